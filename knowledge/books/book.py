@@ -1,0 +1,48 @@
+"""A book in memory."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from knowledge.books.models.geography import LineStop, Place
+from knowledge.books.models.manifest import Manifest
+from knowledge.books.models.row import Row
+from knowledge.books.models.speeds import Engine
+from knowledge.core.network import Network, Stop
+
+R = TypeVar("R", bound=Row)
+T = TypeVar("T")
+
+
+class Book:
+    """Tables are loaded on first use, so that a start costs the same however large the books are."""
+
+    def __init__(self, book_id: str, manifest: Manifest, load: Callable[[type[Row]], Sequence[Row]]) -> None:
+        self.id = book_id
+        self.manifest = manifest
+        self._load = load
+        self._tables: dict[type[Row], Sequence[Row]] = {}
+        self._derived: dict[Callable[[Book], Any], Any] = {}
+
+    def rows(self, model: type[R]) -> Sequence[R]:
+        if model not in self._tables:
+            self._tables[model] = self._load(model)
+        return cast("Sequence[R]", self._tables[model])
+
+    def derived(self, build: Callable[["Book"], T]) -> T:
+        """An index over this book, built once and kept for as long as the book is."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return cast("T", self._derived[build])
+
+    @cached_property
+    def places(self) -> Mapping[str, Place]:
+        return {place.name: place for place in self.rows(Place)}
+
+    @cached_property
+    def engines(self) -> Mapping[str, Engine]:
+        return {engine.name: engine for engine in self.rows(Engine)}
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(Stop(row.line, row.place, row.km) for row in self.rows(LineStop))

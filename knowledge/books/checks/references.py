@@ -1,0 +1,74 @@
+"""Each thing stands once, and every name leads to it."""
+
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
+
+from knowledge.books.book import Book
+from knowledge.books.models import TABLES
+from knowledge.books.models.brakes import AxleCell, GradientRatio, WeightCell
+from knowledge.books.models.geography import Place
+from knowledge.books.models.prose import Rule
+from knowledge.books.models.row import Lineside, OnStretch, Row
+from knowledge.books.problems import Problem
+
+
+def check(book: Book) -> Iterator[Problem]:
+    for model in TABLES.values():
+        yield from _duplicates(book.rows(model))
+        for row in book.rows(model):
+            yield from _names(book, row)
+    yield from _signatures(book)
+    for model, method in ((WeightCell, "weight"), (AxleCell, "axles")):
+        if book.rows(model) and book.manifest.brakes.method != method:
+            yield Problem("book.toml", f'{model.table}.csv kräver brakes.method = "{method}"')
+
+
+def _duplicates(rows: Iterable[Row]) -> Iterator[Problem]:
+    seen: dict[tuple[str, ...], Row] = {}
+    for row in rows:
+        key = tuple(str(getattr(row, column)).casefold() for column in row.key)
+        if key and seen.setdefault(key, row) is not row:
+            yield Problem.at(row, f"har samma {', '.join(row.key)} som rad {seen[key].row_number}")
+
+
+def _unknown(row: Row, names: Iterable[str], known: Collection[str], where: str) -> Iterator[Problem]:
+    for name in names:
+        if name and name not in known:
+            hint = "".join(f"; menas ”{close}”?" for close in get_close_matches(name, known, n=1))
+            yield Problem.at(row, f"”{name}” finns inte i {where}{hint}")
+
+
+def _names(book: Book, row: Row) -> Iterator[Problem]:
+    unknown_places = list(_unknown(row, row.place_names(), book.places, "places.csv"))
+    yield from unknown_places
+    yield from _unknown(row, [getattr(row, "engine", "")], book.engines, "engines.csv")
+    yield from _unknown(
+        row, [getattr(row, "line", ""), *getattr(row, "lines", ())], book.network.lines, "lines.csv"
+    )
+    if isinstance(row, GradientRatio):
+        yield from _unknown(
+            row, [row.chart], [chart.name for chart in book.manifest.brakes.charts], "brakes.charts"
+        )
+    if isinstance(row, Rule):
+        yield from _unknown(row, [row.scope], [scope.name for scope in book.manifest.scopes], "scopes")
+        yield from _unknown(row, [row.replaces], [rule.title for rule in book.rows(Rule)], "rules.csv")
+    if isinstance(row, OnStretch | Lineside) and row.end and not unknown_places:
+        route = book.network.route(row.start, row.end)
+        if route is None or not route.steps:
+            yield Problem.at(row, f"ingen linje i lines.csv går mellan {row.start} och {row.end}")
+
+
+def _signatures(book: Book) -> Iterator[Problem]:
+    """A book may print one signature for two places, but never on one line, and never unremarked."""
+    seen: dict[str, Place] = {}
+    for place in book.rows(Place):
+        first = seen.setdefault(place.signature.casefold(), place)
+        if not place.signature or first is place:
+            continue
+        same_line = set(book.network.lines_at(first.name)) & set(book.network.lines_at(place.name))
+        if same_line or not (place.note and first.note):
+            yield Problem.at(
+                place,
+                f"signaturen {place.signature} hör redan till {first.name}; "
+                "bara platser på olika linjer får dela signatur, och då med förklaring i note på båda",
+            )

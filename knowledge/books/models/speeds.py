@@ -1,0 +1,86 @@
+"""Engines, and how fast they may run."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from knowledge.books.models.cells import Count, Km, Kmh, CountOrDash, Lower, Names, Tonnes
+from knowledge.books.models.row import AtPlace, Lineside, OnStretch, Row
+
+
+class Engine(Row):
+    """Every engine class, numbered engine, railbus and trailer that another table names. `aliases` are
+    other ways to type it; one that several share makes the bot ask. `max_kmh` is the vehicle's own top
+    speed, which holds wherever `line_speeds` has no row for it."""
+
+    table = "engines"
+    key = ("name",)
+
+    name: str
+    kind: (
+        Annotated[Literal["steam", "electric", "railcar", "shunter", "railbus", "trailer"], Lower] | None
+    ) = None
+    aliases: Names = ()
+    max_kmh: Kmh | None = None
+    adhesion_t: Tonnes | None = None
+    passengers: Count | None = None
+    remark: str = ""
+
+
+class LineSpeed(OnStretch):
+    """Line speed for one engine, in both directions. A dash in `kmh` bars the engine. An empty `engine`
+    means every engine without a row of its own."""
+
+    table = "line_speeds"
+    key = ("start", "end", "engine")
+    value = "kmh"
+
+    engine: str = ""
+    kmh: CountOrDash | None = None
+    remark: str = ""
+
+
+class Restriction(Lineside):
+    """A reduced speed in both directions, under the section (or place) where the book lists it.
+    `start_km` is the lower post; a point has no `end_km`. `condition` says when it applies."""
+
+    table = "restrictions"
+    value = "kmh"
+
+    start_km: Km | None = None
+    end_km: Km | None = None
+    length_m: Count | None = None
+    kmh: Kmh | None = None
+    reason: str = ""
+    condition: str = ""
+
+    @model_validator(mode="after")
+    def _posts_rise(self) -> Self:
+        if self.end_km is not None and (self.start_km is None or self.start_km >= self.end_km):
+            raise ValueError("start_km ska vara lägre än end_km")
+        return self
+
+
+class StationSpeed(AtPlace):
+    """Speed on the main route: through the entry points, and through the rest of the place. A dash or
+    an empty cell means that the book gives no value. `line` limits the row to trains on that line."""
+
+    table = "station_speeds"
+    key = ("place", "line", "condition")
+
+    line: str = ""
+    entry_kmh: CountOrDash | None = None
+    through_kmh: CountOrDash | None = None
+    condition: str = ""
+
+
+class ShuntingLimit(AtPlace):
+    """Speed when shunting over a street or road."""
+
+    table = "shunting_limits"
+    value = "kmh"
+
+    crossing: str
+    track: str = ""
+    kmh: Kmh | None = None
+    remark: str = ""

@@ -1,0 +1,28 @@
+"""Faults found in a book's files, worded for its author."""
+
+from dataclasses import dataclass
+
+from knowledge.books.models.row import Row
+
+
+@dataclass(frozen=True)
+class Problem:
+    file: str
+    message: str
+    row: int | None = None
+    column: str | None = None
+    warning: bool = False
+
+    @classmethod
+    def at(cls, row: Row, message: str) -> "Problem":
+        return cls(f"{row.table}.csv", message, row.row_number or None)
+
+    def __str__(self) -> str:
+        where = [self.file, self.row and f"rad {self.row}", self.column and f"kolumn {self.column}"]
+        return f"{'Varning: ' * self.warning}{', '.join(str(part) for part in where if part)}: {self.message}"
+
+
+class BookError(Exception):
+    def __init__(self, problems: list[Problem]) -> None:
+        super().__init__("\n".join(map(str, problems)))
+        self.problems = problems

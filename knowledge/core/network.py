@@ -1,0 +1,105 @@
+"""The lines as a graph, and the routes over it."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+
+
+@dataclass(frozen=True)
+class Stop:
+    line: str
+    place: str
+    km: Decimal | None
+
+
+@dataclass(frozen=True)
+class Step:
+    """From one place to its neighbour."""
+
+    start: str
+    end: str
+    line: str
+    as_listed: bool
+
+
+@dataclass(frozen=True)
+class Route:
+    start: str
+    steps: tuple[Step, ...]
+
+    @cached_property
+    def places(self) -> tuple[str, ...]:
+        return (self.start, *(step.end for step in self.steps))
+
+    @property
+    def end(self) -> str:
+        return self.places[-1]
+
+    @cached_property
+    def _positions(self) -> dict[tuple[str, str], int]:
+        return {(step.start, step.end): index for index, step in enumerate(self.steps)}
+
+    def shared(self, other: "Route", *, directed: bool) -> list[int]:
+        """Indexes of the steps here that `other` runs over too."""
+        pairs = [(step.start, step.end) for step in other.steps]
+        if not directed:
+            pairs += [(end, start) for start, end in pairs]
+        return sorted(self._positions[pair] for pair in pairs if pair in self._positions)
+
+
+class Network:
+    def __init__(self, stops: Iterable[Stop]) -> None:
+        self.lines: dict[str, list[Stop]] = {}
+        self._stops: dict[tuple[str, str], Stop] = {}
+        for stop in stops:
+            self.lines.setdefault(stop.line, []).append(stop)
+            self._stops[stop.line, stop.place] = stop
+        self._steps: dict[str, list[Step]] = {}
+        for line, on_line in self.lines.items():
+            for a, b in pairwise(stop.place for stop in on_line):
+                self._steps.setdefault(a, []).append(Step(a, b, line, as_listed=True))
+                self._steps.setdefault(b, []).append(Step(b, a, line, as_listed=False))
+
+    def steps_from(self, place: str) -> list[Step]:
+        return self._steps.get(place, [])
+
+    def lines_at(self, place: str) -> list[str]:
+        return list(dict.fromkeys(step.line for step in self.steps_from(place)))
+
+    def route(self, start: str, end: str) -> Route | None:
+        """The way past the fewest places, or None when no line joins the two."""
+        reached: dict[str, Step | None] = {start: None}
+        queue = deque([start])
+        while queue and end not in reached:
+            for step in self.steps_from(queue.popleft()):
+                if step.end not in reached:
+                    reached[step.end] = step
+                    queue.append(step.end)
+        if end not in reached:
+            return None
+        steps = []
+        while last := reached[end]:
+            steps.append(last)
+            end = last.start
+        return Route(start, tuple(reversed(steps)))
+
+    def km(self, line: str, place: str) -> Decimal | None:
+        return self._stops[line, place].km
+
+    def km_rises(self, step: Step) -> bool:
+        """Lines without positions are taken to be listed by rising km."""
+        known = [stop.km for stop in self.lines[step.line] if stop.km is not None]
+        return (not known or known[0] <= known[-1]) == step.as_listed
+
+    def km_bounds(self, step: Step) -> tuple[Decimal, Decimal] | None:
+        """The km range that holds a step, widened to the nearest places whose position is known."""
+        stops = self.lines[step.line]
+        first = stops.index(self._stops[step.line, step.start if step.as_listed else step.end])
+        before = next((stop.km for stop in reversed(stops[: first + 1]) if stop.km is not None), None)
+        after = next((stop.km for stop in stops[first + 1 :] if stop.km is not None), None)
+        if before is None or after is None:
+            return None
+        return min(before, after), max(before, after)
