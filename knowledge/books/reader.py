@@ -48,7 +48,8 @@ def _problem(file: str, error: ErrorDetails, row: int | None = None) -> Problem:
     return Problem(file, cause, row, str(error["loc"][0]) if error["loc"] else None)
 
 
-def _read_manifest(path: Path) -> Manifest:
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
     try:
         settings = tomllib.loads(decode(path.read_bytes()))
         version = settings.get("format")
@@ -118,7 +119,7 @@ def _read_table(path: Path, model: type[Row], problems: list[Problem]) -> list[R
 
 def read_book(folder: Path) -> tuple[Book, list[Problem]]:
     """The book and any warnings. Raises `BookError` when a file or a cell cannot be read."""
-    manifest = _read_manifest(folder / MANIFEST)
+    manifest = read_manifest(folder)
     problems: list[Problem] = []
     tables: dict[type[Row], list[Row]] = {}
     for path in sorted(folder.iterdir()):

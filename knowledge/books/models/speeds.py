@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from knowledge.books.models.cells import Count, Km, Kmh, CountOrDash, Lower, Names, Tonnes
+from knowledge.books.models.cells import Count, CountOrDash, Km, Kmh, Lower, Names, Tonnes
 from knowledge.books.models.row import AtPlace, Lineside, OnStretch, Row
 
 

@@ -1,0 +1,74 @@
+"""The interactive chat: history, and completion of words and places."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from prompt_toolkit import PromptSession, print_formatted_text
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.formatted_text import FormattedText
+from prompt_toolkit.history import FileHistory
+
+from handlers.catalogue import catalogue
+from handlers.language.tokens import Shape, tokenize
+from handlers.reply import Reply
+from knowledge.books.search import fold
+from knowledge.books.store import Shelf
+
+_QUIT = ("sluta", "avsluta", "exit", "quit")
+
+
+class Words(Completer):
+    """The last reply's choices, then the subjects, then places: the current book's first."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self._shelf = shelf
+        self.choices: tuple[str, ...] = ()
+        self.book_id = shelf.default.id
+
+    def _candidates(self) -> Iterator[tuple[str, str]]:
+        yield from ((entry.name, entry.summary) for entry in catalogue().entries)
+        yield from ((word, "") for word in ("bromskraft", "bromsgrupp", "ton", "km/h", *self._shelf.books))
+        for book in sorted(self._shelf.books.values(), key=lambda book: book.id != self.book_id):
+            yield from (
+                (p.name, f"{p.signature} {book.manifest.short_title}".strip()) for p in book.places.values()
+            )
+
+    def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
+        line = document.text_before_cursor
+        for choice in self.choices:
+            if fold(choice).startswith(fold(line)):
+                yield Completion(choice, -len(line))
+        tokens = tokenize(line)
+        if not tokens or tokens[-1].shape is not Shape.WORD or tokens[-1].end != len(line):
+            return
+        for word, about in self._candidates():
+            if fold(word).startswith(tokens[-1].key):
+                yield Completion(word, -len(tokens[-1].text), display_meta=about)
+
+
+def _show(reply: Reply) -> None:
+    headline, _, rest = reply.text.partition("\n")
+    buttons = " ".join(f"[{choice}]" for choice in reply.choices)
+    parts = [("bold", headline), ("", rest), ("ansicyan", buttons)]
+    print_formatted_text(FormattedText([(style, f"{text}\n") for style, text in parts if text]))
+
+
+def interact(respond: Callable[[str], Reply], shelf: Shelf, history: Path) -> None:
+    words = Words(shelf)
+    session: PromptSession[str] = PromptSession(
+        "› ", history=FileHistory(history), completer=words, complete_while_typing=False
+    )
+    line = "start"
+    print("Tab fyller i ord och platser. Avsluta med Ctrl-D.\n")
+    while line.strip().lower() not in _QUIT:
+        if line.strip():
+            reply = respond(line)
+            words.choices, words.book_id = reply.choices, reply.data.get("book", words.book_id)
+            _show(reply)
+        try:
+            line = session.prompt()
+        except KeyboardInterrupt:
+            line = ""
+        except EOFError:
+            return

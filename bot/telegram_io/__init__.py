@@ -1,0 +1,1 @@
+"""Telegram: updates are stored before they are confirmed, and replies before they are sent."""

@@ -1,0 +1,93 @@
+"""What an update asks of the bot, if anything."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from handlers.catalogue import catalogue
+from knowledge.books.search import fold
+
+Json = dict[str, Any]
+
+
+class Kind(Enum):
+    MESSAGE = auto()
+    EDIT = auto()
+    BUTTON = auto()
+    INLINE = auto()
+    NOT_TEXT = auto()
+
+
+@dataclass(frozen=True)
+class Incoming:
+    kind: Kind
+    user_id: int
+    name: str
+    chat_id: int
+    text: str
+    # Where in a group the reply belongs.
+    thread_id: int | None = None
+    message_id: int | None = None
+    query_id: str = ""
+
+
+def menu_name(name: str) -> str:
+    """Telegram's commands are `[a-z0-9_]`."""
+    return re.sub(r"\W+", "_", fold(name))
+
+
+def _addressed(message: Json, bot_id: int, username: str) -> str | None:
+    """The text without the bot's name, or None in a group when it is not meant for the bot."""
+    text: str = message.get("text", "")
+    mention = re.compile(rf"(?<!\w)@{re.escape(username)}\b[,:]?", re.IGNORECASE)
+    if command := re.match(r"/(\w+)(?:@(\w+))?", text):
+        if command[2] and command[2].lower() != username.lower():
+            return None
+        names = {menu_name(entry.name): entry.name for entry in catalogue().entries}
+        return f"/{names.get(command[1], command[1])}{text[command.end() :]}"
+    replied = message.get("reply_to_message", {})
+    # In a forum every message is a reply to the one that opened its topic.
+    answers_bot = replied.get("from", {}).get("id") == bot_id and "forum_topic_created" not in replied
+    if message["chat"]["type"] == "private" or answers_bot or mention.search(text):
+        return mention.sub("", text, count=1)
+    return None
+
+
+def _incoming(kind: Kind, user: Json, message: Json | None, text: str, query_id: str = "") -> Incoming:
+    name = " ".join(filter(None, (user.get("first_name"), user.get("last_name")))) or str(user["id"])
+    if message is None:
+        return Incoming(kind, user["id"], name, user["id"], text, query_id=query_id)
+    in_group = message["chat"]["type"] != "private"
+    thread_id = message.get("message_thread_id") if in_group or message.get("is_topic_message") else None
+    message_id = message["message_id"] if in_group and kind is not Kind.BUTTON else None
+    return Incoming(kind, user["id"], name, message["chat"]["id"], text, thread_id, message_id, query_id)
+
+
+def read_update(update: Json, bot_id: int, username: str) -> Incoming | None:
+    if query := update.get("inline_query"):
+        return _incoming(Kind.INLINE, query["from"], None, query["query"], query["id"])
+    if query := update.get("callback_query"):
+        return _incoming(Kind.BUTTON, query["from"], query.get("message"), query.get("data", ""), query["id"])
+    message = update.get("message") or update.get("edited_message")
+    if not message or "from" not in message or (text := _addressed(message, bot_id, username)) is None:
+        return None
+    if "text" in message:
+        return _incoming(Kind.MESSAGE if "message" in update else Kind.EDIT, message["from"], message, text)
+    media = {
+        "photo",
+        "sticker",
+        "voice",
+        "audio",
+        "video",
+        "video_note",
+        "document",
+        "location",
+        "contact",
+        "animation",
+    }
+    return (
+        _incoming(Kind.NOT_TEXT, message["from"], message, "")
+        if "message" in update and media & set(message)
+        else None
+    )

@@ -1,0 +1,40 @@
+"""A form written on one line, cut into its fields."""
+
+import re
+from dataclasses import replace
+
+from handlers.forms.form import Field, Form, Setting
+
+_SEPARATORS = " ,;:.\n"
+
+
+def _labelled_later(field: Field, line: str, setting: Setting) -> tuple[str, str] | None:
+    """A part that names itself may stand after the free text: "spårarbete sth 30"."""
+    for word in re.finditer(r"(?<=\s)\S", line):
+        found = field.find(line[word.start() :], setting)
+        if found and not found.rest.strip(_SEPARATORS) and re.match(r"sth|t[åa]g", found.text, re.IGNORECASE):
+            return found.text, line[: word.start()].rstrip(" ,;")
+    return None
+
+
+def split_line(form: Form, line: str, setting: Setting) -> dict[str, str]:
+    """The fields may come in any order. What is left when none begins the line is the free text."""
+    parts: dict[str, str] = {}
+    while line := line.lstrip(_SEPARATORS):
+        known = replace(setting, answers=dict.fromkeys(parts))
+        open_fields = [field for field in form.fields if field.name not in parts]
+        hit = next(((field, found) for field in open_fields if (found := field.find(line, known))), None)
+        if hit is None:
+            break
+        parts[hit[0].name], line = hit[1].text, hit[1].rest
+    for field in reversed(form.fields):
+        if (
+            line
+            and field.name not in parts
+            and not field.free_text
+            and (later := _labelled_later(field, line, setting))
+        ):
+            parts[field.name], line = later
+    if line := line.removeprefix("- ").removeprefix("– "):
+        parts[next(field.name for field in form.fields if field.free_text)] = line
+    return parts

@@ -1,0 +1,63 @@
+"""A typed request: what is asked, of which book, and with what."""
+
+from decimal import Decimal
+from enum import StrEnum
+from typing import Literal, TypeAlias
+
+from pydantic import BaseModel, ConfigDict
+
+from handlers.language.slots import Slot, spell
+
+
+class Part(StrEnum):
+    """What a question can hold besides numbers."""
+
+    PLACES = "places"
+    ENGINE = "engine"
+    GROUP = "group"
+    PARITY = "parity"
+
+
+Given: TypeAlias = Slot | Part
+
+
+class Question(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    book_id: str
+    subject: str
+    # Named without a number, as "hastighet" in "hastighet bromstal 54".
+    asked: frozenset[Slot] = frozenset()
+    numbers: dict[Slot, Decimal] = {}
+    places: tuple[str, ...] = ()
+    engine: str | None = None
+    group: str | None = None
+    parity: Literal["odd", "even"] | None = None
+
+    @property
+    def given(self) -> set[Given]:
+        return {*self.numbers, *(part for part in Part if getattr(self, part))}
+
+    @property
+    def train(self) -> int | None:
+        return int(self.numbers[Slot.TRAIN]) if Slot.TRAIN in self.numbers else None
+
+    def but(self, **changes: object) -> "Question":
+        return self.model_copy(update=changes)
+
+    def spell(self, given: Given) -> str:
+        if isinstance(given, Slot):
+            return spell(given, self.numbers[given])
+        return {
+            Part.PLACES: "—".join(self.places),
+            Part.ENGINE: f"lok {self.engine}",
+            Part.GROUP: f"bromsgrupp {self.group}",
+            Part.PARITY: "udda" if self.parity == "odd" else "jämna",
+        }[given]
+
+    def spelled(self) -> str:
+        """A message that asks this."""
+        given: list[Given] = [*(part for part in Part if part in self.given), *self.numbers]
+        parts = [self.spell(each) for each in given]
+        leads = any(part.split()[0] == self.subject for part in parts)
+        return " ".join(parts if leads else [self.subject, *parts])

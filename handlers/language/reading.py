@@ -1,0 +1,206 @@
+"""A message read against the book that explains it best."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from handlers import wording
+from handlers.language.items import Item, Itemizer, Kind
+from handlers.language.lexicon import Doubt, lexicon
+from handlers.language.numbers import Figure, read_figures
+from handlers.language.slots import Slot
+from handlers.language.tokens import Token, tokenize
+from handlers.language.vocabulary import NUMERAL, Role, Vocabulary
+from handlers.reply import Choose, Refused
+from knowledge.books.book import Book
+from knowledge.books.search import fold
+
+_ORDER = {Role.FROM: 0, Role.VIA: 2, Role.TO: 3}
+
+
+@dataclass(frozen=True)
+class Reading:
+    book: Book
+    text: str
+    items: Sequence[Item]
+
+    @cached_property
+    def doubt(self) -> int:
+        return sum(item.doubt for item in self.items)
+
+    @cached_property
+    def _figures(self) -> tuple[list[Figure], set[int]]:
+        return read_figures(self.items)
+
+    @property
+    def figures(self) -> list[Figure]:
+        return self._figures[0]
+
+    @cached_property
+    def free_words(self) -> list[Item]:
+        """The words that no number has used as its label or unit."""
+        used = self._figures[1]
+        return [item for index, item in enumerate(self.items) if item.kind is Kind.WORD and index not in used]
+
+    @property
+    def mentions(self) -> list[str]:
+        engine_named = bool(self.of(Kind.ENGINE))
+        words = (
+            item.word for item in self.free_words if not (engine_named and item.word.role is Role.ENGINE)
+        )
+        return list(dict.fromkeys(word.subject for word in words if word.subject))
+
+    @property
+    def asked(self) -> frozenset[Slot]:
+        """In "bromskraft 380 ton" the first word may ask as well as label."""
+        either = [
+            Slot.FORCE
+            for each in self.figures
+            if each.by_command and each.has_unit and Slot.FORCE in each.slots
+        ]
+        return frozenset([*either, *(item.word.label for item in self.free_words if item.word.label)])
+
+    def of(self, *kinds: Kind) -> list[Item]:
+        return [item for item in self.items if item.kind in kinds]
+
+    def has(self, *roles: Role) -> bool:
+        return any(item.word.role in roles for item in self.items)
+
+    def beside(self, item: Item, offset: int) -> Item | None:
+        index = self.items.index(item) + offset
+        return self.items[index] if 0 <= index < len(self.items) else None
+
+    def role_before(self, item: Item) -> Role | None:
+        before = self.beside(item, -1)
+        return before.word.role if before else None
+
+    def rewritten(self, item: Item, replacement: str) -> str:
+        return f"{self.text[: item.start]}{replacement}{self.text[item.end :]}"
+
+    def name(self, item: Item) -> str:
+        """The one name that an item stands for; asks when there are several, or the match is a guess."""
+        if len(item.names) == 1 and item.doubt is not Doubt.GUESS:
+            return item.names[0]
+        prefix = "lok " if item.kind is Kind.ENGINE and self.role_before(item) is not Role.ENGINE else ""
+        meanings = {name: self.rewritten(item, prefix + name) for name in item.names}
+        raise Choose(f"Menar du {wording.one_of(item.names)} med {wording.quoted(item.text)}?", meanings)
+
+    def places(self) -> tuple[str, ...]:
+        """In running order, whichever order "från" and "till" came in."""
+        named = sorted(self.of(Kind.PLACE), key=self._place_order)
+        names = [self.name(item) for item in named]
+        if not names and (lines := self.of(Kind.LINE)):
+            stops = self.book.network.lines[self.name(lines[0])]
+            return stops[0].place, stops[-1].place
+        # "Storfors (Sf)" is one place.
+        repeated = [
+            i > 0 and name == names[i - 1] and self._restates(named[i - 1], named[i])
+            for i, name in enumerate(names)
+        ]
+        return tuple(name for name, repeat in zip(names, repeated, strict=True) if not repeat)
+
+    def _restates(self, first: Item, second: Item) -> bool:
+        return self.beside(first, 1) is second and first.text.lower() != second.text.lower()
+
+    def _place_order(self, item: Item) -> float:
+        role = self.role_before(item)
+        if role in _ORDER:
+            return _ORDER[role]
+        first = self.of(Kind.PLACE)[0]
+        return 1 if item is first else 3 if self.role_before(first) is not Role.TO else 1
+
+    def refuse_bad_numbers(self, subject: str | None) -> None:
+        """A word that is, scales or spoils a number may not be left out."""
+        for item in self.items:
+            before, after = self.beside(item, -1), self.beside(item, 1)
+            if subject in item.word.harmless_in:
+                continue
+            follows = before is not None and before.kind is Kind.NUMBER
+            if follows and before and item.word.role is Role.FOREIGN_UNIT:
+                written = wording.quoted(self.text[before.start : item.end])
+                raise Refused(
+                    f"Jag räknar inte om {written}. Ange vikt i ton, hastighet i km/h och lutning i ‰."
+                )
+            if item.word.role is Role.NOT and after and after.kind is not Kind.PAUSE and self._negates(after):
+                written = wording.quoted(self.text[item.start : after.end])
+                raise Refused(f"Jag kan inte räkna med {written}. Fråga om det som gäller, utan undantag.")
+            if item.kind is not Kind.UNKNOWN:
+                continue
+            glued = [
+                other
+                for other in (before, after)
+                if other
+                and other.kind is Kind.NUMBER
+                and (other.end == item.start or other.start == item.end)
+            ]
+            if glued or NUMERAL.fullmatch(fold(item.text)) or not item.text.isalpha():
+                start, end = min(i.start for i in (item, *glued)), max(i.end for i in (item, *glued))
+                written = wording.quoted(self.text[start:end])
+                raise Refused(
+                    f"Jag förstår inte {written}. Skriv varje tal med siffror, till exempel 770 ton."
+                )
+
+    def _negates(self, item: Item) -> bool:
+        return item.kind in (Kind.NUMBER, Kind.PLACE, Kind.ENGINE, Kind.GROUP) or item.word.role in (
+            Role.ENGINE,
+            Role.GROUP,
+        )
+
+    def unexplained(self, subject: str | None) -> list[Item]:
+        """Words that were not understood, or that say something which this subject has no use for."""
+        return [
+            item
+            for item in self.items
+            if item.kind is Kind.UNKNOWN
+            or (
+                item.word.role is Role.NOT
+                and subject not in item.word.harmless_in
+                and self.role_before(item) is not Role.AND
+            )
+            or (subject not in item.word.harmless_in and item.kind is Kind.WORD and _is_foreign(item))
+        ]
+
+    def stands_as_place(self, item: Item) -> bool:
+        before, after = self.beside(item, -1), self.beside(item, 1)
+        neighbours = [other.kind for other in (before, after) if other]
+        led = self.role_before(item) in (Role.FROM, Role.TO, Role.VIA)
+        count = len(self.of(Kind.PLACE))
+        if count >= 2 or self.of(Kind.LINE):
+            return (
+                Kind.DASH in neighbours
+                or self.role_before(item) is Role.VIA
+                or (led and item.text[0].isupper())
+            )
+        ends = after is None or after.kind is not Kind.WORD or len(self.items) <= 6
+        if Kind.DASH in neighbours or (Kind.PLACE in neighbours and ends) or led:
+            return True
+        if before and (item.text[0].isupper() or (count and before.word.role is Role.AND)):
+            return True
+        # With nothing else to ask about, the odd word out is most likely a place.
+        return not count and not self.of(Kind.NUMBER, Kind.ENGINE)
+
+    def interpretations(self) -> list[str]:
+        slips = [item for item in self.of(Kind.PLACE) if item.doubt is Doubt.SLIP]
+        return [f"Jag läste {wording.quoted(item.text)} som {item.names[0]}." for item in slips]
+
+
+def _is_foreign(item: Item) -> bool:
+    word = item.word
+    return not (word.role or word.subject or word.label or word.unit)
+
+
+def _read(text: str, tokens: list[Token], vocabulary: Vocabulary, book: Book) -> Reading:
+    return Reading(book, text, Itemizer(text, tokens, vocabulary, book.derived(lexicon)).run())
+
+
+def read(text: str, vocabulary: Vocabulary, home: Book, others: Iterable[Book] = ()) -> list[Reading]:
+    """The least doubtful readings: the home book's alone, unless other books explain more."""
+    tokens = tokenize(text)
+    at_home = _read(text, tokens, vocabulary, home)
+    if not any(item.doubt for item in at_home.items if item.kind is not Kind.WORD):
+        return [at_home]
+    away = [_read(text, tokens, vocabulary, book) for book in others if book is not home]
+    # A book that knows none of the places named here is no better for knowing an engine.
+    least = len([item for item in at_home.of(Kind.PLACE) if not item.doubt])
+    away = [other for other in away if other.doubt < at_home.doubt and len(other.of(Kind.PLACE)) >= least]
+    return [other for other in away if other.doubt == min(each.doubt for each in away)] or [at_home]

@@ -1,0 +1,63 @@
+"""A message cut into words, numbers and marks."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Final
+
+from knowledge.books.models.cells import DASHES
+from knowledge.books.search import fold
+
+
+class Shape(Enum):
+    WORD = auto()
+    NUMBER = auto()
+    KM_POST = auto()
+    DASH = auto()
+    PAUSE = auto()
+    SIGN = auto()
+
+
+@dataclass(frozen=True)
+class Token:
+    shape: Shape
+    text: str
+    start: int
+    end: int
+    # Lower case, without dots.
+    key: str
+
+
+_DASH: Final = f"[{DASHES}]"
+_TOKEN: Final = re.compile(
+    rf"""(?P<KM_POST>[0-9]{{1,4}}\ ?\+\ ?[0-9]{{3}}(?![0-9]))
+    |(?P<SIGN>(?<=[0-9])\ ?[:/]\ ?1000(?![0-9])|0/00|o/oo|[‰%§*×+^<$€])
+    |(?P<NUMBER>(?:(?:(?<![^\s(=:])|(?<=bromstal)){_DASH})?(?:[0-9]+|(?<![^\s])(?=[.,][0-9]))(?:[.,][0-9]+)*)
+    |(?P<DASH>{_DASH}+>?|=?>+|[→➡⟶])
+    |(?P<WORD>[^\W0-9_]+)
+    |(?P<PAUSE>[,;?!\n]|\.(?=\s+[A-ZÅÄÖ][a-zåäö]{{2}}))""",
+    re.VERBOSE,
+)
+_LOOKALIKES: Final = str.maketrans("æøÆØ", "äöÄÖ")
+
+
+def tidy(text: str) -> str:
+    """NFC, with plain spaces and without control characters, which could disguise an order's text."""
+    text = re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", text.replace("\r\n", "\n")))
+    return "".join(
+        c for c in text if c in "\n\u200d" or unicodedata.category(c) not in ("Cc", "Cf", "Cs")
+    ).strip()
+
+
+def tokenize(text: str) -> list[Token]:
+    tokens = []
+    for match in _TOKEN.finditer(text):
+        shape, written = Shape[str(match.lastgroup)], match[0]
+        key = "-" if shape is Shape.DASH else fold(written.translate(_LOOKALIKES)).replace(" ", "")
+        tokens.append(Token(shape, written, match.start(), match.end(), key))
+    return tokens
+
+
+def keys(phrase: str) -> tuple[str, ...]:
+    return tuple(token.key for token in tokenize(phrase))

@@ -1,0 +1,339 @@
+"""Brakes against the line: the bromstal that a speed asks for, and the speed that a bromstal allows."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from handlers import wording
+from handlers.citing import cited
+from handlers.language.question import Part, Question
+from handlers.language.slots import Slot
+from handlers.questions.brakes.load import Calculator, Worked, method_of
+from handlers.questions.routes import route_of, short, title, turned
+from handlers.reply import Interrupt, Refused, Reply, Status
+from handlers.subject import Missing
+from knowledge.books.book import Book
+from knowledge.books.braking import PrintedChart, Section, charts, on_slope, sections
+from knowledge.books.gradients import Slope
+from knowledge.books.models.row import Row
+from knowledge.books.speeds import engine_speeds, highest_line_speed
+from knowledge.core.network import Route
+from knowledge.core.ratios import Requirement
+
+
+@dataclass(frozen=True)
+class _Case:
+    book: Book
+    question: Question
+    chart: PrintedChart | None
+    route: Route | None
+    sections: list[Section]
+    where: str
+
+    @property
+    def slope_rows(self) -> list[Row]:
+        return [row for section in self.sections for row in section.slope.rows]
+
+    @property
+    def data(self) -> dict[str, Any]:
+        descents = [section.slope.descent_permille for section in self.sections]
+        return (
+            {}
+            if None in descents
+            else {"gradient_permille": wording.plain(max(filter(None, descents), default=0))}
+        )
+
+    @property
+    def choices(self) -> list[str]:
+        return [turned(self.question)] if self.route else []
+
+    def name(self, section: Section) -> str:
+        route = section.slope.route
+        return short(self.book, route.start, route.end) if route else self.where
+
+
+def _chart(question: Question, book: Book) -> PrintedChart | None:
+    printed: list[PrintedChart] = book.derived(charts)
+    groups = [group for chart in printed for group in chart.groups]
+    if question.group and groups and question.group not in groups:
+        raise Refused(
+            f"Bromsgrupp {question.group} finns inte i {book.manifest.short_title}, och ingen källa översätter "
+            f"mellan grupperna. Välj {wording.one_of(groups)}."
+        )
+    return next(
+        (chart for chart in printed if question.group in chart.groups), printed[0] if printed else None
+    )
+
+
+def _chart_needed(question: Question, book: Book) -> PrintedChart:
+    if chart := _chart(question, book):
+        return chart
+    raise Missing(
+        Part.PLACES, f"{book.manifest.short_title} anger bromstal per sträcka. Vilken sträcka gäller det?"
+    )
+
+
+def _case(question: Question, book: Book) -> _Case:
+    descent, ascent = question.numbers.get(Slot.DESCENT), question.numbers.get(Slot.ASCENT)
+    if descent is None and ascent is None:
+        route, chart = route_of(question, book), _chart(question, book)
+        return _Case(book, question, chart, route, sections(book, route, chart), title(route))
+    if question.places and _chart(question, book):
+        raise Refused("Ange antingen en sträcka eller en lutning. För en sträcka tar jag lutningen ur boken.")
+    if question.places:
+        return _case(question.but(numbers=_without_gradients(question)), book)
+    chart = _chart_needed(question, book)
+    parts = [(descent, "lutning"), (ascent, "stigning")]
+    where = " och ".join(f"{wording.permille(value)} {kind}" for value, kind in parts if value is not None)
+    slope = Slope(None, descent or Decimal(0), ascent or Decimal(0))
+    return _Case(book, question, chart, None, [on_slope(chart, slope)], f"i {where}")
+
+
+def _without_gradients(question: Question) -> dict[Slot, Decimal]:
+    return {
+        slot: value for slot, value in question.numbers.items() if slot not in (Slot.DESCENT, Slot.ASCENT)
+    }
+
+
+def _group_lines(
+    question: Question, book: Book, chart: PrintedChart | None, speed: Decimal | int
+) -> list[str]:
+    """With no brake group given, say when the answer does not hold for them all."""
+    if chart is None or not chart.groups:
+        return ["Bokens tabell skiljer inte på bromsgrupper."] if question.group else []
+    if question.group:
+        return []
+    lines = []
+    printed = book.derived(charts)
+    for other in printed:
+        top = max(cell.speed_kmh for cell in other.rows)
+        if other is not chart and speed > top:
+            ours, theirs = wording.all_of(chart.groups), wording.all_of(other.groups)
+            lines.append(f"Gäller bromsgrupp {ours}. För {theirs} slutar tabellen vid {wording.kmh(top)}.")
+    return lines
+
+
+def _line_limit(case: _Case, speed: Decimal | int) -> tuple[list[str], list[Row]]:
+    """Brakes are one limit of several; say so when the line or the engine sets a lower one."""
+    engine = case.question.engine
+    if case.route is None:
+        return [f"Lok {engine} kan ha en lägre gräns."] if engine else [], []
+    if engine is None:
+        top = highest_line_speed(case.book, case.route)
+        return [f"Obs: linjen medger högst {wording.kmh(top)}."] if top and top < speed else [], []
+    speeds = engine_speeds(case.book, case.route, engine)
+    rows = [row for each in speeds for row in each.rows]
+    if barred := [title(each.route) for each in speeds if each.barred]:
+        return [f"Obs: lok {engine} får inte gå {wording.all_of(barred)}."], rows
+    lower = [
+        f"{wording.kmh(each.kmh)} {title(each.route)}" for each in speeds if each.kmh and each.kmh < speed
+    ]
+    lines = [f"Obs: lok {engine} får gå högst {wording.all_of(lower)}."] if lower else []
+    unknown = [f"Obs: boken anger ingen hastighet för lok {engine}."] * any(
+        each.kmh is None for each in speeds
+    )
+    return lines + unknown, rows if lines else []
+
+
+def _why_unknown(section: Section, speed: Decimal | None) -> str:
+    if section.scale is None:
+        if section.slope.descent_permille is None:
+            return "lutningen är okänd"
+        return "brantare än tabellen går"
+    if speed is not None and section.scale.at(speed) is None:
+        return f"tabellen slutar vid {wording.kmh(section.scale.cells[-1].speed_kmh)} där"
+    return "tabellvärdet går inte att läsa"
+
+
+def _unknown(
+    case: _Case, headline: str, gaps: list[Section], speed: Decimal | None, known: str | None
+) -> Reply:
+    lines = [headline]
+    for why, group in groupby(gaps, key=lambda section: _why_unknown(section, speed)):
+        lines.append(f"{wording.all_of(map(case.name, group))}: {why}.".removeprefix("i "))
+    cells = [
+        section.rows[cell] for section in gaps if section.scale and (cell := section.scale.at(speed or 0))
+    ]
+    rows = [*(row for section in gaps for row in section.slope.rows), *cells]
+    return cited(case.book, [*lines, known], rows, data=case.data, status=Status.UNKNOWN)
+
+
+def _explain(case: _Case, section: Section, cell: Requirement, speed: Decimal | int) -> list[str]:
+    slope, lines = section.slope, []
+    where = f" {case.name(section)}" if len(case.sections) > 1 else ""
+    if section.scale and cell is section.scale.floor and slope.ascent_permille is not None:
+        lines.append(
+            f"Stigningen {wording.permille(slope.ascent_permille)}{where} avgör: värdet för {wording.kmh(cell.speed_kmh)} är golv."
+        )
+        given = slope.ascent_permille
+    else:
+        given = slope.descent_permille or Decimal(0)
+        if slope.descent_permille is not None:
+            lines.append(
+                f"Lutningen {wording.permille(given)}{where} avgör, vid {wording.kmh(cell.speed_kmh)}."
+            )
+        if cell.speed_kmh != speed:
+            lines.append(f"{wording.kmh(speed)} har ingen kolumn; närmast högre gäller.")
+    if cell.gradient_permille not in (None, given):
+        lines.append(
+            f"{wording.permille(given)} har ingen rad; närmast starkare är {wording.permille(cell.gradient_permille or 0)}."
+        )
+    return lines
+
+
+def _floor_unknown(case: _Case, ratio: int) -> list[str]:
+    """An unknown ascent matters only where the highest floor in the chart could bind."""
+    floor_kmh = case.book.manifest.brakes.ascent_floor_kmh
+    open_sections = [case.name(section) for section in case.sections if section.slope.ascent_permille is None]
+    if case.chart is None or floor_kmh is None or not open_sections:
+        return []
+    highest = max(cell.ratio or 0 for cell in case.chart.rows if cell.speed_kmh == floor_kmh)
+    if ratio >= highest:
+        return []
+    return [
+        f"Obs: stigningen {wording.all_of(open_sections)} är okänd och kan kräva upp till bromstal {highest}."
+    ]
+
+
+def _train_lines(
+    case: _Case, needed: int, held: Worked | int | None
+) -> tuple[list[str], list[Row], dict[str, Any]]:
+    """What the required bromstal means for the train, as far as it is described."""
+    question = case.question
+    if held is not None:
+        ratio, rows, working = (
+            (held, [], []) if isinstance(held, int) else (held.value, held.rows, held.working)
+        )
+        verdict = f"Tågets bromstal {ratio} räcker{'' if ratio >= needed else ' inte'}."
+        return [verdict, *working], rows, {"train_brake_ratio": ratio, "sufficient": ratio >= needed}
+    if not question.given & {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES}:
+        return [], [], {}
+    method = method_of(question, case.book)
+    calculator = Calculator(case.book, method)
+    if method.load in question.numbers:
+        worked = calculator.needed(question.numbers[method.load], needed)
+    else:
+        worked = calculator.allowed(question.numbers[method.brakes], needed)
+    return [worked.headline, *worked.working], worked.rows, worked.data
+
+
+def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
+    cells = [(section, section.scale.at(speed) if section.scale else None) for section in case.sections]
+    known = [(cell.ratio, section, cell) for section, cell in cells if cell and cell.ratio is not None]
+    what = f"{case.where} vid {wording.kmh(speed)}"
+    if gaps := [section for section, cell in cells if not cell or cell.ratio is None]:
+        rest = f"Resten av sträckan kräver {max(ratio for ratio, _, _ in known)}." if known else None
+        return _unknown(case, f"Boken ger inget bromstal {what}.", gaps, speed, rest)
+    ratio, section, cell = max(known, key=lambda found: found[0])
+    train, train_rows, train_data = _train_lines(case, ratio, held)
+    limit, limit_rows = _line_limit(case, speed)
+    lines = [f"Bromstal: {ratio}", wording.sentence(what), *_explain(case, section, cell, speed), *train]
+    lines += [
+        *_group_lines(case.question, case.book, case.chart, speed),
+        *_floor_unknown(case, ratio),
+        *limit,
+    ]
+    rows = [*(each.rows[used] for _, each, used in known), *case.slope_rows, *train_rows, *limit_rows]
+    return cited(
+        case.book, lines, rows, data=train_data | case.data | {"brake_ratio": ratio}, choices=case.choices
+    )
+
+
+def _top_speed(case: _Case, held: Worked | int) -> Reply:
+    ratio, rows, working = (held, [], []) if isinstance(held, int) else (held.value, held.rows, held.working)
+    scaled = [(section, section.scale) for section in case.sections if section.scale]
+    tops = [(scale.top_speed(ratio), section, scale) for section, scale in scaled]
+    stopped = [case.name(section) for top, section, _ in tops if top is None]
+    if not stopped and (gaps := [section for section in case.sections if not section.scale]):
+        rest = (
+            f"Resten av sträckan medger {wording.kmh(min(top or 0 for top, _, _ in tops))}." if tops else None
+        )
+        return _unknown(
+            case, f"Boken ger ingen hastighet för bromstal {ratio} {case.where}.", gaps, None, rest
+        )
+    top, section, scale = min(tops, key=lambda found: found[0] or 0)
+    used = [(each, s.at(speed or 0)) for speed, each, s in tops]
+    rows = [*rows, *(each.rows[cell] for each, cell in used if cell), *case.slope_rows]
+    data = case.data | {"brake_ratio": ratio, "speed_kmh": top, "brake_kmh": top}
+    cell = scale.at(top or 0)
+    if top is None or cell is None:
+        lines = [
+            f"Tåget får inte gå: bromstal {ratio} räcker inte för någon hastighet {wording.all_of(stopped)}.",
+            *working,
+        ]
+        if cell and cell.ratio:
+            lines.append(f"Där krävs minst bromstal {cell.ratio}.")
+        return cited(case.book, lines, rows, data=data, choices=case.choices)
+    lines = [f"Bromsarna medger: {wording.kmh(top)}", f"Bromstal {ratio} {case.where}.", *working]
+    lines += [*_explain(case, section, cell, top), f"Där kräver {wording.kmh(top)} bromstal {cell.ratio}."]
+    if len({speed for speed, _, _ in tops}) > 1:
+        for speed, group in groupby(tops, key=lambda found: found[0] or 0):
+            routes = [each.slope.route for _, each, _ in group if each.slope.route]
+            lines.append(f"• {short(case.book, routes[0].start, routes[-1].end)}: {wording.kmh(speed)}")
+    limit, limit_rows = _line_limit(case, top)
+    fastest = max(speed or 0 for speed, _, _ in tops)
+    lines += [
+        *_group_lines(case.question, case.book, case.chart, fastest),
+        *_floor_unknown(case, ratio),
+        *limit,
+    ]
+    return cited(case.book, lines, rows + limit_rows, data=data, choices=case.choices)
+
+
+def speeds_by_gradient(question: Question, book: Book, ratio: int) -> Reply:
+    chart = _chart_needed(question, book)
+    tops = [(gradient, scale.top_speed(ratio), scale) for gradient, scale in chart.chart.rows.items()]
+    lines = [f"Bromstal {ratio} medger:"]
+    for top, group in groupby(tops, key=lambda found: found[1]):
+        steepest = wording.permille(list(group)[-1][0])
+        lines.append(
+            f"• {wording.kmh(top)} i lutning till och med {steepest}"
+            if top
+            else "• ingen gång i brantare lutning"
+        )
+    lines += _group_lines(question, book, chart, tops[0][1] or 0)
+    rows = [chart.rows[cell] for _, top, scale in tops if (cell := scale.at(top or 0))]
+    if tops[0][1] is None:
+        lines = [f"Bromstal {ratio} räcker inte för någon hastighet, inte ens på plan bana."]
+    return cited(book, lines, rows, data={"brake_ratio": ratio})
+
+
+def _held(question: Question, book: Book) -> Worked | int | None:
+    """The train's bromstal: as given, or from its load and brakes."""
+    given = question.given
+    described = {Slot.WEIGHT, Slot.FORCE} <= given or {Slot.LOAD_AXLES, Slot.BRAKE_AXLES} <= given
+    if Slot.RATIO in given and given & {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES}:
+        raise Interrupt(
+            Status.ASK,
+            "Det här är två frågor: en om tåget och en om sträckan. Vilken först?",
+            [
+                question.but(
+                    places=(),
+                    numbers={s: v for s, v in _without_gradients(question).items() if s is not Slot.SPEED},
+                ).spelled(),
+                question.but(
+                    numbers={s: v for s, v in question.numbers.items() if s is not Slot.RATIO}
+                ).spelled(),
+            ],
+        )
+    if described:
+        method = method_of(question, book)
+        return Calculator(book, method).held(question.numbers[method.load], question.numbers[method.brakes])
+    return int(question.numbers[Slot.RATIO]) if Slot.RATIO in given else None
+
+
+def answer(question: Question, book: Book) -> Reply:
+    held = _held(question, book)
+    speed = question.numbers.get(Slot.SPEED)
+    nowhere = not question.given & {Part.PLACES, Slot.DESCENT, Slot.ASCENT}
+    if held is not None and nowhere and (speed is None or Slot.DESCENT in question.asked):
+        return speeds_by_gradient(question, book, held if isinstance(held, int) else held.value)
+    case = _case(question, book)
+    if speed is not None:
+        return _required(case, speed, held)
+    if held is not None:
+        return _top_speed(case, held)
+    if Slot.SPEED in question.asked:
+        raise Missing(Slot.RATIO, f"Vilket bromstal har tåget {case.where}?")
+    raise Missing(Slot.SPEED, f"Vilken hastighet {case.where}, i km/h?", ("30", "40", "50", "60"))

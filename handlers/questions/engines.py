@@ -1,0 +1,96 @@
+"""Engines, railbuses and trailers: their own data, and their adhesion weights."""
+
+from typing import Any, Final
+
+from handlers import wording
+from handlers.citing import cited
+from handlers.language.question import Part, Question
+from handlers.questions.speed.lines import engine_phrase
+from handlers.reply import Reply, Status
+from handlers.subject import Subject
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Topic
+from knowledge.books.models.speeds import Engine, LineSpeed
+from knowledge.books.spans import span
+from knowledge.books.speeds import engine_speeds
+
+_KINDS: Final = {
+    "steam": "ånglok",
+    "electric": "ellok",
+    "railcar": "motorvagn",
+    "shunter": "lokomotor",
+    "railbus": "rälsbuss",
+    "trailer": "släpvagn",
+    None: "fordon",
+}
+
+
+def card(question: Question, book: Book) -> Reply:
+    if question.engine is None:
+        by_kind: dict[str, list[str]] = {}
+        for each in book.engines.values():
+            by_kind.setdefault(_KINDS[each.kind], []).append(each.name)
+        lines = [f"{kind.capitalize()}: {', '.join(names)}." for kind, names in by_kind.items()]
+        return cited(book, [*lines, "Skriv ”lok” och namnet för mer."], [])
+    engine = book.engines[question.engine]
+    data: dict[str, Any] = {"engine": engine.name}
+    lines = [f"{engine.name}: {_KINDS[engine.kind]}"]
+    if engine.max_kmh:
+        lines.append(f"Största hastighet: {wording.kmh(engine.max_kmh)}")
+        data["max_kmh"] = engine.max_kmh
+    if engine.adhesion_t:
+        lines.append(f"Adhesionsvikt: {wording.tonnes(engine.adhesion_t)}")
+    if engine.passengers:
+        lines.append(f"Högst {engine.passengers} vuxna resande.")
+    rows = [row for row in book.rows(LineSpeed) if row.engine == engine.name]
+    lines += [engine.remark] * bool(engine.remark) + ["Linjehastighet:"] * bool(rows)
+    for row in rows:
+        speed = engine_speeds(book, span(book, row.start, row.end), engine.name)[0]
+        lines.append(f"• {row.start}—{row.end}: {engine_phrase(speed)}")
+    choices = ["regler rälsbuss"] if engine.kind in ("railbus", "trailer") else []
+    return cited(book, lines, [engine, *rows], data=data, choices=choices)
+
+
+def _adhesion(question: Question, book: Book) -> Reply:
+    if question.engine:
+        engine = book.engines[question.engine]
+        if engine.adhesion_t is None:
+            lines = [f"Boken ger ingen adhesionsvikt för {engine.name}.", engine.remark or None]
+            return cited(book, lines, [engine], status=Status.UNKNOWN)
+        lines = [
+            f"Adhesionsvikt: {wording.tonnes(engine.adhesion_t)}",
+            f"{engine.name}, {_KINDS[engine.kind]}.",
+        ]
+        return cited(book, lines, [engine], data={"weight_t": wording.plain(engine.adhesion_t)})
+    weighed = [engine for engine in book.engines.values() if engine.adhesion_t]
+    if not weighed:
+        return cited(book, ["Boken har inga adhesionsvikter."], [], choices=["bok"], status=Status.UNKNOWN)
+    listed = [f"• {engine.name}: {wording.tonnes(engine.adhesion_t or 0)}" for engine in weighed]
+    return cited(book, ["Adhesionsvikter", *listed], weighed)
+
+
+ENTRIES = (
+    Subject(
+        name="lok",
+        summary="bokens lok, rälsbussar och släpvagnar",
+        words="loktyper, fordon, dragkraft",
+        examples=("lok {engine}", "lok"),
+        tables=(Engine,),
+        topic=Topic.RAILBUSES,
+        answer=card,
+        takes=(Part.ENGINE,),
+        implied_by=((Part.ENGINE,),),
+        weak=True,
+        harmless="resande, passagerare, lastförmåga, lastar, rymmer",
+    ),
+    Subject(
+        name="adhesionsvikt",
+        summary="ett loks adhesionsvikt",
+        words="adhesion, adhesionsvikter",
+        examples=("adhesionsvikt",),
+        tables=(Engine,),
+        answer=_adhesion,
+        takes=(Part.ENGINE,),
+        covers=("vagnvikt",),
+    ),
+)

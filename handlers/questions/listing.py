@@ -1,0 +1,204 @@
+"""Subjects that list a table's rows for a place, a stretch or a train."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Final, Generic, TypeVar
+
+from handlers import wording
+from handlers.citing import cited
+from handlers.language.question import Given, Part, Question
+from handlers.language.slots import Slot
+from handlers.questions import provisions
+from handlers.questions.routes import line_choices, parity_at, route_between, title, turned
+from handlers.reply import Reply, Status
+from handlers.subject import Fact, Missing, Subject
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Rule, Topic
+from knowledge.books.models.row import Lineside, OnStretch, Row
+from knowledge.books.models.trains import TrainSet
+from knowledge.books.spans import passed, span
+from knowledge.core.network import Route
+
+R = TypeVar("R", bound=Row)
+
+_MOST_UNASKED: Final = 45
+_ROOM: Final = 1200
+
+
+def trains_phrase(cell: str) -> str:
+    trains = TrainSet.parse(cell)
+    listed = ", ".join(entry.text for entry in trains.entries)
+    if trains.everything:
+        return f"alla tåg utom {listed}" if listed else "alla tåg"
+    return f"tåg {listed}" if listed else ""
+
+
+def parity_phrase(direction: str | None) -> str:
+    return {"odd": "udda tåg", "even": "jämna tåg", None: ""}[direction]
+
+
+def _touches(book: Book, row: Row, place: str) -> bool:
+    if isinstance(row, Lineside | OnStretch) and row.end and place in span(book, row.start, row.end).places:
+        return True
+    return place in row.place_names()
+
+
+def _on_route(book: Book, route: Route, rows: Sequence[R]) -> list[tuple[R, str]]:
+    """In running order, each with its doubt, and without the rows for the other direction."""
+    listed = book.manifest.listed_direction
+    lineside = {id(row): row for row in rows if isinstance(row, Lineside)}
+    if lineside:
+        original = {id(row): row for row in rows}
+        return [
+            (original[id(hit.row)], "" if hit.certain else "kan ligga utanför sträckan")
+            for hit in passed(book, route, lineside.values())
+            if (direction := getattr(hit.row, "direction", None)) is None
+            or (direction == listed) == hit.step.as_listed
+        ]
+    placed = [(index, row) for row in rows if (index := _first_met(book, route, row)) is not None]
+    return [(row, "") for _, row in sorted(placed, key=lambda pair: pair[0])]
+
+
+def _first_met(book: Book, route: Route, row: Row) -> int | None:
+    if isinstance(row, OnStretch):
+        return min(route.shared(span(book, row.start, row.end), directed=False), default=None)
+    place = next((name for name in row.place_names() if name in route.places), None)
+    if place is None or getattr(row, "direction", None) not in (None, *parity_at(book, route, place)):
+        return None
+    return route.places.index(place)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing(Generic[R]):
+    heading: str
+    model: type[R]
+    describe: Callable[[R, Book], str]
+    keep: Callable[[R], bool] = lambda _: True
+
+    @property
+    def _by_train(self) -> bool:
+        return "trains" in self.model.model_fields
+
+    @property
+    def _by_direction(self) -> bool:
+        return "direction" in self.model.model_fields
+
+    def _concerns(self, row: R, question: Question) -> bool:
+        parity = question.parity or (
+            None if question.train is None else "odd" if question.train % 2 else "even"
+        )
+        if parity and getattr(row, "direction", None) not in (None, parity):
+            return False
+        # At a single place every row is shown, so that "not for this train" can be seen too.
+        if question.train is None or not self._by_train or len(question.places) == 1:
+            return True
+        return TrainSet.parse(getattr(row, "trains", "")).may_include(question.train)
+
+    def facts(self, question: Question, book: Book) -> list[Fact]:
+        rows = [row for row in book.rows(self.model) if self.keep(row) and self._concerns(row, question)]
+        if len(question.places) > 1:
+            found = _on_route(book, route_between(question.places, book), rows)
+        else:
+            found = [
+                (row, "") for row in rows if all(_touches(book, row, place) for place in question.places)
+            ]
+        return [Fact(self.describe(row, book) + wording.bracketed(doubt), row) for row, doubt in found]
+
+    def _rules(self, question: Question, book: Book, topic: Topic | None) -> tuple[list[Rule], list[Rule]]:
+        """Those tied to what was asked about, and the general ones."""
+        rules = provisions.on_topic(book, topic)
+        places = route_between(question.places, book).places if len(question.places) > 1 else question.places
+        tied = provisions.local(book, rules, places)
+        if question.train is not None:
+            tied += [
+                rule
+                for rule in rules
+                if TrainSet.parse(rule.trains).naming(question.train) and rule not in tied
+            ]
+        return tied, provisions.general(rules) if question.given else [
+            rule for rule in rules if rule not in tied
+        ]
+
+    def _train_remarks(self, question: Question, book: Book, facts: list[Fact]) -> list[str]:
+        train = question.train
+        if train is None or not self._by_train or not facts:
+            return []
+        sets = [TrainSet.parse(getattr(fact.row, "trains", "")) for fact in facts]
+        if len(question.places) == 1:
+            return (
+                [] if any(each.may_include(train) for each in sets) else [f"Tåg {train} står inte med här."]
+            )
+        if any(each.everything for each in sets):
+            return [f"Rader för alla tåg gäller bara där tåg {train} går; bokens tidtabeller finns inte här."]
+        return []
+
+    def answer(self, question: Question, book: Book, name: str, topic: Topic | None) -> Reply:
+        facts = self.facts(question, book)
+        if len(facts) > _MOST_UNASKED and not question.places and not (self._by_train and question.train):
+            raise Missing(Part.PLACES, f"{self.heading}: för vilken plats eller sträcka?", line_choices(book))
+        where = _where(question, book)
+        tied, general = self._rules(question, book, topic)
+        if facts:
+            lines = [f"{self.heading} {where}".strip(), *(f"• {fact.text}" for fact in facts)]
+            lines += self._train_remarks(question, book, facts)
+        elif tied or (general and not book.rows(self.model)):
+            lines = [
+                f"{self.heading}: boken har ingen tabellrad {where}, men bestämmelser.".replace(" ,", ",")
+            ]
+        else:
+            lines = [f"{self.heading}: boken tar inte upp något {where}".strip() + "."]
+        told = tied + general if not book.rows(self.model) or topic is Topic.EMERGENCY_STOP else tied
+        more, shown, buttons = provisions.set_out(told, _ROOM)
+        if any(rule not in told for rule in general):
+            buttons.append(f"regler {name}")
+        if len(question.places) > 1 and facts:
+            buttons.insert(0, turned(question))
+        rows: list[Row] = [*(fact.row for fact in facts), *shown]
+        # A crossing or board is worth knowing of even when a part of its row is lost.
+        readable = any(row.quality != "unreadable" or isinstance(row, Lineside) for row in rows)
+        data = {"place": question.places[0]} if len(question.places) == 1 else {}
+        status = Status.ANSWER if readable else Status.UNKNOWN
+        return cited(book, [*lines, *more], rows, data=data, choices=buttons, status=status)
+
+    def subject(
+        self,
+        name: str,
+        *,
+        summary: str,
+        words: str,
+        examples: Iterable[str],
+        topic: Topic | None = None,
+        covers: tuple[str, ...] = (),
+        harmless: str = "",
+        weak: bool = False,
+    ) -> Subject:
+        takes: list[Given] = [Part.PLACES]
+        takes += [Slot.TRAIN] * (self._by_train or self._by_direction) + [Part.PARITY] * self._by_direction
+        return Subject(
+            name=name,
+            summary=summary,
+            words=words,
+            examples=tuple(examples),
+            tables=(self.model,),
+            topic=topic,
+            answer=lambda question, book: self.answer(question, book, name, topic),
+            takes=tuple(takes),
+            loose=lambda _: (Slot.TRAIN,) if Slot.TRAIN in takes else (),
+            covers=covers,
+            harmless=harmless,
+            weak=weak,
+            facts=self.facts,
+        )
+
+
+def _where(question: Question, book: Book) -> str:
+    parts = []
+    if len(question.places) > 1:
+        parts.append(title(route_between(question.places, book)))
+    elif question.places:
+        parts.append(f"vid {question.places[0]}")
+    if question.train or question.parity:
+        parts.append(
+            f"för tåg {question.train}" if question.train else f"för {parity_phrase(question.parity)}"
+        )
+    return " ".join(parts)

@@ -1,0 +1,167 @@
+"""How much an engine takes, and how heavy an axle may be."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from handlers import wording
+from handlers.citing import cited
+from handlers.language.question import Part, Question
+from handlers.language.slots import Slot
+from handlers.questions import provisions
+from handlers.questions.routes import route_of, short, title, turned
+from handlers.reply import Reply, Status
+from handlers.subject import Missing, Subject
+from knowledge.books.book import Book
+from knowledge.books.models.loads import AxleLoad, EngineLoad
+from knowledge.books.models.prose import Topic
+from knowledge.books.models.row import Quality, Row
+from knowledge.books.spans import legs, span
+from knowledge.core.network import Route
+
+_LIMITS = {
+    "minimum": "Det är ett minimum: loket ska ta minst så mycket, och mer om det går.",
+    "maximum": "Det är ett maximum som inte får överskridas.",
+}
+
+
+def _load(row: EngineLoad) -> str:
+    weight = "oläsligt" if row.weight_t is None else wording.tonnes(row.weight_t)
+    return weight + wording.bracketed(row.condition, row.remark)
+
+
+def _lost(book: Book, headline: str) -> Reply:
+    rules = [rule for rule in provisions.on_topic(book, Topic.LOADS) if rule.quality is Quality.UNREADABLE]
+    lines = [headline, *(rule.text for rule in rules)]
+    return cited(book, lines, rules, choices=["regler vagnvikt"], status=Status.UNKNOWN)
+
+
+def _listed(book: Book, rows: Sequence[EngineLoad], heading: str) -> Reply:
+    lines = [f"• {row.engine}, {short(book, row.start, row.end)}: {_load(row)}" for row in rows]
+    limits = [_LIMITS[limit] for limit in dict.fromkeys(row.limit for row in rows)]
+    return cited(book, [heading, *lines, *limits], rows, choices=["regler vagnvikt"])
+
+
+def _over(question: Question, book: Book, route: Route, rows: Sequence[EngineLoad]) -> Reply:
+    found = legs(book, route, rows, directed=True)
+    used = [row for leg in found for row in leg.rows]
+    what = f"lok {question.engine} {title(route)}"
+    if not used:
+        return _lost(book, f"Boken ger ingen vagnvikt för {what}.")
+    detail = [
+        f"• {short(book, leg.route.start, leg.route.end)}: {'; '.join(map(_load, leg.rows)) or 'okänt'}"
+        for leg in found
+    ]
+    weights = [row.weight_t for row in used if row.weight_t is not None]
+    if len(weights) < len(used) or not all(leg.rows for leg in found):
+        return cited(
+            book, [f"Boken ger inte vagnvikten för hela vägen, {what}.", *detail], used, status=Status.UNKNOWN
+        )
+    limit = _LIMITS[used[0].limit]
+    choices = [turned(question), "regler vagnvikt"]
+    if any(len(leg.rows) > 1 for leg in found):
+        return cited(
+            book, [f"Vagnvikt för {what}, efter förutsättning:", *detail, limit], used, choices=choices
+        )
+    lines = [f"Vagnvikt: {wording.tonnes(min(weights))}", wording.sentence(what), *detail, limit]
+    return cited(book, lines, used, data={"weight_t": wording.plain(min(weights))}, choices=choices)
+
+
+def _engine_load(question: Question, book: Book) -> Reply:
+    rows = [row for row in book.rows(EngineLoad) if question.engine in (None, row.engine)]
+    if not question.places and not question.engine:
+        raise Missing(
+            Part.PLACES,
+            "Vilken sträcka och vilket lok? För vad bromsarna medger: ange bromskraft och bromstal.",
+        )
+    if len(question.places) < 2:
+        rows = [
+            row
+            for row in rows
+            if all(place in span(book, row.start, row.end).places[:-1] for place in question.places)
+        ]
+        what = " ".join(
+            [
+                *(f"från {place}" for place in question.places),
+                *[f"lok {question.engine}"] * bool(question.engine),
+            ]
+        )
+        return (
+            _listed(book, rows, f"Vagnvikt {what}")
+            if rows
+            else _lost(book, f"Boken ger ingen vagnvikt {what}.")
+        )
+    route = route_of(question, book)
+    if question.engine:
+        return _over(question, book, route, rows)
+    engines = list(
+        dict.fromkeys(row.engine for leg in legs(book, route, rows, directed=True) for row in leg.rows)
+    )
+    if not engines:
+        return _lost(book, f"Boken ger ingen vagnvikt {title(route)}.")
+    raise Missing(Part.ENGINE, f"Vilket lok, {title(route)}?", [f"lok {engine}" for engine in engines])
+
+
+def _at_speed(rows: Sequence[AxleLoad], speed: Decimal) -> AxleLoad | None:
+    """A speed with no figure takes the next higher that has one."""
+    return min((row for row in rows if row.speed_kmh >= speed), key=lambda row: row.speed_kmh, default=None)
+
+
+def _axle_figure(row: AxleLoad) -> str:
+    return f"{wording.tonnes(row.axle_load_t) if row.axle_load_t else 'oläsligt'} vid {wording.kmh(row.speed_kmh)}"
+
+
+def _axle_load(question: Question, book: Book) -> Reply:
+    route = route_of(question, book)
+    found = legs(book, route, book.rows(AxleLoad), directed=False)
+    speed = question.numbers.get(Slot.SPEED)
+    detail: list[str] = []
+    used: list[Row] = []
+    loads: list[Decimal | None] = []
+    for leg in found:
+        rows = list(leg.rows) if speed is None else list(filter(None, [_at_speed(leg.rows, speed)]))
+        top = max((row.speed_kmh for row in leg.rows), default=None)
+        silent = f"tabellen slutar vid {wording.kmh(top)}" if top else "står inte i boken"
+        detail.append(f"• {title(leg.route)}: {', '.join(map(_axle_figure, rows)) or silent}")
+        used += rows
+        loads.append(rows[0].axle_load_t if rows else None)
+    if speed is None:
+        status = Status.ANSWER if used else Status.UNKNOWN
+        return cited(book, ["Största axeltryck för godsvagnar", *detail], used, status=status)
+    if None in loads:
+        headline = f"Boken ger inget axeltryck {title(route)} vid {wording.kmh(speed)}."
+        return cited(book, [headline, *detail], used, status=Status.UNKNOWN)
+    lowest = min(filter(None, loads))
+    lines = [
+        f"Största axeltryck: {wording.tonnes(lowest)}",
+        f"Godsvagnar {title(route)} vid {wording.kmh(speed)}.",
+        *detail,
+    ]
+    return cited(book, lines, used, data={"axle_load_t": wording.plain(lowest)})
+
+
+ENTRIES = (
+    Subject(
+        name="vagnvikt",
+        summary="hur mycket ett lok ska eller får dra",
+        words="tågvikt, vikt, belastning, tågbelastning, orkar, tungt, vagnviktstabell, hur många ton",
+        examples=("vagnvikt lok {engine}",),
+        tables=(EngineLoad,),
+        topic=Topic.LOADS,
+        answer=_engine_load,
+        takes=(Part.PLACES, Part.ENGINE),
+        harmless="last, avgång",
+        covers=("lok",),
+    ),
+    Subject(
+        name="axeltryck",
+        summary="största axeltryck på en sträcka",
+        words="axellast, axelvikt, stax",
+        examples=("axeltryck {stretch} 40 km/h",),
+        tables=(AxleLoad,),
+        answer=_axle_load,
+        takes=(Part.PLACES, Slot.SPEED),
+        loose=lambda _: (Slot.SPEED,),
+        covers=("hastighet", "vagnvikt", "axlar"),
+        harmless="godsvagn, godsvagnar",
+    ),
+)

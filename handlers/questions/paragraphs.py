@@ -1,0 +1,205 @@
+"""A paragraph of säo, in the wording in force on a date, on a line and in war or peace."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Final
+
+from handlers import wording
+from handlers.catalogue import catalogue, in_book
+from handlers.citing import cited
+from handlers.language.tokens import keys
+from handlers.questions import provisions
+from handlers.reply import Choose, Interrupt, Refused, Reply, Status
+from handlers.subject import Command, Desk, pattern
+from knowledge.books.book import Book
+from knowledge.books.models.manifest import Scope
+from knowledge.books.models.prose import Rule
+
+_MONTHS: Final = ("jan", "feb", "mar", "apr", "maj", "jun", "jul", "aug", "sep", "okt", "nov", "dec")
+_DATES: Final = tuple(
+    map(
+        pattern,
+        (
+            r"\b(?P<y>[0-9]{4})[-–/.](?P<m>[0-9]{1,2})[-–/.](?P<d>[0-9]{1,2})\b",
+            r"\b(?P<y>[0-9]{4})(?P<m>[0-9]{2})(?P<d>[0-9]{2})\b",
+            r"\b(?P<d>[0-9]{1,2})[/.](?P<m>[0-9]{1,2})[-/. ]+(?P<y>[0-9]{4})\b",
+            rf"\b(?P<d>[0-9]{{1,2}})(?::[ae])? (?P<m>{'|'.join(_MONTHS)})[a-z]*\.? (?P<y>[0-9]{{4}})\b",
+            r"\b(?P<y>[12][0-9]{3})\b",
+        ),
+    )
+)
+_HARMLESS: Final = {
+    "sao",
+    "sakerhetsordningen",
+    "lyder",
+    "lydelse",
+    "lydelsen",
+    "galde",
+    "gallde",
+    "text",
+    "tillagg",
+}
+
+
+@dataclass(frozen=True)
+class _Asked:
+    paragraph: str
+    moment: str | None
+    day: date | None
+    scopes: list[Scope]
+
+    @property
+    def name(self) -> str:
+        return f"§ {self.paragraph}" + (f":{self.moment}" if self.moment else "")
+
+    def covers(self, rule: Rule) -> bool:
+        wanted = (self.paragraph, f"{self.paragraph}:{self.moment}")
+        return any(
+            p in wanted or (not self.moment and p.startswith(f"{self.paragraph}:")) for p in rule.paragraphs
+        )
+
+
+def _read_date(text: str, asked: _Asked, book: Book) -> tuple[date | None, str]:
+    for expression in _DATES:
+        if not (match := expression.search(text)):
+            continue
+        rest, parts = text.replace(match[0], " "), match.groupdict()
+        if "m" not in parts:
+            return _in_year(int(parts["y"]), asked, book, rest), rest
+        month = int(parts["m"]) if parts["m"].isdigit() else _MONTHS.index(parts["m"].lower()) + 1
+        try:
+            return date(int(parts["y"]), month, int(parts["d"])), rest
+        except ValueError:
+            raise Refused(
+                f"Datumet {wording.quoted(match[0])} finns inte. Skriv det som ÅÅÅÅ-MM-DD."
+            ) from None
+    return None, text
+
+
+def _in_year(year: int, asked: _Asked, book: Book, rest: str) -> date:
+    """A year will do, unless the wording changed in it."""
+    changes = {rule.valid_from for rule in book.rows(Rule) if asked.covers(rule)}
+    days = sorted({date(year, 1, 1), *(day for day in changes if day and day.year == year)})
+    if len(days) > 1:
+        meanings = {str(day): f"{asked.name} {day} {rest}" for day in days}
+        raise Choose(f"{asked.name} ändrades under {year}. Vilket datum gäller det?", meanings)
+    return days[0]
+
+
+def _read(match: re.Match[str], book: Book) -> tuple[_Asked, list[str]]:
+    asked = _Asked(str(int(match["paragraph"])), match["moment"] and str(int(match["moment"])), None, [])
+    day, rest = _read_date(f"{match['before']} {match['after']}", asked, book)
+    words = f" {' '.join(keys(rest))} "
+    scopes = []
+    for scope in book.manifest.scopes:
+        for phrase in (f" {' '.join(keys(word))} " for word in scope.words):
+            if phrase in words:
+                words = words.replace(phrase, " ")
+                scopes.append(scope)
+    known = catalogue().vocabulary.words
+    left = [word for word in words.split() if word.isalnum() and word not in _HARMLESS]
+    left = [word for word in left if (word,) not in known or not known[word,].role]
+    if numbers := [word for word in left if word.isdigit()]:
+        raise Refused(
+            f"Jag vet inte vad {numbers[0]} står för. Skriv till exempel ”{asked.name} 1952-08-01”."
+        )
+    return _Asked(asked.paragraph, asked.moment, day, list(dict.fromkeys(scopes))), [
+        word for word in left if len(word) > 1
+    ]
+
+
+def _in_force(asked: _Asked, rules: list[Rule]) -> list[Rule]:
+    begun = [rule for rule in rules if not (asked.day and rule.valid_from and rule.valid_from > asked.day)]
+    current = [rule for rule in begun if rule.title not in {other.replaces for other in begun}]
+    scoped = [rule for rule in current if rule.scope in {scope.name for scope in asked.scopes}]
+    overriding = {scope.name for scope in asked.scopes if scope.overrides}
+    taken = {paragraph for rule in scoped if rule.scope in overriding for paragraph in rule.paragraphs}
+    general = [
+        rule
+        for rule in current
+        if not rule.scope and not any(p in taken or p.split(":")[0] in taken for p in rule.paragraphs)
+    ]
+    return general + scoped
+
+
+def _elsewhere(asked: _Asked, book: Book, others: list[Rule]) -> tuple[list[str], list[str]]:
+    """Where and when another wording applies."""
+    lines, choices = [], []
+    for scope in book.manifest.scopes:
+        if scope not in asked.scopes and (theirs := [rule for rule in others if rule.scope == scope.name]):
+            since = min((rule.valid_from for rule in theirs if rule.valid_from), default=None)
+            kind = "en annan lydelse" if scope.overrides else "mer"
+            lines.append(
+                f"Tillägg {scope.name} har {kind}, som gäller {f'från {wording.day(since)} ' if since else ''}{scope.applies}."
+            )
+            choices.append(f"{asked.name} {scope.words[0]}")
+    mine = [rule for rule in others if rule.scope in ("", *(scope.name for scope in asked.scopes))]
+    words = " ".join(scope.words[0] for scope in asked.scopes)
+    for day in sorted(
+        {rule.valid_from for rule in mine if rule.valid_from and asked.day and rule.valid_from > asked.day}
+    ):
+        lines.append(f"Paragrafen ändras från {wording.day(day)}.")
+        choices.append(f"{asked.name} {day} {words}".strip())
+    return lines, choices
+
+
+async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
+    book = next((book for book in (desk.book, *desk.shelf.books.values()) if book.manifest.rulebook), None)
+    if book is None:
+        raise Interrupt(Status.UNKNOWN, "Ingen av böckerna innehåller säkerhetsordningen.")
+    if match["paragraph"] is None:
+        amended = sorted({int(p.split(":")[0]) for rule in book.rows(Rule) for p in rule.paragraphs})
+        return cited(
+            book,
+            [f"Vilken paragraf? Tilläggen ändrar §§ {', '.join(map(str, amended))}."],
+            [],
+            status=Status.ASK,
+        )
+    asked, ignored = _read(match, book)
+    rules = [rule for rule in book.rows(Rule) if asked.covers(rule)]
+    shown = _in_force(asked, rules)
+    when = f" den {wording.day(asked.day)}" if asked.day else ""
+    heading = f"{asked.name}{when or ', senaste lydelse'}"
+    if not shown and not asked.scopes:
+        # With no general wording to show, those that apply elsewhere are what there is.
+        shown = _in_force(replace(asked, scopes=list(book.manifest.scopes)), rules)
+        heading = f"{asked.name}{when}: ingen allmän ändring. Det här gäller bara där eller när det anges."
+    if shown:
+        lines = [heading]
+        lines += [f"{provisions.in_full(rule)}\n{provisions.validity(book, rule)}".rstrip() for rule in shown]
+        lines += ["", "Det som tilläggen inte ändrar står i säos grundtext, som inte finns i böckerna."]
+    else:
+        why = (
+            f"ingen {'' if asked.scopes else 'allmän '}ändring gäller{when}"
+            if rules
+            else "inget tillägg ändrar den"
+        )
+        lines = [f"{asked.name}: {why}.", "Då gäller säos grundtext, och den finns inte i böckerna."]
+    more, choices = _elsewhere(asked, book, [rule for rule in rules if rule not in shown])
+    for other in desk.shelf.books.values():
+        citing = [rule for rule in other.rows(Rule) if other is not book and asked.covers(rule)]
+        if citing and (other is desk.book or not shown):
+            more.append(
+                f"{other.manifest.short_title} hänvisar hit: {'; '.join(rule.title for rule in citing)}."
+            )
+            choices += [in_book(provisions.button(rule), other) for rule in citing[:3]]
+    if ignored:
+        more.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, ignored[:8]))}.")
+    return cited(
+        book, [*lines, *more], shown, choices=choices, status=Status.ANSWER if shown else Status.UNKNOWN
+    )
+
+
+ENTRIES = (
+    Command(
+        name="paragraf",
+        summary="säos lydelse för ett datum och en linje",
+        examples=("§ 77", "§ 83:2 1953-01-01", "§ 77 tillägg A"),
+        pattern=pattern(
+            r"§|paragraf|säo|(?!sök |regel )(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
+            r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"
+        ),
+        answer=_answer,
+    ),
+)

@@ -1,0 +1,152 @@
+"""A place's card, a stretch's summary, and the list of places."""
+
+from handlers import wording
+from handlers.catalogue import catalogue, has_answers
+from handlers.citing import cited
+from handlers.language.question import Part, Question
+from handlers.questions import distance, gradient, provisions
+from handlers.questions.routes import route_between, short, title
+from handlers.questions.speed.lines import station_phrase
+from handlers.reply import Reply, Status
+from handlers.subject import Missing, Subject
+from knowledge.books.book import Book
+from knowledge.books.models.geography import Distance, Gradient, LineStop, Place
+from knowledge.books.models.prose import Rule
+from knowledge.books.models.row import Row
+from knowledge.books.models.speeds import StationSpeed
+from knowledge.books.models.stations import Tracks, Unattended
+
+
+def _named(place: Place) -> str:
+    return place.name + wording.bracketed(place.signature)
+
+
+def _position(book: Book, place: str) -> list[str]:
+    lines = []
+    for line in book.network.lines_at(place):
+        neighbours = [step.end for step in book.network.steps_from(place) if step.line == line]
+        lines.append(
+            f"Linjen {line}, {'mellan' if len(neighbours) > 1 else 'närmast'} {wording.all_of(neighbours)}."
+        )
+    return lines
+
+
+def _subjects_with_facts(question: Question, book: Book) -> dict[str, list[tuple[str, Row]]]:
+    found = {
+        name: [(fact.text, fact.row) for fact in subject.facts(question, book)]
+        for name, subject in catalogue().subjects.items()
+        if subject.facts
+        and not any(catalogue().subjects[other].facts for other in subject.covers if other in name)
+    }
+    return {name: facts for name, facts in found.items() if facts}
+
+
+def _card(question: Question, book: Book) -> Reply:
+    place = book.places[question.places[0]]
+    lines = [_named(place) + (f": {place.kind}" if place.kind else ""), *_position(book, place.name)]
+    rows: list[Row] = [place]
+    stations = [row for row in book.rows(StationSpeed) if row.place == place.name]
+    lines += [
+        f"Hastighet{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}." for row in stations
+    ]
+    rows += stations
+    found = _subjects_with_facts(question, book)
+    for text, row in (
+        fact for facts in found.values() for fact in facts if isinstance(fact[1], Unattended | Tracks)
+    ):
+        lines.append(
+            wording.sentence(text.replace(place.name, "Spår", 1) if isinstance(row, Tracks) else text)
+        )
+        rows.append(row)
+    if found:
+        lines.append(f"Fråga vidare om: {', '.join(found)}.")
+    rules = provisions.local(book, book.rows(Rule), [place.name])
+    if rules:
+        lines += ["", "Bestämmelser:", *(f"• {rule.title}" for rule in rules), ""]
+    names = [
+        *["hastighet"] * has_answers(catalogue().subjects["hastighet"], book),
+        *found,
+        *["regler"] * bool(rules),
+    ]
+    data = {"place": place.name, "signature": place.signature or None}
+    return cited(book, lines, rows, data=data, choices=[f"{name} {place.name}" for name in names])
+
+
+def _summary(question: Question, book: Book) -> Reply:
+    route = route_between(question.places, book)
+    parts = [
+        part.answer(question, book)
+        for part, model in ((distance, Distance), (gradient, Gradient))
+        if book.rows(model)
+    ]
+    lines = [
+        title(route),
+        *(part.text.partition("\n")[0] for part in parts),
+        f"Platser: {', '.join(route.places)}.",
+    ]
+    names = [
+        name for name in ("hastighet", "bromstal", "lutning") if has_answers(catalogue().subjects[name], book)
+    ]
+    stretch = short(book, route.start, route.end)
+    choices = [f"{name} {stretch}" for name in (*names, *_subjects_with_facts(question, book))]
+    doubts = [
+        line
+        for part in parts
+        for line in part.text.splitlines()
+        if line.startswith(("Rättat", "Härlett", "Oläsligt"))
+    ]
+    data = {key: value for part in parts for key, value in part.data.items()}
+    return cited(book, [*lines, *doubts], [], data=data, choices=choices)
+
+
+def _answer(question: Question, book: Book) -> Reply:
+    if not question.places:
+        raise Missing(Part.PLACES, "Vilken plats? Skriv namn eller signatur.", ["platser"])
+    return _card(question, book) if len(question.places) == 1 else _summary(question, book)
+
+
+def _list(question: Question, book: Book) -> Reply:
+    if len(question.places) == 1:
+        return _card(question, book)
+    if question.places:
+        route = route_between(question.places, book)
+        groups = {title(route): list(route.places)}
+    else:
+        groups = {line: [stop.place for stop in stops] for line, stops in book.network.lines.items()}
+        groups["Utan känt läge på någon linje"] = [
+            name for name in book.places if not book.network.lines_at(name)
+        ]
+    lines = [
+        f"{line}: {', '.join(_named(book.places[name]) for name in names)}.\n"
+        for line, names in groups.items()
+        if names
+    ]
+    rows = [book.places[name] for names in groups.values() for name in names]
+    return cited(book, lines, rows, status=Status.ANSWER)
+
+
+ENTRIES = (
+    Subject(
+        name="plats",
+        summary="en plats kort, med knappar till resten; namnet eller signaturen räcker",
+        words="info, information, fakta, uppgifter, berätta, kort, signatur, förkortning, heter, var ligger",
+        examples=("{place}", "{stretch}"),
+        featured=4,
+        tables=(Place,),
+        answer=_answer,
+        takes=(Part.PLACES,),
+        implied_by=((Part.PLACES,),),
+        weak=True,
+        harmless="betyder, namn, förkortas",
+    ),
+    Subject(
+        name="platser",
+        summary="alla platser och signaturer, linje för linje",
+        words="stationer, driftplatser, signaturer, linjer",
+        examples=("platser",),
+        tables=(Place, LineStop),
+        answer=_list,
+        takes=(Part.PLACES,),
+        weak=True,
+    ),
+)

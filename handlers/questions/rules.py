@@ -1,0 +1,111 @@
+"""The books' rules: one by its title, or those for a place, a stretch or a subject."""
+
+import re
+
+from handlers import wording
+from handlers.catalogue import catalogue
+from handlers.citing import cited
+from handlers.language.question import Part, Question
+from handlers.language.tokens import keys
+from handlers.language.vocabulary import phrases
+from handlers.questions import provisions
+from handlers.questions.routes import route_between
+from handlers.reply import Reply, Status
+from handlers.subject import Command, Desk, Subject, pattern
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Rule, Topic
+
+_ROOM = 3000
+# Topics that have rules but no table, and so no subject of their own.
+_TOPIC_WORDS = {
+    Topic.SPEED: "hastighet",
+    Topic.GRADIENTS: "lutning, lutningar",
+    Topic.BRAKES: "bromstal, bromsar, broms",
+    Topic.RAILBUSES: "rälsbuss, rälsbussar",
+    Topic.TIMETABLE: "tidtabell, tidtabellen",
+    Topic.TRAIN_REPORTING: "tåganmälan",
+    Topic.TRANSPORT: "transport, gods",
+}
+
+
+def whole(book: Book, rule: Rule) -> Reply:
+    about = [
+        provisions.validity(book, rule),
+        rule.places and f"Platser: {', '.join(rule.places)}.",
+        rule.paragraphs
+        and not book.manifest.rulebook
+        and f"Hör till säo § {wording.all_of(rule.paragraphs)}.",
+    ]
+    status = Status.UNKNOWN if rule.quality == "unreadable" else Status.ANSWER
+    return cited(
+        book,
+        [rule.title, rule.text, *(line for line in about if isinstance(line, str) and line)],
+        [rule],
+        status=status,
+    )
+
+
+def _several(book: Book, what: str, rules: list[Rule]) -> Reply:
+    if not rules:
+        return cited(
+            book, [f"Boken har inga bestämmelser {what}."], [], choices=["regler"], status=Status.UNKNOWN
+        )
+    # A rule that holds only somewhere or sometimes is never shown without saying so.
+    rules = [
+        rule.model_copy(update={"text": f"{rule.text} {provisions.validity(book, rule)}".strip()})
+        for rule in rules
+    ]
+    lines, shown, buttons = provisions.set_out(rules, _ROOM)
+    return cited(book, [f"Bestämmelser {what}", *lines], shown, choices=buttons)
+
+
+def _titles(book: Book) -> dict[tuple[str, ...], Rule]:
+    return {keys(rule.title): rule for rule in book.rows(Rule)}
+
+
+def _topic(text: str) -> Topic | None:
+    named = {entry.name: entry.topic for entry in catalogue().entries}
+    word = catalogue().vocabulary.words.get(keys(text))
+    listed = (topic for topic, words in _TOPIC_WORDS.items() if keys(text) in map(keys, phrases(words)))
+    return next(listed, None) or named.get(text.lower()) or named.get(word.subject or "" if word else "")
+
+
+async def _by_name(match: re.Match[str], desk: Desk) -> Reply | None:
+    for book in (desk.book, *desk.shelf.books.values()):
+        if rule := book.derived(_titles).get(keys(match["rest"])):
+            return whole(book, rule)
+    name = re.sub(r"^(om|för|for|vid)\s+", "", match["rest"], flags=re.IGNORECASE)
+    if topic := _topic(name):
+        return _several(desk.book, f"om {name.lower()}", provisions.on_topic(desk.book, topic))
+    return None
+
+
+def _by_place(question: Question, book: Book) -> Reply:
+    if not question.places:
+        lines = ["Bokens bestämmelser. Skriv ”regel” och rubriken, eller ”sök” och ett ord."]
+        return cited(book, [*lines, *(f"• {rule.title}" for rule in book.rows(Rule))], [])
+    places = route_between(question.places, book).places if len(question.places) > 1 else question.places
+    return _several(book, f"för {'—'.join(question.places)}", provisions.local(book, book.rows(Rule), places))
+
+
+ENTRIES = (
+    Command(
+        name="regel",
+        summary="en bestämmelse efter rubrik, eller alla om ett ämne",
+        examples=("regler hastighet",),
+        tables=(Rule,),
+        pattern=pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)"),
+        answer=_by_name,
+    ),
+    Subject(
+        name="regler",
+        summary="de lokala bestämmelserna för en plats eller sträcka",
+        words="regel, bestämmelser, bestämmelse, föreskrifter, särbestämmelser, lokalbestämmelser",
+        examples=("regler {place}", "regler"),
+        tables=(Rule,),
+        answer=_by_place,
+        takes=(Part.PLACES,),
+        weak=True,
+        harmless="lokala, särskilda, speciella, särskilt, speciellt",
+    ),
+)

@@ -1,0 +1,82 @@
+"""Search in the rules of every book."""
+
+import re
+
+from handlers import wording
+from handlers.catalogue import in_book
+from handlers.citing import quality_lines, source_line
+from handlers.questions import provisions
+from handlers.reply import Refused, Reply, Status
+from handlers.subject import Command, Desk, pattern
+from knowledge.books.search import fold, stems
+from knowledge.books.store import Hit
+
+_SHOWN = 5
+_MOST_WORDS = 8
+
+
+def _excerpt(text: str, forms: list[str]) -> str:
+    """The whole text when it is short, and else the sentence with most of the words."""
+    if len(text) <= 240:
+        return text
+    sentences = re.split(r"(?<=[.:])\s+(?=[A-ZÅÄÖ•])|\n", text)
+    best = max(sentences, key=lambda sentence: sum(form in f" {fold(sentence)} " for form in forms))
+    return f"… {best.removeprefix('• ')[:240]} …"
+
+
+def _nearness(hit: Hit, desk: Desk) -> tuple[int, float]:
+    """The user's own book, and the rulebook, weigh more than other railways' books."""
+    ours = hit.book is desk.book or hit.book.manifest.rulebook
+    return -hit.words, hit.rank * (1.5 if ours else 1)
+
+
+async def search(query: str, desk: Desk, *, every_word: bool = False) -> Reply | None:
+    words = [forms for forms in stems(query) if forms][:_MOST_WORDS]
+    found = await desk.shelf.search(words)
+    found = sorted(
+        (hit for hit in found if hit.words == found[0].words), key=lambda hit: _nearness(hit, desk)
+    )
+    if not found or (every_word and found[0].words < len(words)):
+        return None
+    hits = found[:_SHOWN]
+    count = "1 träff" if len(found) == 1 else f"{len(found)} träffar"
+    lines = [f"{count} på {wording.quoted(query)}{f', de {_SHOWN} bästa' * (len(found) > _SHOWN)}"]
+    if found[0].words < len(words):
+        lines.append("Ingen bestämmelse har alla orden.")
+    for hit in hits:
+        lines += [
+            f"\n{hit.rule.title} ({hit.book.manifest.short_title})",
+            _excerpt(hit.rule.text, [form for forms in words for form in forms]),
+        ]
+        lines += [*filter(None, [provisions.validity(hit.book, hit.rule)]), *quality_lines([hit.rule])]
+    sources = tuple(dict.fromkeys(source_line(hit.book, [hit.rule]) for hit in hits))
+    buttons = [provisions.button(hit.rule) for hit in hits]
+    choices = tuple(
+        text if hit.book is desk.book else in_book(text, hit.book)
+        for hit, text in zip(hits, buttons, strict=True)
+    )
+    data = {"hits": [{"book": hit.book.id, "title": hit.rule.title} for hit in hits]}
+    return Reply(Status.ANSWER, "\n".join([*lines, "", *sources]), data, sources, choices)
+
+
+async def _answer(match: re.Match[str], desk: Desk) -> Reply:
+    query = (match["query"] or "").strip()
+    if not any(stems(query)):
+        raise Refused("Vad ska jag söka efter? Skriv ”sök” och ett sakord.", ["sök backning"])
+    nothing = f"Ingen bestämmelse nämner {wording.quoted(query)}. Prova ett annat eller kortare ord."
+    return await search(query, desk) or Reply(Status.UNKNOWN, nothing, choices=("regler",))
+
+
+ENTRIES = (
+    Command(
+        name="sök",
+        summary="sök i alla böckers bestämmelser",
+        examples=("sök backning",),
+        featured=5,
+        pattern=pattern(
+            r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|reglerna)) om)"
+            r"(?:[\s:]+(?P<query>.*))?"
+        ),
+        answer=_answer,
+    ),
+)

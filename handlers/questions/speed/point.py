@@ -1,0 +1,202 @@
+"""Speed at one place or km post: the lowest of the limits that apply there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from handlers import wording
+from handlers.citing import cited
+from handlers.language.question import Question
+from handlers.language.slots import Slot
+from handlers.questions import provisions
+from handlers.questions.routes import route_between, title
+from handlers.questions.speed.lines import (
+    all_engines,
+    engine_lines,
+    engine_phrase,
+    restriction_data,
+    restriction_line,
+    station_phrase,
+    station_values,
+)
+from handlers.reply import Choose, Refused, Reply, Status
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Topic
+from knowledge.books.models.row import Quality, Row
+from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
+from knowledge.books.spans import KM_MARGIN, legs, passed
+from knowledge.books.speeds import engine_speeds
+from knowledge.core.network import Route, Step
+
+
+@dataclass(frozen=True)
+class _Spot:
+    name: str
+    steps: Sequence[Step]
+    stations: Sequence[StationSpeed]
+    restrictions: Sequence[Restriction]
+    nearby: Sequence[Restriction]
+    data: dict[str, Any]
+    # False for a km post, which may or may not lie within the place next to it.
+    is_place: bool
+
+
+def _line_part(
+    book: Book, engine: str | None, spot: _Spot
+) -> tuple[list[str], list[Row], list[int | None], bool]:
+    """Lines, rows, the engine's speeds where it may run, and whether it is barred all round."""
+    routes = [Route(step.start, (step,)) for step in spot.steps]
+    if engine is None:
+        listed = [
+            row for row in book.rows(LineSpeed) if not row.engine or not book.engines[row.engine].max_kmh
+        ]
+        if spot.is_place and (spot.stations or spot.restrictions):
+            return ["Lokets linjehastighet gäller om den är lägre."], [], [], False
+        found = {leg.rows: None for route in routes for leg in legs(book, route, listed, directed=False)}
+        lines = []
+        for rows in found:
+            where = f" {rows[0].start}—{rows[0].end}" if rows else ""
+            lines += [f"Linjehastighet{where}, per lok:", *all_engines(rows)]
+        return lines, [row for rows in found for row in rows], [], False
+    speeds = [speed for route in routes for speed in engine_speeds(book, route, engine)]
+    if len({engine_phrase(speed) for speed in speeds}) == 1:
+        lines = [f"Linjehastighet för lok {engine}: {engine_phrase(speeds[0])}."]
+    else:
+        lines = [f"Linjehastighet för lok {engine}:", *engine_lines(speeds)] if speeds else []
+    allowed = [speed.kmh for speed in speeds if not speed.barred]
+    return lines, [row for speed in speeds for row in speed.rows], allowed, bool(speeds) and not allowed
+
+
+def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
+    line_lines, line_rows, line_kmh, barred = _line_part(book, question.engine, spot)
+    limits = [*line_kmh, *(row.kmh for row in spot.restrictions)]
+    for station in spot.stations:
+        limits += station_values(station) or [None] * (station.quality is Quality.UNREADABLE)
+    known = [limit for limit in limits if limit]
+    data = spot.data | restriction_data(spot.restrictions)
+    status = Status.ANSWER
+    if barred:
+        headline, data["speed_kmh"] = f"Lok {question.engine} får inte gå vid {spot.name}.", None
+    elif len(known) < len(limits):
+        headline, status = f"Boken ger ingen säker hastighet vid {spot.name}.", Status.UNKNOWN
+    elif known:
+        headline, data["speed_kmh"] = f"Högst {wording.kmh(min(known))} vid {spot.name}", min(known)
+    else:
+        headline = f"Ingen särskild nedsättning vid {spot.name}; linjehastigheten gäller."
+    if line_kmh and all(line_kmh):
+        data["line_kmh"] = min(filter(None, line_kmh))
+    lines = [headline]
+    for row in spot.stations:
+        where = "Huvudtågväg" if spot.is_place else f"Kan ligga inom {row.place}, där huvudtågvägen har"
+        lines.append(f"• {where}{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}")
+    lines += [restriction_line(book, row) for row in spot.restrictions]
+    lines += [
+        *(
+            restriction_line(book, row, doubt="intill" if row.start_km else "läget är okänt")
+            for row in spot.nearby
+        ),
+        *line_lines,
+    ]
+    rules = provisions.at_places(provisions.on_topic(book, Topic.SPEED), question.places)
+    rows = [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows]
+    return cited(book, lines, rows, data=data, status=status, choices=map(provisions.button, rules[:4]))
+
+
+def _distance(row: Restriction, km: Decimal | None) -> Decimal | None:
+    if row.start_km is None or km is None:
+        return None
+    return max(row.start_km - km, km - (row.end_km or row.start_km), Decimal(0))
+
+
+def _around(
+    book: Book, steps: Sequence[Step], km_on: dict[str, Decimal | None]
+) -> dict[Restriction, Decimal | None]:
+    """The restrictions along the steps, each with its distance from the spot."""
+    found: dict[Restriction, Decimal | None] = {}
+    for step in steps:
+        for hit in passed(book, Route(step.start, (step,)), book.rows(Restriction)):
+            distance = _distance(hit.row, km_on[step.line])
+            before = found.get(hit.row)
+            found[hit.row] = (
+                distance if before is None or (distance is not None and distance < before) else before
+            )
+    return found
+
+
+def at_place(question: Question, book: Book) -> Reply:
+    [place] = question.places
+    steps = book.network.steps_from(place)
+    around = _around(book, steps, {step.line: book.network.km(step.line, place) for step in steps})
+    within = [
+        row for row, off in around.items() if (row.start == place and not row.end) or (row.end and off == 0)
+    ]
+    nearby = [row for row, off in around.items() if row not in within and off is not None and off < KM_MARGIN]
+    stations = [row for row in book.rows(StationSpeed) if row.place == place]
+    if not steps and not stations:
+        lines = [f"Boken anger ingen hastighet för {place}."]
+        return cited(book, lines, [book.places[place]], status=Status.UNKNOWN)
+    return _reply(
+        question, book, _Spot(place, steps, stations, within, nearby, {"place": place}, is_place=True)
+    )
+
+
+def _steps_at(question: Question, book: Book, km: Decimal) -> dict[str, list[Step]]:
+    """By line, the steps that hold the km post. The places named narrow the search."""
+    network = book.network
+    if len(question.places) > 1:
+        steps = list(route_between(question.places, book).steps)
+    else:
+        lines = network.lines_at(question.places[0]) if question.places else list(network.lines)
+        stops = [stop for line in lines for stop in network.lines[line]]
+        steps = [
+            step
+            for stop in stops
+            for step in network.steps_from(stop.place)
+            if step.as_listed and step.line == stop.line
+        ]
+    found: dict[str, list[Step]] = {}
+    for margin in (0, KM_MARGIN):
+        for step in steps:
+            if (bounds := network.km_bounds(step)) and bounds[0] - margin <= km <= bounds[1] + margin:
+                found.setdefault(step.line, []).append(step)
+        if found:
+            break
+    return found
+
+
+def at_km(question: Question, book: Book) -> Reply:
+    km = question.numbers[Slot.KM]
+    name = f"km {wording.km_post(km)}"
+    by_line = _steps_at(question, book, km)
+    if not by_line:
+        where = (
+            f"vid {'—'.join(question.places)}"
+            if question.places
+            else f"på linjerna i {book.manifest.short_title}"
+        )
+        raise Refused(f"Jag hittar inte {name} {where}. Se över kilometertalet, eller fråga om en sträcka.")
+    if len(by_line) > 1:
+        meanings = {
+            line: question.but(places=(steps[0].start, steps[-1].end)).spelled()
+            for line, steps in by_line.items()
+        }
+        raise Choose(f"{wording.sentence(name)[:-1]} finns på flera linjer. Vilken menar du?", meanings)
+    [(line, steps)] = by_line.items()
+    close = [
+        stop.place
+        for stop in book.network.lines[line]
+        if stop.km is not None and abs(stop.km - km) < KM_MARGIN
+    ]
+    reach = [
+        *steps,
+        *(step for place in close for step in book.network.steps_from(place) if step.line == line),
+    ]
+    around = _around(book, reach, {line: km})
+    within = [row for row, off in around.items() if off == 0]
+    nearby = [row for row, off in around.items() if off is None or 0 < off < KM_MARGIN]
+    stations = [row for row in book.rows(StationSpeed) if row.place in close and row.line in ("", line)]
+    section = title(Route(steps[0].start, tuple(steps)))
+    return _reply(
+        question, book, _Spot(f"{name} ({section})", steps, stations, within, nearby, {}, is_place=False)
+    )

@@ -1,0 +1,92 @@
+"""All that a book says of one train, and its series of train numbers."""
+
+from handlers.catalogue import catalogue
+from handlers.citing import cited
+from handlers.language.question import Part, Question
+from handlers.language.slots import Slot
+from handlers.questions import provisions
+from handlers.questions.routes import route_between
+from handlers.reply import Reply, Status
+from handlers.subject import Fact, Missing, Subject
+from knowledge.books.book import Book
+from knowledge.books.models.loads import TrainSeries
+from knowledge.books.models.prose import Rule
+from knowledge.books.models.row import Row
+from knowledge.books.models.stations import Staffing, TrainDuty
+from knowledge.books.models.trains import TrainSet
+
+_ROOM = 1500
+
+
+def _series_line(row: TrainSeries) -> str:
+    return f"• {row.first}–{row.last}: {row.railway} {row.kind}".replace("  ", " ")
+
+
+def _names(row: Row, train: int) -> bool:
+    return bool(TrainSet.parse(getattr(row, "trains", "")).naming(train))
+
+
+def _train(question: Question, book: Book) -> Reply:
+    train = question.train or 0
+    series = [row for row in book.rows(TrainSeries) if row.first <= train <= row.last]
+    lines = ["\nNummerserie:", *map(_series_line, series)] if series else []
+    rows: list[Row] = list(series)
+    seen: set[Row] = set()
+    for name, subject in catalogue().subjects.items():
+        found: list[Fact] = subject.facts(question.but(numbers={}), book) if subject.facts else []
+        if facts := [fact for fact in found if _names(fact.row, train) and fact.row not in seen]:
+            lines += [f"\n{name.capitalize()}:", *(f"• {fact.text}" for fact in facts)]
+            seen.update(fact.row for fact in facts)
+            rows += (fact.row for fact in facts)
+    rules = [rule for rule in book.rows(Rule) if _names(rule, train)]
+    if question.places:
+        places = route_between(question.places, book).places if len(question.places) > 1 else question.places
+        rules = provisions.general(rules) + provisions.local(book, rules, places)
+    more, shown, buttons = provisions.set_out(rules, _ROOM)
+    where = f" vid {'—'.join(question.places)}" if question.places else ""
+    if not lines and not rules:
+        lines = [f"Boken nämner inte tåg {train}{where}.", "Tågens egna tidtabeller finns inte med."]
+        return cited(book, lines, [], choices=["bok"], status=Status.UNKNOWN)
+    lines = [f"Tåg {train}{where}", *lines, *more, "Dessutom gäller det som boken säger om alla tåg."]
+    return cited(book, lines, [*rows, *shown], data={"train": train}, choices=buttons)
+
+
+def _series(question: Question, book: Book) -> Reply:
+    if question.train:
+        return _train(question, book)
+    rows = book.rows(TrainSeries)
+    return cited(book, ["Tågnummerserier", *map(_series_line, rows)], rows)
+
+
+def _answer(question: Question, book: Book) -> Reply:
+    if question.train is None:
+        raise Missing(Slot.TRAIN, "Vilket tåg? Skriv tågnumret.")
+    return _train(question, book)
+
+
+ENTRIES = (
+    Subject(
+        name="tåg",
+        summary="allt som boken säger om ett tåg",
+        examples=("tåg {train}",),
+        tables=(TrainDuty, Staffing, TrainSeries),
+        answer=_answer,
+        takes=(Slot.TRAIN, Part.PLACES),
+        loose=lambda _: (Slot.TRAIN,),
+        implied_by=((Slot.TRAIN,),),
+        weak=True,
+        harmless="sorts, slags",
+    ),
+    Subject(
+        name="tågnummer",
+        summary="vilka nummerserier som hör till vilken bana och vilket tågslag",
+        words="nummerserie, nummerserier, tågnummerserie, tågnumrering, numrering, nummerplan, serie",
+        examples=("tågnummer",),
+        tables=(TrainSeries,),
+        needs=lambda question: () if question.train else (TrainSeries,),
+        answer=_series,
+        takes=(Slot.TRAIN,),
+        loose=lambda _: (Slot.TRAIN,),
+        harmless="extratåg, ordinarie",
+    ),
+)

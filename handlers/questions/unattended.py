@@ -1,0 +1,138 @@
+"""Unattended places: always, for some trains or never."""
+
+from typing import Any, Final
+
+from handlers import wording
+from handlers.citing import cited
+from handlers.language.question import Part, Question
+from handlers.language.slots import Slot
+from handlers.questions import provisions
+from handlers.questions.routes import route_between, title
+from handlers.questions.speed.lines import station_values
+from handlers.reply import Reply, Status
+from handlers.subject import Fact, Subject
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Rule, Topic
+from knowledge.books.models.row import Quality, Row
+from knowledge.books.models.speeds import StationSpeed
+from knowledge.books.models.stations import Unattended
+
+_STATES: Final = {
+    "always": "ständigt obevakad",
+    "some": "obevakad för vissa tåg",
+    "never": "aldrig obevakad",
+    None: "okänt om den får vara obevakad",
+}
+_HEADINGS: Final = {"always": "Ständigt obevakade:", "some": "Obevakade för vissa tåg:", None: "Oläsliga:"}
+_ROOM: Final = 1500
+
+
+def _speed(book: Book, row: Unattended) -> tuple[int | None, list[StationSpeed]]:
+    """The list's own speed or, where it has none, the place's lowest in the table of station speeds."""
+    if row.speed_kmh or row.unattended == "never":
+        return row.speed_kmh, []
+    stations = [station for station in book.rows(StationSpeed) if station.place == row.place]
+    if any(station.quality is Quality.UNREADABLE for station in stations):
+        return None, stations
+    return min((value for station in stations for value in station_values(station)), default=None), stations
+
+
+def _speed_line(row: Unattended, speed: int | None, stations: list[StationSpeed]) -> str | None:
+    if row.unattended == "never":
+        return None
+    if speed is None:
+        return "Boken ger ingen särskild hastighet för obevakad plats här."
+    return f"Högst {wording.kmh(speed)}{', enligt platsens vanliga hastighet' * bool(stations)}."
+
+
+def _at_place(book: Book, place: str) -> Reply:
+    row = next((row for row in book.rows(Unattended) if row.place == place), None)
+    topical = provisions.on_topic(book, Topic.UNATTENDED)
+    rules: list[Rule] = provisions.local(book, topical, [place])
+    data: dict[str, Any] = {"place": place}
+    rows: list[Row] = [row or book.places[place]]
+    if row is None:
+        kind = book.places[place].kind
+        lines: list[str | None] = [
+            f"Boken säger inte om {place} är obevakad.",
+            f"Platsen{wording.bracketed(kind)} står inte i förteckningen över obevakade driftplatser.",
+        ]
+    else:
+        speed, stations = _speed(book, row)
+        lines = [
+            f"{place}: {_STATES[row.unattended]}",
+            _speed_line(row, speed, stations),
+            row.condition or None,
+        ]
+        data |= {key: value for key, value in (("unattended", row.unattended), ("speed_kmh", speed)) if value}
+        rows += stations
+        if row.unattended != "never":
+            own = provisions.at_places(book.rows(Rule), [place])
+            own = [rule for rule in own if {Topic.UNATTENDED, Topic.TRAIN_REPORTING} & set(rule.topics)]
+            rules = list(dict.fromkeys([*provisions.general(topical), *own, *rules]))
+    more, shown, buttons = provisions.set_out(rules, _ROOM)
+    status = Status.ANSWER if row and row.unattended else Status.UNKNOWN
+    return cited(book, [*lines, *more], [*rows, *shown], data=data, choices=[*buttons, place], status=status)
+
+
+def _listing(question: Question, book: Book) -> Reply:
+    route = route_between(question.places, book) if question.places else None
+    by_place = {row.place: row for row in book.rows(Unattended) if row.unattended != "never"}
+    found = [by_place[place] for place in (route.places if route else by_place) if place in by_place]
+    where = title(route) if route else f"i {book.manifest.short_title}"
+    lines = [f"{len(found)} obevakade platser {where}" if len(found) != 1 else f"1 obevakad plats {where}"]
+    rows: list[Row] = list(found)
+    listed = []
+    for state, heading in _HEADINGS.items():
+        group = [row for row in found if row.unattended == state]
+        lines += ["", heading] * bool(group)
+        for row in group:
+            speed, stations = _speed(book, row)
+            rows += stations
+            lines.append(
+                f"• {row.place}{f', {wording.kmh(speed)}' if speed else ''}{wording.bracketed(row.condition)}"
+            )
+            listed.append({"place": row.place, "unattended": state, "speed_kmh": speed})
+    topical = provisions.on_topic(book, Topic.UNATTENDED)
+    rules = provisions.general(topical) + provisions.local(book, topical, route.places if route else [])
+    more, shown, buttons = provisions.set_out(rules if found else [], 0)
+    return cited(
+        book,
+        [*lines, *more],
+        [*rows, *shown] or book.rows(Unattended)[:1],
+        data={"places": listed},
+        choices=buttons,
+    )
+
+
+def _answer(question: Question, book: Book) -> Reply:
+    reply = _at_place(book, question.places[0]) if len(question.places) == 1 else _listing(question, book)
+    if question.train:
+        return reply.adding(
+            [f"Om det gäller just tåg {question.train} står i tågets tidtabell, som inte finns här."]
+        )
+    return reply
+
+
+def _facts(question: Question, book: Book) -> list[Fact]:
+    return [
+        Fact(_STATES[row.unattended], row) for row in book.rows(Unattended) if row.place in question.places
+    ]
+
+
+ENTRIES = (
+    Subject(
+        name="obevakad",
+        summary="om en plats får vara obevakad, och vad som gäller då",
+        words="obevakade, obevakat, bevakad, bevakade, bevakat, bevakas, bevakning, obev",
+        examples=("obevakad {place}", "obevakad {stretch}"),
+        featured=3,
+        tables=(Unattended,),
+        topic=Topic.UNATTENDED,
+        answer=_answer,
+        takes=(Part.PLACES, Slot.TRAIN),
+        covers=("hastighet",),
+        harmless="ständigt, tillfälligt, trafikeras, villkor",
+        facts=_facts,
+    ),
+)

@@ -1,0 +1,95 @@
+"""How a subject declares itself. Help, completion, the command menu and the docs test all read this."""
+
+import re
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from handlers.language.question import Given, Question
+from handlers.language.slots import Slot
+from handlers.reply import Interrupt, Reply, Speaker, Status
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Topic
+from knowledge.books.models.row import Row
+from knowledge.books.store import Shelf
+from knowledge.operations.database import Database
+
+
+class Missing(Interrupt):
+    """Asks for something that the next message can supply."""
+
+    def __init__(self, what: Given, text: str, choices: Iterable[str] = ()) -> None:
+        super().__init__(Status.ASK, text, choices)
+        self.what = what
+
+
+@dataclass(frozen=True)
+class Desk:
+    """What is at hand while one message is answered."""
+
+    speaker: Speaker
+    shelf: Shelf
+    db: Database
+    book: Book
+
+
+@dataclass(frozen=True)
+class Fact:
+    text: str
+    row: Row
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    # The word that asks for it.
+    name: str
+    summary: str
+    # {place}, {stretch}, {engine} and {train} are filled in from the user's book.
+    examples: tuple[str, ...]
+    # Those with a number stand in the short help, in this order.
+    featured: int | None = None
+    # It has answers in a book with any of these tables, or with rules on the topic. None means in any book.
+    tables: tuple[type[Row], ...] = ()
+    topic: Topic | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject(Entry):
+    """Asked about in free word order, with places, engines and numbers."""
+
+    # Other words for it, separated by commas.
+    words: str = ""
+    answer: Callable[[Question, Book], Reply]
+    takes: tuple[Given, ...]
+    # The slots that a number without label or unit may fill.
+    loose: Callable[[Question], Sequence[Slot]] = lambda _: ()
+    # Giving one of these asks for this subject as plainly as naming it.
+    claims: tuple[Slot, ...] = ()
+    # When no subject is named, the one with the fullest of these combinations answers.
+    implied_by: tuple[tuple[Given, ...], ...] = ()
+    # Subjects whose words, beside this one's, are part of the same question.
+    covers: tuple[str, ...] = ()
+    # Its words are everyday ones, and give way to any other subject.
+    weak: bool = False
+    # Words that may be left out of its questions unremarked, separated by commas.
+    harmless: str = ""
+    # Its facts for a place or train, for the cards.
+    facts: Callable[[Question, Book], list[Fact]] | None = None
+    # Narrows `tables` by the question.
+    needs: Callable[[Question], tuple[type[Row], ...]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Command(Entry):
+    """Recognised by a pattern over the whole message, since the rest is free text."""
+
+    pattern: re.Pattern[str]
+    # None declines the message, which is then read as an ordinary question.
+    answer: Callable[[re.Match[str], Desk], Awaitable[Reply | None]]
+    # Shows the speaker's own data, so never inline in other people's chats.
+    private: bool = False
+
+
+def pattern(expression: str) -> re.Pattern[str]:
+    """For a `Command`: any case, and å, ä and ö also without their dots."""
+    dotless = re.sub("[åäö]", lambda letter: f"[{letter[0]}{'o' if letter[0] == 'ö' else 'a'}]", expression)
+    return re.compile(dotless, re.IGNORECASE | re.DOTALL)

@@ -1,0 +1,79 @@
+"""Swedish numbers, units, dates and lists."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from decimal import Decimal
+from functools import lru_cache
+from typing import Final
+from zoneinfo import ZoneInfo
+
+from babel import Locale
+from babel.dates import format_date, format_datetime
+from babel.lists import format_list
+from babel.numbers import format_decimal
+
+_SWEDISH: Final = Locale("sv", "SE")
+
+
+@lru_cache(maxsize=4096)
+def number(value: Decimal | int) -> str:
+    return format_decimal(value, locale=_SWEDISH)
+
+
+def tonnes(value: Decimal | int) -> str:
+    return f"{number(value)} ton"
+
+
+def kmh(value: Decimal | int) -> str:
+    return f"{number(value)} km/h"
+
+
+def permille(value: Decimal | int) -> str:
+    return f"{number(value)} ‰"
+
+
+def kilometres(value: Decimal | int) -> str:
+    return f"{number(value)} km"
+
+
+def km_post(km: Decimal) -> str:
+    whole, metres = divmod(int(km * 1000), 1000)
+    return f"{whole}+{metres:03}"
+
+
+def day(value: date) -> str:
+    return format_date(value, "long", locale=_SWEDISH)
+
+
+def moment(value: datetime) -> str:
+    return format_datetime(
+        value, "d MMMM y 'kl.' HH.mm", tzinfo=ZoneInfo("Europe/Stockholm"), locale=_SWEDISH
+    )
+
+
+def all_of(items: Iterable[str]) -> str:
+    return format_list(list(items), locale=_SWEDISH)
+
+
+def one_of(items: Iterable[str]) -> str:
+    return format_list(list(items), "or", locale=_SWEDISH)
+
+
+def sentence(text: str) -> str:
+    """With a capital and a full stop."""
+    return text[:1].upper() + text[1:] + ("" if not text or text[-1] in ".!?" else ".")
+
+
+def quoted(text: str) -> str:
+    return f"”{text if len(text) <= 60 else text[:59] + '…'}”"
+
+
+def bracketed(*parts: str | None) -> str:
+    """The parts in brackets after a space, or nothing when all are empty."""
+    text = "; ".join(part.rstrip(".") for part in parts if part)
+    return f" ({text})" if text else ""
+
+
+def plain(value: Decimal | int) -> int | float:
+    """For `data`: a JSON number, whole where it can be."""
+    return int(value) if value == int(value) else float(value)

@@ -1,0 +1,59 @@
+"""What is remembered of a user: the chosen book and, in each chat, the last question and a draft."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from knowledge.operations.database import Database
+
+
+@dataclass(frozen=True)
+class Draft:
+    form: str
+    book_id: str
+    # A skipped field is None; one not yet answered is absent.
+    answers: dict[str, Any]
+    field: str
+    # Changes with every step, so that a button from an earlier one is recognised.
+    step: str
+
+
+@dataclass(frozen=True)
+class Session:
+    book_id: str | None = None
+    thread: str | None = None
+    draft: Draft | None = None
+
+
+async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
+    [row] = await db.run(
+        """SELECT (SELECT book_id FROM users WHERE id = ?1) AS chosen,
+                  (SELECT state FROM threads WHERE user_id = ?1 AND chat_id = ?2) AS thread,
+                  drafts.*
+           FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2""",
+        user_id,
+        chat_id,
+    )
+    if row["form"] is None:
+        return Session(row["chosen"], row["thread"])
+    draft = Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
+    return Session(row["chosen"], row["thread"], draft)
+
+
+async def save_session(db: Database, user_id: str, chat_id: str, old: Session, new: Session) -> None:
+    if new.book_id != old.book_id:
+        await db.run("INSERT OR REPLACE INTO users VALUES (?, ?)", user_id, new.book_id)
+    if new.thread != old.thread:
+        await db.run("INSERT OR REPLACE INTO threads VALUES (?, ?, ?)", user_id, chat_id, new.thread or "")
+    if new.draft == old.draft:
+        return
+    if draft := new.draft:
+        values = (draft.form, draft.book_id, json.dumps(draft.answers), draft.field, draft.step)
+        await db.run("INSERT OR REPLACE INTO drafts VALUES (?, ?, ?, ?, ?, ?, ?)", user_id, chat_id, *values)
+    else:
+        await db.run("DELETE FROM drafts WHERE user_id = ? AND chat_id = ?", user_id, chat_id)
+
+
+async def move_chat(db: Database, old_id: str, new_id: str) -> None:
+    await db.run("UPDATE OR IGNORE drafts SET chat_id = ? WHERE chat_id = ?", new_id, old_id)
+    await db.run("UPDATE OR IGNORE threads SET chat_id = ? WHERE chat_id = ?", new_id, old_id)
