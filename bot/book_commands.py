@@ -44,24 +44,17 @@ def _check(target: str | None) -> dict[str, list[Problem]]:
 
 @app.command()
 def check(
-    target: Annotated[
-        str | None, typer.Argument(metavar="[ID eller SÖKVÄG]", help="Utan: alla böcker.")
-    ] = None,
+    target: Annotated[str | None, typer.Argument(metavar="[ID eller SÖKVÄG]", help="Utan: alla böcker.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Kontrollera att en bok går att läsa och stämmer med sig själv. Slutkoden är 1 vid fel."""
     results = _check(target)
     faults = {name: sum(not problem.warning for problem in problems) for name, problems in results.items()}
     if as_json:
-        books = [
-            {"id": name, "ok": not faults[name], "problems": list(map(asdict, results[name]))}
-            for name in results
-        ]
+        books = [{"id": name, "ok": not faults[name], "problems": list(map(asdict, results[name]))} for name in results]
         print(json.dumps({"ok": not any(faults.values()), "books": books}, ensure_ascii=False))
     else:
         for name, problems in results.items():
-            print(
-                f"{name}: {faults[name] or 'inga'} fel", *(f"  {problem}" for problem in problems), sep="\n"
-            )
+            print(f"{name}: {faults[name] or 'inga'} fel", *(f"  {problem}" for problem in problems), sep="\n")
     if any(faults.values()):
         raise typer.Exit(1)

@@ -30,9 +30,7 @@ class Words(Completer):
         yield from ((entry.name, entry.summary) for entry in catalogue().entries)
         yield from ((word, "") for word in ("bromskraft", "bromsgrupp", "ton", "km/h", *self._shelf.books))
         for book in sorted(self._shelf.books.values(), key=lambda book: book.id != self.book_id):
-            yield from (
-                (p.name, f"{p.signature} {book.manifest.short_title}".strip()) for p in book.places.values()
-            )
+            yield from ((p.name, f"{p.signature} {book.manifest.short_title}".strip()) for p in book.places.values())
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
         line = document.text_before_cursor

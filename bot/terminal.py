@@ -25,12 +25,8 @@ def _speaker(line: str, chat: str) -> tuple[Speaker, str]:
 
 
 def as_json_line(reply: Reply) -> str:
-    fields = {
-        name: getattr(reply, name) for name in ("status", "text", "data", "sources", "choices", "files")
-    }
-    return json.dumps(
-        {**fields, "sent": [{"to": to, "text": text} for to, text in reply.sent]}, ensure_ascii=False
-    )
+    fields = {name: getattr(reply, name) for name in ("status", "text", "data", "sources", "choices", "files")}
+    return json.dumps({**fields, "sent": [{"to": to, "text": text} for to, text in reply.sent]}, ensure_ascii=False)
 
 
 def show(reply: Reply, *, as_json: bool) -> None:

@@ -22,7 +22,9 @@ from knowledge.books.search import fold
 
 _MOST_WORDS: Final = 80
 _QUESTION_WORDS: Final = [(word,) for word in ("hur", "vad", "vilken", "vilket", "vilka", "var", "vem", "ar")]
-_COURTESY: Final = r"hej(?:san| hej)?|hallå|tjena(?:re)?|tja|god ?(?:morgon|dag|kväll)|snälla|tack(?:ar| så mycket| på förhand)?"
+_COURTESY: Final = (
+    r"hej(?:san| hej)?|hallå|tjena(?:re)?|tja|god ?(?:morgon|dag|kväll)|snälla|tack(?:ar| så mycket| på förhand)?"
+)
 _OPENING: Final = pattern(rf"^(?:(?:{_COURTESY})(?![\w-])[\s,.!]*)*/?")
 _CLOSING: Final = pattern(rf"(?:[\s,](?:{_COURTESY}))?[\s?!.]*$")
 
@@ -46,9 +48,7 @@ def meaning(text: str, thread: Thread, desk: Desk) -> str | None:
     """The message that a typed or tapped choice stands for. A place may be chosen by its signature."""
     typed = bare(text).lower()
     for choice, message in thread.meanings.items():
-        signatures = [
-            book.places[choice].signature for book in desk.shelf.books.values() if choice in book.places
-        ]
+        signatures = [book.places[choice].signature for book in desk.shelf.books.values() if choice in book.places]
         if keys(typed) == keys(choice) or (typed and typed in map(str.lower, signatures)):
             return message
     return None
@@ -102,9 +102,7 @@ def _pinned(reply: Reply, book: Book, desk: Desk) -> Reply:
     """The buttons under an answer from another book stay with that book."""
     if book is desk.book or reply.status is Status.ASK:
         return reply
-    pinned = (
-        c if re.search(r"\bbok\b", c) or c.startswith("hjälp") else in_book(c, book) for c in reply.choices
-    )
+    pinned = (c if re.search(r"\bbok\b", c) or c.startswith("hjälp") else in_book(c, book) for c in reply.choices)
     return replace(reply, choices=tuple(pinned))
 
 
@@ -136,14 +134,10 @@ def _answer_subject(found: Understood, desk: Desk, before: Question | None) -> A
 async def _in_the_rules(text: str, desk: Desk) -> Reply | None:
     """A sentence that is no table look-up may be a question on a rule that holds all its words."""
     tokens = tokenize(bare(text))
-    if not 4 <= len(tokens) <= _MOST_WORDS or any(
-        token.shape in (Shape.DASH, Shape.NUMBER) for token in tokens
-    ):
+    if not 4 <= len(tokens) <= _MOST_WORDS or any(token.shape in (Shape.DASH, Shape.NUMBER) for token in tokens):
         return None
     known = catalogue().vocabulary.words
-    telling = [
-        token.text for token in tokens if not ((word := known.get((token.key,))) and (word.role or word.unit))
-    ]
+    telling = [token.text for token in tokens if not ((word := known.get((token.key,))) and (word.role or word.unit))]
     return await search(" ".join(telling), desk, every_word=True)
 
 
@@ -153,7 +147,7 @@ async def _answer(text: str, desk: Desk, thread: Thread, *, public: bool) -> Ans
     for command in catalogue().commands:
         match = None if public and command.private else command.pattern.fullmatch(bare(rest))
         if match and (reply := await command.answer(match, at_book)):
-            plain = reply.status is not Status.REFUSED
+            plain = reply.status is not Status.REFUSED and not match.groupdict().get("before")
             return Answered(
                 _pinned(reply, at_book.book, desk),
                 Thread(question=thread.question),

@@ -39,9 +39,7 @@ def catalogue() -> Catalogue:
 def has_answers(entry: Entry, book: Book) -> bool:
     if not entry.tables and not entry.topic:
         return True
-    return any(book.rows(model) for model in entry.tables) or any(
-        entry.topic in r.topics for r in book.rows(Rule)
-    )
+    return any(book.rows(model) for model in entry.tables) or any(entry.topic in r.topics for r in book.rows(Rule))
 
 
 def examples(entry: Entry, book: Book) -> list[str]:

@@ -27,9 +27,7 @@ FAILED: Final = Reply(
 
 def _too_long(text: str) -> Reply:
     length, most = wording.number(len(text)), wording.number(LONGEST_MESSAGE)
-    return Reply(
-        Status.REFUSED, f"Meddelandet är för långt: {length} tecken. Jag läser högst {most}; korta ned det."
-    )
+    return Reply(Status.REFUSED, f"Meddelandet är för långt: {length} tecken. Jag läser högst {most}; korta ned det.")
 
 
 def _thread(session: Session) -> Thread:
@@ -41,17 +39,13 @@ def _thread(session: Session) -> Thread:
 
 
 class Conversation:
-    def __init__(
-        self, shelf: Shelf, db: Database, clock: Callable[[], datetime] = lambda: datetime.now(UTC)
-    ) -> None:
+    def __init__(self, shelf: Shelf, db: Database, clock: Callable[[], datetime] = lambda: datetime.now(UTC)) -> None:
         self.shelf = shelf
         self.db = db
         self._clock = clock
 
     def _desk(self, speaker: Speaker, session: Session) -> Desk:
-        return Desk(
-            speaker, self.shelf, self.db, self.shelf.books.get(session.book_id or "", self.shelf.default)
-        )
+        return Desk(speaker, self.shelf, self.db, self.shelf.books.get(session.book_id or "", self.shelf.default))
 
     async def handle(
         self,
@@ -69,9 +63,7 @@ class Conversation:
         """
         if book_id is not None and book_id not in self.shelf.books:
             books = wording.one_of(self.shelf.books)
-            return Reply(
-                Status.REFUSED, f"Jag har ingen bok som heter {wording.quoted(book_id)}. Välj {books}."
-            )
+            return Reply(Status.REFUSED, f"Jag har ingen bok som heter {wording.quoted(book_id)}. Välj {books}.")
         if len(text) > 4 * LONGEST_MESSAGE or len(text := tidy(text)) > LONGEST_MESSAGE:
             return _too_long(text)
         async with self.db.transaction():
@@ -92,7 +84,9 @@ class Conversation:
             session = await load_session(self.db, speaker.user_id, speaker.chat_id)
             answered = await answer(text, self._desk(speaker, session), Thread(), public=True)
         if form_named(text) or answered.reply.chosen_book or not answered.understood:
-            words = "Här svarar jag bara på frågor; inga order eller utkast ändras. Skicka ett nytt meddelande till mig."
+            words = (
+                "Här svarar jag bara på frågor; inga order eller utkast ändras. Skicka ett nytt meddelande till mig."
+            )
             return Reply(Status.REFUSED, words)
         # Nothing is remembered, so a choice must be a whole question.
         choices = () if answered.thread.missing else answered.reply.choices
@@ -133,9 +127,11 @@ def _is_question(text: str, answered: Answered, run: FormRun, desk: Desk, *, wai
     if answered.command:
         return answered.plain or not run.wants_text
     if run.wants_text:
-        return (
-            text.startswith("/") or text.endswith("?") or (answered.plain and opens_as_question(text, desk))
-        )
+        # "växling vid Storfors" may be either, so only what gets an answer or has figures is a question.
+        question = answered.thread.question
+        fruitful = answered.reply.status is Status.ANSWER or bool(question and question.numbers)
+        marked = text.startswith("/") or text.endswith("?")
+        return marked or (answered.plain and fruitful and opens_as_question(text, desk))
     if run.is_meant(text):
         return False
     return answered.plain or opens_as_question(text, desk)

@@ -16,9 +16,7 @@ from handlers.reply import Choose, Refused
 from handlers.subject import Subject
 
 
-def _by_unit(
-    figure: Figure, taken: dict[Slot, Decimal], subject: Subject, wanted: Iterable[Given | None]
-) -> Slot:
+def _by_unit(figure: Figure, taken: dict[Slot, Decimal], subject: Subject, wanted: Iterable[Given | None]) -> Slot:
     """Tonnes are a weight, unless the brake force is what is being talked about."""
     for slot in figure.slots:
         if slot in wanted and slot not in taken:
@@ -29,12 +27,7 @@ def _by_unit(
 def _doubts_command(figure: Figure, figures: Sequence[Figure]) -> bool:
     """In "bromstal 50 40" the first word may be just the command, and either number the bromstal."""
     others = [other for other in figures if other is not figure]
-    return (
-        figure.by_command
-        and len(others) == 1
-        and not others[0].slots
-        and fits(figure.slots[0], others[0].value)
-    )
+    return figure.by_command and len(others) == 1 and not others[0].slots and fits(figure.slots[0], others[0].value)
 
 
 def _as_engine(figure: Figure, reading: Reading) -> str | None:
@@ -52,9 +45,7 @@ def fill_numbers(question: Question, reading: Reading, subject: Subject, missing
         for figure in reading.figures
     ]
     numbers: dict[Slot, Decimal] = {}
-    for figure in sorted(
-        (figure for figure in figures if figure.slots), key=lambda figure: not figure.labelled
-    ):
+    for figure in sorted((figure for figure in figures if figure.slots), key=lambda figure: not figure.labelled):
         slot = _by_unit(figure, numbers, subject, {missing, *(question.asked & set(question.numbers))})
         require_fit(slot, figure.value, figure.text)
         if numbers.setdefault(slot, figure.value) != figure.value:
@@ -83,24 +74,19 @@ def _place_loose(question: Question, loose: Sequence[Figure], slots: Sequence[Sl
         if all(fits(slot, figure.value) for slot, figure in zip(chosen, loose, strict=True))
     ]
     meant = {
-        (each := question.but(numbers=question.numbers | dict(sorted(r.items())))).spelled(): each
-        for r in readings
+        (each := question.but(numbers=question.numbers | dict(sorted(r.items())))).spelled(): each for r in readings
     }
     if len(meant) == 1:
         return next(iter(meant.values()))
     written = wording.all_of(figure.text for figure in loose)
     if meant:
-        raise Choose(
-            f"Jag är inte säker på vad {written} står för. Vilket menar du?", {text: text for text in meant}
-        )
+        raise Choose(f"Jag är inte säker på vad {written} står för. Vilket menar du?", {text: text for text in meant})
     if len(slots) == len(loose) == 1:
         require_fit(slots[0], loose[0].value, loose[0].text)
     odd = [figure for figure in loose if not any(fits(slot, figure.value) for slot in slots)]
     if slots and odd:
         kinds = wording.one_of(RANGES[slot].label for slot in slots)
-        raise Refused(
-            f"{wording.quoted(odd[0].text)} är inte rimligt som {kinds}. Se över talet och fråga igen."
-        )
+        raise Refused(f"{wording.quoted(odd[0].text)} är inte rimligt som {kinds}. Se över talet och fråga igen.")
     raise Refused(
         f"Jag vet inte vad {written} står för. Ta bort talet, eller skriv vad det är: 770 ton, 60 km/h, km 29+380.",
         [f"hjälp {question.subject}"],

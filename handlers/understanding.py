@@ -65,9 +65,7 @@ def _named(reading: Reading) -> list[Subject]:
     subjects = catalogue().subjects
     given = _given(reading)
     named = [subjects[name] for name in reading.mentions]
-    named += [
-        subject for subject in subjects.values() if given & set(subject.claims) and subject not in named
-    ]
+    named += [subject for subject in subjects.values() if given & set(subject.claims) and subject not in named]
     covered = {name for subject in named for name in subject.covers}
     left = [subject for subject in named if subject.name not in covered] or named
     strong = [subject for subject in left if not subject.weak]
@@ -131,9 +129,7 @@ def refuse_unknown_place(reading: Reading, item: Item, books: Sequence[Book]) ->
             ["platser"],
         )
     close = reading.book.derived(lexicon).places.suggestions(item.text)
-    hint = (
-        f"Menar du {wording.one_of(close)}?" if close else "Skriv namn eller signatur; ”platser” visar alla."
-    )
+    hint = f"Menar du {wording.one_of(close)}?" if close else "Skriv namn eller signatur; ”platser” visar alla."
     choices = [reading.rewritten(item, name) for name in close if len(reading.text) <= 60]
     raise UnknownPlace(f"Jag känner inte igen {written} som plats. {hint}", choices or ["platser", "hjälp"])
 
@@ -144,10 +140,7 @@ def _one(reading: Reading, kind: Kind, what: str) -> Item | None:
         item
         for item in reading.of(kind)
         if not (
-            len(item.text) > 5
-            and item.text.isalpha()
-            and (after := reading.beside(item, 1))
-            and after.kind is kind
+            len(item.text) > 5 and item.text.isalpha() and (after := reading.beside(item, 1)) and after.kind is kind
         )
     ]
     if len({item.names for item in items}) > 1:
@@ -161,9 +154,7 @@ def _engine(reading: Reading, subject: Subject) -> str | None:
     item = _one(reading, Kind.ENGINE, "ett lok")
     if item and not item.names:
         book = reading.book
-        listed = (
-            f"Boken har {wording.all_of(book.engines)}." if book.engines else "Boken tar inte upp några lok."
-        )
+        listed = f"Boken har {wording.all_of(book.engines)}." if book.engines else "Boken tar inte upp några lok."
         raise Refused(f"Lok {wording.quoted(item.text)} finns inte i {book.manifest.short_title}. {listed}")
     return reading.name(item) if item else None
 
@@ -184,16 +175,12 @@ def _places(reading: Reading, before: Question | None, thread: Thread) -> tuple[
 
 def _carried_over(before: Question, subject: Subject, book: Book) -> Question:
     kept = {slot: value for slot, value in before.numbers.items() if slot in subject.takes}
-    cleared = {
-        part.value: None for part in (Part.ENGINE, Part.GROUP, Part.PARITY) if part not in subject.takes
-    }
+    cleared = {part.value: None for part in (Part.ENGINE, Part.GROUP, Part.PARITY) if part not in subject.takes}
     if book.id != before.book_id:
         cleared |= {"engine": None, "group": None}
     places = before.places if book.id == before.book_id and Part.PLACES in subject.takes else ()
     asked = before.asked if subject.name == before.subject else frozenset()
-    return before.but(
-        book_id=book.id, subject=subject.name, numbers=kept, places=places, asked=asked, **cleared
-    )
+    return before.but(book_id=book.id, subject=subject.name, numbers=kept, places=places, asked=asked, **cleared)
 
 
 def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Sequence[Book]) -> Question:
@@ -251,9 +238,7 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
     for back in (item for item in reading.items if item.word.role is Role.BACK):
         turned = question.but(places=question.places[::-1])
         if len(question.places) < 2:
-            raise Refused(
-                f"Jag har ingen sträcka att vända på. Skriv {wording.quoted(subject.name)} och två platser."
-            )
+            raise Refused(f"Jag har ingen sträcka att vända på. Skriv {wording.quoted(subject.name)} och två platser.")
         if reading.role_before(back) is Role.AND and reading.of(Kind.PLACE):
             remarks.append("Svaret gäller ditvägen. Fråga ”och tillbaka?” för andra riktningen.")
             choices.append(turned.spelled())
@@ -266,4 +251,5 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
     for other in named[1:]:
         remarks.append(f"Du nämnde också {other.name}; det är en egen fråga.")
         choices.append(_carried_over(question, other, book).spelled())
-    return Understood(question, subject, book, len(named) <= 1 and not ignored, remarks, choices)
+    single = len(named) <= 1 and (len(reading.mentions) <= 1 or bool(question.numbers))
+    return Understood(question, subject, book, single and not ignored, remarks, choices)

@@ -46,9 +46,7 @@ def day(value: date) -> str:
 
 
 def moment(value: datetime) -> str:
-    return format_datetime(
-        value, "d MMMM y 'kl.' HH.mm", tzinfo=ZoneInfo("Europe/Stockholm"), locale=_SWEDISH
-    )
+    return format_datetime(value, "d MMMM y 'kl.' HH.mm", tzinfo=ZoneInfo("Europe/Stockholm"), locale=_SWEDISH)
 
 
 def all_of(items: Iterable[str]) -> str:

@@ -28,9 +28,7 @@ log = logging.getLogger(__name__)
 _BATCH: Final = 25
 _PRUNE_SECONDS: Final = 3600
 _INLINE_RESULTS: Final = 8
-_ONLY_TEXT: Final = Reply(
-    Status.REFUSED, "Jag läser bara text. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",)
-)
+_ONLY_TEXT: Final = Reply(Status.REFUSED, "Jag läser bara text. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",))
 _DEAD_BUTTON: Final = Reply(Status.REFUSED, "Knappen gäller inte längre. Skriv frågan i stället.")
 
 
@@ -111,9 +109,7 @@ class Dispatcher:
         for message in await as_messages(self._db, reply, incoming.thread_id, incoming.message_id):
             payload = message.model_dump_json(exclude_defaults=True)
             results.letters.append(
-                await mailboxes.post(
-                    self._db, incoming.chat_id, payload, is_order="order_number" in reply.data
-                )
+                await mailboxes.post(self._db, incoming.chat_id, payload, is_order="order_number" in reply.data)
             )
 
     def _speaker(self, incoming: Incoming) -> Speaker:
@@ -137,9 +133,7 @@ class Dispatcher:
         speaker = self._speaker(incoming)
         replies = [await self._conversation.look_up(speaker, incoming.text or "hjälp")]
         if not incoming.text or replies[0].status in (Status.ASK, Status.REFUSED):
-            others = [
-                await self._conversation.look_up(speaker, c) for c in replies[0].choices[:_INLINE_RESULTS]
-            ]
+            others = [await self._conversation.look_up(speaker, c) for c in replies[0].choices[:_INLINE_RESULTS]]
             replies = replies * bool(incoming.text) + [reply for reply in others if reply.sources]
         return [_article(index, reply) for index, reply in enumerate(replies)]
 
@@ -151,6 +145,4 @@ def _article(index: int, reply: Reply) -> InlineQueryResultArticle:
     text = parts[0] if len(parts) == 1 else split_text(reply.text, 3500)[0] + ending[:590]
     title, _, rest = text.partition("\n")
     content = InputTextMessageContent(text, entities=headline(text))
-    return InlineQueryResultArticle(
-        str(index), title[:100], content, description=" ".join(rest.split())[:120] or None
-    )
+    return InlineQueryResultArticle(str(index), title[:100], content, description=" ".join(rest.split())[:120] or None)

@@ -26,9 +26,7 @@ warnings.filterwarnings("ignore", ".*instead of 'Bot.do_api_request.*")
 async def _fetch(bot: Bot, offset: int | None) -> list[dict[str, Any]]:
     # Raw, so that one update which the library cannot parse does not block all the others.
     parameters = {"offset": offset, "timeout": _WAIT_SECONDS, "allowed_updates": _KINDS}
-    updates: list[dict[str, Any]] = await bot.do_api_request(
-        "getUpdates", parameters, read_timeout=_WAIT_SECONDS + 10
-    )
+    updates: list[dict[str, Any]] = await bot.do_api_request("getUpdates", parameters, read_timeout=_WAIT_SECONDS + 10)
     return updates
 
 

@@ -66,9 +66,7 @@ async def read_button(db: Database, data: str) -> tuple[str, str | None] | None:
     return (choice, step or None) if marked else (stored, None)
 
 
-async def as_messages(
-    db: Database, reply: Reply, thread_id: int | None, reply_to: int | None
-) -> list[Message]:
+async def as_messages(db: Database, reply: Reply, thread_id: int | None, reply_to: int | None) -> list[Message]:
     texts = split_text(unicodedata.normalize("NFC", reply.text))
     messages = [Message(text=text, thread_id=thread_id) for text in texts]
     messages[0].has_headline, messages[0].reply_to = True, reply_to

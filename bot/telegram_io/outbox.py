@@ -83,9 +83,7 @@ class Outbox:
                 finished, self._finished = self._finished, []
                 await mailboxes.remove(self._db, finished)
         except sqlite3.OperationalError as error:
-            log.error(
-                "Sent messages could not be struck off (%s); they are sent again at the next start", error
-            )
+            log.error("Sent messages could not be struck off (%s); they are sent again at the next start", error)
 
     async def _deliver(self, letter: Letter) -> None:
         message = Message.model_validate_json(letter.payload)

@@ -87,7 +87,5 @@ def read_update(update: Json, bot_id: int, username: str) -> Incoming | None:
         "animation",
     }
     return (
-        _incoming(Kind.NOT_TEXT, message["from"], message, "")
-        if "message" in update and media & set(message)
-        else None
+        _incoming(Kind.NOT_TEXT, message["from"], message, "") if "message" in update and media & set(message) else None
     )

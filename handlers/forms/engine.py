@@ -34,9 +34,7 @@ _WORDS: Final = {
     }.items()
     for spelling in (word, *spellings)
 }
-_NOT_ALLOWED: Final = (
-    "Bara administratörer får utfärda order. Be den som sköter boten att lägga till ditt id: {}."
-)
+_NOT_ALLOWED: Final = "Bara administratörer får utfärda order. Be den som sköter boten att lägga till ditt id: {}."
 
 
 @dataclass(frozen=True)
@@ -115,16 +113,13 @@ class FormRun:
         ]
         if self.wants_text and text:
             lines.append("Var det orderns text? Skriv då ”besked:” framför den.")
+            reply = replace(reply, choices=(f"besked: {text}",) * (len(text) <= 100), step=draft.step)
         data = {**reply.data, "form": draft.form, "field": draft.field}
-        return Outcome(
-            replace(reply, text="\n".join(lines), data=data, choices=(*reply.choices, RESUME)), draft
-        )
+        return Outcome(replace(reply, text="\n".join(lines), data=data, choices=(*reply.choices, RESUME)), draft)
 
     async def start(self, form: Form, text: str) -> Outcome:
         if not self._desk.speaker.may_issue:
-            return Outcome(
-                Reply(Status.REFUSED, _NOT_ALLOWED.format(self._desk.speaker.user_id)), self._draft
-            )
+            return Outcome(Reply(Status.REFUSED, _NOT_ALLOWED.format(self._desk.speaker.user_id)), self._draft)
         opening = _opening(form).search(text)
         line = text[opening.end() :].strip() if opening else ""
         line = line if bare(line) else ""
@@ -142,9 +137,7 @@ class FormRun:
             return self.no_draft()
         field, word = self._field(draft), _WORDS.get(keys(bare(text)))
         if word == CANCEL:
-            return Outcome(
-                Reply(Status.ANSWER, f"{draft.form} är avbruten. Ingen order har utfärdats."), None
-            )
+            return Outcome(Reply(Status.ANSWER, f"{draft.form} är avbruten. Ingen order har utfärdats."), None)
         if word == RESUME:
             return self._prompt(draft)
         if word == BACK:
@@ -177,9 +170,7 @@ class FormRun:
             except Interrupt as fault:
                 faults.append(fault)
                 if field.name not in parts:
-                    draft = replace(
-                        draft, answers={k: v for k, v in draft.answers.items() if k != field.name}
-                    )
+                    draft = replace(draft, answers={k: v for k, v in draft.answers.items() if k != field.name})
         if not faults:
             return self._advance(draft)
         # A refused correction leaves the old answer, and the step, as they were.

@@ -27,9 +27,7 @@ _TRAIN: Final = pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})([a-z])?")
 _KMH: Final = r"km\s*/\s*(?:h|tim|t)|kmh|km"
 _SPEED_LABEL: Final = r"(?:(?:sth|hastighet(?:en)?|högst|max|nedsatt|till)[\s:.]*){1,3}"
 _SPEED: Final = pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
-_TRAIN_IN_LINE: Final = pattern(
-    rf"{_TRAIN_LABEL}[-0-9][^\s,;]*|[0-9]{{1,5}}{_END}(?!\s*(?:{_KMH})\b(?!\s*[0-9]))"
-)
+_TRAIN_IN_LINE: Final = pattern(rf"{_TRAIN_LABEL}[-0-9][^\s,;]*|[0-9]{{1,5}}{_END}(?!\s*(?:{_KMH})\b(?!\s*[0-9]))")
 _SPEED_IN_LINE: Final = pattern(
     rf"(?:{_SPEED_LABEL}{_FIGURE}(?:\s*(?:{_KMH})(?!\s*[0-9]+\s*[+,]))?|{_FIGURE}\s*(?:{_KMH})|{_FIGURE}$){_END}"
 )
@@ -46,9 +44,7 @@ class TrainField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         match = _TRAIN.fullmatch(text)
         if not match or not int(match[1]):
-            raise Refused(
-                f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror."
-            )
+            raise Refused(f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror.")
         return match[1] + (match[2] or "").upper()
 
     def show(self, value: Any, book: Book) -> str:
@@ -107,15 +103,12 @@ def _stretch_span(reading: Reading) -> tuple[int, int] | None:
     for index, item in enumerate(reading.items):
         after = reading.items[index + 1 : index + 2]
         chained = (
-            bool(ends)
-            and reading.items[index - 1].kind is Kind.DASH
-            and reading.items[index - 1].end == item.start
+            bool(ends) and reading.items[index - 1].kind is Kind.DASH and reading.items[index - 1].end == item.start
         )
         if len(ends) >= 2 and not chained and not (item.kind is Kind.DASH and item.start == ends[-1].end):
             break
         if item.kind is Kind.PLACE or (
-            item.kind is Kind.UNKNOWN
-            and (chained or (after and after[0].kind is Kind.DASH) or (ends and dashed))
+            item.kind is Kind.UNKNOWN and (chained or (after and after[0].kind is Kind.DASH) or (ends and dashed))
         ):
             ends.append(item)
         elif not _joins_places(item):
@@ -135,9 +128,7 @@ class ReducedSpeedField(Field):
     def parse(self, text: str, setting: Setting) -> int:
         match = _SPEED.fullmatch(text)
         if not match or len(match[1]) > 12:
-            raise Refused(
-                f"{wording.quoted(text)} är ingen hastighet. Skriv ett tal i km/h, till exempel 30."
-            )
+            raise Refused(f"{wording.quoted(text)} är ingen hastighet. Skriv ett tal i km/h, till exempel 30.")
         value = Decimal(match[1].replace(",", ".").replace("−", "-"))
         require_fit(Slot.SPEED, value, match[1])
         if not match[1].isdigit():

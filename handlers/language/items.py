@@ -90,9 +90,7 @@ class Itemizer:
     def _phrase(self, offset: int = 0) -> tuple[Word, int]:
         index = self._index + offset
         for length in range(min(self._vocabulary.longest, len(self._tokens) - index), 0, -1):
-            if word := self._vocabulary.words.get(
-                tuple(token.key for token in self._tokens[index : index + length])
-            ):
+            if word := self._vocabulary.words.get(tuple(token.key for token in self._tokens[index : index + length])):
                 return word, length
         return Word(), 0
 
@@ -107,8 +105,7 @@ class Itemizer:
         """How many tokens stand together without a space, as in E2."""
         length = 1
         while self._is(offset + length, Shape.WORD, Shape.NUMBER) and (
-            self._tokens[self._index + offset + length].start
-            == self._tokens[self._index + offset + length - 1].end
+            self._tokens[self._index + offset + length].start == self._tokens[self._index + offset + length - 1].end
         ):
             length += 1
         return length
@@ -135,9 +132,7 @@ class Itemizer:
         match = self._lexicon.engines.at(self._tokens, self._index)
         if match is None or match.length < self._glued():
             return None
-        if self._is(match.length - 1, Shape.NUMBER) and self._phrase(match.length)[0].unit[:1] == (
-            Slot.WEIGHT,
-        ):
+        if self._is(match.length - 1, Shape.NUMBER) and self._phrase(match.length)[0].unit[:1] == (Slot.WEIGHT,):
             shorter = self._lexicon.engines.at(self._tokens[: self._index + match.length - 1], self._index)
             return shorter if shorter and shorter.length >= self._glued() else None
         return match
@@ -189,9 +184,7 @@ class Itemizer:
             return self._take_name(Kind.LINE, line)
         if engine and engine.length > max(length, place.length if place else 0):
             return self._take_name(Kind.ENGINE, engine)
-        if place and (
-            place.length > length or (place.length == length and self._meant_as_place(word, place))
-        ):
+        if place and (place.length > length or (place.length == length and self._meant_as_place(word, place))):
             return self._take_name(Kind.PLACE, place)
         if length == 1 and self._is_group_letter() and self._bare_group():
             return True
@@ -219,12 +212,7 @@ class Itemizer:
             return False
         if before and before.kind is not Kind.PAUSE and text in self._lexicon.places.written:
             return True
-        led = (
-            before is None
-            or before.kind is Kind.PLACE
-            or before.word.subject
-            or self._after_role(*_PLACE_ROLES)
-        )
+        led = before is None or before.kind is Kind.PLACE or before.word.subject or self._after_role(*_PLACE_ROLES)
         rest = [token for token in self._tokens[self._index + 1 :] if token.shape is not Shape.PAUSE]
         if not rest:
             stretch_given = sum(item.kind is Kind.PLACE for item in self._items) >= 2
@@ -240,7 +228,7 @@ class Itemizer:
         words = self._vocabulary.words
         stem = _ENDING.sub("", key)
         if len(stem) >= 3 and (word := words.get((stem,))) and (word.subject or word.label or len(stem) >= 5):
-            return self._take(Kind.WORD, 1, word)
+            return self._take(Kind.WORD, 1, word, doubt=Doubt.DOTS)
         place, slips = self._slipped_place() or (None, 9)
         close = near(key, self._vocabulary.single, slips_allowed(key))
         meant = {words[spelling,] for spelling, distance in close if distance == close[0][1]}

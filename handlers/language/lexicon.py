@@ -90,9 +90,7 @@ class Names:
     def suggestions(self, written: str) -> tuple[str, ...]:
         word = "".join(keys(written))
         begun = [spelling for spelling in self._spellings if len(word) >= 3 and spelling.startswith(word)]
-        close = (
-            near(word, list(self._joined), 1 if len(word) < 6 else len(word) // 3) if len(word) > 2 else []
-        )
+        close = near(word, list(self._joined), 1 if len(word) < 6 else len(word) // 3) if len(word) > 2 else []
         return self._named([*begun, *(spelling for spelling, _ in close)])[:4]
 
 

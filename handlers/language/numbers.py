@@ -50,10 +50,7 @@ def _is_thousands(items: Sequence[Item], index: int) -> bool:
     pair = items[index : index + 2]
     if len(pair) < 2 or pair[1].kind is not Kind.NUMBER or pair[1].start != pair[0].end + 1:
         return False
-    if not (
-        re.fullmatch(r"-?[1-9][0-9]{0,2}", pair[0].text)
-        and re.fullmatch(r"[0-9]{3}([.,][0-9]+)?", pair[1].text)
-    ):
+    if not (re.fullmatch(r"-?[1-9][0-9]{0,2}", pair[0].text) and re.fullmatch(r"[0-9]{3}([.,][0-9]+)?", pair[1].text)):
         return False
     if pair[1].text.startswith("0"):
         return True
@@ -63,9 +60,7 @@ def _is_thousands(items: Sequence[Item], index: int) -> bool:
     if label is not Slot.RATIO:
         return len(pair[0].text) == 1
     others = [i for i, item in enumerate(items) if item.kind is Kind.NUMBER and i not in (index, index + 1)]
-    ratio_elsewhere = any(
-        items[i - 1].word.label in (None, Slot.RATIO) and not _unit(items, i) for i in others
-    )
+    ratio_elsewhere = any(items[i - 1].word.label in (None, Slot.RATIO) and not _unit(items, i) for i in others)
     return index == 1 and (ratio_elsewhere or int(pair[0].text) < 4)
 
 
@@ -127,9 +122,7 @@ def _could_be(label: Slot, value: Decimal) -> bool:
 
 
 def _command(items: Sequence[Item]) -> int | None:
-    return next(
-        (i for i, item in enumerate(items) if item.kind is not Kind.PAUSE and not item.word.role), None
-    )
+    return next((i for i, item in enumerate(items) if item.kind is not Kind.PAUSE and not item.word.role), None)
 
 
 def _merit(items: Sequence[Item], spots: Sequence[_Spot], ties: Sequence[int | None]) -> tuple[int, ...]:
@@ -152,12 +145,8 @@ def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
     spots = list(_spots(items))
     if len(spots) > _MOST_NUMBERS:
         raise Refused("Meddelandet har fler tal än någon fråga behöver. Ställ en fråga i taget.")
-    options = [
-        dict.fromkeys((_label_beside(items, spot, -1), _label_beside(items, spot, 1), None)) for spot in spots
-    ]
-    possible = (
-        ties for ties in product(*options) if len(set(ties) - {None}) == sum(t is not None for t in ties)
-    )
+    options = [dict.fromkeys((_label_beside(items, spot, -1), _label_beside(items, spot, 1), None)) for spot in spots]
+    possible = (ties for ties in product(*options) if len(set(ties) - {None}) == sum(t is not None for t in ties))
     ties = max(possible, key=lambda ties: _merit(items, spots, ties))
     figures = []
     for spot, tie in zip(spots, ties, strict=True):

@@ -59,5 +59,5 @@ class Question(BaseModel):
         """A message that asks this."""
         given: list[Given] = [*(part for part in Part if part in self.given), *self.numbers]
         parts = [self.spell(each) for each in given]
-        leads = any(part.split()[0] == self.subject for part in parts)
-        return " ".join(parts if leads else [self.subject, *parts])
+        leading = [part for part in parts if part.split()[0] == self.subject] or [self.subject]
+        return " ".join([*leading, *(part for part in parts if part not in leading)])

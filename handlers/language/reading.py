@@ -45,19 +45,13 @@ class Reading:
     @property
     def mentions(self) -> list[str]:
         engine_named = bool(self.of(Kind.ENGINE))
-        words = (
-            item.word for item in self.free_words if not (engine_named and item.word.role is Role.ENGINE)
-        )
+        words = (item.word for item in self.free_words if not (engine_named and item.word.role is Role.ENGINE))
         return list(dict.fromkeys(word.subject for word in words if word.subject))
 
     @property
     def asked(self) -> frozenset[Slot]:
         """In "bromskraft 380 ton" the first word may ask as well as label."""
-        either = [
-            Slot.FORCE
-            for each in self.figures
-            if each.by_command and each.has_unit and Slot.FORCE in each.slots
-        ]
+        either = [Slot.FORCE for each in self.figures if each.by_command and each.has_unit and Slot.FORCE in each.slots]
         return frozenset([*either, *(item.word.label for item in self.free_words if item.word.label)])
 
     def of(self, *kinds: Kind) -> list[Item]:
@@ -79,6 +73,11 @@ class Reading:
 
     def name(self, item: Item) -> str:
         """The one name that an item stands for; asks when there are several, or the match is a guess."""
+        if item.kind is Kind.ENGINE and self.has(Role.ENGINE):
+            # A railbus may share its number with a locomotive, but is no "lok".
+            engines = [name for name in item.names if self.book.engines[name].kind not in ("railbus", "trailer")]
+            if len(engines) == 1:
+                return engines[0]
         if len(item.names) == 1 and item.doubt is not Doubt.GUESS:
             return item.names[0]
         prefix = "lok " if item.kind is Kind.ENGINE and self.role_before(item) is not Role.ENGINE else ""
@@ -94,8 +93,7 @@ class Reading:
             return stops[0].place, stops[-1].place
         # "Storfors (Sf)" is one place.
         repeated = [
-            i > 0 and name == names[i - 1] and self._restates(named[i - 1], named[i])
-            for i, name in enumerate(names)
+            i > 0 and name == names[i - 1] and self._restates(named[i - 1], named[i]) for i, name in enumerate(names)
         ]
         return tuple(name for name, repeat in zip(names, repeated, strict=True) if not repeat)
 
@@ -118,27 +116,22 @@ class Reading:
             follows = before is not None and before.kind is Kind.NUMBER
             if follows and before and item.word.role is Role.FOREIGN_UNIT:
                 written = wording.quoted(self.text[before.start : item.end])
-                raise Refused(
-                    f"Jag räknar inte om {written}. Ange vikt i ton, hastighet i km/h och lutning i ‰."
-                )
+                raise Refused(f"Jag räknar inte om {written}. Ange vikt i ton, hastighet i km/h och lutning i ‰.")
             if item.word.role is Role.NOT and after and after.kind is not Kind.PAUSE and self._negates(after):
                 written = wording.quoted(self.text[item.start : after.end])
                 raise Refused(f"Jag kan inte räkna med {written}. Fråga om det som gäller, utan undantag.")
-            if item.kind is not Kind.UNKNOWN:
+            stuck = follows and before and before.end == item.start and item.text[0].isalpha()
+            if item.kind is not Kind.UNKNOWN and not (stuck and not item.word.unit and not item.word.label):
                 continue
             glued = [
                 other
                 for other in (before, after)
-                if other
-                and other.kind is Kind.NUMBER
-                and (other.end == item.start or other.start == item.end)
+                if other and other.kind is Kind.NUMBER and (other.end == item.start or other.start == item.end)
             ]
             if glued or NUMERAL.fullmatch(fold(item.text)) or not item.text.isalpha():
                 start, end = min(i.start for i in (item, *glued)), max(i.end for i in (item, *glued))
                 written = wording.quoted(self.text[start:end])
-                raise Refused(
-                    f"Jag förstår inte {written}. Skriv varje tal med siffror, till exempel 770 ton."
-                )
+                raise Refused(f"Jag förstår inte {written}. Skriv varje tal med siffror, till exempel 770 ton.")
 
     def _negates(self, item: Item) -> bool:
         return item.kind in (Kind.NUMBER, Kind.PLACE, Kind.ENGINE, Kind.GROUP) or item.word.role in (
@@ -166,11 +159,7 @@ class Reading:
         led = self.role_before(item) in (Role.FROM, Role.TO, Role.VIA)
         count = len(self.of(Kind.PLACE))
         if count >= 2 or self.of(Kind.LINE):
-            return (
-                Kind.DASH in neighbours
-                or self.role_before(item) is Role.VIA
-                or (led and item.text[0].isupper())
-            )
+            return Kind.DASH in neighbours or self.role_before(item) is Role.VIA or (led and item.text[0].isupper())
         ends = after is None or after.kind is not Kind.WORD or len(self.items) <= 6
         if Kind.DASH in neighbours or (Kind.PLACE in neighbours and ends) or led:
             return True
@@ -197,7 +186,7 @@ def read(text: str, vocabulary: Vocabulary, home: Book, others: Iterable[Book] =
     """The least doubtful readings: the home book's alone, unless other books explain more."""
     tokens = tokenize(text)
     at_home = _read(text, tokens, vocabulary, home)
-    if not any(item.doubt for item in at_home.items if item.kind is not Kind.WORD):
+    if not at_home.doubt:
         return [at_home]
     away = [_read(text, tokens, vocabulary, book) for book in others if book is not home]
     # A book that knows none of the places named here is no better for knowing an engine.

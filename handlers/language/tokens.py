@@ -45,9 +45,7 @@ _LOOKALIKES: Final = str.maketrans("æøÆØ", "äöÄÖ")
 def tidy(text: str) -> str:
     """NFC, with plain spaces and without control characters, which could disguise an order's text."""
     text = re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", text.replace("\r\n", "\n")))
-    return "".join(
-        c for c in text if c in "\n\u200d" or unicodedata.category(c) not in ("Cc", "Cf", "Cs")
-    ).strip()
+    return "".join(c for c in text if c in "\n\u200d" or unicodedata.category(c) not in ("Cc", "Cf", "Cs")).strip()
 
 
 def tokenize(text: str) -> list[Token]:

@@ -20,8 +20,7 @@ def _figure(row: AxleLimit) -> str:
 
 def _table(book: Book, group: str, rows: list[AxleLimit]) -> Reply:
     lines = [
-        f"• till och med {wording.kmh(row.speed_kmh)}: {_figure(row)}{wording.bracketed(row.condition)}"
-        for row in rows
+        f"• till och med {wording.kmh(row.speed_kmh)}: {_figure(row)}{wording.bracketed(row.condition)}" for row in rows
     ]
     return cited(book, [f"Högsta antal axlar, bromsgrupp {group}", *lines], rows)
 
@@ -35,9 +34,7 @@ def _answer(question: Question, book: Book) -> Reply:
             f"Bromsgrupp {question.group} finns inte i tabellen, och ingen källa översätter mellan grupperna. "
             f"Välj {wording.one_of(groups)}."
         )
-    rows = sorted(
-        (row for row in book.rows(AxleLimit) if row.group == question.group), key=lambda row: row.speed_kmh
-    )
+    rows = sorted((row for row in book.rows(AxleLimit) if row.group == question.group), key=lambda row: row.speed_kmh)
     speed = question.numbers.get(Slot.SPEED)
     if speed is None:
         return _table(book, question.group, rows)

@@ -32,9 +32,7 @@ def named_book(text: str, shelf: Shelf) -> tuple[Book | None, str]:
         if found:
             length, book = max(found, key=lambda pair: pair[0])
             first = index - 1 if index and tokens[index - 1].key in ("i", "enligt", "ur") else index
-            question = (
-                f"{text[: tokens[first].start]} {text[tokens[index + length].end :].lstrip(':,')}".strip()
-            )
+            question = f"{text[: tokens[first].start]} {text[tokens[index + length].end :].lstrip(':,')}".strip()
             if not re.fullmatch(r"\W*(?:(?:byt|byta|välj|valj|till|hej|tack)\W*)*", question, re.IGNORECASE):
                 return book, question
     return None, text

@@ -21,14 +21,10 @@ def answer(question: Question, book: Book) -> Reply:
     gaps, rows = [], []
     for leg in legs(book, route, book.rows(Distance), directed=False):
         # The row for the running direction first.
-        row = min(
-            leg.rows, key=lambda row: (row.distance_km is None, row.start != leg.route.start), default=None
-        )
+        row = min(leg.rows, key=lambda row: (row.distance_km is None, row.start != leg.route.start), default=None)
         rows += [row] if row else []
         if row is None or row.distance_km is None:
-            gaps.append(
-                f"{title(leg.route)}: avståndet {'går inte att läsa' if row else 'står inte i boken'}."
-            )
+            gaps.append(f"{title(leg.route)}: avståndet {'går inte att läsa' if row else 'står inte i boken'}.")
         elif len(span(book, row.start, row.end).steps) != len(leg.route.steps):
             whole = f"{row.start}—{row.end}, {wording.kilometres(row.distance_km)}"
             gaps.append(f"{title(leg.route)} har inget eget avstånd; det är en del av {whole}.")
@@ -37,9 +33,7 @@ def answer(question: Question, book: Book) -> Reply:
     total = sum((km for _, km in parts), Decimal(0))
     if gaps:
         rest = f"Resten av sträckan är {wording.kilometres(total)}." if parts else None
-        return cited(
-            book, [f"Boken ger inte avståndet {title(route)}.", *gaps, rest], rows, status=Status.UNKNOWN
-        )
+        return cited(book, [f"Boken ger inte avståndet {title(route)}.", *gaps, rest], rows, status=Status.UNKNOWN)
     working = f"summan av {len(parts)} delsträckor"
     if len(parts) <= _MOST_TERMS:
         working = " + ".join(wording.number(km) for _, km in parts)
@@ -48,9 +42,7 @@ def answer(question: Question, book: Book) -> Reply:
         title(route) + (f": {working}." if len(parts) > 1 else "."),
     ]
     stretch = short(book, route.start, route.end)
-    return cited(
-        book, lines, rows, data={"distance_km": wording.plain(total)}, choices=[f"hastighet {stretch}"]
-    )
+    return cited(book, lines, rows, data={"distance_km": wording.plain(total)}, choices=[f"hastighet {stretch}"])
 
 
 ENTRIES = (

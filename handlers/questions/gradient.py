@@ -27,16 +27,8 @@ def answer(question: Question, book: Book) -> Reply:
     whole = Slope.steepest(route, parts)
     lines = [f"Största lutning: {_both(whole)}", f"I riktningen {title(route)}."]
     if len(parts) > 1:
-        lines += [
-            f"• {short(book, part.route.start, part.route.end)}: {_both(part)}"
-            for part in parts
-            if part.route
-        ]
-    wider = [
-        row
-        for row in whole.rows
-        if isinstance(row, Gradient) and not {row.start, row.end} <= set(route.places)
-    ]
+        lines += [f"• {short(book, part.route.start, part.route.end)}: {_both(part)}" for part in parts if part.route]
+    wider = [row for row in whole.rows if isinstance(row, Gradient) and not {row.start, row.end} <= set(route.places)]
     if names := dict.fromkeys(frozenset(row.place_names()) for row in wider):
         stretches = wording.all_of(" och ".join(sorted(name)) for name in names)
         lines.append(f"Boken anger bara det brantaste på hela vägen mellan {stretches}.")

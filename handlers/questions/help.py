@@ -27,9 +27,7 @@ def _about(name: str, desk: Desk) -> Reply:
     wanted = (keys(name), keys(word.subject or "") if word else ())
     entry = next((entry for entry in catalogue().entries if keys(entry.name) in wanted), None)
     if entry is None:
-        raise Refused(
-            f"Jag har ingen hjälp om {wording.quoted(name)}. Skriv ”hjälp” för alla ämnen.", ["hjälp"]
-        )
+        raise Refused(f"Jag har ingen hjälp om {wording.quoted(name)}. Skriv ”hjälp” för alla ämnen.", ["hjälp"])
     listed = examples(entry, desk.book)
     lines = [f"{entry.name}: {entry.summary}.", *(f"• {example}" for example in listed)]
     return Reply(Status.ANSWER, "\n".join(lines), choices=tuple(listed))
@@ -43,12 +41,8 @@ async def _help(match: re.Match[str], desk: Desk) -> Reply:
         f"Skriv med egna ord, eller tryck på ett exempel. Din bok är {desk.book.manifest.short_title}.",
         "",
     ]
-    lines += [
-        f"• {example} – {entry.summary}" for entry in featured for example in examples(entry, desk.book)[:1]
-    ]
-    others = [
-        entry.name for entry in catalogue().entries if not entry.featured and has_answers(entry, desk.book)
-    ]
+    lines += [f"• {example} – {entry.summary}" for entry in featured for example in examples(entry, desk.book)[:1]]
+    others = [entry.name for entry in catalogue().entries if not entry.featured and has_answers(entry, desk.book)]
     lines += ["", f"Fler ämnen: {', '.join(sorted(others))}.", "Skriv ”hjälp” och ett ämne för exempel."]
     return Reply(Status.ANSWER, "\n".join(lines), choices=tuple(first_examples(featured, desk.book)))
 
@@ -67,7 +61,8 @@ ENTRIES = (
         examples=("hjälp", "hjälp bromstal"),
         pattern=pattern(
             r"(?:hjälp|help)(?: mig)?(?: (?:om |med )?(?P<subject>[\w§]+(?: och \w+)?))?|kommandon|meny"
-            r"|vad kan (?:du|jag|man)(?: göra| fråga(?: om)?| hjälpa (?:mig|till) med)?|hur (?:funkar|fungerar) (?:du|det här|boten)"
+            r"|vad kan (?:du|jag|man)(?: göra| fråga(?: om)?| hjälpa (?:mig|till) med)?|hur (?:funkar|"
+            r"fungerar) (?:du|det här|boten)"
         ),
         answer=_help,
     ),

@@ -19,7 +19,8 @@ def _position(book: Book, row: Lineside, km: Decimal | None) -> str:
 def _crossing(row: Crossing, book: Book) -> str:
     protection = row.protection or "skyddet är okänt"
     worked = f"sköts av {row.worked_by}" if row.worked_by else ""
-    return f"{row.name}, {_position(book, row, row.km)}: {protection}{wording.bracketed(worked, row.remark)}"
+    name = "" if row.name == row.start and not row.end else f"{row.name}, "
+    return f"{name}{_position(book, row, row.km)}: {protection}{wording.bracketed(worked, row.remark)}"
 
 
 def _whistle_board(row: WhistleBoard, book: Book) -> str:
@@ -42,8 +43,8 @@ ENTRIES = (
     Listing(heading="Vägkorsningar", model=Crossing, describe=_crossing).subject(
         "vägkorsningar",
         summary="vägkorsningar och deras skydd",
-        words="""vägkorsning, korsning, korsningar, plankorsning, vägövergång, övergång, övergångar, bommar, bom, bommarna,
-            fällbommar, grindar, vägskydd, vägvakt, ringverk, järnvägsövergång""",
+        words="""vägkorsning, korsning, korsningar, plankorsning, vägövergång, övergång, övergångar, bommar, bom,
+            bommarna, fällbommar, grindar, vägskydd, vägvakt, ringverk, järnvägsövergång""",
         examples=("vägkorsningar {stretch}", "vägkorsningar {place}"),
         topic=Topic.CROSSINGS,
         covers=("obevakad",),
@@ -52,7 +53,8 @@ ENTRIES = (
     Listing(heading="Lystringsmärken", model=WhistleBoard, describe=_whistle_board).subject(
         "lystringsmärken",
         summary="var ”tåg kommer” ska ges",
-        words="lystringsmärke, lystring, lystringssignal, vissla, visslar, visselmärke, visseltavla, tuta, tutar, ljudsignal",
+        words="""lystringsmärke, lystring, lystringssignal, vissla, visslar, visselmärke, visseltavla, tuta, tutar,
+            ljudsignal""",
         examples=("lystringsmärken {stretch}",),
         topic=Topic.WHISTLE_BOARDS,
         covers=("vägkorsningar",),

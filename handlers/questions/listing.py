@@ -52,8 +52,7 @@ def _on_route(book: Book, route: Route, rows: Sequence[R]) -> list[tuple[R, str]
         return [
             (original[id(hit.row)], "" if hit.certain else "kan ligga utanför sträckan")
             for hit in passed(book, route, lineside.values())
-            if (direction := getattr(hit.row, "direction", None)) is None
-            or (direction == listed) == hit.step.as_listed
+            if (direction := getattr(hit.row, "direction", None)) is None or (direction == listed) == hit.step.as_listed
         ]
     placed = [(index, row) for row in rows if (index := _first_met(book, route, row)) is not None]
     return [(row, "") for _, row in sorted(placed, key=lambda pair: pair[0])]
@@ -84,9 +83,7 @@ class Listing(Generic[R]):
         return "direction" in self.model.model_fields
 
     def _concerns(self, row: R, question: Question) -> bool:
-        parity = question.parity or (
-            None if question.train is None else "odd" if question.train % 2 else "even"
-        )
+        parity = question.parity or (None if question.train is None else "odd" if question.train % 2 else "even")
         if parity and getattr(row, "direction", None) not in (None, parity):
             return False
         # At a single place every row is shown, so that "not for this train" can be seen too.
@@ -99,9 +96,7 @@ class Listing(Generic[R]):
         if len(question.places) > 1:
             found = _on_route(book, route_between(question.places, book), rows)
         else:
-            found = [
-                (row, "") for row in rows if all(_touches(book, row, place) for place in question.places)
-            ]
+            found = [(row, "") for row in rows if all(_touches(book, row, place) for place in question.places)]
         return [Fact(self.describe(row, book) + wording.bracketed(doubt), row) for row, doubt in found]
 
     def _rules(self, question: Question, book: Book, topic: Topic | None) -> tuple[list[Rule], list[Rule]]:
@@ -110,14 +105,8 @@ class Listing(Generic[R]):
         places = route_between(question.places, book).places if len(question.places) > 1 else question.places
         tied = provisions.local(book, rules, places)
         if question.train is not None:
-            tied += [
-                rule
-                for rule in rules
-                if TrainSet.parse(rule.trains).naming(question.train) and rule not in tied
-            ]
-        return tied, provisions.general(rules) if question.given else [
-            rule for rule in rules if rule not in tied
-        ]
+            tied += [rule for rule in rules if TrainSet.parse(rule.trains).naming(question.train) and rule not in tied]
+        return tied, provisions.general(rules) if question.given else [rule for rule in rules if rule not in tied]
 
     def _train_remarks(self, question: Question, book: Book, facts: list[Fact]) -> list[str]:
         train = question.train
@@ -125,9 +114,7 @@ class Listing(Generic[R]):
             return []
         sets = [TrainSet.parse(getattr(fact.row, "trains", "")) for fact in facts]
         if len(question.places) == 1:
-            return (
-                [] if any(each.may_include(train) for each in sets) else [f"Tåg {train} står inte med här."]
-            )
+            return [] if any(each.may_include(train) for each in sets) else [f"Tåg {train} står inte med här."]
         if any(each.everything for each in sets):
             return [f"Rader för alla tåg gäller bara där tåg {train} går; bokens tidtabeller finns inte här."]
         return []
@@ -142,9 +129,7 @@ class Listing(Generic[R]):
             lines = [f"{self.heading} {where}".strip(), *(f"• {fact.text}" for fact in facts)]
             lines += self._train_remarks(question, book, facts)
         elif tied or (general and not book.rows(self.model)):
-            lines = [
-                f"{self.heading}: boken har ingen tabellrad {where}, men bestämmelser.".replace(" ,", ",")
-            ]
+            lines = [f"{self.heading}: boken har ingen tabellrad {where}, men bestämmelser.".replace(" ,", ",")]
         else:
             lines = [f"{self.heading}: boken tar inte upp något {where}".strip() + "."]
         told = tied + general if not book.rows(self.model) or topic is Topic.EMERGENCY_STOP else tied
@@ -198,7 +183,5 @@ def _where(question: Question, book: Book) -> str:
     elif question.places:
         parts.append(f"vid {question.places[0]}")
     if question.train or question.parity:
-        parts.append(
-            f"för tåg {question.train}" if question.train else f"för {parity_phrase(question.parity)}"
-        )
+        parts.append(f"för tåg {question.train}" if question.train else f"för {parity_phrase(question.parity)}")
     return " ".join(parts)

@@ -53,15 +53,11 @@ def _over(question: Question, book: Book, route: Route, rows: Sequence[EngineLoa
     ]
     weights = [row.weight_t for row in used if row.weight_t is not None]
     if len(weights) < len(used) or not all(leg.rows for leg in found):
-        return cited(
-            book, [f"Boken ger inte vagnvikten för hela vägen, {what}.", *detail], used, status=Status.UNKNOWN
-        )
+        return cited(book, [f"Boken ger inte vagnvikten för hela vägen, {what}.", *detail], used, status=Status.UNKNOWN)
     limit = _LIMITS[used[0].limit]
     choices = [turned(question), "regler vagnvikt"]
     if any(len(leg.rows) > 1 for leg in found):
-        return cited(
-            book, [f"Vagnvikt för {what}, efter förutsättning:", *detail, limit], used, choices=choices
-        )
+        return cited(book, [f"Vagnvikt för {what}, efter förutsättning:", *detail, limit], used, choices=choices)
     lines = [f"Vagnvikt: {wording.tonnes(min(weights))}", wording.sentence(what), *detail, limit]
     return cited(book, lines, used, data={"weight_t": wording.plain(min(weights))}, choices=choices)
 
@@ -75,9 +71,7 @@ def _engine_load(question: Question, book: Book) -> Reply:
         )
     if len(question.places) < 2:
         rows = [
-            row
-            for row in rows
-            if all(place in span(book, row.start, row.end).places[:-1] for place in question.places)
+            row for row in rows if all(place in span(book, row.start, row.end).places[:-1] for place in question.places)
         ]
         what = " ".join(
             [
@@ -85,17 +79,11 @@ def _engine_load(question: Question, book: Book) -> Reply:
                 *[f"lok {question.engine}"] * bool(question.engine),
             ]
         )
-        return (
-            _listed(book, rows, f"Vagnvikt {what}")
-            if rows
-            else _lost(book, f"Boken ger ingen vagnvikt {what}.")
-        )
+        return _listed(book, rows, f"Vagnvikt {what}") if rows else _lost(book, f"Boken ger ingen vagnvikt {what}.")
     route = route_of(question, book)
     if question.engine:
         return _over(question, book, route, rows)
-    engines = list(
-        dict.fromkeys(row.engine for leg in legs(book, route, rows, directed=True) for row in leg.rows)
-    )
+    engines = list(dict.fromkeys(row.engine for leg in legs(book, route, rows, directed=True) for row in leg.rows))
     if not engines:
         return _lost(book, f"Boken ger ingen vagnvikt {title(route)}.")
     raise Missing(Part.ENGINE, f"Vilket lok, {title(route)}?", [f"lok {engine}" for engine in engines])

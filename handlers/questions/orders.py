@@ -14,7 +14,10 @@ _SHOWN = 5
 def order_text(order: Order, shelf: Shelf) -> str:
     book = shelf.books.get(order.book_id)
     issued = f"Utfärdad {wording.moment(order.issued_at)} av {order.issuer_name}"
-    return f"{order.form} nr {order.number}: {order.text}\n{issued} ({book.manifest.short_title if book else order.book_id})."
+    return (
+        f"{order.form} nr {order.number}: {order.text}\n{issued} "
+        f"({book.manifest.short_title if book else order.book_id})."
+    )
 
 
 async def _answer(match: re.Match[str], desk: Desk) -> Reply:

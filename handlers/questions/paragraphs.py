@@ -55,9 +55,7 @@ class _Asked:
 
     def covers(self, rule: Rule) -> bool:
         wanted = (self.paragraph, f"{self.paragraph}:{self.moment}")
-        return any(
-            p in wanted or (not self.moment and p.startswith(f"{self.paragraph}:")) for p in rule.paragraphs
-        )
+        return any(p in wanted or (not self.moment and p.startswith(f"{self.paragraph}:")) for p in rule.paragraphs)
 
 
 def _read_date(text: str, asked: _Asked, book: Book) -> tuple[date | None, str]:
@@ -71,9 +69,7 @@ def _read_date(text: str, asked: _Asked, book: Book) -> tuple[date | None, str]:
         try:
             return date(int(parts["y"]), month, int(parts["d"])), rest
         except ValueError:
-            raise Refused(
-                f"Datumet {wording.quoted(match[0])} finns inte. Skriv det som ÅÅÅÅ-MM-DD."
-            ) from None
+            raise Refused(f"Datumet {wording.quoted(match[0])} finns inte. Skriv det som ÅÅÅÅ-MM-DD.") from None
     return None, text
 
 
@@ -101,9 +97,7 @@ def _read(match: re.Match[str], book: Book) -> tuple[_Asked, list[str]]:
     left = [word for word in words.split() if word.isalnum() and word not in _HARMLESS]
     left = [word for word in left if (word,) not in known or not known[word,].role]
     if numbers := [word for word in left if word.isdigit()]:
-        raise Refused(
-            f"Jag vet inte vad {numbers[0]} står för. Skriv till exempel ”{asked.name} 1952-08-01”."
-        )
+        raise Refused(f"Jag vet inte vad {numbers[0]} står för. Skriv till exempel ”{asked.name} 1952-08-01”.")
     return _Asked(asked.paragraph, asked.moment, day, list(dict.fromkeys(scopes))), [
         word for word in left if len(word) > 1
     ]
@@ -131,7 +125,8 @@ def _elsewhere(asked: _Asked, book: Book, others: list[Rule]) -> tuple[list[str]
             since = min((rule.valid_from for rule in theirs if rule.valid_from), default=None)
             kind = "en annan lydelse" if scope.overrides else "mer"
             lines.append(
-                f"Tillägg {scope.name} har {kind}, som gäller {f'från {wording.day(since)} ' if since else ''}{scope.applies}."
+                f"Tillägg {scope.name} har {kind}, som gäller "
+                f"{f'från {wording.day(since)} ' if since else ''}{scope.applies}."
             )
             choices.append(f"{asked.name} {scope.words[0]}")
     mine = [rule for rule in others if rule.scope in ("", *(scope.name for scope in asked.scopes))]
@@ -170,25 +165,17 @@ async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
         lines += [f"{provisions.in_full(rule)}\n{provisions.validity(book, rule)}".rstrip() for rule in shown]
         lines += ["", "Det som tilläggen inte ändrar står i säos grundtext, som inte finns i böckerna."]
     else:
-        why = (
-            f"ingen {'' if asked.scopes else 'allmän '}ändring gäller{when}"
-            if rules
-            else "inget tillägg ändrar den"
-        )
+        why = f"ingen {'' if asked.scopes else 'allmän '}ändring gäller{when}" if rules else "inget tillägg ändrar den"
         lines = [f"{asked.name}: {why}.", "Då gäller säos grundtext, och den finns inte i böckerna."]
     more, choices = _elsewhere(asked, book, [rule for rule in rules if rule not in shown])
     for other in desk.shelf.books.values():
         citing = [rule for rule in other.rows(Rule) if other is not book and asked.covers(rule)]
         if citing and (other is desk.book or not shown):
-            more.append(
-                f"{other.manifest.short_title} hänvisar hit: {'; '.join(rule.title for rule in citing)}."
-            )
+            more.append(f"{other.manifest.short_title} hänvisar hit: {'; '.join(rule.title for rule in citing)}.")
             choices += [in_book(provisions.button(rule), other) for rule in citing[:3]]
     if ignored:
         more.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, ignored[:8]))}.")
-    return cited(
-        book, [*lines, *more], shown, choices=choices, status=Status.ANSWER if shown else Status.UNKNOWN
-    )
+    return cited(book, [*lines, *more], shown, choices=choices, status=Status.ANSWER if shown else Status.UNKNOWN)
 
 
 ENTRIES = (
@@ -197,7 +184,8 @@ ENTRIES = (
         summary="säos lydelse för ett datum och en linje",
         examples=("§ 77", "§ 83:2 1953-01-01", "§ 77 tillägg A"),
         pattern=pattern(
-            r"§|paragraf|säo|(?!sök |regel )(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
+            r"§|paragraf|säo|(?!sök |regel )(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|"
+            r"\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
             r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"
         ),
         answer=_answer,

@@ -21,48 +21,40 @@ def _named(place: Place) -> str:
     return place.name + wording.bracketed(place.signature)
 
 
-def _position(book: Book, place: str) -> list[str]:
-    lines = []
-    for line in book.network.lines_at(place):
-        neighbours = [step.end for step in book.network.steps_from(place) if step.line == line]
-        lines.append(
-            f"Linjen {line}, {'mellan' if len(neighbours) > 1 else 'närmast'} {wording.all_of(neighbours)}."
-        )
-    return lines
+def _position(book: Book, stop: LineStop) -> str:
+    neighbours = [step.end for step in book.network.steps_from(stop.place) if step.line == stop.line]
+    km = "" if stop.km is None else f", omkring km {wording.number(stop.km)}"
+    return f"Linjen {stop.line}{km}, {'mellan' if len(neighbours) > 1 else 'närmast'} {wording.all_of(neighbours)}."
 
 
 def _subjects_with_facts(question: Question, book: Book) -> dict[str, list[tuple[str, Row]]]:
     found = {
         name: [(fact.text, fact.row) for fact in subject.facts(question, book)]
         for name, subject in catalogue().subjects.items()
-        if subject.facts
-        and not any(catalogue().subjects[other].facts for other in subject.covers if other in name)
+        if subject.facts and not any(catalogue().subjects[other].facts for other in subject.covers if other in name)
     }
     return {name: facts for name, facts in found.items() if facts}
 
 
 def _card(question: Question, book: Book) -> Reply:
     place = book.places[question.places[0]]
-    lines = [_named(place) + (f": {place.kind}" if place.kind else ""), *_position(book, place.name)]
-    rows: list[Row] = [place]
+    stops = [stop for stop in book.rows(LineStop) if stop.place == place.name]
+    lines = [_named(place) + (f": {place.kind}" if place.kind else ""), *(_position(book, stop) for stop in stops)]
+    rows: list[Row] = [place, *stops]
     stations = [row for row in book.rows(StationSpeed) if row.place == place.name]
-    lines += [
-        f"Hastighet{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}." for row in stations
-    ]
+    lines += [f"Hastighet{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}." for row in stations]
     rows += stations
     found = _subjects_with_facts(question, book)
-    for text, row in (
-        fact for facts in found.values() for fact in facts if isinstance(fact[1], Unattended | Tracks)
-    ):
-        lines.append(
-            wording.sentence(text.replace(place.name, "Spår", 1) if isinstance(row, Tracks) else text)
-        )
+    for text, row in (fact for facts in found.values() for fact in facts if isinstance(fact[1], Unattended | Tracks)):
+        lines.append(wording.sentence(text.replace(place.name, "Spår", 1) if isinstance(row, Tracks) else text))
         rows.append(row)
     if found:
         lines.append(f"Fråga vidare om: {', '.join(found)}.")
     rules = provisions.local(book, book.rows(Rule), [place.name])
     if rules:
-        lines += ["", "Bestämmelser:", *(f"• {rule.title}" for rule in rules), ""]
+        own = provisions.at_places(rules, [place.name])
+        lines += ["", "Bestämmelser:", *(f"• {rule.title}" for rule in own)]
+        lines += [f"• {len(rules) - len(own)} för hela linjen"] * (len(rules) > len(own)) + [""]
     names = [
         *["hastighet"] * has_answers(catalogue().subjects["hastighet"], book),
         *found,
@@ -75,28 +67,22 @@ def _card(question: Question, book: Book) -> Reply:
 def _summary(question: Question, book: Book) -> Reply:
     route = route_between(question.places, book)
     parts = [
-        part.answer(question, book)
-        for part, model in ((distance, Distance), (gradient, Gradient))
-        if book.rows(model)
+        part.answer(question, book) for part, model in ((distance, Distance), (gradient, Gradient)) if book.rows(model)
     ]
     lines = [
         title(route),
         *(part.text.partition("\n")[0] for part in parts),
         f"Platser: {', '.join(route.places)}.",
     ]
-    names = [
-        name for name in ("hastighet", "bromstal", "lutning") if has_answers(catalogue().subjects[name], book)
-    ]
+    names = [name for name in ("hastighet", "bromstal", "lutning") if has_answers(catalogue().subjects[name], book)]
     stretch = short(book, route.start, route.end)
     choices = [f"{name} {stretch}" for name in (*names, *_subjects_with_facts(question, book))]
     doubts = [
-        line
-        for part in parts
-        for line in part.text.splitlines()
-        if line.startswith(("Rättat", "Härlett", "Oläsligt"))
+        line for part in parts for line in part.text.splitlines() if line.startswith(("Rättat", "Härlett", "Oläsligt"))
     ]
     data = {key: value for part in parts for key, value in part.data.items()}
-    return cited(book, [*lines, *doubts], [], data=data, choices=choices)
+    sources = tuple(source for part in parts for source in part.sources) or (book.manifest.short_title,)
+    return Reply(Status.ANSWER, "\n".join([*lines, *doubts, *sources]), data, sources, tuple(choices))
 
 
 def _answer(question: Question, book: Book) -> Reply:
@@ -113,9 +99,7 @@ def _list(question: Question, book: Book) -> Reply:
         groups = {title(route): list(route.places)}
     else:
         groups = {line: [stop.place for stop in stops] for line, stops in book.network.lines.items()}
-        groups["Utan känt läge på någon linje"] = [
-            name for name in book.places if not book.network.lines_at(name)
-        ]
+        groups["Utan känt läge på någon linje"] = [name for name in book.places if not book.network.lines_at(name)]
     lines = [
         f"{line}: {', '.join(_named(book.places[name]) for name in names)}.\n"
         for line, names in groups.items()

@@ -17,7 +17,8 @@ def route_between(places: Sequence[str], book: Book) -> Route:
     route = book.network.route(start, end)
     if route is None:
         raise Refused(
-            f"Ingen linje i {book.manifest.short_title} går mellan {start} och {end}. Välj två platser på bokens linjer.",
+            f"Ingen linje i {book.manifest.short_title} går mellan {start} och {end}. Välj två platser på "
+            f"bokens linjer.",
             ["platser"],
         )
     passed = iter(route.places)

@@ -32,9 +32,7 @@ def whole(book: Book, rule: Rule) -> Reply:
     about = [
         provisions.validity(book, rule),
         rule.places and f"Platser: {', '.join(rule.places)}.",
-        rule.paragraphs
-        and not book.manifest.rulebook
-        and f"Hör till säo § {wording.all_of(rule.paragraphs)}.",
+        rule.paragraphs and not book.manifest.rulebook and f"Hör till säo § {wording.all_of(rule.paragraphs)}.",
     ]
     status = Status.UNKNOWN if rule.quality == "unreadable" else Status.ANSWER
     return cited(
@@ -47,13 +45,10 @@ def whole(book: Book, rule: Rule) -> Reply:
 
 def _several(book: Book, what: str, rules: list[Rule]) -> Reply:
     if not rules:
-        return cited(
-            book, [f"Boken har inga bestämmelser {what}."], [], choices=["regler"], status=Status.UNKNOWN
-        )
+        return cited(book, [f"Boken har inga bestämmelser {what}."], [], choices=["regler"], status=Status.UNKNOWN)
     # A rule that holds only somewhere or sometimes is never shown without saying so.
     rules = [
-        rule.model_copy(update={"text": f"{rule.text} {provisions.validity(book, rule)}".strip()})
-        for rule in rules
+        rule.model_copy(update={"text": f"{rule.text} {provisions.validity(book, rule)}".strip()}) for rule in rules
     ]
     lines, shown, buttons = provisions.set_out(rules, _ROOM)
     return cited(book, [f"Bestämmelser {what}", *lines], shown, choices=buttons)

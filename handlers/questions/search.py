@@ -15,9 +15,9 @@ _SHOWN = 5
 _MOST_WORDS = 8
 
 
-def _excerpt(text: str, forms: list[str]) -> str:
-    """The whole text when it is short, and else the sentence with most of the words."""
-    if len(text) <= 240:
+def _excerpt(text: str, forms: list[str], room: int) -> str:
+    """The whole text where there is room, since a cut can lose a condition; else the best sentence."""
+    if len(text) <= room:
         return text
     sentences = re.split(r"(?<=[.:])\s+(?=[A-ZÅÄÖ•])|\n", text)
     best = max(sentences, key=lambda sentence: sum(form in f" {fold(sentence)} " for form in forms))
@@ -25,18 +25,16 @@ def _excerpt(text: str, forms: list[str]) -> str:
 
 
 def _nearness(hit: Hit, desk: Desk) -> tuple[int, float]:
-    """The user's own book, and the rulebook, weigh more than other railways' books."""
+    """The user's own book, and the rulebook, weigh more than other books, and general rules than scoped."""
     ours = hit.book is desk.book or hit.book.manifest.rulebook
-    return -hit.words, hit.rank * (1.5 if ours else 1)
+    return -hit.words, hit.rank * (1.5 if ours else 1) * (0.8 if hit.rule.scope else 1)
 
 
 async def search(query: str, desk: Desk, *, every_word: bool = False) -> Reply | None:
     words = [forms for forms in stems(query) if forms][:_MOST_WORDS]
     found = await desk.shelf.search(words)
-    found = sorted(
-        (hit for hit in found if hit.words == found[0].words), key=lambda hit: _nearness(hit, desk)
-    )
-    if not found or (every_word and found[0].words < len(words)):
+    found = sorted((hit for hit in found if hit.words == found[0].words), key=lambda hit: _nearness(hit, desk))
+    if not found or (every_word and not found[0].words == len(words) > 1):
         return None
     hits = found[:_SHOWN]
     count = "1 träff" if len(found) == 1 else f"{len(found)} träffar"
@@ -46,14 +44,13 @@ async def search(query: str, desk: Desk, *, every_word: bool = False) -> Reply |
     for hit in hits:
         lines += [
             f"\n{hit.rule.title} ({hit.book.manifest.short_title})",
-            _excerpt(hit.rule.text, [form for forms in words for form in forms]),
+            _excerpt(hit.rule.text, [form for forms in words for form in forms], 900 if hit in hits[:2] else 300),
         ]
         lines += [*filter(None, [provisions.validity(hit.book, hit.rule)]), *quality_lines([hit.rule])]
     sources = tuple(dict.fromkeys(source_line(hit.book, [hit.rule]) for hit in hits))
     buttons = [provisions.button(hit.rule) for hit in hits]
     choices = tuple(
-        text if hit.book is desk.book else in_book(text, hit.book)
-        for hit, text in zip(hits, buttons, strict=True)
+        text if hit.book is desk.book else in_book(text, hit.book) for hit, text in zip(hits, buttons, strict=True)
     )
     data = {"hits": [{"book": hit.book.id, "title": hit.rule.title} for hit in hits]}
     return Reply(Status.ANSWER, "\n".join([*lines, "", *sources]), data, sources, choices)
@@ -74,7 +71,8 @@ ENTRIES = (
         examples=("sök backning",),
         featured=5,
         pattern=pattern(
-            r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|reglerna)) om)"
+            r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|"
+            r"reglerna)) om)"
             r"(?:[\s:]+(?P<query>.*))?"
         ),
         answer=_answer,

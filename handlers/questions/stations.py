@@ -28,9 +28,7 @@ def _staffing(row: Staffing, _: Book) -> str:
         staff = f"personal för {trains_phrase(row.trains)}"
     else:
         staff = (
-            "okänt för vilka tåg personal finns"
-            if row.quality is Quality.UNREADABLE
-            else "ingen personal för tågen"
+            "okänt för vilka tåg personal finns" if row.quality is Quality.UNREADABLE else "ingen personal för tågen"
         )
     sign = {
         True: "påstigningsmärke finns",
@@ -75,8 +73,8 @@ ENTRIES = (
     Listing(heading="Personal och påstigningsmärken", model=Staffing, describe=_staffing).subject(
         "påstigningsmärke",
         summary="påstigningsmärken, och för vilka tåg en plats är bemannad",
-        words="""påstigningsmärken, påstigning, bemanning, bemannad, bemannat, bemannade, obemannad, obemannade, personal,
-            platsvakt, tjänstgöring, tjänstgör""",
+        words="""påstigningsmärken, påstigning, bemanning, bemannad, bemannat, bemannade, obemannad, obemannade,
+            personal, platsvakt, tjänstgöring, tjänstgör""",
         examples=("påstigningsmärke {stretch}",),
         topic=Topic.STAFFING,
         harmless="stationär",

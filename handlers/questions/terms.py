@@ -33,9 +33,7 @@ def _stem(text: str) -> str:
 def defined(text: str, desk: Desk, *, exactly: bool = False) -> Reply | None:
     """Case decides between signs such as t and T, so an exact match is tried first."""
     text = text.strip("\"'”“’»«")
-    books = sorted(
-        desk.shelf.books.values(), key=lambda book: (book is not desk.book, not book.manifest.rulebook)
-    )
+    books = sorted(desk.shelf.books.values(), key=lambda book: (book is not desk.book, not book.manifest.rulebook))
     tries = [(book, same) for book in books for same in (str, _loosely)]
     for book, same in tries if exactly else [*tries, *((book, _stem) for book in books)]:
         if text and (terms := _matching(book, text, same)):
@@ -58,25 +56,19 @@ async def _meaning(match: re.Match[str], desk: Desk) -> Reply | None:
     if home_place and not _matching(desk.book, text, str):
         return None
     if reply := defined(text, desk):
-        return (
-            reply.adding([f"{text} är också en plats i boken."], [f"plats {text}"]) if home_place else reply
-        )
+        return reply.adding([f"{text} är också en plats i boken."], [f"plats {text}"]) if home_place else reply
     if match["guess"] or any(_is_place(text, book) for book in desk.shelf.books.values()):
         return None
     known = {_loosely(term.term): term.term for book in desk.shelf.books.values() for term in book.rows(Term)}
     close = [known[spelling] for spelling, _ in near(_loosely(text), list(known), slips_allowed(text))][:3]
     choices = (*(f"vad betyder {term}" for term in close), f"sök {text[:50]}")
-    return Reply(
-        Status.UNKNOWN, f"Böckerna förklarar inte {wording.quoted(text)}. Prova att söka.", choices=choices
-    )
+    return Reply(Status.UNKNOWN, f"Böckerna förklarar inte {wording.quoted(text)}. Prova att söka.", choices=choices)
 
 
 async def _signs(_: re.Match[str], desk: Desk) -> Reply:
     terms = [term for term in desk.book.rows(Term) if term.topic is Topic.TIMETABLE]
     if not terms:
-        return cited(
-            desk.book, ["Boken förklarar inga tidtabellstecken."], [], choices=["bok"], status=Status.UNKNOWN
-        )
+        return cited(desk.book, ["Boken förklarar inga tidtabellstecken."], [], choices=["bok"], status=Status.UNKNOWN)
     return cited(desk.book, ["Tidtabellens tecken", *(f"• {_line(term)}" for term in terms)], terms)
 
 
@@ -91,7 +83,8 @@ ENTRIES = (
         pattern=pattern(
             rf"(?:(?:vad?|vet du vad) )?(?:betyder|menas med|innebär)(?:\s+{_LEAD}(?P<term>.+?){_TAIL})?"
             rf"|vad? står {_LEAD}(?P<subject>.+?) för{_TAIL}|vad? är {_LEAD}(?P<guess>.+?){_TAIL}"
-            rf"|(?:förklara|definiera)\s+{_LEAD}(?P<sure>.+)|förkortningar|ordlista|(?P<before>\S+) betyder(?: vad| vadå)?"
+            rf"|(?:förklara|definiera)\s+{_LEAD}(?P<sure>.+)|förkortningar|ordlista|"
+            rf"(?P<before>\S+) betyder(?: vad| vadå)?"
         ),
         answer=_meaning,
     ),
@@ -100,7 +93,8 @@ ENTRIES = (
         summary="tidtabellens tecken",
         examples=("tecken",),
         pattern=pattern(
-            r"(?:(?:vilka|visa) )?(?:tidtabell(?:ens |s))?teck(?:en|nen)(?:förklaring(?:ar)?)?(?: (?:finns )?i tidtabellen)?"
+            r"(?:(?:vilka|visa) )?(?:tidtabell(?:ens |s))?teck(?:en|"
+            r"nen)(?:förklaring(?:ar)?)?(?: (?:finns )?i tidtabellen)?"
         ),
         answer=_signs,
     ),

@@ -8,7 +8,7 @@ from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import provisions
 from handlers.questions.routes import route_between, title
-from handlers.questions.speed.lines import station_values
+from handlers.questions.speed.lines import station_phrase, station_values
 from handlers.reply import Reply, Status
 from handlers.subject import Fact, Subject
 from knowledge.books.book import Book
@@ -24,7 +24,7 @@ _STATES: Final = {
     None: "okänt om den får vara obevakad",
 }
 _HEADINGS: Final = {"always": "Ständigt obevakade:", "some": "Obevakade för vissa tåg:", None: "Oläsliga:"}
-_ROOM: Final = 1500
+_ROOM: Final = 1200
 
 
 def _speed(book: Book, row: Unattended) -> tuple[int | None, list[StationSpeed]]:
@@ -43,6 +43,13 @@ def _speed_line(row: Unattended, speed: int | None, stations: list[StationSpeed]
     if speed is None:
         return "Boken ger ingen särskild hastighet för obevakad plats här."
     return f"Högst {wording.kmh(speed)}{', enligt platsens vanliga hastighet' * bool(stations)}."
+
+
+def _lower_than_listed(book: Book, row: Unattended) -> StationSpeed | None:
+    """A station speed below the list's, unless the book has a row that allows the list's."""
+    stations = [station for station in book.rows(StationSpeed) if station.place == row.place]
+    lower = [each for each in stations if any(value < (row.speed_kmh or 0) for value in station_values(each))]
+    return lower[0] if lower and len(lower) == len(stations) else None
 
 
 def _at_place(book: Book, place: str) -> Reply:
@@ -66,10 +73,13 @@ def _at_place(book: Book, place: str) -> Reply:
         ]
         data |= {key: value for key, value in (("unattended", row.unattended), ("speed_kmh", speed)) if value}
         rows += stations
+        if row.speed_kmh and (lower := _lower_than_listed(book, row)):
+            lines.insert(2, f"Obs: {station_phrase(lower)}{wording.bracketed(lower.condition)} enligt {lower.source}.")
+            rows.append(lower)
         if row.unattended != "never":
             own = provisions.at_places(book.rows(Rule), [place])
             own = [rule for rule in own if {Topic.UNATTENDED, Topic.TRAIN_REPORTING} & set(rule.topics)]
-            rules = list(dict.fromkeys([*provisions.general(topical), *own, *rules]))
+            rules = list(dict.fromkeys([*provisions.general(topical)[:1], *own, *provisions.general(topical), *rules]))
     more, shown, buttons = provisions.set_out(rules, _ROOM)
     status = Status.ANSWER if row and row.unattended else Status.UNKNOWN
     return cited(book, [*lines, *more], [*rows, *shown], data=data, choices=[*buttons, place], status=status)
@@ -89,9 +99,7 @@ def _listing(question: Question, book: Book) -> Reply:
         for row in group:
             speed, stations = _speed(book, row)
             rows += stations
-            lines.append(
-                f"• {row.place}{f', {wording.kmh(speed)}' if speed else ''}{wording.bracketed(row.condition)}"
-            )
+            lines.append(f"• {row.place}{f', {wording.kmh(speed)}' if speed else ''}{wording.bracketed(row.condition)}")
             listed.append({"place": row.place, "unattended": state, "speed_kmh": speed})
     topical = provisions.on_topic(book, Topic.UNATTENDED)
     rules = provisions.general(topical) + provisions.local(book, topical, route.places if route else [])
@@ -108,16 +116,12 @@ def _listing(question: Question, book: Book) -> Reply:
 def _answer(question: Question, book: Book) -> Reply:
     reply = _at_place(book, question.places[0]) if len(question.places) == 1 else _listing(question, book)
     if question.train:
-        return reply.adding(
-            [f"Om det gäller just tåg {question.train} står i tågets tidtabell, som inte finns här."]
-        )
+        return reply.adding([f"Om det gäller just tåg {question.train} står i tågets tidtabell, som inte finns här."])
     return reply
 
 
 def _facts(question: Question, book: Book) -> list[Fact]:
-    return [
-        Fact(_STATES[row.unattended], row) for row in book.rows(Unattended) if row.place in question.places
-    ]
+    return [Fact(_STATES[row.unattended], row) for row in book.rows(Unattended) if row.place in question.places]
 
 
 ENTRIES = (

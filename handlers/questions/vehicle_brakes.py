@@ -13,9 +13,7 @@ from knowledge.books.models.brakes import VehicleBrake
 from knowledge.books.models.prose import Topic
 from knowledge.books.search import fold
 
-_VEHICLE: Final = (
-    r"(?:(?:gods|person|post|fång|resgods|malm)vagn|fordon|vagnstyp|vagntyp|överksam|axlig|broms.*vagn\b)"
-)
+_VEHICLE: Final = r"(?:(?:gods|person|post|fång|resgods|malm)vagn|fordon|vagnstyp|vagntyp|överksam|axlig|broms.*vagn\b)"
 _AXLES: Final = {"tva": "2", "tre": "3", "fyr": "4"}
 _KINDS: Final = ("godsvagn", "person", "post", "fang", "resgods", "malm", "verksam")
 

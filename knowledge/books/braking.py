@@ -20,9 +20,7 @@ class PrintedLoadTable:
 
 
 def load_table(book: Book) -> PrintedLoadTable:
-    rows: dict[Cell, Row] = {
-        Cell(r.brake_ratio, r.brake_force_t, r.weight_t): r for r in book.rows(WeightCell)
-    }
+    rows: dict[Cell, Row] = {Cell(r.brake_ratio, r.brake_force_t, r.weight_t): r for r in book.rows(WeightCell)}
     rows |= {Cell(r.brake_ratio, r.brake_axles, r.load_axles): r for r in book.rows(AxleCell)}
     return PrintedLoadTable(LoadTable(rows, capped=book.manifest.brakes.method == "axles"), rows)
 
@@ -64,9 +62,7 @@ class Section:
 def on_slope(chart: PrintedChart, slope: Slope) -> Section:
     if slope.descent_permille is None:
         return Section(slope, None, chart.rows)
-    return Section(
-        slope, chart.chart.scale(slope.descent_permille, slope.ascent_permille or Decimal(0)), chart.rows
-    )
+    return Section(slope, chart.chart.scale(slope.descent_permille, slope.ascent_permille or Decimal(0)), chart.rows)
 
 
 def sections(book: Book, route: Route, chart: PrintedChart | None) -> list[Section]:
@@ -75,9 +71,7 @@ def sections(book: Book, route: Route, chart: PrintedChart | None) -> list[Secti
         return [on_slope(chart, slope) for slope in slopes(book, route)]
     found = []
     for leg in legs(book, route, book.rows(SectionRatio), directed=True):
-        rows: dict[Requirement, Row] = {
-            Requirement(None, row.speed_kmh, row.brake_ratio): row for row in leg.rows
-        }
+        rows: dict[Requirement, Row] = {Requirement(None, row.speed_kmh, row.brake_ratio): row for row in leg.rows}
         slope = Slope.steepest(leg.route, slopes(book, leg.route))
         found.append(Section(slope, scale(rows) if rows else None, rows))
     return found

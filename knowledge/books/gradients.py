@@ -57,11 +57,12 @@ def slopes(book: Book, route: Route) -> list[Slope]:
     climbs = book.derived(_by_step)
     found = []
     for leg in legs(book, route, book.rows(Gradient), directed=True):
-        up = []
+        up, listed = [], []
         for step in leg.route.steps:
             rows = climbs.get((step.start, step.end), [])
             up.append(next((row for row in rows if _climb(row) is not None), rows[0] if rows else None))
+            listed += [row for row in rows if isinstance(row, Ascent) and row.ascent_permille is not None]
         descent = _steepest(row.descent_permille for row in leg.rows)
         ascent = _steepest(_climb(row) if row else None for row in up)
-        found.append(Slope(leg.route, descent, ascent, (*leg.rows, *filter(None, up))))
+        found.append(Slope(leg.route, descent, ascent, (*leg.rows, *filter(None, up), *listed)))
     return found

@@ -34,9 +34,7 @@ def book_folders(root: Path = BUNDLED) -> dict[str, Path]:
 
 
 def _problem(file: str, error: ErrorDetails, row: int | None = None) -> Problem:
-    cause = (
-        _CAUSES.get(error["type"], "har fel form").format(**error.get("ctx", {})).replace(" or ", " eller ")
-    )
+    cause = _CAUSES.get(error["type"], "har fel form").format(**error.get("ctx", {})).replace(" or ", " eller ")
     if error["type"] == "missing":
         cause = "värde saknas"
     elif error["type"] == "extra_forbidden":
@@ -72,11 +70,7 @@ def _header_problems(file: str, header: list[str], model: type[Row]) -> list[Pro
     missing = [name for name in columns if model.model_fields[name].is_required() and name not in header]
     return [
         *(Problem(file, "saknas i rubrikraden", column=name) for name in missing),
-        *(
-            Problem(file, "står två gånger i rubrikraden", column=name)
-            for name in columns
-            if header.count(name) > 1
-        ),
+        *(Problem(file, "står två gånger i rubrikraden", column=name) for name in columns if header.count(name) > 1),
         *(
             Problem(file, "är okänd och läses inte", column=name, warning=True)
             for name in header
@@ -90,9 +84,7 @@ def _read_table(path: Path, model: type[Row], problems: list[Problem]) -> list[R
     try:
         sheet = read_sheet(path.read_bytes(), columns)
     except (OSError, UnreadableFileError) as error:
-        problems.append(
-            Problem(path.name, "går inte att öppna" if isinstance(error, OSError) else str(error))
-        )
+        problems.append(Problem(path.name, "går inte att öppna" if isinstance(error, OSError) else str(error)))
         return []
     faults = _header_problems(path.name, sheet.header, model) if sheet.header else []
     problems += faults
@@ -101,13 +93,9 @@ def _read_table(path: Path, model: type[Row], problems: list[Problem]) -> list[R
     rows = []
     for number, cells in sheet.rows:
         if any(cells[len(sheet.header) :]):
-            problems.append(
-                Problem(path.name, "har fler celler än rubrikraden; citera text med skiljetecken", number)
-            )
+            problems.append(Problem(path.name, "har fler celler än rubrikraden; citera text med skiljetecken", number))
             continue
-        values = {
-            name: cell for name, cell in zip(sheet.header, cells, strict=False) if cell and name in columns
-        }
+        values = {name: cell for name, cell in zip(sheet.header, cells, strict=False) if cell and name in columns}
         try:
             rows.append(model.model_validate({**values, "row_number": number}))
         except ValidationError as error:

@@ -82,7 +82,7 @@ def _modern(text: str) -> str:
 def indexed(text: str) -> str:
     """Each word as it stands, and again without fleeting vowels where it has any."""
     words = re.findall(r"\w+", _modern(text))
-    return " ".join([*words, *(short for word in words if (short := _FLEETING.sub(r"\1", word)) != word), ""])
+    return " ".join(["", *words, *(short for word in words if (short := _FLEETING.sub(r"\1", word)) != word), ""])
 
 
 def stems(query: str) -> list[list[str]]:
@@ -93,7 +93,7 @@ def stems(query: str) -> list[list[str]]:
             continue
         stem = _ENDING.sub("", word)
         stem = stem if len(stem) >= 4 or (len(stem) == 3 and len(word) <= 6) else word
-        # A trigram needs three characters, so a shorter word is looked for whole.
-        forms = {stem, _FLEETING.sub(r"\1", stem)} if len(word) > 2 else {f" {word} "}
-        found.append(sorted(form for form in forms if len(form) >= 3))
+        # A short stem hides in too many words, so it must begin one. A trigram needs three characters.
+        forms = {form if len(form) > 4 else f" {form}" for form in (stem, _FLEETING.sub(r"\1", stem))}
+        found.append(sorted({word, *forms}) if len(word) > 2 else [f" {word} "])
     return found

@@ -75,9 +75,7 @@ def _on_part(book: Book, row: L, steps: list[Step]) -> Passed[L] | None:
         if posts is None or bounds is None:
             doubtful = doubtful or Passed(row, step, certain=False)
         elif posts[0] < bounds[1] + KM_MARGIN and posts[1] > bounds[0] - KM_MARGIN:
-            placed = all(
-                book.network.km(step.line, place) is not None for place in (steps[0].start, steps[-1].end)
-            )
+            placed = all(book.network.km(step.line, place) is not None for place in (steps[0].start, steps[-1].end))
             if placed and posts[0] <= bounds[1] and posts[1] >= bounds[0]:
                 return Passed(row, step)
             doubtful = doubtful or Passed(row, step, certain=False)
@@ -124,9 +122,7 @@ def _running_order(book: Book, route: Route, found: list[Passed[L]]) -> list[Pas
         here = here if steps[0].as_listed else here[::-1]
         kms = [_sort_km(book, line, hit, sign) for hit in here]
         if all(km is not None for km in kms):
-            here = [
-                hit for _, hit in sorted(zip(kms, here, strict=True), key=lambda pair: sign * (pair[0] or 0))
-            ]
+            here = [hit for _, hit in sorted(zip(kms, here, strict=True), key=lambda pair: sign * (pair[0] or 0))]
         else:
             here.sort(key=lambda hit: position[hit.step])
         ordered += here

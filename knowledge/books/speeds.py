@@ -41,9 +41,7 @@ def highest_line_speed(book: Book, route: Route) -> int | None:
     if not all(any(isinstance(row.kmh, int) for row in leg.rows) for leg in found):
         return None
     listed = [row.kmh for leg in found for row in leg.rows if isinstance(row.kmh, int)]
-    return max(
-        [*listed, *(engine.max_kmh for engine in book.engines.values() if engine.max_kmh)], default=None
-    )
+    return max([*listed, *(engine.max_kmh for engine in book.engines.values() if engine.max_kmh)], default=None)
 
 
 def station_speeds(book: Book, route: Route) -> list[StationSpeed]:

@@ -87,9 +87,7 @@ async def _build(db: aiosqlite.Connection, book_id: str, folder: Path, fingerpri
     if problems := check_book(book):
         raise BookError(problems)
     await _forget(db, book_id)
-    await db.execute(
-        "INSERT INTO books VALUES (?, ?, ?)", (book_id, fingerprint, book.manifest.model_dump_json())
-    )
+    await db.execute("INSERT INTO books VALUES (?, ?, ?)", (book_id, fingerprint, book.manifest.model_dump_json()))
     await db.executemany(
         "INSERT INTO tables VALUES (?, ?, ?)",
         [

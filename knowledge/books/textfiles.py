@@ -51,9 +51,7 @@ def _records(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
                 records.append((first_line, cells))
             first_line = reader.line_num + 1
     except csv.Error as error:
-        raise UnreadableFileError(
-            f"rad {first_line} går inte att läsa som CSV; se över citattecknen"
-        ) from error
+        raise UnreadableFileError(f"rad {first_line} går inte att läsa som CSV; se över citattecknen") from error
     return records
 
 
@@ -69,9 +67,7 @@ def read_sheet(data: bytes, columns: Collection[str]) -> Sheet:
     def known(cells: list[str]) -> int:
         return sum(_heading(cell) in columns for cell in cells)
 
-    delimiter = max(
-        ",;\t|", key=lambda mark: max((known(cells) for _, cells in _records(head, mark)), default=0)
-    )
+    delimiter = max(",;\t|", key=lambda mark: max((known(cells) for _, cells in _records(head, mark)), default=0))
     records = _records(text, delimiter)
     if not records:
         return Sheet([], [])

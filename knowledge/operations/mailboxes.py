@@ -33,9 +33,7 @@ async def mark_handled(db: Database, ids: Iterable[int]) -> None:
 
 
 async def prune_inbox(db: Database) -> None:
-    await db.run(
-        "DELETE FROM inbox WHERE payload IS NULL AND received_at < strftime('%s') - ?", _REMEMBER_SECONDS
-    )
+    await db.run("DELETE FROM inbox WHERE payload IS NULL AND received_at < strftime('%s') - ?", _REMEMBER_SECONDS)
 
 
 async def post(db: Database, chat_id: int, payload: str, *, is_order: bool) -> Letter:
@@ -66,6 +64,4 @@ async def keep_button(db: Database, key: str, text: str) -> None:
 
 
 async def button_text(db: Database, key: str) -> str | None:
-    return next(
-        (str(row["text"]) for row in await db.run("SELECT text FROM buttons WHERE key = ?", key)), None
-    )
+    return next((str(row["text"]) for row in await db.run("SELECT text FROM buttons WHERE key = ?", key)), None)

@@ -74,6 +74,7 @@ ENTRIES = (
         claims=(Slot.RATIO, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES),
         implied_by=((Slot.WEIGHT,), (Slot.DESCENT,), (Slot.ASCENT,), (Slot.SPEED, Part.PLACES)),
         covers=("hastighet", "lutning", "vagnvikt", "axlar"),
-        harmless="plan bana, horisontell, backe, backen, brant, tungt, tung, lasta, last, bromsa, bromsas, hjälptabell",
+        harmless="""plan bana, horisontell, backe, backen, brant, tungt, tung, lasta, last, bromsa, bromsas,
+            hjälptabell""",
     ),
 )

@@ -38,11 +38,7 @@ class _Case:
     @property
     def data(self) -> dict[str, Any]:
         descents = [section.slope.descent_permille for section in self.sections]
-        return (
-            {}
-            if None in descents
-            else {"gradient_permille": wording.plain(max(filter(None, descents), default=0))}
-        )
+        return {} if None in descents else {"gradient_permille": wording.plain(max(filter(None, descents), default=0))}
 
     @property
     def choices(self) -> list[str]:
@@ -61,17 +57,13 @@ def _chart(question: Question, book: Book) -> PrintedChart | None:
             f"Bromsgrupp {question.group} finns inte i {book.manifest.short_title}, och ingen källa översätter "
             f"mellan grupperna. Välj {wording.one_of(groups)}."
         )
-    return next(
-        (chart for chart in printed if question.group in chart.groups), printed[0] if printed else None
-    )
+    return next((chart for chart in printed if question.group in chart.groups), printed[0] if printed else None)
 
 
 def _chart_needed(question: Question, book: Book) -> PrintedChart:
     if chart := _chart(question, book):
         return chart
-    raise Missing(
-        Part.PLACES, f"{book.manifest.short_title} anger bromstal per sträcka. Vilken sträcka gäller det?"
-    )
+    raise Missing(Part.PLACES, f"{book.manifest.short_title} anger bromstal per sträcka. Vilken sträcka gäller det?")
 
 
 def _case(question: Question, book: Book) -> _Case:
@@ -91,14 +83,10 @@ def _case(question: Question, book: Book) -> _Case:
 
 
 def _without_gradients(question: Question) -> dict[Slot, Decimal]:
-    return {
-        slot: value for slot, value in question.numbers.items() if slot not in (Slot.DESCENT, Slot.ASCENT)
-    }
+    return {slot: value for slot, value in question.numbers.items() if slot not in (Slot.DESCENT, Slot.ASCENT)}
 
 
-def _group_lines(
-    question: Question, book: Book, chart: PrintedChart | None, speed: Decimal | int
-) -> list[str]:
+def _group_lines(question: Question, book: Book, chart: PrintedChart | None, speed: Decimal | int) -> list[str]:
     """With no brake group given, say when the answer does not hold for them all."""
     if chart is None or not chart.groups:
         return ["Bokens tabell skiljer inte på bromsgrupper."] if question.group else []
@@ -126,13 +114,9 @@ def _line_limit(case: _Case, speed: Decimal | int) -> tuple[list[str], list[Row]
     rows = [row for each in speeds for row in each.rows]
     if barred := [title(each.route) for each in speeds if each.barred]:
         return [f"Obs: lok {engine} får inte gå {wording.all_of(barred)}."], rows
-    lower = [
-        f"{wording.kmh(each.kmh)} {title(each.route)}" for each in speeds if each.kmh and each.kmh < speed
-    ]
+    lower = [f"{wording.kmh(each.kmh)} {title(each.route)}" for each in speeds if each.kmh and each.kmh < speed]
     lines = [f"Obs: lok {engine} får gå högst {wording.all_of(lower)}."] if lower else []
-    unknown = [f"Obs: boken anger ingen hastighet för lok {engine}."] * any(
-        each.kmh is None for each in speeds
-    )
+    unknown = [f"Obs: boken anger ingen hastighet för lok {engine}."] * any(each.kmh is None for each in speeds)
     return lines + unknown, rows if lines else []
 
 
@@ -146,15 +130,11 @@ def _why_unknown(section: Section, speed: Decimal | None) -> str:
     return "tabellvärdet går inte att läsa"
 
 
-def _unknown(
-    case: _Case, headline: str, gaps: list[Section], speed: Decimal | None, known: str | None
-) -> Reply:
+def _unknown(case: _Case, headline: str, gaps: list[Section], speed: Decimal | None, known: str | None) -> Reply:
     lines = [headline]
     for why, group in groupby(gaps, key=lambda section: _why_unknown(section, speed)):
         lines.append(f"{wording.all_of(map(case.name, group))}: {why}.".removeprefix("i "))
-    cells = [
-        section.rows[cell] for section in gaps if section.scale and (cell := section.scale.at(speed or 0))
-    ]
+    cells = [section.rows[cell] for section in gaps if section.scale and (cell := section.scale.at(speed or 0))]
     rows = [*(row for section in gaps for row in section.slope.rows), *cells]
     return cited(case.book, [*lines, known], rows, data=case.data, status=Status.UNKNOWN)
 
@@ -164,20 +144,20 @@ def _explain(case: _Case, section: Section, cell: Requirement, speed: Decimal | 
     where = f" {case.name(section)}" if len(case.sections) > 1 else ""
     if section.scale and cell is section.scale.floor and slope.ascent_permille is not None:
         lines.append(
-            f"Stigningen {wording.permille(slope.ascent_permille)}{where} avgör: värdet för {wording.kmh(cell.speed_kmh)} är golv."
+            f"Stigningen {wording.permille(slope.ascent_permille)}{where} avgör: värdet för "
+            f"{wording.kmh(cell.speed_kmh)} är golv."
         )
         given = slope.ascent_permille
     else:
         given = slope.descent_permille or Decimal(0)
         if slope.descent_permille is not None:
-            lines.append(
-                f"Lutningen {wording.permille(given)}{where} avgör, vid {wording.kmh(cell.speed_kmh)}."
-            )
+            lines.append(f"Lutningen {wording.permille(given)}{where} avgör, vid {wording.kmh(cell.speed_kmh)}.")
         if cell.speed_kmh != speed:
             lines.append(f"{wording.kmh(speed)} har ingen kolumn; närmast högre gäller.")
     if cell.gradient_permille not in (None, given):
         lines.append(
-            f"{wording.permille(given)} har ingen rad; närmast starkare är {wording.permille(cell.gradient_permille or 0)}."
+            f"{wording.permille(given)} har ingen rad; närmast starkare är "
+            f"{wording.permille(cell.gradient_permille or 0)}."
         )
     return lines
 
@@ -191,20 +171,14 @@ def _floor_unknown(case: _Case, ratio: int) -> list[str]:
     highest = max(cell.ratio or 0 for cell in case.chart.rows if cell.speed_kmh == floor_kmh)
     if ratio >= highest:
         return []
-    return [
-        f"Obs: stigningen {wording.all_of(open_sections)} är okänd och kan kräva upp till bromstal {highest}."
-    ]
+    return [f"Obs: stigningen {wording.all_of(open_sections)} är okänd och kan kräva upp till bromstal {highest}."]
 
 
-def _train_lines(
-    case: _Case, needed: int, held: Worked | int | None
-) -> tuple[list[str], list[Row], dict[str, Any]]:
+def _train_lines(case: _Case, needed: int, held: Worked | int | None) -> tuple[list[str], list[Row], dict[str, Any]]:
     """What the required bromstal means for the train, as far as it is described."""
     question = case.question
     if held is not None:
-        ratio, rows, working = (
-            (held, [], []) if isinstance(held, int) else (held.value, held.rows, held.working)
-        )
+        ratio, rows, working = (held, [], []) if isinstance(held, int) else (held.value, held.rows, held.working)
         verdict = f"Tågets bromstal {ratio} räcker{'' if ratio >= needed else ' inte'}."
         return [verdict, *working], rows, {"train_brake_ratio": ratio, "sufficient": ratio >= needed}
     if not question.given & {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES}:
@@ -235,9 +209,7 @@ def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
         *limit,
     ]
     rows = [*(each.rows[used] for _, each, used in known), *case.slope_rows, *train_rows, *limit_rows]
-    return cited(
-        case.book, lines, rows, data=train_data | case.data | {"brake_ratio": ratio}, choices=case.choices
-    )
+    return cited(case.book, lines, rows, data=train_data | case.data | {"brake_ratio": ratio}, choices=case.choices)
 
 
 def _top_speed(case: _Case, held: Worked | int) -> Reply:
@@ -246,12 +218,8 @@ def _top_speed(case: _Case, held: Worked | int) -> Reply:
     tops = [(scale.top_speed(ratio), section, scale) for section, scale in scaled]
     stopped = [case.name(section) for top, section, _ in tops if top is None]
     if not stopped and (gaps := [section for section in case.sections if not section.scale]):
-        rest = (
-            f"Resten av sträckan medger {wording.kmh(min(top or 0 for top, _, _ in tops))}." if tops else None
-        )
-        return _unknown(
-            case, f"Boken ger ingen hastighet för bromstal {ratio} {case.where}.", gaps, None, rest
-        )
+        rest = f"Resten av sträckan medger {wording.kmh(min(top or 0 for top, _, _ in tops))}." if tops else None
+        return _unknown(case, f"Boken ger ingen hastighet för bromstal {ratio} {case.where}.", gaps, None, rest)
     top, section, scale = min(tops, key=lambda found: found[0] or 0)
     used = [(each, s.at(speed or 0)) for speed, each, s in tops]
     rows = [*rows, *(each.rows[cell] for each, cell in used if cell), *case.slope_rows]
@@ -288,9 +256,7 @@ def speeds_by_gradient(question: Question, book: Book, ratio: int) -> Reply:
     for top, group in groupby(tops, key=lambda found: found[1]):
         steepest = wording.permille(list(group)[-1][0])
         lines.append(
-            f"• {wording.kmh(top)} i lutning till och med {steepest}"
-            if top
-            else "• ingen gång i brantare lutning"
+            f"• {wording.kmh(top)} i lutning till och med {steepest}" if top else "• ingen gång i brantare lutning"
         )
     lines += _group_lines(question, book, chart, tops[0][1] or 0)
     rows = [chart.rows[cell] for _, top, scale in tops if (cell := scale.at(top or 0))]
@@ -312,9 +278,7 @@ def _held(question: Question, book: Book) -> Worked | int | None:
                     places=(),
                     numbers={s: v for s, v in _without_gradients(question).items() if s is not Slot.SPEED},
                 ).spelled(),
-                question.but(
-                    numbers={s: v for s, v in question.numbers.items() if s is not Slot.RATIO}
-                ).spelled(),
+                question.but(numbers={s: v for s, v in question.numbers.items() if s is not Slot.RATIO}).spelled(),
             ],
         )
     if described:

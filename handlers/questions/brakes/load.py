@@ -72,9 +72,7 @@ def method_of(question: Question, book: Book) -> Method:
     method = _METHODS.get(book.manifest.brakes.method)
     foreign = [m for m in _METHODS.values() if m is not method and question.given & {m.load, m.brakes}]
     if method is None or not book.derived(load_table).rows:
-        raise Interrupt(
-            Status.UNKNOWN, f"{book.manifest.short_title} har ingen sådan bromstabell. Byt bok.", ["bok"]
-        )
+        raise Interrupt(Status.UNKNOWN, f"{book.manifest.short_title} har ingen sådan bromstabell. Byt bok.", ["bok"])
     if foreign:
         raise Interrupt(
             Status.UNKNOWN,
@@ -135,9 +133,7 @@ class Calculator:
         method = self._method
         found, rows, data = self._look(lambda: self._table.load_allowed(brakes, ratio))
         if found.cell is None:
-            working = [
-                f"Beräknat, eftersom {method.of_brakes(brakes)} vid bromstal {ratio} ligger utanför tabellen:"
-            ]
+            working = [f"Beräknat, eftersom {method.of_brakes(brakes)} vid bromstal {ratio} ligger utanför tabellen:"]
             working.append(f"100 × {wording.number(brakes)} ÷ {ratio}, avrundat nedåt.")
         else:
             working = [
@@ -150,9 +146,7 @@ class Calculator:
             data[method.spare_key] = wording.plain(spare)
             has = f"Tåget har {method.of_load(load)}"
             verdict = (
-                f"{has}: {method.of_load(spare)} till får kopplas."
-                if spare > 0
-                else f"{has}: inget mer får kopplas."
+                f"{has}: {method.of_load(spare)} till får kopplas." if spare > 0 else f"{has}: inget mer får kopplas."
             )
             working.insert(0, verdict if spare >= 0 else f"{has}: {method.of_load(-spare)} för mycket.")
         return Worked(found.value, method.allowed.format(wording.number(found.value)), working, data, rows)
@@ -168,9 +162,7 @@ class Calculator:
             if found.cell.load != load:
                 weight += f" → närmast högre tabellvärde {wording.number(found.cell.load or 0)}"
             working = [f"{self._column_used(found, brakes)}; {weight}."]
-        return Worked(
-            found.value, f"Bromstal: {found.value}", working, data | {"brake_ratio": found.value}, rows
-        )
+        return Worked(found.value, f"Bromstal: {found.value}", working, data | {"brake_ratio": found.value}, rows)
 
 
 def _reply(book: Book, worked: Worked, choices: tuple[str, ...] = ()) -> Reply:
@@ -208,9 +200,7 @@ def answer(question: Question, book: Book) -> Reply:
         return _reply(book, calculator.needed(load, ratio))
     if load is not None and brakes is not None:
         if brakes > 3 * load:
-            raise Refused(
-                f"{method.of_brakes(brakes)} är inte rimligt för {method.of_load(load)}. Är talen omkastade?"
-            )
+            raise Refused(f"{method.of_brakes(brakes)} är inte rimligt för {method.of_load(load)}. Är talen omkastade?")
         held = calculator.held(load, brakes)
         return _reply(book, held, (f"hastighet bromstal {held.value}",) if 0 < held.value <= 150 else ())
     if ratio is not None or (load is None and brakes is None):

@@ -20,18 +20,16 @@ def _answer(question: Question, book: Book) -> Reply:
         return point.at_place(question, book)
     if question.engine and book.engines[question.engine].max_kmh:
         return engines.card(question, book)
-    raise Missing(
-        Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book)
-    )
+    raise Missing(Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book))
 
 
 ENTRIES = (
     Subject(
         name="hastighet",
         summary="linjehastighet, nedsättningar och stationshastigheter",
-        words="""sth, fart, fort, snabbt, maxfart, topphastighet, maxhastighet, linjehastighet, nedsättning, nedsättningar,
-            nedsatt, hastighetsnedsättning, begränsning, begränsningar, hastighetsbegränsning, fartgräns, kurvor, kurva,
-            restriktioner, hast""",
+        words="""sth, fart, fort, snabbt, maxfart, topphastighet, maxhastighet, linjehastighet, nedsättning,
+            nedsättningar, nedsatt, hastighetsnedsättning, begränsning, begränsningar, hastighetsbegränsning,
+            fartgräns, kurvor, kurva, restriktioner, hast""",
         examples=("hastighet {stretch}", "hastighet {stretch} lok {engine}", "hastighet {place}"),
         featured=2,
         tables=(LineSpeed, Restriction, StationSpeed),

@@ -50,9 +50,7 @@ def restriction_data(rows: Iterable[Restriction]) -> dict[str, Any]:
     ranged, other = [], []
     for row in rows:
         if row.start_km is not None and row.end_km is not None and row.kmh:
-            ranged.append(
-                {"from_m": int(row.start_km * 1000), "to_m": int(row.end_km * 1000), "kmh": row.kmh}
-            )
+            ranged.append({"from_m": int(row.start_km * 1000), "to_m": int(row.end_km * 1000), "kmh": row.kmh})
         else:
             other.append({"at_m": None if row.start_km is None else int(row.start_km * 1000), "kmh": row.kmh})
     return {"restrictions": ranged, "other_restrictions": other}

@@ -42,15 +42,11 @@ class _Spot:
     is_place: bool
 
 
-def _line_part(
-    book: Book, engine: str | None, spot: _Spot
-) -> tuple[list[str], list[Row], list[int | None], bool]:
+def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[list[str], list[Row], list[int | None], bool]:
     """Lines, rows, the engine's speeds where it may run, and whether it is barred all round."""
     routes = [Route(step.start, (step,)) for step in spot.steps]
     if engine is None:
-        listed = [
-            row for row in book.rows(LineSpeed) if not row.engine or not book.engines[row.engine].max_kmh
-        ]
+        listed = [row for row in book.rows(LineSpeed) if not row.engine or not book.engines[row.engine].max_kmh]
         if spot.is_place and (spot.stations or spot.restrictions):
             return ["Lokets linjehastighet gäller om den är lägre."], [], [], False
         found = {leg.rows: None for route in routes for leg in legs(book, route, listed, directed=False)}
@@ -92,10 +88,7 @@ def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
         lines.append(f"• {where}{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}")
     lines += [restriction_line(book, row) for row in spot.restrictions]
     lines += [
-        *(
-            restriction_line(book, row, doubt="intill" if row.start_km else "läget är okänt")
-            for row in spot.nearby
-        ),
+        *(restriction_line(book, row, doubt="intill" if row.start_km else "läget är okänt") for row in spot.nearby),
         *line_lines,
     ]
     rules = provisions.at_places(provisions.on_topic(book, Topic.SPEED), question.places)
@@ -109,18 +102,14 @@ def _distance(row: Restriction, km: Decimal | None) -> Decimal | None:
     return max(row.start_km - km, km - (row.end_km or row.start_km), Decimal(0))
 
 
-def _around(
-    book: Book, steps: Sequence[Step], km_on: dict[str, Decimal | None]
-) -> dict[Restriction, Decimal | None]:
+def _around(book: Book, steps: Sequence[Step], km_on: dict[str, Decimal | None]) -> dict[Restriction, Decimal | None]:
     """The restrictions along the steps, each with its distance from the spot."""
     found: dict[Restriction, Decimal | None] = {}
     for step in steps:
         for hit in passed(book, Route(step.start, (step,)), book.rows(Restriction)):
             distance = _distance(hit.row, km_on[step.line])
             before = found.get(hit.row)
-            found[hit.row] = (
-                distance if before is None or (distance is not None and distance < before) else before
-            )
+            found[hit.row] = distance if before is None or (distance is not None and distance < before) else before
     return found
 
 
@@ -128,17 +117,13 @@ def at_place(question: Question, book: Book) -> Reply:
     [place] = question.places
     steps = book.network.steps_from(place)
     around = _around(book, steps, {step.line: book.network.km(step.line, place) for step in steps})
-    within = [
-        row for row, off in around.items() if (row.start == place and not row.end) or (row.end and off == 0)
-    ]
+    within = [row for row, off in around.items() if (row.start == place and not row.end) or (row.end and off == 0)]
     nearby = [row for row, off in around.items() if row not in within and off is not None and off < KM_MARGIN]
     stations = [row for row in book.rows(StationSpeed) if row.place == place]
     if not steps and not stations:
         lines = [f"Boken anger ingen hastighet för {place}."]
         return cited(book, lines, [book.places[place]], status=Status.UNKNOWN)
-    return _reply(
-        question, book, _Spot(place, steps, stations, within, nearby, {"place": place}, is_place=True)
-    )
+    return _reply(question, book, _Spot(place, steps, stations, within, nearby, {"place": place}, is_place=True))
 
 
 def _steps_at(question: Question, book: Book, km: Decimal) -> dict[str, list[Step]]:
@@ -170,24 +155,15 @@ def at_km(question: Question, book: Book) -> Reply:
     name = f"km {wording.km_post(km)}"
     by_line = _steps_at(question, book, km)
     if not by_line:
-        where = (
-            f"vid {'—'.join(question.places)}"
-            if question.places
-            else f"på linjerna i {book.manifest.short_title}"
-        )
+        where = f"vid {'—'.join(question.places)}" if question.places else f"på linjerna i {book.manifest.short_title}"
         raise Refused(f"Jag hittar inte {name} {where}. Se över kilometertalet, eller fråga om en sträcka.")
     if len(by_line) > 1:
         meanings = {
-            line: question.but(places=(steps[0].start, steps[-1].end)).spelled()
-            for line, steps in by_line.items()
+            line: question.but(places=(steps[0].start, steps[-1].end)).spelled() for line, steps in by_line.items()
         }
         raise Choose(f"{wording.sentence(name)[:-1]} finns på flera linjer. Vilken menar du?", meanings)
     [(line, steps)] = by_line.items()
-    close = [
-        stop.place
-        for stop in book.network.lines[line]
-        if stop.km is not None and abs(stop.km - km) < KM_MARGIN
-    ]
+    close = [stop.place for stop in book.network.lines[line] if stop.km is not None and abs(stop.km - km) < KM_MARGIN]
     reach = [
         *steps,
         *(step for place in close for step in book.network.steps_from(place) if step.line == line),
@@ -197,6 +173,4 @@ def at_km(question: Question, book: Book) -> Reply:
     nearby = [row for row, off in around.items() if off is None or 0 < off < KM_MARGIN]
     stations = [row for row in book.rows(StationSpeed) if row.place in close and row.line in ("", line)]
     section = title(Route(steps[0].start, tuple(steps)))
-    return _reply(
-        question, book, _Spot(f"{name} ({section})", steps, stations, within, nearby, {}, is_place=False)
-    )
+    return _reply(question, book, _Spot(f"{name} ({section})", steps, stations, within, nearby, {}, is_place=False))

@@ -34,9 +34,7 @@ def _for_engine(engine: str, route: Route, speeds: list[EngineSpeed]) -> tuple[l
         return [f"Boken ger ingen säker linjehastighet för lok {engine} {title(route)}.", *detail], {}
     lowest = "lägst " if len(set(known)) > 1 else ""
     lines = [f"Linjehastighet: {lowest}{wording.kmh(min(known))}", f"Lok {engine} {title(route)}."]
-    return [*lines, *(detail or [speed.remark for speed in speeds if speed.remark])], {
-        "speed_kmh": min(known)
-    }
+    return [*lines, *(detail or [speed.remark for speed in speeds if speed.remark])], {"speed_kmh": min(known)}
 
 
 def _for_all(book: Book, route: Route) -> tuple[list[str], list[Row]]:
@@ -55,9 +53,7 @@ def _station_lines(rows: list[StationSpeed]) -> list[str]:
         twice = row.line and sum(other.place == row.place for other in rows) > 1
         return row.place + wording.bracketed(row.line if twice else "", row.condition)
 
-    return [
-        f"• {', '.join(map(name, group))}: {phrase}" for phrase, group in groupby(rows, key=station_phrase)
-    ]
+    return [f"• {', '.join(map(name, group))}: {phrase}" for phrase, group in groupby(rows, key=station_phrase)]
 
 
 def answer(question: Question, book: Book, route: Route) -> Reply:

@@ -14,15 +14,9 @@ Ratio = TypeVar("Ratio", GradientRatio, SectionRatio)
 
 def check(book: Book) -> Iterator[Problem]:
     cells = book.rows(GradientRatio)
-    yield from _never_falls(
-        cells, lambda c: (c.chart, c.gradient_permille), lambda c: c.speed_kmh, "hastigheten"
-    )
-    yield from _never_falls(
-        cells, lambda c: (c.chart, c.speed_kmh), lambda c: c.gradient_permille, "lutningen"
-    )
-    yield from _never_falls(
-        book.rows(SectionRatio), lambda c: (c.start, c.end), lambda c: c.speed_kmh, "hastigheten"
-    )
+    yield from _never_falls(cells, lambda c: (c.chart, c.gradient_permille), lambda c: c.speed_kmh, "hastigheten")
+    yield from _never_falls(cells, lambda c: (c.chart, c.speed_kmh), lambda c: c.gradient_permille, "lutningen")
+    yield from _never_falls(book.rows(SectionRatio), lambda c: (c.start, c.end), lambda c: c.speed_kmh, "hastigheten")
     yield from _weights(book)
     yield from _axles(book)
 
@@ -58,6 +52,4 @@ def _axles(book: Book) -> Iterator[Problem]:
             continue
         before = 100 * (cell.brake_axles - 1) // cell.brake_ratio
         if not (cell is last[cell.brake_ratio] and before <= (cell.load_axles or 0) < exact):
-            yield Problem.at(
-                cell, f"{cell.load_axles} lastaxlar ska vara {exact}, eller radens tak i sista cellen"
-            )
+            yield Problem.at(cell, f"{cell.load_axles} lastaxlar ska vara {exact}, eller radens tak i sista cellen")

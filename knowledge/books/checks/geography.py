@@ -19,9 +19,7 @@ def check(book: Book) -> Iterator[Problem]:
         yield from _restriction(book, row)
     yield from _overlaps(book, book.rows(Gradient), directed=True)
     for engine in ("", *book.engines):
-        yield from _overlaps(
-            book, [row for row in book.rows(LineSpeed) if row.engine == engine], directed=False
-        )
+        yield from _overlaps(book, [row for row in book.rows(LineSpeed) if row.engine == engine], directed=False)
 
 
 def _km_posts(book: Book) -> Iterator[Problem]:
@@ -29,9 +27,7 @@ def _km_posts(book: Book) -> Iterator[Problem]:
         known = [(row.km, row) for row in book.rows(LineStop) if row.line == line and row.km is not None]
         for (before, _), (km, row) in pairwise(known):
             if km != before and (km > before) != (known[-1][0] > known[0][0]):
-                yield Problem.at(
-                    row, f"km {km} bryter ordningen på {line}; dela linjen där räkningen börjar om"
-                )
+                yield Problem.at(row, f"km {km} bryter ordningen på {line}; dela linjen där räkningen börjar om")
 
 
 def _distances(book: Book) -> Iterator[Problem]:

@@ -42,13 +42,9 @@ def _names(book: Book, row: Row) -> Iterator[Problem]:
     unknown_places = list(_unknown(row, row.place_names(), book.places, "places.csv"))
     yield from unknown_places
     yield from _unknown(row, [getattr(row, "engine", "")], book.engines, "engines.csv")
-    yield from _unknown(
-        row, [getattr(row, "line", ""), *getattr(row, "lines", ())], book.network.lines, "lines.csv"
-    )
+    yield from _unknown(row, [getattr(row, "line", ""), *getattr(row, "lines", ())], book.network.lines, "lines.csv")
     if isinstance(row, GradientRatio):
-        yield from _unknown(
-            row, [row.chart], [chart.name for chart in book.manifest.brakes.charts], "brakes.charts"
-        )
+        yield from _unknown(row, [row.chart], [chart.name for chart in book.manifest.brakes.charts], "brakes.charts")
     if isinstance(row, Rule):
         yield from _unknown(row, [row.scope], [scope.name for scope in book.manifest.scopes], "scopes")
         yield from _unknown(row, [row.replaces], [rule.title for rule in book.rows(Rule)], "rules.csv")

@@ -17,9 +17,7 @@ class Engine(Row):
     key = ("name",)
 
     name: str
-    kind: (
-        Annotated[Literal["steam", "electric", "railcar", "shunter", "railbus", "trailer"], Lower] | None
-    ) = None
+    kind: Annotated[Literal["steam", "electric", "railcar", "shunter", "railbus", "trailer"], Lower] | None = None
     aliases: Names = ()
     max_kmh: Kmh | None = None
     adhesion_t: Tonnes | None = None

@@ -95,9 +95,7 @@ class TrainDuty(AtPlace):
     table = "duties"
 
     duty: Annotated[
-        Literal[
-            "start_brake_test", "end_brake_test", "inspection", "coal", "water", "papers_out", "papers_in"
-        ],
+        Literal["start_brake_test", "end_brake_test", "inspection", "coal", "water", "papers_out", "papers_in"],
         Lower,
     ]
     trains: Trains = ""

@@ -1,0 +1,86 @@
+import asyncio
+import shutil
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from handlers.conversation import Conversation
+from handlers.reply import Speaker
+from knowledge.books.reader import book_folders, read_book
+from knowledge.books.store import open_shelf
+from knowledge.operations.database import open_database
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+pytest_plugins = ["tests.served"]
+
+SHARED = Path(__file__).parent.parent.parent / "shared"
+
+
+def shared(path):
+    if not (SHARED / path).exists():
+        pytest.skip(f"{path} is not beside the checkout")
+    return SHARED / path
+
+
+class Clock:
+    def __init__(self):
+        self.now = datetime(2026, 7, 1, 10, 30, tzinfo=UTC)
+
+    def __call__(self):
+        return self.now
+
+    def advance(self, **delta):
+        self.now += timedelta(**delta)
+
+
+class Chat:
+    """Talks to a conversation as the terminal does."""
+
+    def __init__(self, conversation, clock):
+        self.conversation = conversation
+        self.clock = clock
+
+    async def __call__(self, *lines, user="tkl", chat="test", **options):
+        for line in lines:
+            name, _, text = line[1:].partition(" ") if line.startswith("@") else (user, "", line)
+            reply = await self.conversation.handle(Speaker(name, chat, name, may_issue=True), text, **options)
+        return reply
+
+
+@pytest.fixture(scope="session")
+def books():
+    return {book_id: read_book(folder)[0] for book_id, folder in book_folders().items()}
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A books.db, built once."""
+    path = tmp_path_factory.mktemp("built") / "books.db"
+
+    async def build():
+        async with open_shelf(path):
+            pass
+
+    asyncio.run(build())
+    return path
+
+
+@pytest.fixture
+def data(built, tmp_path):
+    folder = tmp_path / "data"
+    folder.mkdir()
+    shutil.copy(built, folder)
+    return folder
+
+
+@pytest.fixture
+async def say(data):
+    clock = Clock()
+    async with open_shelf(data / "books.db") as shelf, open_database(data / "operations.db") as db:
+        yield Chat(Conversation(shelf, db, clock), clock)

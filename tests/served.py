@@ -1,0 +1,65 @@
+"""The real `tklbot serve` process against the fake Bot API."""
+
+import asyncio
+
+import pytest
+
+from tests.test_cli import COMMAND, environment
+from tools.fake_api import TOKEN, FakeApi
+
+ADMIN = 1
+
+
+class Served(FakeApi):
+    def __init__(self, data):
+        super().__init__()
+        self.data = data
+        self.process = None
+
+    async def start(self, *, wait=True, **settings):
+        settings = {"token": TOKEN, "api_url": self.url, "admins": str(ADMIN), "send_rate": "0"} | settings
+        polls = len(self.sent(method="getUpdates"))
+        with (self.data.parent / "log").open("ab") as log:
+            env = environment(self.data, **settings)
+            self.process = await asyncio.create_subprocess_exec(*COMMAND, "serve", env=env, stdout=log, stderr=log)
+        if wait:
+            await self.until(lambda: len(self.sent(method="getUpdates")) > polls)
+
+    async def kill(self):
+        if self.process and self.process.returncode is None:
+            self.process.kill()
+            await self.process.wait()
+
+    @property
+    def log(self):
+        return (self.data.parent / "log").read_text(encoding="utf-8")
+
+    async def reply_to(self, act, chat):
+        count = len(self.sent(chat))
+        act()
+        await self.until(lambda: len(self.sent(chat)) > count)
+        return self.sent(chat)[count]
+
+    async def ask(self, user, text, chat=None, **more):
+        return await self.reply_to(lambda: self.write(user, text, chat, **more), chat or user)
+
+    async def tap(self, user, message, label, chat=None):
+        return await self.reply_to(lambda: self.press(user, buttons(message)[label], chat), chat or user)
+
+
+def buttons(message):
+    rows = message.get("reply_markup", {}).get("inline_keyboard", ())
+    return {button["text"]: button["callback_data"] for row in rows for button in row}
+
+
+@pytest.fixture
+async def idle_api(data):
+    async with Served(data) as served:
+        yield served
+        await served.kill()
+
+
+@pytest.fixture
+async def api(idle_api):
+    await idle_api.start()
+    return idle_api

@@ -1,0 +1,1 @@
+"""For developers: the benchmark and the generated docs. Not in the wheel."""
