@@ -1,60 +1,148 @@
 """`tklbot book …`"""
 
 import json
-from dataclasses import asdict
+from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+from bot.app import open_conversation
+from handlers.conversation import Conversation
+from handlers.documents.model import Document
+from handlers.documents.render import render
+from handlers.documents.workbook import book_workbook, template_workbook
+from knowledge.books import importing
+from knowledge.books.book import Book
+from knowledge.books.models.timetable import Call
+from knowledge.books.problems import BookError, Problem
+from knowledge.books.reader import MANIFEST, book_folders, from_files, read_source
+from knowledge.books.writer import to_files
+from knowledge.operations import own_books
 
-from knowledge.books.checks import check_folder
-from knowledge.books.problems import Problem
-from knowledge.books.reader import MANIFEST, book_folders, read_manifest
-
-app = typer.Typer(no_args_is_help=True, help="Visa och kontrollera böcker.")
-
-AsJson = Annotated[bool, typer.Option("--json", help="Skriv resultatet som JSON.")]
-
-
-@app.command("list")
-def list_books(as_json: AsJson = False) -> None:
-    """Visa böckerna."""
-    manifests = {book_id: read_manifest(folder) for book_id, folder in book_folders().items()}
-    if as_json:
-        books = [
-            {"id": book_id, "title": each.title, "description": each.description, "default": each.default}
-            for book_id, each in manifests.items()
-        ]
-        print(json.dumps({"books": books}, ensure_ascii=False))
-        return
-    for book_id, manifest in manifests.items():
-        print(f"{book_id:14}{manifest.title}{' (förvald)' * manifest.default}")
+Opener = Callable[[], Awaitable[Conversation]]
 
 
-def _check(target: str | None) -> dict[str, list[Problem]]:
-    bundled = book_folders()
-    if target is None:
-        return {book_id: check_folder(folder) for book_id, folder in bundled.items()}
-    path = bundled.get(target) or Path(target).expanduser()
-    path = path.parent if path.name == MANIFEST else path
-    if not path.is_dir():
-        return {target: [Problem(target, f"är varken en mapp eller någon av böckerna {', '.join(bundled)}")]}
-    return {target: check_folder(path)}
+@dataclass
+class Result:
+    lines: list[str]
+    data: dict[str, Any] = field(default_factory=dict)
+    ok: bool = True
 
 
-@app.command()
-def check(
-    target: Annotated[str | None, typer.Argument(metavar="[ID eller SÖKVÄG]", help="Utan: alla böcker.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Kontrollera att en bok går att läsa och stämmer med sig själv. Slutkoden är 1 vid fel."""
-    results = _check(target)
-    faults = {name: sum(not problem.warning for problem in problems) for name, problems in results.items()}
-    if as_json:
-        books = [{"id": name, "ok": not faults[name], "problems": list(map(asdict, results[name]))} for name in results]
-        print(json.dumps({"ok": not any(faults.values()), "books": books}, ensure_ascii=False))
-    else:
-        for name, problems in results.items():
-            print(f"{name}: {faults[name] or 'inga'} fel", *(f"  {problem}" for problem in problems), sep="\n")
-    if any(faults.values()):
-        raise typer.Exit(1)
+def _problems(problems: list[Problem]) -> dict[str, Any]:
+    return {kind: [asdict(p) for p in problems if p.warning == (kind == "warnings")] for kind in ("errors", "warnings")}
+
+
+async def run(command: Callable[..., Awaitable[Result]], data: Path, *arguments: object, as_json: bool) -> bool:
+    async with AsyncExitStack() as stack:
+        opened: list[Conversation] = []
+
+        async def conversation() -> Conversation:
+            """Only on demand: checking a faulty bundled book must not need that book to load."""
+            opened[:] = opened or [await stack.enter_async_context(open_conversation(data))]
+            return opened[0]
+
+        try:
+            result = await command(conversation, *arguments)
+        except BookError as error:
+            result = Result([*map(str, error.problems), "Inget har ändrats."], _problems(error.problems), ok=False)
+    print(json.dumps({"ok": result.ok, **result.data}, ensure_ascii=False) if as_json else "\n".join(result.lines))
+    return result.ok
+
+
+async def list_books(opener: Opener) -> Result:
+    books = (await opener()).shelf.books.values()
+    lines = [f"{book.id:14} {book.manifest.title}{' (förvald)' * book.manifest.default}" for book in books]
+    listed = [
+        {"id": b.id, "own": b.is_own, **b.manifest.model_dump(include={"title", "description", "default"})}
+        for b in books
+    ]
+    return Result(lines, {"books": listed})
+
+
+async def _check_one(opener: Opener, target: str) -> list[Problem]:
+    path = book_folders().get(target) or Path(target)
+    try:
+        books = {} if target in book_folders() else (await opener()).shelf.books
+        if target in books:
+            source = from_files({name: text.encode() for name, text in to_files(books[target]).items()})
+        else:
+            source = importing.source_from_path(path.parent if path.name == MANIFEST else path, path.stem)
+        return read_source(path.stem, source, books)[1]
+    except BookError as error:
+        return error.problems
+
+
+async def check(opener: Opener, target: str | None) -> Result:
+    found = {name: await _check_one(opener, name) for name in ([target] if target else book_folders())}
+    if target is None and not any(found.values()):
+        found |= {name: await _check_one(opener, name) for name in (await opener()).shelf.own}
+    faults = {name: sum(not problem.warning for problem in problems) for name, problems in found.items()}
+    lines = [
+        line for name in found for line in (f"{name}: {faults[name] or 'inga'} fel", *(f"  {p}" for p in found[name]))
+    ]
+    books = [{"id": name, "ok": not faults[name], **_problems(found[name])} for name in found]
+    return Result(lines, {"books": books}, ok=not any(faults.values()))
+
+
+def _write(path: Path, content: Document | Book) -> Result:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, Document):
+            path.write_bytes(render(content))
+        elif path.exists() and any(path.iterdir()):
+            raise BookError([Problem(str(path), "är inte tom; välj en ny mapp")])
+        else:
+            path.mkdir(exist_ok=True)
+            for name, text in to_files(content).items():
+                # The mark makes spreadsheets read å, ä and ö right.
+                (path / name).write_text(text, encoding="utf-8" if name == MANIFEST else "utf-8-sig")
+    except OSError as error:
+        raise BookError([Problem(str(path), f"går inte att skriva ({error.strerror})")]) from None
+    return Result([f"Skrev {path}."], {"path": str(path)})
+
+
+def _require_xlsx(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise BookError([Problem(str(path), "ska sluta på .xlsx")])
+
+
+async def export(opener: Opener, book_id: str, path: Path) -> Result:
+    books = (await opener()).shelf.books
+    if book_id not in books:
+        raise BookError([Problem(book_id, f"är ingen bok; välj bland {', '.join(books)}")])
+    if not path.suffix:
+        return _write(path, books[book_id])
+    _require_xlsx(path)
+    return _write(path, book_workbook(books[book_id]))
+
+
+async def template(_: Opener, path: Path) -> Result:
+    _require_xlsx(path)
+    if path.exists():  # noqa: ASYNC240 (nothing else runs)
+        raise BookError([Problem(str(path), "finns redan, och kan vara ifylld; välj ett annat namn")])
+    return _write(path, template_workbook())
+
+
+async def import_book(opener: Opener, path: Path, book_id: str) -> Result:
+    importing.require_free_id(book_id)
+    source = importing.source_from_path(path, book_id)
+    conversation = await opener()
+    found = importing.imported(book_id, source, conversation.shelf.books)
+    changes = importing.changes(conversation.shelf.books.get(book_id), found.book)
+    async with conversation.db.transaction():
+        await own_books.add_version(conversation.db, book_id, found.files, datetime.now(UTC))
+        await conversation.load_own_books()
+    counts = {"places": len(found.book.places), "trains": len({call.train for call in found.book.rows(Call)})}
+    lines = [*map(str, found.warnings), f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.", *changes]
+    return Result(lines, {"id": book_id, **counts, "changes": changes, **_problems(found.warnings)})
+
+
+async def restore(opener: Opener, book_id: str) -> Result:
+    db = (await opener()).db
+    async with db.transaction():
+        if not await own_books.restore_previous(db, book_id, datetime.now(UTC)):
+            raise BookError([Problem(book_id, "är ingen importerad bok med en tidigare version")])
+    return Result([f"{book_id} är tillbaka i sin förra version."], {"id": book_id})

@@ -3,17 +3,24 @@
 import asyncio
 import io
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bot import book_commands
 from bot.errors import StartError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Tidtabellsboken i telefonen.")
-app.add_typer(book_commands.app, name="book")
+book_app = typer.Typer(no_args_is_help=True, help="Visa, kontrollera, exportera och importera böcker.")
+app.add_typer(book_app, name="book")
 
-AsJson = Annotated[bool, typer.Option("--json", help="Ett JSON-objekt per svar.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Skriv resultatet som JSON.")]
+
+
+def _data() -> Path:
+    from bot.settings import load_settings
+
+    return load_settings(serving=False).data
 
 
 @app.callback(invoke_without_command=True)
@@ -39,8 +46,15 @@ def ask(
     """Ställ en fråga. Slutkoden är 0 vid svar, annars 1."""
     from bot.terminal import run_ask
 
-    if not asyncio.run(run_ask(" ".join(text), book, as_json=as_json)):
-        raise typer.Exit(1)
+    raise typer.Exit(not asyncio.run(run_ask(" ".join(text), book, as_json=as_json)))
+
+
+@app.command()
+def demo() -> None:
+    """Spela upp ett kort pass, i en tillfällig datamapp."""
+    from bot.terminal import run_demo
+
+    raise typer.Exit(not asyncio.run(run_demo()))
 
 
 @app.command()
@@ -49,7 +63,88 @@ def serve() -> None:
     from bot.settings import load_settings
     from bot.telegram_io.server import run_server
 
-    asyncio.run(run_server(load_settings()))
+    asyncio.run(run_server(load_settings(serving=True)))
+
+
+@app.command()
+def health(max_age: Annotated[float, typer.Option(help="Sekunder utan intag som godtas.")] = 120) -> None:
+    """Slutkoden är 0 när boten tar emot och hanterar meddelanden, annars 1."""
+    from bot.data_folder import seconds_since_beat
+
+    age = seconds_since_beat(_data())
+    if age is None or age > max_age:
+        raise StartError("Boten kör inte." if age is None else f"Intaget har stått still i {age:.0f} sekunder.")
+    print("Boten tar emot meddelanden.")
+
+
+@app.command()
+def backup(path: Annotated[Path, typer.Argument(help="En fil, eller en mapp för en daterad fil.")]) -> None:
+    """Säkerhetskopiera, också medan boten kör."""
+    from bot.backup import back_up
+
+    print(f"Säkerhetskopia: {back_up(_data(), path)}")
+
+
+@app.command()
+def restore(path: Path) -> None:
+    """Läs tillbaka en säkerhetskopia. Boten ska vara stoppad."""
+    from bot.backup import restore as restore_from
+
+    kept = restore_from(_data(), path)
+    print("Återställt." + (f" Det som fanns förut ligger i {kept}." if kept else ""))
+
+
+def _book_command(name: str, *arguments: object, as_json: bool) -> None:
+    from bot import book_commands
+
+    raise typer.Exit(
+        not asyncio.run(book_commands.run(getattr(book_commands, name), _data(), *arguments, as_json=as_json))
+    )
+
+
+@book_app.command("list")
+def list_books(as_json: AsJson = False) -> None:
+    """Visa böckerna."""
+    _book_command("list_books", as_json=as_json)
+
+
+@book_app.command()
+def check(
+    target: Annotated[str | None, typer.Argument(help="Ett id eller en sökväg. Utan: alla.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Kontrollera att en bok går att läsa och stämmer med sig själv. Slutkoden är 1 vid fel."""
+    _book_command("check", target, as_json=as_json)
+
+
+@book_app.command()
+def export(
+    book_id: str,
+    path: Annotated[Path, typer.Argument(help="En .xlsx-fil, eller en mapp för CSV.")],
+    as_json: AsJson = False,
+) -> None:
+    """Skriv en bok som kalkylark eller CSV."""
+    _book_command("export", book_id, path, as_json=as_json)
+
+
+@book_app.command()
+def template(path: Annotated[Path, typer.Argument()] = Path("mall.xlsx"), as_json: AsJson = False) -> None:
+    """Skriv ett litet, förklarat exempel att göra sin egen bok av."""
+    _book_command("template", path, as_json=as_json)
+
+
+@book_app.command("import")
+def import_book(
+    path: Path, book_id: Annotated[str, typer.Option("--id", help="Bokens id.")], as_json: AsJson = False
+) -> None:
+    """Läs in xlsx, ods (också XPLN) eller en mapp med CSV. Vid fel ändras ingenting."""
+    _book_command("import_book", path, book_id, as_json=as_json)
+
+
+@book_app.command("restore")
+def restore_book(book_id: str, as_json: AsJson = False) -> None:
+    """Gå tillbaka till en importerad boks förra version."""
+    _book_command("restore", book_id, as_json=as_json)
 
 
 def main() -> None:

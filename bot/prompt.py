@@ -1,7 +1,6 @@
 """The interactive chat: history, and completion of words and places."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 from prompt_toolkit import PromptSession, print_formatted_text
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
@@ -9,9 +8,9 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import FormattedText
 from prompt_toolkit.history import FileHistory
 
+from bot.terminal import Shown, Terminal
 from handlers.catalogue import catalogue
 from handlers.language.tokens import Shape, tokenize
-from handlers.reply import Reply
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
 
@@ -45,15 +44,8 @@ class Words(Completer):
                 yield Completion(word, -len(tokens[-1].text), display_meta=about)
 
 
-def _show(reply: Reply) -> None:
-    headline, _, rest = reply.text.partition("\n")
-    buttons = " ".join(f"[{choice}]" for choice in reply.choices)
-    parts = [("bold", headline), ("", rest), ("ansicyan", buttons)]
-    print_formatted_text(FormattedText([(style, f"{text}\n") for style, text in parts if text]))
-
-
-def interact(respond: Callable[[str], Reply], shelf: Shelf, history: Path) -> None:
-    words = Words(shelf)
+def interact(respond: Callable[[str], Shown], terminal: Terminal) -> None:
+    words, history = Words(terminal.conversation.shelf), terminal.data / "history"
     session: PromptSession[str] = PromptSession(
         "› ", history=FileHistory(history), completer=words, complete_while_typing=False
     )
@@ -61,9 +53,9 @@ def interact(respond: Callable[[str], Reply], shelf: Shelf, history: Path) -> No
     print("Tab fyller i ord och platser. Avsluta med Ctrl-D.\n")
     while line.strip().lower() not in _QUIT:
         if line.strip():
-            reply = respond(line)
-            words.choices, words.book_id = reply.choices, reply.data.get("book", words.book_id)
-            _show(reply)
+            shown = respond(line)
+            words.choices, words.book_id = shown.reply.choices, shown.reply.data.get("book", words.book_id)
+            print_formatted_text(FormattedText([(style, f"{text}\n") for style, text in shown.parts()]))
         try:
             line = session.prompt()
         except KeyboardInterrupt:

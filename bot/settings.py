@@ -1,5 +1,6 @@
 """Settings, from the environment."""
 
+import secrets
 from pathlib import Path
 from typing import Annotated
 
@@ -9,29 +10,41 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from bot.errors import StartError
 
+_URL = r"^https?://[^\s/]\S*$"
 _EXPECTED = {
     "admins": "Telegrams användar-id, åtskilda med kommatecken",
     "send_rate": "ett antal meddelanden per sekund, eller 0",
+    "public": "1 eller 0",
+    "timeout_seconds": "ett antal sekunder över 0",
+    "remind_seconds": "ett antal sekunder över 0",
     "api_url": "en adress som börjar med http:// eller https://",
+    "webhook_url": "en adress som börjar med https://",
+    "webhook_listen": "adress och port, som 127.0.0.1:8080",
+    "webhook_secret": "högst 256 av tecknen A–Z, a–z, 0–9, _ och -",
 }
 
 
-class StorageSettings(BaseSettings):
+class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="TKLBOT_", env_ignore_empty=True)
 
     data: Path = Field(default_factory=lambda: user_data_path("tklbot", appauthor=False))
+    remind_seconds: float = Field(default=180, gt=0, le=86_400)
+    token: SecretStr = SecretStr("")
+    api_url: str = Field(default="https://api.telegram.org", pattern=_URL)
+    admins: Annotated[frozenset[int], NoDecode] = frozenset()
+    send_rate: float = Field(default=30, ge=0, allow_inf_nan=False)
+    timeout_seconds: float = Field(default=15, gt=0, le=600)
+    public: bool = True
+    webhook_url: str | None = Field(default=None, pattern=_URL)
+    webhook_listen: str = Field(default="127.0.0.1:8080", pattern=r"^\S+:[0-9]{1,5}$")
+    webhook_secret: str = Field(
+        default_factory=lambda: secrets.token_urlsafe(32), pattern=r"^[A-Za-z0-9_-]{1,256}$", repr=False
+    )
 
     @field_validator("data")
     @classmethod
     def _expand(cls, path: Path) -> Path:
-        return path.expanduser()
-
-
-class Settings(StorageSettings):
-    token: SecretStr = SecretStr("")
-    api_url: str = Field(default="https://api.telegram.org", pattern=r"^https?://[^\s/]\S*$")
-    admins: Annotated[frozenset[int], NoDecode] = frozenset()
-    send_rate: float = Field(default=30, ge=0, allow_inf_nan=False)
+        return path.expanduser().absolute()
 
     @field_validator("admins", mode="before")
     @classmethod
@@ -39,11 +52,16 @@ class Settings(StorageSettings):
         return value.replace(",", " ").replace(";", " ").split() if isinstance(value, str) else value
 
 
-def load_settings() -> Settings:
+def load_settings(*, serving: bool) -> Settings:
+    """A faulty Telegram setting does not keep the terminal from working."""
     try:
         return Settings()
     except ValidationError as error:
-        name = str(error.errors()[0]["loc"][0])
+        names = [str(detail["loc"][0]) for detail in error.errors()]
+        if not serving:
+            return Settings(
+                **{name: Settings.model_fields[name].get_default(call_default_factory=True) for name in names}
+            )
         raise StartError(
-            f"TKLBOT_{name.upper()} har ett ogiltigt värde. Det ska vara {_EXPECTED.get(name, 'text')}."
+            f"TKLBOT_{names[0].upper()} har ett ogiltigt värde. Det ska vara {_EXPECTED.get(names[0], 'text')}."
         ) from None

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Final
 
 from rapidfuzz import fuzz
@@ -12,10 +13,11 @@ from handlers.language.question import Part, Question
 from handlers.language.reading import read
 from handlers.language.tokens import Shape, keys, tokenize
 from handlers.questions.books import named_book
+from handlers.questions.help import about
 from handlers.questions.search import search
 from handlers.questions.terms import defined
 from handlers.reply import Choose, Interrupt, Reply, Status
-from handlers.subject import Desk, Missing, pattern
+from handlers.subject import Command, Desk, Missing, pattern
 from handlers.understanding import NotUnderstood, Thread, Understood, UnknownPlace, understand
 from knowledge.books.book import Book
 from knowledge.books.search import fold
@@ -39,9 +41,11 @@ class Answered:
     command: bool = False
 
 
+@lru_cache(maxsize=16)
 def bare(text: str) -> str:
     """Without greeting, leading slash, thanks and closing marks."""
-    return _CLOSING.sub("", _OPENING.sub("", text, count=1)[:1000].rstrip(" ?!."), count=1).strip()
+    text = _OPENING.sub("", text, count=1).rstrip(" ?!.")
+    return (text[:-40] + _CLOSING.sub("", text[-40:], count=1)).strip()
 
 
 def meaning(text: str, thread: Thread, desk: Desk) -> str | None:
@@ -90,7 +94,7 @@ def _lacking(found: Understood, desk: Desk) -> Reply | None:
     if has_answers(subject, book):
         return None
     able = [other for other in desk.shelf.books.values() if has_answers(subject, other)]
-    lines = [f"{book.manifest.short_title} har inga uppgifter om {subject.name}."]
+    lines = [f"Uppgifter om {subject.name} finns inte i den här boken ({book.manifest.short_title})."]
     if able:
         lines.append(f"Sådana finns i {wording.all_of(other.manifest.short_title for other in able)}.")
     portable = not found.question.places and not found.question.engine
@@ -106,10 +110,17 @@ def _pinned(reply: Reply, book: Book, desk: Desk) -> Reply:
     return replace(reply, choices=tuple(pinned))
 
 
-def _answer_subject(found: Understood, desk: Desk, before: Question | None) -> Answered:
+async def _answer_subject(found: Understood, desk: Desk, before: Question | None) -> Answered:
     question = found.question
     try:
-        reply = _lacking(found, desk) or found.subject.answer(question, found.book)
+        reply = _lacking(found, desk)
+        if reply is None and found.subject.act:
+            async with desk.attempt():
+                reply, question = await found.subject.act(question, found.book, desk)
+        elif reply is None and found.subject.answer:
+            reply = found.subject.answer(question, found.book)
+        if reply is None:
+            raise NotImplementedError(found.subject.name)
     except Missing as missing:
         # "hastighet med lok E", straight after a question on a stretch, is about that stretch.
         same_book = before is not None and before.book_id == question.book_id
@@ -121,7 +132,7 @@ def _answer_subject(found: Understood, desk: Desk, before: Question | None) -> A
             and len(before.places) > 1
             and not question.places
         ):
-            return _answer_subject(replace(found, question=question.but(places=before.places)), desk, None)
+            return await _answer_subject(replace(found, question=question.but(places=before.places)), desk, None)
         return Answered(
             missing.reply.adding(found.remarks),
             Thread(question=question, missing=missing.what),
@@ -141,12 +152,24 @@ async def _in_the_rules(text: str, desk: Desk) -> Reply | None:
     return await search(" ".join(telling), desk, every_word=True)
 
 
+async def _run(command: Command, match: re.Match[str], desk: Desk) -> Reply | None:
+    if not command.private:
+        return await command.answer(match, desk)
+    try:
+        async with desk.attempt():
+            return await command.answer(match, desk)
+    except Interrupt as interrupt:
+        interrupt.of_command = True
+        raise
+
+
 async def _answer(text: str, desk: Desk, thread: Thread, *, public: bool) -> Answered:
     book, rest = named_book(text, desk.shelf)
     at_book = replace(desk, book=book) if book else desk
+    message = bare(rest)
     for command in catalogue().commands:
-        match = None if public and command.private else command.pattern.fullmatch(bare(rest))
-        if match and (reply := await command.answer(match, at_book)):
+        match = None if public and command.private else command.pattern.fullmatch(message)
+        if match and (reply := await _run(command, match, at_book)):
             plain = reply.status is not Status.REFUSED and not match.groupdict().get("before")
             return Answered(
                 _pinned(reply, at_book.book, desk),
@@ -159,13 +182,15 @@ async def _answer(text: str, desk: Desk, thread: Thread, *, public: bool) -> Ans
             raise NotUnderstood
         books = [book] if book else list(desk.shelf.books.values())
         thread = Thread() if book else thread
-        return _answer_subject(understand(rest, at_book.book, books, thread), desk, thread.question)
+        return await _answer_subject(understand(rest, at_book.book, books, thread), desk, thread.question)
     except UnknownPlace:
         if found := await _in_the_rules(rest, at_book):
             return Answered(found, Thread())
         raise
     except NotUnderstood:
-        if term := defined(bare(rest), at_book, exactly=True):
+        if entry := next((entry for entry in catalogue().commands if keys(entry.name) == keys(message)), None):
+            return Answered(about(entry, at_book, Status.ASK), thread, command=True)
+        if term := defined(message, at_book, exactly=True):
             return Answered(term, thread, understood=False)
         reply = await _in_the_rules(rest, at_book) or _not_understood(rest, at_book)
         return Answered(reply, thread, understood=False)
@@ -176,9 +201,11 @@ async def _answer(text: str, desk: Desk, thread: Thread, *, public: bool) -> Ans
 
 async def answer(text: str, desk: Desk, thread: Thread, *, public: bool = False) -> Answered:
     try:
-        return await _answer(meaning(text, thread, desk) or text, desk, thread, public=public)
+        text = meaning(text, thread, desk) or text
+        return await _answer(text, replace(desk, text=text), thread.model_copy(update={"meanings": {}}), public=public)
     except Choose as choose:
-        return Answered(choose.reply, thread.model_copy(update={"meanings": choose.meanings}))
+        asking = thread.model_copy(update={"meanings": choose.meanings})
+        return Answered(choose.reply, asking, plain=choose.of_command, command=choose.of_command)
     except Interrupt as interrupt:
         # The thread stands, so that a mistyped number can be given again.
-        return Answered(interrupt.reply, thread)
+        return Answered(interrupt.reply, thread.model_copy(update={"meanings": {}}), command=interrupt.of_command)

@@ -30,6 +30,7 @@ def catalogue() -> Catalogue:
     subjects = {entry.name: entry for entry in entries if isinstance(entry, Subject)}
     vocabulary = Vocabulary(
         {name: [name, *phrases(subject.words)] for name, subject in subjects.items()},
+        {name: phrases(subject.hints) for name, subject in subjects.items()},
         {name: phrases(subject.harmless) for name, subject in subjects.items()},
     )
     commands = tuple(entry for entry in entries if isinstance(entry, Command))

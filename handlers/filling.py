@@ -32,7 +32,10 @@ def _doubts_command(figure: Figure, figures: Sequence[Figure]) -> bool:
 
 def _as_engine(figure: Figure, reading: Reading) -> str | None:
     match = reading.book.derived(lexicon).engines.at(tokenize(figure.text), 0)
-    return match.names[0] if match and len(match.names) == 1 else None
+    if match and len(match.names) > 1:
+        meanings = {name: reading.text.replace(figure.text, f"lok {name}", 1) for name in match.names}
+        raise Choose(f"Menar du {wording.one_of(match.names)} med {wording.quoted(figure.text)}?", meanings)
+    return match.names[0] if match else None
 
 
 def fill_numbers(question: Question, reading: Reading, subject: Subject, missing: Given | None) -> Question:

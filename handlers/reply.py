@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
+from handlers.documents.model import Document
+
 
 class Status(StrEnum):
     ANSWER = "answer"
@@ -18,7 +20,32 @@ class Speaker:
     user_id: str
     chat_id: str
     name: str
-    may_issue: bool
+    is_admin: bool
+    # Traffic in one realm never meets that in another, so a rehearsal in the terminal disturbs nobody.
+    realm: str = "terminal"
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A message to someone other than the speaker."""
+
+    user_id: str
+    name: str
+    text: str
+    choices: tuple[str, ...] = ()
+    # Set when it carries an order.
+    delivery_id: int | None = None
+    # Who must hear of it if it cannot be delivered.
+    sender_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A form to go on to, with the answers known so far."""
+
+    form: str
+    book_id: str
+    answers: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -28,9 +55,9 @@ class Reply:
     data: Mapping[str, Any] = field(default_factory=dict)
     sources: tuple[str, ...] = ()
     choices: tuple[str, ...] = ()
-    files: tuple[str, ...] = ()
-    # (user, text) for what others received.
-    sent: tuple[tuple[str, str], ...] = ()
+    documents: tuple[Document, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    opens: Opening | None = None
     # The step of a draft that the choices belong to. A button hands it back.
     step: str | None = None
     # The user's book from now on, when the reply changes it.
@@ -46,6 +73,9 @@ class Reply:
 
 class Interrupt(Exception):
     """Ends the work on a message with this reply."""
+
+    # Set when a command, and not a question, was recognised before it.
+    of_command = False
 
     def __init__(self, status: Status, text: str, choices: Iterable[str] = ()) -> None:
         self.reply = Reply(status, text, choices=tuple(choices))
@@ -65,6 +95,7 @@ class Refused(Interrupt):
 class Choose(Interrupt):
     """Asks which reading was meant. `meanings` maps a choice to the whole message that it stands for."""
 
-    def __init__(self, text: str, meanings: Mapping[str, str]) -> None:
+    def __init__(self, text: str, meanings: Mapping[str, str], also: Mapping[str, str] | None = None) -> None:
+        """`also` holds answers that can be typed but get no button, since a late tap on "ja" could mean anything."""
         super().__init__(Status.ASK, text, meanings)
-        self.meanings = dict(meanings)
+        self.meanings = {**meanings, **(also or {})}

@@ -1,17 +1,20 @@
 """How a subject declares itself. Help, completion, the command menu and the docs test all read this."""
 
 import re
-from collections.abc import Awaitable, Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 
 from handlers.language.question import Given, Question
 from handlers.language.slots import Slot
-from handlers.reply import Interrupt, Reply, Speaker, Status
+from handlers.reply import Interrupt, Notice, Reply, Speaker, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.store import Shelf
 from knowledge.operations.database import Database
+from knowledge.operations.people import Role
 
 
 class Missing(Interrupt):
@@ -23,6 +26,15 @@ class Missing(Interrupt):
 
 
 @dataclass(frozen=True)
+class Options:
+    # Whether strangers may ask reference questions.
+    public: bool = True
+    remind_after: timedelta = timedelta(minutes=3)
+    # For invitation links.
+    bot_name: str = ""
+
+
+@dataclass(frozen=True)
 class Desk:
     """What is at hand while one message is answered."""
 
@@ -30,6 +42,28 @@ class Desk:
     shelf: Shelf
     db: Database
     book: Book
+    now: datetime
+    options: Options
+    # The message as it came.
+    text: str
+    # None for someone who is no member.
+    roles: frozenset[Role] | None
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def is_member(self) -> bool:
+        return self.speaker.is_admin or self.roles is not None
+
+    @asynccontextmanager
+    async def attempt(self) -> AsyncIterator[None]:
+        """If it ends in an exception, nothing of it is kept and nobody is told."""
+        told = len(self.notices)
+        try:
+            async with self.db.transaction():
+                yield
+        except BaseException:
+            del self.notices[told:]
+            raise
 
 
 @dataclass(frozen=True)
@@ -58,7 +92,9 @@ class Subject(Entry):
 
     # Other words for it, separated by commas.
     words: str = ""
-    answer: Callable[[Question, Book], Reply]
+    # One of the two. `act` may use the desk, and returns the question for a follow-up to build on.
+    answer: Callable[[Question, Book], Reply] | None = None
+    act: Callable[[Question, Book, Desk], Awaitable[tuple[Reply, Question]]] | None = None
     takes: tuple[Given, ...]
     # The slots that a number without label or unit may fill.
     loose: Callable[[Question], Sequence[Slot]] = lambda _: ()
@@ -70,6 +106,8 @@ class Subject(Entry):
     covers: tuple[str, ...] = ()
     # Its words are everyday ones, and give way to any other subject.
     weak: bool = False
+    # Further words that are weak in that way, and count only beside an engine.
+    hints: str = ""
     # Words that may be left out of its questions unremarked, separated by commas.
     harmless: str = ""
     # Its facts for a place or train, for the cards.
@@ -85,7 +123,7 @@ class Command(Entry):
     pattern: re.Pattern[str]
     # None declines the message, which is then read as an ordinary question.
     answer: Callable[[re.Match[str], Desk], Awaitable[Reply | None]]
-    # Shows the speaker's own data, so never inline in other people's chats.
+    # Shows or changes users' data, so it is never run inline or for an edited message.
     private: bool = False
 
 

@@ -70,7 +70,8 @@ def _named(reading: Reading) -> list[Subject]:
     left = [subject for subject in named if subject.name not in covered] or named
     strong = [subject for subject in left if not subject.weak]
     # Of everyday words, the one whose subject can use what was given.
-    return strong or [subject for subject in left if given <= set(subject.takes)][:1]
+    hinted = [subjects[name] for name in reading.hints if Part.ENGINE in given]
+    return strong or [subject for subject in (*left, *hinted) if given <= set(subject.takes)][:1]
 
 
 def _implied(reading: Reading) -> Subject | None:
@@ -98,6 +99,9 @@ def _continues(reading: Reading, thread: Thread) -> bool:
     before = catalogue().subjects[thread.question.subject]
     named, given = _named(reading), _given(reading)
     count = len(given) + sum(not figure.slots for figure in reading.figures)
+    if named and named[0].name in before.covers and not reading.mentions:
+        # "bromskraft 90" claims the brakes by itself, but here it adds to a question that covers them.
+        return count <= 2 and (_leads_on(reading) or thread.missing is not None)
     if named and before not in named:
         return _leads_on(reading) and Part.PLACES not in given and count <= 1
     if named:
@@ -134,7 +138,7 @@ def refuse_unknown_place(reading: Reading, item: Item, books: Sequence[Book]) ->
     raise UnknownPlace(f"Jag känner inte igen {written} som plats. {hint}", choices or ["platser", "hjälp"])
 
 
-def _one(reading: Reading, kind: Kind, what: str) -> Item | None:
+def _up_to(reading: Reading, kind: Kind, most: int, what: str) -> list[Item]:
     # In "rälsbuss Y 6" the first word only says what kind of thing the second is.
     items = [
         item
@@ -143,20 +147,23 @@ def _one(reading: Reading, kind: Kind, what: str) -> Item | None:
             len(item.text) > 5 and item.text.isalpha() and (after := reading.beside(item, 1)) and after.kind is kind
         )
     ]
-    if len({item.names for item in items}) > 1:
-        raise Refused(f"Fråga om {what} i taget: {wording.one_of(item.text for item in items)}.")
-    return items[0] if items else None
+    items = items if most > 1 else list({item.names: item for item in items}.values())
+    if len(items) > most:
+        raise Refused(
+            f"Det blir för många {what}: {wording.all_of(item.text for item in items)}. Fråga om ett i taget."
+        )
+    return items
 
 
-def _engine(reading: Reading, subject: Subject) -> str | None:
+def _engines(reading: Reading, subject: Subject) -> list[str]:
     if Part.ENGINE not in subject.takes:
-        return next((item.text for item in reading.of(Kind.ENGINE)), None)
-    item = _one(reading, Kind.ENGINE, "ett lok")
-    if item and not item.names:
+        return [item.text for item in reading.of(Kind.ENGINE)[:1]]
+    items = _up_to(reading, Kind.ENGINE, 1 + (Part.SECOND_ENGINE in subject.takes), "lok")
+    if unknown := [item for item in items if not item.names]:
         book = reading.book
         listed = f"Boken har {wording.all_of(book.engines)}." if book.engines else "Boken tar inte upp några lok."
-        raise Refused(f"Lok {wording.quoted(item.text)} finns inte i {book.manifest.short_title}. {listed}")
-    return reading.name(item) if item else None
+        raise Refused(f"Lok {wording.quoted(unknown[0].text)} finns inte i {book.manifest.short_title}. {listed}")
+    return [reading.name(item) for item in items] * (2 if len(items) == 1 and reading.has(Role.PAIR) else 1)
 
 
 def _places(reading: Reading, before: Question | None, thread: Thread) -> tuple[str, ...]:
@@ -175,9 +182,9 @@ def _places(reading: Reading, before: Question | None, thread: Thread) -> tuple[
 
 def _carried_over(before: Question, subject: Subject, book: Book) -> Question:
     kept = {slot: value for slot, value in before.numbers.items() if slot in subject.takes}
-    cleared = {part.value: None for part in (Part.ENGINE, Part.GROUP, Part.PARITY) if part not in subject.takes}
+    cleared = {part.value: None for part in Part if part is not Part.PLACES and part not in subject.takes}
     if book.id != before.book_id:
-        cleared |= {"engine": None, "group": None}
+        cleared |= dict.fromkeys(("engine", "second_engine", "group", "second_group"))
     places = before.places if book.id == before.book_id and Part.PLACES in subject.takes else ()
     asked = before.asked if subject.name == before.subject else frozenset()
     return before.but(book_id=book.id, subject=subject.name, numbers=kept, places=places, asked=asked, **cleared)
@@ -191,13 +198,19 @@ def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Seq
                 refuse_unknown_place(reading, item, books)
     before = _carried_over(thread.question, subject, reading.book) if thread and thread.question else None
     base = before or Question(book_id=reading.book.id, subject=subject.name)
-    group = _one(reading, Kind.GROUP, "en bromsgrupp")
+    groups = [
+        item.names[0] for item in _up_to(reading, Kind.GROUP, 1 + (Part.SECOND_GROUP in subject.takes), "bromsgrupper")
+    ]
+    engine, second_engine, *_ = (*(tuple(_engines(reading, subject)) or base.engines), None, None)
+    group, second_group, *_ = (*(tuple(groups) or base.groups), None, None)
     parity = "odd" if reading.has(Role.ODD) else "even" if reading.has(Role.EVEN) else base.parity
     question = base.but(
         asked=reading.asked or base.asked,
         places=_places(reading, before, thread or Thread()),
-        engine=_engine(reading, subject) or base.engine,
-        group=group.names[0] if group else base.group,
+        engine=engine,
+        second_engine=second_engine,
+        group=group,
+        second_group=second_group,
         parity=None if reading.has(Role.ODD) and reading.has(Role.EVEN) else parity,
     )
     return fill_numbers(question, reading, subject, thread.missing if thread else None)
@@ -208,7 +221,7 @@ def _book_for(question: Question, subject: Subject, book: Book, books: Sequence[
     tables = subject.needs(question) if subject.needs else subject.tables
     if not tables or any(book.rows(model) for model in tables):
         return book
-    able = [other for other in books if any(other.rows(model) for model in tables)]
+    able = [other for other in books if not other.is_own and any(other.rows(model) for model in tables)]
     if len(able) == 1 and not question.places and (able[0].manifest.rulebook or subject.needs):
         return able[0]
     return book
@@ -224,6 +237,8 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
     reading = _choose_reading(readings)
     named = _named(reading)
     earlier = catalogue().subjects[thread.question.subject] if continues and thread.question else None
+    if earlier and named and named[0].name in earlier.covers and not reading.mentions:
+        named = [earlier]
     subject = named[0] if named else earlier or _implied(reading)
     strange = reading.unexplained(subject.name if subject else None)
     if subject is None:

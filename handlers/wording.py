@@ -8,7 +8,7 @@ from typing import Final
 from zoneinfo import ZoneInfo
 
 from babel import Locale
-from babel.dates import format_date, format_datetime
+from babel.dates import format_date
 from babel.lists import format_list
 from babel.numbers import format_decimal
 
@@ -45,8 +45,16 @@ def day(value: date) -> str:
     return format_date(value, "long", locale=_SWEDISH)
 
 
+def local(value: datetime) -> datetime:
+    return value.astimezone(ZoneInfo("Europe/Stockholm"))
+
+
+def time_of_day(value: datetime) -> str:
+    return f"{local(value):%H:%M}"
+
+
 def moment(value: datetime) -> str:
-    return format_datetime(value, "d MMMM y 'kl.' HH.mm", tzinfo=ZoneInfo("Europe/Stockholm"), locale=_SWEDISH)
+    return f"{day(local(value).date())} kl. {time_of_day(value)}"
 
 
 def all_of(items: Iterable[str]) -> str:

@@ -49,7 +49,7 @@ class Chat:
     async def __call__(self, *lines, user="tkl", chat="test", **options):
         for line in lines:
             name, _, text = line[1:].partition(" ") if line.startswith("@") else (user, "", line)
-            reply = await self.conversation.handle(Speaker(name, chat, name, may_issue=True), text, **options)
+            reply = await self.conversation.handle(Speaker(name, chat, name, is_admin=True), text, **options)
         return reply
 
 

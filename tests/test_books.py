@@ -2,10 +2,17 @@ import shutil
 
 import pytest
 
-from knowledge.books.checks import check_folder
 from knowledge.books.models.speeds import Restriction
+from knowledge.books.problems import BookError
 from knowledge.books.reader import book_folders, read_book
 from knowledge.books.store import open_shelf
+
+
+def check_folder(folder):
+    try:
+        return read_book(folder)[1]
+    except BookError as error:
+        return error.problems
 
 
 def copy(tmp_path, book_id="sj7-1940"):

@@ -12,7 +12,7 @@ async def test_s10_asks_for_its_fields_in_order_and_numbers_the_order(say):
     assert fields == ["train", "stretch", "speed", "note", "confirm"]
     reply = await say("ja")
     assert reply.data["order_number"] == 1
-    for part in ("S10 nr 1", "1651", "Storfors—Nykroppa", "30 km/h", "spårarbete", "1 juli 2026 kl. 12.30"):
+    for part in ("S10 nr 1", "1651", "Storfors—Nykroppa", "30 km/h", "spårarbete", "1 juli 2026 kl. 12:30"):
         assert part in reply.text
     assert (await say("ja")).status == "refused"
     assert (await say(FULL, "ja")).data["order_number"] == 2
@@ -117,7 +117,7 @@ async def test_a_button_from_an_earlier_preview_issues_nothing(say):
 
 
 async def test_only_those_allowed_may_issue(say):
-    assert (await say.conversation.handle(Speaker("7", "7", "x", may_issue=False), FULL)).status == "refused"
+    assert (await say.conversation.handle(Speaker("7", "7", "x", is_admin=False), FULL)).status == "refused"
 
 
 async def test_an_issued_order_cannot_be_changed(say):

@@ -22,7 +22,7 @@ def talk(data):
     with asyncio.Runner() as runner:
         stack = AsyncExitStack()
         conversation = runner.run(stack.enter_async_context(open_conversation(data)))
-        yield lambda user, text: runner.run(conversation.handle(Speaker(user, "c", user, may_issue=True), text))
+        yield lambda user, text: runner.run(conversation.handle(Speaker(user, "c", user, is_admin=True), text))
         runner.run(stack.aclose())
 
 

@@ -19,6 +19,16 @@ _DUTIES: Final = {
 }
 
 
+_WEIGHED: Final = {
+    "dead_electric": "overksamt ellok 80 ton",
+    "dead_steam": "overksamt ånglok 50 ton",
+    "uncoupled_electric": "overksamt ellok nedkopplat 80 ton",
+    "uncoupled_steam": "overksamt ånglok nedkopplat 50 ton",
+    "corpse": "godsvagn 2 axlar 8 ton lik",
+    "carriage": "godsvagn 2 axlar 8 ton åkdon",
+}
+
+
 def _about(word: str) -> Callable[[Any, Book], str]:
     return lambda row, _: f"{word} {'—'.join(_where(row))}".strip()
 
@@ -53,6 +63,8 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "engine_loads": lambda row, _: f"vagnvikt {row.start}—{row.end} lok {row.engine}",
     "axle_loads": _about("axeltryck"),
     "axle_limits": lambda row, _: f"axlar bromsgrupp {row.group}",
+    "weight_rules": lambda row, _: f"vagnvikt {_WEIGHED[row.case]}",
+    "train_limits": lambda row, _: f"axlar bromsgrupp {row.group or 'G'}",
     "train_series": lambda *_: "tågnummer",
     "crossings": _about("vägkorsningar"),
     "whistle_boards": lambda row, _: f"lystringsmärken {row.start}",

@@ -3,15 +3,16 @@
 import inspect
 from collections import Counter
 from collections.abc import Iterator
-from enum import Enum
 from pathlib import Path
-from typing import Final, Literal, get_args, get_origin
+from typing import Final
 
 from handlers.catalogue import catalogue, examples, has_answers
 from knowledge.books.book import Book
+from knowledge.books.columns import fixed_values
 from knowledge.books.models import TABLES
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.reader import book_folders, read_book
+from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 from tools.coverage import sections
 
 DOCS: Final = Path(__file__).parent.parent / "docs"
@@ -26,31 +27,23 @@ def _cell(text: str) -> str:
     return text.replace("|", "\\|").replace("\n", " ")
 
 
-def _values(annotation: object) -> list[str]:
-    if isinstance(annotation, type) and issubclass(annotation, Enum):
-        return [member.value for member in annotation]
-    if get_origin(annotation) is Literal:
-        return [value for value in get_args(annotation) if value.isascii()]
-    return [value for argument in get_args(annotation) for value in _values(argument)]
-
-
 def _column(model: type[Row], name: str) -> str:
-    field = model.model_fields[name]
-    values = _values(field.annotation)
-    return (f"**{name}**" if field.is_required() else name) + (f" ({', '.join(values)})" if values else "")
+    values = ", ".join(f"{value}/{VALUE_NAMES.get(value, value)}" for value in fixed_values(model, name))
+    mark = "**" * model.model_fields[name].is_required()
+    return f"{mark}{name}{mark}/{COLUMN_NAMES[name]}" + (f" [{values}]" if values else "")
 
 
 def _tables() -> Iterator[str]:
     for name, model in TABLES.items():
-        yield f"\n### {name}.csv\n\n{inspect.getdoc(model)}\n"
-        yield f"Columns: {', '.join(_column(model, column) for column in model.columns()[:-3])}."
+        yield f"\n### {name}/{TABLE_NAMES[name]}\n\n{inspect.getdoc(model)}\n"
+        yield f"Columns: {'; '.join(_column(model, column) for column in model.columns()[:-3])}."
 
 
 def _commands() -> Iterator[str]:
     books = _books()
     yield "\n| word | gives | examples |\n|---|---|---|"
     for entry in catalogue().entries:
-        book = next(book for book in books if has_answers(entry, book))
+        book = next((book for book in books if has_answers(entry, book)), books[0])
         yield f"| {entry.name} | {entry.summary} | {' · '.join(f'`{text}`' for text in examples(entry, book))} |"
 
 

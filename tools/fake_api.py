@@ -124,6 +124,12 @@ class FakeApi:
             result = ME
         elif method == "getUpdates":
             result = await self._get_updates(parameters)
+        elif method == "getWebhookInfo":
+            result = {
+                "url": self.sent(method="setWebhook")[-1]["url"],
+                "has_custom_certificate": False,
+                "pending_update_count": 0,
+            }
         elif method == "getFile":
             result = {"file_id": parameters["file_id"], "file_unique_id": "u", "file_path": parameters["file_id"]}
         elif method.startswith("send"):

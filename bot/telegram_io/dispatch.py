@@ -1,148 +1,209 @@
-"""Handles the inbox. An update's effects, its replies and its "done" are one transaction."""
+"""Works through the inbox. An update's effects, its replies and its "done" are one transaction."""
 
 import asyncio
 import json
 import logging
 import sqlite3
 import time
-from collections.abc import Awaitable, Callable, Collection
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import timedelta
 from functools import partial
 from typing import Final
 
-from telegram import Bot, InlineQueryResultArticle, InputTextMessageContent
+from telegram import Bot, BotCommand
+from telegram.error import TelegramError
 
-from bot.telegram_io.messages import as_messages, headline, read_button, split_text
-from bot.telegram_io.outbox import Outbox
-from bot.telegram_io.updates import Incoming, Json, Kind, read_update
+from bot.app import open_conversation
+from bot.errors import log_fault
+from bot.settings import Settings
+from bot.telegram_io.inline import articles
+from bot.telegram_io.intake import Intake
+from bot.telegram_io.messages import post_notices, post_reply, read_button
+from bot.telegram_io.outbox import Call, Outbox
+from bot.telegram_io.updates import REALM, Incoming, Json, Kind, menu_name, read_update
+from handlers.catalogue import catalogue
 from handlers.conversation import FAILED, Conversation
 from handlers.language.tokens import tidy
 from handlers.reply import Reply, Speaker, Status
+from handlers.subject import Options
+from handlers.uploads import Upload, read_upload, refusal_by_size
 from knowledge.operations import mailboxes
+from knowledge.operations.database import is_storage_fault
 from knowledge.operations.mailboxes import Letter
 from knowledge.operations.sessions import move_chat
 
 log = logging.getLogger(__name__)
 
-# Handling takes about a millisecond and a commit far longer, so one commit serves a batch.
+# Handling takes about a millisecond and a commit longer, so one commit serves a batch.
 _BATCH: Final = 25
+_TICK_SECONDS: Final = 1
 _PRUNE_SECONDS: Final = 3600
-_INLINE_RESULTS: Final = 8
-_ONLY_TEXT: Final = Reply(Status.REFUSED, "Jag läser bara text. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",))
+_ONLY_TEXT: Final = Reply(
+    Status.REFUSED, "Jag läser bara text och kalkylark. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",)
+)
 _DEAD_BUTTON: Final = Reply(Status.REFUSED, "Knappen gäller inte längre. Skriv frågan i stället.")
+_NO_FILE: Final = Reply(Status.REFUSED, "Jag kunde inte hämta filen, och inget har ändrats. Skicka den igen.")
 
 
 @dataclass
 class _Results:
     letters: list[Letter] = field(default_factory=list)
     # Answers to queries expire within minutes, so they are not stored.
-    calls: list[Callable[[], Awaitable[object]]] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
 
 
 class Dispatcher:
-    def __init__(self, conversation: Conversation, outbox: Outbox, bot: Bot, admins: Collection[int]) -> None:
+    def __init__(self, conversation: Conversation, outbox: Outbox, intake: Intake, admins: Collection[int]) -> None:
         self._conversation = conversation
         self._db = conversation.db
         self._outbox = outbox
-        self._bot = bot
+        self._intake = intake
+        self._bot = intake.bot
         self._admins = admins
-        self._arrived = asyncio.Event()
-        self._prune_at = 0.0
-
-    def wake(self) -> None:
-        self._arrived.set()
+        # Users whose updates wait: for a file of theirs to be read, or for their chat to catch up.
+        self._reading: dict[int, asyncio.Task[Upload]] = {}
+        self._behind: dict[int, int] = {}
+        self._remind_at = self._prune_at = 0.0
 
     async def run(self) -> None:
         while True:
-            self._arrived.clear()
+            self._intake.arrived.clear()
             try:
-                handled = await self._handle_batch()
+                more = await self._handle_batch()
+                self._intake.handled_at = time.time()
             except sqlite3.OperationalError as error:
                 log.error("Updates could not be handled (%s); they stay in the inbox", error)
-                await asyncio.sleep(2)
-                continue
-            if handled < _BATCH:
-                await self._arrived.wait()
+                more = False
+            if not more:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._intake.arrived.wait(), _TICK_SECONDS)
 
-    async def _handle_batch(self) -> int:
-        results = _Results()
+    def _held(self) -> set[int]:
+        self._behind = {user: chat for user, chat in self._behind.items() if self._outbox.is_behind(chat)}
+        return {*self._behind, *(user for user, task in self._reading.items() if not task.done())}
+
+    async def _handle_batch(self) -> bool:
+        results, handled, held = _Results(), [], self._held()
         async with self._db.transaction():
-            batch = await mailboxes.waiting(self._db, _BATCH)
-            for _, payload in batch:
-                await self._handle(json.loads(payload), results)
-            await mailboxes.mark_handled(self._db, (inbox_id for inbox_id, _ in batch))
-            if time.monotonic() >= self._prune_at:
-                await mailboxes.prune_inbox(self._db)
-                self._prune_at = time.monotonic() + _PRUNE_SECONDS
+            batch = await mailboxes.waiting(self._db, _BATCH, held)
+            for inbox_id, user_id, payload in batch:
+                if user_id not in held and await self._handle(json.loads(payload), results):
+                    handled.append(inbox_id)
+                else:
+                    held.add(user_id)
+            await mailboxes.mark_handled(self._db, handled)
+            await self._chores(results)
         self._outbox.add(results.letters, results.calls)
-        return len(batch)
+        return bool(batch)
 
-    async def _handle(self, update: Json, results: _Results) -> None:
+    async def _chores(self, results: _Results) -> None:
+        now = time.monotonic()
+        if now >= self._remind_at:
+            results.letters += await post_notices(self._db, await self._conversation.reminders(REALM))
+            self._remind_at = now + _TICK_SECONDS / 2
+        if now >= self._prune_at:
+            await mailboxes.prune_inbox(self._db)
+            self._prune_at = now + _PRUNE_SECONDS
+
+    def _must_wait(self, incoming: Incoming) -> bool:
+        """A flooding user's updates stay in the inbox, where they are safe and in nobody's way."""
+        if incoming.kind is not Kind.INLINE and self._outbox.is_behind(incoming.chat_id):
+            self._behind[incoming.user_id] = incoming.chat_id
+            return True
+        if incoming.document and incoming.user_id not in self._reading:
+            self._reading[incoming.user_id] = asyncio.create_task(self._read_file(incoming, incoming.document))
+            self._reading[incoming.user_id].add_done_callback(lambda _: self._intake.arrived.set())
+            return True
+        return False
+
+    async def _handle(self, update: Json, results: _Results) -> bool:
         try:
             if moved := update.get("message", {}).get("migrate_to_chat_id"):
                 await move_chat(self._db, str(update["message"]["chat"]["id"]), str(moved))
             incoming = read_update(update, self._bot.id, self._bot.username)
-        except (KeyError, TypeError, AttributeError):
+        except (KeyError, TypeError, AttributeError, ValueError):
             log.warning("Update %s has an unexpected shape and is passed over", update["update_id"])
-            return
+            return True
         if incoming is None:
-            return
+            return True
+        if self._must_wait(incoming):
+            return False
         if incoming.kind is Kind.BUTTON:
             results.calls.append(partial(self._bot.answer_callback_query, incoming.query_id))
         try:
-            if incoming.kind is Kind.INLINE:
-                articles = await self._articles(incoming)
-                answer = partial(
-                    self._bot.answer_inline_query, incoming.query_id, articles, cache_time=0, is_personal=True
-                )
-                results.calls.append(answer)
-                return
-            reply = await self._reply(incoming)
-        except sqlite3.OperationalError:
-            raise
-        except Exception:
+            reply = await self._reply(incoming, results)
+        except Exception as error:
+            if is_storage_fault(error):
+                raise
             # Marked done all the same, or it would fail again at every start.
-            log.exception("Update %s could not be handled", update["update_id"])
-            if incoming.kind is Kind.INLINE:
-                return
-            reply = FAILED
-        for message in await as_messages(self._db, reply, incoming.thread_id, incoming.message_id):
-            payload = message.model_dump_json(exclude_defaults=True)
-            results.letters.append(
-                await mailboxes.post(self._db, incoming.chat_id, payload, is_order="order_number" in reply.data)
-            )
+            log_fault(f"Update {update['update_id']} could not be handled", error)
+            reply = None if incoming.kind is Kind.INLINE else FAILED
+        if reply:
+            results.letters += await post_reply(self._db, reply, incoming)
+        return True
 
     def _speaker(self, incoming: Incoming) -> Speaker:
-        name = " ".join(tidy(incoming.name).split())
-        return Speaker(str(incoming.user_id), str(incoming.chat_id), name, incoming.user_id in self._admins)
+        name = " ".join(tidy(incoming.name).split())[:60] or str(incoming.user_id)
+        return Speaker(str(incoming.user_id), str(incoming.chat_id), name, incoming.user_id in self._admins, REALM)
 
-    async def _reply(self, incoming: Incoming) -> Reply:
+    async def _read_file(self, incoming: Incoming, document: Json) -> Upload:
         speaker = self._speaker(incoming)
+        if refusal := refusal_by_size(speaker, incoming.text, document.get("file_size", 0)):
+            return refusal
+        try:
+            data = bytes(await (await self._bot.get_file(document["file_id"])).download_as_bytearray())
+        except TelegramError:
+            return _NO_FILE
+        name = document.get("file_name", "filen")
+        return await asyncio.to_thread(read_upload, speaker, incoming.text, name, data, self._conversation.shelf)
+
+    async def _reply(self, incoming: Incoming, results: _Results) -> Reply | None:
+        speaker, conversation = self._speaker(incoming), self._conversation
+        if incoming.kind is Kind.INLINE:
+            found = await articles(conversation, speaker, incoming.text)
+            results.calls.append(
+                partial(self._bot.answer_inline_query, incoming.query_id, found, cache_time=0, is_personal=True)
+            )
+            return None
+        if incoming.document:
+            return await conversation.handle(speaker, "", upload=self._reading.pop(incoming.user_id).result())
         if incoming.kind is Kind.NOT_TEXT:
             return _ONLY_TEXT
         if incoming.kind is Kind.EDIT:
-            return await self._conversation.look_up(speaker, incoming.text)
+            return await conversation.look_up(speaker, incoming.text)
         if incoming.kind is Kind.MESSAGE:
-            return await self._conversation.handle(speaker, incoming.text)
+            return await conversation.handle(speaker, incoming.text)
         if pressed := await read_button(self._db, incoming.text):
-            return await self._conversation.handle(speaker, pressed[0], step=pressed[1], tapped=True)
+            return await conversation.handle(speaker, pressed[0], step=pressed[1], tapped=True)
         return _DEAD_BUTTON
 
-    async def _articles(self, incoming: Incoming) -> list[InlineQueryResultArticle]:
-        """The answer or, where the question is open, an answer to each way it could go on."""
-        speaker = self._speaker(incoming)
-        replies = [await self._conversation.look_up(speaker, incoming.text or "hjälp")]
-        if not incoming.text or replies[0].status in (Status.ASK, Status.REFUSED):
-            others = [await self._conversation.look_up(speaker, c) for c in replies[0].choices[:_INLINE_RESULTS]]
-            replies = replies * bool(incoming.text) + [reply for reply in others if reply.sources]
-        return [_article(index, reply) for index, reply in enumerate(replies)]
+
+async def _publish_menu(bot: Bot) -> None:
+    commands = [BotCommand(menu_name(entry.name), entry.summary) for entry in catalogue().entries]
+    try:
+        await bot.set_my_commands(commands[:100])
+    except TelegramError as error:
+        log.warning("The command menu was not set: %s", error)
 
 
-def _article(index: int, reply: Reply) -> InlineQueryResultArticle:
-    """An inline result is one message, so a longer reply is cut, and says so."""
-    ending = "\n".join(["\n… Svaret fortsätter. Fråga mig direkt för att se allt.", *reply.sources])
-    parts = split_text(reply.text)
-    text = parts[0] if len(parts) == 1 else split_text(reply.text, 3500)[0] + ending[:590]
-    title, _, rest = text.partition("\n")
-    content = InputTextMessageContent(text, entities=headline(text))
-    return InlineQueryResultArticle(str(index), title[:100], content, description=" ".join(rest.split())[:120] or None)
+class _Stopped(Exception):
+    pass
+
+
+async def dispatch(settings: Settings, bot: Bot, intake: Intake, stopping: asyncio.Event) -> None:
+    options = Options(settings.public, timedelta(seconds=settings.remind_seconds), bot.username)
+    async with open_conversation(settings.data, options, intake.db) as conversation:
+        outbox = Outbox(bot, conversation, settings.send_rate)
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                await outbox.start(tasks)
+                handling = tasks.create_task(Dispatcher(conversation, outbox, intake, settings.admins).run())
+                tasks.create_task(_publish_menu(bot))
+                await stopping.wait()
+                handling.cancel()
+                await outbox.close()
+                raise _Stopped
+        except* _Stopped:
+            pass

@@ -1,11 +1,11 @@
-"""Polling. The library's own confirms updates before they are safe, so this one commits first."""
+"""Taking updates in. The library's own polling confirms them before they are safe; this commits first."""
 
 import asyncio
 import json
 import logging
 import sqlite3
+import time
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any, Final
 
@@ -17,35 +17,59 @@ from knowledge.operations.database import Database
 
 log = logging.getLogger(__name__)
 
+KINDS: Final = ["message", "edited_message", "callback_query", "inline_query"]
 _WAIT_SECONDS: Final = 25
-_KINDS: Final = ["message", "edited_message", "callback_query", "inline_query"]
 
 warnings.filterwarnings("ignore", ".*instead of 'Bot.do_api_request.*")
 
 
-async def _fetch(bot: Bot, offset: int | None) -> list[dict[str, Any]]:
-    # Raw, so that one update which the library cannot parse does not block all the others.
-    parameters = {"offset": offset, "timeout": _WAIT_SECONDS, "allowed_updates": _KINDS}
-    updates: list[dict[str, Any]] = await bot.do_api_request("getUpdates", parameters, read_timeout=_WAIT_SECONDS + 10)
-    return updates
+def _sender(update: dict[str, Any]) -> int:
+    senders = (part.get("from") for part in update.values() if isinstance(part, dict))
+    return next((s["id"] for s in senders if isinstance(s, dict) and isinstance(s.get("id"), int)), 0)
 
 
-async def poll(bot: Bot, db: Database, wake: Callable[[], None]) -> None:
-    await persistently(bot.delete_webhook)
-    offset = None
-    while True:
-        updates = await persistently(partial(_fetch, bot, offset))
-        if not updates:
-            # All is confirmed. After an idle week ids start anew, maybe below the old offset.
-            offset = None
-            await asyncio.sleep(0.01)
-            continue
+class Intake:
+    def __init__(self, bot: Bot, db: Database) -> None:
+        self.bot = bot
+        self.db = db
+        self.started = asyncio.Event()
+        self.arrived = asyncio.Event()
+        # For the health check: when updates could last be taken in, and when the inbox was last worked through.
+        self.alive_at = self.handled_at = time.time()
+
+    async def store(self, updates: list[dict[str, Any]]) -> bool:
+        """When this fails the updates must not be confirmed, so that Telegram keeps them."""
         try:
-            async with db.transaction():
-                await mailboxes.receive(db, [(update["update_id"], json.dumps(update)) for update in updates])
+            async with self.db.transaction():
+                await mailboxes.receive(self.db, [(u["update_id"], _sender(u), json.dumps(u)) for u in updates])
         except sqlite3.OperationalError as error:
             log.error("Updates could not be stored (%s); they stay with Telegram", error)
-            await asyncio.sleep(2)
-            continue
-        offset = updates[-1]["update_id"] + 1
-        wake()
+            return False
+        self.alive_at = time.time()
+        self.arrived.set()
+        return True
+
+    async def _fetch(self, offset: int | None, wait: int) -> list[dict[str, Any]]:
+        # Raw, so that one update which the library cannot parse does not block all the others.
+        parameters = {"offset": offset, "timeout": wait, "allowed_updates": KINDS}
+        try:
+            updates: list[dict[str, Any]] = await self.bot.do_api_request(
+                "getUpdates", parameters, read_timeout=wait + 10
+            )
+        finally:
+            self.started.set()
+        return updates
+
+    async def poll(self) -> None:
+        await persistently(self.bot.delete_webhook)
+        offset = None
+        while True:
+            updates = await persistently(partial(self._fetch, offset, _WAIT_SECONDS * self.started.is_set()))
+            if not updates:
+                # All is confirmed. After an idle week ids start anew, maybe below the old offset.
+                offset, self.alive_at = None, time.time()
+                await asyncio.sleep(0.01)
+            elif await self.store(updates):
+                offset = updates[-1]["update_id"] + 1
+            else:
+                await asyncio.sleep(1)

@@ -3,127 +3,210 @@
 import asyncio
 import logging
 import sqlite3
-from collections import deque
 from collections.abc import Awaitable, Callable, Iterable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import count
-from typing import Final
+from typing import Any, Final
 
-from telegram import Bot, LinkPreviewOptions, ReplyParameters
+from telegram import Bot
 from telegram.error import BadRequest, ChatMigrated, Forbidden, InvalidToken, RetryAfter, TelegramError
 
-from bot.telegram_io.messages import Message, headline, keyboard
-from bot.telegram_io.pacing import Pacer
+from bot.errors import log_fault
+from bot.telegram_io.gate import SENDERS, Gate
+from bot.telegram_io.messages import Message, as_parameters, post_notices
 from bot.telegram_io.retries import pause_after
+from handlers.conversation import Conversation
+from handlers.documents.render import render
+from handlers.reply import Notice
 from knowledge.operations import mailboxes
-from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
+from knowledge.operations.sessions import move_chat
 
 log = logging.getLogger(__name__)
 
-# More requests at once only slow the HTTP client down.
-SENDERS: Final = 16
 _REPEAT: Final = "Upprepning: den här ordern kan redan ha kommit fram.\n"
-_NO_PREVIEW: Final = LinkPreviewOptions(is_disabled=True)
+_NOT_DRAWN: Final = "Filen gick inte att ta fram. Försök igen, eller fråga om en kortare sträcka."
+# A chat with this many unsent replies gets no more until they are out.
+_BACKLOG: Final = 10
 
 Call = Callable[[], Awaitable[object]]
 
 
-class Outbox:
-    def __init__(self, bot: Bot, db: Database, per_second: float) -> None:
-        self._bot = bot
-        self._db = db
-        self._pacer = Pacer(per_second)
-        self._slots = asyncio.Semaphore(SENDERS)
-        self._arrivals: asyncio.Queue[Letter | Call] = asyncio.Queue()
-        self._chats: dict[int, deque[Letter]] = {}
-        self._finished: list[int] = []
+@dataclass(frozen=True)
+class _Done:
+    letter: Letter
+    message: Message
+    chat_id: int
+    arrived: bool
 
-    async def resume(self) -> None:
+
+class Outbox:
+    def __init__(self, bot: Bot, conversation: Conversation, per_second: float) -> None:
+        self._bot = bot
+        self._conversation = conversation
+        self._db = conversation.db
+        self._gate = Gate(per_second)
+        self._queries = asyncio.Semaphore(SENDERS // 2)
+        self._drawing = asyncio.Lock()
+        self._striking = asyncio.Lock()
+        self._tasks: asyncio.TaskGroup | None = None
+        self._chats: dict[int, list[Letter]] = {}
+        self._urgent: set[int] = set()
+        self._done: list[_Done] = []
+        self._in_flight = 0
+        self._closed = False
+
+    async def start(self, tasks: asyncio.TaskGroup) -> None:
+        self._tasks = tasks
         async with self._db.transaction():
-            self.add(await mailboxes.unsent(self._db))
+            unsent = await mailboxes.unsent(self._db)
+        self.add(unsent)
+
+    async def close(self) -> None:
+        """Lets what is on the wire finish and be struck off. The rest waits for the next start."""
+        self._closed = True
+        while self._in_flight:  # noqa: ASYNC110 (once, at shutdown)
+            await asyncio.sleep(0.02)
+
+    def is_behind(self, chat_id: int) -> bool:
+        return self._gate.is_limited and len(self._chats.get(chat_id, ())) >= _BACKLOG
 
     def add(self, letters: Iterable[Letter], calls: Iterable[Call] = ()) -> None:
-        arrivals: list[Letter | Call] = [*calls, *letters]
-        for arrival in arrivals:
-            self._arrivals.put_nowait(arrival)
-
-    async def run(self) -> None:
-        async with asyncio.TaskGroup() as tasks:
-            while True:
-                arrival = await self._arrivals.get()
-                if not isinstance(arrival, Letter):
-                    tasks.create_task(self._try_once(arrival))
-                elif arrival.chat_id in self._chats:
-                    self._chats[arrival.chat_id].append(arrival)
-                else:
-                    self._chats[arrival.chat_id] = deque([arrival])
-                    tasks.create_task(self._serve_chat(arrival.chat_id))
+        if self._tasks is None:
+            return
+        for call in calls:
+            self._tasks.create_task(self._try_once(call))
+        for letter in letters:
+            if letter.chat_id not in self._chats:
+                self._chats[letter.chat_id] = []
+                self._tasks.create_task(self._serve_chat(letter.chat_id))
+            queue = self._chats[letter.chat_id]
+            # A notice passes reference answers. One's own replies keep their order.
+            after = (
+                max((index + 1 for index, other in enumerate(queue) if other.urgency), default=0)
+                if letter.urgency > 1
+                else len(queue)
+            )
+            queue.insert(after, letter)
+            if letter.urgency:
+                self._urgent.add(letter.chat_id)
 
     async def _try_once(self, call: Call) -> None:
         # "Query is too old" and the like are harmless.
         with suppress(TelegramError):
-            async with self._slots:
+            async with self._queries:
                 await call()
 
     async def _serve_chat(self, chat_id: int) -> None:
         queue = self._chats[chat_id]
         while queue:
-            letter = queue.popleft()
-            await self._deliver(letter)
-            await self._forget(letter)
-            await asyncio.sleep(self._pacer.chat_gap(chat_id))
+            await self._deliver(queue.pop(0))
+            if not any(letter.urgency for letter in queue):
+                self._urgent.discard(chat_id)
+            if gap := self._gate.chat_gap(chat_id):
+                await asyncio.sleep(gap)
         del self._chats[chat_id]
 
-    async def _forget(self, letter: Letter) -> None:
-        """Whoever gets the database first removes every finished letter, so that they share a commit."""
-        self._finished.append(letter.id)
+    async def _consequences(self, done: _Done) -> list[Notice]:
+        message = done.message
+        if done.chat_id != done.letter.chat_id:
+            await move_chat(self._db, str(done.letter.chat_id), str(done.chat_id))
+        if message.delivery_id:
+            return await self._conversation.order_arrived(message.delivery_id, arrived=done.arrived)
+        if message.sender_id and not done.arrived:
+            return [Notice(message.sender_id, "", f"INTE LEVERERAT till {message.recipient}:\n{message.text[:500]}")]
+        return []
+
+    async def _strike_off(self, done: _Done) -> None:
+        """Whoever gets the database first does it for every finished letter, so that they share a commit."""
+        self._done.append(done)
+        async with self._striking:
+            finished, self._done = self._done, []
+            if not finished:
+                return
+            try:
+                async with self._db.transaction():
+                    await mailboxes.remove(self._db, (each.letter.id for each in finished))
+                    letters = await post_notices(
+                        self._db, [n for each in finished for n in await self._consequences(each)]
+                    )
+            except sqlite3.OperationalError as error:
+                log.error("Sent messages could not be struck off (%s); that is tried again with the next", error)
+                self._done += finished
+                return
+        self.add(letters)
+
+    async def _drawn(self, message: Message) -> tuple[Message, bytes | None]:
+        if message.document is None:
+            return message, None
         try:
-            async with self._db.transaction():
-                finished, self._finished = self._finished, []
-                await mailboxes.remove(self._db, finished)
-        except sqlite3.OperationalError as error:
-            log.error("Sent messages could not be struck off (%s); they are sent again at the next start", error)
+            async with self._drawing:
+                return message, await asyncio.to_thread(render, message.document)
+        except Exception as error:
+            log_fault("A document could not be drawn", error)
+            return Message(text=_NOT_DRAWN, thread_id=message.thread_id), None
 
     async def _deliver(self, letter: Letter) -> None:
-        message = Message.model_validate_json(letter.payload)
-        chat_id, repeat = letter.chat_id, letter.tried
-        if letter.is_order:
-            with suppress(sqlite3.OperationalError):
-                async with self._db.transaction():
-                    await mailboxes.mark_tried(self._db, letter.id)
+        message, content = await self._drawn(Message.model_validate_json(letter.payload))
+        done, repeat = _Done(letter, message, letter.chat_id, arrived=False), letter.tried
         for attempt in count():
-            await self._pacer.turn()
+            flying = False
             try:
-                async with self._slots:
-                    await self._send(chat_id, message, _REPEAT if repeat and letter.is_order else "")
-                return
-            except ChatMigrated as error:
-                chat_id = error.new_chat_id
-            except (Forbidden, BadRequest) as error:
-                if isinstance(error, Forbidden) or message.thread_id is None:
-                    log.warning("Message %s to chat %s was not delivered: %s", letter.id, chat_id, error)
+                async with self._gate.turn(lambda: letter.chat_id in self._urgent):
+                    if self._closed:
+                        await asyncio.Future()
+                    flying, self._in_flight = True, self._in_flight + 1
+                    if message.is_order and not attempt:
+                        await self._mark_tried(letter)
+                    outcome = await self._attempt(
+                        done.chat_id, message, content, _REPEAT * (repeat and message.is_order)
+                    )
+                if isinstance(outcome, bool):
+                    await self._strike_off(replace(done, arrived=outcome))
                     return
+            finally:
+                self._in_flight -= flying
+            if isinstance(outcome, ChatMigrated):
+                done = replace(done, chat_id=outcome.new_chat_id)
+            elif isinstance(outcome, BadRequest):
                 # Only a forum's topics take a thread id, and a topic may be gone.
                 message.thread_id = None
-            except InvalidToken:
-                raise
-            except TelegramError as error:
+            else:
                 # After a time-out or a server error the message may have arrived.
-                repeat = repeat or not isinstance(error, RetryAfter)
-                log.warning("Message %s is tried again: %s", letter.id, error)
-                await asyncio.sleep(pause_after(error, attempt))
+                repeat = repeat or not isinstance(outcome, RetryAfter)
+                log.warning("Message %s is tried again: %s", letter.id, type(outcome).__name__)
+                await asyncio.sleep(pause_after(outcome, attempt))
 
-    async def _send(self, chat_id: int, message: Message, prefix: str) -> None:
-        text = prefix + message.text
-        await self._bot.send_message(
-            chat_id,
-            text,
-            entities=headline(text) if message.has_headline else None,
-            reply_markup=keyboard(message.buttons),
-            message_thread_id=message.thread_id,
-            reply_parameters=ReplyParameters(message.reply_to, allow_sending_without_reply=True)
-            if message.reply_to
-            else None,
-            link_preview_options=_NO_PREVIEW,
+    async def _mark_tried(self, letter: Letter) -> None:
+        with suppress(sqlite3.OperationalError):
+            async with self._db.transaction():
+                await mailboxes.mark_tried(self._db, letter.id)
+
+    async def _attempt(
+        self, chat_id: int, message: Message, content: bytes | None, prefix: str
+    ) -> bool | TelegramError:
+        """Whether it arrived, or the error that is worth another try."""
+        try:
+            await self._send(chat_id, message, content, prefix)
+        except InvalidToken:
+            raise
+        except (Forbidden, BadRequest) as error:
+            if isinstance(error, BadRequest) and message.thread_id is not None:
+                return error
+            log.warning("A message was not delivered: %s", error)
+            return False
+        except TelegramError as error:
+            return error
+        return True
+
+    async def _send(self, chat_id: int, message: Message, content: bytes | None, prefix: str) -> None:
+        document = message.document
+        if document is None or content is None:
+            # Raw, since building the library's objects for the answer costs as much as handling the question.
+            await self._bot.do_api_request("sendMessage", as_parameters(chat_id, message, prefix))
+            return
+        options: dict[str, Any] = {"filename": document.filename, "message_thread_id": message.thread_id}
+        await (self._bot.send_photo if document.format == "png" else self._bot.send_document)(
+            chat_id, content, **options
         )

@@ -8,7 +8,7 @@ from datetime import timedelta
 from itertools import count
 from typing import TypeVar
 
-from telegram.error import InvalidToken, RetryAfter, TelegramError
+from telegram.error import Conflict, InvalidToken, RetryAfter, TelegramError
 from telegram.warnings import PTBDeprecationWarning
 
 log = logging.getLogger(__name__)
@@ -35,5 +35,6 @@ async def persistently(call: Callable[[], Awaitable[T]]) -> T:
             raise
         except TelegramError as error:
             pause = pause_after(error, next(attempts))
-            log.warning("Telegram did not answer as it should (%s); trying again in %.1f s", error, pause)
+            cause = "another instance uses this token" if isinstance(error, Conflict) else error
+            log.warning("Telegram did not answer as it should (%s); trying again in %.1f s", cause, pause)
             await asyncio.sleep(pause)

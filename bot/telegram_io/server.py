@@ -4,22 +4,20 @@ import asyncio
 import logging
 import re
 import signal
+import time
 from contextlib import suppress
 from typing import Final
 
-from telegram import Bot, BotCommand
-from telegram.error import InvalidToken, TelegramError
+from telegram import Bot
+from telegram.error import InvalidToken
 from telegram.request import HTTPXRequest
 
-from bot.app import open_conversation
+from bot.data_folder import beat, open_operations, server_lock
 from bot.errors import StartError
 from bot.settings import Settings
-from bot.telegram_io.dispatch import Dispatcher
-from bot.telegram_io.intake import poll
-from bot.telegram_io.outbox import SENDERS, Outbox
+from bot.telegram_io.gate import SENDERS
+from bot.telegram_io.intake import Intake
 from bot.telegram_io.retries import persistently
-from bot.telegram_io.updates import menu_name
-from handlers.catalogue import catalogue
 
 log = logging.getLogger(__name__)
 
@@ -32,10 +30,10 @@ class _Redacting(logging.Formatter):
 
     def __init__(self, token: str) -> None:
         super().__init__("%(asctime)s %(levelname)s %(message)s")
-        self._token = token
+        self._secret = token.rpartition(":")[2]
 
     def format(self, record: logging.LogRecord) -> str:
-        return super().format(record).replace(self._token, "<token>")
+        return super().format(record).replace(self._secret, "<token>")
 
 
 def _set_up_logging(token: str) -> None:
@@ -43,48 +41,83 @@ def _set_up_logging(token: str) -> None:
     handler.setFormatter(_Redacting(token))
     logging.basicConfig(level=logging.WARNING, handlers=[handler])
     logging.getLogger("bot").setLevel(logging.INFO)
+    # The library logs bodies that it cannot parse, and tornado every request.
+    for noisy in ("telegram", "tornado"):
+        logging.getLogger(noisy).setLevel(logging.CRITICAL)
 
 
-async def _publish_menu(bot: Bot) -> None:
-    commands = {menu_name(entry.name): entry.summary for entry in catalogue().entries}
+async def _heartbeat(settings: Settings, intake: Intake) -> None:
     try:
-        await bot.set_my_commands([BotCommand(name, summary) for name, summary in commands.items()])
-    except TelegramError as error:
-        log.warning("The command menu was not set: %s", error)
+        while True:
+            with suppress(OSError):
+                beat(settings.data, min(intake.alive_at, intake.handled_at))
+            await asyncio.sleep(1)
+    finally:
+        (settings.data / "heartbeat").unlink(missing_ok=True)
 
 
-async def _serve(settings: Settings, bot: Bot) -> None:
-    async with open_conversation(settings.data) as conversation:
+async def _serve(settings: Settings, bot: Bot, stopping: asyncio.Event) -> None:
+    async with open_operations(settings.data) as db:
         await persistently(bot.initialize)
-        outbox = Outbox(bot, conversation.db, settings.send_rate)
-        await outbox.resume()
-        dispatcher = Dispatcher(conversation, outbox, bot, settings.admins)
         log.info("Serving as @%s", bot.username)
+        intake = Intake(bot, db)
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(poll(bot, conversation.db, dispatcher.wake))
-            tasks.create_task(dispatcher.run())
-            tasks.create_task(outbox.run())
-            tasks.create_task(_publish_menu(bot))
+            if settings.webhook_url:
+                from bot.telegram_io.webhook import listen
+
+                taking = tasks.create_task(listen(intake, settings))
+            else:
+                taking = tasks.create_task(intake.poll())
+            beating = tasks.create_task(_heartbeat(settings, intake))
+            # Updates are safe once stored, so intake starts before the handlers and books are loaded.
+            await intake.started.wait()
+            from bot.telegram_io.dispatch import dispatch
+
+            dispatching = tasks.create_task(dispatch(settings, bot, intake, stopping))
+            await stopping.wait()
+            taking.cancel()
+            await dispatching
+            beating.cancel()
+
+
+async def _until_stopped(settings: Settings, bot: Bot) -> None:
+    """On a signal, what is being sent gets a few seconds to finish, so that it is not sent again."""
+    stopping, loop = asyncio.Event(), asyncio.get_running_loop()
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        with suppress(NotImplementedError):
+            loop.add_signal_handler(stop, stopping.set)
+    serving, stopped = asyncio.create_task(_serve(settings, bot, stopping)), asyncio.create_task(stopping.wait())
+    await asyncio.wait([serving, stopped], return_when=asyncio.FIRST_COMPLETED)
+    stopped.cancel()
+    began = time.monotonic()
+    with suppress(TimeoutError):
+        await asyncio.wait_for(serving, 4)
+    log.info("Stopped after %.1f s", time.monotonic() - began)
+
+
+def _first(errors: BaseException) -> BaseException:
+    return _first(errors.exceptions[0]) if isinstance(errors, BaseExceptionGroup) else errors
 
 
 async def run_server(settings: Settings) -> None:
     token = settings.token.get_secret_value().strip()
     if not token:
         raise StartError(_NO_TOKEN)
-    if not re.fullmatch(r"[\w:.-]+", token, re.ASCII):
+    if not re.fullmatch(r"[\w:.-]*[\w-]", token, re.ASCII):
         raise StartError(_BAD_TOKEN)
     _set_up_logging(token)
-    request = HTTPXRequest(connection_pool_size=SENDERS + 2, pool_timeout=30, read_timeout=15)
-    bot = Bot(token, base_url=f"{settings.api_url.rstrip('/')}/bot", request=request)
-    serving = asyncio.create_task(_serve(settings, bot))
-    for stop in (signal.SIGINT, signal.SIGTERM):
-        with suppress(NotImplementedError):
-            asyncio.get_running_loop().add_signal_handler(stop, serving.cancel)
+    root = settings.api_url.rstrip("/")
+    # One client for everything: setting one up costs tens of milliseconds.
+    request = HTTPXRequest(connection_pool_size=SENDERS + 8, pool_timeout=30, read_timeout=settings.timeout_seconds)
+    bot = Bot(
+        token, base_url=f"{root}/bot", base_file_url=f"{root}/file/bot", request=request, get_updates_request=request
+    )
     try:
-        await serving
+        with server_lock(settings.data):
+            await _until_stopped(settings, bot)
     except* InvalidToken:
         raise StartError(_BAD_TOKEN) from None
-    except* asyncio.CancelledError:
-        log.info("Stopped")
+    except* StartError as errors:
+        raise _first(errors) from None
     finally:
         await bot.shutdown()

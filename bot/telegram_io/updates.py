@@ -1,7 +1,7 @@
 """What an update asks of the bot, if anything."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -9,6 +9,7 @@ from handlers.catalogue import catalogue
 from knowledge.books.search import fold
 
 Json = dict[str, Any]
+REALM = "telegram"
 
 
 class Kind(Enum):
@@ -30,6 +31,8 @@ class Incoming:
     thread_id: int | None = None
     message_id: int | None = None
     query_id: str = ""
+    # A file, with `text` as its caption.
+    document: Json | None = None
 
 
 def menu_name(name: str) -> str:
@@ -39,7 +42,7 @@ def menu_name(name: str) -> str:
 
 def _addressed(message: Json, bot_id: int, username: str) -> str | None:
     """The text without the bot's name, or None in a group when it is not meant for the bot."""
-    text: str = message.get("text", "")
+    text: str = message.get("text") or message.get("caption", "")
     mention = re.compile(rf"(?<!\w)@{re.escape(username)}\b[,:]?", re.IGNORECASE)
     if command := re.match(r"/(\w+)(?:@(\w+))?", text):
         if command[2] and command[2].lower() != username.lower():
@@ -56,6 +59,12 @@ def _addressed(message: Json, bot_id: int, username: str) -> str | None:
 
 def _incoming(kind: Kind, user: Json, message: Json | None, text: str, query_id: str = "") -> Incoming:
     name = " ".join(filter(None, (user.get("first_name"), user.get("last_name")))) or str(user["id"])
+    if (
+        not isinstance(user["id"], int)
+        or not isinstance(text, str)
+        or (message and not isinstance(message["chat"]["id"], int))
+    ):
+        raise TypeError
     if message is None:
         return Incoming(kind, user["id"], name, user["id"], text, query_id=query_id)
     in_group = message["chat"]["type"] != "private"
@@ -72,6 +81,8 @@ def read_update(update: Json, bot_id: int, username: str) -> Incoming | None:
     message = update.get("message") or update.get("edited_message")
     if not message or "from" not in message or (text := _addressed(message, bot_id, username)) is None:
         return None
+    if "document" in message and "message" in update:
+        return replace(_incoming(Kind.MESSAGE, message["from"], message, text), document=dict(message["document"]))
     if "text" in message:
         return _incoming(Kind.MESSAGE if "message" in update else Kind.EDIT, message["from"], message, text)
     media = {
@@ -81,7 +92,6 @@ def read_update(update: Json, bot_id: int, username: str) -> Incoming | None:
         "audio",
         "video",
         "video_note",
-        "document",
         "location",
         "contact",
         "animation",

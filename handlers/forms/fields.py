@@ -8,17 +8,21 @@ from typing import Any, Final
 from handlers import wording
 from handlers.catalogue import catalogue
 from handlers.forms.form import Field, Found, Setting
-from handlers.language.items import Item, Kind
-from handlers.language.lexicon import Doubt
+from handlers.language.items import Kind
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot, require_fit
-from handlers.language.vocabulary import Role
+from handlers.language.stretches import joins_places, split_stretch
+from handlers.language.tokens import keys
 from handlers.questions.routes import route_between
+from handlers.questions.timetable import coming
 from handlers.reply import Refused
-from handlers.subject import pattern
+from handlers.shift.shift import CREW, Shift, train_number
+from handlers.subject import Desk, pattern
 from handlers.understanding import refuse_unknown_place
 from knowledge.books.book import Book
+from knowledge.books.spans import KM_MARGIN
 from knowledge.books.speeds import highest_line_speed
+from knowledge.operations import people
 
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _END: Final = r"(?=$|[\s,;:]|\.(?![0-9]))"
@@ -34,26 +38,41 @@ _SPEED_IN_LINE: Final = pattern(
 _NOTE_LABEL: Final = pattern(r"(?:annat besked|besked|anm(?:ärkning)?\.?|text|orsak)\s*:\s*")
 
 
-def _leading(expression: re.Pattern[str], line: str) -> Found | None:
+def leading(expression: re.Pattern[str], line: str) -> Found | None:
     match = expression.match(line)
     return Found(match[0], line[match.end() :]) if match else None
 
 
 @dataclass(frozen=True)
 class TrainField(Field):
+    # The train field that this one follows, and must differ from.
+    after: str = ""
+
     def parse(self, text: str, setting: Setting) -> str:
         match = _TRAIN.fullmatch(text)
-        if not match or not int(match[1]):
+        if not match:
             raise Refused(f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror.")
-        return match[1] + (match[2] or "").upper()
+        return train_number(match[1] + (match[2] or ""))
 
-    def show(self, value: Any, book: Book) -> str:
-        return str(value)
+    def check(self, value: Any, setting: Setting) -> None:
+        if value == setting.answers.get(self.after):
+            raise Refused(f"Tåg {value} är redan angivet. Skriv det andra tågets nummer.")
 
     def find(self, line: str, setting: Setting) -> Found | None:
-        found = _leading(_TRAIN_IN_LINE, line)
-        # A number by itself is the train only where the train is due: first.
-        return found if found and (not setting.answers or not found.text.isdigit()) else None
+        found = leading(_TRAIN_IN_LINE, re.sub(r"^(?:och|möter|med)\s+", "", line) if self.after else line)
+        # A number by itself is the train only where the train is due: first, or after the other train.
+        due = self.after in setting.answers or not {"stretch", "speed", "place"} & set(setting.answers)
+        return found if found and (due or not found.text.isdigit()) else None
+
+    async def choices(self, setting: Setting, desk: Desk) -> list[str]:
+        """The likely trains: those due at the speaker's station, those on the line, and those with a crew."""
+        if not desk.is_member:
+            return []
+        shift = await Shift.open(desk, setting.book)
+        due = await coming(shift, shift.post.key) if shift.post else []
+        trains = [*(str(stop.call.train) for stop, _ in due), *(claim.train for claim in shift.line.claims)]
+        trains += [post.key for post in shift.posts if post.role in CREW]
+        return [train for train in dict.fromkeys(trains) if train and train != setting.answers.get(self.after)][:8]
 
 
 @dataclass(frozen=True)
@@ -69,7 +88,7 @@ class StretchField(Field):
         for item in reading.items:
             if item.kind is Kind.UNKNOWN:
                 refuse_unknown_place(reading, item, setting.books)
-            if item.kind is not Kind.PLACE and not _joins_places(item):
+            if item.kind is not Kind.PLACE and not joins_places(item):
                 raise Refused(
                     f"{wording.quoted(item.text)} hör inte till en sträcka. Skriv två platser: från och till."
                 )
@@ -84,39 +103,72 @@ class StretchField(Field):
         return "—".join(value) + wording.bracketed("—".join(signatures) if all(signatures) else "")
 
     def find(self, line: str, setting: Setting) -> Found | None:
-        head = " ".join(line.split(" ")[:12])
-        readings = [read(head, catalogue().vocabulary, book)[0] for book in (setting.book, *setting.books)]
-        spans = [span for reading in readings if (span := _stretch_span(reading))]
-        end = min(spans, key=lambda span: span[1])[0] if spans else None
-        return Found(line[:end], line[end:]) if end else None
+        split = split_stretch(line, catalogue().vocabulary, [setting.book, *setting.books])
+        return Found(*split) if split else None
+
+    async def choices(self, setting: Setting, desk: Desk) -> list[str]:
+        shift = await Shift.open(desk, setting.book) if desk.is_member else None
+        here = shift.post.key if shift and shift.post else ""
+        return [f"{here}—{neighbour}" for neighbour in shift.sections(here)] if shift else []
 
 
-def _joins_places(item: Item) -> bool:
-    roles = (Role.FROM, Role.TO, Role.VIA, Role.AND, Role.LINK, Role.FILLER)
-    return item.kind in (Kind.DASH, Kind.PAUSE) or (item.word.role in roles and not item.word.label)
+@dataclass(frozen=True)
+class PlaceField(Field):
+    """A place on the line, joined to the form's other places and different from them."""
+
+    # The words that may stand before it on a line.
+    lead: str = "i|vid|på|till|från"
+
+    def _read(self, text: str, setting: Setting) -> Reading:
+        return read(
+            re.sub(rf"^(?:{self.lead})\s+", "", text, flags=re.IGNORECASE), catalogue().vocabulary, setting.book
+        )[0]
+
+    def parse(self, text: str, setting: Setting) -> str:
+        reading = self._read(text, setting)
+        for item in reading.of(Kind.UNKNOWN):
+            refuse_unknown_place(reading, item, setting.books)
+        if len(reading.items) != 1 or not reading.of(Kind.PLACE):
+            raise Refused(f"{wording.quoted(text)} är inte en plats. Skriv ett namn eller en signatur.")
+        return reading.places()[0]
+
+    def check(self, value: Any, setting: Setting) -> None:
+        if not setting.book.network.lines_at(value):
+            raise Refused(f"{value} ligger inte på någon av bokens linjer. Välj en annan plats.")
+        for name in {"place", "former", "until"} - {self.name}:
+            if other := setting.answers.get(name):
+                route_between([other, value], setting.book)
+
+    def find(self, line: str, setting: Setting) -> Found | None:
+        reading = self._read(" ".join(line.split(" ")[:5]), setting)
+        if not reading.items or reading.items[0].kind is not Kind.PLACE:
+            return None
+        end = line.index(reading.text) + reading.items[0].end
+        return Found(line[:end], line[end:])
+
+    async def choices(self, setting: Setting, desk: Desk) -> list[str]:
+        shift = await Shift.open(desk, setting.book)
+        held = [post.key for post in shift.posts if post.role is people.Role.DISPATCHER]
+        return [place for place in held if place not in setting.answers.values()][:12]
 
 
-def _stretch_span(reading: Reading) -> tuple[int, int] | None:
-    """Where a stretch at the start of the text ends, and how doubtful it is. A misspelt one counts too."""
-    ends: list[Item] = []
-    dashed = False
-    for index, item in enumerate(reading.items):
-        after = reading.items[index + 1 : index + 2]
-        chained = (
-            bool(ends) and reading.items[index - 1].kind is Kind.DASH and reading.items[index - 1].end == item.start
+def check_km(km: Decimal, setting: Setting) -> None:
+    """A km post must lie on the form's stretch, as far as the book can tell."""
+    places = setting.answers.get("stretch")
+    route = setting.book.network.route(*places) if places else None
+    bounds = [setting.book.network.km_bounds(step) for step in route.steps] if route else []
+    known = [pair for pair in bounds if pair]
+    if (
+        known
+        and len(known) == len(bounds)
+        and not any(low - KM_MARGIN <= km <= high + KM_MARGIN for low, high in known)
+    ):
+        low, high = min(pair[0] for pair in known), max(pair[1] for pair in known)
+        raise Refused(
+            f"Km {wording.km_post(km)} ligger inte på {'—'.join(places or ())} (omkring km "
+            f"{wording.number(low)}–{wording.number(high)}). "
+            "Ändra kilometertalet eller sträckan."
         )
-        if len(ends) >= 2 and not chained and not (item.kind is Kind.DASH and item.start == ends[-1].end):
-            break
-        if item.kind is Kind.PLACE or (
-            item.kind is Kind.UNKNOWN and (chained or (after and after[0].kind is Kind.DASH) or (ends and dashed))
-        ):
-            ends.append(item)
-        elif not _joins_places(item):
-            break
-        dashed = item.kind is Kind.DASH or item.word.role is Role.TO
-    if not ends or all(item.kind is Kind.UNKNOWN and not item.text[0].isupper() for item in ends):
-        return None
-    return ends[-1].end, sum(item.doubt for item in ends) + Doubt.UNKNOWN * (len(ends) < 2)
 
 
 @dataclass(frozen=True)
@@ -147,7 +199,7 @@ class ReducedSpeedField(Field):
                 "på sträckan. Skriv en lägre hastighet."
             )
 
-    def choices(self, setting: Setting) -> list[str]:
+    async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         top = self._line_speed(setting)
         return [str(speed) for speed in (10, 20, 30, 40) if top is None or speed < top]
 
@@ -155,7 +207,7 @@ class ReducedSpeedField(Field):
         return wording.kmh(value)
 
     def find(self, line: str, setting: Setting) -> Found | None:
-        found = _leading(_SPEED_IN_LINE, line)
+        found = leading(_SPEED_IN_LINE, line)
         # A bare number after the stretch stands where the speed does, but might open the text: "3 vagnar".
         return found if found and (setting.answers or not found.text.isdigit()) else None
 
@@ -166,8 +218,12 @@ class TextField(Field):
 
     free_text = True
     longest: int = 900
+    # Standard cases: a short name, and the wording that it stands for.
+    cases: tuple[tuple[str, str], ...] = ()
 
     def parse(self, text: str, setting: Setting) -> str:
+        if case := next((text_of for name, text_of in self.cases if keys(name) == keys(text)), None):
+            return case
         label = _NOTE_LABEL.match(text)
         note = text[label.end() if label else 0 :].strip()
         if not any(character.isalnum() for character in note):
@@ -175,6 +231,13 @@ class TextField(Field):
         if len(note) > self.longest:
             raise Refused(f"Texten är {len(note)} tecken lång. Korta den till högst {self.longest}.")
         return note
+
+    def check(self, value: Any, setting: Setting) -> None:
+        for post in re.finditer(r"\b([0-9]{1,4})\+([0-9]{3})\b", value):
+            check_km(Decimal(f"{post[1]}.{post[2]}"), setting)
+
+    async def choices(self, setting: Setting, desk: Desk) -> list[str]:
+        return [name for name, _ in self.cases]
 
     def show(self, value: Any, book: Book) -> str:
         # Indented, so that a line of the text cannot pass for a line of the order.

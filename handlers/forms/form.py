@@ -1,14 +1,16 @@
 """How a form declares itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, ClassVar, TypeAlias
 
-from handlers.subject import Entry
+from handlers.reply import Reply
+from handlers.subject import Desk, Entry
 from knowledge.books.book import Book
 
-# By field name, as JSON values. A skipped field is None.
+# By field name, as JSON values. A skipped field is None. A key that begins with "_" is no field, but rides along.
 Answers: TypeAlias = Mapping[str, Any]
 
 
@@ -19,6 +21,7 @@ class Setting:
     book: Book
     books: Sequence[Book]
     answers: Answers
+    now: datetime
 
 
 @dataclass(frozen=True)
@@ -35,24 +38,26 @@ class Field(ABC):
     label: str
     prompt: str
     optional: bool = False
+    # Asked only when this holds for the answers before it.
+    when: Callable[[Answers], bool] = lambda _: True
     free_text: ClassVar[bool] = False
 
     @abstractmethod
     def parse(self, text: str, setting: Setting) -> Any:
         """The value to store. Raises `Refused` with the cause, or `Choose`."""
 
-    @abstractmethod
-    def show(self, value: Any, book: Book) -> str: ...
+    def show(self, value: Any, book: Book) -> str:
+        return str(value)
 
-    @abstractmethod
     def find(self, line: str, setting: Setting) -> Found | None:
         """This field's part, if the line begins with it."""
+        return None
 
     def check(self, value: Any, setting: Setting) -> None:
         """Raises `Refused` when the other answers rule the value out."""
         return
 
-    def choices(self, setting: Setting) -> list[str]:
+    async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         return []
 
     def book_of(self, text: str, setting: Setting) -> Book:
@@ -61,8 +66,28 @@ class Field(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Form(Entry):
+class Form(Entry, ABC):
     title: str
     fields: tuple[Field, ...]
     # Optional fields of which at least one must be filled in.
     one_of: tuple[str, ...] = ()
+    # Other ways to open it, as a pattern.
+    also: str = ""
+    # Its name opens it only when nothing follows.
+    bare_only: bool = False
+    confirmed: ClassVar[bool] = False
+
+    def asked(self, answers: Answers) -> list[Field]:
+        return [field for field in self.fields if field.when(answers)]
+
+    def body(self, book: Book, answers: Answers) -> str:
+        filled = (field for field in self.asked(answers) if answers.get(field.name) is not None)
+        return "\n".join(f"{field.label}: {field.show(answers[field.name], book)}" for field in filled)
+
+    async def permit(self, desk: Desk) -> Book:
+        """The book to fill it in against. Raises `Refused` if the speaker may not."""
+        return desk.book
+
+    @abstractmethod
+    async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
+        """Raising `Refused` keeps the draft."""

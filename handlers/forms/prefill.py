@@ -17,12 +17,12 @@ def _labelled_later(field: Field, line: str, setting: Setting) -> tuple[str, str
     return None
 
 
-def split_line(form: Form, line: str, setting: Setting) -> dict[str, str]:
-    """The fields may come in any order. What is left when none begins the line is the free text."""
+def split_line(form: Form, line: str, setting: Setting) -> tuple[dict[str, str], str]:
+    """The fields may come in any order. The rest is the free text or, in a form with none, left over."""
     parts: dict[str, str] = {}
     while line := line.lstrip(_SEPARATORS):
-        known = replace(setting, answers=dict.fromkeys(parts))
-        open_fields = [field for field in form.fields if field.name not in parts]
+        known = replace(setting, answers=parts)
+        open_fields = [field for field in form.asked(parts) if field.name not in parts]
         hit = next(((field, found) for field in open_fields if (found := field.find(line, known))), None)
         if hit is None:
             break
@@ -35,6 +35,6 @@ def split_line(form: Form, line: str, setting: Setting) -> dict[str, str]:
             and (later := _labelled_later(field, line, setting))
         ):
             parts[field.name], line = later
-    if line := line.removeprefix("- ").removeprefix("– "):
-        parts[next(field.name for field in form.fields if field.free_text)] = line
-    return parts
+    line = line.removeprefix("- ").removeprefix("– ")
+    free = [field.name for field in form.fields if field.free_text]
+    return (parts | {free[-1]: line}, "") if line and free else (parts, line)

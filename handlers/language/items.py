@@ -56,6 +56,10 @@ class Itemizer:
             token = self._tokens[self._index]
             if token.shape in (Shape.DASH, Shape.PAUSE):
                 self._take(Kind.DASH if token.shape is Shape.DASH else Kind.PAUSE, 1)
+            elif token.key == "+" and self._before and self._before.kind is Kind.ENGINE:
+                self._take(Kind.WORD, 1, Word(Role.ENGINE))
+            elif token.key in ("tva", "2") and self._pair_follows():
+                self._take(Kind.WORD, 1, Word(Role.PAIR))
             elif not (self._marked_group() or self._marked_engine() or self._known()):
                 if token.shape in (Shape.NUMBER, Shape.KM_POST):
                     self._take(Kind.NUMBER, 1)
@@ -113,6 +117,13 @@ class Itemizer:
     def _run_key(self, length: int) -> str:
         return "".join(token.key for token in self._tokens[self._index : self._index + length])
 
+    def _pair_follows(self) -> bool:
+        """ "två lok E" or "2 E-lok"."""
+        ahead = self._text[self._tokens[self._index].end :]
+        return not self._after_role(Role.ENGINE) and bool(
+            re.match(r" (?:st )?(?:lok |\w{1,3}[- ]?lok\b)", ahead, re.IGNORECASE)
+        )
+
     def _marked_group(self) -> bool:
         if not self._after_role(Role.GROUP):
             return False
@@ -155,7 +166,7 @@ class Itemizer:
         return True
 
     def _just_named_engine(self) -> bool:
-        return len(self._items) > 1 and self._items[-2].kind is Kind.ENGINE
+        return len(self._items) > 1 and self._items[-2].kind is Kind.ENGINE and self._items[-1].text != "+"
 
     def _may_be_engine(self, length: int) -> bool:
         if self._is(0, Shape.NUMBER):
@@ -169,7 +180,7 @@ class Itemizer:
         if compound := _ENGINE_COMPOUND.fullmatch(key):
             stem = Token(Shape.WORD, compound[1], 0, 0, compound[1])
             match = self._lexicon.engines.at([stem], 0)
-            if match or len(compound[1]) <= 6:
+            if match or (len(compound[1]) <= 6 and not near(key, self._vocabulary.single, len(key) // 8)):
                 names = match.names if match else ()
                 return self._take(Kind.ENGINE, 1, names=names, doubt=Doubt.NONE if match else Doubt.UNKNOWN)
         return bool(_OTHER_TRACTION.fullmatch(key)) and self._take(Kind.ENGINE, 1, doubt=Doubt.UNKNOWN)

@@ -14,7 +14,9 @@ class Part(StrEnum):
 
     PLACES = "places"
     ENGINE = "engine"
+    SECOND_ENGINE = "second_engine"
     GROUP = "group"
+    SECOND_GROUP = "second_group"
     PARITY = "parity"
 
 
@@ -31,7 +33,9 @@ class Question(BaseModel):
     numbers: dict[Slot, Decimal] = {}
     places: tuple[str, ...] = ()
     engine: str | None = None
+    second_engine: str | None = None
     group: str | None = None
+    second_group: str | None = None
     parity: Literal["odd", "even"] | None = None
 
     @property
@@ -42,6 +46,14 @@ class Question(BaseModel):
     def train(self) -> int | None:
         return int(self.numbers[Slot.TRAIN]) if Slot.TRAIN in self.numbers else None
 
+    @property
+    def engines(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.engine, self.second_engine)))
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.group, self.second_group)))
+
     def but(self, **changes: object) -> "Question":
         return self.model_copy(update=changes)
 
@@ -51,7 +63,9 @@ class Question(BaseModel):
         return {
             Part.PLACES: "—".join(self.places),
             Part.ENGINE: f"lok {self.engine}",
+            Part.SECOND_ENGINE: f"lok {self.second_engine}",
             Part.GROUP: f"bromsgrupp {self.group}",
+            Part.SECOND_GROUP: f"bromsgrupp {self.second_group}",
             Part.PARITY: "udda" if self.parity == "odd" else "jämna",
         }[given]
 

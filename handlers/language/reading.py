@@ -46,7 +46,11 @@ class Reading:
     def mentions(self) -> list[str]:
         engine_named = bool(self.of(Kind.ENGINE))
         words = (item.word for item in self.free_words if not (engine_named and item.word.role is Role.ENGINE))
-        return list(dict.fromkeys(word.subject for word in words if word.subject))
+        return list(dict.fromkeys(word.subject for word in words if word.subject and not word.hint))
+
+    @property
+    def hints(self) -> list[str]:
+        return [item.word.subject for item in self.free_words if item.word.subject and item.word.hint]
 
     @property
     def asked(self) -> frozenset[Slot]:

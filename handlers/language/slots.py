@@ -21,6 +21,7 @@ class Slot(StrEnum):
     LOAD_AXLES = "load_axles"
     BRAKE_AXLES = "brake_axles"
     AXLES = "axles"
+    AXLE_LOAD = "axle_load_t"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ RANGES: Final = {
     Slot.LOAD_AXLES: Range("lastaxlar", "", _HALF, 500, _HALF),
     Slot.BRAKE_AXLES: Range("bromsaxlar", "", _HALF, 500, _HALF),
     Slot.AXLES: Range("axlar", "", 1, 500, 1),
+    Slot.AXLE_LOAD: Range("axeltryck", "ton", 1, 40),
 }
 
 

@@ -26,6 +26,8 @@ class Role(Enum):
     NOT = auto()
     ENGINE = auto()
     GROUP = auto()
+    # Two engines of a kind.
+    PAIR = auto()
     ODD = auto()
     EVEN = auto()
     FOREIGN_UNIT = auto()
@@ -35,6 +37,8 @@ class Role(Enum):
 class Word:
     role: Role | None = None
     subject: str | None = None
+    # It suggests the subject only when no other word names one.
+    hint: bool = False
     label: Slot | None = None
     # The slots that a number with this unit may fill, the usual one first.
     unit: tuple[Slot, ...] = ()
@@ -52,11 +56,12 @@ _ROLES: Final = {
     Role.ASKING: """vilken, vilket, vilka, hur stor, hur stort, hur mycket, hur många, hur hög, hur högt,
         erforderlig, erforderligt, erforderliga, nödvändig, vad blir, vad är, vad för, räkna ut, beräkna""",
     Role.BACK: """tillbaka, tillbaks, åter, retur, omvänt, tvärtom, andra hållet, andra riktningen, motsatt,
-        motsatta, tillbakavägen, hemvägen, returen, återvägen, andra vägen, hemåt, vänd""",
+        motsatta, tillbakavägen, hemvägen, returen, återvägen, andra vägen, hemåt""",
     Role.THERE: "där, dit, därifrån, samma, då, istället, stället, också, även",
     Role.NOT: "inte, ej, icke, utan, utom, förutom",
     Role.ENGINE: "lok, loket, litt, littera, loktyp, loktypen, maskin, ånglok, ångloket, lokomotiv, lok nr, lok litt",
     Role.GROUP: "bromsgrupp, bromsgruppen, grupp, gruppen, bg, brgr",
+    Role.PAIR: "dubbelkopplade, dubbelkopplat, dubbla, förspann",
     Role.ODD: "udda",
     Role.EVEN: "jämna, jämnt, jämn",
     Role.FOREIGN_UNIT: """kg, kilo, kilogram, gram, hekto, pund, lbs, kn, mph, miles, mil, knop, m/s, m, meter, %,
@@ -81,17 +86,17 @@ _ROLES: Final = {
         kollar, se, ser, slå, upp, veta, vet, tala, ange, anger, anges, hitta, hittar, räkna, räknas, räknar,
         hjälpa, lista, listan, förteckning, tabell, tabellen, boken, använda, används, brukar, tänka, tänker,
         gärna, tillåten, tillåtet, tillåtna, största, störst, högsta, minsta, minst, lägsta, maximal, maximalt,
-        maximala, mest, mer, mera, fler, flera, ytterligare, extra, kvar, mycket, många, stor, stort, hög, högt,
-        exakt, precis, aktuell, aktuella, aktuellt, tillgänglig, tillgängliga, sammanlagt, total, totala, normalt,
-        normal, vanligt, ibland, alltid, aldrig, vissa, viss, möjligt, lov, rätt, olika, respektive, sträcka,
-        sträckan, sträckor, sträckorna, linje, linjen, linjer, bana, banan, bandel, bandelen, väg, vägen, hållet,
-        riktning, riktningen, station, stationen, stationer, stationerna, stn, plats, platsen, platser, platserna,
-        driftplats, driftplatsen, driftplatser, hållplats, hållplatsen, hållplatser, ställen, tågets, tågen,
-        tågsätt, tågsättet, godståg, godståget, persontåg, persontåget, vagn, vagnar, vagnarna, loken, lokets, st,
-        stycken, antal, antalet, värde, värdet, siffra, siffran, svar, svara, förare, föraren, lokförare, tkl,
-        tågklarerare, tågklareraren, kompis, kollega, vän, grabben, tex, dvs, ifall, fall, ändå, kanske, faktiskt,
-        lite, bakom, kroken, koppla, kopplas, hänga, lägga, sätter, oj, sorry, menar, menade, fel, hmmm, jamen,
-        nämen, kul, morrn, morn""",
+        maximala, mest, mer, mera, fler, flera, ytterligare, extra, kvar, mycket, mkt, tillkopplas, tillkoppla,
+        förfogande, många, stor, stort, hög, högt, exakt, precis, aktuell, aktuella, aktuellt, tillgänglig,
+        tillgängliga, sammanlagt, total, totala, normalt, normal, vanligt, ibland, alltid, aldrig, vissa, viss,
+        möjligt, lov, rätt, olika, respektive, sträcka, sträckan, sträckor, sträckorna, linje, linjen, linjer,
+        bana, banan, bandel, bandelen, väg, vägen, hållet, riktning, riktningen, station, stationen, stationer,
+        stationerna, stn, plats, platsen, platser, platserna, driftplats, driftplatsen, driftplatser, hållplats,
+        hållplatsen, hållplatser, ställen, tågets, tågen, tågsätt, tågsättet, godståg, godståget, persontåg,
+        persontåget, vagn, vagnar, vagnarna, loken, lokets, st, stycken, antal, antalet, värde, värdet, siffra,
+        siffran, svar, svara, förare, föraren, lokförare, tkl, tågklarerare, tågklareraren, kompis, kollega, vän,
+        grabben, tex, dvs, ifall, fall, ändå, kanske, faktiskt, lite, bakom, kroken, koppla, kopplas, hänga, lägga,
+        sätter, oj, sorry, menar, menade, fel, hmmm, jamen, nämen, kul, morrn, morn""",
 }
 _LABELS: Final = {
     Slot.WEIGHT: "vagnvikt, tågvikt, vikt, väger, väga, vägde, tyngd, bruttovikt, totalvikt",
@@ -105,9 +110,10 @@ _LABELS: Final = {
     Slot.LOAD_AXLES: "lastaxlar, lastaxel",
     Slot.BRAKE_AXLES: "bromsaxlar, bromsaxel, bromsade axlar",
     Slot.AXLES: "axlar",
+    Slot.AXLE_LOAD: "axeltryck, axellast",
 }
 _UNITS: Final = {
-    (Slot.WEIGHT, Slot.FORCE): "t, ton, tons, tonn, tn, tom",
+    (Slot.WEIGHT, Slot.FORCE, Slot.AXLE_LOAD): "t, ton, tons, tonn, tn, tom",
     (Slot.SPEED,): """km/h, km/t, km/tim, km/timme, kmh, kmt, kph, km i timmen, km per timme, kilometer i timmen,
         kilometer per timme, knyck, blås""",
     (Slot.SPEED, Slot.KM): "km, kilometer",
@@ -121,6 +127,9 @@ NUMERAL: Final = re.compile(
 )
 
 
+_Listed = Mapping[str, Iterable[str]]
+
+
 def phrases(listing: str) -> list[str]:
     return [" ".join(phrase.split()) for phrase in listing.split(",") if phrase.strip()]
 
@@ -128,7 +137,7 @@ def phrases(listing: str) -> list[str]:
 class Vocabulary:
     """Phrases by their folded words."""
 
-    def __init__(self, subjects: Mapping[str, Iterable[str]], harmless: Mapping[str, Iterable[str]]) -> None:
+    def __init__(self, subjects: _Listed, hints: _Listed, harmless: _Listed) -> None:
         self.words: dict[tuple[str, ...], Word] = {}
         # Filler first: without dots "får" and "för", or "å" and "a", meet, and the role must win.
         for role, listing in reversed(_ROLES.items()):
@@ -143,6 +152,9 @@ class Vocabulary:
         for subject, listed in subjects.items():
             for key, word in self._each(listed):
                 self.words[key] = replace(word, subject=subject)
+        for subject, listed in hints.items():
+            for key, word in self._each(listed):
+                self.words[key] = replace(word, subject=subject, hint=True)
         for subject, listed in harmless.items():
             for key, word in self._each(listed):
                 self.words[key] = replace(word, harmless_in=word.harmless_in | {subject})

@@ -8,7 +8,7 @@ from handlers.reply import Refused, Reply, Status
 from handlers.subject import Missing, Subject
 from knowledge.books.book import Book
 from knowledge.books.models.cells import DASH
-from knowledge.books.models.loads import AxleLimit
+from knowledge.books.models.loads import AxleLimit, TrainLimit
 from knowledge.books.models.prose import Topic
 
 
@@ -22,7 +22,10 @@ def _table(book: Book, group: str, rows: list[AxleLimit]) -> Reply:
     lines = [
         f"• till och med {wording.kmh(row.speed_kmh)}: {_figure(row)}{wording.bracketed(row.condition)}" for row in rows
     ]
-    return cited(book, [f"Högsta antal axlar, bromsgrupp {group}", *lines], rows)
+    limits = [row for row in book.rows(TrainLimit) if row.group in ("", group) and row.kmh]
+    cases = {"group": "Tåget", "unmarked_goods_wagon": "Omärkt godsvagn", "international_mark": "Vagn märkt S eller SS"}
+    lines += [f"{cases[row.case]}: högst {wording.kmh(row.kmh or 0)}. {row.remark}".strip() for row in limits]
+    return cited(book, [f"Högsta antal axlar, bromsgrupp {group}", *lines], [*rows, *limits])
 
 
 def _answer(question: Question, book: Book) -> Reply:

@@ -18,7 +18,7 @@ def _names(book: Book) -> set[tuple[str, ...]]:
 
 def named_book(text: str, shelf: Shelf) -> tuple[Book | None, str]:
     """The book that "… i bok 1931" puts a question to, and the question without those words."""
-    tokens = tokenize(text)
+    tokens = tokenize(text) if "bok" in text.lower() else []
     for index, token in enumerate(tokens):
         if token.key not in ("bok", "boken"):
             continue
@@ -30,16 +30,19 @@ def named_book(text: str, shelf: Shelf) -> tuple[Book | None, str]:
             if rest[: len(name)] == name
         ]
         if found:
-            length, book = max(found, key=lambda pair: pair[0])
+            length, book = max(found, key=lambda pair: (pair[0], keys(pair[1].id) == rest[: pair[0]]))
             first = index - 1 if index and tokens[index - 1].key in ("i", "enligt", "ur") else index
             question = f"{text[: tokens[first].start]} {text[tokens[index + length].end :].lstrip(':,')}".strip()
-            if not re.fullmatch(r"\W*(?:(?:byt|byta|välj|valj|till|hej|tack)\W*)*", question, re.IGNORECASE):
+            if not re.fullmatch(
+                r"\W*(?:(?:byt|byta|välj|valj|till|hej|tack|exportera|återställ)\W*)*", question, re.IGNORECASE
+            ):
                 return book, question
     return None, text
 
 
-def _find(name: str, shelf: Shelf) -> Book | None:
-    by_name = {"".join(key): book for book in shelf.books.values() for key in book.derived(_names)}
+def find_book(name: str, shelf: Shelf) -> Book | None:
+    by_name = {"".join(key): book for book in reversed(list(shelf.books.values())) for key in book.derived(_names)}
+    by_name |= {"".join(keys(book.id)): book for book in shelf.books.values()}
     typed = "".join(keys(name))
     close = near(typed, list(by_name), slips_allowed(typed) if typed.isalpha() else 0)
     return by_name[close[0][0]] if close else None
@@ -53,7 +56,7 @@ async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
         lines = [f"Du använder {desk.book.manifest.short_title}. Byt med ”bok” och namnet:"]
         lines += [f"• {book.id}: {book.manifest.short_title}. {book.manifest.description}" for book in books]
         return Reply(Status.ANSWER, "\n".join(lines), {"book": desk.book.id}, choices=choices)
-    book = _find(name, desk.shelf)
+    book = find_book(name, desk.shelf)
     if book is None:
         if match["changed"]:
             return None
@@ -71,7 +74,7 @@ ENTRIES = (
         name="bok",
         summary="visa böckerna, eller byt bok",
         examples=("bok",),
-        featured=7,
+        featured=9,
         pattern=pattern(
             r"(?:(?:byt|byta|välj|visa|lista|vilken|vilka) )?(?:till )?(?:bok|böcker|böckerna)"
             r"(?: finns(?: det)?| har du| använder jag|(?: till)?[ :]+(?P<name>.+))?"

@@ -10,7 +10,7 @@ from handlers.reply import Reply, Status
 from handlers.subject import Subject
 from knowledge.books.book import Book
 from knowledge.books.models.geography import Distance
-from knowledge.books.spans import legs, span
+from knowledge.books.spans import legs, span, touching
 
 _MOST_TERMS = 6
 
@@ -19,7 +19,7 @@ def answer(question: Question, book: Book) -> Reply:
     route = route_of(question, book)
     parts: list[tuple[Distance, Decimal]] = []
     gaps, rows = [], []
-    for leg in legs(book, route, book.rows(Distance), directed=False):
+    for leg in legs(book, route, touching(book, Distance, route.places), directed=False):
         # The row for the running direction first.
         row = min(leg.rows, key=lambda row: (row.distance_km is None, row.start != leg.route.start), default=None)
         rows += [row] if row else []

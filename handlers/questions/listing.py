@@ -16,7 +16,7 @@ from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule, Topic
 from knowledge.books.models.row import Lineside, OnStretch, Row
 from knowledge.books.models.trains import TrainSet
-from knowledge.books.spans import passed, span
+from knowledge.books.spans import passed, span, touching
 from knowledge.core.network import Route
 
 R = TypeVar("R", bound=Row)
@@ -35,12 +35,6 @@ def trains_phrase(cell: str) -> str:
 
 def parity_phrase(direction: str | None) -> str:
     return {"odd": "udda tåg", "even": "jämna tåg", None: ""}[direction]
-
-
-def _touches(book: Book, row: Row, place: str) -> bool:
-    if isinstance(row, Lineside | OnStretch) and row.end and place in span(book, row.start, row.end).places:
-        return True
-    return place in row.place_names()
 
 
 def _on_route(book: Book, route: Route, rows: Sequence[R]) -> list[tuple[R, str]]:
@@ -92,11 +86,11 @@ class Listing(Generic[R]):
         return TrainSet.parse(getattr(row, "trains", "")).may_include(question.train)
 
     def facts(self, question: Question, book: Book) -> list[Fact]:
-        rows = [row for row in book.rows(self.model) if self.keep(row) and self._concerns(row, question)]
-        if len(question.places) > 1:
-            found = _on_route(book, route_between(question.places, book), rows)
-        else:
-            found = [(row, "") for row in rows if all(_touches(book, row, place) for place in question.places)]
+        route = route_between(question.places, book) if len(question.places) > 1 else None
+        places = route.places if route else question.places
+        near = touching(book, self.model, places) if places else book.rows(self.model)
+        rows = [row for row in near if self.keep(row) and self._concerns(row, question)]
+        found = _on_route(book, route, rows) if route else [(row, "") for row in rows]
         return [Fact(self.describe(row, book) + wording.bracketed(doubt), row) for row, doubt in found]
 
     def _rules(self, question: Question, book: Book, topic: Topic | None) -> tuple[list[Rule], list[Rule]]:

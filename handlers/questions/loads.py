@@ -15,6 +15,7 @@ from knowledge.books.book import Book
 from knowledge.books.models.loads import AxleLoad, EngineLoad
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Quality, Row
+from knowledge.books.running import hauls
 from knowledge.books.spans import legs, span
 from knowledge.core.network import Route
 
@@ -62,6 +63,21 @@ def _over(question: Question, book: Book, route: Route, rows: Sequence[EngineLoa
     return cited(book, lines, used, data={"weight_t": wording.plain(min(weights))}, choices=choices)
 
 
+def _double_headed(question: Question, book: Book, route: Route) -> Reply:
+    parts = hauls(book, route, question.engines)
+    what = f"lok {' + '.join(question.engines)} {title(route)}"
+    weights = [part.low for part in parts if part.low is not None]
+    if len(weights) < len(parts):
+        return _lost(book, f"Boken ger ingen vagnvikt för {what}.")
+    share = wording.number(book.manifest.double_heading or 0)
+    lines = [
+        f"Vagnvikt: {wording.tonnes(min(weights))}",
+        f"{wording.sentence(what)} Summan av lokens vikter × {share}.",
+    ]
+    rows = [row for part in parts for row in part.rows]
+    return cited(book, [*lines, _LIMITS["minimum"]], rows, data={"weight_t": wording.plain(min(weights))})
+
+
 def _engine_load(question: Question, book: Book) -> Reply:
     rows = [row for row in book.rows(EngineLoad) if question.engine in (None, row.engine)]
     if not question.places and not question.engine:
@@ -69,7 +85,7 @@ def _engine_load(question: Question, book: Book) -> Reply:
             Part.PLACES,
             "Vilken sträcka och vilket lok? För vad bromsarna medger: ange bromskraft och bromstal.",
         )
-    if len(question.places) < 2:
+    if len(question.places) < 2 and not question.second_engine:
         rows = [
             row for row in rows if all(place in span(book, row.start, row.end).places[:-1] for place in question.places)
         ]
@@ -81,6 +97,8 @@ def _engine_load(question: Question, book: Book) -> Reply:
         )
         return _listed(book, rows, f"Vagnvikt {what}") if rows else _lost(book, f"Boken ger ingen vagnvikt {what}.")
     route = route_of(question, book)
+    if question.second_engine:
+        return _double_headed(question, book, route)
     if question.engine:
         return _over(question, book, route, rows)
     engines = list(dict.fromkeys(row.engine for leg in legs(book, route, rows, directed=True) for row in leg.rows))
@@ -132,11 +150,12 @@ ENTRIES = (
         name="vagnvikt",
         summary="hur mycket ett lok ska eller får dra",
         words="tågvikt, vikt, belastning, tågbelastning, orkar, tungt, vagnviktstabell, hur många ton",
+        hints="dra, drar, dras",
         examples=("vagnvikt lok {engine}",),
         tables=(EngineLoad,),
         topic=Topic.LOADS,
         answer=_engine_load,
-        takes=(Part.PLACES, Part.ENGINE),
+        takes=(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE),
         harmless="last, avgång",
         covers=("lok",),
     ),

@@ -15,6 +15,7 @@ from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import StationSpeed
 from knowledge.books.models.stations import Tracks, Unattended
+from knowledge.books.spans import touching
 
 
 def _named(place: Place) -> str:
@@ -38,10 +39,10 @@ def _subjects_with_facts(question: Question, book: Book) -> dict[str, list[tuple
 
 def _card(question: Question, book: Book) -> Reply:
     place = book.places[question.places[0]]
-    stops = [stop for stop in book.rows(LineStop) if stop.place == place.name]
+    stops = touching(book, LineStop, [place.name])
     lines = [_named(place) + (f": {place.kind}" if place.kind else ""), *(_position(book, stop) for stop in stops)]
     rows: list[Row] = [place, *stops]
-    stations = [row for row in book.rows(StationSpeed) if row.place == place.name]
+    stations = touching(book, StationSpeed, [place.name])
     lines += [f"Hastighet{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}." for row in stations]
     rows += stations
     found = _subjects_with_facts(question, book)
@@ -115,7 +116,7 @@ ENTRIES = (
         summary="en plats kort, med knappar till resten; namnet eller signaturen räcker",
         words="info, information, fakta, uppgifter, berätta, kort, signatur, förkortning, heter, var ligger",
         examples=("{place}", "{stretch}"),
-        featured=4,
+        featured=5,
         tables=(Place,),
         answer=_answer,
         takes=(Part.PLACES,),

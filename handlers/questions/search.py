@@ -69,7 +69,7 @@ ENTRIES = (
         name="sök",
         summary="sök i alla böckers bestämmelser",
         examples=("sök backning",),
-        featured=5,
+        featured=6,
         pattern=pattern(
             r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|"
             r"reglerna)) om)"

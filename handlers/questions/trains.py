@@ -6,6 +6,7 @@ from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import provisions
 from handlers.questions.routes import route_between
+from handlers.questions.timetable import run_lines, run_of
 from handlers.reply import Reply, Status
 from handlers.subject import Fact, Missing, Subject
 from knowledge.books.book import Book
@@ -13,6 +14,7 @@ from knowledge.books.models.loads import TrainSeries
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.stations import Staffing, TrainDuty
+from knowledge.books.models.timetable import Call
 from knowledge.books.models.trains import TrainSet
 
 _ROOM = 1500
@@ -29,8 +31,8 @@ def _names(row: Row, train: int) -> bool:
 def _train(question: Question, book: Book) -> Reply:
     train = question.train or 0
     series = [row for row in book.rows(TrainSeries) if row.first <= train <= row.last]
-    lines = ["\nNummerserie:", *map(_series_line, series)] if series else []
-    rows: list[Row] = list(series)
+    lines = run_lines(book, train) + (["\nNummerserie:", *map(_series_line, series)] if series else [])
+    rows: list[Row] = [*series, *(stop.call for stop in run_of(book, train))]
     seen: set[Row] = set()
     for name, subject in catalogue().subjects.items():
         found: list[Fact] = subject.facts(question.but(numbers={}), book) if subject.facts else []
@@ -45,9 +47,14 @@ def _train(question: Question, book: Book) -> Reply:
     more, shown, buttons = provisions.set_out(rules, _ROOM)
     where = f" vid {'—'.join(question.places)}" if question.places else ""
     if not lines and not rules:
-        lines = [f"Boken nämner inte tåg {train}{where}.", "Tågens egna tidtabeller finns inte med."]
+        lines = [
+            f"Boken nämner inte tåg {train}{where}.",
+            *["Tågens egna tidtabeller finns inte med."] * (not book.rows(Call)),
+        ]
         return cited(book, lines, [], choices=["bok"], status=Status.UNKNOWN)
-    lines = [f"Tåg {train}{where}", *lines, *more, "Dessutom gäller det som boken säger om alla tåg."]
+    lines = [f"Tåg {train}{where}", *lines, *more]
+    lines += ["Dessutom gäller det som boken säger om alla tåg."] * bool(book.rows(TrainDuty) or book.rows(Staffing))
+    buttons += [f"linjekort tåg {train}"] * bool(run_of(book, train))
     return cited(book, lines, [*rows, *shown], data={"train": train}, choices=buttons)
 
 
@@ -69,7 +76,7 @@ ENTRIES = (
         name="tåg",
         summary="allt som boken säger om ett tåg",
         examples=("tåg {train}",),
-        tables=(TrainDuty, Staffing, TrainSeries),
+        tables=(TrainDuty, Staffing, TrainSeries, Call),
         answer=_answer,
         takes=(Slot.TRAIN, Part.PLACES),
         loose=lambda _: (Slot.TRAIN,),

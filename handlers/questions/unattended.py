@@ -16,6 +16,7 @@ from knowledge.books.models.prose import Rule, Topic
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import StationSpeed
 from knowledge.books.models.stations import Unattended
+from knowledge.books.spans import touching
 
 _STATES: Final = {
     "always": "ständigt obevakad",
@@ -31,7 +32,7 @@ def _speed(book: Book, row: Unattended) -> tuple[int | None, list[StationSpeed]]
     """The list's own speed or, where it has none, the place's lowest in the table of station speeds."""
     if row.speed_kmh or row.unattended == "never":
         return row.speed_kmh, []
-    stations = [station for station in book.rows(StationSpeed) if station.place == row.place]
+    stations = touching(book, StationSpeed, [row.place])
     if any(station.quality is Quality.UNREADABLE for station in stations):
         return None, stations
     return min((value for station in stations for value in station_values(station)), default=None), stations
@@ -47,13 +48,13 @@ def _speed_line(row: Unattended, speed: int | None, stations: list[StationSpeed]
 
 def _lower_than_listed(book: Book, row: Unattended) -> StationSpeed | None:
     """A station speed below the list's, unless the book has a row that allows the list's."""
-    stations = [station for station in book.rows(StationSpeed) if station.place == row.place]
+    stations = touching(book, StationSpeed, [row.place])
     lower = [each for each in stations if any(value < (row.speed_kmh or 0) for value in station_values(each))]
     return lower[0] if lower and len(lower) == len(stations) else None
 
 
 def _at_place(book: Book, place: str) -> Reply:
-    row = next((row for row in book.rows(Unattended) if row.place == place), None)
+    row = next(iter(touching(book, Unattended, [place])), None)
     topical = provisions.on_topic(book, Topic.UNATTENDED)
     rules: list[Rule] = provisions.local(book, topical, [place])
     data: dict[str, Any] = {"place": place}
@@ -121,7 +122,7 @@ def _answer(question: Question, book: Book) -> Reply:
 
 
 def _facts(question: Question, book: Book) -> list[Fact]:
-    return [Fact(_STATES[row.unattended], row) for row in book.rows(Unattended) if row.place in question.places]
+    return [Fact(_STATES[row.unattended], row) for row in touching(book, Unattended, question.places)]
 
 
 ENTRIES = (

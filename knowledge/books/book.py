@@ -20,6 +20,7 @@ class Book:
     def __init__(self, book_id: str, manifest: Manifest, load: Callable[[type[Row]], Sequence[Row]]) -> None:
         self.id = book_id
         self.manifest = manifest
+        self.is_own = False
         self._load = load
         self._tables: dict[type[Row], Sequence[Row]] = {}
         self._derived: dict[Callable[[Book], Any], Any] = {}

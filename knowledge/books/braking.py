@@ -7,7 +7,7 @@ from knowledge.books.book import Book
 from knowledge.books.gradients import Slope, slopes
 from knowledge.books.models.brakes import AxleCell, GradientRatio, SectionRatio, WeightCell
 from knowledge.books.models.row import Row
-from knowledge.books.spans import legs
+from knowledge.books.spans import legs, touching
 from knowledge.core.load_table import Cell, LoadTable
 from knowledge.core.network import Route
 from knowledge.core.ratios import Chart, Requirement, Scale, scale
@@ -70,7 +70,7 @@ def sections(book: Book, route: Route, chart: PrintedChart | None) -> list[Secti
     if chart:
         return [on_slope(chart, slope) for slope in slopes(book, route)]
     found = []
-    for leg in legs(book, route, book.rows(SectionRatio), directed=True):
+    for leg in legs(book, route, touching(book, SectionRatio, route.places), directed=True):
         rows: dict[Requirement, Row] = {Requirement(None, row.speed_kmh, row.brake_ratio): row for row in leg.rows}
         slope = Slope.steepest(leg.route, slopes(book, leg.route))
         found.append(Section(slope, scale(rows) if rows else None, rows))

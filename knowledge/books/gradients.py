@@ -7,7 +7,7 @@ from decimal import Decimal
 from knowledge.books.book import Book
 from knowledge.books.models.geography import Ascent, Gradient
 from knowledge.books.models.row import Row
-from knowledge.books.spans import legs, span
+from knowledge.books.spans import legs, span, touching
 from knowledge.core.network import Route
 
 
@@ -56,7 +56,7 @@ def _climb(row: Gradient | Ascent) -> Decimal | None:
 def slopes(book: Book, route: Route) -> list[Slope]:
     climbs = book.derived(_by_step)
     found = []
-    for leg in legs(book, route, book.rows(Gradient), directed=True):
+    for leg in legs(book, route, touching(book, Gradient, route.places), directed=True):
         up, listed = [], []
         for step in leg.route.steps:
             rows = climbs.get((step.start, step.end), [])

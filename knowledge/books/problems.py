@@ -14,8 +14,8 @@ class Problem:
     warning: bool = False
 
     @classmethod
-    def at(cls, row: Row, message: str) -> "Problem":
-        return cls(f"{row.table}.csv", message, row.row_number or None)
+    def at(cls, row: Row, message: str, column: str | None = None) -> "Problem":
+        return cls(f"{row.table}.csv", message, row.row_number or None, column or row.value)
 
     def __str__(self) -> str:
         where = [self.file, self.row and f"rad {self.row}", self.column and f"kolumn {self.column}"]

@@ -7,9 +7,10 @@ from itertools import groupby
 from typing import Final, Generic, TypeVar
 
 from knowledge.books.book import Book
-from knowledge.books.models.row import Lineside, OnStretch
+from knowledge.books.models.row import Lineside, OnStretch, Row
 from knowledge.core.network import Route, Step
 
+R = TypeVar("R", bound=Row)
 S = TypeVar("S", bound=OnStretch)
 L = TypeVar("L", bound=Lineside)
 
@@ -27,6 +28,22 @@ def span(book: Book, start: str, end: str) -> Route:
     if (start, end) not in cache:
         cache[start, end] = book.network.route(start, end) or Route(start, ())
     return cache[start, end]
+
+
+def _place_indexes(_: Book) -> dict[type[Row], dict[str, list[int]]]:
+    return {}
+
+
+def touching(book: Book, model: type[R], places: Iterable[str]) -> list[R]:
+    """The rows that name any of the places or run past them, in the table's order. Indexed, for large books."""
+    indexes, rows = book.derived(_place_indexes), book.rows(model)
+    if model not in indexes:
+        indexes[model] = {}
+        for number, row in enumerate(rows):
+            along = span(book, row.start, row.end).places if isinstance(row, OnStretch | Lineside) and row.end else ()
+            for place in {*row.place_names(), *along}:
+                indexes[model].setdefault(place, []).append(number)
+    return [rows[number] for number in sorted({n for place in places for n in indexes[model].get(place, ())})]
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from knowledge.books.book import Book
 from knowledge.books.models.cells import DASH
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import LineSpeed, StationSpeed
-from knowledge.books.spans import Leg, legs
+from knowledge.books.spans import Leg, legs, touching
 from knowledge.core.network import Route
 
 
@@ -31,13 +31,13 @@ def _for_engine(book: Book, leg: Leg[LineSpeed], name: str) -> EngineSpeed:
 
 
 def engine_speeds(book: Book, route: Route, engine: str) -> list[EngineSpeed]:
-    rows = [row for row in book.rows(LineSpeed) if row.engine in (engine, "")]
+    rows = [row for row in touching(book, LineSpeed, route.places) if row.engine in (engine, "")]
     return [_for_engine(book, leg, engine) for leg in legs(book, route, rows, directed=False)]
 
 
 def highest_line_speed(book: Book, route: Route) -> int | None:
     """The fastest that anything may run anywhere on the route; None where the book does not tell."""
-    found = legs(book, route, book.rows(LineSpeed), directed=False)
+    found = legs(book, route, touching(book, LineSpeed, route.places), directed=False)
     if not all(any(isinstance(row.kmh, int) for row in leg.rows) for leg in found):
         return None
     listed = [row.kmh for leg in found for row in leg.rows if isinstance(row.kmh, int)]
@@ -49,6 +49,6 @@ def station_speeds(book: Book, route: Route) -> list[StationSpeed]:
     found = []
     for index, place in enumerate(route.places):
         lines = [step.line for step in route.steps[max(index - 1, 0) : index + 1]]
-        here = [row for row in book.rows(StationSpeed) if row.place == place and row.line in ("", *lines)]
+        here = [row for row in touching(book, StationSpeed, [place]) if row.line in ("", *lines)]
         found += sorted(here, key=lambda row: lines.index(row.line) if row.line else -1)
     return found

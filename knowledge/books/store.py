@@ -1,11 +1,13 @@
 """`books.db`: the checked books and their search index. Derived, so it is rebuilt rather than migrated."""
 
+import asyncio
 import hashlib
 import json
 import sqlite3
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Final
 
@@ -13,20 +15,19 @@ import aiosqlite
 
 from knowledge.books import search
 from knowledge.books.book import Book
-from knowledge.books.checks import check_book
 from knowledge.books.models import TABLES
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
-from knowledge.books.problems import BookError
-from knowledge.books.reader import book_folders, read_book
+from knowledge.books.reader import book_folders, folder_files, from_files, read_source
 
 # Raise this when the schema changes.
 _VERSION: Final = 1
 _SCHEMA: Final = (
     "CREATE TABLE books (id TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, manifest TEXT NOT NULL)",
     "CREATE TABLE tables (book_id TEXT, name TEXT, rows TEXT NOT NULL, PRIMARY KEY (book_id, name))",
-    "CREATE VIRTUAL TABLE passages USING fts5(heading, body, book_id UNINDEXED, rule UNINDEXED, tokenize='trigram')",
+    """CREATE VIRTUAL TABLE passages
+       USING fts5(heading, body, book_id UNINDEXED, rule UNINDEXED, tokenize='trigram')""",
 )
 
 
@@ -39,23 +40,40 @@ class Hit:
     rank: float
 
 
+@dataclass(frozen=True)
 class Shelf:
-    def __init__(self, books: Mapping[str, Book], db: aiosqlite.Connection) -> None:
-        self.books = dict(sorted(books.items(), key=lambda item: (not item[1].manifest.default, item[0])))
-        self._db = db
+    """The default book first, and users' own last."""
+
+    books: Mapping[str, Book]
+    db: aiosqlite.Connection
+    # The version of each imported book.
+    own: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def default(self) -> Book:
         return next(iter(self.books.values()))
+
+    @property
+    def rulebook(self) -> Book | None:
+        return next((book for book in self.books.values() if book.manifest.rulebook), None)
+
+    def for_strangers(self) -> "Shelf":
+        return (
+            Shelf({key: book for key, book in self.books.items() if key not in self.own}, self.db) if self.own else self
+        )
+
+    async def with_own(self, book_id: str, version: int, files: Mapping[str, str]) -> "Shelf":
+        book = await _load(self.db, book_id, {name: text.encode() for name, text in files.items()})
+        book.is_own = True
+        return replace(self, books={**self.books, book_id: book}, own={**self.own, book_id: version})
 
     async def search(self, words: Sequence[Sequence[str]]) -> list[Hit]:
         """Rules that hold any of the words, each given as its forms. Those with the most words come first."""
         ranks: dict[tuple[str, int], list[float]] = {}
         for forms in words:
             match = " OR ".join('"{}"'.format(form.replace('"', '""')) for form in forms)
-            for book_id, rule, rank in await self._db.execute_fetchall(
-                "SELECT book_id, rule, bm25(passages, 6.0, 1.0) FROM passages WHERE passages MATCH ?",
-                (match,),
+            for book_id, rule, rank in await self.db.execute_fetchall(
+                "SELECT book_id, rule, bm25(passages, 6.0, 1.0) FROM passages WHERE passages MATCH ?", (match,)
             ):
                 ranks.setdefault((book_id, rule), []).append(rank)
         hits = [
@@ -66,77 +84,81 @@ class Shelf:
         return sorted(hits, key=lambda hit: (-hit.words, hit.rank))
 
 
-def _fingerprint(folder: Path) -> str:
-    """Covers the code that reads and indexes a book too, so that an upgrade rebuilds it."""
+@cache
+def _code_digest() -> bytes:
     here = Path(__file__).parent
-    digest = hashlib.sha256()
-    for path in sorted([*folder.iterdir(), *here.glob("*.py"), *here.glob("models/*.py")]):
-        if path.is_file():
-            digest.update(path.name.encode() + b"\0" + path.read_bytes())
+    return hashlib.sha256(
+        b"".join(path.read_bytes() for path in sorted([*here.glob("*.py"), *here.glob("models/*.py")]))
+    ).digest()
+
+
+def _fingerprint(files: Mapping[str, bytes]) -> str:
+    """Covers the code that reads and indexes a book too, so that an upgrade rebuilds it."""
+    digest = hashlib.sha256(_code_digest())
+    for name, data in sorted(files.items()):
+        digest.update(name.encode() + b"\0" + data)
     return digest.hexdigest()
 
 
-async def _forget(db: aiosqlite.Connection, book_id: str) -> None:
-    await db.execute("DELETE FROM books WHERE id = ?", (book_id,))
+def _compile(book_id: str, files: Mapping[str, bytes]) -> tuple[str, dict[str, str], list[tuple[str, str, str, int]]]:
+    book, _ = read_source(book_id, from_files(files), {})
+    tables = {
+        name: json.dumps([row.model_dump(mode="json", exclude_defaults=True) for row in rows], ensure_ascii=False)
+        for name, model in TABLES.items()
+        if (rows := book.rows(model))
+    }
+    passages = [
+        (search.indexed(rule.title), search.indexed(" ".join((rule.text, *rule.places))), book_id, index)
+        for index, rule in enumerate(book.rows(Rule))
+    ]
+    return book.manifest.model_dump_json(exclude_unset=True), tables, passages
+
+
+async def _rebuild(db: aiosqlite.Connection, book_id: str, files: Mapping[str, bytes], fingerprint: str) -> None:
+    manifest, tables, passages = await asyncio.to_thread(_compile, book_id, files)
     await db.execute("DELETE FROM tables WHERE book_id = ?", (book_id,))
     await db.execute("DELETE FROM passages WHERE book_id = ?", (book_id,))
+    await db.execute("INSERT OR REPLACE INTO books VALUES (?, ?, ?)", (book_id, fingerprint, manifest))
+    await db.executemany("INSERT INTO tables VALUES (?, ?, ?)", [(book_id, *table) for table in tables.items()])
+    await db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", passages)
 
 
-async def _build(db: aiosqlite.Connection, book_id: str, folder: Path, fingerprint: str) -> None:
-    book, _ = read_book(folder)
-    if problems := check_book(book):
-        raise BookError(problems)
-    await _forget(db, book_id)
-    await db.execute("INSERT INTO books VALUES (?, ?, ?)", (book_id, fingerprint, book.manifest.model_dump_json()))
-    await db.executemany(
-        "INSERT INTO tables VALUES (?, ?, ?)",
-        [
-            (book_id, name, json.dumps([_dump(row) for row in rows], ensure_ascii=False))
-            for name, model in TABLES.items()
-            if (rows := book.rows(model))
-        ],
-    )
-    await db.executemany(
-        "INSERT INTO passages VALUES (?, ?, ?, ?)",
-        [
-            (search.indexed(rule.title), search.indexed(" ".join((rule.text, *rule.places))), book_id, index)
-            for index, rule in enumerate(book.rows(Rule))
-        ],
-    )
-
-
-def _dump(row: Row) -> dict[str, object]:
-    return row.model_dump(mode="json", exclude_defaults=True)
-
-
-async def _refresh(db: aiosqlite.Connection, folders: Mapping[str, Path]) -> dict[str, Book]:
-    # One transaction, so that processes that start together take turns.
+@asynccontextmanager
+async def _exclusively(db: aiosqlite.Connection) -> AsyncIterator[None]:
+    """Processes that start together take turns."""
     await db.execute("BEGIN IMMEDIATE")
-    [(version,)] = await db.execute_fetchall("PRAGMA user_version")
-    if version != _VERSION:
-        for table in ("books", "tables", "passages"):
-            await db.execute(f"DROP TABLE IF EXISTS {table}")
-        for statement in (*_SCHEMA, f"PRAGMA user_version = {_VERSION}"):
-            await db.execute(statement)
-    stored = {row[0]: row[1] for row in await db.execute_fetchall("SELECT id, fingerprint FROM books")}
-    for book_id in stored.keys() - folders.keys():
-        await _forget(db, book_id)
-    for book_id, folder in folders.items():
-        if stored.get(book_id) != (fingerprint := _fingerprint(folder)):
-            await _build(db, book_id, folder, fingerprint)
-    books = {}
-    for book_id, manifest in await db.execute_fetchall("SELECT id, manifest FROM books"):
-        tables = await db.execute_fetchall("SELECT name, rows FROM tables WHERE book_id = ?", (book_id,))
-        books[book_id] = _stored_book(book_id, manifest, {row[0]: row[1] for row in tables})
-    await db.execute("COMMIT")
-    return books
+    try:
+        yield
+        await db.commit()
+    except BaseException:
+        await db.rollback()
+        raise
 
 
-def _stored_book(book_id: str, manifest: str, tables: dict[str, str]) -> Book:
+async def _load(db: aiosqlite.Connection, book_id: str, files: Mapping[str, bytes]) -> Book:
+    fingerprint = _fingerprint(files)
+    async with _exclusively(db):
+        if not await db.execute_fetchall(
+            "SELECT 1 FROM books WHERE id = ? AND fingerprint = ?", (book_id, fingerprint)
+        ):
+            await _rebuild(db, book_id, files, fingerprint)
+        [(manifest,)] = await db.execute_fetchall("SELECT manifest FROM books WHERE id = ?", (book_id,))
+        stored = await db.execute_fetchall("SELECT name, CAST(rows AS BLOB) FROM tables WHERE book_id = ?", (book_id,))
+    tables = {row[0]: row[1] for row in stored}
+
     def load(model: type[Row]) -> list[Row]:
-        return [model.model_validate(row) for row in json.loads(tables.pop(model.table, "[]"))]
+        return [model.model_validate(row) for row in json.loads(tables.get(model.table, "[]"))]
 
     return Book(book_id, Manifest.model_validate_json(manifest), load)
+
+
+async def _create(db: aiosqlite.Connection) -> None:
+    async with _exclusively(db):
+        [(version,)] = await db.execute_fetchall("PRAGMA user_version")
+        if version != _VERSION:
+            drops = [f"DROP TABLE IF EXISTS {table}" for table in ("books", "tables", "passages")]
+            for statement in (*drops, *_SCHEMA, f"PRAGMA user_version = {_VERSION}"):
+                await db.execute(statement)
 
 
 def _discard_if_damaged(path: Path) -> None:
@@ -155,4 +177,8 @@ def _discard_if_damaged(path: Path) -> None:
 async def open_shelf(path: Path, folders: Mapping[str, Path] | None = None) -> AsyncIterator[Shelf]:
     _discard_if_damaged(path)
     async with aiosqlite.connect(path, isolation_level=None, timeout=60) as db:
-        yield Shelf(await _refresh(db, book_folders() if folders is None else folders), db)
+        await _create(db)
+        books = [
+            await _load(db, book_id, folder_files(folder)) for book_id, folder in (folders or book_folders()).items()
+        ]
+        yield Shelf({book.id: book for book in sorted(books, key=lambda book: not book.manifest.default)}, db)

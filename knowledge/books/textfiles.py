@@ -5,19 +5,27 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
+
+from knowledge.books.search import fold
 
 
 class UnreadableFileError(Exception):
     pass
 
 
+# Rows of cells, each with its line number in the file.
+Records: TypeAlias = list[tuple[int, list[str]]]
+
+
 @dataclass(frozen=True)
 class Sheet:
-    header: list[str]
-    # Each row with its line number in the file.
-    rows: list[tuple[int, list[str]]]
+    # As written, and the column that each heading stands for, if any.
+    headings: list[str]
+    columns: list[str | None]
+    rows: Records
 
 
 def decode(data: bytes) -> str:
@@ -40,39 +48,56 @@ def decode(data: bytes) -> str:
     raise UnreadableFileError("går inte att läsa som text; spara filen som UTF-8")
 
 
-def _records(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def _split(text: str, delimiter: str) -> Records:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
     records = []
     first_line = 1
     try:
         for record in reader:
-            cells = [re.sub(r"[^\S\n]+", " ", cell.replace("\u200b", "")).strip() for cell in record]
-            if any(cells):
-                records.append((first_line, cells))
+            records.append((first_line, record))
             first_line = reader.line_num + 1
     except csv.Error as error:
         raise UnreadableFileError(f"rad {first_line} går inte att läsa som CSV; se över citattecknen") from error
     return records
 
 
-def _heading(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.lower())
+def heading_key(heading: str) -> str:
+    """Without case, dots, spaces, marks and any unit in brackets."""
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]+", "", fold(heading))
 
 
-def read_sheet(data: bytes, columns: Collection[str]) -> Sheet:
-    """The header is the early row, and the delimiter the one, that gives the most known columns."""
-    text = decode(data)
+def _known(cells: list[str], columns: Mapping[str, str]) -> int:
+    return len({columns[key] for cell in cells if (key := heading_key(cell[:80])) in columns})
+
+
+def csv_records(text: str, columns: Mapping[str, str]) -> Records:
+    """The delimiter is the one that gives an early row the most known headings."""
     head = "\n".join(text.lstrip().split("\n", 20)[:20])
+    scores = {
+        mark: max(((_known(cells, columns), len(cells)) for _, cells in _split(head, mark)), default=(0, 0))
+        for mark in ",;\t|"
+    }
+    delimiter = max(scores, key=lambda mark: (scores[mark][0], scores[mark][1] > 1))
+    return _split(text, delimiter)
 
-    def known(cells: list[str]) -> int:
-        return sum(_heading(cell) in columns for cell in cells)
 
-    delimiter = max(",;\t|", key=lambda mark: max((known(cells) for _, cells in _records(head, mark)), default=0))
-    records = _records(text, delimiter)
-    if not records:
-        return Sheet([], [])
-    top = max(range(min(len(records), 20)), key=lambda index: known(records[index][1]))
-    if not known(records[top][1]):
-        raise UnreadableFileError(f"saknar rubrikrad; kolumnerna heter {', '.join(columns)}")
-    header = [_heading(cell) for cell in records[top][1]]
-    return Sheet(header, [row for row in records[top + 1 :] if row[1] != records[top][1]])
+def _clean(cell: str) -> str:
+    if cell.isascii() and cell.isalnum():
+        return cell
+    return re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", cell.replace("\u200b", ""))).strip()
+
+
+def as_sheet(records: Records, columns: Mapping[str, str]) -> Sheet | None:
+    """`columns` maps heading keys to column names. The header is the early row with the most of them.
+
+    None when there are rows but no header.
+    """
+    rows = [(number, cells) for number, raw in records if any(cells := [_clean(cell) for cell in raw])]
+    if not rows:
+        return Sheet([], [], [])
+    top = max(range(min(len(rows), 20)), key=lambda index: _known(rows[index][1], columns))
+    headings = rows[top][1]
+    if not _known(headings, columns):
+        return None
+    below = [row for row in rows[top + 1 :] if row[1] != headings]
+    return Sheet(headings, [columns.get(heading_key(heading)) for heading in headings], below)

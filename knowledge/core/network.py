@@ -58,7 +58,11 @@ class Network:
             self.lines.setdefault(stop.line, []).append(stop)
             self._stops[stop.line, stop.place] = stop
         self._steps: dict[str, list[Step]] = {}
+        self._rises: dict[str, bool] = {}
+        self._index = {(stop.line, stop.place): i for on_line in self.lines.values() for i, stop in enumerate(on_line)}
         for line, on_line in self.lines.items():
+            known = [stop.km for stop in on_line if stop.km is not None]
+            self._rises[line] = not known or known[0] <= known[-1]
             for a, b in pairwise(stop.place for stop in on_line):
                 self._steps.setdefault(a, []).append(Step(a, b, line, as_listed=True))
                 self._steps.setdefault(b, []).append(Step(b, a, line, as_listed=False))
@@ -91,15 +95,14 @@ class Network:
 
     def km_rises(self, step: Step) -> bool:
         """Lines without positions are taken to be listed by rising km."""
-        known = [stop.km for stop in self.lines[step.line] if stop.km is not None]
-        return (not known or known[0] <= known[-1]) == step.as_listed
+        return self._rises[step.line] == step.as_listed
 
     def km_bounds(self, step: Step) -> tuple[Decimal, Decimal] | None:
         """The km range that holds a step, widened to the nearest places whose position is known."""
         stops = self.lines[step.line]
-        first = stops.index(self._stops[step.line, step.start if step.as_listed else step.end])
-        before = next((stop.km for stop in reversed(stops[: first + 1]) if stop.km is not None), None)
-        after = next((stop.km for stop in stops[first + 1 :] if stop.km is not None), None)
+        first = self._index[step.line, step.start if step.as_listed else step.end]
+        before = next((km for index in range(first, -1, -1) if (km := stops[index].km) is not None), None)
+        after = next((km for index in range(first + 1, len(stops)) if (km := stops[index].km) is not None), None)
         if before is None or after is None:
             return None
         return min(before, after), max(before, after)

@@ -4,12 +4,28 @@ import asyncio
 import sqlite3
 from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
 from contextlib import asynccontextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Final
 
 import aiosqlite
 
 _MIGRATIONS: Final = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
+
+
+LATEST_VERSION: Final = len(_MIGRATIONS)
+_STORAGE_FAULTS: Final = ("FULL", "IOERR", "BUSY", "LOCKED", "READONLY", "CANTOPEN", "NOMEM")
+
+
+def is_storage_fault(error: BaseException) -> bool:
+    """A fault that may pass, unlike a mistake in a query."""
+    name = getattr(error, "sqlite_errorname", "").removeprefix("SQLITE_")
+    return isinstance(error, sqlite3.OperationalError) and name.startswith(_STORAGE_FAULTS)
+
+
+def stamp(moment: datetime) -> str:
+    """Times are stored in UTC, in a form that sorts as text."""
+    return moment.astimezone(UTC).isoformat(timespec="seconds")
 
 
 class NewerDatabaseError(Exception):
@@ -71,7 +87,7 @@ def _statements(script: str) -> Iterator[str]:
 
 async def _version(db: Database) -> int:
     [(version,)] = await db.run("PRAGMA user_version")
-    if version > len(_MIGRATIONS):
+    if version > LATEST_VERSION:
         raise NewerDatabaseError
     return int(version)
 
@@ -94,6 +110,8 @@ async def open_database(path: Path) -> AsyncIterator[Database]:
         await _version(db)
         await _use_wal(db)
         await db.run("PRAGMA synchronous = FULL")
+        # What is erased must not linger in free pages.
+        await db.run("PRAGMA secure_delete = ON")
         async with db.transaction():
             done = await _version(db)
             for number, script in enumerate(_MIGRATIONS[done:], start=done + 1):

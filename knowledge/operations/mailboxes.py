@@ -1,6 +1,7 @@
 """The durable inbox and outbox. Their payloads are opaque here."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Final
 
@@ -10,45 +11,58 @@ from knowledge.operations.database import Database
 _REMEMBER_SECONDS: Final = 3 * 24 * 3600
 
 
+# Urgencies above a reference answer's 0.
+TRAFFIC: Final = 1
+NOTICE: Final = 2
+# So many of one user's updates in a batch, at most.
+_EACH: Final = 3
+
+
 @dataclass(frozen=True)
 class Letter:
     id: int
     chat_id: int
     payload: str
-    is_order: bool
+    urgency: int
     tried: bool
 
 
-async def receive(db: Database, updates: Iterable[tuple[int, str]]) -> None:
-    await db.run_many("INSERT OR IGNORE INTO inbox (update_id, payload) VALUES (?, ?)", updates)
+async def receive(db: Database, updates: Iterable[tuple[int, int, str]]) -> None:
+    await db.run_many("INSERT OR IGNORE INTO inbox (update_id, user_id, payload) VALUES (?, ?, ?)", updates)
 
 
-async def waiting(db: Database, limit: int) -> list[tuple[int, str]]:
-    rows = await db.run("SELECT id, payload FROM inbox WHERE payload IS NOT NULL ORDER BY id LIMIT ?", limit)
-    return [(row["id"], row["payload"]) for row in rows]
+async def waiting(db: Database, limit: int, held: Collection[int]) -> list[tuple[int, int, str]]:
+    """Oldest first, but only a few of each user's, so that nobody waits behind a flood."""
+    rows = await db.run(
+        """SELECT id, user_id, payload FROM inbox WHERE id IN (
+               SELECT id FROM (
+                   SELECT id, row_number() OVER (PARTITION BY user_id ORDER BY id) AS turn
+                   FROM inbox INDEXED BY inbox_waiting
+                   WHERE payload IS NOT NULL AND user_id NOT IN (SELECT value FROM json_each(?))
+               ) WHERE turn <= ? ORDER BY id LIMIT ?
+           ) ORDER BY id""",
+        *(json.dumps(list(held)), _EACH, limit),
+    )
+    return [(row["id"], row["user_id"], row["payload"]) for row in rows]
 
 
 async def mark_handled(db: Database, ids: Iterable[int]) -> None:
-    await db.run_many("UPDATE inbox SET payload = NULL WHERE id = ?", [(each,) for each in ids])
+    await db.run_many("UPDATE inbox SET payload = NULL, user_id = 0 WHERE id = ?", [(each,) for each in ids])
 
 
 async def prune_inbox(db: Database) -> None:
     await db.run("DELETE FROM inbox WHERE payload IS NULL AND received_at < strftime('%s') - ?", _REMEMBER_SECONDS)
 
 
-async def post(db: Database, chat_id: int, payload: str, *, is_order: bool) -> Letter:
-    [row] = await db.run(
-        "INSERT INTO outbox (chat_id, payload, is_order) VALUES (?, ?, ?) RETURNING id",
-        chat_id,
-        payload,
-        is_order,
-    )
-    return Letter(row["id"], chat_id, payload, is_order, tried=False)
+async def post(db: Database, chat_id: int, payload: str, urgency: int) -> Letter:
+    sql = "INSERT INTO outbox (chat_id, payload, urgency) VALUES (?, ?, ?) RETURNING id"
+    [(letter_id,)] = await db.run(sql, chat_id, payload, urgency)
+    return Letter(letter_id, chat_id, payload, urgency, tried=False)
 
 
 async def unsent(db: Database) -> list[Letter]:
     rows = await db.run("SELECT * FROM outbox ORDER BY id")
-    return [Letter(r["id"], r["chat_id"], r["payload"], bool(r["is_order"]), bool(r["tried"])) for r in rows]
+    return [Letter(r["id"], r["chat_id"], r["payload"], r["urgency"], bool(r["tried"])) for r in rows]
 
 
 async def mark_tried(db: Database, letter_id: int) -> None:

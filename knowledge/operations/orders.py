@@ -1,62 +1,126 @@
-"""Issued orders: numbered without gaps in each book, and never changed."""
+"""Issued orders, numbered without gaps on each railway and never changed; and those that wait for consent."""
 
 import json
 import sqlite3
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import Any
+from datetime import date, datetime
+from typing import Any, Final
 
-from knowledge.operations.database import Database
+from knowledge.operations.database import Database, stamp
+from knowledge.operations.people import Person, person_from
+from knowledge.operations.railways import Day
+
+_SELECT: Final = """
+    SELECT orders.*, user_id, name, roles,
+           (SELECT number FROM orders AS later WHERE later.railway = orders.railway AND later.cancels = orders.number)
+           AS cancelled_by
+    FROM orders JOIN people ON people.id = issuer_id"""
+
+
+@dataclass(frozen=True)
+class Content:
+    form: str
+    answers: dict[str, Any]
+    # The wording as issued, so that a later change of book or form leaves it alone.
+    text: str
+    trains: tuple[str, ...]
+    places: tuple[str, ...]
+    cancels: int | None = None
+    for_date: date | None = None
 
 
 @dataclass(frozen=True)
 class Order:
-    book_id: str
+    id: int
+    railway: str
+    day_id: int
     number: int
-    form: str
-    # The wording as issued, so that a later change of book or form leaves it alone.
-    text: str
-    issuer_name: str
+    content: Content
+    issuer: Person
+    post: str
     issued_at: datetime
+    cancelled_by: int | None
+
+
+@dataclass(frozen=True)
+class Request:
+    id: int
+    person: Person
+    form: str
+    answers: dict[str, Any]
 
 
 def _order(row: sqlite3.Row) -> Order:
-    issued_at = datetime.fromisoformat(row["issued_at"])
-    return Order(row["book_id"], row["number"], row["form"], row["text"], row["issuer_name"], issued_at)
+    trains, places = (tuple(json.loads(row[column])) for column in ("trains", "places"))
+    for_date = date.fromisoformat(row["for_date"]) if row["for_date"] else None
+    content = Content(row["form"], json.loads(row["answers"]), row["text"], trains, places, row["cancels"], for_date)
+    issuer, issued_at = person_from(row, "issuer_id"), datetime.fromisoformat(row["issued_at"])
+    return Order(
+        row["id"],
+        row["railway"],
+        row["day_id"],
+        row["number"],
+        content,
+        issuer,
+        row["post"],
+        issued_at,
+        row["cancelled_by"],
+    )
 
 
-async def issue_order(
-    db: Database,
-    *,
-    book_id: str,
-    form: str,
-    answers: dict[str, Any],
-    text: str,
-    issuer_id: str,
-    issuer_name: str,
-    now: datetime,
+async def _where(db: Database, condition: str, *parameters: object) -> list[Order]:
+    return [_order(row) for row in await db.run(f"{_SELECT} WHERE {condition}", *parameters)]
+
+
+async def issue(
+    db: Database, railway: str, day: Day, content: Content, issuer: Person, post: str, now: datetime
 ) -> Order:
-    [row] = await db.run(
-        """INSERT INTO orders (book_id, number, form, answers, text, issuer_id, issuer_name, issued_at)
-           SELECT ?1, coalesce(max(number), 0) + 1, ?2, ?3, ?4, ?5, ?6, ?7 FROM orders WHERE book_id = ?1
-           RETURNING *""",
-        book_id,
-        form,
-        json.dumps(answers, ensure_ascii=False),
-        text,
-        issuer_id,
-        issuer_name,
-        now.astimezone(UTC).isoformat(timespec="seconds"),
+    [(order_id,)] = await db.run(
+        """INSERT INTO orders
+               (railway, number, day_id, form, answers, text, trains, places, cancels, for_date,
+                issuer_id, post, issued_at)
+           VALUES (?1, (SELECT coalesce(max(number), 0) + 1 FROM orders WHERE railway = ?1),
+                   ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+           RETURNING id""",
+        *(railway, day.id, content.form, json.dumps(content.answers), content.text),
+        *(json.dumps(content.trains), json.dumps(content.places), content.cancels),
+        *(content.for_date and content.for_date.isoformat(), issuer.id, post, stamp(now)),
     )
-    return _order(row)
+    return await by_id(db, order_id)
 
 
-async def orders_by(db: Database, issuer_id: str, *, number: int | None, limit: int) -> list[Order]:
-    """Newest first."""
-    rows = await db.run(
-        "SELECT * FROM orders WHERE issuer_id = ?1 AND (?2 IS NULL OR number = ?2) ORDER BY id DESC LIMIT ?3",
-        issuer_id,
-        number,
-        limit,
+async def by_id(db: Database, order_id: int) -> Order:
+    return (await _where(db, "orders.id = ?", order_id))[0]
+
+
+async def numbered(db: Database, railway: str, number: int) -> Order | None:
+    return next(iter(await _where(db, "railway = ? AND number = ?", railway, number)), None)
+
+
+async def of_day(db: Database, railway: str, day: Day) -> list[Order]:
+    """Those issued on the day, and earlier ones that are for it or later."""
+    ids = "SELECT id FROM orders WHERE day_id = ?1 UNION SELECT id FROM orders WHERE railway = ?2 AND for_date >= ?3"
+    return await _where(
+        db, f"orders.id IN ({ids}) AND day_id <= ?1 ORDER BY number", day.id, railway, day.date.isoformat()
     )
-    return [_order(row) for row in rows]
+
+
+async def of_person(db: Database, person: Person, limit: int) -> list[Order]:
+    """Issued by or delivered to the person, newest first."""
+    ids = "SELECT id FROM orders WHERE issuer_id = ?1 UNION SELECT order_id FROM deliveries WHERE person_id = ?1"
+    return await _where(db, f"orders.id IN ({ids} ORDER BY 1 DESC LIMIT ?2) ORDER BY orders.id DESC", person.id, limit)
+
+
+async def add_request(db: Database, railway: str, person: Person, form: str, answers: dict[str, Any]) -> int:
+    sql = "INSERT INTO requests (railway, person_id, form, answers) VALUES (?, ?, ?, ?) RETURNING id"
+    return int((await db.run(sql, railway, person.id, form, json.dumps(answers)))[0][0])
+
+
+async def requests(db: Database, railway: str) -> list[Request]:
+    sql = "SELECT requests.*, user_id, name, roles FROM requests JOIN people ON people.id = person_id WHERE railway = ?"
+    rows = await db.run(sql, railway)
+    return [Request(row["id"], person_from(row, "person_id"), row["form"], json.loads(row["answers"])) for row in rows]
+
+
+async def close_request(db: Database, request: Request) -> None:
+    await db.run("DELETE FROM requests WHERE id = ?", request.id)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from knowledge.operations.database import Database
+from knowledge.operations.people import Role, read_roles
 
 
 @dataclass(frozen=True)
@@ -23,21 +24,24 @@ class Session:
     book_id: str | None = None
     thread: str | None = None
     draft: Draft | None = None
+    # Read along with the rest, to spare every message two queries. Never saved from here.
+    roles: frozenset[Role] | None = None
+    books_version: int = 0
 
 
 async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
     [row] = await db.run(
         """SELECT (SELECT book_id FROM users WHERE id = ?1) AS chosen,
                   (SELECT state FROM threads WHERE user_id = ?1 AND chat_id = ?2) AS thread,
+                  (SELECT roles FROM people WHERE user_id = ?1) AS roles,
+                  (SELECT coalesce(max(id), 0) FROM book_versions) AS books_version,
                   drafts.*
            FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2""",
         user_id,
         chat_id,
     )
-    if row["form"] is None:
-        return Session(row["chosen"], row["thread"])
-    draft = Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
-    return Session(row["chosen"], row["thread"], draft)
+    draft = row["form"] and Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
+    return Session(row["chosen"], row["thread"], draft, read_roles(row["roles"]), row["books_version"])
 
 
 async def save_session(db: Database, user_id: str, chat_id: str, old: Session, new: Session) -> None:

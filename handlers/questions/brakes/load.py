@@ -39,7 +39,7 @@ class Method:
         return f"{wording.number(value)} {self.brakes_unit}"
 
 
-_METHODS: Final = {
+METHODS: Final = {
     "weight": Method(
         *(Slot.WEIGHT, Slot.FORCE, "ton", "ton bromskraft", "Bromskraft: {} ton", "Största vagnvikt: {} ton"),
         *("max_weight_t", "spare_weight_t", "Vilken vagnvikt, i ton?", "Vilken bromskraft har tåget, i ton?"),
@@ -69,8 +69,8 @@ class Worked:
 
 def method_of(question: Question, book: Book) -> Method:
     """The book's way to count, which the question must follow."""
-    method = _METHODS.get(book.manifest.brakes.method)
-    foreign = [m for m in _METHODS.values() if m is not method and question.given & {m.load, m.brakes}]
+    method = METHODS.get(book.manifest.brakes.method)
+    foreign = [m for m in METHODS.values() if m is not method and question.given & {m.load, m.brakes}]
     if method is None or not book.derived(load_table).rows:
         raise Interrupt(Status.UNKNOWN, f"{book.manifest.short_title} har ingen sådan bromstabell. Byt bok.", ["bok"])
     if foreign:

@@ -25,7 +25,7 @@ from knowledge.books.book import Book
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
-from knowledge.books.spans import KM_MARGIN, legs, passed
+from knowledge.books.spans import KM_MARGIN, legs, passed, touching
 from knowledge.books.speeds import engine_speeds
 from knowledge.core.network import Route, Step
 
@@ -46,7 +46,11 @@ def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[list[str], 
     """Lines, rows, the engine's speeds where it may run, and whether it is barred all round."""
     routes = [Route(step.start, (step,)) for step in spot.steps]
     if engine is None:
-        listed = [row for row in book.rows(LineSpeed) if not row.engine or not book.engines[row.engine].max_kmh]
+        listed = [
+            row
+            for row in touching(book, LineSpeed, (step.start for step in spot.steps))
+            if not row.engine or not book.engines[row.engine].max_kmh
+        ]
         if spot.is_place and (spot.stations or spot.restrictions):
             return ["Lokets linjehastighet gäller om den är lägre."], [], [], False
         found = {leg.rows: None for route in routes for leg in legs(book, route, listed, directed=False)}
@@ -106,7 +110,7 @@ def _around(book: Book, steps: Sequence[Step], km_on: dict[str, Decimal | None])
     """The restrictions along the steps, each with its distance from the spot."""
     found: dict[Restriction, Decimal | None] = {}
     for step in steps:
-        for hit in passed(book, Route(step.start, (step,)), book.rows(Restriction)):
+        for hit in passed(book, Route(step.start, (step,)), touching(book, Restriction, (step.start, step.end))):
             distance = _distance(hit.row, km_on[step.line])
             before = found.get(hit.row)
             found[hit.row] = distance if before is None or (distance is not None and distance < before) else before
@@ -119,7 +123,7 @@ def at_place(question: Question, book: Book) -> Reply:
     around = _around(book, steps, {step.line: book.network.km(step.line, place) for step in steps})
     within = [row for row, off in around.items() if (row.start == place and not row.end) or (row.end and off == 0)]
     nearby = [row for row, off in around.items() if row not in within and off is not None and off < KM_MARGIN]
-    stations = [row for row in book.rows(StationSpeed) if row.place == place]
+    stations = touching(book, StationSpeed, [place])
     if not steps and not stations:
         lines = [f"Boken anger ingen hastighet för {place}."]
         return cited(book, lines, [book.places[place]], status=Status.UNKNOWN)
@@ -171,6 +175,6 @@ def at_km(question: Question, book: Book) -> Reply:
     around = _around(book, reach, {line: km})
     within = [row for row, off in around.items() if off == 0]
     nearby = [row for row, off in around.items() if off is None or 0 < off < KM_MARGIN]
-    stations = [row for row in book.rows(StationSpeed) if row.place in close and row.line in ("", line)]
+    stations = [row for row in touching(book, StationSpeed, close) if row.line in ("", line)]
     section = title(Route(steps[0].start, tuple(steps)))
     return _reply(question, book, _Spot(f"{name} ({section})", steps, stations, within, nearby, {}, is_place=False))

@@ -20,7 +20,7 @@ from knowledge.books.book import Book
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
-from knowledge.books.spans import legs, passed
+from knowledge.books.spans import legs, passed, touching
 from knowledge.books.speeds import EngineSpeed, engine_speeds, station_speeds
 from knowledge.core.network import Route
 
@@ -41,7 +41,9 @@ def _for_all(book: Book, route: Route) -> tuple[list[str], list[Row]]:
     lines: list[str] = []
     rows: list[Row] = []
     # An engine with a top speed of its own has rows only for its exceptions.
-    listed = [row for row in book.rows(LineSpeed) if not row.engine or not book.engines[row.engine].max_kmh]
+    listed = [
+        row for row in touching(book, LineSpeed, route.places) if not row.engine or not book.engines[row.engine].max_kmh
+    ]
     for leg in legs(book, route, listed, directed=False):
         lines += [f"Linjehastighet {title(leg.route)}, per lok:", *all_engines(leg.rows)]
         rows += leg.rows
@@ -65,7 +67,7 @@ def answer(question: Question, book: Book, route: Route) -> Reply:
     else:
         lines, rows = _for_all(book, route)
     status = Status.UNKNOWN if question.engine and not data else Status.ANSWER
-    hits = passed(book, route, book.rows(Restriction))
+    hits = passed(book, route, touching(book, Restriction, route.places))
     stations = station_speeds(book, route)
     if data.get("speed_kmh", 0) is not None:
         lines += ["", "Nedsättningar:" if hits else "Inga nedsättningar på linjen."]

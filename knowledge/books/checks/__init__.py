@@ -1,21 +1,21 @@
 """The books check themselves: one table's values bound another's."""
 
-from pathlib import Path
-
 from knowledge.books.book import Book
-from knowledge.books.checks import brakes, geography, references
-from knowledge.books.problems import BookError, Problem
-from knowledge.books.reader import read_book
+from knowledge.books.checks import brakes, geography, references, timetable
+from knowledge.books.problems import Problem
 
 
 def check_book(book: Book) -> list[Problem]:
-    # The other rules follow names, so they wait until every name leads somewhere.
-    return list(references.check(book)) or [*geography.check(book), *brakes.check(book)]
-
-
-def check_folder(folder: Path) -> list[Problem]:
-    try:
-        book, warnings = read_book(folder)
-    except BookError as error:
-        return error.problems
-    return warnings + check_book(book)
+    problems = list(references.check(book))
+    if any(problem.file in ("places.csv", "lines.csv") for problem in problems):
+        return problems
+    # The other rules follow names, so they pass over the rows whose names lead nowhere.
+    faulty = {(problem.file, problem.row) for problem in problems}
+    sound = book
+    if faulty:
+        sound = Book(
+            book.id,
+            book.manifest,
+            lambda m: [r for r in book.rows(m) if (f"{m.table}.csv", r.row_number) not in faulty],
+        )
+    return [*problems, *geography.check(sound), *brakes.check(sound), *timetable.check(sound)]

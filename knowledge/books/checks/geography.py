@@ -1,14 +1,14 @@
 """Distances, gradients and km posts agree with each other."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from knowledge.books.book import Book
 from knowledge.books.models.geography import Ascent, Distance, Gradient, LineStop
 from knowledge.books.models.row import OnStretch, Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction
 from knowledge.books.problems import Problem
-from knowledge.books.spans import KM_MARGIN, span
+from knowledge.books.spans import KM_MARGIN, span, touching
 
 
 def check(book: Book) -> Iterator[Problem]:
@@ -18,13 +18,13 @@ def check(book: Book) -> Iterator[Problem]:
     for row in book.rows(Restriction):
         yield from _restriction(book, row)
     yield from _overlaps(book, book.rows(Gradient), directed=True)
-    for engine in ("", *book.engines):
-        yield from _overlaps(book, [row for row in book.rows(LineSpeed) if row.engine == engine], directed=False)
+    for _, rows in groupby(sorted(book.rows(LineSpeed), key=lambda row: row.engine), key=lambda row: row.engine):
+        yield from _overlaps(book, list(rows), directed=False)
 
 
 def _km_posts(book: Book) -> Iterator[Problem]:
-    for line in book.network.lines:
-        known = [(row.km, row) for row in book.rows(LineStop) if row.line == line and row.km is not None]
+    for line, stops in groupby(sorted(book.rows(LineStop), key=lambda row: row.line), key=lambda row: row.line):
+        known = [(row.km, row) for row in stops if row.km is not None]
         for (before, _), (km, row) in pairwise(known):
             if km != before and (km > before) != (known[-1][0] > known[0][0]):
                 yield Problem.at(row, f"km {km} bryter ordningen på {line}; dela linjen där räkningen börjar om")
@@ -49,7 +49,7 @@ def _ascents(book: Book) -> Iterator[Problem]:
         back = span(book, row.end, row.start)
         descents = [
             other.descent_permille
-            for other in book.rows(Gradient)
+            for other in touching(book, Gradient, back.places)
             if back.shared(span(book, other.start, other.end), directed=True)
         ]
         known = [descent for descent in descents if descent is not None]

@@ -1,7 +1,8 @@
 """Each thing stands once, and every name leads to it."""
 
 from collections.abc import Collection, Iterable, Iterator
-from difflib import get_close_matches
+
+from rapidfuzz import process
 
 from knowledge.books.book import Book
 from knowledge.books.models import TABLES
@@ -10,6 +11,7 @@ from knowledge.books.models.geography import Place
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Lineside, OnStretch, Row
 from knowledge.books.problems import Problem
+from knowledge.books.spans import span
 
 
 def check(book: Book) -> Iterator[Problem]:
@@ -34,24 +36,33 @@ def _duplicates(rows: Iterable[Row]) -> Iterator[Problem]:
 def _unknown(row: Row, names: Iterable[str], known: Collection[str], where: str) -> Iterator[Problem]:
     for name in names:
         if name and name not in known:
-            hint = "".join(f"; menas ”{close}”?" for close in get_close_matches(name, known, n=1))
-            yield Problem.at(row, f"”{name}” finns inte i {where}{hint}")
+            hint = "".join(
+                f"; menas ”{close[0]}”?" for close in process.extract(name, list(known), limit=1, score_cutoff=75)
+            )
+            column = next(
+                (key for key, value in row if name == value or (isinstance(value, tuple) and name in value)), None
+            )
+            yield Problem.at(row, f"”{name}” finns inte i {where}{hint}", column)
+
+
+def _titles(book: Book) -> set[str]:
+    return {rule.title for rule in book.rows(Rule)}
 
 
 def _names(book: Book, row: Row) -> Iterator[Problem]:
     unknown_places = list(_unknown(row, row.place_names(), book.places, "places.csv"))
     yield from unknown_places
-    yield from _unknown(row, [getattr(row, "engine", "")], book.engines, "engines.csv")
-    yield from _unknown(row, [getattr(row, "line", ""), *getattr(row, "lines", ())], book.network.lines, "lines.csv")
+    cells = vars(row)
+    yield from _unknown(row, [cells.get("engine", "")], book.engines, "engines.csv")
+    yield from _unknown(row, [cells.get("line", ""), *cells.get("lines", ())], book.network.lines, "lines.csv")
     if isinstance(row, GradientRatio):
         yield from _unknown(row, [row.chart], [chart.name for chart in book.manifest.brakes.charts], "brakes.charts")
     if isinstance(row, Rule):
         yield from _unknown(row, [row.scope], [scope.name for scope in book.manifest.scopes], "scopes")
-        yield from _unknown(row, [row.replaces], [rule.title for rule in book.rows(Rule)], "rules.csv")
-    if isinstance(row, OnStretch | Lineside) and row.end and not unknown_places:
-        route = book.network.route(row.start, row.end)
-        if route is None or not route.steps:
-            yield Problem.at(row, f"ingen linje i lines.csv går mellan {row.start} och {row.end}")
+        yield from _unknown(row, [row.replaces], book.derived(_titles), "rules.csv")
+    end = row.end if isinstance(row, OnStretch | Lineside) and not unknown_places else None
+    if isinstance(row, OnStretch | Lineside) and end and not span(book, row.start, end).steps:
+        yield Problem.at(row, f"ingen linje i lines.csv går mellan {row.start} och {row.end}")
 
 
 def _signatures(book: Book) -> Iterator[Problem]:

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from knowledge.books.models.cells import Count, Kmh, Lower, Permille, Tonnes
+from knowledge.books.models.cells import Count, Kmh, Lower, Permille, Split, Tonnes
 from knowledge.books.models.row import OnStretch, Row
+from knowledge.core.vehicles import BrakeSystem, VehicleKind
 
 
 class GradientRatio(Row):
@@ -55,7 +56,9 @@ class AxleCell(Row):
 
 
 class VehicleBrake(Row):
-    """Brake force by vehicle, brake type and setting, all three in Swedish."""
+    """Brake force by vehicle, brake type and setting, all three in Swedish. The columns from `kinds` on say the
+    same for the train check; an empty one does not narrow. A row with `only_when` or `over_load_t` replaces those
+    without where it applies."""
 
     table = "vehicle_brakes"
     key = ("vehicle", "brake", "setting")
@@ -67,3 +70,11 @@ class VehicleBrake(Row):
     force_t: Tonnes | None = None
     per: Annotated[Literal["vehicle", "axle"], Lower]
     remark: str = ""
+    kinds: Annotated[tuple[VehicleKind, ...], Lower, Split] = ()
+    min_axles: Count | None = None
+    max_axles: Count | None = None
+    min_weight_t: Tonnes | None = None
+    under_weight_t: Tonnes | None = None
+    system: Annotated[BrakeSystem, Lower] | None = None
+    only_when: Annotated[Literal["loaded_setting", "high_pressure"], Lower] | None = None
+    over_load_t: Tonnes | None = None

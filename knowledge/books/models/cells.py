@@ -9,12 +9,18 @@ from pydantic import BeforeValidator, Field
 
 DASH: Final = "—"
 DASHES: Final = "-‐‑‒–—―−"
+_MONTHS: Final = {"may": 5, "oct": 10} | {
+    name: number
+    for number, name in enumerate(
+        ("jan", "feb", "mar", "apr", "maj", "jun", "jul", "aug", "sep", "okt", "nov", "dec"), 1
+    )
+}
 
 
 def _decimal(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
-    text = re.sub(r"\s*(‰|:\s*1000)$", "", cell)
+    text = re.sub(r"(?i)\s*(‰|:\s*1000|promille|km/h|km/tim|ton|t)$", "", cell)
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", text):
         raise ValueError("kan läsas både som tusental och som decimaltal; skriv utan tusentalstecken")
     if not re.fullmatch(r"-?([0-9]{1,9}|[0-9]{1,3}(\s[0-9]{3})+)([.,][0-9]+)?", text):
@@ -33,7 +39,9 @@ def _whole(cell: object) -> object:
 def _km(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
-    if not re.fullmatch(r"[0-9]{1,4}(\s*\+\s*[0-9]{3}|[.,][0-9]{1,3})?", cell):
+    if not re.fullmatch(
+        r"[0-9]{1,4}(\s*\+\s*[0-9]{3}|[.,][0-9]{1,3}0*)?", cell := re.sub(r"(?i)^kmp?\s*|\s*km$", "", cell)
+    ):
         raise ValueError("är inget kilometertal; skriv 29+380 eller 29,38")
     return Decimal(re.sub(r"\s*[+,]\s*", ".", cell))
 
@@ -49,16 +57,54 @@ def _names(cell: object) -> object:
 
 
 def _flag(cell: object) -> object:
-    return {"ja": True, "nej": False, "sant": True, "falskt": False}.get(str(cell).lower(), cell)
+    return {"x": True, "ja": True, "nej": False, "sant": True, "falskt": False}.get(str(cell).lower(), cell)
+
+
+def _day_parts(text: str) -> tuple[int, int, int] | None:
+    if match := re.fullmatch(r"([0-9]{4})[-/. ]([0-9]{1,2})[-/. ]([0-9]{1,2})|([0-9]{4})([0-9]{2})([0-9]{2})", text):
+        year, month, day = (int(part) for part in match.groups() if part)
+        return year, month, day
+    named = re.search(r"[a-z]{3}", text)
+    month = _MONTHS.get(named[0], 0) if named else 0
+    numbers = [int(number) for number in re.findall(r"[0-9]+", text)]
+    if month and len(numbers) == 2 and max(numbers) > 999:
+        return max(numbers), month, min(numbers)
+    if not (match := re.fullmatch(r"([0-9]{1,2})([-/.])([0-9]{1,2})([-/. ]+)([0-9]{4})", text)):
+        return None
+    first, second, year = int(match[1]), int(match[3]), int(match[5])
+    # 1/8 1952 and 1.8.1952 put the day first; 01/08/1952 may have been saved the American way.
+    if match[2] == match[4] != "." and first != second and max(first, second) <= 12:
+        return None
+    return (year, first, second) if second > 12 else (year, second, first)
 
 
 def _day(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
     try:
-        return date.fromisoformat(re.sub(r"[ T]00:00(:00)?$", "", cell).replace("/", "-"))
+        return date(*_day_parts(re.sub(r"[ t]0?0:00(:00)?z?$", "", cell.lower())) or (0, 0, 0))
     except ValueError:
         raise ValueError("är inget entydigt datum; skriv ÅÅÅÅ-MM-DD") from None
+
+
+def clock_time(cell: object) -> object:
+    """To HH:MM. A spreadsheet may have made a fraction of a day, or a date with a time, of it."""
+    if not isinstance(cell, str):
+        return cell
+    text = re.sub(r"^(?:kl\.?\s*|[0-9]{4}-[0-9]{2}-[0-9]{2}[ t])", "", cell.lower())
+    if re.fullmatch(r"0[.,][0-9]{3,}", text):
+        hours, minutes = divmod(round(float(text.replace(",", ".")) * 1440), 60)
+    elif re.fullmatch(r"0[.,][0-9]{1,2}|[0-9]{1,2}[.,][0-9]", text):
+        raise ValueError("kan läsas på flera sätt; skriv klockslaget med kolon, som 05:20")
+    elif match := re.fullmatch(r"([0-9]{1,2})[:.,]?([0-5][0-9])(?:[:.]([0-5][0-9])(?:[.,][0-9]+)?)?\s*([ap]m)?", text):
+        hours, minutes = int(match[1]), int(match[2])
+        hours = hours % 12 + 12 * (match[4] == "pm") if match[4] else hours
+        hours, minutes = divmod(hours * 60 + minutes + (int(match[3] or 0) >= 30), 60)
+    else:
+        hours = minutes = 99
+    if hours >= 48:
+        raise ValueError("är inget klockslag; skriv till exempel 05:20")
+    return f"{hours % 24:02}:{minutes:02}"
 
 
 def _lower(cell: object) -> object:
@@ -80,3 +126,4 @@ Names = Annotated[tuple[str, ...], Split]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Day = Annotated[date, BeforeValidator(_day)]
 Parity = Annotated[Literal["odd", "even"], Lower]
+Time = Annotated[str, BeforeValidator(clock_time)]

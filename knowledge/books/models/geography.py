@@ -6,7 +6,8 @@ from knowledge.books.models.row import AtPlace, OnStretch, Row
 
 class Place(Row):
     """Every place, once. Other tables name a place exactly as `name` does. `aliases` are other names
-    that people may type; `kind` is Swedish text such as "station"."""
+    that people may type; `kind` is Swedish text such as "station". A book with one line needs no
+    `lines` table: the order here, with any `km`, is the line."""
 
     table = "places"
     key = ("name",)
@@ -15,6 +16,7 @@ class Place(Row):
     signature: str = ""
     kind: str = ""
     aliases: Names = ()
+    km: Km | None = None
 
 
 class LineStop(AtPlace):
@@ -30,7 +32,8 @@ class LineStop(AtPlace):
 
 
 class Distance(OnStretch):
-    """Distance from `start` to `end`. One direction is enough; where both are given they must agree."""
+    """Distance from `start` to `end`. One direction is enough; where both are given they must agree.
+    Without this table, distances follow from the km posts."""
 
     table = "distances"
     key = ("start", "end")

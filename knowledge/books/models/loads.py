@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from knowledge.books.models.cells import Count, CountOrDash, Kmh, Lower, Tonnes
 from knowledge.books.models.row import OnStretch, Row
+from knowledge.core.vehicles import WeightCase
 
 
 class EngineLoad(OnStretch):
@@ -34,7 +35,8 @@ class AxleLoad(OnStretch):
 
 class AxleLimit(Row):
     """The most axles in a train of a brake group, at speeds from the band below up to `speed_kmh`. A
-    dash means that the table has no figure. A row with a `condition` is a footnote to the one without."""
+    dash means that the table has no figure. A row with a `condition` is a footnote to the one without;
+    `when` lets the train check apply it."""
 
     table = "axle_limits"
     key = ("group", "speed_kmh", "condition")
@@ -44,6 +46,7 @@ class AxleLimit(Row):
     speed_kmh: Kmh
     max_axles: CountOrDash | None = None
     condition: str = ""
+    when: Annotated[Literal["no_screw_brakes", "no_screw_brakes_or_coaches"], Lower] | None = None
 
 
 class TrainSeries(Row):
@@ -55,3 +58,29 @@ class TrainSeries(Row):
     kind: str
     first: Count
     last: Count
+
+
+class WeightRule(Row):
+    """A standard load in tonnes per vehicle or axle, or the factor on a dead engine's tare. "Uncoupled" is
+    nedkopplat."""
+
+    table = "weight_rules"
+    key = ("case",)
+    value = "amount"
+
+    case: Annotated[WeightCase, Lower]
+    amount: Tonnes | None = None
+    per: Annotated[Literal["vehicle", "axle", "tare"], Lower]
+
+
+class TrainLimit(Row):
+    """A top speed for trains with a 1952 brake group: by that `group`, or by the wagons in them."""
+
+    table = "train_limits"
+    key = ("case", "group")
+    value = "kmh"
+
+    case: Annotated[Literal["group", "unmarked_goods_wagon", "international_mark"], Lower]
+    group: str = ""
+    kmh: Kmh | None = None
+    remark: str = ""

@@ -1,11 +1,10 @@
 """`book.toml`: what a book is, and the conventions that differ between books."""
 
-from datetime import date
-from typing import Final, Literal
+from typing import Annotated, Final, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
-from knowledge.books.models.cells import Kmh, Parity
+from knowledge.books.models.cells import Count, Day, Flag, Kmh, Parity, Tonnes
 
 FORMAT_VERSION: Final = 1
 
@@ -20,9 +19,12 @@ class Chart(_Section):
 
 
 class Brakes(_Section):
+    borrow: str = ""
     method: Literal["weight", "axles", "none"] = "none"
     charts: tuple[Chart, ...] = ()
     ascent_floor_kmh: Kmh | None = None
+    whole_axle_tare_t: Tonnes | None = None
+    whole_axle_load_divisor: Count | None = None
 
 
 class Scope(_Section):
@@ -30,7 +32,7 @@ class Scope(_Section):
     applies: str
     words: tuple[str, ...] = ()
     # A scope for a line stands in for the general wording there; one for a state adds to it.
-    overrides: bool = False
+    overrides: Flag = False
 
 
 class Examples(_Section):
@@ -46,10 +48,11 @@ class Manifest(_Section):
     short_title: str
     description: str = ""
     aliases: tuple[str, ...] = ()
-    valid_from: date | None = None
+    valid_from: Day | None = None
     default: bool = False
-    rulebook: bool = False
+    rulebook: Flag = False
     listed_direction: Parity = "odd"
+    double_heading: Annotated[Tonnes, Field(le=1)] | None = None
     brakes: Brakes = Brakes()
     scopes: tuple[Scope, ...] = ()
     examples: Examples = Examples()

@@ -32,9 +32,11 @@ class Row(BaseModel):
     @model_validator(mode="after")
     def _quality_is_explained(self) -> Self:
         if self.quality is not Quality.PRINTED and not self.note:
-            raise ValueError(f"en rad som är {self.quality} ska förklaras i kolumnen note")
+            raise ValueError(f"en rad som är {self.quality} ska förklaras i kolumnen Not (note)")
         if self.value and (getattr(self, self.value) is None) != (self.quality is Quality.UNREADABLE):
-            raise ValueError(f"{self.value} ska vara tom när quality är unreadable, och bara då")
+            raise ValueError(
+                "värdet ska vara ifyllt, utom när kvaliteten är oläsligt (unreadable); då ska det vara tomt"
+            )
         return self
 
     @classmethod
@@ -47,8 +49,8 @@ class Row(BaseModel):
         ]
 
     def place_names(self) -> tuple[str, ...]:
-        single = (getattr(self, column, "") for column in ("place", "start", "end"))
-        return (*filter(None, single), *getattr(self, "places", ()))
+        cells = vars(self)
+        return (*filter(None, map(cells.get, ("place", "start", "end"))), *cells.get("places", ()))
 
 
 class AtPlace(Row):

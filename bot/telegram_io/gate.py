@@ -1,0 +1,60 @@
+"""Telegram's sending limits, with the urgent first. The library's limiter has neither priority nor a chat's limit."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from typing import Final
+
+# More requests at once only slow the HTTP client down.
+SENDERS: Final = 8
+# A little under the limits, since requests do not arrive as evenly as they leave.
+_MARGIN: Final = 1.03
+_PRIVATE_GAP: Final = 1.0
+_GROUP_GAP: Final = 60 / 20
+
+
+class Gate:
+    def __init__(self, per_second: float) -> None:
+        self._gap = _MARGIN / per_second if per_second else 0.0
+        self._next = 0.0
+        self._free = SENDERS
+        self._waiting: dict[asyncio.Future[None], Callable[[], bool]] = {}
+        self._timer: asyncio.TimerHandle | None = None
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self._gap)
+
+    def chat_gap(self, chat_id: int) -> float:
+        """Groups have negative ids."""
+        return self.is_limited * _MARGIN * (_GROUP_GAP if chat_id < 0 else _PRIVATE_GAP)
+
+    def _admit(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        while self._waiting and self._free:
+            now = time.monotonic()
+            if now < self._next:
+                self._timer = asyncio.get_running_loop().call_later(self._next - now, self._admit)
+                return
+            turn = next((turn for turn, is_urgent in self._waiting.items() if is_urgent()), next(iter(self._waiting)))
+            del self._waiting[turn]
+            if not turn.done():
+                turn.set_result(None)
+                self._free -= 1
+                # A late timer is made up for, but never by a burst.
+                self._next = max(self._next, now - self._gap / 4) + self._gap
+
+    @asynccontextmanager
+    async def turn(self, is_urgent: Callable[[], bool]) -> AsyncIterator[None]:
+        """Urgency is asked anew each time, since an order may join a chat that is already waiting."""
+        turn: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._waiting[turn] = is_urgent
+        self._admit()
+        try:
+            await turn
+            yield
+        finally:
+            self._free += turn.done() and not turn.cancelled()
+            self._admit()

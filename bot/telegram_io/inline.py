@@ -1,0 +1,29 @@
+"""Inline mode: reference answers in any chat."""
+
+from typing import Final
+
+from telegram import InlineQueryResultArticle, InputTextMessageContent
+
+from bot.telegram_io.messages import split_text
+from handlers.conversation import Conversation
+from handlers.reply import Reply, Speaker, Status
+
+_MOST_RESULTS: Final = 8
+
+
+def _article(index: int, reply: Reply) -> InlineQueryResultArticle:
+    """An inline result is one message, so a longer reply is cut, and says so."""
+    ending = "\n".join(["\n… Svaret fortsätter. Fråga mig direkt för att se allt.", *reply.sources])
+    text = reply.text if len(split_text(reply.text)) == 1 else split_text(reply.text, 3500)[0] + ending[:590]
+    title, _, rest = text.partition("\n")
+    description = " ".join(rest.split())[:120] or None
+    return InlineQueryResultArticle(str(index), title[:100], InputTextMessageContent(text), description=description)
+
+
+async def articles(conversation: Conversation, speaker: Speaker, query: str) -> list[InlineQueryResultArticle]:
+    """The answer or, where the question is open, an answer to each way it could go on."""
+    replies = [await conversation.look_up(speaker, query or "hjälp")]
+    if not query or replies[0].status in (Status.ASK, Status.REFUSED):
+        others = [await conversation.look_up(speaker, choice) for choice in replies[0].choices[:_MOST_RESULTS]]
+        replies = replies * bool(query) + [reply for reply in others if reply.sources]
+    return [_article(index, reply) for index, reply in enumerate(replies)]

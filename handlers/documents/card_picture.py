@@ -1,0 +1,235 @@
+"""The route card as a picture for a phone: the route runs down the screen, and speed across it."""
+
+import textwrap
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import pairwise
+from typing import Final
+
+from handlers import wording
+from handlers.documents.card_facts import Card
+from handlers.documents.model import CHARACTER_WIDTH, Drawing, Label, Path, clipped, spread
+from handlers.questions.routes import title
+from handlers.questions.speed.lines import station_values
+from knowledge.books.gradients import slopes
+
+_WIDTH: Final = 540
+_MARGIN: Final = 14
+# Columns, left to right: places, the line with its gradients, the speed profile, the limits.
+_LINE_X: Final = 186
+_ZERO_X: Final = 204
+_TOP_X: Final = 372
+_NOTE_X: Final = 398
+_PLACE_GAP: Final = 31
+_NOTE_GAP: Final = 17
+# Telegram shrinks a picture taller than this many points.
+_TALLEST: Final = 2400
+_MOST_LABELS: Final = 70
+_STATION_KM: Final = Decimal("0.25")
+_INK, _GREY, _BLUE, _PALE, _RED, _GRID = "#111111", "#555555", "#1b4f91", "#d6e4f5", "#b3261e", "#c8c8c8"
+_STEEPNESS: Final = ((5, "#cfe3c4"), (10, "#f2d27a"), (1000, "#d9822b"))
+
+
+@dataclass(frozen=True)
+class _Limit:
+    start: Decimal
+    end: Decimal
+    kmh: int | None
+    text: str
+    colour: str
+
+
+def _between(card: Card, places: tuple[str, ...]) -> tuple[Decimal, Decimal]:
+    """An end that cannot be placed moves out to the next place that can."""
+    order = card.route.places
+    indexes = sorted(order.index(place) for place in places if place in order)
+    first = next(place for place in reversed(order[: indexes[0] + 1]) if place in card.where.at)
+    last = next(place for place in order[indexes[-1] :] if place in card.where.at)
+    return card.where.at[first], card.where.at[last]
+
+
+def _limits(card: Card) -> tuple[list[_Limit], list[_Limit], list[str]]:
+    """The bands, the local limits below them, and what cannot be placed."""
+    words = {0: "får inte gå", None: "okänt"}
+    bands = [
+        _Limit(
+            *_between(card, band.route.places),
+            band.kmh,
+            words.get(band.kmh) or f"{band.kmh} km/h",
+            _BLUE if band.kmh else _RED,
+        )
+        for band in card.bands
+    ]
+
+    def binds(start: Decimal, end: Decimal, kmh: int | None) -> bool:
+        return any(
+            band.start <= end and band.end >= start and (kmh or 0) < (999 if band.kmh is None else band.kmh)
+            for band in bands
+        )
+
+    local, unplaced = [], []
+    for hit in card.restrictions:
+        row, extent = hit.row, card.extent(hit)
+        if extent is None or row.start_km is None:
+            unplaced.append(
+                f"{row.kmh or 'okänd hastighet'} {'—'.join(row.place_names())}{wording.bracketed(row.reason)}"
+            )
+        elif binds(*extent, row.kmh):
+            first = row.start_km if card.book.network.km_rises(hit.step) else row.end_km or row.start_km
+            local.append(_Limit(*extent, row.kmh, f"{row.kmh or '?'} km {wording.km_post(first)}", _RED))
+    for station in card.stations:
+        kmh, at = min(station_values(station), default=None), card.where.at.get(station.place)
+        if at is None and binds(*_between(card, (station.place,)), kmh):
+            unplaced.append(f"{kmh or 'okänd hastighet'} {station.place}")
+        elif at is not None and binds(at, at, kmh):
+            extent = max(at - _STATION_KM, Decimal(0)), min(at + _STATION_KM, card.where.length)
+            local.append(_Limit(*extent, kmh, f"{kmh or '?'} {station.place}", _RED))
+    local += [_Limit(*_between(card, o.route.places), o.kmh, f"{o.kmh} {o.label}", _RED) for o in card.orders]
+    return bands, list({limit.text: limit for limit in local}.values()), unplaced
+
+
+def _wrapped(text: str, y: float, size: float, colour: str, *, bold: bool = False) -> list[Label]:
+    lines = textwrap.wrap(text, int((_WIDTH - 2 * _MARGIN) / (size * CHARACTER_WIDTH)))
+    return [
+        Label(x=_MARGIN, y=y + i * size * 1.3, text=line, size=size, colour=colour, bold=bold)
+        for i, line in enumerate(lines)
+    ]
+
+
+class _Picture:
+    def __init__(self, card: Card) -> None:
+        self.card = card
+        self.bands, self.local, self.unplaced = _limits(card)
+        self.paths: list[Path] = []
+        length = "" if card.where.gaps else f", {wording.kilometres(card.where.length)}"
+        self.labels = _wrapped(title(card.route), 26, 22, _INK, bold=True)
+        self.labels += _wrapped(card.subtitle + length, self.labels[-1].y + 27, 14, _GREY)
+        self.top = self.labels[-1].y + 52
+        placed = [place for place in card.route.places if place in card.where.at]
+        every = -(-len(placed) // _MOST_LABELS)
+        self.places = list(dict.fromkeys([*placed[::every], placed[-1]]))
+        changes = [band for index, band in enumerate(self.bands) if not index or band.kmh != self.bands[index - 1].kmh]
+        self.notes = sorted([*changes, *self.local], key=lambda limit: limit.start)
+        if len(self.notes) > 2 * _MOST_LABELS:
+            self.notes = changes[: 2 * _MOST_LABELS]
+        self.height = min(max(len(self.places) * _PLACE_GAP * 1.08, len(self.notes) * _NOTE_GAP * 1.1, 380), _TALLEST)
+        self.fastest = -(-max((limit.kmh or 0 for limit in self.bands + self.local), default=0) // 20) * 20 or 60
+
+    def y(self, km: Decimal) -> float:
+        return self.top + self.height * float(km / self.card.where.length)
+
+    def x(self, kmh: int) -> float:
+        return _ZERO_X + (_TOP_X - _ZERO_X) * kmh / self.fastest
+
+    def draw_profile(self) -> None:
+        limits = self.bands + self.local
+        points = [(self.x(0), self.top)]
+        for start, end in pairwise(sorted({edge for limit in limits for edge in (limit.start, limit.end)})):
+            here = [limit.kmh for limit in limits if limit.start <= start and limit.end >= end]
+            kmh = min((kmh or 0 for kmh in here), default=0)
+            points += [(self.x(kmh), self.y(start)), (self.x(kmh), self.y(end))]
+        points.append((self.x(0), self.top + self.height))
+        self.paths.append(Path(points=points, width=0, fill=_PALE))
+        for kmh in range(0, self.fastest + 1, 20 if self.fastest <= 120 else 40 if self.fastest <= 240 else 100):
+            self.paths.append(
+                Path(
+                    points=[(self.x(kmh), self.top - 8), (self.x(kmh), self.top + self.height)], colour=_GRID, width=0.6
+                )
+            )
+            self.labels.append(
+                Label(x=self.x(kmh) - 3.6 * len(str(kmh)), y=self.top - 22, text=str(kmh), size=12, colour=_GREY)
+            )
+        self.labels.append(Label(x=_NOTE_X, y=self.top - 22, text="km/h", size=12, colour=_GREY))
+        self.paths.append(Path(points=points[1:-1], colour=_BLUE, width=1.8))
+
+    def draw_line(self) -> dict[str, str]:
+        """Returns each section's gradients, by the place where it begins."""
+        texts = {}
+        for slope in slopes(self.card.book, self.card.route):
+            if slope.route is None or not slope.rows:
+                continue
+            down, up = (
+                "?" if v is None else wording.number(v) for v in (slope.descent_permille, slope.ascent_permille)
+            )
+            texts[slope.route.start] = f"↘{down} ↗{up}"
+            descent = slope.descent_permille
+            colour = _GRID if descent is None else next(colour for most, colour in _STEEPNESS if descent <= most)
+            self.paths.append(
+                Path(
+                    points=[(_LINE_X, self.y(km)) for km in _between(self.card, slope.route.places)],
+                    colour=colour,
+                    width=10,
+                )
+            )
+        self.paths.append(Path(points=[(_LINE_X, self.top), (_LINE_X, self.top + self.height)], width=1.2))
+        for gap in self.card.where.gaps:
+            self.paths.append(
+                Path(
+                    points=[(_LINE_X, self.y(km)) for km in _between(self.card, gap.places)],
+                    colour="#ffffff",
+                    width=11,
+                    dashed=True,
+                )
+            )
+        return texts
+
+    def draw_places(self, gradients: dict[str, str]) -> None:
+        wanted = [self.y(self.card.where.at[place]) for place in self.places]
+        for place, at, y in zip(
+            self.places, wanted, spread(wanted, _PLACE_GAP, self.top, self.top + self.height), strict=True
+        ):
+            km = self.card.km_post(place)
+            detail = " ".join(
+                filter(
+                    None,
+                    (
+                        self.card.times.get(place) or (None if km is None else wording.number(round(km, 1))),
+                        gradients.get(place),
+                    ),
+                )
+            )
+            signature = self.card.book.places[place].signature
+            name = place if len(place) <= 18 or not signature else signature
+            self.labels.append(Label(x=_MARGIN, y=y, text=clipped(name, 18), size=13, bold=True))
+            self.labels += [Label(x=_MARGIN, y=y + 14, text=clipped(detail, 22), size=11, colour=_GREY)] * bool(detail)
+            self.paths.append(Path(points=[(160, y), (_LINE_X - 8, at), (_LINE_X + 8, at)], colour=_GREY, width=0.9))
+
+    def draw_notes(self) -> None:
+        wanted = [self.y(limit.start) for limit in self.notes]
+        for limit, at, y in zip(
+            self.notes, wanted, spread(wanted, _NOTE_GAP, self.top, self.top + self.height), strict=True
+        ):
+            leader = [(self.x(limit.kmh or 0), at), (_TOP_X + 4, at), (_NOTE_X - 3, y)]
+            self.paths.append(Path(points=leader, colour=limit.colour, width=0.5))
+            self.labels.append(
+                Label(
+                    x=_NOTE_X, y=y, text=clipped(limit.text, 18), size=12, colour=limit.colour, bold=limit in self.bands
+                )
+            )
+
+    def draw_footer(self) -> float:
+        card = self.card
+        missing = [place for place in card.route.places if place not in self.places]
+        lines = [
+            self.unplaced and f"Utan känt läge, km/h: {'; '.join(self.unplaced)}.",
+            card.where.gaps and f"Okänt avstånd, inte skalenligt: {', '.join(map(title, card.where.gaps))}.",
+            missing and f"Inte utritade: {', '.join(missing)}.",
+            f"Under namnen: {'tid' if card.times else 'ungefärligt km'}, och största lutning ↘ och stigning ↗ i "
+            f"‰ därefter.",
+            f"{card.book.manifest.short_title}. Villkor och osäkra värden står i PDF-kortet.",
+        ]
+        y = self.top + self.height + 22
+        for index, line in enumerate(lines):
+            if line and isinstance(line, str):
+                self.labels += _wrapped(clipped(line, 600), y + 18, 11, _GREY if index else _RED)
+                y = self.labels[-1].y
+        return y + 18
+
+
+def picture(card: Card) -> Drawing:
+    drawn = _Picture(card)
+    drawn.draw_profile()
+    drawn.draw_places(drawn.draw_line())
+    drawn.draw_notes()
+    height = drawn.draw_footer()
+    return Drawing(width=_WIDTH, height=height, paths=drawn.paths, labels=drawn.labels)

@@ -1,0 +1,156 @@
+"""The day's runs as a time–distance graph, with the timetable's beside them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Final
+
+from handlers import wording
+from handlers.documents.model import Drawing, Label, Path, clipped, spread
+from knowledge.books.book import Book
+from knowledge.books.positions import positions
+from knowledge.books.timetable import DAY_MINUTES, clock, difference, minutes, timetable
+from knowledge.core.network import Route
+from knowledge.operations.register import Entry
+
+_WIDTH, _HEIGHT, _LEFT, _TOP = 745.0, 400.0, 110.0, 26.0
+_MOST_GRAPHS: Final = 6
+_MOST_PLACES: Final = 38
+_TICKS: Final = (1, 2, 5, 10, 15, 30, 60, 120, 240, 720, 1440)
+
+
+@dataclass(frozen=True)
+class Move:
+    train: str
+    start: str
+    end: str
+    # Minutes on the graph's own time axis.
+    left: float
+    arrived: float
+    planned: bool = False
+
+
+class Axis:
+    """Meet time where the day has it. Otherwise elapsed time, which stays straight across a change to summer time."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self.by_meet = any(entry.meet_time for entry in entries)
+        self._first = entries[0].at.replace(second=0)
+        local = wording.local(self._first)
+        self._origin = local.hour * 60 + local.minute
+        self._last: int | None = None
+
+    def read(self, entry: Entry) -> float | None:
+        if not self.by_meet:
+            return self._origin + (entry.at - self._first).total_seconds() / 60
+        if entry.meet_time:
+            minute = minutes(entry.meet_time)
+            self._last = minute if self._last is None else self._last + difference(minute, self._last)
+            return self._last
+        return None
+
+    def label(self, minute: float) -> str:
+        at: datetime = self._first + timedelta(minutes=minute - self._origin)
+        return clock(minute) if self.by_meet else f"{wording.local(at):%H:%M}"
+
+
+def actual_moves(entries: Sequence[Entry], axis: Axis) -> list[Move]:
+    """Each ut with its in. A recalled report is left out."""
+    left: dict[tuple[str, str, str], float] = {}
+    moves: list[Move] = []
+    for entry in entries:
+        key, minute = (entry.train, entry.start, entry.end), axis.read(entry)
+        if entry.kind == "out" and minute is not None:
+            left[key] = minute
+        elif entry.kind == "undo_out":
+            left.pop(key, None)
+        elif entry.kind == "in" and key in left and minute is not None:
+            moves.append(Move(*key, left.pop(key), minute))
+        elif entry.kind == "undo_in" and (undone := [m for m in moves if (m.train, m.start, m.end) == key]):
+            moves.remove(undone[-1])
+            left[key] = undone[-1].left
+    return moves
+
+
+def _planned_moves(book: Book, first: float, last: float) -> list[Move]:
+    """The timetable's moves within the hours worked, or close to them."""
+    moves = []
+    for train, run in book.derived(timetable).runs.items():
+        for a, b in pairwise(run):
+            for shift in range((int(first) // DAY_MINUTES - 1) * DAY_MINUTES, int(last) + DAY_MINUTES, DAY_MINUTES):
+                if first - 30 <= b.arrival + shift and a.departure + shift <= last + 30:
+                    moves.append(
+                        Move(str(train), a.call.place, b.call.place, a.departure + shift, b.arrival + shift, True)
+                    )
+    return moves
+
+
+def _farthest(book: Book, start: str, among: Sequence[str]) -> Route:
+    return max(filter(None, (book.network.route(start, end) for end in among)), key=lambda route: len(route.steps))
+
+
+def by_route(book: Book, moves: Sequence[Move]) -> Iterator[tuple[Route, list[Move]]]:
+    """The longest route among the moves takes those on it; the rest get routes of their own."""
+    left = [move for move in moves if move.start != move.end and book.network.route(move.start, move.end)]
+    for _ in range(_MOST_GRAPHS):
+        if not left:
+            return
+        ends = list(dict.fromkeys(place for move in left for place in (move.start, move.end)))[:60]
+
+        route = _farthest(book, _farthest(book, left[0].start, ends).end, ends)
+        if not any({move.start, move.end} <= set(route.places) for move in left):
+            route = _farthest(book, left[0].start, [left[0].end])
+        taken = [move for move in left if {move.start, move.end} <= set(route.places)]
+        left = [move for move in left if not {move.start, move.end} <= set(route.places)]
+        yield (route if route.steps[0].as_listed else book.network.route(route.end, route.start) or route), taken
+
+
+def heights(book: Book, route: Route) -> dict[str, float]:
+    """Km along the route. A place with no known position lies midway between its neighbours."""
+    at = {place: float(km) for place, km in positions(book, route).at.items()}
+    for index, place in enumerate(route.places):
+        if place not in at:
+            at[place] = (at[route.places[index - 1]] + next(at[p] for p in route.places[index:] if p in at)) / 2
+    return at
+
+
+def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
+    km = heights(book, route)
+    first, last = min(move.left for move in moves), max(move.arrived for move in moves)
+    tick = next((tick for tick in _TICKS if (last - first) / tick <= 12), _TICKS[-1])
+    first, last = first // tick * tick, (last // tick + 1) * tick
+
+    def point(minute: float, place: str) -> tuple[float, float]:
+        return _LEFT + (_WIDTH - _LEFT - 24) * (minute - first) / (last - first), _TOP + (_HEIGHT - _TOP - 14) * km[
+            place
+        ] / km[route.end]
+
+    paths, labels = [], []
+    for minute in range(int(first), int(last) + 1, tick):
+        paths.append(Path(points=[point(minute, route.start), point(minute, route.end)], colour="#d0d0d0", width=0.5))
+        labels.append(Label(x=point(minute, route.start)[0] - 12, y=6, text=axis.label(minute), size=8))
+    places = [place for place in route.places if any(place in (move.start, move.end) for move in moves)]
+    places = places[:: -(-len(places) // _MOST_PLACES)]
+    for place, y in zip(places, spread([point(first, p)[1] for p in places], 9.5, _TOP, _HEIGHT - 8), strict=True):
+        paths.append(
+            Path(points=[(_LEFT - 10, y), point(first, place), point(last, place)], colour="#909090", width=0.5)
+        )
+        labels.append(Label(x=0, y=y, text=clipped(place, 20), size=8))
+    named: set[tuple[str, bool]] = set()
+    for move in sorted(moves, key=lambda move: (move.planned, move.left)):
+        ends = [point(move.left, move.start), point(move.arrived, move.end)]
+        colour = "#777777" if move.planned else "#b3261e"
+        paths.append(Path(points=ends, colour=colour, width=0.7 if move.planned else 1.5, dashed=move.planned))
+        x, y = min((ends[0][0] + ends[1][0]) / 2 + 4, _WIDTH - 30), (ends[0][1] + ends[1][1]) / 2
+        if (move.train, move.planned) not in named and all(abs(x - o.x) > 30 or abs(y - o.y) > 9 for o in labels):
+            named.add((move.train, move.planned))
+            labels.append(Label(x=x, y=y, text=move.train, size=8, colour=colour, bold=not move.planned))
+    return Drawing(width=_WIDTH, height=_HEIGHT, paths=paths, labels=labels)
+
+
+def graphs(book: Book, actual: list[Move], axis: Axis) -> list[tuple[Route, Drawing]]:
+    if not actual:
+        return []
+    planned = _planned_moves(book, min(move.left for move in actual), max(move.arrived for move in actual))
+    return [(route, _draw(book, route, moves, axis)) for route, moves in by_route(book, actual + planned)]

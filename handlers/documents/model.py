@@ -1,0 +1,92 @@
+"""A document as data, so that it can wait in the outbox and be drawn where it holds nobody up."""
+
+import re
+from typing import Final, Literal
+
+from pydantic import BaseModel
+
+from knowledge.books.search import fold
+
+# Drawings are set in a monospaced font, so a label's width is known without drawing it.
+CHARACTER_WIDTH: Final = 0.602
+
+
+class Label(BaseModel):
+    """`x` is its left edge and `y` its middle."""
+
+    x: float
+    y: float
+    text: str
+    size: float
+    colour: str = "#111111"
+    bold: bool = False
+
+    @property
+    def width(self) -> float:
+        return len(self.text) * self.size * CHARACTER_WIDTH
+
+
+class Path(BaseModel):
+    points: list[tuple[float, float]]
+    colour: str = "#111111"
+    width: float = 1
+    dashed: bool = False
+    fill: str | None = None
+
+
+class Drawing(BaseModel):
+    kind: Literal["drawing"] = "drawing"
+    heading: str = ""
+    width: float
+    height: float
+    paths: list[Path] = []
+    labels: list[Label] = []
+
+
+class Paragraph(BaseModel):
+    kind: Literal["paragraph"] = "paragraph"
+    heading: str = ""
+    text: str = ""
+
+
+class Table(BaseModel):
+    kind: Literal["table"] = "table"
+    # In a spreadsheet, the sheet's name.
+    heading: str
+    columns: list[str]
+    rows: list[list[str | int | float]]
+    # The column that takes the spare width, and the rows set in bold.
+    wide: int = -1
+    bold: list[int] = []
+    # In a spreadsheet: a line above the headings, and (title, [(minutes, km)]) series for a time–distance chart.
+    about: str = ""
+    series: list[tuple[str, list[tuple[float, float]]]] = []
+
+
+class Document(BaseModel):
+    name: str
+    format: Literal["png", "pdf", "xlsx"]
+    title: str = ""
+    landscape: bool = False
+    blocks: list[Paragraph | Table | Drawing]
+
+    @property
+    def filename(self) -> str:
+        return f"{re.sub(r'[^a-z0-9]+', '-', fold(self.name)).strip('-')[:80]}.{self.format}"
+
+
+def spread(wanted: list[float], gap: float, top: float, bottom: float) -> list[float]:
+    """Rising positions at least `gap` apart, each group centred on where its members want to be."""
+    groups: list[tuple[float, int]] = []
+    for position in wanted:
+        total, size = position, 1
+        while groups and groups[-1][0] / groups[-1][1] + groups[-1][1] * gap > total / size:
+            before, count = groups.pop()
+            total, size = before + total - size * count * gap, count + size
+        groups.append((total, size))
+    placed = [total / size + index * gap for total, size in groups for index in range(size)]
+    return [min(max(y, top + index * gap), bottom - (len(placed) - 1 - index) * gap) for index, y in enumerate(placed)]
+
+
+def clipped(text: str, characters: int) -> str:
+    return text if len(text) <= characters else f"{text[: characters - 1]}…"

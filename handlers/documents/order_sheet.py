@@ -1,0 +1,22 @@
+"""An order to print."""
+
+from handlers import wording
+from handlers.documents.model import Document, Paragraph, Table
+from handlers.shift.delivering import S6_FORMS, label
+from knowledge.operations.orders import Order
+
+
+def order_document(order: Order, progress: list[str], book_title: str) -> Document:
+    title, *lines = order.content.text.replace("\n    ", "\0").split("\n")
+    rows: list[list[str | int | float]] = [
+        [part.replace("\0", "\n") for part in line.partition(": ")[::2]] for line in lines
+    ]
+    rows += [["Utfärdad", wording.moment(order.issued_at)], ["Av", order.issuer.name + wording.bracketed(order.post)]]
+    receipts = "\n".join([*progress, "", "Kvitteras: ____________________________   kl. ________"])
+    blocks: list[Paragraph | Table] = [
+        Paragraph(text=f"GÄLLER INTE: se order {order.cancelled_by}." if order.cancelled_by else ""),
+        Table(heading=title, columns=["Order", label(order)], rows=rows),
+        Paragraph(heading="S6 Kvitto" if order.content.form in S6_FORMS else "Kvittens", text=receipts),
+        Paragraph(text=f"{book_title}. Ingen giltighet för verklig trafik."),
+    ]
+    return Document(name=label(order), format="pdf", title=label(order), blocks=list(blocks))

@@ -1,0 +1,87 @@
+"""The day's register and orders, as a PDF and as a spreadsheet."""
+
+from collections.abc import Sequence
+
+from handlers import wording
+from handlers.documents.graph import Axis, Move, actual_moves, by_route, graphs, heights
+from handlers.documents.model import Document, Drawing, Paragraph, Table
+from handlers.questions.routes import title
+from handlers.shift.delivering import order_text
+from knowledge.books.book import Book
+from knowledge.books.models.timetable import Call
+from knowledge.operations.orders import Order
+from knowledge.operations.railways import Day
+from knowledge.operations.register import Entry
+
+_MOST_SERIES = 200
+
+
+def _register(entries: Sequence[Entry]) -> Table:
+    by_meet = any(entry.meet_time for entry in entries)
+    rows: list[list[str | int | float]] = [
+        [
+            entry.number,
+            f"{wording.local(entry.at):%Y-%m-%d %H:%M:%S %Z}",
+            *[entry.meet_time or ""] * by_meet,
+            entry.post,
+            entry.name[:30],
+            entry.train,
+            entry.text,
+        ]
+        for entry in entries
+    ]
+    columns = ["Nr", "Tid", *["Träffklocka"] * by_meet, "Post", "Av", "Tåg", "Anteckning"]
+    return Table(
+        heading="Tågföljdsbok", columns=columns, rows=rows, bold=[i for i, e in enumerate(entries) if e.deviation]
+    )
+
+
+def _orders(issued: Sequence[tuple[Order, list[str]]]) -> Table:
+    rows: list[list[str | int | float]] = [
+        [order.number, order_text(order), "\n".join(progress)] for order, progress in issued
+    ]
+    return Table(heading="Order", columns=["Nr", "Lydelse", "Kvittenser"], rows=rows, wide=1)
+
+
+def _chart_tables(book: Book, moves: list[Move], axis: Axis) -> list[Table]:
+    tables = []
+    for number, (route, on_route) in enumerate(by_route(book, moves), start=1):
+        km = heights(book, route)
+        runs: dict[str, list[tuple[float, str]]] = {}
+        for move in on_route:
+            runs.setdefault(move.train, []).extend([(move.left, move.start), (move.arrived, move.end)])
+        runs = dict(list(runs.items())[:_MOST_SERIES])
+        rows: list[list[str | int | float]] = [
+            [train, place, axis.label(minute), round(minute / 60, 3), km[place]]
+            for train, run in runs.items()
+            for minute, place in run
+        ]
+        series = [(train, [(minute / 60, km[place]) for minute, place in run]) for train, run in runs.items()]
+        tables.append(
+            Table(
+                heading=f"Graf {number} {title(route)}",
+                columns=["Tåg", "Plats", "Tid", "Timme", "Km"],
+                rows=rows,
+                series=series,
+            )
+        )
+    return tables
+
+
+def register_documents(
+    book: Book, day: Day, entries: Sequence[Entry], issued: Sequence[tuple[Order, list[str]]]
+) -> tuple[Document, ...]:
+    tables = [_register(entries), _orders(issued)]
+    pages: list[Paragraph | Table | Drawing] = list(tables)
+    if entries:
+        axis = Axis(entries)
+        moves = actual_moves(entries, axis)
+        legend = " (heldraget: verklig gång; streckat: tidtabell)" * bool(book.rows(Call))
+        for route, drawing in graphs(book, moves, axis):
+            pages.append(drawing.model_copy(update={"heading": f"{title(route)}{legend}"}))
+        tables += _chart_tables(book, moves, axis)
+    name = f"Tågföljdsbok {day.date}"
+    return (
+        Document(name=name, format="pdf", title=f"{name}, {book.manifest.short_title}", landscape=True, blocks=pages),
+        Document(name=name, format="xlsx", blocks=list(tables)),
+    )

@@ -1,0 +1,74 @@
+"""A form that ends in a numbered order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from handlers.forms.fields import PlaceField, StretchField, TrainField
+from handlers.forms.form import Answers, Form
+from handlers.questions.routes import route_between
+from handlers.reply import Refused, Reply
+from handlers.shift.issuing import ask_consent, issue
+from handlers.shift.shift import Shift
+from handlers.subject import Desk
+from knowledge.books.book import Book
+from knowledge.operations import railways
+from knowledge.operations.orders import Content
+from knowledge.operations.people import Role
+
+TRAFFIC_STAFF = (Role.DISPATCHER, Role.CONTROLLER)
+
+
+async def shift_on(desk: Desk, book: Book) -> Shift:
+    """A post gives authority on its own railway only."""
+    shift = await Shift.open(desk, book)
+    if shift.post is None and await railways.posts(desk.db, user_id=desk.speaker.user_id):
+        raise Refused(f"Din post gäller inte {book.manifest.short_title}. Välj platser på din egen järnväg.")
+    return shift
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrderForm(Form):
+    confirmed = True
+
+    issuers: Callable[[Answers], tuple[Role, ...]] = lambda _: TRAFFIC_STAFF
+    # Why the tågledare must consent, if so.
+    consent: Callable[[Book, Answers], str | None] = lambda *_: None
+    # It takes the track, so that no klart can be given there.
+    blocks: bool = False
+    # A fixed working phrase, set above the fields.
+    phrase: Callable[[Answers], str] = lambda _: ""
+    # The train fields whose crews get it.
+    addressed: Callable[[Answers], tuple[str, ...]] = lambda _: ("train",)
+
+    def body(self, book: Book, answers: Answers) -> str:
+        complete = all(field.name in answers for field in self.asked(answers))
+        replaces = f"Ersätter: order {answers['_replaces']}" if answers.get("_replaces") else ""
+        phrase = self.phrase(answers) if complete else ""
+        return "\n".join(filter(None, (phrase and f"Lydelse: {phrase}", super().body(book, answers), replaces)))
+
+    def content(self, book: Book, answers: Answers) -> Content:
+        fields = [field for field in self.asked(answers) if answers.get(field.name) is not None]
+        trains = [answers[f.name] for f in fields if isinstance(f, TrainField) and f.name in self.addressed(answers)]
+        ends = [answers[field.name] for field in fields if isinstance(field, PlaceField)]
+        ends += [place for field in fields if isinstance(field, StretchField) for place in answers[field.name]]
+        places = route_between([ends[0], ends[-1]], book).places if len(set(ends)) > 1 else tuple(ends[:1])
+        for_date = date.fromisoformat(answers["day"]) if answers.get("day") else None
+        kept = {field.name: answers[field.name] for field in self.asked(answers)} | {
+            k: v for k, v in answers.items() if k[0] == "_"
+        }
+        text = f"{self.title}\n{self.body(book, answers)}"
+        return Content(self.name, kept, text, tuple(trains), places, answers.get("_replaces"), for_date)
+
+    async def permit(self, desk: Desk) -> Book:
+        shift = await Shift.open(desk)
+        shift.require(*self.issuers({}), admin=True)
+        return shift.book
+
+    async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
+        shift = await shift_on(desk, book)
+        post = shift.require(*self.issuers(answers), admin=True)
+        content = self.content(book, answers)
+        if (reason := self.consent(book, answers)) and not (post and post.role is Role.CONTROLLER):
+            return await ask_consent(shift, content, reason)
+        return await issue(shift, content, blocks=self.blocks)

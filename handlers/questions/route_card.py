@@ -1,0 +1,75 @@
+"""The route card: a picture for the phone, and a PDF to print."""
+
+from dataclasses import replace
+
+from handlers import wording
+from handlers.citing import cited
+from handlers.documents.card_facts import gather
+from handlers.documents.card_picture import picture
+from handlers.documents.card_sheet import sheet
+from handlers.documents.model import Document
+from handlers.language.question import Part, Question
+from handlers.language.slots import Slot
+from handlers.questions.routes import route_of, title, turned
+from handlers.questions.timetable import planned_ends, planned_times
+from handlers.questions.train_check import assessed
+from handlers.reply import Reply
+from handlers.shift.speed_orders import speed_orders
+from handlers.subject import Desk, Missing, Subject
+from handlers.trains.assessment import Assessment
+from handlers.trains.train import remembered
+from knowledge.books.book import Book
+from knowledge.books.models.geography import Distance
+
+
+async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment | None:
+    """The remembered train, unless the question names another engine, train or book."""
+    train = await remembered(desk)
+    if train is None or train.book_id != book.id or (question.engine and train.engines not in ((), question.engines)):
+        return None
+    if question.train and train.numbers.get(Slot.TRAIN, question.train) != question.train:
+        return None
+    changes = {"places": question.places, "engines": train.engines or question.engines}
+    try:
+        return await assessed(train.but(numbers=train.numbers | question.numbers, **changes), book, desk)
+    except Missing:
+        return None
+
+
+async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
+    if not question.places and (ends := planned_ends(book, question.train)):
+        question = question.but(places=ends)
+    if not question.places and (train := await remembered(desk)) and train.places:
+        question, book = question.but(places=train.places, book_id=train.book_id), desk.shelf.books[train.book_id]
+    route = route_of(question, book)
+    found = await _with_train(question, book, desk)
+    orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
+    card = gather(book, route, question.engine, found, orders, planned_times(book, question.train))
+    blocks, rows = sheet(card)
+    name = f"Linjekort {title(route)}"
+    documents = (
+        Document(name=name, format="png", blocks=[picture(card)]),
+        Document(name=name, format="pdf", title=name, blocks=list(blocks)),
+    )
+    lines = [name, wording.sentence(card.subtitle)]
+    lines += ["Hastigheterna gäller ditt sparade tåg."] * bool(found)
+    lines += [f"Får inte gå {title(band.route)}." for band in card.bands if band.kmh == 0][:3]
+    lines += [f"{order.label}: högst {wording.kmh(order.kmh)} {title(order.route)}." for order in orders]
+    data = {"distance_km": wording.plain(card.where.length)} if route.end in card.where.measured else {}
+    reply = cited(book, lines, rows, data=data, choices=[turned(question)])
+    return replace(reply, documents=documents), question
+
+
+ENTRIES = (
+    Subject(
+        name="linjekort",
+        summary="hastighetsprofil som bild, och linjen i körordning som PDF",
+        words="linjebok, körkort, ruttkort, hastighetsprofil, linjeprofil",
+        examples=("linjekort {stretch} lok {engine}",),
+        tables=(Distance,),
+        act=_act,
+        takes=(Part.PLACES, Part.ENGINE, Slot.TRAIN),
+        covers=("hastighet",),
+        harmless="pdf, bild, rita, skriv",
+    ),
+)

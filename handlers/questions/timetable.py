@@ -1,0 +1,206 @@
+"""The timetable in use: a train's run, the coming trains, delays, and the meet clock."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+
+from handlers import wording
+from handlers.questions.members import require_admin
+from handlers.reply import Refused, Reply, Status
+from handlers.shift.line_state import next_steps
+from handlers.shift.names import place_in
+from handlers.shift.shift import Shift
+from handlers.subject import Command, Desk, pattern
+from knowledge.books.book import Book
+from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.timetable import DAY_MINUTES, Stop, clock, difference, meets, timetable
+from knowledge.core.traffic import State
+from knowledge.operations import railways, register
+from knowledge.operations.railways import MeetClock
+
+_COMING = 6
+# A train that has not been reported stays among the coming ones for this long.
+_LATE_MINUTES = 60
+
+
+def run_of(book: Book, train: str | int | None) -> list[Stop]:
+    return book.derived(timetable).runs.get(int(train), []) if str(train).isdigit() and train else []
+
+
+def _times(stop: Stop) -> str:
+    return clock(stop.arrival) if stop.arrival == stop.departure else f"{clock(stop.arrival)}–{clock(stop.departure)}"
+
+
+def planned_times(book: Book, train: int | None) -> dict[str, str]:
+    times: dict[str, str] = {}
+    for stop in run_of(book, train):
+        times.setdefault(stop.call.place, _times(stop))
+    return times
+
+
+def planned_ends(book: Book, train: int | None) -> tuple[str, ...]:
+    """From the start to the end or, for a train that turns back, to where it turns."""
+    places = [stop.call.place for stop in run_of(book, train)]
+    outward = next((index for index, place in enumerate(places) if place in places[: max(index - 1, 0)]), len(places))
+    return (places[0], places[outward - 1]) if len(set(places)) > 1 else ()
+
+
+def planned_neighbour(book: Book, train: str, station: str, held: Collection[str], *, arriving: bool) -> list[str]:
+    places = [stop.call.place for stop in run_of(book, train)][:: -1 if arriving else 1]
+    after = [places[index + 1 :] for index, place in enumerate(places) if place == station]
+    return [found for rest in after if (found := next((place for place in rest if place in held), None))]
+
+
+def _details(book: Book, stop: Stop) -> str:
+    met = wording.all_of(str(other.call.train) for other in meets(book, stop))
+    parts = (stop.call.track and f"spår {stop.call.track}", met and f"möter {met}", stop.call.remark)
+    return "".join(f", {part}" for part in parts if part)
+
+
+def run_lines(book: Book, train: int) -> list[str]:
+    stops = run_of(book, train)
+    about = [text for row in book.derived(_planned).get(train, ()) for text in (row.name, row.remark) if text]
+    return [*about, *(f"• {_times(stop)} {stop.call.place}{_details(book, stop)}" for stop in stops)]
+
+
+def _planned(book: Book) -> dict[int, list[PlannedTrain]]:
+    return {row.train: [row] for row in book.rows(PlannedTrain)}
+
+
+def _lateness(minutes: int) -> str:
+    return "i tid" if not minutes else f"{abs(minutes)} min {'sent' if minutes > 0 else 'tidigt'}"
+
+
+def delay(shift: Shift, train: str, station: str, *, arriving: bool) -> list[str]:
+    planned = [s.arrival if arriving else s.departure for s in run_of(shift.book, train) if s.call.place == station]
+    if not planned:
+        return []
+    nearest = min(planned, key=lambda minute: abs(difference(shift.minute, minute)))
+    return [
+        f"{wording.sentence(_lateness(difference(shift.minute, nearest)))[:-1]}; tidtabellen säger {clock(nearest)}."
+    ]
+
+
+async def coming(shift: Shift, place: str) -> list[tuple[Stop, str]]:
+    """The next trains that have not yet been reported past the place, each with its last known delay."""
+    stops = shift.book.derived(timetable).at.get(place, [])
+    found = []
+    for stop in sorted(stops, key=lambda stop: (stop.departure - shift.minute + _LATE_MINUTES) % DAY_MINUTES):
+        entries = await register.entries_of(shift.desk.db, shift.day.id, str(stop.call.train))
+        moves = [(e, e.start if e.kind == "out" else e.end) for e in entries if e.kind in ("out", "in")]
+        last = "out" if stop.destination else "in"
+        calls = [each for each in stops if each.call.train == stop.call.train]
+        if sum((e.kind, at) == (last, place) for e, at in moves) > calls.index(stop):
+            continue
+        late = ""
+        if moves and (planned := [s for s in run_of(shift.book, stop.call.train) if s.call.place == moves[-1][1]]):
+            entry, local = moves[-1][0], wording.local(moves[-1][0].at)
+            actual = (
+                int(entry.meet_time[:2]) * 60 + int(entry.meet_time[3:])
+                if entry.meet_time
+                else local.hour * 60 + local.minute
+            )
+            off = min((difference(actual, s.departure if entry.kind == "out" else s.arrival) for s in planned), key=abs)
+            late = f"{_lateness(off)} i {moves[-1][1]}"
+        found.append((stop, late))
+        if len(found) == _COMING:
+            break
+    return found
+
+
+async def _next(match: re.Match[str], desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    if not shift.book.rows(Call):
+        return Reply(Status.UNKNOWN, f"{shift.book.manifest.short_title} har ingen tidtabell.", choices=("läget",))
+    place = place_in(match["place"], desk, shift.book)[1] if match["place"] else shift.station
+    found = await coming(shift, place)
+    lines = [f"Nästa tåg i {place}, {shift.time}" if found else f"Inga fler tåg i {place} enligt tidtabellen."]
+    for stop, late in found:
+        way = " ".join(
+            filter(None, (stop.origin and f"från {stop.origin}", stop.destination and f"mot {stop.destination}"))
+        )
+        lines.append(
+            f"• {_times(stop)} tåg {stop.call.train} {way}{_details(shift.book, stop)}{wording.bracketed(late)}"
+        )
+    choices = []
+    if shift.post and shift.post.key == place:
+        choices = next_steps(shift, place)
+        for train in (str(stop.call.train) for stop, _ in found[:3]):
+            to = planned_neighbour(shift.book, train, place, shift.sections(place), arriving=False)
+            if to and not shift.line.find(
+                train, [state for state in State if state is not State.STANDING], start=place
+            ):
+                choices.append(f"begär {train} till {to[0]}")
+    data = {"place": place, "trains": [stop.call.train for stop, _ in found]}
+    return Reply(Status.ANSWER, "\n".join(lines), data, choices=tuple(dict.fromkeys(choices)))
+
+
+_SETTING = pattern(
+    r"(?P<time>\b(?P<hours>[0-9]{1,2})[:.](?P<minutes>[0-9]{2})\b)|(?P<pause>paus\w*|stanna|stopp\w*)|(?P<run>fortsätt|start\w*|kör|gå)"
+    r"|(?P<off>av\b|stäng av)|(?:faktor|fart|[x×])?\s*(?P<factor>[0-9]{1,3}(?:[.,][0-9])?)\s*(?:[x×]|gånger)?|"
+    r"kl\b\.?|på\b|med\b|[\s,]+"
+)
+
+
+def _set(clock_now: MeetClock | None, text: str, shift: Shift) -> MeetClock | None:
+    now = shift.desk.now
+    if _SETTING.sub("", text):
+        raise Refused("Skriv till exempel ”klocka 06:00 faktor 4”, ”klocka paus”, ”klocka fortsätt” eller ”klocka av”.")
+    parts = {name: value for found in _SETTING.finditer(text) for name, value in found.groupdict().items() if value}
+    if "off" in parts:
+        return None
+    new = (
+        replace(clock_now, seconds=clock_now.read(now), set_at=now) if clock_now else MeetClock(0, now, 1, running=True)
+    )
+    if "time" in parts:
+        if int(parts["hours"]) > 23 or int(parts["minutes"]) > 59:
+            raise Refused(f"{wording.quoted(parts['time'])} är inget klockslag.")
+        new = replace(new, seconds=int(parts["hours"]) * 3600 + int(parts["minutes"]) * 60, running=True)
+    elif clock_now is None:
+        raise Refused("Träffklockan är inte ställd. Ange en starttid, som ”klocka 06:00 faktor 4”.")
+    factor = float(parts.get("factor", str(new.factor)).replace(",", "."))
+    if not 0 < factor <= 60:
+        raise Refused("Faktorn ska vara över 0 och högst 60.")
+    return replace(new, factor=factor, running="pause" not in parts and (new.running or "run" in parts))
+
+
+async def _clock(match: re.Match[str], desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    setting = f"{match['verb'] or ''} {match['rest'] or ''}".strip()
+    if setting:
+        require_admin(desk)
+        shift.clock = _set(shift.clock, setting, shift)
+        await railways.save_clock(desk.db, shift.railway, shift.clock)
+    if shift.clock:
+        pace = f"går med faktor {shift.clock.factor:g}".replace(".", ",") if shift.clock.running else "står"
+        text = f"Träffklockan är {clock(shift.minute)} och {pace}"
+    else:
+        text = f"Ingen träffklocka går; klockan är {clock(shift.minute)}"
+    if setting:
+        await shift.log("clock", text)
+        for post in shift.posts:
+            shift.tell(post.holder, f"{text}.")
+    return Reply(Status.ANSWER, f"{text}.", {"time": clock(shift.minute)})
+
+
+ENTRIES = (
+    Command(
+        name="nästa",
+        summary="de kommande tågen på din station",
+        examples=("nästa",),
+        tables=(Call,),
+        pattern=pattern(r"(?:nästa|kommande)(?: tåg)?(?: (?:i |vid |på )?(?P<place>[^\W\d].*))?"),
+        answer=_next,
+        private=True,
+    ),
+    Command(
+        name="klocka",
+        summary="träffklockan; admin ställer, pausar och stänger av den",
+        examples=("klocka", "klocka 06:00 faktor 4", "klocka paus"),
+        pattern=pattern(
+            r"(?:(?P<verb>starta|pausa|stoppa|stäng av) |ställ |vad är )?(?:träff)?klockan?(?: (?P<rest>.+))?"
+        ),
+        answer=_clock,
+        private=True,
+    ),
+)

@@ -1,0 +1,1 @@
+"""Running a line together: posts, orders with receipts, and train reporting."""

@@ -1,0 +1,1 @@
+"""A user's train: describing it, remembering it and checking it."""

@@ -1,0 +1,157 @@
+"""A train held against a route: which limits can be worked out, and which cannot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from handlers import wording
+from handlers.language.slots import Slot
+from handlers.questions.brakes.load import METHODS, Calculator, Method, Worked
+from handlers.reply import Refused
+from handlers.trains.train import Sums, Train
+from knowledge.books.book import Book
+from knowledge.books.braking import PrintedChart, charts, load_table
+from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
+from knowledge.books.models.speeds import LineSpeed
+from knowledge.books.running import Cause, Checked, Haul, Limit, Profile, axle_limit, check, hauls
+from knowledge.core.network import Route
+from knowledge.core.vehicles import BrakeSystem, VehicleKind
+
+
+@dataclass(frozen=True)
+class SpeedOrder:
+    label: str
+    route: Route
+    kmh: int
+
+
+@dataclass
+class Assessment:
+    book: Book
+    train: Train
+    route: Route
+    sums: Sums
+    orders: Sequence[SpeedOrder]
+    method: Method | None = None
+    held: Worked | None = None
+    checked: list[Checked] = field(default_factory=list)
+    hauls: list[Haul] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    rulebook_limits: list[Limit] = field(default_factory=list)
+
+
+def known_groups(book: Book, rulebook: Book | None) -> tuple[list[str], list[str]]:
+    """The book's own brake groups, and those of 1952."""
+    own = [group for chart in book.manifest.brakes.charts for group in chart.groups]
+    return own, list(dict.fromkeys(row.group for row in rulebook.rows(AxleLimit))) if rulebook else []
+
+
+def require_groups(groups: Sequence[str], book: Book, rulebook: Book | None) -> None:
+    own, later = known_groups(book, rulebook)
+    for group in groups:
+        if group not in own + later:
+            raise Refused(
+                f"Bromsgrupp {group} finns inte i {book.manifest.short_title}. Välj {wording.one_of(own + later)}."
+            )
+    if len(set(groups) & set(own)) > 1 or len(set(groups) & set(later)) > 1:
+        raise Refused(f"Ett tåg har inte både bromsgrupp {wording.all_of(groups)}. Välj en av dem.")
+
+
+def _chart(found: Assessment) -> PrintedChart | None:
+    printed: list[PrintedChart] = found.book.derived(charts)
+    if chart := next((chart for chart in printed if set(chart.groups) & set(found.train.groups)), None):
+        return chart
+    strictest = min(printed, key=lambda chart: max(cell.speed_kmh for cell in chart.rows), default=None)
+    if strictest and len(printed) > 1:
+        groups = wording.one_of(group for chart in printed for group in chart.groups)
+        found.unchecked.append(
+            f"bromsgrupp ({groups} är inte angiven; jag räknar med tabell {strictest.name}, den strängare)"
+        )
+    return strictest
+
+
+def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
+    train, axles = found.train, found.sums.axles
+    group = next((group for group in train.groups if group in known_groups(found.book, rulebook)[1]), None)
+    if rulebook is None or group is None:
+        found.unchecked.append(
+            "axelantal och vagnarnas märkning enligt säo (kräver en bromsgrupp från 1952, som G eller P2)"
+        )
+        return []
+    listed = bool(train.vehicles) and not train.has_totals
+    limits = []
+    if axles is None:
+        found.unchecked.append("axelantal (antalet axlar är inte angivet)")
+    else:
+        no_screws = listed and all(vehicle.brake is not BrakeSystem.SCREW for vehicle in train.vehicles)
+        no_coaches = all(vehicle.kind is not VehicleKind.COACH for vehicle in train.vehicles)
+        holds = {"no_screw_brakes": no_screws, "no_screw_brakes_or_coaches": no_screws and no_coaches}
+        limits.append(axle_limit(rulebook, group, axles, holds={name for name, true in holds.items() if true}))
+    if not listed:
+        found.unchecked.append("vagnarnas märkning (ingen fullständig vagnlista)")
+    goods = [v for v in train.vehicles if v.kind in (VehicleKind.GOODS, VehicleKind.ORE) and not v.marked_kmh]
+    for row in rulebook.rows(TrainLimit):
+        marks = [vehicle.international_mark for vehicle in goods]
+        applies = {
+            "group": row.group == group,
+            "unmarked_goods_wagon": False in marks,
+            "international_mark": True in marks,
+        }
+        if applies[row.case]:
+            limits.append(Limit(Cause.BRAKE_GROUP if row.case == "group" else Cause.WAGON, row.kmh, (row,)))
+            found.remarks += [f"Säo: högst {wording.kmh(row.kmh)}. {row.remark}"] if row.remark and row.kmh else []
+    return limits
+
+
+def _note_lacks(found: Assessment) -> None:
+    book, train, totals = found.book, found.train, found.sums
+    if found.held is None:
+        found.unchecked.append("bromsarna (boken har inga bromstabeller)")
+    elif lost := [
+        each.route for each in found.checked if each.section.slope.ascent_permille is None and each.section.scale
+    ]:
+        where = wording.all_of(f"{route.start}—{route.end}" for route in lost)
+        found.unchecked += [f"stigningens bromstal {where} (stigningen är okänd)"] * bool(
+            book.manifest.brakes.ascent_floor_kmh
+        )
+    if not book.rows(LineSpeed):
+        found.unchecked.append("linjehastighet (boken har ingen)")
+    elif not train.engines and book.engines:
+        found.unchecked.append("lokets hastighet (lok är inte angivet; jag räknar med linjens högsta)")
+    if not train.engines or totals.weight_t is None:
+        found.unchecked.append(
+            f"lokets belastning ({'vikten är inte angiven' if train.engines else 'lok är inte angivet'})"
+        )
+    elif gaps := [haul.route for haul in found.hauls if haul.low is None]:
+        where = wording.all_of(f"{route.start}—{route.end}" for route in gaps)
+        found.unchecked.append(f"lokets belastning {where} (boken ger inget läsbart värde)")
+    if not book.rows(AxleLoad):
+        found.unchecked.append("axeltryck (boken har inga)")
+    elif totals.axle_load_t is None:
+        found.unchecked.append("axeltryck (ange ”axeltryck” eller vagnarnas vikter)")
+
+
+def assess(
+    train: Train, totals: Sums, book: Book, rulebook: Book | None, route: Route, orders: Sequence[SpeedOrder] = ()
+) -> Assessment:
+    found = Assessment(book, train, route, totals, orders)
+    if book.derived(load_table).rows and totals.load and totals.brakes is not None:
+        found.method = METHODS[book.manifest.brakes.method]
+        found.held = Calculator(book, found.method).held(totals.load, totals.brakes)
+    found.rulebook_limits = _rulebook_limits(found, rulebook)
+    everywhere = [Limit(Cause.WAGON, vehicle.marked_kmh) for vehicle in train.vehicles if vehicle.marked_kmh]
+    if wanted := train.numbers.get(Slot.SPEED):
+        everywhere.append(Limit(Cause.TIMETABLE, int(wanted)))
+    profile = Profile(
+        ratio=found.held.value if found.held else None,
+        chart=_chart(found),
+        engines=train.engines,
+        weight_t=totals.weight_t,
+        axle_load_t=totals.axle_load_t or None,
+        everywhere=[*dict.fromkeys(everywhere), *found.rulebook_limits],
+        local=[(order.route, Limit(Cause.ORDER, order.kmh)) for order in orders],
+    )
+    found.checked = check(book, route, profile)
+    found.hauls = hauls(book, route, train.engines) if train.engines else []
+    _note_lacks(found)
+    return found

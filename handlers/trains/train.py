@@ -1,0 +1,107 @@
+"""The remembered train, and its sums by a book's rules."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from pydantic import BaseModel, ConfigDict
+
+from handlers.language.slots import Slot
+from handlers.reply import Refused
+from handlers.subject import Desk
+from handlers.trains.describing import LACKS, MOST_VEHICLES
+from knowledge.books.book import Book
+from knowledge.books.consist import Counted, UncountableError, count
+from knowledge.core.vehicles import Vehicle, VehicleKind, rounded
+from knowledge.operations.trains import load_train, save_train
+
+
+class Train(BaseModel):
+    """Stored as JSON, so a field may be added with a default but never renamed."""
+
+    model_config = ConfigDict(frozen=True)
+
+    book_id: str
+    places: tuple[str, ...] = ()
+    engines: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
+    # What was given as figures. Listed vehicles come on top of the totals among them.
+    numbers: dict[Slot, Decimal] = {}
+    vehicles: tuple[Vehicle, ...] = ()
+
+    def but(self, **changes: object) -> "Train":
+        return self.model_copy(update=changes)
+
+    @property
+    def has_totals(self) -> bool:
+        return Slot.WEIGHT in self.numbers or Slot.LOAD_AXLES in self.numbers
+
+    def on(self, book: Book) -> "Train":
+        """On another book's lines it keeps its wagons, and whatever else that book knows."""
+        places = self.places if all(place in book.places for place in self.places) else ()
+        same = book.id == self.book_id
+        engines = self.engines if same and all(engine in book.engines for engine in self.engines) else ()
+        return self.but(book_id=book.id, places=places if same else (), engines=engines)
+
+
+async def remembered(desk: Desk) -> Train | None:
+    stored = await load_train(desk.db, desk.speaker.user_id)
+    train = Train.model_validate_json(stored) if stored else None
+    return train.on(book_of(train, desk)) if train else None
+
+
+def book_of(train: Train, desk: Desk) -> Book:
+    return desk.shelf.books.get(train.book_id, desk.book)
+
+
+async def remember(desk: Desk, train: Train) -> None:
+    if len(train.vehicles) > MOST_VEHICLES:
+        raise Refused(f"Ett tåg får ha högst {MOST_VEHICLES} fordon. Tåget är oförändrat.")
+    await save_train(desk.db, desk.speaker.user_id, train.model_dump_json(exclude_defaults=True))
+
+
+@dataclass(frozen=True)
+class Sums:
+    """`load` and `brakes` are tonnes or axles, as the book counts. None is "not known"."""
+
+    counted: list[Counted]
+    load: Decimal | None
+    brakes: Decimal | None
+    weight_t: Decimal | None
+    axles: int | None
+    axle_load_t: Decimal | None
+
+
+def _total(given: Decimal | None, parts: list[Decimal | None], *, is_needed: bool) -> Decimal | None:
+    """With totals, a figure that they leave out is unknown for the whole train."""
+    if None in parts or (given is None and (is_needed or not parts)):
+        return None
+    return sum(filter(None, parts), given or Decimal(0))
+
+
+def sums(train: Train, book: Book) -> Sums:
+    counted = []
+    for position, vehicle in enumerate(train.vehicles, start=1):
+        try:
+            counted.append(count(book, vehicle))
+        except UncountableError as error:
+            raise Refused(
+                f"Fordon {position}, enligt {book.manifest.short_title}: {LACKS[error.lack]}.", ["vagnlista"]
+            ) from None
+    by_axles = book.manifest.brakes.method == "axles"
+
+    def total(slot: Slot, parts: list[Decimal | None]) -> Decimal | None:
+        return _total(train.numbers.get(slot), parts, is_needed=train.has_totals)
+
+    axles = total(Slot.AXLES, [None if each.vehicle.axles is None else Decimal(each.vehicle.axles) for each in counted])
+    goods = [each for each in counted if each.vehicle.kind in (VehicleKind.GOODS, VehicleKind.ORE)]
+    pressures = [each.exact_t / each.vehicle.axles if each.exact_t and each.vehicle.axles else None for each in goods]
+    given = train.numbers.get(Slot.AXLE_LOAD)
+    known = given is not None or (not train.has_totals and None not in pressures)
+    return Sums(
+        counted,
+        total(Slot.LOAD_AXLES if by_axles else Slot.WEIGHT, [each.load for each in counted]),
+        total(Slot.BRAKE_AXLES if by_axles else Slot.FORCE, [each.brakes for each in counted]),
+        total(Slot.WEIGHT, [None if each.exact_t is None else Decimal(rounded(each.exact_t)) for each in counted]),
+        None if axles is None else int(axles),
+        max(filter(None, [given, *pressures]), default=Decimal(0)) if known else None,
+    )

@@ -1,0 +1,22 @@
+"""A train's times go forward."""
+
+from collections.abc import Iterator
+
+from knowledge.books.book import Book
+from knowledge.books.models.timetable import Call
+from knowledge.books.problems import Problem
+from knowledge.books.timetable import difference, minutes
+
+
+def check(book: Book) -> Iterator[Problem]:
+    last: dict[int, str] = {}
+    for call in book.rows(Call):
+        if not call.arrival and not call.departure:
+            yield Problem.at(call, "raden behöver en ankomsttid eller en avgångstid", "arrival")
+        for column in ("arrival", "departure"):
+            if time := getattr(call, column):
+                if difference(minutes(time), minutes(before := last.get(call.train, time))) < 0:
+                    yield Problem.at(
+                        call, f"tiden går baklänges för tåg {call.train}, från {before} till {time}", column
+                    )
+                last[call.train] = time

@@ -1,0 +1,92 @@
+"""The timetable as runs, with times that go on rising past midnight."""
+
+from dataclasses import dataclass
+from typing import Final
+
+from knowledge.books.book import Book
+from knowledge.books.models.timetable import Call
+
+DAY_MINUTES: Final = 24 * 60
+
+
+@dataclass(frozen=True)
+class Stop:
+    call: Call
+    # Minutes after the midnight before the train set out.
+    arrival: int
+    departure: int
+    # The places called at just before and after.
+    origin: str | None
+    destination: str | None
+
+
+@dataclass(frozen=True)
+class Timetable:
+    runs: dict[int, list[Stop]]
+    at: dict[str, list[Stop]]
+
+
+def minutes(time: str) -> int:
+    return int(time[:2]) * 60 + int(time[3:])
+
+
+def clock(minute: float) -> str:
+    hours, rest = divmod(int(minute) % DAY_MINUTES, 60)
+    return f"{hours:02}:{rest:02}"
+
+
+def difference(later: int, earlier: int) -> int:
+    """The shorter way round the clock."""
+    return (later - earlier + DAY_MINUTES // 2) % DAY_MINUTES - DAY_MINUTES // 2
+
+
+def _run(calls: list[Call]) -> list[Stop]:
+    stops: list[Stop] = []
+    for index, call in enumerate(calls):
+        arrival, departure = (
+            minutes(call.arrival or call.departure or ""),
+            minutes(call.departure or call.arrival or ""),
+        )
+        if stops:
+            arrival = stops[-1].departure + (arrival - stops[-1].departure) % DAY_MINUTES
+        origin, destination = (calls[i].place if 0 <= i < len(calls) else None for i in (index - 1, index + 1))
+        stops.append(Stop(call, arrival, arrival + (departure - arrival) % DAY_MINUTES, origin, destination))
+    return stops
+
+
+def timetable(book: Book) -> Timetable:
+    calls: dict[int, list[Call]] = {}
+    for call in book.rows(Call):
+        if call.arrival or call.departure:
+            calls.setdefault(call.train, []).append(call)
+    runs = {train: _run(its) for train, its in calls.items()}
+    at: dict[str, list[Stop]] = {}
+    for stop in (stop for run in runs.values() for stop in run):
+        at.setdefault(stop.call.place, []).append(stop)
+    return Timetable(runs, at)
+
+
+def _side(book: Book, place: str, other: str | None) -> str | None:
+    """The neighbour that lies towards another place."""
+    route = book.network.route(place, other) if other else None
+    return route.places[1] if route and route.steps else None
+
+
+def meets(book: Book, stop: Stop) -> list[Stop]:
+    """The trains that are at the place at the same time, and come from where this one goes or the reverse."""
+    place = stop.call.place
+    ahead, behind = _side(book, place, stop.destination), _side(book, place, stop.origin)
+    found = []
+    for other in book.derived(timetable).at[place]:
+        start = stop.arrival + difference(other.arrival, stop.arrival)
+        if (
+            other.call.train == stop.call.train
+            or start > stop.departure
+            or start + other.departure - other.arrival < stop.arrival
+        ):
+            continue
+        if (ahead and ahead == _side(book, place, other.origin)) or (
+            behind and behind == _side(book, place, other.destination)
+        ):
+            found.append(other)
+    return found

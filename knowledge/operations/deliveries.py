@@ -1,0 +1,88 @@
+"""Who has been sent which order, and who has acknowledged it."""
+
+import sqlite3
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum, auto
+from typing import Final
+
+from knowledge.operations.database import Database, stamp
+from knowledge.operations.people import Person, Role, person_from
+from knowledge.operations.railways import Post
+
+_SELECT: Final = "SELECT deliveries.*, user_id, name, roles FROM deliveries JOIN people ON people.id = person_id"
+
+
+class Progress(StrEnum):
+    QUEUED = auto()
+    SENT = auto()
+    UNDELIVERED = auto()
+    ACKNOWLEDGED = auto()
+    # The post was left, or the order cancelled, before it was acknowledged.
+    LAPSED = auto()
+
+
+@dataclass(frozen=True)
+class Delivery:
+    id: int
+    order_id: int
+    person: Person
+    role: Role
+    key: str
+    progress: Progress
+    at: datetime
+    reminders: int
+
+    @property
+    def is_open(self) -> bool:
+        return self.progress not in (Progress.ACKNOWLEDGED, Progress.LAPSED)
+
+
+def _delivery(row: sqlite3.Row) -> Delivery:
+    person, at = person_from(row, "person_id"), datetime.fromisoformat(row["at"])
+    return Delivery(
+        row["id"], row["order_id"], person, Role(row["role"]), row["key"], Progress(row["state"]), at, row["reminders"]
+    )
+
+
+async def _where(db: Database, condition: str, *parameters: object) -> list[Delivery]:
+    return [_delivery(row) for row in await db.run(f"{_SELECT} WHERE {condition} ORDER BY deliveries.id", *parameters)]
+
+
+async def add(db: Database, order_id: int, post: Post, progress: Progress, now: datetime, remind_at: datetime) -> int:
+    [(delivery_id,)] = await db.run(
+        """INSERT INTO deliveries (order_id, person_id, role, key, state, at, remind_at)
+           VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id""",
+        *(order_id, post.holder.id, post.role, post.key, progress, stamp(now), stamp(remind_at)),
+    )
+    return int(delivery_id)
+
+
+async def by_id(db: Database, delivery_id: int) -> Delivery | None:
+    return next(iter(await _where(db, "deliveries.id = ?", delivery_id)), None)
+
+
+async def of_order(db: Database, order_id: int) -> list[Delivery]:
+    return await _where(db, "order_id = ?", order_id)
+
+
+async def open_for(db: Database, person: Person) -> list[Delivery]:
+    return await _where(db, "person_id = ? AND state NOT IN (?, ?)", person.id, Progress.ACKNOWLEDGED, Progress.LAPSED)
+
+
+async def due(db: Database, realm: str, now: datetime) -> list[Delivery]:
+    in_realm = "(SELECT railway FROM orders WHERE orders.id = order_id) LIKE ? || '/%'"
+    return await _where(
+        db, f"deliveries.id IN (SELECT id FROM deliveries WHERE remind_at <= ?) AND {in_realm}", stamp(now), realm
+    )
+
+
+async def advance(db: Database, delivery: Delivery, progress: Progress, now: datetime) -> None:
+    still_open = progress not in (Progress.ACKNOWLEDGED, Progress.LAPSED)
+    sql = "UPDATE deliveries SET state = ?, at = ?, remind_at = CASE WHEN ? THEN remind_at END WHERE id = ?"
+    await db.run(sql, progress, stamp(now), still_open, delivery.id)
+
+
+async def reminded(db: Database, delivery: Delivery, again_at: datetime | None) -> None:
+    sql = "UPDATE deliveries SET reminders = reminders + 1, remind_at = ? WHERE id = ?"
+    await db.run(sql, again_at and stamp(again_at), delivery.id)

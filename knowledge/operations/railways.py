@@ -1,0 +1,117 @@
+"""One railway's working state: its traffic day, posts, claims, keys and clock."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Final
+
+from pydantic import TypeAdapter
+
+from knowledge.core.traffic import Claim
+from knowledge.operations.database import Database, stamp
+from knowledge.operations.people import Person, Role, person_from
+
+_CLAIMS: Final = TypeAdapter(tuple[Claim, ...])
+
+
+@dataclass(frozen=True)
+class Day:
+    id: int
+    date: date
+    active_at: datetime
+
+
+@dataclass(frozen=True)
+class Post:
+    railway: str
+    role: Role
+    # A station, a train number, or nothing for the tågledare.
+    key: str
+    holder: Person
+
+
+@dataclass(frozen=True)
+class KeyLoan:
+    train: str
+    place: str
+    state: str
+
+
+@dataclass(frozen=True)
+class MeetClock:
+    seconds: float
+    set_at: datetime
+    factor: float
+    running: bool
+
+    def read(self, now: datetime) -> float:
+        """Seconds after midnight."""
+        return self.seconds + (now - self.set_at).total_seconds() * self.factor * self.running
+
+
+async def days(db: Database, railway: str, *, limit: int, on: date | None = None) -> list[Day]:
+    """Newest first."""
+    sql = "SELECT * FROM days WHERE railway = ?1 AND (?2 IS NULL OR date = ?2) ORDER BY id DESC LIMIT ?3"
+    rows = await db.run(sql, railway, on and on.isoformat(), limit)
+    return [Day(row["id"], date.fromisoformat(row["date"]), datetime.fromisoformat(row["active_at"])) for row in rows]
+
+
+async def begin_day(db: Database, railway: str, on: date, now: datetime) -> Day:
+    sql = "INSERT INTO days (railway, date, active_at) VALUES (?, ?, ?) RETURNING id"
+    [(day_id,)] = await db.run(sql, railway, on.isoformat(), stamp(now))
+    return Day(day_id, on, now)
+
+
+async def posts(db: Database, *, railway: str | None = None, user_id: str | None = None) -> list[Post]:
+    column = "railway" if user_id is None else "user_id"
+    rows = await db.run(
+        f"SELECT * FROM posts JOIN people ON people.id = person_id WHERE {column} = ?", user_id or railway
+    )
+    return [Post(row["railway"], Role(row["role"]), row["key"], person_from(row)) for row in rows]
+
+
+async def take_post(db: Database, post: Post) -> None:
+    """Whoever held it loses it, and the taker loses any other."""
+    await db.run("INSERT OR REPLACE INTO posts VALUES (?, ?, ?, ?)", post.holder.id, post.railway, post.role, post.key)
+
+
+async def leave_post(db: Database, post: Post) -> None:
+    await db.run("DELETE FROM posts WHERE person_id = ?", post.holder.id)
+
+
+async def load_claims(db: Database, railway: str) -> tuple[Claim, ...]:
+    rows = await db.run("SELECT claims FROM lines WHERE railway = ?", railway)
+    return _CLAIMS.validate_json(rows[0]["claims"]) if rows else ()
+
+
+async def save_claims(db: Database, railway: str, claims: tuple[Claim, ...]) -> None:
+    await db.run("INSERT OR REPLACE INTO lines VALUES (?, ?)", railway, _CLAIMS.dump_json(claims).decode())
+
+
+async def key_loans(db: Database, railway: str) -> list[KeyLoan]:
+    return [
+        KeyLoan(*row) for row in await db.run("SELECT train, place, state FROM key_loans WHERE railway = ?", railway)
+    ]
+
+
+async def save_key_loan(db: Database, railway: str, loan: KeyLoan) -> None:
+    await db.run("INSERT OR REPLACE INTO key_loans VALUES (?, ?, ?, ?)", railway, loan.train, loan.place, loan.state)
+
+
+async def end_key_loan(db: Database, railway: str, loan: KeyLoan) -> None:
+    await db.run("DELETE FROM key_loans WHERE railway = ? AND train = ?", railway, loan.train)
+
+
+async def load_clock(db: Database, railway: str) -> MeetClock | None:
+    rows = await db.run("SELECT * FROM clocks WHERE railway = ?", railway)
+    clocks = (
+        MeetClock(r["seconds"], datetime.fromisoformat(r["set_at"]), r["factor"], bool(r["running"])) for r in rows
+    )
+    return next(clocks, None)
+
+
+async def save_clock(db: Database, railway: str, clock: MeetClock | None) -> None:
+    if clock is None:
+        await db.run("DELETE FROM clocks WHERE railway = ?", railway)
+    else:
+        values = (clock.seconds, clock.set_at.isoformat(), clock.factor, clock.running)
+        await db.run("INSERT OR REPLACE INTO clocks VALUES (?, ?, ?, ?, ?)", railway, *values)

@@ -1,0 +1,64 @@
+"""The train register (tågföljdsbok). Entries are only ever added."""
+
+import sqlite3
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Final
+
+from knowledge.operations.database import Database, stamp
+
+_SELECT: Final = "SELECT register.*, name FROM register JOIN people ON people.id = person_id"
+
+
+@dataclass(frozen=True)
+class Entry:
+    at: datetime
+    meet_time: str | None
+    post: str
+    kind: str
+    text: str
+    train: str = ""
+    start: str = ""
+    end: str = ""
+    deviation: bool = False
+    # Given when it is stored.
+    number: int = 0
+    name: str = ""
+
+
+def _entry(row: sqlite3.Row) -> Entry:
+    texts = (row[column] for column in ("meet_time", "post", "kind", "text", "train", "start", "end"))
+    meet_time, post, kind, text, train, start, end = texts
+    at = datetime.fromisoformat(row["at"])
+    return Entry(at, meet_time, post, kind, text, train, start, end, bool(row["deviation"]), row["number"], row["name"])
+
+
+async def append(db: Database, day_id: int, person_id: int, entry: Entry) -> int:
+    """Returns its number within the day."""
+    [(number,)] = await db.run(
+        """INSERT INTO register
+               (day_id, number, at, meet_time, person_id, post, kind, train, start, end, text, deviation)
+           VALUES (?1, (SELECT coalesce(max(number), 0) + 1 FROM register WHERE day_id = ?1),
+                   ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+           RETURNING number""",
+        *(day_id, stamp(entry.at), entry.meet_time, person_id, entry.post, entry.kind),
+        *(entry.train, entry.start, entry.end, entry.text, entry.deviation),
+    )
+    await db.run("UPDATE days SET active_at = ? WHERE id = ?", stamp(entry.at), day_id)
+    return int(number)
+
+
+async def entries(db: Database, day_id: int, *, last: int = -1) -> list[Entry]:
+    rows = await db.run(f"{_SELECT} WHERE day_id = ? ORDER BY number DESC LIMIT ?", day_id, last)
+    return [_entry(row) for row in reversed(rows)]
+
+
+async def entries_of(db: Database, day_id: int, train: str, *, last: int = 60) -> list[Entry]:
+    rows = await db.run(
+        f"{_SELECT} WHERE day_id = ? AND train = ? ORDER BY register.id DESC LIMIT ?", day_id, train, last
+    )
+    return [_entry(row) for row in reversed(rows)]
+
+
+async def entry_numbered(db: Database, day_id: int, number: int) -> Entry | None:
+    return next(map(_entry, await db.run(f"{_SELECT} WHERE day_id = ? AND number = ?", day_id, number)), None)
