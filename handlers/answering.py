@@ -106,8 +106,9 @@ def _pinned(reply: Reply, book: Book, desk: Desk) -> Reply:
     """The buttons under an answer from another book stay with that book."""
     if book is desk.book or reply.status is Status.ASK:
         return reply
-    pinned = (c if re.search(r"\bbok\b", c) or c.startswith("hjälp") else in_book(c, book) for c in reply.choices)
-    return replace(reply, choices=tuple(pinned))
+    private = [command.pattern for command in catalogue().commands if command.private]
+    free = {c for c in reply.choices if re.search(r"\bbok\b|^hjälp", c) or any(p.fullmatch(c) for p in private)}
+    return replace(reply, choices=tuple(c if c in free else in_book(c, book) for c in reply.choices))
 
 
 async def _answer_subject(found: Understood, desk: Desk, before: Question | None) -> Answered:

@@ -16,6 +16,7 @@ from knowledge.books.gradients import slopes
 _WIDTH: Final = 540
 _MARGIN: Final = 14
 # Columns, left to right: places, the line with its gradients, the speed profile, the limits.
+_PLACE_RIGHT: Final = 157
 _LINE_X: Final = 186
 _ZERO_X: Final = 204
 _TOP_X: Final = 372
@@ -24,7 +25,10 @@ _PLACE_GAP: Final = 31
 _NOTE_GAP: Final = 17
 # Telegram shrinks a picture taller than this many points.
 _TALLEST: Final = 2400
+_SMALLEST: Final = 7.5
 _MOST_LABELS: Final = 70
+# A limit at a point is drawn this long, so that it shows.
+_POINT_KM: Final = Decimal("0.02")
 _STATION_KM: Final = Decimal("0.25")
 _INK, _GREY, _BLUE, _PALE, _RED, _GRID = "#111111", "#555555", "#1b4f91", "#d6e4f5", "#b3261e", "#c8c8c8"
 _STEEPNESS: Final = ((5, "#cfe3c4"), (10, "#f2d27a"), (1000, "#d9822b"))
@@ -75,8 +79,9 @@ def _limits(card: Card) -> tuple[list[_Limit], list[_Limit], list[str]]:
                 f"{row.kmh or 'okänd hastighet'} {'—'.join(row.place_names())}{wording.bracketed(row.reason)}"
             )
         elif binds(*extent, row.kmh):
+            extent = extent[0], max(extent[1], min(extent[0] + _POINT_KM, card.where.length))
             first = row.start_km if card.book.network.km_rises(hit.step) else row.end_km or row.start_km
-            local.append(_Limit(*extent, row.kmh, f"{row.kmh or '?'} km {wording.km_post(first)}", _RED))
+            local.append(_Limit(*extent, row.kmh, f"{row.kmh or '?'} vid {wording.km_post(first)}", _RED))
     for station in card.stations:
         kmh, at = min(station_values(station), default=None), card.where.at.get(station.place)
         if at is None and binds(*_between(card, (station.place,)), kmh):
@@ -96,6 +101,24 @@ def _wrapped(text: str, y: float, size: float, colour: str, *, bold: bool = Fals
     ]
 
 
+def _fitted(label: Label, right: float) -> Label:
+    """A long text is set smaller, and shortened only when it would be too small to read."""
+    room = right - label.x
+    text = clipped(label.text, int(room / (_SMALLEST * CHARACTER_WIDTH)))
+    return label.model_copy(update={"text": text, "size": min(label.size, room / (len(text) * CHARACTER_WIDTH))})
+
+
+def _labelled(card: Card) -> list[str]:
+    """When there is no room for all, the places where gradient sections meet come first."""
+    placed = [place for place in card.route.places if place in card.where.at]
+    if len(placed) > _MOST_LABELS:
+        starts = {slope.route.start for slope in slopes(card.book, card.route) if slope.route and slope.rows}
+        main = starts | {card.route.start, card.route.end} | {row.place for row in card.stations}
+        placed = [place for place in placed if place in main] if starts else placed
+    every = -(-len(placed) // _MOST_LABELS)
+    return list(dict.fromkeys([*placed[::every], placed[-1]]))
+
+
 class _Picture:
     def __init__(self, card: Card) -> None:
         self.card = card
@@ -105,14 +128,12 @@ class _Picture:
         self.labels = _wrapped(title(card.route), 26, 22, _INK, bold=True)
         self.labels += _wrapped(card.subtitle + length, self.labels[-1].y + 27, 14, _GREY)
         self.top = self.labels[-1].y + 52
-        placed = [place for place in card.route.places if place in card.where.at]
-        every = -(-len(placed) // _MOST_LABELS)
-        self.places = list(dict.fromkeys([*placed[::every], placed[-1]]))
+        self.places = _labelled(card)
         changes = [band for index, band in enumerate(self.bands) if not index or band.kmh != self.bands[index - 1].kmh]
         self.notes = sorted([*changes, *self.local], key=lambda limit: limit.start)
         if len(self.notes) > 2 * _MOST_LABELS:
             self.notes = changes[: 2 * _MOST_LABELS]
-        self.height = min(max(len(self.places) * _PLACE_GAP * 1.08, len(self.notes) * _NOTE_GAP * 1.1, 380), _TALLEST)
+        self.height = min(max(len(self.places) * _PLACE_GAP * 1.3, len(self.notes) * _NOTE_GAP * 1.1, 380), _TALLEST)
         self.fastest = -(-max((limit.kmh or 0 for limit in self.bands + self.local), default=0) // 20) * 20 or 60
 
     def y(self, km: Decimal) -> float:
@@ -179,20 +200,16 @@ class _Picture:
             self.places, wanted, spread(wanted, _PLACE_GAP, self.top, self.top + self.height), strict=True
         ):
             km = self.card.km_post(place)
-            detail = " ".join(
-                filter(
-                    None,
-                    (
-                        self.card.times.get(place) or (None if km is None else wording.number(round(km, 1))),
-                        gradients.get(place),
-                    ),
+            position = self.card.times.get(place) or ("" if km is None else f"km {wording.number(round(km, 1))}")
+            detail = f"{position} {gradients.get(place, '')}".strip()
+            self.labels.append(_fitted(Label(x=_MARGIN, y=y, text=place, size=13, bold=True), _PLACE_RIGHT))
+            if detail:
+                self.labels.append(
+                    _fitted(Label(x=_MARGIN, y=y + 14, text=detail, size=11, colour=_GREY), _PLACE_RIGHT)
                 )
+            self.paths.append(
+                Path(points=[(_PLACE_RIGHT + 3, y), (_LINE_X - 8, at), (_LINE_X + 8, at)], colour=_GREY, width=0.9)
             )
-            signature = self.card.book.places[place].signature
-            name = place if len(place) <= 18 or not signature else signature
-            self.labels.append(Label(x=_MARGIN, y=y, text=clipped(name, 18), size=13, bold=True))
-            self.labels += [Label(x=_MARGIN, y=y + 14, text=clipped(detail, 22), size=11, colour=_GREY)] * bool(detail)
-            self.paths.append(Path(points=[(160, y), (_LINE_X - 8, at), (_LINE_X + 8, at)], colour=_GREY, width=0.9))
 
     def draw_notes(self) -> None:
         wanted = [self.y(limit.start) for limit in self.notes]
@@ -201,21 +218,18 @@ class _Picture:
         ):
             leader = [(self.x(limit.kmh or 0), at), (_TOP_X + 4, at), (_NOTE_X - 3, y)]
             self.paths.append(Path(points=leader, colour=limit.colour, width=0.5))
-            self.labels.append(
-                Label(
-                    x=_NOTE_X, y=y, text=clipped(limit.text, 18), size=12, colour=limit.colour, bold=limit in self.bands
-                )
-            )
+            label = Label(x=_NOTE_X, y=y, text=limit.text, size=12, colour=limit.colour, bold=limit in self.bands)
+            self.labels.append(_fitted(label, _WIDTH - 6))
 
-    def draw_footer(self) -> float:
+    def draw_footer(self, *, has_gradients: bool) -> float:
         card = self.card
         missing = [place for place in card.route.places if place not in self.places]
         lines = [
             self.unplaced and f"Utan känt läge, km/h: {'; '.join(self.unplaced)}.",
             card.where.gaps and f"Okänt avstånd, inte skalenligt: {', '.join(map(title, card.where.gaps))}.",
             missing and f"Inte utritade: {', '.join(missing)}.",
-            f"Under namnen: {'tid' if card.times else 'ungefärligt km'}, och största lutning ↘ och stigning ↗ i "
-            f"‰ därefter.",
+            self.local and "Rött: nedsatt hastighet i km/h, och var den börjar.",
+            has_gradients and "↘ ↗: största lutning och stigning efter platsen, i ‰.",
             f"{card.book.manifest.short_title}. Villkor och osäkra värden står i PDF-kortet.",
         ]
         y = self.top + self.height + 22
@@ -229,7 +243,8 @@ class _Picture:
 def picture(card: Card) -> Drawing:
     drawn = _Picture(card)
     drawn.draw_profile()
-    drawn.draw_places(drawn.draw_line())
+    gradients = drawn.draw_line()
+    drawn.draw_places(gradients)
     drawn.draw_notes()
-    height = drawn.draw_footer()
+    height = drawn.draw_footer(has_gradients=bool(gradients))
     return Drawing(width=_WIDTH, height=height, paths=drawn.paths, labels=drawn.labels)

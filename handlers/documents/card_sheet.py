@@ -68,7 +68,9 @@ class _Sheet:
         gradients = {slope.route.start: slope for slope in slopes(card.book, card.route) if slope.route and slope.rows}
         for index, place in enumerate(card.route.places):
             km, at = card.km_post(place), card.where.at.get(place)
-            speeds = [value for row in card.stations if row.place == place for value in station_values(row)]
+            # A station's speed above the train's own must not look like a permission.
+            around = max(band.kmh or 999 for band in card.bands if place in band.route.places)
+            speeds = [v for row in card.stations if row.place == place for v in station_values(row) if v <= around]
             name = place + wording.bracketed(card.book.places[place].signature)
             run = wording.number(at) if at is not None and place in card.where.measured else ""
             cells = [run, "" if km is None else f"ca {wording.number(round(km, 1))}", name, min(speeds, default="")]

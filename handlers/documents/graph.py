@@ -91,17 +91,20 @@ def _farthest(book: Book, start: str, among: Sequence[str]) -> Route:
 
 
 def by_route(book: Book, moves: Sequence[Move]) -> Iterator[tuple[Route, list[Move]]]:
-    """The longest route among the moves takes those on it; the rest get routes of their own."""
-    left = [move for move in moves if move.start != move.end and book.network.route(move.start, move.end)]
+    """Long routes that together cover the moves, each with every move on it. Actual moves choose first."""
+    moves = sorted(
+        (m for m in moves if m.start != m.end and book.network.route(m.start, m.end)), key=lambda m: m.planned
+    )
+    left = moves
     for _ in range(_MOST_GRAPHS):
         if not left:
             return
-        ends = list(dict.fromkeys(place for move in left for place in (move.start, move.end)))[:60]
-
+        alike = (move for move in left if move.planned == left[0].planned)
+        ends = list(dict.fromkeys(place for move in alike for place in (move.start, move.end)))[:60]
         route = _farthest(book, _farthest(book, left[0].start, ends).end, ends)
         if not any({move.start, move.end} <= set(route.places) for move in left):
             route = _farthest(book, left[0].start, [left[0].end])
-        taken = [move for move in left if {move.start, move.end} <= set(route.places)]
+        taken = [move for move in moves if {move.start, move.end} <= set(route.places)]
         left = [move for move in left if not {move.start, move.end} <= set(route.places)]
         yield (route if route.steps[0].as_listed else book.network.route(route.end, route.start) or route), taken
 

@@ -3,6 +3,7 @@
 import re
 import secrets
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Final
@@ -110,6 +111,10 @@ class FormRun:
         setting = self._setting(self._draft)
         if keys(text) in map(keys, await field.choices(setting, self._desk)):
             return True
+        if not field.free_text and not text.endswith("?"):
+            with suppress(Interrupt):
+                field.parse(bare(text), setting)
+                return True
         found = None if field.free_text else field.find(bare(text), replace(setting, answers={}))
         return bool(found and not found.rest.strip() and not text.endswith("?"))
 

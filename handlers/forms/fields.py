@@ -14,7 +14,7 @@ from handlers.language.slots import Slot, require_fit
 from handlers.language.stretches import joins_places, split_stretch
 from handlers.language.tokens import keys
 from handlers.questions.routes import route_between
-from handlers.questions.timetable import coming
+from handlers.questions.timetable import coming, planned_ends, planned_neighbour
 from handlers.reply import Refused
 from handlers.shift.shift import CREW, Shift, train_number
 from handlers.subject import Desk, pattern
@@ -109,7 +109,10 @@ class StretchField(Field):
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         shift = await Shift.open(desk, setting.book) if desk.is_member else None
         here = shift.post.key if shift and shift.post else ""
-        return [f"{here}—{neighbour}" for neighbour in shift.sections(here)] if shift else []
+        held, train = shift.sections(here) if shift else {}, setting.answers.get("train", "")
+        if planned := planned_neighbour(setting.book, train, here, {*held, *planned_ends(setting.book, train)[1:]}):
+            return [f"{here}—{planned[0]}"]
+        return [f"{here}—{neighbour}" for neighbour in held]
 
 
 @dataclass(frozen=True)

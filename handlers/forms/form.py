@@ -82,7 +82,7 @@ class Form(Entry, ABC):
 
     def body(self, book: Book, answers: Answers) -> str:
         filled = (field for field in self.asked(answers) if answers.get(field.name) is not None)
-        return "\n".join(f"{field.label}: {field.show(answers[field.name], book)}" for field in filled)
+        return "\n".join(f"{f.label}: {shown}" for f in filled if (shown := f.show(answers[f.name], book)))
 
     async def permit(self, desk: Desk) -> Book:
         """The book to fill it in against. Raises `Refused` if the speaker may not."""

@@ -30,7 +30,11 @@ def _consent(book: Book, answers: Answers) -> str | None:
 
 def _asks_consent(cases: tuple[str, ...]) -> ChoiceField:
     return ChoiceField(
-        "consent", "Skäl att fråga tågledaren", "Gäller något av detta? Då ska tågledaren medge.", options=cases
+        "consent",
+        "Skäl att fråga tågledaren",
+        "Gäller något av detta? Då ska tågledaren medge.",
+        options=cases,
+        unsaid=_NONE,
     )
 
 

@@ -26,6 +26,11 @@ _KM: Final = pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,](
 @dataclass(frozen=True)
 class ChoiceField(Field):
     options: tuple[str, ...] = ()
+    # An option that is left out of the order's text.
+    unsaid: str = ""
+
+    def show(self, value: Any, book: Book) -> str:
+        return "" if value == self.unsaid else str(value)
 
     def parse(self, text: str, setting: Setting) -> str:
         typed = keys(text)

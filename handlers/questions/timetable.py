@@ -38,14 +38,16 @@ def planned_times(book: Book, train: int | None) -> dict[str, str]:
     return times
 
 
-def planned_ends(book: Book, train: int | None) -> tuple[str, ...]:
+def planned_ends(book: Book, train: str | int | None) -> tuple[str, ...]:
     """From the start to the end or, for a train that turns back, to where it turns."""
     places = [stop.call.place for stop in run_of(book, train)]
     outward = next((index for index, place in enumerate(places) if place in places[: max(index - 1, 0)]), len(places))
     return (places[0], places[outward - 1]) if len(set(places)) > 1 else ()
 
 
-def planned_neighbour(book: Book, train: str, station: str, held: Collection[str], *, arriving: bool) -> list[str]:
+def planned_neighbour(
+    book: Book, train: str, station: str, held: Collection[str], *, arriving: bool = False
+) -> list[str]:
     places = [stop.call.place for stop in run_of(book, train)][:: -1 if arriving else 1]
     after = [places[index + 1 :] for index, place in enumerate(places) if place == station]
     return [found for rest in after if (found := next((place for place in rest if place in held), None))]

@@ -183,7 +183,9 @@ async def _weight(match: re.Match[str], desk: Desk) -> Reply | None:
     weights = [each.exact_t or Decimal(0) for each in counted]
     total = sum(map(rounded, weights))
     working = f"{' + '.join(map(wording.number, weights))} → {' + '.join(str(rounded(weight)) for weight in weights)}"
-    lines = [f"Vagnvikt: {wording.tonnes(total)}", f"{working}: varje fordon avrundas för sig, ett halvt ton uppåt."]
+    lines = [f"Vagnvikt: {wording.tonnes(total)}"]
+    if len(weights) > 1 or weights != [total]:
+        lines.append(f"{working}: varje fordon avrundas för sig, ett halvt ton uppåt.")
     rows = [row for each in counted for row in each.rows]
     for rule in dict.fromkeys(row for row in rows if isinstance(row, WeightRule)):
         per = {"tare": "gånger taran", "vehicle": "ton last per vagn", "axle": "ton last per axel"}[rule.per]

@@ -17,9 +17,11 @@ from knowledge.books.book import Book
 from knowledge.books.consist import Caveat, Counted
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Restriction
+from knowledge.books.positions import Positions, positions
 from knowledge.books.running import Cause, Checked
-from knowledge.books.spans import passed, touching
+from knowledge.books.spans import Passed, passed, span, touching
 from knowledge.books.speeds import station_speeds
+from knowledge.core.network import Route
 
 CAUSES: Final = {
     Cause.BRAKES: "bromsarna",
@@ -47,10 +49,8 @@ _CAVEATS: Final = {
 def caveat_lines(counted: Sequence[Counted]) -> list[str]:
     lines = []
     for caveat, text in _CAVEATS.items():
-        if positions := [str(position) for position, each in enumerate(counted, start=1) if caveat in each.caveats]:
-            listed = wording.all_of(
-                positions if len(positions) <= 8 else [*positions[:7], f"{len(positions) - 7} till"]
-            )
+        if numbers := [str(position) for position, each in enumerate(counted, start=1) if caveat in each.caveats]:
+            listed = wording.all_of(numbers if len(numbers) <= 8 else [*numbers[:7], f"{len(numbers) - 7} till"])
             lines.append(f"Fordon {listed}: {text}.")
     return lines
 
@@ -77,10 +77,10 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
     if found.held is None:
         return ["Okänt om tåget får gå: bromstabeller finns inte i den här boken"], Status.UNKNOWN
     speeds = sorted({each.max_kmh or 0 for each in found.checked})
-    span = wording.kmh(speeds[0]) if len(speeds) == 1 else f"{speeds[0]}–{wording.kmh(speeds[-1])} efter sträcka"
+    most = wording.kmh(speeds[0]) if len(speeds) == 1 else f"{speeds[0]}–{wording.kmh(speeds[-1])} efter sträcka"
     wanted = found.train.numbers.get(Slot.SPEED)
     but = f", men inte i {wording.kmh(wanted)} överallt" if wanted and speeds[0] < wanted else ""
-    return [f"Tåget får gå{but}: högst {span}"], Status.ANSWER
+    return [f"Tåget får gå{but}: högst {most}"], Status.ANSWER
 
 
 def _cure(found: Assessment, ratio: int, goal: str) -> tuple[str, dict[str, Any]] | None:
@@ -148,11 +148,21 @@ def section_phrase(each: Checked) -> str:
     return f"{wording.kmh(each.max_kmh)} ({CAUSES[binding.cause]})"
 
 
+def _lies_on(hit: Passed[Restriction], part: Route, where: Positions) -> bool:
+    """By its km posts where they can be placed, since the book may name a longer stretch for it."""
+    ends = [where.of_km(hit.step, km) for km in (hit.row.start_km, hit.row.end_km or hit.row.start_km)]
+    known = sorted(end for end in ends if end is not None)
+    if len(known) == 2 and known[1] > 0 and known[0] < where.length and {part.start, part.end} <= where.at.keys():
+        return known[0] < where.at[part.end] and known[1] >= where.at[part.start]
+    named = span(where.book, hit.row.start, hit.row.end).places if hit.row.end else ()
+    return hit.step in part.steps or any({step.start, step.end} <= set(named) for step in part.steps)
+
+
 def _section_lines(found: Assessment) -> tuple[list[str], list[Restriction], list[Row]]:
     book = found.book
     hits = passed(book, found.route, touching(book, Restriction, found.route.places))
     stations = station_speeds(book, found.route)
-    lines, shown = [], []
+    where, lines, shown = positions(book, found.route), [], []
     for each in found.checked:
         needs = (
             f"; {wording.kmh(each.required[0])} kräver {each.required[1].ratio}" if each.required and found.held else ""
@@ -160,7 +170,7 @@ def _section_lines(found: Assessment) -> tuple[list[str], list[Restriction], lis
         bound = each.binding and each.binding.cause is Cause.BRAKES
         brakes = f"; bromsarna medger {each.brake_kmh}" if each.brake_kmh and not bound else ""
         lines.append(f"• {short(book, each.route.start, each.route.end)}: {section_phrase(each)}{needs}{brakes}")
-        for hit in (hit for hit in hits if hit.step in each.route.steps):
+        for hit in (hit for hit in hits if _lies_on(hit, each.route, where)):
             doubt = "" if hit.certain else "kan ligga utanför sträckan"
             lines.append(
                 "   " + restriction_line(book, hit.row, rising=book.network.km_rises(hit.step), doubt=doubt)[2:]

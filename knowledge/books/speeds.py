@@ -22,11 +22,12 @@ class EngineSpeed:
 
 
 def _for_engine(book: Book, leg: Leg[LineSpeed], name: str) -> EngineSpeed:
-    engine = book.engines[name]
+    engine = book.engines.get(name)
+    top = engine.max_kmh if engine else None
     row = max(leg.rows, key=lambda row: bool(row.engine), default=None)
     if row is None:
-        return EngineSpeed(leg.route, engine.max_kmh, rows=(engine,) if engine.max_kmh else ())
-    kmh = min(row.kmh, engine.max_kmh or row.kmh) if isinstance(row.kmh, int) else None
+        return EngineSpeed(leg.route, top, rows=(engine,) if engine and top else ())
+    kmh = min(row.kmh, top or row.kmh) if isinstance(row.kmh, int) else None
     return EngineSpeed(leg.route, kmh, row.kmh == DASH, row.remark, (row,))
 
 

@@ -4,11 +4,21 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from handlers import wording
+from handlers.language.question import Question
 from handlers.questions.routes import short, title
 from knowledge.books.book import Book
 from knowledge.books.models.cells import DASH
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 from knowledge.books.speeds import EngineSpeed
+
+
+def asked_engine(question: Question, book: Book) -> str | None:
+    """Empty in a book that has one line speed for every engine, and so names none."""
+    return question.engine or ("" if book.rows(LineSpeed) and not book.engines else None)
+
+
+def for_engine(engine: str | None) -> str:
+    return f" för lok {engine}" if engine else ""
 
 
 def engine_phrase(speed: EngineSpeed) -> str:

@@ -13,8 +13,10 @@ from handlers.questions import provisions
 from handlers.questions.routes import route_between, title
 from handlers.questions.speed.lines import (
     all_engines,
+    asked_engine,
     engine_lines,
     engine_phrase,
+    for_engine,
     restriction_data,
     restriction_line,
     station_phrase,
@@ -61,15 +63,15 @@ def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[list[str], 
         return lines, [row for rows in found for row in rows], [], False
     speeds = [speed for route in routes for speed in engine_speeds(book, route, engine)]
     if len({engine_phrase(speed) for speed in speeds}) == 1:
-        lines = [f"Linjehastighet för lok {engine}: {engine_phrase(speeds[0])}."]
+        lines = [f"Linjehastighet{for_engine(engine)}: {engine_phrase(speeds[0])}."]
     else:
-        lines = [f"Linjehastighet för lok {engine}:", *engine_lines(speeds)] if speeds else []
+        lines = [f"Linjehastighet{for_engine(engine)}:", *engine_lines(speeds)] if speeds else []
     allowed = [speed.kmh for speed in speeds if not speed.barred]
     return lines, [row for speed in speeds for row in speed.rows], allowed, bool(speeds) and not allowed
 
 
 def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
-    line_lines, line_rows, line_kmh, barred = _line_part(book, question.engine, spot)
+    line_lines, line_rows, line_kmh, barred = _line_part(book, asked_engine(question, book), spot)
     limits = [*line_kmh, *(row.kmh for row in spot.restrictions)]
     for station in spot.stations:
         limits += station_values(station) or [None] * (station.quality is Quality.UNREADABLE)
@@ -77,7 +79,7 @@ def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
     data = spot.data | restriction_data(spot.restrictions)
     status = Status.ANSWER
     if barred:
-        headline, data["speed_kmh"] = f"Lok {question.engine} får inte gå vid {spot.name}.", None
+        headline, data["speed_kmh"] = f"Lok {question.engine or 'och tåg'} får inte gå vid {spot.name}.", None
     elif len(known) < len(limits):
         headline, status = f"Boken ger ingen säker hastighet vid {spot.name}.", Status.UNKNOWN
     elif known:

@@ -10,7 +10,9 @@ from handlers.questions import provisions
 from handlers.questions.routes import title, turned
 from handlers.questions.speed.lines import (
     all_engines,
+    asked_engine,
     engine_lines,
+    for_engine,
     restriction_data,
     restriction_line,
     station_phrase,
@@ -28,12 +30,12 @@ from knowledge.core.network import Route
 def _for_engine(engine: str, route: Route, speeds: list[EngineSpeed]) -> tuple[list[str], dict[str, Any]]:
     detail = engine_lines(speeds) if len(speeds) > 1 else []
     if barred := [title(speed.route) for speed in speeds if speed.barred]:
-        return [f"Lok {engine} får inte gå {wording.all_of(barred)}.", *detail], {"speed_kmh": None}
+        return [f"Lok {engine or 'och tåg'} får inte gå {wording.all_of(barred)}.", *detail], {"speed_kmh": None}
     known = [speed.kmh for speed in speeds if speed.kmh]
     if len(known) < len(speeds):
-        return [f"Boken ger ingen säker linjehastighet för lok {engine} {title(route)}.", *detail], {}
+        return [f"Boken ger ingen säker linjehastighet{for_engine(engine)} {title(route)}.", *detail], {}
     lowest = "lägst " if len(set(known)) > 1 else ""
-    lines = [f"Linjehastighet: {lowest}{wording.kmh(min(known))}", f"Lok {engine} {title(route)}."]
+    lines = [f"Linjehastighet: {lowest}{wording.kmh(min(known))}", f"{f'Lok {engine} ' * bool(engine)}{title(route)}."]
     return [*lines, *(detail or [speed.remark for speed in speeds if speed.remark])], {"speed_kmh": min(known)}
 
 
@@ -60,13 +62,13 @@ def _station_lines(rows: list[StationSpeed]) -> list[str]:
 
 def answer(question: Question, book: Book, route: Route) -> Reply:
     data: dict[str, Any] = {}
-    if question.engine:
-        speeds = engine_speeds(book, route, question.engine)
-        lines, data = _for_engine(question.engine, route, speeds)
+    if (engine := asked_engine(question, book)) is not None:
+        speeds = engine_speeds(book, route, engine)
+        lines, data = _for_engine(engine, route, speeds)
         rows = [row for speed in speeds for row in speed.rows]
     else:
         lines, rows = _for_all(book, route)
-    status = Status.UNKNOWN if question.engine and not data else Status.ANSWER
+    status = Status.UNKNOWN if engine is not None and not data else Status.ANSWER
     hits = passed(book, route, touching(book, Restriction, route.places))
     stations = station_speeds(book, route)
     if data.get("speed_kmh", 0) is not None:
