@@ -1,13 +1,32 @@
-"""The real `tklbot serve` process against the fake Bot API."""
+"""The real process: single commands, and `tklbot serve` against the fake Bot API."""
 
 import asyncio
+import os
+import subprocess
+import sys
 
 import pytest
 
-from tests.test_cli import COMMAND, environment
 from tools.fake_api import TOKEN, FakeApi
 
 ADMIN = 1
+COMMAND = [sys.executable, "-m", "bot"]
+
+
+def environment(data, **settings):
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("TKLBOT_")}
+    inherited |= {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1", "TKLBOT_API_URL": "http://127.0.0.1:9"}
+    return inherited | {"TKLBOT_DATA": str(data)} | {f"TKLBOT_{key.upper()}": value for key, value in settings.items()}
+
+
+@pytest.fixture
+def run(data):
+    def run(*arguments, stdin=b"", **settings):
+        env = environment(data, **settings)
+        done = subprocess.run([*COMMAND, *map(str, arguments)], input=stdin, env=env, capture_output=True, timeout=60)
+        return done.returncode, done.stdout.decode(), done.stderr.decode()
+
+    return run
 
 
 class Served(FakeApi):

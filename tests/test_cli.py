@@ -1,29 +1,11 @@
 import json
-import os
 import sqlite3
 import subprocess
-import sys
 from contextlib import closing
 
 import pytest
 
-COMMAND = [sys.executable, "-m", "bot"]
-
-
-def environment(data, **settings):
-    inherited = {key: value for key, value in os.environ.items() if not key.startswith("TKLBOT_")}
-    inherited |= {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1", "TKLBOT_API_URL": "http://127.0.0.1:9"}
-    return inherited | {"TKLBOT_DATA": str(data)} | {f"TKLBOT_{key.upper()}": value for key, value in settings.items()}
-
-
-@pytest.fixture
-def run(data):
-    def run(*arguments, stdin=b"", **settings):
-        env = environment(data, **settings)
-        done = subprocess.run([*COMMAND, *map(str, arguments)], input=stdin, env=env, capture_output=True, timeout=60)
-        return done.returncode, done.stdout.decode(), done.stderr.decode()
-
-    return run
+from tests.served import COMMAND, environment
 
 
 def test_ask_exits_0_only_for_an_answer(run):

@@ -52,9 +52,10 @@ class FakeApi:
         self.updates: list[Json] = []
         self.calls: list[Call] = []
         self.files: dict[str, bytes] = {}
-        # Given each call first. It may return a failure, or "drop" to accept the call and hang up unanswered.
+        # Given each call first. It may return a failure, or accept the call and "drop" it or "stall".
         self.interfere: Callable[[str, Json], Json | str | None] = lambda *_: None
         self.next_id = 1000
+        self.replies = 0
         self._changed = asyncio.Event()
         self._connections: set[asyncio.Task[Any]] = set()
 
@@ -133,11 +134,14 @@ class FakeApi:
         elif method == "getFile":
             result = {"file_id": parameters["file_id"], "file_unique_id": "u", "file_path": parameters["file_id"]}
         elif method.startswith("send"):
+            self.replies += 1
             result = {
                 "message_id": len(self.calls),
                 "date": 1,
                 "chat": {"id": parameters["chat_id"], "type": "private"},
             }
+        if fault == "stall":
+            await asyncio.Future()
         return None if fault else {"ok": True, "result": result}
 
     async def _respond(self, path: str, content_type: str, body: bytes) -> tuple[int, bytes] | None:

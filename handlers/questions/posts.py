@@ -161,7 +161,10 @@ async def _overview(_: re.Match[str], desk: Desk) -> Reply:
     lines += [f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."] * bool(waiting)
     mine = [await orders.by_id(desk.db, each.order_id) for each in await deliveries.open_for(desk.db, shift.me)]
     steps = line_state.next_steps(shift, shift.post.key) if shift.post and shift.post.role is Role.DISPATCHER else []
-    claims = [{"state": c.state, "train": c.train or None, "from": c.start, "to": c.end} for c in shift.line.claims]
+    claims = [
+        {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
+        for c in shift.line.claims
+    ]
     choices = (*(f"kvittera {order.number}" for order in mine), *steps)
     return Reply(Status.ANSWER, "\n".join(lines), {"claims": claims, "book": shift.book.id}, choices=choices)
 

@@ -126,7 +126,9 @@ async def _clear(match: re.Match[str], desk: Desk) -> Reply:
             f"Bara {to} kan ge klart till {to}, och du är tkl {station}.{' Begär det:' * bool(asking)}", asking
         )
     waits_for = train_number(match["waits_for"]) if match["waits_for"] else ""
-    awaited = [c for c in shift.line.claims if c.train == waits_for and c.holds and station in (c.start, c.end)]
+    awaited = [
+        c for c in shift.line.claims if c.train and c.train == waits_for and c.holds and station in (c.start, c.end)
+    ]
     if waits_for and (not awaited or waits_for == train):
         raise Refused(
             f"Tåg {waits_for} har varken klart eller är ute på dina sträckor. Ge ett vanligt klart.", ["läget"]

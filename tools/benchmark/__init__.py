@@ -1,0 +1,1 @@
+"""`make bench`: every speed figure in docs/performance.md, in one run."""

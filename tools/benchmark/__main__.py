@@ -1,0 +1,22 @@
+import asyncio
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from tools.benchmark import answers, serving
+
+_PARTS = {"answers": answers.answer_times, "scale": answers.at_scale, "serving": serving.against_echo}
+
+
+async def _main() -> None:
+    print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} CPUs")
+    for name in sys.argv[1:] or _PARTS:
+        with tempfile.TemporaryDirectory() as folder:
+            print(f"\n| {name} | measured | target |\n|---|--:|--:|")
+            async for row in _PARTS[name](Path(folder)):
+                print(f"| {' | '.join(row)} |", flush=True)
+
+
+asyncio.run(_main())
