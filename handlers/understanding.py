@@ -19,6 +19,7 @@ from handlers.subject import Subject
 from knowledge.books.book import Book
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
+_PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
 
 
 class Thread(BaseModel):
@@ -50,13 +51,7 @@ class UnknownPlace(Refused):
 
 
 def _given(reading: Reading) -> set[Given]:
-    kinds = {
-        Kind.PLACE: Part.PLACES,
-        Kind.LINE: Part.PLACES,
-        Kind.ENGINE: Part.ENGINE,
-        Kind.GROUP: Part.GROUP,
-    }
-    parts: set[Given] = {kinds[item.kind] for item in reading.of(*kinds)}
+    parts: set[Given] = {_PARTS[item.kind] for item in reading.of(*_PARTS)}
     return parts | {figure.slots[0] for figure in reading.figures if figure.slots}
 
 
@@ -65,7 +60,11 @@ def _named(reading: Reading) -> list[Subject]:
     subjects = catalogue().subjects
     given = _given(reading)
     named = [subjects[name] for name in reading.mentions]
-    named += [subject for subject in subjects.values() if given & set(subject.claims) and subject not in named]
+    named += [
+        subject
+        for subject in subjects.values()
+        if subject.claims and given & set(subject.claims) and subject not in named
+    ]
     covered = {name for subject in named for name in subject.covers}
     left = [subject for subject in named if subject.name not in covered] or named
     strong = [subject for subject in left if not subject.weak]

@@ -57,8 +57,7 @@ async def test_ten_kills_over_600_updates_lose_nothing_and_double_no_order(idle_
     for user in users:
         assert len({text for text in texts(api, user) if not text.startswith("Upprepning")}) >= 21
         assert all(any(f"{100 + turn} ton" in text for text in texts(api, user)) for turn in range(10))
-    # A chat has one message in flight at a time.
-    assert 600 <= len(api.sent()) <= 600 + 10 * len(users)
+    assert 600 <= len(api.sent()) <= 600 + 10 * SENDERS
 
 
 async def test_an_api_that_is_down_for_a_while_loses_nothing(api):

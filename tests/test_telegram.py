@@ -7,7 +7,7 @@ from bot.telegram_io.messages import split_text, units
 from tests.served import ADMIN, buttons
 from tools.fake_api import ME, failure
 
-ORDER = "S10 tåg 1651 Sf—Nka sth 30 <b>ras</b> *nu*"
+ORDER = "S10 tåg 1651 Sf—Nka sth 30 <b>ras</b> *nu* 1+1=2 & 5%20;#"
 
 
 async def test_start_teaches_by_buttons_and_every_menu_command_is_understood(api):
@@ -26,7 +26,7 @@ async def test_a_double_tap_issues_one_order_and_its_text_is_no_markup(api):
     preview = await api.ask(ADMIN, ORDER)
     issued = await api.tap(ADMIN, preview, "ja")
     assert "S10 nr 1" in issued["text"]
-    assert "<b>ras</b> *nu*" in issued["text"]
+    assert "<b>ras</b> *nu* 1+1=2 & 5%20;#" in issued["text"]
     assert "parse_mode" not in issued
     await api.tap(ADMIN, preview, "ja")
     assert "nr 2" not in (await api.ask(ADMIN, "order"))["text"]

@@ -1,6 +1,7 @@
 """Works through the inbox. An update's effects, its replies and its "done" are one transaction."""
 
 import asyncio
+import gc
 import json
 import logging
 import sqlite3
@@ -22,6 +23,7 @@ from bot.telegram_io.inline import articles
 from bot.telegram_io.intake import Intake
 from bot.telegram_io.messages import post_notices, post_reply, read_button
 from bot.telegram_io.outbox import Call, Outbox
+from bot.telegram_io.text_request import TextRequest
 from bot.telegram_io.updates import REALM, Incoming, Json, Kind, menu_name, read_update
 from handlers.catalogue import catalogue
 from handlers.conversation import FAILED, Conversation
@@ -93,6 +95,8 @@ class Dispatcher:
                     handled.append(inbox_id)
                 else:
                     held.add(user_id)
+                # Sending goes on meanwhile.
+                await asyncio.sleep(0)
             await mailboxes.mark_handled(self._db, handled)
             await self._chores(results)
         self._outbox.add(results.letters, results.calls)
@@ -194,8 +198,14 @@ class _Stopped(Exception):
 
 async def dispatch(settings: Settings, bot: Bot, intake: Intake, stopping: asyncio.Event) -> None:
     options = Options(settings.public, timedelta(seconds=settings.remind_seconds), bot.username)
-    async with open_conversation(settings.data, options, intake.db) as conversation:
-        outbox = Outbox(bot, conversation, settings.send_rate)
+    async with (
+        open_conversation(settings.data, options, intake.db) as conversation,
+        TextRequest(settings.api_url, settings.timeout_seconds) as texts,
+    ):
+        # What is loaded by now lives as long as the process, so the collector need not go through it again.
+        catalogue()
+        gc.freeze()
+        outbox = Outbox(bot, texts, conversation, settings.send_rate)
         try:
             async with asyncio.TaskGroup() as tasks:
                 await outbox.start(tasks)

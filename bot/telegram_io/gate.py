@@ -2,12 +2,12 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Final
 
-# More requests at once only slow the HTTP client down.
-SENDERS: Final = 8
+# Enough to fill the limit when Telegram is half a second away. More only means more repeats after a crash.
+SENDERS: Final = 16
 # A little under the limits, since requests do not arrive as evenly as they leave.
 _MARGIN: Final = 1.03
 _PRIVATE_GAP: Final = 1.0
@@ -19,7 +19,9 @@ class Gate:
         self._gap = _MARGIN / per_second if per_second else 0.0
         self._next = 0.0
         self._free = SENDERS
-        self._waiting: dict[asyncio.Future[None], Callable[[], bool]] = {}
+        self._waiting: dict[int, asyncio.Future[None]] = {}
+        # Chats that go first. Looked at anew each time, since an order may join a chat that is already waiting.
+        self.urgent: set[int] = set()
         self._timer: asyncio.TimerHandle | None = None
 
     @property
@@ -38,8 +40,8 @@ class Gate:
             if now < self._next:
                 self._timer = asyncio.get_running_loop().call_later(self._next - now, self._admit)
                 return
-            turn = next((turn for turn, is_urgent in self._waiting.items() if is_urgent()), next(iter(self._waiting)))
-            del self._waiting[turn]
+            first = (chat_id for chat_id in self._waiting if chat_id in self.urgent) if self.urgent else iter(())
+            turn = self._waiting.pop(next(first, next(iter(self._waiting))))
             if not turn.done():
                 turn.set_result(None)
                 self._free -= 1
@@ -47,10 +49,10 @@ class Gate:
                 self._next = max(self._next, now - self._gap / 4) + self._gap
 
     @asynccontextmanager
-    async def turn(self, is_urgent: Callable[[], bool]) -> AsyncIterator[None]:
-        """Urgency is asked anew each time, since an order may join a chat that is already waiting."""
+    async def turn(self, chat_id: int) -> AsyncIterator[None]:
+        """A chat waits for one turn at a time."""
         turn: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self._waiting[turn] = is_urgent
+        self._waiting[chat_id] = turn
         self._admit()
         try:
             await turn

@@ -11,6 +11,7 @@ from typing import Any, Final
 
 from telegram import Bot
 from telegram.error import BadRequest, ChatMigrated, Forbidden, InvalidToken, RetryAfter, TelegramError
+from telegram.request import BaseRequest
 
 from bot.errors import log_fault
 from bot.telegram_io.gate import SENDERS, Gate
@@ -42,8 +43,9 @@ class _Done:
 
 
 class Outbox:
-    def __init__(self, bot: Bot, conversation: Conversation, per_second: float) -> None:
+    def __init__(self, bot: Bot, texts: BaseRequest, conversation: Conversation, per_second: float) -> None:
         self._bot = bot
+        self._text_bot = Bot(bot.token, bot.base_url.removesuffix(bot.token), request=texts, get_updates_request=texts)
         self._conversation = conversation
         self._db = conversation.db
         self._gate = Gate(per_second)
@@ -52,7 +54,6 @@ class Outbox:
         self._striking = asyncio.Lock()
         self._tasks: asyncio.TaskGroup | None = None
         self._chats: dict[int, list[Letter]] = {}
-        self._urgent: set[int] = set()
         self._done: list[_Done] = []
         self._in_flight = 0
         self._closed = False
@@ -90,7 +91,7 @@ class Outbox:
             )
             queue.insert(after, letter)
             if letter.urgency:
-                self._urgent.add(letter.chat_id)
+                self._gate.urgent.add(letter.chat_id)
 
     async def _try_once(self, call: Call) -> None:
         # "Query is too old" and the like are harmless.
@@ -103,7 +104,7 @@ class Outbox:
         while queue:
             await self._deliver(queue.pop(0))
             if not any(letter.urgency for letter in queue):
-                self._urgent.discard(chat_id)
+                self._gate.urgent.discard(chat_id)
             if gap := self._gate.chat_gap(chat_id):
                 await asyncio.sleep(gap)
         del self._chats[chat_id]
@@ -153,7 +154,7 @@ class Outbox:
         for attempt in count():
             flying = False
             try:
-                async with self._gate.turn(lambda: letter.chat_id in self._urgent):
+                async with self._gate.turn(letter.chat_id):
                     if self._closed:
                         await asyncio.Future()
                     flying, self._in_flight = True, self._in_flight + 1
@@ -162,9 +163,10 @@ class Outbox:
                     outcome = await self._attempt(
                         done.chat_id, message, content, _REPEAT * (repeat and message.is_order)
                     )
-                if isinstance(outcome, bool):
-                    await self._strike_off(replace(done, arrived=outcome))
-                    return
+                    # The turn is held until this is done, so that a crash repeats no more than there are turns.
+                    if isinstance(outcome, bool):
+                        await self._strike_off(replace(done, arrived=outcome))
+                        return
             finally:
                 self._in_flight -= flying
             if isinstance(outcome, ChatMigrated):
@@ -204,7 +206,7 @@ class Outbox:
         document = message.document
         if document is None or content is None:
             # Raw, since building the library's objects for the answer costs as much as handling the question.
-            await self._bot.do_api_request("sendMessage", as_parameters(chat_id, message, prefix))
+            await self._text_bot.do_api_request("sendMessage", as_parameters(chat_id, message, prefix))
             return
         options: dict[str, Any] = {"filename": document.filename, "message_thread_id": message.thread_id}
         await (self._bot.send_photo if document.format == "png" else self._bot.send_document)(

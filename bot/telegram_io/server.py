@@ -108,7 +108,7 @@ async def run_server(settings: Settings) -> None:
     _set_up_logging(token)
     root = settings.api_url.rstrip("/")
     # One client for everything: setting one up costs tens of milliseconds.
-    request = HTTPXRequest(connection_pool_size=SENDERS + 8, pool_timeout=30, read_timeout=settings.timeout_seconds)
+    request = HTTPXRequest(connection_pool_size=2 * SENDERS, pool_timeout=30, read_timeout=settings.timeout_seconds)
     bot = Bot(
         token, base_url=f"{root}/bot", base_file_url=f"{root}/file/bot", request=request, get_updates_request=request
     )

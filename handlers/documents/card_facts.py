@@ -35,11 +35,6 @@ class Card:
     # Planned times by place, for a train in the timetable.
     times: dict[str, str]
 
-    def extent(self, hit: Passed[Restriction]) -> tuple[Decimal, Decimal] | None:
-        ends = [self.where.of_km(hit.step, km or hit.row.start_km) for km in (hit.row.start_km, hit.row.end_km)]
-        known = sorted(end for end in ends if end is not None)
-        return (known[0], known[-1]) if len(known) == 2 else None
-
     def km_post(self, place: str) -> Decimal | None:
         """In the series of the line that the train leaves on."""
         step = self.route.steps[min(self.route.places.index(place), len(self.route.steps) - 1)]

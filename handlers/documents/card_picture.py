@@ -73,7 +73,7 @@ def _limits(card: Card) -> tuple[list[_Limit], list[_Limit], list[str]]:
 
     local, unplaced = [], []
     for hit in card.restrictions:
-        row, extent = hit.row, card.extent(hit)
+        row, extent = hit.row, card.where.extent(hit)
         if extent is None or row.start_km is None:
             unplaced.append(
                 f"{row.kmh or 'okänd hastighet'} {'—'.join(row.place_names())}{wording.bracketed(row.reason)}"

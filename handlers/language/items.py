@@ -50,6 +50,7 @@ class Itemizer:
         self._lexicon = lexicon
         self._items: list[Item] = []
         self._index = 0
+        self._keys = tuple(token.key for token in tokens)
 
     def run(self) -> list[Item]:
         while self._index < len(self._tokens):
@@ -94,7 +95,7 @@ class Itemizer:
     def _phrase(self, offset: int = 0) -> tuple[Word, int]:
         index = self._index + offset
         for length in range(min(self._vocabulary.longest, len(self._tokens) - index), 0, -1):
-            if word := self._vocabulary.words.get(tuple(token.key for token in self._tokens[index : index + length])):
+            if word := self._vocabulary.words.get(self._keys[index : index + length]):
                 return word, length
         return Word(), 0
 

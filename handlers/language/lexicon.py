@@ -57,6 +57,7 @@ class Names:
                     self._exact.setdefault(exact, []).append(name)
                     self._dotless.setdefault(tuple(token.key for token in tokens), []).append(name)
         self._longest = max(map(len, self._exact), default=0)
+        self._openings = {key[0] for key in self._dotless if key}
         self._joined: dict[str, list[str]] = {}
         for key, names in self._dotless.items():
             self._joined.setdefault("".join(key), []).extend(names)
@@ -64,6 +65,8 @@ class Names:
 
     def at(self, tokens: Sequence[Token], index: int) -> Match | None:
         """The longest name that starts at a token."""
+        if index >= len(tokens) or tokens[index].key not in self._openings:
+            return None
         for length in range(min(self._longest, len(tokens) - index), 0, -1):
             run = tokens[index : index + length]
             if names := self._exact.get(tuple(token.text.lower() for token in run)):

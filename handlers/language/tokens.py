@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Final
 
 from knowledge.books.models.cells import DASHES
@@ -45,6 +46,8 @@ _LOOKALIKES: Final = str.maketrans("æøÆØ", "äöÄÖ")
 def tidy(text: str) -> str:
     """NFC, with plain spaces and without control characters, which could disguise an order's text."""
     text = re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", text.replace("\r\n", "\n")))
+    if text.isprintable():
+        return text.strip()
     return "".join(c for c in text if c in "\n\u200d" or unicodedata.category(c) not in ("Cc", "Cf", "Cs")).strip()
 
 
@@ -57,5 +60,6 @@ def tokenize(text: str) -> list[Token]:
     return tokens
 
 
+@lru_cache(maxsize=256)
 def keys(phrase: str) -> tuple[str, ...]:
     return tuple(token.key for token in tokenize(phrase))

@@ -19,7 +19,8 @@ def _line(term: Term) -> str:
 
 
 def _matching(book: Book, text: str, same: Callable[[str], str]) -> list[Term]:
-    return [term for term in book.rows(Term) if same(text) in map(same, (term.term, *term.aliases))]
+    wanted = same(text)
+    return [term for term in book.rows(Term) if wanted in map(same, (term.term, *term.aliases))]
 
 
 def _loosely(text: str) -> str:

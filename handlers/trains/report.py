@@ -148,14 +148,16 @@ def section_phrase(each: Checked) -> str:
     return f"{wording.kmh(each.max_kmh)} ({CAUSES[binding.cause]})"
 
 
-def _lies_on(hit: Passed[Restriction], part: Route, where: Positions) -> bool:
+def _parts_with(hit: Passed[Restriction], parts: Sequence[Route], where: Positions) -> list[Route]:
     """By its km posts where they can be placed, since the book may name a longer stretch for it."""
-    ends = [where.of_km(hit.step, km) for km in (hit.row.start_km, hit.row.end_km or hit.row.start_km)]
-    known = sorted(end for end in ends if end is not None)
-    if len(known) == 2 and known[1] > 0 and known[0] < where.length and {part.start, part.end} <= where.at.keys():
-        return known[0] < where.at[part.end] and known[1] >= where.at[part.start]
-    named = span(where.book, hit.row.start, hit.row.end).places if hit.row.end else ()
-    return hit.step in part.steps or any({step.start, step.end} <= set(named) for step in part.steps)
+    extent, at = where.extent(hit), where.at
+    if extent and extent[1] > 0 and extent[0] < where.length:
+        # A part whose end has no position may reach anywhere in that direction.
+        found = [p for p in parts if extent[0] < at.get(p.end, where.length) and extent[1] >= at.get(p.start, 0)]
+        if all(part.start in at and part.end in at for part in found):
+            return found
+    named = span(where.book, hit.row.start, hit.row.end or hit.row.start)
+    return [part for part in parts if hit.step in part.steps or part.shared(named, directed=False)]
 
 
 def _section_lines(found: Assessment) -> tuple[list[str], list[Restriction], list[Row]]:
@@ -163,6 +165,8 @@ def _section_lines(found: Assessment) -> tuple[list[str], list[Restriction], lis
     hits = passed(book, found.route, touching(book, Restriction, found.route.places))
     stations = station_speeds(book, found.route)
     where, lines, shown = positions(book, found.route), [], []
+    parts = [each.route for each in found.checked]
+    homes = [(hit, {part.start for part in _parts_with(hit, parts, where)}) for hit in hits]
     for each in found.checked:
         needs = (
             f"; {wording.kmh(each.required[0])} kräver {each.required[1].ratio}" if each.required and found.held else ""
@@ -170,7 +174,7 @@ def _section_lines(found: Assessment) -> tuple[list[str], list[Restriction], lis
         bound = each.binding and each.binding.cause is Cause.BRAKES
         brakes = f"; bromsarna medger {each.brake_kmh}" if each.brake_kmh and not bound else ""
         lines.append(f"• {short(book, each.route.start, each.route.end)}: {section_phrase(each)}{needs}{brakes}")
-        for hit in (hit for hit in hits if _lies_on(hit, each.route, where)):
+        for hit in (hit for hit, starts in homes if each.route.start in starts):
             doubt = "" if hit.certain else "kan ligga utanför sträckan"
             lines.append(
                 "   " + restriction_line(book, hit.row, rising=book.network.km_rises(hit.step), doubt=doubt)[2:]

@@ -1,11 +1,14 @@
 """How far along a route each place and km post lies."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from knowledge.books.book import Book
 from knowledge.books.models.geography import Distance
-from knowledge.books.spans import KM_MARGIN, legs, span, touching
+from knowledge.books.models.speeds import Restriction
+from knowledge.books.spans import KM_MARGIN, Passed, legs, span, touching
 from knowledge.core.network import Route, Step
 
 # Drawn in place of a distance that the book does not give.
@@ -26,18 +29,32 @@ class Positions:
     def length(self) -> Decimal:
         return self.at[self.route.end]
 
+    @cached_property
+    def _anchors(self) -> dict[str, list[tuple[Decimal, Decimal]]]:
+        """By line: each placed place's km post and position, in rising order."""
+        found: dict[str, set[tuple[Decimal, Decimal]]] = {}
+        for step in self.route.steps:
+            for place in (step.start, step.end):
+                if place in self.at and (post := self.book.network.km(step.line, place)) is not None:
+                    found.setdefault(step.line, set()).add((post, self.at[place]))
+        return {line: sorted(anchors) for line, anchors in found.items()}
+
     def of_km(self, step: Step, km: Decimal | None) -> Decimal | None:
         """By the nearest place on the step's own line, since km posts restart and turn between lines."""
-        network = self.book.network
-        on_line = {place for each in self.route.steps if each.line == step.line for place in (each.start, each.end)}
-        anchors = [
-            (post, self.at[p]) for p in on_line & self.at.keys() if (post := network.km(step.line, p)) is not None
-        ]
+        network, anchors = self.book.network, self._anchors.get(step.line)
         if km is None or not anchors or any(step in gap.steps for gap in self.gaps):
             return None
-        post, position = min(anchors, key=lambda anchor: (abs(anchor[0] - km), anchor[1]))
+        after = bisect_left(anchors, (km,))
+        post, position = min(
+            anchors[max(after - 1, 0) : after + 1], key=lambda anchor: (abs(anchor[0] - km), anchor[1])
+        )
         found = position + (km - post if network.km_rises(step) else post - km)
         return min(max(found, Decimal(0)), self.length) if abs(km - post) < 50 + KM_MARGIN else None
+
+    def extent(self, hit: Passed[Restriction]) -> tuple[Decimal, Decimal] | None:
+        ends = [self.of_km(hit.step, km or hit.row.start_km) for km in (hit.row.start_km, hit.row.end_km)]
+        known = sorted(end for end in ends if end is not None)
+        return (known[0], known[-1]) if len(known) == 2 else None
 
 
 def _by_posts(book: Book, part: Route, place: str) -> Decimal | None:

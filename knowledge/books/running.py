@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum, auto
+from functools import cached_property
 
 from knowledge.books.book import Book
 from knowledge.books.braking import PrintedChart, Section, sections
@@ -74,7 +75,7 @@ class Checked:
         # At a tie the other limit is named: more brake force would not help.
         return min(known, key=lambda limit: (limit.kmh, limit.cause is Cause.BRAKES), default=None)
 
-    @property
+    @cached_property
     def binding(self) -> Limit | None:
         return self._lowest(with_brakes=True)
 
@@ -94,7 +95,7 @@ class Checked:
     def brake_kmh(self) -> int | None:
         return next((limit.kmh or None for limit in self.limits if limit.cause is Cause.BRAKES), None)
 
-    @property
+    @cached_property
     def required(self) -> tuple[int, Requirement] | None:
         """The speed that everything but the brakes allows, as far as the table goes, and what it asks for."""
         scale, other = self.section.scale, self._lowest(with_brakes=False)

@@ -6,6 +6,7 @@ by its stem as a part of any word. That finds compounds too.
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Final
 
 _OLD_SPELLINGS: Final = (
@@ -67,6 +68,7 @@ _STOP: Final = frozenset(
 )
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Lower case without dots or accents."""
     return "".join(c for c in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(c))

@@ -2,13 +2,12 @@
 
 import asyncio
 import sqlite3
-from collections.abc import AsyncIterator, Iterable, Iterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import asynccontextmanager, closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Final
-
-import aiosqlite
 
 _MIGRATIONS: Final = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
 
@@ -33,10 +32,14 @@ class NewerDatabaseError(Exception):
 
 
 class Database:
-    """One connection, shared by taking turns. Every query runs inside `transaction()`."""
+    """One connection, shared by taking turns. Every query runs inside `transaction()`.
 
-    def __init__(self, connection: aiosqlite.Connection) -> None:
+    Only what can wait for a lock or the disk goes to the thread: a query takes less time than the hand-over would.
+    """
+
+    def __init__(self, connection: sqlite3.Connection, thread: Executor) -> None:
         self._connection = connection
+        self._thread = thread
         self._lock = asyncio.Lock()
         self._owner: asyncio.Task[object] | None = None
 
@@ -44,35 +47,42 @@ class Database:
     async def transaction(self) -> AsyncIterator[None]:
         """Inside another transaction of the same task this is a savepoint, which can fail alone."""
         if self._owner is asyncio.current_task():
-            async with self._atomically("SAVEPOINT part", "RELEASE part", "ROLLBACK TO part", "RELEASE part"):
+            async with _atomically(self.run, "SAVEPOINT part", "RELEASE part", "ROLLBACK TO part", "RELEASE part"):
                 yield
             return
         async with self._lock:
             self._owner = asyncio.current_task()
             try:
-                async with self._atomically("BEGIN IMMEDIATE", "COMMIT", "ROLLBACK"):
+                async with _atomically(self.run_aside, "BEGIN IMMEDIATE", "COMMIT", "ROLLBACK"):
                     yield
             finally:
                 self._owner = None
 
-    @asynccontextmanager
-    async def _atomically(self, begin: str, commit: str, *undo: str) -> AsyncIterator[None]:
-        try:
-            await self.run(begin)
-            yield
-            await self.run(commit)
-        except BaseException:
-            # SQLite has rolled back by itself after some errors, such as a full disk.
-            with suppress(sqlite3.OperationalError):
-                for statement in undo:
-                    await self.run(statement)
-            raise
-
     async def run(self, sql: str, *parameters: object) -> list[sqlite3.Row]:
-        return list(await self._connection.execute_fetchall(sql, parameters))
+        return self._connection.execute(sql, parameters).fetchall()
 
     async def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
-        await self._connection.executemany(sql, rows)
+        self._connection.executemany(sql, rows)
+
+    async def run_aside(self, sql: str) -> list[sqlite3.Row]:
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._thread, lambda: self._connection.execute(sql).fetchall())
+
+
+@asynccontextmanager
+async def _atomically(
+    run: Callable[[str], Awaitable[object]], begin: str, commit: str, *undo: str
+) -> AsyncIterator[None]:
+    try:
+        await run(begin)
+        yield
+        await run(commit)
+    except BaseException:
+        # SQLite has rolled back by itself after some errors, such as a full disk.
+        with suppress(sqlite3.OperationalError):
+            for statement in undo:
+                await run(statement)
+        raise
 
 
 def _statements(script: str) -> Iterator[str]:
@@ -96,17 +106,18 @@ async def _use_wal(db: Database) -> None:
     # Changing the journal mode does not wait for a lock, and another process may be starting too.
     for _ in range(100):
         with suppress(sqlite3.OperationalError):
-            await db.run("PRAGMA journal_mode = WAL")
+            await db.run_aside("PRAGMA journal_mode = WAL")
             return
         await asyncio.sleep(0.02)
-    await db.run("PRAGMA journal_mode = WAL")
+    await db.run_aside("PRAGMA journal_mode = WAL")
 
 
 @asynccontextmanager
 async def open_database(path: Path) -> AsyncIterator[Database]:
-    async with aiosqlite.connect(path, isolation_level=None, timeout=30) as connection:
+    connection = sqlite3.connect(path, isolation_level=None, timeout=30, check_same_thread=False)
+    with closing(connection), ThreadPoolExecutor(1) as thread:
         connection.row_factory = sqlite3.Row
-        db = Database(connection)
+        db = Database(connection, thread)
         await _version(db)
         await _use_wal(db)
         await db.run("PRAGMA synchronous = FULL")

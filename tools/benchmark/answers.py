@@ -92,18 +92,18 @@ def _copy(row: Row, number: int) -> Row:
     def renamed(name: str) -> str:
         return name and f"{name} {'QWXZ'[number % 4]}{'aeiouy'[number // 4]}"
 
-    named = ["place", "start", "end", "line", "title", "replaces", "term", *["name"] * hasattr(row, "signature")]
+    named = ["place", "start", "end", "line", "title", "replaces", "number", *["name"] * hasattr(row, "signature")]
     changes: dict[str, object] = {name: renamed(value) for name in named if (value := getattr(row, name, ""))}
     changes |= {"places": tuple(map(renamed, getattr(row, "places", ()))), "signature": "", "aliases": ()}
     return row.model_copy(update={name: value for name, value in changes.items() if hasattr(row, name)})
 
 
 def _tenfold(book: Book) -> Book:
-    """Tables that name no place, such as the brake tables, stay as they are."""
+    """The brake tables name no place and stay as they are, so the rest is copied twelve times."""
     tables = {model: list(book.rows(model)) for model in TABLES.values()}
     for model, rows in tables.items():
         if {"place", "start", "places", "signature"} & set(model.model_fields):
-            rows += [_copy(row, number) for number in range(9) for row in book.rows(model)]
+            rows += [_copy(row, number) for number in range(12) for row in book.rows(model)]
     return Book(book.id, book.manifest, tables.__getitem__)
 
 

@@ -78,7 +78,7 @@ def _compared(ours: float, theirs: float, unit: str, digits: int = 0) -> str:
 async def against_echo(folder: Path) -> Rows:
     async with open_conversation(folder):
         pass
-    rounds = [[await _on_loopback(command, folder) for command in (_PRODUCT, _ECHO)] for _ in range(3)]
+    rounds = [[await _on_loopback(command, folder) for command in (_PRODUCT, _ECHO)] for _ in range(5)]
     rate, start, memory = ([median(each[who][what] for each in rounds) for who in (0, 1)] for what in range(3))
     yield "replies a second on loopback", _compared(rate[0], rate[1], ""), "≥ 0.7×"
     async with _running(_PRODUCT, folder, delay=0.1) as bot:

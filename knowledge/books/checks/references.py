@@ -12,6 +12,7 @@ from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Lineside, OnStretch, Row
 from knowledge.books.problems import Problem
 from knowledge.books.spans import span
+from knowledge.books.swedish import COLUMN_NAMES
 
 
 def check(book: Book) -> Iterator[Problem]:
@@ -30,7 +31,9 @@ def _duplicates(rows: Iterable[Row]) -> Iterator[Problem]:
     for row in rows:
         key = tuple(str(getattr(row, column)).casefold() for column in row.key)
         if key and seen.setdefault(key, row) is not row:
-            yield Problem.at(row, f"har samma {', '.join(row.key)} som rad {seen[key].row_number}")
+            yield Problem.at(
+                row, f"har samma {', '.join(COLUMN_NAMES[column] for column in row.key)} som rad {seen[key].row_number}"
+            )
 
 
 def _unknown(row: Row, names: Iterable[str], known: Collection[str], where: str) -> Iterator[Problem]:
