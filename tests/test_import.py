@@ -93,6 +93,17 @@ def test_a_folder_of_csv_reads_in_any_usual_encoding(tmp_path, encoding):
     assert {name: str(place.km) for name, place in book.places.items()} == {"Åby": "0", "Bro": "29.380"}
 
 
+def test_a_sum_row_an_exponent_and_a_wrapped_name_read_like_clean_ones():
+    untidy = [["Namn", "Km"], ["Åby\nnorra", 0], ["Bro", "1.25E+01"], ["Summa", 12.5]]
+    assert read(xlsx(Platser=untidy)).files == read(xlsx(Platser=[untidy[0], ["Åby norra", 0], ["Bro", 12.5]])).files
+
+
+def test_mixed_encodings_are_refused_by_line(tmp_path):
+    (tmp_path / "places.csv").write_bytes("Namn\nÅby\n".encode() + "Bjärka\n".encode("cp1252"))
+    with pytest.raises(BookError, match="rad 3"):
+        importing.imported("egen", importing.source_from_path(tmp_path, "egen"), {})
+
+
 def test_every_fault_is_reported_at_once_by_sheet_row_and_column():
     gradients = [["Från", "Till", "Lutning"], ["Åby", "Bro", "brant"], ["Bro", "Dal", -3], ["Dal", "Ed", 5]]
     found = faults(xlsx(Platser=PLACES, Lutningar=gradients))

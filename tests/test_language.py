@@ -60,6 +60,7 @@ async def test_the_corpus_is_answered_rightly_and_never_wrongly(say):
         ("bromstal Sf—Nka 40 km/h bromsgrupp G", "översätter"),
         ("x" * 1001, "för långt"),
         ("fiskpinnar", "Prova"),
+        ("bromskraft 450 ton bromstal 14 eller 41", "ett värde i taget"),
         ("", "hjälp"),
     ],
 )

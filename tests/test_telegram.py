@@ -17,6 +17,7 @@ async def test_start_teaches_by_buttons_and_every_menu_command_is_understood(api
     await api.until(lambda: api.sent(method="answerCallbackQuery"))
     commands = [each["command"] for each in api.sent(method="setMyCommands")[0]["commands"]]
     assert "hjalp" in commands
+    assert len(commands) <= 100
     for user, command in enumerate(commands, start=100):
         assert re.fullmatch("[a-z0-9_]{1,32}", command)
         assert "förstår inte" not in (await api.ask(user, f"/{command}"))["text"], command

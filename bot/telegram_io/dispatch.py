@@ -185,9 +185,13 @@ class Dispatcher:
 
 
 async def _publish_menu(bot: Bot) -> None:
-    commands = [BotCommand(menu_name(entry.name), entry.summary) for entry in catalogue().entries]
+    commands = [
+        BotCommand(menu_name(entry.name), entry.summary)
+        for entry in catalogue().entries
+        if not entry.summary.startswith("admin:")
+    ]
     try:
-        await bot.set_my_commands(commands[:100])
+        await bot.set_my_commands(commands)
     except TelegramError as error:
         log.warning("The command menu was not set: %s", error)
 

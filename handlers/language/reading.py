@@ -124,6 +124,14 @@ class Reading:
             if item.word.role is Role.NOT and after and after.kind is not Kind.PAUSE and self._negates(after):
                 written = wording.quoted(self.text[item.start : after.end])
                 raise Refused(f"Jag kan inte räkna med {written}. Fråga om det som gäller, utan undantag.")
+            if item.text.lower() == "eller" and after and after.kind is Kind.NUMBER:
+                raise Refused(
+                    f"Jag räknar med ett värde i taget. Ta bort ”eller {after.text}”, och fråga om det för sig."
+                )
+            between_numbers = item.kind is Kind.DASH and follows and after and after.kind is Kind.NUMBER
+            if between_numbers and before and after and before.end == item.start and "+" not in before.text:
+                written = wording.quoted(self.text[before.start : after.end])
+                raise Refused(f"Jag räknar med ett värde i taget, inte {written}. Välj ett av talen.")
             stuck = follows and before and before.end == item.start and item.text[0].isalpha()
             if item.kind is not Kind.UNKNOWN and not (stuck and not item.word.unit and not item.word.label):
                 continue

@@ -72,7 +72,7 @@ ENTRIES = (
         featured=6,
         pattern=pattern(
             r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|"
-            r"reglerna)) om)"
+            r"reglerna)) om(?! tåg [0-9]))"
             r"(?:[\s:]+(?P<query>.*))?"
         ),
         answer=_answer,

@@ -82,7 +82,7 @@ ENTRIES = (
         summary="förkortningar och fackord",
         examples=("vad betyder tbfh",),
         pattern=pattern(
-            rf"(?:(?:vad?|vet du vad) )?(?:betyder|menas med|innebär)(?:\s+{_LEAD}(?P<term>.+?){_TAIL})?"
+            rf"(?:(?:vad?|vet du vad) )?(?:betyde?r|betyer|menas med|innebär)(?:\s+{_LEAD}(?P<term>.+?){_TAIL})?"
             rf"|vad? står {_LEAD}(?P<subject>.+?) för{_TAIL}|vad? är {_LEAD}(?P<guess>.+?){_TAIL}"
             rf"|(?:förklara|definiera)\s+{_LEAD}(?P<sure>.+)|förkortningar|ordlista|"
             rf"(?P<before>\S+) betyder(?: vad| vadå)?"

@@ -87,7 +87,7 @@ def _table(records: Records) -> Sheet | None:
 
 def _rows(sheet: Sheet | None, records: Records) -> Iterator[tuple[int, list[Vehicle] | str]]:
     for number, cells in sheet.rows if sheet else records:
-        if not "".join(cells).strip() or (sheet and re.fullmatch(r"(summa|totalt?)\W*", cells[0], re.IGNORECASE)):
+        if not "".join(cells).strip():
             continue
         try:
             yield number, _row(sheet, cells) if sheet else read_vehicles(" , ".join(cells).strip(" ,"))

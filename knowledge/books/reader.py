@@ -24,6 +24,8 @@ from knowledge.books.textfiles import Records, Sheet, UnreadableFileError, as_sh
 BUNDLED: Final = Path(__file__).parent / "data"
 MANIFEST: Final = "book.toml"
 MOST: Final = {"places": 5000, "trains": 5000}
+# A line break in one of these is only the cell's layout.
+_NAMES: Final = ("name", "signature", "place", "places", "start", "end", "line", "engine", "title")
 
 _CAUSES: Final = {
     "greater_than": "ska vara större än {gt}",
@@ -97,13 +99,13 @@ def _cause(error: ErrorDetails, allowed: list[str]) -> str:
 
 
 def _manifest(book_id: str, source: Source, problems: list[Problem]) -> Manifest:
-    title = source.settings.get("title", source.settings.get("short_title", book_id))
+    title = source.settings.get("title") or source.settings.get("short_title") or book_id
     least = {"format": FORMAT_VERSION, "title": title, "short_title": title}
     version = source.settings.get("format")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise BookError([Problem(source.settings_label, f"har format {version}, som kräver en nyare Tklbot")])
     try:
-        return Manifest.model_validate(least | source.settings)
+        return Manifest.model_validate(least | {key: value for key, value in source.settings.items() if value != ""})
     except ValidationError as error:
         for detail in error.errors():
             key = ".".join(map(str, detail["loc"]))
@@ -148,7 +150,7 @@ def _rows(label: str, sheet: Sheet, model: type[Row], problems: list[Problem]) -
             problems.append(Problem(label, "har fler celler än rubrikraden; citera text med skiljetecken", number))
             continue
         values = {
-            name: from_cell(model, name, cell)
+            name: from_cell(model, name, cell.replace("\n", " ") if name in _NAMES else cell)
             for name, cell in zip(sheet.columns, cells, strict=False)
             if name and cell
         }

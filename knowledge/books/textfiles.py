@@ -7,9 +7,15 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from decimal import Decimal
+from typing import Final, TypeAlias
 
 from knowledge.books.search import fold
+
+_UTF8_LETTER: Final = re.compile("|".join("åäöéÅÄÖ").encode())
+_EXPONENT: Final = re.compile(r"-?[0-9](?:[.,][0-9]+)?[eE][+-]0[0-9]")
+# A sum beneath a table, or the fence around one that was copied from a chat.
+_NO_DATA: Final = re.compile(r"(?:summa|totalt?)\W*[0-9 .,+]*|```\w*", re.IGNORECASE)
 
 
 class UnreadableFileError(Exception):
@@ -41,7 +47,13 @@ def decode(data: bytes) -> str:
     for encoding in encodings:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            # Read as cp1252, the letters that are UTF-8 would be garbled without a word.
+            if encoding == "utf-8-sig" and _UTF8_LETTER.search(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                raise UnreadableFileError(
+                    f"blandar teckenkodningar, först på rad {line}; spara om den som UTF-8"
+                ) from None
             continue
         if "\0" not in text:
             return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a"))
@@ -84,6 +96,8 @@ def csv_records(text: str, columns: Mapping[str, str]) -> Records:
 def _clean(cell: str) -> str:
     if cell.isascii() and cell.isalnum():
         return cell
+    if _EXPONENT.fullmatch(cell):
+        return f"{Decimal(cell.replace(',', '.')):f}"
     return re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", cell.replace("\u200b", ""))).strip()
 
 
@@ -100,4 +114,6 @@ def as_sheet(records: Records, columns: Mapping[str, str]) -> Sheet | None:
     if not _known(headings, columns):
         return None
     below = [row for row in rows[top + 1 :] if row[1] != headings]
+    if below and _NO_DATA.fullmatch(" ".join(below[-1][1]).strip()):
+        below.pop()
     return Sheet(headings, [columns.get(heading_key(heading)) for heading in headings], below)

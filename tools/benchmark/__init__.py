@@ -1,1 +1,1 @@
-"""`make bench`: every speed figure in docs/performance.md, in one run."""
+"""`make bench`: every speed figure in docs/measurements.md, in one run."""
