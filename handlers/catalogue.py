@@ -33,7 +33,8 @@ def catalogue() -> Catalogue:
         {name: phrases(subject.hints) for name, subject in subjects.items()},
         {name: phrases(subject.harmless) for name, subject in subjects.items()},
     )
-    commands = tuple(entry for entry in entries if isinstance(entry, Command))
+    # Those that act go first: their patterns are fixed phrases, and a question's may match anywhere in a message.
+    commands = tuple(sorted((e for e in entries if isinstance(e, Command)), key=lambda command: not command.private))
     return Catalogue(tuple(entries), subjects, commands, vocabulary)
 
 

@@ -87,6 +87,32 @@ async def test_weights_follow_each_book(say, question, weight):
     assert (await say(question)).data["weight_t"] == weight
 
 
+@pytest.mark.parametrize(
+    ("book", "vehicle", "load", "brakes"),
+    [
+        ("sj7-1940", "personvagn 4 axlar 40 ton P-broms bromsvikt 37", 40, 37),
+        ("sj7-1940", "personvagn 4 axlar 40 ton vakuumbroms bromsvikt 37", 40, 30),
+        ("sj7-1940", "tjänstevagn 4 axlar 36 ton P-broms 4 bromsade axlar", 36, 30),
+        ("sj7-1940", "resgodsvagn 2 axlar tara 12 post P-broms", 12, 15),
+        ("sj20-1931", "personvagn 4 axlar 40 ton P-broms bromsvikt 37", 40, 30),
+        ("sj20-1931", "godsvagn 2 axlar tara 8 last 12 K.K.P. läge Last", 20, 10),
+        ("sj20-1931", "personvagn 2 axlar 16 ton KKP läge Godst", 16, 10),
+        ("sj20-1931", "godsvagn 2 axlar tara 8 vakuumbroms", 8, 0),
+        ("sj20-1931", "overksamt ellok 80 ton obromsad", 120, 0),
+        ("ostergotland", "överföringsvagn 4 axlar tara 8 last 20 bärighet 30 omställningsvikt 20 bromsvikt 12", 4, 2),
+        ("ostergotland", "godsvagn 2 axlar tara 5 tryckluft läge Last", 1, 1),
+        ("ostergotland", "godsvagn 2 axlar lastad djur bärighet 10 skruvbroms", 1, 1),
+        ("ostergotland", "resgodsvagn 2 axlar tara 6 brutto 9 bärighet 6 skruvbroms", 2, 2),
+    ],
+)
+async def test_a_vehicle_counts_by_the_chosen_books_rules(say, book, vehicle, load, brakes):
+    data = (await say(f"vagnlista {LOADED}", f"bok {book}", f"vagnlista {vehicle}")).data
+    assert (data.get("load_axles", data.get("weight_t")), data.get("brake_axles", data.get("brake_force_t"))) == (
+        load,
+        brakes,
+    )
+
+
 async def test_the_train_is_remembered_and_can_be_changed(say):
     assert totals(await say(f"vagnlista 8 st {LOADED}\npersonvagn 2 axlar 16 ton P-broms")) == (176, 135)
     assert totals(await say("stäng av broms 2")) == (176, 120)

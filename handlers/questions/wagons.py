@@ -84,7 +84,7 @@ async def add_vehicles(text: str, desk: Desk) -> Reply:
 async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk) -> Reply:
     """A list is for the user's book, and takes the place of both the vehicles and the totals."""
     train, book = await _for_new_vehicles(desk)
-    if book.manifest.brakes.method != desk.book.manifest.brakes.method != "none":
+    if train.home_id != desk.book.id != book.id and desk.book.manifest.brakes.method != "none":
         train, book = train.on(desk.book), desk.book
     vehicles, remarks = lists.from_text(book, source) if isinstance(source, str) else lists.from_file(book, *source)
     kept = {slot: value for slot, value in train.numbers.items() if slot in ("train", "speed_kmh")}

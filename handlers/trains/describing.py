@@ -84,8 +84,15 @@ _PHRASES: Final[tuple[tuple[re.Pattern[str], str | dict[str, Any]], ...]] = tupl
         (r"(?:broms(?:en)? )?(?:avstängd(?: broms)?|urkopplad)", {"cut_out": True}),
         (r"obromsade?|utan broms|ingen broms|(?:endast )?ledning", {"brake": BrakeSystem.NONE}),
         (r"manskap (?:i )?gsh?", {"cargo": WeightCase.TROOPS_SMALL_WAGON}),
-        (r"(?:broms )?(?:p|kkp|vakuum|persontågs)(?:[ -]?broms)?", {"brake": BrakeSystem.P}),
-        (r"(?:broms )?(?:g|kkg|godstågs)(?:[ -]?broms)?", {"brake": BrakeSystem.G}),
+        (r"(?:broms )?vakuum(?:[ -]?broms)?", {"brake": BrakeSystem.P, "brake_make": "vakuum"}),
+        (r"k\.?k\.?p\.?(?:-broms)? (?:i )?läge godst", {"brake": BrakeSystem.G, "brake_make": "kkp"}),
+        (
+            r"(?:broms )?k\.?k\.?p(?:[ -]?broms)?(?:\.? (?:i )?läge perst)?",
+            {"brake": BrakeSystem.P, "brake_make": "kkp"},
+        ),
+        (r"(?:broms )?k\.?k\.?g(?:[ -]?broms)?", {"brake": BrakeSystem.G, "brake_make": "kkg"}),
+        (r"(?:broms )?(?:p|persontågs)(?:[ -]?broms)?", {"brake": BrakeSystem.P}),
+        (r"(?:broms )?(?:g|godstågs)(?:[ -]?broms)?", {"brake": BrakeSystem.G}),
         (r"(?:broms )?(?:m|malmtågs)(?:[ -]?broms)?", {"brake": BrakeSystem.M}),
         (r"(?:broms )?(?:skruv|hand)(?:broms(?:ad)?)?", {"brake": BrakeSystem.SCREW}),
         (r"genomgående broms|genomgångsbroms(?:ad)?|tryckluft(?:s?broms)?|bromsade?|broms", {"through": True}),
@@ -165,7 +172,10 @@ def read_vehicles(text: str) -> list[Vehicle]:
     service, wholly = values.pop("service", False), values.pop("wholly_braked", False)
     if values.pop("through", False):
         values.setdefault("brake", BrakeSystem.THROUGH)
-    if values.pop("transporter", False) and values.get("brake") not in (None, BrakeSystem.NONE):
+    if values.pop("transporter", False) and (values.get("brake") or values.get("plate_t")) not in (
+        None,
+        BrakeSystem.NONE,
+    ):
         values.setdefault("braked_axles", 2)
     if values.get("braked_axles") == 0 or values.get("plate_t") == 0:
         values |= {"brake": BrakeSystem.NONE, "braked_axles": None, "plate_t": None}
@@ -176,10 +186,10 @@ def read_vehicles(text: str) -> list[Vehicle]:
         raise Refused("vagnen är både tom och lastad")
     if count and not 0 < int(count[1]) <= MOST_VEHICLES:
         raise Refused(f"antalet ska vara 1–{MOST_VEHICLES}")
-    # A service car is taken to be braked on half its axles unless it is said not to be.
-    return [replace(vehicle, half_braked=vehicle.half_braked or (service and not wholly))] * (
-        int(count[1]) if count else 1
-    )
+    # A service car's through brake is taken to work on half its axles, unless something else is said.
+    wholly = wholly or vehicle.brake is BrakeSystem.SCREW or (vehicle.braked_axles or 0) == vehicle.axles
+    vehicle = replace(vehicle, half_braked=vehicle.half_braked or (service and not wholly))
+    return [vehicle] * (int(count[1]) if count else 1)
 
 
 def describe(vehicle: Vehicle) -> str:

@@ -42,6 +42,7 @@ _CAVEATS: Final = {
     Caveat.BRAKED_AXLES_NOT_GIVEN: "antalet bromsade axlar är inte angivet, så bromsen räknas som 0",
     Caveat.ALL_AXLES_BRAKED: "alla axlar räknas som bromsade; ange annars ”2 bromsade axlar”",
     Caveat.SETTING_NOT_GIVEN: "bromsen räknas med sitt lägre värde, eftersom det högre läget inte är angivet",
+    Caveat.PLATE_NOT_COUNTED: "boken räknar inte skylten för den bromsen, så det lägre av skylt och tabell gäller",
     Caveat.LOAD_SHARE_UNKNOWN: "lastens del av bärigheten är okänd, så lastaxlarna räknas som hela",
 }
 

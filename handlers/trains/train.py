@@ -21,6 +21,8 @@ class Train(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     book_id: str
+    # The user's chosen book when the train was last changed. The train's may be another, found by its places.
+    home_id: str = ""
     places: tuple[str, ...] = ()
     engines: tuple[str, ...] = ()
     groups: tuple[str, ...] = ()
@@ -56,7 +58,11 @@ def book_of(train: Train, desk: Desk) -> Book:
 async def remember(desk: Desk, train: Train) -> None:
     if len(train.vehicles) > MOST_VEHICLES:
         raise Refused(f"Ett tåg får ha högst {MOST_VEHICLES} fordon. Tåget är oförändrat.")
-    await save_train(desk.db, desk.speaker.user_id, train.model_dump_json(exclude_defaults=True))
+    await save_train(
+        desk.db,
+        desk.speaker.user_id,
+        train.model_copy(update={"home_id": desk.book.id}).model_dump_json(exclude_defaults=True),
+    )
 
 
 @dataclass(frozen=True)

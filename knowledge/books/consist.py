@@ -8,6 +8,7 @@ from knowledge.books.book import Book
 from knowledge.books.models.brakes import VehicleBrake
 from knowledge.books.models.loads import WeightRule
 from knowledge.books.models.row import Row
+from knowledge.books.textfiles import heading_key
 from knowledge.core.vehicles import HALF, WHOLE, AxleRule, BrakeSystem, Vehicle, VehicleKind, WeightCase, rounded
 
 
@@ -36,6 +37,7 @@ class Caveat(Enum):
     ALL_AXLES_BRAKED = auto()
     SETTING_NOT_GIVEN = auto()
     LOAD_SHARE_UNKNOWN = auto()
+    PLATE_NOT_COUNTED = auto()
 
 
 @dataclass
@@ -84,7 +86,8 @@ def weigh(book: Book, vehicle: Vehicle) -> Counted:
         counted.exact_t = _engine_weight(book, counted, tare_t)
         return counted
     if vehicle.kind in (VehicleKind.COACH, VehicleKind.LUGGAGE):
-        carries_post = vehicle.cargo is WeightCase.POST and _rule(book, WeightCase.POST_IN_COACH)
+        post = vehicle.kind is VehicleKind.COACH and vehicle.cargo is WeightCase.POST
+        carries_post = post and _rule(book, WeightCase.POST_IN_COACH)
         counted.exact_t = tare_t + (_standard_load(book, counted, WeightCase.POST_IN_COACH) if carries_post else 0)
         if not carries_post and (vehicle.load_t or vehicle.cargo or (vehicle.gross_t or tare_t) > tare_t):
             counted.caveats.append(Caveat.COUNTED_EMPTY)
@@ -118,10 +121,20 @@ def _raised(row: VehicleBrake, counted: Counted) -> bool:
 
 
 def _brake_force(book: Book, counted: Counted) -> Decimal:
+    """A plate counts for an air brake, in a book that knows plates. Elsewhere it can only lower the table's value."""
     vehicle = counted.vehicle
-    if vehicle.plate_t is not None and vehicle.brake is not BrakeSystem.SCREW:
+    if vehicle.plate_t is None or vehicle.brake is BrakeSystem.SCREW:
+        return _tabled_force(book, counted)
+    if book.manifest.brakes.plates and vehicle.brake_make != "vakuum":
         return vehicle.plate_t
-    rows = [row for row in book.rows(VehicleBrake) if row.force_t and _describes(row, counted)]
+    counted.caveats.append(Caveat.PLATE_NOT_COUNTED)
+    return min(vehicle.plate_t, _tabled_force(book, counted))
+
+
+def _tabled_force(book: Book, counted: Counted) -> Decimal:
+    vehicle = counted.vehicle
+    of_make = [row for row in book.rows(VehicleBrake) if vehicle.brake_make in heading_key(row.brake)]
+    rows = [row for row in of_make or book.rows(VehicleBrake) if row.force_t and _describes(row, counted)]
     higher = [row for row in rows if row.only_when or row.over_load_t]
     applying = [row for row in higher if _raised(row, counted)] or [row for row in rows if row not in higher]
     if not applying:
@@ -143,6 +156,16 @@ def _brake_force(book: Book, counted: Counted) -> Decimal:
     return force * vehicle.axles * (HALF if vehicle.half_braked else WHOLE)
 
 
+def _carried(book: Book, counted: Counted) -> Decimal | None:
+    """The load as far as it is told. By axles it matters also where the vehicle's weight leaves it out."""
+    vehicle = counted.vehicle
+    if vehicle.gross_t and vehicle.tare_t:
+        return vehicle.gross_t - vehicle.tare_t
+    if vehicle.cargo and (rule := _rule(book, vehicle.cargo)) and rule.amount:
+        return _standard_load(book, counted, vehicle.cargo)
+    return Decimal(0) if vehicle.tare_t and not (vehicle.loaded or vehicle.cargo) else None
+
+
 def _by_axles(book: Book, vehicle: Vehicle) -> Counted:
     brakes = book.manifest.brakes
     if vehicle.axles is None:
@@ -151,8 +174,11 @@ def _by_axles(book: Book, vehicle: Vehicle) -> Counted:
         counted = weigh(book, vehicle)
     except UncountableError:
         counted = Counted(vehicle)
+    if counted.load_t is None:
+        counted.load_t = _carried(book, counted)
     if not (brakes.whole_axle_tare_t and brakes.whole_axle_load_divisor):
         raise UncountableError(Lack.ENGINE_RULE)
+    counted.caveats = [caveat for caveat in counted.caveats if caveat is not Caveat.COUNTED_EMPTY]
     rule = AxleRule(brakes.whole_axle_tare_t, brakes.whole_axle_load_divisor)
     whole = rule.is_whole_load(vehicle, vehicle.axles, counted.load_t)
     counted.caveats += [Caveat.LOAD_SHARE_UNKNOWN] * (whole is None)

@@ -24,6 +24,7 @@ _SETTINGS: Final = {
     "Bromsmetod": "brakes.method",
     "Bromstabeller": "brakes.charts",
     "Golv i stigning (km/h)": "brakes.ascent_floor_kmh",
+    "Bromsviktsskyltar gäller": "brakes.plates",
     "Hel axel från tara (ton)": "brakes.whole_axle_tare_t",
     "Hel axel från lastens del, 1 på": "brakes.whole_axle_load_divisor",
     "Exempel plats": "examples.place",

@@ -58,6 +58,8 @@ class Vehicle:
     capacity_t: Decimal | None = None
     uncoupled: bool = False
     brake: BrakeSystem | None = None
+    # "vakuum", "kkp" or "kkg", for a book that tells them apart.
+    brake_make: str = ""
     set_loaded: bool = False
     high_pressure: bool = False
     plate_t: Decimal | None = None
@@ -99,7 +101,9 @@ class AxleRule:
             return True
         if load_t is not None and vehicle.capacity_t is not None:
             return load_t * self.load_divisor >= vehicle.capacity_t
-        if load_t == 0 or vehicle.loaded is False or vehicle.is_engine:
+        if vehicle.is_engine:
+            return False if vehicle.tare_t else None
+        if load_t == 0 or vehicle.loaded is False:
             return False
         return True if vehicle.loaded and load_t is None else None
 
@@ -111,4 +115,4 @@ class AxleRule:
             return True
         if vehicle.changeover_t is not None and gross_t is not None:
             return gross_t >= vehicle.changeover_t
-        return vehicle.set_loaded
+        return vehicle.set_loaded and self.is_whole_load(vehicle, axles, load_t) is not False

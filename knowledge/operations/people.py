@@ -47,11 +47,6 @@ async def enrol(db: Database, user_id: str, name: str) -> Person:
     return person_from(row)
 
 
-async def person_by_id(db: Database, person_id: int) -> Person:
-    [row] = await db.run("SELECT * FROM people WHERE id = ?", person_id)
-    return person_from(row)
-
-
 async def everyone(db: Database) -> list[Person]:
     return [person_from(row) for row in await db.run("SELECT * FROM people WHERE user_id IS NOT NULL ORDER BY id")]
 

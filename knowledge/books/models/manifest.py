@@ -23,6 +23,7 @@ class Brakes(_Section):
     method: Literal["weight", "axles", "none"] = "none"
     charts: tuple[Chart, ...] = ()
     ascent_floor_kmh: Kmh | None = None
+    plates: Flag = True
     whole_axle_tare_t: Tonnes | None = None
     whole_axle_load_divisor: Count | None = None
 
