@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from handlers import wording
 from handlers.answering import Answered, answer, bare, meaning, opens_as_question
-from handlers.forms.engine import CANCEL, RESUME, FormRun, Outcome, form_named, is_form_word
+from handlers.forms.engine import CANCEL, NO, RESUME, YES, FormRun, Outcome, form_named, is_form_word
 from handlers.language.tokens import keys, tidy
 from handlers.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
@@ -122,11 +122,15 @@ class Conversation:
             if refusal := self._barred(desk):
                 return refusal
             if upload:
-                outcome, thread = Outcome(await accept(upload, desk), old.draft), Thread()
+                outcome = Outcome(await accept(upload, desk), old.draft)
+                asks = outcome.reply.choices if outcome.reply.status is Status.ASK else ()
+                thread = Thread(meanings=dict(zip((YES, NO), asks, strict=False)))
             else:
                 outcome, thread = await _respond(
                     desk, old, _thread(old) if follow_ups else Thread(), step, tapped=tapped
                 )
+            if outcome.reply.chosen_book not in (None, desk.book.id):
+                thread = Thread()
             state = thread.model_dump_json(exclude_defaults=True) if follow_ups else old.thread
             new = replace(old, book_id=outcome.reply.chosen_book or old.book_id, thread=state, draft=outcome.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)

@@ -107,6 +107,9 @@ def _continues(reading: Reading, thread: Thread) -> bool:
         return count <= 1 and (_leads_on(reading) or (thread.missing is not None and count == 1))
     if not given <= set(before.takes):
         return False
+    if given == {Slot.TRAIN} and count == 1:
+        # "tåg 31" is a question of its own.
+        return _leads_on(reading) or thread.missing is not None
     if Part.PLACES in given:
         return _leads_on(reading) or thread.missing in (Part.PLACES, Slot.DESCENT)
     return bool(count) or reading.has(Role.BACK, Role.ODD, Role.EVEN) or thread.missing is Part.PLACES

@@ -5,6 +5,7 @@ import secrets
 from dataclasses import dataclass
 from typing import Final
 
+from handlers import wording
 from handlers.language.tokens import tidy
 from handlers.questions.members import require_admin
 from handlers.questions.wagons import replace_vehicles
@@ -18,7 +19,8 @@ from knowledge.books.problems import BookError, Problem
 from knowledge.books.search import fold
 from knowledge.books.sheets import is_workbook
 from knowledge.books.store import Shelf
-from knowledge.operations import own_books
+from knowledge.operations import own_books, railways
+from knowledge.operations.people import Role
 
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
 _PROBLEMS_SHOWN: Final = 60
@@ -88,6 +90,11 @@ async def accept(upload: Upload, desk: Desk) -> Reply:
     await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, upload.imported.files))
     lines = [f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}"]
     lines += [f"• {line}" for line in upload.changes or ["Ingenting."]] + _problem_lines(upload.imported.warnings)
+    posts = await railways.posts(desk.db, railway=f"{desk.speaker.realm}/{book.id}")
+    if lost := [post.key for post in posts if post.role is Role.DISPATCHER and post.key not in book.places]:
+        lines.append(
+            f"Varning: {wording.all_of(lost)} har tkl nu, men finns inte i den nya boken. Avsluta trafiken först."
+        )
     return Reply(
         Status.ASK, "\n".join([*lines, "Läsa in den?"]), {"import": book.id}, choices=(f"läs in {key}", "läs inte in")
     )

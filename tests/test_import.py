@@ -3,6 +3,7 @@ import json
 import re
 import zipfile
 from datetime import UTC, datetime, time
+from decimal import Decimal
 
 import pytest
 from openpyxl import Workbook, load_workbook
@@ -16,6 +17,7 @@ from knowledge.books import importing
 from knowledge.books.models import TABLES
 from knowledge.books.problems import BookError
 from knowledge.books.reader import book_folders
+from knowledge.books.xpln_calls import PlannedCall, usable
 from knowledge.operations import own_books
 from tests.conftest import shared
 from tests.test_documents import assert_legible
@@ -109,6 +111,42 @@ def test_every_fault_is_reported_at_once_by_sheet_row_and_column():
     found = faults(xlsx(Platser=PLACES, Lutningar=gradients))
     assert [re.search(r"blad Lutningar, rad (\d)", fault)[1] for fault in found] == ["2", "3", "4"]
     assert "kolumn Lutning" in found[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([["Från", "Till", "Lutning (%)"], ["Åby", "Bro", 1.25]], "enhet"),
+        ([["Från", "Till", "Lutning"], ["Åby", "Bro", 0.0125]], "procent"),
+        ([["Från", "Till", "Lutning", "Not"], ["Åby", "Bro", 5, "#N/A"]], "rad 2, kolumn Not"),
+        ([["Från", "Till", "Lutning"], ["Åby", "Bro", "=1+1"]], "formel"),
+    ],
+)
+def test_what_a_spreadsheet_would_let_be_misread_is_refused(rows, cause):
+    assert cause in faults(xlsx(Platser=PLACES, Lutningar=rows))[0]
+
+
+def test_an_unclosed_quote_is_refused_by_line(tmp_path):
+    (tmp_path / "Minbana - Platser.txt").write_text('Namn;Km\nÅby;0\n"Bro;5\nDal;9\n', encoding="utf-16")
+    with pytest.raises(BookError, match="rad 3"):
+        importing.imported("egen", importing.source_from_path(tmp_path, "egen"), {})
+
+
+async def test_a_lone_sheet_is_the_places_and_ja_confirms(say):
+    await say("tåg 1651")
+    await offer(say, xlsx(Blad1=PLACES))
+    assert (await say("ja", "avstånd Åb—Br")).data["distance_km"] == 5.5
+    assert (await say("tåg 1651")).data["book"] == "egen"
+
+
+def test_one_bad_xpln_time_costs_one_call():
+    def kept(*times):
+        calls = [PlannedCall(row, Decimal(row), "A", "", pair, "") for row, pair in enumerate(times)]
+        return [pair for _, pair in usable(calls)]
+
+    good = [("05:29", "05:34"), ("05:42", "05:42")]
+    assert kept(("15:20", "15:20"), *good) == good
+    assert kept(("00:00", "05:20"), *good, ("07:14", "00:00")) == [("05:20", "05:20"), *good, ("07:14", "07:14")]
 
 
 def test_the_limits_are_refused_by_name():

@@ -43,7 +43,8 @@ async def _export(match: re.Match[str], desk: Desk) -> Reply:
     ]
     lines = [f"Tågföljdsbok {wording.day(day.date)}: {len(entries)} anteckningar, {len(issued)} order"]
     lines += [
-        f"{e.number}. {e.meet_time or wording.time_of_day(e.at)} {e.post}: {shorten(e.text, 150, placeholder=' …')}"
+        f"{e.number}. {wording.time_of_day(e.at)}{wording.bracketed(e.meet_time)} {e.post}: "
+        + shorten(e.text, 150, placeholder=" …")
         for e in entries[-_SHOWN:]
     ]
     documents = register_documents(shift.book, day, entries, issued)

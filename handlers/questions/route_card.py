@@ -11,7 +11,7 @@ from handlers.documents.model import Document
 from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
 from handlers.questions.routes import route_of, title, turned
-from handlers.questions.timetable import planned_ends, planned_times
+from handlers.questions.timetable import planned_ends, planned_times, run_of
 from handlers.questions.train_check import assessed
 from handlers.reply import Reply
 from handlers.shift.speed_orders import speed_orders
@@ -45,6 +45,8 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     found = await _with_train(question, book, desk)
     orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
     card = gather(book, route, question.engine, found, orders, planned_times(book, question.train))
+    if question.train:
+        card = replace(card, subtitle=f"Tåg {question.train}. {card.subtitle}")
     blocks, rows = sheet(card)
     name = f"Linjekort {title(route)}"
     documents = (
@@ -52,11 +54,14 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
         Document(name=name, format="pdf", title=name, blocks=list(blocks)),
     )
     lines = [name, wording.sentence(card.subtitle)]
+    run = [stop.call.place for stop in run_of(book, question.train)]
+    onward = [f"linjekort {route.end}—{run[-1]}"] if run and route.end in run[1:-1] and route.end != run[-1] else []
+    lines += [f"Kortet slutar i {route.end}, men tåg {question.train} går vidare till {run[-1]}." for _ in onward]
     lines += ["Hastigheterna gäller ditt sparade tåg."] * bool(found)
     lines += [f"Får inte gå {title(band.route)}." for band in card.bands if band.kmh == 0][:3]
     lines += [f"{order.label}: högst {wording.kmh(order.kmh)} {title(order.route)}." for order in orders]
     data = {"distance_km": wording.plain(card.where.length)} if route.end in card.where.measured else {}
-    reply = cited(book, lines, rows, data=data, choices=[turned(question)])
+    reply = cited(book, lines, rows, data=data, choices=[*onward, turned(question)])
     return replace(reply, documents=documents), question
 
 

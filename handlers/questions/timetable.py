@@ -16,6 +16,7 @@ from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.timetable import DAY_MINUTES, Stop, clock, difference, meets, timetable
 from knowledge.core.traffic import State
 from knowledge.operations import railways, register
+from knowledge.operations.people import Role
 from knowledge.operations.railways import MeetClock
 
 _COMING = 6
@@ -87,7 +88,9 @@ async def coming(shift: Shift, place: str) -> list[tuple[Stop, str]]:
     """The next trains that have not yet been reported past the place, each with its last known delay."""
     stops = shift.book.derived(timetable).at.get(place, [])
     found = []
-    for stop in sorted(stops, key=lambda stop: (stop.departure - shift.minute + _LATE_MINUTES) % DAY_MINUTES):
+    for stop in sorted(
+        stops, key=lambda s: (s.departure - shift.minute + _LATE_MINUTES) % DAY_MINUTES - s.departure + s.arrival
+    ):
         entries = await register.entries_of(shift.desk.db, shift.day.id, str(stop.call.train))
         moves = [(e, e.start if e.kind == "out" else e.end) for e in entries if e.kind in ("out", "in")]
         last = "out" if stop.destination else "in"
@@ -110,6 +113,15 @@ async def coming(shift: Shift, place: str) -> list[tuple[Stop, str]]:
     return found
 
 
+def _likely_steps(shift: Shift, place: str, due: list[tuple[Stop, str]]) -> tuple[str, ...]:
+    steps, under_way = next_steps(shift, place), [state for state in State if state is not State.STANDING]
+    for train in (str(stop.call.train) for stop, _ in due[:3]):
+        to = planned_neighbour(shift.book, train, place, shift.sections(place))
+        if to and not shift.line.find(train, under_way, start=place):
+            steps.append(f"begär {train} till {to[0]}")
+    return tuple(dict.fromkeys(steps))
+
+
 async def _next(match: re.Match[str], desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if not shift.book.rows(Call):
@@ -124,17 +136,19 @@ async def _next(match: re.Match[str], desk: Desk) -> Reply:
         lines.append(
             f"• {_times(stop)} tåg {stop.call.train} {way}{_details(shift.book, stop)}{wording.bracketed(late)}"
         )
-    choices = []
-    if shift.post and shift.post.key == place:
-        choices = next_steps(shift, place)
-        for train in (str(stop.call.train) for stop, _ in found[:3]):
-            to = planned_neighbour(shift.book, train, place, shift.sections(place), arriving=False)
-            if to and not shift.line.find(
-                train, [state for state in State if state is not State.STANDING], start=place
-            ):
-                choices.append(f"begär {train} till {to[0]}")
+    choices = _likely_steps(shift, place, found) if shift.post and shift.post.key == place else ()
     data = {"place": place, "trains": [stop.call.train for stop, _ in found]}
-    return Reply(Status.ANSWER, "\n".join(lines), data, choices=tuple(dict.fromkeys(choices)))
+    return Reply(Status.ANSWER, "\n".join(lines), data, choices=choices)
+
+
+async def _steps(_: re.Match[str], desk: Desk) -> Reply | None:
+    shift = await Shift.open(desk)
+    if shift.post is None or shift.post.role is not Role.DISPATCHER:
+        return None
+    steps = _likely_steps(shift, shift.station, await coming(shift, shift.station))
+    return (
+        Reply(Status.ASK, "Vilket tåg? Välj här, eller skriv anmälan med tågnumret.", choices=steps) if steps else None
+    )
 
 
 _SETTING = pattern(
@@ -146,7 +160,7 @@ _SETTING = pattern(
 
 def _set(clock_now: MeetClock | None, text: str, shift: Shift) -> MeetClock | None:
     now = shift.desk.now
-    if _SETTING.sub("", text):
+    if _SETTING.sub("", text) or text.isdigit():
         raise Refused("Skriv till exempel ”klocka 06:00 faktor 4”, ”klocka paus”, ”klocka fortsätt” eller ”klocka av”.")
     parts = {name: value for found in _SETTING.finditer(text) for name, value in found.groupdict().items() if value}
     if "off" in parts:
@@ -157,7 +171,7 @@ def _set(clock_now: MeetClock | None, text: str, shift: Shift) -> MeetClock | No
     if "time" in parts:
         if int(parts["hours"]) > 23 or int(parts["minutes"]) > 59:
             raise Refused(f"{wording.quoted(parts['time'])} är inget klockslag.")
-        new = replace(new, seconds=int(parts["hours"]) * 3600 + int(parts["minutes"]) * 60, running=True)
+        new = replace(new, seconds=int(parts["hours"]) * 3600 + int(parts["minutes"]) * 60)
     elif clock_now is None:
         raise Refused("Träffklockan är inte ställd. Ange en starttid, som ”klocka 06:00 faktor 4”.")
     factor = float(parts.get("factor", str(new.factor)).replace(",", "."))
@@ -186,6 +200,15 @@ async def _clock(match: re.Match[str], desk: Desk) -> Reply:
 
 
 ENTRIES = (
+    Command(
+        name="anmäl",
+        summary="tkl: dina nästa steg i tåganmälan, som knappar",
+        examples=("anmäl",),
+        # As `before`, a single word may still be the answer to a form.
+        pattern=pattern(r"(?P<before>anmäl|begär|klart|ut|in|neka)"),
+        answer=_steps,
+        private=True,
+    ),
     Command(
         name="nästa",
         summary="de kommande tågen på din station",

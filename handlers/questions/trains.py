@@ -1,5 +1,8 @@
 """All that a book says of one train, and its series of train numbers."""
 
+import re
+from decimal import Decimal
+
 from handlers.catalogue import catalogue
 from handlers.citing import cited
 from handlers.language.question import Part, Question
@@ -8,14 +11,15 @@ from handlers.questions import provisions
 from handlers.questions.routes import route_between
 from handlers.questions.timetable import run_lines, run_of
 from handlers.reply import Reply, Status
-from handlers.subject import Fact, Missing, Subject
+from handlers.subject import Command, Desk, Fact, Missing, Subject, pattern
 from knowledge.books.book import Book
 from knowledge.books.models.loads import TrainSeries
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.stations import Staffing, TrainDuty
-from knowledge.books.models.timetable import Call
+from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.trains import TrainSet
+from knowledge.books.textfiles import heading_key
 
 _ROOM = 1500
 
@@ -71,7 +75,24 @@ def _answer(question: Question, book: Book) -> Reply:
     return _train(question, book)
 
 
+async def _by_name(match: re.Match[str], desk: Desk) -> Reply | None:
+    named = [row for row in desk.book.rows(PlannedTrain) if heading_key(row.name) == heading_key(match["name"])]
+    if len(named) != 1:
+        return None
+    return _train(
+        Question(book_id=desk.book.id, subject="tåg", numbers={Slot.TRAIN: Decimal(named[0].train)}), desk.book
+    )
+
+
 ENTRIES = (
+    Command(
+        name="tågnamn",
+        summary="ett tåg efter sitt namn i tidtabellen, som ”tåg P101”",
+        examples=(),
+        tables=(PlannedTrain,),
+        pattern=pattern(r"tåg (?P<name>[^\W\d].{0,30})"),
+        answer=_by_name,
+    ),
     Subject(
         name="tåg",
         summary="allt som boken säger om ett tåg",

@@ -30,7 +30,9 @@ def label(order: Order) -> str:
 
 
 def order_text(order: Order) -> str:
-    issued = f"Utfärdad {wording.moment(order.issued_at)} av {order.issuer.name}{wording.bracketed(order.post)}."
+    meet = order.content.answers.get("_meet_time")
+    when = wording.moment(order.issued_at) + wording.bracketed(meet and f"träffklockan {meet}")
+    issued = f"Utfärdad {when} av {order.issuer.name}{wording.bracketed(order.post)}."
     cancelled = f"GÄLLER INTE: se order {order.cancelled_by}.\n" if order.cancelled_by else ""
     return f"{cancelled}{label(order)}: {order.content.text}\n{issued}"
 

@@ -8,6 +8,7 @@ from handlers.reply import Opening, Refused, Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import concerns, deliver, label, order_text, progress_data, progress_lines
 from handlers.shift.shift import Shift
+from knowledge.books.timetable import clock
 from knowledge.core.traffic import BlockedError
 from knowledge.operations import deliveries, orders
 from knowledge.operations.deliveries import Progress
@@ -53,6 +54,8 @@ async def issue(shift: Shift, content: Content, *, blocks: bool = False, asked_b
         old = await find_order(shift, content.cancels)
         require_authority_over(shift, old)
         content = await _cancel(shift, content, old)
+    answers = {key: value for key, value in content.answers.items() if key != "_meet_time"}
+    content = replace(content, answers=answers | ({"_meet_time": clock(shift.minute)} if shift.clock else {}))
     order = await orders.issue(desk.db, shift.railway, shift.day, content, shift.me, shift.title, desk.now)
     if blocks:
         try:

@@ -11,7 +11,16 @@ from handlers.trains.describing import EXAMPLE, LACKS, MOST_VEHICLES, read_vehic
 from knowledge.books.book import Book
 from knowledge.books.consist import UncountableError, count
 from knowledge.books.sheets import MEGABYTE, is_workbook, read_workbook
-from knowledge.books.textfiles import Records, Sheet, UnreadableFileError, as_sheet, csv_records, decode, heading_key
+from knowledge.books.textfiles import (
+    Records,
+    Sheet,
+    UnreadableFileError,
+    as_sheet,
+    csv_records,
+    decode,
+    foreign_unit,
+    heading_key,
+)
 from knowledge.core.vehicles import Vehicle
 
 MOST_BYTES: Final = MEGABYTE
@@ -82,6 +91,9 @@ def _table(records: Records) -> Sheet | None:
         return None
     if len(named) > len(set(named)) and any(named.count(column) > 1 for column in named if column != "label"):
         raise Refused("Vagnlistan har två kolumner för samma sak. Ta bort den ena.")
+    for heading, column in zip(sheet.headings, sheet.columns, strict=True):
+        if column and foreign_unit(heading, "ton"):
+            raise Refused(f"Kolumnen {wording.quoted(heading)} har en enhet som jag inte räknar om. Ange vikter i ton.")
     return sheet
 
 

@@ -10,7 +10,7 @@ from typing import Literal, get_args, get_origin
 from knowledge.books.models import TABLES
 from knowledge.books.models.row import Row
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
-from knowledge.books.textfiles import heading_key
+from knowledge.books.textfiles import heading_key, split_unit
 
 # What people write for the commonest columns, where the table has them.
 _ALSO = {"name": ("plats", "station"), "signature": ("sign",), "kmh": ("sth",), "train": ("tågnummer", "tågnr")}
@@ -36,7 +36,7 @@ def headings(model: type[Row]) -> dict[str, str]:
     found = {heading_key(name): column for column in model.columns() for name in _ALSO.get(column, ())}
     for column in model.columns():
         swedish = COLUMN_NAMES[column]
-        found |= {heading_key(name): column for name in (swedish.replace("(", "").replace(")", ""), swedish, column)}
+        found |= {heading_key(name): column for name in (split_unit(swedish)[0], swedish, column)}
     return found
 
 
@@ -46,7 +46,8 @@ def _tables_by_name() -> dict[str, type[Row]]:
 
 
 def table_named(name: str) -> type[Row] | None:
-    return _tables_by_name().get(heading_key(name))
+    """A sheet that is downloaded as CSV is named "Minbana - Platser"."""
+    return _tables_by_name().get(heading_key(name.rpartition(" - ")[2]))
 
 
 @cache

@@ -9,14 +9,15 @@ from typing import Final
 
 from knowledge.books import xpln
 from knowledge.books.book import Book
-from knowledge.books.columns import table_named
+from knowledge.books.columns import headings, table_named
 from knowledge.books.models import TABLES
+from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.problems import BookError, Problem
-from knowledge.books.reader import Source, book_folders, folder_files, from_files, read_source
+from knowledge.books.reader import Source, book_folders, folder_files, from_files, is_book_file, read_source
 from knowledge.books.sheets import MEGABYTE, is_workbook, read_workbook
 from knowledge.books.swedish import TABLE_NAMES
-from knowledge.books.textfiles import UnreadableFileError, heading_key
+from knowledge.books.textfiles import UnreadableFileError, as_sheet, heading_key
 from knowledge.books.writer import to_files
 
 MOST_BYTES: Final = 20 * MEGABYTE
@@ -49,6 +50,11 @@ def source_from_data(name: str, data: bytes, title: str) -> Source:
         if not is_workbook(data):
             raise UnreadableFileError("är inget kalkylark; använd xlsx, ods eller en mapp med CSV-filer")
         sheets = read_workbook(data, MOST_UNPACKED, _is_ours)
+        if len(sheets) == 1 and not any(map(_is_ours, sheets)):
+            # A new spreadsheet's only sheet, with the places in it.
+            [records] = read_workbook(data, MOST_UNPACKED).values()
+            if (found := as_sheet(records, headings(Place))) and "name" in found.columns:
+                return Source(tables={Place: (f"blad {next(iter(sheets))}", records)})
     except UnreadableFileError as error:
         raise BookError([Problem(name, str(error))]) from None
     if xpln.is_xpln(sheets):
@@ -63,7 +69,8 @@ def source_from_data(name: str, data: bytes, title: str) -> Source:
 def source_from_path(path: Path, title: str) -> Source:
     try:
         sizes = {
-            each.name: each.stat().st_size for each in ([*path.glob("*.[cC][sS][vV]")] if path.is_dir() else [path])
+            each.name: each.stat().st_size
+            for each in (filter(is_book_file, path.iterdir()) if path.is_dir() else [path])
         }
         if large := [Problem(name, TOO_LARGE) for name, size in sizes.items() if size > MOST_BYTES]:
             raise BookError(large)
@@ -99,7 +106,9 @@ def changes(old: Book | None, new: Book) -> list[str]:
         if parts := [f"{count} {word}" for word, count in counts.items() if count > 0]:
             first = next((model.model_validate_json(row) for row in (after - before) or (before - after)), None)
             names = first and ("—".join(first.place_names()[:2]) or getattr(first, "name", ""))
-            lines.append(f"{TABLE_NAMES[table]}: {', '.join(parts)}" + (f" (först {names})" if names else ""))
+            lines.append(
+                f"{TABLE_NAMES[table]}: {', '.join(parts)}" + (f" (först {names})" if names and len(parts) == 1 else "")
+            )
     if old and old.manifest.model_dump() != new.manifest.model_dump():
         lines.append("Bok: inställningarna ändras")
     return lines

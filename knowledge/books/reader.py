@@ -1,5 +1,6 @@
 """A book's files or sheets in, a checked `Book` out. Every fault is reported at once, where its author will find it."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,16 +15,29 @@ from knowledge.books.book import Book
 from knowledge.books.checks import check_book
 from knowledge.books.columns import fixed_values, from_cell, headings, table_named
 from knowledge.books.completing import Tables, complete
+from knowledge.books.models.cells import DASHES
 from knowledge.books.models.geography import Place
 from knowledge.books.models.manifest import FORMAT_VERSION, Manifest
 from knowledge.books.models.row import Row
+from knowledge.books.models.timetable import Call
 from knowledge.books.problems import BookError, Problem
 from knowledge.books.swedish import COLUMN_NAMES, VALUE_NAMES
-from knowledge.books.textfiles import Records, Sheet, UnreadableFileError, as_sheet, csv_records, decode, heading_key
+from knowledge.books.textfiles import (
+    Records,
+    Sheet,
+    UnreadableFileError,
+    as_sheet,
+    csv_records,
+    decode,
+    foreign_unit,
+    heading_key,
+    split_unit,
+)
 
 BUNDLED: Final = Path(__file__).parent / "data"
 MANIFEST: Final = "book.toml"
 MOST: Final = {"places": 5000, "trains": 5000}
+_ERROR: Final = re.compile(r"#(?:N/A|SAKNAS|[A-ZÄÖ/0]{3,}[!?])")
 # A line break in one of these is only the cell's layout.
 _NAMES: Final = ("name", "signature", "place", "places", "start", "end", "line", "engine", "title")
 
@@ -51,7 +65,7 @@ class Source:
 
     def add(self, name: str, label: str, records: Records) -> None:
         model = table_named(name)
-        if heading_key(name) == heading_key(settings_sheet.SHEET):
+        if heading_key(name.rpartition(" - ")[2]) == heading_key(settings_sheet.SHEET):
             self.settings, self.setting_rows, warnings = settings_sheet.from_rows(records, label)
             self.settings_label = label
             self.problems += warnings
@@ -67,8 +81,17 @@ def book_folders(root: Path = BUNDLED) -> dict[str, Path]:
     return {path.parent.name: path.parent for path in sorted(root.glob(f"*/{MANIFEST}"))}
 
 
+def is_book_file(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return (
+        suffix == ".csv"
+        or path.name.lower() == MANIFEST
+        or (suffix in (".txt", ".tsv") and bool(table_named(path.stem)))
+    )
+
+
 def folder_files(folder: Path) -> dict[str, bytes]:
-    wanted = (p for p in sorted(folder.iterdir()) if p.suffix.lower() == ".csv" or p.name.lower() == MANIFEST)
+    wanted = (p for p in sorted(folder.iterdir()) if is_book_file(p))
     return {path.name: path.read_bytes() for path in wanted if path.is_file() and not path.name.startswith(".")}
 
 
@@ -129,6 +152,11 @@ def _header_problems(label: str, sheet: Sheet, model: type[Row]) -> list[Problem
             for h, c in pairs
             if c and sheet.columns.count(c) > 1
         ),
+        *(
+            Problem(label, f"har en enhet som inte räknas om; kolumnen ska vara {COLUMN_NAMES[c]}", column=h)
+            for h, c in pairs
+            if c and foreign_unit(h, split_unit(COLUMN_NAMES[c])[1])
+        ),
         *(Problem(label, "är okänd och läses inte", column=h[:40], warning=True) for h, c in pairs if h and c is None),
     ]
 
@@ -144,15 +172,23 @@ def _refuse_too_many(label: str, sheet: Sheet, model: type[Row]) -> None:
 
 
 def _rows(label: str, sheet: Sheet, model: type[Row], problems: list[Problem]) -> list[Row]:
-    rows = []
+    rows, train = [], ""
     for number, cells in sheet.rows:
         if any(cells[len(sheet.columns) :]):
             problems.append(Problem(label, "har fler celler än rubrikraden; citera text med skiljetecken", number))
             continue
+        filled = {name: cell for name, cell in zip(sheet.columns, cells, strict=False) if name and cell}
+        if broken := [name for name, cell in filled.items() if _ERROR.fullmatch(cell)]:
+            cause = "är ett formelfel, eller en formel som inte är uträknad; skriv värdet"
+            problems += [Problem(label, f"”{filled[name]}” {cause}", number, name) for name in broken]
+            continue
+        if model is Call and filled:
+            # A timetable often names the train only once, and has a dash for no time.
+            train = filled.get("train", train)
+            filled = {name: cell for name, cell in (filled | {"train": train}).items() if cell not in DASHES}
         values = {
             name: from_cell(model, name, cell.replace("\n", " ") if name in _NAMES else cell)
-            for name, cell in zip(sheet.columns, cells, strict=False)
-            if name and cell
+            for name, cell in filled.items()
         }
         try:
             rows += [model.model_validate({**values, "row_number": number})] if values else []

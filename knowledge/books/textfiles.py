@@ -74,12 +74,22 @@ def _split(text: str, delimiter: str) -> Records:
 
 
 def heading_key(heading: str) -> str:
-    """Without case, dots, spaces, marks and any unit in brackets."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]+", "", fold(heading))
+    """Without case, dots, spaces and marks."""
+    return re.sub(r"[\W_]+", "", fold(heading))
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """A heading without what it has in brackets, and that."""
+    name, unit, *_ = (*re.split(r"[(\[]", heading), "")
+    return name, unit.strip(" )]").lower()
+
+
+def _column(heading: str, columns: Mapping[str, str]) -> str | None:
+    return columns.get(heading_key(heading[:80])) or columns.get(heading_key(split_unit(heading[:80])[0]))
 
 
 def _known(cells: list[str], columns: Mapping[str, str]) -> int:
-    return len({columns[key] for cell in cells if (key := heading_key(cell[:80])) in columns})
+    return len({_column(cell, columns) for cell in cells} - {None})
 
 
 def csv_records(text: str, columns: Mapping[str, str]) -> Records:
@@ -90,7 +100,10 @@ def csv_records(text: str, columns: Mapping[str, str]) -> Records:
         for mark in ",;\t|"
     }
     delimiter = max(scores, key=lambda mark: (scores[mark][0], scores[mark][1] > 1))
-    return _split(text, delimiter)
+    records = _split(text, delimiter)
+    if text.count('"') % 2 and any("\n" in cell.strip() for cell in records[-1][1]):
+        raise UnreadableFileError(f"rad {records[-1][0]} har ett citattecken som aldrig avslutas; ta bort det")
+    return records
 
 
 def _clean(cell: str) -> str:
@@ -99,6 +112,16 @@ def _clean(cell: str) -> str:
     if _EXPONENT.fullmatch(cell):
         return f"{Decimal(cell.replace(',', '.')):f}"
     return re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", cell.replace("\u200b", ""))).strip()
+
+
+def foreign_unit(heading: str, own: str) -> str | None:
+    """A unit in the heading that would put every value out by some factor."""
+    unit = split_unit(heading)[1] or "%" * ("%" in heading)
+    return (
+        unit
+        if unit.replace("meter", "m") != own and unit in ("%", "procent", "m", "meter", "kg", "m/s", "mph")
+        else None
+    )
 
 
 def as_sheet(records: Records, columns: Mapping[str, str]) -> Sheet | None:
@@ -116,4 +139,4 @@ def as_sheet(records: Records, columns: Mapping[str, str]) -> Sheet | None:
     below = [row for row in rows[top + 1 :] if row[1] != headings]
     if below and _NO_DATA.fullmatch(" ".join(below[-1][1]).strip()):
         below.pop()
-    return Sheet(headings, [columns.get(heading_key(heading)) for heading in headings], below)
+    return Sheet(headings, [_column(heading, columns) for heading in headings], below)

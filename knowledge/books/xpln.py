@@ -1,5 +1,6 @@
 """XPLN timetables. Real files hold mistakes, so a row that cannot be used is skipped with a warning."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
@@ -7,10 +8,10 @@ from typing import Final
 
 from knowledge.books.columns import table_named
 from knowledge.books.models.cells import clock_time
-from knowledge.books.problems import Problem
+from knowledge.books.problems import BookError, Problem
 from knowledge.books.reader import Source
 from knowledge.books.textfiles import Records, heading_key
-from knowledge.books.timetable import difference, minutes
+from knowledge.books.xpln_calls import PlannedCall, usable
 
 SHEETS: Final = ("stationtrack", "routes", "trains")
 _HEADERS: Final = {
@@ -23,11 +24,12 @@ _HEADERS: Final = {
     "trains": ["train", "name", "remark"],
     "calls": ["train", "place", "track", "arrival", "departure", "remark"],
 }
+_OTHER_ROWS: Final = ("locomotive", "trainset", "job", "wheel", "group")
 _SHEET_OF: Final = {"places": "StationTrack", "tracks": "StationTrack", "trains": "Trains", "calls": "Trains"}
 
 
 def is_xpln(sheets: Mapping[str, Records]) -> bool:
-    return {"stationtrack", "routes"} <= set(map(heading_key, sheets))
+    return "stationtrack" in map(heading_key, sheets)
 
 
 def _number(cell: str) -> Decimal | None:
@@ -36,6 +38,12 @@ def _number(cell: str) -> Decimal | None:
     except InvalidOperation:
         return None
     return round(value, 3) if value.is_finite() and 0 <= value < 100_000 else None
+
+
+def _train(cell: str) -> int:
+    """0 for what is no train number. Letters around the number are its kind, as in "P 101"."""
+    match = re.fullmatch(r"[^\W\d]{0,6} ?([0-9]{1,5})(?:[.,]0+|[^\W\d])?", cell)
+    return int(match[1]) if match else 0
 
 
 def _time(cell: str) -> str | None:
@@ -101,18 +109,16 @@ class _Reading:
     def read_routes(self) -> None:
         chains: list[tuple[str, list[tuple[int, str, Decimal | None]]]] = []
         seen: set[frozenset[str]] = set()
-        for index, (number, (route, _, first, start_km, second, end_km, speed, tracks)) in enumerate(
-            self.rows("Routes", 8)
-        ):
+        rows = [(n, cells) for i, (n, cells) in enumerate(self.rows("Routes", 8)) if i or _number(cells[0]) is not None]
+        rows.sort(key=lambda row: (_number(row[1][0]) or 0, _number(row[1][1]) or 0))
+        for number, (route, _, first, start_km, second, end_km, speed, tracks) in rows:
             start, end = self.names.get(first.casefold()), self.names.get(second.casefold())
-            if not (first or second) or (not index and _number(route) is None):
+            if not (first or second):
                 continue
             if start is None or end is None or start == end or frozenset((start, end)) in seen:
-                self.warn(
-                    "Routes",
-                    number,
-                    f"sträckan {first}—{second} har en okänd station eller står två gånger; raden hoppas över",
-                )
+                unknown = first if start is None else second if end is None else None
+                cause = "står två gånger" if unknown is None else f"har den okända stationen ”{unknown}”"
+                self.warn("Routes", number, f"sträckan {first}—{second} {cause}; raden hoppas över")
                 continue
             seen.add(frozenset((start, end)))
             a, b, kmh = _number(start_km), _number(end_km), _number(speed)
@@ -125,6 +131,8 @@ class _Reading:
                 self.add("line_speeds", number, start, end, int(kmh))
             else:
                 self.warn("Routes", number, f"hastigheten ”{speed}” går inte att använda")
+            if tracks and _number(tracks) is None:
+                self.warn("Routes", number, f"antalet spår, ”{tracks}”, är inget tal; sträckan räknas som enkelspår")
             if (_number(tracks) or 1) >= 2:
                 self.add("double_tracks", number, start, end)
             self._extend(chains, route, (number, start, a), (number, end, b))
@@ -155,55 +163,47 @@ class _Reading:
         chains.append((route, [start, end]))
 
     def read_trains(self) -> None:
-        left: dict[int, str] = {}
+        runs: dict[int, list[PlannedCall]] = {}
         listed: set[int] = set()
-        for number, (train_cell, _, station, track, arrives, departs, _, _, kind, name, remark) in self.rows(
-            "Trains", 11
-        ):
-            train, kind = _number(train_cell), kind.lower()
+        for index, (number, cells) in enumerate(self.rows("Trains", 11)):
+            train, kind = _train(cells[0]), cells[8].lower()
             if kind not in ("traindef", "timetable"):
-                continue
-            if not train or train % 1:
-                self.warn("Trains", number, f"”{train_cell}” är inget tågnummer; raden hoppas över")
-            elif kind == "traindef" and int(train) in listed:
+                if index and train and kind not in _OTHER_ROWS and any(cells[2:]):
+                    self.warn("Trains", number, f"radtypen ”{cells[8]}” i kolumn I är okänd; raden hoppas över")
+            elif not train:
+                self.warn("Trains", number, f"”{cells[0]}” är inget tågnummer; raden hoppas över")
+            elif kind == "timetable":
+                runs.setdefault(train, []).extend(self._call(number, cells))
+            elif train in listed:
+                self.warn("Trains", number, f"tåg {train} står två gånger; bara uppehåll i tidsföljd tas med")
+            else:
+                listed.add(train)
+                self.add("trains", number, train, *cells[9:])
+        for train, calls in runs.items():
+            kept = usable(calls)
+            for call in sorted(set(calls) - {each for each, _ in kept}, key=lambda call: call.row):
                 self.warn(
-                    "Trains",
-                    number,
-                    f"tåg {int(train)} står två gånger; bara uppehåll som följer efter det förras tas med",
+                    "Trains", call.row, f"tiden går baklänges för tåg {train} i {call.place}; uppehållet hoppas över"
                 )
-            elif kind == "traindef":
-                listed.add(int(train))
-                self.add("trains", number, int(train), name, remark)
-            elif call := self._call(number, int(train), station, track, (arrives, departs), left):
-                self.add("calls", number, *call, remark)
+            for call, times in kept:
+                self.add("calls", call.row, train, call.place, call.track, *times, call.remark)
+        if not self.tables["calls"]:
+            self.warnings.append(
+                Problem("blad Trains", "saknas eller har inga uppehåll; boken får ingen tidtabell", warning=True)
+            )
 
-    def _call(
-        self, number: int, train: int, station: str, track: str, cells: tuple[str, str], left: dict[int, str]
-    ) -> list[object] | None:
-        place, times = self.names.get(station.casefold()), [_time(cell) for cell in cells]
-        arrival, departure = times[0] or times[1], times[1] or times[0]
+    def _call(self, number: int, cells: list[str]) -> Iterator[PlannedCall]:
+        _, ordinal, station, track, arrives, departs, *_, remark = cells
+        place, arrival, departure = self.names.get(station.casefold()), _time(arrives), _time(departs)
         if place is None:
             self.warn("Trains", number, f"stationen ”{station}” är okänd; uppehållet hoppas över")
-        elif (
-            arrival is None
-            or departure is None
-            or any(cell and not time for cell, time in zip(cells, times, strict=True))
-        ):
-            self.warn("Trains", number, f"tiden för tåg {train} går inte att läsa; uppehållet hoppas över")
-        elif (
-            min(
-                difference(minutes(b), minutes(a))
-                for a, b in ((left.get(train, arrival), arrival), (arrival, departure))
-            )
-            < 0
-        ):
-            self.warn("Trains", number, f"tiden går baklänges för tåg {train} i {place}; uppehållet hoppas över")
+        elif not (arrival or departure) or (arrives and not arrival) or (departs and not departure):
+            self.warn("Trains", number, f"tiden i {place} går inte att läsa; uppehållet hoppas över")
         else:
             if track and track not in self.tracks.get(place, {}):
                 self.warn("Trains", number, f"{place} har inget spår {track} i StationTrack")
-            left[train] = departure
-            return [train, place, track, arrival, departure]
-        return None
+            times = arrival or departure or "", departure or arrival or ""
+            yield PlannedCall(number, _number(ordinal) or Decimal(0), place, track, times, remark)
 
 
 def from_xpln(sheets: Mapping[str, Records], title: str) -> Source:
@@ -213,7 +213,9 @@ def from_xpln(sheets: Mapping[str, Records], title: str) -> Source:
     reading.read_trains()
     source = Source(settings={"title": title, "description": "Importerad från XPLN"}, problems=reading.warnings)
     if not reading.tables["lines"]:
-        source.problems.append(Problem("blad Routes", "har ingen sträcka som går att använda"))
+        raise BookError(
+            [Problem("blad Routes", "saknas, eller har ingen sträcka som går att använda"), *reading.warnings[:20]]
+        )
     for name, rows in reading.tables.items():
         sheet = _SHEET_OF.get(name, "Routes")
         if model := table_named(name):

@@ -1,7 +1,11 @@
 """The books check themselves: one table's values bound another's."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 from knowledge.books.book import Book
 from knowledge.books.checks import brakes, geography, references, timetable
+from knowledge.books.models.geography import Place
 from knowledge.books.problems import Problem
 
 
@@ -18,4 +22,15 @@ def check_book(book: Book) -> list[Problem]:
             book.manifest,
             lambda m: [r for r in book.rows(m) if (f"{m.table}.csv", r.row_number) not in faulty],
         )
-    return [*problems, *geography.check(sound), *brakes.check(sound), *timetable.check(sound)]
+    return [*problems, *geography.check(sound), *brakes.check(sound), *timetable.check(sound), *_odd_places(book)]
+
+
+def _odd_places(book: Book) -> Iterator[Problem]:
+    for place in book.rows(Place):
+        if place.km is not None and book.network.lines and not book.network.lines_at(place.name):
+            cause = "står inte på någon linje; när Linjer finns ska alla linjer stå där, också huvudlinjen"
+        elif len(place.name.split()) > 3 and any(map(str.isdigit, place.name)):
+            cause = "läses som en plats; ta bort raden om den är en anteckning"
+        else:
+            continue
+        yield replace(Problem.at(place, f"”{place.name[:60]}” {cause}", "name"), warning=True)

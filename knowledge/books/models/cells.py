@@ -36,6 +36,13 @@ def _whole(cell: object) -> object:
     return int(value) if isinstance(value, Decimal) else value
 
 
+def _permille(cell: object) -> object:
+    value = _decimal(cell)
+    if isinstance(value, Decimal) and 0 < value < Decimal("0.1"):
+        raise ValueError("ser ut som en cell i procentformat; skriv lutningen i promille, som 12,5")
+    return value
+
+
 def _km(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
@@ -119,7 +126,7 @@ Split = BeforeValidator(_names)
 Count = Annotated[int, Field(gt=0, le=100_000), BeforeValidator(_whole)]
 Kmh = Annotated[int, Field(gt=0, le=400), BeforeValidator(_whole)]
 CountOrDash = Annotated[Annotated[int, Field(gt=0, le=400)] | Literal["—"], BeforeValidator(_whole_or_dash)]
-Permille = Annotated[Decimal, Field(ge=0, le=100), BeforeValidator(_decimal)]
+Permille = Annotated[Decimal, Field(ge=0, le=100), BeforeValidator(_permille)]
 Tonnes = Annotated[Decimal, Field(gt=0, le=100_000), BeforeValidator(_decimal)]
 Km = Annotated[Decimal, Field(ge=0), BeforeValidator(_km)]
 Names = Annotated[tuple[str, ...], Split]
