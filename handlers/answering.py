@@ -23,6 +23,8 @@ from knowledge.books.book import Book
 from knowledge.books.search import fold
 
 _MOST_WORDS: Final = 80
+# A reply with one of these keys has put something in the register.
+_RECORDS: Final = {"entry", "order_number", "acknowledged"}
 _QUESTION_WORDS: Final = [(word,) for word in ("hur", "vad", "vilken", "vilket", "vilka", "var", "vem", "ar")]
 _COURTESY: Final = (
     r"hej(?:san| hej)?|hallå|tjena(?:re)?|tja|god ?(?:morgon|dag|kväll)|snälla|tack(?:ar| så mycket| på förhand)?"
@@ -158,9 +160,20 @@ async def _run(command: Command, match: re.Match[str], desk: Desk) -> Reply | No
         return await command.answer(match, desk)
     try:
         async with desk.attempt():
-            return await command.answer(match, desk)
+            told = len(desk.notices)
+            reply = await command.answer(match, desk)
+            if (
+                reply
+                and desk.text.endswith("?")
+                and (len(desk.notices) > told or _RECORDS & reply.data.keys())
+                and reply.data.get("report") != "ask"
+            ):
+                text = "Det är skrivet som en fråga, så inget har ändrats. Skriv det utan frågetecken om det gäller."
+                raise Interrupt(Status.ASK, text, ["läget"])
+            return reply
     except Interrupt as interrupt:
         interrupt.of_command = True
+        interrupt.is_pointed = any(match.groupdict().get(name) for name in ("train", "number"))
         raise
 
 
@@ -209,4 +222,5 @@ async def answer(text: str, desk: Desk, thread: Thread, *, public: bool = False)
         return Answered(choose.reply, asking, plain=choose.of_command, command=choose.of_command)
     except Interrupt as interrupt:
         # The thread stands, so that a mistyped number can be given again.
-        return Answered(interrupt.reply, thread.model_copy(update={"meanings": {}}), command=interrupt.of_command)
+        standing = thread.model_copy(update={"meanings": {}})
+        return Answered(interrupt.reply, standing, plain=interrupt.is_pointed, command=interrupt.of_command)

@@ -204,7 +204,8 @@ async def _respond(
 
 def _opens_form(text: str, name: str) -> bool:
     """Where free text is wanted, "S10 gäller fortfarande" is that text; the name alone, or a command, is not."""
-    return text.startswith("/") or keys(bare(text)) == keys(name) or keys(text)[len(keys(name)) :][:1] == ("tag",)
+    after = "".join(keys(text)[len(keys(name)) :][:1])
+    return text.startswith("/") or keys(bare(text)) == keys(name) or after == "tag" or after.isdigit()
 
 
 def _is_question(text: str, answered: Answered, run: FormRun, desk: Desk, *, waiting: bool) -> bool:

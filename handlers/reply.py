@@ -76,6 +76,8 @@ class Interrupt(Exception):
 
     # Set when a command, and not a question, was recognised before it.
     of_command = False
+    # And when that command named a train or an order, so that it cannot have been a form's free text.
+    is_pointed = False
 
     def __init__(self, status: Status, text: str, choices: Iterable[str] = ()) -> None:
         self.reply = Reply(status, text, choices=tuple(choices))

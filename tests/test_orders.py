@@ -150,3 +150,23 @@ async def test_erasing_a_member_leaves_the_register_whole(say, data):
     async with say.conversation.db.transaction():
         for (table,) in await say.conversation.db.run("SELECT name FROM sqlite_schema WHERE type = 'table'"):
             assert "Gudrun" not in str([tuple(row) for row in await say.conversation.db.run(f"SELECT * FROM {table}")])
+
+
+async def test_without_0_in_goes_by_the_register_and_never_against_an_opposing_train(say):
+    procedure = ("@sf utan 0 in 1654 Sf—Nka", "@sf inget besked", "@sf 10:00", "@sf 20")
+    assert (await say(*POSTS, "@nka klart 1650", "@sf 1650 ut", *procedure)).data["earliest"] == "13:25"
+    assert (await say("@sf avbryt", "@nka 1650 in", "@sf klart 1651", *procedure)).status == "refused"
+
+
+@pytest.mark.parametrize(
+    ("line", "shown"),
+    [
+        ("S1 Sf-Nka 10:00-12:00 spårbyte", "Tid: kl. 10:00–12:00\nÄndamål: spårbyte"),
+        ("S1 Sf-Nka från 10:00 till 12:00 spårbyte", "Tid: kl. 10:00–12:00"),
+        ("S2 Sf-Nka till 14:00 slipers", "Till: kl. 14:00"),
+        ("S10 1652 Sf-Nka sth 30 km 50,2", "ligger inte på"),
+        ("S10 tåg 1651 och 1652 Sf-Nka sth 30", "förstod inte"),
+    ],
+)
+async def test_a_form_on_one_line_puts_each_part_where_it_belongs(say, line, shown):
+    assert shown in (await say(line)).text

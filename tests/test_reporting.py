@@ -1,6 +1,8 @@
 import asyncio
 from datetime import UTC, datetime
 
+import pytest
+
 from handlers.documents.model import Table
 from knowledge.books.models.stations import MasterKey
 
@@ -118,3 +120,41 @@ async def test_a_new_traffic_day_keeps_a_train_that_is_still_out(say):
     say.clock.advance(days=1)
     assert await claims(say) == [("running", "1652")]
     assert (await say("@sf tågföljdsbok förra")).data["entries"] == 4
+
+
+async def test_a_question_records_nothing_but_klart_with_a_question_mark_is_a_request(say):
+    reply = await say(*POSTS, *OUT, "@nka 1652 in?")
+    assert (reply.status, reply.notices, await claims(say)) == ("ask", (), [("running", "1652")])
+    assert (await say("@nka klart 1651 till Sf?")).data["report"] == "ask"
+
+
+@pytest.mark.parametrize(
+    ("klart", "out", "arrived"),
+    [
+        ("1652 klart", "ut 1652", "in 1652"),
+        ("klart 1652", "tåg 1652 ut kl 8.10", "1652 har kommit in"),
+        ("KLART 1652", "1652 avgick", "1652 inkommit 08:20"),
+    ],
+)
+async def test_reports_may_be_worded_in_several_ways(say, klart, out, arrived):
+    await say(*POSTS, f"@nka {klart}", f"@sf {out}", f"@nka {arrived}")
+    assert await claims(say) == [("standing", "1652")]
+
+
+async def test_a_train_held_for_a_meet_is_not_sent_until_the_other_is_in(say):
+    await say(
+        *POSTS, "@f jag är förare 1651", "@sf S9 kvarhållning 1651 Nka 1652", "@sf nej", "@sf ja", "@f kvittera 1"
+    )
+    assert "ska möta 1652" in (await say("@sf klart 1651", "@nka 1651 ut")).text
+    await say("@sf återkalla klart 1651", *OUT, "@nka 1652 in", "@sf klart 1651")
+    assert (await say("@nka 1651 ut")).data["deviation"] is False
+
+
+async def test_a_train_is_not_cleared_into_a_station_from_both_sides(say):
+    await say(*POSTS, "@nd jag är tkl Nd", "@sf klart 7 från Nd")
+    assert (await say("@sf klart 7 från Nka")).status == "refused"
+
+
+async def test_a_refused_report_does_not_become_an_orders_text(say):
+    reply = await say(*POSTS, "@sf S10 1652 Sf—Nka sth 30", "@sf återkalla klart 1651")
+    assert (reply.status, reply.data["field"]) == ("refused", "note")

@@ -188,3 +188,11 @@ def test_a_route_equals_its_parts_joined(books, way, weight, force):
     book, (start, middle, end) = books["sj7-1940"], way
     parts = speeds(book, start, middle, weight, force) + speeds(book, middle, end, weight, force)
     assert speeds(book, start, end, weight, force) == parts
+
+
+async def test_a_count_of_wagons_is_not_a_position(say):
+    assert (
+        await say("vagnlista 10 godsvagn 2 axlar 20 ton G-broms", "stäng av bromsen på 3 vagnar")
+    ).status == "refused"
+    assert totals(await say("koppla av de 2 sista")) == (160, 80)
+    assert totals(await say("vagn 5 broms avstängd", "bromsen på vagn 2 är avstängd")) == (160, 60)

@@ -193,6 +193,8 @@ class FormRun:
             return await self._fill(replace(draft, answers={**draft.answers, field.name: None}), {})
         if word == YES and draft.answers.get(field.name) is not None:
             return await self._fill(draft, {})
+        if word == YES and field.yes:
+            return await self._fill(draft, {field.name: field.yes})
         if word is not None:
             return await self._prompt(draft, ["Det är inte färdigt än."], Status.REFUSED)
         return await self._fill(draft, {field.name: text if field.free_text else bare(text)})

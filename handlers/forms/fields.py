@@ -35,6 +35,7 @@ _TRAIN_IN_LINE: Final = pattern(rf"{_TRAIN_LABEL}[-0-9][^\s,;]*|[0-9]{{1,5}}{_EN
 _SPEED_IN_LINE: Final = pattern(
     rf"(?:{_SPEED_LABEL}{_FIGURE}(?:\s*(?:{_KMH})(?!\s*[0-9]+\s*[+,]))?|{_FIGURE}\s*(?:{_KMH})|{_FIGURE}$){_END}"
 )
+_KM_IN_TEXT: Final = pattern(r"\b([0-9]{1,4}\+[0-9]{3})\b|(?<![0-9] )\bkmp? ?([0-9]{1,4}(?:[.,][0-9]{1,3})?)(?![0-9+])")
 _NOTE_LABEL: Final = pattern(r"(?:annat besked|besked|anm(?:ärkning)?\.?|text|orsak)\s*:\s*")
 
 
@@ -236,8 +237,8 @@ class TextField(Field):
         return note
 
     def check(self, value: Any, setting: Setting) -> None:
-        for post in re.finditer(r"\b([0-9]{1,4})\+([0-9]{3})\b", value):
-            check_km(Decimal(f"{post[1]}.{post[2]}"), setting)
+        for post in _KM_IN_TEXT.finditer(value):
+            check_km(Decimal(re.sub("[+,]", ".", post[1] or post[2])), setting)
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         return [name for name, _ in self.cases]

@@ -40,6 +40,8 @@ class Field(ABC):
     optional: bool = False
     # Asked only when this holds for the answers before it.
     when: Callable[[Answers], bool] = lambda _: True
+    # The answer that "ja" stands for.
+    yes: str = ""
     free_text: ClassVar[bool] = False
 
     @abstractmethod

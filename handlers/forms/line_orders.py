@@ -5,7 +5,7 @@ from typing import Final
 from handlers.forms.fields import StretchField, TextField
 from handlers.forms.form import Answers
 from handlers.forms.order_form import OrderForm
-from handlers.forms.simple_fields import ChoiceField, TimeField
+from handlers.forms.simple_fields import ChoiceField, PeriodField, TimeField
 from handlers.questions.routes import route_between
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
@@ -47,7 +47,7 @@ ENTRIES = (
         tables=(LineStop,),
         fields=(
             _BETWEEN,
-            _UNTIL,
+            PeriodField("until", "Tid", "Till vilket klockslag?"),
             TextField(
                 "purpose",
                 "Ändamål",

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import pairwise
 from typing import Any, Final
 
 from handlers import wording
@@ -12,14 +13,18 @@ from handlers.forms.order_form import TRAFFIC_STAFF, shift_on
 from handlers.forms.simple_fields import ChoiceField, CountField, TimeField
 from handlers.forms.timetable_orders import MEET, MOVE, SEQUENCE
 from handlers.forms.train_orders import NO_ARRIVAL, STRETCH, TRAIN
+from handlers.questions.routes import route_between
 from handlers.reply import Opening, Refused, Reply, Status
+from handlers.shift import line_state
 from handlers.shift.delivering import label
 from handlers.shift.issuing import find_order
 from handlers.shift.shift import Shift
 from handlers.subject import Command, Desk, pattern
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
-from knowledge.books.timetable import DAY_MINUTES, clock, minutes
+from knowledge.books.timetable import DAY_MINUTES, clock, difference, minutes
+from knowledge.core.traffic import Claim, State
+from knowledge.operations import register
 from knowledge.operations.people import Role
 
 _WAIT_MINUTES: Final = 35
@@ -110,21 +115,41 @@ def _earliest(shift: Shift, left: str, running: int) -> str:
     return f"{wording.local(then + timedelta(minutes=wait)):%H:%M}" if then else clock(minutes(left) + wait)
 
 
+async def _last_sent(shift: Shift, answers: Answers) -> str | None:
+    """When the register has the train ahead leaving. Anything else on the stretch rules the procedure out."""
+    places = route_between(answers["stretch"], shift.book).places
+    time = None
+    for claim in shift.line.obstacles(Claim(State.RUNNING, places)):
+        if claim.train == answers["train"]:
+            continue
+        if claim.state is not State.RUNNING or not set(pairwise(claim.places)) & set(pairwise(places)):
+            raise Refused(f"Tåget får inte sändas: {line_state.phrase(claim)}. Skriv ”avbryt”.")
+        for entry in await register.entries_of(shift.desk.db, shift.day.id, claim.train):
+            if entry.kind == "out" and entry.start == claim.start:
+                time = entry.meet_time or wording.time_of_day(entry.at)
+    return time
+
+
 class _WithoutArrival(_Procedure):
     async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
         lines = [
             "§ 67:7, i tillägg A:s lydelse. Sänd tåget bara om inget tyder på hinder, och ändra inte tågens "
             "ordningsföljd."
         ]
-        data = {}
+        shift, data = await shift_on(desk, book), {}
+        reported = await _last_sent(shift, answers)
         if answers["word"] == _FARTHER:
             note = f"”Klart {answers['train']} till {answers['stretch'][1]}” har inte kunnat erhållas."
         else:
-            earliest = _earliest(await shift_on(desk, book), answers["left"], answers["running"])
+            left = answers["left"]
+            if reported and difference(minutes(reported), minutes(left)) > 0:
+                lines.append(f"Du angav {left}, men tågföljdsboken har {reported}. Jag räknar med den senare tiden.")
+                left = reported
+            earliest = _earliest(shift, left, answers["running"])
             note = f"{NO_ARRIVAL} Avgång tidigast kl. {earliest}."
             lines.insert(
                 0,
-                f"Tidigast kl. {earliest}: {answers['left']} + {answers['running']} min gångtid + {_WAIT_MINUTES} min.",
+                f"Tidigast kl. {earliest}: {left} + {answers['running']} min gångtid + {_WAIT_MINUTES} min.",
             )
             data = {"earliest": earliest}
         order = {
@@ -138,7 +163,7 @@ class _WithoutArrival(_Procedure):
 
 
 def _agreed(prompt: str, **options: Any) -> ChoiceField:
-    return ChoiceField("agreed", "Samråd", prompt, options=(_AGREED, _NOT_AGREED), **options)
+    return ChoiceField("agreed", "Samråd", prompt, options=(_AGREED, _NOT_AGREED), yes=_AGREED, **options)
 
 
 def _no_word(answers: Answers) -> bool:

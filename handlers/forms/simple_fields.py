@@ -19,6 +19,9 @@ _TIME: Final = pattern(
     r"(?:(?:till|från) )?(?:kl\.? ?)?(?:([0-9]{1,2})[:.]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
 )
 _TIME_IN_LINE: Final = pattern(r"(?:(?:till|från) )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b[-–]?")
+_PERIOD_IN_LINE: Final = pattern(
+    r"(?:från )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}(?: ?[-–—] ?| till )(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b"
+)
 _DAY_IN_LINE: Final = pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
 _KM: Final = pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
 
@@ -83,7 +86,23 @@ class TimeField(Field):
         return f"kl. {value}"
 
     def find(self, line: str, setting: Setting) -> Found | None:
-        return leading(_TIME_IN_LINE, line)
+        other = "till" if self.name == "from" else "från"
+        return None if pattern(other).match(line) else leading(_TIME_IN_LINE, line)
+
+
+@dataclass(frozen=True)
+class PeriodField(TimeField):
+    """An end, which a beginning may stand before."""
+
+    def parse(self, text: str, setting: Setting) -> str:
+        parse = super().parse
+        return "–".join(parse(part, setting) for part in re.split(r"(?<=[0-9])(?: ?[-–—] ?| till )", text, maxsplit=1))
+
+    def show(self, value: Any, book: Book) -> str:
+        return f"kl. {value}" if "–" in value else f"till kl. {value}"
+
+    def find(self, line: str, setting: Setting) -> Found | None:
+        return leading(_PERIOD_IN_LINE, line) or super().find(line, setting)
 
 
 @dataclass(frozen=True)

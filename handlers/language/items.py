@@ -36,6 +36,7 @@ class Item:
 
 
 _ENDING: Final = re.compile(r"(ernas|arnas|erna|arna|ens|ets|en|et|er|ar|na|n|t|s|a|e)$")
+_ROMAN: Final = {"1": "I", "2": "II", "3": "III", "4": "IV"}
 _GROUP: Final = re.compile(r"i{1,3}|iv|p[12]|[sgmo]")
 _ENGINE_COMPOUND: Final = re.compile(r"(.+?)(lok|loket|maskin|maskinen)")
 _OTHER_TRACTION: Final = re.compile(r"ralsbuss.*|motorvagn.*|lokomotor.*|diesel.*|dressin.*|slapvagn.*")
@@ -132,7 +133,7 @@ class Itemizer:
         key = self._run_key(length)
         if not _GROUP.fullmatch(key) and (self._phrase()[1] or len(key) > 3):
             return False
-        return self._take(Kind.GROUP, length, names=(key.upper(),))
+        return self._take(Kind.GROUP, length, names=(_ROMAN.get(key, key.upper()),))
 
     def _bare_group(self) -> bool:
         length = 2 if self._run_key(2) in ("p1", "p2") else self._glued()

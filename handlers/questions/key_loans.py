@@ -48,9 +48,13 @@ async def _sign_out(match: re.Match[str], desk: Desk) -> Reply:
     return await _enter(shift, KeyLoan(train, station, "offered"), text, choices=("kvittera nyckel",))
 
 
-async def _hand_back(_: re.Match[str], desk: Desk) -> Reply:
+async def _hand_back(match: re.Match[str], desk: Desk) -> Reply:
     shift = await Shift.open(desk)
+    if shift.post and shift.post.role is Role.DISPATCHER:
+        return await _receipt(match, desk)
     post = shift.require(*CREW)
+    if post and match["train"] and train_number(match["train"]) != post.key:
+        raise Refused(f"Du är {shift.title}, och kan bara lämna åter det tågets nyckel.")
     loan = await _loan(shift, post.key if post else "")
     if loan is None or loan.state == "returned":
         raise Refused("Ditt tåg har ingen huvudnyckel att lämna åter.")
@@ -95,7 +99,9 @@ ENTRIES = (
         name="nyckel åter",
         summary="tågpersonal: lämna tillbaka huvudnyckeln",
         examples=("nyckel åter",),
-        pattern=pattern(rf"{_KEY} (?:åter|in|tillbaka)|(?:återlämna|lämna (?:åter|in|tillbaka)) {_KEY}"),
+        pattern=pattern(
+            rf"(?:{_KEY} (?:åter|in|tillbaka)|(?:återlämna|lämna (?:åter|in|tillbaka)) {_KEY})(?:{_TO_TRAIN})?"
+        ),
         answer=_hand_back,
         private=True,
     ),

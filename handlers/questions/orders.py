@@ -162,7 +162,7 @@ ENTRIES = (
         name="kvittera",
         summary="kvittera en order; för S4 och S5 är det kvittot S6",
         examples=("kvittera 1",),
-        pattern=pattern(rf"(?:kvittera[rs]?|s ?6)(?: {_NUMBER})?"),
+        pattern=pattern(rf"(?P<first>(?:kvittera[rs]?|s ?6)(?: |$))?(?:{_NUMBER})?(?(first)| kvitter(?:as|ad))"),
         answer=_acknowledge,
         private=True,
     ),

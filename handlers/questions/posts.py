@@ -6,7 +6,7 @@ from typing import Final
 from handlers import wording
 from handlers.language.tokens import keys
 from handlers.questions.members import ROLE_WORDS
-from handlers.reply import Refused, Reply, Status
+from handlers.reply import Choose, Refused, Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import concerns, deliver, in_force, label, order_choices, order_text, unacknowledged
 from handlers.shift.names import place_in
@@ -69,7 +69,10 @@ def _read_post(match: re.Match[str], desk: Desk) -> tuple[Book, Role, str]:
         return desk.book, role, ""
     if role is Role.DISPATCHER:
         if not rest:
-            raise Refused("På vilken station? Skriv ”jag är tkl” och stationens namn eller signatur.", ["platser"])
+            raise Refused(
+                "Stationen saknas. Skriv ”jag är tkl” och stationens namn eller signatur, i samma meddelande.",
+                ["platser"],
+            )
         book, place = place_in(
             re.sub(r"^(?:i|på|vid)\s+", "", rest, flags=re.IGNORECASE), desk, desk.book, anywhere=True
         )
@@ -78,7 +81,7 @@ def _read_post(match: re.Match[str], desk: Desk) -> tuple[Book, Role, str]:
         return book, role, place
     train = pattern(rf"(?:(?:på|för|i) )?(?:tåg(?:et)? )?(?:nr )?({TRAIN})").fullmatch(rest)
     if not train:
-        raise Refused(f"På vilket tåg? Skriv ”jag är {ROLE_NAMES[role]}” och tågnumret.")
+        raise Refused(f"Tåget saknas. Skriv ”jag är {ROLE_NAMES[role]}” och tågnumret, i samma meddelande.")
     return desk.book, role, train_number(train[1])
 
 
@@ -159,8 +162,11 @@ async def _overview(_: re.Match[str], desk: Desk) -> Reply:
         for order in await unacknowledged(shift, train, current)
     }
     lines += [f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."] * bool(waiting)
+    requests = await orders.requests(desk.db, shift.railway)
+    lines += [f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests]
     mine = [await orders.by_id(desk.db, each.order_id) for each in await deliveries.open_for(desk.db, shift.me)]
     steps = line_state.next_steps(shift, shift.post.key) if shift.post and shift.post.role is Role.DISPATCHER else []
+    steps += [f"begäran {each.id}" for each in requests if shift.post and shift.post.role is Role.CONTROLLER]
     claims = [
         {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
         for c in shift.line.claims
@@ -179,7 +185,7 @@ async def _new_day(match: re.Match[str], desk: Desk) -> Reply:
         )
     if not match["sure"]:
         text = "Alla poster släpps, och dagens order och klart slutar gälla. Tågföljdsboken sparas. Avsluta dagen?"
-        return Reply(Status.ASK, text, choices=("ny trafikdag nu",))
+        raise Choose(text, {"ny trafikdag nu": "ny trafikdag nu"}, also={"ja": "ny trafikdag nu", "nej": "läget"})
     for post in shift.posts:
         shift.tell(post.holder, "Trafikdagen är avslutad, och din post är släppt.")
     await shift.log("day", "Trafikdagen avslutas")

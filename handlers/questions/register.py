@@ -56,13 +56,18 @@ async def _export(match: re.Match[str], desk: Desk) -> Reply:
 async def _correct(match: re.Match[str], desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(Role.DISPATCHER, Role.CONTROLLER, admin=True)
+    if report := re.match(r"(in|ut)\b", match["text"], re.IGNORECASE):
+        recall = f"återkalla {match['number']} {report[1].lower()}"
+        raise Refused(
+            f"En felaktig anmälan tas tillbaka med ”{recall}”. ”rätta” gäller numret i tågföljdsboken.", [recall]
+        )
     entry = await register.entry_numbered(desk.db, shift.day.id, int(match["number"]))
     if entry is None:
         raise Refused(f"Dagens tågföljdsbok har ingen anteckning {match['number']}.", ["tågföljdsbok"])
     text = f"Rättelse till anteckning {entry.number}: {match['text']}"
     number = await shift.log("correction", text, entry.train, (entry.start, entry.end))
     line_state.tell_stations(shift, (entry.start, entry.end), f"{shift.title}: {text}")
-    hint = "Läget på linjen är oförändrat; det ändras med ”återkalla”."
+    hint = f"Anteckningen lyder: {entry.text}\nLäget på linjen är oförändrat; det ändras med ”återkalla”."
     return Reply(Status.ANSWER, f"{text}\n{hint}", {"entry": number})
 
 

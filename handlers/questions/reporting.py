@@ -9,6 +9,7 @@ from handlers.questions.timetable import delay, planned_neighbour
 from handlers.reply import Choose, Refused, Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import in_force, label, unacknowledged
+from handlers.shift.holds import holding_orders
 from handlers.shift.names import place_in
 from handlers.shift.shift import TRAIN, Shift, train_number
 from handlers.subject import Command, Desk, pattern
@@ -21,12 +22,20 @@ _PLACE: Final = r"[^\W\d][^,]*?"
 _ENDS: Final = (
     rf"(?: (?:från|fr) (?P<origin>{_PLACE}))?(?: (?:till|mot) (?P<to>{_PLACE}))?(?: från (?P<origin_last>{_PLACE}))?"
 )
+_AT: Final = r"(?:,? (?:kl\.? ?)?(?P<hour>[01]?[0-9]|2[0-3])[:.](?P<minute>[0-5][0-9]))?"
 _ANYWAY: Final = r"(?P<anyway>,? ändå)?"
+_OUT: Final = r"(?:är ute|ute?|avgick|avgått|har (?:av)?gått(?: ut)?)"
+_IN: Final = r"(?:in|(?:är )?inne|ankom|(?:har )?(?:inkommit|ankommit|kommit in))"
 
 
 def _named(shift: Shift, match: re.Match[str], *groups: str) -> str | None:
     text = next((match[group] for group in groups if match[group]), None)
     return place_in(text, shift.desk, shift.book)[1] if text else None
+
+
+def _stated_time(match: re.Match[str]) -> str:
+    """For a report that is made afterwards."""
+    return f" kl. {int(match['hour']):02}:{match['minute']}" if match["hour"] else ""
 
 
 def _section(shift: Shift, neighbour: str) -> tuple[str, ...]:
@@ -80,6 +89,7 @@ async def _report(
     line_state.tell_stations(shift, places, "\n".join([f"{shift.station}: {lines[0]}", *extra]), controller=deviation)
     shift.desk.notices.extend(later)
     data = {"train": claim.train, "from": claim.start, "to": claim.end, "entry": number, "deviation": deviation}
+    data["report"] = kind
     steps = line_state.next_steps(shift, shift.station)
     return Reply(Status.ANSWER, "\n".join([*lines, *effects]), data, choices=tuple(steps))
 
@@ -150,6 +160,7 @@ async def _clear(match: re.Match[str], desk: Desk) -> Reply:
         raise Refused(f"Klart {train} nekas: {line_state.obstacles(error)}.", steps) from None
     text = wording.sentence(f"{lead}klart {train} till {to}")[:-1]
     more = [f"Sträckan {line_state.stretch(claim)}.", *await _cautions(shift, claim.places)]
+    more += [f"Obs: {line}" for line in await holding_orders(shift, train, claim.places)]
     return await _report(shift, line, "clear_when_in" if waits_for else "clear", text, claim, more=more)
 
 
@@ -184,10 +195,12 @@ async def _depart(match: re.Match[str], desk: Desk) -> Reply:
         if other.train != train
     ]
     warnings += [f"{label(order)} är inte kvitterad av tågpersonalen." for order in await unacknowledged(shift, train)]
+    warnings += await holding_orders(shift, train, places)
+    at = _stated_time(match)
     if warnings and not match["anyway"]:
-        raise _confirm(warnings, "Har tåget redan gått?", f"{train} ut till {claim.end} ändå")
-    more = [*warnings, *delay(shift, train, station, arriving=False)]
-    text = f"{train} ut mot {claim.end}"
+        raise _confirm(warnings, "Har tåget redan gått?", f"{train} ut till {claim.end}{at} ändå")
+    more = [*warnings, *(() if at else delay(shift, train, station, arriving=False))]
+    text = f"{train} ut mot {claim.end}{at and f'{at}; anmält'}"
     return await _report(
         shift, shift.line.depart(train, places), "out", text, claim, more=more, deviation=bool(warnings)
     )
@@ -199,7 +212,7 @@ async def _arrive(match: re.Match[str], desk: Desk) -> Reply:
     if _named(shift, match, "at") not in (None, station):
         raise Refused(f"Du kan bara anmäla tåg in till din egen station, {station}.")
     claim = shift.line.find(train, [State.RUNNING], end=station)
-    warnings = []
+    warnings, at = [], _stated_time(match)
     if claim is None:
         claim = shift.line.find(train, [State.CLEARED], end=station)
         other = shift.line.find(train, [State.RUNNING, State.CLEARED]) or shift.line.find(
@@ -212,13 +225,15 @@ async def _arrive(match: re.Match[str], desk: Desk) -> Reply:
             raise Refused(f"{wording.sentence(line_state.phrase(other))} {who}", line_state.next_steps(shift, station))
         warnings = [f"Tåg {train} är inte anmält ut mot {station}."]
         if not match["anyway"]:
-            raise _confirm(warnings, "Har hela tåget ändå kommit in?", f"{train} in ändå")
+            raise _confirm(warnings, "Har hela tåget ändå kommit in?", f"{train} in{at} ändå")
     line = shift.line.arrive(train, station)
     if claim is None:
         line_state.tell_stations(shift, shift.sections(station), f"AVVIKELSE: {train} in i {station} utan tåganmälan.")
-    more = [*warnings, *delay(shift, train, station, arriving=True)]
+    more = [*warnings, *(() if at else delay(shift, train, station, arriving=True))]
     claim = claim or Claim(State.STANDING, (station,), train)
-    return await _report(shift, line, "in", f"{train} in i {station}", claim, more=more, deviation=bool(warnings))
+    return await _report(
+        shift, line, "in", f"{train} in i {station}{at and f'{at}; anmält'}", claim, more=more, deviation=bool(warnings)
+    )
 
 
 def _own(shift: Shift, train: str, states: list[State], what: str, *, start: bool = False, end: bool = False) -> Claim:
@@ -298,15 +313,22 @@ ENTRIES = (
         "klart",
         "ge klart till din station; också ”då 1652 inkommit, klart 1651”",
         "klart {train} till {place}",
-        rf"(?:då (?:tåg )?(?P<waits_for>{TRAIN}) (?:har )?(?:inkommit|kommit in|är inne|in),? )?klart {_T}{_ENDS}",
+        rf"(?:då (?:tåg )?(?P<waits_for>{TRAIN}) (?:har )?(?:inkommit|kommit in|är inne|in),? )?"
+        rf"(?P<first>klart )?{_T}(?(first)| klart){_ENDS}",
         _clear,
     ),
-    _command("ut", "anmäl att ett tåg har gått", "{train} ut", rf"{_T} ut{_ENDS}{_ANYWAY}", _depart),
+    _command(
+        "ut",
+        "anmäl att ett tåg har gått",
+        "{train} ut",
+        rf"(?P<first>ut )?{_T}(?(first)| {_OUT}){_ENDS}{_AT}{_ANYWAY}",
+        _depart,
+    ),
     _command(
         "in",
         "anmäl att hela tåget har kommit in",
         "{train} in",
-        rf"{_T} in(?: (?:i|till) (?P<at>{_PLACE}))?{_ANYWAY}",
+        rf"(?P<first>in )?{_T}(?(first)| {_IN})(?: (?:i|till) (?P<at>{_PLACE}))?{_AT}{_ANYWAY}",
         _arrive,
     ),
     _command(

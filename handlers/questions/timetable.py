@@ -201,11 +201,11 @@ async def _clock(match: re.Match[str], desk: Desk) -> Reply:
 
 ENTRIES = (
     Command(
-        name="anmäl",
+        name="tåganmälan",
         summary="tkl: dina nästa steg i tåganmälan, som knappar",
-        examples=("anmäl",),
+        examples=("tåganmälan",),
         # As `before`, a single word may still be the answer to a form.
-        pattern=pattern(r"(?P<before>anmäl|begär|klart|ut|in|neka)"),
+        pattern=pattern(r"(?P<before>tåganmälan|anmäl|begär|klart|ut|in|neka)"),
         answer=_steps,
         private=True,
     ),

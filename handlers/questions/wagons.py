@@ -24,7 +24,8 @@ from knowledge.core.vehicles import Vehicle, rounded
 
 _VEHICLE: Final = r"(?:vagn(?:en|ar|arna)?|fordon(?:et)?)"
 _WHICH: Final = (
-    rf"(?:(?:på|för|i) )?(?:{_VEHICLE} )?(?:nr )?(?P<which>sista|första|[\w]*[0-9][\w ,–-]*?)(?: {_VEHICLE})?"
+    rf"(?:(?:på|för|i) )?(?:{_VEHICLE} )?(?:nr )?(?P<which>sista|första|(?:de )?[\w]*[0-9][\w ,–-]*?)"
+    r"(?: vagnen| vagnarna| fordonet)?"
 )
 
 
@@ -107,6 +108,11 @@ def _positions(train: Train, which: str) -> list[int]:
     count = len(train.vehicles)
     if not count:
         raise Refused("Tåget har ingen vagnlista. Ange nya totaler, som ”tågkontroll 380 ton bromskraft 80”.")
+    some = re.fullmatch(r"(?:de )?([0-9]{1,3}) (?:(sista|första)|st|vagnar|fordon)(?: vagnar)?", which.lower())
+    if some and some[2] and 0 < int(some[1]) <= count:
+        return list(range(count)[-int(some[1]) :] if some[2] == "sista" else range(int(some[1])))
+    if some:
+        raise Refused("Vilka fordon? Skriv deras platser i tåget, som ”2, 5 och 7”, eller ”de 3 sista”.", ["vagnlista"])
     labels = [vehicle.label.lower() for vehicle in train.vehicles]
     found: list[int] = []
     for part in re.split(r"\s*(?:,|\boch\b)\s*|(?<=[0-9])\s+(?=[0-9])", which.lower().strip()):
@@ -215,7 +221,11 @@ ENTRIES = (
         name="stäng av",
         summary="stäng av bromsen på ett fordon; ”koppla in broms” gör tvärtom",
         examples=("stäng av broms 2",),
-        pattern=pattern(rf"(?:stäng av|koppla ur|avstängd|(?P<on>koppla in|slå på)) (?:broms(?:en|arna)? )?{_WHICH}"),
+        pattern=pattern(
+            rf"(?:(?P<first>stäng av|koppla ur|avstängd|(?P<on>koppla in|slå på)) |(?=broms|vagn ))(?:broms(?:en|"
+            rf"arna)? )?"
+            rf"{_WHICH}(?(first)|(?: (?:har )?broms(?:en)?)?(?: är| har)? avstängda?(?: broms)?)"
+        ),
         answer=_switch_brake,
         private=True,
     ),

@@ -108,7 +108,9 @@ _PHRASES: Final[tuple[tuple[re.Pattern[str], str | dict[str, Any]], ...]] = tupl
         (r"vagn(?:ar)?|en|ett|med|och|på|om|för", {}),
     )
 )
-_COUNT: Final = pattern(r"([0-9]{1,4})\s*(?:st\b\.?|stycken\b|[x×](?![a-z])|(?=\s(?:tomma |lastade )?\w*vagnar\b))")
+_COUNT: Final = pattern(
+    r"([0-9]{1,4})\s*(?:st\b\.?|stycken\b|[x×](?![a-z])|(?=\s(?:tomma |lastade )?\w*vagn(?:ar)?\b))"
+)
 _MOST: Final = {"axles": 24, "braked_axles": 24, "marked_kmh": 200}
 _NAMES: Final = {"axles": "antal axlar", "braked_axles": "antal bromsade axlar", "marked_kmh": "hastighet"}
 
@@ -184,6 +186,8 @@ def read_vehicles(text: str) -> list[Vehicle]:
         raise Refused("fordonet har fler bromsade axlar än axlar")
     if vehicle.loaded is False and (vehicle.set_loaded or vehicle.load_t or vehicle.cargo):
         raise Refused("vagnen är både tom och lastad")
+    if vehicle.load_t == 0 and vehicle.set_loaded:
+        raise Refused("vagnen är tom, men bromsen står i läge Last")
     if count and not 0 < int(count[1]) <= MOST_VEHICLES:
         raise Refused(f"antalet ska vara 1–{MOST_VEHICLES}")
     # A service car's through brake is taken to work on half its axles, unless something else is said.

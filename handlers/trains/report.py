@@ -41,7 +41,7 @@ _CAVEATS: Final = {
     Caveat.BRAKE_NOT_IN_TABLE: "boken har inget värde för den bromsen och det antalet axlar, så den räknas som 0",
     Caveat.BRAKED_AXLES_NOT_GIVEN: "antalet bromsade axlar är inte angivet, så bromsen räknas som 0",
     Caveat.ALL_AXLES_BRAKED: "alla axlar räknas som bromsade; ange annars ”2 bromsade axlar”",
-    Caveat.SETTING_NOT_GIVEN: "bromsen räknas med sitt lägre värde, eftersom det högre läget inte är angivet",
+    Caveat.SETTING_NOT_GIVEN: "bromsen räknas med sitt lägre värde, eftersom den inte är angiven i det högre läget",
     Caveat.PLATE_NOT_COUNTED: "boken räknar inte skylten för den bromsen, så det lägre av skylt och tabell gäller",
     Caveat.LOAD_SHARE_UNKNOWN: "lastens del av bärigheten är okänd, så lastaxlarna räknas som hela",
 }
@@ -81,7 +81,10 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
     most = wording.kmh(speeds[0]) if len(speeds) == 1 else f"{speeds[0]}–{wording.kmh(speeds[-1])} efter sträcka"
     wanted = found.train.numbers.get(Slot.SPEED)
     but = f", men inte i {wording.kmh(wanted)} överallt" if wanted and speeds[0] < wanted else ""
-    return [f"Tåget får gå{but}: högst {most}"], Status.ANSWER
+    no_engine = ["Lok är inte angivet, och lokets hastighet kan vara lägre."] * bool(
+        found.book.engines and not found.train.engines
+    )
+    return [f"Tåget får gå{but}: högst {most}", *no_engine], Status.ANSWER
 
 
 def _cure(found: Assessment, ratio: int, goal: str) -> tuple[str, dict[str, Any]] | None:

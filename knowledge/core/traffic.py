@@ -139,8 +139,10 @@ class Line:
         line = self._with(removed=self._pending(train, places))
         obstacles = [other for other in line.obstacles(claim) if not waits_for or other.train != waits_for]
         obstacles += [other for other in line.claims if other.state is State.WAITING and self.conflict(claim, other)]
-        # A train leaves a station one way at a time.
-        elsewhere = line.find(train, [State.CLEARED], start=places[0])
+        # A train leaves a station, and comes to one, one way at a time.
+        elsewhere = line.find(train, [State.CLEARED], start=places[0]) or line.find(
+            train, [State.CLEARED, State.RUNNING], end=places[-1]
+        )
         if obstacles or elsewhere:
             raise BlockedError(obstacles or [other for other in (elsewhere,) if other])
         return line._with([claim])
