@@ -5,12 +5,13 @@ from collections.abc import Awaitable, Callable, Iterable
 from typing import Final
 
 from handlers import wording
-from handlers.questions.timetable import delay, planned_neighbour
+from handlers.questions.timetable import delay
 from handlers.reply import Choose, Refused, Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import in_force, label, unacknowledged
 from handlers.shift.holds import holding_orders
 from handlers.shift.names import place_in
+from handlers.shift.neighbours import likely_neighbour, section_to
 from handlers.shift.shift import TRAIN, Shift, train_number
 from handlers.subject import Command, Desk, pattern
 from knowledge.books.models.stations import Unattended
@@ -36,40 +37,6 @@ def _named(shift: Shift, match: re.Match[str], *groups: str) -> str | None:
 def _stated_time(match: re.Match[str]) -> str:
     """For a report that is made afterwards."""
     return f" kl. {int(match['hour']):02}:{match['minute']}" if match["hour"] else ""
-
-
-def _section(shift: Shift, neighbour: str) -> tuple[str, ...]:
-    """From the speaker's station to a neighbour."""
-    sections = shift.sections(shift.station)
-    if neighbour not in sections:
-        held = f"Dina grannstationer är {wording.all_of(sections)}." if sections else "Ingen grannstation är bevakad."
-        raise Refused(f"{neighbour} är ingen bevakad grannstation till {shift.station}. {held}", ["läget"])
-    return sections[neighbour]
-
-
-def _neighbour(shift: Shift, train: str, wording_for: Callable[[str], str], *, arriving: bool) -> str:
-    """The station that a train comes from or goes to: by the line's state, the timetable or its number."""
-    station, sections = shift.station, shift.sections(shift.station)
-    if not sections:
-        raise Refused(f"Ingen grannstation till {station} är bevakad. Någon måste först ta en sådan post.", ["läget"])
-    own = [claim for claim in shift.line.claims if claim.train == train]
-    direct = [
-        c.start if arriving else c.end
-        for c in own
-        if c.state is not State.STANDING and (c.end if arriving else c.start) == station
-    ]
-    approaching = [claim.end for claim in own if arriving and claim.end != station]
-    planned = planned_neighbour(shift.book, train, station, sections, arriving=arriving)
-    by_number = []
-    if "listed_direction" in shift.book.manifest.model_fields_set and train.isdigit():
-        as_listed = (int(train) % 2 == 1) == (shift.book.manifest.listed_direction == "odd")
-        steps = {step.end: step for step in shift.book.network.steps_from(station)}
-        by_number = [name for name, places in sections.items() if steps[places[1]].as_listed == (as_listed != arriving)]
-    for candidates in (direct, approaching, planned, list(sections), by_number):
-        if len(fitting := {name for name in candidates if name in sections}) == 1:
-            return fitting.pop()
-    question = f"{'Från' if arriving else 'Till'} vilken station går tåg {train}?"
-    raise Choose(question, {name: wording_for(name) for name in sections})
 
 
 async def _report(
@@ -99,10 +66,10 @@ async def _ask(match: re.Match[str], desk: Desk) -> Reply:
     train, station = train_number(match["train"]), shift.station
     if _named(shift, match, "origin", "origin_last") not in (None, station):
         raise Refused(f"Du kan bara begära klart från din egen station, {station}.")
-    to = _named(shift, match, "to") or _neighbour(
+    to = _named(shift, match, "to") or likely_neighbour(
         shift, train, lambda name: f"begär {train} till {name}", arriving=False
     )
-    places = _section(shift, to)
+    places = section_to(shift, to)
     try:
         line = shift.line.ask(train, places)
     except BlockedError as error:
@@ -147,10 +114,10 @@ async def _clear(match: re.Match[str], desk: Desk) -> Reply:
     origin = _named(shift, match, "origin", "origin_last")
     if origin is None and len(awaited) == 1:
         origin = awaited[0].start if awaited[0].end == station else awaited[0].end
-    origin = origin or _neighbour(
+    origin = origin or likely_neighbour(
         shift, train, lambda name: f"{lead}klart {train} från {name} till {to}", arriving=True
     )
-    claim = Claim(State.CLEARED, _section(shift, origin)[::-1], train)
+    claim = Claim(State.CLEARED, section_to(shift, origin)[::-1], train)
     if waits_for and not any(shift.line.conflict(claim, other) for other in awaited):
         raise Refused(f"Tåg {waits_for} står inte i vägen {line_state.stretch(claim)}. Ge ett vanligt klart.")
     try:
@@ -186,7 +153,9 @@ async def _depart(match: re.Match[str], desk: Desk) -> Reply:
     if cleared:
         places = cleared.places
     else:
-        places = _section(shift, to or _neighbour(shift, train, lambda name: f"{train} ut till {name}", arriving=False))
+        places = section_to(
+            shift, to or likely_neighbour(shift, train, lambda name: f"{train} ut till {name}", arriving=False)
+        )
     claim = Claim(State.RUNNING, places, train)
     warnings = [] if cleared else [f"Tåg {train} har inte klart till {claim.end}."]
     warnings += [
