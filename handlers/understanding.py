@@ -65,6 +65,9 @@ def _named(reading: Reading) -> list[Subject]:
         for subject in subjects.values()
         if subject.claims and given & set(subject.claims) and subject not in named
     ]
+    if named and all(subjects[name].weak for name in reading.mentions):
+        # With nothing named outright, a whole train is a train check and not only a question on its brakes.
+        named += [subject for subject in [_implied(reading)] if subject and named[-1].name in subject.covers]
     covered = {name for subject in named for name in subject.covers}
     left = [subject for subject in named if subject.name not in covered] or named
     strong = [subject for subject in left if not subject.weak]

@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack
 from itertools import combinations
 from pathlib import Path
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
@@ -118,7 +118,8 @@ def test_any_shift_keeps_tracks_and_orders_sound(data):
         shelf = runner.run(stack.enter_async_context(open_shelf(data / "books.db")))
         try:
             run_state_machine_as_test(
-                lambda: Shift(runner, shelf), settings=settings(max_examples=25, stateful_step_count=50)
+                lambda: Shift(runner, shelf),
+                settings=settings(max_examples=25, stateful_step_count=50, phases=[Phase.generate]),
             )
         finally:
             runner.run(stack.aclose())

@@ -16,7 +16,9 @@ LOADED = "godsvagn 2 axlar tara 8 last 12 G-broms läge Last"
 
 
 def legs(reply, key="brake_kmh"):
-    return {f"{leg['from']}—{leg['to']}": leg[key] for leg in reply.data["legs"]}
+    return {
+        f"{leg['from']}—{leg['to']}": leg[key] for leg in map(dict.__or__, reply.data["legs"], reply.data["leg_limits"])
+    }
 
 
 def totals(reply):

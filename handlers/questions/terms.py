@@ -85,7 +85,7 @@ ENTRIES = (
             rf"(?:(?:vad?|vet du vad) )?(?:betyde?r|betyer|menas med|innebär)(?:\s+{_LEAD}(?P<term>.+?){_TAIL})?"
             rf"|vad? står {_LEAD}(?P<subject>.+?) för{_TAIL}|vad? är {_LEAD}(?P<guess>.+?){_TAIL}"
             rf"|(?:förklara|definiera)\s+{_LEAD}(?P<sure>.+)|förkortningar|ordlista|"
-            rf"(?P<before>\S+) betyder(?: vad| vadå)?"
+            rf"(?P<before>[^\s,]+),? (?:betyder(?: vad| vadå)?|vad (?:står det för|betyder det))"
         ),
         answer=_meaning,
     ),

@@ -96,6 +96,7 @@ ENTRIES = (
             *(Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES, Slot.AXLE_LOAD),
         ),
         loose=_loose,
+        implied_by=((Part.PLACES, Part.ENGINE, Slot.WEIGHT, Slot.FORCE),),
         covers=("bromstal", "hastighet", "vagnvikt", "axlar", "axeltryck"),
     ),
 )

@@ -215,6 +215,11 @@ def _leg(book: Book, each: Checked) -> dict[str, Any]:
         "to": short(book, each.route.end),
         "brake_kmh": each.brake_kmh,
         "max_kmh": each.max_kmh,
+    }
+
+
+def _leg_limit(each: Checked) -> dict[str, Any]:
+    return {
         "required_brake_ratio": each.required[1].ratio if each.required else None,
         "limit": each.binding.cause.name.lower() if each.binding and (each.stopped or not each.lost) else "unknown",
     }
@@ -243,6 +248,7 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
         **restriction_data(restrictions),
         "may_run": False if stopped else None if status is Status.UNKNOWN else True,
         "legs": [_leg(found.book, each) for each in found.checked],
+        "leg_limits": list(map(_leg_limit, found.checked)),
         "unchecked": found.unchecked,
     }
     totals = {"weight_t": found.sums.weight_t}

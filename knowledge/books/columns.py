@@ -63,6 +63,8 @@ def from_cell(model: type[Row], column: str, cell: str) -> str:
 
 def to_cell(row: Row, column: str, *, swedish: bool) -> str | int | float:
     value = getattr(row, column)
+    if type(value) is str and not (swedish and fixed_values(type(row), column)):
+        return value
     if isinstance(value, bool):
         return "ja" if value else "nej"
     if isinstance(value, Decimal):

@@ -107,7 +107,7 @@ def csv_records(text: str, columns: Mapping[str, str]) -> Records:
 
 
 def _clean(cell: str) -> str:
-    if cell.isascii() and cell.isalnum():
+    if not cell or (cell.isascii() and cell.isalnum()):
         return cell
     if _EXPONENT.fullmatch(cell):
         return f"{Decimal(cell.replace(',', '.')):f}"

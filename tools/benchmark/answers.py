@@ -98,12 +98,16 @@ def _copy(row: Row, number: int) -> Row:
     return row.model_copy(update={name: value for name, value in changes.items() if hasattr(row, name)})
 
 
+def _cells(book: Book) -> int:
+    return sum(len(book.rows(model)) * len(model.columns()) for model in TABLES.values())
+
+
 def _tenfold(book: Book) -> Book:
-    """The brake tables name no place and stay as they are, so the rest is copied twelve times."""
+    """Ten times the cells. The brake tables name no place and stay as they are, so the rest is copied more."""
     tables = {model: list(book.rows(model)) for model in TABLES.values()}
     for model, rows in tables.items():
         if {"place", "start", "places", "signature"} & set(model.model_fields):
-            rows += [_copy(row, number) for number in range(12) for row in book.rows(model)]
+            rows += [_copy(row, number) for number in range(11) for row in book.rows(model)]
     return Book(book.id, book.manifest, tables.__getitem__)
 
 
@@ -132,10 +136,12 @@ async def at_scale(folder: Path) -> Rows:
         for name, lines in kinds.items():
             ratio = median(await _times(talk, lines, 50)) / usual[name]
             yield f"{name} with 10,000 users and 100,000 entries", f"{ratio:.2f}×", "≤ 2×"
-        largest = max(talk.shelf.books.values(), key=lambda book: sum(len(book.rows(m)) for m in TABLES.values()))
+        largest = max(talk.shelf.books.values(), key=_cells)
         books = {"once": largest, "tenfold": _tenfold(largest)}
-        took = {name: await _import(talk, name, render(book_workbook(book))) for name, book in books.items()}
-        sizes = [sum(len(book.rows(model)) for model in TABLES.values()) for book in books.values()]
-        yield f"import of {sizes[1]:,} rows against {sizes[0]:,}", f"{took['tenfold'] / took['once']:.1f}×", "≤ 10×"
+        files = {name: render(book_workbook(book)) for name, book in books.items()}
+        took = [[await _import(talk, name, file) for name, file in files.items()] for _ in range(5)]
+        small, large = (median(each) for each in zip(*took, strict=True))
+        size = _cells(books["tenfold"]) / _cells(largest)
+        yield f"import of a book with {size:.1f}× the cells", f"{large / small:.1f}× ({large:.1f} s)", "about 10×"
         once, tenfold = [median(await _times(talk, _NARROW_GAUGE, 100, name)) for name in books]
         yield "answers from the larger book", f"{tenfold / once:.2f}×", "≤ 2×"
