@@ -33,16 +33,22 @@ class _Hook(RequestHandler):
 
     def prepare(self) -> None:
         given = self.request.headers.get("X-Telegram-Bot-Api-Secret-Token", "")
-        if not hmac.compare_digest(given.encode(), self._secret.encode()):
-            raise HTTPError(403)
+        self._is_telegram = hmac.compare_digest(given.encode(), self._secret.encode())
         length = self.request.headers.get("Content-Length", "0")
         if not length.isdecimal() or int(length) > _MOST_BYTES:
-            raise HTTPError(413)
+            # The body is left unread, so the connection cannot be used again.
+            self.set_status(413)
+            self.set_header("Connection", "close")
+            self.finish()
 
     def data_received(self, chunk: bytes) -> None:
-        self._body += chunk
+        if self._is_telegram:
+            self._body += chunk
 
     async def post(self) -> None:
+        # Only now that the body has passed: hanging up on it could cost the proxy the answer.
+        if not self._is_telegram:
+            raise HTTPError(403)
         try:
             update = json.loads(self._body)
             valid = type(update["update_id"]) is int and abs(update["update_id"]) < 2**63
