@@ -90,7 +90,7 @@ async def accept(upload: Upload, desk: Desk) -> Reply:
     await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, upload.imported.files))
     lines = [f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}"]
     lines += [f"• {line}" for line in upload.changes or ["Ingenting."]] + _problem_lines(upload.imported.warnings)
-    posts = await railways.posts(desk.db, railway=f"{desk.speaker.realm}/{book.id}")
+    posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
     if lost := [post.key for post in posts if post.role is Role.DISPATCHER and post.key not in book.places]:
         lines.append(
             f"Varning: {wording.all_of(lost)} har tkl nu, men finns inte i den nya boken. Avsluta trafiken först."

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cache
 from typing import Any
 
 from handlers.catalogue import catalogue
@@ -40,6 +41,11 @@ def menu_name(name: str) -> str:
     return re.sub(r"\W+", "_", fold(name))
 
 
+@cache
+def _by_menu_name() -> dict[str, str]:
+    return {menu_name(entry.name): entry.name for entry in catalogue().entries}
+
+
 def _addressed(message: Json, bot_id: int, username: str) -> str | None:
     """The text without the bot's name, or None in a group when it is not meant for the bot."""
     text: str = message.get("text") or message.get("caption", "")
@@ -47,8 +53,7 @@ def _addressed(message: Json, bot_id: int, username: str) -> str | None:
     if command := re.match(r"/(\w+)(?:@(\w+))?", text):
         if command[2] and command[2].lower() != username.lower():
             return None
-        names = {menu_name(entry.name): entry.name for entry in catalogue().entries}
-        return f"/{names.get(command[1], command[1])}{text[command.end() :]}"
+        return f"/{_by_menu_name().get(command[1], command[1])}{text[command.end() :]}"
     replied = message.get("reply_to_message", {})
     # In a forum every message is a reply to the one that opened its topic.
     answers_bot = replied.get("from", {}).get("id") == bot_id and "forum_topic_created" not in replied

@@ -149,7 +149,7 @@ def sheet(card: Card) -> tuple[list[Paragraph | Table], list[Row]]:
     made = _Sheet(card)
     made.add_places()
     made.add_lineside()
-    orders = [f"{order.label}: högst {wording.kmh(order.kmh)} {title(order.route)}." for order in card.orders]
+    orders = [order.line for order in card.orders]
     doubts = dict.fromkeys(
         f"{QUALITY_WORDS[row.quality]}: {row.note}" for row in made.rows if row.quality is not Quality.PRINTED
     )

@@ -52,7 +52,7 @@ class Axis:
 
     def label(self, minute: float) -> str:
         at: datetime = self._first + timedelta(minutes=minute - self._origin)
-        return clock(minute) if self.by_meet else f"{wording.local(at):%H:%M}"
+        return clock(minute) if self.by_meet else wording.time_of_day(at)
 
 
 def actual_moves(entries: Sequence[Entry], axis: Axis) -> list[Move]:

@@ -111,8 +111,8 @@ def _earliest(shift: Shift, left: str, running: int) -> str:
         return clock(minutes(left) + wait)
     now = shift.desk.now
     past = (now - timedelta(minutes=back) for back in range(DAY_MINUTES + 61))
-    then = next((moment for moment in past if f"{wording.local(moment):%H:%M}" == left), None)
-    return f"{wording.local(then + timedelta(minutes=wait)):%H:%M}" if then else clock(minutes(left) + wait)
+    then = next((moment for moment in past if wording.time_of_day(moment) == left), None)
+    return wording.time_of_day(then + timedelta(minutes=wait)) if then else clock(minutes(left) + wait)
 
 
 async def _last_sent(shift: Shift, answers: Answers) -> str | None:

@@ -9,7 +9,7 @@ from handlers.citing import cited
 from handlers.language.question import Given, Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import provisions
-from handlers.questions.routes import line_choices, parity_at, route_between, title, turned
+from handlers.questions.routes import line_choices, parity_at, places_along, route_between, title, turned
 from handlers.reply import Reply, Status
 from handlers.subject import Fact, Missing, Subject
 from knowledge.books.book import Book
@@ -96,7 +96,7 @@ class Listing(Generic[R]):
     def _rules(self, question: Question, book: Book, topic: Topic | None) -> tuple[list[Rule], list[Rule]]:
         """Those tied to what was asked about, and the general ones."""
         rules = provisions.on_topic(book, topic)
-        places = route_between(question.places, book).places if len(question.places) > 1 else question.places
+        places = places_along(question, book)
         tied = provisions.local(book, rules, places)
         if question.train is not None:
             tied += [rule for rule in rules if TrainSet.parse(rule.trains).naming(question.train) and rule not in tied]

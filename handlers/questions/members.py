@@ -106,7 +106,7 @@ async def _set_roles(desk: Desk, person: Person, roles: set[Role] | None) -> lis
     await people.set_roles(desk.db, person, roles)
     lines = []
     for post in await railways.posts(desk.db, user_id=person.user_id):
-        realm, _, book_id = post.railway.partition("/")
+        realm, book_id = railways.parts(post.railway)
         if post.role in (roles or ()):
             continue
         lines.append(f"Posten {post_name(post.role, post.key)} är obesatt.")

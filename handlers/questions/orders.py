@@ -13,9 +13,9 @@ from handlers.shift.delivering import S6_FORMS, label, order_text, progress_data
 from handlers.shift.issuing import find_order, issue, require_authority_over
 from handlers.shift.shift import Shift, post_name
 from handlers.subject import Command, Desk, pattern
-from knowledge.operations import deliveries, orders
+from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.deliveries import Progress
-from knowledge.operations.orders import Content, Order
+from knowledge.operations.orders import Content
 from knowledge.operations.people import Role
 
 _SHOWN: Final = 6
@@ -26,25 +26,17 @@ def _form(name: str) -> OrderForm | None:
     return next((e for e in catalogue().entries if isinstance(e, OrderForm) and e.name == name), None)
 
 
-async def _open_orders(shift: Shift) -> list[Order]:
-    return [
-        await orders.by_id(shift.desk.db, each.order_id) for each in await deliveries.open_for(shift.desk.db, shift.me)
-    ]
-
-
 async def _list(shift: Shift) -> Reply:
-    db, waiting = shift.desk.db, await _open_orders(shift)
+    db, waiting = shift.desk.db, await delivering.open_orders(shift)
     own = await orders.of_person(db, shift.me, _SHOWN + 1)
     if shift.post and shift.post.role is Role.CONTROLLER:
         own = (await delivering.in_force(shift))[::-1]
     listed = list({order.id: order for order in (*waiting, *own[:_SHOWN])}.values())
     if not listed:
         return Reply(Status.ANSWER, "Du har inga order.", {"orders": []})
-    texts = []
+    texts, current = [], await delivering.in_force(shift)
     for order in listed:
-        stale = (
-            order.railway == shift.railway and not order.cancelled_by and order not in await delivering.in_force(shift)
-        )
+        stale = order.railway == shift.railway and not order.cancelled_by and order not in current
         texts.append(
             "\n".join([*["FRÅN EN TIDIGARE TRAFIKDAG:"] * stale, order_text(order), *await progress_lines(db, order)])
         )
@@ -65,11 +57,11 @@ async def _show(match: re.Match[str], desk: Desk) -> Reply:
         or await find_order(shift, number)
     )
     progress = await progress_lines(desk.db, order)
-    choices = [f"kvittera {number}"] * (order in await _open_orders(shift))
+    choices = [f"kvittera {number}"] * (order in await delivering.open_orders(shift))
     if order.issuer.id == shift.me.id and not order.cancelled_by and _form(order.content.form):
         choices += [f"ersätt order {number}", f"återkalla order {number}"]
     data = {"orders": [order.number], "deliveries": await progress_data(desk.db, order)}
-    book = desk.shelf.books.get(order.railway.partition("/")[2], shift.book)
+    book = desk.shelf.books.get(railways.parts(order.railway)[1], shift.book)
     document = order_document(order, progress, book.manifest.short_title)
     return Reply(
         Status.ANSWER, "\n".join([order_text(order), *progress]), data, choices=tuple(choices), documents=(document,)
@@ -79,7 +71,7 @@ async def _show(match: re.Match[str], desk: Desk) -> Reply:
 async def _acknowledge(match: re.Match[str], desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if not match["number"]:
-        commands = [f"kvittera {order.number}" for order in await _open_orders(shift)]
+        commands = [f"kvittera {order.number}" for order in await delivering.open_orders(shift)]
         if not commands:
             raise Refused("Du har ingen order att kvittera.", ["order"])
         raise Choose("Vilken order kvitterar du?", {command: command for command in commands})

@@ -2,7 +2,7 @@
 
 from handlers import wording
 from handlers.catalogue import catalogue, has_answers
-from handlers.citing import cited
+from handlers.citing import QUALITY_WORDS, cited
 from handlers.language.question import Part, Question
 from handlers.questions import distance, gradient, provisions
 from handlers.questions.routes import route_between, short, title
@@ -79,7 +79,7 @@ def _summary(question: Question, book: Book) -> Reply:
     stretch = short(book, route.start, route.end)
     choices = [f"{name} {stretch}" for name in (*names, *_subjects_with_facts(question, book))]
     doubts = [
-        line for part in parts for line in part.text.splitlines() if line.startswith(("Rättat", "Härlett", "Oläsligt"))
+        line for part in parts for line in part.text.splitlines() if line.startswith(tuple(QUALITY_WORDS.values()))
     ]
     data = {key: value for part in parts for key, value in part.data.items()}
     sources = tuple(source for part in parts for source in part.sources) or (book.manifest.short_title,)

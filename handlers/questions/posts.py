@@ -8,7 +8,16 @@ from handlers.language.tokens import keys
 from handlers.questions.members import ROLE_WORDS
 from handlers.reply import Choose, Refused, Reply, Status
 from handlers.shift import line_state
-from handlers.shift.delivering import concerns, deliver, in_force, label, order_choices, order_text, unacknowledged
+from handlers.shift.delivering import (
+    concerns,
+    deliver,
+    in_force,
+    label,
+    open_orders,
+    order_choices,
+    order_text,
+    unacknowledged,
+)
 from handlers.shift.names import place_in
 from handlers.shift.shift import CREW, ROLE_NAMES, TRAIN, Shift, may_take, post_name, require_member, train_number
 from handlers.subject import Command, Desk, pattern
@@ -16,7 +25,7 @@ from knowledge.books.book import Book
 from knowledge.books.models.stations import Unattended
 from knowledge.books.spans import touching
 from knowledge.core.traffic import State
-from knowledge.operations import deliveries, orders, railways
+from knowledge.operations import orders, railways
 from knowledge.operations.people import Role
 from knowledge.operations.railways import Post
 
@@ -164,7 +173,7 @@ async def _overview(_: re.Match[str], desk: Desk) -> Reply:
     lines += [f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."] * bool(waiting)
     requests = await orders.requests(desk.db, shift.railway)
     lines += [f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests]
-    mine = [await orders.by_id(desk.db, each.order_id) for each in await deliveries.open_for(desk.db, shift.me)]
+    mine = await open_orders(shift)
     steps = line_state.next_steps(shift, shift.post.key) if shift.post and shift.post.role is Role.DISPATCHER else []
     steps += [f"begäran {each.id}" for each in requests if shift.post and shift.post.role is Role.CONTROLLER]
     claims = [

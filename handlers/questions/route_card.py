@@ -59,7 +59,7 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     lines += [f"Kortet slutar i {route.end}, men tåg {question.train} går vidare till {run[-1]}." for _ in onward]
     lines += ["Hastigheterna gäller ditt sparade tåg."] * bool(found)
     lines += [f"Får inte gå {title(band.route)}." for band in card.bands if band.kmh == 0][:3]
-    lines += [f"{order.label}: högst {wording.kmh(order.kmh)} {title(order.route)}." for order in orders]
+    lines += [order.line for order in orders]
     data = {"distance_km": wording.plain(card.where.length)} if route.end in card.where.measured else {}
     reply = cited(book, lines, rows, data=data, choices=[*onward, turned(question)])
     return replace(reply, documents=documents), question

@@ -28,6 +28,11 @@ def route_between(places: Sequence[str], book: Book) -> Route:
     return route
 
 
+def places_along(question: Question, book: Book) -> tuple[str, ...]:
+    """Every place on the question's stretch, or just the one that it names."""
+    return route_between(question.places, book).places if len(question.places) > 1 else question.places
+
+
 def line_choices(book: Book) -> list[str]:
     return [f"{stops[0].place}—{stops[-1].place}" for stops in book.network.lines.values()][:8]
 

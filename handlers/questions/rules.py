@@ -9,7 +9,7 @@ from handlers.language.question import Part, Question
 from handlers.language.tokens import keys
 from handlers.language.vocabulary import phrases
 from handlers.questions import provisions
-from handlers.questions.routes import route_between
+from handlers.questions.routes import places_along
 from handlers.reply import Reply, Status
 from handlers.subject import Command, Desk, Subject, pattern
 from knowledge.books.book import Book
@@ -79,7 +79,7 @@ def _by_place(question: Question, book: Book) -> Reply:
     if not question.places:
         lines = ["Bokens bestämmelser. Skriv ”regel” och rubriken, eller ”sök” och ett ord."]
         return cited(book, [*lines, *(f"• {rule.title}" for rule in book.rows(Rule))], [])
-    places = route_between(question.places, book).places if len(question.places) > 1 else question.places
+    places = places_along(question, book)
     return _several(book, f"för {'—'.join(question.places)}", provisions.local(book, book.rows(Rule), places))
 
 

@@ -13,7 +13,7 @@ from handlers.shift.shift import Shift
 from handlers.subject import Command, Desk, pattern
 from knowledge.books.book import Book
 from knowledge.books.models.timetable import Call, PlannedTrain
-from knowledge.books.timetable import DAY_MINUTES, Stop, clock, difference, meets, timetable
+from knowledge.books.timetable import DAY_MINUTES, Stop, clock, difference, meets, minutes, timetable
 from knowledge.core.traffic import State
 from knowledge.operations import railways, register
 from knowledge.operations.people import Role
@@ -70,8 +70,8 @@ def _planned(book: Book) -> dict[int, list[PlannedTrain]]:
     return {row.train: [row] for row in book.rows(PlannedTrain)}
 
 
-def _lateness(minutes: int) -> str:
-    return "i tid" if not minutes else f"{abs(minutes)} min {'sent' if minutes > 0 else 'tidigt'}"
+def _lateness(late: int) -> str:
+    return "i tid" if not late else f"{abs(late)} min {'sent' if late > 0 else 'tidigt'}"
 
 
 def delay(shift: Shift, train: str, station: str, *, arriving: bool) -> list[str]:
@@ -99,12 +99,8 @@ async def coming(shift: Shift, place: str) -> list[tuple[Stop, str]]:
             continue
         late = ""
         if moves and (planned := [s for s in run_of(shift.book, stop.call.train) if s.call.place == moves[-1][1]]):
-            entry, local = moves[-1][0], wording.local(moves[-1][0].at)
-            actual = (
-                int(entry.meet_time[:2]) * 60 + int(entry.meet_time[3:])
-                if entry.meet_time
-                else local.hour * 60 + local.minute
-            )
+            entry = moves[-1][0]
+            actual = minutes(entry.meet_time or wording.time_of_day(entry.at))
             off = min((difference(actual, s.departure if entry.kind == "out" else s.arrival) for s in planned), key=abs)
             late = f"{_lateness(off)} i {moves[-1][1]}"
         found.append((stop, late))

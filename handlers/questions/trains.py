@@ -8,7 +8,7 @@ from handlers.citing import cited
 from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import provisions
-from handlers.questions.routes import route_between
+from handlers.questions.routes import places_along
 from handlers.questions.timetable import run_lines, run_of
 from handlers.reply import Reply, Status
 from handlers.subject import Command, Desk, Fact, Missing, Subject, pattern
@@ -46,7 +46,7 @@ def _train(question: Question, book: Book) -> Reply:
             rows += (fact.row for fact in facts)
     rules = [rule for rule in book.rows(Rule) if _names(rule, train)]
     if question.places:
-        places = route_between(question.places, book).places if len(question.places) > 1 else question.places
+        places = places_along(question, book)
         rules = provisions.general(rules) + provisions.local(book, rules, places)
     more, shown, buttons = provisions.set_out(rules, _ROOM)
     where = f" vid {'—'.join(question.places)}" if question.places else ""

@@ -85,6 +85,12 @@ async def in_force(shift: Shift) -> list[Order]:
     return [order for order in await orders.of_day(shift.desk.db, shift.railway, shift.day) if not order.cancelled_by]
 
 
+async def open_orders(shift: Shift) -> list[Order]:
+    """Those that the speaker has yet to acknowledge."""
+    db = shift.desk.db
+    return [await orders.by_id(db, each.order_id) for each in await deliveries.open_for(db, shift.me)]
+
+
 async def unacknowledged(shift: Shift, train: str, current: list[Order] | None = None) -> list[Order]:
     """The orders that someone in the train's crew has yet to acknowledge, or that have reached no crew."""
     found = []

@@ -87,8 +87,8 @@ class Shift:
         db = desk.db
         if book is None:
             held = await railways.posts(db, user_id=desk.speaker.user_id)
-            book = desk.shelf.books.get(held[0].railway.partition("/")[2] if held else "", desk.book)
-        railway = f"{desk.speaker.realm}/{book.id}"
+            book = desk.shelf.books.get(railways.parts(held[0].railway)[1] if held else "", desk.book)
+        railway = railways.named(desk.speaker.realm, book.id)
         me = await enrol(db, desk.speaker.user_id, desk.speaker.name)
         latest = await railways.days(db, railway, limit=1)
         day = latest[0] if latest else await railways.begin_day(db, railway, traffic_date(desk.now), desk.now)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from handlers import wording
 from handlers.language.slots import Slot
 from handlers.questions.brakes.load import METHODS, Calculator, Method, Worked
+from handlers.questions.routes import title
 from handlers.reply import Refused
 from handlers.trains.train import Sums, Train
 from knowledge.books.book import Book
@@ -22,6 +23,10 @@ class SpeedOrder:
     label: str
     route: Route
     kmh: int
+
+    @property
+    def line(self) -> str:
+        return f"{self.label}: högst {wording.kmh(self.kmh)} {title(self.route)}."
 
 
 @dataclass

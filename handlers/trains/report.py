@@ -229,7 +229,7 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
     headline, status = verdict(found)
     cures, cure_data = _cures(found)
     sections, restrictions, stations = _section_lines(found)
-    orders = [f"{order.label}: högst {wording.kmh(order.kmh)} {title(order.route)}." for order in found.orders]
+    orders = [order.line for order in found.orders]
     lines = [*headline, *cures, *orders, "", *train_lines(found), *_haul_lines(found), *found.remarks]
     lines += [*caveat_lines(found.sums.counted), "", *sections, "", *unchecked_lines(found)]
     foreign = [row for limit in found.rulebook_limits for row in limit.rows]

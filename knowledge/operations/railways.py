@@ -48,6 +48,16 @@ class MeetClock:
         return self.seconds + (now - self.set_at).total_seconds() * self.factor * self.running
 
 
+def named(realm: str, book_id: str) -> str:
+    return f"{realm}/{book_id}"
+
+
+def parts(railway: str) -> tuple[str, str]:
+    """Its realm and its book's id."""
+    realm, _, book_id = railway.partition("/")
+    return realm, book_id
+
+
 async def days(db: Database, railway: str, *, limit: int, on: date | None = None) -> list[Day]:
     """Newest first."""
     sql = "SELECT * FROM days WHERE railway = ?1 AND (?2 IS NULL OR date = ?2) ORDER BY id DESC LIMIT ?3"
