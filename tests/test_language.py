@@ -174,3 +174,10 @@ def test_any_text_becomes_a_question_or_a_reply(books, text):
         pass
     else:
         assert set(understood.question.places) <= set(understood.book.places)
+
+
+async def test_a_spoken_e_is_no_engine(say):
+    assert (await say("hur långt e det mellan persberg och lesjöfors")).data["distance_km"] == 28
+    assert "per lok" in (await say("vad e hastigheten Vo-Mlg")).text
+    for question in ("hastighet sf-nka e", "hastighet e sf-nka", "hur fort går det med e på sf-nka"):
+        assert (await say(question, user=question)).data["speed_kmh"] == 65

@@ -201,9 +201,21 @@ class Itemizer:
             return self._take_name(Kind.PLACE, place)
         if length == 1 and self._is_group_letter() and self._bare_group():
             return True
-        if engine and engine.length == length == 1 and self._tokens[self._index].text.isupper():
+        if engine and engine.length == length == 1 and self._meant_as_engine():
             return self._take_name(Kind.ENGINE, engine)
         return bool(length) and self._take(Kind.WORD, length, word)
+
+    def _meant_as_engine(self) -> bool:
+        """Some engines are ordinary words too. Among other words it is the word: "hur långt e det"."""
+        before = self._before
+        if self._tokens[self._index].text.isupper() or self._token(1) is None:
+            return True
+        if before is None:
+            return False
+        if before.kind is not Kind.WORD or before.text.lower() == "med" or not self._is(1, Shape.WORD):
+            return True
+        after, length = self._phrase(1)
+        return after.role is Role.FROM if length else bool(self._lexicon.places.at(self._tokens, self._index + 1))
 
     def _is_group_letter(self) -> bool:
         """M and O are brake groups, unless they are the metre after a number or the "och" between places."""

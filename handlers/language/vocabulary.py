@@ -47,7 +47,7 @@ class Word:
 
 
 _ROLES: Final = {
-    Role.LINK: "är, på, av, om, ca, cirka, ungefär, runt, nr, nummer, blir, var, totalt, bara, endast, högst, max",
+    Role.LINK: "är, e, på, av, om, ca, cirka, ungefär, runt, nr, nummer, blir, var, totalt, bara, endast, högst, max",
     Role.FROM: "från, ifrån, fr, mellan, fr o m",
     Role.TO: "till, mot, t o m, fram till, upp till, ner till, ned till, ända till",
     Role.VIA: "via, över",
