@@ -6,9 +6,9 @@ from pathlib import Path
 
 from bot.data_folder import explained, open_operations
 from bot.errors import StartError
+from handlers.catalogue.desk import Options
 from handlers.conversation import Conversation
-from handlers.subject import Options
-from knowledge.books.problems import BookError
+from knowledge.books.checks.problems import BookError
 from knowledge.books.store import open_shelf
 from knowledge.operations.database import Database
 

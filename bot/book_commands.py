@@ -10,15 +10,15 @@ from typing import Any
 
 from bot.app import open_conversation
 from handlers.conversation import Conversation
-from handlers.documents.model import Document
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook, template_workbook
+from handlers.replies.document import Document
 from knowledge.books import importing
 from knowledge.books.book import Book
+from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.files.reader import MANIFEST, book_folders, from_files, read_source
+from knowledge.books.files.writer import to_files
 from knowledge.books.models.timetable import Call
-from knowledge.books.problems import BookError, Problem
-from knowledge.books.reader import MANIFEST, book_folders, from_files, read_source
-from knowledge.books.writer import to_files
 from knowledge.operations import own_books
 
 Opener = Callable[[], Awaitable[Conversation]]

@@ -16,15 +16,15 @@ from typing import Final
 from bot.app import open_conversation
 from bot.errors import log_fault
 from bot.settings import load_settings
+from handlers.catalogue.desk import Options
 from handlers.conversation import FAILED, Conversation
-from handlers.documents.model import Document
+from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
 from handlers.documents.render import render
 from handlers.language.tokens import tidy
-from handlers.reply import Reply, Speaker, Status
-from handlers.subject import Options
-from handlers.uploads import Upload, read_upload, refusal_by_size
-from knowledge.books.reader import book_folders
-from knowledge.books.textfiles import UnreadableFileError, decode
+from handlers.replies.document import Document
+from handlers.replies.reply import Reply, Speaker, Status
+from knowledge.books.files.reader import book_folders
+from knowledge.books.files.textfiles import UnreadableFileError, decode
 
 _DEFAULT_NAME: Final = "tkl"
 _ADDRESSED: Final = re.compile(r"\s*@(\w[\w.-]{0,39}):?(?:\s+(.*))?", re.DOTALL)
@@ -44,7 +44,7 @@ class Shown:
     def as_json(self) -> str:
         fields = {name: getattr(self.reply, name) for name in ("status", "text", "data", "sources", "choices")}
         sent = [{"to": each.name, "text": each.text, "choices": each.choices} for each in self.reply.notices]
-        return json.dumps({**fields, "files": self.files, "sent": sent}, ensure_ascii=False)
+        return json.dumps({**fields, "files": self.files, "sent": sent, "brief": self.reply.brief}, ensure_ascii=False)
 
     def parts(self) -> list[tuple[str, str]]:
         """Each with its style on a screen."""

@@ -8,15 +8,15 @@ from typing import Final
 
 from pydantic import ValidationError
 
-from handlers import wording
-from handlers.answering import Answered, answer, bare, meaning, opens_as_question
+from handlers.catalogue.desk import Desk, Options
+from handlers.dialogue.answering import Answered, answer, bare, meaning, opens_as_question
+from handlers.dialogue.understanding import Thread
+from handlers.dialogue.uploads import Upload, accept
 from handlers.forms.engine import CANCEL, NO, RESUME, YES, FormRun, Outcome, form_named, is_form_word
-from handlers.language.tokens import keys, tidy
-from handlers.reply import Notice, Reply, Speaker, Status
+from handlers.language.tokens import keys, pattern, tidy
+from handlers.replies import wording
+from handlers.replies.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
-from handlers.subject import Desk, Options, pattern
-from handlers.understanding import Thread
-from handlers.uploads import Upload, accept
 from knowledge.books.store import Shelf
 from knowledge.operations import own_books
 from knowledge.operations.database import Database

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from handlers.conversation import Conversation
-from handlers.reply import Speaker
-from knowledge.books.reader import book_folders, read_book
+from handlers.replies.reply import Speaker
+from knowledge.books.files.reader import book_folders, read_book
 from knowledge.books.store import open_shelf
 from knowledge.operations.database import open_database
 

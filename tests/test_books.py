@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
+from knowledge.books.checks.problems import BookError
+from knowledge.books.files.reader import book_folders, read_book
 from knowledge.books.models.speeds import Restriction
-from knowledge.books.problems import BookError
-from knowledge.books.reader import book_folders, read_book
 from knowledge.books.store import open_shelf
 
 

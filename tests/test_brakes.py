@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from knowledge.books.braking import load_table
+from knowledge.books.lookups.braking import load_table
 from tests.conftest import shared
 
 

@@ -26,7 +26,7 @@ def test_json_chat_gives_one_line_for_each_line(run):
     code, out, err = run("chat", "--json", stdin=b"@anna obevakad S\xf6rsj\xf6n\r\n\n\x00\xff\xfe\n@bo\nbok")
     replies = [json.loads(line) for line in out.splitlines()]
     assert (code, err, len(replies)) == (0, "", 5)
-    assert list(replies[0]) == ["status", "text", "data", "sources", "choices", "files", "sent"]
+    assert list(replies[0]) == ["status", "text", "data", "sources", "choices", "files", "sent", "brief"]
     assert replies[0]["data"]["unattended"] == "some"
 
 

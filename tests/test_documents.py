@@ -4,8 +4,8 @@ from itertools import combinations
 import pytest
 from openpyxl import load_workbook
 
-from handlers.documents.model import Drawing, Table
 from handlers.documents.render import render
+from handlers.replies.document import Drawing, Table
 
 ROUTES = ["Sf—Nka", "Khn—Mra lok E", "Särna—Khn", "Örebro S—Ödeshög", "Jörn—Haparanda lok E", "Arkösund—Valdemarsvik"]
 

@@ -2,7 +2,7 @@ import sqlite3
 
 import pytest
 
-from handlers.reply import Speaker
+from handlers.replies.reply import Speaker
 
 FULL = "S10 tåg 1651 Sf—Nka sth 30 spårarbete"
 

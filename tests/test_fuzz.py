@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from bot.app import open_conversation
 from handlers.catalogue import catalogue, examples
-from handlers.reply import Speaker
+from handlers.replies.reply import Speaker
 from tests.test_language import PIECES
 
 USERS = count()

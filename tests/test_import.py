@@ -8,16 +8,16 @@ from decimal import Decimal
 import pytest
 from openpyxl import Workbook, load_workbook
 
-from handlers.documents.model import Drawing
+from handlers.dialogue.uploads import read_upload
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook, template_workbook
-from handlers.reply import Speaker
-from handlers.uploads import read_upload
+from handlers.replies.document import Drawing
+from handlers.replies.reply import Speaker
 from knowledge.books import importing
+from knowledge.books.checks.problems import BookError
+from knowledge.books.files.reader import book_folders
+from knowledge.books.importing.xpln_calls import PlannedCall, usable
 from knowledge.books.models import TABLES
-from knowledge.books.problems import BookError
-from knowledge.books.reader import book_folders
-from knowledge.books.xpln_calls import PlannedCall, usable
 from knowledge.operations import own_books
 from tests.conftest import shared
 from tests.test_documents import assert_legible

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from handlers.catalogue import catalogue
-from handlers.reply import Interrupt
-from handlers.understanding import NotUnderstood, Thread, understand
+from handlers.dialogue.understanding import NotUnderstood, Thread, understand
+from handlers.replies.interrupts import Interrupt
 
 CORPUS = [json.loads(line) for line in (Path(__file__).parent / "data/phrasings.jsonl").read_text("utf-8").splitlines()]
 

@@ -2,7 +2,7 @@ import sqlite3
 
 import pytest
 
-from handlers.reply import Speaker
+from handlers.replies.reply import Speaker
 
 POSTS = ("@sf jag är tkl Sf", "@nka jag är tkl Nka", "@tl jag är tågledare", "@f jag är förare 1652")
 S10 = ("@sf S10 tåg 1652 Sf—Nka sth 30 spårarbete", "@sf ja")

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from handlers.documents.model import Table
+from handlers.replies.document import Table
 from knowledge.books.models.stations import MasterKey
 
 POSTS = ("@sf jag är tkl Sf", "@nka jag är tkl Nka")

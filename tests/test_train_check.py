@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
+from handlers.dialogue.uploads import WagonList
 from handlers.language.slots import Slot
 from handlers.trains.assessment import assess
 from handlers.trains.train import Train, sums
-from handlers.uploads import WagonList
 
 CHECK = "tågkontroll Khn—Vo lok E 420 ton bromskraft 90 bromsgrupp II"
 LOADED = "godsvagn 2 axlar tara 8 last 12 G-broms läge Last"

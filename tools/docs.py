@@ -8,10 +8,10 @@ from typing import Final
 
 from handlers.catalogue import catalogue, examples, has_answers
 from knowledge.books.book import Book
-from knowledge.books.columns import fixed_values
+from knowledge.books.files.columns import fixed_values
+from knowledge.books.files.reader import book_folders, read_book
 from knowledge.books.models import TABLES
 from knowledge.books.models.row import Quality, Row
-from knowledge.books.reader import book_folders, read_book
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 from tools.coverage import sections
 

@@ -26,11 +26,11 @@ from bot.telegram_io.outbox import Call, Outbox
 from bot.telegram_io.text_request import TextRequest
 from bot.telegram_io.updates import REALM, Incoming, Json, Kind, menu_name, read_update
 from handlers.catalogue import catalogue
+from handlers.catalogue.desk import Options
 from handlers.conversation import FAILED, Conversation
+from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
 from handlers.language.tokens import tidy
-from handlers.reply import Reply, Speaker, Status
-from handlers.subject import Options
-from handlers.uploads import Upload, read_upload, refusal_by_size
+from handlers.replies.reply import Reply, Speaker, Status
 from knowledge.operations import mailboxes
 from knowledge.operations.database import is_storage_fault
 from knowledge.operations.mailboxes import Letter

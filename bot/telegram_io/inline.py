@@ -6,7 +6,7 @@ from telegram import InlineQueryResultArticle, InputTextMessageContent
 
 from bot.telegram_io.messages import split_text
 from handlers.conversation import Conversation
-from handlers.reply import Reply, Speaker, Status
+from handlers.replies.reply import Reply, Speaker, Status
 
 _MOST_RESULTS: Final = 8
 

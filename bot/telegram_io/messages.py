@@ -9,8 +9,8 @@ from typing import Any, Final
 from pydantic import BaseModel
 
 from bot.telegram_io.updates import Incoming
-from handlers.documents.model import Document
-from handlers.reply import Notice, Reply
+from handlers.replies.document import Document
+from handlers.replies.reply import Notice, Reply
 from knowledge.operations import mailboxes
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter

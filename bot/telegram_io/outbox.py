@@ -19,7 +19,7 @@ from bot.telegram_io.messages import Message, as_parameters, post_notices
 from bot.telegram_io.retries import pause_after
 from handlers.conversation import Conversation
 from handlers.documents.render import render
-from handlers.reply import Notice
+from handlers.replies.reply import Notice
 from knowledge.operations import mailboxes
 from knowledge.operations.mailboxes import Letter
 from knowledge.operations.sessions import move_chat

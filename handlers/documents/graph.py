@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Final
 
-from handlers import wording
-from handlers.documents.model import Drawing, Label, Path, clipped, spread
+from handlers.replies import wording
+from handlers.replies.document import Drawing, Label, Path, clipped, spread
 from knowledge.books.book import Book
-from knowledge.books.positions import positions
-from knowledge.books.timetable import DAY_MINUTES, clock, difference, minutes, timetable
+from knowledge.books.lookups.positions import positions
+from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, timetable
 from knowledge.core.network import Route
 from knowledge.operations.register import Entry
 

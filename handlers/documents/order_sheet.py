@@ -1,7 +1,7 @@
 """An order to print."""
 
-from handlers import wording
-from handlers.documents.model import Document, Paragraph, Table
+from handlers.replies import wording
+from handlers.replies.document import Document, Paragraph, Table
 from handlers.shift.delivering import S6_FORMS, label
 from knowledge.operations.orders import Order
 

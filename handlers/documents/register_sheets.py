@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from handlers import wording
 from handlers.documents.graph import Axis, Move, actual_moves, by_route, graphs, heights
-from handlers.documents.model import Document, Drawing, Paragraph, Table
-from handlers.questions.routes import title
+from handlers.facts.routes import title
+from handlers.replies import wording
+from handlers.replies.document import Document, Drawing, Paragraph, Table
 from handlers.shift.delivering import order_text
 from knowledge.books.book import Book
 from knowledge.books.models.timetable import Call

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
-from handlers.documents.model import Document, Table
+from handlers.replies.document import Document, Table
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet

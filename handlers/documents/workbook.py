@@ -1,17 +1,16 @@
 """A book as a workbook: one sheet a table, with Swedish headings."""
 
-from pathlib import Path
 from typing import Final
 
-from handlers.documents.model import Document, Table
-from knowledge.books import reader, settings_sheet
+from handlers.replies.document import Document, Table
 from knowledge.books.book import Book
-from knowledge.books.columns import to_cell
+from knowledge.books.files import reader, settings_sheet
+from knowledge.books.files.columns import to_cell
 from knowledge.books.models import TABLES
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 
-_TEMPLATE: Final = Path(reader.__file__).parent / "template"
+_TEMPLATE: Final = reader.BUNDLED.parent / "template"
 _READ_ME: Final = (
     "Skriv över Exempelbanan med din egen bana, och skicka filen till boten med texten ”importera minbana”.",
     "Bara bladet Platser behövs. Töm eller ta bort de blad som du inte använder.",

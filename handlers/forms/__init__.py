@@ -1,1 +1,1 @@
-"""One form engine; each form is a declaration in a module of its own, listed in its `ENTRIES`."""
+"""The form engine and its kinds of field."""

@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Final
 
-from handlers import wording
-from handlers.answering import bare
 from handlers.catalogue import catalogue, has_answers
+from handlers.catalogue.desk import Desk
+from handlers.dialogue.answering import bare
 from handlers.forms.form import Field, Form, Setting
 from handlers.forms.prefill import split_line
-from handlers.language.tokens import keys
-from handlers.reply import Choose, Interrupt, Opening, Reply, Status
-from handlers.subject import Desk, pattern
+from handlers.language.tokens import keys, pattern
+from handlers.replies import wording
+from handlers.replies.interrupts import Choose, Interrupt
+from handlers.replies.reply import Opening, Reply, Status
 from knowledge.books.book import Book
 from knowledge.operations.sessions import Draft
 

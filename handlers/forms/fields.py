@@ -5,23 +5,24 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Final
 
-from handlers import wording
 from handlers.catalogue import catalogue
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.places import refuse_unknown_place
+from handlers.facts.routes import route_between
+from handlers.facts.runs import planned_ends, planned_neighbour
 from handlers.forms.form import Field, Found, Setting
 from handlers.language.items import Kind
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot, require_fit
 from handlers.language.stretches import joins_places, split_stretch
-from handlers.language.tokens import keys
-from handlers.questions.routes import route_between
-from handlers.questions.timetable import coming, planned_ends, planned_neighbour
-from handlers.reply import Refused
+from handlers.language.tokens import keys, pattern
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.shift.punctuality import coming
 from handlers.shift.shift import CREW, Shift, train_number
-from handlers.subject import Desk, pattern
-from handlers.understanding import refuse_unknown_place
 from knowledge.books.book import Book
-from knowledge.books.spans import KM_MARGIN
-from knowledge.books.speeds import highest_line_speed
+from knowledge.books.lookups.spans import KM_MARGIN
+from knowledge.books.lookups.speeds import highest_line_speed
 from knowledge.operations import people
 
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"

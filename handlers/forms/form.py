@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, ClassVar, TypeAlias
 
-from handlers.reply import Reply
-from handlers.subject import Desk, Entry
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Entry
+from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 
 # By field name, as JSON values. A skipped field is None. A key that begins with "_" is no field, but rides along.

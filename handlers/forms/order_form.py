@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
+from handlers.catalogue.desk import Desk
+from handlers.facts.routes import route_between
 from handlers.forms.fields import PlaceField, StretchField, TrainField
 from handlers.forms.form import Answers, Form
-from handlers.questions.routes import route_between
-from handlers.reply import Refused, Reply
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply
 from handlers.shift.issuing import ask_consent, issue
 from handlers.shift.shift import Shift
-from handlers.subject import Desk
 from knowledge.books.book import Book
 from knowledge.operations import railways
 from knowledge.operations.orders import Content

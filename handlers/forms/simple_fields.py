@@ -6,13 +6,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, Final
 
-from handlers import wording
+from handlers.catalogue.desk import Desk
 from handlers.forms.fields import check_km, leading
 from handlers.forms.form import Field, Found, Setting
-from handlers.language.tokens import keys
-from handlers.reply import Refused
+from handlers.language.tokens import keys, pattern
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
 from handlers.shift.shift import traffic_date
-from handlers.subject import Desk, pattern
 from knowledge.books.book import Book
 
 _TIME: Final = pattern(

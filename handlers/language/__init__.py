@@ -1,0 +1,1 @@
+"""Words, numbers and places, read into typed values."""

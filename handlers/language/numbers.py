@@ -7,11 +7,11 @@ from decimal import Decimal
 from itertools import product
 from typing import Final
 
-from handlers import wording
 from handlers.language.items import Item, Kind
 from handlers.language.slots import Slot, fits
 from handlers.language.vocabulary import Role
-from handlers.reply import Refused
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
 from knowledge.books.models.cells import DASHES
 
 _MOST_NUMBERS: Final = 6

@@ -1,5 +1,6 @@
 """A typed request: what is asked, of which book, and with what."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from enum import StrEnum
 from typing import Literal, TypeAlias
@@ -7,6 +8,8 @@ from typing import Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict
 
 from handlers.language.slots import Slot, spell
+from handlers.replies.interrupts import Interrupt
+from handlers.replies.reply import Status
 
 
 class Part(StrEnum):
@@ -21,6 +24,14 @@ class Part(StrEnum):
 
 
 Given: TypeAlias = Slot | Part
+
+
+class Missing(Interrupt):
+    """Asks for something that the next message can supply."""
+
+    def __init__(self, what: Given, text: str, choices: Iterable[str] = ()) -> None:
+        super().__init__(Status.ASK, text, choices)
+        self.what = what
 
 
 class Question(BaseModel):

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from handlers import wording
 from handlers.language.items import Item, Itemizer, Kind
 from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.numbers import Figure, read_figures
 from handlers.language.slots import Slot
 from handlers.language.tokens import Token, tokenize
 from handlers.language.vocabulary import NUMERAL, Role, Vocabulary
-from handlers.reply import Choose, Refused
+from handlers.replies import wording
+from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 from knowledge.books.search import fold
 

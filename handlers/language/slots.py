@@ -5,8 +5,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Final
 
-from handlers import wording
-from handlers.reply import Refused
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
 
 
 class Slot(StrEnum):

@@ -63,3 +63,9 @@ def tokenize(text: str) -> list[Token]:
 @lru_cache(maxsize=256)
 def keys(phrase: str) -> tuple[str, ...]:
     return tuple(token.key for token in tokenize(phrase))
+
+
+def pattern(expression: str) -> re.Pattern[str]:
+    """Matches in any case, and å, ä and ö also without their dots."""
+    dotless = re.sub("[åäö]", lambda letter: f"[{letter[0]}{'o' if letter[0] == 'ö' else 'a'}]", expression)
+    return re.compile(dotless, re.IGNORECASE | re.DOTALL)

@@ -1,1 +1,1 @@
-"""One module a subject. A module's `ENTRIES` are all that it takes to be asked about, and listed in help."""
+"""Reference answers: pure functions of a request and a book. One file a subject."""

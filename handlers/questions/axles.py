@@ -1,11 +1,12 @@
 """The most axles that a train may have, by brake group and speed."""
 
-from handlers import wording
-from handlers.citing import cited
-from handlers.language.question import Part, Question
+from handlers.catalogue.entries import Subject
+from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
-from handlers.reply import Refused, Reply, Status
-from handlers.subject import Missing, Subject
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.cells import DASH
 from knowledge.books.models.loads import AxleLimit, TrainLimit

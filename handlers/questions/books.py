@@ -2,12 +2,14 @@
 
 import re
 
-from handlers import wording
 from handlers.catalogue import catalogue, first_examples
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command
 from handlers.language.lexicon import near, slips_allowed
-from handlers.language.tokens import keys, tokenize
-from handlers.reply import Refused, Reply, Status
-from handlers.subject import Command, Desk, pattern
+from handlers.language.tokens import keys, pattern, tokenize
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.store import Shelf
 

@@ -2,15 +2,15 @@
 
 from decimal import Decimal
 
-from handlers import wording
-from handlers.citing import cited
+from handlers.catalogue.entries import Subject
+from handlers.facts.routes import route_of, short, title
 from handlers.language.question import Part, Question
-from handlers.questions.routes import route_of, short, title
-from handlers.reply import Reply, Status
-from handlers.subject import Subject
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import legs, span, touching
 from knowledge.books.models.geography import Distance
-from knowledge.books.spans import legs, span, touching
 
 _MOST_TERMS = 6
 

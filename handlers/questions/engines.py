@@ -2,17 +2,17 @@
 
 from typing import Any, Final
 
-from handlers import wording
-from handlers.citing import cited
+from handlers.catalogue.entries import Subject
+from handlers.facts.speeds import engine_phrase
 from handlers.language.question import Part, Question
-from handlers.questions.speed.lines import engine_phrase
-from handlers.reply import Reply, Status
-from handlers.subject import Subject
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.speeds import engine_speeds
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.speeds import Engine, LineSpeed
-from knowledge.books.spans import span
-from knowledge.books.speeds import engine_speeds
 
 _KINDS: Final = {
     "steam": "ånglok",

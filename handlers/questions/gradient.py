@@ -2,14 +2,14 @@
 
 from decimal import Decimal
 
-from handlers import wording
-from handlers.citing import cited
+from handlers.catalogue.entries import Subject
+from handlers.facts.routes import route_of, short, title, turned
 from handlers.language.question import Part, Question
-from handlers.questions.routes import route_of, short, title, turned
-from handlers.reply import Reply, Status
-from handlers.subject import Subject
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.gradients import Slope, slopes
+from knowledge.books.lookups.gradients import Slope, slopes
 from knowledge.books.models.geography import Gradient
 
 

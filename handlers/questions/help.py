@@ -2,12 +2,14 @@
 
 import re
 
-from handlers import wording
+from handlers.admin.members import join
 from handlers.catalogue import catalogue, examples, first_examples, has_answers
-from handlers.language.tokens import keys
-from handlers.questions.members import join
-from handlers.reply import Refused, Reply, Status
-from handlers.subject import Command, Desk, Entry, pattern
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command, Entry
+from handlers.language.tokens import keys, pattern
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply, Status
 
 _DISCLAIMER = "Böckerna är historiska (1931–53) och har ingen giltighet för verklig trafik."
 

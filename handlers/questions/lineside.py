@@ -2,9 +2,9 @@
 
 from decimal import Decimal
 
-from handlers import wording
+from handlers.facts.routes import short
 from handlers.questions.listing import Listing, parity_phrase
-from handlers.questions.routes import short
+from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.models.lineside import Crossing, Disposition, OrientationBoard, WhistleBoard
 from knowledge.books.models.prose import Topic

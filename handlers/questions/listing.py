@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Final, Generic, TypeVar
 
-from handlers import wording
-from handlers.citing import cited
-from handlers.language.question import Given, Part, Question
+from handlers.catalogue.entries import Fact, Subject
+from handlers.facts import provisions
+from handlers.facts.routes import line_choices, parity_at, places_along, route_between, title, turned
+from handlers.language.question import Given, Missing, Part, Question
 from handlers.language.slots import Slot
-from handlers.questions import provisions
-from handlers.questions.routes import line_choices, parity_at, places_along, route_between, title, turned
-from handlers.reply import Reply, Status
-from handlers.subject import Fact, Missing, Subject
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import passed, span, touching
 from knowledge.books.models.prose import Rule, Topic
 from knowledge.books.models.row import Lineside, OnStretch, Row
 from knowledge.books.models.trains import TrainSet
-from knowledge.books.spans import passed, span, touching
 from knowledge.core.network import Route
 
 R = TypeVar("R", bound=Row)

@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from handlers import wording
-from handlers.citing import cited
-from handlers.language.question import Part, Question
+from handlers.catalogue.entries import Subject
+from handlers.facts import provisions
+from handlers.facts.routes import route_of, short, title, turned
+from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
-from handlers.questions import provisions
-from handlers.questions.routes import route_of, short, title, turned
-from handlers.reply import Reply, Status
-from handlers.subject import Missing, Subject
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.running import hauls
+from knowledge.books.lookups.spans import legs, span
 from knowledge.books.models.loads import AxleLoad, EngineLoad
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Quality, Row
-from knowledge.books.running import hauls
-from knowledge.books.spans import legs, span
 from knowledge.core.network import Route
 
 _LIMITS = {

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Final
 
-from handlers import wording
 from handlers.catalogue import catalogue, in_book
-from handlers.citing import cited
-from handlers.language.tokens import keys
-from handlers.questions import provisions
-from handlers.reply import Choose, Interrupt, Refused, Reply, Status
-from handlers.subject import Command, Desk, pattern
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command
+from handlers.facts import provisions
+from handlers.language.tokens import keys, pattern
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.interrupts import Choose, Interrupt, Refused
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.manifest import Scope
 from knowledge.books.models.prose import Rule

@@ -1,21 +1,22 @@
 """A place's card, a stretch's summary, and the list of places."""
 
-from handlers import wording
 from handlers.catalogue import catalogue, has_answers
-from handlers.citing import QUALITY_WORDS, cited
-from handlers.language.question import Part, Question
-from handlers.questions import distance, gradient, provisions
-from handlers.questions.routes import route_between, short, title
-from handlers.questions.speed.lines import station_phrase
-from handlers.reply import Reply, Status
-from handlers.subject import Missing, Subject
+from handlers.catalogue.entries import Subject
+from handlers.facts import provisions
+from handlers.facts.routes import route_between, short, title
+from handlers.facts.speeds import station_phrase
+from handlers.language.question import Missing, Part, Question
+from handlers.questions import distance, gradient
+from handlers.replies import wording
+from handlers.replies.citing import QUALITY_WORDS, cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import touching
 from knowledge.books.models.geography import Distance, Gradient, LineStop, Place
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import StationSpeed
 from knowledge.books.models.stations import Tracks, Unattended
-from knowledge.books.spans import touching
 
 
 def _named(place: Place) -> str:

@@ -2,16 +2,17 @@
 
 import re
 
-from handlers import wording
 from handlers.catalogue import catalogue
-from handlers.citing import cited
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command, Subject
+from handlers.facts import provisions
+from handlers.facts.routes import places_along
 from handlers.language.question import Part, Question
-from handlers.language.tokens import keys
+from handlers.language.tokens import keys, pattern
 from handlers.language.vocabulary import phrases
-from handlers.questions import provisions
-from handlers.questions.routes import places_along
-from handlers.reply import Reply, Status
-from handlers.subject import Command, Desk, Subject, pattern
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule, Topic
 

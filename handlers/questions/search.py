@@ -2,12 +2,15 @@
 
 import re
 
-from handlers import wording
 from handlers.catalogue import in_book
-from handlers.citing import quality_lines, source_line
-from handlers.questions import provisions
-from handlers.reply import Refused, Reply, Status
-from handlers.subject import Command, Desk, pattern
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command
+from handlers.facts import provisions
+from handlers.language.tokens import pattern
+from handlers.replies import wording
+from handlers.replies.citing import quality_lines, source_line
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply, Status
 from knowledge.books.search import fold, stems
 from knowledge.books.store import Hit
 

@@ -3,8 +3,8 @@
 from functools import partial
 from typing import Final
 
-from handlers import wording
 from handlers.questions.listing import Listing, trains_phrase
+from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.stations import RescueWagon, ReserveEngine, TrainDuty

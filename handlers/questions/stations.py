@@ -1,7 +1,7 @@
 """How each place is laid out, staffed and signalled."""
 
-from handlers import wording
 from handlers.questions.listing import Listing, parity_phrase, trains_phrase
+from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Quality

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable
 
-from handlers import wording
-from handlers.citing import cited
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command
 from handlers.language.lexicon import lexicon, near, slips_allowed
-from handlers.language.tokens import tokenize
-from handlers.reply import Reply, Status
-from handlers.subject import Command, Desk, pattern
+from handlers.language.tokens import pattern, tokenize
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Term, Topic
 from knowledge.books.search import fold

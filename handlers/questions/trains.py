@@ -4,14 +4,16 @@ import re
 from decimal import Decimal
 
 from handlers.catalogue import catalogue
-from handlers.citing import cited
-from handlers.language.question import Part, Question
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command, Fact, Subject
+from handlers.facts import provisions
+from handlers.facts.routes import places_along
+from handlers.facts.runs import run_lines, run_of
+from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
-from handlers.questions import provisions
-from handlers.questions.routes import places_along
-from handlers.questions.timetable import run_lines, run_of
-from handlers.reply import Reply, Status
-from handlers.subject import Command, Desk, Fact, Missing, Subject, pattern
+from handlers.language.tokens import pattern
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.loads import TrainSeries
 from knowledge.books.models.prose import Rule
@@ -19,7 +21,7 @@ from knowledge.books.models.row import Row
 from knowledge.books.models.stations import Staffing, TrainDuty
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.trains import TrainSet
-from knowledge.books.textfiles import heading_key
+from knowledge.books.search import heading_key
 
 _ROOM = 1500
 

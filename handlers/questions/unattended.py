@@ -2,21 +2,21 @@
 
 from typing import Any, Final
 
-from handlers import wording
-from handlers.citing import cited
+from handlers.catalogue.entries import Fact, Subject
+from handlers.facts import provisions
+from handlers.facts.routes import route_between, title
+from handlers.facts.speeds import station_phrase, station_values
 from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
-from handlers.questions import provisions
-from handlers.questions.routes import route_between, title
-from handlers.questions.speed.lines import station_phrase, station_values
-from handlers.reply import Reply, Status
-from handlers.subject import Fact, Subject
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import touching
 from knowledge.books.models.prose import Rule, Topic
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import StationSpeed
 from knowledge.books.models.stations import Unattended
-from knowledge.books.spans import touching
 
 _STATES: Final = {
     "always": "ständigt obevakad",

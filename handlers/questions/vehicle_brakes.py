@@ -5,10 +5,12 @@ from collections.abc import Callable
 from itertools import groupby
 from typing import Final
 
-from handlers import wording
-from handlers.citing import cited
-from handlers.reply import Reply, Status
-from handlers.subject import Command, Desk, pattern
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command
+from handlers.language.tokens import pattern
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.models.brakes import VehicleBrake
 from knowledge.books.models.prose import Topic
 from knowledge.books.search import fold

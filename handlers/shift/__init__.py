@@ -1,1 +1,1 @@
-"""Running a line together: posts, orders with receipts, and train reporting."""
+"""The state of one railway's shift, which traffic, orders and the train check share."""

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from typing import Final
 
-from handlers import wording
-from handlers.reply import Notice
+from handlers.replies import wording
+from handlers.replies.reply import Notice
 from handlers.shift.shift import CREW, Shift, post_name
 from knowledge.operations import deliveries, orders
 from knowledge.operations.database import Database

@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from handlers import wording
-from handlers.reply import Opening, Refused, Reply, Status
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import concerns, deliver, label, order_text, progress_data, progress_lines
 from handlers.shift.shift import Shift
-from knowledge.books.timetable import clock
+from knowledge.books.lookups.timetable import clock
 from knowledge.core.traffic import BlockedError
 from knowledge.operations import deliveries, orders
 from knowledge.operations.deliveries import Progress

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Final
 
-from handlers import wording
+from handlers.replies import wording
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.traffic import Action, BlockedError, Claim, Line, State
 from knowledge.operations import railways

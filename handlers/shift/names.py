@@ -1,13 +1,13 @@
 """Places named in a traffic message."""
 
-from handlers import wording
 from handlers.catalogue import catalogue
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.places import refuse_unknown_place
 from handlers.language.items import Kind
 from handlers.language.reading import read
 from handlers.language.stretches import joins_places
-from handlers.reply import Choose, Refused
-from handlers.subject import Desk
-from handlers.understanding import refuse_unknown_place
+from handlers.replies import wording
+from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 
 

@@ -7,13 +7,14 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Final
 
-from handlers import wording
-from handlers.reply import Notice, Refused
-from handlers.subject import Desk
+from handlers.catalogue.desk import Desk
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Notice
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.timetable import DoubleTrack
-from knowledge.books.spans import span
-from knowledge.books.timetable import clock
 from knowledge.core.traffic import Line, State, sections_from
 from knowledge.operations import deliveries, orders, railways, register
 from knowledge.operations.deliveries import Progress
@@ -26,6 +27,16 @@ ROLE_NAMES: Final = {
     Role.DRIVER: "förare",
     Role.GUARD: "tågbefälhavare",
     Role.CONTROLLER: "tågledare",
+}
+ROLE_WORDS: Final = {
+    "tkl": Role.DISPATCHER,
+    "tagklarerare": Role.DISPATCHER,
+    "forare": Role.DRIVER,
+    "lokforare": Role.DRIVER,
+    "tbfh": Role.GUARD,
+    "tagbefalhavare": Role.GUARD,
+    "tl": Role.CONTROLLER,
+    "tagledare": Role.CONTROLLER,
 }
 CREW: Final = (Role.DRIVER, Role.GUARD)
 TRAIN: Final = r"[0-9]{1,5}[a-z]?"

@@ -1,1 +1,1 @@
-"""A user's train: describing it, remembering it and checking it."""
+"""The remembered train: its check, its wagons and its route card."""

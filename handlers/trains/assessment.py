@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from handlers import wording
+from handlers.facts.brakes import METHODS, Calculator, Method, Worked
+from handlers.facts.routes import title
 from handlers.language.slots import Slot
-from handlers.questions.brakes.load import METHODS, Calculator, Method, Worked
-from handlers.questions.routes import title
-from handlers.reply import Refused
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
 from handlers.trains.train import Sums, Train
 from knowledge.books.book import Book
-from knowledge.books.braking import PrintedChart, charts, load_table
+from knowledge.books.lookups.braking import PrintedChart, charts, load_table
+from knowledge.books.lookups.running import Cause, Checked, Haul, Limit, Profile, axle_limit, check, hauls
 from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
 from knowledge.books.models.speeds import LineSpeed
-from knowledge.books.running import Cause, Checked, Haul, Limit, Profile, axle_limit, check, hauls
 from knowledge.core.network import Route
 from knowledge.core.vehicles import BrakeSystem, VehicleKind
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, Final
 
-from handlers import wording
-from handlers.reply import Refused
-from handlers.subject import pattern
-from knowledge.books.consist import Lack
+from handlers.language.tokens import pattern
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from knowledge.books.lookups.consist import Lack
 from knowledge.books.search import fold
 from knowledge.core.vehicles import BrakeSystem, Vehicle, VehicleKind, WeightCase
 

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Final
 
-from handlers import wording
-from handlers.reply import Refused
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
 from handlers.trains.describing import EXAMPLE, LACKS, MOST_VEHICLES, read_vehicles
 from knowledge.books.book import Book
-from knowledge.books.consist import UncountableError, count
-from knowledge.books.sheets import MEGABYTE, is_workbook, read_workbook
-from knowledge.books.textfiles import (
+from knowledge.books.files.sheets import MEGABYTE, is_workbook, read_workbook
+from knowledge.books.files.textfiles import (
     Records,
     Sheet,
     UnreadableFileError,
@@ -19,8 +18,9 @@ from knowledge.books.textfiles import (
     csv_records,
     decode,
     foreign_unit,
-    heading_key,
 )
+from knowledge.books.lookups.consist import UncountableError, count
+from knowledge.books.search import heading_key
 from knowledge.core.vehicles import Vehicle
 
 MOST_BYTES: Final = MEGABYTE

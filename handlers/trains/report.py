@@ -5,22 +5,23 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, Final
 
-from handlers import wording
-from handlers.citing import cited, quality_lines, source_line
+from handlers.facts.brakes import Calculator
+from handlers.facts.routes import short, title
+from handlers.facts.speeds import restriction_data, restriction_line, station_phrase, station_values
 from handlers.language.slots import Slot
-from handlers.questions.brakes.load import Calculator
-from handlers.questions.routes import short, title
-from handlers.questions.speed.lines import restriction_data, restriction_line, station_phrase, station_values
-from handlers.reply import Interrupt, Reply, Status
+from handlers.replies import wording
+from handlers.replies.citing import cited, quality_lines, source_line
+from handlers.replies.interrupts import Interrupt
+from handlers.replies.reply import Reply, Status
 from handlers.trains.assessment import Assessment
 from knowledge.books.book import Book
-from knowledge.books.consist import Caveat, Counted
+from knowledge.books.lookups.consist import Caveat, Counted
+from knowledge.books.lookups.positions import Positions, positions
+from knowledge.books.lookups.running import Cause, Checked
+from knowledge.books.lookups.spans import Passed, passed, span, touching
+from knowledge.books.lookups.speeds import station_speeds
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Restriction
-from knowledge.books.positions import Positions, positions
-from knowledge.books.running import Cause, Checked
-from knowledge.books.spans import Passed, passed, span, touching
-from knowledge.books.speeds import station_speeds
 from knowledge.core.network import Route
 
 CAUSES: Final = {

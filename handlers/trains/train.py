@@ -5,12 +5,12 @@ from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict
 
+from handlers.catalogue.desk import Desk
 from handlers.language.slots import Slot
-from handlers.reply import Refused
-from handlers.subject import Desk
+from handlers.replies.interrupts import Refused
 from handlers.trains.describing import LACKS, MOST_VEHICLES
 from knowledge.books.book import Book
-from knowledge.books.consist import Counted, UncountableError, count
+from knowledge.books.lookups.consist import Counted, UncountableError, count
 from knowledge.core.vehicles import Vehicle, VehicleKind, rounded
 from knowledge.operations.trains import load_train, save_train
 

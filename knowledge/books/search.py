@@ -74,6 +74,11 @@ def fold(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(c))
 
 
+def heading_key(heading: str) -> str:
+    """Without case, dots, spaces and marks."""
+    return re.sub(r"[\W_]+", "", fold(heading))
+
+
 def _modern(text: str) -> str:
     text = fold(text)
     for old, new in _OLD_SPELLINGS:

@@ -15,11 +15,11 @@ import aiosqlite
 
 from knowledge.books import search
 from knowledge.books.book import Book
+from knowledge.books.files.reader import book_folders, folder_files, from_files, read_source
 from knowledge.books.models import TABLES
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
-from knowledge.books.reader import book_folders, folder_files, from_files, read_source
 
 # Raise this when the schema changes.
 _VERSION: Final = 1
@@ -86,10 +86,7 @@ class Shelf:
 
 @cache
 def _code_digest() -> bytes:
-    here = Path(__file__).parent
-    return hashlib.sha256(
-        b"".join(path.read_bytes() for path in sorted([*here.glob("*.py"), *here.glob("models/*.py")]))
-    ).digest()
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))).digest()
 
 
 def _fingerprint(files: Mapping[str, bytes]) -> str:

@@ -11,7 +11,7 @@ from bot.app import open_conversation
 from handlers.conversation import Conversation
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook
-from handlers.reply import Speaker, Status
+from handlers.replies.reply import Speaker, Status
 from knowledge.books import importing
 from knowledge.books.book import Book
 from knowledge.books.models import TABLES

@@ -1,10 +1,10 @@
 """Brakes. Which of the book's look-ups is meant follows from what is given."""
 
+from handlers.catalogue.entries import Subject
 from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
 from handlers.questions.brakes import line, load
-from handlers.reply import Reply
-from handlers.subject import Subject
+from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 from knowledge.books.models.brakes import AxleCell, GradientRatio, SectionRatio, WeightCell
 from knowledge.books.models.row import Row

@@ -5,19 +5,19 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from handlers import wording
-from handlers.citing import cited
-from handlers.language.question import Part, Question
+from handlers.facts.brakes import Calculator, Worked, method_of
+from handlers.facts.routes import route_of, short, title, turned
+from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
-from handlers.questions.brakes.load import Calculator, Worked, method_of
-from handlers.questions.routes import route_of, short, title, turned
-from handlers.reply import Interrupt, Refused, Reply, Status
-from handlers.subject import Missing
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.interrupts import Interrupt, Refused
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.braking import PrintedChart, Section, charts, on_slope, sections
-from knowledge.books.gradients import Slope
+from knowledge.books.lookups.braking import PrintedChart, Section, charts, on_slope, sections
+from knowledge.books.lookups.gradients import Slope
+from knowledge.books.lookups.speeds import engine_speeds, highest_line_speed
 from knowledge.books.models.row import Row
-from knowledge.books.speeds import engine_speeds, highest_line_speed
 from knowledge.core.network import Route
 from knowledge.core.ratios import Requirement
 

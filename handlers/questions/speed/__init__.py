@@ -1,12 +1,12 @@
 """Speed: over a stretch, at a place or at a km post."""
 
-from handlers.language.question import Part, Question
+from handlers.catalogue.entries import Subject
+from handlers.facts.routes import line_choices, route_between
+from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import engines
-from handlers.questions.routes import line_choices, route_between
 from handlers.questions.speed import point, stretch
-from handlers.reply import Reply
-from handlers.subject import Missing, Subject
+from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 

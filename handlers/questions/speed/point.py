@@ -5,13 +5,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from handlers import wording
-from handlers.citing import cited
-from handlers.language.question import Question
-from handlers.language.slots import Slot
-from handlers.questions import provisions
-from handlers.questions.routes import route_between, title
-from handlers.questions.speed.lines import (
+from handlers.facts import provisions
+from handlers.facts.routes import route_between, title
+from handlers.facts.speeds import (
     all_engines,
     asked_engine,
     engine_lines,
@@ -22,13 +18,18 @@ from handlers.questions.speed.lines import (
     station_phrase,
     station_values,
 )
-from handlers.reply import Choose, Refused, Reply, Status
+from handlers.language.question import Question
+from handlers.language.slots import Slot
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.interrupts import Choose, Refused
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import KM_MARGIN, legs, passed, touching
+from knowledge.books.lookups.speeds import engine_speeds
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
-from knowledge.books.spans import KM_MARGIN, legs, passed, touching
-from knowledge.books.speeds import engine_speeds
 from knowledge.core.network import Route, Step
 
 

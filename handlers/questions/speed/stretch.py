@@ -3,12 +3,9 @@
 from itertools import groupby
 from typing import Any
 
-from handlers import wording
-from handlers.citing import cited
-from handlers.language.question import Question
-from handlers.questions import provisions
-from handlers.questions.routes import title, turned
-from handlers.questions.speed.lines import (
+from handlers.facts import provisions
+from handlers.facts.routes import title, turned
+from handlers.facts.speeds import (
     all_engines,
     asked_engine,
     engine_lines,
@@ -17,13 +14,16 @@ from handlers.questions.speed.lines import (
     restriction_line,
     station_phrase,
 )
-from handlers.reply import Reply, Status
+from handlers.language.question import Question
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import legs, passed, touching
+from knowledge.books.lookups.speeds import EngineSpeed, engine_speeds, station_speeds
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
-from knowledge.books.spans import legs, passed, touching
-from knowledge.books.speeds import EngineSpeed, engine_speeds, station_speeds
 from knowledge.core.network import Route
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from knowledge.books.book import Book
 from knowledge.books.checks import brakes, geography, references, timetable
+from knowledge.books.checks.problems import Problem
 from knowledge.books.models.geography import Place
-from knowledge.books.problems import Problem
 
 
 def check_book(book: Book) -> list[Problem]:

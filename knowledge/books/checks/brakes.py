@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import TypeVar
 
 from knowledge.books.book import Book
+from knowledge.books.checks.problems import Problem
 from knowledge.books.models.brakes import AxleCell, GradientRatio, SectionRatio, WeightCell
-from knowledge.books.problems import Problem
 
 Ratio = TypeVar("Ratio", GradientRatio, SectionRatio)
 

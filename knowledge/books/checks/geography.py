@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 from knowledge.books.book import Book
+from knowledge.books.checks.problems import Problem
+from knowledge.books.lookups.spans import KM_MARGIN, span, touching
 from knowledge.books.models.geography import Ascent, Distance, Gradient, LineStop
 from knowledge.books.models.row import OnStretch, Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction
-from knowledge.books.problems import Problem
-from knowledge.books.spans import KM_MARGIN, span, touching
 
 
 def check(book: Book) -> Iterator[Problem]:

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Iterator
 from rapidfuzz import process
 
 from knowledge.books.book import Book
+from knowledge.books.checks.problems import Problem
+from knowledge.books.lookups.spans import span
 from knowledge.books.models import TABLES
 from knowledge.books.models.brakes import AxleCell, GradientRatio, WeightCell
 from knowledge.books.models.geography import Place
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Lineside, OnStretch, Row
-from knowledge.books.problems import Problem
-from knowledge.books.spans import span
 from knowledge.books.swedish import COLUMN_NAMES
 
 

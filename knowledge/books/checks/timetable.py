@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from knowledge.books.book import Book
+from knowledge.books.checks.problems import Problem
+from knowledge.books.lookups.timetable import difference, minutes
 from knowledge.books.models.timetable import Call
-from knowledge.books.problems import Problem
-from knowledge.books.timetable import difference, minutes
 
 
 def check(book: Book) -> Iterator[Problem]:

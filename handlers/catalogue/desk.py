@@ -1,0 +1,59 @@
+"""What an action has at hand: the speaker, the books, the clock and the database."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Notice, Speaker
+from knowledge.books.book import Book
+from knowledge.books.store import Shelf
+from knowledge.operations.database import Database
+from knowledge.operations.people import Role
+
+
+@dataclass(frozen=True)
+class Options:
+    # Whether strangers may ask reference questions.
+    public: bool = True
+    remind_after: timedelta = timedelta(minutes=3)
+    # For invitation links.
+    bot_name: str = ""
+
+
+@dataclass(frozen=True)
+class Desk:
+    """What is at hand while one message is answered."""
+
+    speaker: Speaker
+    shelf: Shelf
+    db: Database
+    book: Book
+    now: datetime
+    options: Options
+    # The message as it came.
+    text: str
+    # None for someone who is no member.
+    roles: frozenset[Role] | None
+    notices: list[Notice] = field(default_factory=list)
+
+    @property
+    def is_member(self) -> bool:
+        return self.speaker.is_admin or self.roles is not None
+
+    @asynccontextmanager
+    async def attempt(self) -> AsyncIterator[None]:
+        """If it ends in an exception, nothing of it is kept and nobody is told."""
+        told = len(self.notices)
+        try:
+            async with self.db.transaction():
+                yield
+        except BaseException:
+            del self.notices[told:]
+            raise
+
+
+def require_admin(desk: Desk) -> None:
+    if not desk.speaker.is_admin:
+        raise Refused("Det får bara administratörer göra. Be den som sköter boten.")

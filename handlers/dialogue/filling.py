@@ -1,0 +1,96 @@
+"""A message's numbers put into a question's slots. A number goes only where nothing else fits."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import permutations
+
+from handlers.catalogue.entries import Subject
+from handlers.language.lexicon import lexicon
+from handlers.language.numbers import Figure
+from handlers.language.question import Given, Part, Question
+from handlers.language.reading import Reading
+from handlers.language.slots import RANGES, Slot, fits, require_fit
+from handlers.language.tokens import tokenize
+from handlers.replies import wording
+from handlers.replies.interrupts import Choose, Refused
+
+
+def _by_unit(figure: Figure, taken: dict[Slot, Decimal], subject: Subject, wanted: Iterable[Given | None]) -> Slot:
+    """Tonnes are a weight, unless the brake force is what is being talked about."""
+    for slot in figure.slots:
+        if slot in wanted and slot not in taken:
+            return slot
+    return next((slot for slot in figure.slots if slot in subject.takes), figure.slots[0])
+
+
+def _doubts_command(figure: Figure, figures: Sequence[Figure]) -> bool:
+    """In "bromstal 50 40" the first word may be just the command, and either number the bromstal."""
+    others = [other for other in figures if other is not figure]
+    return figure.by_command and len(others) == 1 and not others[0].slots and fits(figure.slots[0], others[0].value)
+
+
+def _as_engine(figure: Figure, reading: Reading) -> str | None:
+    match = reading.book.derived(lexicon).engines.at(tokenize(figure.text), 0)
+    if match and len(match.names) > 1:
+        meanings = {name: reading.text.replace(figure.text, f"lok {name}", 1) for name in match.names}
+        raise Choose(f"Menar du {wording.one_of(match.names)} med {wording.quoted(figure.text)}?", meanings)
+    return match.names[0] if match else None
+
+
+def fill_numbers(question: Question, reading: Reading, subject: Subject, missing: Given | None) -> Question:
+    """`question` holds what is carried over from the one before; this message's numbers replace those."""
+    open_slots = subject.loose(question.but(numbers={}))
+    figures = [
+        replace(figure, slots=())
+        if _doubts_command(figure, reading.figures) and figure.slots[0] in open_slots and len(open_slots) > 1
+        else figure
+        for figure in reading.figures
+    ]
+    numbers: dict[Slot, Decimal] = {}
+    for figure in sorted((figure for figure in figures if figure.slots), key=lambda figure: not figure.labelled):
+        slot = _by_unit(figure, numbers, subject, {missing, *(question.asked & set(question.numbers))})
+        require_fit(slot, figure.value, figure.text)
+        if numbers.setdefault(slot, figure.value) != figure.value:
+            both = f"{wording.number(numbers[slot])} och {figure.text}"
+            hint = " Skriv ”bromskraft” före bromskraften." if slot is Slot.WEIGHT else ""
+            raise Refused(f"Jag fick två värden för {RANGES[slot].label}: {both}. Ange ett av dem.{hint}")
+    carried = [slot for slot in question.numbers if slot not in numbers]
+    question = question.but(numbers=question.numbers | numbers)
+    loose = [figure for figure in figures if not figure.slots]
+    if len(loose) == 1 and Part.ENGINE in subject.takes and not isinstance(missing, Slot):
+        engine = _as_engine(loose[0], reading)
+        if engine and not subject.loose(question):
+            return question.but(engine=engine)
+    if not loose:
+        return question
+    if isinstance(missing, Slot) and missing not in numbers and len(loose) == 1:
+        return _place_loose(question, loose, [missing])
+    free = [slot for slot in subject.loose(question) if slot not in question.numbers]
+    return _place_loose(question, loose, carried or free)
+
+
+def _place_loose(question: Question, loose: Sequence[Figure], slots: Sequence[Slot]) -> Question:
+    readings = [
+        dict(zip(chosen, (figure.value for figure in loose), strict=True))
+        for chosen in permutations(slots, len(loose))
+        if all(fits(slot, figure.value) for slot, figure in zip(chosen, loose, strict=True))
+    ]
+    meant = {
+        (each := question.but(numbers=question.numbers | dict(sorted(r.items())))).spelled(): each for r in readings
+    }
+    if len(meant) == 1:
+        return next(iter(meant.values()))
+    written = wording.all_of(figure.text for figure in loose)
+    if meant:
+        raise Choose(f"Jag är inte säker på vad {written} står för. Vilket menar du?", {text: text for text in meant})
+    if len(slots) == len(loose) == 1:
+        require_fit(slots[0], loose[0].value, loose[0].text)
+    odd = [figure for figure in loose if not any(fits(slot, figure.value) for slot in slots)]
+    if slots and odd:
+        kinds = wording.one_of(RANGES[slot].label for slot in slots)
+        raise Refused(f"{wording.quoted(odd[0].text)} är inte rimligt som {kinds}. Se över talet och fråga igen.")
+    raise Refused(
+        f"Jag vet inte vad {written} står för. Ta bort talet, eller skriv vad det är: 770 ton, 60 km/h, km 29+380.",
+        [f"hjälp {question.subject}"],
+    )

@@ -1,0 +1,256 @@
+"""From a reading, and the question before it, to a question. Nothing that could matter is dropped in silence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pydantic import BaseModel
+
+from handlers.catalogue import catalogue, has_answers, in_book
+from handlers.catalogue.entries import Subject
+from handlers.catalogue.places import refuse_unknown_place
+from handlers.dialogue.filling import fill_numbers
+from handlers.language.items import Item, Kind
+from handlers.language.question import Given, Part, Question
+from handlers.language.reading import Reading, read
+from handlers.language.slots import Slot
+from handlers.language.vocabulary import Role
+from handlers.replies import wording
+from handlers.replies.interrupts import Choose, Refused
+from knowledge.books.book import Book
+
+_LEADS = ("och", "men", "med", "o", "samt", "om")
+_PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
+
+
+class Thread(BaseModel):
+    """What the next message in a chat may build on."""
+
+    question: Question | None = None
+    missing: Given | None = None
+    # Choices that stand for a longer message.
+    meanings: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class Understood:
+    question: Question
+    subject: Subject
+    book: Book
+    # It asks one thing, and every word went into the question.
+    plain: bool
+    remarks: list[str] = field(default_factory=list)
+    choices: list[str] = field(default_factory=list)
+
+
+class NotUnderstood(Exception):
+    pass
+
+
+def _given(reading: Reading) -> set[Given]:
+    parts: set[Given] = {_PARTS[item.kind] for item in reading.of(*_PARTS)}
+    return parts | {figure.slots[0] for figure in reading.figures if figure.slots}
+
+
+def _named(reading: Reading) -> list[Subject]:
+    """The subjects that the message asks about, the one to answer first."""
+    subjects = catalogue().subjects
+    given = _given(reading)
+    named = [subjects[name] for name in reading.mentions]
+    named += [
+        subject
+        for subject in subjects.values()
+        if subject.claims and given & set(subject.claims) and subject not in named
+    ]
+    if named and all(subjects[name].weak for name in reading.mentions):
+        # With nothing named outright, a whole train is a train check and not only a question on its brakes.
+        named += [subject for subject in [_implied(reading)] if subject and named[-1].name in subject.covers]
+    covered = {name for subject in named for name in subject.covers}
+    left = [subject for subject in named if subject.name not in covered] or named
+    strong = [subject for subject in left if not subject.weak]
+    # Of everyday words, the one whose subject can use what was given.
+    hinted = [subjects[name] for name in reading.hints if Part.ENGINE in given]
+    return strong or [subject for subject in (*left, *hinted) if given <= set(subject.takes)][:1]
+
+
+def _implied(reading: Reading) -> Subject | None:
+    given = _given(reading)
+    fitting = [
+        ((sum(isinstance(each, Slot) for each in needed), len(needed)), subject)
+        for subject in catalogue().subjects.values()
+        for needed in subject.implied_by
+        if given >= set(needed)
+    ]
+    return max(fitting, key=lambda pair: pair[0])[1] if fitting else None
+
+
+def _leads_on(reading: Reading) -> bool:
+    words = [item.text.lower() for item in reading.items if item.kind is not Kind.PAUSE]
+    return bool(words) and (
+        words[0] in _LEADS or words[-1] == "det" or "den" in words or reading.has(Role.THERE, Role.BACK)
+    )
+
+
+def _continues(reading: Reading, thread: Thread) -> bool:
+    """Whether the message builds on the question before it."""
+    if thread.question is None or thread.question.subject not in catalogue().subjects:
+        return False
+    before = catalogue().subjects[thread.question.subject]
+    named, given = _named(reading), _given(reading)
+    count = len(given) + sum(not figure.slots for figure in reading.figures)
+    if named and named[0].name in before.covers and not reading.mentions:
+        # "bromskraft 90" claims the brakes by itself, but here it adds to a question that covers them.
+        return count <= 2 and (_leads_on(reading) or thread.missing is not None)
+    if named and before not in named:
+        return _leads_on(reading) and Part.PLACES not in given and count <= 1
+    if named:
+        return count <= 1 and (_leads_on(reading) or (thread.missing is not None and count == 1))
+    if not given <= set(before.takes):
+        return False
+    if given == {Slot.TRAIN} and count == 1:
+        # "tåg 31" is a question of its own.
+        return _leads_on(reading) or thread.missing is not None
+    if Part.PLACES in given:
+        return _leads_on(reading) or thread.missing in (Part.PLACES, Slot.DESCENT)
+    return bool(count) or reading.has(Role.BACK, Role.ODD, Role.EVEN) or thread.missing is Part.PLACES
+
+
+def _choose_reading(readings: list[Reading]) -> Reading:
+    named = _named(readings[0])
+    able = [reading for reading in readings if named and has_answers(named[0], reading.book)] or readings
+    if len(able) == 1:
+        return able[0]
+    meanings = {each.book.manifest.short_title: in_book(each.text, each.book) for each in able}
+    names = wording.all_of(wording.quoted(item.text) for item in able[0].of(Kind.PLACE, Kind.ENGINE))
+    raise Choose(f"{names} finns i flera böcker. Vilken menar du?", meanings)
+
+
+def _up_to(reading: Reading, kind: Kind, most: int, what: str) -> list[Item]:
+    # In "rälsbuss Y 6" the first word only says what kind of thing the second is.
+    items = [
+        item
+        for item in reading.of(kind)
+        if not (
+            len(item.text) > 5 and item.text.isalpha() and (after := reading.beside(item, 1)) and after.kind is kind
+        )
+    ]
+    items = items if most > 1 else list({item.names: item for item in items}.values())
+    if len(items) > most:
+        raise Refused(
+            f"Det blir för många {what}: {wording.all_of(item.text for item in items)}. Fråga om ett i taget."
+        )
+    return items
+
+
+def _engines(reading: Reading, subject: Subject) -> list[str]:
+    if Part.ENGINE not in subject.takes:
+        return [item.text for item in reading.of(Kind.ENGINE)[:1]]
+    items = _up_to(reading, Kind.ENGINE, 1 + (Part.SECOND_ENGINE in subject.takes), "lok")
+    if unknown := [item for item in items if not item.names]:
+        book = reading.book
+        listed = f"Boken har {wording.all_of(book.engines)}." if book.engines else "Boken tar inte upp några lok."
+        raise Refused(f"Lok {wording.quoted(unknown[0].text)} finns inte i {book.manifest.short_title}. {listed}")
+    return [reading.name(item) for item in items] * (2 if len(items) == 1 and reading.has(Role.PAIR) else 1)
+
+
+def _places(reading: Reading, before: Question | None, thread: Thread) -> tuple[str, ...]:
+    places = reading.places()
+    if before is None or not before.places:
+        return places
+    if len(places) != 1:
+        return places or before.places
+    role = reading.role_before(reading.of(Kind.PLACE)[0])
+    if role is Role.FROM:
+        return (*places, before.places[-1])
+    if role is Role.TO or thread.missing is Part.PLACES:
+        return (before.places[0], *places)
+    return places
+
+
+def _carried_over(before: Question, subject: Subject, book: Book) -> Question:
+    kept = {slot: value for slot, value in before.numbers.items() if slot in subject.takes}
+    cleared = {part.value: None for part in Part if part is not Part.PLACES and part not in subject.takes}
+    if book.id != before.book_id:
+        cleared |= dict.fromkeys(("engine", "second_engine", "group", "second_group"))
+    places = before.places if book.id == before.book_id and Part.PLACES in subject.takes else ()
+    asked = before.asked if subject.name == before.subject else frozenset()
+    return before.but(book_id=book.id, subject=subject.name, numbers=kept, places=places, asked=asked, **cleared)
+
+
+def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Sequence[Book]) -> Question:
+    reading.refuse_bad_numbers(subject.name)
+    if Part.PLACES in subject.takes:
+        for item in reading.of(Kind.UNKNOWN):
+            if reading.stands_as_place(item):
+                refuse_unknown_place(reading, item, books)
+    before = _carried_over(thread.question, subject, reading.book) if thread and thread.question else None
+    base = before or Question(book_id=reading.book.id, subject=subject.name)
+    groups = [
+        item.names[0] for item in _up_to(reading, Kind.GROUP, 1 + (Part.SECOND_GROUP in subject.takes), "bromsgrupper")
+    ]
+    engine, second_engine, *_ = (*(tuple(_engines(reading, subject)) or base.engines), None, None)
+    group, second_group, *_ = (*(tuple(groups) or base.groups), None, None)
+    parity = "odd" if reading.has(Role.ODD) else "even" if reading.has(Role.EVEN) else base.parity
+    question = base.but(
+        asked=reading.asked or base.asked,
+        places=_places(reading, before, thread or Thread()),
+        engine=engine,
+        second_engine=second_engine,
+        group=group,
+        second_group=second_group,
+        parity=None if reading.has(Role.ODD) and reading.has(Role.EVEN) else parity,
+    )
+    return fill_numbers(question, reading, subject, thread.missing if thread else None)
+
+
+def _book_for(question: Question, subject: Subject, book: Book, books: Sequence[Book]) -> Book:
+    """A question that names no place goes to the one book that can answer it, when this one cannot."""
+    tables = subject.needs(question) if subject.needs else subject.tables
+    if not tables or any(book.rows(model) for model in tables):
+        return book
+    able = [other for other in books if not other.is_own and any(other.rows(model) for model in tables)]
+    if len(able) == 1 and not question.places and (able[0].manifest.rulebook or subject.needs):
+        return able[0]
+    return book
+
+
+def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> Understood:
+    vocabulary = catalogue().vocabulary
+    last = next((book for book in books if thread.question and book.id == thread.question.book_id), home)
+    readings = read(text, vocabulary, last, books)
+    continues = _continues(readings[0], thread)
+    if not continues and last is not home:
+        readings = read(text, vocabulary, home, books)
+    reading = _choose_reading(readings)
+    named = _named(reading)
+    earlier = catalogue().subjects[thread.question.subject] if continues and thread.question else None
+    if earlier and named and named[0].name in earlier.covers and not reading.mentions:
+        named = [earlier]
+    subject = named[0] if named else earlier or _implied(reading)
+    strange = reading.unexplained(subject.name if subject else None)
+    if subject is None:
+        raise NotUnderstood
+    question = _build(reading, subject, thread if continues else None, books)
+    # With no subject named, the word that was not understood may well be the subject.
+    if not named and any(item.kind is Kind.UNKNOWN for item in strange) and len(question.given) < 2:
+        raise NotUnderstood
+    book = _book_for(question, subject, reading.book, books)
+    question = question.but(book_id=book.id)
+    remarks, choices = reading.interpretations(), []
+    for back in (item for item in reading.items if item.word.role is Role.BACK):
+        turned = question.but(places=question.places[::-1])
+        if len(question.places) < 2:
+            raise Refused(f"Jag har ingen sträcka att vända på. Skriv {wording.quoted(subject.name)} och två platser.")
+        if reading.role_before(back) is Role.AND and reading.of(Kind.PLACE):
+            remarks.append("Svaret gäller ditvägen. Fråga ”och tillbaka?” för andra riktningen.")
+            choices.append(turned.spelled())
+        else:
+            question = turned
+        break
+    unused = [question.spell(each) for each in sorted(question.given - set(subject.takes))]
+    if ignored := [*(item.text for item in strange), *unused]:
+        remarks.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, ignored[:8]))}.")
+    for other in named[1:]:
+        remarks.append(f"Du nämnde också {other.name}; det är en egen fråga.")
+        choices.append(_carried_over(question, other, book).spelled())
+    single = len(named) <= 1 and (len(reading.mentions) <= 1 or bool(question.numbers))
+    return Understood(question, subject, book, single and not ignored, remarks, choices)

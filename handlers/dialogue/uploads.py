@@ -1,0 +1,100 @@
+"""Files that users send: a wagon list, or an admin's book."""
+
+import re
+import secrets
+from dataclasses import dataclass
+from typing import Final
+
+from handlers.catalogue.desk import Desk, require_admin
+from handlers.language.tokens import pattern, tidy
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply, Speaker, Status
+from handlers.trains import lists
+from handlers.trains.wagons import replace_vehicles
+from knowledge.books import importing
+from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.files.sheets import is_workbook
+from knowledge.books.importing import Imported
+from knowledge.books.models.geography import Place
+from knowledge.books.search import fold
+from knowledge.books.store import Shelf
+from knowledge.operations import own_books, railways
+from knowledge.operations.people import Role
+
+_IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
+_PROBLEMS_SHOWN: Final = 60
+
+
+@dataclass(frozen=True)
+class WagonList:
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class BookFile:
+    imported: Imported
+    changes: list[str]
+
+
+Upload = WagonList | BookFile | Reply
+
+
+def _problem_lines(problems: list[Problem]) -> list[str]:
+    more = len(problems) - _PROBLEMS_SHOWN
+    return [*(f"• {problem}" for problem in problems[:_PROBLEMS_SHOWN]), *[f"Och {more} till."] * (more > 0)]
+
+
+def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
+    """Before the file is fetched."""
+    if _IMPORT.fullmatch(caption.strip()) and not speaker.is_admin:
+        return Reply(Status.REFUSED, "Bara administratörer får importera en bok.")
+    if size > (importing.MOST_BYTES if speaker.is_admin else lists.MOST_BYTES):
+        return Reply(Status.REFUSED, "Filen är för stor. En vagnlista får vara högst 1 MB, och en bok högst 20 MB.")
+    return None
+
+
+def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
+    """Slow for a book, and touches no stored data, so it can run in a thread."""
+    name, asked = tidy(name)[:80], _IMPORT.fullmatch(caption.strip())
+    if refusal := refusal_by_size(speaker, caption, len(data)):
+        return refusal
+    if not asked and not (speaker.is_admin and is_workbook(data) and "vagn" not in caption.lower()):
+        return WagonList(name, data)
+    book_id = (asked and asked["id"]) or re.sub(r"[^a-z0-9]+", "-", fold(name.rpartition(".")[0])).strip("-")[:32]
+    try:
+        source = importing.source_from_data(name, data, book_id)
+        if not asked and Place not in source.tables:
+            return WagonList(name, data)
+        importing.require_free_id(book_id)
+        found = importing.imported(book_id, source, shelf.books)
+    except BookError as error:
+        return Reply(
+            Status.REFUSED,
+            "\n".join(["Filen går inte att läsa in, och inget har ändrats.", *_problem_lines(error.problems)]),
+        )
+    return BookFile(found, importing.changes(shelf.books.get(book_id), found.book))
+
+
+async def accept(upload: Upload, desk: Desk) -> Reply:
+    try:
+        if isinstance(upload, Reply):
+            return upload
+        if isinstance(upload, WagonList):
+            return await replace_vehicles((upload.name, upload.data), desk)
+        require_admin(desk)
+    except Refused as refusal:
+        return refusal.reply
+    book, key = upload.imported.book, secrets.token_hex(3)
+    await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, upload.imported.files))
+    lines = [f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}"]
+    lines += [f"• {line}" for line in upload.changes or ["Ingenting."]] + _problem_lines(upload.imported.warnings)
+    posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
+    if lost := [post.key for post in posts if post.role is Role.DISPATCHER and post.key not in book.places]:
+        lines.append(
+            f"Varning: {wording.all_of(lost)} har tkl nu, men finns inte i den nya boken. Avsluta trafiken först."
+        )
+    return Reply(
+        Status.ASK, "\n".join([*lines, "Läsa in den?"]), {"import": book.id}, choices=(f"läs in {key}", "läs inte in")
+    )

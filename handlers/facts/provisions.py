@@ -1,0 +1,66 @@
+"""Finding the rules that bear on a question, and setting them out."""
+
+from collections.abc import Iterable, Sequence
+from typing import Final
+
+from handlers.replies import wording
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Rule, Topic
+
+MOST_BUTTONS: Final = 8
+
+
+def on_topic(book: Book, topic: Topic | None) -> list[Rule]:
+    return [rule for rule in book.rows(Rule) if topic in rule.topics]
+
+
+def general(rules: Iterable[Rule]) -> list[Rule]:
+    return [rule for rule in rules if not rule.places and not rule.lines]
+
+
+def at_places(rules: Iterable[Rule], places: Iterable[str]) -> list[Rule]:
+    here = set(places)
+    return [rule for rule in rules if here & set(rule.places)]
+
+
+def on_lines(book: Book, rules: Iterable[Rule], places: Sequence[str]) -> list[Rule]:
+    """Rules for a whole line that the places are on. To touch a line at a junction is not to run on it."""
+    lines = [line for place in places for line in book.network.lines_at(place)]
+    used = {line for line in lines if len(places) == 1 or lines.count(line) > 1}
+    return [rule for rule in rules if used & set(rule.lines) and not set(places) & set(rule.places)]
+
+
+def local(book: Book, rules: Sequence[Rule], places: Sequence[str]) -> list[Rule]:
+    return [*at_places(rules, places), *on_lines(book, rules, places)]
+
+
+def validity(book: Book, rule: Rule) -> str:
+    """When and where a rule applies, if the book limits it."""
+    parts = [f"från {wording.day(rule.valid_from)}"] if rule.valid_from else []
+    parts += [scope.applies for scope in book.manifest.scopes if scope.name == rule.scope]
+    later = [other for other in book.rows(Rule) if other.replaces == rule.title and other.valid_from]
+    replaced = "".join(f" Ersatt {wording.day(other.valid_from)}." for other in later if other.valid_from)
+    return f"Gäller {' '.join(parts)}.{replaced}" if parts else ""
+
+
+def in_full(rule: Rule) -> str:
+    return f"\n{rule.title}\n{rule.text}"
+
+
+def button(rule: Rule) -> str:
+    return f"regel {rule.title}"
+
+
+def set_out(rules: Sequence[Rule], room: int) -> tuple[list[str], list[Rule], list[str]]:
+    """As many in full as there is room for, and the rest by title: lines, the rules shown, and buttons."""
+    shown: list[Rule] = []
+    for rule in rules:
+        room -= len(rule.text)
+        if room < 0 and shown:
+            break
+        shown.append(rule)
+    rest = rules[len(shown) :]
+    lines = [in_full(rule) for rule in shown]
+    if rest:
+        lines += ["\nSe också, med ”regel” och rubriken:", *(f"• {rule.title}" for rule in rest)]
+    return [*lines, ""] if lines else [], shown, [button(rule) for rule in rest[:MOST_BUTTONS]]

@@ -1,0 +1,1 @@
+"""The order forms, and what is done with an order once issued."""

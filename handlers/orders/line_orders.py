@@ -1,0 +1,93 @@
+"""Orders about the line: S1, S2 and S7."""
+
+from typing import Final
+
+from handlers.facts.routes import route_between
+from handlers.forms.fields import StretchField, TextField
+from handlers.forms.form import Answers
+from handlers.forms.order_form import OrderForm
+from handlers.forms.simple_fields import ChoiceField, PeriodField, TimeField
+from knowledge.books.book import Book
+from knowledge.books.models.geography import LineStop
+from knowledge.operations.people import Role
+
+_BETWEEN: Final = StretchField("stretch", "Sträcka", "Mellan vilka platser?")
+_UNTIL: Final = TimeField("until", "Till", "Till vilket klockslag?")
+_NONE: Final = "inget av detta"
+# Säo tillägg A, § 29:1 and § 30:6. No other book here lists the cases.
+_S1_CASES: Final = ("hindrar tåg", "förlänger tjänstgöringen", "trafikinspektören kräver det", _NONE)
+_S2_CASES: Final = ("hindrar tåg", _NONE)
+_MOST_SECTIONS: Final = 2
+
+
+def _consent(book: Book, answers: Answers) -> str | None:
+    between = route_between(answers["stretch"], book).places[1:-1]
+    sections = 1 + sum(book.places[place].kind in ("station", "") for place in between)
+    if sections > _MOST_SECTIONS:
+        return f"det gäller {sections} stationssträckor, fler än två"
+    return None if answers["consent"] == _NONE else f"skäl: {answers['consent']}"
+
+
+def _asks_consent(cases: tuple[str, ...]) -> ChoiceField:
+    return ChoiceField(
+        "consent",
+        "Skäl att fråga tågledaren",
+        "Gäller något av detta? Då ska tågledaren medge.",
+        options=cases,
+        unsaid=_NONE,
+    )
+
+
+ENTRIES = (
+    OrderForm(
+        name="S1",
+        title="Bandisposition",
+        summary="bandisposition: sträckan spärras för tåg",
+        examples=("S1",),
+        tables=(LineStop,),
+        fields=(
+            _BETWEEN,
+            PeriodField("until", "Tid", "Till vilket klockslag?"),
+            TextField(
+                "purpose",
+                "Ändamål",
+                "För vad, och vem är tillsyningsman?",
+                cases=(("A-arbete", "A-arbete"), ("vagnuttagning", "Vagnuttagning"), ("småfordon", "Småfordonsfärd")),
+            ),
+            _asks_consent(_S1_CASES),
+        ),
+        consent=_consent,
+        blocks=True,
+    ),
+    OrderForm(
+        name="S2",
+        title="C-arbete",
+        summary="C-arbete på en sträcka",
+        examples=("S2",),
+        tables=(LineStop,),
+        fields=(
+            _BETWEEN,
+            TimeField("from", "Från", "Från vilket klockslag?"),
+            _UNTIL,
+            TextField("work", "Arbete", "Vilket arbete?"),
+            _asks_consent(_S2_CASES),
+        ),
+        consent=_consent,
+    ),
+    OrderForm(
+        name="S7",
+        title="Enkelspårsdrift på dubbelspår",
+        summary="tågledare: enkelspårsdrift på ett dubbelspår",
+        examples=("S7",),
+        tables=(LineStop,),
+        fields=(
+            _BETWEEN,
+            ChoiceField(
+                "track", "Spår som trafikeras", "Vilket spår ska tågen gå på?", options=("uppspåret", "nedspåret")
+            ),
+            TimeField("from", "Från", "Från vilket klockslag?"),
+            TextField("note", "Orsak", "Orsak eller annat besked?", optional=True),
+        ),
+        issuers=lambda _: (Role.CONTROLLER,),
+    ),
+)

@@ -1,0 +1,246 @@
+"""Guided procedures: a few questions, and then the orders that säo asks for, one preview after another."""
+
+import re
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import pairwise
+from typing import Any, Final
+
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command
+from handlers.facts.routes import route_between
+from handlers.forms.fields import PlaceField, TrainField
+from handlers.forms.form import Answers, Form
+from handlers.forms.order_form import TRAFFIC_STAFF, shift_on
+from handlers.forms.simple_fields import ChoiceField, CountField, TimeField
+from handlers.language.tokens import pattern
+from handlers.orders.timetable_orders import MEET, MOVE, SEQUENCE
+from handlers.orders.train_orders import NO_ARRIVAL, STRETCH, TRAIN
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Opening, Reply, Status
+from handlers.shift import line_state
+from handlers.shift.delivering import label
+from handlers.shift.issuing import find_order
+from handlers.shift.shift import Shift
+from knowledge.books.book import Book
+from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
+from knowledge.books.models.geography import LineStop
+from knowledge.core.traffic import Claim, State
+from knowledge.operations import register
+from knowledge.operations.people import Role
+
+_WAIT_MINUTES: Final = 35
+_BY_CONTROLLER, _BY_AGREEMENT = "tillägg nr 2: tågledaren beslutar", "tillägg A: tkl kommer överens"
+_AGREED, _NOT_AGREED = "vi är överens", "inte överens"
+_FARTHER, _NO_WORD = "det har kommit fram längre bort", "inget besked"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Procedure(Form):
+    async def permit(self, desk: Desk) -> Book:
+        shift = await Shift.open(desk)
+        shift.require(*TRAFFIC_STAFF, admin=True)
+        return shift.book
+
+
+def _meet(answers: Answers) -> dict[str, Any]:
+    return {key: answers[key] for key in ("train", "other", "place", "former")} | {"note": None}
+
+
+def _hold_then_tell(book: Book, answers: Answers, lead: str) -> Reply:
+    """The waiting train gets its S9 before the vso lets the other one run on."""
+    hold = {"kind": "kvarhållning", **{key: answers[key] for key in ("train", "other", "place")}, "note": None}
+    opening = Opening("S9", book.id, {**hold, "_then": [["S8", {"kind": MEET, **_meet(answers)}]]})
+    text = f"{lead} Först kvarhållningsorder (S9), sedan vso (S8). Hur tåget tas in står i ”§ 77:2”."
+    return Reply(Status.ASK, text, opens=opening)
+
+
+def _require_at(shift: Shift, place: str) -> None:
+    if shift.require(Role.DISPATCHER, admin=True) and shift.station != place:
+        raise Refused(f"Det gör tkl i {place}, och du är {shift.title}.")
+
+
+class _MoveMeet(_Procedure):
+    async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
+        shift = await shift_on(desk, book)
+        if answers["wording"] == _BY_AGREEMENT:
+            if answers["agreed"] != _AGREED:
+                raise Refused(
+                    "Utan överenskommelse avgör tågledaren (§ 77:1, tillägg A). Gå ”tillbaka” eller ”avbryt”."
+                )
+            _require_at(shift, answers["place"])
+            return _hold_then_tell(book, answers, "§ 77 enligt tillägg A.")
+        if shift.post is None or shift.post.role is Role.CONTROLLER:
+            text = "§ 77 enligt tillägg nr 2: förläggordern går till den nya mötesstationen, som verkställer den."
+            return Reply(Status.ASK, text, opens=Opening("S8", book.id, {"kind": MOVE, **_meet(answers)}))
+        chief = shift.holder(Role.CONTROLLER)
+        if chief is None:
+            raise Refused("Enligt tillägg nr 2 är det tågledaren som flyttar ett möte, och ingen har den posten.")
+        wish = (
+            f"mötet mellan {answers['train']} och {answers['other']} från {answers['former']} till {answers['place']}"
+        )
+        command = f"S8 {MOVE} {answers['train']} {answers['other']} i {answers['place']} från {answers['former']}"
+        shift.tell(chief.holder, f"{shift.title} vill flytta {wish}.", [command])
+        return Reply(
+            Status.ANSWER, f"Tågledaren beslutar (§ 77, tillägg nr 2), och har fått din önskan att flytta {wish}."
+        )
+
+
+async def _execute(match: re.Match[str], desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    order = await find_order(shift, match["number"])
+    if "_execute_at" not in order.content.answers or order.cancelled_by:
+        raise Refused(f"{label(order)} är ingen gällande förläggorder.")
+    _require_at(shift, order.content.answers["_execute_at"])
+    return _hold_then_tell(shift.book, order.content.answers, f"{label(order)} verkställs, om mötet går att ordna här.")
+
+
+class _ChangeSequence(_Procedure):
+    async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
+        if answers["agreed"] != _AGREED:
+            raise Refused("§ 78 kräver att du är överens med slutstationens tkl. Gå ”tillbaka” eller ”avbryt”.")
+        _require_at(await shift_on(desk, book), answers["place"])
+        order = {"kind": SEQUENCE, **{key: answers[key] for key in ("train", "other", "place", "until")}, "note": None}
+        return Reply(
+            Status.ASK, "§ 78, i tillägg A:s lydelse (böckerna har ingen annan).", opens=Opening("S8", book.id, order)
+        )
+
+
+def _earliest(shift: Shift, left: str, running: int) -> str:
+    """From the last time that the clock showed `left`. Real time is counted through a change to or from summer time."""
+    wait = running + _WAIT_MINUTES
+    if shift.clock:
+        return clock(minutes(left) + wait)
+    now = shift.desk.now
+    past = (now - timedelta(minutes=back) for back in range(DAY_MINUTES + 61))
+    then = next((moment for moment in past if wording.time_of_day(moment) == left), None)
+    return wording.time_of_day(then + timedelta(minutes=wait)) if then else clock(minutes(left) + wait)
+
+
+async def _last_sent(shift: Shift, answers: Answers) -> str | None:
+    """When the register has the train ahead leaving. Anything else on the stretch rules the procedure out."""
+    places = route_between(answers["stretch"], shift.book).places
+    time = None
+    for claim in shift.line.obstacles(Claim(State.RUNNING, places)):
+        if claim.train == answers["train"]:
+            continue
+        if claim.state is not State.RUNNING or not set(pairwise(claim.places)) & set(pairwise(places)):
+            raise Refused(f"Tåget får inte sändas: {line_state.phrase(claim)}. Skriv ”avbryt”.")
+        for entry in await register.entries_of(shift.desk.db, shift.day.id, claim.train):
+            if entry.kind == "out" and entry.start == claim.start:
+                time = entry.meet_time or wording.time_of_day(entry.at)
+    return time
+
+
+class _WithoutArrival(_Procedure):
+    async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
+        lines = [
+            "§ 67:7, i tillägg A:s lydelse. Sänd tåget bara om inget tyder på hinder, och ändra inte tågens "
+            "ordningsföljd."
+        ]
+        shift, data = await shift_on(desk, book), {}
+        reported = await _last_sent(shift, answers)
+        if answers["word"] == _FARTHER:
+            note = f"”Klart {answers['train']} till {answers['stretch'][1]}” har inte kunnat erhållas."
+        else:
+            left = answers["left"]
+            if reported and difference(minutes(reported), minutes(left)) > 0:
+                lines.append(f"Du angav {left}, men tågföljdsboken har {reported}. Jag räknar med den senare tiden.")
+                left = reported
+            earliest = _earliest(shift, left, answers["running"])
+            note = f"{NO_ARRIVAL} Avgång tidigast kl. {earliest}."
+            lines.insert(
+                0,
+                f"Tidigast kl. {earliest}: {left} + {answers['running']} min gångtid + {_WAIT_MINUTES} min.",
+            )
+            data = {"earliest": earliest}
+        order = {
+            "train": answers["train"],
+            "stretch": answers["stretch"],
+            "speed": None,
+            "note": note,
+            "_tell_controller": True,
+        }
+        return Reply(Status.ASK, "\n".join(lines), data, opens=Opening("S10", book.id, order))
+
+
+def _agreed(prompt: str, **options: Any) -> ChoiceField:
+    return ChoiceField("agreed", "Samråd", prompt, options=(_AGREED, _NOT_AGREED), yes=_AGREED, **options)
+
+
+def _no_word(answers: Answers) -> bool:
+    return answers.get("word") != _FARTHER
+
+
+ENTRIES = (
+    _MoveMeet(
+        name="flytta möte",
+        title="Flytta möte (§ 77)",
+        also=r"(?:flytta|ändra|förlägg) möte[t]?",
+        summary="flytta ett möte, med de order som § 77 kräver",
+        examples=("flytta möte",),
+        tables=(LineStop,),
+        fields=(
+            TrainField("train", "Försenat tåg", "Vilket tåg är försenat, och ska hållas kvar?"),
+            TrainField("other", "Tåg som går fram", "Vilket tåg möter det?", after="train"),
+            PlaceField("former", "Tidigare mötesstation", "Var skulle mötet ha varit?", lead="från"),
+            PlaceField("place", "Ny mötesstation", "Var ska tågen mötas?", lead="till|i"),
+            ChoiceField(
+                "wording",
+                "Lydelse",
+                "Vilken lydelse av § 77 följer er bana? Tillägg nr 2 är den allmänna; tillägg A gällde Malmbanan.",
+                options=(_BY_CONTROLLER, _BY_AGREEMENT),
+            ),
+            _agreed(
+                "Är du överens med tkl på den tidigare mötesstationen?",
+                when=lambda a: a.get("wording") == _BY_AGREEMENT,
+            ),
+        ),
+    ),
+    Command(
+        name="verkställ",
+        summary="tkl: verkställ en förläggorder",
+        examples=("verkställ 1",),
+        pattern=pattern(r"verkställ (?:order )?(?P<number>[0-9]{1,9})"),
+        answer=_execute,
+        private=True,
+    ),
+    _ChangeSequence(
+        name="ändra ordningsföljd",
+        title="Ändra ordningsföljd (§ 78)",
+        also=r"(?:ändra )?(?:ordningsföljd|tågföljd)(?:en)?|förbigång",
+        summary="låt ett tåg gå före ett annat, enligt § 78",
+        examples=("ändra ordningsföljd",),
+        tables=(LineStop,),
+        fields=(
+            TrainField("train", "Försenat tåg", "Vilket tåg är försenat, och ska gå efter?"),
+            TrainField("other", "Tåg som går före", "Vilket tåg går före?", after="train"),
+            PlaceField("place", "Begynnelsestation", "Var ändras ordningsföljden?", lead="från|i"),
+            PlaceField("until", "Slutstation", "Till vilken station gäller den?", lead="till"),
+            _agreed("Är du överens med tkl på slutstationen?"),
+        ),
+    ),
+    _WithoutArrival(
+        name="utan 0 in",
+        title="Sända tåg utan ”0 in” (§ 67:7)",
+        also=r"(?:sänd(?:a)? (?:tåg )?)?utan ”?0 in”?",
+        summary="sänd ett tåg fast ”0 in” saknas, enligt § 67:7",
+        examples=("utan 0 in",),
+        tables=(LineStop,),
+        fields=(
+            TRAIN,
+            STRETCH,
+            ChoiceField(
+                "word",
+                "Föregående tåg",
+                "Vad vet du om föregående tåg? Hör efter längre bort.",
+                options=(_FARTHER, _NO_WORD),
+            ),
+            TimeField("left", "Det gick", "När sändes det ut på sträckan?", when=_no_word),
+            CountField(
+                "running", "Gångtid", "Vilken gångtid har det där, i minuter?", when=_no_word, most=600, unit="min"
+            ),
+        ),
+    ),
+)

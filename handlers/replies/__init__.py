@@ -1,0 +1,1 @@
+"""Say: a reply's parts, its wording and its sources."""

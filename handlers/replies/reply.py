@@ -1,0 +1,145 @@
+"""What goes into the conversation and what comes out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Any, Final
+
+from handlers.replies.document import Document
+
+# What shows at once on a phone, in characters.
+SCREEN: Final = 600
+
+# A part's lines. None is a line that does not apply, and is left out.
+Lines = Iterable[str | None]
+
+
+class Status(StrEnum):
+    ANSWER = "answer"
+    ASK = "ask"
+    UNKNOWN = "unknown"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True)
+class Speaker:
+    user_id: str
+    chat_id: str
+    name: str
+    is_admin: bool
+    # Traffic in one realm never meets that in another, so a rehearsal in the terminal disturbs nobody.
+    realm: str = "terminal"
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A message to someone other than the speaker."""
+
+    user_id: str
+    name: str
+    text: str
+    choices: tuple[str, ...] = ()
+    # Set when it carries an order.
+    delivery_id: int | None = None
+    # Who must hear of it if it cannot be delivered.
+    sender_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A form to go on to, with the answers known so far."""
+
+    form: str
+    book_id: str
+    answers: Mapping[str, Any]
+
+
+def _kept(lines: Lines) -> tuple[str, ...]:
+    return tuple(line for line in lines if line is not None)
+
+
+@dataclass(frozen=True)
+class Reply:
+    """Built from its parts with `Reply.of`, or from a plain text, whose first line is then the headline."""
+
+    status: Status
+    # Every part, in order.
+    text: str = ""
+    data: Mapping[str, Any] = field(default_factory=dict)
+    sources: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+    documents: tuple[Document, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    opens: Opening | None = None
+    # The step of a draft that the choices belong to. A button hands it back.
+    step: str | None = None
+    # The user's book from now on, when the reply changes it.
+    chosen_book: str | None = None
+    headline: str = ""
+    working: tuple[str, ...] = ()
+    # Whatever lowers a limit or was not checked. Never folded.
+    warnings: tuple[str, ...] = ()
+    # Folded away until asked for.
+    details: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        whole = "\n".join([self.headline, *self.working, *self.warnings, *self.details, *self.sources])
+        if not self.text:
+            object.__setattr__(self, "text", whole)
+        elif self.text != whole:
+            headline, *working = self.text.removesuffix("\n".join(["", *self.sources])).split("\n")
+            for name, value in {"headline": headline, "working": tuple(working), "warnings": (), "details": ()}.items():
+                object.__setattr__(self, name, value)
+
+    @classmethod
+    def of(
+        cls,
+        headline: str,
+        working: Lines = (),
+        *,
+        warnings: Lines = (),
+        details: Lines = (),
+        status: Status = Status.ANSWER,
+        data: Mapping[str, Any] | None = None,
+        sources: Iterable[str] = (),
+        choices: Lines = (),
+    ) -> "Reply":
+        empty = cls(status, data=data or {}, sources=tuple(sources))
+        return empty.but(headline=headline).adding(working, choices, warnings=warnings, details=details)
+
+    def but(self, **changes: Any) -> "Reply":
+        """With other parts or fields, and the text to match."""
+        return replace(self, text="", **changes)
+
+    def adding(self, lines: Lines = (), choices: Lines = (), *, warnings: Lines = (), details: Lines = ()) -> "Reply":
+        """With further lines of working, choices, warnings or details."""
+        return self.but(
+            working=self.working + _kept(lines),
+            warnings=self.warnings + _kept(warnings),
+            details=self.details + _kept(details),
+            choices=tuple(dict.fromkeys(self.choices + _kept(choices))),
+        )
+
+    @property
+    def lead(self) -> str:
+        """What stands above the fold."""
+        return "\n".join([self.headline, *self.working, *self.warnings]).strip()
+
+    @property
+    def _sources_fit(self) -> bool:
+        return len("\n".join([self.lead, *self.sources])) <= SCREEN
+
+    @property
+    def folded(self) -> str:
+        return "\n".join(self.details if self._sources_fit else (*self.details, *self.sources)).strip()
+
+    @property
+    def foot(self) -> str:
+        """The sources or, where they do not fit the screen, their books."""
+        books = dict.fromkeys(source.partition(",")[0] for source in self.sources)
+        return "\n".join(self.sources) if self._sources_fit else ", ".join(books)
+
+    @property
+    def brief(self) -> str:
+        """What shows at once."""
+        return f"{self.lead}\n{self.foot}".strip()

@@ -1,0 +1,1 @@
+"""Posts, train reports, hinder, keys, the clock and the register."""

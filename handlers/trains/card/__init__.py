@@ -1,0 +1,80 @@
+"""The route card: a picture for the phone, and a PDF to print."""
+
+from dataclasses import replace
+
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Subject
+from handlers.facts.routes import route_of, title, turned
+from handlers.facts.runs import planned_ends, planned_times, run_of
+from handlers.language.question import Missing, Part, Question
+from handlers.language.slots import Slot
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.document import Document
+from handlers.replies.reply import Reply
+from handlers.trains.assessment import Assessment
+from handlers.trains.card import picture, sheet
+from handlers.trains.card.contents import gather
+from handlers.trains.check import assessed
+from handlers.trains.speed_orders import speed_orders
+from handlers.trains.train import remembered
+from knowledge.books.book import Book
+from knowledge.books.models.geography import Distance
+
+
+async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment | None:
+    """The remembered train, unless the question names another engine, train or book."""
+    train = await remembered(desk)
+    if train is None or train.book_id != book.id or (question.engine and train.engines not in ((), question.engines)):
+        return None
+    if question.train and train.numbers.get(Slot.TRAIN, question.train) != question.train:
+        return None
+    changes = {"places": question.places, "engines": train.engines or question.engines}
+    try:
+        return await assessed(train.but(numbers=train.numbers | question.numbers, **changes), book, desk)
+    except Missing:
+        return None
+
+
+async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
+    if not question.places and (ends := planned_ends(book, question.train)):
+        question = question.but(places=ends)
+    if not question.places and (train := await remembered(desk)) and train.places:
+        question, book = question.but(places=train.places, book_id=train.book_id), desk.shelf.books[train.book_id]
+    route = route_of(question, book)
+    found = await _with_train(question, book, desk)
+    orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
+    card = gather(book, route, question.engine, found, orders, planned_times(book, question.train))
+    if question.train:
+        card = replace(card, subtitle=f"Tåg {question.train}. {card.subtitle}")
+    blocks, rows = sheet.sheet(card)
+    name = f"Linjekort {title(route)}"
+    documents = (
+        Document(name=name, format="png", blocks=[picture.picture(card)]),
+        Document(name=name, format="pdf", title=name, blocks=list(blocks)),
+    )
+    lines = [name, wording.sentence(card.subtitle)]
+    run = [stop.call.place for stop in run_of(book, question.train)]
+    onward = [f"linjekort {route.end}—{run[-1]}"] if run and route.end in run[1:-1] and route.end != run[-1] else []
+    lines += [f"Kortet slutar i {route.end}, men tåg {question.train} går vidare till {run[-1]}." for _ in onward]
+    lines += ["Hastigheterna gäller ditt sparade tåg."] * bool(found)
+    lines += [f"Får inte gå {title(band.route)}." for band in card.bands if band.kmh == 0][:3]
+    lines += [order.line for order in orders]
+    data = {"distance_km": wording.plain(card.where.length)} if route.end in card.where.measured else {}
+    reply = cited(book, lines, rows, data=data, choices=[*onward, turned(question)])
+    return replace(reply, documents=documents), question
+
+
+ENTRIES = (
+    Subject(
+        name="linjekort",
+        summary="hastighetsprofil som bild, och linjen i körordning som PDF",
+        words="linjebok, körkort, ruttkort, hastighetsprofil, linjeprofil",
+        examples=("linjekort {stretch} lok {engine}",),
+        tables=(Distance,),
+        act=_act,
+        takes=(Part.PLACES, Part.ENGINE, Slot.TRAIN),
+        covers=("hastighet",),
+        harmless="pdf, bild, rita, skriv",
+    ),
+)

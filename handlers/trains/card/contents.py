@@ -1,0 +1,80 @@
+"""What a route card shows, gathered once for both the picture and the PDF."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from handlers.trains.assessment import Assessment, SpeedOrder
+from knowledge.books.book import Book
+from knowledge.books.lookups.positions import Positions, positions
+from knowledge.books.lookups.spans import Passed, legs, passed, touching
+from knowledge.books.lookups.speeds import engine_speeds, highest_line_speed, station_speeds
+from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
+from knowledge.core.network import Route
+
+
+@dataclass(frozen=True)
+class Band:
+    """The speed over a part of the route: 0 where the train may not run, None where it is unknown."""
+
+    route: Route
+    kmh: int | None
+
+
+@dataclass(frozen=True)
+class Card:
+    book: Book
+    route: Route
+    subtitle: str
+    where: Positions
+    bands: list[Band]
+    restrictions: list[Passed[Restriction]]
+    stations: list[StationSpeed]
+    orders: Sequence[SpeedOrder]
+    assessment: Assessment | None
+    # Planned times by place, for a train in the timetable.
+    times: dict[str, str]
+
+    def km_post(self, place: str) -> Decimal | None:
+        """In the series of the line that the train leaves on."""
+        step = self.route.steps[min(self.route.places.index(place), len(self.route.steps) - 1)]
+        return self.book.network.km(step.line, place)
+
+
+def _bands(book: Book, route: Route, engine: str | None, assessment: Assessment | None) -> list[Band]:
+    if assessment:
+        return [Band(each.route, 0 if each.stopped else each.max_kmh) for each in assessment.checked]
+    if engine:
+        return [Band(speed.route, 0 if speed.barred else speed.kmh) for speed in engine_speeds(book, route, engine)]
+    parts = legs(book, route, touching(book, LineSpeed, route.places), directed=False)
+    return [Band(leg.route, highest_line_speed(book, leg.route)) for leg in parts]
+
+
+def gather(
+    book: Book,
+    route: Route,
+    engine: str | None,
+    assessment: Assessment | None,
+    orders: Sequence[SpeedOrder],
+    times: dict[str, str],
+) -> Card:
+    subtitle = f"Lok {engine}" if engine else "Linjens högsta hastighet" + ", lok ej valt" * bool(book.engines)
+    if assessment:
+        parts = [f"Lok {' + '.join(assessment.train.engines)}" if assessment.train.engines else "Lok ej valt"]
+        if assessment.held and assessment.method:
+            parts += [assessment.method.of_load(assessment.sums.load or 0), f"bromstal {assessment.held.value}"]
+        subtitle = ", ".join(parts)
+    hits = passed(book, route, touching(book, Restriction, route.places))
+    bands = _bands(book, route, engine, assessment)
+    return Card(
+        book,
+        route,
+        subtitle,
+        positions(book, route),
+        bands,
+        hits,
+        station_speeds(book, route),
+        orders,
+        assessment,
+        times,
+    )

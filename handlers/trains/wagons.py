@@ -1,0 +1,266 @@
+"""The remembered train's vehicles: listing, adding, dropping, cutting out a brake, turning back."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import groupby
+from typing import Any, Final
+
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command
+from handlers.facts.brakes import METHODS
+from handlers.language.question import Missing
+from handlers.language.tokens import pattern
+from handlers.replies import wording
+from handlers.replies.citing import cited
+from handlers.replies.interrupts import Interrupt, Refused
+from handlers.replies.reply import Reply, Status
+from handlers.trains import lists
+from handlers.trains.check import checked
+from handlers.trains.describing import EXAMPLE, LACKS, describe, read_vehicles
+from handlers.trains.report import caveat_lines
+from handlers.trains.train import Train, book_of, remember, remembered, sums
+from knowledge.books.book import Book
+from knowledge.books.lookups.consist import Counted, Lack, UncountableError, weigh
+from knowledge.books.models.loads import WeightRule
+from knowledge.core.vehicles import Vehicle, rounded
+
+_VEHICLE: Final = r"(?:vagn(?:en|ar|arna)?|fordon(?:et)?)"
+_WHICH: Final = (
+    rf"(?:(?:på|för|i) )?(?:{_VEHICLE} )?(?:nr )?(?P<which>sista|första|(?:de )?[\w]*[0-9][\w ,–-]*?)"
+    r"(?: vagnen| vagnarna| fordonet)?"
+)
+
+
+def summary(train: Train, book: Book, lead: Sequence[str], *, listed: bool) -> Reply:
+    totals, method = sums(train, book), METHODS.get(book.manifest.brakes.method, METHODS["weight"])
+    figures = [f"{len(train.vehicles)} fordon{' utöver totalerna' * train.has_totals}"]
+    data: dict[str, Any] = {"vehicles": len(train.vehicles)}
+    for key, value, phrase in (
+        (method.load, totals.load, method.of_load),
+        (method.brakes, totals.brakes, method.of_brakes),
+    ):
+        if value is not None:
+            figures.append(phrase(value))
+            data[key.value] = wording.plain(value)
+    lines = [f"Tåget: {', '.join(figures)}", *lead]
+
+    def phrase_of(pair: tuple[int, Counted]) -> str:
+        return f"{describe(pair[1].vehicle)}: {method.of_load(pair[1].load)}, {method.of_brakes(pair[1].brakes)}"
+
+    for text, group in groupby(enumerate(totals.counted if listed else (), start=1), key=phrase_of):
+        positions = [position for position, _ in group]
+        lines.append(
+            f"{positions[0]}. {text}" if len(positions) == 1 else f"{positions[0]}–{positions[-1]}. {text} var"
+        )
+    rows = [row for each in totals.counted for row in each.rows]
+    return cited(book, [*lines, *caveat_lines(totals.counted)], rows, data=data, choices=["tågkontroll", "vagn"])
+
+
+async def _current(desk: Desk) -> tuple[Train, Book]:
+    train = await remembered(desk)
+    if train is None:
+        raise Refused(
+            "Jag minns inget tåg åt dig än. Bygg ett, eller skicka en vagnlista.", ["nytt tåg", "hjälp vagnlista"]
+        )
+    return train, book_of(train, desk)
+
+
+async def _keep(train: Train, book: Book, desk: Desk, lead: Sequence[str], *, listed: bool = False) -> Reply:
+    reply = summary(train, book, lead, listed=listed)
+    await remember(desk, train)
+    return reply
+
+
+async def _for_new_vehicles(desk: Desk) -> tuple[Train, Book]:
+    train = await remembered(desk) or Train(book_id=desk.book.id)
+    return train, book_of(train, desk)
+
+
+async def add_vehicles(text: str, desk: Desk) -> Reply:
+    train, book = await _for_new_vehicles(desk)
+    vehicles, remarks = lists.from_text(book, text)
+    train = train.but(vehicles=(*train.vehicles, *vehicles))
+    added = f"Tillagt sist: {wording.all_of(dict.fromkeys(map(describe, vehicles)))}." if len(set(vehicles)) < 4 else ""
+    return await _keep(train, book, desk, [*filter(None, [added]), *remarks])
+
+
+async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk) -> Reply:
+    """A list is for the user's book, and takes the place of both the vehicles and the totals."""
+    train, book = await _for_new_vehicles(desk)
+    if train.home_id != desk.book.id != book.id and desk.book.manifest.brakes.method != "none":
+        train, book = train.on(desk.book), desk.book
+    vehicles, remarks = lists.from_text(book, source) if isinstance(source, str) else lists.from_file(book, *source)
+    kept = {slot: value for slot, value in train.numbers.items() if slot in ("train", "speed_kmh")}
+    return await _keep(train.but(vehicles=tuple(vehicles), numbers=kept), book, desk, remarks, listed=True)
+
+
+async def _list(match: re.Match[str], desk: Desk) -> Reply:
+    if match["rows"]:
+        return await replace_vehicles(match["rows"], desk)
+    train, book = await _current(desk)
+    return summary(train, book, [], listed=True)
+
+
+async def _add(match: re.Match[str], desk: Desk) -> Reply:
+    return await add_vehicles(match["added"], desk)
+
+
+def _positions(train: Train, which: str) -> list[int]:
+    """By position in the train or, failing that, by the vehicle's own number."""
+    count = len(train.vehicles)
+    if not count:
+        raise Refused("Tåget har ingen vagnlista. Ange nya totaler, som ”tågkontroll 380 ton bromskraft 80”.")
+    some = re.fullmatch(r"(?:de )?([0-9]{1,3}) (?:(sista|första)|st|vagnar|fordon)(?: vagnar)?", which.lower())
+    if some and some[2] and 0 < int(some[1]) <= count:
+        return list(range(count)[-int(some[1]) :] if some[2] == "sista" else range(int(some[1])))
+    if some:
+        raise Refused("Vilka fordon? Skriv deras platser i tåget, som ”2, 5 och 7”, eller ”de 3 sista”.", ["vagnlista"])
+    labels = [vehicle.label.lower() for vehicle in train.vehicles]
+    found: list[int] = []
+    for part in re.split(r"\s*(?:,|\boch\b)\s*|(?<=[0-9])\s+(?=[0-9])", which.lower().strip()):
+        span = re.fullmatch(
+            r"([0-9]{1,9})(?:\s*[-–]\s*([0-9]{1,9}))?", {"sista": str(count), "första": "1"}.get(part, part)
+        )
+        if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= count:
+            found += range(int(span[1]) - 1, int(span[2] or span[1]))
+        elif labels.count(part) == 1:
+            found.append(labels.index(part))
+        else:
+            raise Refused(
+                f"Tåget har inget fordon {wording.quoted(part)}. Skriv dess plats i tåget, 1–{count}.", ["vagnlista"]
+            )
+    return sorted(set(found))
+
+
+def _named(train: Train, positions: list[int]) -> str:
+    return "; ".join(f"{index + 1} ({describe(train.vehicles[index])})" for index in positions[:5]) + " …" * (
+        len(positions) > 5
+    )
+
+
+async def _drop(match: re.Match[str], desk: Desk) -> Reply:
+    train, book = await _current(desk)
+    gone = _positions(train, match["which"])
+    left = tuple(vehicle for index, vehicle in enumerate(train.vehicles) if index not in gone)
+    return await _keep(train.but(vehicles=left), book, desk, [f"Avkopplat: {_named(train, gone)}."], listed=True)
+
+
+async def _switch_brake(match: re.Match[str], desk: Desk) -> Reply:
+    train, book = await _current(desk)
+    chosen, cut_out = _positions(train, match["which"]), not match["on"]
+    vehicles = tuple(replace(v, cut_out=cut_out) if index in chosen else v for index, v in enumerate(train.vehicles))
+    lead = f"Bromsen är {'avstängd' if cut_out else 'inkopplad'} på {_named(train, chosen)}."
+    return await _keep(train.but(vehicles=vehicles), book, desk, [lead])
+
+
+async def _turn(_: re.Match[str], desk: Desk) -> Reply:
+    train, book = await _current(desk)
+    train = train.but(places=train.places[::-1], vehicles=train.vehicles[::-1])
+    try:
+        reply = await checked(train, book, desk)
+    except Missing:
+        reply = summary(train, book, ["Vagnarna står nu i omvänd ordning."], listed=True)
+    await remember(desk, train)
+    return reply
+
+
+def _weighed(book: Book, text: str) -> list[Counted]:
+    if re.fullmatch(r"[0-9]{1,3}([.,][0-9]{1,2})?", text) and (weight := Decimal(text.replace(",", "."))):
+        return [Counted(Vehicle(), weight)]
+    try:
+        counted = [weigh(book, vehicle) for vehicle in read_vehicles(text)]
+        if counted[0].exact_t is None:
+            raise UncountableError(Lack.WEIGHT)
+    except UncountableError as error:
+        lost = [row for row in book.rows(WeightRule) if row.amount is None and error.lack is Lack.STANDARD_LOAD]
+        cause = f"{wording.quoted(text)}: {LACKS[error.lack]}."
+        status = Status.UNKNOWN if error.lack in (Lack.STANDARD_LOAD, Lack.ENGINE_RULE) else Status.REFUSED
+        raise Interrupt.of(cited(book, [cause], lost, status=status)) from None
+    except Refused as fault:
+        raise Refused(
+            f"{wording.quoted(text)}: {fault.reply.text}. Skriv till exempel ”vagnvikt 12,5 + 12,4”."
+        ) from None
+    return counted
+
+
+async def _weight(match: re.Match[str], desk: Desk) -> Reply | None:
+    text = match["terms"]
+    if re.search(r"broms(?:tal|kraft)|[0-9]\+[0-9]{3}\b.*[a-z]{2}[-–—]", text, re.IGNORECASE):
+        return None
+    counted = [each for term in text.split("+") for each in _weighed(desk.book, term.strip())]
+    weights = [each.exact_t or Decimal(0) for each in counted]
+    total = sum(map(rounded, weights))
+    working = f"{' + '.join(map(wording.number, weights))} → {' + '.join(str(rounded(weight)) for weight in weights)}"
+    lines = [f"Vagnvikt: {wording.tonnes(total)}"]
+    if len(weights) > 1 or weights != [total]:
+        lines.append(f"{working}: varje fordon avrundas för sig, ett halvt ton uppåt.")
+    rows = [row for each in counted for row in each.rows]
+    for rule in dict.fromkeys(row for row in rows if isinstance(row, WeightRule)):
+        per = {"tare": "gånger taran", "vehicle": "ton last per vagn", "axle": "ton last per axel"}[rule.per]
+        lines.append(f"Boken räknar {wording.number(rule.amount or 0)} {per}.")
+    source = [row for row in desk.book.rows(WeightRule) if row.quality == "printed"][:1]
+    return cited(desk.book, [*lines, *caveat_lines(counted)], rows or source, data={"weight_t": total})
+
+
+ENTRIES = (
+    Command(
+        name="vagnlista",
+        summary="visa tåget, eller ersätt dess vagnar: en per rad, eller en CSV- eller xlsx-fil",
+        examples=(f"vagnlista 8 st {EXAMPLE}; personvagn 2 axlar 16 ton G-broms", "vagnlista"),
+        pattern=pattern(r"vagns?lista(?:n\b)?:?(?:(?: *\n| +)(?P<rows>.+))?|(?:visa )?(?:mitt tåg|tåget|vagnarna)"),
+        answer=_list,
+        private=True,
+    ),
+    Command(
+        name="lägg till",
+        summary="koppla fordon sist i tåget",
+        examples=(f"lägg till {EXAMPLE}",),
+        pattern=pattern(r"(?:lägg till|koppla (?:till|på)|vagn(?= .*(?:ton|tara|axl|[0-9] ?t\b)))[\s:]+(?P<added>.+)"),
+        answer=_add,
+        private=True,
+    ),
+    Command(
+        name="stäng av",
+        summary="stäng av bromsen på ett fordon; ”koppla in broms” gör tvärtom",
+        examples=("stäng av broms 2",),
+        pattern=pattern(
+            rf"(?:(?P<first>stäng av|koppla ur|avstängd|(?P<on>koppla in|slå på)) |(?=broms|vagn ))(?:broms(?:en|"
+            rf"arna)? )?"
+            rf"{_WHICH}(?(first)|(?: (?:har )?broms(?:en)?)?(?: är| har)? avstängda?(?: broms)?)"
+        ),
+        answer=_switch_brake,
+        private=True,
+    ),
+    Command(
+        name="koppla av",
+        summary="ta bort fordon ur tåget",
+        examples=("koppla av vagn 3",),
+        pattern=pattern(
+            rf"(?:koppla (?:av|bort|ifrån)|(?:ta bort|stryk)(?= {_VEHICLE}| sista| första| [0-9]{{1,3}}$)) {_WHICH}"
+        ),
+        answer=_drop,
+        private=True,
+    ),
+    Command(
+        name="vänd",
+        summary="vänd tåget och kontrollera det åt andra hållet",
+        examples=("vänd tåget",),
+        pattern=pattern(r"vänd(?: på)?(?: tåget)?"),
+        answer=_turn,
+        private=True,
+    ),
+    Command(
+        name="väg ihop",
+        summary="fordonens sammanlagda vikt, som boken räknar den",
+        examples=("vagnvikt 12,5 + 12,4 + 30,5", "vagnvikt overksamt ellok 80 ton"),
+        tables=(WeightRule,),
+        pattern=pattern(
+            r"(?:väg ihop|(?:(?:vilken |vad är )?(?:vagn|tåg)?vikt(?:en)?|vad väger)"
+            r"(?=.*(?:\+|överksam|[0-9].*(?:djur|styckegods|manskap)|vagn\b.*[0-9])))"
+            r"(?: räknas)?[\s:]+(?P<terms>.+)"
+        ),
+        answer=_weight,
+    ),
+)

@@ -1,0 +1,1 @@
+"""The book format: reading and writing its files and sheets."""

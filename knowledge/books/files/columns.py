@@ -1,0 +1,83 @@
+"""A table's columns under every name that they go by, and its values to and from cell text."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from functools import cache
+from typing import Literal, get_args, get_origin
+
+from knowledge.books.files.textfiles import split_unit
+from knowledge.books.models import TABLES
+from knowledge.books.models.row import Row
+from knowledge.books.search import heading_key
+from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
+
+# What people write for the commonest columns, where the table has them.
+_ALSO = {"name": ("plats", "station"), "signature": ("sign",), "kmh": ("sth",), "train": ("tågnummer", "tågnr")}
+_FORMULA = re.compile(r"'*[=+\-@\t]")
+
+
+def _fixed_values(annotation: object) -> list[str]:
+    if isinstance(annotation, type) and issubclass(annotation, Enum):
+        return [member.value for member in annotation]
+    if get_origin(annotation) is Literal:
+        return [value for value in get_args(annotation) if value.isascii()]
+    return [value for argument in get_args(annotation) for value in _fixed_values(argument)]
+
+
+@cache
+def fixed_values(model: type[Row], column: str) -> list[str]:
+    return _fixed_values(model.model_fields[column].annotation)
+
+
+@cache
+def headings(model: type[Row]) -> dict[str, str]:
+    """Heading keys to column names."""
+    found = {heading_key(name): column for column in model.columns() for name in _ALSO.get(column, ())}
+    for column in model.columns():
+        swedish = COLUMN_NAMES[column]
+        found |= {heading_key(name): column for name in (split_unit(swedish)[0], swedish, column)}
+    return found
+
+
+@cache
+def _tables_by_name() -> dict[str, type[Row]]:
+    return {heading_key(name): model for table, model in TABLES.items() for name in (table, TABLE_NAMES[table])}
+
+
+def table_named(name: str) -> type[Row] | None:
+    """A sheet that is downloaded as CSV is named "Minbana - Platser"."""
+    return _tables_by_name().get(heading_key(name.rpartition(" - ")[2]))
+
+
+@cache
+def _english(model: type[Row], column: str) -> dict[str, str]:
+    return {heading_key(VALUE_NAMES.get(value, value)): value for value in fixed_values(model, column)}
+
+
+def from_cell(model: type[Row], column: str, cell: str) -> str:
+    if known := _english(model, column):
+        return "|".join(known.get(heading_key(part), part) for part in cell.split("|"))
+    return cell[1:] if cell[0] == "'" and _FORMULA.match(cell) else cell
+
+
+def to_cell(row: Row, column: str, *, swedish: bool) -> str | int | float:
+    value = getattr(row, column)
+    if type(value) is str and not (swedish and fixed_values(type(row), column)):
+        return value
+    if isinstance(value, bool):
+        return "ja" if value else "nej"
+    if isinstance(value, Decimal):
+        is_post = column.endswith("km") and column != "distance_km" and value * 10 % 1
+        return f"{int(value)}+{int(value % 1 * 1000):03}" if is_post else int(value) if value % 1 == 0 else float(value)
+    if value is None or isinstance(value, int | date):
+        return "" if value is None else value if isinstance(value, int) else value.isoformat()
+    parts = [str(part) for part in (value if isinstance(value, tuple) else (value,))]
+    translated = swedish and fixed_values(type(row), column)
+    return " | ".join(VALUE_NAMES.get(part, part) if translated else part for part in parts)
+
+
+def defused(cell: str | int | float) -> str | int | float:
+    """For CSV, which cannot say that a cell is text. The reader takes the apostrophe off again."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

@@ -1,0 +1,123 @@
+"""What a book may leave out or write loosely, filled in so that the rest of the code sees one shape."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Final, TypeVar, cast
+
+from knowledge.books.book import Book
+from knowledge.books.checks.problems import Problem
+from knowledge.books.models import TABLES
+from knowledge.books.models.geography import Distance, LineStop, Place
+from knowledge.books.models.manifest import Examples, Manifest
+from knowledge.books.models.row import Quality, Row
+from knowledge.books.models.speeds import Engine, LineSpeed
+from knowledge.books.models.timetable import Call
+from knowledge.books.search import heading_key
+
+R = TypeVar("R", bound=Row)
+Tables = dict[type[Row], list[Row]]
+
+_LENT: Final = ("brake_ratios", "brake_weights", "brake_axles", "vehicle_brakes", "weight_rules")
+
+
+def _rows(tables: Tables, model: type[R]) -> list[R]:
+    return cast("list[R]", tables.get(model, []))
+
+
+def _spellings(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """Only spellings that lead to one name."""
+    found: dict[str, set[str]] = {}
+    for spelling, name in pairs:
+        found.setdefault(spelling.casefold(), set()).add(name)
+    return {spelling: names.pop() for spelling, names in found.items() if spelling and len(names) == 1}
+
+
+def _resolve_names(tables: Tables) -> None:
+    """A place may be written by its signature, and any name in any case."""
+    places = _rows(tables, Place)
+    by_place = _spellings([(p.signature, p.name) for p in places]) | _spellings([(p.name, p.name) for p in places])
+    known = {
+        **dict.fromkeys(("place", "start", "end", "places"), by_place),
+        "engine": _spellings([(engine.name, engine.name) for engine in _rows(tables, Engine)]),
+    }
+    for model, rows in tables.items():
+        columns = [column for column in known if column in model.model_fields]
+        for index, row in enumerate(rows):
+            changes: dict[str, object] = {}
+            for column in columns:
+                value, names = getattr(row, column), known[column]
+                meant = (
+                    names.get(value.casefold(), value)
+                    if isinstance(value, str)
+                    else tuple(names.get(v.casefold(), v) for v in value)
+                )
+                changes |= {column: meant} if meant != value else {}
+            rows[index] = row.model_copy(update=changes) if changes else row
+
+
+def _fill_tables(tables: Tables) -> None:
+    places = _rows(tables, Place)
+    if not tables.get(LineStop) and len(places) > 1:
+        line = f"{places[0].name}—{places[-1].name}"
+        tables[LineStop] = [
+            LineStop(line=line, place=p.name, km=p.km, source=p.source, row_number=p.row_number) for p in places
+        ]
+    if not tables.get(Distance):
+        lines: dict[str, list[LineStop]] = {}
+        for stop in (stop for stop in _rows(tables, LineStop) if stop.km is not None):
+            lines.setdefault(stop.line, []).append(stop)
+        note = "Avståndet är skillnaden mellan platsernas kilometertal."
+        tables[Distance] = [
+            Distance(
+                start=a.place,
+                end=b.place,
+                distance_km=abs((b.km or 0) - (a.km or 0)),
+                quality=Quality.INFERRED,
+                note=note,
+            )
+            for stops in lines.values()
+            for a, b in pairwise(stops)
+        ]
+    if not tables.get(Engine):
+        named = {e.casefold(): e for rows in tables.values() for row in rows if (e := getattr(row, "engine", ""))}
+        tables[Engine] = [Engine(name=name) for name in named.values()]
+
+
+def _examples(manifest: Manifest, tables: Tables) -> Manifest:
+    stops = _rows(tables, LineStop)
+    if manifest.examples != Examples() or len(stops) < 2:
+        return manifest
+    engine = next((row.engine for row in _rows(tables, LineSpeed) if row.engine), "")
+    train = next((str(call.train) for call in _rows(tables, Call)), "1")
+    examples = Examples(place=stops[1].place, stretch=f"{stops[0].place}—{stops[1].place}", engine=engine, train=train)
+    return manifest.model_copy(update={"examples": examples})
+
+
+def _borrow(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> Manifest | Problem:
+    """The tables are copied, so a later change to the lender changes nothing here."""
+    wanted = heading_key(manifest.brakes.borrow)
+    able = [book for book in lenders.values() if book.manifest.brakes.method != "none"]
+    lender = next(
+        (b for b in able if wanted in map(heading_key, (b.id, b.manifest.short_title, *b.manifest.aliases))), None
+    )
+    if lender is None:
+        return Problem(
+            "book.toml", f"ingen bok ”{manifest.brakes.borrow}” har bromstabeller; välj {', '.join(b.id for b in able)}"
+        )
+    for model in (TABLES[name] for name in _LENT if not tables.get(TABLES[name])):
+        title = lender.manifest.short_title
+        tables[model] = [
+            row.model_copy(update={"source": f"{row.source} ur {title}".strip()}) for row in lender.rows(model)
+        ]
+    return manifest.model_copy(update={"brakes": lender.manifest.brakes})
+
+
+def complete(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> tuple[Manifest, list[Problem]]:
+    """Changes `tables` in place."""
+    _resolve_names(tables)
+    _fill_tables(tables)
+    _resolve_names({model: rows for model, rows in tables.items() if "engine" in model.model_fields})
+    lent = _borrow(manifest, tables, lenders) if manifest.brakes.borrow else manifest
+    if isinstance(lent, Problem):
+        return manifest, [lent]
+    return _examples(lent, tables), []
