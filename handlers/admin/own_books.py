@@ -5,8 +5,8 @@ import re
 from handlers.catalogue.desk import Desk, require_admin
 from handlers.catalogue.entries import Command
 from handlers.documents.workbook import book_workbook, template_workbook
+from handlers.language.library import find_book
 from handlers.language.tokens import pattern
-from handlers.questions.books import find_book
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status

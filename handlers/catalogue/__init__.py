@@ -5,9 +5,9 @@ import pkgutil
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from typing import Final
+from typing import Any, Final
 
-from handlers.catalogue.entries import Command, Entry, Subject
+from handlers.catalogue.entries import Command, Entry, Lookup, Subject
 from handlers.language.vocabulary import Vocabulary, phrases
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule
@@ -21,6 +21,7 @@ class Catalogue:
     subjects: dict[str, Subject]
     commands: tuple[Command, ...]
     vocabulary: Vocabulary
+    lookups: tuple[Lookup[Any], ...] = ()
 
 
 @cache
@@ -38,7 +39,7 @@ def catalogue() -> Catalogue:
     )
     # Those that act go first: their patterns are fixed phrases, and a question's may match anywhere in a message.
     commands = tuple(sorted((e for e in entries if isinstance(e, Command)), key=lambda command: not command.private))
-    return Catalogue(tuple(entries), subjects, commands, vocabulary)
+    return Catalogue(tuple(entries), subjects, commands, vocabulary, tuple(e for e in entries if isinstance(e, Lookup)))
 
 
 def has_answers(entry: Entry, book: Book) -> bool:

@@ -3,14 +3,18 @@
 import re
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from handlers.catalogue.desk import Desk
+from handlers.language.library import Library
 from handlers.language.question import Given, Question
 from handlers.language.slots import Slot
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
+
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Entry:
     # It has answers in a book with any of these tables, or with rules on the topic. None means in any book.
     tables: tuple[type[Row], ...] = ()
     topic: Topic | None = None
+    # Shows or changes users' data, so it is never run inline or for an edited message.
+    private: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +70,18 @@ class Subject(Entry):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Lookup(Entry, Generic[R]):
+    """A reference question with a wording of its own, such as "§ 77" or "sök backning"."""
+
+    # The typed request, or None when the message asks something else.
+    read: Callable[[str, Library], R | None]
+    answer: Callable[[R, Library], Reply | Awaitable[Reply]]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Command(Entry):
-    """Recognised by a pattern over the whole message, since the rest is free text."""
+    """A fixed phrase, recognised by a pattern over the whole message. One that changes the railway is a `Verb`."""
 
     pattern: re.Pattern[str]
     # None declines the message, which is then read as an ordinary question.
     answer: Callable[[re.Match[str], Desk], Awaitable[Reply | None]]
-    # Shows or changes users' data, so it is never run inline or for an edited message.
-    private: bool = False

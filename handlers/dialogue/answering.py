@@ -12,13 +12,13 @@ from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Command
 from handlers.catalogue.places import UnknownPlace
 from handlers.dialogue.understanding import NotUnderstood, Thread, Understood, understand
+from handlers.language.library import Library, named_book
 from handlers.language.question import Missing, Part, Question
 from handlers.language.reading import read
 from handlers.language.tokens import Shape, keys, pattern, tokenize
-from handlers.questions.books import named_book
 from handlers.questions.help import about
 from handlers.questions.search import search
-from handlers.questions.terms import defined
+from handlers.questions.terms import explain, term_named
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Reply, Status
@@ -155,7 +155,7 @@ async def _in_the_rules(text: str, desk: Desk) -> Reply | None:
         return None
     known = catalogue().vocabulary.words
     telling = [token.text for token in tokens if not ((word := known.get((token.key,))) and (word.role or word.unit))]
-    return await search(" ".join(telling), desk, every_word=True)
+    return await search(" ".join(telling), Library(desk.shelf, desk.book), every_word=True)
 
 
 async def _run(command: Command, match: re.Match[str], desk: Desk) -> Reply | None:
@@ -194,6 +194,15 @@ async def _answer(text: str, desk: Desk, thread: Thread, *, public: bool) -> Ans
                 plain=plain,
                 command=True,
             )
+    library = Library(desk.shelf, at_book.book)
+    for lookup in catalogue().lookups:
+        if (asked := lookup.read(message, library)) is not None:
+            said = lookup.answer(asked, library)
+            reply = said if isinstance(said, Reply) else await said
+            plain = reply.status is not Status.REFUSED and not message.startswith("enligt")
+            return Answered(
+                _pinned(reply, at_book.book, desk), Thread(question=thread.question), plain=plain, command=True
+            )
     try:
         if len(keys(rest)) > _MOST_WORDS:
             raise NotUnderstood
@@ -205,10 +214,13 @@ async def _answer(text: str, desk: Desk, thread: Thread, *, public: bool) -> Ans
             return Answered(found, Thread())
         raise
     except NotUnderstood:
-        if entry := next((entry for entry in catalogue().commands if keys(entry.name) == keys(message)), None):
+        if entry := next(
+            (entry for entry in (*catalogue().commands, *catalogue().lookups) if keys(entry.name) == keys(message)),
+            None,
+        ):
             return Answered(about(entry, at_book, Status.ASK), thread, command=True)
-        if term := defined(message, at_book, exactly=True):
-            return Answered(term, thread, understood=False)
+        if (term := term_named(message, library, exactly=True)).terms:
+            return Answered(explain(term, library), thread, understood=False)
         reply = await _in_the_rules(rest, at_book) or _not_understood(rest, at_book)
         return Answered(reply, thread, understood=False)
     except Choose as choose:

@@ -6,9 +6,9 @@ from datetime import date
 from typing import Final
 
 from handlers.catalogue import catalogue, in_book
-from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
+from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -42,6 +42,11 @@ _HARMLESS: Final = {
     "text",
     "tillagg",
 }
+_PARAGRAPH: Final = pattern(
+    r"§|paragraf|säo|(?!sök |regel )(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|"
+    r"\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
+    r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,8 @@ class _Asked:
     moment: str | None
     day: date | None
     scopes: list[Scope]
+    # Words that were not understood.
+    ignored: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -85,7 +92,7 @@ def _in_year(year: int, asked: _Asked, book: Book, rest: str) -> date:
     return days[0]
 
 
-def _read(match: re.Match[str], book: Book) -> tuple[_Asked, list[str]]:
+def _read_paragraph(match: re.Match[str], book: Book) -> _Asked:
     asked = _Asked(str(int(match["paragraph"])), match["moment"] and str(int(match["moment"])), None, [])
     day, rest = _read_date(f"{match['before']} {match['after']}", asked, book)
     words = f" {' '.join(keys(rest))} "
@@ -100,9 +107,21 @@ def _read(match: re.Match[str], book: Book) -> tuple[_Asked, list[str]]:
     left = [word for word in left if (word,) not in known or not known[word,].role]
     if numbers := [word for word in left if word.isdigit()]:
         raise Refused(f"Jag vet inte vad {numbers[0]} står för. Skriv till exempel ”{asked.name} 1952-08-01”.")
-    return _Asked(asked.paragraph, asked.moment, day, list(dict.fromkeys(scopes))), [
-        word for word in left if len(word) > 1
-    ]
+    ignored = tuple(word for word in left if len(word) > 1)
+    return replace(asked, day=day, scopes=list(dict.fromkeys(scopes)), ignored=ignored)
+
+
+def _rulebook(library: Library) -> Book:
+    book = library.book if library.book.manifest.rulebook else library.shelf.rulebook
+    if book is None:
+        raise Interrupt(Status.UNKNOWN, "Ingen av böckerna innehåller säkerhetsordningen.")
+    return book
+
+
+def _read(text: str, library: Library) -> _Asked | None:
+    if not (match := _PARAGRAPH.fullmatch(text)):
+        return None
+    return _read_paragraph(match, _rulebook(library)) if match["paragraph"] else _Asked("", None, None, [])
 
 
 def _in_force(asked: _Asked, rules: list[Rule]) -> list[Rule]:
@@ -141,11 +160,9 @@ def _elsewhere(asked: _Asked, book: Book, others: list[Rule]) -> tuple[list[str]
     return lines, choices
 
 
-async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
-    book = next((book for book in (desk.book, *desk.shelf.books.values()) if book.manifest.rulebook), None)
-    if book is None:
-        raise Interrupt(Status.UNKNOWN, "Ingen av böckerna innehåller säkerhetsordningen.")
-    if match["paragraph"] is None:
+def _answer(asked: _Asked, library: Library) -> Reply:
+    book = _rulebook(library)
+    if not asked.paragraph:
         amended = sorted({int(p.split(":")[0]) for rule in book.rows(Rule) for p in rule.paragraphs})
         return cited(
             book,
@@ -153,7 +170,6 @@ async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
             [],
             status=Status.ASK,
         )
-    asked, ignored = _read(match, book)
     rules = [rule for rule in book.rows(Rule) if asked.covers(rule)]
     shown = _in_force(asked, rules)
     when = f" den {wording.day(asked.day)}" if asked.day else ""
@@ -170,26 +186,22 @@ async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
         why = f"ingen {'' if asked.scopes else 'allmän '}ändring gäller{when}" if rules else "inget tillägg ändrar den"
         lines = [f"{asked.name}: {why}.", "Då gäller säos grundtext, och den finns inte i böckerna."]
     more, choices = _elsewhere(asked, book, [rule for rule in rules if rule not in shown])
-    for other in desk.shelf.books.values():
+    for other in library.shelf.books.values():
         citing = [rule for rule in other.rows(Rule) if other is not book and asked.covers(rule)]
-        if citing and (other is desk.book or not shown):
+        if citing and (other is library.book or not shown):
             more.append(f"{other.manifest.short_title} hänvisar hit: {'; '.join(rule.title for rule in citing)}.")
             choices += [in_book(provisions.button(rule), other) for rule in citing[:3]]
-    if ignored:
-        more.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, ignored[:8]))}.")
+    if asked.ignored:
+        more.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, asked.ignored[:8]))}.")
     return cited(book, [*lines, *more], shown, choices=choices, status=Status.ANSWER if shown else Status.UNKNOWN)
 
 
 ENTRIES = (
-    Command(
+    Lookup(
         name="paragraf",
         summary="säos lydelse för ett datum och en linje",
         examples=("§ 77", "§ 83:2 1953-01-01", "§ 77 tillägg A"),
-        pattern=pattern(
-            r"§|paragraf|säo|(?!sök |regel )(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|"
-            r"\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
-            r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"
-        ),
+        read=_read,
         answer=_answer,
     ),
 )

@@ -1,12 +1,14 @@
 """The books' rules: one by its title, or those for a place, a stretch or a subject."""
 
 import re
+from dataclasses import dataclass
+from typing import Final
 
 from handlers.catalogue import catalogue
-from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command, Subject
+from handlers.catalogue.entries import Lookup, Subject
 from handlers.facts import provisions
 from handlers.facts.routes import places_along
+from handlers.language.library import Library
 from handlers.language.question import Part, Question
 from handlers.language.tokens import keys, pattern
 from handlers.language.vocabulary import phrases
@@ -27,6 +29,7 @@ _TOPIC_WORDS = {
     Topic.TRAIN_REPORTING: "tåganmälan",
     Topic.TRANSPORT: "transport, gods",
 }
+_BY_NAME: Final = pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)")
 
 
 def whole(book: Book, rule: Rule) -> Reply:
@@ -66,14 +69,32 @@ def _topic(text: str) -> Topic | None:
     return next(listed, None) or named.get(text.lower()) or named.get(word.subject or "" if word else "")
 
 
-async def _by_name(match: re.Match[str], desk: Desk) -> Reply | None:
-    for book in (desk.book, *desk.shelf.books.values()):
+@dataclass(frozen=True)
+class _Titled:
+    book: Book
+    rule: Rule
+
+
+@dataclass(frozen=True)
+class _OnTopic:
+    topic: Topic
+    word: str
+
+
+def _read(text: str, library: Library) -> _Titled | _OnTopic | None:
+    if not (match := _BY_NAME.fullmatch(text)):
+        return None
+    for book in (library.book, *library.shelf.books.values()):
         if rule := book.derived(_titles).get(keys(match["rest"])):
-            return whole(book, rule)
+            return _Titled(book, rule)
     name = re.sub(r"^(om|för|for|vid)\s+", "", match["rest"], flags=re.IGNORECASE)
-    if topic := _topic(name):
-        return _several(desk.book, f"om {name.lower()}", provisions.on_topic(desk.book, topic))
-    return None
+    return _OnTopic(topic, name.lower()) if (topic := _topic(name)) else None
+
+
+def _by_name(asked: _Titled | _OnTopic, library: Library) -> Reply:
+    if isinstance(asked, _Titled):
+        return whole(asked.book, asked.rule)
+    return _several(library.book, f"om {asked.word}", provisions.on_topic(library.book, asked.topic))
 
 
 def _by_place(question: Question, book: Book) -> Reply:
@@ -85,12 +106,12 @@ def _by_place(question: Question, book: Book) -> Reply:
 
 
 ENTRIES = (
-    Command(
+    Lookup(
         name="regel",
         summary="en bestämmelse efter rubrik, eller alla om ett ämne",
         examples=("regler hastighet",),
         tables=(Rule,),
-        pattern=pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)"),
+        read=_read,
         answer=_by_name,
     ),
     Subject(

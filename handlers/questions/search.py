@@ -1,11 +1,12 @@
 """Search in the rules of every book."""
 
 import re
+from typing import Final
 
 from handlers.catalogue import in_book
-from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
+from handlers.language.library import Library
 from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.citing import quality_lines, source_line
@@ -16,6 +17,11 @@ from knowledge.books.store import Hit
 
 _SHOWN = 5
 _MOST_WORDS = 8
+_SEARCH: Final = pattern(
+    r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|"
+    r"reglerna)) om(?! tåg [0-9]))"
+    r"(?:[\s:]+(?P<query>.*))?"
+)
 
 
 def _excerpt(text: str, forms: list[str], room: int) -> str:
@@ -27,16 +33,16 @@ def _excerpt(text: str, forms: list[str], room: int) -> str:
     return f"… {best.removeprefix('• ')[:240]} …"
 
 
-def _nearness(hit: Hit, desk: Desk) -> tuple[int, float]:
+def _nearness(hit: Hit, library: Library) -> tuple[int, float]:
     """The user's own book, and the rulebook, weigh more than other books, and general rules than scoped."""
-    ours = hit.book is desk.book or hit.book.manifest.rulebook
+    ours = hit.book is library.book or hit.book.manifest.rulebook
     return -hit.words, hit.rank * (1.5 if ours else 1) * (0.8 if hit.rule.scope else 1)
 
 
-async def search(query: str, desk: Desk, *, every_word: bool = False) -> Reply | None:
+async def search(query: str, library: Library, *, every_word: bool = False) -> Reply | None:
     words = [forms for forms in stems(query) if forms][:_MOST_WORDS]
-    found = await desk.shelf.search(words)
-    found = sorted((hit for hit in found if hit.words == found[0].words), key=lambda hit: _nearness(hit, desk))
+    found = await library.shelf.search(words)
+    found = sorted((hit for hit in found if hit.words == found[0].words), key=lambda hit: _nearness(hit, library))
     if not found or (every_word and not found[0].words == len(words) > 1):
         return None
     hits = found[:_SHOWN]
@@ -53,31 +59,31 @@ async def search(query: str, desk: Desk, *, every_word: bool = False) -> Reply |
     sources = tuple(dict.fromkeys(source_line(hit.book, [hit.rule]) for hit in hits))
     buttons = [provisions.button(hit.rule) for hit in hits]
     choices = tuple(
-        text if hit.book is desk.book else in_book(text, hit.book) for hit, text in zip(hits, buttons, strict=True)
+        text if hit.book is library.book else in_book(text, hit.book) for hit, text in zip(hits, buttons, strict=True)
     )
     data = {"hits": [{"book": hit.book.id, "title": hit.rule.title} for hit in hits]}
     return Reply(Status.ANSWER, "\n".join([*lines, "", *sources]), data, sources, choices)
 
 
-async def _answer(match: re.Match[str], desk: Desk) -> Reply:
-    query = (match["query"] or "").strip()
+def _read(text: str, _: Library) -> str | None:
+    match = _SEARCH.fullmatch(text)
+    return (match["query"] or "").strip() if match else None
+
+
+async def _answer(query: str, library: Library) -> Reply:
     if not any(stems(query)):
         raise Refused("Vad ska jag söka efter? Skriv ”sök” och ett sakord.", ["sök backning"])
     nothing = f"Ingen bestämmelse nämner {wording.quoted(query)}. Prova ett annat eller kortare ord."
-    return await search(query, desk) or Reply(Status.UNKNOWN, nothing, choices=("regler",))
+    return await search(query, library) or Reply(Status.UNKNOWN, nothing, choices=("regler",))
 
 
 ENTRIES = (
-    Command(
+    Lookup(
         name="sök",
         summary="sök i alla böckers bestämmelser",
         examples=("sök backning",),
         featured=6,
-        pattern=pattern(
-            r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|"
-            r"reglerna)) om(?! tåg [0-9]))"
-            r"(?:[\s:]+(?P<query>.*))?"
-        ),
+        read=_read,
         answer=_answer,
     ),
 )

@@ -1,14 +1,14 @@
 """All that a book says of one train, and its series of train numbers."""
 
-import re
 from decimal import Decimal
+from typing import Final
 
 from handlers.catalogue import catalogue
-from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command, Fact, Subject
+from handlers.catalogue.entries import Fact, Lookup, Subject
 from handlers.facts import provisions
 from handlers.facts.routes import places_along
 from handlers.facts.runs import run_lines, run_of
+from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.language.tokens import pattern
@@ -24,6 +24,7 @@ from knowledge.books.models.trains import TrainSet
 from knowledge.books.search import heading_key
 
 _ROOM = 1500
+_BY_NAME: Final = pattern(r"tåg (?P<name>[^\W\d].{0,30})")
 
 
 def _series_line(row: TrainSeries) -> str:
@@ -77,23 +78,23 @@ def _answer(question: Question, book: Book) -> Reply:
     return _train(question, book)
 
 
-async def _by_name(match: re.Match[str], desk: Desk) -> Reply | None:
-    named = [row for row in desk.book.rows(PlannedTrain) if heading_key(row.name) == heading_key(match["name"])]
+def _read_name(text: str, library: Library) -> Question | None:
+    if not (match := _BY_NAME.fullmatch(text)):
+        return None
+    named = [row for row in library.book.rows(PlannedTrain) if heading_key(row.name) == heading_key(match["name"])]
     if len(named) != 1:
         return None
-    return _train(
-        Question(book_id=desk.book.id, subject="tåg", numbers={Slot.TRAIN: Decimal(named[0].train)}), desk.book
-    )
+    return Question(book_id=library.book.id, subject="tåg", numbers={Slot.TRAIN: Decimal(named[0].train)})
 
 
 ENTRIES = (
-    Command(
+    Lookup(
         name="tågnamn",
         summary="ett tåg efter sitt namn i tidtabellen, som ”tåg P101”",
         examples=(),
         tables=(PlannedTrain,),
-        pattern=pattern(r"tåg (?P<name>[^\W\d].{0,30})"),
-        answer=_by_name,
+        read=_read_name,
+        answer=lambda question, library: _train(question, library.book),
     ),
     Subject(
         name="tåg",

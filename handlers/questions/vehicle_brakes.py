@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import groupby
 from typing import Final
 
-from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Lookup
+from handlers.language.library import Library
 from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -18,6 +18,8 @@ from knowledge.books.search import fold
 _VEHICLE: Final = r"(?:(?:gods|person|post|fång|resgods|malm)vagn|fordon|vagnstyp|vagntyp|överksam|axlig|broms.*vagn\b)"
 _AXLES: Final = {"tva": "2", "tre": "3", "fyr": "4"}
 _KINDS: Final = ("godsvagn", "person", "post", "fang", "resgods", "malm", "verksam")
+_OTHER_SUBJECT: Final = pattern(r"bromstal|bromsaxl|lastaxl|bromsprov")
+_ASKED: Final = pattern(rf"fordonsbroms.*|(?=.*broms(?:kraft|vikt|ton|ar\b))(?=.*{_VEHICLE}).*")
 
 
 def _filters(text: str) -> list[Callable[[str], bool]]:
@@ -40,14 +42,15 @@ def _figure(row: VehicleBrake) -> str:
     return f"• {setting}{setting and ': '}{force} {per}{wording.bracketed(row.remark)}"
 
 
-async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
-    if re.search(r"bromstal|bromsaxl|lastaxl|bromsprov", match[0], re.IGNORECASE):
-        return None
-    book, everything = desk.book, desk.book.rows(VehicleBrake)
+def _read(text: str, _: Library) -> list[Callable[[str], bool]] | None:
+    return _filters(text) if _ASKED.fullmatch(text) and not _OTHER_SUBJECT.search(text) else None
+
+
+def _answer(tests: list[Callable[[str], bool]], library: Library) -> Reply:
+    book, everything = library.book, library.book.rows(VehicleBrake)
     if not everything:
         lines = ["Boken har ingen tabell över fordonens bromskraft."]
         return cited(book, lines, [], choices=["sök bromsaxlar", "bok"], status=Status.UNKNOWN)
-    tests = _filters(match[0])
     rows = [row for row in everything if all(test(fold(row.vehicle)) for test in tests)] or list(everything)
     lines = ["Bromskraft hos fordon"]
     for vehicle, group in groupby(rows, key=lambda row: row.vehicle):
@@ -56,13 +59,13 @@ async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
 
 
 ENTRIES = (
-    Command(
+    Lookup(
         name="fordonsbroms",
         summary="bromskraft efter typ av fordon och broms",
         examples=("bromskraft 2-axlig godsvagn", "fordonsbroms"),
         tables=(VehicleBrake,),
         topic=Topic.VEHICLE_BRAKES,
-        pattern=pattern(rf"fordonsbroms.*|(?=.*broms(?:kraft|vikt|ton|ar\b))(?=.*{_VEHICLE}).*"),
+        read=_read,
         answer=_answer,
     ),
 )
