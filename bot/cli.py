@@ -32,7 +32,7 @@ def _default(context: typer.Context) -> None:
 @app.command()
 def chat(as_json: AsJson = False) -> None:
     """Chatta i terminalen. Kräver varken token eller nät."""
-    from bot.terminal import run_chat
+    from bot.terminal.commands import run_chat
 
     run_chat(as_json=as_json)
 
@@ -44,7 +44,7 @@ def ask(
     book: Annotated[str | None, typer.Option(help="Bokens id, för just den här frågan.")] = None,
 ) -> None:
     """Ställ en fråga. Slutkoden är 0 vid svar, annars 1."""
-    from bot.terminal import run_ask
+    from bot.terminal.commands import run_ask
 
     raise typer.Exit(not asyncio.run(run_ask(" ".join(text), book, as_json=as_json)))
 
@@ -52,7 +52,7 @@ def ask(
 @app.command()
 def demo() -> None:
     """Spela upp ett kort pass, i en tillfällig datamapp."""
-    from bot.terminal import run_demo
+    from bot.terminal.commands import run_demo
 
     raise typer.Exit(not asyncio.run(run_demo()))
 

@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from telegram import InlineQueryResultArticle, InputTextMessageContent
+from telegram import InlineQueryResultArticle, InputTextMessageContent, MessageEntity
 
-from bot.telegram_io.messages import split_text
+from bot.telegram_io.messages import fold_entity, laid_out, split_text
 from handlers.conversation import Conversation
 from handlers.replies.reply import Reply, Speaker, Status
 
@@ -13,11 +13,16 @@ _MOST_RESULTS: Final = 8
 
 def _article(index: int, reply: Reply) -> InlineQueryResultArticle:
     """An inline result is one message, so a longer reply is cut, and says so."""
-    ending = "\n".join(["\n… Svaret fortsätter. Fråga mig direkt för att se allt.", *reply.sources])
-    text = reply.text if len(split_text(reply.text)) == 1 else split_text(reply.text, 3500)[0] + ending[:590]
+    text, (start, end) = laid_out(reply)
+    if len(split_text(text)) > 1:
+        kept = split_text(text, 3500)[0]
+        ending = "\n".join(["\n… Svaret fortsätter. Fråga mig direkt för att se allt.", *reply.sources])
+        text, end = kept + ending[:590], min(end, len(kept))
     title, _, rest = text.partition("\n")
-    description = " ".join(rest.split())[:120] or None
-    return InlineQueryResultArticle(str(index), title[:100], InputTextMessageContent(text), description=description)
+    content = InputTextMessageContent(
+        text, entities=[MessageEntity(**fold_entity(text, start, end))] if start < end else None
+    )
+    return InlineQueryResultArticle(str(index), title[:100], content, description=" ".join(rest.split())[:120] or None)
 
 
 async def articles(conversation: Conversation, speaker: Speaker, query: str) -> list[InlineQueryResultArticle]:
@@ -25,5 +30,5 @@ async def articles(conversation: Conversation, speaker: Speaker, query: str) -> 
     replies = [await conversation.look_up(speaker, query or "hjälp")]
     if not query or replies[0].status in (Status.ASK, Status.REFUSED):
         others = [await conversation.look_up(speaker, choice) for choice in replies[0].choices[:_MOST_RESULTS]]
-        replies = replies * bool(query) + [reply for reply in others if reply.sources]
+        replies = (replies if query else []) + [reply for reply in others if reply.sources]
     return [_article(index, reply) for index, reply in enumerate(replies)]

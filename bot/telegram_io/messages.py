@@ -1,16 +1,18 @@
-"""A reply as Telegram messages. Text goes without a parse mode, so nothing in it is ever markup."""
+"""A reply as Telegram messages. Styles go as entities, with no parse mode, so nothing in a text is ever markup."""
 
 import hashlib
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, Final
 
 from pydantic import BaseModel
 
 from bot.telegram_io.updates import Incoming
+from handlers.dialogue.packing import pack, unpack
+from handlers.replies.button import Button
 from handlers.replies.document import Document
-from handlers.replies.reply import Notice, Reply
+from handlers.replies.reply import Notice, Reply, Status
 from knowledge.operations import mailboxes
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
@@ -19,7 +21,7 @@ LONGEST: Final = 4096
 _DATA_BYTES: Final = 64
 _ROW_WIDTH: Final = 30
 _MOST_BUTTONS: Final = 24
-# Button data is the choice itself, after "<step>|" in a form, or "#<key>" for one too long to fit.
+# Button data is the choice itself, after "<step>|" in a form; or "#<key>" for one that is too long or has a request.
 _STORED: Final = "#"
 _STEP: Final = "|"
 
@@ -32,6 +34,8 @@ class Message(BaseModel):
     # (label, data)
     buttons: list[tuple[str, str]] = []
     has_headline: bool = False
+    # Where the details begin and end in `text`.
+    fold: tuple[int, int] | None = None
     thread_id: int | None = None
     reply_to: int | None = None
     is_order: bool = False
@@ -59,28 +63,45 @@ def split_text(text: str, limit: int = LONGEST) -> list[str]:
 
 
 async def _button_data(db: Database, choice: str, step: str | None) -> str:
-    data = f"{step or ''}{_STEP}{choice}" if step or _STEP in choice or choice.startswith(_STORED) else choice
-    if len(data.encode()) <= _DATA_BYTES:
+    data = f"{step or ''}{_STEP}{choice}" if step or _STEP in choice or choice.startswith(_STORED) else str(choice)
+    request = None if step else pack(choice)
+    if request is None and len(data.encode()) <= _DATA_BYTES:
         return data
-    key = hashlib.sha256(data.encode()).hexdigest()[:32]
-    await mailboxes.keep_button(db, key, data)
+    key = hashlib.sha256(f"{data}{request or ''}".encode()).hexdigest()[:32]
+    await mailboxes.keep_button(db, key, data, request)
     return _STORED + key
 
 
-async def read_button(db: Database, data: str) -> tuple[str, str | None] | None:
-    """The choice and its step. It has no more authority than the same text typed."""
-    stored = await mailboxes.button_text(db, data[1:]) if data.startswith(_STORED) else data
+async def read_button(db: Database, data: str) -> tuple[Button, str | None] | None:
+    """The choice and its step. A request comes only from the bot's own store, and is checked like any other."""
+    stored, request = (
+        (await mailboxes.kept_button(db, data[1:]) or ("", None)) if data.startswith(_STORED) else (data, None)
+    )
     if not stored:
         return None
     step, marked, choice = stored.partition(_STEP)
-    return (choice, step or None) if marked else (stored, None)
+    return (unpack(choice, request), step or None) if marked else (unpack(stored, request), None)
 
 
-async def _messages(db: Database, text: str, choices: Sequence[str], step: str | None, **common: Any) -> list[Message]:
+def laid_out(reply: Reply) -> tuple[str, tuple[int, int]]:
+    """The text with the details between the answer and its source, and where they begin and end."""
+    lead, folded, foot = (unicodedata.normalize("NFC", part) for part in (reply.lead, reply.folded, reply.foot))
+    start = len(lead) + 1 if lead else 0
+    return "\n".join(filter(None, (lead, folded, foot))), (start, start + len(folded))
+
+
+async def _messages(db: Database, reply: Reply, **common: Any) -> list[Message]:
+    text, (start, end) = laid_out(reply)
+    messages, offset = [], 0
     # Room is left for the line that marks an order as a repeat.
-    messages = [Message(text=part, **common) for part in split_text(unicodedata.normalize("NFC", text), LONGEST - 80)]
+    for part in split_text(text, LONGEST - 80):
+        offset = text.index(part, offset)
+        first, last = max(start - offset, 0), min(end - offset, len(part))
+        messages.append(Message(text=part, fold=(first, last) if first < last else None, **common))
+        offset += len(part)
     messages[0].has_headline = True
-    messages[-1].buttons = [(choice, await _button_data(db, choice, step)) for choice in choices[:_MOST_BUTTONS]]
+    choices = reply.choices[:_MOST_BUTTONS]
+    messages[-1].buttons = [(str(choice), await _button_data(db, choice, reply.step)) for choice in choices]
     return messages
 
 
@@ -97,7 +118,10 @@ async def post_notices(db: Database, notices: Iterable[Notice]) -> list[Letter]:
         if notice.user_id.isdecimal():
             about = {"delivery_id": notice.delivery_id, "sender_id": notice.sender_id, "recipient": notice.name}
             messages = await _messages(
-                db, notice.text, notice.choices, None, is_order=bool(notice.delivery_id), **about
+                db,
+                Reply(Status.ANSWER, notice.text, choices=notice.choices),
+                is_order=bool(notice.delivery_id),
+                **about,
             )
             letters += await _post(db, int(notice.user_id), messages, mailboxes.NOTICE)
     return letters
@@ -106,7 +130,7 @@ async def post_notices(db: Database, notices: Iterable[Notice]) -> list[Letter]:
 async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
     """The reply, its documents, and what it tells others."""
     is_order = "order_number" in reply.data
-    messages = await _messages(db, reply.text, reply.choices, reply.step, thread_id=to.thread_id, is_order=is_order)
+    messages = await _messages(db, reply, thread_id=to.thread_id, is_order=is_order)
     messages[0].reply_to = to.message_id
     messages += [Message(document=document, thread_id=to.thread_id) for document in reply.documents]
     urgency = mailboxes.TRAFFIC if is_order or reply.notices or "entry" in reply.data else 0
@@ -126,14 +150,22 @@ def _keyboard(buttons: list[tuple[str, str]]) -> list[list[dict[str, str]]]:
     return rows
 
 
+def fold_entity(text: str, start: int, end: int) -> dict[str, Any]:
+    return {"type": "expandable_blockquote", "offset": units(text[:start]), "length": units(text[start:end])}
+
+
 def as_parameters(chat_id: int, message: Message, prefix: str) -> dict[str, Any]:
     text = prefix + message.text
     first, more, _ = text.partition("\n")
-    bold = message.has_headline and more and 0 < len(first) <= 80
+    entities = []
+    if message.has_headline and more and 0 < len(first) <= 80:
+        entities.append({"type": "bold", "offset": 0, "length": units(first)})
+    if message.fold:
+        entities.append(fold_entity(text, *(len(prefix) + index for index in message.fold)))
     parameters = {
         "chat_id": chat_id,
         "text": text,
-        "entities": bold and [{"type": "bold", "offset": 0, "length": units(first)}],
+        "entities": entities,
         "reply_markup": message.buttons and {"inline_keyboard": _keyboard(message.buttons)},
         "message_thread_id": message.thread_id,
         "reply_parameters": message.reply_to and {"message_id": message.reply_to, "allow_sending_without_reply": True},

@@ -1,86 +1,122 @@
 """An admin's own books: the template, export, confirming an import, and going back a version."""
 
-import re
+import secrets
 
 from handlers.catalogue.desk import Desk, require_admin
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Verb
 from handlers.documents.workbook import book_workbook, template_workbook
+from handlers.language.actions.admin import (
+    AcceptImport,
+    DropImport,
+    ExplainImport,
+    ExportBook,
+    RestoreBook,
+    ShowTemplate,
+)
 from handlers.language.library import find_book
-from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
-from knowledge.operations import own_books
+from knowledge.books.checks.problems import Problem
+from knowledge.books.importing import Imported
+from knowledge.core.roles import Role
+from knowledge.operations import own_books, railways
 
+_PROBLEMS_SHOWN = 60
 _HOW = "Skicka en xlsx- eller ods-fil med texten ”importera” och ett id för boken, som ”importera minbana”."
 
 
-async def _template(_: re.Match[str], desk: Desk) -> Reply:
+async def _template(_: ShowTemplate, desk: Desk) -> Reply:
     require_admin(desk)
     return Reply(Status.ANSWER, f"En mall att fylla i.\n{_HOW}", documents=(template_workbook(),))
 
 
-async def _export(match: re.Match[str], desk: Desk) -> Reply:
+async def _export(asked: ExportBook, desk: Desk) -> Reply:
     require_admin(desk)
-    book = find_book(match["name"], desk.shelf) if match["name"] else desk.book
+    book = find_book(asked.name, desk.shelf) if asked.name else desk.book
     if book is None:
-        raise Refused(f"Jag har ingen bok som heter {wording.quoted(match['name'])}.", ["bok"])
+        raise Refused(f"Jag har ingen bok som heter {wording.quoted(asked.name)}.", ["bok"])
     return Reply(Status.ANSWER, f"{book.manifest.short_title} som kalkylark.", documents=(book_workbook(book),))
 
 
-async def _confirm(match: re.Match[str], desk: Desk) -> Reply:
+async def _explain(_: ExplainImport, desk: Desk) -> Reply:
+    require_admin(desk)
+    raise Refused(f"Ingen fil följde med. {_HOW}", ["mall"])
+
+
+async def offer(imported: Imported, changes: list[str], desk: Desk) -> Reply:
+    """Holds an uploaded book until the admin has seen what it changes."""
+    require_admin(desk)
+    book, key = imported.book, secrets.token_hex(3)
+    await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, imported.files))
+    warnings = problem_lines(imported.warnings)
+    posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
+    if lost := [post.key for post in posts if post.role is Role.DISPATCHER and post.key not in book.places]:
+        warnings.append(
+            f"Varning: {wording.all_of(lost)} har tkl nu, men finns inte i den nya boken. Avsluta trafiken först."
+        )
+    return Reply.of(
+        f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}",
+        [f"• {line}" for line in changes or ["Ingenting."]],
+        warnings=[*warnings, "Läsa in den?"],
+        status=Status.ASK,
+        data={"import": book.id},
+        choices=(AcceptImport(key).button(), DropImport().button()),
+    )
+
+
+def problem_lines(problems: list[Problem]) -> list[str]:
+    lines = [f"• {problem}" for problem in problems[:_PROBLEMS_SHOWN]]
+    return [*lines, f"Och {more} till."] if (more := len(problems) - len(lines)) else lines
+
+
+async def _drop(_: DropImport, desk: Desk) -> Reply:
+    require_admin(desk)
+    await own_books.release(desk.db, desk.speaker.user_id)
+    return Reply.of("Inget har lästs in.")
+
+
+async def _accept(action: AcceptImport, desk: Desk) -> Reply:
     require_admin(desk)
     pending = await own_books.release(desk.db, desk.speaker.user_id)
-    if match["no"]:
-        return Reply(Status.ANSWER, "Inget har lästs in.")
-    if pending is None or (match["key"] or "").lower() != pending.key:
+    if pending is None or action.key != pending.key:
         raise Refused(f"Ingen sådan fil väntar. {_HOW}", ["mall"])
     await own_books.add_version(desk.db, pending.book_id, pending.files, desk.now)
     text = f"Boken {pending.book_id} är inläst, och du använder den nu."
     return Reply(Status.ANSWER, text, {"book": pending.book_id}, choices=("platser",), chosen_book=pending.book_id)
 
 
-async def _restore(match: re.Match[str], desk: Desk) -> Reply:
+async def _restore(action: RestoreBook, desk: Desk) -> Reply:
     require_admin(desk)
-    book_id = match["id"].lower()
+    book_id = action.book_id
     if not await own_books.restore_previous(desk.db, book_id, desk.now):
         raise Refused(f"Det finns ingen tidigare version av en importerad bok {wording.quoted(book_id)}.", ["bok"])
     return Reply(Status.ANSWER, f"{book_id} är tillbaka i sin förra version. Samma kommando ångrar det.")
 
 
 ENTRIES = (
-    Command(
+    Verb(
         name="mall",
         summary="admin: ett kalkylark för en egen bana",
         examples=("mall",),
-        pattern=pattern(r"(?:bok)?mall(?:en)?"),
-        answer=_template,
-        private=True,
+        does={ShowTemplate: _template},
     ),
-    Command(
+    Verb(
         name="exportera bok",
         summary="admin: en bok som kalkylark",
         examples=("exportera bok",),
-        pattern=pattern(
-            r"exportera (?:bok(?:en)?(?: |$))?(?!(?:tågföljd|tåganm|tfb|graf|[0-9]{4}-|förra|igår))(?P<name>.*)"
-        ),
-        answer=_export,
-        private=True,
+        does={ExportBook: _export},
     ),
-    Command(
+    Verb(
         name="importera",
         summary="admin: skicka en fil med den texten för att läsa in en bok",
         examples=("importera",),
-        pattern=pattern(r"läs in (?P<key>[0-9a-f]{6})|(?P<no>läs inte in)|importera(?: \S+)?"),
-        answer=_confirm,
-        private=True,
+        does={ExplainImport: _explain, AcceptImport: _accept, DropImport: _drop},
     ),
-    Command(
+    Verb(
         name="återställ",
         summary="admin: gå tillbaka till en importerad boks förra version",
         examples=("återställ minbana",),
-        pattern=pattern(r"återställ (?:bok(?:en)? )?(?P<id>\S+)"),
-        answer=_restore,
-        private=True,
+        does={RestoreBook: _restore},
     ),
 )

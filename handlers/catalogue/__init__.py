@@ -2,13 +2,18 @@
 
 import importlib
 import pkgutil
-from collections.abc import Iterable
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Final
 
-from handlers.catalogue.entries import Command, Entry, Lookup, Subject
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Command, Entry, Lookup, Subject, Verb
+from handlers.language.action import Action
+from handlers.language.clauses import Grammar
+from handlers.language.tokens import keys
 from handlers.language.vocabulary import Vocabulary, phrases
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule
 
@@ -21,7 +26,9 @@ class Catalogue:
     subjects: dict[str, Subject]
     commands: tuple[Command, ...]
     vocabulary: Vocabulary
-    lookups: tuple[Lookup[Any], ...] = ()
+    lookups: tuple[Lookup[Any], ...]
+    does: Mapping[type[Action], Callable[[Any, Desk], Awaitable[Reply]]]
+    grammar: Grammar
 
 
 @cache
@@ -37,9 +44,10 @@ def catalogue() -> Catalogue:
         {name: phrases(subject.hints) for name, subject in subjects.items()},
         {name: phrases(subject.harmless) for name, subject in subjects.items()},
     )
-    # Those that act go first: their patterns are fixed phrases, and a question's may match anywhere in a message.
-    commands = tuple(sorted((e for e in entries if isinstance(e, Command)), key=lambda command: not command.private))
-    return Catalogue(tuple(entries), subjects, commands, vocabulary, tuple(e for e in entries if isinstance(e, Lookup)))
+    commands = tuple(entry for entry in entries if isinstance(entry, Command))
+    lookups = tuple(entry for entry in entries if isinstance(entry, Lookup))
+    does = {kind: do for entry in entries if isinstance(entry, Verb) for kind, do in entry.does.items()}
+    return Catalogue(tuple(entries), subjects, commands, vocabulary, lookups, does, Grammar(does))
 
 
 def has_answers(entry: Entry, book: Book) -> bool:
@@ -67,3 +75,14 @@ def in_book(question: str, book: Book) -> str:
 
 def first_examples(entries: Iterable[Entry], book: Book) -> list[str]:
     return [example for entry in entries if has_answers(entry, book) for example in examples(entry, book)[:1]]
+
+
+def entry_named(name: str) -> Entry | None:
+    return next((entry for entry in catalogue().entries if keys(entry.name) == keys(name)), None)
+
+
+def about(entry: Entry, book: Book, status: Status = Status.ANSWER) -> Reply:
+    """An example that would change something gets no button: one tap must not clear a train."""
+    listed = examples(entry, book)
+    bullets = (f"• {example}" for example in listed)
+    return Reply.of(f"{entry.name}: {entry.summary}.", bullets, status=status, choices=() if entry.private else listed)

@@ -5,12 +5,13 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
+from handlers.language.library import Library
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Speaker
 from knowledge.books.book import Book
 from knowledge.books.store import Shelf
+from knowledge.core.roles import Role
 from knowledge.operations.database import Database
-from knowledge.operations.people import Role
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ class Desk:
     # None for someone who is no member.
     roles: frozenset[Role] | None
     notices: list[Notice] = field(default_factory=list)
+    # The initials or name that the action was signed with.
+    signed: str = ""
+
+    @property
+    def library(self) -> Library:
+        return Library(self.shelf, self.book)
 
     @property
     def is_member(self) -> bool:

@@ -1,11 +1,12 @@
 """How a subject declares itself. Help, completion, the command menu and the docs test all read this."""
 
 import re
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from handlers.catalogue.desk import Desk
+from handlers.language.action import Action
 from handlers.language.library import Library
 from handlers.language.question import Given, Question
 from handlers.language.slots import Slot
@@ -76,6 +77,14 @@ class Lookup(Entry, Generic[R]):
     # The typed request, or None when the message asks something else.
     read: Callable[[str, Library], R | None]
     answer: Callable[[R, Library], Reply | Awaitable[Reply]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verb(Entry):
+    """One or more typed actions, each with the function that carries it out."""
+
+    does: Mapping[type[Action], Callable[[Any, Desk], Awaitable[Reply]]]
+    private: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,39 +1,30 @@
-"""Reference questions: everything but the forms."""
+"""Do: a reference question, or a message that is nothing that the bot knows."""
 
 import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Final
 
 from rapidfuzz import fuzz
 
-from handlers.catalogue import catalogue, examples, first_examples, has_answers, in_book
+from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
-from handlers.catalogue.places import UnknownPlace
-from handlers.dialogue.understanding import NotUnderstood, Thread, Understood, understand
-from handlers.language.library import Library, named_book
+from handlers.catalogue.entries import Subject
+from handlers.dialogue.reader import MOST_WORDS
+from handlers.dialogue.requests import Commanding, Faulty, Heard, LookingUp
+from handlers.dialogue.thread import Thread
+from handlers.dialogue.understanding import Understood
+from handlers.language.library import Library
+from handlers.language.places import UnknownPlace
 from handlers.language.question import Missing, Part, Question
-from handlers.language.reading import read
-from handlers.language.tokens import Shape, keys, pattern, tokenize
-from handlers.questions.help import about
+from handlers.language.tokens import Shape, bare, tokenize
+from handlers.language.words import Scene
 from handlers.questions.search import search
 from handlers.questions.terms import explain, term_named
 from handlers.replies import wording
-from handlers.replies.interrupts import Choose, Interrupt
+from handlers.replies.button import Button
+from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.search import fold
-
-_MOST_WORDS: Final = 80
-# A reply with one of these keys has put something in the register.
-_RECORDS: Final = {"entry", "order_number", "acknowledged"}
-_QUESTION_WORDS: Final = [(word,) for word in ("hur", "vad", "vilken", "vilket", "vilka", "var", "vem", "ar")]
-_COURTESY: Final = (
-    r"hej(?:san| hej)?|hallå|tjena(?:re)?|tja|god ?(?:morgon|dag|kväll)|snälla|tack(?:ar| så mycket| på förhand)?"
-)
-_OPENING: Final = pattern(rf"^(?:(?:{_COURTESY})(?![\w-])[\s,.!]*)*/?")
-_CLOSING: Final = pattern(rf"(?:[\s,](?:{_COURTESY}))?[\s?!.]*$")
 
 
 @dataclass(frozen=True)
@@ -41,201 +32,129 @@ class Answered:
     reply: Reply
     thread: Thread
     understood: bool = True
-    # Every word and number in it went into the question.
-    plain: bool = False
-    command: bool = False
 
 
-@lru_cache(maxsize=16)
-def bare(text: str) -> str:
-    """Without greeting, leading slash, thanks and closing marks."""
-    text = _OPENING.sub("", text, count=1).rstrip(" ?!.")
-    return (text[:-40] + _CLOSING.sub("", text[-40:], count=1)).strip()
-
-
-def meaning(text: str, thread: Thread, desk: Desk) -> str | None:
-    """The message that a typed or tapped choice stands for. A place may be chosen by its signature."""
-    typed = bare(text).lower()
-    for choice, message in thread.meanings.items():
-        signatures = [book.places[choice].signature for book in desk.shelf.books.values() if choice in book.places]
-        if keys(typed) == keys(choice) or (typed and typed in map(str.lower, signatures)):
-            return message
-    return None
-
-
-def opens_as_question(text: str, desk: Desk) -> bool:
-    """Whether it ends in a question mark, or begins with a subject's word or a question word."""
-    if text.startswith("/") or text.endswith("?"):
-        return True
-    words = keys(bare(text))
-    if words[:1] in _QUESTION_WORDS:
-        return True
-    [reading] = read(bare(text), catalogue().vocabulary, desk.book) if len(words) <= _MOST_WORDS else [None]
-    return bool(reading and reading.items and (reading.items[0].word.subject or reading.items[0].word.label))
-
-
-def _not_understood(text: str, desk: Desk) -> Reply:
-    entries = [entry for entry in catalogue().entries if has_answers(entry, desk.book)]
+def _not_understood(text: str, book: Book) -> Reply:
+    entries = [entry for entry in catalogue().entries if has_answers(entry, book)]
     if not bare(text):
         thanks = "tack" in text.lower()
-        featured = first_examples((entry for entry in entries if entry.featured), desk.book)[:3]
+        featured = first_examples((entry for entry in entries if entry.featured), book)[:3]
         status = Status.ANSWER if re.search(r"\w", text) else Status.REFUSED
         words = "Varsågod!" if thanks else "Hej! Skriv en fråga, eller ”hjälp” för att se vad jag kan."
-        return Reply(status, words, choices=() if thanks else (*featured, "hjälp"))
+        return Reply.of(words, status=status, choices=() if thanks else (*featured, "hjälp"))
     typed = fold(bare(text))
-    listed = [example for entry in entries for example in examples(entry, desk.book)]
+    listed = {example: entry for entry in entries for example in examples(entry, book)}
     nearest = sorted(listed, key=lambda example: -fuzz.WRatio(typed[:100], fold(example)))[:3]
     extra = f"tåg {typed}" if re.fullmatch(r"[0-9]{1,5}", typed) else f"sök {bare(text)}"
-    lines = [
+    # One tap on a guess must not clear a train.
+    buttons = [f"hjälp {listed[example].name}" if listed[example].private else example for example in nearest]
+    return Reply.of(
         f"Jag förstår inte {wording.quoted(bare(text))}: det är ingen fråga eller plats som jag känner igen.",
-        "Prova till exempel:",
-        *(f"• {example}" for example in nearest),
-    ]
-    return Reply(Status.REFUSED, "\n".join(lines), choices=(*nearest, *[extra] * (len(typed) <= 60), "hjälp"))
+        ["Prova till exempel:", *(f"• {example}" for example in nearest)],
+        status=Status.REFUSED,
+        choices=(*buttons, extra if len(typed) <= 60 else None, "hjälp"),
+    )
 
 
-def _lacking(found: Understood, desk: Desk) -> Reply | None:
+def _lacking(found: Understood, library: Library) -> Reply | None:
     subject, book = found.subject, found.book
     if has_answers(subject, book):
         return None
-    able = [other for other in desk.shelf.books.values() if has_answers(subject, other)]
-    lines = [f"Uppgifter om {subject.name} finns inte i den här boken ({book.manifest.short_title})."]
-    if able:
-        lines.append(f"Sådana finns i {wording.all_of(other.manifest.short_title for other in able)}.")
+    able = [other for other in library.shelf.books.values() if has_answers(subject, other)]
     portable = not found.question.places and not found.question.engine
-    choices = [in_book(found.question.spelled(), other) if portable else f"bok {other.id}" for other in able]
-    return Reply(Status.UNKNOWN, "\n".join(lines), {"book": book.id}, choices=tuple(choices))
+    return Reply.of(
+        f"Uppgifter om {subject.name} finns inte i den här boken ({book.manifest.short_title}).",
+        [f"Sådana finns i {wording.all_of(other.manifest.short_title for other in able)}." if able else None],
+        status=Status.UNKNOWN,
+        data={"book": book.id},
+        choices=[in_book(found.question.spelled(), other) if portable else f"bok {other.id}" for other in able],
+    )
 
 
-def _pinned(reply: Reply, book: Book, desk: Desk) -> Reply:
+def _pinned(reply: Reply, book: Book, home: Library) -> Reply:
     """The buttons under an answer from another book stay with that book."""
-    if book is desk.book or reply.status is Status.ASK:
+    if book is home.book or reply.status is Status.ASK:
         return reply
-    private = [command.pattern for command in catalogue().commands if command.private]
-    free = {c for c in reply.choices if re.search(r"\bbok\b|^hjälp", c) or any(p.fullmatch(c) for p in private)}
-    return replace(reply, choices=tuple(c if c in free else in_book(c, book) for c in reply.choices))
+    scene = Scene(home, home.book, catalogue().vocabulary)
+
+    def is_free(choice: str) -> bool:
+        acts = any(clause.is_exact for clause in catalogue().grammar.read(choice, scene))
+        return acts or bool(re.search(r"\bbok\b|^hjälp", choice))
+
+    return reply.but(choices=tuple(choice if is_free(choice) else in_book(choice, book) for choice in reply.choices))
 
 
-async def _answer_subject(found: Understood, desk: Desk, before: Question | None) -> Answered:
+async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:
+    """`answer` gets the book alone. `act` is for those that read or keep the user's train."""
+    subject = found.subject
+    if lacking := _lacking(found, desk.library):
+        return lacking, found.question
+    if subject.act:
+        async with desk.attempt():
+            return await subject.act(found.question, found.book, desk)
+    if subject.answer is None:
+        raise NotImplementedError(subject.name)
+    return subject.answer(found.question, found.book), found.question
+
+
+async def _question(found: Understood, desk: Desk, before: Question | None) -> Answered:
     question = found.question
     try:
-        reply = _lacking(found, desk)
-        if reply is None and found.subject.act:
-            async with desk.attempt():
-                reply, question = await found.subject.act(question, found.book, desk)
-        elif reply is None and found.subject.answer:
-            reply = found.subject.answer(question, found.book)
-        if reply is None:
-            raise NotImplementedError(found.subject.name)
+        reply, question = await _by_subject(found, desk)
     except Missing as missing:
         # "hastighet med lok E", straight after a question on a stretch, is about that stretch.
-        same_book = before is not None and before.book_id == question.book_id
-        if (
-            before
-            and same_book
-            and missing.what is Part.PLACES
-            and question.given
-            and len(before.places) > 1
-            and not question.places
-        ):
-            return await _answer_subject(replace(found, question=question.but(places=before.places)), desk, None)
-        return Answered(
-            missing.reply.adding(found.remarks),
-            Thread(question=question, missing=missing.what),
-            plain=found.plain,
-        )
-    reply = _pinned(reply.adding(found.remarks, found.choices), found.book, desk)
-    return Answered(reply, Thread(question=question), plain=found.plain)
+        stretch = before.places if before and before.book_id == question.book_id else ()
+        if missing.what is Part.PLACES and question.given and len(stretch) > 1 and not question.places:
+            return await _question(replace(found, question=question.but(places=stretch)), desk, None)
+        return Answered(missing.reply.adding(warnings=found.remarks), Thread(question=question, missing=missing.what))
+    reply = reply.adding(choices=found.choices, warnings=found.remarks)
+    return Answered(_pinned(reply, found.book, desk.library), Thread(question=question))
 
 
-async def _in_the_rules(text: str, desk: Desk) -> Reply | None:
+async def _in_the_rules(text: str, library: Library) -> Reply | None:
     """A sentence that is no table look-up may be a question on a rule that holds all its words."""
     tokens = tokenize(bare(text))
-    if not 4 <= len(tokens) <= _MOST_WORDS or any(token.shape in (Shape.DASH, Shape.NUMBER) for token in tokens):
+    if not 4 <= len(tokens) <= MOST_WORDS or any(token.shape in (Shape.DASH, Shape.NUMBER) for token in tokens):
         return None
     known = catalogue().vocabulary.words
     telling = [token.text for token in tokens if not ((word := known.get((token.key,))) and (word.role or word.unit))]
-    return await search(" ".join(telling), Library(desk.shelf, desk.book), every_word=True)
+    return await search(" ".join(telling), library, every_word=True)
 
 
-async def _run(command: Command, match: re.Match[str], desk: Desk) -> Reply | None:
-    if not command.private:
-        return await command.answer(match, desk)
-    try:
-        async with desk.attempt():
-            told = len(desk.notices)
-            reply = await command.answer(match, desk)
-            if (
-                reply
-                and desk.text.endswith("?")
-                and (len(desk.notices) > told or _RECORDS & reply.data.keys())
-                and reply.data.get("report") != "ask"
-            ):
-                text = "Det är skrivet som en fråga, så inget har ändrats. Skriv det utan frågetecken om det gäller."
-                raise Interrupt(Status.ASK, text, ["läget"])
-            return reply
-    except Interrupt as interrupt:
-        interrupt.of_command = True
-        interrupt.is_pointed = any(match.groupdict().get(name) for name in ("train", "number"))
-        raise
+async def _unknown(text: str, library: Library, thread: Thread) -> Answered:
+    entry = entry_named(bare(text))
+    if entry and not isinstance(entry, Subject):
+        return Answered(about(entry, library.book, Status.ASK), thread)
+    if (term := term_named(bare(text), library, exactly=True)).terms:
+        return Answered(explain(term, library), thread, understood=False)
+    return Answered(await _in_the_rules(text, library) or _not_understood(text, library.book), thread, understood=False)
 
 
-async def _answer(text: str, desk: Desk, thread: Thread, *, public: bool) -> Answered:
-    book, rest = named_book(text, desk.shelf)
-    at_book = replace(desk, book=book) if book else desk
-    message = bare(rest)
-    for command in catalogue().commands:
-        match = None if public and command.private else command.pattern.fullmatch(message)
-        if match and (reply := await _run(command, match, at_book)):
-            plain = reply.status is not Status.REFUSED and not match.groupdict().get("before")
-            return Answered(
-                _pinned(reply, at_book.book, desk),
-                Thread(question=thread.question),
-                plain=plain,
-                command=True,
-            )
-    library = Library(desk.shelf, at_book.book)
-    for lookup in catalogue().lookups:
-        if (asked := lookup.read(message, library)) is not None:
-            said = lookup.answer(asked, library)
-            reply = said if isinstance(said, Reply) else await said
-            plain = reply.status is not Status.REFUSED and not message.startswith("enligt")
-            return Answered(
-                _pinned(reply, at_book.book, desk), Thread(question=thread.question), plain=plain, command=True
-            )
-    try:
-        if len(keys(rest)) > _MOST_WORDS:
-            raise NotUnderstood
-        books = [book] if book else list(desk.shelf.books.values())
-        thread = Thread() if book else thread
-        return await _answer_subject(understand(rest, at_book.book, books, thread), desk, thread.question)
-    except UnknownPlace:
-        if found := await _in_the_rules(rest, at_book):
-            return Answered(found, Thread())
-        raise
-    except NotUnderstood:
-        if entry := next(
-            (entry for entry in (*catalogue().commands, *catalogue().lookups) if keys(entry.name) == keys(message)),
-            None,
-        ):
-            return Answered(about(entry, at_book, Status.ASK), thread, command=True)
-        if (term := term_named(message, library, exactly=True)).terms:
-            return Answered(explain(term, library), thread, understood=False)
-        reply = await _in_the_rules(rest, at_book) or _not_understood(rest, at_book)
-        return Answered(reply, thread, understood=False)
-    except Choose as choose:
-        choose.meanings = {c: in_book(text, book) if book else text for c, text in choose.meanings.items()}
-        raise
+async def _command(asked: Commanding, heard: Heard, desk: Desk) -> Reply | None:
+    if asked.command.private and "?" in heard.text:
+        # Nothing says whether it only shows something.
+        text = f"Inget har ändrats: det är skrivet som en fråga.\nSka jag utföra {wording.quoted(asked.match[0])}?"
+        raise Confirm(text, Button(asked.match[0].replace("?", "")))
+    async with desk.attempt():
+        return await asked.command.answer(asked.match, replace(desk, book=heard.book, text=heard.text))
 
 
-async def answer(text: str, desk: Desk, thread: Thread, *, public: bool = False) -> Answered:
-    try:
-        text = meaning(text, thread, desk) or text
-        return await _answer(text, replace(desk, text=text), thread.model_copy(update={"meanings": {}}), public=public)
-    except Choose as choose:
-        asking = thread.model_copy(update={"meanings": choose.meanings})
-        return Answered(choose.reply, asking, plain=choose.of_command, command=choose.of_command)
-    except Interrupt as interrupt:
-        # The thread stands, so that a mistyped number can be given again.
-        standing = thread.model_copy(update={"meanings": {}})
-        return Answered(interrupt.reply, standing, plain=interrupt.is_pointed, command=interrupt.of_command)
+async def answer(heard: Heard, desk: Desk, thread: Thread) -> Answered:
+    """Raises the `Interrupt` that a faulty question ends in."""
+    request, library = heard.request, Library(desk.shelf, heard.book)
+    if isinstance(request, Understood):
+        return await _question(request, desk, thread.question if heard.book is desk.book else None)
+    if isinstance(request, Faulty):
+        found = await _in_the_rules(heard.text, library) if isinstance(request.interrupt, UnknownPlace) else None
+        if found is None:
+            raise request.interrupt
+        return Answered(found, Thread())
+    if isinstance(request, Commanding):
+        if (reply := await _command(request, heard, desk)) is None:
+            return await answer(replace(heard, request=request.otherwise), desk, thread)
+    elif isinstance(request, LookingUp):
+        said = request.lookup.answer(request.asked, library)
+        reply = said if isinstance(said, Reply) else await said
+    else:
+        return await _unknown(heard.text, library, Thread(question=thread.question, missing=thread.missing))
+    return Answered(_pinned(reply, heard.book, desk.library), Thread(question=thread.question))

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pydantic import BaseModel
-
 from handlers.catalogue import catalogue, has_answers, in_book
 from handlers.catalogue.entries import Subject
-from handlers.catalogue.places import refuse_unknown_place
 from handlers.dialogue.filling import fill_numbers
+from handlers.dialogue.thread import Thread
 from handlers.language.items import Item, Kind
+from handlers.language.places import refuse_unknown_place
 from handlers.language.question import Given, Part, Question
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot
@@ -20,15 +19,6 @@ from knowledge.books.book import Book
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
 _PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
-
-
-class Thread(BaseModel):
-    """What the next message in a chat may build on."""
-
-    question: Question | None = None
-    missing: Given | None = None
-    # Choices that stand for a longer message.
-    meanings: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -181,7 +171,7 @@ def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Seq
     if Part.PLACES in subject.takes:
         for item in reading.of(Kind.UNKNOWN):
             if reading.stands_as_place(item):
-                refuse_unknown_place(reading, item, books)
+                refuse_unknown_place(reading, item, books, catalogue().vocabulary)
     before = _carried_over(thread.question, subject, reading.book) if thread and thread.question else None
     base = before or Question(book_id=reading.book.id, subject=subject.name)
     groups = [
@@ -235,7 +225,8 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
         raise NotUnderstood
     book = _book_for(question, subject, reading.book, books)
     question = question.but(book_id=book.id)
-    remarks, choices = reading.interpretations(), []
+    remarks = reading.interpretations()
+    choices: list[str] = []
     for back in (item for item in reading.items if item.word.role is Role.BACK):
         turned = question.but(places=question.places[::-1])
         if len(question.places) < 2:

@@ -1,29 +1,25 @@
 """Files that users send: a wagon list, or an admin's book."""
 
 import re
-import secrets
 from dataclasses import dataclass
 from typing import Final
 
-from handlers.catalogue.desk import Desk, require_admin
+from handlers.admin.own_books import offer, problem_lines
+from handlers.catalogue.desk import Desk
 from handlers.language.tokens import pattern, tidy
-from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Speaker, Status
 from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
 from knowledge.books import importing
-from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.checks.problems import BookError
 from knowledge.books.files.sheets import is_workbook
 from knowledge.books.importing import Imported
 from knowledge.books.models.geography import Place
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
-from knowledge.operations import own_books, railways
-from knowledge.operations.people import Role
 
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
-_PROBLEMS_SHOWN: Final = 60
 
 
 @dataclass(frozen=True)
@@ -39,11 +35,6 @@ class BookFile:
 
 
 Upload = WagonList | BookFile | Reply
-
-
-def _problem_lines(problems: list[Problem]) -> list[str]:
-    more = len(problems) - _PROBLEMS_SHOWN
-    return [*(f"• {problem}" for problem in problems[:_PROBLEMS_SHOWN]), *[f"Och {more} till."] * (more > 0)]
 
 
 def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
@@ -72,29 +63,17 @@ def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: S
     except BookError as error:
         return Reply(
             Status.REFUSED,
-            "\n".join(["Filen går inte att läsa in, och inget har ändrats.", *_problem_lines(error.problems)]),
+            "\n".join(["Filen går inte att läsa in, och inget har ändrats.", *problem_lines(error.problems)]),
         )
     return BookFile(found, importing.changes(shelf.books.get(book_id), found.book))
 
 
 async def accept(upload: Upload, desk: Desk) -> Reply:
+    if isinstance(upload, Reply):
+        return upload
     try:
-        if isinstance(upload, Reply):
-            return upload
         if isinstance(upload, WagonList):
             return await replace_vehicles((upload.name, upload.data), desk)
-        require_admin(desk)
+        return await offer(upload.imported, upload.changes, desk)
     except Refused as refusal:
         return refusal.reply
-    book, key = upload.imported.book, secrets.token_hex(3)
-    await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, upload.imported.files))
-    lines = [f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}"]
-    lines += [f"• {line}" for line in upload.changes or ["Ingenting."]] + _problem_lines(upload.imported.warnings)
-    posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
-    if lost := [post.key for post in posts if post.role is Role.DISPATCHER and post.key not in book.places]:
-        lines.append(
-            f"Varning: {wording.all_of(lost)} har tkl nu, men finns inte i den nya boken. Avsluta trafiken först."
-        )
-    return Reply(
-        Status.ASK, "\n".join([*lines, "Läsa in den?"]), {"import": book.id}, choices=(f"läs in {key}", "läs inte in")
-    )

@@ -36,12 +36,22 @@ class Axis:
 
     def __init__(self, entries: Sequence[Entry]) -> None:
         self.by_meet = any(entry.meet_time for entry in entries)
-        self._first = entries[0].at.replace(second=0)
+        self._first = entries[0].at.replace(second=0, microsecond=0)
         local = wording.local(self._first)
         self._origin = local.hour * 60 + local.minute
         self._last: int | None = None
 
     def read(self, entry: Entry) -> float | None:
+        """When it happened: as stated, or else when it was entered."""
+        entered = self._entered(entry)
+        if entered is None or entry.stated is None:
+            return entered
+        return (
+            entered // 1
+            - (minutes(entry.meet_time or wording.time_of_day(entry.at)) - minutes(entry.stated)) % DAY_MINUTES
+        )
+
+    def _entered(self, entry: Entry) -> float | None:
         if not self.by_meet:
             return self._origin + (entry.at - self._first).total_seconds() / 60
         if entry.meet_time:
@@ -118,9 +128,15 @@ def heights(book: Book, route: Route) -> dict[str, float]:
     return at
 
 
+def _span(moves: Sequence[Move]) -> tuple[float, float]:
+    """A stated arrival may lie before its departure was reported."""
+    times = [time for move in moves for time in (move.left, move.arrived)]
+    return min(times), max(times)
+
+
 def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
     km = heights(book, route)
-    first, last = min(move.left for move in moves), max(move.arrived for move in moves)
+    first, last = _span(moves)
     tick = next((tick for tick in _TICKS if (last - first) / tick <= 12), _TICKS[-1])
     first, last = first // tick * tick, (last // tick + 1) * tick
 
@@ -155,5 +171,5 @@ def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
 def graphs(book: Book, actual: list[Move], axis: Axis) -> list[tuple[Route, Drawing]]:
     if not actual:
         return []
-    planned = _planned_moves(book, min(move.left for move in actual), max(move.arrived for move in actual))
+    planned = _planned_moves(book, *_span(actual))
     return [(route, _draw(book, route, moves, axis)) for route, moves in by_route(book, actual + planned)]

@@ -22,7 +22,7 @@ def _register(entries: Sequence[Entry]) -> Table:
         [
             entry.number,
             f"{wording.local(entry.at):%Y-%m-%d %H:%M:%S %Z}",
-            *[entry.meet_time or ""] * by_meet,
+            *([entry.meet_time or ""] if by_meet else []),
             entry.post,
             entry.name[:30],
             entry.train,
@@ -30,7 +30,7 @@ def _register(entries: Sequence[Entry]) -> Table:
         ]
         for entry in entries
     ]
-    columns = ["Nr", "Tid", *["Träffklocka"] * by_meet, "Post", "Av", "Tåg", "Anteckning"]
+    columns = ["Nr", "Tid", *(["Träffklocka"] if by_meet else []), "Post", "Av", "Tåg", "Anteckning"]
     return Table(
         heading="Tågföljdsbok", columns=columns, rows=rows, bold=[i for i, e in enumerate(entries) if e.deviation]
     )
@@ -76,7 +76,7 @@ def register_documents(
     if entries:
         axis = Axis(entries)
         moves = actual_moves(entries, axis)
-        legend = " (heldraget: verklig gång; streckat: tidtabell)" * bool(book.rows(Call))
+        legend = " (heldraget: verklig gång; streckat: tidtabell)" if book.rows(Call) else ""
         for route, drawing in graphs(book, moves, axis):
             pages.append(drawing.model_copy(update={"heading": f"{title(route)}{legend}"}))
         tables += _chart_tables(book, moves, axis)

@@ -7,32 +7,40 @@ from typing import Any, Final
 
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.places import refuse_unknown_place
 from handlers.facts.routes import route_between
 from handlers.facts.runs import planned_ends, planned_neighbour
 from handlers.forms.form import Field, Found, Setting
 from handlers.language.items import Kind
+from handlers.language.places import refuse_unknown_place
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot, require_fit
 from handlers.language.stretches import joins_places, split_stretch
 from handlers.language.tokens import keys, pattern
+from handlers.language.words import train_number
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift.punctuality import coming
-from handlers.shift.shift import CREW, Shift, train_number
+from handlers.shift.shift import CREW, Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import KM_MARGIN
 from knowledge.books.lookups.speeds import highest_line_speed
-from knowledge.operations import people
+from knowledge.core.roles import Role
 
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _END: Final = r"(?=$|[\s,;:]|\.(?![0-9]))"
-_TRAIN_LABEL: Final = r"(?:(?:för|till)\s+)?(?:tågnummer|tågnr|tåget|tåg)\s*(?:nr\.?|nummer)?[\s:]*"
+_TRAIN_LABEL: Final = r"(?:(?:för|till)\s+)?(?:tågnummer|tågnr|tåget|tågen|tåg)\s*(?:nr\.?|nummer)?[\s:]*"
 _TRAIN: Final = pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})([a-z])?")
 _KMH: Final = r"km\s*/\s*(?:h|tim|t)|kmh|km"
 _SPEED_LABEL: Final = r"(?:(?:sth|hastighet(?:en)?|högst|max|nedsatt|till)[\s:.]*){1,3}"
 _SPEED: Final = pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
-_TRAIN_IN_LINE: Final = pattern(rf"{_TRAIN_LABEL}[-0-9][^\s,;]*|[0-9]{{1,5}}{_END}(?!\s*(?:{_KMH})\b(?!\s*[0-9]))")
+_TRAIN_IN_LINE: Final = pattern(
+    rf"{_TRAIN_LABEL}[-0-9][^\s,;/+&]*|[0-9]{{1,5}}(?:{_END}|(?=[/&]))(?!\s*(?:{_KMH})\b(?!\s*[0-9]))"
+)
+_FURTHER_TRAIN: Final = pattern(
+    rf"(?:(?P<said>,? (?:och|samt) (?:{_TRAIN_LABEL})?| ?& ?|,? {_TRAIN_LABEL})| ?[,/+] ?| )"
+    rf"(?P<number>[0-9]{{1,5}}[a-z]?)"
+    rf"(?![\w+:]|\.[0-9]| ?(?:{_KMH}|m|meter|ton|axlar|vagnar|min)\b(?! ?[0-9]))"
+)
 _SPEED_IN_LINE: Final = pattern(
     rf"(?:{_SPEED_LABEL}{_FIGURE}(?:\s*(?:{_KMH})(?!\s*[0-9]+\s*[+,]))?|{_FIGURE}\s*(?:{_KMH})|{_FIGURE}$){_END}"
 )
@@ -77,6 +85,33 @@ class TrainField(Field):
         return [train for train in dict.fromkeys(trains) if train and train != setting.answers.get(self.after)][:8]
 
 
+def trains_in(value: str) -> list[str]:
+    """Those in a train field's value."""
+    return value.split(", ")
+
+
+@dataclass(frozen=True)
+class TrainsField(TrainField):
+    """One train or several, which all get the same order. Stored as "1652, 1654"."""
+
+    def parse(self, text: str, setting: Setting) -> str:
+        parse = super().parse
+        parts = pattern(r"(?<=[0-9a-z])(?:,? (?:och|samt) | ?[,/+&] ?)|(?<=[0-9]) (?=[0-9]|tåg)").split(text)
+        return ", ".join(dict.fromkeys(parse(part, setting) for part in parts))
+
+    def find(self, line: str, setting: Setting) -> Found | None:
+        if not (found := super().find(line, setting)):
+            return None
+        end, digits = len(found.text), len(re.sub(r"\D", "", found.text))
+        while more := _FURTHER_TRAIN.match(line, end):
+            # After a mere comma or space, a short number is more likely the speed.
+            is_alike = len(more["number"]) > 2 or ("," in more[0] and len(more["number"]) == digits)
+            if not (more["said"] or is_alike):
+                break
+            end = more.end()
+        return Found(line[:end], line[end:])
+
+
 @dataclass(frozen=True)
 class StretchField(Field):
     def _reading(self, text: str, setting: Setting) -> Reading:
@@ -89,7 +124,7 @@ class StretchField(Field):
         reading = self._reading(text, setting)
         for item in reading.items:
             if item.kind is Kind.UNKNOWN:
-                refuse_unknown_place(reading, item, setting.books)
+                refuse_unknown_place(reading, item, setting.books, catalogue().vocabulary)
             if item.kind is not Kind.PLACE and not joins_places(item):
                 raise Refused(
                     f"{wording.quoted(item.text)} hör inte till en sträcka. Skriv två platser: från och till."
@@ -132,7 +167,7 @@ class PlaceField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         reading = self._read(text, setting)
         for item in reading.of(Kind.UNKNOWN):
-            refuse_unknown_place(reading, item, setting.books)
+            refuse_unknown_place(reading, item, setting.books, catalogue().vocabulary)
         if len(reading.items) != 1 or not reading.of(Kind.PLACE):
             raise Refused(f"{wording.quoted(text)} är inte en plats. Skriv ett namn eller en signatur.")
         return reading.places()[0]
@@ -153,7 +188,7 @@ class PlaceField(Field):
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         shift = await Shift.open(desk, setting.book)
-        held = [post.key for post in shift.posts if post.role is people.Role.DISPATCHER]
+        held = [post.key for post in shift.posts if post.role is Role.DISPATCHER]
         return [place for place in held if place not in setting.answers.values()][:12]
 
 
@@ -236,6 +271,9 @@ class TextField(Field):
         if len(note) > self.longest:
             raise Refused(f"Texten är {len(note)} tecken lång. Korta den till högst {self.longest}.")
         return note
+
+    def is_meant(self, text: str, setting: Setting) -> bool:
+        return bool(_NOTE_LABEL.match(text)) or any(keys(name) == keys(text) for name, _ in self.cases)
 
     def check(self, value: Any, setting: Setting) -> None:
         for post in _KM_IN_TEXT.finditer(value):

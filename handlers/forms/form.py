@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, ClassVar, TypeAlias
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Entry
+from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 
@@ -56,6 +58,14 @@ class Field(ABC):
         """This field's part, if the line begins with it."""
         return None
 
+    def is_meant(self, text: str, setting: Setting) -> bool:
+        """Whether a message is an attempt at this field, valid or not."""
+        with suppress(Interrupt):
+            self.parse(text, setting)
+            return True
+        found = self.find(text, replace(setting, answers={}))
+        return bool(found and not found.rest.strip())
+
     def check(self, value: Any, setting: Setting) -> None:
         """Raises `Refused` when the other answers rule the value out."""
         return
@@ -86,6 +96,10 @@ class Form(Entry, ABC):
     def body(self, book: Book, answers: Answers) -> str:
         filled = (field for field in self.asked(answers) if answers.get(field.name) is not None)
         return "\n".join(f"{f.label}: {shown}" for f in filled if (shown := f.show(answers[f.name], book)))
+
+    def remarks(self, answers: Answers) -> list[str]:
+        """What to look at twice before confirming."""
+        return []
 
     async def permit(self, desk: Desk) -> Book:
         """The book to fill it in against. Raises `Refused` if the speaker may not."""

@@ -6,18 +6,23 @@ from datetime import date
 
 from handlers.catalogue.desk import Desk
 from handlers.facts.routes import route_between
-from handlers.forms.fields import PlaceField, StretchField, TrainField
+from handlers.forms.fields import PlaceField, StretchField, TrainField, TrainsField, trains_in
 from handlers.forms.form import Answers, Form
+from handlers.language.tokens import pattern
+from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift.issuing import ask_consent, issue
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
+from knowledge.core.roles import Role
 from knowledge.operations import railways
 from knowledge.operations.orders import Content
-from knowledge.operations.people import Role
 
 TRAFFIC_STAFF = (Role.DISPATCHER, Role.CONTROLLER)
+_TRAIN_IN_TEXT = pattern(
+    r"(?:(?<=\btåg )|(?<![\w+.,:])(?<!km )(?=[0-9]{3}))([0-9]{1,5})(?![\w+]|[.,:][0-9]| ?(?:m|meter|ton|km)\b)"
+)
 
 
 async def shift_on(desk: Desk, book: Book) -> Shift:
@@ -48,9 +53,20 @@ class OrderForm(Form):
         phrase = self.phrase(answers) if complete else ""
         return "\n".join(filter(None, (phrase and f"Lydelse: {phrase}", super().body(book, answers), replaces)))
 
+    def remarks(self, answers: Answers) -> list[str]:
+        """A train that only the free text names does not get the order."""
+        fields = [field for field in self.asked(answers) if answers.get(field.name)]
+        named = {t for field in fields if isinstance(field, TrainField) for t in trains_in(answers[field.name])}
+        texts = " ".join(answers[field.name] for field in fields if field.free_text)
+        others = [train for train in dict.fromkeys(_TRAIN_IN_TEXT.findall(texts)) if train not in named]
+        if not others or not any(isinstance(field, TrainsField) for field in fields):
+            return []
+        return [f"Obs: {wording.all_of(others)} står bara i texten. Bara de tåg som står under Tåg får ordern."]
+
     def content(self, book: Book, answers: Answers) -> Content:
         fields = [field for field in self.asked(answers) if answers.get(field.name) is not None]
-        trains = [answers[f.name] for f in fields if isinstance(f, TrainField) and f.name in self.addressed(answers)]
+        addressed = [f.name for f in fields if isinstance(f, TrainField) and f.name in self.addressed(answers)]
+        trains = [train for name in addressed for train in trains_in(answers[name])]
         ends = [answers[field.name] for field in fields if isinstance(field, PlaceField)]
         ends += [place for field in fields if isinstance(field, StretchField) for place in answers[field.name]]
         places = route_between([ends[0], ends[-1]], book).places if len(set(ends)) > 1 else tuple(ends[:1])

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 from pydantic import BaseModel, ConfigDict
 
 from handlers.language.slots import Slot, spell
+from handlers.replies.button import Button
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Status
 
@@ -80,9 +81,9 @@ class Question(BaseModel):
             Part.PARITY: "udda" if self.parity == "odd" else "jämna",
         }[given]
 
-    def spelled(self) -> str:
-        """A message that asks this."""
+    def spelled(self) -> Button:
+        """A message that asks this. As a button, it carries the question itself."""
         given: list[Given] = [*(part for part in Part if part in self.given), *self.numbers]
         parts = [self.spell(each) for each in given]
         leading = [part for part in parts if part.split()[0] == self.subject] or [self.subject]
-        return " ".join([*leading, *(part for part in parts if part not in leading)])
+        return Button(" ".join([*leading, *(part for part in parts if part not in leading)]), self)

@@ -33,7 +33,7 @@ class Token:
 _DASH: Final = f"[{DASHES}]"
 _TOKEN: Final = re.compile(
     rf"""(?P<KM_POST>[0-9]{{1,4}}\ ?\+\ ?[0-9]{{3}}(?![0-9]))
-    |(?P<SIGN>(?<=[0-9])\ ?[:/]\ ?1000(?![0-9])|0/00|o/oo|[‰%§*×+^<$€])
+    |(?P<SIGN>(?<![^0-9])\ ?[:/]\ ?1000(?![0-9])|0/00|o/oo|[‰%§*×+^<$€])
     |(?P<NUMBER>(?:(?:(?<![^\s(=:])|(?<=bromstal)){_DASH})?(?:[0-9]+|(?<![^\s])(?=[.,][0-9]))(?:[.,][0-9]+)*)
     |(?P<DASH>{_DASH}+>?|=?>+|[→➡⟶])
     |(?P<WORD>[^\W0-9_]+)
@@ -69,3 +69,21 @@ def pattern(expression: str) -> re.Pattern[str]:
     """Matches in any case, and å, ä and ö also without their dots."""
     dotless = re.sub("[åäö]", lambda letter: f"[{letter[0]}{'o' if letter[0] == 'ö' else 'a'}]", expression)
     return re.compile(dotless, re.IGNORECASE | re.DOTALL)
+
+
+COURTESY: Final = """hej, hejsan, hej hej, hallå, tjena, tjenare, tja, god morgon, godmorgon, god dag, goddag,
+    god kväll, godkväll, snälla, tack, tackar, tack så mycket, tack på förhand"""
+_COURTEOUS: Final = "|".join(sorted(map(str.strip, COURTESY.split(",")), key=len, reverse=True))
+_OPENING: Final = pattern(rf"^(?:(?:{_COURTEOUS})(?![\w-])[\s,.!]*)*/?")
+_CLOSING: Final = pattern(rf"(?:[\s,](?:{_COURTEOUS}))?[\s?!.]*$")
+
+
+def without_closing(text: str) -> str:
+    text = text.rstrip(" ?!.")
+    return (text[:-40] + _CLOSING.sub("", text[-40:], count=1)).strip()
+
+
+@lru_cache(maxsize=16)
+def bare(text: str) -> str:
+    """Without greeting, leading slash, thanks and closing marks."""
+    return without_closing(_OPENING.sub("", text, count=1))

@@ -1,28 +1,27 @@
 """Issued orders: reading, acknowledging, withdrawing and replacing them, and the tågledare's consent."""
 
-import re
 from typing import Final
 
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Verb
 from handlers.documents.order_sheet import order_document
 from handlers.forms.order_form import OrderForm
-from handlers.language.tokens import pattern
+from handlers.language.action import Incomplete
+from handlers.language.actions.orders import Acknowledge, Consent, Decline, Replace, ShowOrders, ShowRequest, Withdraw
 from handlers.replies import wording
-from handlers.replies.interrupts import Choose, Refused
+from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import delivering
 from handlers.shift.delivering import S6_FORMS, label, order_text, progress_data, progress_lines
 from handlers.shift.issuing import find_order, issue, require_authority_over
 from handlers.shift.shift import Shift, post_name
+from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.deliveries import Progress
-from knowledge.operations.orders import Content
-from knowledge.operations.people import Role
+from knowledge.operations.orders import Content, Order, Request
 
 _SHOWN: Final = 6
-_NUMBER: Final = r"(?:order(?:n)? )?(?:nr\.? ?)?(?P<number>[0-9]{1,9})"
 
 
 def _form(name: str) -> OrderForm | None:
@@ -40,29 +39,28 @@ async def _list(shift: Shift) -> Reply:
     texts, current = [], await delivering.in_force(shift)
     for order in listed:
         stale = order.railway == shift.railway and not order.cancelled_by and order not in current
-        texts.append(
-            "\n".join([*["FRÅN EN TIDIGARE TRAFIKDAG:"] * stale, order_text(order), *await progress_lines(db, order)])
-        )
-    texts += ["Skriv ”order” och numret för en äldre."] * (len(own) > _SHOWN)
-    choices = (*(f"kvittera {order.number}" for order in waiting), *(f"order {order.number}" for order in listed))
+        text = "\n".join([order_text(order), *await progress_lines(db, order)])
+        texts.append(f"FRÅN EN TIDIGARE TRAFIKDAG:\n{text}" if stale else text)
+    if len(own) > _SHOWN:
+        texts.append("Skriv ”order” och numret för en äldre.")
+    choices = (*(Acknowledge(o.number).button() for o in waiting), *(ShowOrders(o.number).button() for o in listed))
     return Reply(Status.ANSWER, "\n\n".join(texts), {"orders": [order.number for order in listed]}, choices=choices)
 
 
-async def _show(match: re.Match[str], desk: Desk) -> Reply:
+async def _show(asked: ShowOrders, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    number = match["number"] or match["printed"]
-    if not number:
+    if (number := asked.number) is None:
         return await _list(shift)
-    elsewhere = [o for o in await orders.of_person(desk.db, shift.me, 200) if o.number == int(number)]
+    elsewhere = [o for o in await orders.of_person(desk.db, shift.me, 200) if o.number == number]
     order = (
-        await orders.numbered(desk.db, shift.railway, int(number))
+        await orders.numbered(desk.db, shift.railway, number)
         or next(iter(elsewhere), None)
         or await find_order(shift, number)
     )
     progress = await progress_lines(desk.db, order)
-    choices = [f"kvittera {number}"] * (order in await delivering.open_orders(shift))
+    choices = [Acknowledge(number).button()] if order in await delivering.open_orders(shift) else []
     if order.issuer.id == shift.me.id and not order.cancelled_by and _form(order.content.form):
-        choices += [f"ersätt order {number}", f"återkalla order {number}"]
+        choices += [Replace(number).button(), Withdraw(number).button()]
     data = {"orders": [order.number], "deliveries": await progress_data(desk.db, order)}
     book = desk.shelf.books.get(railways.parts(order.railway)[1], shift.book)
     document = order_document(order, progress, book.manifest.short_title)
@@ -71,14 +69,14 @@ async def _show(match: re.Match[str], desk: Desk) -> Reply:
     )
 
 
-async def _acknowledge(match: re.Match[str], desk: Desk) -> Reply:
+async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    if not match["number"]:
-        commands = [f"kvittera {order.number}" for order in await delivering.open_orders(shift)]
-        if not commands:
+    if receipt.number is None:
+        buttons = [Acknowledge(order.number).button() for order in await delivering.open_orders(shift)]
+        if not buttons:
             raise Refused("Du har ingen order att kvittera.", ["order"])
-        raise Choose("Vilken order kvitterar du?", {command: command for command in commands})
-    order = await find_order(shift, match["number"])
+        raise Incomplete(receipt, "Vilken order kvitterar du?", buttons)
+    order = await find_order(shift, receipt.number)
     mine = [each for each in await deliveries.of_order(desk.db, order.id) if each.person.id == shift.me.id]
     data = {"acknowledged": order.number}
     if order.cancelled_by:
@@ -90,7 +88,7 @@ async def _acknowledge(match: re.Match[str], desk: Desk) -> Reply:
     if not mine or not mine[-1].is_open or shift.post is None:
         raise Refused(f"{label(order)} är inte ställd till din post, så du kan inte kvittera den.", ["order"])
     await deliveries.advance(desk.db, mine[-1], Progress.ACKNOWLEDGED, desk.now)
-    text = f"{label(order)} kvitterad{' på S6' * (order.content.form in S6_FORMS)}"
+    text = f"{label(order)} kvitterad{' på S6' if order.content.form in S6_FORMS else ''}"
     await shift.log("receipt", text, "".join(order.content.trains[:1]))
     told = "\n".join(
         [f"{text} av {shift.title} ({shift.me.name}), {shift.time}.", *await progress_lines(desk.db, order)]
@@ -103,80 +101,85 @@ async def _acknowledge(match: re.Match[str], desk: Desk) -> Reply:
     )
 
 
-async def _cancel(match: re.Match[str], desk: Desk) -> Reply:
-    shift = await Shift.open(desk)
-    old = await find_order(shift, match["number"])
+async def _changeable(shift: Shift, number: int) -> Order:
+    old = await find_order(shift, number)
     require_authority_over(shift, old)
     if _form(old.content.form) is None:
         raise Refused(f"{label(old)} är själv en återkallelse. Skriv en ny order i stället.")
-    if match["verb"].lower().startswith("ers"):
-        answers = {key: value for key, value in old.content.answers.items() if key != "_then"} | {
-            "_replaces": old.number
-        }
-        text = f"Ändra med ”tillbaka”. {label(old)} gäller tills den nya är utfärdad."
-        return Reply(Status.ASK, text, opens=Opening(old.content.form, shift.book.id, answers))
-    reason = f"\nOrsak: {' '.join(match['reason'].split())}" if match["reason"] else ""
+    return old
+
+
+async def _replace(action: Replace, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    old = await _changeable(shift, action.number)
+    answers = {key: value for key, value in old.content.answers.items() if key != "_then"} | {"_replaces": old.number}
+    text = f"Ändra med ”tillbaka”. {label(old)} gäller tills den nya är utfärdad."
+    return Reply(Status.ASK, text, opens=Opening(old.content.form, shift.book.id, answers))
+
+
+async def _withdraw(action: Withdraw, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    old = await _changeable(shift, action.number)
+    reason = f"\nOrsak: {action.reason}" if action.reason else ""
     text = f"{label(old)} gäller inte längre{reason}\nDen löd: {old.content.text}".replace("\n    ", " ")
     return await issue(shift, Content("Återkallelse", {}, text, (), (), cancels=old.number))
 
 
-async def _decide(match: re.Match[str], desk: Desk) -> Reply:
+async def _waiting(desk: Desk, number: int) -> tuple[Shift, Request, OrderForm]:
     shift = await Shift.open(desk)
     shift.require(Role.CONTROLLER)
-    number = int(match["number"])
     request = next((each for each in await orders.requests(desk.db, shift.railway) if each.id == number), None)
     form = _form(request.form) if request else None
     if request is None or form is None:
         raise Refused(f"Ingen begäran {number} väntar på svar.")
+    return shift, request, form
+
+
+async def _show_request(asked: ShowRequest, desk: Desk) -> Reply:
+    shift, request, form = await _waiting(desk, asked.number)
     content = form.content(shift.book, request.answers)
-    if match["verb"].lower().startswith("beg"):
-        text = f"Begäran {number} från {request.person.name}, {form.name}: {content.text}"
-        return Reply(Status.ASK, text, choices=(f"medge {number}", f"avslå {number}"))
+    text = f"Begäran {request.id} från {request.person.name}, {form.name}: {content.text}"
+    return Reply(Status.ASK, text, choices=(Consent(request.id).button(), Decline(request.id).button()))
+
+
+async def _consent(action: Consent, desk: Desk) -> Reply:
+    shift, request, form = await _waiting(desk, action.number)
     await orders.close_request(desk.db, request)
-    if match["verb"].lower() == "medge":
-        return await issue(shift, content, blocks=form.blocks, asked_by=request.person)
-    text = f"Begäran {number} om {form.name} är avslagen{wording.bracketed(match['reason'])}"
-    await shift.log("request", text, places=content.places)
+    return await issue(shift, form.content(shift.book, request.answers), blocks=form.blocks, asked_by=request.person)
+
+
+async def _decline(action: Decline, desk: Desk) -> Reply:
+    shift, request, form = await _waiting(desk, action.number)
+    await orders.close_request(desk.db, request)
+    text = f"Begäran {request.id} om {form.name} är avslagen{wording.bracketed(action.reason)}"
+    await shift.log("request", text, places=form.content(shift.book, request.answers).places)
     shift.tell(request.person, f"Tågledaren: {text}.")
-    return Reply(Status.ANSWER, f"{text}.")
+    return Reply.of(f"{text}.")
 
 
 ENTRIES = (
-    Command(
+    Verb(
         name="order",
         summary="dina order och vem som har kvitterat; med nummer också som PDF",
         examples=("order", "order 1"),
-        pattern=pattern(
-            r"(?:(?:visa|mina) )*ordr?(?:er|ar)(?: (?:nr )?(?P<number>[0-9]{1,9})(?: (?:som )?pdf)?)?"
-            r"|(?:pdf|skriv ut)(?: order)? (?P<printed>[0-9]{1,9})"
-        ),
-        answer=_show,
-        private=True,
+        does={ShowOrders: _show},
     ),
-    Command(
+    Verb(
         name="kvittera",
         summary="kvittera en order; för S4 och S5 är det kvittot S6",
         examples=("kvittera 1",),
-        pattern=pattern(rf"(?P<first>(?:kvittera[rs]?|s ?6)(?: |$))?(?:{_NUMBER})?(?(first)| kvitter(?:as|ad))"),
-        answer=_acknowledge,
-        private=True,
+        does={Acknowledge: _acknowledge},
     ),
-    Command(
+    Verb(
         name="återkalla order",
         summary="återkalla en order; ”ersätt order” skriver en ny i dess ställe",
         examples=("återkalla order 1", "ersätt order 1"),
-        pattern=pattern(
-            rf"(?P<verb>(?:återkalla|återta|makulera)(?= order)|ersätt) {_NUMBER}(?:[ ,:]+(?P<reason>.+))?"
-        ),
-        answer=_cancel,
-        private=True,
+        does={Withdraw: _withdraw, Replace: _replace},
     ),
-    Command(
+    Verb(
         name="medge",
         summary="tågledare: medge eller avslå en begäran",
         examples=("medge 1", "avslå 1"),
-        pattern=pattern(r"(?P<verb>medge|avslå|begäran)(?: begäran)? (?P<number>[0-9]{1,9})(?:[ ,:]+(?P<reason>.+))?"),
-        answer=_decide,
-        private=True,
+        does={Consent: _consent, Decline: _decline, ShowRequest: _show_request},
     ),
 )

@@ -9,7 +9,7 @@ from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, PeriodField, TimeField
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
-from knowledge.operations.people import Role
+from knowledge.core.roles import Role
 
 _BETWEEN: Final = StretchField("stretch", "Sträcka", "Mellan vilka platser?")
 _UNTIL: Final = TimeField("until", "Till", "Till vilket klockslag?")

@@ -1,19 +1,18 @@
 """Guided procedures: a few questions, and then the orders that säo asks for, one preview after another."""
 
-import re
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import pairwise
 from typing import Any, Final
 
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Verb
 from handlers.facts.routes import route_between
 from handlers.forms.fields import PlaceField, TrainField
 from handlers.forms.form import Answers, Form
 from handlers.forms.order_form import TRAFFIC_STAFF, shift_on
 from handlers.forms.simple_fields import ChoiceField, CountField, TimeField
-from handlers.language.tokens import pattern
+from handlers.language.actions.orders import Execute
 from handlers.orders.timetable_orders import MEET, MOVE, SEQUENCE
 from handlers.orders.train_orders import NO_ARRIVAL, STRETCH, TRAIN
 from handlers.replies import wording
@@ -23,12 +22,13 @@ from handlers.shift import line_state
 from handlers.shift.delivering import label
 from handlers.shift.issuing import find_order
 from handlers.shift.shift import Shift
+from handlers.shift.times import happened
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
 from knowledge.books.models.geography import LineStop
+from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import register
-from knowledge.operations.people import Role
 
 _WAIT_MINUTES: Final = 35
 _BY_CONTROLLER, _BY_AGREEMENT = "tillägg nr 2: tågledaren beslutar", "tillägg A: tkl kommer överens"
@@ -81,15 +81,15 @@ class _MoveMeet(_Procedure):
             f"mötet mellan {answers['train']} och {answers['other']} från {answers['former']} till {answers['place']}"
         )
         command = f"S8 {MOVE} {answers['train']} {answers['other']} i {answers['place']} från {answers['former']}"
-        shift.tell(chief.holder, f"{shift.title} vill flytta {wish}.", [command])
+        shift.tell(chief.holder, f"{shift.title} vill flytta {wish}.", [command], asks=True)
         return Reply(
             Status.ANSWER, f"Tågledaren beslutar (§ 77, tillägg nr 2), och har fått din önskan att flytta {wish}."
         )
 
 
-async def _execute(match: re.Match[str], desk: Desk) -> Reply:
+async def _execute(action: Execute, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    order = await find_order(shift, match["number"])
+    order = await find_order(shift, action.number)
     if "_execute_at" not in order.content.answers or order.cancelled_by:
         raise Refused(f"{label(order)} är ingen gällande förläggorder.")
     _require_at(shift, order.content.answers["_execute_at"])
@@ -129,7 +129,7 @@ async def _last_sent(shift: Shift, answers: Answers) -> str | None:
             raise Refused(f"Tåget får inte sändas: {line_state.phrase(claim)}. Skriv ”avbryt”.")
         for entry in await register.entries_of(shift.desk.db, shift.day.id, claim.train):
             if entry.kind == "out" and entry.start == claim.start:
-                time = entry.meet_time or wording.time_of_day(entry.at)
+                time = happened(entry)
     return time
 
 
@@ -198,13 +198,11 @@ ENTRIES = (
             ),
         ),
     ),
-    Command(
+    Verb(
         name="verkställ",
         summary="tkl: verkställ en förläggorder",
         examples=("verkställ 1",),
-        pattern=pattern(r"verkställ (?:order )?(?P<number>[0-9]{1,9})"),
-        answer=_execute,
-        private=True,
+        does={Execute: _execute},
     ),
     _ChangeSequence(
         name="ändra ordningsföljd",

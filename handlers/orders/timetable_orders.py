@@ -9,8 +9,8 @@ from handlers.forms.simple_fields import ChoiceField, DayField
 from handlers.orders.train_orders import STRETCH, TRAIN
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
+from knowledge.core.roles import Role
 from knowledge.operations.orders import Content
-from knowledge.operations.people import Role
 
 MOVE, MEET, SEQUENCE = "förläggorder", "vso möte", "vso ordningsföljd"
 _DAY: Final = DayField("day", "Dag", "Vilken dag?")

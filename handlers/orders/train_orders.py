@@ -2,7 +2,7 @@
 
 from typing import Any, Final
 
-from handlers.forms.fields import PlaceField, ReducedSpeedField, StretchField, TextField, TrainField
+from handlers.forms.fields import PlaceField, ReducedSpeedField, StretchField, TextField, TrainField, TrainsField
 from handlers.forms.form import Answers, Setting
 from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, CountField, KmField
@@ -10,6 +10,7 @@ from handlers.replies.interrupts import Refused
 from knowledge.books.models.geography import LineStop
 
 TRAIN: Final = TrainField("train", "Tåg", "Vilket tåg gäller ordern? Skriv tågnumret.")
+_TRAINS: Final = TrainsField(TRAIN.name, TRAIN.label, TRAIN.prompt)
 STRETCH: Final = StretchField("stretch", "Sträcka", "Vilken sträcka? Skriv från och till, i tågets riktning.")
 
 NO_ARRIVAL: Final = "”0 in” har inte erhållits för det tåg som gick närmast före."
@@ -43,7 +44,7 @@ ENTRIES = (
         featured=7,
         tables=(LineStop,),
         fields=(
-            TRAIN,
+            _TRAINS,
             STRETCH,
             ReducedSpeedField(
                 "speed", "Största tillåtna hastighet", "Vilken största hastighet, i km/h?", optional=True
@@ -79,7 +80,7 @@ ENTRIES = (
         examples=("S11",),
         tables=(LineStop,),
         fields=(
-            TRAIN,
+            _TRAINS,
             STRETCH,
             TextField(
                 "note",

@@ -1,49 +1,44 @@
-"""The list of books, and changing book."""
+"""The list of books."""
 
-import re
+from typing import Final
 
-from handlers.catalogue import catalogue, first_examples
-from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
-from handlers.language.library import find_book
+from handlers.catalogue.entries import Lookup
+from handlers.language.actions.admin import ChooseBook
+from handlers.language.library import Library, find_book
 from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
+
+_BOOKS: Final = pattern(
+    r"(?:(?:byt|byta|välj|visa|lista|vilken|vilka) )?(?:till )?(?:bok|böcker|böckerna)"
+    r"(?: finns(?: det)?| har du| använder jag|(?: till)?[ :]+(?P<name>.+))?"
+)
 
 
-async def _answer(match: re.Match[str], desk: Desk) -> Reply | None:
-    books = desk.shelf.books.values()
-    choices = tuple(f"bok {book.id}" for book in books)
-    name = match["name"] or match["changed"]
-    if not name:
-        lines = [f"Du använder {desk.book.manifest.short_title}. Byt med ”bok” och namnet:"]
-        lines += [f"• {book.id}: {book.manifest.short_title}. {book.manifest.description}" for book in books]
-        return Reply(Status.ANSWER, "\n".join(lines), {"book": desk.book.id}, choices=choices)
-    book = find_book(name, desk.shelf)
-    if book is None:
-        if match["changed"]:
-            return None
-        raise Refused(
-            f"Jag har ingen bok som heter {wording.quoted(name)}. Välj {wording.one_of(desk.shelf.books)}.",
-            choices,
-        )
-    text = f"Nu använder du {book.manifest.title}.\n{wording.sentence(book.manifest.description)}"
-    featured = tuple(first_examples((entry for entry in catalogue().entries if entry.featured), book)[1:5])
-    return Reply(Status.ANSWER, text, {"book": book.id}, choices=featured, chosen_book=book.id)
+def _read(text: str, library: Library) -> str | None:
+    """The name of a book that there is none of, if any. To name one that exists is to change book."""
+    match = _BOOKS.fullmatch(text)
+    name = (match["name"] or "") if match else None
+    return None if name and find_book(name, library.shelf) else name
+
+
+def _answer(unknown: str, library: Library) -> Reply:
+    books = library.shelf.books
+    choices = [ChooseBook(book_id).button() for book_id in books]
+    if unknown:
+        raise Refused(f"Jag har ingen bok som heter {wording.quoted(unknown)}. Välj {wording.one_of(books)}.", choices)
+    return Reply.of(
+        f"Du använder {library.book.manifest.short_title}. Byt med ”bok” och namnet:",
+        [f"• {book.id}: {book.manifest.short_title}." for book in books.values()],
+        details=[f"{book.manifest.short_title}: {book.manifest.description}" for book in books.values()],
+        data={"book": library.book.id},
+        choices=choices,
+    )
 
 
 ENTRIES = (
-    Command(
-        name="bok",
-        summary="visa böckerna, eller byt bok",
-        examples=("bok",),
-        featured=9,
-        pattern=pattern(
-            r"(?:(?:byt|byta|välj|visa|lista|vilken|vilka) )?(?:till )?(?:bok|böcker|böckerna)"
-            r"(?: finns(?: det)?| har du| använder jag|(?: till)?[ :]+(?P<name>.+))?"
-            r"|(?:byt till|använd) (?:boken )?(?P<changed>.+?)(?:s?[ -]?bok(?:en)?)?"
-        ),
-        answer=_answer,
+    Lookup(
+        name="bok", summary="visa böckerna, eller byt bok", examples=("bok",), featured=9, read=_read, answer=_answer
     ),
 )

@@ -1,17 +1,13 @@
 """Ways to end the work on a message early."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
+from handlers.replies.button import Button
 from handlers.replies.reply import Reply, Status
 
 
 class Interrupt(Exception):
     """Ends the work on a message with this reply."""
-
-    # Set when a command, and not a question, was recognised before it.
-    of_command = False
-    # And when that command named a train or an order, so that it cannot have been a form's free text.
-    is_pointed = False
 
     def __init__(self, status: Status, text: str, choices: Iterable[str] = ()) -> None:
         self.reply = Reply(status, text, choices=tuple(choices))
@@ -29,9 +25,27 @@ class Refused(Interrupt):
 
 
 class Choose(Interrupt):
-    """Asks which reading was meant. `meanings` maps a choice to the whole message that it stands for."""
+    """Asks which reading was meant.
+
+    `meanings` maps a choice to the whole message, or the button, that it stands for.
+    """
 
     def __init__(self, text: str, meanings: Mapping[str, str], also: Mapping[str, str] | None = None) -> None:
         """`also` holds answers that can be typed but get no button, since a late tap on "ja" could mean anything."""
-        super().__init__(Status.ASK, text, meanings)
+        buttons = (
+            Button(label, meant.request if isinstance(meant, Button) else meant) for label, meant in meanings.items()
+        )
+        super().__init__(Status.ASK, text, buttons)
         self.meanings = {**meanings, **(also or {})}
+
+    def rewritten(self, whole: Callable[[str], str]) -> "Choose":
+        """For a choice within a part of a message: `whole` gives the message with that part."""
+        return Choose(self.reply.text, {label: whole(meant) for label, meant in self.meanings.items()})
+
+
+class Confirm(Choose):
+    """Asks whether to go ahead. The button does it, and so does "ja" as the next message."""
+
+    def __init__(self, text: str, button: Button, *others: str) -> None:
+        super().__init__(text, {}, also={"ja": button})
+        self.reply = self.reply.adding(choices=(button, *others, "avbryt"))

@@ -43,6 +43,8 @@ class Notice:
     delivery_id: int | None = None
     # Who must hear of it if it cannot be delivered.
     sender_id: str | None = None
+    # It waits for an answer, so a "ja" after it may be meant for it.
+    asks: bool = False
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from babel.dates import format_date
 from babel.lists import format_list
 from babel.numbers import format_decimal
 
+DISCLAIMER: Final = "Böckerna är historiska (1931–53) och har ingen giltighet för verklig trafik."
 _SWEDISH: Final = Locale("sv", "SE")
 
 

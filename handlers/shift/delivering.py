@@ -3,14 +3,15 @@
 from datetime import datetime, timedelta
 from typing import Final
 
+from handlers.language.actions.orders import Acknowledge, Execute, ShowOrders
 from handlers.replies import wording
 from handlers.replies.reply import Notice
 from handlers.shift.shift import CREW, Shift, post_name
+from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders
 from knowledge.operations.database import Database
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.orders import Order
-from knowledge.operations.people import Role
 from knowledge.operations.railways import Post
 
 # The books ask for a receipt on form S6 for these.
@@ -59,8 +60,10 @@ async def progress_data(db: Database, order: Order) -> list[dict[str, str]]:
 
 
 def order_choices(order: Order, post: Post) -> list[str]:
-    executes = order.content.answers.get("_execute_at") == post.key and post.role is Role.DISPATCHER
-    return [f"kvittera {order.number}", *[f"verkställ {order.number}"] * executes]
+    choices: list[str] = [Acknowledge(order.number).button()]
+    if order.content.answers.get("_execute_at") == post.key and post.role is Role.DISPATCHER:
+        choices.append(Execute(order.number).button())
+    return choices
 
 
 async def deliver(shift: Shift, order: Order, post: Post) -> None:
@@ -71,8 +74,8 @@ async def deliver(shift: Shift, order: Order, post: Post) -> None:
     delivery_id = await deliveries.add(
         desk.db, order.id, post, Progress.QUEUED if queued else Progress.SENT, desk.now, remind_at
     )
-    ask = f"Kvittera{' (S6)' * (order.content.form in S6_FORMS)} med ”kvittera {order.number}”."
-    shift.tell(post.holder, f"{order_text(order)}\n{ask}", order_choices(order, post), delivery_id)
+    ask = f"Kvittera{' (S6)' if order.content.form in S6_FORMS else ''} med ”kvittera {order.number}”."
+    shift.tell(post.holder, f"{order_text(order)}\n{ask}", order_choices(order, post), delivery_id, asks=True)
 
 
 def concerns(shift: Shift, order: Order, post: Post) -> bool:
@@ -104,7 +107,7 @@ async def unacknowledged(shift: Shift, train: str, current: list[Order] | None =
 
 def _to_issuer(order: Order, text: str) -> list[Notice]:
     issuer = order.issuer
-    return [Notice(issuer.user_id, issuer.name, text, (f"order {order.number}",))] if issuer.user_id else []
+    return [Notice(issuer.user_id, issuer.name, text, (ShowOrders(order.number).button(),))] if issuer.user_id else []
 
 
 async def reminders(db: Database, realm: str, now: datetime, interval: timedelta) -> list[Notice]:
@@ -120,7 +123,14 @@ async def reminders(db: Database, realm: str, now: datetime, interval: timedelta
         text = f"Påminnelse: kvittera order {order.number}.\n{order_text(order)}"
         for each in (each for each in late if each.person.user_id):
             notices.append(
-                Notice(each.person.user_id or "", each.person.name, text, (f"kvittera {order.number}",), each.id)
+                Notice(
+                    each.person.user_id or "",
+                    each.person.name,
+                    text,
+                    (Acknowledge(order.number).button(),),
+                    each.id,
+                    asks=True,
+                )
             )
         notices += _to_issuer(
             order, "\n".join([f"Påminnelse: {label(order)} är inte kvitterad.", *map(_progress_line, late)])

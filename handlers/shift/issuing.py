@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from handlers.language.actions.orders import Consent, Decline, ShowOrders
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
@@ -10,15 +11,16 @@ from handlers.shift import line_state
 from handlers.shift.delivering import concerns, deliver, label, order_text, progress_data, progress_lines
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import clock
+from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError
 from knowledge.operations import deliveries, orders
 from knowledge.operations.deliveries import Progress
 from knowledge.operations.orders import Content, Order
-from knowledge.operations.people import Person, Role
+from knowledge.operations.people import Person
 
 
-async def find_order(shift: Shift, number: str | int) -> Order:
-    order = await orders.numbered(shift.desk.db, shift.railway, int(number))
+async def find_order(shift: Shift, number: int) -> Order:
+    order = await orders.numbered(shift.desk.db, shift.railway, number)
     if order is None:
         raise Refused(
             f"Det finns ingen order {number} på {shift.book.manifest.short_title}. ”order” visar dina.", ["order"]
@@ -72,13 +74,19 @@ async def issue(shift: Shift, content: Content, *, blocks: bool = False, asked_b
             await deliver(shift, order, post)
     if (chief := shift.holder(Role.CONTROLLER)) and content.answers.get("_tell_controller", blocks):
         shift.tell(chief.holder, f"För kännedom:\n{order_text(order)}")
-    lines = [order_text(order), *await progress_lines(desk.db, order)]
-    lines += [f"Klart nekas på sträckan tills du skriver ”bandisposition {order.number} slut”."] * blocks
+    headline, *wording_of_order = order_text(order).split("\n")
+    blocked = f"Klart nekas på sträckan tills du skriver ”bandisposition {order.number} slut”."
     data: dict[str, Any] = {"form": content.form, "order_number": order.number, "book": shift.book.id}
     data["deliveries"] = await progress_data(desk.db, order)
     then = content.answers.get("_then")
     opens = Opening(then[0][0], shift.book.id, {**then[0][1], "_then": then[1:]}) if then else None
-    return Reply(Status.ANSWER, "\n".join(lines), data, choices=(f"order {order.number}",), opens=opens)
+    return Reply.of(
+        headline,
+        [*wording_of_order, *await progress_lines(desk.db, order)],
+        warnings=[blocked if blocks else None],
+        data=data,
+        choices=[ShowOrders(order.number).button()],
+    ).but(opens=opens)
 
 
 async def ask_consent(shift: Shift, content: Content, reason: str) -> Reply:
@@ -90,6 +98,6 @@ async def ask_consent(shift: Shift, content: Content, reason: str) -> Reply:
     number = await orders.add_request(shift.desk.db, shift.railway, shift.me, content.form, content.answers)
     await shift.log("request", f"Begäran {number} om {content.form} till tågledaren", places=content.places)
     text = f"Begäran {number} från {shift.title}, {content.form}: {content.text}\n{wording.sentence(reason)}"
-    shift.tell(chief.holder, text, (f"medge {number}", f"avslå {number}"))
+    shift.tell(chief.holder, text, (Consent(number).button(), Decline(number).button()), asks=True)
     words = f"Begäran {number} har gått till tågledaren: {reason}.\nIngen order gäller förrän den är medgiven."
     return Reply(Status.ANSWER, words, {"form": content.form, "request": number})

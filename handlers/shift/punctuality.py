@@ -3,6 +3,7 @@
 from handlers.facts.runs import run_of
 from handlers.replies import wording
 from handlers.shift.shift import Shift
+from handlers.shift.times import happened
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, difference, minutes, timetable
 from knowledge.operations import register
 
@@ -13,18 +14,17 @@ _COMING = 6
 _LATE_MINUTES = 60
 
 
-def lateness(late: int) -> str:
+def _lateness(late: int) -> str:
     return "i tid" if not late else f"{abs(late)} min {'sent' if late > 0 else 'tidigt'}"
 
 
-def delay(shift: Shift, train: str, station: str, *, arriving: bool) -> list[str]:
+def delay(shift: Shift, train: str, station: str, at: str, *, arriving: bool) -> list[str]:
     planned = [s.arrival if arriving else s.departure for s in run_of(shift.book, train) if s.call.place == station]
     if not planned:
         return []
-    nearest = min(planned, key=lambda minute: abs(difference(shift.minute, minute)))
-    return [
-        f"{wording.sentence(lateness(difference(shift.minute, nearest)))[:-1]}; tidtabellen säger {clock(nearest)}."
-    ]
+    actual = minutes(at) if at else shift.minute
+    nearest = min(planned, key=lambda minute: abs(difference(actual, minute)))
+    return [f"{wording.sentence(_lateness(difference(actual, nearest)))[:-1]}; tidtabellen säger {clock(nearest)}."]
 
 
 async def coming(shift: Shift, place: str) -> list[tuple[Stop, str]]:
@@ -43,9 +43,9 @@ async def coming(shift: Shift, place: str) -> list[tuple[Stop, str]]:
         late = ""
         if moves and (planned := [s for s in run_of(shift.book, stop.call.train) if s.call.place == moves[-1][1]]):
             entry = moves[-1][0]
-            actual = minutes(entry.meet_time or wording.time_of_day(entry.at))
+            actual = minutes(happened(entry))
             off = min((difference(actual, s.departure if entry.kind == "out" else s.arrival) for s in planned), key=abs)
-            late = f"{lateness(off)} i {moves[-1][1]}"
+            late = f"{_lateness(off)} i {moves[-1][1]}"
         found.append((stop, late))
         if len(found) == _COMING:
             break

@@ -1,6 +1,5 @@
 """One railway's shift as the speaker finds it, and the means to change it and tell the others."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -8,6 +7,7 @@ from itertools import pairwise
 from typing import Final
 
 from handlers.catalogue.desk import Desk
+from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice
@@ -15,40 +15,18 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.timetable import DoubleTrack
+from knowledge.core.roles import Role
 from knowledge.core.traffic import Line, State, sections_from
 from knowledge.operations import deliveries, orders, railways, register
 from knowledge.operations.deliveries import Progress
-from knowledge.operations.people import Person, Role, enrol
+from knowledge.operations.people import Person, enrol
 from knowledge.operations.railways import Day, MeetClock, Post
 from knowledge.operations.register import Entry
 
-ROLE_NAMES: Final = {
-    Role.DISPATCHER: "tkl",
-    Role.DRIVER: "förare",
-    Role.GUARD: "tågbefälhavare",
-    Role.CONTROLLER: "tågledare",
-}
-ROLE_WORDS: Final = {
-    "tkl": Role.DISPATCHER,
-    "tagklarerare": Role.DISPATCHER,
-    "forare": Role.DRIVER,
-    "lokforare": Role.DRIVER,
-    "tbfh": Role.GUARD,
-    "tagbefalhavare": Role.GUARD,
-    "tl": Role.CONTROLLER,
-    "tagledare": Role.CONTROLLER,
-}
 CREW: Final = (Role.DRIVER, Role.GUARD)
-TRAIN: Final = r"[0-9]{1,5}[a-z]?"
 # A traffic day runs on past midnight, and never ends under a shift that is still at work.
 _DAY_BEGINS: Final = timedelta(hours=4)
 _QUIET: Final = timedelta(hours=4)
-
-
-def train_number(text: str) -> str:
-    if not re.search(r"[1-9]", text):
-        raise Refused(f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror.")
-    return text.lstrip("0").upper()
 
 
 def post_name(role: Role, key: str) -> str:
@@ -198,20 +176,39 @@ class Shift:
 
     @property
     def time(self) -> str:
-        return f"kl. {clock(self.minute)}" + " (träffklockan)" * bool(self.clock)
+        return f"kl. {clock(self.minute)}{wording.bracketed('träffklockan' if self.clock else None)}"
 
     async def change(self, line: Line) -> None:
         self.line = line
         await railways.save_claims(self.desk.db, self.railway, line.claims)
 
     async def log(
-        self, kind: str, text: str, train: str = "", places: tuple[str, ...] = ("",), *, deviation: bool = False
+        self,
+        kind: str,
+        text: str,
+        train: str = "",
+        places: tuple[str, ...] = ("",),
+        *,
+        deviation: bool = False,
+        at: str = "",
     ) -> int:
+        """`at` is when it happened, if the report said so."""
         meet_time = clock(self.minute) if self.clock else None
-        entry = Entry(self.desk.now, meet_time, self.title, kind, text, train, places[0], places[-1], deviation)
+        text = f"{text} /{self.desk.signed}" if self.desk.signed else text
+        entry = Entry(
+            self.desk.now, meet_time, self.title, kind, text, train, places[0], places[-1], deviation, stated=at or None
+        )
         return await register.append(self.desk.db, self.day.id, self.me.id, entry)
 
-    def tell(self, person: Person, text: str, choices: Iterable[str] = (), delivery_id: int | None = None) -> None:
+    def tell(
+        self,
+        person: Person,
+        text: str,
+        choices: Iterable[str] = (),
+        delivery_id: int | None = None,
+        *,
+        asks: bool = False,
+    ) -> None:
         if person.user_id and person.id != self.me.id:
-            notice = Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id)
+            notice = Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id, asks)
             self.desk.notices.append(notice)

@@ -1,47 +1,50 @@
 """What blocks the line besides trains: a hinder, and the end of a bandisposition."""
 
-import re
+from dataclasses import replace
 
-from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Verb
 from handlers.facts.routes import route_between
-from handlers.language.stretches import split_stretch
-from handlers.language.tokens import pattern
+from handlers.language.action import Incomplete
+from handlers.language.actions.line import ClearHinder, EndDisposition, ReportHinder
+from handlers.language.tokens import keys
 from handlers.replies import wording
-from handlers.replies.interrupts import Choose, Refused
-from handlers.replies.reply import Reply, Status
+from handlers.replies.interrupts import Choose, Confirm, Refused
+from handlers.replies.reply import Reply
 from handlers.shift import line_state
-from handlers.shift.names import places_in
 from handlers.shift.shift import Shift
+from handlers.shift.times import require_past, stamped
+from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
-from knowledge.operations.people import Role
 
 
-def _stretch(shift: Shift, text: str) -> tuple[tuple[str, ...], str]:
-    """The stretch that the text begins with, and the rest."""
-    found = split_stretch(text, catalogue().vocabulary, [shift.book])
-    places = places_in(found[0], shift.desk, shift.book)[1] if found else ()
-    if found is None or len(places) < 2:
-        raise Refused("Var? Skriv ”hinder”, två platser och orsaken.", ["hjälp hinder"])
-    return route_between(places, shift.book).places, found[1].strip(" ,.:")
-
-
-async def _announce(shift: Shift, kind: str, text: str, claim: Claim, effects: list[str]) -> Reply:
-    number = await shift.log(kind, text, places=claim.places)
+async def _announce(shift: Shift, kind: str, text: str, claim: Claim, effects: list[str], at: str = "") -> Reply:
+    text = stamped(text, at)
+    number = await shift.log(kind, text, places=claim.places, at=at)
     stations = [post.key for post in shift.guarding(claim.places)]
     line_state.tell_stations(shift, stations, f"{shift.title}: {text}, {shift.time}", controller=True)
-    return Reply(Status.ANSWER, "\n".join([f"{text}, {shift.time}", *effects]), {"entry": number})
+    return Reply.of(f"{text}, {shift.time}", warnings=effects, data={"entry": number})
 
 
-async def _hinder(match: re.Match[str], desk: Desk) -> Reply:
+def _where(shift: Shift, report: ReportHinder) -> Incomplete:
+    """Offers the speaker's own sections, or the one that their train is on."""
+    key = shift.post.key if shift.post else ""
+    own = [(claim.start, claim.end) for claim in shift.line.claims if claim.train == key and claim.holds and key]
+    if shift.post and shift.post.role is Role.DISPATCHER:
+        own = [(key, neighbour) for neighbour in shift.sections(key)]
+    buttons = [replace(report, places=ends).button() for ends in own]
+    return Incomplete(report, "Var? Hindret är inte anmält än. Skriv de två platser som det ligger mellan.", buttons)
+
+
+async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(*Role, admin=True)
-    places, reason = _stretch(shift, match["rest"] or "")
-    claim = Claim(State.HINDERED, places, text=reason[:200])
+    if not report.places:
+        raise _where(shift, report)
+    claim = Claim(State.HINDERED, route_between(report.places, shift.book).places, text=report.reason)
     if claim in shift.line.claims:
         raise Refused(wording.sentence(f"{line_state.phrase(claim)} är redan anmält"))
-    effects = await line_state.apply(shift, shift.line.hinder(places, claim.text), "")
+    effects = await line_state.apply(shift, shift.line.hinder(claim.places, claim.text), "")
     text = wording.sentence(line_state.phrase(claim))[:-1]
     for running in (other for other in shift.line.obstacles(claim) if other.state is State.RUNNING):
         effects.append(f"FARA: {line_state.phrase(running)}.")
@@ -50,71 +53,67 @@ async def _hinder(match: re.Match[str], desk: Desk) -> Reply:
     return await _announce(shift, "hinder", text, claim, effects)
 
 
-async def _end(shift: Shift, claim: Claim, text: str) -> Reply:
+async def _end(shift: Shift, claim: Claim, text: str, at: str) -> Reply:
     post = shift.require(Role.DISPATCHER, Role.CONTROLLER, admin=True)
     if post and post.role is Role.DISPATCHER and post not in shift.guarding(claim.places):
         raise Refused(f"{line_state.stretch(claim)} är inte din sträcka. Det får dess stationer eller tågledaren göra.")
+    await require_past(shift, at)
     effects = await line_state.apply(shift, shift.line.drop(claim), "")
-    return await _announce(shift, "unblock", text, claim, effects)
+    effects += [f"Kvar: {line_state.phrase(other)}." for other in shift.line.obstacles(claim) if not other.train]
+    return await _announce(shift, "unblock", text, claim, effects, at)
 
 
-async def _cleared_away(match: re.Match[str], desk: Desk) -> Reply:
+async def _cleared_away(report: ClearHinder, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     found = [claim for claim in shift.line.claims if claim.state is State.HINDERED]
-    if rest := match["where"] or match["where_first"]:
-        places, reason = _stretch(shift, rest)
-        found = [claim for claim in found if set(claim.places) == set(places) and reason in ("", claim.text)]
-        found = (
-            found[:1] if len({claim.text for claim in found}) == 1 else [c for c in found if c.text == reason] or found
-        )
+    named = found
+    if report.places:
+        places = set(route_between(report.places, shift.book).places)
+        found = [claim for claim in found if set(claim.places) == places]
+        named = [claim for claim in found if keys(claim.text) == keys(report.which)][:1]
+        if not named and not report.which:
+            named = found
     if not found:
-        raise Refused("Inget hinder är anmält på just den sträckan.", ["läget"])
-    if len(found) > 1:
-        commands = [f"hinder undanröjt {line_state.stretch(claim)} {claim.text}".strip() for claim in found]
-        raise Choose("Vilket hinder är undanröjt?", {command: command for command in commands})
-    return await _end(shift, found[0], f"Hindret {line_state.stretch(found[0])} är undanröjt")
+        instead = [ReportHinder(report.places, report.which).button()] if report.which else []
+        raise Refused(f"Inget hinder är anmält{' på just den sträckan' if report.places else ''}.", [*instead, "läget"])
+    if len(named) == 1:
+        return await _end(shift, named[0], f"Hindret {line_state.stretch(named[0])} är undanröjt", report.at)
+    buttons = [replace(report, places=(claim.start, claim.end), which=claim.text).button() for claim in found]
+    if len(found) == 1:
+        question = f"Jag förstår inte {wording.quoted(report.which)}, så inget har ändrats."
+        raise Confirm(f"{question}\nÄr {line_state.phrase(found[0])} undanröjt? Svara ”ja”.", buttons[0])
+    raise Choose("Vilket hinder är undanröjt?", {button: button for button in buttons})
 
 
-async def _disposition_over(match: re.Match[str], desk: Desk) -> Reply:
+async def _disposition_over(report: EndDisposition, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    number = match["number"] or match["number_last"]
-    found = [c for c in shift.line.claims if c.state is State.DISPOSED and (not number or c.order == int(number))]
+    found = [c for c in shift.line.claims if c.state is State.DISPOSED and report.number in (None, c.order)]
     if not found:
         raise Refused("Ingen sådan bandisposition pågår.", ["läget"])
     if len(found) > 1:
-        commands = [f"bandisposition {claim.order} slut" for claim in found]
-        raise Choose("Vilken bandisposition är slut?", {command: command for command in commands})
-    return await _end(
-        shift, found[0], f"Bandispositionen {line_state.stretch(found[0])} (order {found[0].order}) är slut"
-    )
+        buttons = [replace(report, number=claim.order).button() for claim in found]
+        raise Choose("Vilken bandisposition är slut?", {button: button for button in buttons})
+    text = f"Bandispositionen {line_state.stretch(found[0])} (order {found[0].order}) är slut"
+    return await _end(shift, found[0], text, report.at)
 
 
 ENTRIES = (
-    Command(
+    Verb(
         name="hinder undanröjt",
         summary="linjen är fri igen",
         examples=("hinder undanröjt {stretch}",),
-        pattern=pattern(r"hind(?:er|ret)(?: (?P<where_first>.+?))??(?: är)? (?:undanröjt|borta)(?: (?P<where>.+))?"),
-        answer=_cleared_away,
-        private=True,
+        does={ClearHinder: _cleared_away},
     ),
-    Command(
+    Verb(
         name="hinder",
         summary="anmäl ett hinder, som stoppar klart på sträckan",
         examples=("hinder {stretch} träd över spåret",),
-        pattern=pattern(r"hinder(?:anmälan)?:?(?: (?P<rest>.+))?"),
-        answer=_hinder,
-        private=True,
+        does={ReportHinder: _hinder},
     ),
-    Command(
+    Verb(
         name="bandisposition slut",
         summary="avsluta en bandisposition",
         examples=("bandisposition 1 slut",),
-        pattern=pattern(
-            r"(?:bandisposition(?:en)?|bdisp)(?: (?:nr )?(?P<number>[0-9]{1,9}))?(?: är)? (?:slut|avslutad|klar)"
-            r"|avsluta (?:bandisposition(?:en)?|bdisp)(?: (?P<number_last>[0-9]{1,9}))?"
-        ),
-        answer=_disposition_over,
-        private=True,
+        does={EndDisposition: _disposition_over},
     ),
 )

@@ -1,24 +1,20 @@
 """Master keys (K 16) signed out to a train's crew and back, each way against a receipt."""
 
-import re
 from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
-from handlers.language.tokens import pattern
+from handlers.catalogue.entries import Verb
+from handlers.language.actions.keys import AcknowledgeKey, LendKey, ReturnKey
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from handlers.shift.line_state import KEY_STATES
-from handlers.shift.shift import CREW, TRAIN, Shift, train_number
+from handlers.shift.shift import CREW, Shift
 from knowledge.books.lookups.spans import touching
 from knowledge.books.models.stations import MasterKey
+from knowledge.core.roles import Role
 from knowledge.operations import railways
-from knowledge.operations.people import Role
 from knowledge.operations.railways import KeyLoan
-
-_KEY = r"(?:(?:huvud)?nyckel[n]?(?: k ?16)?|k ?16)"
-_TO_TRAIN = rf"(?: (?:till|från|för))?(?: tåg)? (?P<train>{TRAIN})"
 
 
 async def _loan(shift: Shift, train: str) -> KeyLoan | None:
@@ -30,13 +26,13 @@ async def _enter(shift: Shift, loan: KeyLoan, text: str, *, over: bool = False, 
     number = await shift.log("key", text, loan.train, (loan.place,))
     at_station = shift.post is not None and shift.post.role is Role.DISPATCHER
     for post in shift.crew(loan.train) if at_station else shift.dispatchers([loan.place]):
-        shift.tell(post.holder, f"{shift.title}: {text}, {shift.time}.", choices)
+        shift.tell(post.holder, f"{shift.title}: {text}, {shift.time}.", choices, asks=bool(choices))
     return Reply(Status.ANSWER, f"{text}, {shift.time}.", {"entry": number})
 
 
-async def _sign_out(match: re.Match[str], desk: Desk) -> Reply:
+async def _sign_out(action: LendKey, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    station, train = shift.station, train_number(match["train"])
+    station, train = shift.station, action.train
     kept = sum(row.count for row in touching(shift.book, MasterKey, [station]) if row.place == station)
     loans = await railways.key_loans(desk.db, shift.railway)
     if not kept:
@@ -48,27 +44,29 @@ async def _sign_out(match: re.Match[str], desk: Desk) -> Reply:
     if not shift.crew(train):
         raise Refused(f"Ingen på tåg {train} kan kvittera. Tågbefälhavaren eller föraren måste först ta sin post.")
     text = f"Huvudnyckel K 16 lämnas ut till tåg {train}, mot kvitto"
-    return await _enter(shift, KeyLoan(train, station, "offered"), text, choices=("kvittera nyckel",))
+    return await _enter(shift, KeyLoan(train, station, "offered"), text, choices=(AcknowledgeKey().button(),))
 
 
-async def _hand_back(match: re.Match[str], desk: Desk) -> Reply:
+async def _hand_back(action: ReturnKey, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if shift.post and shift.post.role is Role.DISPATCHER:
-        return await _receipt(match, desk)
+        return await _receipt(AcknowledgeKey(action.train), desk)
     post = shift.require(*CREW)
-    if post and match["train"] and train_number(match["train"]) != post.key:
+    if post and action.train and action.train != post.key:
         raise Refused(f"Du är {shift.title}, och kan bara lämna åter det tågets nyckel.")
     loan = await _loan(shift, post.key if post else "")
     if loan is None or loan.state == "returned":
         raise Refused("Ditt tåg har ingen huvudnyckel att lämna åter.")
     text = f"Huvudnyckel K 16 lämnas åter till {loan.place} från tåg {loan.train}, mot kvitto"
-    return await _enter(shift, replace(loan, state="returned"), text, choices=(f"kvittera nyckel {loan.train}",))
+    return await _enter(shift, replace(loan, state="returned"), text, choices=(AcknowledgeKey(loan.train).button(),))
 
 
-async def _receipt(match: re.Match[str], desk: Desk) -> Reply:
+async def _receipt(action: AcknowledgeKey, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     post = shift.require(*CREW, Role.DISPATCHER)
     if post and post.role in CREW:
+        if action.train not in ("", post.key):
+            raise Refused(f"Du är {shift.title}, och kan bara kvittera det tågets nyckel.")
         loan = await _loan(shift, post.key)
         if loan is None or loan.state != "offered":
             raise Refused("Ingen huvudnyckel väntar på din kvittens.")
@@ -77,11 +75,7 @@ async def _receipt(match: re.Match[str], desk: Desk) -> Reply:
         )
     loans = [loan for loan in await railways.key_loans(desk.db, shift.railway) if loan.place == shift.station]
     # With the train named, the station may take back a key whose crew has gone off duty.
-    loans = [
-        loan
-        for loan in loans
-        if (loan.train == train_number(match["train"]) if match["train"] else loan.state == "returned")
-    ]
+    loans = [loan for loan in loans if (loan.train == action.train if action.train else loan.state == "returned")]
     if len(loans) != 1:
         raise Refused("Vilken nyckel? Skriv ”kvittera nyckel” och numret på ett tåg som har en härifrån.", ["läget"])
     return await _enter(
@@ -90,30 +84,22 @@ async def _receipt(match: re.Match[str], desk: Desk) -> Reply:
 
 
 ENTRIES = (
-    Command(
+    Verb(
         name="nyckel ut",
         summary="tkl: lämna ut en huvudnyckel K 16 till ett tåg",
         examples=("nyckel ut {train}",),
-        pattern=pattern(rf"(?:lämna ut {_KEY}|{_KEY} ut){_TO_TRAIN}"),
-        answer=_sign_out,
-        private=True,
+        does={LendKey: _sign_out},
     ),
-    Command(
+    Verb(
         name="nyckel åter",
         summary="tågpersonal: lämna tillbaka huvudnyckeln",
         examples=("nyckel åter",),
-        pattern=pattern(
-            rf"(?:{_KEY} (?:åter|in|tillbaka)|(?:återlämna|lämna (?:åter|in|tillbaka)) {_KEY})(?:{_TO_TRAIN})?"
-        ),
-        answer=_hand_back,
-        private=True,
+        does={ReturnKey: _hand_back},
     ),
-    Command(
+    Verb(
         name="kvittera nyckel",
         summary="kvittera en huvudnyckel, ut eller åter",
         examples=("kvittera nyckel",),
-        pattern=pattern(rf"kvittera {_KEY}(?:{_TO_TRAIN})?"),
-        answer=_receipt,
-        private=True,
+        does={AcknowledgeKey: _receipt},
     ),
 )

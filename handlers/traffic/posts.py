@@ -1,13 +1,14 @@
 """Taking and leaving posts, and the traffic day."""
 
-import re
-from typing import Final
-
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
-from handlers.language.tokens import keys, pattern
+from handlers.catalogue.entries import Verb
+from handlers.language.action import Incomplete
+from handlers.language.actions.day import EndDay
+from handlers.language.actions.orders import Acknowledge, ShowRequest
+from handlers.language.actions.posts import LeavePost, ShowLine, ShowPost, TakePost
+from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
-from handlers.replies.interrupts import Choose, Refused
+from handlers.replies.interrupts import Confirm, Refused
 from handlers.replies.reply import Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import (
@@ -20,27 +21,14 @@ from handlers.shift.delivering import (
     order_text,
     unacknowledged,
 )
-from handlers.shift.names import place_in
-from handlers.shift.shift import (
-    CREW,
-    ROLE_NAMES,
-    ROLE_WORDS,
-    TRAIN,
-    Shift,
-    may_take,
-    post_name,
-    require_member,
-    train_number,
-)
+from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import touching
 from knowledge.books.models.stations import Unattended
+from knowledge.core.roles import Role
 from knowledge.core.traffic import State
 from knowledge.operations import orders, railways
-from knowledge.operations.people import Role
 from knowledge.operations.railways import Post
-
-_ROLE: Final = r"tkl|tågklarerare|(?:lok)?förare|tbfh|tågbefälhavare|tl|tågledare"
 
 
 def _book_allows(book: Book, place: str) -> bool:
@@ -72,7 +60,8 @@ async def _leave(shift: Shift, post: Post, *, unattended: bool = False) -> str:
     if post.role is Role.DISPATCHER:
         _require_free_to_leave(shift, post.key, unattended=unattended)
         neighbours = list(shift.sections(post.key))
-        text += f" {wording.all_of(neighbours)} anmäler nu till varandra." * (len(neighbours) > 1)
+        if len(neighbours) > 1:
+            text += f" {wording.all_of(neighbours)} anmäler nu till varandra."
         for claim in [c for c in shift.line.claims if c.state is State.STANDING and c.end == post.key]:
             await shift.change(shift.line.drop(claim))
     await shift.log("post", f"Lämnar posten {post_name(post.role, post.key)}")
@@ -81,32 +70,23 @@ async def _leave(shift: Shift, post: Post, *, unattended: bool = False) -> str:
     return text
 
 
-def _read_post(match: re.Match[str], desk: Desk) -> tuple[Book, Role, str]:
-    role, rest = ROLE_WORDS[keys(match["role"])[0]], (match["rest"] or "").strip()
-    if role is Role.CONTROLLER:
-        if rest:
-            raise Refused("Tågledaren leder hela bokens trafik. Skriv bara ”jag är tågledare”.", ["jag är tågledare"])
-        return desk.book, role, ""
-    if role is Role.DISPATCHER:
-        if not rest:
-            raise Refused(
-                "Stationen saknas. Skriv ”jag är tkl” och stationens namn eller signatur, i samma meddelande.",
-                ["platser"],
-            )
-        book, place = place_in(
-            re.sub(r"^(?:i|på|vid)\s+", "", rest, flags=re.IGNORECASE), desk, desk.book, anywhere=True
-        )
-        if not book.network.lines_at(place):
-            raise Refused(f"{place} ligger inte på någon av bokens linjer. Välj en annan station.", ["platser"])
-        return book, role, place
-    train = pattern(rf"(?:(?:på|för|i) )?(?:tåg(?:et)? )?(?:nr )?({TRAIN})").fullmatch(rest)
-    if not train:
-        raise Refused(f"Tåget saknas. Skriv ”jag är {ROLE_NAMES[role]}” och tågnumret, i samma meddelande.")
-    return desk.book, role, train_number(train[1])
+def _book_of(action: TakePost, desk: Desk) -> Book:
+    """Asks for the station or the train, if that is still to be given."""
+    book = desk.shelf.books.get(action.book_id, desk.book)
+    if not may_take(desk, action.role):
+        raise Refused(f"Du har inte rollen {ROLE_NAMES[action.role]}. En administratör kan ge dig den.")
+    if action.role is Role.DISPATCHER and not action.key:
+        raise Incomplete(action, "Vilken station? Skriv dess namn eller signatur.")
+    if action.role in CREW and not action.key:
+        raise Incomplete(action, "Vilket tåg? Skriv tågnumret.")
+    if action.role is Role.DISPATCHER and not book.network.lines_at(action.key):
+        raise Refused(f"{action.key} ligger inte på någon av bokens linjer. Välj en annan station.", ["platser"])
+    return book
 
 
 async def _hand_over_orders(shift: Shift, post: Post) -> tuple[list[str], list[str]]:
-    lines, choices = [], []
+    lines: list[str] = []
+    choices: list[str] = []
     for order in await in_force(shift):
         if concerns(shift, order, post):
             await deliver(shift, order, post)
@@ -120,23 +100,23 @@ async def _hand_over_orders(shift: Shift, post: Post) -> tuple[list[str], list[s
     if post.role is Role.CONTROLLER:
         for request in await orders.requests(shift.desk.db, shift.railway):
             lines.append(f"Begäran {request.id} om {request.form} från {request.person.name} väntar på dig.")
-            choices.append(f"begäran {request.id}")
+            choices.append(ShowRequest(request.id).button())
     return lines, choices
 
 
-async def _take(match: re.Match[str], desk: Desk) -> Reply:
+async def _show(_: ShowPost, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    text = f"Du är {shift.title}." if shift.post else "Du har ingen post."
+    return Reply.of(f"{text} Ta en med till exempel ”jag är tkl” och stationen.")
+
+
+async def _take(action: TakePost, desk: Desk) -> Reply:
     require_member(desk)
-    if not match["role"]:
-        shift = await Shift.open(desk)
-        text = f"Du är {shift.title}." if shift.post else "Du har ingen post."
-        return Reply(Status.ANSWER, f"{text} Ta en med till exempel ”jag är tkl” och stationen.")
-    book, role, key = _read_post(match, desk)
-    if not may_take(desk, role):
-        raise Refused(f"Du har inte rollen {ROLE_NAMES[role]}. En administratör kan ge dig den.")
+    book, role, key = _book_of(action, desk), action.role, action.key
     old = await Shift.open(desk)
     name, lines = post_name(role, key), []
     if old.post and (old.book, old.post.role, old.post.key) == (book, role, key):
-        return Reply(Status.ANSWER, "\n".join([f"Du är redan {name}.", *await line_state.overview(old)]))
+        return Reply.of(f"Du är redan {name}.", await line_state.overview(old), details=[line_state.posts_held(old)])
     if old.post:
         lines.append(await _leave(old, old.post))
     shift = await Shift.open(desk, book)
@@ -147,7 +127,7 @@ async def _take(match: re.Match[str], desk: Desk) -> Reply:
     post = Post(shift.railway, role, key, shift.me)
     await railways.take_post(desk.db, post)
     shift.posts = await railways.posts(desk.db, railway=shift.railway)
-    await shift.log("post", f"Tar {'över ' * bool(before)}posten {name}")
+    await shift.log("post", f"Tar över posten {name}" if before else f"Tar posten {name}")
     steps = []
     if role is Role.DISPATCHER:
         neighbours = list(shift.sections(key))
@@ -157,45 +137,55 @@ async def _take(match: re.Match[str], desk: Desk) -> Reply:
         )
         steps = line_state.next_steps(shift, key)
     handed, choices = await _hand_over_orders(shift, post)
-    text = "\n".join(
-        [f"Du är {name} ({book.manifest.short_title})", *lines, *await line_state.overview(shift), *handed]
-    )
-    return Reply(Status.ANSWER, text, {"post": name, "book": book.id}, choices=(*choices, *steps), chosen_book=book.id)
+    return Reply.of(
+        f"Du är {name} ({book.manifest.short_title})",
+        [*lines, *await line_state.overview(shift)],
+        warnings=handed,
+        details=[line_state.posts_held(shift)],
+        data={"post": name, "book": book.id},
+        choices=(*choices, *steps),
+    ).but(chosen_book=book.id)
 
 
-async def _quit(match: re.Match[str], desk: Desk) -> Reply:
+async def _quit(action: LeavePost, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if shift.post is None:
         raise Refused("Du har ingen post att lämna.")
-    if match["place"] and place_in(match["place"], desk, shift.book)[1] != shift.post.key:
-        raise Refused(f"Du är {shift.title}, och kan bara lämna den posten.", ["lämna posten"])
-    return Reply(Status.ANSWER, await _leave(shift, shift.post, unattended=bool(match["unattended"])))
+    if action.place not in ("", shift.post.key):
+        raise Refused(f"Du är {shift.title}, och kan bara lämna den posten.", [LeavePost().button()])
+    return Reply.of(await _leave(shift, shift.post, unattended=action.unattended))
 
 
-async def _overview(_: re.Match[str], desk: Desk) -> Reply:
+async def _overview(_: ShowLine, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    lines = [f"Läget {shift.time}, {shift.book.manifest.short_title}", *await line_state.overview(shift)]
     current = await in_force(shift)
     waiting = {
         order.number
         for train in {t for o in current for t in o.content.trains}
         for order in await unacknowledged(shift, train, current)
     }
-    lines += [f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."] * bool(waiting)
+    unsigned = f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."
     requests = await orders.requests(desk.db, shift.railway)
-    lines += [f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests]
     mine = await open_orders(shift)
     steps = line_state.next_steps(shift, shift.post.key) if shift.post and shift.post.role is Role.DISPATCHER else []
-    steps += [f"begäran {each.id}" for each in requests if shift.post and shift.post.role is Role.CONTROLLER]
+    steps += [ShowRequest(each.id).button() for each in requests if shift.post and shift.post.role is Role.CONTROLLER]
     claims = [
         {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
         for c in shift.line.claims
     ]
-    choices = (*(f"kvittera {order.number}" for order in mine), *steps)
-    return Reply(Status.ANSWER, "\n".join(lines), {"claims": claims, "book": shift.book.id}, choices=choices)
+    return Reply.of(
+        f"Läget {shift.time}, {shift.book.manifest.short_title}",
+        [*await line_state.overview(shift), line_state.posts_held(shift)],
+        warnings=[
+            unsigned if waiting else None,
+            *(f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests),
+        ],
+        data={"claims": claims, "book": shift.book.id},
+        choices=(*(Acknowledge(order.number).button() for order in mine), *steps),
+    )
 
 
-async def _new_day(match: re.Match[str], desk: Desk) -> Reply:
+async def _new_day(action: EndDay, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if not desk.speaker.is_admin:
         shift.require(Role.CONTROLLER)
@@ -203,9 +193,11 @@ async def _new_day(match: re.Match[str], desk: Desk) -> Reply:
         raise Refused(
             f"Dagen kan inte avslutas: {wording.all_of(map(line_state.phrase, running))}. Anmäl tågen in först."
         )
-    if not match["sure"]:
+    if action.day_id not in (None, shift.day.id):
+        raise Refused("Den trafikdagen är redan avslutad.", ["läget"])
+    if not action.sure:
         text = "Alla poster släpps, och dagens order och klart slutar gälla. Tågföljdsboken sparas. Avsluta dagen?"
-        raise Choose(text, {"ny trafikdag nu": "ny trafikdag nu"}, also={"ja": "ny trafikdag nu", "nej": "läget"})
+        raise Confirm(text, EndDay(sure=True, day_id=shift.day.id).button())
     for post in shift.posts:
         shift.tell(post.holder, "Trafikdagen är avslutad, och din post är släppt.")
     await shift.log("day", "Trafikdagen avslutas")
@@ -214,41 +206,29 @@ async def _new_day(match: re.Match[str], desk: Desk) -> Reply:
 
 
 ENTRIES = (
-    Command(
+    Verb(
         name="jag är",
         summary="ta en post som tkl, förare, tågbefälhavare eller tågledare",
         examples=("jag är tkl {place}", "jag är förare {train}", "jag är tågledare"),
         featured=8,
-        pattern=pattern(rf"jag är(?: nu)?(?: (?P<role>{_ROLE})\b,?(?P<rest>.*))?|vem är jag|min post"),
-        answer=_take,
-        private=True,
+        does={TakePost: _take, ShowPost: _show},
     ),
-    Command(
+    Verb(
         name="lämna posten",
         summary="lämna din post; en station blir då obevakad",
         examples=("lämna posten",),
-        pattern=pattern(
-            r"jag (?:slutar|går av)|(?:jag )?lämnar?(?: min)?(?: post(?:en)?| stationen| (?!ut |in |tillbaka |"
-            r"åter )(?P<place>\w+(?: \w+)??))??"
-            r"(?P<unattended> obevakad)?"
-        ),
-        answer=_quit,
-        private=True,
+        does={LeavePost: _quit},
     ),
-    Command(
+    Verb(
         name="läget",
         summary="linjen just nu",
         examples=("läget",),
-        pattern=pattern(r"(?:visa |hur är )?(?:tåg|trafik)?läge[t]?(?: nu| på linjen)?|status"),
-        answer=_overview,
-        private=True,
+        does={ShowLine: _overview},
     ),
-    Command(
+    Verb(
         name="ny trafikdag",
         summary="tågledare: avsluta trafikdagen",
         examples=("ny trafikdag",),
-        pattern=pattern(r"(?:ny trafikdag|avsluta (?:trafik)?dagen)(?P<sure> nu)?"),
-        answer=_new_day,
-        private=True,
+        does={EndDay: _new_day},
     ),
 )

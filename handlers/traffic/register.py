@@ -5,23 +5,24 @@ from datetime import date
 from textwrap import shorten
 
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Verb
 from handlers.documents.register_sheets import register_documents
-from handlers.language.tokens import pattern
+from handlers.language.actions.day import Correct, ShowRegister
+from handlers.language.actions.reports import Recall, Recalled
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import progress_lines
 from handlers.shift.shift import Shift
+from knowledge.core.roles import Role
 from knowledge.operations import orders, railways, register
-from knowledge.operations.people import Role
 from knowledge.operations.railways import Day
 
 _SHOWN = 12
 
 
-async def _day(shift: Shift, which: str | None) -> Day:
+async def _day(shift: Shift, which: str) -> Day:
     if not which:
         return shift.day
     try:
@@ -37,9 +38,9 @@ async def _day(shift: Shift, which: str | None) -> Day:
     raise Refused("Det finns ingen tågföljdsbok för den dagen.", ["tågföljdsbok"])
 
 
-async def _export(match: re.Match[str], desk: Desk) -> Reply:
+async def _export(asked: ShowRegister, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    day = await _day(shift, match["day"])
+    day = await _day(shift, asked.day)
     entries = await register.entries(desk.db, day.id)
     issued = [
         (order, await progress_lines(desk.db, order)) for order in await orders.of_day(desk.db, shift.railway, day)
@@ -56,18 +57,18 @@ async def _export(match: re.Match[str], desk: Desk) -> Reply:
     )
 
 
-async def _correct(match: re.Match[str], desk: Desk) -> Reply:
+async def _correct(correction: Correct, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(Role.DISPATCHER, Role.CONTROLLER, admin=True)
-    if report := re.match(r"(in|ut)\b", match["text"], re.IGNORECASE):
-        recall = f"återkalla {match['number']} {report[1].lower()}"
+    if report := re.match(r"(in|ut)\b", correction.text, re.IGNORECASE):
+        recall = Recall(str(correction.number), Recalled(report[1].lower())).button()
         raise Refused(
             f"En felaktig anmälan tas tillbaka med ”{recall}”. ”rätta” gäller numret i tågföljdsboken.", [recall]
         )
-    entry = await register.entry_numbered(desk.db, shift.day.id, int(match["number"]))
+    entry = await register.entry_numbered(desk.db, shift.day.id, correction.number)
     if entry is None:
-        raise Refused(f"Dagens tågföljdsbok har ingen anteckning {match['number']}.", ["tågföljdsbok"])
-    text = f"Rättelse till anteckning {entry.number}: {match['text']}"
+        raise Refused(f"Dagens tågföljdsbok har ingen anteckning {correction.number}.", ["tågföljdsbok"])
+    text = f"Rättelse till anteckning {entry.number}: {correction.text}"
     number = await shift.log("correction", text, entry.train, (entry.start, entry.end))
     line_state.tell_stations(shift, (entry.start, entry.end), f"{shift.title}: {text}")
     hint = f"Anteckningen lyder: {entry.text}\nLäget på linjen är oförändrat; det ändras med ”återkalla”."
@@ -75,23 +76,16 @@ async def _correct(match: re.Match[str], desk: Desk) -> Reply:
 
 
 ENTRIES = (
-    Command(
+    Verb(
         name="tågföljdsbok",
         summary="dagens anteckningar och order, som PDF och xlsx med grafisk tidtabell",
         examples=("tågföljdsbok",),
-        pattern=pattern(
-            r"(?:(?:visa|exportera) )?(?:tågföljdsbok(?:en)?|tåganmälningsbok(?:en)?|tfb|graf(?:en)?|export|exportera)"
-            r"(?: (?P<day>[0-9]{4}-[0-9]{2}-[0-9]{2}|förra|igår))?(?: (?:som )?(?:pdf|xlsx))?"
-        ),
-        answer=_export,
-        private=True,
+        does={ShowRegister: _export},
     ),
-    Command(
+    Verb(
         name="rätta",
         summary="rätta en anteckning med en ny",
         examples=("rätta 1 tiden ska vara 10:42",),
-        pattern=pattern(r"rätt(?:a|else) (?:anteckning )?(?P<number>[0-9]{1,9})[ ,:]+(?P<text>.+)"),
-        answer=_correct,
-        private=True,
+        does={Correct: _correct},
     ),
 )

@@ -3,6 +3,7 @@
 from string import ascii_uppercase
 
 from handlers.catalogue.desk import Desk
+from handlers.forms.fields import trains_in
 from handlers.shift.delivering import in_force, label
 from handlers.shift.shift import CREW, Shift
 from handlers.trains.assessment import SpeedOrder
@@ -20,7 +21,8 @@ async def speed_orders(desk: Desk, book: Book, train: int, route: Route) -> list
     found = []
     for order in await in_force(shift):
         answers = order.content.answers
-        if answers.get("speed") and answers["train"].rstrip(ascii_uppercase) == number.rstrip(ascii_uppercase):
+        trains = {each.rstrip(ascii_uppercase) for each in trains_in(answers.get("train") or "")}
+        if answers.get("speed") and number.rstrip(ascii_uppercase) in trains:
             ordered = book.network.route(*answers["stretch"])
             if ordered and (shared := route.shared(ordered, directed=False)):
                 steps = route.steps[shared[0] : shared[-1] + 1]

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any, Final
+from typing import Any
 
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Command
+from handlers.catalogue.entries import Verb
 from handlers.facts.brakes import METHODS
+from handlers.language.actions.wagons import AddWagons, DropWagons, ReplaceWagons, ShowWagons, SwitchBrake, TurnTrain
 from handlers.language.question import Missing
-from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.interrupts import Refused
@@ -22,12 +22,6 @@ from handlers.trains.report import caveat_lines
 from handlers.trains.train import Train, book_of, remember, remembered, sums
 from knowledge.books.book import Book
 from knowledge.books.lookups.consist import Counted
-
-_VEHICLE: Final = r"(?:vagn(?:en|ar|arna)?|fordon(?:et)?)"
-_WHICH: Final = (
-    rf"(?:(?:på|för|i) )?(?:{_VEHICLE} )?(?:nr )?(?P<which>sista|första|(?:de )?[\w]*[0-9][\w ,–-]*?)"
-    r"(?: vagnen| vagnarna| fordonet)?"
-)
 
 
 def summary(train: Train, book: Book, lead: Sequence[str], *, listed: bool) -> Reply:
@@ -93,15 +87,17 @@ async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk) -> Reply
     return await _keep(train.but(vehicles=tuple(vehicles), numbers=kept), book, desk, remarks, listed=True)
 
 
-async def _list(match: re.Match[str], desk: Desk) -> Reply:
-    if match["rows"]:
-        return await replace_vehicles(match["rows"], desk)
+async def _replace(action: ReplaceWagons, desk: Desk) -> Reply:
+    return await replace_vehicles(action.rows, desk)
+
+
+async def _show(_: ShowWagons, desk: Desk) -> Reply:
     train, book = await _current(desk)
     return summary(train, book, [], listed=True)
 
 
-async def _add(match: re.Match[str], desk: Desk) -> Reply:
-    return await add_vehicles(match["added"], desk)
+async def _add(action: AddWagons, desk: Desk) -> Reply:
+    return await add_vehicles(action.rows, desk)
 
 
 def _positions(train: Train, which: str) -> list[int]:
@@ -132,27 +128,26 @@ def _positions(train: Train, which: str) -> list[int]:
 
 
 def _named(train: Train, positions: list[int]) -> str:
-    return "; ".join(f"{index + 1} ({describe(train.vehicles[index])})" for index in positions[:5]) + " …" * (
-        len(positions) > 5
-    )
+    named = "; ".join(f"{index + 1} ({describe(train.vehicles[index])})" for index in positions[:5])
+    return f"{named} …" if len(positions) > 5 else named
 
 
-async def _drop(match: re.Match[str], desk: Desk) -> Reply:
+async def _drop(action: DropWagons, desk: Desk) -> Reply:
     train, book = await _current(desk)
-    gone = _positions(train, match["which"])
+    gone = _positions(train, action.which)
     left = tuple(vehicle for index, vehicle in enumerate(train.vehicles) if index not in gone)
     return await _keep(train.but(vehicles=left), book, desk, [f"Avkopplat: {_named(train, gone)}."], listed=True)
 
 
-async def _switch_brake(match: re.Match[str], desk: Desk) -> Reply:
+async def _switch_brake(action: SwitchBrake, desk: Desk) -> Reply:
     train, book = await _current(desk)
-    chosen, cut_out = _positions(train, match["which"]), not match["on"]
+    chosen, cut_out = _positions(train, action.which), action.cut_out
     vehicles = tuple(replace(v, cut_out=cut_out) if index in chosen else v for index, v in enumerate(train.vehicles))
     lead = f"Bromsen är {'avstängd' if cut_out else 'inkopplad'} på {_named(train, chosen)}."
     return await _keep(train.but(vehicles=vehicles), book, desk, [lead])
 
 
-async def _turn(_: re.Match[str], desk: Desk) -> Reply:
+async def _turn(_: TurnTrain, desk: Desk) -> Reply:
     train, book = await _current(desk)
     train = train.but(places=train.places[::-1], vehicles=train.vehicles[::-1])
     try:
@@ -164,50 +159,34 @@ async def _turn(_: re.Match[str], desk: Desk) -> Reply:
 
 
 ENTRIES = (
-    Command(
+    Verb(
         name="vagnlista",
         summary="visa tåget, eller ersätt dess vagnar: en per rad, eller en CSV- eller xlsx-fil",
         examples=(f"vagnlista 8 st {EXAMPLE}; personvagn 2 axlar 16 ton G-broms", "vagnlista"),
-        pattern=pattern(r"vagns?lista(?:n\b)?:?(?:(?: *\n| +)(?P<rows>.+))?|(?:visa )?(?:mitt tåg|tåget|vagnarna)"),
-        answer=_list,
-        private=True,
+        does={ShowWagons: _show, ReplaceWagons: _replace},
     ),
-    Command(
+    Verb(
         name="lägg till",
         summary="koppla fordon sist i tåget",
         examples=(f"lägg till {EXAMPLE}",),
-        pattern=pattern(r"(?:lägg till|koppla (?:till|på)|vagn(?= .*(?:ton|tara|axl|[0-9] ?t\b)))[\s:]+(?P<added>.+)"),
-        answer=_add,
-        private=True,
+        does={AddWagons: _add},
     ),
-    Command(
+    Verb(
         name="stäng av",
         summary="stäng av bromsen på ett fordon; ”koppla in broms” gör tvärtom",
         examples=("stäng av broms 2",),
-        pattern=pattern(
-            rf"(?:(?P<first>stäng av|koppla ur|avstängd|(?P<on>koppla in|slå på)) |(?=broms|vagn ))(?:broms(?:en|"
-            rf"arna)? )?"
-            rf"{_WHICH}(?(first)|(?: (?:har )?broms(?:en)?)?(?: är| har)? avstängda?(?: broms)?)"
-        ),
-        answer=_switch_brake,
-        private=True,
+        does={SwitchBrake: _switch_brake},
     ),
-    Command(
+    Verb(
         name="koppla av",
         summary="ta bort fordon ur tåget",
         examples=("koppla av vagn 3",),
-        pattern=pattern(
-            rf"(?:koppla (?:av|bort|ifrån)|(?:ta bort|stryk)(?= {_VEHICLE}| sista| första| [0-9]{{1,3}}$)) {_WHICH}"
-        ),
-        answer=_drop,
-        private=True,
+        does={DropWagons: _drop},
     ),
-    Command(
+    Verb(
         name="vänd",
         summary="vänd tåget och kontrollera det åt andra hållet",
         examples=("vänd tåget",),
-        pattern=pattern(r"vänd(?: på)?(?: tåget)?"),
-        answer=_turn,
-        private=True,
+        does={TurnTrain: _turn},
     ),
 )

@@ -58,6 +58,14 @@ class Database:
             finally:
                 self._owner = None
 
+    @asynccontextmanager
+    async def unchanged(self) -> AsyncIterator[None]:
+        """A transaction that keeps nothing."""
+        async with self.transaction():
+            await self.run("SAVEPOINT unchanged")
+            yield
+            await self.run("ROLLBACK TO unchanged")
+
     async def run(self, sql: str, *parameters: object) -> list[sqlite3.Row]:
         return self._connection.execute(sql, parameters).fetchall()
 

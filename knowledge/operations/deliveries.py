@@ -6,8 +6,9 @@ from datetime import datetime
 from enum import StrEnum, auto
 from typing import Final
 
+from knowledge.core.roles import Role
 from knowledge.operations.database import Database, stamp
-from knowledge.operations.people import Person, Role, person_from
+from knowledge.operations.people import Person, person_from
 from knowledge.operations.railways import Post
 
 _SELECT: Final = "SELECT deliveries.*, user_id, name, roles FROM deliveries JOIN people ON people.id = person_id"

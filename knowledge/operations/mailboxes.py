@@ -73,9 +73,11 @@ async def remove(db: Database, letter_ids: Iterable[int]) -> None:
     await db.run_many("DELETE FROM outbox WHERE id = ?", [(each,) for each in letter_ids])
 
 
-async def keep_button(db: Database, key: str, text: str) -> None:
-    await db.run("INSERT OR IGNORE INTO buttons VALUES (?, ?)", key, text)
+async def keep_button(db: Database, key: str, text: str, request: str | None = None) -> None:
+    await db.run("INSERT OR IGNORE INTO buttons (key, text, request) VALUES (?, ?, ?)", key, text, request)
 
 
-async def button_text(db: Database, key: str) -> str | None:
-    return next((str(row["text"]) for row in await db.run("SELECT text FROM buttons WHERE key = ?", key)), None)
+async def kept_button(db: Database, key: str) -> tuple[str, str | None] | None:
+    """Its text and its request."""
+    rows = await db.run("SELECT text, request FROM buttons WHERE key = ?", key)
+    return (rows[0]["text"], rows[0]["request"]) if rows else None

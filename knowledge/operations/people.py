@@ -6,16 +6,9 @@ import sqlite3
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
 
+from knowledge.core.roles import Role
 from knowledge.operations.database import Database, stamp
-
-
-class Role(StrEnum):
-    DISPATCHER = "dispatcher"
-    DRIVER = "driver"
-    GUARD = "guard"
-    CONTROLLER = "controller"
 
 
 @dataclass(frozen=True)

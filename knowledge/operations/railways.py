@@ -6,9 +6,10 @@ from typing import Final
 
 from pydantic import TypeAdapter
 
+from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim
 from knowledge.operations.database import Database, stamp
-from knowledge.operations.people import Person, Role, person_from
+from knowledge.operations.people import Person, person_from
 
 _CLAIMS: Final = TypeAdapter(tuple[Claim, ...])
 

@@ -24,25 +24,28 @@ class Entry:
     # Given when it is stored.
     number: int = 0
     name: str = ""
+    # When it happened, as HH:MM, if the report said so.
+    stated: str | None = None
 
 
 def _entry(row: sqlite3.Row) -> Entry:
     texts = (row[column] for column in ("meet_time", "post", "kind", "text", "train", "start", "end"))
     meet_time, post, kind, text, train, start, end = texts
     at = datetime.fromisoformat(row["at"])
-    return Entry(at, meet_time, post, kind, text, train, start, end, bool(row["deviation"]), row["number"], row["name"])
+    given = (row[column] for column in ("number", "name", "stated"))
+    return Entry(at, meet_time, post, kind, text, train, start, end, bool(row["deviation"]), *given)
 
 
 async def append(db: Database, day_id: int, person_id: int, entry: Entry) -> int:
     """Returns its number within the day."""
     [(number,)] = await db.run(
         """INSERT INTO register
-               (day_id, number, at, meet_time, person_id, post, kind, train, start, end, text, deviation)
+               (day_id, number, at, meet_time, person_id, post, kind, train, start, end, text, deviation, stated)
            VALUES (?1, (SELECT coalesce(max(number), 0) + 1 FROM register WHERE day_id = ?1),
-                   ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+                   ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
            RETURNING number""",
         *(day_id, stamp(entry.at), entry.meet_time, person_id, entry.post, entry.kind),
-        *(entry.train, entry.start, entry.end, entry.text, entry.deviation),
+        *(entry.train, entry.start, entry.end, entry.text, entry.deviation, entry.stated),
     )
     await db.run("UPDATE days SET active_at = ? WHERE id = ?", stamp(entry.at), day_id)
     return int(number)

@@ -4,8 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+from knowledge.core.roles import Role
 from knowledge.operations.database import Database
-from knowledge.operations.people import Role, read_roles
+from knowledge.operations.people import read_roles
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,11 @@ class Session:
     book_id: str | None = None
     thread: str | None = None
     draft: Draft | None = None
-    # Read along with the rest, to spare every message two queries. Never saved from here.
+    # Read along with the rest, to spare every message three queries. Never saved from here.
     roles: frozenset[Role] | None = None
     books_version: int = 0
+    # Where the user holds a post.
+    railway: str | None = None
 
 
 async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
@@ -35,20 +38,30 @@ async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
                   (SELECT state FROM threads WHERE user_id = ?1 AND chat_id = ?2) AS thread,
                   (SELECT roles FROM people WHERE user_id = ?1) AS roles,
                   (SELECT coalesce(max(id), 0) FROM book_versions) AS books_version,
+                  (SELECT railway FROM posts JOIN people ON people.id = person_id WHERE user_id = ?1) AS railway,
                   drafts.*
            FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2""",
         user_id,
         chat_id,
     )
     draft = row["form"] and Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
-    return Session(row["chosen"], row["thread"], draft, read_roles(row["roles"]), row["books_version"])
+    return Session(row["chosen"], row["thread"], draft, read_roles(row["roles"]), row["books_version"], row["railway"])
+
+
+async def threads_of(db: Database, user_id: str) -> dict[str, str]:
+    """By chat."""
+    return {row[0]: row[1] for row in await db.run("SELECT chat_id, state FROM threads WHERE user_id = ?", user_id)}
+
+
+async def save_thread(db: Database, user_id: str, chat_id: str, state: str) -> None:
+    await db.run("INSERT OR REPLACE INTO threads VALUES (?, ?, ?)", user_id, chat_id, state)
 
 
 async def save_session(db: Database, user_id: str, chat_id: str, old: Session, new: Session) -> None:
     if new.book_id != old.book_id:
         await db.run("INSERT OR REPLACE INTO users VALUES (?, ?)", user_id, new.book_id)
     if new.thread != old.thread:
-        await db.run("INSERT OR REPLACE INTO threads VALUES (?, ?, ?)", user_id, chat_id, new.thread or "")
+        await save_thread(db, user_id, chat_id, new.thread or "")
     if new.draft == old.draft:
         return
     if draft := new.draft:

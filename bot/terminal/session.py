@@ -1,30 +1,19 @@
-"""The terminal: the chat, single questions and the demo."""
+"""A line typed in the terminal, and its reply as it is shown there."""
 
-import asyncio
 import hashlib
 import json
 import re
-import sys
-import tempfile
-from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from pathlib import Path
 from typing import Final
 
-from bot.app import open_conversation
 from bot.errors import log_fault
-from bot.settings import load_settings
-from handlers.catalogue.desk import Options
 from handlers.conversation import FAILED, Conversation
 from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
 from handlers.documents.render import render
 from handlers.language.tokens import tidy
 from handlers.replies.document import Document
 from handlers.replies.reply import Reply, Speaker, Status
-from knowledge.books.files.reader import book_folders
-from knowledge.books.files.textfiles import UnreadableFileError, decode
 
 _DEFAULT_NAME: Final = "tkl"
 _ADDRESSED: Final = re.compile(r"\s*@(\w[\w.-]{0,39}):?(?:\s+(.*))?", re.DOTALL)
@@ -52,8 +41,10 @@ class Shown:
         def buttons(choices: tuple[str, ...]) -> str:
             return " ".join(f"[{choice}]" for choice in choices)
 
-        headline, _, rest = self.reply.text.partition("\n")
-        parts = [("bold", headline), ("", rest), ("", "\n".join(self.files)), ("ansicyan", buttons(self.reply.choices))]
+        reply = self.reply
+        headline, _, rest = reply.lead.partition("\n")
+        parts = [("bold", headline), ("", rest), ("ansibrightblack", reply.folded), ("", reply.foot)]
+        parts += [("", "\n".join(self.files)), ("ansicyan", buttons(reply.choices))]
         for each in self.reply.notices:
             parts.append(
                 (
@@ -112,61 +103,6 @@ class Terminal:
             return Shown(reply, [self._save(document) for document in reply.documents])
         except Exception as error:
             log_fault("A reply could not be completed", error)
-            return Shown(reply.adding([f"Filer och påminnelser gick inte att skriva. Se över {self.data}."]), [])
-
-
-@asynccontextmanager
-async def _open(chat: str, data: Path | None = None) -> AsyncIterator[Terminal]:
-    settings = load_settings(serving=False)
-    data = data or settings.data
-    async with open_conversation(
-        data, Options(remind_after=timedelta(seconds=settings.remind_seconds))
-    ) as conversation:
-        yield Terminal(conversation, data, chat)
-
-
-async def run_ask(line: str, book_id: str | None, *, as_json: bool) -> bool:
-    async with _open("ask") as terminal:
-        shown = await terminal.respond(line, book_id)
-    shown.print(as_json=as_json)
-    return shown.reply.status is Status.ANSWER
-
-
-async def run_demo() -> bool:
-    """The script is a book's own. A line that begins with "!" is meant to be refused or questioned."""
-    script = next(path for folder in book_folders().values() for path in folder.glob("demo.txt"))
-    went_as_written = True
-    with tempfile.TemporaryDirectory() as folder:
-        async with _open("demo", Path(folder)) as terminal:
-            for line in filter(None, script.read_text(encoding="utf-8").splitlines()):
-                print(f"\n{line}" if line.startswith("#") else f"\n› {line.removeprefix('!')}")
-                if not line.startswith("#"):
-                    shown = await terminal.respond(line.removeprefix("!"))
-                    replace(shown, files=[Path(file).name for file in shown.files]).print(as_json=False)
-                    went_as_written &= (shown.reply.status is Status.ANSWER) != line.startswith("!")
-    return went_as_written
-
-
-def _read_piped() -> str | None:
-    data = sys.stdin.buffer.readline()
-    try:
-        return decode(data).rstrip("\n") if data else None
-    except UnreadableFileError:
-        return data.decode(errors="replace")
-
-
-def run_chat(*, as_json: bool) -> None:
-    """The loop runs only while a line is handled, so that waiting for input stays interruptible."""
-    stack = AsyncExitStack()
-    with asyncio.Runner() as runner:
-        terminal = runner.run(stack.enter_async_context(_open("terminal")))
-        try:
-            if sys.stdin.isatty() and not as_json:
-                from bot.prompt import interact
-
-                interact(lambda line: runner.run(terminal.respond(line)), terminal)
-            else:
-                while (line := _read_piped()) is not None:
-                    runner.run(terminal.respond(line)).print(as_json=as_json)
-        finally:
-            runner.run(stack.aclose())
+            return Shown(
+                reply.adding(warnings=[f"Filer och påminnelser gick inte att skriva. Se över {self.data}."]), []
+            )

@@ -8,7 +8,7 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import FormattedText
 from prompt_toolkit.history import FileHistory
 
-from bot.terminal import Shown, Terminal
+from bot.terminal.session import Shown, Terminal
 from handlers.catalogue import catalogue
 from handlers.language.tokens import Shape, tokenize
 from knowledge.books.search import fold

@@ -1,0 +1,108 @@
+"""Do: actions, each in a transaction of its own, and the question about those that were not read exactly."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from typing import Final
+
+from handlers.catalogue import catalogue
+from handlers.catalogue.desk import Desk
+from handlers.dialogue.deciding import CarryOut
+from handlers.dialogue.requests import Acting
+from handlers.language.action import Action
+from handlers.language.clauses import Clause
+from handlers.language.marks import Mark
+from handlers.replies import wording
+from handlers.replies.button import Button
+from handlers.replies.interrupts import Confirm, Interrupt
+from handlers.replies.reply import Reply
+
+_DOUBTS: Final = {
+    Mark.NEGATED: "du skrev {}",
+    Mark.FUTURE: "{} kan gälla senare, och jag gör bara det som gäller nu",
+    Mark.CONDITIONAL: "{} kan vara ett villkor, och sådana kan jag inte bevaka",
+    Mark.HEARSAY: "{} låter osäkert eller som andrahandsuppgift",
+    Mark.ASKED: "det är skrivet som en fråga",
+}
+
+
+def _button(actions: Sequence[Action]) -> Button:
+    return Button(", ".join(action.spelled() for action in actions), tuple(actions))
+
+
+def _why_held(clauses: Sequence[Clause]) -> str:
+    doubtful = [clause for clause in clauses if not clause.goes_ahead]
+    marks = [each for clause in doubtful for each in clause.marks]
+    if marks:
+        first = min(marks, key=lambda each: list(Mark).index(each.mark))
+        runs = (run for clause in doubtful for run in clause.leftover if first.text in run)
+        return _DOUBTS[first.mark].format(wording.quoted(next(runs, first.text)))
+    return f"jag förstår inte {wording.all_of(wording.quoted(run) for each in doubtful for run in each.leftover[:3])}"
+
+
+def _ask_first(clauses: Sequence[Clause], *, after_others: bool) -> Interrupt:
+    if fault := next((clause.fault for clause in clauses if clause.fault), None):
+        return fault
+    actions = [action for clause in clauses for action in clause.actions]
+    intents = wording.all_of(filter(None, (action.intent() for action in actions)))
+    is_asked = any(each.mark is Mark.ASKED for clause in clauses for each in clause.marks)
+    lines = (
+        f"{'Inget mer' if after_others else 'Inget'} har ändrats: {_why_held(clauses)}.",
+        f"Ska jag {intents}, nu och utan förbehåll? Svara i så fall ”ja”.",
+    )
+    return Confirm("\n".join(lines), _button(actions), *(["läget"] if is_asked else []))
+
+
+def _followed_by(first: Reply, then: Reply) -> Reply:
+    """The later reply's status and buttons are the current ones."""
+    return then.but(
+        headline=first.headline,
+        working=(*first.working, *first.warnings, "", then.headline, *then.working),
+        details=first.details + then.details,
+        data={**first.data, **then.data},
+        sources=tuple(dict.fromkeys(first.sources + then.sources)),
+        choices=then.choices or first.choices,
+        documents=first.documents + then.documents,
+        opens=then.opens or first.opens,
+        chosen_book=then.chosen_book or first.chosen_book,
+    )
+
+
+def _remarks(reply: Reply, request: Acting, done: Sequence[Action]) -> Reply:
+    """What was recorded in spite of a mark, and a command that was taken as text."""
+    for clause in request.clauses:
+        marks = [each.text for each in clause.marks if each.mark in (Mark.NEGATED, Mark.FUTURE, Mark.CONDITIONAL)]
+        if marks and clause.actions[0] in done:
+            reply = reply.adding(warnings=[f"Det gäller från nu, fast du skrev {wording.quoted(marks[0])}."])
+    if done and request.swallowed:
+        button = _button(request.swallowed.actions)
+        reply = reply.adding(
+            choices=[button], warnings=[f"{wording.quoted(button)} läste jag som text, och har inte utfört."]
+        )
+    return reply
+
+
+async def carry_out(decision: CarryOut, desk: Desk) -> tuple[Reply, Interrupt | None]:
+    """Stops at the first action that is refused or asks something. What was done before it stands."""
+    actions, stop = decision.actions, None
+    replies: list[Reply] = []
+    for action in actions:
+        try:
+            async with desk.attempt():
+                replies.append(await catalogue().does[type(action)](action, replace(desk, signed=action.signed)))
+        except Interrupt as interrupt:
+            stop = interrupt
+            break
+    done, skipped = actions[: len(replies)], actions[len(replies) + 1 :]
+    if stop is None and decision.held:
+        stop = _ask_first(decision.held, after_others=bool(done))
+    else:
+        skipped += tuple(action for clause in decision.held for action in clause.actions)
+    parts = [*replies, stop.reply] if stop else replies
+    reply = reduce(_followed_by, parts)
+    if len(parts) > 1:
+        reply = reply.but(data={**reply.data, "steps": [part.data for part in replies]})
+    if skipped:
+        reply = reply.adding(warnings=[f"Inte utfört: {_button(skipped)}."])
+    request = decision.heard.request
+    return _remarks(reply, request, done) if isinstance(request, Acting) else reply, stop

@@ -1,0 +1,77 @@
+"""Do: a decision becomes a reply, the draft to keep, and what the next message may build on."""
+
+from dataclasses import dataclass, replace
+
+from handlers.catalogue.desk import Desk
+from handlers.dialogue.acting import carry_out
+from handlers.dialogue.answering import answer
+from handlers.dialogue.deciding import Answer, CarryOut, Close, Decision, FillForm, Refuse, RepeatStep, StartForm
+from handlers.dialogue.thread import Asker, Thread
+from handlers.dialogue.uploads import Upload, accept
+from handlers.forms.engine import FormRun, Outcome
+from handlers.language.answers import Short
+from handlers.language.places import UnknownPlace
+from handlers.replies.interrupts import Interrupt
+from handlers.replies.reply import Reply, Status
+from knowledge.operations.misses import note_miss
+from knowledge.operations.sessions import Draft
+
+
+@dataclass(frozen=True)
+class Done:
+    reply: Reply
+    draft: Draft | None
+    thread: Thread
+
+
+def _done(outcome: Outcome, thread: Thread) -> Done:
+    asked_by = Asker.BOT if outcome.draft and not outcome.asks_step else Asker.FORM
+    return Done(outcome.reply, outcome.draft, thread.but(asked_by=asked_by))
+
+
+async def _act(decision: CarryOut, desk: Desk, run: FormRun, thread: Thread) -> Done:
+    reply, stop = await carry_out(decision, replace(desk, book=decision.heard.book))
+    after = thread.after(stop, desk.now) if stop else Thread(question=thread.question)
+    if isinstance(stop, UnknownPlace):
+        # A mistyped station can be given again.
+        after = after.but(incomplete=thread.incomplete)
+    # A second "ja" is more likely the first one again than an answer to the draft.
+    outcome = await run.beside(reply, asks_step=not decision.is_confirmed and not isinstance(stop, UnknownPlace))
+    return _done(outcome, after)
+
+
+async def _answer(decision: Answer, desk: Desk, run: FormRun, thread: Thread) -> Done:
+    try:
+        answered = await answer(decision.heard, desk, thread)
+    except Interrupt as interrupt:
+        outcome = await run.beside(interrupt.reply, asks_step=not isinstance(interrupt, UnknownPlace))
+        return _done(outcome, thread.after(interrupt, desk.now))
+    if not answered.understood and answered.reply.status is Status.REFUSED and desk.text:
+        await note_miss(desk.db, desk.speaker.user_id, desk.text)
+    return _done(await run.beside(answered.reply), answered.thread)
+
+
+async def do(decision: Decision, desk: Desk, draft: Draft | None, thread: Thread) -> Done:
+    run = FormRun(desk, draft)
+    match decision:
+        case CarryOut():
+            return await _act(decision, desk, run, thread)
+        case Answer():
+            return await _answer(decision, desk, run, thread)
+        case StartForm(form, text):
+            return _done(await run.start(form, text), Thread())
+        case FillForm(given):
+            return _done(await run.take(given), Thread())
+        case RepeatStep(why):
+            return _done(await run.repeat(why), Thread())
+        case Close(reply):
+            return _done(await run.beside(reply, asks_step=reply.status is Status.ANSWER), Thread())
+        case Refuse(reply):
+            return Done(reply, draft, thread)
+
+
+async def take_upload(upload: Upload, desk: Desk, draft: Draft | None) -> Done:
+    reply = await accept(upload, desk)
+    asks = reply.choices if reply.status is Status.ASK else ()
+    thread = Thread().offering(dict(zip((Short.YES.value, Short.NO.value), asks, strict=False)), desk.now)
+    return _done(Outcome(reply, draft), thread)

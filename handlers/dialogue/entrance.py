@@ -1,0 +1,37 @@
+"""What is turned away before it is read."""
+
+from typing import Final
+
+from handlers.catalogue.desk import Desk
+from handlers.language.tokens import pattern, tidy
+from handlers.replies import wording
+from handlers.replies.reply import Reply, Status
+
+LONGEST_MESSAGE: Final = 1000
+# A pasted wagon list may be as long as its 300 vehicles need.
+_LONGEST_LIST: Final = 30_000
+_LIST: Final = pattern(r"\s*/?vagns?lista\b")
+_INVITATION: Final = pattern(r"/?start [0-9a-f]{24}")
+_CLOSED: Final = "Den här boten är bara för medlemmar. Be en administratör om en inbjudan; ditt id är {}."
+
+
+def too_long(text: str) -> Reply | None:
+    most = _LONGEST_LIST if _LIST.match(text) else LONGEST_MESSAGE
+    # Decomposed letters count once, but there is no need to compose a novel.
+    if len(text) <= most or (len(text) <= 2 * most and len(tidy(text)) <= most):
+        return None
+    length = wording.number(len(text))
+    return Reply(
+        Status.REFUSED,
+        f"Meddelandet är för långt: {length} tecken. Jag läser högst {wording.number(most)}; korta ned det.",
+    )
+
+
+def barred(desk: Desk, book_id: str | None = None) -> Reply | None:
+    """`book_id` is the book that the door asked for, if any."""
+    if book_id is not None and book_id != desk.book.id:
+        books = wording.one_of(desk.shelf.books)
+        return Reply(Status.REFUSED, f"Jag har ingen bok som heter {wording.quoted(book_id)}. Välj {books}.")
+    if desk.options.public or desk.is_member or _INVITATION.fullmatch(desk.text):
+        return None
+    return Reply(Status.REFUSED, _CLOSED.format(desk.speaker.user_id))

@@ -1,0 +1,162 @@
+"""Read: a message becomes a typed request. Nothing here touches storage."""
+
+from dataclasses import dataclass, replace
+from typing import Final
+
+from handlers.catalogue import catalogue, in_book
+from handlers.dialogue.packing import unpack
+from handlers.dialogue.requests import (
+    Acting,
+    Answering,
+    Commanding,
+    Faulty,
+    Heard,
+    LookingUp,
+    Message,
+    OpeningForm,
+    Request,
+    Unknown,
+)
+from handlers.dialogue.thread import Thread
+from handlers.dialogue.understanding import NotUnderstood, Understood, understand
+from handlers.forms.opening import form_named
+from handlers.language.action import View
+from handlers.language.actions.posts import TakePost
+from handlers.language.answers import Short, short_answer
+from handlers.language.clauses import Clause, is_used_up
+from handlers.language.library import Library, named_book
+from handlers.language.phrases import Hit
+from handlers.language.question import Question
+from handlers.language.tokens import bare, keys, tokenize
+from handlers.language.words import Scene, Words
+from handlers.replies.button import Button
+from handlers.replies.interrupts import Choose, Interrupt
+from knowledge.books.book import Book
+from knowledge.books.search import fold
+
+MOST_WORDS: Final = 80
+
+
+@dataclass(frozen=True)
+class Reader:
+    library: Library
+    thread: Thread
+    # The book of the railway where the speaker holds a post.
+    railway: Book | None = None
+    in_form: bool = False
+
+    def read(self, message: Message) -> Heard:
+        text = message.text
+        if message.tapped and isinstance(text, Button) and text.request is not None:
+            return self._chosen(text)
+        word = short_answer(text)
+        # Outside a form "tillbaka" turns a stretch round.
+        if word and (self.in_form or word is not Short.BACK):
+            meant = self._meaning(word) if word in self.thread.meanings else None
+            return Heard(Answering(word, meant), text, self.library.book)
+        if label := self._choice_typed(text):
+            return self._meaning(label)
+        return self._text(text)
+
+    def _choice_typed(self, text: str) -> str | None:
+        """A place may be chosen by its signature. A choice that acts must be typed as it stands."""
+        typed, books = bare(text).lower(), self.library.shelf.books.values()
+        for label in self.thread.meanings:
+            acts = label in self.thread.requests
+            if short_answer(label) is Short.YES or (acts and "?" in text):
+                continue
+            signatures = [book.places[label].signature.lower() for book in books if label in book.places]
+            if (fold(typed) == fold(label) if acts else keys(typed) == keys(label)) or (typed and typed in signatures):
+                return label
+        return None
+
+    def _meaning(self, label: str) -> Heard:
+        return self._chosen(unpack(self.thread.meanings[label], self.thread.requests.get(label)))
+
+    def _chosen(self, button: Button) -> Heard:
+        request, home = button.request, self.library.book
+        if isinstance(request, tuple):
+            return Heard(Acting((Clause(request),)), button, home, is_chosen=True)
+        if isinstance(request, Question) and (understood := self._still_valid(request)):
+            return Heard(understood, button, home, is_chosen=True)
+        text = request if isinstance(request, str) else str(button)
+        if word := short_answer(text):
+            return Heard(Answering(word), text, home, is_chosen=True)
+        return replace(self._text(text), is_chosen=True)
+
+    def _still_valid(self, question: Question) -> Understood | None:
+        """Its book may have been imported anew since."""
+        book, subject = self.library.shelf.books.get(question.book_id), catalogue().subjects.get(question.subject)
+        if (
+            book
+            and subject
+            and all(p in book.places for p in question.places)
+            and all(e in book.engines for e in question.engines)
+        ):
+            return Understood(question, subject, book, plain=True)
+        return None
+
+    def _text(self, whole: str) -> Heard:
+        if form := form_named(whole):
+            return Heard(OpeningForm(form), whole, self.library.book)
+        named, text = named_book(whole, self.library.shelf)
+        library = replace(self.library, book=named) if named else self.library
+        scene = Scene(library, self.railway or library.book, catalogue().vocabulary)
+        clauses = catalogue().grammar.read(text, scene)
+        if named and named is not scene.railway:
+            clauses = tuple(_on_other_railway(clause, named) for clause in clauses)
+        completed = self._completed(text, scene)
+        if completed and not completed.fault and not clauses:
+            return Heard(Acting((completed,)), text, library.book, is_chosen=True)
+        request = self._request(text, clauses, scene, named)
+        if completed and isinstance(request, Unknown):
+            return Heard(Acting((completed,)), text, library.book, is_chosen=True)
+        return Heard(request, text, library.book)
+
+    def _request(self, text: str, clauses: tuple[Clause, ...], scene: Scene, named: Book | None) -> Request:
+        """An exact action, a fixed phrase, an action that opens the message, a look-up, any action, a question."""
+        if clauses and all(clause.is_exact for clause in clauses):
+            return Acting(clauses, catalogue().grammar.within(clauses[-1], scene))
+        look_up = None if clauses and clauses[0].is_anchored else _look_up(text, scene.library)
+        request: Request = look_up or (Acting(clauses) if clauses else self._question(text, scene.library, named))
+        for command in reversed(catalogue().commands):
+            if match := command.pattern.fullmatch(bare(text)):
+                request = Commanding(command, match, request)
+        if named and isinstance(request, Faulty) and isinstance(request.interrupt, Choose):
+            return Faulty(request.interrupt.rewritten(lambda meant: in_book(meant, named)))
+        return request
+
+    def _completed(self, text: str, scene: Scene) -> Clause | None:
+        """The station after "jag är tkl", when the message is that and nothing more."""
+        waiting = unpack("", self.thread.incomplete).request if self.thread.incomplete else None
+        if not isinstance(waiting, tuple):
+            return None
+        words = Words(text, tokenize(text), Hit("", 0, -1), scene)
+        action = waiting[0].completed(words)
+        return Clause((action,), fault=words.fault) if action and is_used_up(words) else None
+
+    def _question(self, text: str, library: Library, named: Book | None) -> Request:
+        if len(keys(text)) > MOST_WORDS:
+            return Unknown()
+        books = [named] if named else list(library.shelf.books.values())
+        try:
+            return understand(text, library.book, books, Thread() if named else self.thread)
+        except NotUnderstood:
+            return Unknown()
+        except Interrupt as interrupt:
+            return Faulty(interrupt)
+
+
+def _look_up(text: str, library: Library) -> LookingUp | Faulty | None:
+    try:
+        found = (LookingUp(lookup, lookup.read(bare(text), library)) for lookup in catalogue().lookups)
+        return next((each for each in found if each.asked is not None), None)
+    except Interrupt as interrupt:
+        return Faulty(interrupt)
+
+
+def _on_other_railway(clause: Clause, named: Book) -> Clause:
+    """A post acts on its own railway, so the words that name another have not been used."""
+    if isinstance(clause.actions[0], TakePost | View):
+        return clause
+    return replace(clause, leftover=(*clause.leftover, f"bok {named.id}"))

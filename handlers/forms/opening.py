@@ -1,0 +1,29 @@
+"""The forms, and the words that open each."""
+
+import re
+from functools import cache
+
+from handlers.catalogue import catalogue
+from handlers.forms.form import Form
+from handlers.language.tokens import bare, pattern
+
+
+@cache
+def forms() -> dict[str, Form]:
+    """Longest name first, so that "S5 mt" is not taken for S5."""
+    forms = [entry for entry in catalogue().entries if isinstance(entry, Form)]
+    return {form.name: form for form in sorted(forms, key=lambda form: -len(form.name))}
+
+
+@cache
+def opening_of(name: str) -> re.Pattern[str]:
+    form = forms()[name]
+    spelt = r"[ -]?".join(re.findall(r"[0-9]+|[^\W\d]+", name)) + (
+        r"(?:-order)?$" if form.bare_only else r"(?:-order)?"
+    )
+    return pattern(rf"(?:(?:ny|skriv|order|blankett|en) )*(?:{'|'.join(filter(None, (spelt, form.also)))})(?!\w)")
+
+
+def form_named(text: str) -> Form | None:
+    text = bare(text)
+    return next((form for form in forms().values() if opening_of(form.name).match(text)), None)

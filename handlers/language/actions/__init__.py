@@ -1,0 +1,1 @@
+"""The typed actions, each with the words that it is read from."""

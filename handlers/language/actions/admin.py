@@ -1,0 +1,227 @@
+"""Members and books."""
+
+import re
+from dataclasses import dataclass
+from typing import Final, Self
+
+from handlers.language.action import Action, View, joined
+from handlers.language.library import find_book
+from handlers.language.roles import ROLE_NAMES, take_roles
+from handlers.language.tokens import pattern
+from handlers.language.words import Words
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from knowledge.core.roles import Role
+
+_LASTS: Final = pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
+_USES: Final = pattern(r"([0-9]{1,3})(?: ?(?:st|personer)\b)?")
+_DAY_MINUTES: Final = 24 * 60
+
+
+def _role_words(roles: frozenset[Role]) -> str:
+    return joined(*(name for role, name in ROLE_NAMES.items() if role in roles))
+
+
+@dataclass(frozen=True)
+class Invite(Action):
+    cues = "bjud in, bjudin"
+    would = "skapa en inbjudan"
+
+    uses: int = 1
+    minutes: int = _DAY_MINUTES
+    roles: frozenset[Role] = frozenset()
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        lasts, uses = words.match(_LASTS), words.match(_USES)
+        minutes = int(lasts[1]) * {"m": 1, "d": _DAY_MINUTES}.get(lasts[2][0].lower(), 60) if lasts else _DAY_MINUTES
+        return cls(int(uses[1]) if uses else 1, minutes, take_roles(words))
+
+    def spelled(self) -> str:
+        lasts = f"{self.minutes} min" if self.minutes % 60 else f"{self.minutes // 60} timmar"
+        return joined(
+            "bjud in", self.uses != 1 and self.uses, _role_words(self.roles), self.minutes != _DAY_MINUTES and lasts
+        )
+
+
+@dataclass(frozen=True)
+class Join(Action):
+    cues = "start"
+    would = "göra dig till medlem"
+
+    token: str
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        token = words.unbroken().lower()
+        return cls(token) if re.fullmatch("[0-9a-f]{24}", token) else None
+
+    def spelled(self) -> str:
+        return f"start {self.token}"
+
+
+@dataclass(frozen=True)
+class CloseInvites(Action):
+    cues = "stäng inbjudningar, stäng inbjudningarna, återkalla inbjudningar, återkalla inbjudningarna"
+    would = "göra alla inbjudningar ogiltiga"
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        return cls()
+
+    def spelled(self) -> str:
+        return "stäng inbjudningar"
+
+
+@dataclass(frozen=True)
+class ShowMembers(View):
+    cues = "medlemmar, medlemmarna"
+
+
+@dataclass(frozen=True)
+class ShowMisses(View):
+    cues = "oförstått, oförstådda, oförstådda frågor, missar"
+
+
+@dataclass(frozen=True)
+class Grant(Action):
+    cues = "roller, roll"
+    would = "ändra rollerna för medlem {who}"
+
+    who: str
+    roles: frozenset[Role]
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        who, roles = words.unbroken(), take_roles(words)
+        if roles:
+            return cls(who, roles)
+        if not who or words.cue.first or not (other := words.unbroken()):
+            return None
+        words.fault = Refused(
+            f"{wording.quoted(other)} är ingen roll. Välj bland {wording.all_of(ROLE_NAMES.values())}."
+        )
+        return cls(who, roles)
+
+    def spelled(self) -> str:
+        return joined("roller", self.who, _role_words(self.roles))
+
+
+@dataclass(frozen=True)
+class Remove(Action):
+    cues = "ta bort medlem, radera medlem"
+
+    who: str
+    erase: bool = False
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        # A name may have spaces, and `who` must then match a member's exactly.
+        number = words.match_at(pattern(r"[0-9]+"), words.next)
+        who = number[0] if number else words.rest()
+        return cls(who, erase=words.cue.phrase == "radera medlem") if who else None
+
+    def spelled(self) -> str:
+        return f"{'radera' if self.erase else 'ta bort'} medlem {self.who}"
+
+    def intent(self) -> str:
+        return self.spelled()
+
+
+@dataclass(frozen=True)
+class ChooseBook(Action):
+    cues = "bok, böcker, böckerna, byt till, använd"
+    would = "byta till boken {book_id}"
+
+    book_id: str
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        words.take_before("byt, byta, välj, visa, lista, till", words.cue.first)
+        words.take_at("till, bok, boken", words.next)
+        words.is_thin = True
+        name = words.rest()
+        words.marks += words.marks_in_free_text()
+        names = (name, re.sub(r"s?[ -]?bok(?:en)?$", "", name, flags=re.IGNORECASE)) if name else ()
+        book = next(filter(None, (find_book(each, words.scene.library.shelf) for each in names)), None)
+        return cls(book.id) if book else None
+
+    def spelled(self) -> str:
+        return f"bok {self.book_id}"
+
+
+@dataclass(frozen=True)
+class ShowTemplate(View):
+    cues = "mall, mallen, bokmall, bokmallen"
+
+
+@dataclass(frozen=True)
+class ExportBook(View):
+    cues = "exportera"
+
+    name: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        named = words.take_at("bok, boken", words.next)
+        name = words.rest()
+        return cls(name) if named or name else None
+
+
+@dataclass(frozen=True)
+class ExplainImport(View):
+    cues = "importera"
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        words.unbroken()
+        return cls()
+
+
+@dataclass(frozen=True)
+class AcceptImport(Action):
+    cues = "läs in"
+    would = "läsa in boken"
+
+    key: str
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        key = words.unbroken().lower()
+        return cls(key) if re.fullmatch("[0-9a-f]{6}", key) else None
+
+    def spelled(self) -> str:
+        return f"läs in {self.key}"
+
+
+@dataclass(frozen=True)
+class DropImport(Action):
+    cues = "läs inte in"
+    would = "slänga filen som väntar"
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        words.is_thin = True
+        return cls()
+
+    def spelled(self) -> str:
+        return "läs inte in"
+
+
+@dataclass(frozen=True)
+class RestoreBook(Action):
+    cues = "återställ"
+    would = "gå tillbaka till förra versionen av {book_id}"
+    may_be_text = True
+
+    book_id: str
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        words.take_at("bok, boken", words.next)
+        book_id = words.unbroken().lower()
+        words.is_thin = book_id not in words.scene.library.shelf.books
+        return cls(book_id) if book_id else None
+
+    def spelled(self) -> str:
+        return f"återställ {self.book_id}"

@@ -1,0 +1,130 @@
+"""The traffic day: its clock, its coming trains, its register and its end."""
+
+from dataclasses import dataclass
+from typing import Final, Literal, Self
+
+from handlers.language.action import Action, View, joined
+from handlers.language.marks import mark_at
+from handlers.language.places import place_after, place_at
+from handlers.language.tokens import pattern
+from handlers.language.words import Words
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+
+
+@dataclass(frozen=True)
+class EndDay(Action):
+    cues = "ny trafikdag, avsluta dagen, avsluta trafikdagen"
+    would = "avsluta trafikdagen"
+
+    sure: bool = False
+    # The day that the question was about, so that a late answer ends no other.
+    day_id: int | None = None
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        return cls(bool(words.take_at("nu", words.next)))
+
+    def spelled(self) -> str:
+        return joined("ny trafikdag", self.sure and "nu")
+
+
+@dataclass(frozen=True)
+class ShowComing(View):
+    cues = "nästa, kommande"
+
+    place: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        words.take_at("tåg", words.next)
+        place = place_after(words, "i, vid, på")
+        found = None if place else place_at(words, words.next, [words.scene.railway])
+        return cls(found[1] if found else place)
+
+
+_CLOCK: Final = "klocka, klockan, träffklocka, träffklockan"
+
+
+_CLOCK_TIME: Final = pattern(r"(?:kl\.? ?)?([0-9]{1,2})[:.]([0-9]{2})")
+
+
+_FACTOR: Final = pattern(r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?")
+
+
+_CLOCK_WORDS: Final[dict[Literal["av", "paus", "fortsätt"], str]] = {
+    "av": "stäng av, av",
+    "paus": "paus, pausa, pausad, pausar, stanna, stopp, stoppa, stoppad",
+    "fortsätt": "fortsätt, start, starta, startar, kör, gå",
+}
+
+
+@dataclass(frozen=True)
+class ShowClock(View):
+    cues = _CLOCK
+    also = "vad är, visa"
+
+
+@dataclass(frozen=True)
+class SetClock(Action):
+    cues = _CLOCK
+
+    # HH:MM
+    time: str = ""
+    factor: float | None = None
+    state: Literal["", "av", "paus", "fortsätt"] = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        state = next((state for state, listing in _CLOCK_WORDS.items() if words.take(listing)), None)
+        words.take_all("ställ, på, med")
+        if any(index < words.cue.first and not mark_at(words.tokens, index) for index in words.left()):
+            # "… klockan 10.30" ends some other message.
+            words.is_thin = True
+        time, factor = words.match(_CLOCK_TIME), words.match(_FACTOR)
+        if time and (int(time[1]) > 23 or int(time[2]) > 59):
+            words.fault = Refused(f"{wording.quoted(time[0])} är inget klockslag.")
+        if not (state or time or (factor and (factor[1] or factor[3]))):
+            words.fault = Refused(
+                "Skriv till exempel ”klocka 06:00 faktor 4”, ”klocka paus”, ”klocka fortsätt” eller ”klocka av”."
+            )
+        pace = float(factor[2].replace(",", ".")) if factor else None
+        return cls(f"{int(time[1]):02}:{time[2]}" if time else "", pace, state or "")
+
+    def spelled(self) -> str:
+        return joined("klocka", self.time, self.factor is not None and f"faktor {self.factor:g}", self.state)
+
+    def intent(self) -> str:
+        return {"av": "stänga av", "paus": "pausa"}.get(self.state, "ställa") + " träffklockan"
+
+
+@dataclass(frozen=True)
+class ShowRegister(View):
+    cues = "tågföljdsbok, tågföljdsboken, tåganmälningsbok, tåganmälningsboken, tfb, graf, grafen, export, exportera"
+
+    # A date as typed, "förra", or nothing for today.
+    day: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        day = words.match(pattern(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|förra|igår"))
+        words.take_all(f"{cls.cues}, visa, som pdf, som xlsx, pdf, xlsx")
+        return cls(day[0] if day else "")
+
+
+@dataclass(frozen=True)
+class Correct(Action):
+    cues = "rätta, rättelse"
+    would = "föra in en rättelse till anteckning {number}"
+
+    number: int
+    text: str
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        words.take_at("anteckning", words.next)
+        number = words.number()
+        return cls(number, text) if number is not None and (text := words.rest()) else None
+
+    def spelled(self) -> str:
+        return f"rätta {self.number} {self.text}"

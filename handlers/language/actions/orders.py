@@ -1,0 +1,153 @@
+"""What is done with an order once it is written."""
+
+from dataclasses import dataclass
+from typing import Final, Self
+
+from handlers.language.action import Action, View, joined
+from handlers.language.words import Words
+
+_ORDER: Final = "order, ordern, ordrar, ordrarna, orderna"
+
+
+@dataclass(frozen=True)
+class ShowOrders(View):
+    cues = f"{_ORDER}, ordrer, pdf, skriv ut"
+
+    number: int | None = None
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        number = words.number()
+        words.take_all("visa, mina, order, som pdf, pdf")
+        return None if number is None and words.cue.phrase in ("pdf", "skriv ut") else cls(number)
+
+    def spelled(self) -> str:
+        return joined("order", self.number)
+
+
+@dataclass(frozen=True)
+class Acknowledge(Action):
+    cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, s 6"
+
+    number: int | None = None
+
+    @classmethod
+    def read(cls, words: Words) -> list[Self]:
+        numbers = words.numbers()
+        words.take_all(f"{_ORDER}, jag")
+        words.take_verb("är")
+        return [cls(number) for number in numbers] or [cls()]
+
+    def spelled(self) -> str:
+        return joined("kvittera", self.number)
+
+    def intent(self) -> str:
+        return f"kvittera order {self.number}" if self.number else "kvittera en order"
+
+    def completed(self, words: Words) -> "Acknowledge | None":
+        return Acknowledge(number) if (number := words.number()) else None
+
+
+@dataclass(frozen=True)
+class Withdraw(Action):
+    cues = "återkalla, återkallar, återta, makulera"
+    would = "återkalla order {number}"
+
+    number: int
+    reason: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> list[Self]:
+        numbers = words.numbers() if words.take(_ORDER) else []
+        words.take_before("jag", words.cue.first)
+        # In "1, 2 vagnar står kvar" the last number may open the reason.
+        is_closed = len(numbers) == 1 or any(words.tokens[index].key == "och" for index in words.taken)
+        reason = words.reason() if is_closed else ""
+        return [cls(number, " ".join(reason.split())) for number in numbers]
+
+    def spelled(self) -> str:
+        return f"återkalla order {self.number}"
+
+
+@dataclass(frozen=True)
+class Numbered(Action):
+    """A verb and the number of an order."""
+
+    number: int
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        words.take(_ORDER)
+        return None if (number := words.number()) is None else cls(number)
+
+
+@dataclass(frozen=True)
+class Replace(Numbered):
+    cues = "ersätt"
+    would = "börja på en order som ersätter order {number}"
+
+    def spelled(self) -> str:
+        return f"ersätt order {self.number}"
+
+
+@dataclass(frozen=True)
+class Execute(Numbered):
+    cues = "verkställ"
+    would = "verkställa order {number}"
+
+    def spelled(self) -> str:
+        return f"verkställ {self.number}"
+
+
+@dataclass(frozen=True)
+class Consent(Action):
+    cues = "medge, medger"
+    would = "medge begäran {number}"
+
+    number: int
+
+    @classmethod
+    def read(cls, words: Words) -> list[Self]:
+        words.is_thin = words.cue.phrase == "medger"
+        words.take_all("begäran, jag")
+        return [cls(number) for number in words.numbers()]
+
+    def spelled(self) -> str:
+        return f"medge {self.number}"
+
+
+@dataclass(frozen=True)
+class Decline(Action):
+    cues = "avslå, avslår"
+    would = "avslå begäran {number}"
+
+    number: int
+    reason: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> list[Self]:
+        words.take_at("begäran", words.next)
+        before, numbers = set(words.taken), words.numbers()
+        if len(numbers) > 1 and not any(words.tokens[index].key == "och" for index in words.taken):
+            # "avslå 1, 1652 ska fram först"
+            words.taken = before
+            numbers = [number for number in [words.number()] if number is not None]
+        reason = words.rest() if numbers else ""
+        return [cls(number, reason) for number in numbers]
+
+    def spelled(self) -> str:
+        return f"avslå {self.number}"
+
+
+@dataclass(frozen=True)
+class ShowRequest(View):
+    cues = "begäran"
+
+    number: int = 0
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        return None if (number := words.number()) is None else cls(number)
+
+    def spelled(self) -> str:
+        return f"begäran {self.number}"

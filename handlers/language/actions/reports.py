@@ -1,0 +1,262 @@
+"""Train reports: asking, klart, ut and in, and taking them back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Final, Self
+
+from handlers.language.action import Action, View, is_only_asked, joined
+from handlers.language.marks import Marked
+from handlers.language.places import lone_place, place_after, stretch
+from handlers.language.tokens import Shape
+from handlers.language.words import Words
+
+_IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme"
+_JUST: Final = "precis, just, nyss, i tid"
+
+
+@dataclass(frozen=True)
+class Report(Action):
+    """Something that has happened, now or at a stated time."""
+
+    # HH:MM
+    at: str = field(default="", kw_only=True)
+
+    @property
+    def when(self) -> str:
+        return self.at and f"kl. {self.at}"
+
+
+def _ends(words: Words) -> tuple[str, str]:
+    """From and to, either of which may be left out."""
+    origin, to = place_after(words, "från, fr, ifrån"), place_after(words, "till, mot")
+    if not origin and not to and any(token.shape is Shape.DASH for token in words.tokens):
+        before = set(words.taken)
+        if len(places := stretch(words)) == 2:
+            return places[0], places[1]
+        words.taken = before
+    return origin, to
+
+
+def _way(origin: str, to: str) -> str:
+    return joined(origin and f"från {origin}", to and f"till {to}")
+
+
+@dataclass(frozen=True)
+class AskClear(Action):
+    cues = "begär, begär klart, fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"
+    would = "begära klart för tåg {train}"
+
+    train: str
+    to: str = ""
+    origin: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        cue = words.cue
+        if (cue.phrase == "klart" and "?" not in words.text) or not (train := words.train()):
+            return None
+        if cue.phrase == "till":
+            # "1652 till Nka", and nothing before it.
+            if cue.first - 1 not in words.taken:
+                return None
+            words.taken.remove(cue.first)
+        words.is_thin = not cue.phrase.startswith(("begär", "klart"))
+        words.take("gå")
+        origin, to = _ends(words)
+        return cls(train, to or lone_place(words), origin) if to or cue.phrase != "till" else None
+
+    def spelled(self) -> str:
+        return joined("begär", self.train, _way(self.origin, self.to))
+
+    def goes_ahead(self, marks: Sequence[Marked], leftover: Sequence[str]) -> bool:
+        return is_only_asked(marks, leftover)
+
+
+def _awaited(words: Words) -> str:
+    """The train in "då 1652 inkommit". After "när" or "om" it is read too, but that word is left over."""
+    for index in words.left():
+        if lead := words.peek("då, när, om, efter att, så snart, så fort", index):
+            before, label = set(words.taken), words.take_at("tåg, tåget", lead.last + 1)
+            words.use(lead.first, lead.last)
+            train = words.train_at(lead.last + (2 if label else 1))
+            after = next(words.left(index), len(words.tokens))
+            verb = words.take_at("har, är", after)
+            if train and words.take_at(_IN, after + 1 if verb else after):
+                if lead.phrase != "då":
+                    words.taken.remove(lead.first)
+                return train
+            words.taken = before
+    return ""
+
+
+@dataclass(frozen=True)
+class Clear(Report):
+    cues = "klart"
+
+    train: str
+    to: str = ""
+    origin: str = ""
+    waits_for: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        at, waits_for, train = words.time(), _awaited(words), words.train()
+        if not train:
+            return None
+        words.take_before("ge, ger, jag", words.cue.first)
+        origin, to = _ends(words)
+        return cls(train, to or lone_place(words), origin, waits_for, at=at)
+
+    @property
+    def condition(self) -> str:
+        return self.waits_for and f"då {self.waits_for} inkommit,"
+
+    def spelled(self) -> str:
+        return joined(self.condition, "klart", self.train, _way(self.origin, self.to), self.when)
+
+    def intent(self) -> str:
+        return joined("ge klart för tåg", self.train, self.to and f"till {self.to}", self.condition.rstrip(","))
+
+
+@dataclass(frozen=True)
+class ReportOut(Report):
+    cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut"
+    would = "anmäla att tåg {train} har gått"
+
+    train: str
+    to: str = ""
+    origin: str = ""
+    # In spite of the warnings.
+    anyway: bool = False
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        at, train = words.time(), words.train()
+        if not train:
+            return None
+        words.take_verb()
+        words.take_all(_JUST)
+        origin, to = _ends(words)
+        return cls(train, to, origin or lone_place(words), bool(words.take("ändå")), at=at)
+
+    def spelled(self) -> str:
+        return joined(self.train, "ut", _way(self.origin, self.to), self.when, self.anyway and "ändå")
+
+
+@dataclass(frozen=True)
+class ReportIn(Report):
+    cues = _IN
+    would = "anmäla att hela tåg {train} har kommit in"
+
+    train: str
+    place: str = ""
+    origin: str = ""
+    anyway: bool = False
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        at, train = words.time(), words.train()
+        if not train:
+            return None
+        words.take_verb()
+        words.take_all(f"{_JUST}, här, hela, hela tåget, komplett, med slutsignal")
+        place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
+        return cls(train, place or lone_place(words), origin, bool(words.take("ändå")), at=at)
+
+    def spelled(self) -> str:
+        where = joined(self.place and f"i {self.place}", _way(self.origin, ""))
+        return joined(self.train, "in", where, self.when, self.anyway and "ändå")
+
+
+@dataclass(frozen=True)
+class Refuse(Action):
+    cues = "neka, nekar, vägra, nej, inte klart, ej klart"
+    would = "svara nej på begäran för tåg {train}"
+
+    train: str
+    reason: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        words.take_at("klart", words.next)
+        if not (train := words.train()):
+            return None
+        if min(words.taken) < words.cue.first and words.cue.phrase not in ("neka", "nekar", "vägra"):
+            # "1652 inte klart" may be a refusal, but is not the fixed phrase.
+            return None
+        return cls(train, words.rest())
+
+    def spelled(self) -> str:
+        return f"neka {self.train}"
+
+
+class Recalled(StrEnum):
+    """By the word that names it."""
+
+    ANY = ""
+    REQUEST = "begäran"
+    CLEAR = "klart"
+    OUT = "ut"
+    IN = "in"
+
+
+@dataclass(frozen=True)
+class Recall(Action):
+    cues = "återkalla, återkallar, återkallas, återta, ångra, ta tillbaka"
+
+    train: str
+    what: Recalled = Recalled.ANY
+    to: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        if not (train := words.train()):
+            return None
+        words.take_all("anmälan, jag")
+        what = words.take(", ".join(Recalled))
+        return cls(train, Recalled(what.phrase if what else ""), place_after(words, "till, mot, i"))
+
+    def spelled(self) -> str:
+        named = (self.train, self.what) if self.what in (Recalled.OUT, Recalled.IN) else (self.what, self.train)
+        return joined("återkalla", *named, _way("", self.to))
+
+    def intent(self) -> str:
+        if self.what in (Recalled.OUT, Recalled.IN):
+            return f"återkalla anmälan {self.train} {self.what}"
+        return f"återkalla {self.what or Recalled.CLEAR} för tåg {self.train}"
+
+
+@dataclass(frozen=True)
+class PutAway(Report):
+    cues = "undan, slutar, avställt"
+    would = "anmäla att tåg {train} står undan"
+
+    train: str
+    place: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        at, train = words.time(), words.train()
+        if not train:
+            return None
+        words.take_verb("är, står")
+        words.take("här")
+        return cls(train, place_after(words, "i"), at=at)
+
+    def spelled(self) -> str:
+        return joined(self.train, "undan", self.place and f"i {self.place}", self.when)
+
+
+@dataclass(frozen=True)
+class ShowSteps(View):
+    """A report's word with no train."""
+
+    cues = "tåganmälan, anmäl, begär, klart, ut, in, neka"
+    may_be_text = True
+
+    word: str = "tåganmälan"
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        return cls() if words.cue.phrase == "anmäl" else cls(words.cue.phrase)

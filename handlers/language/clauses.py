@@ -1,0 +1,230 @@
+"""A message read as one or more actions, with every word accounted for.
+
+A word fills a field, is filler, is free text or a signature, or is left over.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Final
+
+from handlers.language.action import Action, View
+from handlers.language.lexicon import Doubt, lexicon
+from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among, opens_question
+from handlers.language.phrases import Hit, listed
+from handlers.language.slots import Slot
+from handlers.language.tokens import COURTESY, Shape, Token, pattern, tokenize
+from handlers.language.vocabulary import Word
+from handlers.language.words import Scene, Words
+from handlers.replies.interrupts import Choose, Interrupt
+
+# Kept short: a word here can never stop an action.
+_FILLER: Final = f"{COURTESY}, ok, okej, ja, japp, nu, härmed, mvh, uppfattat"
+_ODD_SIGN: Final = re.compile(r"[^\w\s.,:;!?()/'\"”“’«»…*👍✅🙂😊🚂\ufe0f]+")
+_SIGNED: Final = pattern(r"(?:\s/+ ?|\b(?:sign|signatur|mvh)[.:]? )([^\W\d][\w.]{0,19}(?: (?-i:[A-ZÅÄÖ])[\w.]{0,19})?)")
+_INITIALS: Final = re.compile(r"(?:[A-ZÅÄÖ]\.?){2,3}")
+_NO_INITIALS: Final = "fel, obs, sos, hlr, tur, stp"
+_BETWEEN: Final = pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\soch\s")
+# A cue further in than this belongs to free text or to a question.
+_CUE_REACH: Final = 24
+_MOST_CLAUSES: Final = 4
+_MOST_STRANGE_WORDS: Final = 3
+
+
+@dataclass(frozen=True)
+class Clause:
+    actions: tuple[Action, ...]
+    marks: tuple[Marked, ...] = ()
+    # Runs of words that nothing took, as typed.
+    leftover: tuple[str, ...] = ()
+    fault: Interrupt | None = None
+    free_text: str = ""
+    # The message opens with the action's own words.
+    is_anchored: bool = True
+    is_pointed: bool = False
+    is_thin: bool = False
+
+    @property
+    def goes_ahead(self) -> bool:
+        return self.actions[0].goes_ahead(self.marks, self.leftover)
+
+    @property
+    def doubt(self) -> int:
+        return sum(len(run.split()) for run in self.leftover)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.goes_ahead and not self.leftover
+
+
+def _is_filler(tokens: Sequence[Token], index: int) -> Hit | None:
+    return None if mark_at(tokens, index) else listed(_FILLER).at(tokens, index)
+
+
+def _opening(words: Words, *, past_marks: bool) -> int:
+    """The index of the first word that says anything."""
+    index = 0
+    while index < len(words.tokens):
+        marked = mark_at(words.tokens, index) if past_marks and index not in words.taken else None
+        hit = marked[1] if marked else _is_filler(words.tokens, index)
+        if not hit and words.tokens[index].shape not in (Shape.PAUSE, Shape.DASH):
+            break
+        index = hit.last + 1 if hit else index + 1
+    return index
+
+
+def _leftover(words: Words) -> tuple[str, ...]:
+    left = list(words.left())
+    runs = [[index for _, index in run] for _, run in groupby(enumerate(left), key=lambda pair: pair[1] - pair[0])]
+    found = [words.typed(run[0], run[-1]) for run in runs]
+    for sign in _ODD_SIGN.finditer(words.text):
+        inside = any(token.start <= sign.start() < token.end for token in words.tokens)
+        # "&" joins a list of numbers, and stands in names.
+        if not inside and sign[0] not in words.free_text and (sign[0] != "&" or not words.is_pointed):
+            found.append(sign[0])
+    return tuple(found)
+
+
+def _marks(words: Words) -> tuple[Marked, ...]:
+    marks = [*marks_among(words.text, words.tokens, words.left()), *words.marks]
+    first = _opening(words, past_marks=False)
+    if opens_question(words.tokens, first):
+        marks.append(Marked(Mark.ASKED, words.tokens[first].text))
+    if words.text.count("?") > words.free_text.count("?"):
+        marks.append(Marked(Mark.ASKED, "?"))
+    return tuple(marks)
+
+
+def take_filler(words: Words) -> None:
+    for index in words.left():
+        if hit := _is_filler(words.tokens, index):
+            words.use(hit.first, hit.last)
+
+
+def is_used_up(words: Words) -> bool:
+    """Whether a message is nothing but what has been taken from it, and filler."""
+    take_filler(words)
+    return not _leftover(words) and not _marks(words)
+
+
+def _names_subject(word: Word) -> bool:
+    return bool(word.unit) or (word.subject is not None and word.role is None and word.label is not Slot.TRAIN)
+
+
+def _is_a_question(words: Words, clause: Clause) -> bool:
+    """Whether the words left over make it a question to the books that only shares a word with the action."""
+    left = list(words.left())
+    asks_what = any(words.peek(QUESTION_WORDS, index) for index in left)
+    meanings = [words.meaning(index) for index in left if not mark_at(words.tokens, index)]
+    on_subject = any(map(_names_subject, filter(None, meanings)))
+    if clause.is_thin and left and (on_subject or not mark_at(words.tokens, left[0])):
+        return True
+    if clause.is_anchored:
+        return asks_what and on_subject
+    if clause.goes_ahead and not asks_what:
+        return False
+    asked = any(each.mark is Mark.ASKED for each in clause.marks)
+    return asks_what or on_subject or (asked and not clause.is_pointed) or meanings.count(None) > _MOST_STRANGE_WORDS
+
+
+class Grammar:
+    """Every kind of action, by the words that suggest it."""
+
+    def __init__(self, kinds: Iterable[type[Action]]) -> None:
+        self._by_opening: dict[str, list[type[Action]]] = {}
+        for kind in kinds:
+            for opening in listed(kind.cues).by_opening:
+                self._by_opening.setdefault(opening, []).append(kind)
+
+    def _cued(self, tokens: Sequence[Token]) -> Iterator[tuple[type[Action], Hit]]:
+        seen = set()
+        for index, token in enumerate(tokens[:_CUE_REACH]):
+            for kind in self._by_opening.get(token.key, ()):
+                if kind not in seen and (cue := listed(kind.cues).at(tokens, index)):
+                    seen.add(kind)
+                    yield kind, cue
+
+    def _signature(self, words: Words, after: int) -> str:
+        """Initials, or a name after a slash, as the last thing left."""
+        left = list(words.left())
+        if not left or left[0] < after or any(mark_at(words.tokens, index) for index in left):
+            return ""
+        if any(words.tokens[index].key in self._by_opening for index in left):
+            return ""
+        typed, end = words.typed(left[0], left[-1]), words.tokens[left[-1]].end
+        signed = _SIGNED.search(words.text, words.tokens[after].end, end)
+        if signed and signed.end() == end and signed.start() <= words.tokens[left[0]].start:
+            typed = signed[1]
+        else:
+            place = words.scene.railway.derived(lexicon).places.at(words.tokens, left[0])
+            shouted = words.text[: words.tokens[left[0]].start].isupper()
+            other_word = (place and place.doubt is Doubt.NONE) or words.peek(_NO_INITIALS, left[0])
+            if not _INITIALS.fullmatch(typed) or shouted or other_word:
+                return ""
+        words.use(left[0], left[-1])
+        return typed
+
+    def _reading(self, kind: type[Action], words: Words) -> Clause | None:
+        found = kind.read(words)
+        actions = (found,) if isinstance(found, Action) else tuple(found or ())
+        if not actions:
+            return None
+        anchored, last = _opening(words, past_marks=True) in words.taken, max(words.taken)
+        take_filler(words)
+        if signed := self._signature(words, last):
+            actions = tuple(replace(action, signed=signed) for action in actions)
+        clause = Clause(
+            *(actions, _marks(words), _leftover(words), words.fault, words.free_text),
+            *(anchored, words.is_pointed, words.is_thin),
+        )
+        if clause.is_exact:
+            return replace(clause, is_anchored=True)
+        return None if isinstance(actions[0], View) or _is_a_question(words, clause) else clause
+
+    def _clause(self, text: str, scene: Scene) -> Clause | None:
+        """The reading that leaves least over, and then has least free text."""
+        tokens = tokenize(text)
+        readings = (self._reading(kind, Words(text, tokens, cue, scene)) for kind, cue in self._cued(tokens))
+        return min(
+            filter(None, readings),
+            key=lambda clause: (clause.doubt, not clause.goes_ahead, bool(clause.fault), len(clause.free_text)),
+            default=None,
+        )
+
+    def read(self, text: str, scene: Scene, most: int = _MOST_CLAUSES) -> tuple[Clause, ...]:
+        """As a whole if that is exact. Else also as "1652 in, klart 1651", whichever leaves less over."""
+        whole = self._clause(text, scene)
+        best: tuple[Clause, ...] = (whole,) if whole else ()
+        if (whole and whole.is_exact) or most == 1 or len(text) > 300:
+            return best
+        for between in list(_BETWEEN.finditer(text))[:_MOST_CLAUSES]:
+            first = self._clause(text[: between.start()], scene)
+            others = self.read(text[between.end() :], scene, most - 1) if first else ()
+            parts: tuple[Clause, ...] = ()
+            if first and others:
+                head, tail = text[: between.end()], text[between.start() :]
+                parts = (_among(first, "", tail), *(_among(other, head, "") for other in others))
+            if parts and not any(part.is_thin for part in parts) and (not best or _doubt(parts) < _doubt(best)):
+                best = parts
+        return best
+
+    def within(self, clause: Clause, scene: Scene) -> Clause | None:
+        """A command that was taken as the end of a clause's free text."""
+        text = clause.free_text if len(clause.free_text) <= 300 else ""
+        for start in (0, *(between.end() for between in list(_BETWEEN.finditer(text))[:_MOST_CLAUSES])):
+            found = self._clause(text[start:], scene)
+            if found and found.is_exact and found.is_pointed and not (found.is_thin or found.fault):
+                return found
+        return None
+
+
+def _among(clause: Clause, before: str, after: str) -> Clause:
+    """A choice of place in one clause stands for the whole message."""
+    if isinstance(clause.fault, Choose):
+        return replace(clause, fault=clause.fault.rewritten(lambda part: before + part + after))
+    return clause
+
+
+def _doubt(clauses: Sequence[Clause]) -> tuple[int, int]:
+    return sum(clause.doubt for clause in clauses), not all(clause.goes_ahead for clause in clauses)

@@ -1,0 +1,232 @@
+"""A message's words, handed out one field at a time. Whatever no field takes is left over."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Final
+
+from handlers.language.library import Library
+from handlers.language.marks import Mark, Marked, mark_at, marks_among
+from handlers.language.phrases import Hit, listed
+from handlers.language.tokens import Shape, Token, pattern, tokenize, without_closing
+from handlers.language.vocabulary import Vocabulary, Word
+from handlers.replies import wording
+from handlers.replies.interrupts import Interrupt, Refused
+from knowledge.books.book import Book
+
+_TRAIN: Final = pattern(r"[0-9]{1,5}(?:[a-z](?!\w))?(?![0-9]|[:.,+][0-9])")
+_TRAIN_LABELS: Final = "tåg, tåget, tågnummer, tågnr, nr, nummer, för"
+# A number after one of these is something else.
+_OTHER_LABELS: Final = "spår, km, order, vagn, kl, klockan, om, lok"
+_TIME: Final = pattern(
+    r"(?:kl(?:ockan)?\.? ?)?([01]?[0-9]|2[0-3])[:.]([0-5][0-9])|kl(?:ockan)?\.? ?([01][0-9]|2[0-3])([0-5][0-9])"
+)
+_NUMBER: Final = r"(?:order |nr\.? ?)*[0-9]{1,9}"
+_ONE_NUMBER: Final = pattern(rf"{_NUMBER}(?![:.][0-9])")
+_NUMBERS: Final = pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUMBER}){{0,19}}(?![:.][0-9])")
+_UNBROKEN: Final = re.compile(r"[^\s?!]*[^\s?!.,]")
+# A reason that opens with one of these goes on with the command instead: "för tåg 1652", "vid avlösningen".
+_QUALIFIERS: Final = "och, samt, för, till, från, vid, på, i, före, under, mellan, med, utan, så"
+_CAUSES: Final = "för att, på grund av"
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What an action is read against."""
+
+    library: Library
+    # The book of the railway where the speaker holds a post, or else the chosen one.
+    railway: Book
+    vocabulary: Vocabulary
+
+
+def train_number(text: str) -> str:
+    if not re.search(r"[1-9]", text):
+        raise Refused(f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror.")
+    return text.lstrip("0").upper()
+
+
+class Words:
+    def __init__(self, text: str, tokens: Sequence[Token], cue: Hit, scene: Scene) -> None:
+        self.text = text
+        self.tokens = tokens
+        # The word or phrase that suggested this reading. It counts as taken.
+        self.cue = cue
+        self.scene = scene
+        self.taken = set(range(cue.first, cue.last + 1))
+        self.free_text = ""
+        # Marks within free text that is checked for them.
+        self.marks: list[Marked] = []
+        # Said only if this reading is the one chosen.
+        self.fault: Interrupt | None = None
+        # It names a train, an order or a stretch.
+        self.is_pointed = False
+        # So common a wording that any other word makes it another message.
+        self.is_thin = False
+
+    def left(self, start: int = 0) -> Iterator[int]:
+        """The indexes of the words and numbers not yet taken."""
+        for index in range(max(start, 0), len(self.tokens)):
+            if index not in self.taken and self.tokens[index].shape not in (Shape.PAUSE, Shape.DASH):
+                yield index
+
+    def meaning(self, index: int) -> Word | None:
+        """What a token means in a question."""
+        return self.scene.vocabulary.words.get((self.tokens[index].key,)) if index < len(self.tokens) else None
+
+    def typed(self, first: int, last: int) -> str:
+        return self.text[self.tokens[first].start : self.tokens[last].end]
+
+    def use(self, first: int, last: int) -> None:
+        self.taken.update(range(first, last + 1))
+
+    def peek(self, listing: str, index: int) -> Hit | None:
+        hit = listed(listing).at(self.tokens, index)
+        return hit if hit and self.taken.isdisjoint(range(hit.first, hit.last + 1)) else None
+
+    def take_at(self, listing: str, index: int) -> Hit | None:
+        if hit := self.peek(listing, index):
+            self.use(hit.first, hit.last)
+        return hit
+
+    def take(self, listing: str, start: int = 0) -> Hit | None:
+        """The first of these phrases that the message has."""
+        return next(filter(None, (self.take_at(listing, index) for index in self.left(start))), None)
+
+    def take_all(self, listing: str) -> None:
+        while self.take(listing):
+            pass
+
+    def take_before(self, listing: str, index: int) -> None:
+        """Single words that stand straight before a token."""
+        while self.take_at(listing, index - 1):
+            index -= 1
+
+    def take_verb(self, listing: str = "är, har") -> None:
+        """Only after its subject or after "nu": before those it asks."""
+        now = self.take("nu")
+        self.take(listing, min(now.first if now else len(self.tokens), *self.taken))
+
+    def match_at(self, expression: re.Pattern[str], index: int) -> re.Match[str] | None:
+        """A small pattern over whole tokens."""
+        if index >= len(self.tokens) or not (found := expression.match(self.text, self.tokens[index].start)):
+            return None
+        run = [i for i in range(index, len(self.tokens)) if self.tokens[i].start < found.end()]
+        if not run or self.tokens[run[-1]].end > found.end() or not self.taken.isdisjoint(run):
+            return None
+        self.taken.update(run)
+        return found
+
+    def match(self, expression: re.Pattern[str], start: int = 0) -> re.Match[str] | None:
+        return next(filter(None, (self.match_at(expression, index) for index in self.left(start))), None)
+
+    @property
+    def next(self) -> int:
+        """The index of the first word after all that is taken."""
+        return next(self.left(max(self.taken, default=-1)), len(self.tokens))
+
+    def time(self) -> str:
+        """As HH:MM."""
+        found = self.match(_TIME)
+        return f"{int(found[1] or found[3]):02}:{found[2] or found[4]}" if found else ""
+
+    def _may_be_train(self, index: int) -> bool:
+        token, after = self.tokens[index], self.meaning(index + 1)
+        if not token.text.isdigit() or not _TRAIN.match(self.text, token.start):
+            return False
+        if self.text[: token.start].endswith(tuple(f"{digit}:" for digit in range(10))):
+            return False
+        has_unit = after is not None and bool(after.unit) and self.tokens[index + 1].start > token.end
+        return not has_unit and not self.peek(_OTHER_LABELS, index - 1)
+
+    def train_at(self, index: int) -> str:
+        if index >= len(self.tokens) or not self._may_be_train(index) or not (found := self.match_at(_TRAIN, index)):
+            return ""
+        self.take_before(_TRAIN_LABELS, index)
+        self.is_pointed = True
+        try:
+            return train_number(found[0])
+        except Refused as refusal:
+            self.fault = refusal
+            return found[0]
+
+    def train(self) -> str:
+        """The train number nearest to the cue."""
+        numbers = [index for index in self.left() if self._may_be_train(index)]
+        numbers.sort(key=lambda i: (max(self.cue.first - i, i - self.cue.last), -len(self.tokens[i].text)))
+        return self.train_at(numbers[0]) if numbers else ""
+
+    def _numbers(self, expression: re.Pattern[str]) -> list[int]:
+        found = self.match(expression, self.cue.last) or self.match(expression)
+        self.is_pointed |= bool(found)
+        return list(dict.fromkeys(map(int, re.findall("[0-9]+", found[0])))) if found else []
+
+    def number(self) -> int | None:
+        """Of an order, a request or an entry."""
+        return next(iter(self._numbers(_ONE_NUMBER)), None)
+
+    def numbers(self) -> list[int]:
+        """As in "1, 2 och 5"."""
+        return self._numbers(_NUMBERS)
+
+    def unbroken(self) -> str:
+        """The next run of characters without a space: an id, a key or a name."""
+        found = self.match_at(_UNBROKEN, self.next)
+        return found[0] if found else ""
+
+    def _only_qualifies(self, indexes: Sequence[int]) -> bool:
+        """Whether words that stand where free text may are about the command: "inte", "om det går"."""
+        if self.peek("om, ifall, när, förutsatt, såvida", indexes[0]):
+            return True
+        marked = {
+            i for index in indexes if (found := mark_at(self.tokens, index)) for i in range(index, found[1].last + 1)
+        }
+        small = {index for index in indexes if (word := self.meaning(index)) and word.role and not word.subject}
+        return bool(marked) and len(indexes) <= 3 and set(indexes) <= marked | small
+
+    def rest(self) -> str:
+        """Free text: all that follows what is taken, as typed."""
+        indexes = list(self.left(self.next))
+        if not indexes or self._only_qualifies(indexes):
+            return ""
+        start = self.tokens[max(self.taken)].end
+        self.use(indexes[0], len(self.tokens) - 1)
+        self.free_text = without_closing(self.text[start:].lstrip(" ,.:;\n").removeprefix("- "))
+        return self.free_text
+
+    def marks_in_free_text(self) -> list[Marked]:
+        tokens = tokenize(self.free_text)
+        return list(marks_among(self.free_text, tokens, range(len(tokens))))
+
+    def reason(self) -> str:
+        """Free text after a command that frees or lifts something. A mark or a number anywhere in it is a doubt."""
+        indexes = list(self.left(self.next))
+        if not indexes or mark_at(self.tokens, indexes[0]) or self.tokens[indexes[0]].shape is not Shape.WORD:
+            return ""
+        if self.peek(_QUALIFIERS, indexes[0]) and not self.peek(_CAUSES, indexes[0]):
+            return ""
+        for index in indexes:
+            if self.tokens[index].shape is Shape.NUMBER and self.tokens[index - 1].key != "km":
+                self.marks.append(Marked(Mark.CONDITIONAL, self.typed(index - 1, index)))
+        self.rest()
+        self.marks += self.marks_in_free_text()
+        return self.free_text
+
+    def remaining(self, start: int = 0) -> str:
+        """Free text that the fields may stand in the middle of."""
+        runs: list[list[int]] = []
+        for index in self.left(start):
+            if runs and self.taken.isdisjoint(range(runs[-1][-1], index)):
+                runs[-1].append(index)
+            else:
+                runs.append([index])
+        parts = []
+        for run in runs:
+            following = min((index for index in self.taken if index > run[-1]), default=None)
+            end = len(self.text) if following is None else self.tokens[following].start
+            before = max((index for index in self.taken if index < run[0]), default=None)
+            parts.append(self.text[0 if before is None else self.tokens[before].end : end].strip(" ,.:;-–—\n"))
+        for run in runs:
+            self.use(run[0], run[-1])
+        self.free_text = without_closing(" ".join(parts))
+        return self.free_text
