@@ -51,7 +51,7 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "gradients": _about("lutning"),
     "ascents": _about("lutning"),
     "engines": lambda row, _: f"lok {row.name}",
-    "line_speeds": lambda row, _: f"hastighet {row.start}—{row.end}" + f" lok {row.engine}" * bool(row.engine),
+    "line_speeds": lambda row, _: f"hastighet {row.start}—{row.end}" + (f" lok {row.engine}" if row.engine else ""),
     "restrictions": _about("hastighet"),
     "station_speeds": _about("hastighet"),
     "shunting_limits": _about("växling"),

@@ -29,7 +29,7 @@ def _cell(text: str) -> str:
 
 def _column(model: type[Row], name: str) -> str:
     values = ", ".join(f"{value}/{VALUE_NAMES.get(value, value)}" for value in fixed_values(model, name))
-    mark = "**" * model.model_fields[name].is_required()
+    mark = "**" if model.model_fields[name].is_required() else ""
     return f"{mark}{name}{mark}/{COLUMN_NAMES[name]}" + (f" [{values}]" if values else "")
 
 

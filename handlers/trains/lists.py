@@ -56,7 +56,7 @@ def _phrase(column: str, cell: str) -> str:
     if column == "avstängd":
         if cell.lower() not in _YES + _NO:
             raise Refused(f"avstängd ska vara ja eller nej, inte {wording.quoted(cell)}")
-        return column * (cell.lower() in _YES)
+        return column if cell.lower() in _YES else ""
     if column == "broms {}":
         return "bromsad" if cell.lower() in _YES else "obromsad" if cell.lower() in (*_NO, "ingen") else cell
     if column == "last {}" and not cell[0].isdigit() and cell[0] != "-":
@@ -122,13 +122,13 @@ def _vehicles(book: Book, sheet: Sheet | None, records: Records) -> tuple[list[V
         if len(vehicles) + len(faults) > MOST_VEHICLES:
             raise Refused(f"Listan har fler än {MOST_VEHICLES} fordon. Tåget är oförändrat.")
     if faults or not vehicles:
-        more = [f"Och {len(faults) - _FAULTS_SHOWN} rader till."] * (len(faults) > _FAULTS_SHOWN)
+        more = [f"Och {len(faults) - _FAULTS_SHOWN} rader till."] if len(faults) > _FAULTS_SHOWN else []
         lead = "Jag kan inte läsa vagnlistan." if faults else "Vagnlistan är tom."
         ending = f"Tåget är oförändrat. Skriv ett fordon per rad, till exempel: {EXAMPLE}"
         raise Refused("\n".join([lead, *faults[:_FAULTS_SHOWN], *more, ending]))
     pairs = zip(sheet.headings, sheet.columns, strict=True) if sheet else ()
     skipped = [wording.quoted(heading) for heading, column in pairs if heading and column is None]
-    return vehicles, [f"Jag läste inte kolumnerna {wording.all_of(skipped[:10])}."] * bool(skipped)
+    return vehicles, [f"Jag läste inte kolumnerna {wording.all_of(skipped[:10])}."] if skipped else []
 
 
 def from_text(book: Book, text: str) -> tuple[list[Vehicle], list[str]]:

@@ -58,7 +58,9 @@ def gather(
     orders: Sequence[SpeedOrder],
     times: dict[str, str],
 ) -> Card:
-    subtitle = f"Lok {engine}" if engine else "Linjens högsta hastighet" + ", lok ej valt" * bool(book.engines)
+    subtitle = f"Lok {engine}" if engine else "Linjens högsta hastighet"
+    if book.engines and not engine:
+        subtitle += ", lok ej valt"
     if assessment:
         parts = [f"Lok {' + '.join(assessment.train.engines)}" if assessment.train.engines else "Lok ej valt"]
         if assessment.held and assessment.method:

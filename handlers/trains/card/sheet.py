@@ -78,7 +78,7 @@ class _Sheet:
             if band := bands.get(place):
                 speed = {0: "stopp", None: "okänd"}.get(band.kmh) or band.kmh or ""
                 self.entries.append(
-                    _Entry(index, at, ["", "", "Hastighet härifrån", speed, "får inte gå" * (band.kmh == 0)])
+                    _Entry(index, at, ["", "", "Hastighet härifrån", speed, "får inte gå" if band.kmh == 0 else ""])
                 )
             if slope := gradients.get(place):
                 down, up = (

@@ -19,7 +19,7 @@ class Problem:
 
     def __str__(self) -> str:
         where = [self.file, self.row and f"rad {self.row}", self.column and f"kolumn {self.column}"]
-        return f"{'Varning: ' * self.warning}{', '.join(str(part) for part in where if part)}: {self.message}"
+        return f"{'Varning: ' if self.warning else ''}{', '.join(str(part) for part in where if part)}: {self.message}"
 
 
 class BookError(Exception):

@@ -111,7 +111,7 @@ def _clean(cell: str) -> str:
 
 def foreign_unit(heading: str, own: str) -> str | None:
     """A unit in the heading that would put every value out by some factor."""
-    unit = split_unit(heading)[1] or "%" * ("%" in heading)
+    unit = split_unit(heading)[1] or ("%" if "%" in heading else "")
     return (
         unit
         if unit.replace("meter", "m") != own and unit in ("%", "procent", "m", "meter", "kg", "m/s", "mph")

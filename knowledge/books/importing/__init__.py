@@ -99,7 +99,8 @@ def changes(old: Book | None, new: Book) -> list[str]:
     lines = []
     for table, model in TABLES.items():
         if old is None:
-            lines += [f"{TABLE_NAMES[table]}: {len(new.rows(model))} rader"] * bool(new.rows(model))
+            if rows := new.rows(model):
+                lines.append(f"{TABLE_NAMES[table]}: {len(rows)} rader")
             continue
         before, after = _contents(old, model), _contents(new, model)
         added, removed = (after - before).total(), (before - after).total()

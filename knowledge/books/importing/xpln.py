@@ -91,7 +91,8 @@ class _Reading:
                 )
                 continue
             name = name or signature
-            name += f" ({signature})" * (name.casefold() in map(str.casefold, self.names.values()))
+            if name.casefold() in map(str.casefold, self.names.values()):
+                name += f" ({signature})"
             self.names[signature.casefold()] = name
             self.add("places", number, name, signature, "blockpost" if subtype.lower() == "block" else "station")
         for number, (signature, _, track, _, _, kind, subtype, _) in rows:
@@ -140,7 +141,8 @@ class _Reading:
         taken: set[str] = set()
         for _, stops in chains:
             line = f"{stops[0][1]}—{stops[-1][1]}"
-            line += f" {len(taken)}" * (line in taken)
+            if line in taken:
+                line += f" {len(taken)}"
             taken.add(line)
             for number, place, km in stops:
                 self.add("lines", number, line, place, "" if km is None else km)

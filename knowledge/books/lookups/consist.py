@@ -152,7 +152,8 @@ def _tabled_force(book: Book, counted: Counted) -> Decimal:
     if vehicle.is_engine or vehicle.axles is None:
         counted.caveats.append(Caveat.BRAKED_AXLES_NOT_GIVEN)
         return Decimal(0)
-    counted.caveats += [Caveat.ALL_AXLES_BRAKED] * (vehicle.axles > 2 and not vehicle.half_braked)
+    if vehicle.axles > 2 and not vehicle.half_braked:
+        counted.caveats.append(Caveat.ALL_AXLES_BRAKED)
     return force * vehicle.axles * (HALF if vehicle.half_braked else WHOLE)
 
 
@@ -181,14 +182,16 @@ def _by_axles(book: Book, vehicle: Vehicle) -> Counted:
     counted.caveats = [caveat for caveat in counted.caveats if caveat is not Caveat.COUNTED_EMPTY]
     rule = AxleRule(brakes.whole_axle_tare_t, brakes.whole_axle_load_divisor)
     whole = rule.is_whole_load(vehicle, vehicle.axles, counted.load_t)
-    counted.caveats += [Caveat.LOAD_SHARE_UNKNOWN] * (whole is None)
+    if whole is None:
+        counted.caveats.append(Caveat.LOAD_SHARE_UNKNOWN)
     counted.load = vehicle.axles * (HALF if whole is False else WHOLE)
     if vehicle.brakes:
         braked = vehicle.braked_axles or vehicle.axles * (HALF if vehicle.half_braked else WHOLE)
         is_whole = rule.is_whole_brake(vehicle, vehicle.axles, counted.load_t, counted.exact_t)
         counted.brakes = braked * (WHOLE if is_whole else HALF)
         unset = not is_whole and whole is not False and vehicle.changeover_t is None
-        counted.caveats += [Caveat.SETTING_NOT_GIVEN] * (unset and vehicle.brake is not BrakeSystem.SCREW)
+        if unset and vehicle.brake is not BrakeSystem.SCREW:
+            counted.caveats.append(Caveat.SETTING_NOT_GIVEN)
     return counted
 
 

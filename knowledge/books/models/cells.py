@@ -105,7 +105,8 @@ def clock_time(cell: object) -> object:
         raise ValueError("kan läsas på flera sätt; skriv klockslaget med kolon, som 05:20")
     elif match := re.fullmatch(r"([0-9]{1,2})[:.,]?([0-5][0-9])(?:[:.]([0-5][0-9])(?:[.,][0-9]+)?)?\s*([ap]m)?", text):
         hours, minutes = int(match[1]), int(match[2])
-        hours = hours % 12 + 12 * (match[4] == "pm") if match[4] else hours
+        if match[4]:
+            hours = hours % 12 + (12 if match[4] == "pm" else 0)
         hours, minutes = divmod(hours * 60 + minutes + (int(match[3] or 0) >= 30), 60)
     else:
         hours = minutes = 99
