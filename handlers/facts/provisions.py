@@ -1,9 +1,11 @@
 """Finding the rules that bear on a question, and setting them out."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.replies import wording
+from handlers.replies.passages import Passage
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule, Topic
 
@@ -38,29 +40,40 @@ def validity(book: Book, rule: Rule) -> str:
     """When and where a rule applies, if the book limits it."""
     parts = [f"från {wording.day(rule.valid_from)}"] if rule.valid_from else []
     parts += [scope.applies for scope in book.manifest.scopes if scope.name == rule.scope]
+    if not parts:
+        return ""
     later = [other for other in book.rows(Rule) if other.replaces == rule.title and other.valid_from]
     replaced = "".join(f" Ersatt {wording.day(other.valid_from)}." for other in later if other.valid_from)
-    return f"Gäller {' '.join(parts)}.{replaced}" if parts else ""
+    return f"Gäller {' '.join(parts)}.{replaced}"
 
 
-def in_full(rule: Rule) -> str:
-    return f"\n{rule.title}\n{rule.text}"
+def passage(book: Book, rule: Rule) -> Passage:
+    return Passage(rule.title, rule.text, validity(book, rule))
 
 
 def button(rule: Rule) -> str:
     return f"regel {rule.title}"
 
 
-def set_out(rules: Sequence[Rule], room: int) -> tuple[list[str], list[Rule], list[str]]:
-    """As many in full as there is room for, and the rest by title: lines, the rules shown, and buttons."""
-    shown: list[Rule] = []
+@dataclass(frozen=True)
+class Selection:
+    """The rules that a reply gives in full, and the lines and buttons that lead to the rest."""
+
+    rules: list[Rule]
+    passages: list[Passage]
+    see_also: list[str]
+    buttons: list[str]
+
+
+def select(book: Book, rules: Sequence[Rule], room: int) -> Selection:
+    """As many in full as there is room for in the whole text, and the rest by title."""
+    told: list[Rule] = []
     for rule in rules:
         room -= len(rule.text)
-        if room < 0 and shown:
+        if room < 0 and told:
             break
-        shown.append(rule)
-    rest = rules[len(shown) :]
-    lines = [in_full(rule) for rule in shown]
-    if rest:
-        lines += ["\nSe också, med ”regel” och rubriken:", *(f"• {rule.title}" for rule in rest)]
-    return [*lines, ""] if lines else [], shown, [button(rule) for rule in rest[:MOST_BUTTONS]]
+        told.append(rule)
+    rest = rules[len(told) :]
+    see_also = ["\nSe också, med ”regel” och rubriken:", *(f"• {rule.title}" for rule in rest)] if rest else []
+    buttons = [button(rule) for rule in rest[:MOST_BUTTONS]]
+    return Selection(told, [passage(book, rule) for rule in told], see_also, buttons)

@@ -1,14 +1,15 @@
 """How line speeds, restrictions and station speeds are worded."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from handlers.facts.routes import short, title
+from handlers.facts.routes import short
 from handlers.language.question import Question
 from handlers.replies import wording
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import Passed
 from knowledge.books.lookups.speeds import EngineSpeed
-from knowledge.books.models.cells import DASH
+from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 
 
@@ -27,32 +28,20 @@ def engine_phrase(speed: EngineSpeed) -> str:
     return wording.kmh(speed.kmh) + wording.bracketed(speed.remark) if speed.kmh else "boken ger inget värde"
 
 
-def engine_lines(speeds: Iterable[EngineSpeed]) -> list[str]:
-    return [f"• {title(speed.route)}: {engine_phrase(speed)}" for speed in speeds]
-
-
-def all_engines(rows: Sequence[LineSpeed]) -> list[str]:
-    """Fastest first, then those that are barred or unreadable."""
-    if not rows:
-        return ["• boken anger ingen linjehastighet"]
-    groups: dict[int | str | None, list[str]] = {}
-    for row in sorted(rows, key=lambda row: -row.kmh if isinstance(row.kmh, int) else row.kmh is None):
-        groups.setdefault(row.kmh, []).append(row.engine or "alla övriga")
-    heads = {
-        kmh: wording.kmh(kmh) if isinstance(kmh, int) else "får inte gå" if kmh == DASH else "oläsligt"
-        for kmh in groups
-    }
-    remarks = dict.fromkeys(f"{row.engine}: {row.remark}" for row in rows if row.remark)
-    return [*(f"• {heads[kmh]}: {', '.join(engines)}" for kmh, engines in groups.items()), *remarks]
+def km_range(row: Restriction, *, rising: bool) -> str:
+    posts = [wording.km_post(km) for km in (row.start_km, row.end_km) if km is not None]
+    return f"km {'–'.join(posts if rising else posts[::-1])}" if posts else ""
 
 
 def restriction_line(book: Book, row: Restriction, *, rising: bool = True, doubt: str = "") -> str:
-    posts = [wording.km_post(km) for km in (row.start_km, row.end_km) if km is not None]
-    where = short(book, *row.place_names())
-    if posts:
-        where = f"km {'–'.join(posts if rising else posts[::-1])}, {where}"
+    where = ", ".join(filter(None, (km_range(row, rising=rising), short(book, *row.place_names()))))
     speed = wording.kmh(row.kmh) if row.kmh else "okänd hastighet"
-    return f"• {speed} {where}{wording.bracketed(row.reason, row.condition, doubt)}"
+    return f"{speed} {where}{wording.bracketed(row.reason, row.condition, doubt)}"
+
+
+def passed_line(book: Book, hit: Passed[Restriction]) -> str:
+    doubt = "" if hit.certain else "kan ligga utanför sträckan"
+    return restriction_line(book, hit.row, rising=book.network.km_rises(hit.step), doubt=doubt)
 
 
 def restriction_data(rows: Iterable[Restriction]) -> dict[str, Any]:
@@ -70,6 +59,11 @@ def station_values(row: StationSpeed) -> list[int]:
     return [value for value in (row.entry_kmh, row.through_kmh) if isinstance(value, int)]
 
 
+def is_partly_lost(row: StationSpeed) -> bool:
+    """In a row that is not read plainly, an empty cell beside a figure is a value lost. A dash is not."""
+    return row.quality is not Quality.PRINTED and None in (row.entry_kmh, row.through_kmh) and bool(station_values(row))
+
+
 def station_phrase(row: StationSpeed) -> str:
     entry, through = row.entry_kmh, row.through_kmh
     if not station_values(row):
@@ -77,4 +71,6 @@ def station_phrase(row: StationSpeed) -> str:
     if entry == through and isinstance(entry, int):
         return wording.kmh(entry)
     parts = [(entry, "genom infartsväxlarna"), (through, "i övrigt")]
-    return ", ".join(f"{wording.kmh(value)} {where}" for value, where in parts if isinstance(value, int))
+    known = [f"{wording.kmh(value)} {where}" for value, where in parts if isinstance(value, int)]
+    lost = [f"okänd {where}" for value, where in parts if value is None and is_partly_lost(row)]
+    return ", ".join(known + lost)

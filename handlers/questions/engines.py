@@ -1,12 +1,14 @@
 """Engines, railbuses and trailers: their own data, and their adhesion weights."""
 
+from dataclasses import replace
 from typing import Any, Final
 
 from handlers.catalogue.entries import Subject
-from handlers.facts.speeds import engine_phrase
+from handlers.facts.line_speeds import by_stretch
 from handlers.language.question import Part, Question
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Foldable
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
@@ -30,11 +32,11 @@ def card(question: Question, book: Book) -> Reply:
         by_kind: dict[str, list[str]] = {}
         for each in book.engines.values():
             by_kind.setdefault(_KINDS[each.kind], []).append(each.name)
-        lines = [f"{kind.capitalize()}: {', '.join(names)}." for kind, names in by_kind.items()]
-        return cited(book, [*lines, "Skriv ”lok” och namnet för mer."], [])
+        kinds = [f"{kind.capitalize()}: {', '.join(names)}." for kind, names in by_kind.items()]
+        return cited(book, [*kinds, "Skriv ”lok” och namnet för mer."], [])
     engine = book.engines[question.engine]
     data: dict[str, Any] = {"engine": engine.name}
-    lines = [f"{engine.name}: {_KINDS[engine.kind]}"]
+    lines: list[str | Foldable] = [f"{engine.name}: {_KINDS[engine.kind]}"]
     if engine.max_kmh:
         lines.append(f"Största hastighet: {wording.kmh(engine.max_kmh)}")
         data["max_kmh"] = engine.max_kmh
@@ -43,10 +45,11 @@ def card(question: Question, book: Book) -> Reply:
     if engine.passengers:
         lines.append(f"Högst {engine.passengers} vuxna resande.")
     rows = [row for row in book.rows(LineSpeed) if row.engine == engine.name]
-    lines += [engine.remark] * bool(engine.remark) + ["Linjehastighet:"] * bool(rows)
-    for row in rows:
-        speed = engine_speeds(book, span(book, row.start, row.end), engine.name)[0]
-        lines.append(f"• {row.start}—{row.end}: {engine_phrase(speed)}")
+    if engine.remark:
+        lines.append(engine.remark)
+    if routes := [span(book, row.start, row.end) for row in rows]:
+        speeds = [replace(engine_speeds(book, route, engine.name)[0], route=route) for route in routes]
+        lines += ["Linjehastighet:", by_stretch(book, speeds)]
     choices = ["regler rälsbuss"] if engine.kind in ("railbus", "trailer") else []
     return cited(book, lines, [engine, *rows], data=data, choices=choices)
 

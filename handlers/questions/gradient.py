@@ -7,10 +7,13 @@ from handlers.facts.routes import route_of, short, title, turned
 from handlers.language.question import Part, Question
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Foldable, if_room
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.gradients import Slope, slopes
 from knowledge.books.models.geography import Gradient
+from knowledge.books.models.row import Row
+from knowledge.core.network import Route
 
 
 def _figure(value: Decimal | None) -> str:
@@ -21,13 +24,29 @@ def _both(slope: Slope) -> str:
     return f"{_figure(slope.descent_permille)} nedför, {_figure(slope.ascent_permille)} uppför"
 
 
+def rows_used(book: Book, route: Route) -> tuple[Row, ...]:
+    return Slope.steepest(route, slopes(book, route)).rows
+
+
+def _by_section(book: Book, parts: list[Slope]) -> Foldable:
+    """Short of room, the steepest that is known stands in where the headline can only say "okänt"."""
+    lines = [f"• {short(book, part.route.start, part.route.end)}: {_both(part)}" for part in parts if part.route]
+    lost = [part for part in parts if None in (part.descent_permille, part.ascent_permille)]
+    if not lost:
+        return if_room(lines)
+    down = max((part.descent_permille for part in parts if part.descent_permille is not None), default=None)
+    up = max((part.ascent_permille for part in parts if part.ascent_permille is not None), default=None)
+    known = _both(Slope(None, down, up))
+    return if_room(lines, [f"Okänt på {len(lost)} av {len(parts)} delsträckor. Brantast i övrigt: {known}."])
+
+
 def answer(question: Question, book: Book) -> Reply:
     route = route_of(question, book)
     parts = slopes(book, route)
     whole = Slope.steepest(route, parts)
-    lines = [f"Största lutning: {_both(whole)}", f"I riktningen {title(route)}."]
+    lines: list[str | Foldable] = [f"Största lutning: {_both(whole)}", f"I riktningen {title(route)}."]
     if len(parts) > 1:
-        lines += [f"• {short(book, part.route.start, part.route.end)}: {_both(part)}" for part in parts if part.route]
+        lines.append(_by_section(book, parts))
     wider = [row for row in whole.rows if isinstance(row, Gradient) and not {row.start, row.end} <= set(route.places)]
     if names := dict.fromkeys(frozenset(row.place_names()) for row in wider):
         stretches = wording.all_of(" och ".join(sorted(name)) for name in names)

@@ -11,6 +11,7 @@ from handlers.language.question import Given, Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import passed, span, touching
@@ -121,23 +122,33 @@ class Listing(Generic[R]):
         tied, general = self._rules(question, book, topic)
         if facts:
             lines = [f"{self.heading} {where}".strip(), *(f"• {fact.text}" for fact in facts)]
-            lines += self._train_remarks(question, book, facts)
         elif tied or (general and not book.rows(self.model)):
             lines = [f"{self.heading}: boken har ingen tabellrad {where}, men bestämmelser.".replace(" ,", ",")]
         else:
             lines = [f"{self.heading}: boken tar inte upp något {where}".strip() + "."]
         told = tied + general if not book.rows(self.model) or topic is Topic.EMERGENCY_STOP else tied
-        more, shown, buttons = provisions.set_out(told, _ROOM)
+        rules = provisions.select(book, told, _ROOM)
+        buttons = list(rules.buttons)
         if any(rule not in told for rule in general):
             buttons.append(f"regler {name}")
         if len(question.places) > 1 and facts:
             buttons.insert(0, turned(question))
-        rows: list[Row] = [*(fact.row for fact in facts), *shown]
+        rows: list[Row] = [*(fact.row for fact in facts), *rules.rules]
         # A crossing or board is worth knowing of even when a part of its row is lost.
         readable = any(row.quality != "unreadable" or isinstance(row, Lineside) for row in rows)
         data = {"place": question.places[0]} if len(question.places) == 1 else {}
         status = Status.ANSWER if readable else Status.UNKNOWN
-        return cited(book, [*lines, *more], rows, data=data, choices=buttons, status=status)
+        # With no table row the rules are the answer, and in an emergency nobody should have to unfold them.
+        prose = attached if facts and topic is not Topic.EMERGENCY_STOP else in_turn
+        return cited(
+            book,
+            [*lines, *self._train_remarks(question, book, facts), prose(rules.passages)],
+            rows,
+            details=rules.see_also,
+            data=data,
+            choices=buttons,
+            status=status,
+        )
 
     def subject(
         self,
@@ -152,7 +163,10 @@ class Listing(Generic[R]):
         weak: bool = False,
     ) -> Subject:
         takes: list[Given] = [Part.PLACES]
-        takes += [Slot.TRAIN] * (self._by_train or self._by_direction) + [Part.PARITY] * self._by_direction
+        if self._by_train or self._by_direction:
+            takes.append(Slot.TRAIN)
+        if self._by_direction:
+            takes.append(Part.PARITY)
         return Subject(
             name=name,
             summary=summary,

@@ -10,10 +10,11 @@ from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Foldable, Pieces, if_room
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.running import hauls
-from knowledge.books.lookups.spans import legs, span
+from knowledge.books.lookups.spans import Leg, legs, span
 from knowledge.books.models.loads import AxleLoad, EngineLoad
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Quality, Row
@@ -42,25 +43,40 @@ def _listed(book: Book, rows: Sequence[EngineLoad], heading: str) -> Reply:
     return cited(book, [heading, *lines, *limits], rows, choices=["regler vagnvikt"])
 
 
+def _by_leg(book: Book, found: Sequence[Leg[EngineLoad]]) -> Foldable:
+    """Short of room, the lowest load under each condition, and how much of the way has none."""
+    lines = [
+        f"• {short(book, leg.route.start, leg.route.end)}: {'; '.join(map(_load, leg.rows)) or 'okänt'}"
+        for leg in found
+    ]
+    lowest: dict[tuple[str, str], str] = {}
+    known = [(row.weight_t, row, leg.route) for leg in found for row in leg.rows if row.weight_t is not None]
+    for _, row, route in sorted(known, key=lambda each: each[0]):
+        lowest.setdefault((row.condition, row.remark), f"• lägst {_load(row)}, {short(book, route.start, route.end)}")
+    brief = list(lowest.values())
+    if lost := [leg for leg in found if not leg.rows or any(row.weight_t is None for row in leg.rows)]:
+        brief.append(f"• okänt på {len(lost)} av {len(found)} delsträckor")
+    return if_room(lines, brief)
+
+
 def _over(question: Question, book: Book, route: Route, rows: Sequence[EngineLoad]) -> Reply:
     found = legs(book, route, rows, directed=True)
     used = [row for leg in found for row in leg.rows]
     what = f"lok {question.engine} {title(route)}"
     if not used:
         return _lost(book, f"Boken ger ingen vagnvikt för {what}.")
-    detail = [
-        f"• {short(book, leg.route.start, leg.route.end)}: {'; '.join(map(_load, leg.rows)) or 'okänt'}"
-        for leg in found
-    ]
+    detail = _by_leg(book, found)
     weights = [row.weight_t for row in used if row.weight_t is not None]
     if len(weights) < len(used) or not all(leg.rows for leg in found):
-        return cited(book, [f"Boken ger inte vagnvikten för hela vägen, {what}.", *detail], used, status=Status.UNKNOWN)
+        return cited(book, [f"Boken ger inte vagnvikten för hela vägen, {what}.", detail], used, status=Status.UNKNOWN)
     limit = _LIMITS[used[0].limit]
     choices = [turned(question), "regler vagnvikt"]
     if any(len(leg.rows) > 1 for leg in found):
-        return cited(book, [f"Vagnvikt för {what}, efter förutsättning:", *detail, limit], used, choices=choices)
-    lines = [f"Vagnvikt: {wording.tonnes(min(weights))}", wording.sentence(what), *detail, limit]
-    return cited(book, lines, used, data={"weight_t": wording.plain(min(weights))}, choices=choices)
+        return cited(
+            book, [f"Vagnvikt för {what}, efter förutsättning:", detail], used, warnings=[limit], choices=choices
+        )
+    lines: Pieces = [f"Vagnvikt: {wording.tonnes(min(weights))}", wording.sentence(what), detail]
+    return cited(book, lines, used, warnings=[limit], data={"weight_t": wording.plain(min(weights))}, choices=choices)
 
 
 def _double_headed(question: Question, book: Book, route: Route) -> Reply:
@@ -89,12 +105,8 @@ def _engine_load(question: Question, book: Book) -> Reply:
         rows = [
             row for row in rows if all(place in span(book, row.start, row.end).places[:-1] for place in question.places)
         ]
-        what = " ".join(
-            [
-                *(f"från {place}" for place in question.places),
-                *[f"lok {question.engine}"] * bool(question.engine),
-            ]
-        )
+        engine = [f"lok {question.engine}"] if question.engine else []
+        what = " ".join([*(f"från {place}" for place in question.places), *engine])
         return _listed(book, rows, f"Vagnvikt {what}") if rows else _lost(book, f"Boken ger ingen vagnvikt {what}.")
     route = route_of(question, book)
     if question.second_engine:
@@ -120,27 +132,32 @@ def _axle_load(question: Question, book: Book) -> Reply:
     route = route_of(question, book)
     found = legs(book, route, book.rows(AxleLoad), directed=False)
     speed = question.numbers.get(Slot.SPEED)
-    detail: list[str] = []
+    full: list[str] = []
+    brief: list[str] = []
     used: list[Row] = []
     loads: list[Decimal | None] = []
     for leg in found:
         rows = list(leg.rows) if speed is None else list(filter(None, [_at_speed(leg.rows, speed)]))
         top = max((row.speed_kmh for row in leg.rows), default=None)
         silent = f"tabellen slutar vid {wording.kmh(top)}" if top else "står inte i boken"
-        detail.append(f"• {title(leg.route)}: {', '.join(map(_axle_figure, rows)) or silent}")
+        full.append(f"• {title(leg.route)}: {', '.join(map(_axle_figure, rows)) or silent}")
+        # The figure for the highest speed is the lowest, and holds at every speed below.
+        figure = _axle_figure(max(rows, key=lambda row: row.speed_kmh)) if rows else silent
+        brief.append(f"• {short(book, leg.route.start, leg.route.end)}: {figure}")
         used += rows
         loads.append(rows[0].axle_load_t if rows else None)
+    detail = if_room(full, [*brief, "Värdena för lägre hastigheter står nedan."] if speed is None else brief)
     if speed is None:
         status = Status.ANSWER if used else Status.UNKNOWN
-        return cited(book, ["Största axeltryck för godsvagnar", *detail], used, status=status)
+        return cited(book, ["Största axeltryck för godsvagnar", detail], used, status=status)
     if None in loads:
         headline = f"Boken ger inget axeltryck {title(route)} vid {wording.kmh(speed)}."
-        return cited(book, [headline, *detail], used, status=Status.UNKNOWN)
+        return cited(book, [headline, detail], used, status=Status.UNKNOWN)
     lowest = min(filter(None, loads))
-    lines = [
+    lines: Pieces = [
         f"Största axeltryck: {wording.tonnes(lowest)}",
         f"Godsvagnar {title(route)} vid {wording.kmh(speed)}.",
-        *detail,
+        detail,
     ]
     return cited(book, lines, used, data={"axle_load_t": wording.plain(lowest)})
 

@@ -12,7 +12,9 @@ from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Foldable, if_room
 from handlers.replies.interrupts import Choose, Interrupt, Refused
+from handlers.replies.passages import in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.manifest import Scope
@@ -178,22 +180,25 @@ def _answer(asked: _Asked, library: Library) -> Reply:
         # With no general wording to show, those that apply elsewhere are what there is.
         shown = _in_force(replace(asked, scopes=list(book.manifest.scopes)), rules)
         heading = f"{asked.name}{when}: ingen allmän ändring. Det här gäller bara där eller när det anges."
+    warnings, choices = _elsewhere(asked, book, [rule for rule in rules if rule not in shown])
+    lines: list[str | Foldable]
     if shown:
-        lines = [heading]
-        lines += [f"{provisions.in_full(rule)}\n{provisions.validity(book, rule)}".rstrip() for rule in shown]
-        lines += ["", "Det som tilläggen inte ändrar står i säos grundtext, som inte finns i böckerna."]
+        lines = [heading, in_turn([provisions.passage(book, rule) for rule in shown])]
+        warnings.insert(0, "\nDet som tilläggen inte ändrar står i säos grundtext, som inte finns i böckerna.")
     else:
         why = f"ingen {'' if asked.scopes else 'allmän '}ändring gäller{when}" if rules else "inget tillägg ändrar den"
         lines = [f"{asked.name}: {why}.", "Då gäller säos grundtext, och den finns inte i böckerna."]
-    more, choices = _elsewhere(asked, book, [rule for rule in rules if rule not in shown])
+    references = []
     for other in library.shelf.books.values():
         citing = [rule for rule in other.rows(Rule) if other is not book and asked.covers(rule)]
         if citing and (other is library.book or not shown):
-            more.append(f"{other.manifest.short_title} hänvisar hit: {'; '.join(rule.title for rule in citing)}.")
+            references.append(f"{other.manifest.short_title} hänvisar hit: {'; '.join(rule.title for rule in citing)}.")
             choices += [in_book(provisions.button(rule), other) for rule in citing[:3]]
     if asked.ignored:
-        more.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, asked.ignored[:8]))}.")
-    return cited(book, [*lines, *more], shown, choices=choices, status=Status.ANSWER if shown else Status.UNKNOWN)
+        warnings.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, asked.ignored[:8]))}.")
+    if shown:
+        return cited(book, lines, shown, warnings=warnings, details=references, choices=choices)
+    return cited(book, [*lines, if_room(references)], [], warnings=warnings, choices=choices, status=Status.UNKNOWN)
 
 
 ENTRIES = (

@@ -8,7 +8,8 @@ from handlers.facts.speeds import station_phrase
 from handlers.language.question import Missing, Part, Question
 from handlers.questions import distance, gradient
 from handlers.replies import wording
-from handlers.replies.citing import QUALITY_WORDS, cited
+from handlers.replies.citing import cited, quality_lines, quality_warnings
+from handlers.replies.fitting import Foldable, fitted, if_room
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import touching
@@ -38,53 +39,55 @@ def _subjects_with_facts(question: Question, book: Book) -> dict[str, list[tuple
     return {name: facts for name, facts in found.items() if facts}
 
 
+def _rule_titles(rules: list[Rule], place: Place) -> Foldable:
+    own = provisions.at_places(rules, [place.name])
+    lines = ["", "Bestämmelser:", *(f"• {rule.title}" for rule in own)]
+    if len(rules) > len(own):
+        lines.append(f"• {len(rules) - len(own)} för hela linjen")
+    return if_room(lines, [f"Bestämmelser: {len(rules)}, se nedan."])
+
+
 def _card(question: Question, book: Book) -> Reply:
     place = book.places[question.places[0]]
     stops = touching(book, LineStop, [place.name])
-    lines = [_named(place) + (f": {place.kind}" if place.kind else ""), *(_position(book, stop) for stop in stops)]
-    rows: list[Row] = [place, *stops]
     stations = touching(book, StationSpeed, [place.name])
-    lines += [f"Hastighet{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}." for row in stations]
-    rows += stations
     found = _subjects_with_facts(question, book)
-    for text, row in (fact for facts in found.values() for fact in facts if isinstance(fact[1], Unattended | Tracks)):
-        lines.append(wording.sentence(text.replace(place.name, "Spår", 1) if isinstance(row, Tracks) else text))
-        rows.append(row)
-    if found:
-        lines.append(f"Fråga vidare om: {', '.join(found)}.")
+    facts = [fact for each in found.values() for fact in each if isinstance(fact[1], Unattended | Tracks)]
     rules = provisions.local(book, book.rows(Rule), [place.name])
-    if rules:
-        own = provisions.at_places(rules, [place.name])
-        lines += ["", "Bestämmelser:", *(f"• {rule.title}" for rule in own)]
-        lines += [f"• {len(rules) - len(own)} för hela linjen"] * (len(rules) > len(own)) + [""]
-    names = [
-        *["hastighet"] * has_answers(catalogue().subjects["hastighet"], book),
-        *found,
-        *["regler"] * bool(rules),
+    tracks = [wording.sentence(text.replace(place.name, "Spår", 1)) for text, row in facts if isinstance(row, Tracks)]
+    lines = [
+        _named(place) + (f": {place.kind}" if place.kind else ""),
+        if_room([_position(book, stop) for stop in stops]),
+        *(f"Hastighet{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}." for row in stations),
+        *(wording.sentence(text) for text, row in facts if isinstance(row, Unattended)),
+        if_room(tracks, ["Spår och signaler: se nedan."]),
+        if_room([f"Fråga vidare om: {', '.join(found)}."]) if found else None,
+        _rule_titles(rules, place) if rules else None,
     ]
+    names = ["hastighet", *found] if has_answers(catalogue().subjects["hastighet"], book) else list(found)
+    if rules:
+        names.append("regler")
+    rows = [place, *stops, *stations, *(row for _, row in facts)]
     data = {"place": place.name, "signature": place.signature or None}
     return cited(book, lines, rows, data=data, choices=[f"{name} {place.name}" for name in names])
 
 
 def _summary(question: Question, book: Book) -> Reply:
     route = route_between(question.places, book)
-    parts = [
-        part.answer(question, book) for part, model in ((distance, Distance), (gradient, Gradient)) if book.rows(model)
-    ]
-    lines = [
-        title(route),
-        *(part.text.partition("\n")[0] for part in parts),
-        f"Platser: {', '.join(route.places)}.",
-    ]
+    subjects = [subject for subject, model in ((distance, Distance), (gradient, Gradient)) if book.rows(model)]
+    parts = [subject.answer(question, book) for subject in subjects]
+    rows = [subject.rows_used(book, route) for subject in subjects]
+    places = if_room([f"Platser: {', '.join(route.places)}."], [f"{len(route.places)} platser, se nedan."])
     names = [name for name in ("hastighet", "bromstal", "lutning") if has_answers(catalogue().subjects[name], book)]
     stretch = short(book, route.start, route.end)
-    choices = [f"{name} {stretch}" for name in (*names, *_subjects_with_facts(question, book))]
-    doubts = [
-        line for part in parts for line in part.text.splitlines() if line.startswith(tuple(QUALITY_WORDS.values()))
-    ]
-    data = {key: value for part in parts for key, value in part.data.items()}
-    sources = tuple(source for part in parts for source in part.sources) or (book.manifest.short_title,)
-    return Reply(Status.ANSWER, "\n".join([*lines, *doubts, *sources]), data, sources, tuple(choices))
+    return fitted(
+        [title(route), *(part.headline for part in parts), places],
+        warnings=quality_warnings(row for each in rows for row in each),
+        details=[line for each in rows for line in quality_lines(each)],
+        sources=[source for part in parts for source in part.sources] or [book.manifest.short_title],
+        data={key: value for part in parts for key, value in part.data.items()},
+        choices=[f"{name} {stretch}" for name in (*names, *_subjects_with_facts(question, book))],
+    )
 
 
 def _answer(question: Question, book: Book) -> Reply:

@@ -14,6 +14,7 @@ from handlers.language.tokens import keys, pattern
 from handlers.language.vocabulary import phrases
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.passages import Passage, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule, Topic
@@ -33,17 +34,15 @@ _BY_NAME: Final = pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)")
 
 
 def whole(book: Book, rule: Rule) -> Reply:
-    about = [
-        provisions.validity(book, rule),
-        rule.places and f"Platser: {', '.join(rule.places)}.",
-        rule.paragraphs and not book.manifest.rulebook and f"Hör till säo § {wording.all_of(rule.paragraphs)}.",
-    ]
-    status = Status.UNKNOWN if rule.quality == "unreadable" else Status.ANSWER
+    places = f"Platser: {', '.join(rule.places)}." if rule.places else None
+    cites = bool(rule.paragraphs) and not book.manifest.rulebook
     return cited(
         book,
-        [rule.title, rule.text, *(line for line in about if isinstance(line, str) and line)],
+        [rule.title, in_turn([Passage("", rule.text)])],
         [rule],
-        status=status,
+        warnings=[provisions.validity(book, rule) or None, places],
+        details=[f"Hör till säo § {wording.all_of(rule.paragraphs)}." if cites else None],
+        status=Status.UNKNOWN if rule.quality == "unreadable" else Status.ANSWER,
     )
 
 
@@ -54,12 +53,14 @@ def _several(book: Book, what: str, rules: list[Rule]) -> Reply:
     rules = [
         rule.model_copy(update={"text": f"{rule.text} {provisions.validity(book, rule)}".strip()}) for rule in rules
     ]
-    lines, shown, buttons = provisions.set_out(rules, _ROOM)
-    return cited(book, [f"Bestämmelser {what}", *lines], shown, choices=buttons)
+    told = provisions.select(book, rules, _ROOM)
+    lines = [f"Bestämmelser {what}", *(f"\n{rule.title}\n{rule.text}" for rule in told.rules), *told.see_also, ""]
+    return cited(book, lines, told.rules, choices=told.buttons)
 
 
 def _titles(book: Book) -> dict[tuple[str, ...], Rule]:
-    return {keys(rule.title): rule for rule in book.rows(Rule)}
+    # A message has lost its closing marks by the time that it is read.
+    return {keys(rule.title.rstrip("?!.")): rule for rule in book.rows(Rule)}
 
 
 def _topic(text: str) -> Topic | None:

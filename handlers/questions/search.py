@@ -9,8 +9,10 @@ from handlers.facts import provisions
 from handlers.language.library import Library
 from handlers.language.tokens import pattern
 from handlers.replies import wording
-from handlers.replies.citing import quality_lines, source_line
+from handlers.replies.citing import quality_lines, quality_warnings, source_line
+from handlers.replies.fitting import fitted
 from handlers.replies.interrupts import Refused
+from handlers.replies.passages import Passage, in_turn, states_speed
 from handlers.replies.reply import Reply, Status
 from knowledge.books.search import fold, stems
 from knowledge.books.store import Hit
@@ -24,13 +26,15 @@ _SEARCH: Final = pattern(
 )
 
 
-def _excerpt(text: str, forms: list[str], room: int) -> str:
+def _best_sentence(text: str, forms: list[str]) -> str:
+    sentences: list[str] = re.split(r"(?<=[.:])\s+(?=[A-ZÅÄÖ•])|\n", text)
+    return max(sentences, key=lambda sentence: sum(form in f" {fold(sentence)} " for form in forms)).removeprefix("• ")
+
+
+def _passage(hit: Hit, forms: list[str], room: int) -> Passage:
     """The whole text where there is room, since a cut can lose a condition; else the best sentence."""
-    if len(text) <= room:
-        return text
-    sentences = re.split(r"(?<=[.:])\s+(?=[A-ZÅÄÖ•])|\n", text)
-    best = max(sentences, key=lambda sentence: sum(form in f" {fold(sentence)} " for form in forms))
-    return f"… {best.removeprefix('• ')[:240]} …"
+    text = hit.rule.text if len(hit.rule.text) <= room else f"… {_best_sentence(hit.rule.text, forms)} …"
+    return Passage(f"{hit.rule.title} ({hit.book.manifest.short_title})", text, provisions.validity(hit.book, hit.rule))
 
 
 def _nearness(hit: Hit, library: Library) -> tuple[int, float]:
@@ -47,22 +51,30 @@ async def search(query: str, library: Library, *, every_word: bool = False) -> R
         return None
     hits = found[:_SHOWN]
     count = "1 träff" if len(found) == 1 else f"{len(found)} träffar"
-    lines = [f"{count} på {wording.quoted(query)}{f', de {_SHOWN} bästa' * (len(found) > _SHOWN)}"]
-    if found[0].words < len(words):
-        lines.append("Ingen bestämmelse har alla orden.")
-    for hit in hits:
-        lines += [
-            f"\n{hit.rule.title} ({hit.book.manifest.short_title})",
-            _excerpt(hit.rule.text, [form for forms in words for form in forms], 900 if hit in hits[:2] else 300),
-        ]
-        lines += [*filter(None, [provisions.validity(hit.book, hit.rule)]), *quality_lines([hit.rule])]
+    headline = f"{count} på {wording.quoted(query)}{f', de {_SHOWN} bästa' if len(found) > _SHOWN else ''}"
+    partial = "Ingen bestämmelse har alla orden." if found[0].words < len(words) else None
+    forms = [form for each in words for form in each]
+    passages = [_passage(hit, forms, 900 if hit in hits[:2] else 300) for hit in hits]
+    best = _best_sentence(hits[0].rule.text, forms)
+    notes = [f"{line} ({hit.rule.title})" for hit in hits for line in quality_lines([hit.rule])]
     sources = tuple(dict.fromkeys(source_line(hit.book, [hit.rule]) for hit in hits))
     buttons = [provisions.button(hit.rule) for hit in hits]
     choices = tuple(
         text if hit.book is library.book else in_book(text, hit.book) for hit, text in zip(hits, buttons, strict=True)
     )
     data = {"hits": [{"book": hit.book.id, "title": hit.rule.title} for hit in hits]}
-    return Reply(Status.ANSWER, "\n".join([*lines, "", *sources]), data, sources, choices)
+
+    def urgent(sentence: str) -> bool:
+        return sentence in hits[0].rule.text and (best in sentence or states_speed(sentence))
+
+    return fitted(
+        [headline, partial, in_turn(passages, urgent=urgent, dated=False)],
+        warnings=quality_warnings(hit.rule for hit in hits),
+        details=notes,
+        sources=sources,
+        data=data,
+        choices=choices,
+    )
 
 
 def _read(text: str, _: Library) -> str | None:

@@ -13,6 +13,8 @@ from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.language.tokens import pattern
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Foldable, if_room
+from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.loads import TrainSeries
@@ -41,28 +43,36 @@ def _train(question: Question, book: Book) -> Reply:
     lines = run_lines(book, train) + (["\nNummerserie:", *map(_series_line, series)] if series else [])
     rows: list[Row] = [*series, *(stop.call for stop in run_of(book, train))]
     seen: set[Row] = set()
+    subjects: list[Foldable] = []
     for name, subject in catalogue().subjects.items():
         found: list[Fact] = subject.facts(question.but(numbers={}), book) if subject.facts else []
         if facts := [fact for fact in found if _names(fact.row, train) and fact.row not in seen]:
-            lines += [f"\n{name.capitalize()}:", *(f"• {fact.text}" for fact in facts)]
+            listed = [f"\n{name.capitalize()}:", *(f"• {fact.text}" for fact in facts)]
+            subjects.append(if_room(listed, [f"{name.capitalize()}: se nedan."]))
             seen.update(fact.row for fact in facts)
             rows += (fact.row for fact in facts)
     rules = [rule for rule in book.rows(Rule) if _names(rule, train)]
     if question.places:
         places = places_along(question, book)
         rules = provisions.general(rules) + provisions.local(book, rules, places)
-    more, shown, buttons = provisions.set_out(rules, _ROOM)
     where = f" vid {'—'.join(question.places)}" if question.places else ""
-    if not lines and not rules:
-        lines = [
-            f"Boken nämner inte tåg {train}{where}.",
-            *["Tågens egna tidtabeller finns inte med."] * (not book.rows(Call)),
-        ]
-        return cited(book, lines, [], choices=["bok"], status=Status.UNKNOWN)
-    lines = [f"Tåg {train}{where}", *lines, *more]
-    lines += ["Dessutom gäller det som boken säger om alla tåg."] * bool(book.rows(TrainDuty) or book.rows(Staffing))
-    buttons += [f"linjekort tåg {train}"] * bool(run_of(book, train))
-    return cited(book, lines, [*rows, *shown], data={"train": train}, choices=buttons)
+    if not lines and not subjects and not rules:
+        lacking = None if book.rows(Call) else "Tågens egna tidtabeller finns inte med."
+        return cited(
+            book, [f"Boken nämner inte tåg {train}{where}.", lacking], [], choices=["bok"], status=Status.UNKNOWN
+        )
+    told = provisions.select(book, rules, _ROOM)
+    prose = attached if run_of(book, train) else in_turn
+    general = bool(book.rows(TrainDuty)) or bool(book.rows(Staffing))
+    return cited(
+        book,
+        [f"Tåg {train}{where}", *lines, *subjects, prose(told.passages)],
+        [*rows, *told.rules],
+        warnings=["Dessutom gäller det som boken säger om alla tåg." if general else None],
+        details=told.see_also,
+        data={"train": train},
+        choices=[*told.buttons, f"linjekort tåg {train}" if run_of(book, train) else None],
+    )
 
 
 def _series(question: Question, book: Book) -> Reply:

@@ -10,6 +10,7 @@ from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import touching
@@ -43,7 +44,7 @@ def _speed_line(row: Unattended, speed: int | None, stations: list[StationSpeed]
         return None
     if speed is None:
         return "Boken ger ingen särskild hastighet för obevakad plats här."
-    return f"Högst {wording.kmh(speed)}{', enligt platsens vanliga hastighet' * bool(stations)}."
+    return f"Högst {wording.kmh(speed)}{', enligt platsens vanliga hastighet' if stations else ''}."
 
 
 def _lower_than_listed(book: Book, row: Unattended) -> StationSpeed | None:
@@ -53,7 +54,7 @@ def _lower_than_listed(book: Book, row: Unattended) -> StationSpeed | None:
     return lower[0] if lower and len(lower) == len(stations) else None
 
 
-def _at_place(book: Book, place: str) -> Reply:
+def _at_place(book: Book, place: str, warning: str | None) -> Reply:
     row = next(iter(touching(book, Unattended, [place])), None)
     topical = provisions.on_topic(book, Topic.UNATTENDED)
     rules: list[Rule] = provisions.local(book, topical, [place])
@@ -67,26 +68,32 @@ def _at_place(book: Book, place: str) -> Reply:
         ]
     else:
         speed, stations = _speed(book, row)
-        lines = [
-            f"{place}: {_STATES[row.unattended]}",
-            _speed_line(row, speed, stations),
-            row.condition or None,
-        ]
+        lines = [f"{place}: {_STATES[row.unattended]}", _speed_line(row, speed, stations)]
         data |= {key: value for key, value in (("unattended", row.unattended), ("speed_kmh", speed)) if value}
         rows += stations
         if row.speed_kmh and (lower := _lower_than_listed(book, row)):
-            lines.insert(2, f"Obs: {station_phrase(lower)}{wording.bracketed(lower.condition)} enligt {lower.source}.")
+            lines.append(f"Obs: {station_phrase(lower)}{wording.bracketed(lower.condition)} enligt {lower.source}.")
             rows.append(lower)
+        lines.append(row.condition or None)
         if row.unattended != "never":
             own = provisions.at_places(book.rows(Rule), [place])
             own = [rule for rule in own if {Topic.UNATTENDED, Topic.TRAIN_REPORTING} & set(rule.topics)]
             rules = list(dict.fromkeys([*provisions.general(topical)[:1], *own, *provisions.general(topical), *rules]))
-    more, shown, buttons = provisions.set_out(rules, _ROOM)
+    told = provisions.select(book, rules, _ROOM)
     status = Status.ANSWER if row and row.unattended else Status.UNKNOWN
-    return cited(book, [*lines, *more], [*rows, *shown], data=data, choices=[*buttons, place], status=status)
+    return cited(
+        book,
+        [*lines, in_turn(told.passages)],
+        [*rows, *told.rules],
+        warnings=[warning],
+        details=told.see_also,
+        data=data,
+        choices=[*told.buttons, place],
+        status=status,
+    )
 
 
-def _listing(question: Question, book: Book) -> Reply:
+def _listing(question: Question, book: Book, warning: str | None) -> Reply:
     route = route_between(question.places, book) if question.places else None
     by_place = {row.place: row for row in book.rows(Unattended) if row.unattended != "never"}
     found = [by_place[place] for place in (route.places if route else by_place) if place in by_place]
@@ -96,7 +103,8 @@ def _listing(question: Question, book: Book) -> Reply:
     listed = []
     for state, heading in _HEADINGS.items():
         group = [row for row in found if row.unattended == state]
-        lines += ["", heading] * bool(group)
+        if group:
+            lines += ["", heading]
         for row in group:
             speed, stations = _speed(book, row)
             rows += stations
@@ -104,21 +112,24 @@ def _listing(question: Question, book: Book) -> Reply:
             listed.append({"place": row.place, "unattended": state, "speed_kmh": speed})
     topical = provisions.on_topic(book, Topic.UNATTENDED)
     rules = provisions.general(topical) + provisions.local(book, topical, route.places if route else [])
-    more, shown, buttons = provisions.set_out(rules if found else [], 0)
+    told = provisions.select(book, rules if found else [], 0)
     return cited(
         book,
-        [*lines, *more],
-        [*rows, *shown] or book.rows(Unattended)[:1],
+        [*lines, attached(told.passages)],
+        [*rows, *told.rules] or book.rows(Unattended)[:1],
+        warnings=[warning],
+        details=told.see_also,
         data={"places": listed},
-        choices=buttons,
+        choices=told.buttons,
     )
 
 
 def _answer(question: Question, book: Book) -> Reply:
-    reply = _at_place(book, question.places[0]) if len(question.places) == 1 else _listing(question, book)
-    if question.train:
-        return reply.adding([f"Om det gäller just tåg {question.train} står i tågets tidtabell, som inte finns här."])
-    return reply
+    train = question.train
+    warning = f"Om det gäller just tåg {train} står i tågets tidtabell, som inte finns här." if train else None
+    if len(question.places) == 1:
+        return _at_place(book, question.places[0], warning)
+    return _listing(question, book, warning)
 
 
 def _facts(question: Question, book: Book) -> list[Fact]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Final
 
 from handlers.replies import wording
+from handlers.replies.fitting import Pieces, fitted
 from handlers.replies.reply import Lines, Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.row import Quality, Row
@@ -30,6 +31,14 @@ def quality_lines(rows: Iterable[Row]) -> list[str]:
     return lines
 
 
+def quality_warnings(rows: Iterable[Row]) -> list[str]:
+    """What shows at once of the rows' quality. The notes that explain it fold."""
+    found = {row.quality for row in rows}
+    mended = [QUALITY_WORDS[quality] for quality in (Quality.CORRECTED, Quality.INFERRED) if quality in found]
+    lines = [f"{' och '.join(mended)} värde ingår."] if mended else []
+    return ["Oläsligt värde i boken.", *lines] if Quality.UNREADABLE in found else lines
+
+
 def source_line(book: Book, rows: Iterable[Row]) -> str:
     sections = dict.fromkeys(row.source for row in rows if row.source)
     return ", ".join([book.manifest.short_title, *sections])
@@ -37,10 +46,10 @@ def source_line(book: Book, rows: Iterable[Row]) -> str:
 
 def cited(
     book: Book,
-    lines: Lines,
+    lines: Pieces,
     rows: Iterable[Row],
     *,
-    warnings: Lines = (),
+    warnings: Pieces = (),
     details: Lines = (),
     data: Mapping[str, Any] | None = None,
     choices: Lines = (),
@@ -48,11 +57,9 @@ def cited(
 ) -> Reply:
     """`lines` are the headline and the working. The quality and source of the rows that it rests on are added."""
     used = list(rows)
-    headline, *working = [line for line in lines if line is not None] or [""]
-    return Reply.of(
-        headline,
-        working,
-        warnings=warnings,
+    return fitted(
+        lines,
+        warnings=[*warnings, *quality_warnings(used)],
         details=[*details, *quality_lines(used)],
         status=status,
         data={**(data or {}), "book": book.id},

@@ -29,6 +29,20 @@ class SpeedOrder:
         return f"{self.label}: högst {wording.kmh(self.kmh)} {title(self.route)}."
 
 
+@dataclass(frozen=True)
+class Gap:
+    """Something that could not be checked."""
+
+    what: str
+    why: str
+    # The stretches, when it is not the whole train or route that it concerns.
+    where: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.what} {self.where}".strip()
+
+
 @dataclass
 class Assessment:
     book: Book
@@ -40,9 +54,13 @@ class Assessment:
     held: Worked | None = None
     checked: list[Checked] = field(default_factory=list)
     hauls: list[Haul] = field(default_factory=list)
-    unchecked: list[str] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     rulebook_limits: list[Limit] = field(default_factory=list)
+
+    @property
+    def unchecked(self) -> list[str]:
+        return [f"{gap.name} ({gap.why})" for gap in self.gaps]
 
 
 def known_groups(book: Book, rulebook: Book | None) -> tuple[list[str], list[str]]:
@@ -69,8 +87,8 @@ def _chart(found: Assessment) -> PrintedChart | None:
     strictest = min(printed, key=lambda chart: max(cell.speed_kmh for cell in chart.rows), default=None)
     if strictest and len(printed) > 1:
         groups = wording.one_of(group for chart in printed for group in chart.groups)
-        found.unchecked.append(
-            f"bromsgrupp ({groups} är inte angiven; jag räknar med tabell {strictest.name}, den strängare)"
+        found.gaps.append(
+            Gap("bromsgrupp", f"{groups} är inte angiven; jag räknar med tabell {strictest.name}, den strängare")
         )
     return strictest
 
@@ -79,21 +97,21 @@ def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
     train, axles = found.train, found.sums.axles
     group = next((group for group in train.groups if group in known_groups(found.book, rulebook)[1]), None)
     if rulebook is None or group is None:
-        found.unchecked.append(
-            "axelantal och vagnarnas märkning enligt säo (kräver en bromsgrupp från 1952, som G eller P2)"
+        found.gaps.append(
+            Gap("axelantal och vagnarnas märkning enligt säo", "kräver en bromsgrupp från 1952, som G eller P2")
         )
         return []
     listed = bool(train.vehicles) and not train.has_totals
     limits = []
     if axles is None:
-        found.unchecked.append("axelantal (antalet axlar är inte angivet)")
+        found.gaps.append(Gap("axelantal", "antalet axlar är inte angivet"))
     else:
         no_screws = listed and all(vehicle.brake is not BrakeSystem.SCREW for vehicle in train.vehicles)
         no_coaches = all(vehicle.kind is not VehicleKind.COACH for vehicle in train.vehicles)
         holds = {"no_screw_brakes": no_screws, "no_screw_brakes_or_coaches": no_screws and no_coaches}
         limits.append(axle_limit(rulebook, group, axles, holds={name for name, true in holds.items() if true}))
     if not listed:
-        found.unchecked.append("vagnarnas märkning (ingen fullständig vagnlista)")
+        found.gaps.append(Gap("vagnarnas märkning", "ingen fullständig vagnlista"))
     goods = [v for v in train.vehicles if v.kind in (VehicleKind.GOODS, VehicleKind.ORE) and not v.marked_kmh]
     for row in rulebook.rows(TrainLimit):
         marks = [vehicle.international_mark for vehicle in goods]
@@ -111,29 +129,28 @@ def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
 def _note_lacks(found: Assessment) -> None:
     book, train, totals = found.book, found.train, found.sums
     if found.held is None:
-        found.unchecked.append("bromsarna (boken har inga bromstabeller)")
+        found.gaps.append(Gap("bromsarna", "boken har inga bromstabeller"))
     elif lost := [
         each.route for each in found.checked if each.section.slope.ascent_permille is None and each.section.scale
     ]:
         where = wording.all_of(f"{route.start}—{route.end}" for route in lost)
-        found.unchecked += [f"stigningens bromstal {where} (stigningen är okänd)"] * bool(
-            book.manifest.brakes.ascent_floor_kmh
-        )
+        if book.manifest.brakes.ascent_floor_kmh:
+            found.gaps.append(Gap("stigningens bromstal", "stigningen är okänd", where))
     if not book.rows(LineSpeed):
-        found.unchecked.append("linjehastighet (boken har ingen)")
+        found.gaps.append(Gap("linjehastighet", "boken har ingen"))
     elif not train.engines and book.engines:
-        found.unchecked.append("lokets hastighet (lok är inte angivet; jag räknar med linjens högsta)")
+        found.gaps.append(Gap("lokets hastighet", "lok är inte angivet; jag räknar med linjens högsta"))
     if not train.engines or totals.weight_t is None:
-        found.unchecked.append(
-            f"lokets belastning ({'vikten är inte angiven' if train.engines else 'lok är inte angivet'})"
+        found.gaps.append(
+            Gap("lokets belastning", "vikten är inte angiven" if train.engines else "lok är inte angivet")
         )
-    elif gaps := [haul.route for haul in found.hauls if haul.low is None]:
-        where = wording.all_of(f"{route.start}—{route.end}" for route in gaps)
-        found.unchecked.append(f"lokets belastning {where} (boken ger inget läsbart värde)")
+    elif unknown := [haul.route for haul in found.hauls if haul.low is None]:
+        where = wording.all_of(f"{route.start}—{route.end}" for route in unknown)
+        found.gaps.append(Gap("lokets belastning", "boken ger inget läsbart värde", where))
     if not book.rows(AxleLoad):
-        found.unchecked.append("axeltryck (boken har inga)")
+        found.gaps.append(Gap("axeltryck", "boken har inga"))
     elif totals.axle_load_t is None:
-        found.unchecked.append("axeltryck (ange ”axeltryck” eller vagnarnas vikter)")
+        found.gaps.append(Gap("axeltryck", "ange ”axeltryck” eller vagnarnas vikter"))
 
 
 def assess(

@@ -1,67 +1,26 @@
 """A train check in words: the verdict, the cure, the sections, and what was not checked."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from itertools import groupby
-from typing import Any, Final
+from collections.abc import Iterable
+from typing import Any
 
 from handlers.facts.brakes import Calculator
 from handlers.facts.routes import short, title
-from handlers.facts.speeds import restriction_data, restriction_line, station_phrase, station_values
+from handlers.facts.speeds import restriction_data
 from handlers.language.slots import Slot
 from handlers.replies import wording
-from handlers.replies.citing import cited, quality_lines, source_line
+from handlers.replies.citing import quality_lines, quality_warnings, source_line
+from handlers.replies.fitting import Foldable, Pieces, fitted, if_room
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply, Status
 from handlers.trains.assessment import Assessment
+from handlers.trains.caveats import caveats, unchecked
+from handlers.trains.sections import CAUSES, Sections, runs
 from knowledge.books.book import Book
-from knowledge.books.lookups.consist import Caveat, Counted
-from knowledge.books.lookups.positions import Positions, positions
 from knowledge.books.lookups.running import Cause, Checked
-from knowledge.books.lookups.spans import Passed, passed, span, touching
-from knowledge.books.lookups.speeds import station_speeds
-from knowledge.books.models.row import Row
-from knowledge.books.models.speeds import Restriction
-from knowledge.core.network import Route
-
-CAUSES: Final = {
-    Cause.BRAKES: "bromsarna",
-    Cause.ENGINE: "loket",
-    Cause.LINE: "linjen",
-    Cause.ENGINE_LOAD: "lokets största tågvikt",
-    Cause.AXLE_LOAD: "axeltrycket",
-    Cause.AXLES: "axelantalet",
-    Cause.BRAKE_GROUP: "bromsgruppen",
-    Cause.WAGON: "vagnarnas märkning",
-    Cause.ORDER: "order",
-    Cause.TIMETABLE: "önskad hastighet",
-}
-_CAVEATS: Final = {
-    Caveat.COUNTED_EMPTY: "räknas som tom, enligt boken",
-    Caveat.BRAKE_NOT_GIVEN: "ingen broms är angiven, så den räknas som obromsad",
-    Caveat.BRAKE_NOT_IN_TABLE: "boken har inget värde för den bromsen och det antalet axlar, så den räknas som 0",
-    Caveat.BRAKED_AXLES_NOT_GIVEN: "antalet bromsade axlar är inte angivet, så bromsen räknas som 0",
-    Caveat.ALL_AXLES_BRAKED: "alla axlar räknas som bromsade; ange annars ”2 bromsade axlar”",
-    Caveat.SETTING_NOT_GIVEN: "bromsen räknas med sitt lägre värde, eftersom den inte är angiven i det högre läget",
-    Caveat.PLATE_NOT_COUNTED: "boken räknar inte skylten för den bromsen, så det lägre av skylt och tabell gäller",
-    Caveat.LOAD_SHARE_UNKNOWN: "lastens del av bärigheten är okänd, så lastaxlarna räknas som hela",
-}
-
-
-def caveat_lines(counted: Sequence[Counted]) -> list[str]:
-    lines = []
-    for caveat, text in _CAVEATS.items():
-        if numbers := [str(position) for position, each in enumerate(counted, start=1) if caveat in each.caveats]:
-            listed = wording.all_of(numbers if len(numbers) <= 8 else [*numbers[:7], f"{len(numbers) - 7} till"])
-            lines.append(f"Fordon {listed}: {text}.")
-    return lines
 
 
 def _stretches(found: Assessment, chosen: Iterable[Checked]) -> str:
-    """Neighbouring sections are named as one."""
-    wanted = {id(each) for each in chosen}
-    runs = [list(run) for is_in, run in groupby(found.checked, key=lambda each: id(each) in wanted) if is_in]
-    return wording.all_of(short(found.book, run[0].route.start, run[-1].route.end) for run in runs)
+    return wording.all_of(runs(found, chosen))
 
 
 def verdict(found: Assessment) -> tuple[list[str], Status]:
@@ -82,10 +41,10 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
     most = wording.kmh(speeds[0]) if len(speeds) == 1 else f"{speeds[0]}–{wording.kmh(speeds[-1])} efter sträcka"
     wanted = found.train.numbers.get(Slot.SPEED)
     but = f", men inte i {wording.kmh(wanted)} överallt" if wanted and speeds[0] < wanted else ""
-    no_engine = ["Lok är inte angivet, och lokets hastighet kan vara lägre."] * bool(
-        found.book.engines and not found.train.engines
-    )
-    return [f"Tåget får gå{but}: högst {most}", *no_engine], Status.ANSWER
+    lines = [f"Tåget får gå{but}: högst {most}"]
+    if found.book.engines and not found.train.engines:
+        lines.append("Lok är inte angivet, och lokets hastighet kan vara lägre.")
+    return lines, Status.ANSWER
 
 
 def _cure(found: Assessment, ratio: int, goal: str) -> tuple[str, dict[str, Any]] | None:
@@ -98,7 +57,9 @@ def _cure(found: Assessment, ratio: int, goal: str) -> tuple[str, dict[str, Any]
         less = load - calculator.allowed(brakes, ratio).value
     except Interrupt:
         return f"{goal} krävs bromstal {ratio}.", {"required_brake_ratio": ratio}
-    ways = [f"{method.of_brakes(more)} till"] * (more > 0) + [f"{method.of_load(less)} mindre"] * (0 < less < load)
+    ways = [f"{method.of_brakes(more)} till"] if more > 0 else []
+    if 0 < less < load:
+        ways.append(f"{method.of_load(less)} mindre")
     data = {
         "required_brake_ratio": ratio,
         f"more_{method.brakes}": wording.plain(more),
@@ -107,7 +68,7 @@ def _cure(found: Assessment, ratio: int, goal: str) -> tuple[str, dict[str, Any]
     return f"{goal} krävs bromstal {ratio}: {wording.one_of(ways)}.", data
 
 
-def _cures(found: Assessment) -> tuple[list[str], dict[str, Any]]:
+def _cures(found: Assessment) -> tuple[Pieces, dict[str, Any]]:
     held = found.held.value if found.held else 0
     slowest = [cell.ratio or 0 for each in found.checked if each.section.scale and (cell := each.section.scale.at(0))]
     short_of = [each for each in found.checked if each.required and (each.required[1].ratio or 0) > held]
@@ -118,12 +79,13 @@ def _cures(found: Assessment) -> tuple[list[str], dict[str, Any]]:
         goal = f"För {wording.kmh(speeds[0])}" if len(speeds) == 1 else "För full hastighet"
         cures.append(_cure(found, ratio, goal))
     lines = [cure[0] for cure in cures if cure]
+    # The sections' speeds always show, so the line that points to them may fold.
     if lines and not any(each.stopped for each in found.checked):
         lines.append(f"Annars gäller lägre hastighet {_stretches(found, short_of)}, enligt nedan.")
-    return lines, next((cure[1] for cure in reversed(cures) if cure), {})
+    return [*lines[:1], if_room(lines[1:])], next((cure[1] for cure in reversed(cures) if cure), {})
 
 
-def _haul_lines(found: Assessment) -> list[str]:
+def _haul(found: Assessment) -> Pieces:
     weight = found.sums.weight_t
     known = [(haul.low, haul.high, haul) for haul in found.hauls if haul.low and haul.high]
     if weight is None or not known:
@@ -136,69 +98,25 @@ def _haul_lines(found: Assessment) -> list[str]:
         lines = [f"Största tågvikt {where}: {amount}{conditions}."]
         if weight > high:
             return [*lines, f"Koppla av minst {wording.tonnes(weight - high)}."]
-        return lines + ["Tåget får gå bara under en förutsättning som medger dess vikt."] * (weight > low)
-    lines = [f"Dragkraften ska ta minst {amount} {where}{conditions}."]
-    return lines + [f"Tåget väger {wording.tonnes(weight - low)} mer; föraren avgör om det går."] * (weight > low)
-
-
-def section_phrase(each: Checked) -> str:
-    binding = each.binding
-    if each.stopped and binding:
-        return f"får inte gå ({CAUSES[binding.cause]})"
-    if each.max_kmh is None or binding is None:
-        lost = wording.all_of(dict.fromkeys(CAUSES[limit.cause] for limit in each.lost)) or "allt"
-        return (
-            f"okänt (värde saknas för {lost}{f'; i övrigt högst {wording.kmh(binding.kmh or 0)}' if binding else ''})"
-        )
-    return f"{wording.kmh(each.max_kmh)} ({CAUSES[binding.cause]})"
-
-
-def _parts_with(hit: Passed[Restriction], parts: Sequence[Route], where: Positions) -> list[Route]:
-    """By its km posts where they can be placed, since the book may name a longer stretch for it."""
-    extent, at = where.extent(hit), where.at
-    if extent and extent[1] > 0 and extent[0] < where.length:
-        # A part whose end has no position may reach anywhere in that direction.
-        found = [p for p in parts if extent[0] < at.get(p.end, where.length) and extent[1] >= at.get(p.start, 0)]
-        if all(part.start in at and part.end in at for part in found):
-            return found
-    named = span(where.book, hit.row.start, hit.row.end or hit.row.start)
-    return [part for part in parts if hit.step in part.steps or part.shared(named, directed=False)]
-
-
-def _section_lines(found: Assessment) -> tuple[list[str], list[Restriction], list[Row]]:
-    book = found.book
-    hits = passed(book, found.route, touching(book, Restriction, found.route.places))
-    stations = station_speeds(book, found.route)
-    where, lines, shown = positions(book, found.route), [], []
-    parts = [each.route for each in found.checked]
-    homes = [(hit, {part.start for part in _parts_with(hit, parts, where)}) for hit in hits]
-    for each in found.checked:
-        needs = (
-            f"; {wording.kmh(each.required[0])} kräver {each.required[1].ratio}" if each.required and found.held else ""
-        )
-        bound = each.binding and each.binding.cause is Cause.BRAKES
-        brakes = f"; bromsarna medger {each.brake_kmh}" if each.brake_kmh and not bound else ""
-        lines.append(f"• {short(book, each.route.start, each.route.end)}: {section_phrase(each)}{needs}{brakes}")
-        for hit in (hit for hit, starts in homes if each.route.start in starts):
-            doubt = "" if hit.certain else "kan ligga utanför sträckan"
-            lines.append(
-                "   " + restriction_line(book, hit.row, rising=book.network.km_rises(hit.step), doubt=doubt)[2:]
-            )
-        for row in (row for row in stations if row.place in each.route.places and row not in shown):
-            lost = row.quality == "unreadable"
-            if lost or any(value < (each.max_kmh or 999) for value in station_values(row)):
-                shown.append(row)
-                lines.append(f"   {row.place}{wording.bracketed(row.condition)}: {station_phrase(row)}")
-    return lines, [hit.row for hit in hits], list(shown)
+        return [*lines, "Tåget får gå bara under en förutsättning som medger dess vikt." if weight > low else None]
+    line = f"Dragkraften ska ta minst {amount} {where}{conditions}."
+    if weight <= low:
+        return [if_room([line])]
+    over = wording.tonnes(weight - low)
+    brief = f"{over} över vad dragkraften ska ta {where}; föraren avgör."
+    lines = [line, f"Tåget väger {over} mer; föraren avgör om det går."]
+    # It is no limit, and matters little to a train that may not run anyway.
+    return [if_room(lines, [brief], []) if any(each.stopped for each in found.checked) else if_room(lines, [brief])]
 
 
 def train_lines(found: Assessment) -> list[str]:
     train, totals, method = found.train, found.sums, found.method
     parts = [f"tåg {train.numbers[Slot.TRAIN]}"] if Slot.TRAIN in train.numbers else []
-    parts += [f"lok {' + '.join(train.engines)}"] * bool(train.engines) + [
-        f"bromsgrupp {group}" for group in train.groups
-    ]
-    parts += [f"{len(train.vehicles)} fordon{' utöver totalerna' * train.has_totals}"] * bool(train.vehicles)
+    if train.engines:
+        parts.append(f"lok {' + '.join(train.engines)}")
+    parts += [f"bromsgrupp {group}" for group in train.groups]
+    if train.vehicles:
+        parts.append(f"{len(train.vehicles)} fordon{' utöver totalerna' if train.has_totals else ''}")
     lines = [wording.sentence(", ".join([title(found.route), *parts]))]
     if found.held and method and totals.load and totals.brakes is not None:
         sums = f"{method.of_load(totals.load)} och {method.of_brakes(totals.brakes)}"
@@ -206,8 +124,14 @@ def train_lines(found: Assessment) -> list[str]:
     return lines
 
 
-def unchecked_lines(found: Assessment) -> list[str]:
-    return ["Inte kontrollerat:", *(f"• {text}" for text in found.unchecked)] if found.unchecked else []
+def _train(found: Assessment) -> Foldable:
+    """Which train and route it is always shows, and so does a bromstal that is not from the table."""
+    lines = train_lines(found)
+    if found.held is None:
+        return if_room(lines, lines)
+    if found.held.data["basis"] == "calculated":
+        return if_room(lines, [lines[0], f"Bromstal {found.held.value}, beräknat."])
+    return if_room(lines, lines[:2], [lines[0], f"Bromstal {found.held.value}."])
 
 
 def _leg(book: Book, each: Checked) -> dict[str, Any]:
@@ -229,37 +153,49 @@ def _leg_limit(each: Checked) -> dict[str, Any]:
 def report(found: Assessment, rulebook: Book | None) -> Reply:
     headline, status = verdict(found)
     cures, cure_data = _cures(found)
-    sections, restrictions, stations = _section_lines(found)
-    orders = [order.line for order in found.orders]
-    lines = [*headline, *cures, *orders, "", *train_lines(found), *_haul_lines(found), *found.remarks]
-    lines += [*caveat_lines(found.sums.counted), "", *sections, "", *unchecked_lines(found)]
+    sections = Sections(found)
     foreign = [row for limit in found.rulebook_limits for row in limit.rows]
     rows = [
         *(found.held.rows if found.held else ()),
         *(row for each in found.checked for limit in each.limits for row in limit.rows if row not in foreign),
         *(row for each in found.sums.counted for row in each.rows),
         *(row for haul in found.hauls for row in haul.rows),
-        *restrictions,
-        *stations,
+        *sections.restrictions,
+        *sections.stations,
     ]
     stopped = any(each.stopped for each in found.checked)
     data = {
         **(found.held.data if found.held else {}),
         **cure_data,
-        **restriction_data(restrictions),
+        **restriction_data(sections.restrictions),
         "may_run": False if stopped else None if status is Status.UNKNOWN else True,
         "legs": [_leg(found.book, each) for each in found.checked],
         "leg_limits": list(map(_leg_limit, found.checked)),
         "unchecked": found.unchecked,
+        "book": found.book.id,
     }
     totals = {"weight_t": found.sums.weight_t}
     if found.method:
         totals |= {found.method.load.value: found.sums.load, found.method.brakes.value: found.sums.brakes}
     data |= {key: wording.plain(value) for key, value in totals.items() if value is not None}
     choices = [f"linjekort {short(found.book, found.route.start, found.route.end)}", "vänd tåget", "vagnlista"]
-    reply = cited(found.book, lines, rows, data=data, choices=choices, status=status)
+    sources = [source_line(found.book, rows)]
     if rulebook and foreign:
-        source = source_line(rulebook, foreign)
-        reply = replace(reply, text=f"{reply.text}\n{source}", sources=(*reply.sources, source))
-        return reply.adding(quality_lines(foreign))
-    return reply
+        sources.append(source_line(rulebook, foreign))
+    return fitted(
+        [*headline, *cures, _train(found)],
+        warnings=[
+            *(order.line for order in found.orders),
+            sections.foldable(),
+            *found.remarks,
+            caveats(found.sums.counted),
+            *_haul(found),
+            unchecked(found),
+            *quality_warnings([*rows, *foreign]),
+        ],
+        details=[*quality_lines(rows), *quality_lines(foreign)],
+        sources=sources,
+        data=data,
+        choices=choices,
+        status=status,
+    )

@@ -16,9 +16,9 @@ from handlers.replies.citing import cited
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.trains import lists
+from handlers.trains.caveats import caveat_lines, caveats
 from handlers.trains.check import checked
 from handlers.trains.describing import EXAMPLE, describe
-from handlers.trains.report import caveat_lines
 from handlers.trains.train import Train, book_of, remember, remembered, sums
 from knowledge.books.book import Book
 from knowledge.books.lookups.consist import Counted
@@ -32,7 +32,7 @@ _WHICH: Final = (
 
 def summary(train: Train, book: Book, lead: Sequence[str], *, listed: bool) -> Reply:
     totals, method = sums(train, book), METHODS.get(book.manifest.brakes.method, METHODS["weight"])
-    figures = [f"{len(train.vehicles)} fordon{' utöver totalerna' * train.has_totals}"]
+    figures = [f"{len(train.vehicles)} fordon{' utöver totalerna' if train.has_totals else ''}"]
     data: dict[str, Any] = {"vehicles": len(train.vehicles)}
     for key, value, phrase in (
         (method.load, totals.load, method.of_load),
@@ -52,7 +52,9 @@ def summary(train: Train, book: Book, lead: Sequence[str], *, listed: bool) -> R
             f"{positions[0]}. {text}" if len(positions) == 1 else f"{positions[0]}–{positions[-1]}. {text} var"
         )
     rows = [row for each in totals.counted for row in each.rows]
-    return cited(book, [*lines, *caveat_lines(totals.counted)], rows, data=data, choices=["tågkontroll", "vagn"])
+    # A list may run long; a total alone fits the screen.
+    warnings = caveat_lines(totals.counted) if listed else [caveats(totals.counted)]
+    return cited(book, lines, rows, warnings=warnings, data=data, choices=["tågkontroll", "vagn"])
 
 
 async def _current(desk: Desk) -> tuple[Train, Book]:

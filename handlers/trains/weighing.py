@@ -11,8 +11,8 @@ from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.interrupts import Interrupt, Refused
 from handlers.replies.reply import Reply, Status
+from handlers.trains.caveats import caveat_lines
 from handlers.trains.describing import LACKS, read_vehicles
-from handlers.trains.report import caveat_lines
 from knowledge.books.book import Book
 from knowledge.books.lookups.consist import Counted, Lack, UncountableError, weigh
 from knowledge.books.models.loads import WeightRule

@@ -11,6 +11,7 @@ from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Pieces, if_room
 from handlers.replies.interrupts import Interrupt, Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
@@ -116,8 +117,9 @@ def _line_limit(case: _Case, speed: Decimal | int) -> tuple[list[str], list[Row]
         return [f"Obs: lok {engine} får inte gå {wording.all_of(barred)}."], rows
     lower = [f"{wording.kmh(each.kmh)} {title(each.route)}" for each in speeds if each.kmh and each.kmh < speed]
     lines = [f"Obs: lok {engine} får gå högst {wording.all_of(lower)}."] if lower else []
-    unknown = [f"Obs: boken anger ingen hastighet för lok {engine}."] * any(each.kmh is None for each in speeds)
-    return lines + unknown, rows if lines else []
+    if any(each.kmh is None for each in speeds):
+        lines.append(f"Obs: boken anger ingen hastighet för lok {engine}.")
+    return lines, rows if lower else []
 
 
 def _why_unknown(section: Section, speed: Decimal | None) -> str:
@@ -203,13 +205,10 @@ def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
     train, train_rows, train_data = _train_lines(case, ratio, held)
     limit, limit_rows = _line_limit(case, speed)
     lines = [f"Bromstal: {ratio}", wording.sentence(what), *_explain(case, section, cell, speed), *train]
-    lines += [
-        *_group_lines(case.question, case.book, case.chart, speed),
-        *_floor_unknown(case, ratio),
-        *limit,
-    ]
+    warnings = [*_group_lines(case.question, case.book, case.chart, speed), *_floor_unknown(case, ratio), *limit]
     rows = [*(each.rows[used] for _, each, used in known), *case.slope_rows, *train_rows, *limit_rows]
-    return cited(case.book, lines, rows, data=train_data | case.data | {"brake_ratio": ratio}, choices=case.choices)
+    data = train_data | case.data | {"brake_ratio": ratio}
+    return cited(case.book, lines, rows, warnings=warnings, data=data, choices=case.choices)
 
 
 def _top_speed(case: _Case, held: Worked | int) -> Reply:
@@ -235,18 +234,17 @@ def _top_speed(case: _Case, held: Worked | int) -> Reply:
         return cited(case.book, lines, rows, data=data, choices=case.choices)
     lines = [f"Bromsarna medger: {wording.kmh(top)}", f"Bromstal {ratio} {case.where}.", *working]
     lines += [*_explain(case, section, cell, top), f"Där kräver {wording.kmh(top)} bromstal {cell.ratio}."]
+    # None of these is below the headline's speed, so they may fold.
+    by_section = []
     if len({speed for speed, _, _ in tops}) > 1:
         for speed, group in groupby(tops, key=lambda found: found[0] or 0):
             routes = [each.slope.route for _, each, _ in group if each.slope.route]
-            lines.append(f"• {short(case.book, routes[0].start, routes[-1].end)}: {wording.kmh(speed)}")
+            by_section.append(f"• {short(case.book, routes[0].start, routes[-1].end)}: {wording.kmh(speed)}")
     limit, limit_rows = _line_limit(case, top)
     fastest = max(speed or 0 for speed, _, _ in tops)
-    lines += [
-        *_group_lines(case.question, case.book, case.chart, fastest),
-        *_floor_unknown(case, ratio),
-        *limit,
-    ]
-    return cited(case.book, lines, rows + limit_rows, data=data, choices=case.choices)
+    warnings = [*_group_lines(case.question, case.book, case.chart, fastest), *_floor_unknown(case, ratio), *limit]
+    told: Pieces = [*lines, if_room(by_section)]
+    return cited(case.book, told, rows + limit_rows, warnings=warnings, data=data, choices=case.choices)
 
 
 def speeds_by_gradient(question: Question, book: Book, ratio: int) -> Reply:

@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Any
 
 from handlers.facts import provisions
+from handlers.facts.line_speeds import by_stretch, for_all_engines
+from handlers.facts.lower_speeds import lowers
 from handlers.facts.routes import route_between, title
 from handlers.facts.speeds import (
-    all_engines,
     asked_engine,
-    engine_lines,
     engine_phrase,
     for_engine,
     restriction_data,
@@ -22,6 +22,7 @@ from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Pieces
 from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
@@ -45,7 +46,7 @@ class _Spot:
     is_place: bool
 
 
-def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[list[str], list[Row], list[int | None], bool]:
+def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[Pieces, list[Row], list[int | None], bool]:
     """Lines, rows, the engine's speeds where it may run, and whether it is barred all round."""
     routes = [Route(step.start, (step,)) for step in spot.steps]
     if engine is None:
@@ -57,16 +58,15 @@ def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[list[str], 
         if spot.is_place and (spot.stations or spot.restrictions):
             return ["Lokets linjehastighet gäller om den är lägre."], [], [], False
         found = {leg.rows: None for route in routes for leg in legs(book, route, listed, directed=False)}
-        lines = []
-        for rows in found:
-            where = f" {rows[0].start}—{rows[0].end}" if rows else ""
-            lines += [f"Linjehastighet{where}, per lok:", *all_engines(rows)]
-        return lines, [row for rows in found for row in rows], [], False
+        tables = [(f"{rows[0].start}—{rows[0].end}" if rows else "", rows) for rows in found]
+        where = tables[0][0] if len(tables) == 1 else "på linjerna härifrån"
+        return [for_all_engines(where, tables)], [row for rows in found for row in rows], [], False
     speeds = [speed for route in routes for speed in engine_speeds(book, route, engine)]
+    lines: Pieces
     if len({engine_phrase(speed) for speed in speeds}) == 1:
         lines = [f"Linjehastighet{for_engine(engine)}: {engine_phrase(speeds[0])}."]
     else:
-        lines = [f"Linjehastighet{for_engine(engine)}:", *engine_lines(speeds)] if speeds else []
+        lines = [f"Linjehastighet{for_engine(engine)}:", by_stretch(book, speeds)] if speeds else []
     allowed = [speed.kmh for speed in speeds if not speed.barred]
     return lines, [row for speed in speeds for row in speed.rows], allowed, bool(speeds) and not allowed
 
@@ -75,7 +75,9 @@ def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
     line_lines, line_rows, line_kmh, barred = _line_part(book, asked_engine(question, book), spot)
     limits = [*line_kmh, *(row.kmh for row in spot.restrictions)]
     for station in spot.stations:
-        limits += station_values(station) or [None] * (station.quality is Quality.UNREADABLE)
+        limits += station_values(station)
+        if station.quality is Quality.UNREADABLE and not station_values(station):
+            limits.append(None)
     known = [limit for limit in limits if limit]
     data = spot.data | restriction_data(spot.restrictions)
     status = Status.ANSWER
@@ -90,17 +92,29 @@ def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
     if line_kmh and all(line_kmh):
         data["line_kmh"] = min(filter(None, line_kmh))
     lines = [headline]
-    for row in spot.stations:
-        where = "Huvudtågväg" if spot.is_place else f"Kan ligga inom {row.place}, där huvudtågvägen har"
-        lines.append(f"• {where}{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}")
-    lines += [restriction_line(book, row) for row in spot.restrictions]
-    lines += [
-        *(restriction_line(book, row, doubt="intill" if row.start_km else "läget är okänt") for row in spot.nearby),
-        *line_lines,
-    ]
+    for station in spot.stations:
+        where = "Huvudtågväg" if spot.is_place else f"Kan ligga inom {station.place}, där huvudtågvägen har"
+        lines.append(f"• {where}{wording.bracketed(station.line, station.condition)}: {station_phrase(station)}")
+    given = data.get("speed_kmh")
+    warnings: list[str] = []
+    details: list[str] = []
+    for row in spot.restrictions:
+        # The one that sets the speed is the working.
+        (lines if row.kmh == given or lowers(row, given) else details).append(f"• {restriction_line(book, row)}")
+    for row in spot.nearby:
+        line = f"• {restriction_line(book, row, doubt='intill' if row.start_km else 'läget är okänt')}"
+        (warnings if lowers(row, given) else details).append(line)
     rules = provisions.at_places(provisions.on_topic(book, Topic.SPEED), question.places)
-    rows = [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows]
-    return cited(book, lines, rows, data=data, status=status, choices=map(provisions.button, rules[:4]))
+    return cited(
+        book,
+        lines,
+        [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows],
+        warnings=[*warnings, *line_lines],
+        details=["Nedsättningar som inte sänker hastigheten:", *details] if details else [],
+        data=data,
+        status=status,
+        choices=map(provisions.button, rules[:4]),
+    )
 
 
 def _distance(row: Restriction, km: Decimal | None) -> Decimal | None:

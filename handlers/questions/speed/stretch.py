@@ -3,83 +3,133 @@
 from itertools import groupby
 from typing import Any
 
-from handlers.facts import provisions
+from handlers.facts import lower_speeds, provisions
+from handlers.facts.line_speeds import by_stretch, for_all_engines
 from handlers.facts.routes import title, turned
 from handlers.facts.speeds import (
-    all_engines,
     asked_engine,
-    engine_lines,
     for_engine,
+    passed_line,
     restriction_data,
-    restriction_line,
     station_phrase,
 )
 from handlers.language.question import Question
 from handlers.replies import wording
 from handlers.replies.citing import cited
+from handlers.replies.fitting import Foldable, Form, Pieces, stepwise
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.lookups.spans import legs, passed, touching
-from knowledge.books.lookups.speeds import EngineSpeed, engine_speeds, station_speeds
+from knowledge.books.lookups.positions import positions
+from knowledge.books.lookups.spans import Passed, legs, passed, touching
+from knowledge.books.lookups.speeds import EngineSpeed, engine_speeds, highest_line_speed, station_speeds
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 from knowledge.core.network import Route
 
+# The line speed given for each part of the route; None where there is none.
+_Given = list[tuple[Route, int | None]]
 
-def _for_engine(engine: str, route: Route, speeds: list[EngineSpeed]) -> tuple[list[str], dict[str, Any]]:
-    detail = engine_lines(speeds) if len(speeds) > 1 else []
+
+def _for_engine(book: Book, engine: str, route: Route, speeds: list[EngineSpeed]) -> tuple[Pieces, dict[str, Any]]:
+    detail = by_stretch(book, speeds) if len(speeds) > 1 else None
     if barred := [title(speed.route) for speed in speeds if speed.barred]:
-        return [f"Lok {engine or 'och tåg'} får inte gå {wording.all_of(barred)}.", *detail], {"speed_kmh": None}
+        return [f"Lok {engine or 'och tåg'} får inte gå {wording.all_of(barred)}.", detail], {"speed_kmh": None}
     known = [speed.kmh for speed in speeds if speed.kmh]
     if len(known) < len(speeds):
-        return [f"Boken ger ingen säker linjehastighet{for_engine(engine)} {title(route)}.", *detail], {}
+        return [f"Boken ger ingen säker linjehastighet{for_engine(engine)} {title(route)}.", detail], {}
     lowest = "lägst " if len(set(known)) > 1 else ""
-    lines = [f"Linjehastighet: {lowest}{wording.kmh(min(known))}", f"{f'Lok {engine} ' * bool(engine)}{title(route)}."]
-    return [*lines, *(detail or [speed.remark for speed in speeds if speed.remark])], {"speed_kmh": min(known)}
+    what = f"Lok {engine} {title(route)}." if engine else f"{title(route)}."
+    headline = f"Linjehastighet: {lowest}{wording.kmh(min(known))}"
+    return [headline, what, detail or speeds[0].remark or None], {"speed_kmh": min(known)}
 
 
-def _for_all(book: Book, route: Route) -> tuple[list[str], list[Row]]:
-    lines: list[str] = []
-    rows: list[Row] = []
+def _for_all(book: Book, route: Route) -> tuple[Pieces, list[Row], _Given]:
     # An engine with a top speed of its own has rows only for its exceptions.
     listed = [
         row for row in touching(book, LineSpeed, route.places) if not row.engine or not book.engines[row.engine].max_kmh
     ]
-    for leg in legs(book, route, listed, directed=False):
-        lines += [f"Linjehastighet {title(leg.route)}, per lok:", *all_engines(leg.rows)]
-        rows += leg.rows
-    return lines, rows
+    found = legs(book, route, listed, directed=False)
+    table = for_all_engines(title(route), [(title(leg.route), leg.rows) for leg in found])
+    given = [(leg.route, highest_line_speed(book, leg.route)) for leg in found]
+    return [table], [row for leg in found for row in leg.rows], given
 
 
-def _station_lines(rows: list[StationSpeed]) -> list[str]:
+def _station_lines(rows: list[StationSpeed], every: list[StationSpeed]) -> list[str]:
     def name(row: StationSpeed) -> str:
-        twice = row.line and sum(other.place == row.place for other in rows) > 1
+        twice = row.line and sum(other.place == row.place for other in every) > 1
         return row.place + wording.bracketed(row.line if twice else "", row.condition)
 
     return [f"• {', '.join(map(name, group))}: {phrase}" for phrase, group in groupby(rows, key=station_phrase)]
+
+
+def _lowering(book: Book, route: Route, given: _Given, hits: list[Passed[Restriction]]) -> list[Passed[Restriction]]:
+    if len({kmh for _, kmh in given}) == 1:
+        return [hit for hit in hits if lower_speeds.lowers(hit.row, given[0][1])]
+    where, parts, found = positions(book, route), [part for part, _ in given], []
+    for hit in hits:
+        homes = lower_speeds.parts_with(hit, parts, where)
+        if lower_speeds.lowers(hit.row, lower_speeds.fastest(kmh for part, kmh in given if part in homes)):
+            found.append(hit)
+    return found
+
+
+def _split(heading: str, shown: list[str], folded: list[str]) -> Form:
+    below = f"Övriga {heading.lower()}:" if shown else f"{heading}:"
+    return Form(["", f"{heading}:", *shown] if shown else [], ["", below, *folded] if folded else [])
+
+
+def _local_limits(
+    book: Book, route: Route, given: _Given, hits: list[Passed[Restriction]], stations: list[StationSpeed]
+) -> Foldable:
+    """Those below the line speed show, as fully as there is room for. The others fold."""
+    lower_hits = _lowering(book, route, given, hits)
+    slow_at = {
+        row: lower_speeds.of_station(
+            book, row, lower_speeds.fastest(k for part, k in given if row.place in part.places)
+        )
+        for row in stations
+    }
+    at_stations = [slow for each in slow_at.values() for slow in each]
+    lines = [(hit in lower_hits, f"• {passed_line(book, hit)}") for hit in hits]
+    on_line = _split("Nedsättningar", [x for low, x in lines if low], [x for low, x in lines if not low])
+    heading = "Driftplatser, på huvudtågväg"
+    at_places = _split(
+        heading,
+        _station_lines([row for row in stations if slow_at[row]], stations),
+        _station_lines([row for row in stations if not slow_at[row]], stations),
+    )
+    all_hits = _split("Nedsättningar", [], [line for _, line in lines]).folded
+    all_stations = _split(heading, [], _station_lines(stations, stations)).folded
+    slow = [*(lower_speeds.of_restriction(book, hit) for hit in lower_hits), *at_stations]
+    forms = [
+        Form([*on_line.shown, *at_places.shown], [*on_line.folded, *at_places.folded]),
+        Form([*on_line.shown, *lower_speeds.grouped("Driftplatser", at_stations)], [*on_line.folded, *all_stations]),
+        *(Form(shown, [*all_hits, *all_stations]) for shown in lower_speeds.ever_briefer("Lägre hastighet", slow)),
+    ]
+    if hits and not lower_hits:
+        forms = [Form(["Ingen nedsättning under linjehastigheten.", *form.shown], form.folded) for form in forms]
+    return stepwise(forms)
 
 
 def answer(question: Question, book: Book, route: Route) -> Reply:
     data: dict[str, Any] = {}
     if (engine := asked_engine(question, book)) is not None:
         speeds = engine_speeds(book, route, engine)
-        lines, data = _for_engine(engine, route, speeds)
+        lines, data = _for_engine(book, engine, route, speeds)
         rows = [row for speed in speeds for row in speed.rows]
+        given = [(speed.route, speed.kmh) for speed in speeds]
     else:
-        lines, rows = _for_all(book, route)
+        lines, rows, given = _for_all(book, route)
     status = Status.UNKNOWN if engine is not None and not data else Status.ANSWER
     hits = passed(book, route, touching(book, Restriction, route.places))
     stations = station_speeds(book, route)
+    local = None
     if data.get("speed_kmh", 0) is not None:
-        lines += ["", "Nedsättningar:" if hits else "Inga nedsättningar på linjen."]
-        for hit in hits:
-            doubt = "" if hit.certain else "kan ligga utanför sträckan"
-            lines.append(restriction_line(book, hit.row, rising=book.network.km_rises(hit.step), doubt=doubt))
-        if stations:
-            lines += ["", "Driftplatser, på huvudtågväg:", *_station_lines(stations)]
+        lines = [*lines, None if hits else "Inga nedsättningar på linjen."]
+        local = _local_limits(book, route, given, hits, stations)
         rows += [*(hit.row for hit in hits), *stations]
     rules = provisions.local(book, provisions.on_topic(book, Topic.SPEED), route.places)
     choices = [turned(question), *map(provisions.button, rules[:4]), "regler hastighet"]
     data |= restriction_data(hit.row for hit in hits)
-    return cited(book, lines, rows, data=data, choices=choices, status=status)
+    return cited(book, lines, rows, warnings=[local], data=data, choices=choices, status=status)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
-from handlers.facts.routes import route_of, title, turned
+from handlers.facts.routes import route_of, short, title, turned
 from handlers.facts.runs import planned_ends, planned_times, run_of
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
@@ -14,12 +14,14 @@ from handlers.replies.document import Document
 from handlers.replies.reply import Reply
 from handlers.trains.assessment import Assessment
 from handlers.trains.card import picture, sheet
-from handlers.trains.card.contents import gather
+from handlers.trains.card.contents import Card, gather
 from handlers.trains.check import assessed
 from handlers.trains.speed_orders import speed_orders
 from handlers.trains.train import remembered
 from knowledge.books.book import Book
 from knowledge.books.models.geography import Distance
+
+_BARRED_NAMED = 3
 
 
 async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment | None:
@@ -34,6 +36,14 @@ async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment 
         return await assessed(train.but(numbers=train.numbers | question.numbers, **changes), book, desk)
     except Missing:
         return None
+
+
+def _barred_lines(card: Card) -> list[str]:
+    barred = [band.route for band in card.bands if band.kmh == 0]
+    lines = [f"Får inte gå {title(route)}." for route in barred[:_BARRED_NAMED]]
+    if rest := barred[_BARRED_NAMED:]:
+        lines.append(f"Inte heller {wording.all_of(short(card.book, route.start, route.end) for route in rest)}.")
+    return lines
 
 
 async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
@@ -56,13 +66,14 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     lines = [name, wording.sentence(card.subtitle)]
     run = [stop.call.place for stop in run_of(book, question.train)]
     onward = [f"linjekort {route.end}—{run[-1]}"] if run and route.end in run[1:-1] and route.end != run[-1] else []
-    lines += [f"Kortet slutar i {route.end}, men tåg {question.train} går vidare till {run[-1]}." for _ in onward]
-    lines += ["Hastigheterna gäller ditt sparade tåg."] * bool(found)
-    lines += [f"Får inte gå {title(band.route)}." for band in card.bands if band.kmh == 0][:3]
-    lines += [order.line for order in orders]
+    if onward:
+        lines.append(f"Kortet slutar i {route.end}, men tåg {question.train} går vidare till {run[-1]}.")
+    if found:
+        lines.append("Hastigheterna gäller ditt sparade tåg.")
+    warnings = [*_barred_lines(card), *(order.line for order in orders)]
     data = {"distance_km": wording.plain(card.where.length)} if route.end in card.where.measured else {}
-    reply = cited(book, lines, rows, data=data, choices=[*onward, turned(question)])
-    return replace(reply, documents=documents), question
+    reply = cited(book, lines, rows, warnings=warnings, data=data, choices=[*onward, turned(question)])
+    return reply.but(documents=documents), question
 
 
 ENTRIES = (

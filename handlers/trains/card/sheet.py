@@ -12,6 +12,8 @@ from handlers.replies.citing import QUALITY_WORDS, source_line
 from handlers.replies.document import Paragraph, Table
 from handlers.trains import report
 from handlers.trains.card.contents import Card
+from handlers.trains.caveats import caveat_lines, unchecked_lines
+from handlers.trains.sections import section_phrase
 from knowledge.books.lookups.gradients import slopes
 from knowledge.books.lookups.spans import passed, touching
 from knowledge.books.models.row import Lineside, Quality, Row
@@ -128,20 +130,20 @@ def _brake_blocks(card: Card) -> list[Paragraph | Table]:
     found = card.assessment
     if found is None:
         return []
-    lines = [*report.verdict(found)[0], *report.train_lines(found), *report.caveat_lines(found.sums.counted)]
+    lines = [*report.verdict(found)[0], *report.train_lines(found), *caveat_lines(found.sums.counted)]
     rows: list[list[str | int | float]] = [
         [
             title(each.route),
             f"{each.required[1].ratio} vid {wording.kmh(each.required[0])}" if each.required else "",
             wording.kmh(each.brake_kmh) if each.brake_kmh else "",
-            report.section_phrase(each),
+            section_phrase(each),
         ]
         for each in found.checked
     ]
     return [
         Paragraph(heading="Bromsberäkning", text="\n".join(lines)),
         Table(heading="", columns=["Sträcka", "Kräver bromstal", "Bromsarna medger", "Högst"], rows=rows),
-        Paragraph(text="\n".join(report.unchecked_lines(found))),
+        Paragraph(text="\n".join(unchecked_lines(found))),
     ]
 
 

@@ -1,0 +1,105 @@
+"""Restrictions and station speeds below the speed given, in ever briefer forms for a long route."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Final
+
+from handlers.facts.routes import short
+from handlers.facts.speeds import is_partly_lost, km_range, station_values
+from handlers.replies import wording
+from knowledge.books.book import Book
+from knowledge.books.lookups.positions import Positions
+from knowledge.books.lookups.spans import Passed, span
+from knowledge.books.models.row import Quality
+from knowledge.books.models.speeds import Restriction, StationSpeed
+from knowledge.core.network import Route
+
+# A condition that asks something of the train holds at any speed.
+_DEMAND: Final = re.compile(r"\b(?:ska|måste|får inte|högst)\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Slow:
+    """A speed, None when it is unknown, and where it holds."""
+
+    kmh: int | None
+    place: str
+    km: str = ""
+    conditional: bool = False
+
+
+def parts_with(hit: Passed[Restriction], parts: Sequence[Route], where: Positions) -> list[Route]:
+    """By its km posts where they can be placed, since the book may name a longer stretch for it."""
+    extent, at = where.extent(hit), where.at
+    if extent and extent[1] > 0 and extent[0] < where.length:
+        # A part whose end has no position may reach anywhere in that direction.
+        found = [p for p in parts if extent[0] < at.get(p.end, where.length) and extent[1] >= at.get(p.start, 0)]
+        if all(part.start in at and part.end in at for part in found):
+            return found
+    named = span(where.book, hit.row.start, hit.row.end or hit.row.start)
+    return [part for part in parts if hit.step in part.steps or part.shared(named, directed=False)]
+
+
+def fastest(speeds: Iterable[int | None]) -> int | None:
+    """The speed to hold a limit against, where several are given around it. None when any is unknown."""
+    given = list(speeds)
+    return max(filter(None, given)) if given and all(given) else None
+
+
+def _below(kmh: int | None, condition: str, given: int | None) -> bool:
+    return kmh is None or given is None or kmh < given or bool(_DEMAND.search(condition))
+
+
+def lowers(row: Restriction, given: int | None) -> bool:
+    return _below(row.kmh, row.condition, given)
+
+
+def of_restriction(book: Book, hit: Passed[Restriction]) -> Slow:
+    km = km_range(hit.row, rising=book.network.km_rises(hit.step))
+    return Slow(hit.row.kmh, short(book, *hit.row.place_names()), km, bool(hit.row.condition))
+
+
+def of_station(book: Book, row: StationSpeed, given: int | None) -> list[Slow]:
+    """Empty when it does not lower the speed given."""
+    values: list[int | None] = list(dict.fromkeys(station_values(row)))
+    if row.quality is Quality.UNREADABLE or is_partly_lost(row) or not values:
+        values.append(None)
+    place = short(book, row.place)
+    return [Slow(kmh, place, conditional=bool(row.condition)) for kmh in values if _below(kmh, row.condition, given)]
+
+
+def _by_speed(found: Iterable[Slow]) -> list[tuple[str, list[Slow]]]:
+    groups: dict[int | None, list[Slow]] = {}
+    for slow in sorted(dict.fromkeys(found), key=lambda slow: (slow.kmh is None, slow.kmh)):
+        groups.setdefault(slow.kmh, []).append(slow)
+    return [(wording.kmh(kmh) if kmh else "okänd hastighet", group) for kmh, group in groups.items()]
+
+
+def _named(speed: str, group: Sequence[Slow], *, by_km: bool) -> str:
+    names = (
+        (f"{slow.km} {slow.place}" if by_km and slow.km else slow.place) + ("*" if slow.conditional else "")
+        for slow in group
+    )
+    return f"• {speed}: {', '.join(dict.fromkeys(names))}"
+
+
+def grouped(heading: str, found: Sequence[Slow], *, by_km: bool = False, named: int | None = None) -> list[str]:
+    """By speed, lowest first. The lowest `named` speeds get their places, and the others a count."""
+    groups = _by_speed(found)
+    listed, counted = (groups, []) if named is None else (groups[:named], groups[named:])
+    counts = ", ".join(f"{speed} ({len(group)} st)" for speed, group in counted)
+    if any(slow.conditional for _, group in counted for slow in group):
+        counts += "; villkor nedan"
+    if not listed:
+        return [f"{heading}: {counts}."] if counts else []
+    starred = any(slow.conditional for _, group in listed for slow in group)
+    lines = [f"{heading}{' (* villkor nedan)' if starred else ''}:"]
+    lines += [_named(speed, group, by_km=by_km) for speed, group in listed]
+    return [*lines, f"• {counts}"] if counts else lines
+
+
+def ever_briefer(heading: str, found: Sequence[Slow]) -> list[list[str]]:
+    """Every speed is in every form."""
+    speeds = len({slow.kmh for slow in found})
+    return [grouped(heading, found, by_km=True), *(grouped(heading, found, named=n) for n in range(speeds, -1, -1))]
