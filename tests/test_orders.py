@@ -165,7 +165,7 @@ async def test_without_0_in_goes_by_the_register_and_never_against_an_opposing_t
         ("S1 Sf-Nka från 10:00 till 12:00 spårbyte", "Tid: kl. 10:00–12:00"),
         ("S2 Sf-Nka till 14:00 slipers", "Till: kl. 14:00"),
         ("S10 1652 Sf-Nka sth 30 km 50,2", "ligger inte på"),
-        ("S10 tåg 1651 och 1652 Sf-Nka sth 30", "förstod inte"),
+        ("S10 tåg 1651 och 1652 Sf-Nka sth 30", "Tåg: 1651, 1652"),
     ],
 )
 async def test_a_form_on_one_line_puts_each_part_where_it_belongs(say, line, shown):
