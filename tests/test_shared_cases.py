@@ -20,7 +20,11 @@ def faults(reply, want):
         "sent_nothing": lambda _: not told,
     }
     wanted = {"status": "answer"} | want
-    return [key for key, value in wanted.items() if not (checks[key](value) if key in checks else reply["data"].get(key) == value)]
+    return [
+        key
+        for key, value in wanted.items()
+        if not (checks[key](value) if key in checks else reply["data"].get(key) == value)
+    ]
 
 
 async def test_the_scripts_on_reading_pass(say, data):

@@ -32,8 +32,8 @@ def _done(outcome: Outcome, thread: Thread) -> Done:
 async def _act(decision: CarryOut, desk: Desk, run: FormRun, thread: Thread) -> Done:
     reply, stop = await carry_out(decision, replace(desk, book=decision.heard.book))
     after = thread.after(stop, desk.now) if stop else Thread(question=thread.question)
-    if isinstance(stop, UnknownPlace):
-        # A mistyped station can be given again.
+    if decision.heard.is_chosen and any(clause.fault for clause in decision.held):
+        # A mistyped or ambiguous station can be given again.
         after = after.but(incomplete=thread.incomplete)
     # A second "ja" is more likely the first one again than an answer to the draft.
     outcome = await run.beside(reply, asks_step=not decision.is_confirmed and not isinstance(stop, UnknownPlace))

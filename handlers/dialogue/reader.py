@@ -23,12 +23,11 @@ from handlers.forms.opening import form_named
 from handlers.language.action import View
 from handlers.language.actions.posts import TakePost
 from handlers.language.answers import Short, short_answer
-from handlers.language.clauses import Clause, is_used_up
+from handlers.language.clauses import Clause
 from handlers.language.library import Library, named_book
-from handlers.language.phrases import Hit
 from handlers.language.question import Question
-from handlers.language.tokens import bare, keys, tokenize
-from handlers.language.words import Scene, Words
+from handlers.language.tokens import bare, keys
+from handlers.language.words import Scene
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
 from knowledge.books.book import Book
@@ -105,11 +104,10 @@ class Reader:
         clauses = catalogue().grammar.read(text, scene)
         if named and named is not scene.railway:
             clauses = tuple(_on_other_railway(clause, named) for clause in clauses)
-        completed = self._completed(text, scene)
-        if completed and not completed.fault and not clauses:
-            return Heard(Acting((completed,)), text, library.book, is_chosen=True)
         request = self._request(text, clauses, scene, named)
-        if completed and isinstance(request, Unknown):
+        completed = None if clauses else self._completed(text, scene)
+        # An unknown word is a mistyped station only if it is nothing else.
+        if completed and (not completed.fault or isinstance(request, Unknown | Faulty)):
             return Heard(Acting((completed,)), text, library.book, is_chosen=True)
         return Heard(request, text, library.book)
 
@@ -127,13 +125,8 @@ class Reader:
         return request
 
     def _completed(self, text: str, scene: Scene) -> Clause | None:
-        """The station after "jag är tkl", when the message is that and nothing more."""
         waiting = unpack("", self.thread.incomplete).request if self.thread.incomplete else None
-        if not isinstance(waiting, tuple):
-            return None
-        words = Words(text, tokenize(text), Hit("", 0, -1), scene)
-        action = waiting[0].completed(words)
-        return Clause((action,), fault=words.fault) if action and is_used_up(words) else None
+        return catalogue().grammar.completing(waiting[0], text, scene) if isinstance(waiting, tuple) else None
 
     def _question(self, text: str, library: Library, named: Book | None) -> Request:
         if len(keys(text)) > MOST_WORDS:

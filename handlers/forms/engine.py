@@ -244,7 +244,9 @@ class FormRun:
         data = {"form": form.name, "field": draft.field}
         text = "\n".join([*lead, *lines]).strip()
         return Outcome(
-            Reply(status, text, data, choices=(*offered, Short.CANCEL), step=draft.step), draft, asks_step=True
+            Reply(status, text, data, choices=(*map(str, offered), Short.CANCEL.value), step=draft.step),
+            draft,
+            asks_step=True,
         )
 
     async def _finish(self, draft: Draft) -> Outcome:

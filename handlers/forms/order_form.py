@@ -6,7 +6,7 @@ from datetime import date
 
 from handlers.catalogue.desk import Desk
 from handlers.facts.routes import route_between
-from handlers.forms.fields import PlaceField, StretchField, TrainField, TrainsField, trains_in
+from handlers.forms.fields import PlaceField, StretchField, TrainField, trains_in
 from handlers.forms.form import Answers, Form
 from handlers.language.tokens import pattern
 from handlers.replies import wording
@@ -57,9 +57,9 @@ class OrderForm(Form):
         """A train that only the free text names does not get the order."""
         fields = [field for field in self.asked(answers) if answers.get(field.name)]
         named = {t for field in fields if isinstance(field, TrainField) for t in trains_in(answers[field.name])}
-        texts = " ".join(answers[field.name] for field in fields if field.free_text)
+        texts = " ".join(answers[field.name] for field in fields if field.name == "note")
         others = [train for train in dict.fromkeys(_TRAIN_IN_TEXT.findall(texts)) if train not in named]
-        if not others or not any(isinstance(field, TrainsField) for field in fields):
+        if not others or not named:
             return []
         return [f"Obs: {wording.all_of(others)} står bara i texten. Bara de tåg som står under Tåg får ordern."]
 

@@ -10,6 +10,7 @@ from itertools import groupby
 from typing import Final
 
 from handlers.language.action import Action, View
+from handlers.language.answers import may_be_initials
 from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among, opens_question
 from handlers.language.phrases import Hit, listed
@@ -59,7 +60,7 @@ class Clause:
 
 
 def _is_filler(tokens: Sequence[Token], index: int) -> Hit | None:
-    return None if mark_at(tokens, index) else listed(_FILLER).at(tokens, index)
+    return None if mark_at(tokens, index) or may_be_initials(tokens[index].text) else listed(_FILLER).at(tokens, index)
 
 
 def _opening(words: Words, *, past_marks: bool) -> int:
@@ -89,23 +90,18 @@ def _leftover(words: Words) -> tuple[str, ...]:
 def _marks(words: Words) -> tuple[Marked, ...]:
     marks = [*marks_among(words.text, words.tokens, words.left()), *words.marks]
     first = _opening(words, past_marks=False)
-    if opens_question(words.tokens, first):
+    # "nu är 1652 inne" tells, though its verb comes next.
+    if opens_question(words.tokens, first) and not listed("nu").at(words.tokens, first - 1):
         marks.append(Marked(Mark.ASKED, words.tokens[first].text))
     if words.text.count("?") > words.free_text.count("?"):
         marks.append(Marked(Mark.ASKED, "?"))
     return tuple(marks)
 
 
-def take_filler(words: Words) -> None:
+def _take_filler(words: Words) -> None:
     for index in words.left():
         if hit := _is_filler(words.tokens, index):
             words.use(hit.first, hit.last)
-
-
-def is_used_up(words: Words) -> bool:
-    """Whether a message is nothing but what has been taken from it, and filler."""
-    take_filler(words)
-    return not _leftover(words) and not _marks(words)
 
 
 def _names_subject(word: Word) -> bool:
@@ -165,13 +161,12 @@ class Grammar:
         words.use(left[0], left[-1])
         return typed
 
-    def _reading(self, kind: type[Action], words: Words) -> Clause | None:
-        found = kind.read(words)
+    def _reading(self, found: Action | Sequence[Action] | None, words: Words) -> Clause | None:
         actions = (found,) if isinstance(found, Action) else tuple(found or ())
         if not actions:
             return None
         anchored, last = _opening(words, past_marks=True) in words.taken, max(words.taken)
-        take_filler(words)
+        _take_filler(words)
         if signed := self._signature(words, last):
             actions = tuple(replace(action, signed=signed) for action in actions)
         clause = Clause(
@@ -185,7 +180,8 @@ class Grammar:
     def _clause(self, text: str, scene: Scene) -> Clause | None:
         """The reading that leaves least over, and then has least free text."""
         tokens = tokenize(text)
-        readings = (self._reading(kind, Words(text, tokens, cue, scene)) for kind, cue in self._cued(tokens))
+        tries = ((kind, Words(text, tokens, cue, scene)) for kind, cue in self._cued(tokens))
+        readings = (self._reading(kind.read(words), words) for kind, words in tries)
         return min(
             filter(None, readings),
             key=lambda clause: (clause.doubt, not clause.goes_ahead, bool(clause.fault), len(clause.free_text)),
@@ -206,8 +202,14 @@ class Grammar:
                 head, tail = text[: between.end()], text[between.start() :]
                 parts = (_among(first, "", tail), *(_among(other, head, "") for other in others))
             if parts and not any(part.is_thin for part in parts) and (not best or _doubt(parts) < _doubt(best)):
-                best = parts
+                best = _all_signed(parts)
         return best
+
+    def completing(self, action: Action, text: str, scene: Scene) -> Clause | None:
+        """The message as the value that an action lacked: the station after "jag är tkl"."""
+        words = Words(text, tokenize(text), Hit("", 0, -1), scene)
+        words.is_thin = True
+        return self._reading(action.completed(words), words)
 
     def within(self, clause: Clause, scene: Scene) -> Clause | None:
         """A command that was taken as the end of a clause's free text."""
@@ -224,6 +226,14 @@ def _among(clause: Clause, before: str, after: str) -> Clause:
     if isinstance(clause.fault, Choose):
         return replace(clause, fault=clause.fault.rewritten(lambda part: before + part + after))
     return clause
+
+
+def _all_signed(clauses: tuple[Clause, ...]) -> tuple[Clause, ...]:
+    """The signature at the end is for the whole message."""
+    last = clauses[-1].actions[0].signed
+    return tuple(
+        replace(each, actions=tuple(replace(a, signed=a.signed or last) for a in each.actions)) for each in clauses
+    )
 
 
 def _doubt(clauses: Sequence[Clause]) -> tuple[int, int]:

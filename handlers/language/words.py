@@ -8,7 +8,7 @@ from typing import Final
 from handlers.language.library import Library
 from handlers.language.marks import Mark, Marked, mark_at, marks_among
 from handlers.language.phrases import Hit, listed
-from handlers.language.tokens import Shape, Token, pattern, tokenize, without_closing
+from handlers.language.tokens import Shape, Token, bare, pattern, tokenize, without_closing
 from handlers.language.vocabulary import Vocabulary, Word
 from handlers.replies import wording
 from handlers.replies.interrupts import Interrupt, Refused
@@ -24,6 +24,7 @@ _TIME: Final = pattern(
 _NUMBER: Final = r"(?:order |nr\.? ?)*[0-9]{1,9}"
 _ONE_NUMBER: Final = pattern(rf"{_NUMBER}(?![:.][0-9])")
 _NUMBERS: Final = pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUMBER}){{0,19}}(?![:.][0-9])")
+_ONLY_SIGNED: Final = re.compile(r"/ ?[^\W\d][\w.]*")
 _UNBROKEN: Final = re.compile(r"[^\s?!]*[^\s?!.,]")
 # A reason that opens with one of these goes on with the command instead: "för tåg 1652", "vid avlösningen".
 _QUALIFIERS: Final = "och, samt, för, till, från, vid, på, i, före, under, mellan, med, utan, så"
@@ -178,6 +179,8 @@ class Words:
         """Whether words that stand where free text may are about the command: "inte", "om det går"."""
         if self.peek("om, ifall, när, förutsatt, såvida", indexes[0]):
             return True
+        if self.peek("vänta, avvakta", indexes[0]):
+            return False
         marked = {
             i for index in indexes if (found := mark_at(self.tokens, index)) for i in range(index, found[1].last + 1)
         }
@@ -189,9 +192,11 @@ class Words:
         indexes = list(self.left(self.next))
         if not indexes or self._only_qualifies(indexes):
             return ""
-        start = self.tokens[max(self.taken)].end
+        text = without_closing(self.text[self.tokens[max(self.taken)].end :].lstrip(" ,.:;\n").removeprefix("- "))
+        if not bare(text) or _ONLY_SIGNED.fullmatch(text):
+            return ""
         self.use(indexes[0], len(self.tokens) - 1)
-        self.free_text = without_closing(self.text[start:].lstrip(" ,.:;\n").removeprefix("- "))
+        self.free_text = text
         return self.free_text
 
     def marks_in_free_text(self) -> list[Marked]:
@@ -225,7 +230,7 @@ class Words:
             following = min((index for index in self.taken if index > run[-1]), default=None)
             end = len(self.text) if following is None else self.tokens[following].start
             before = max((index for index in self.taken if index < run[0]), default=None)
-            parts.append(self.text[0 if before is None else self.tokens[before].end : end].strip(" ,.:;-–—\n"))
+            parts.append(self.text[0 if before is None else self.tokens[before].end : end].strip(" ,.:;!?-–—\n"))
         for run in runs:
             self.use(run[0], run[-1])
         self.free_text = without_closing(" ".join(parts))

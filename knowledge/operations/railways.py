@@ -46,7 +46,7 @@ class MeetClock:
 
     def read(self, now: datetime) -> float:
         """Seconds after midnight."""
-        return self.seconds + (now - self.set_at).total_seconds() * self.factor * self.running
+        return self.seconds + (now - self.set_at).total_seconds() * self.factor if self.running else self.seconds
 
 
 def named(realm: str, book_id: str) -> str:

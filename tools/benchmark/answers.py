@@ -92,7 +92,9 @@ def _copy(row: Row, number: int) -> Row:
     def renamed(name: str) -> str:
         return name and f"{name} {'QWXZ'[number % 4]}{'aeiouy'[number // 4]}"
 
-    named = ["place", "start", "end", "line", "title", "replaces", "number", *["name"] * hasattr(row, "signature")]
+    named = ["place", "start", "end", "line", "title", "replaces", "number"]
+    if hasattr(row, "signature"):
+        named.append("name")
     changes: dict[str, object] = {name: renamed(value) for name in named if (value := getattr(row, name, ""))}
     changes |= {"places": tuple(map(renamed, getattr(row, "places", ()))), "signature": "", "aliases": ()}
     return row.model_copy(update={name: value for name, value in changes.items() if hasattr(row, name)})

@@ -8,7 +8,7 @@ from handlers.language.action import Action, joined
 from handlers.language.actions.reports import Report
 from handlers.language.marks import Mark, Marked, mark_at, marks_among
 from handlers.language.places import stretch
-from handlers.language.tokens import keys
+from handlers.language.tokens import Shape, keys
 from handlers.language.words import Words
 
 _CLEARED: Final = "undanröjt, undanröjd, undanröjda"
@@ -27,6 +27,10 @@ def _says_cleared(words: Words) -> bool:
     if words.peek(_CLEARED, said.first):
         return set(before) <= marked or not marked.intersection(before)
     return set(before) <= marked and (not others or others[0] in marked or said.first < max(words.taken))
+
+
+def _ends_clause(words: Words, index: int) -> bool:
+    return words.tokens[index + 1].shape in (Shape.PAUSE, Shape.DASH)
 
 
 def _dashed(places: Sequence[str]) -> str:
@@ -51,14 +55,21 @@ class ReportHinder(Action):
             return None
         words.take_before("det, är, vi, har, ett, nytt, anmäl, anmäler, jag", words.cue.first)
         before = [index for index in words.left() if index < words.cue.first]
-        if not places and (before or not words.cue.phrase.startswith("hinder")):
+        if not words.cue.phrase.startswith("hinder") and (
+            not places or (before and not mark_at(words.tokens, before[0]))
+        ):
             return None
+        if not places and before:
+            return None
+        if before and (word := words.meaning(before[0])) and word.subject and not _ends_clause(words, before[-1]):
+            # "hastighet vid hinder Sf—Nka" may well be a question to the book.
+            words.marks.append(Marked(Mark.ASKED, words.tokens[before[0]].text))
         after = list(words.left(words.cue.last))
         words.marks += marks_among(words.text, words.tokens, after[:1])
         reason = words.remaining(words.cue.last)
         if before and not words.peek("finns, är, inget, inga", before[0]):
             # They stay left over, since they may be a report of their own.
-            reason = joined(words.typed(before[0], before[-1]), reason)
+            reason = "; ".join(filter(None, (words.typed(before[0], before[-1]), reason)))
         return cls(places, reason)
 
     def spelled(self) -> str:
@@ -91,8 +102,9 @@ class ClearHinder(Report):
         places = stretch(words)
         if not _says_cleared(words):
             return None
-        words.take(f"{_CLEARED}, {_GONE}")
-        words.take_verb("är")
+        if said := words.take(f"{_CLEARED}, {_GONE}"):
+            words.take_before("är, nu", said.first)
+        words.take_at("är", words.cue.last + 1)
         at, left = words.time(), list(words.left())
         plain = not any(marks_among(words.text, words.tokens, left)) and "/" not in words.text[1:]
         named = places and left and plain and left[0] > words.cue.first and not words.tokens[left[0]].text.isupper()

@@ -40,7 +40,8 @@ class TakePost(Action):
         # An unknown word before a known place is left over, and no misspelt station.
         for index in [index for index in left if not known or index >= known[0] or words.meaning(index)]:
             lead = words.peek("i, på, vid, för", index)
-            if not lead and mark_at(words.tokens, index) and not is_plainly_place(words, index, library.book):
+            is_ordinary = words.meaning(index) or mark_at(words.tokens, index)
+            if not lead and is_ordinary and not any(is_plainly_place(words, index, book) for book in books):
                 continue
             if found := place_at(words, index + 1 if lead else index, books):
                 words.use(index, index)

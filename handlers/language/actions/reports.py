@@ -184,7 +184,8 @@ class Refuse(Action):
             return None
         if min(words.taken) < words.cue.first and words.cue.phrase not in ("neka", "nekar", "vägra"):
             # "1652 inte klart" may be a refusal, but is not the fixed phrase.
-            return None
+            words.taken.remove(words.cue.first)
+            return cls(train)
         return cls(train, words.rest())
 
     def spelled(self) -> str:
@@ -211,7 +212,7 @@ class Recall(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if not (train := words.train()):
+        if words.peek("order, ordern", words.next) or not (train := words.train()):
             return None
         words.take_all("anmälan, jag")
         what = words.take(", ".join(Recalled))
