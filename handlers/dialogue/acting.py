@@ -46,9 +46,10 @@ def _ask_first(clauses: Sequence[Clause], *, after_others: bool) -> Interrupt:
     actions = [action for clause in clauses for action in clause.actions]
     intents = wording.all_of(filter(None, (action.intent() for action in actions)))
     is_asked = any(each.mark is Mark.ASKED for clause in clauses for each in clause.marks)
+    is_negated = any(each.mark is Mark.NEGATED for clause in clauses for each in clause.marks)
     lines = (
         f"{'Inget mer' if after_others else 'Inget'} har ändrats: {_why_held(clauses)}.",
-        f"Ska jag {intents}, nu och utan förbehåll? Svara i så fall ”ja”.",
+        f"Ska jag {'ändå ' if is_negated else ''}{intents}, nu och utan förbehåll? Svara i så fall ”ja”.",
     )
     return Confirm("\n".join(lines), _button(actions), *(["läget"] if is_asked else []))
 

@@ -138,7 +138,9 @@ def _on_short_answer(message: Message, answer: Answering, thread: Thread, step: 
     if word not in (Short.YES, Short.NO):
         return FillForm(word) if step else _refuse(_NOTHING_OPEN, "S10", "order")
     if thread.asked_by is Asker.OTHER:
-        why = f"Det har kommit en annan fråga emellan, så jag vet inte vad ”{word}” gäller. Inget har ändrats."
+        why = (
+            f"Den senaste frågan till dig kom från någon annan, och den besvaras inte med ”{word}”. Inget har ändrats."
+        )
         return (
             RepeatStep(why)
             if step and not thread.is_waiting
@@ -155,7 +157,9 @@ def _on_short_answer(message: Message, answer: Answering, thread: Thread, step: 
             return Close(_CANCELLED)
         return _refuse("Det är inget svar på min fråga, så inget har ändrats. Svara på den, eller skriv ”avbryt”.")
     if step is None:
-        return _refuse(_NOTHING_OPEN, "S10", "order")
+        return _refuse(
+            f"Jag har ingen öppen fråga till dig, så ”{word}” har inte ändrat något. Skriv hela meddelandet igen."
+        )
     if thread.asked_by is Asker.BOT:
         return RepeatStep(f"Det senaste gällde något annat, så ”{word}” har inte ändrat något.")
     return FillForm(word)

@@ -65,7 +65,7 @@ async def do(decision: Decision, desk: Desk, draft: Draft | None, thread: Thread
         case RepeatStep(why):
             return _done(await run.repeat(why), Thread())
         case Close(reply):
-            return _done(await run.beside(reply, asks_step=reply.status is Status.ANSWER), Thread())
+            return _done(await run.beside(reply, asks_step=False), Thread())
         case Refuse(reply):
             return Done(reply, draft, thread)
 

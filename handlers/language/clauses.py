@@ -11,9 +11,10 @@ from typing import Final
 
 from handlers.language.action import Action, View
 from handlers.language.answers import may_be_initials
-from handlers.language.lexicon import Doubt, lexicon
+from handlers.language.lexicon import near
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among, opens_question
 from handlers.language.phrases import Hit, listed
+from handlers.language.signatures import take_signature
 from handlers.language.slots import Slot
 from handlers.language.tokens import COURTESY, Shape, Token, pattern, tokenize
 from handlers.language.vocabulary import Word
@@ -21,12 +22,10 @@ from handlers.language.words import Scene, Words
 from handlers.replies.interrupts import Choose, Interrupt
 
 # Kept short: a word here can never stop an action.
-_FILLER: Final = f"{COURTESY}, ok, okej, ja, japp, nu, härmed, mvh, uppfattat"
-_ODD_SIGN: Final = re.compile(r"[^\w\s.,:;!?()/'\"”“’«»…*👍✅🙂😊🚂\ufe0f]+")
-_SIGNED: Final = pattern(r"(?:\s/+ ?|\b(?:sign|signatur|mvh)[.:]? )([^\W\d][\w.]{0,19}(?: (?-i:[A-ZÅÄÖ])[\w.]{0,19})?)")
-_INITIALS: Final = re.compile(r"(?:[A-ZÅÄÖ]\.?){2,3}")
-_NO_INITIALS: Final = "fel, obs, sos, hlr, tur, stp"
-_BETWEEN: Final = pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\soch\s")
+_FILLER: Final = f"""{COURTESY}, ok, okej, ja, japp, nu, härmed, mvh, uppfattat, sådär, tyvärr, tack och hej,
+    tack o hej, läst och förstått"""
+_ODD_SIGN: Final = re.compile(r"[^\w\s.,:;!?()/'\"”“’«»…*👍👋✅🙂😊🚂\ufe0f]+")
+_BETWEEN: Final = pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\s(?:och|o)\s")
 # A cue further in than this belongs to free text or to a question.
 _CUE_REACH: Final = 24
 _MOST_CLAUSES: Final = 4
@@ -93,7 +92,7 @@ def _marks(words: Words) -> tuple[Marked, ...]:
     # "nu är 1652 inne" tells, though its verb comes next.
     if opens_question(words.tokens, first) and not listed("nu").at(words.tokens, first - 1):
         marks.append(Marked(Mark.ASKED, words.tokens[first].text))
-    if words.text.count("?") > words.free_text.count("?"):
+    if "?" in words.text:
         marks.append(Marked(Mark.ASKED, "?"))
     return tuple(marks)
 
@@ -132,6 +131,7 @@ class Grammar:
         for kind in kinds:
             for opening in listed(kind.cues).by_opening:
                 self._by_opening.setdefault(opening, []).append(kind)
+        self._long_cues = [opening for opening in self._by_opening if len(opening) > 4]
 
     def _cued(self, tokens: Sequence[Token]) -> Iterator[tuple[type[Action], Hit]]:
         seen = set()
@@ -141,33 +141,13 @@ class Grammar:
                     seen.add(kind)
                     yield kind, cue
 
-    def _signature(self, words: Words, after: int) -> str:
-        """Initials, or a name after a slash, as the last thing left."""
-        left = list(words.left())
-        if not left or left[0] < after or any(mark_at(words.tokens, index) for index in left):
-            return ""
-        if any(words.tokens[index].key in self._by_opening for index in left):
-            return ""
-        typed, end = words.typed(left[0], left[-1]), words.tokens[left[-1]].end
-        signed = _SIGNED.search(words.text, words.tokens[after].end, end)
-        if signed and signed.end() == end and signed.start() <= words.tokens[left[0]].start:
-            typed = signed[1]
-        else:
-            place = words.scene.railway.derived(lexicon).places.at(words.tokens, left[0])
-            shouted = words.text[: words.tokens[left[0]].start].isupper()
-            other_word = (place and place.doubt is Doubt.NONE) or words.peek(_NO_INITIALS, left[0])
-            if not _INITIALS.fullmatch(typed) or shouted or other_word:
-                return ""
-        words.use(left[0], left[-1])
-        return typed
-
     def _reading(self, found: Action | Sequence[Action] | None, words: Words) -> Clause | None:
         actions = (found,) if isinstance(found, Action) else tuple(found or ())
         if not actions:
             return None
         anchored, last = _opening(words, past_marks=True) in words.taken, max(words.taken)
         _take_filler(words)
-        if signed := self._signature(words, last):
+        if signed := take_signature(words, last, self._by_opening):
             actions = tuple(replace(action, signed=signed) for action in actions)
         clause = Clause(
             *(actions, _marks(words), _leftover(words), words.fault, words.free_text),
@@ -176,6 +156,19 @@ class Grammar:
         if clause.is_exact:
             return replace(clause, is_anchored=True)
         return None if isinstance(actions[0], View) or _is_a_question(words, clause) else clause
+
+    def _slipped(self, text: str, scene: Scene) -> Clause | None:
+        """With a cue mistyped, as "klrat 1652". The word is left over, so only a hinder goes ahead unasked."""
+        for token in tokenize(text)[:3]:
+            is_strange = token.shape is Shape.WORD and len(token.key) > 3 and (token.key,) not in scene.vocabulary.words
+            for cue, _ in near(token.key, self._long_cues, 1) if is_strange else ():
+                # One letter for another makes a real word too often: hinner, hinder.
+                if cue == token.key or (len(cue) == len(token.key) and sorted(cue) != sorted(token.key)):
+                    continue
+                found = self._clause(text[: token.start] + cue + text[token.end :], scene)
+                if found and found.is_pointed and found.is_anchored and not found.is_thin:
+                    return replace(found, leftover=(token.text, *found.leftover))
+        return None
 
     def _clause(self, text: str, scene: Scene) -> Clause | None:
         """The reading that leaves least over, and then has least free text."""
@@ -190,7 +183,7 @@ class Grammar:
 
     def read(self, text: str, scene: Scene, most: int = _MOST_CLAUSES) -> tuple[Clause, ...]:
         """As a whole if that is exact. Else also as "1652 in, klart 1651", whichever leaves less over."""
-        whole = self._clause(text, scene)
+        whole = self._clause(text, scene) or self._slipped(text, scene)
         best: tuple[Clause, ...] = (whole,) if whole else ()
         if (whole and whole.is_exact) or most == 1 or len(text) > 300:
             return best

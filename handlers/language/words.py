@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Final
 
+from handlers.language.lexicon import lexicon
 from handlers.language.library import Library
 from handlers.language.marks import Mark, Marked, mark_at, marks_among
 from handlers.language.phrases import Hit, listed
@@ -25,6 +26,8 @@ _NUMBER: Final = r"(?:order |nr\.? ?)*[0-9]{1,9}"
 _ONE_NUMBER: Final = pattern(rf"{_NUMBER}(?![:.][0-9])")
 _NUMBERS: Final = pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUMBER}){{0,19}}(?![:.][0-9])")
 _ONLY_SIGNED: Final = re.compile(r"/ ?[^\W\d][\w.]*")
+# A negation that is itself the reason.
+_NO_LONGER: Final = pattern(r"\b(?:behövs|gäller) (?:inte|ej) längre\b")
 _UNBROKEN: Final = re.compile(r"[^\s?!]*[^\s?!.,]")
 # A reason that opens with one of these goes on with the command instead: "för tåg 1652", "vid avlösningen".
 _QUALIFIERS: Final = "och, samt, för, till, från, vid, på, i, före, under, mellan, med, utan, så"
@@ -103,7 +106,7 @@ class Words:
         while self.take_at(listing, index - 1):
             index -= 1
 
-    def take_verb(self, listing: str = "är, har") -> None:
+    def take_verb(self, listing: str = "är, e, har") -> None:
         """Only after its subject or after "nu": before those it asks."""
         now = self.take("nu")
         self.take(listing, min(now.first if now else len(self.tokens), *self.taken))
@@ -177,7 +180,7 @@ class Words:
 
     def _only_qualifies(self, indexes: Sequence[int]) -> bool:
         """Whether words that stand where free text may are about the command: "inte", "om det går"."""
-        if self.peek("om, ifall, när, förutsatt, såvida", indexes[0]):
+        if self.peek("om, ifall, när, förutsatt, såvida, eller, men, fast, kanske", indexes[0]):
             return True
         if self.peek("vänta, avvakta", indexes[0]):
             return False
@@ -200,15 +203,22 @@ class Words:
         return self.free_text
 
     def marks_in_free_text(self) -> list[Marked]:
-        tokens = tokenize(self.free_text)
-        return list(marks_among(self.free_text, tokens, range(len(tokens))))
+        text = _NO_LONGER.sub("", self.free_text)
+        tokens = tokenize(text)
+        return list(marks_among(text, tokens, range(len(tokens))))
+
+    def _is_stretch(self, index: int) -> bool:
+        place = self.scene.railway.derived(lexicon).places.at(self.tokens, index)
+        return place is not None and any(t.shape is Shape.DASH for t in self.tokens[index + place.length :][:1])
 
     def reason(self) -> str:
         """Free text after a command that frees or lifts something. A mark or a number anywhere in it is a doubt."""
         indexes = list(self.left(self.next))
         if not indexes or mark_at(self.tokens, indexes[0]) or self.tokens[indexes[0]].shape is not Shape.WORD:
             return ""
-        if self.peek(_QUALIFIERS, indexes[0]) and not self.peek(_CAUSES, indexes[0]):
+        if self.peek(_CAUSES, indexes[0]) is None and (
+            self.peek(_QUALIFIERS, indexes[0]) or self._is_stretch(indexes[0])
+        ):
             return ""
         for index in indexes:
             if self.tokens[index].shape is Shape.NUMBER and self.tokens[index - 1].key != "km":

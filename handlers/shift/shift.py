@@ -178,6 +178,11 @@ class Shift:
     def time(self) -> str:
         return f"kl. {clock(self.minute)}{wording.bracketed('träffklockan' if self.clock else None)}"
 
+    @property
+    def signed(self) -> str:
+        """The action's signature, to end a line with."""
+        return self.desk.signed and f" /{self.desk.signed}"
+
     async def change(self, line: Line) -> None:
         self.line = line
         await railways.save_claims(self.desk.db, self.railway, line.claims)
@@ -194,7 +199,7 @@ class Shift:
     ) -> int:
         """`at` is when it happened, if the report said so."""
         meet_time = clock(self.minute) if self.clock else None
-        text = f"{text} /{self.desk.signed}" if self.desk.signed else text
+        text += self.signed
         entry = Entry(
             self.desk.now, meet_time, self.title, kind, text, train, places[0], places[-1], deviation, stated=at or None
         )

@@ -34,8 +34,7 @@ async def enter(
         "deviation": deviation,
         "report": kind,
     }
-    signed = shift.desk.signed and f" /{shift.desk.signed}"
-    reply = Reply.of(f"{text}, {shift.time}{signed}", working, warnings=[*deviations, *warnings], data=data)
+    reply = Reply.of(f"{text}, {shift.time}{shift.signed}", working, warnings=[*deviations, *warnings], data=data)
     before = shift.line
     await shift.change(line)
     places = claim.places if deviation else (claim.start, claim.end)

@@ -6,7 +6,7 @@ from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.routes import route_between
 from handlers.language.action import Incomplete
-from handlers.language.actions.line import ClearHinder, EndDisposition, ReportHinder
+from handlers.language.actions.line import ClearHinder, EndDisposition, ReportDanger, ReportHinder
 from handlers.language.tokens import keys
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Confirm, Refused
@@ -22,8 +22,8 @@ async def _announce(shift: Shift, kind: str, text: str, claim: Claim, effects: l
     text = stamped(text, at)
     number = await shift.log(kind, text, places=claim.places, at=at)
     stations = [post.key for post in shift.guarding(claim.places)]
-    line_state.tell_stations(shift, stations, f"{shift.title}: {text}, {shift.time}", controller=True)
-    return Reply.of(f"{text}, {shift.time}", warnings=effects, data={"entry": number})
+    line_state.tell_stations(shift, stations, f"{shift.title}: {text}, {shift.time}{shift.signed}", controller=True)
+    return Reply.of(f"{text}, {shift.time}{shift.signed}", warnings=effects, data={"entry": number})
 
 
 def _where(shift: Shift, report: ReportHinder) -> Incomplete:
@@ -108,7 +108,7 @@ ENTRIES = (
         name="hinder",
         summary="anmäl ett hinder, som stoppar klart på sträckan",
         examples=("hinder {stretch} träd över spåret",),
-        does={ReportHinder: _hinder},
+        does={ReportHinder: _hinder, ReportDanger: _hinder},
     ),
     Verb(
         name="bandisposition slut",

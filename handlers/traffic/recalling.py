@@ -31,7 +31,11 @@ async def _recall_departure(shift: Shift, recall: Recall) -> Reply:
     found = shift.line.find(recall.train, [State.RUNNING], start=shift.station, end=recall.to)
     claim = own_claim(shift, recall.train, found, "ingen utanmälan att återkalla")
     return await enter(
-        shift, shift.line.undo_departure(claim), "undo_out", f"Anmälan {claim.train} ut återkallas", claim
+        shift,
+        shift.line.undo_departure(claim),
+        "undo_out",
+        f"Anmälan {claim.train} ut återkallas{wording.bracketed(recall.reason)}",
+        claim,
     )
 
 
@@ -43,7 +47,14 @@ async def _recall_arrival(shift: Shift, recall: Recall) -> Reply:
     clash = [
         wording.sentence(line_state.phrase(c)) for c in shift.line.obstacles(claim) if c.state is not State.CLEARED
     ]
-    return await enter(shift, line, "undo_in", f"Anmälan {claim.train} in återkallas", claim, deviations=clash)
+    return await enter(
+        shift,
+        line,
+        "undo_in",
+        f"Anmälan {claim.train} in återkallas{wording.bracketed(recall.reason)}",
+        claim,
+        deviations=clash,
+    )
 
 
 async def _recall_promises(shift: Shift, recall: Recall) -> Reply:
@@ -55,9 +66,8 @@ async def _recall_promises(shift: Shift, recall: Recall) -> Reply:
         return next((claim for claim in found if claim and recall.to in ("", claim.end)), None)
 
     async def take_back(claim: Claim) -> Reply:
-        text = (
-            f"{'Begäran om klart' if claim.state is State.ASKED else 'Klart'} {claim.train} till {claim.end} återkallas"
-        )
+        noun = "Begäran om klart" if claim.state is State.ASKED else "Klart"
+        text = f"{noun} {claim.train} till {claim.end} återkallas{wording.bracketed(recall.reason)}"
         return await enter(shift, shift.line.drop(claim), "recall", text, claim)
 
     reply = await take_back(own_claim(shift, recall.train, promised(), "inget att återkalla"))

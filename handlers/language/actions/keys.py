@@ -25,7 +25,7 @@ class LendKey(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        return cls(train) if words.take("lämna ut, ut") and (train := _keyed_train(words)) else None
+        return cls(train) if words.take("lämna ut, lämnar ut, ut") and (train := _keyed_train(words)) else None
 
     def spelled(self) -> str:
         return f"nyckel ut {self.train}"
@@ -41,6 +41,7 @@ class ReturnKey(Action):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         back = words.take("lämna åter, lämna in, lämna tillbaka, återlämna, åter, in, tillbaka")
+        words.take_verb("är")
         return cls(_keyed_train(words)) if back else None
 
     def spelled(self) -> str:

@@ -6,14 +6,20 @@ from typing import Final, Self
 
 from handlers.language.action import Action, joined
 from handlers.language.actions.reports import Report
-from handlers.language.marks import Mark, Marked, mark_at, marks_among
+from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among
 from handlers.language.places import stretch
+from handlers.language.slots import Slot
 from handlers.language.tokens import Shape, keys
 from handlers.language.words import Words
 
 _CLEARED: Final = "undanröjt, undanröjd, undanröjda"
 # These may as well say what is wrong: "bron är borta".
 _GONE: Final = "borta, borttaget, bortröjt, åtgärdat, avhjälpt"
+_FREE: Final = "linjen fri, linjen är fri, spåret fritt, spåret är fritt, banan fri, banan är fri"
+_BLOCKED: Final = "stopp, spärra, spärrat, spärrad, blockerat, blockerad"
+# With a stretch, these report a hinder without calling it one.
+_DANGERS: Final = """över spåret, på spåret, i spåret, ras, jordskred, rälsbrott, solkurva, urspårning, urspårat,
+    urspårad, översvämning"""
 
 
 def _says_cleared(words: Words) -> bool:
@@ -21,11 +27,12 @@ def _says_cleared(words: Words) -> bool:
     said = next(filter(None, (words.peek(f"{_CLEARED}, {_GONE}", index) for index in words.left())), None)
     if said is None or words.cue.phrase == "hindret":
         return said is not None
-    others = [index for index in words.left(words.cue.last) if index != said.first and not words.peek("är, nu", index)]
+    words.take(_FREE, said.first)
+    others = [i for i in words.left(words.cue.last) if i != said.first and not words.peek("är, nu, på, till", i)]
     marked = {i for index in others if (found := mark_at(words.tokens, index)) for i in range(index, found[1].last + 1)}
     before = [index for index in others if index < said.first]
     if words.peek(_CLEARED, said.first):
-        return set(before) <= marked or not marked.intersection(before)
+        return not marked.intersection(before) or before[0] in marked
     return set(before) <= marked and (not others or others[0] in marked or said.first < max(words.taken))
 
 
@@ -41,7 +48,7 @@ def _dashed(places: Sequence[str]) -> str:
 class ReportHinder(Action):
     """Makes the line safer, so it is recorded whatever else the message says."""
 
-    cues = "hinder, hinderanmälan, stopp, spärra, spärrat, spärrad"
+    cues = f"hinder, hinderanmälan, {_BLOCKED}"
     protects = True
     may_be_text = True
 
@@ -89,6 +96,30 @@ class ReportHinder(Action):
 
 
 @dataclass(frozen=True)
+class ReportDanger(ReportHinder):
+    """ "träd över spåret Sf—Nka". All but the stretch is the reason."""
+
+    cues = _DANGERS
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        places = stretch(words)
+        is_other = any(words.peek(f"hinder, hindret, {_CLEARED}, {_GONE}, {QUESTION_WORDS}", i) for i in words.left())
+        if not places or is_other:
+            return None
+        others = list(words.left())
+        is_doubted = any(each.mark is not Mark.HEARSAY for each in marks_among(words.text, words.tokens, others))
+        labels = {word.label for index in others if (word := words.meaning(index))} - {None, Slot.KM, Slot.TRAIN}
+        if is_doubted or labels or "?" in words.text or words.peek("sök, regler", 0):
+            return None
+        words.taken -= set(range(words.cue.first, words.cue.last + 1))
+        reason = words.remaining()
+        # The wording is no command, so where a form wants free text it is that text.
+        words.is_pointed = False
+        return cls(places, reason)
+
+
+@dataclass(frozen=True)
 class ClearHinder(Report):
     cues = "hinder, hindret"
     may_be_text = True
@@ -119,7 +150,7 @@ class ClearHinder(Report):
 
 @dataclass(frozen=True)
 class EndDisposition(Report):
-    cues = "bandisposition, bandispositionen, bdisp"
+    cues = "bandisposition, bandispositionen, bandisp, bdisp"
     may_be_text = True
 
     number: int | None = None
@@ -129,6 +160,7 @@ class EndDisposition(Report):
         if not words.take("slut, avslutad, klar, avsluta"):
             return None
         at, number = words.time(), words.number()
+        words.take(_FREE)
         words.take_verb("är")
         return cls(number, at=at)
 

@@ -27,7 +27,7 @@ class ShowOrders(View):
 
 @dataclass(frozen=True)
 class Acknowledge(Action):
-    cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, s 6"
+    cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, kvitt, s 6"
 
     number: int | None = None
 
@@ -50,7 +50,7 @@ class Acknowledge(Action):
 
 @dataclass(frozen=True)
 class Withdraw(Action):
-    cues = "återkalla, återkallar, återta, makulera"
+    cues = "återkalla, återkallar, återkallas, återta, makulera, makuleras"
     would = "återkalla order {number}"
 
     number: int
@@ -101,14 +101,14 @@ class Execute(Numbered):
 
 @dataclass(frozen=True)
 class Consent(Action):
-    cues = "medge, medger"
+    cues = "medge, medger, medges"
     would = "medge begäran {number}"
 
     number: int
 
     @classmethod
     def read(cls, words: Words) -> list[Self]:
-        words.is_thin = words.cue.phrase == "medger"
+        words.is_thin = words.cue.phrase != "medge"
         words.take_all("begäran, jag")
         return [cls(number) for number in words.numbers()]
 
@@ -118,7 +118,7 @@ class Consent(Action):
 
 @dataclass(frozen=True)
 class Decline(Action):
-    cues = "avslå, avslår"
+    cues = "avslå, avslår, avslås"
     would = "avslå begäran {number}"
 
     number: int
@@ -127,6 +127,7 @@ class Decline(Action):
     @classmethod
     def read(cls, words: Words) -> list[Self]:
         words.take_at("begäran", words.next)
+        words.take_at("begäran", words.cue.first - 2)
         before, numbers = set(words.taken), words.numbers()
         if len(numbers) > 1 and not any(words.tokens[index].key == "och" for index in words.taken):
             # "avslå 1, 1652 ska fram först"

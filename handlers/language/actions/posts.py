@@ -13,7 +13,7 @@ from knowledge.core.roles import Role
 
 @dataclass(frozen=True)
 class TakePost(Action):
-    cues = "jag är, är jag"
+    cues = "jag är, jag e, är jag, jag tar över som, tar över som"
 
     role: Role
     # A station or a train. Empty for the tågledare, and while it is still to be given.
@@ -24,6 +24,7 @@ class TakePost(Action):
     def read(cls, words: Words) -> Self | None:
         if not (role := take_role(words)):
             return None
+        words.take_at("här", words.next)
         post = cls(role, book_id=words.scene.library.book.id)
         return post.completed(words) or post
 
@@ -62,7 +63,7 @@ class ShowPost(View):
 
 @dataclass(frozen=True)
 class LeavePost(Action):
-    cues = "lämna, lämnar, jag slutar, jag går av"
+    cues = "lämna, lämnar, jag slutar, jag går av, går av passet, jag går av passet"
     would = "ta dig från din post"
 
     place: str = ""

@@ -8,11 +8,13 @@ from typing import Final, Self
 from handlers.language.action import Action, View, is_only_asked, joined
 from handlers.language.marks import Marked
 from handlers.language.places import lone_place, place_after, stretch
-from handlers.language.tokens import Shape
+from handlers.language.tokens import Shape, pattern
 from handlers.language.words import Words
 
-_IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme"
-_JUST: Final = "precis, just, nyss, i tid"
+_IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme, anlänt"
+# The one reason that a recall takes: "skrev fel", "växelfel".
+_MISTAKE: Final = pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
+_JUST: Final = "precis, just, nyss, i tid, rätt tid, i rätt tid"
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,8 @@ def _way(origin: str, to: str) -> str:
 
 @dataclass(frozen=True)
 class AskClear(Action):
-    cues = "begär, begär klart, fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"
+    cues = """begär, begär klart, ber om klart, vill ha klart, önskar klart, får jag klart, kan jag få klart, fråga,
+        fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"""
     would = "begära klart för tåg {train}"
 
     train: str
@@ -61,8 +64,9 @@ class AskClear(Action):
             if cue.first - 1 not in words.taken:
                 return None
             words.taken.remove(cue.first)
-        words.is_thin = not cue.phrase.startswith(("begär", "klart"))
-        words.take("gå")
+        words.is_thin = cue.phrase != "begär" and not cue.phrase.endswith("klart")
+        words.take_before("jag", cue.first)
+        words.take_all("gå, till dig")
         origin, to = _ends(words)
         return cls(train, to or lone_place(words), origin) if to or cue.phrase != "till" else None
 
@@ -102,9 +106,11 @@ class Clear(Report):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         at, waits_for, train = words.time(), _awaited(words), words.train()
-        if not train:
+        # "får jag klart" asks for one.
+        if not train or words.peek("får jag", words.cue.first - 2):
             return None
-        words.take_before("ge, ger, jag", words.cue.first)
+        words.take_before("ge, ger, jag, du, får, det, de, är, e", words.cue.first)
+        words.take_all("hit, till mig, välkommen")
         origin, to = _ends(words)
         return cls(train, to or lone_place(words), origin, waits_for, at=at)
 
@@ -121,7 +127,7 @@ class Clear(Report):
 
 @dataclass(frozen=True)
 class ReportOut(Report):
-    cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut"
+    cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut, iväg, åkt, lämnat"
     would = "anmäla att tåg {train} har gått"
 
     train: str
@@ -137,6 +143,7 @@ class ReportOut(Report):
             return None
         words.take_verb()
         words.take_all(_JUST)
+        words.is_thin = words.cue.phrase == "lämnat"
         origin, to = _ends(words)
         return cls(train, to, origin or lone_place(words), bool(words.take("ändå")), at=at)
 
@@ -146,7 +153,7 @@ class ReportOut(Report):
 
 @dataclass(frozen=True)
 class ReportIn(Report):
-    cues = _IN
+    cues = f"{_IN}, kommit"
     would = "anmäla att hela tåg {train} har kommit in"
 
     train: str
@@ -155,14 +162,15 @@ class ReportIn(Report):
     anyway: bool = False
 
     @classmethod
-    def read(cls, words: Words) -> Self | None:
+    def read(cls, words: Words) -> list[Action]:
         at, train = words.time(), words.train()
         if not train:
-            return None
+            return []
         words.take_verb()
-        words.take_all(f"{_JUST}, här, hela, hela tåget, komplett, med slutsignal")
+        words.take_all(f"{_JUST}, här, hela, hela tåget, komplett, med slutsignal, m slutsignal")
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
-        return cls(train, place or lone_place(words), origin, bool(words.take("ändå")), at=at)
+        report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), at=at)
+        return [report, PutAway(train)] if words.take_at("och undan, o undan", words.next) else [report]
 
     def spelled(self) -> str:
         where = joined(self.place and f"i {self.place}", _way(self.origin, ""))
@@ -204,19 +212,21 @@ class Recalled(StrEnum):
 
 @dataclass(frozen=True)
 class Recall(Action):
-    cues = "återkalla, återkallar, återkallas, återta, ångra, ta tillbaka"
+    cues = "återkalla, återkallar, återkallas, återta, ångra, ta tillbaka, tar tillbaka"
 
     train: str
     what: Recalled = Recalled.ANY
     to: str = ""
+    reason: str = ""
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
         if words.peek("order, ordern", words.next) or not (train := words.train()):
             return None
-        words.take_all("anmälan, jag")
+        words.take_all("anmälan, jag, min, mitt")
         what = words.take(", ".join(Recalled))
-        return cls(train, Recalled(what.phrase if what else ""), place_after(words, "till, mot, i"))
+        to, mistake = place_after(words, "till, mot, i"), words.match_at(_MISTAKE, words.next)
+        return cls(train, Recalled(what.phrase if what else ""), to, mistake[0] if mistake else "")
 
     def spelled(self) -> str:
         named = (self.train, self.what) if self.what in (Recalled.OUT, Recalled.IN) else (self.what, self.train)
@@ -230,7 +240,7 @@ class Recall(Action):
 
 @dataclass(frozen=True)
 class PutAway(Report):
-    cues = "undan, slutar, avställt"
+    cues = "undan, slutar, avställt, undanväxlat, undanställt"
     would = "anmäla att tåg {train} står undan"
 
     train: str
