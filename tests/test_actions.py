@@ -223,10 +223,17 @@ async def test_a_thousand_is_a_number(say):
 
 
 @pytest.mark.parametrize(
-    "line", ["Träd över spåret mellan Sf och Nka!", "hidner Sf-Nka sten", "rälsbrott Sf—Nka km 33"]
+    "line",
+    [
+        "Träd över spåret mellan Sf och Nka!",
+        "hidner Sf-Nka sten",
+        "rälsbrott Sf—Nka km 33",
+        "ko på spåret Sf-Nka, hinder",
+        "hinder ko mot Nka",
+    ],
 )
 async def test_a_hinder_need_not_be_called_one_or_spelt_right(say, line):
-    await say(*POSTS, f"@f {line}")
+    assert (await say(*POSTS, f"@sf {line}")).status == "answer"
     assert await claims(say) == [("hindered", None)]
 
 
@@ -243,6 +250,12 @@ async def test_a_question_with_such_words_records_no_hinder(say, line):
     [
         ("behövs inte längre", "answer"),
         ("på grund av fel sträcka", "answer"),
+        ("solkurvan åtgärdad", "answer"),
+        ("tåget är inställt", "answer"),
+        ("orsak: ny order", "answer"),
+        ("hur gör man", "ask"),
+        ("vore fel", "ask"),
+        ("xyzzy", "ask"),
         ("halva sträckan", "ask"),
         ("Sf—Nd", "ask"),
         ("för tåg 1652", "ask"),
@@ -258,3 +271,8 @@ async def test_a_reason_that_may_qualify_a_withdrawal_holds_it(say, reason, stat
 async def test_a_mistyped_command_is_offered_but_not_done(say):
     reply = await say(*POSTS, "@nka klrat 1654")
     assert (reply.choices[0], await claims(say)) == ("klart 1654", [])
+
+
+async def test_a_report_before_a_danger_is_not_taken_for_its_reason(say):
+    await say(*POSTS, *OUT, "@nka 1654 in, träd över spåret Sf—Nka")
+    assert await claims(say) == [("standing", "1654"), ("hindered", None)]

@@ -172,7 +172,7 @@ def test_a_spoilt_action_changes_nothing(railway, action, word, position):
     st.sampled_from(["@sf återkalla order 1", "@sf återkalla order 1 och 2", "@tl avslå 1", "@sf rätta 1"]), st.data()
 )
 def test_a_mark_is_no_reason(railway, line, data):
-    word = data.draw(MARKS if "återkalla" in line else st.sampled_from(["inte", "imorgon", "om det går"]))
+    word = data.draw(MARKS | UNKNOWN if "återkalla" in line else st.sampled_from(["inte", "imorgon", "om det går"]))
     assert railway.changes((), f"{line} {word}")[1] == set()
 
 

@@ -18,7 +18,7 @@ class Short(StrEnum):
 
 
 _SPELLINGS: Final = {
-    Short.YES: "ja, japp, jajamän, bekräfta, utfärda",
+    Short.YES: "ja, japp, jajamän, bekräfta, utfärda, ja utfärda, ja skicka",
     Short.NO: "nej",
     Short.BACK: "tillbaka, tillbaks, backa, bakåt",
     Short.SKIP: "hoppa över, hoppa, hoppaöver, skippa",
@@ -30,7 +30,7 @@ _SIGNED: Final = re.compile(r"(?<=\w),? /[A-ZÅÄÖ]{2,3}$")
 
 def short_answer(text: str) -> Short | None:
     """The word alone, perhaps with thanks or initials. "ja?" asks, and answers nothing."""
-    word = _SIGNED.sub("", bare(text)) if len(text) < 40 else ""
+    word = _SIGNED.sub("", bare(text)).replace(",", "") if len(text) < 40 else ""
     tokens = tokenize(word)
     for short, spellings in _SPELLINGS.items():
         hit = listed(spellings).at(tokens, 0)

@@ -23,7 +23,7 @@ from handlers.replies.interrupts import Choose, Interrupt
 
 # Kept short: a word here can never stop an action.
 _FILLER: Final = f"""{COURTESY}, ok, okej, ja, japp, nu, härmed, mvh, uppfattat, sådär, tyvärr, tack och hej,
-    tack o hej, läst och förstått"""
+    tack o hej, tack för idag, tack för i dag, läst och förstått"""
 _ODD_SIGN: Final = re.compile(r"[^\w\s.,:;!?()/'\"”“’«»…*👍👋✅🙂😊🚂\ufe0f]+")
 _BETWEEN: Final = pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\s(?:och|o)\s")
 # A cue further in than this belongs to free text or to a question.

@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Final
 
-from handlers.language.lexicon import lexicon
 from handlers.language.library import Library
-from handlers.language.marks import Mark, Marked, mark_at, marks_among
+from handlers.language.marks import Marked
 from handlers.language.phrases import Hit, listed
-from handlers.language.tokens import Shape, Token, bare, pattern, tokenize, without_closing
+from handlers.language.tokens import Shape, Token, pattern
 from handlers.language.vocabulary import Vocabulary, Word
 from handlers.replies import wording
 from handlers.replies.interrupts import Interrupt, Refused
@@ -25,13 +24,7 @@ _TIME: Final = pattern(
 _NUMBER: Final = r"(?:order |nr\.? ?)*[0-9]{1,9}"
 _ONE_NUMBER: Final = pattern(rf"{_NUMBER}(?![:.][0-9])")
 _NUMBERS: Final = pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUMBER}){{0,19}}(?![:.][0-9])")
-_ONLY_SIGNED: Final = re.compile(r"/ ?[^\W\d][\w.]*")
-# A negation that is itself the reason.
-_NO_LONGER: Final = pattern(r"\b(?:behövs|gäller) (?:inte|ej) längre\b")
 _UNBROKEN: Final = re.compile(r"[^\s?!]*[^\s?!.,]")
-# A reason that opens with one of these goes on with the command instead: "för tåg 1652", "vid avlösningen".
-_QUALIFIERS: Final = "och, samt, för, till, från, vid, på, i, före, under, mellan, med, utan, så"
-_CAUSES: Final = "för att, på grund av"
 
 
 @dataclass(frozen=True)
@@ -140,7 +133,7 @@ class Words:
             return False
         if self.text[: token.start].endswith(tuple(f"{digit}:" for digit in range(10))):
             return False
-        has_unit = after is not None and bool(after.unit) and self.tokens[index + 1].start > token.end
+        has_unit = after is not None and bool(after.unit) and self.text[token.end : self.tokens[index + 1].start] == " "
         return not has_unit and not self.peek(_OTHER_LABELS, index - 1)
 
     def train_at(self, index: int) -> str:
@@ -177,71 +170,3 @@ class Words:
         """The next run of characters without a space: an id, a key or a name."""
         found = self.match_at(_UNBROKEN, self.next)
         return found[0] if found else ""
-
-    def _only_qualifies(self, indexes: Sequence[int]) -> bool:
-        """Whether words that stand where free text may are about the command: "inte", "om det går"."""
-        if self.peek("om, ifall, när, förutsatt, såvida, eller, men, fast, kanske", indexes[0]):
-            return True
-        if self.peek("vänta, avvakta", indexes[0]):
-            return False
-        marked = {
-            i for index in indexes if (found := mark_at(self.tokens, index)) for i in range(index, found[1].last + 1)
-        }
-        small = {index for index in indexes if (word := self.meaning(index)) and word.role and not word.subject}
-        return bool(marked) and len(indexes) <= 3 and set(indexes) <= marked | small
-
-    def rest(self) -> str:
-        """Free text: all that follows what is taken, as typed."""
-        indexes = list(self.left(self.next))
-        if not indexes or self._only_qualifies(indexes):
-            return ""
-        text = without_closing(self.text[self.tokens[max(self.taken)].end :].lstrip(" ,.:;\n").removeprefix("- "))
-        if not bare(text) or _ONLY_SIGNED.fullmatch(text):
-            return ""
-        self.use(indexes[0], len(self.tokens) - 1)
-        self.free_text = text
-        return self.free_text
-
-    def marks_in_free_text(self) -> list[Marked]:
-        text = _NO_LONGER.sub("", self.free_text)
-        tokens = tokenize(text)
-        return list(marks_among(text, tokens, range(len(tokens))))
-
-    def _is_stretch(self, index: int) -> bool:
-        place = self.scene.railway.derived(lexicon).places.at(self.tokens, index)
-        return place is not None and any(t.shape is Shape.DASH for t in self.tokens[index + place.length :][:1])
-
-    def reason(self) -> str:
-        """Free text after a command that frees or lifts something. A mark or a number anywhere in it is a doubt."""
-        indexes = list(self.left(self.next))
-        if not indexes or mark_at(self.tokens, indexes[0]) or self.tokens[indexes[0]].shape is not Shape.WORD:
-            return ""
-        if self.peek(_CAUSES, indexes[0]) is None and (
-            self.peek(_QUALIFIERS, indexes[0]) or self._is_stretch(indexes[0])
-        ):
-            return ""
-        for index in indexes:
-            if self.tokens[index].shape is Shape.NUMBER and self.tokens[index - 1].key != "km":
-                self.marks.append(Marked(Mark.CONDITIONAL, self.typed(index - 1, index)))
-        self.rest()
-        self.marks += self.marks_in_free_text()
-        return self.free_text
-
-    def remaining(self, start: int = 0) -> str:
-        """Free text that the fields may stand in the middle of."""
-        runs: list[list[int]] = []
-        for index in self.left(start):
-            if runs and self.taken.isdisjoint(range(runs[-1][-1], index)):
-                runs[-1].append(index)
-            else:
-                runs.append([index])
-        parts = []
-        for run in runs:
-            following = min((index for index in self.taken if index > run[-1]), default=None)
-            end = len(self.text) if following is None else self.tokens[following].start
-            before = max((index for index in self.taken if index < run[0]), default=None)
-            parts.append(self.text[0 if before is None else self.tokens[before].end : end].strip(" ,.:;!?-–—\n"))
-        for run in runs:
-            self.use(run[0], run[-1])
-        self.free_text = without_closing(" ".join(parts))
-        return self.free_text

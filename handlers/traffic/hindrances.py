@@ -39,6 +39,8 @@ def _where(shift: Shift, report: ReportHinder) -> Incomplete:
 async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(*Role, admin=True)
+    if not report.places and shift.post and report.towards in shift.sections(shift.post.key):
+        report = replace(report, places=(shift.post.key, report.towards))
     if not report.places:
         raise _where(shift, report)
     claim = Claim(State.HINDERED, route_between(report.places, shift.book).places, text=report.reason)

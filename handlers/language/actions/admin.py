@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Final, Self
 
+from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.library import find_book
 from handlers.language.roles import ROLE_NAMES, take_roles
@@ -118,7 +119,7 @@ class Remove(Action):
     def read(cls, words: Words) -> Self | None:
         # A name may have spaces, and `who` must then match a member's exactly.
         number = words.match_at(pattern(r"[0-9]+"), words.next)
-        who = number[0] if number else words.rest()
+        who = number[0] if number else free_text.rest(words)
         return cls(who, erase=words.cue.phrase == "radera medlem") if who else None
 
     def spelled(self) -> str:
@@ -140,8 +141,7 @@ class ChooseBook(Action):
         words.take_before("byt, byta, välj, visa, lista, till", words.cue.first)
         words.take_at("till, bok, boken", words.next)
         words.is_thin = True
-        name = words.rest()
-        words.marks += words.marks_in_free_text()
+        name = free_text.checked_rest(words)
         names = (name, re.sub(r"s?[ -]?bok(?:en)?$", "", name, flags=re.IGNORECASE)) if name else ()
         book = next(filter(None, (find_book(each, words.scene.library.shelf) for each in names)), None)
         return cls(book.id) if book else None
@@ -164,7 +164,7 @@ class ExportBook(View):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         named = words.take_at("bok, boken", words.next)
-        name = words.rest()
+        name = free_text.rest(words)
         return cls(name) if named or name else None
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Literal, Self
 
+from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.marks import mark_at
 from handlers.language.places import place_after, place_at
@@ -124,7 +125,7 @@ class Correct(Action):
     def read(cls, words: Words) -> Self | None:
         words.take_at("anteckning", words.next)
         number = words.number()
-        return cls(number, text) if number is not None and (text := words.rest()) else None
+        return cls(number, text) if number is not None and (text := free_text.rest(words)) else None
 
     def spelled(self) -> str:
         return f"rätta {self.number} {self.text}"

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Final, Self
 
+from handlers.language import free_text
 from handlers.language.action import Action, joined
 from handlers.language.actions.reports import Report
+from handlers.language.lexicon import lexicon
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among
 from handlers.language.places import stretch
 from handlers.language.slots import Slot
@@ -40,6 +42,13 @@ def _ends_clause(words: Words, index: int) -> bool:
     return words.tokens[index + 1].shape in (Shape.PAUSE, Shape.DASH)
 
 
+def _towards(words: Words) -> str:
+    """The place stays in the reason."""
+    names = words.scene.railway.derived(lexicon).places
+    found = [match for i in words.left() if words.peek("mot", i) and (match := names.at(words.tokens, i + 1))]
+    return found[0].names[0] if found and len(found[0].names) == 1 else ""
+
+
 def _dashed(places: Sequence[str]) -> str:
     return "—".join(places)
 
@@ -54,6 +63,8 @@ class ReportHinder(Action):
 
     places: tuple[str, ...]
     reason: str = ""
+    # "mot Nka", in place of a stretch.
+    towards: str = ""
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -71,13 +82,15 @@ class ReportHinder(Action):
         if before and (word := words.meaning(before[0])) and word.subject and not _ends_clause(words, before[-1]):
             # "hastighet vid hinder Sf—Nka" may well be a question to the book.
             words.marks.append(Marked(Mark.ASKED, words.tokens[before[0]].text))
+        words.is_thin = not places
+        towards = "" if places else _towards(words)
         after = list(words.left(words.cue.last))
         words.marks += marks_among(words.text, words.tokens, after[:1])
-        reason = words.remaining(words.cue.last)
+        reason = free_text.remaining(words, words.cue.last)
         if before and not words.peek("finns, är, inget, inga", before[0]):
             # They stay left over, since they may be a report of their own.
             reason = "; ".join(filter(None, (words.typed(before[0], before[-1]), reason)))
-        return cls(places, reason)
+        return cls(places, reason, towards)
 
     def spelled(self) -> str:
         return joined("hinder", _dashed(self.places))
@@ -113,7 +126,11 @@ class ReportDanger(ReportHinder):
         if is_doubted or labels or "?" in words.text or words.peek("sök, regler", 0):
             return None
         words.taken -= set(range(words.cue.first, words.cue.last + 1))
-        reason = words.remaining()
+        cue = words.cue.first
+        clause = max((i for i in range(min(cue, *words.taken)) if words.tokens[i].shape is Shape.PAUSE), default=0)
+        reason = free_text.remaining(words)
+        # What stands before a comma stays left over, since it may be a report of its own.
+        words.taken -= set(range(clause))
         # The wording is no command, so where a form wants free text it is that text.
         words.is_pointed = False
         return cls(places, reason)
@@ -139,7 +156,7 @@ class ClearHinder(Report):
         at, left = words.time(), list(words.left())
         plain = not any(marks_among(words.text, words.tokens, left)) and "/" not in words.text[1:]
         named = places and left and plain and left[0] > words.cue.first and not words.tokens[left[0]].text.isupper()
-        return cls(places, words.remaining() if named else "", at=at)
+        return cls(places, free_text.remaining(words) if named else "", at=at)
 
     def spelled(self) -> str:
         return joined("hinder undanröjt", _dashed(self.places), self.which, self.when)

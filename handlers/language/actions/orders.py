@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Self
 
+from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.words import Words
 
@@ -62,7 +63,7 @@ class Withdraw(Action):
         words.take_before("jag", words.cue.first)
         # In "1, 2 vagnar står kvar" the last number may open the reason.
         is_closed = len(numbers) == 1 or any(words.tokens[index].key == "och" for index in words.taken)
-        reason = words.reason() if is_closed else ""
+        reason = free_text.reason(words) if is_closed else ""
         return [cls(number, " ".join(reason.split())) for number in numbers]
 
     def spelled(self) -> str:
@@ -133,7 +134,7 @@ class Decline(Action):
             # "avslå 1, 1652 ska fram först"
             words.taken = before
             numbers = [number for number in [words.number()] if number is not None]
-        reason = words.rest() if numbers else ""
+        reason = free_text.rest(words) if numbers else ""
         return [cls(number, reason) for number in numbers]
 
     def spelled(self) -> str:

@@ -25,6 +25,7 @@ class TakePost(Action):
         if not (role := take_role(words)):
             return None
         words.take_at("här", words.next)
+        words.take("idag, i dag")
         post = cls(role, book_id=words.scene.library.book.id)
         return post.completed(words) or post
 

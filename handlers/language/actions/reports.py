@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Final, Self
 
+from handlers.language import free_text
 from handlers.language.action import Action, View, is_only_asked, joined
 from handlers.language.marks import Marked
 from handlers.language.places import lone_place, place_after, stretch
@@ -46,8 +47,8 @@ def _way(origin: str, to: str) -> str:
 
 @dataclass(frozen=True)
 class AskClear(Action):
-    cues = """begär, begär klart, ber om klart, vill ha klart, önskar klart, får jag klart, kan jag få klart, fråga,
-        fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"""
+    cues = """begär, begärs, begär klart, ber om klart, vill ha klart, önskar klart, får jag klart, kan jag få klart,
+        fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"""
     would = "begära klart för tåg {train}"
 
     train: str
@@ -64,7 +65,7 @@ class AskClear(Action):
             if cue.first - 1 not in words.taken:
                 return None
             words.taken.remove(cue.first)
-        words.is_thin = cue.phrase != "begär" and not cue.phrase.endswith("klart")
+        words.is_thin = not cue.phrase.startswith("begär") and not cue.phrase.endswith("klart")
         words.take_before("jag", cue.first)
         words.take_all("gå, till dig")
         origin, to = _ends(words)
@@ -167,7 +168,7 @@ class ReportIn(Report):
         if not train:
             return []
         words.take_verb()
-        words.take_all(f"{_JUST}, här, hela, hela tåget, komplett, med slutsignal, m slutsignal")
+        words.take_all(f"{_JUST}, här, hos mig, hela, hela tåget, komplett, med slutsignal, m slutsignal")
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
         report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), at=at)
         return [report, PutAway(train)] if words.take_at("och undan, o undan", words.next) else [report]
@@ -179,7 +180,7 @@ class ReportIn(Report):
 
 @dataclass(frozen=True)
 class Refuse(Action):
-    cues = "neka, nekar, vägra, nej, inte klart, ej klart"
+    cues = "neka, nekar, nekas, vägra, nej, inte klart, ej klart"
     would = "svara nej på begäran för tåg {train}"
 
     train: str
@@ -190,11 +191,11 @@ class Refuse(Action):
         words.take_at("klart", words.next)
         if not (train := words.train()):
             return None
-        if min(words.taken) < words.cue.first and words.cue.phrase not in ("neka", "nekar", "vägra"):
+        if min(words.taken) < words.cue.first and words.cue.phrase not in ("neka", "nekar", "nekas", "vägra"):
             # "1652 inte klart" may be a refusal, but is not the fixed phrase.
             words.taken.remove(words.cue.first)
             return cls(train)
-        return cls(train, words.rest())
+        return cls(train, free_text.rest(words))
 
     def spelled(self) -> str:
         return f"neka {self.train}"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Self
 
+from handlers.language import free_text
 from handlers.language.action import Action, View
 from handlers.language.tokens import pattern
 from handlers.language.words import Words
@@ -31,7 +32,7 @@ class ReplaceWagons(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        return cls(rows) if (rows := words.rest()) else None
+        return cls(rows) if (rows := free_text.rest(words)) else None
 
     def spelled(self) -> str:
         return f"vagnlista {self.rows}"
@@ -48,7 +49,7 @@ class AddWagons(Action):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         words.is_thin = True
-        rows = words.rest()
+        rows = free_text.rest(words)
         return cls(rows) if rows and (words.cue.phrase != "vagn" or _A_WEIGHT.search(rows)) else None
 
     def spelled(self) -> str:
