@@ -29,6 +29,8 @@ class Action(ABC):
     may_be_text: ClassVar[bool] = False
     # It only makes the line safer.
     protects: ClassVar[bool] = False
+    # It holds however late it arrives, since it grants nothing and lifts nothing.
+    lasts: ClassVar[bool] = False
 
     signed: str = field(default="", kw_only=True)
 
@@ -51,6 +53,10 @@ class Action(ABC):
         """Whether it is carried out without asking."""
         return not marks and not leftover
 
+    def counts_late(self) -> bool:
+        """For an action whose fields decide whether it lasts."""
+        return self.lasts
+
     def completed(self, words: Words) -> "Action | None":
         """With the value that it lacked, from a later message."""
         return None
@@ -62,6 +68,7 @@ class View(Action):
 
     # Words that may stand with the cue.
     also: ClassVar[str] = "visa"
+    lasts = True
 
     @classmethod
     def read(cls, words: Words) -> "Action | None":

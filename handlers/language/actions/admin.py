@@ -48,6 +48,7 @@ class Invite(Action):
 class Join(Action):
     cues = "start"
     would = "göra dig till medlem"
+    lasts = True
 
     token: str
 
@@ -64,6 +65,7 @@ class Join(Action):
 class CloseInvites(Action):
     cues = "stäng inbjudningar, stäng inbjudningarna, återkalla inbjudningar, återkalla inbjudningarna"
     would = "göra alla inbjudningar ogiltiga"
+    lasts = True
 
     @classmethod
     def read(cls, words: Words) -> Self:
@@ -110,6 +112,7 @@ class Grant(Action):
 @dataclass(frozen=True)
 class Remove(Action):
     cues = "ta bort medlem, radera medlem"
+    lasts = True
 
     who: str
     erase: bool = False
@@ -132,6 +135,7 @@ class Remove(Action):
 class ChooseBook(Action):
     cues = "bok, böcker, böckerna, byt till, använd"
     would = "byta till boken {book_id}"
+    lasts = True
 
     book_id: str
 
@@ -198,6 +202,7 @@ class AcceptImport(Action):
 class DropImport(Action):
     cues = "läs inte in"
     would = "slänga filen som väntar"
+    lasts = True
 
     @classmethod
     def read(cls, words: Words) -> Self:

@@ -68,6 +68,7 @@ class ShowClock(View):
 @dataclass(frozen=True)
 class SetClock(Action):
     cues = _CLOCK
+    lasts = True
 
     # HH:MM
     time: str = ""
@@ -116,6 +117,7 @@ class ShowRegister(View):
 class Correct(Action):
     cues = "rätta, rättelse"
     would = "föra in en rättelse till anteckning {number}"
+    lasts = True
 
     number: int
     text: str

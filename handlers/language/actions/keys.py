@@ -35,6 +35,7 @@ class LendKey(Action):
 class ReturnKey(Action):
     cues = _KEY
     would = "anmäla huvudnyckeln åter"
+    lasts = True
 
     train: str = ""
 
@@ -51,6 +52,7 @@ class ReturnKey(Action):
 class AcknowledgeKey(Action):
     cues = _KEY
     would = "kvittera huvudnyckeln"
+    lasts = True
 
     train: str = ""
 

@@ -44,6 +44,7 @@ class ReportHinder(Action):
     cues = "hinder, hinderanmälan, stopp, spärra, spärrat, spärrad"
     protects = True
     may_be_text = True
+    lasts = True
 
     places: tuple[str, ...]
     reason: str = ""

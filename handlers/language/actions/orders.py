@@ -28,6 +28,7 @@ class ShowOrders(View):
 @dataclass(frozen=True)
 class Acknowledge(Action):
     cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, s 6"
+    lasts = True
 
     number: int | None = None
 
@@ -85,6 +86,7 @@ class Numbered(Action):
 class Replace(Numbered):
     cues = "ersätt"
     would = "börja på en order som ersätter order {number}"
+    lasts = True
 
     def spelled(self) -> str:
         return f"ersätt order {self.number}"
@@ -120,6 +122,7 @@ class Consent(Action):
 class Decline(Action):
     cues = "avslå, avslår"
     would = "avslå begäran {number}"
+    lasts = True
 
     number: int
     reason: str = ""

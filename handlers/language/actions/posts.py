@@ -14,6 +14,7 @@ from knowledge.core.roles import Role
 @dataclass(frozen=True)
 class TakePost(Action):
     cues = "jag är, är jag"
+    lasts = True
 
     role: Role
     # A station or a train. Empty for the tågledare, and while it is still to be given.
@@ -64,6 +65,7 @@ class ShowPost(View):
 class LeavePost(Action):
     cues = "lämna, lämnar, jag slutar, jag går av"
     would = "ta dig från din post"
+    lasts = True
 
     place: str = ""
     unattended: bool = False

@@ -46,6 +46,7 @@ def _way(origin: str, to: str) -> str:
 class AskClear(Action):
     cues = "begär, begär klart, fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"
     would = "begära klart för tåg {train}"
+    lasts = True
 
     train: str
     to: str = ""
@@ -123,6 +124,7 @@ class Clear(Report):
 class ReportOut(Report):
     cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut"
     would = "anmäla att tåg {train} har gått"
+    lasts = True
 
     train: str
     to: str = ""
@@ -168,11 +170,16 @@ class ReportIn(Report):
         where = joined(self.place and f"i {self.place}", _way(self.origin, ""))
         return joined(self.train, "in", where, self.when, self.anyway and "ändå")
 
+    def counts_late(self) -> bool:
+        """An arrival is a fact, but overriding a warning frees a track on an old view of the line."""
+        return not self.anyway
+
 
 @dataclass(frozen=True)
 class Refuse(Action):
     cues = "neka, nekar, vägra, nej, inte klart, ej klart"
     would = "svara nej på begäran för tåg {train}"
+    lasts = True
 
     train: str
     reason: str = ""
@@ -227,11 +234,16 @@ class Recall(Action):
             return f"återkalla anmälan {self.train} {self.what}"
         return f"återkalla {self.what or Recalled.CLEAR} för tåg {self.train}"
 
+    def counts_late(self) -> bool:
+        """Taking back an ut brings the train's klart back."""
+        return self.what is not Recalled.OUT
+
 
 @dataclass(frozen=True)
 class PutAway(Report):
     cues = "undan, slutar, avställt"
     would = "anmäla att tåg {train} står undan"
+    lasts = True
 
     train: str
     place: str = ""

@@ -25,6 +25,7 @@ class ShowWagons(View):
 class ReplaceWagons(Action):
     cues = _LIST
     would = "ersätta tågets vagnar med listan"
+    lasts = True
 
     # Read by the wagon list's own parser, which refuses what it does not know.
     rows: str
@@ -42,6 +43,7 @@ class AddWagons(Action):
     cues = "lägg till, koppla till, koppla på, vagn"
     would = "koppla det sist i tåget"
     may_be_text = True
+    lasts = True
 
     rows: str
 
@@ -66,6 +68,7 @@ def _which(words: Words) -> str:
 class SwitchBrake(Action):
     cues = "stäng av, koppla ur, avstängd, avstängda, koppla in, slå på"
     may_be_text = True
+    lasts = True
 
     which: str
     cut_out: bool
@@ -90,6 +93,7 @@ class DropWagons(Action):
     cues = "koppla av, koppla bort, koppla ifrån, ta bort, stryk"
     would = "koppla av fordon {which}"
     may_be_text = True
+    lasts = True
 
     which: str
 
@@ -107,6 +111,7 @@ class TurnTrain(Action):
     cues = "vänd"
     would = "vända tåget"
     may_be_text = True
+    lasts = True
 
     @classmethod
     def read(cls, words: Words) -> Self:
