@@ -13,7 +13,8 @@ from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
 from knowledge.books import importing
 from knowledge.books.checks.problems import BookError
-from knowledge.books.files.sheets import is_workbook
+from knowledge.books.files.sheets import ReadWorkbook, is_workbook
+from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.importing import Imported
 from knowledge.books.models.geography import Place
 from knowledge.books.search import fold
@@ -46,18 +47,28 @@ def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
     return None
 
 
+def _wagon_list(name: str, data: bytes) -> WagonList | Reply:
+    """A spreadsheet's cells are read now, since the list itself is read while everyone else waits."""
+    if not is_workbook(data) or len(data) > lists.MOST_BYTES:
+        return WagonList(name, data)
+    try:
+        return WagonList(name, ReadWorkbook(data, 20 * lists.MOST_BYTES))
+    except UnreadableFileError as error:
+        return Reply(Status.REFUSED, f"{name} {error}. Tåget är oförändrat.")
+
+
 def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
     """Slow for a book, and touches no stored data, so it can run in a thread."""
     name, asked = tidy(name)[:80], _IMPORT.fullmatch(caption.strip())
     if refusal := refusal_by_size(speaker, caption, len(data)):
         return refusal
     if not asked and not (speaker.is_admin and is_workbook(data) and "vagn" not in caption.lower()):
-        return WagonList(name, data)
+        return _wagon_list(name, data)
     book_id = (asked and asked["id"]) or re.sub(r"[^a-z0-9]+", "-", fold(name.rpartition(".")[0])).strip("-")[:32]
     try:
         source = importing.source_from_data(name, data, book_id)
         if not asked and Place not in source.tables:
-            return WagonList(name, data)
+            return _wagon_list(name, data)
         importing.require_free_id(book_id)
         found = importing.imported(book_id, source, shelf.books)
     except BookError as error:

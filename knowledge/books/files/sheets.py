@@ -1,125 +1,72 @@
 """Spreadsheet files as rows of text, whatever the format."""
 
-import io
-import re
-import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from datetime import date, datetime, time, timedelta
-from typing import Final
-from xml.etree.ElementTree import ParseError, fromstring
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
+from threading import Timer
+from typing import IO, Any, Final, Self
 
 from knowledge.books.files.textfiles import Records, UnreadableFileError
 
 MEGABYTE: Final = 1_000_000
-_MOST_CELLS: Final = 10_000_000
-_BROKEN: Final = re.compile(
-    rb'<c r="(?P<column>[A-Z]{1,3})(?P<row>[0-9]+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?'
-    rb"<v>(?P<error>#[^<]*)"
-    rb'|(?![^>]* t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>)'
-)
+_CHILD: Final = Path(__file__).with_name("sheet_child.py")
+# What the reader gets for the smallest file.
+_READER_BYTES: Final = 200 * MEGABYTE
+_READER_SECONDS: Final = 10
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _text(value: object) -> str:
-    if isinstance(value, bool):
-        return "ja" if value else "nej"
-    if isinstance(value, float):
-        text = f"{value:.9f}".rstrip("0").rstrip(".")
-        # A typed "1.250" is ambiguous but a cell's number is not, so it must not look the same.
-        return f"{text}0" if len(text.partition(".")[2]) == 3 else text
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    if isinstance(value, datetime):
-        return value.isoformat(" ", "seconds")
-    return value.isoformat() if isinstance(value, date | time) else str(value)
+class ReadWorkbook(bytes):
+    """A file that has been read already, so that reading it again holds nobody up."""
+
+    sheets: dict[str, Records]
+
+    def __new__(cls, data: bytes, most_unpacked: int) -> Self:
+        file = super().__new__(cls, data)
+        file.sheets = read_workbook(data, most_unpacked)
+        return file
 
 
-def _column_number(letters: bytes) -> int:
-    return int(sum(26**place * (letter - 64) for place, letter in enumerate(letters[::-1])))
-
-
-def _extent(xml: bytes) -> int:
-    """The cells in the largest rectangle that holds a sheet's values. The reader sets memory aside for all of them."""
-    if b"<table:table-row" not in xml:
-        filled = set(re.findall(rb'<c [^>]*?r="([A-Z]+)([0-9]+)"[^>]*[^/]>', xml))
-        return max(map(_column_number, {column for column, _ in filled}), default=0) * max(
-            (int(row) for _, row in filled), default=0
-        )
-    largest = 0
-    for sheet in xml.split(b"<table:table ")[1:]:
-        row_number = height = width = 0
-        for row in sheet.split(b"<table:table-row")[1:]:
-            repeated = re.match(rb'[^>]*rows-repeated="([0-9]+)"', row)
-            row_number += int(repeated[1]) if repeated else 1
-            if (last := row.rfind(b"office:value-type")) >= 0:
-                used = row[: row.find(b">", last)]
-                repeats = sum(map(int, re.findall(rb'columns-repeated="([0-9]+)"', used)))
-                height, width = row_number, max(width, repeats + used.count(b"<table:table-cell"))
-        largest = max(largest, height * width)
-    return largest
-
-
-def _refuse_bomb(data: bytes, most_unpacked: int) -> None:
-    if not data.startswith(b"PK"):
-        return
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-            sheets = [
-                name for name in archive.namelist() if re.fullmatch(r"content\.xml|xl/worksheets/[^/]+\.xml", name)
-            ]
-            cells = 0 if unpacked > most_unpacked else max((_extent(archive.read(name)) for name in sheets), default=0)
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError):
-        raise UnreadableFileError("är skadad; spara om den som xlsx eller ods") from None
-    if unpacked > most_unpacked:
-        raise UnreadableFileError(f"är över {most_unpacked // MEGABYTE} MB uppackad; ta bort det som inte behövs")
-    if cells > _MOST_CELLS:
-        raise UnreadableFileError("har innehåll mycket långt ned eller till höger på ett blad; ta bort de cellerna")
-
-
-def _broken_cells(data: bytes, wanted: Callable[[str], bool]) -> Iterator[tuple[str, int, int, str]]:
-    """In xlsx, errors and formulas that were never worked out, both of which the reader gives as empty."""
-    if not data.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = set(archive.namelist())
-        if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= parts:
-            return
-        files = {
-            each.get("Id"): each.get("Target", "") for each in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        }
-        for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-            target = next((files.get(value, "") for key, value in sheet.items() if key.endswith("}id")), "")
-            name, part = sheet.get("name", ""), "xl/" + target.removeprefix("/").removeprefix("xl/")
-            for found in _BROKEN.finditer(archive.read(part)) if wanted(name) and part in parts else ():
-                yield name, int(found["row"]), _column_number(found["column"]), (found["error"] or b"#FORMEL!").decode()
+def _answer(pipe: IO[bytes], most_bytes: int) -> Any:
+    """What comes back is capped too, or the memory would only be taken here instead."""
+    answer = json.loads(pipe.readline(most_bytes))
+    if isinstance(answer, str):
+        raise UnreadableFileError(answer)
+    return answer
 
 
 def read_workbook(
     data: bytes, most_unpacked: int, wanted: Callable[[str], bool] = lambda _: True
 ) -> dict[str, Records]:
-    """Each wanted sheet's non-empty rows, with their row numbers. Other sheets come back empty."""
-    from python_calamine import CalamineError, CalamineWorkbook
+    """Each wanted sheet's non-empty rows, with their row numbers. Other sheets come back empty.
 
-    _refuse_bomb(data, most_unpacked)
-    sheets: dict[str, dict[int, list[str]]] = {}
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in workbook.sheet_names:
-            rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) if wanted(name) else []
-            filled = ((number, row) for number, row in enumerate(rows, start=1) if any(cell != "" for cell in row))
-            sheets[name] = {number: [_text(cell) for cell in row] for number, row in filled}
-        for name, number, column, text in _broken_cells(data, wanted):
-            cells = sheets.setdefault(name, {}).setdefault(number, [])
-            cells += [""] * (column - len(cells))
-            cells[column - 1] = text
-    except (CalamineError, ParseError):
-        raise UnreadableFileError(
-            "går inte att läsa som kalkylark; spara den som xlsx eller ods, utan lösenord"
-        ) from None
-    return {name: sorted(rows.items()) for name, rows in sheets.items()}
+    A child process reads it, since a file of a few kilobytes can make the reader ask for gigabytes.
+    """
+    if isinstance(data, ReadWorkbook):
+        return {name: rows if wanted(name) else [] for name, rows in data.sheets.items()}
+    memory, seconds = _READER_BYTES + 2 * most_unpacked, _READER_SECONDS + most_unpacked // (4 * MEGABYTE)
+    command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most_unpacked))]
+    with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
+        assert child.stdin and child.stdout
+        deadline = Timer(seconds, child.kill)
+        deadline.start()
+        try:
+            with child.stdin:
+                child.stdin.write(b"%d\n%s" % (len(data), data))
+                child.stdin.flush()
+                child.stdin.write(json.dumps(list(filter(wanted, _answer(child.stdout, MEGABYTE)))).encode() + b"\n")
+            sheets = _answer(child.stdout, most_unpacked // 5)
+        except (BrokenPipeError, json.JSONDecodeError):
+            raise UnreadableFileError(
+                f"tar mer än {memory // MEGABYTE} MB minne eller {seconds} sekunder att läsa; "
+                "ta bort celler långt ned eller till höger och det som inte behövs, och spara den som xlsx"
+            ) from None
+        finally:
+            deadline.cancel()
+            child.kill()
+    return {name: [(number, cells) for number, cells in rows] for name, rows in sheets.items()}
