@@ -16,6 +16,15 @@ fail() {
 [ -n "$root" ] || [ "$(id -u)" = 0 ] || fail "Run this as root."
 "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "Tklbot needs Python 3.11 or later: set PYTHON."
 
+# The units hide home folders and /tmp, and the environment only links to its Python.
+hidden=$("$python" -c '
+import os, sys
+paths = (sys._base_executable, os.path.realpath(sys.executable), os.path.realpath(sys.base_prefix))
+folders = ("/home/", "/var/home/", "/root/", "/run/user/", "/tmp/", "/var/tmp/")
+print(next((path for path in paths if path.startswith(folders)), ""))')
+[ -z "$hidden" ] ||
+    fail "The service cannot reach $hidden (ProtectHome, PrivateTmp). Set PYTHON to one under /usr or /opt."
+
 umask 022
 if [ -z "$root" ]; then
     id tklbot >/dev/null 2>&1 || useradd --system --user-group --home-dir /var/lib/tklbot --shell /usr/sbin/nologin tklbot
@@ -26,7 +35,11 @@ if [ -z "$root" ]; then
     fi
 fi
 
-"$python" -m venv "$venv"
+# An existing environment keeps its links, so one made with another Python is made anew.
+real='import os, sys; print(os.path.realpath(sys.executable))'
+if [ ! -x "$venv/bin/pip" ] || [ "$("$venv/bin/python" -c "$real" 2>/dev/null)" != "$("$python" -c "$real")" ]; then
+    "$python" -m venv --clear "$venv"
+fi
 "$venv/bin/pip" install -q -r "$checkout/requirements.txt"
 "$venv/bin/pip" install -q --no-deps --force-reinstall "$checkout"
 
