@@ -1,5 +1,6 @@
 """`tklbot backup` and `tklbot restore`. `operations.db` holds all that users have stored, imported books too."""
 
+import asyncio
 import os
 import sqlite3
 from contextlib import closing
@@ -8,7 +9,8 @@ from pathlib import Path
 
 from bot.data_folder import explained, newer, server_lock
 from bot.errors import StartError
-from knowledge.operations.database import LATEST_VERSION
+from knowledge.operations import mailboxes
+from knowledge.operations.database import LATEST_VERSION, open_database
 
 
 def _copy(source: Path, target: Path) -> None:
@@ -60,12 +62,35 @@ def _require_sound(path: Path) -> None:
         raise StartError(f"{path} saknas eller är ingen hel säkerhetskopia från Tklbot. Inget har ändrats.")
 
 
+def _drop_log(database: Path) -> None:
+    for suffix in ("-wal", "-shm"):
+        database.with_name(database.name + suffix).unlink(missing_ok=True)
+
+
+async def _prepare(incoming: Path, current: Path) -> None:
+    """Done before the copy is put in place, so that no crash leaves one that would use a number again."""
+    from bot.telegram_io.messages import post_notices
+    from bot.telegram_io.updates import REALM
+    from handlers.shift.restoring import announce
+    from knowledge.operations.restoring import read_replaced, skip_used_numbers
+
+    async with open_database(incoming) as db, db.transaction():
+        replaced = await read_replaced(current, db)
+        await skip_used_numbers(db, replaced)
+        # What was unsent at the backup has most likely gone out since.
+        await mailboxes.mark_all_tried(db)
+        await post_notices(db, await announce(db, replaced, REALM, datetime.now(UTC)))
+        db.wipe_log()
+
+
 def restore(data: Path, path: Path) -> Path | None:
     """Returns where the replaced database was put."""
     _require_sound(path)
     current, incoming, kept = data / "operations.db", data / "restoring.db", None
     with server_lock(data), explained(data):
+        _drop_log(incoming)
         _copy(path, incoming)
+        asyncio.run(_prepare(incoming, current.absolute()))
         if current.exists():
             kept = data / f"before-restore-{_stamp()}.db"
             try:
@@ -73,7 +98,6 @@ def restore(data: Path, path: Path) -> Path | None:
             except sqlite3.DatabaseError:
                 # Damaged, which may be the very reason for the restore.
                 current.replace(kept)
-        for leftover in ("operations.db-wal", "operations.db-shm"):
-            (data / leftover).unlink(missing_ok=True)
+        _drop_log(current)
         incoming.replace(current)
     return kept

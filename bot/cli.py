@@ -68,12 +68,14 @@ def serve() -> None:
 
 @app.command()
 def health(max_age: Annotated[float, typer.Option(help="Sekunder utan intag som godtas.")] = 120) -> None:
-    """Slutkoden är 0 när boten tar emot och hanterar meddelanden, annars 1."""
+    """Slutkoden är 0 när boten tar emot, hanterar och skickar meddelanden, annars 1."""
     from bot.data_folder import seconds_since_beat
 
     age = seconds_since_beat(_data())
     if age is None or age > max_age:
-        raise StartError("Boten kör inte." if age is None else f"Intaget har stått still i {age:.0f} sekunder.")
+        raise StartError(
+            "Boten kör inte." if age is None else f"Intaget eller sändningen har stått still i {age:.0f} sekunder."
+        )
     print("Boten tar emot meddelanden.")
 
 
@@ -92,6 +94,7 @@ def restore(path: Path) -> None:
 
     kept = restore_from(_data(), path)
     print("Återställt." + (f" Det som fanns förut ligger i {kept}." if kept else ""))
+    print("Utdelade ordernummer används inte igen, och posterna får veta det när boten startar. Ta en ny kopia nu.")
 
 
 def _book_command(name: str, *arguments: object, as_json: bool) -> None:

@@ -35,7 +35,7 @@ class Settings(BaseSettings):
     send_rate: float = Field(default=30, ge=0, allow_inf_nan=False)
     timeout_seconds: float = Field(default=15, gt=0, le=600)
     public: bool = True
-    webhook_url: str | None = Field(default=None, pattern=_URL)
+    webhook_url: str | None = Field(default=None, pattern=r"^https://[^\s/]\S*$")
     webhook_listen: str = Field(default="127.0.0.1:8080", pattern=r"^\S+:[0-9]{1,5}$")
     webhook_secret: str = Field(
         default_factory=lambda: secrets.token_urlsafe(32), pattern=r"^[A-Za-z0-9_-]{1,256}$", repr=False

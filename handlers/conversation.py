@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Final
 
 from handlers.catalogue.desk import Desk, Options
-from handlers.dialogue.aside import answer_aside
+from handlers.dialogue.aside import Aside, answer_aside
 from handlers.dialogue.deciding import decide
 from handlers.dialogue.doing import Done, do, take_upload
 from handlers.dialogue.entrance import barred, too_long
@@ -19,6 +19,7 @@ from handlers.language.tokens import tidy
 from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
+from handlers.shift.lateness import delayed
 from knowledge.books.store import Shelf
 from knowledge.operations import own_books, railways
 from knowledge.operations.database import Database
@@ -64,17 +65,19 @@ class Conversation:
         follow_ups: bool = True,
         book_id: str | None = None,
         upload: Upload | None = None,
+        sent_at: datetime | None = None,
     ) -> Reply:
         """All that a message changes is committed together.
 
         `tapped` is for a button: a `Button` then brings its request, and `step` comes with a form's.
         `book_id` holds for this message only. Without `follow_ups`, no question builds on the one before.
+        With `sent_at`, a report is recorded as of then, and a permission that has grown old is not given.
         """
         if refusal := too_long(text):
             return refusal
         async with self.db.transaction():
             old = await load_session(self.db, speaker.user_id, speaker.chat_id)
-            desk = await self._desk(speaker, old, tidy(text), book_id)
+            desk = await self._desk(speaker, old, tidy(text), book_id, sent_at)
             if refusal := barred(desk, book_id):
                 return refusal
             thread = Thread.stored(old.thread)
@@ -90,15 +93,16 @@ class Conversation:
             new = replace(old, book_id=done.reply.chosen_book or old.book_id, thread=thread.state, draft=done.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
             notices = await self._told(desk.notices)
-        return done.reply.but(notices=tuple(notices)) if notices else done.reply
+        reply = done.reply.adding(warnings=[delayed(desk)]) if desk.is_late else done.reply
+        return reply.but(notices=tuple(notices)) if notices else reply
 
-    async def look_up(self, speaker: Speaker, text: str) -> Reply:
-        """Answers a reference question and changes nothing: for edited messages and inline queries."""
+    async def look_up(self, speaker: Speaker, text: str, *, why: Aside = Aside.INLINE) -> Reply:
+        """Answers a reference question and changes nothing: for what is not the speaker's own word, said now."""
         if refusal := too_long(text):
             return refusal
         async with self.db.unchanged():
             desk = await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), tidy(text))
-            return barred(desk) or await answer_aside(desk)
+            return barred(desk) or await answer_aside(desk, why)
 
     async def reminders(self, realm: str) -> list[Notice]:
         async with self.db.transaction():
@@ -117,12 +121,16 @@ class Conversation:
                 if self.shelf.own.get(book_id) != version and (files := await own_books.files_of(self.db, book_id)):
                     self.shelf = await self.shelf.with_own(book_id, version, files)
 
-    async def _desk(self, speaker: Speaker, session: Session, text: str, book_id: str | None = None) -> Desk:
+    async def _desk(
+        self, speaker: Speaker, session: Session, text: str, book_id: str | None = None, sent_at: datetime | None = None
+    ) -> Desk:
         if session.books_version != max(self.shelf.own.values(), default=0):
             await self.load_own_books()
         shelf = self.shelf if speaker.is_admin or session.roles is not None else self.shelf.for_strangers()
         book = shelf.books.get(book_id or session.book_id or "", shelf.default)
-        return Desk(speaker, shelf, self.db, book, self._clock(), self.options, text, session.roles)
+        now = self._clock()
+        delay = now - min(sent_at or now, now)
+        return Desk(speaker, shelf, self.db, book, now, self.options, text, session.roles, delay=delay)
 
     async def _told(self, notices: list[Notice]) -> list[Notice]:
         """After a notice that asks something, its recipient's "ja" no longer confirms what was asked before."""

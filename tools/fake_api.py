@@ -80,7 +80,14 @@ class FakeApi:
     def message(user: int, text: str | None, chat: int | None = None, **more: Any) -> Json:
         where = {"id": chat or user, "type": "supergroup" if chat else "private"}
         sender = {"id": user, "is_bot": False, "first_name": f"U{user}"}
-        return {"message_id": 1, "date": 1, "chat": where, "from": sender, **({"text": text} if text else {}), **more}
+        return {
+            "message_id": 1,
+            "date": int(time.time()),
+            "chat": where,
+            "from": sender,
+            **({"text": text} if text else {}),
+            **more,
+        }
 
     def write(self, user: int, text: str | None, chat: int | None = None, **more: Any) -> Json:
         return self.push(message=self.message(user, text, chat, **more))

@@ -10,30 +10,28 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import timedelta
-from functools import partial
+from itertools import takewhile
 from typing import Final
 
-from telegram import Bot, BotCommand
-from telegram.error import TelegramError
-
 from bot.app import open_conversation
-from bot.errors import log_fault
+from bot.data_folder import explained
+from bot.errors import StartError, log_fault
 from bot.settings import Settings
-from bot.telegram_io.inline import articles
+from bot.telegram_io.api import Api, ApiError, Json
 from bot.telegram_io.intake import Intake
-from bot.telegram_io.messages import post_notices, post_reply, read_button
+from bot.telegram_io.messages import post_notices, post_reply
 from bot.telegram_io.outbox import Call, Outbox
-from bot.telegram_io.text_request import TextRequest
-from bot.telegram_io.updates import REALM, Incoming, Json, Kind, menu_name, read_update
+from bot.telegram_io.responding import Responder
+from bot.telegram_io.sent_log import SentLog
+from bot.telegram_io.updates import REALM, Incoming, Kind, menu_name, read_update
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Options
 from handlers.conversation import FAILED, Conversation
-from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
-from handlers.language.tokens import tidy
-from handlers.replies.reply import Reply, Speaker, Status
-from knowledge.operations import mailboxes
+from handlers.dialogue.uploads import Upload
+from handlers.replies.reply import Notice
+from knowledge.operations import mailboxes, railways
 from knowledge.operations.database import is_storage_fault
-from knowledge.operations.mailboxes import Letter
+from knowledge.operations.mailboxes import Letter, Waiting
 from knowledge.operations.sessions import move_chat
 
 log = logging.getLogger(__name__)
@@ -42,11 +40,11 @@ log = logging.getLogger(__name__)
 _BATCH: Final = 25
 _TICK_SECONDS: Final = 1
 _PRUNE_SECONDS: Final = 3600
-_ONLY_TEXT: Final = Reply(
-    Status.REFUSED, "Jag läser bara text och kalkylark. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",)
+_MOST_ATTEMPTS: Final = 3
+_SET_ASIDE: Final = (
+    "Ett meddelande från dig gick inte att hantera på tre försök, så jag har lagt det åt sidan. "
+    "Det har inte ändrat något. Se läget, och skriv det på annat sätt; spara om en fil innan du skickar den igen."
 )
-_DEAD_BUTTON: Final = Reply(Status.REFUSED, "Knappen gäller inte längre. Skriv frågan i stället.")
-_NO_FILE: Final = Reply(Status.REFUSED, "Jag kunde inte hämta filen, och inget har ändrats. Skicka den igen.")
 
 
 @dataclass
@@ -62,45 +60,83 @@ class Dispatcher:
         self._db = conversation.db
         self._outbox = outbox
         self._intake = intake
-        self._bot = intake.bot
         self._admins = admins
+        self._responder = Responder(conversation, intake.api, admins)
         # Users whose updates wait: for a file of theirs to be read, or for their chat to catch up.
         self._reading: dict[int, asyncio.Task[Upload]] = {}
         self._behind: dict[int, int] = {}
+        # Unfinished updates whose attempt this process has counted, and those of them whose file it is reading.
+        self._begun: set[int] = set()
+        self._files: set[int] = set()
         self._remind_at = self._prune_at = 0.0
 
     async def run(self) -> None:
         while True:
-            self._intake.arrived.clear()
+            self._intake.work.clear()
             try:
-                more = await self._handle_batch()
+                more = await self._handle_batch(await self._begin_batch())
                 self._intake.handled_at = time.time()
             except sqlite3.OperationalError as error:
                 log.error("Updates could not be handled (%s); they stay in the inbox", error)
                 more = False
+            # Not before the first batch, which may be an update that stops the process: sends would be repeated.
+            self._outbox.open()
             if not more:
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(self._intake.arrived.wait(), _TICK_SECONDS)
+                    await asyncio.wait_for(self._intake.work.wait(), _TICK_SECONDS)
 
     def _held(self) -> set[int]:
         self._behind = {user: chat for user, chat in self._behind.items() if self._outbox.is_behind(chat)}
         return {*self._behind, *(user for user, task in self._reading.items() if not task.done())}
 
-    async def _handle_batch(self) -> bool:
-        results, handled, held = _Results(), [], self._held()
-        async with self._db.transaction():
-            batch = await mailboxes.waiting(self._db, _BATCH, held)
-            for inbox_id, user_id, payload in batch:
-                if user_id not in held and await self._handle(json.loads(payload), results):
-                    handled.append(inbox_id)
+    def _failures(self, update: Waiting) -> int:
+        """The earlier runs that began on it and ended before it was done."""
+        return update.attempts - 1 if update.id in self._begun else update.attempts
+
+    async def _begin_batch(self) -> list[Waiting]:
+        """Attempts are counted beforehand. What has failed before goes alone, so that no other shares the blame."""
+        async with self._db.transaction(synced=False):
+            found = await mailboxes.waiting(self._db, _BATCH, self._held())
+            batch = list(takewhile(lambda update: not self._failures(update), found)) or found[:1]
+            new = [each.id for each in batch if each.id not in self._begun and each.attempts < _MOST_ATTEMPTS]
+            await mailboxes.count_attempts(self._db, new, 1)
+        self._begun.update(new)
+        return batch
+
+    async def _handle_batch(self, batch: list[Waiting]) -> bool:
+        results, handled, held = _Results(), set(), set()
+        async with self._outbox.striking_off():
+            for update in batch:
+                if update.id not in self._begun:
+                    await self._set_aside(update, results)
+                    handled.add(update.id)
+                elif update.user_id not in held and await self._handle(update, results):
+                    handled.add(update.id)
                 else:
-                    held.add(user_id)
+                    held.add(update.user_id)
                 # Sending goes on meanwhile.
                 await asyncio.sleep(0)
+            # Waiting is no attempt.
+            put_off = {update.id for update in batch} - handled - self._files
+            await mailboxes.count_attempts(self._db, put_off, -1)
             await mailboxes.mark_handled(self._db, handled)
             await self._chores(results)
+        self._begun -= handled | put_off
+        self._files -= handled
         self._outbox.add(results.letters, results.calls)
         return bool(batch)
+
+    async def _set_aside(self, update: Waiting, results: _Results) -> None:
+        """Its content is not read again, since that may be what stops the process."""
+        log.error("An update from user %s was set aside after %s attempts", update.user_id, update.attempts)
+        report = (
+            f"Boten stannade tre gånger på ett meddelande från användare {update.user_id}. "
+            "Det är lagt åt sidan utan att ha ändrat något, och boten går vidare. Se serverns logg."
+        )
+        notices = [Notice(str(admin), "", report) for admin in self._admins]
+        if update.user_id:
+            notices.insert(0, Notice(str(update.user_id), "", _SET_ASIDE))
+        results.letters += await post_notices(self._db, notices)
 
     async def _chores(self, results: _Results) -> None:
         now = time.monotonic()
@@ -111,88 +147,68 @@ class Dispatcher:
             await mailboxes.prune_inbox(self._db)
             self._prune_at = now + _PRUNE_SECONDS
 
-    def _must_wait(self, incoming: Incoming) -> bool:
+    async def _is_flooding(self, incoming: Incoming) -> bool:
+        """Never someone at a post: after an outage, their reports must keep their order among the others'."""
+        if incoming.kind is Kind.INLINE or not self._outbox.is_behind(incoming.chat_id):
+            return False
+        return not await railways.posts(self._db, user_id=str(incoming.user_id))
+
+    async def _must_wait(self, update: Waiting, incoming: Incoming) -> bool:
         """A flooding user's updates stay in the inbox, where they are safe and in nobody's way."""
-        if incoming.kind is not Kind.INLINE and self._outbox.is_behind(incoming.chat_id):
-            self._behind[incoming.user_id] = incoming.chat_id
+        if await self._is_flooding(incoming):
+            self._behind[update.user_id] = incoming.chat_id
             return True
-        if incoming.document and incoming.user_id not in self._reading:
-            self._reading[incoming.user_id] = asyncio.create_task(self._read_file(incoming, incoming.document))
-            self._reading[incoming.user_id].add_done_callback(lambda _: self._intake.arrived.set())
+        if incoming.document and update.user_id not in self._reading:
+            self._files.add(update.id)
+            self._reading[update.user_id] = asyncio.create_task(self._responder.read_file(incoming, incoming.document))
+            self._reading[update.user_id].add_done_callback(lambda _: self._intake.work.set())
             return True
         return False
 
-    async def _handle(self, update: Json, results: _Results) -> bool:
+    async def _read(self, update: Json) -> Incoming | None:
         try:
             if moved := update.get("message", {}).get("migrate_to_chat_id"):
                 await move_chat(self._db, str(update["message"]["chat"]["id"]), str(moved))
-            incoming = read_update(update, self._bot.id, self._bot.username)
+            return read_update(update, self._intake.bot_id, self._intake.username)
         except (KeyError, TypeError, AttributeError, ValueError):
             log.warning("Update %s has an unexpected shape and is passed over", update["update_id"])
+            return None
+
+    async def _handle(self, update: Waiting, results: _Results) -> bool:
+        """False when it has to wait."""
+        content = json.loads(update.payload)
+        if (incoming := await self._read(content)) is None:
             return True
-        if incoming is None:
-            return True
-        if self._must_wait(incoming):
+        if await self._must_wait(update, incoming):
             return False
         if incoming.kind is Kind.BUTTON:
-            results.calls.append(partial(self._bot.answer_callback_query, incoming.query_id))
+            results.calls.append(("answerCallbackQuery", {"callback_query_id": incoming.query_id}))
         try:
-            reply = await self._reply(incoming, results)
+            if incoming.kind is Kind.INLINE:
+                results.calls.append(("answerInlineQuery", await self._responder.inline_answer(incoming)))
+                return True
+            upload = self._reading.pop(update.user_id).result() if incoming.document else None
+            reply = await self._responder.reply(incoming, update.received_at, upload)
         except Exception as error:
-            if is_storage_fault(error):
+            if is_storage_fault(error) or isinstance(error, StartError):
                 raise
             # Marked done all the same, or it would fail again at every start.
-            log_fault(f"Update {update['update_id']} could not be handled", error)
-            reply = None if incoming.kind is Kind.INLINE else FAILED
-        if reply:
+            log_fault(f"Update {content['update_id']} could not be handled", error)
+            reply = FAILED
+        if incoming.kind is not Kind.INLINE:
             results.letters += await post_reply(self._db, reply, incoming)
         return True
 
-    def _speaker(self, incoming: Incoming) -> Speaker:
-        name = " ".join(tidy(incoming.name).split())[:60] or str(incoming.user_id)
-        return Speaker(str(incoming.user_id), str(incoming.chat_id), name, incoming.user_id in self._admins, REALM)
 
-    async def _read_file(self, incoming: Incoming, document: Json) -> Upload:
-        speaker = self._speaker(incoming)
-        if refusal := refusal_by_size(speaker, incoming.text, document.get("file_size", 0)):
-            return refusal
-        try:
-            data = bytes(await (await self._bot.get_file(document["file_id"])).download_as_bytearray())
-        except TelegramError:
-            return _NO_FILE
-        name = document.get("file_name", "filen")
-        return await asyncio.to_thread(read_upload, speaker, incoming.text, name, data, self._conversation.shelf)
-
-    async def _reply(self, incoming: Incoming, results: _Results) -> Reply | None:
-        speaker, conversation = self._speaker(incoming), self._conversation
-        if incoming.kind is Kind.INLINE:
-            found = await articles(conversation, speaker, incoming.text)
-            results.calls.append(
-                partial(self._bot.answer_inline_query, incoming.query_id, found, cache_time=0, is_personal=True)
-            )
-            return None
-        if incoming.document:
-            return await conversation.handle(speaker, "", upload=self._reading.pop(incoming.user_id).result())
-        if incoming.kind is Kind.NOT_TEXT:
-            return _ONLY_TEXT
-        if incoming.kind is Kind.EDIT:
-            return await conversation.look_up(speaker, incoming.text)
-        if incoming.kind is Kind.MESSAGE:
-            return await conversation.handle(speaker, incoming.text)
-        if pressed := await read_button(self._db, incoming.text):
-            return await conversation.handle(speaker, pressed[0], step=pressed[1], tapped=True)
-        return _DEAD_BUTTON
-
-
-async def _publish_menu(bot: Bot) -> None:
+async def _publish_menu(api: Api) -> None:
     commands = [
-        BotCommand(menu_name(entry.name), entry.summary)
+        {"command": menu_name(entry.name), "description": entry.summary}
         for entry in catalogue().entries
         if not entry.summary.startswith("admin:")
     ]
     try:
-        await bot.set_my_commands(commands)
-    except TelegramError as error:
+        await api.call("setMyCommands", {"commands": commands})
+    except ApiError as error:
         log.warning("The command menu was not set: %s", error)
 
 
@@ -200,24 +216,25 @@ class _Stopped(Exception):
     pass
 
 
-async def dispatch(settings: Settings, bot: Bot, intake: Intake, stopping: asyncio.Event) -> None:
-    options = Options(settings.public, timedelta(seconds=settings.remind_seconds), bot.username)
-    async with (
-        open_conversation(settings.data, options, intake.db) as conversation,
-        TextRequest(settings.api_url, settings.timeout_seconds) as texts,
-    ):
+async def dispatch(settings: Settings, intake: Intake, stopping: asyncio.Event) -> None:
+    options = Options(settings.public, timedelta(seconds=settings.remind_seconds), intake.username)
+    async with open_conversation(settings.data, options, intake.db) as conversation:
         # What is loaded by now lives as long as the process, so the collector need not go through it again.
         catalogue()
         gc.freeze()
-        outbox = Outbox(bot, texts, conversation, settings.send_rate)
-        try:
-            async with asyncio.TaskGroup() as tasks:
-                await outbox.start(tasks)
-                handling = tasks.create_task(Dispatcher(conversation, outbox, intake, settings.admins).run())
-                tasks.create_task(_publish_menu(bot))
-                await stopping.wait()
-                handling.cancel()
-                await outbox.close()
-                raise _Stopped
-        except* _Stopped:
-            pass
+        gc.enable()
+        with explained(settings.data):
+            sent = (settings.data / "sent").open("ab+", buffering=0)
+        with sent:
+            try:
+                async with asyncio.TaskGroup() as tasks:
+                    outbox = Outbox(intake, conversation, SentLog(sent), settings.send_rate, tasks)
+                    await outbox.load()
+                    handling = tasks.create_task(Dispatcher(conversation, outbox, intake, settings.admins).run())
+                    tasks.create_task(_publish_menu(intake.api))
+                    await stopping.wait()
+                    handling.cancel()
+                    await outbox.close()
+                    raise _Stopped
+            except* _Stopped:
+                pass

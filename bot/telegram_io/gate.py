@@ -1,4 +1,4 @@
-"""Telegram's sending limits, with the urgent first. The library's limiter has neither priority nor a chat's limit."""
+"""Telegram's sending limits, with the urgent first."""
 
 import asyncio
 import time
@@ -8,6 +8,9 @@ from typing import Final
 
 # Enough to fill the limit when Telegram is half a second away. More only means more repeats after a crash.
 SENDERS: Final = 16
+# A crash repeats what is in flight, so beyond these few, sends start a moment apart. Only a far API then gets more.
+_AT_ONCE: Final = 3
+_APART: Final = 0.004
 # A little under the limits, since requests do not arrive as evenly as they leave.
 _MARGIN: Final = 1.03
 _PRIVATE_GAP: Final = 1.0
@@ -17,7 +20,7 @@ _GROUP_GAP: Final = 60 / 20
 class Gate:
     def __init__(self, per_second: float) -> None:
         self._gap = _MARGIN / per_second if per_second else 0.0
-        self._next = 0.0
+        self._next = self._last = 0.0
         self._free = SENDERS
         self._waiting: dict[int, asyncio.Future[None]] = {}
         # Chats that go first. Looked at anew each time, since an order may join a chat that is already waiting.
@@ -30,21 +33,22 @@ class Gate:
 
     def chat_gap(self, chat_id: int) -> float:
         """Groups have negative ids."""
-        return self.is_limited * _MARGIN * (_GROUP_GAP if chat_id < 0 else _PRIVATE_GAP)
+        return _MARGIN * (_GROUP_GAP if chat_id < 0 else _PRIVATE_GAP) if self.is_limited else 0
 
     def _admit(self) -> None:
         if self._timer:
             self._timer.cancel()
         while self._waiting and self._free:
             now = time.monotonic()
-            if now < self._next:
-                self._timer = asyncio.get_running_loop().call_later(self._next - now, self._admit)
+            due = self._next if SENDERS - self._free < _AT_ONCE else max(self._next, self._last + _APART)
+            if now < due:
+                self._timer = asyncio.get_running_loop().call_later(due - now, self._admit)
                 return
             first = (chat_id for chat_id in self._waiting if chat_id in self.urgent) if self.urgent else iter(())
             turn = self._waiting.pop(next(first, next(iter(self._waiting))))
             if not turn.done():
                 turn.set_result(None)
-                self._free -= 1
+                self._free, self._last = self._free - 1, now
                 # A late timer is made up for, but never by a burst.
                 self._next = max(self._next, now - self._gap / 4) + self._gap
 

@@ -1,16 +1,14 @@
-"""Taking updates in. The library's own polling confirms them before they are safe; this commits first."""
+"""Taking updates in. They are committed before they are confirmed."""
 
 import asyncio
 import json
 import logging
 import sqlite3
 import time
-import warnings
 from functools import partial
 from typing import Any, Final
 
-from telegram import Bot
-
+from bot.telegram_io.api import Api, Json
 from bot.telegram_io.retries import persistently
 from knowledge.operations import mailboxes
 from knowledge.operations.database import Database
@@ -20,8 +18,6 @@ log = logging.getLogger(__name__)
 KINDS: Final = ["message", "edited_message", "callback_query", "inline_query"]
 _WAIT_SECONDS: Final = 25
 
-warnings.filterwarnings("ignore", ".*instead of 'Bot.do_api_request.*")
-
 
 def _sender(update: dict[str, Any]) -> int:
     senders = (part.get("from") for part in update.values() if isinstance(part, dict))
@@ -29,13 +25,22 @@ def _sender(update: dict[str, Any]) -> int:
 
 
 class Intake:
-    def __init__(self, bot: Bot, db: Database) -> None:
-        self.bot = bot
+    def __init__(self, api: Api, me: Json, db: Database) -> None:
+        self.api = api
+        self.bot_id: int = me["id"]
+        self.username: str = me["username"]
         self.db = db
         self.started = asyncio.Event()
-        self.arrived = asyncio.Event()
+        # There may be something for the dispatcher to do.
+        self.work = asyncio.Event()
         # For the health check: when updates could last be taken in, and when the inbox was last worked through.
         self.alive_at = self.handled_at = time.time()
+        # And since when each letter that is under way has been tried in vain.
+        self.trying_since: dict[int, float] = {}
+
+    @property
+    def healthy_at(self) -> float:
+        return min(self.alive_at, self.handled_at, *self.trying_since.values())
 
     async def store(self, updates: list[dict[str, Any]]) -> bool:
         """When this fails the updates must not be confirmed, so that Telegram keeps them."""
@@ -46,22 +51,19 @@ class Intake:
             log.error("Updates could not be stored (%s); they stay with Telegram", error)
             return False
         self.alive_at = time.time()
-        self.arrived.set()
+        self.work.set()
         return True
 
     async def _fetch(self, offset: int | None, wait: int) -> list[dict[str, Any]]:
-        # Raw, so that one update which the library cannot parse does not block all the others.
         parameters = {"offset": offset, "timeout": wait, "allowed_updates": KINDS}
         try:
-            updates: list[dict[str, Any]] = await self.bot.do_api_request(
-                "getUpdates", parameters, read_timeout=wait + 10
-            )
+            updates: list[dict[str, Any]] = await self.api.call("getUpdates", parameters, waits=wait)
         finally:
             self.started.set()
         return updates
 
     async def poll(self) -> None:
-        await persistently(self.bot.delete_webhook)
+        await persistently(partial(self.api.call, "deleteWebhook"))
         offset = None
         while True:
             updates = await persistently(partial(self._fetch, offset, _WAIT_SECONDS * self.started.is_set()))

@@ -4,6 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Final
 
 from pydantic import BaseModel
@@ -24,6 +25,7 @@ _MOST_BUTTONS: Final = 24
 # Button data is the choice itself, after "<step>|" in a form; or "#<key>" for one that is too long or has a request.
 _STORED: Final = "#"
 _STEP: Final = "|"
+_IN_PRIVATE: Final = Reply.of("Jag svarar i din egen chatt med mig. Har du ingen, så starta en och skriv det där.")
 
 
 class Message(BaseModel):
@@ -129,6 +131,9 @@ async def post_notices(db: Database, notices: Iterable[Notice]) -> list[Letter]:
 
 async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
     """The reply, its documents, and what it tells others."""
+    if reply.private and to.in_group:
+        own_chat = replace(to, chat_id=to.user_id, thread_id=None, message_id=None)
+        return await post_reply(db, reply, own_chat) + await post_reply(db, _IN_PRIVATE, to)
     is_order = "order_number" in reply.data
     messages = await _messages(db, reply, thread_id=to.thread_id, is_order=is_order)
     messages[0].reply_to = to.message_id

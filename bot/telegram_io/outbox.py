@@ -3,20 +3,20 @@
 import asyncio
 import logging
 import sqlite3
-from collections.abc import Awaitable, Callable, Iterable
-from contextlib import suppress
+import time
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any, Final
-
-from telegram import Bot
-from telegram.error import BadRequest, ChatMigrated, Forbidden, InvalidToken, RetryAfter, TelegramError
-from telegram.request import BaseRequest
+from typing import Final
 
 from bot.errors import log_fault
+from bot.telegram_io.api import ApiError, ChatMigrated, Json, Rejected, RetryAfter
 from bot.telegram_io.gate import SENDERS, Gate
+from bot.telegram_io.intake import Intake
 from bot.telegram_io.messages import Message, as_parameters, post_notices
 from bot.telegram_io.retries import pause_after
+from bot.telegram_io.sent_log import SentLog
 from handlers.conversation import Conversation
 from handlers.documents.render import render
 from handlers.replies.reply import Notice
@@ -30,8 +30,11 @@ _REPEAT: Final = "Upprepning: den här ordern kan redan ha kommit fram.\n"
 _NOT_DRAWN: Final = "Filen gick inte att ta fram. Försök igen, eller fråga om en kortare sträcka."
 # A chat with this many unsent replies gets no more until they are out.
 _BACKLOG: Final = 10
+# Finished letters wait this long for others to share a commit with.
+_GATHER_SECONDS: Final = 0.05
 
-Call = Callable[[], Awaitable[object]]
+# A method and its parameters.
+Call = tuple[str, Json]
 
 
 @dataclass(frozen=True)
@@ -41,41 +44,54 @@ class _Done:
     chat_id: int
     arrived: bool
 
+    @property
+    def is_plain(self) -> bool:
+        """It arrived where it was addressed, which is all that the log of sent letters can say."""
+        return self.arrived and self.chat_id == self.letter.chat_id
+
 
 class Outbox:
-    def __init__(self, bot: Bot, texts: BaseRequest, conversation: Conversation, per_second: float) -> None:
-        self._bot = bot
-        self._text_bot = Bot(bot.token, bot.base_url.removesuffix(bot.token), request=texts, get_updates_request=texts)
+    def __init__(
+        self, intake: Intake, conversation: Conversation, sent: SentLog, per_second: float, tasks: asyncio.TaskGroup
+    ) -> None:
+        self._api = intake.api
+        self._intake = intake
         self._conversation = conversation
         self._db = conversation.db
+        self._sent = sent
+        self._tasks = tasks
         self._gate = Gate(per_second)
         self._queries = asyncio.Semaphore(SENDERS // 2)
         self._drawing = asyncio.Lock()
-        self._striking = asyncio.Lock()
-        self._tasks: asyncio.TaskGroup | None = None
         self._chats: dict[int, list[Letter]] = {}
         self._done: list[_Done] = []
         self._in_flight = 0
-        self._closed = False
+        self._open = asyncio.Event()
 
-    async def start(self, tasks: asyncio.TaskGroup) -> None:
-        self._tasks = tasks
+    async def load(self) -> None:
+        """Takes up what the last run left. Nothing is sent before `open`."""
         async with self._db.transaction():
-            unsent = await mailboxes.unsent(self._db)
-        self.add(unsent)
+            left = await mailboxes.unsent(self._db)
+        arrived = self._sent.among(left)
+        self._done = [_Done(each, Message.model_validate_json(each.payload), each.chat_id, True) for each in arrived]
+        self.add(letter for letter in left if letter not in arrived)
+
+    def open(self) -> None:
+        self._open.set()
 
     async def close(self) -> None:
         """Lets what is on the wire finish and be struck off. The rest waits for the next start."""
-        self._closed = True
+        self._open.clear()
         while self._in_flight:  # noqa: ASYNC110 (once, at shutdown)
             await asyncio.sleep(0.02)
+        with suppress(sqlite3.OperationalError):
+            async with self.striking_off():
+                pass
 
     def is_behind(self, chat_id: int) -> bool:
         return self._gate.is_limited and len(self._chats.get(chat_id, ())) >= _BACKLOG
 
     def add(self, letters: Iterable[Letter], calls: Iterable[Call] = ()) -> None:
-        if self._tasks is None:
-            return
         for call in calls:
             self._tasks.create_task(self._try_once(call))
         for letter in letters:
@@ -95,12 +111,13 @@ class Outbox:
 
     async def _try_once(self, call: Call) -> None:
         # "Query is too old" and the like are harmless.
-        with suppress(TelegramError):
+        with suppress(ApiError):
             async with self._queries:
-                await call()
+                await self._api.call(*call)
 
     async def _serve_chat(self, chat_id: int) -> None:
         queue = self._chats[chat_id]
+        await self._open.wait()
         while queue:
             await self._deliver(queue.pop(0))
             if not any(letter.urgency for letter in queue):
@@ -119,24 +136,31 @@ class Outbox:
             return [Notice(message.sender_id, "", f"INTE LEVERERAT till {message.recipient}:\n{message.text[:500]}")]
         return []
 
-    async def _strike_off(self, done: _Done) -> None:
-        """Whoever gets the database first does it for every finished letter, so that they share a commit."""
+    @asynccontextmanager
+    async def striking_off(self) -> AsyncIterator[None]:
+        """A transaction that also strikes off the finished letters, which so need no commit of their own."""
+        async with self._db.transaction():
+            yield
+            finished = self._done.copy()
+            await mailboxes.remove(self._db, (each.letter.id for each in finished))
+            letters = await post_notices(self._db, [n for each in finished for n in await self._consequences(each)])
+        if finished:
+            del self._done[: len(finished)]
+            self._sent.keep_only(each.letter for each in self._done if each.is_plain)
+            self.add(letters)
+        if self._done:
+            self._strike_off_soon()
+
+    def _strike_off_soon(self) -> None:
+        asyncio.get_running_loop().call_later(_GATHER_SECONDS, self._intake.work.set)
+
+    def _finish(self, done: _Done) -> None:
+        if done.is_plain:
+            self._sent.add([done.letter])
+        if not self._done:
+            self._strike_off_soon()
         self._done.append(done)
-        async with self._striking:
-            finished, self._done = self._done, []
-            if not finished:
-                return
-            try:
-                async with self._db.transaction():
-                    await mailboxes.remove(self._db, (each.letter.id for each in finished))
-                    letters = await post_notices(
-                        self._db, [n for each in finished for n in await self._consequences(each)]
-                    )
-            except sqlite3.OperationalError as error:
-                log.error("Sent messages could not be struck off (%s); that is tried again with the next", error)
-                self._done += finished
-                return
-        self.add(letters)
+        del self._intake.trying_since[done.letter.id]
 
     async def _drawn(self, message: Message) -> tuple[Message, bytes | None]:
         if message.document is None:
@@ -152,63 +176,54 @@ class Outbox:
         message, content = await self._drawn(Message.model_validate_json(letter.payload))
         done, repeat = _Done(letter, message, letter.chat_id, arrived=False), letter.tried
         for attempt in count():
-            flying = False
-            try:
-                async with self._gate.turn(letter.chat_id):
-                    if self._closed:
-                        await asyncio.Future()
-                    flying, self._in_flight = True, self._in_flight + 1
-                    if message.is_order and not attempt:
-                        await self._mark_tried(letter)
-                    outcome = await self._attempt(
-                        done.chat_id, message, content, _REPEAT * (repeat and message.is_order)
-                    )
-                    # The turn is held until this is done, so that a crash repeats no more than there are turns.
-                    if isinstance(outcome, bool):
-                        await self._strike_off(replace(done, arrived=outcome))
-                        return
-            finally:
-                self._in_flight -= flying
-            if isinstance(outcome, ChatMigrated):
-                done = replace(done, chat_id=outcome.new_chat_id)
-            elif isinstance(outcome, BadRequest):
+            async with self._gate.turn(letter.chat_id):
+                if message.is_order and not attempt:
+                    await self._mark_tried(letter)
+                await self._open.wait()
+                self._intake.trying_since.setdefault(letter.id, time.time())
+                error = await self._attempt(
+                    done.chat_id, message, content, _REPEAT if repeat and message.is_order else ""
+                )
+            if error is None:
+                self._finish(replace(done, arrived=True))
+                return
+            if isinstance(error, ChatMigrated):
+                done = replace(done, chat_id=error.chat_id)
+            elif isinstance(error, Rejected) and message.thread_id is not None:
                 # Only a forum's topics take a thread id, and a topic may be gone.
                 message.thread_id = None
+            elif isinstance(error, Rejected):
+                log.warning("A message was not delivered: %s", error)
+                self._finish(done)
+                return
             else:
-                # After a time-out or a server error the message may have arrived.
-                repeat = repeat or not isinstance(outcome, RetryAfter)
-                log.warning("Message %s is tried again: %s", letter.id, type(outcome).__name__)
-                await asyncio.sleep(pause_after(outcome, attempt))
+                if isinstance(error, RetryAfter):
+                    # Waiting as Telegram asks is not being stuck.
+                    del self._intake.trying_since[letter.id]
+                else:
+                    # After a time-out or a server error the message may have arrived.
+                    repeat = True
+                log.warning("Message %s is tried again: %s", letter.id, error)
+                await asyncio.sleep(pause_after(error, attempt))
 
     async def _mark_tried(self, letter: Letter) -> None:
         with suppress(sqlite3.OperationalError):
             async with self._db.transaction():
                 await mailboxes.mark_tried(self._db, letter.id)
 
-    async def _attempt(
-        self, chat_id: int, message: Message, content: bytes | None, prefix: str
-    ) -> bool | TelegramError:
-        """Whether it arrived, or the error that is worth another try."""
+    async def _attempt(self, chat_id: int, message: Message, content: bytes | None, prefix: str) -> ApiError | None:
+        self._in_flight += 1
         try:
-            await self._send(chat_id, message, content, prefix)
-        except InvalidToken:
-            raise
-        except (Forbidden, BadRequest) as error:
-            if isinstance(error, BadRequest) and message.thread_id is not None:
-                return error
-            log.warning("A message was not delivered: %s", error)
-            return False
-        except TelegramError as error:
+            if message.document is None or content is None:
+                await self._api.call("sendMessage", as_parameters(chat_id, message, prefix))
+            else:
+                method, field = (
+                    ("sendPhoto", "photo") if message.document.format == "png" else ("sendDocument", "document")
+                )
+                where = {"chat_id": chat_id, "message_thread_id": message.thread_id}
+                await self._api.upload(method, where, field, message.document.filename, content)
+        except ApiError as error:
             return error
-        return True
-
-    async def _send(self, chat_id: int, message: Message, content: bytes | None, prefix: str) -> None:
-        document = message.document
-        if document is None or content is None:
-            # Raw, since building the library's objects for the answer costs as much as handling the question.
-            await self._text_bot.do_api_request("sendMessage", as_parameters(chat_id, message, prefix))
-            return
-        options: dict[str, Any] = {"filename": document.filename, "message_thread_id": message.thread_id}
-        await (self._bot.send_photo if document.format == "png" else self._bot.send_document)(
-            chat_id, content, **options
-        )
+        finally:
+            self._in_flight -= 1
+        return None

@@ -2,39 +2,30 @@
 
 import asyncio
 import logging
-import warnings
 from collections.abc import Awaitable, Callable
-from datetime import timedelta
 from itertools import count
 from typing import TypeVar
 
-from telegram.error import Conflict, InvalidToken, RetryAfter, TelegramError
-from telegram.warnings import PTBDeprecationWarning
+from bot.telegram_io.api import ApiError, NotFound, RetryAfter
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-# `retry_after` is changing type; both are handled below.
-warnings.filterwarnings("ignore", ".*retry_after.*", PTBDeprecationWarning)
-
 
 def pause_after(error: Exception, attempt: int) -> float:
-    if isinstance(error, RetryAfter):
-        wait = error.retry_after
-        return wait.total_seconds() if isinstance(wait, timedelta) else wait
-    return float(min(0.25 * 2 ** min(attempt, 10), 15))
+    return error.seconds if isinstance(error, RetryAfter) else float(min(0.25 * 2 ** min(attempt, 10), 15))
 
 
 async def persistently(call: Callable[[], Awaitable[T]]) -> T:
     """For calls that the bot cannot do without. Only a rejected token ends the trying."""
-    attempts = count()
+    attempts, was_missing = count(), False
     while True:
         try:
             return await call()
-        except InvalidToken:
-            raise
-        except TelegramError as error:
+        except ApiError as error:
             pause = pause_after(error, next(attempts))
-            cause = "another instance uses this token" if isinstance(error, Conflict) else error
-            log.warning("Telegram did not answer as it should (%s); trying again in %.1f s", cause, pause)
+            # A wrong address is said once, so that the line is not buried under copies of itself.
+            if not (was_missing and isinstance(error, NotFound)):
+                log.warning("Telegram did not answer as it should (%s); trying again in %.1f s", error, pause)
+            was_missing = isinstance(error, NotFound)
             await asyncio.sleep(pause)

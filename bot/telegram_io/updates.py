@@ -11,11 +11,19 @@ from knowledge.books.search import fold
 
 Json = dict[str, Any]
 REALM = "telegram"
+# Telegram was not there before 2013, so an earlier date is a placeholder.
+_FIRST_DATE = 1_357_000_000
+# The users that Telegram names for an anonymous admin, a channel, and a channel's post in its group.
+_SHARED_IDS = (1087968824, 136817688, 777000)
+_MEDIA = {"photo", "sticker", "voice", "audio", "video", "video_note", "location", "contact", "animation"}
 
 
 class Kind(Enum):
     MESSAGE = auto()
     EDIT = auto()
+    # Someone else's words: forwarded, or another bot's inline result.
+    FORWARD = auto()
+    ANONYMOUS = auto()
     BUTTON = auto()
     INLINE = auto()
     NOT_TEXT = auto()
@@ -34,6 +42,12 @@ class Incoming:
     query_id: str = ""
     # A file, with `text` as its caption.
     document: Json | None = None
+    # When a message was sent, in Unix time.
+    date: int | None = None
+
+    @property
+    def in_group(self) -> bool:
+        return self.chat_id != self.user_id
 
 
 def menu_name(name: str) -> str:
@@ -84,23 +98,28 @@ def read_update(update: Json, bot_id: int, username: str) -> Incoming | None:
     if query := update.get("callback_query"):
         return _incoming(Kind.BUTTON, query["from"], query.get("message"), query.get("data", ""), query["id"])
     message = update.get("message") or update.get("edited_message")
-    if not message or "from" not in message or (text := _addressed(message, bot_id, username)) is None:
+    if not message or "from" not in message or message.get("via_bot", {}).get("id") == bot_id:
         return None
-    if "document" in message and "message" in update:
-        return replace(_incoming(Kind.MESSAGE, message["from"], message, text), document=dict(message["document"]))
-    if "text" in message:
-        return _incoming(Kind.MESSAGE if "message" in update else Kind.EDIT, message["from"], message, text)
-    media = {
-        "photo",
-        "sticker",
-        "voice",
-        "audio",
-        "video",
-        "video_note",
-        "location",
-        "contact",
-        "animation",
-    }
-    return (
-        _incoming(Kind.NOT_TEXT, message["from"], message, "") if "message" in update and media & set(message) else None
+    text = _addressed(message, bot_id, username)
+    return None if text is None else _read_message(message, text, is_edit="message" not in update)
+
+
+def _read_message(message: Json, text: str, *, is_edit: bool) -> Incoming | None:
+    user, date = message["from"], message.get("date")
+    is_forward = bool({"forward_origin", "forward_date", "is_automatic_forward", "via_bot"} & set(message))
+    # A GIF comes as a document too.
+    is_file = "document" in message and "animation" not in message and not is_edit
+    if is_forward and message["chat"]["type"] != "private":
+        return None
+    if "text" not in message and not is_file:
+        return _incoming(Kind.NOT_TEXT, user, message, "") if not is_edit and _MEDIA & set(message) else None
+    if "sender_chat" in message or user["id"] in _SHARED_IDS:
+        return _incoming(Kind.ANONYMOUS, user, message, "" if is_file else text)
+    if is_edit or (is_forward and not is_file):
+        return _incoming(Kind.EDIT if is_edit else Kind.FORWARD, user, message, text)
+    return replace(
+        # A forwarded wagon list is welcome, but its caption is someone else's.
+        _incoming(Kind.MESSAGE, user, message, "" if is_forward else text),
+        document=dict(message["document"]) if is_file else None,
+        date=date if isinstance(date, int) and date > _FIRST_DATE else None,
     )

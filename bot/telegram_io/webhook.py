@@ -1,4 +1,4 @@
-"""Intake by webhook, behind a reverse proxy. The library's own answers 200 before the update is safe."""
+"""Intake by webhook, behind a reverse proxy. It answers 200 only once the update is safe."""
 
 import asyncio
 import hmac
@@ -13,6 +13,7 @@ from tornado.web import Application, HTTPError, RequestHandler, stream_request_b
 
 from bot.errors import StartError
 from bot.settings import Settings
+from bot.telegram_io.api import Rejected
 from bot.telegram_io.intake import KINDS, Intake
 from bot.telegram_io.retries import persistently
 
@@ -60,6 +61,18 @@ class _Hook(RequestHandler):
             raise HTTPError(503)
 
 
+async def _register(intake: Intake, settings: Settings) -> None:
+    # One connection, so that updates arrive in order.
+    hook = {"url": settings.webhook_url, "secret_token": settings.webhook_secret, "max_connections": 1}
+    try:
+        await intake.api.call("setWebhook", hook | {"allowed_updates": KINDS})
+    except Rejected as error:
+        # Unlike a wrong port or address, a name that does not resolve may pass.
+        if "resolve host" in str(error):
+            raise
+        raise StartError(f"Telegram godtar inte TKLBOT_WEBHOOK_URL ({error}). Se över adressen.") from None
+
+
 async def listen(intake: Intake, settings: Settings) -> None:
     host, _, port = settings.webhook_listen.rpartition(":")
     application = Application([(r".*", _Hook, {"intake": intake, "secret": settings.webhook_secret})])
@@ -71,17 +84,13 @@ async def listen(intake: Intake, settings: Settings) -> None:
             f"Det går inte att lyssna på {settings.webhook_listen} ({error}). Se över TKLBOT_WEBHOOK_LISTEN."
         ) from None
     try:
-        # One connection, so that a user's updates arrive in order.
-        register = partial(
-            intake.bot.set_webhook, secret_token=settings.webhook_secret, allowed_updates=KINDS, max_connections=1
-        )
-        await persistently(partial(register, settings.webhook_url or ""))
+        await persistently(partial(_register, intake, settings))
         intake.started.set()
         while True:
             await asyncio.sleep(_CHECK_SECONDS)
             # A quiet webhook is healthy only if Telegram still points at it and has nothing waiting.
-            info = await persistently(intake.bot.get_webhook_info)
-            if info.url == settings.webhook_url and not info.pending_update_count:
+            info = await persistently(partial(intake.api.call, "getWebhookInfo"))
+            if info.get("url") == settings.webhook_url and not info.get("pending_update_count"):
                 intake.alive_at = time.time()
     finally:
         server.stop()

@@ -36,7 +36,7 @@ async def _invite(action: Invite, desk: Desk) -> Reply:
     link = f"https://t.me/{desk.options.bot_name}?start={token}" if desk.options.bot_name else f"/start {token}"
     who = "en person" if uses == 1 else f"{uses} personer"
     text = f"Inbjudan som {_listed(roles)}\n{link}\nGäller {who}, till {wording.moment(desk.now + lasts)}."
-    return Reply(Status.ANSWER, text, {"invite": token})
+    return Reply(Status.ANSWER, text, {"invite": token}, private=True)
 
 
 async def _join(action: Join, desk: Desk) -> Reply:
@@ -59,9 +59,8 @@ async def _members(_: ShowMembers, desk: Desk) -> Reply:
     require_admin(desk)
     lines = [f"{person.id}. {person.name}: {_listed(person.roles)}" for person in await people.everyone(desk.db)]
     usage = "Ändra med ”roller 3 tkl förare”, ”ta bort medlem 3” eller ”radera medlem 3”."
-    return Reply(
-        Status.ANSWER, "\n".join(["Medlemmar", *lines, usage]) if lines else "Inga medlemmar än.", choices=("bjud in",)
-    )
+    text = "\n".join(["Medlemmar", *lines, usage]) if lines else "Inga medlemmar än."
+    return Reply(Status.ANSWER, text, choices=("bjud in",), private=True)
 
 
 async def _person(desk: Desk, who: str) -> Person:
@@ -121,7 +120,7 @@ async def _misses(_: ShowMisses, desk: Desk) -> Reply:
         f"• {text!r} ({count} gånger)" if count > 1 else f"• {text!r}"
         for text, count in await commonest_misses(desk.db, 40)
     ]
-    return Reply(Status.ANSWER, "\n".join(["Frågor som jag inte förstod", *(lines or ["Inga."])]))
+    return Reply(Status.ANSWER, "\n".join(["Frågor som jag inte förstod", *(lines or ["Inga."])]), private=True)
 
 
 ENTRIES = (

@@ -13,6 +13,9 @@ from knowledge.books.store import Shelf
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
 
+# After this long the line may look different from what the sender saw.
+FRESH_FOR = timedelta(minutes=5)
+
 
 @dataclass(frozen=True)
 class Options:
@@ -40,6 +43,18 @@ class Desk:
     notices: list[Notice] = field(default_factory=list)
     # The initials or name that the action was signed with.
     signed: str = ""
+    # How long the message was on its way.
+    delay: timedelta = timedelta(0)
+    # When the answer may be shown to anyone this desk is a stranger's, and the speaker's own is kept here.
+    own: "Desk | None" = None
+
+    @property
+    def sent_at(self) -> datetime:
+        return self.now - self.delay
+
+    @property
+    def is_late(self) -> bool:
+        return self.delay > FRESH_FOR
 
     @property
     def library(self) -> Library:

@@ -15,7 +15,8 @@ from handlers.language.marks import Mark
 from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm, Interrupt
-from handlers.replies.reply import Reply
+from handlers.replies.reply import Reply, Status
+from handlers.shift.lateness import too_old
 
 _DOUBTS: Final = {
     Mark.NEGATED: "du skrev {}",
@@ -53,6 +54,12 @@ def _ask_first(clauses: Sequence[Clause], *, after_others: bool) -> Interrupt:
     return Confirm("\n".join(lines), _button(actions), *(["läget"] if is_asked else []))
 
 
+def _not_given(stale: Sequence[Action]) -> Reply:
+    """It gets no button, so that the sender looks at the line before giving it again."""
+    advice = "Se läget, och skriv det igen om det fortfarande gäller."
+    return Reply.of(f"Inte utfört: {_button(stale)}.", [too_old(), advice], status=Status.REFUSED, choices=["läget"])
+
+
 def _followed_by(first: Reply, then: Reply) -> Reply:
     """The later reply's status and buttons are the current ones."""
     return then.but(
@@ -65,6 +72,7 @@ def _followed_by(first: Reply, then: Reply) -> Reply:
         documents=first.documents + then.documents,
         opens=then.opens or first.opens,
         chosen_book=then.chosen_book or first.chosen_book,
+        private=first.private or then.private,
     )
 
 
@@ -83,8 +91,12 @@ def _remarks(reply: Reply, request: Acting, done: Sequence[Action]) -> Reply:
 
 
 async def carry_out(decision: CarryOut, desk: Desk) -> tuple[Reply, Interrupt | None]:
-    """Stops at the first action that is refused or asks something. What was done before it stands."""
-    actions, stop = decision.actions, None
+    """Stops at the first action that is refused or asks something. What was done before it stands.
+
+    One that has come too late is left out, and does not hold up a report beside it.
+    """
+    stale = [action for action in decision.actions if desk.is_late and not action.counts_late()]
+    actions, stop = tuple(action for action in decision.actions if action not in stale), None
     replies: list[Reply] = []
     for action in actions:
         try:
@@ -98,7 +110,9 @@ async def carry_out(decision: CarryOut, desk: Desk) -> tuple[Reply, Interrupt | 
         stop = _ask_first(decision.held, after_others=bool(done))
     else:
         skipped += tuple(action for clause in decision.held for action in clause.actions)
-    parts = [*replies, stop.reply] if stop else replies
+    parts = [*replies, _not_given(stale)] if stale else [*replies]
+    if stop:
+        parts.append(stop.reply)
     reply = reduce(_followed_by, parts)
     if len(parts) > 1:
         reply = reply.but(data={**reply.data, "steps": [part.data for part in replies]})

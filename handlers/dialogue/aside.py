@@ -1,7 +1,7 @@
-"""A question outside the conversation: an edited message or an inline query."""
+"""A question outside the conversation: an inline query, or an edited, forwarded or anonymous message."""
 
 from dataclasses import replace
-from typing import Final
+from enum import Enum
 
 from handlers.catalogue.desk import Desk
 from handlers.dialogue.answering import answer
@@ -11,21 +11,39 @@ from handlers.dialogue.thread import Thread
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Reply, Status
 
-_ONLY_QUESTIONS: Final = Reply(
-    Status.REFUSED,
-    "Här svarar jag bara på frågor; inget förs in, och inga order eller utkast ändras. "
-    "Skicka ett nytt meddelande till mig.",
-)
+
+class Aside(Enum):
+    """Why a message is no command, with the way on."""
+
+    INLINE = "Här svarar jag bara på frågor. Skicka ett nytt meddelande till mig."
+    EDITED = (
+        "Det som meddelandet gjorde före ändringen står kvar. Skicka ett nytt, eller ”återkalla” en felaktig anmälan."
+    )
+    FORWARDED = "Ett vidarebefordrat meddelande är någon annans ord. Skriv det själv om det gäller."
+    ANONYMOUS = "Den som skriver anonymt eller som en kanal har ingen post och ingen roll. Skriv i eget namn."
+
+    @property
+    def refusal(self) -> Reply:
+        return Reply.of("Inget har förts in, och inga order eller utkast ändras.", [self.value], status=Status.REFUSED)
 
 
-async def answer_aside(desk: Desk) -> Reply:
-    """The answer may be shown to anyone, so it is given as to someone who sees no orders."""
+async def answer_aside(desk: Desk, why: Aside) -> Reply:
+    reply = await _answer(desk)
+    if reply is None:
+        return why.refusal
+    # What now reads as a question may be meant as a corrected report.
+    is_doubtful = why is Aside.EDITED and desk.is_member
+    return reply.adding(warnings=["Ändrat meddelande: inget har förts in."]) if is_doubtful else reply
+
+
+async def _answer(desk: Desk) -> Reply | None:
+    """The answer may be shown to anyone, so it is given as to someone who sees no orders. None for no question."""
     heard = Reader(desk.library, Thread()).read(Message(desk.text))
     while isinstance(heard.request, Commanding) and heard.request.command.private:
         heard = replace(heard, request=heard.request.otherwise)
     if isinstance(heard.request, Acting | Answering | OpeningForm):
-        return _ONLY_QUESTIONS
-    stranger = replace(desk, roles=None, speaker=replace(desk.speaker, is_admin=False))
+        return None
+    stranger = replace(desk, roles=None, speaker=replace(desk.speaker, is_admin=False), own=desk)
     # Nothing is remembered, so a choice must be a whole question.
     try:
         answered = await answer(heard, stranger, Thread())
@@ -34,5 +52,5 @@ async def answer_aside(desk: Desk) -> Reply:
     except Interrupt as interrupt:
         return interrupt.reply
     if not answered.understood or answered.reply.chosen_book:
-        return _ONLY_QUESTIONS
+        return None
     return answered.reply.but(choices=()) if answered.thread.missing else answered.reply

@@ -17,6 +17,7 @@ from handlers.language.tokens import bare
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Opening, Reply, Status
+from handlers.shift.lateness import too_old
 from knowledge.books.book import Book
 from knowledge.operations.sessions import Draft
 
@@ -145,7 +146,7 @@ class FormRun:
         draft = _at_first_open(Draft(opening.form, opening.book_id, dict(opening.answers), "", ""))
         outcome = await self._prompt(draft, [before.text, ""])
         reply = replace(outcome.reply, data={**before.data, **outcome.reply.data}, documents=before.documents)
-        return replace(outcome, reply=reply)
+        return replace(outcome, reply=replace(reply, private=before.private))
 
     async def take(self, text: Short | str) -> Outcome:
         draft = self._open_draft
@@ -250,6 +251,8 @@ class FormRun:
         )
 
     async def _finish(self, draft: Draft) -> Outcome:
+        if self._desk.is_late:
+            return await self._prompt(draft, [f"Inte utfört. {too_old()}"], Status.REFUSED)
         try:
             async with self._desk.attempt():
                 reply = await forms()[draft.form].finish(self._desk, self._book(draft), draft.answers)

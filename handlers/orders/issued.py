@@ -87,7 +87,7 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
         return Reply(Status.ANSWER, f"Du har redan kvitterat {label(order)}, {wording.time_of_day(mine[-1].at)}.", data)
     if not mine or not mine[-1].is_open or shift.post is None:
         raise Refused(f"{label(order)} är inte ställd till din post, så du kan inte kvittera den.", ["order"])
-    await deliveries.advance(desk.db, mine[-1], Progress.ACKNOWLEDGED, desk.now)
+    await deliveries.advance(desk.db, mine[-1], Progress.ACKNOWLEDGED, desk.sent_at)
     text = f"{label(order)} kvitterad{' på S6' if order.content.form in S6_FORMS else ''}"
     await shift.log("receipt", text, "".join(order.content.trains[:1]))
     told = "\n".join(

@@ -83,6 +83,8 @@ class Reply:
     warnings: tuple[str, ...] = ()
     # Folded away until asked for.
     details: tuple[str, ...] = ()
+    # For the speaker's eyes only, so it is never shown in a group.
+    private: bool = False
 
     def __post_init__(self) -> None:
         whole = "\n".join([self.headline, *self.working, *self.warnings, *self.details, *self.sources])

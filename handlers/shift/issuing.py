@@ -9,6 +9,7 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import line_state
 from handlers.shift.delivering import concerns, deliver, label, order_text, progress_data, progress_lines
+from handlers.shift.restoring import skipped
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import clock
 from knowledge.core.roles import Role
@@ -21,6 +22,12 @@ from knowledge.operations.people import Person
 
 async def find_order(shift: Shift, number: int) -> Order:
     order = await orders.numbered(shift.desk.db, shift.railway, number)
+    if order is None and 0 < number <= await orders.floor(shift.desk.db, shift.railway):
+        raise Refused(
+            f"Order {number} finns inte här: numret hoppades över när boten återställdes från en säkerhetskopia. "
+            "Har du en order med det numret, så fråga den som utfärdade den.",
+            ["order"],
+        )
     if order is None:
         raise Refused(
             f"Det finns ingen order {number} på {shift.book.manifest.short_title}. ”order” visar dina.", ["order"]
@@ -59,7 +66,10 @@ async def issue(shift: Shift, content: Content, *, blocks: bool = False, asked_b
         content = await _cancel(shift, content, old)
     answers = {key: value for key, value in content.answers.items() if key != "_meet_time"}
     content = replace(content, answers=answers | ({"_meet_time": clock(shift.minute)} if shift.clock else {}))
+    last = await orders.last_number(desk.db, shift.railway)
     order = await orders.issue(desk.db, shift.railway, shift.day, content, shift.me, shift.title, desk.now)
+    if order.number > last + 1:
+        await shift.log("restore", f"{skipped(last, order.number - 1)} efter återställningen från en säkerhetskopia")
     if blocks:
         try:
             await shift.change(shift.line.dispose(track, order.number))

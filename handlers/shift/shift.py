@@ -11,12 +11,13 @@ from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice
+from handlers.shift.lateness import delayed
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.timetable import DoubleTrack
 from knowledge.core.roles import Role
-from knowledge.core.traffic import Line, State, sections_from
+from knowledge.core.traffic import Claim, Line, State, sections_from
 from knowledge.operations import deliveries, orders, railways, register
 from knowledge.operations.deliveries import Progress
 from knowledge.operations.people import Person, enrol
@@ -71,7 +72,10 @@ class Shift:
 
     @classmethod
     async def open(cls, desk: Desk, book: Book | None = None) -> "Shift":
-        """On the given book's railway, or else where the speaker holds a post, or else in the chosen book."""
+        """On the given book's railway, or else where the speaker holds a post, or else in the chosen book.
+
+        Its day and its clock are those of the moment when the message was sent.
+        """
         require_member(desk)
         db = desk.db
         if book is None:
@@ -80,7 +84,7 @@ class Shift:
         railway = railways.named(desk.speaker.realm, book.id)
         me = await enrol(db, desk.speaker.user_id, desk.speaker.name)
         latest = await railways.days(db, railway, limit=1)
-        day = latest[0] if latest else await railways.begin_day(db, railway, traffic_date(desk.now), desk.now)
+        day = latest[0] if latest else await railways.begin_day(db, railway, traffic_date(desk.sent_at), desk.sent_at)
         line = Line(await railways.load_claims(db, railway), book.derived(_double))
         shift = cls(
             desk,
@@ -92,24 +96,42 @@ class Shift:
             line,
             await railways.load_clock(db, railway),
         )
-        if is_over(day, desk.now):
+        if is_over(day, desk.sent_at):
             await shift.begin_day()
         if line.double:
             # Under single-line working (S7) a double track is single.
-            working = [
-                o for o in await orders.of_day(db, railway, shift.day) if o.content.form == "S7" and not o.cancelled_by
-            ]
-            single = {
-                pair for o in working for way in (o.content.places, o.content.places[::-1]) for pair in pairwise(way)
-            }
-            shift.line = replace(shift.line, double=line.double - single)
+            shift.line = replace(shift.line, double=line.double - await shift._worked_as_single())
         return shift
 
+    async def _worked_as_single(self) -> set[tuple[str, str]]:
+        """Under an S7 a double track is single. Yesterday's holds on while a train from then is on its stretch."""
+        db, single = self.desk.db, set()
+        held = {pair for claim in await self._carried_over() for pair in pairwise(claim.places)}
+        for day in await railways.days(db, self.railway, limit=2) if held else [self.day]:
+            for order in await orders.of_day(db, self.railway, day):
+                if order.content.form == "S7" and not order.cancelled_by:
+                    pairs = {*pairwise(order.content.places), *pairwise(order.content.places[::-1])}
+                    if day.id == self.day.id or pairs & held:
+                        single |= pairs
+        return single
+
+    async def _carried_over(self) -> list[Claim]:
+        """The trains' claims that no klart of today's has made."""
+        carried = []
+        for claim in (claim for claim in self.line.claims if claim.train and claim.holds):
+            entries = await register.entries_of(self.desk.db, self.day.id, claim.train)
+            if not any(e.kind == "clear" and (e.start, e.end) == (claim.start, claim.end) for e in entries):
+                carried.append(claim)
+        return carried
+
     async def begin_day(self) -> None:
-        """Whatever still holds a track is carried over, with the posts at its ends."""
-        db, now = self.desk.db, self.desk.now
+        """Whatever holds a track or is promised one is carried over, with the posts at its ends.
+
+        A train with klart may be out there although no report of it has come.
+        """
+        db, now = self.desk.db, self.desk.sent_at
         self.day = await railways.begin_day(db, self.railway, traffic_date(now), now)
-        kept = tuple(c for c in self.line.claims if c.state in (State.RUNNING, State.DISPOSED, State.HINDERED))
+        kept = tuple(c for c in self.line.claims if c.holds or c.state is State.WAITING)
         await self.change(replace(self.line, claims=kept))
         needed = {key for claim in kept if claim.train for key in (claim.start, claim.end, claim.train)}
         for post in [post for post in self.posts if post.key not in needed]:
@@ -170,8 +192,8 @@ class Shift:
     def minute(self) -> int:
         """Of the day, by the meet clock when there is one."""
         if self.clock:
-            return int(self.clock.read(self.desk.now) // 60) % (24 * 60)
-        local = wording.local(self.desk.now)
+            return int(self.clock.read(self.desk.sent_at) // 60) % (24 * 60)
+        local = wording.local(self.desk.sent_at)
         return local.hour * 60 + local.minute
 
     @property
@@ -195,8 +217,19 @@ class Shift:
         """`at` is when it happened, if the report said so."""
         meet_time = clock(self.minute) if self.clock else None
         text = f"{text} /{self.desk.signed}" if self.desk.signed else text
+        if self.desk.is_late:
+            text = f"{text} ({delayed(self.desk)})"
         entry = Entry(
-            self.desk.now, meet_time, self.title, kind, text, train, places[0], places[-1], deviation, stated=at or None
+            self.desk.sent_at,
+            meet_time,
+            self.title,
+            kind,
+            text,
+            train,
+            places[0],
+            places[-1],
+            deviation,
+            stated=at or None,
         )
         return await register.append(self.desk.db, self.day.id, self.me.id, entry)
 
@@ -210,5 +243,6 @@ class Shift:
         asks: bool = False,
     ) -> None:
         if person.user_id and person.id != self.me.id:
+            text = f"{text}\n{delayed(self.desk)}" if self.desk.is_late else text
             notice = Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id, asks)
             self.desk.notices.append(notice)

@@ -14,7 +14,7 @@ async def _has_come(shift: Shift, train: str, place: str) -> bool:
 
 async def holding_orders(shift: Shift, train: str, places: tuple[str, ...]) -> list[str]:
     """In words: a meet that has not taken place at the section's first station, or a cancellation."""
-    today = (shift.day.date.isoformat(), wording.local(shift.desk.now).date().isoformat())
+    today = (shift.day.date.isoformat(), wording.local(shift.desk.sent_at).date().isoformat())
     lines = []
     for order in await in_force(shift):
         content, answers = order.content, order.content.answers

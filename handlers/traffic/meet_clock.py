@@ -41,7 +41,7 @@ async def _show_clock(_: ShowClock, desk: Desk) -> Reply:
 async def _set_clock(action: SetClock, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     require_admin(desk)
-    shift.clock = _set(shift.clock, action, desk.now)
+    shift.clock = _set(shift.clock, action, desk.sent_at)
     await railways.save_clock(desk.db, shift.railway, shift.clock)
     reply = _told(shift)
     await shift.log("clock", reply.text.rstrip("."))

@@ -9,7 +9,7 @@ from handlers.language.actions.posts import LeavePost, ShowLine, ShowPost, TakeP
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Confirm, Refused
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 from handlers.shift import line_state
 from handlers.shift.delivering import (
     concerns,
@@ -196,13 +196,19 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
     if action.day_id not in (None, shift.day.id):
         raise Refused("Den trafikdagen är redan avslutad.", ["läget"])
     if not action.sure:
-        text = "Alla poster släpps, och dagens order och klart slutar gälla. Tågföljdsboken sparas. Avsluta dagen?"
+        text = (
+            "Posterna släpps, och dagens order slutar gälla. Klart, hinder och bandispositioner står kvar. "
+            "Tågföljdsboken sparas. Avsluta dagen?"
+        )
         raise Confirm(text, EndDay(sure=True, day_id=shift.day.id).button())
-    for post in shift.posts:
-        shift.tell(post.holder, "Trafikdagen är avslutad, och din post är släppt.")
+    posts = shift.posts
     await shift.log("day", "Trafikdagen avslutas")
     await shift.begin_day()
-    return Reply(Status.ANSWER, "En ny trafikdag har börjat.", choices=("tågföljdsbok förra",))
+    left = [f"Kvar: {line_state.phrase(claim)}." for claim in shift.line.claims]
+    for post in posts:
+        fate = ["men du har kvar din post.", *left] if post in shift.posts else ["och din post är släppt."]
+        shift.tell(post.holder, "Trafikdagen är avslutad, " + "\n".join(fate))
+    return Reply.of("En ny trafikdag har börjat.", warnings=left, choices=("tågföljdsbok förra",))
 
 
 ENTRIES = (

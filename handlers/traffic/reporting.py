@@ -121,7 +121,8 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
     ]
     warnings += [f"{label(order)} är inte kvitterad av tågpersonalen." for order in await unacknowledged(shift, train)]
     warnings += await holding_orders(shift, train, places)
-    if warnings and not report.anyway:
+    # After a late report the train is long gone, and the line must not look free while a question waits.
+    if warnings and not report.anyway and not desk.is_late:
         raise _deviation(warnings, "Har tåget redan gått?", replace(report, to=claim.end, origin="", anyway=True))
     return await enter(
         *(shift, shift.line.depart(train, places), "out", f"{train} ut mot {claim.end}", claim),

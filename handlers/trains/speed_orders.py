@@ -4,6 +4,7 @@ from string import ascii_uppercase
 
 from handlers.catalogue.desk import Desk
 from handlers.forms.fields import trains_in
+from handlers.replies.interrupts import Refused
 from handlers.shift.delivering import in_force, label
 from handlers.shift.shift import CREW, Shift
 from handlers.trains.assessment import SpeedOrder
@@ -14,6 +15,11 @@ from knowledge.operations import railways
 
 async def speed_orders(desk: Desk, book: Book, train: int, route: Route) -> list[SpeedOrder]:
     """For the train named or, with none, the one whose crew the speaker is in. Strangers see none."""
+    if own := desk.own:
+        # No order may show here, and no speed above one. A stranger is not to learn whether there is any.
+        if (train and not own.is_member) or await speed_orders(own, book, train, route):
+            raise Refused("Här ger jag inget besked för det tåget. Fråga mig direkt, i ett nytt meddelande.")
+        return []
     if not desk.is_member or not (train or await railways.posts(desk.db, user_id=desk.speaker.user_id)):
         return []
     shift = await Shift.open(desk, book)

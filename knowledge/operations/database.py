@@ -13,6 +13,7 @@ _MIGRATIONS: Final = sorted((Path(__file__).parent / "migrations").glob("*.sql")
 
 
 LATEST_VERSION: Final = len(_MIGRATIONS)
+_PATIENCE_SECONDS: Final = 30
 _STORAGE_FAULTS: Final = ("FULL", "IOERR", "BUSY", "LOCKED", "READONLY", "CANTOPEN", "NOMEM")
 
 
@@ -42,10 +43,14 @@ class Database:
         self._thread = thread
         self._lock = asyncio.Lock()
         self._owner: asyncio.Task[object] | None = None
+        self._must_wipe = False
 
     @asynccontextmanager
-    async def transaction(self) -> AsyncIterator[None]:
-        """Inside another transaction of the same task this is a savepoint, which can fail alone."""
+    async def transaction(self, *, synced: bool = True) -> AsyncIterator[None]:
+        """Inside another transaction of the same task this is a savepoint, which can fail alone.
+
+        Without `synced` it outlives the process but maybe not a power cut. That is for nothing that users store.
+        """
         if self._owner is asyncio.current_task():
             async with _atomically(self.run, "SAVEPOINT part", "RELEASE part", "ROLLBACK TO part", "RELEASE part"):
                 yield
@@ -53,10 +58,28 @@ class Database:
         async with self._lock:
             self._owner = asyncio.current_task()
             try:
+                # Set for each, so that no fault in one transaction can weaken the next.
+                await self.run(f"PRAGMA synchronous = {'FULL' if synced else 'NORMAL'}")
                 async with _atomically(self.run_aside, "BEGIN IMMEDIATE", "COMMIT", "ROLLBACK"):
                     yield
+                if self._must_wipe and synced:
+                    await self._wipe()
             finally:
                 self._owner = None
+
+    def wipe_log(self) -> None:
+        """Empties the write-ahead log after the commit, since it holds the pages as they were before."""
+        self._must_wipe = True
+
+    async def _wipe(self) -> None:
+        """A reader, such as a backup, can be in the way. It is then tried again after the next transaction."""
+        await self.run("PRAGMA busy_timeout = 100")
+        try:
+            with suppress(sqlite3.OperationalError):
+                [(busy, _, _)] = await self.run_aside("PRAGMA wal_checkpoint(TRUNCATE)")
+                self._must_wipe = bool(busy)
+        finally:
+            await self.run(f"PRAGMA busy_timeout = {1000 * _PATIENCE_SECONDS}")
 
     @asynccontextmanager
     async def unchanged(self) -> AsyncIterator[None]:
@@ -122,15 +145,16 @@ async def _use_wal(db: Database) -> None:
 
 @asynccontextmanager
 async def open_database(path: Path) -> AsyncIterator[Database]:
-    connection = sqlite3.connect(path, isolation_level=None, timeout=30, check_same_thread=False)
+    connection = sqlite3.connect(path, isolation_level=None, timeout=_PATIENCE_SECONDS, check_same_thread=False)
     with closing(connection), ThreadPoolExecutor(1) as thread:
         connection.row_factory = sqlite3.Row
         db = Database(connection, thread)
         await _version(db)
         await _use_wal(db)
-        await db.run("PRAGMA synchronous = FULL")
         # What is erased must not linger in free pages.
         await db.run("PRAGMA secure_delete = ON")
+        # A crash may have come between an erasure and its wipe.
+        db.wipe_log()
         async with db.transaction():
             done = await _version(db)
             for number, script in enumerate(_MIGRATIONS[done:], start=done + 1):

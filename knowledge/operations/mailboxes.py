@@ -14,8 +14,18 @@ _REMEMBER_SECONDS: Final = 3 * 24 * 3600
 # Urgencies above a reference answer's 0.
 TRAFFIC: Final = 1
 NOTICE: Final = 2
-# So many of one user's updates in a batch, at most.
-_EACH: Final = 3
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """An update in the inbox."""
+
+    id: int
+    user_id: int
+    payload: str
+    # Unix time.
+    received_at: int
+    attempts: int
 
 
 @dataclass(frozen=True)
@@ -31,19 +41,18 @@ async def receive(db: Database, updates: Iterable[tuple[int, int, str]]) -> None
     await db.run_many("INSERT OR IGNORE INTO inbox (update_id, user_id, payload) VALUES (?, ?, ?)", updates)
 
 
-async def waiting(db: Database, limit: int, held: Collection[int]) -> list[tuple[int, int, str]]:
-    """Oldest first, but only a few of each user's, so that nobody waits behind a flood."""
+async def waiting(db: Database, limit: int, held: Collection[int]) -> list[Waiting]:
+    """Oldest first, but none from the users who are held."""
     rows = await db.run(
-        """SELECT id, user_id, payload FROM inbox WHERE id IN (
-               SELECT id FROM (
-                   SELECT id, row_number() OVER (PARTITION BY user_id ORDER BY id) AS turn
-                   FROM inbox INDEXED BY inbox_waiting
-                   WHERE payload IS NOT NULL AND user_id NOT IN (SELECT value FROM json_each(?))
-               ) WHERE turn <= ? ORDER BY id LIMIT ?
-           ) ORDER BY id""",
-        *(json.dumps(list(held)), _EACH, limit),
+        """SELECT id, user_id, payload, received_at, attempts FROM inbox INDEXED BY inbox_waiting
+           WHERE payload IS NOT NULL AND user_id NOT IN (SELECT value FROM json_each(?)) ORDER BY id LIMIT ?""",
+        *(json.dumps(list(held)), limit),
     )
-    return [(row["id"], row["user_id"], row["payload"]) for row in rows]
+    return [Waiting(*row) for row in rows]
+
+
+async def count_attempts(db: Database, ids: Iterable[int], change: int) -> None:
+    await db.run_many("UPDATE inbox SET attempts = attempts + ? WHERE id = ?", [(change, each) for each in ids])
 
 
 async def mark_handled(db: Database, ids: Iterable[int]) -> None:
@@ -67,6 +76,10 @@ async def unsent(db: Database) -> list[Letter]:
 
 async def mark_tried(db: Database, letter_id: int) -> None:
     await db.run("UPDATE outbox SET tried = 1 WHERE id = ?", letter_id)
+
+
+async def mark_all_tried(db: Database) -> None:
+    await db.run("UPDATE outbox SET tried = 1")
 
 
 async def remove(db: Database, letter_ids: Iterable[int]) -> None:

@@ -1,4 +1,4 @@
-"""Issued orders, numbered without gaps on each railway and never changed; and those that wait for consent."""
+"""Issued orders, numbered in sequence on each railway and never changed; and those that wait for consent."""
 
 import json
 import sqlite3
@@ -72,17 +72,27 @@ async def _where(db: Database, condition: str, *parameters: object) -> list[Orde
     return [_order(row) for row in await db.run(f"{_SELECT} WHERE {condition}", *parameters)]
 
 
+async def last_number(db: Database, railway: str) -> int:
+    return int((await db.run("SELECT coalesce(max(number), 0) FROM orders WHERE railway = ?", railway))[0][0])
+
+
+async def floor(db: Database, railway: str) -> int:
+    """No new order gets this number or a lower one, since a restore may have lost orders that had them."""
+    sql = "SELECT coalesce(max(number), 0) FROM order_floors WHERE railway IN (?, '')"
+    return int((await db.run(sql, railway))[0][0])
+
+
 async def issue(
     db: Database, railway: str, day: Day, content: Content, issuer: Person, post: str, now: datetime
 ) -> Order:
+    number = max(await last_number(db, railway), await floor(db, railway)) + 1
     [(order_id,)] = await db.run(
         """INSERT INTO orders
                (railway, number, day_id, form, answers, text, trains, places, cancels, for_date,
                 issuer_id, post, issued_at)
-           VALUES (?1, (SELECT coalesce(max(number), 0) + 1 FROM orders WHERE railway = ?1),
-                   ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
            RETURNING id""",
-        *(railway, day.id, content.form, json.dumps(content.answers), content.text),
+        *(railway, number, day.id, content.form, json.dumps(content.answers), content.text),
         *(json.dumps(content.trains), json.dumps(content.places), content.cancels),
         *(content.for_date and content.for_date.isoformat(), issuer.id, post, stamp(now)),
     )

@@ -40,6 +40,12 @@ async def enrol(db: Database, user_id: str, name: str) -> Person:
     return person_from(row)
 
 
+async def the_bot(db: Database) -> int:
+    """The person under whose number the bot's own entries stand."""
+    await db.run("INSERT OR IGNORE INTO people (id, name) VALUES (0, 'Tklbot')")
+    return 0
+
+
 async def everyone(db: Database) -> list[Person]:
     return [person_from(row) for row in await db.run("SELECT * FROM people WHERE user_id IS NOT NULL ORDER BY id")]
 
@@ -59,6 +65,8 @@ async def erase(db: Database, person: Person, placeholder: str) -> None:
         await db.run(f"DELETE FROM {table} WHERE user_id = ?", person.user_id)
     await db.run("DELETE FROM users WHERE id = ?", person.user_id)
     await db.run("UPDATE people SET user_id = NULL, name = ?, roles = NULL WHERE id = ?", placeholder, person.id)
+    await db.run("DELETE FROM outbox WHERE chat_id = ?", person.user_id)
+    db.wipe_log()
 
 
 def _hash(token: str) -> str:

@@ -59,6 +59,10 @@ def parts(railway: str) -> tuple[str, str]:
     return realm, book_id
 
 
+async def in_use(db: Database) -> list[str]:
+    return [row[0] for row in await db.run("SELECT DISTINCT railway FROM days")]
+
+
 async def days(db: Database, railway: str, *, limit: int, on: date | None = None) -> list[Day]:
     """Newest first."""
     sql = "SELECT * FROM days WHERE railway = ?1 AND (?2 IS NULL OR date = ?2) ORDER BY id DESC LIMIT ?3"

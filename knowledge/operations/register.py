@@ -36,8 +36,8 @@ def _entry(row: sqlite3.Row) -> Entry:
     return Entry(at, meet_time, post, kind, text, train, start, end, bool(row["deviation"]), *given)
 
 
-async def append(db: Database, day_id: int, person_id: int, entry: Entry) -> int:
-    """Returns its number within the day."""
+async def append(db: Database, day_id: int, person_id: int, entry: Entry, *, is_activity: bool = True) -> int:
+    """Returns its number within the day. Activity keeps the day from ending."""
     [(number,)] = await db.run(
         """INSERT INTO register
                (day_id, number, at, meet_time, person_id, post, kind, train, start, end, text, deviation, stated)
@@ -47,7 +47,8 @@ async def append(db: Database, day_id: int, person_id: int, entry: Entry) -> int
         *(day_id, stamp(entry.at), entry.meet_time, person_id, entry.post, entry.kind),
         *(entry.train, entry.start, entry.end, entry.text, entry.deviation, entry.stated),
     )
-    await db.run("UPDATE days SET active_at = ? WHERE id = ?", stamp(entry.at), day_id)
+    if is_activity:
+        await db.run("UPDATE days SET active_at = max(active_at, ?) WHERE id = ?", stamp(entry.at), day_id)
     return int(number)
 
 

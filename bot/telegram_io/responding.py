@@ -1,0 +1,77 @@
+"""From what an update asks to the conversation's reply."""
+
+import asyncio
+from collections.abc import Collection
+from datetime import UTC, datetime
+from typing import Final
+
+from bot.telegram_io.api import Api, ApiError, Json
+from bot.telegram_io.inline import articles
+from bot.telegram_io.messages import read_button
+from bot.telegram_io.updates import REALM, Incoming, Kind
+from handlers.conversation import Conversation
+from handlers.dialogue.aside import Aside
+from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
+from handlers.language.tokens import tidy
+from handlers.replies.reply import Reply, Speaker, Status
+
+# Dates are whole seconds by another clock, so a shorter delay than this cannot be told from none.
+_PROMPT_SECONDS: Final = 3
+_ASIDES: Final = {Kind.EDIT: Aside.EDITED, Kind.FORWARD: Aside.FORWARDED, Kind.ANONYMOUS: Aside.ANONYMOUS}
+_ONLY_TEXT: Final = Reply(
+    Status.REFUSED, "Jag läser bara text och kalkylark. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",)
+)
+_DEAD_BUTTON: Final = Reply(Status.REFUSED, "Knappen gäller inte längre. Skriv frågan i stället.")
+_NO_FILE: Final = Reply(Status.REFUSED, "Jag kunde inte hämta filen, och inget har ändrats. Skicka den igen.")
+
+
+def _sent_at(incoming: Incoming, received_at: int) -> datetime | None:
+    """None for just now. A tap has no date, so it goes by when it was taken in."""
+    sent = min(incoming.date or received_at, received_at)
+    return datetime.fromtimestamp(sent, UTC) if datetime.now(UTC).timestamp() - sent > _PROMPT_SECONDS else None
+
+
+class Responder:
+    def __init__(self, conversation: Conversation, api: Api, admins: Collection[int]) -> None:
+        self._conversation = conversation
+        self._api = api
+        self._admins = admins
+        # One file at a time, so that the cap on its memory is the cap on them all.
+        self._reading = asyncio.Lock()
+
+    def _speaker(self, incoming: Incoming) -> Speaker:
+        if incoming.kind is Kind.ANONYMOUS:
+            # The id that such senders share must reach nothing that is stored under it.
+            return Speaker("dolt", str(incoming.chat_id), "anonym", is_admin=False, realm=REALM)
+        name = " ".join(tidy(incoming.name).split())[:60] or str(incoming.user_id)
+        return Speaker(str(incoming.user_id), str(incoming.chat_id), name, incoming.user_id in self._admins, REALM)
+
+    async def read_file(self, incoming: Incoming, document: Json) -> Upload:
+        speaker = self._speaker(incoming)
+        if refusal := refusal_by_size(speaker, incoming.text, document.get("file_size", 0)):
+            return refusal
+        try:
+            data = await self._api.download(document["file_id"])
+        except ApiError:
+            return _NO_FILE
+        name = document.get("file_name", "filen")
+        async with self._reading:
+            return await asyncio.to_thread(read_upload, speaker, incoming.text, name, data, self._conversation.shelf)
+
+    async def inline_answer(self, incoming: Incoming) -> Json:
+        found = await articles(self._conversation, self._speaker(incoming), incoming.text)
+        return {"inline_query_id": incoming.query_id, "results": found, "cache_time": 0, "is_personal": True}
+
+    async def reply(self, incoming: Incoming, received_at: int, upload: Upload | None) -> Reply:
+        speaker, conversation, sent_at = self._speaker(incoming), self._conversation, _sent_at(incoming, received_at)
+        if upload:
+            return await conversation.handle(speaker, "", upload=upload, sent_at=sent_at)
+        if incoming.kind is Kind.NOT_TEXT:
+            return _ONLY_TEXT
+        if why := _ASIDES.get(incoming.kind):
+            return await conversation.look_up(speaker, incoming.text, why=why) if incoming.text else why.refusal
+        if incoming.kind is Kind.MESSAGE:
+            return await conversation.handle(speaker, incoming.text, sent_at=sent_at)
+        if pressed := await read_button(conversation.db, incoming.text):
+            return await conversation.handle(speaker, pressed[0], step=pressed[1], tapped=True, sent_at=sent_at)
+        return _DEAD_BUTTON
