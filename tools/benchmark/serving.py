@@ -2,30 +2,34 @@
 
 import asyncio
 import os
+import random
 import re
 import sys
 import time
+from asyncio.subprocess import DEVNULL, Process
 from bisect import bisect_left
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Final
 
-from bot.app import open_conversation
 from tools.benchmark.answers import REFERENCE, Rows
 from tools.fake_api import TOKEN, FakeApi
 
 _PRODUCT: Final = ("bot", "serve")
 _ECHO: Final = ("tools.benchmark.echo_bot",)
 _USERS: Final = 100
+_KILLS: Final = 10
 
 
 @dataclass
 class _Running:
     api: FakeApi
-    pid: int
+    process: Process
+    # From the start of the process to its answer to a message that was waiting.
     start_seconds: float
 
     def times(self) -> list[float]:
@@ -39,31 +43,45 @@ class _Running:
         return count / (self.times()[-1] - began)
 
     def peak_megabytes(self) -> float:
-        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.pid}/status").read_text(encoding="utf-8"))
+        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text(encoding="utf-8"))
         return int(found[1]) / 1024 if found else float("nan")
 
 
 @asynccontextmanager
+async def _process(command: tuple[str, ...], folder: Path, api: FakeApi, rate: int = 0) -> AsyncIterator[Process]:
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("TKLBOT_")}
+    settings = {"DATA": folder, "TOKEN": TOKEN, "API_URL": api.url, "SEND_RATE": rate}
+    env = inherited | {f"TKLBOT_{name}": str(value) for name, value in settings.items()}
+    env |= {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
+    # Both get compiled bytecode, as an installed program has.
+    env |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
+    process = await asyncio.create_subprocess_exec(sys.executable, "-m", *command, env=env, stderr=DEVNULL)
+    try:
+        yield process
+    finally:
+        if process.returncode is None:
+            process.terminate()
+        await process.wait()
+
+
+def _fake(delay: float = 0) -> FakeApi:
+    api = FakeApi(delay)
+    # Ids that the data folder has not seen.
+    api.next_id = time.time_ns() // 1000
+    return api
+
+
+@asynccontextmanager
 async def _running(command: tuple[str, ...], folder: Path, delay: float = 0, rate: int = 0) -> AsyncIterator[_Running]:
-    async with FakeApi(delay) as api:
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith("TKLBOT_")}
-        settings = {"DATA": folder, "TOKEN": TOKEN, "API_URL": api.url, "SEND_RATE": rate}
-        env = inherited | {f"TKLBOT_{name}": str(value) for name, value in settings.items()}
-        env |= {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
-        # Ids that the data folder has not seen.
-        api.next_id = time.time_ns() // 1000
+    """Warm: it has answered each kind of question once."""
+    async with _fake(delay) as api:
+        api.write(1, REFERENCE[0])
         began = time.monotonic()
-        process = await asyncio.create_subprocess_exec(
-            sys.executable, "-m", *command, env=env, stderr=asyncio.subprocess.DEVNULL
-        )
-        try:
-            await api.until(lambda: api.sent(method="getUpdates"))
-            running = _Running(api, process.pid, time.monotonic() - began)
+        async with _process(command, folder, api, rate) as process:
+            await api.until(lambda: api.replies)
+            running = _Running(api, process, next(c.at for c in api.calls if c.method == "sendMessage") - began)
             await running.replies_a_second(len(REFERENCE))
             yield running
-        finally:
-            process.terminate()
-            await process.wait()
 
 
 async def _on_loopback(command: tuple[str, ...], folder: Path) -> tuple[float, float, float]:
@@ -71,23 +89,56 @@ async def _on_loopback(command: tuple[str, ...], folder: Path) -> tuple[float, f
         return await bot.replies_a_second(2000), bot.start_seconds, bot.peak_megabytes()
 
 
-def _compared(ours: float, theirs: float, unit: str, digits: int = 0) -> str:
+async def _far_away(command: tuple[str, ...], folder: Path, count: int) -> float:
+    async with _running(command, folder, delay=0.1) as bot:
+        return await bot.replies_a_second(count)
+
+
+async def _lost_and_repeated(folder: Path, seed: int) -> tuple[int, int]:
+    """Each of 600 updates has a chat of its own, and each kill comes while a round of 60 is being answered."""
+    chance, chats = random.Random(seed), range(1001, 1601)
+    async with _fake() as api:
+        for turn in range(_KILLS):
+            for chat in chats[turn::_KILLS]:
+                api.write(chat, REFERENCE[chat // _KILLS % len(REFERENCE)])
+            wanted = api.replies + chance.randrange(1, 50)
+            async with _process(_PRODUCT, folder, api) as process:
+                await api.until(partial(_has_sent, api, wanted))
+                process.kill()
+                await process.wait()
+        async with _process(_PRODUCT, folder, api):
+            with suppress(TimeoutError):
+                await api.until(lambda: len({each["chat_id"] for each in api.sent()}) == len(chats))
+            # Any repeats still to come.
+            await asyncio.sleep(1)
+        answered = {each["chat_id"] for each in api.sent()}
+        return len(chats) - len(answered), api.replies - len(answered)
+
+
+def _has_sent(api: FakeApi, count: int) -> bool:
+    return api.replies >= count
+
+
+def _compared(pair: Sequence[float], unit: str, digits: int = 0) -> str:
+    ours, theirs = pair
     return f"{ours / theirs:.2f}× ({ours:.{digits}f} against {theirs:.{digits}f}{unit})"
 
 
 async def against_echo(folder: Path) -> Rows:
-    async with open_conversation(folder):
-        pass
+    # Not counted: it builds books.db, and fills the caches of bytecode and of the disk.
+    for command in (_PRODUCT, _ECHO):
+        async with _running(command, folder):
+            pass
     rounds = [[await _on_loopback(command, folder) for command in (_PRODUCT, _ECHO)] for _ in range(5)]
     rate, start, memory = ([median(each[who][what] for each in rounds) for who in (0, 1)] for what in range(3))
-    yield "replies a second on loopback", _compared(rate[0], rate[1], ""), "≥ 0.7×"
-    async with _running(_PRODUCT, folder, delay=0.1) as bot:
-        ours = await bot.replies_a_second(500)
-    async with _running(_ECHO, folder, delay=0.1) as bot:
-        theirs = await bot.replies_a_second(100)
-    yield "replies a second, API 100 ms away", _compared(ours, theirs, "", 1), "≥ 5×"
-    yield "start to first poll", _compared(start[0], start[1], " s", 2), "≤ 1.5×"
-    yield "peak memory", _compared(memory[0], memory[1], " MB"), "≤ 2×"
+    yield "replies a second on loopback", _compared(rate, ""), "≥ 1.0×"
+    far = [(await _far_away(_PRODUCT, folder, 600), await _far_away(_ECHO, folder, 40)) for _ in range(3)]
+    yield "replies a second, API 100 ms away", _compared(list(map(median, zip(*far, strict=True))), "", 1), "≥ 12×"
+    yield "start to first reply", _compared(start, " s", 2), "≤ 1.5×"
+    yield "peak memory", _compared(memory, " MB"), "≤ 1.7×"
+    lost, repeated = zip(*[await _lost_and_repeated(folder, seed) for seed in range(3)], strict=True)
+    yield "ten `kill -9` over 600 updates: replies lost, worst run", str(max(lost)), "0"
+    yield "ten `kill -9` over 600 updates: replies sent twice", str(median(repeated)), "< 60"
     async with _running(_PRODUCT, folder, delay=0.1, rate=30) as bot:
         limited, times = await bot.replies_a_second(600), bot.times()
     busiest = max(bisect_left(times, at + 1) - index for index, at in enumerate(times))
