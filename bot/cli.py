@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from bot.errors import StartError
+from bot.loading import loading
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Tidtabellsboken i telefonen.")
 book_app = typer.Typer(no_args_is_help=True, help="Visa, kontrollera, exportera och importera böcker.")
@@ -60,8 +61,9 @@ def demo() -> None:
 @app.command()
 def serve() -> None:
     """Kör boten på Telegram."""
-    from bot.settings import load_settings
-    from bot.telegram_io.server import run_server
+    with loading():
+        from bot.settings import load_settings
+        from bot.telegram_io.server import run_server
 
     asyncio.run(run_server(load_settings(serving=True)))
 

@@ -4,19 +4,21 @@ python-telegram-bot is not loaded for this: that takes longer than the bot's own
 """
 
 import json
-import os
-import ssl
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
+from functools import cache
 from http import HTTPStatus
 from typing import Any, Final
 from urllib.parse import urlsplit
 from urllib.request import getproxies, proxy_bypass
 
-import aiohttp
 from yarl import URL
 
 from bot.errors import StartError
+from bot.telegram_io import certificates
+
+with certificates.none_loaded():
+    import aiohttp
 
 Json = dict[str, Any]
 
@@ -71,17 +73,9 @@ def proxy_for(api_url: str) -> URL | None:
     return proxy
 
 
-def _certificates() -> ssl.SSLContext:
-    if os.environ.get("SSL_CERT_FILE") or os.environ.get("SSL_CERT_DIR"):
-        return ssl.create_default_context()
-    import certifi
-
-    return ssl.create_default_context(cafile=certifi.where())
-
-
 def _fields(parameters: Mapping[str, object]) -> dict[str, str]:
     given = ((name, value) for name, value in parameters.items() if value is not None)
-    return {name: value if isinstance(value, str) else json.dumps(value) for name, value in given}
+    return {name: str(value) if type(value) in (str, int) else json.dumps(value) for name, value in given}
 
 
 def _result(status: int, body: bytes) -> Any:
@@ -113,7 +107,7 @@ class Api:
 
     def __init__(self, session: aiohttp.ClientSession, root: str, token: str, timeout_seconds: float) -> None:
         self._session = session
-        self._methods = URL(root.rstrip("/")) / f"bot{token}"
+        self._method_url = cache((URL(root.rstrip("/")) / f"bot{token}").joinpath)
         self._files = URL(root.rstrip("/")) / "file" / f"bot{token}"
         self._seconds = timeout_seconds
 
@@ -131,12 +125,12 @@ class Api:
     async def call(self, method: str, parameters: Mapping[str, object] | None = None, *, waits: float = 0) -> Any:
         """`waits` is how long Telegram is asked to hold the call."""
         body = URL.build(query=_fields(parameters or {})).raw_query_string.encode()
-        return _result(*await self._request("POST", self._methods / method, waits, data=body, headers=_FORM))
+        return _result(*await self._request("POST", self._method_url(method), waits, data=body, headers=_FORM))
 
     async def upload(self, method: str, parameters: Mapping[str, object], field: str, name: str, data: bytes) -> None:
         form = aiohttp.FormData(_fields(parameters), quote_fields=False)
         form.add_field(field, data, filename=name)
-        _result(*await self._request("POST", self._methods / method, self._seconds, data=form))
+        _result(*await self._request("POST", self._method_url(method), self._seconds, data=form))
 
     async def download(self, file_id: str) -> bytes:
         path = (await self.call("getFile", {"file_id": file_id})).get("file_path") or ""
@@ -149,6 +143,7 @@ class Api:
 @asynccontextmanager
 async def open_api(root: str, token: str, timeout_seconds: float) -> AsyncIterator[Api]:
     proxy = proxy_for(root)
-    connector = aiohttp.TCPConnector(ssl=_certificates() if root.startswith("https") else True)
+    needs_tls = root.startswith("https") or (proxy is not None and proxy.scheme == "https")
+    connector = aiohttp.TCPConnector(ssl=certificates.trusted() if needs_tls else True)
     async with aiohttp.ClientSession(connector=connector, proxy=proxy, cookie_jar=aiohttp.DummyCookieJar()) as session:
         yield Api(session, root, token, timeout_seconds)

@@ -1,7 +1,6 @@
 """Works through the inbox. An update's effects, its replies and its "done" are one transaction."""
 
 import asyncio
-import gc
 import json
 import logging
 import sqlite3
@@ -16,6 +15,7 @@ from typing import Final
 from bot.app import open_conversation
 from bot.data_folder import explained
 from bot.errors import StartError, log_fault
+from bot.loading import loading
 from bot.settings import Settings
 from bot.telegram_io.api import Api, ApiError, Json
 from bot.telegram_io.intake import Intake
@@ -38,6 +38,8 @@ log = logging.getLogger(__name__)
 
 # Handling takes about a millisecond and a commit longer, so one commit serves a batch.
 _BATCH: Final = 25
+# Sending gets its turn this often during a batch. Changing over after every update costs more.
+_STRETCH_SECONDS: Final = 0.004
 _TICK_SECONDS: Final = 1
 _PRUNE_SECONDS: Final = 3600
 _MOST_ATTEMPTS: Final = 3
@@ -106,6 +108,7 @@ class Dispatcher:
     async def _handle_batch(self, batch: list[Waiting]) -> bool:
         results, handled, held = _Results(), set(), set()
         async with self._outbox.striking_off():
+            pause_at = time.monotonic() + _STRETCH_SECONDS
             for update in batch:
                 if update.id not in self._begun:
                     await self._set_aside(update, results)
@@ -114,8 +117,9 @@ class Dispatcher:
                     handled.add(update.id)
                 else:
                     held.add(update.user_id)
-                # Sending goes on meanwhile.
-                await asyncio.sleep(0)
+                if time.monotonic() >= pause_at:
+                    await asyncio.sleep(0)
+                    pause_at = time.monotonic() + _STRETCH_SECONDS
             # Waiting is no attempt.
             put_off = {update.id for update in batch} - handled - self._files
             await mailboxes.count_attempts(self._db, put_off, -1)
@@ -219,10 +223,8 @@ class _Stopped(Exception):
 async def dispatch(settings: Settings, intake: Intake, stopping: asyncio.Event) -> None:
     options = Options(settings.public, timedelta(seconds=settings.remind_seconds), intake.username)
     async with open_conversation(settings.data, options, intake.db) as conversation:
-        # What is loaded by now lives as long as the process, so the collector need not go through it again.
-        catalogue()
-        gc.freeze()
-        gc.enable()
+        with loading():
+            catalogue()
         with explained(settings.data):
             sent = (settings.data / "sent").open("ab+", buffering=0)
         with sent:

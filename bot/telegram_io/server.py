@@ -1,7 +1,6 @@
 """`tklbot serve`: intake, handling and sending, side by side until a signal stops them."""
 
 import asyncio
-import gc
 import logging
 import re
 import signal
@@ -12,6 +11,7 @@ from typing import Final
 
 from bot.data_folder import beat, open_operations, server_lock
 from bot.errors import StartError
+from bot.loading import loading
 from bot.settings import Settings
 from bot.telegram_io.api import BAD_TOKEN, Api, open_api
 from bot.telegram_io.intake import Intake
@@ -66,9 +66,8 @@ async def _serve(settings: Settings, api: Api, stopping: asyncio.Event) -> None:
             beating = tasks.create_task(_heartbeat(settings, intake))
             # Updates are safe once stored, so intake starts before the handlers and books are loaded.
             await intake.started.wait()
-            # Loading makes many objects and no garbage. `dispatch` starts the collector again.
-            gc.disable()
-            from bot.telegram_io.dispatch import dispatch
+            with loading():
+                from bot.telegram_io.dispatch import dispatch
 
             dispatching = tasks.create_task(dispatch(settings, intake, stopping))
             await stopping.wait()
