@@ -1,6 +1,7 @@
 """Running the server: proxies, refusals by Telegram, restoring, erasing and installing."""
 
 import asyncio
+import json
 import os
 import socket
 import sqlite3
@@ -154,3 +155,18 @@ def test_install_refuses_a_python_that_the_service_cannot_reach(tmp_path):
     env = os.environ | {"DESTDIR": str(tmp_path / "root"), "PYTHON": str(tmp_path / "python"), "PIP_NO_INDEX": "1"}
     done = subprocess.run(["sh", STORED.parents[1] / "deploy/install.sh"], env=env, capture_output=True, text=True)
     assert (done.returncode, "ProtectHome" in done.stderr, (tmp_path / "root").exists()) == (1, True, False)
+
+
+async def test_what_version_1_left_in_its_inbox_outbox_and_buttons_still_works(idle_api):
+    api = idle_api
+    with closing(sqlite3.connect(api.data / "operations.db")) as db, db:
+        db.executescript((STORED / "operations-v1.sql").read_text(encoding="utf-8"))
+        db.execute("INSERT INTO buttons VALUES ('k', 'bromstal 770 ton 16')")
+        letter = json.dumps({"text": "Osänt", "buttons": [["mer", "#k"]], "has_headline": True})
+        db.execute("INSERT INTO outbox (chat_id, payload) VALUES (5, ?)", (letter,))
+        update = json.dumps({"update_id": 1, "message": api.message(6, "avstånd Khn—Sf")})
+        db.execute("INSERT INTO inbox (update_id, user_id, payload) VALUES (1, 6, ?)", (update,))
+    await api.start()
+    await api.until(lambda: api.sent(5) and api.sent(6))
+    assert (await api.tap(5, api.sent(5)[0], "mer"))["text"].startswith("Bromskraft: 125 ton")
+    assert texts(api, 6)[0].startswith("Avstånd")
