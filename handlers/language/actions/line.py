@@ -60,6 +60,7 @@ class ReportHinder(Action):
     cues = f"hinder, hinderanmälan, {_BLOCKED}"
     protects = True
     may_be_text = True
+    lasts = True
 
     places: tuple[str, ...]
     reason: str = ""

@@ -29,6 +29,7 @@ class ShowOrders(View):
 @dataclass(frozen=True)
 class Acknowledge(Action):
     cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, kvitt, s 6"
+    lasts = True
 
     number: int | None = None
 
@@ -86,6 +87,7 @@ class Numbered(Action):
 class Replace(Numbered):
     cues = "ersätt"
     would = "börja på en order som ersätter order {number}"
+    lasts = True
 
     def spelled(self) -> str:
         return f"ersätt order {self.number}"
@@ -121,6 +123,7 @@ class Consent(Action):
 class Decline(Action):
     cues = "avslå, avslår, avslås"
     would = "avslå begäran {number}"
+    lasts = True
 
     number: int
     reason: str = ""
