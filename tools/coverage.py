@@ -44,6 +44,10 @@ def _chart_cell(row: Any, book: Book) -> str:
     )
 
 
+def _with_condition(row: Any, book: Book) -> str:
+    return f"hastighet {' '.join(row.places[:1]) or book.manifest.examples.place} {row.name}"
+
+
 QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "places": lambda row, _: f"plats {row.name}",
     "lines": _about("plats"),
@@ -54,6 +58,7 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "line_speeds": lambda row, _: f"hastighet {row.start}—{row.end}" + (f" lok {row.engine}" if row.engine else ""),
     "restrictions": _about("hastighet"),
     "station_speeds": _about("hastighet"),
+    "conditions": _with_condition,
     "shunting_limits": _about("växling"),
     "brake_ratios": _chart_cell,
     "section_ratios": lambda row, _: f"bromstal {row.start}—{row.end} {row.speed_kmh} km/h",
@@ -64,6 +69,7 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "axle_loads": _about("axeltryck"),
     "axle_limits": lambda row, _: f"axlar bromsgrupp {row.group}",
     "weight_rules": lambda row, _: f"vagnvikt {_WEIGHED[row.case]}",
+    "numbered_wagons": lambda row, _: f"vagnlista godsvagn nr {row.first} 2 axlar tara 6 skruvbroms",
     "train_limits": lambda row, _: f"axlar bromsgrupp {row.group or 'G'}",
     "train_series": lambda *_: "tågnummer",
     "crossings": _about("vägkorsningar"),

@@ -21,7 +21,8 @@ def _by_unit(figure: Figure, taken: dict[Slot, Decimal], subject: Subject, wante
     for slot in figure.slots:
         if slot in wanted and slot not in taken:
             return slot
-    return next((slot for slot in figure.slots if slot in subject.takes), figure.slots[0])
+    usual = (slot for slot in figure.slots if slot in subject.takes and slot is not Slot.AXLE_LOAD)
+    return next(usual, figure.slots[0])
 
 
 def _doubts_command(figure: Figure, figures: Sequence[Figure]) -> bool:
@@ -38,14 +39,38 @@ def _as_engine(figure: Figure, reading: Reading) -> str | None:
     return match.names[0] if match else None
 
 
+def _with_changes(question: Question, figures: Sequence[Figure], subject: Subject) -> Question:
+    """What is coupled on adds to the figure that the question has, or else to the remembered train."""
+    if less := [figure for figure in figures if figure.change < 0]:
+        raise Refused(
+            f"Jag drar inte av {less[0].text}, eftersom avkopplade vagnar tar sin broms med sig. "
+            "Ange tågets nya vikt och broms.",
+            ["vagnlista", f"hjälp {subject.name}"],
+        )
+    numbers, added = dict(question.numbers), dict[Slot, Decimal]()
+    for figure in figures:
+        slot = figure.slots[0]
+        require_fit(slot, figure.value, figure.text)
+        target = numbers if slot in numbers else added
+        target[slot] = target.get(slot, Decimal(0)) + figure.value
+    return question.but(numbers=numbers, added=added)
+
+
 def fill_numbers(question: Question, reading: Reading, subject: Subject, missing: Given | None) -> Question:
     """`question` holds what is carried over from the one before; this message's numbers replace those."""
+    changes = [figure for figure in reading.figures if figure.change]
+    filled = _fill(question, reading, subject, missing)
+    return _with_changes(filled, changes, subject) if changes else filled
+
+
+def _fill(question: Question, reading: Reading, subject: Subject, missing: Given | None) -> Question:
     open_slots = subject.loose(question.but(numbers={}))
     figures = [
         replace(figure, slots=())
         if _doubts_command(figure, reading.figures) and figure.slots[0] in open_slots and len(open_slots) > 1
         else figure
         for figure in reading.figures
+        if not figure.change
     ]
     numbers: dict[Slot, Decimal] = {}
     for figure in sorted((figure for figure in figures if figure.slots), key=lambda figure: not figure.labelled):

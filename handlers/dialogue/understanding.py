@@ -7,15 +7,20 @@ from handlers.catalogue import catalogue, has_answers, in_book
 from handlers.catalogue.entries import Subject
 from handlers.dialogue.filling import fill_numbers
 from handlers.dialogue.thread import Thread
+from handlers.language.circumstances import Stated, circumstances
+from handlers.language.doubts import doubts
+from handlers.language.features import names_feature
 from handlers.language.items import Item, Kind
 from handlers.language.places import refuse_unknown_place
 from handlers.language.question import Given, Part, Question
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot
+from handlers.language.tokens import tokenize
 from handlers.language.vocabulary import Role
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
+from knowledge.books.lookups import conditions
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
 _PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
@@ -38,7 +43,16 @@ class NotUnderstood(Exception):
 
 def _given(reading: Reading) -> set[Given]:
     parts: set[Given] = {_PARTS[item.kind] for item in reading.of(*_PARTS)}
-    return parts | {figure.slots[0] for figure in reading.figures if figure.slots}
+    slots = {figure.slots[0] for figure in reading.figures if figure.slots and not figure.change}
+    if reading.no_brakes or slots & {Slot.UNBRAKED, Slot.CUT_OUT} or reading.stated.wagon_numbers:
+        slots.add(Slot.FORCE)
+    if Slot.UNBRAKED in slots and Slot.LOAD_AXLES not in slots:
+        slots.add(Slot.WEIGHT)
+    if any(figure.change for figure in reading.figures):
+        parts.add(Part.ADDED)
+    if reading.stated.names:
+        parts.add(Part.CONDITIONS)
+    return parts | slots - {Slot.UNBRAKED, Slot.CUT_OUT}
 
 
 def _named(reading: Reading) -> list[Subject]:
@@ -87,6 +101,9 @@ def _continues(reading: Reading, thread: Thread) -> bool:
     before = catalogue().subjects[thread.question.subject]
     named, given = _named(reading), _given(reading)
     count = len(given) + sum(not figure.slots for figure in reading.figures)
+    changes = Part.ADDED in given or reading.no_brakes or any(Slot.CUT_OUT in f.slots[:1] for f in reading.figures)
+    if changes and Part.ADDED in before.takes and len(reading.of(Kind.PLACE)) < 2 and Slot.WEIGHT not in given:
+        return True
     if named and named[0].name in before.covers and not reading.mentions:
         # "bromskraft 90" claims the brakes by itself, but here it adds to a question that covers them.
         return count <= 2 and (_leads_on(reading) or thread.missing is not None)
@@ -149,6 +166,9 @@ def _places(reading: Reading, before: Question | None, thread: Thread) -> tuple[
     if len(places) != 1:
         return places or before.places
     role = reading.role_before(reading.of(Kind.PLACE)[0])
+    if Part.ADDED in _given(reading) and role is not Role.TO:
+        # Where the wagons are coupled on. The heavier train is checked all the way.
+        return before.places
     if role is Role.FROM:
         return (*places, before.places[-1])
     if role is Role.TO or thread.missing is Part.PLACES:
@@ -158,19 +178,43 @@ def _places(reading: Reading, before: Question | None, thread: Thread) -> tuple[
 
 def _carried_over(before: Question, subject: Subject, book: Book) -> Question:
     kept = {slot: value for slot, value in before.numbers.items() if slot in subject.takes}
-    cleared = {part.value: None for part in Part if part is not Part.PLACES and part not in subject.takes}
+    dropped = [part.value for part in Part if part is not Part.PLACES and part not in subject.takes]
     if book.id != before.book_id:
-        cleared |= dict.fromkeys(("engine", "second_engine", "group", "second_group"))
+        dropped += ["engine", "second_engine", "group", "second_group"]
+    cleared = {name: Question.model_fields[name].default for name in (*dropped, "feature", "unread")}
     places = before.places if book.id == before.book_id and Part.PLACES in subject.takes else ()
     asked = before.asked if subject.name == before.subject else frozenset()
     return before.but(book_id=book.id, subject=subject.name, numbers=kept, places=places, asked=asked, **cleared)
 
 
+def _features(reading: Reading, subject: Subject) -> list[Item]:
+    if Part.FEATURE not in subject.takes:
+        return []
+    words = [item for item in reading.of(Kind.UNKNOWN, Kind.WORD) if not item.word.role and not item.word.label]
+    return [item for item in words if names_feature(item.text, reading.book)]
+
+
+def _conditions(reading: Reading, before: Sequence[str], books: Sequence[Book]) -> tuple[str, ...]:
+    """Another book's premise, such as the kind of train, means nothing in this one."""
+    rulebook = next((book for book in books if book.manifest.rulebook), None)
+    new = [
+        name
+        for name in reading.stated.names
+        if name in conditions.BUILT_IN
+        or conditions.named(name, reading.book, rulebook)
+        or not any(conditions.is_premise(name, book) for book in books)
+    ]
+    opposites = {conditions.ATTENDED, conditions.UNATTENDED}
+    kept = [name for name in before if not (name in opposites and opposites & set(new))]
+    return tuple(dict.fromkeys([*kept, *new]))
+
+
 def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Sequence[Book]) -> Question:
     reading.refuse_bad_numbers(subject.name)
-    if Part.PLACES in subject.takes:
+    features = _features(reading, subject)
+    if Part.PLACES in subject.takes and not reading.no_brakes:
         for item in reading.of(Kind.UNKNOWN):
-            if reading.stands_as_place(item):
+            if item not in features and not reading.stated.explains(item.text) and reading.stands_as_place(item):
                 refuse_unknown_place(reading, item, books, catalogue().vocabulary)
     before = _carried_over(thread.question, subject, reading.book) if thread and thread.question else None
     base = before or Question(book_id=reading.book.id, subject=subject.name)
@@ -188,6 +232,11 @@ def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Seq
         group=group,
         second_group=second_group,
         parity=None if reading.has(Role.ODD) and reading.has(Role.EVEN) else parity,
+        conditions=_conditions(reading, base.conditions, books),
+        wagons=reading.stated.wagons or base.wagons,
+        wagon_numbers=reading.stated.wagon_numbers or base.wagon_numbers,
+        feature=" ".join(item.text for item in features),
+        no_brakes=reading.no_brakes or (base.no_brakes and not _given(reading) & {Slot.FORCE, Slot.BRAKE_AXLES}),
     )
     return fill_numbers(question, reading, subject, thread.missing if thread else None)
 
@@ -203,23 +252,75 @@ def _book_for(question: Question, subject: Subject, book: Book, books: Sequence[
     return book
 
 
-def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> Understood:
+@dataclass(frozen=True)
+class _Topic:
+    reading: Reading
+    subject: Subject | None
+    named: list[Subject]
+    continues: bool
+
+
+def _topic(text: str, home: Book, books: Sequence[Book], thread: Thread, stated: Stated | None = None) -> _Topic:
     vocabulary = catalogue().vocabulary
     last = next((book for book in books if thread.question and book.id == thread.question.book_id), home)
-    readings = read(text, vocabulary, last, books)
+    readings = read(text, vocabulary, last, books, stated)
     continues = _continues(readings[0], thread)
     if not continues and last is not home:
-        readings = read(text, vocabulary, home, books)
+        readings = read(text, vocabulary, home, books, stated)
     reading = _choose_reading(readings)
     named = _named(reading)
     earlier = catalogue().subjects[thread.question.subject] if continues and thread.question else None
-    if earlier and named and named[0].name in earlier.covers and not reading.mentions:
+    if (
+        earlier
+        and named
+        and named[0].name in earlier.covers
+        and (not reading.mentions or Part.ADDED in _given(reading))
+    ):
         named = [earlier]
-    subject = named[0] if named else earlier or _implied(reading)
-    strange = reading.unexplained(subject.name if subject else None)
+    return _Topic(reading, named[0] if named else earlier or _implied(reading), named, continues)
+
+
+def _under_circumstances(text: str, home: Book, books: Sequence[Book], thread: Thread) -> _Topic | None:
+    """The message read with its circumstances set apart, if it then asks for a limit that they bear on."""
+    stated = circumstances(tokenize(text), books)
+    if not stated.taken:
+        return None
+    topic = _topic(text, home, books, thread, stated)
+    subject, reading = topic.subject, topic.reading
+    if subject is None or Part.CONDITIONS not in subject.takes:
+        return None
+    if not has_answers(subject, reading.book) and subject.needs is None:
+        return None
+    limiting = [
+        name for name in stated.names for book in books if any(row.kmh for row in conditions.named(name, book, None))
+    ]
+    if not reading.mentions:
+        # "obevakad?" names a subject of its own.
+        whole = read(text, catalogue().vocabulary, reading.book)[0]
+        own = any(not catalogue().subjects[name].weak for name in whole.mentions)
+        return topic if not own or reading.figures or (limiting and _leads_on(reading)) else None
+    # With nothing else given it is a question on the rules, unless it is about the remembered train or a speed.
+    has_matter = topic.continues or _given(reading) - {Part.CONDITIONS} or Slot.TRAIN in subject.takes
+    return topic if has_matter or (limiting and Part.FEATURE in subject.takes) else None
+
+
+def _side_issues(reading: Reading, subject: Subject, named: Sequence[Subject]) -> list[str]:
+    """Words for another subject, unless "och" makes a second question of them: "sth Lima vägkorsningen"."""
+    others = {other.name for other in named if other is not subject}
+    words = [item for item in reading.free_words if item.word.subject in others]
+    joined = any(item.word.role is Role.AND for item in reading.items if reading.beside(item, 1) in reading.free_words)
+    return [] if joined else [item.text for item in words]
+
+
+def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> Understood:
+    topic = _under_circumstances(text, home, books, thread) or _topic(text, home, books, thread)
+    reading, subject, named, continues = topic.reading, topic.subject, topic.named, topic.continues
     if subject is None:
         raise NotUnderstood
     question = _build(reading, subject, thread if continues else None, books)
+    features = _features(reading, subject) if question.feature else []
+    strange = [item for item in reading.unexplained(subject.name) if item not in features]
+    named = [other for other in named if other is subject or all(other.name != item.word.subject for item in features)]
     # With no subject named, the word that was not understood may well be the subject.
     if not named and any(item.kind is Kind.UNKNOWN for item in strange) and len(question.given) < 2:
         raise NotUnderstood
@@ -238,10 +339,17 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
             question = turned
         break
     unused = [question.spell(each) for each in sorted(question.given - set(subject.takes))]
-    if ignored := [*(item.text for item in strange), *unused]:
+    ignored = [*(item.text for item in strange), *unused]
+    if Part.CONDITIONS in subject.takes:
+        # A train's number and direction lower no limit.
+        untaken = sorted(question.given - {*subject.takes, Slot.TRAIN, Part.PARITY})
+        unread = [*(item.text for item in strange), *map(question.spell, untaken)]
+        unread += [*doubts(reading, catalogue().vocabulary), *_side_issues(reading, subject, named)]
+        question = question.but(unread=tuple(dict.fromkeys(unread)))
+    if ignored:
         remarks.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, ignored[:8]))}.")
     for other in named[1:]:
         remarks.append(f"Du nämnde också {other.name}; det är en egen fråga.")
         choices.append(_carried_over(question, other, book).spelled())
     single = len(named) <= 1 and (len(reading.mentions) <= 1 or bool(question.numbers))
-    return Understood(question, subject, book, single and not ignored, remarks, choices)
+    return Understood(question, subject, book, single and not ignored and not question.unread, remarks, choices)

@@ -65,6 +65,7 @@ class Worked:
     working: list[str]
     data: dict[str, Any]
     rows: list[Row] = field(default_factory=list)
+    is_too_long: bool = False
 
 
 def method_of(question: Question, book: Book) -> Method:
@@ -108,6 +109,14 @@ class Calculator:
         return []
 
     def needed(self, load: Decimal, ratio: int) -> Worked:
+        if (cap := self._table.cap(ratio)) and cap.load and load > cap.load:
+            most = self._method.of_load(cap.load)
+            lines = [
+                f"Tåget får inte gå: högst {most} vid bromstal {ratio}",
+                "Där slutar tabellens rad, och fler bromsaxlar hjälper inte.",
+            ]
+            data = {self._method.allowed_key: cap.load, "brake_ratio": ratio, "may_run": False}
+            raise Interrupt.of(cited(self._book, lines, [self._printed.rows[cap]], data=data))
         found, rows, data = self._look(lambda: self._table.brakes_needed(load, ratio))
         given = f"{self._method.of_load(load)} vid bromstal {ratio}"
         if found.cell is None:
@@ -154,7 +163,16 @@ class Calculator:
     def held(self, load: Decimal, brakes: Decimal) -> Worked:
         found, rows, data = self._look(lambda: self._table.ratio_held(load, brakes))
         weight = self._method.of_load(load)
-        if found.cell is None:
+        longest = self._table.cap(1)
+        if longest and longest.load and load > longest.load:
+            headline = f"Tåget får inte gå: tabellen slutar vid {self._method.of_load(longest.load)}"
+            working = [f"Tabellen medger högst {self._method.of_load(longest.load)}, vad bromsarna än är."]
+            return Worked(
+                0, headline, working, data | {"brake_ratio": 0}, [self._printed.rows[longest]], is_too_long=True
+            )
+        if found.cell and found.cell.brakes < brakes - 1 and found.cell == self._table.cap(found.value):
+            working = [f"Raderna för högre bromstal slutar före {weight}."]
+        elif found.cell is None:
             first, last = self._table.ratios[0], self._table.ratios[-1]
             working = [f"Beräknat, eftersom tåget ligger utanför tabellen (bromstal {first}–{last}):"]
             working.append(f"100 × {self._method.of_brakes(brakes)} ÷ {weight}, avrundat nedåt.")

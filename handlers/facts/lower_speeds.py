@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Final
 
 from handlers.facts.routes import short
-from handlers.facts.speeds import is_partly_lost, km_range, station_values
+from handlers.facts.speeds import km_range
 from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import Positions
 from knowledge.books.lookups.spans import Passed, span
+from knowledge.books.lookups.speeds import is_partly_lost, station_values
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import Restriction, StationSpeed
 from knowledge.core.network import Route

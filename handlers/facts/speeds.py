@@ -8,8 +8,7 @@ from handlers.language.question import Question
 from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import Passed
-from knowledge.books.lookups.speeds import EngineSpeed
-from knowledge.books.models.row import Quality
+from knowledge.books.lookups.speeds import EngineSpeed, is_partly_lost, station_values
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 
 
@@ -53,15 +52,6 @@ def restriction_data(rows: Iterable[Restriction]) -> dict[str, Any]:
         else:
             other.append({"at_m": None if row.start_km is None else int(row.start_km * 1000), "kmh": row.kmh})
     return {"restrictions": ranged, "other_restrictions": other}
-
-
-def station_values(row: StationSpeed) -> list[int]:
-    return [value for value in (row.entry_kmh, row.through_kmh) if isinstance(value, int)]
-
-
-def is_partly_lost(row: StationSpeed) -> bool:
-    """In a row that is not read plainly, an empty cell beside a figure is a value lost. A dash is not."""
-    return row.quality is not Quality.PRINTED and None in (row.entry_kmh, row.through_kmh) and bool(station_values(row))
 
 
 def station_phrase(row: StationSpeed) -> str:

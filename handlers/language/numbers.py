@@ -9,12 +9,22 @@ from typing import Final
 
 from handlers.language.items import Item, Kind
 from handlers.language.slots import Slot, fits
+from handlers.language.tokens import pattern
 from handlers.language.vocabulary import Role
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.models.cells import DASHES
 
 _MOST_NUMBERS: Final = 6
+_MORE: Final = pattern(
+    r"\b(?:(?:koppla|häng|lägg|sätt|plocka|lasta)\w*(?: vi| jag| man)? (?:på|till)|tar med|tar? på|tar? upp"
+    r"|fått på|får på|ytterligare|tillkom\w+|tillkoppla\w*|påkoppla\w*|öka\w*(?: \w+)? med|extra)\b"
+)
+_LESS: Final = pattern(r"\b(?:(?:koppla|ställ|sätt)\w*(?: vi| jag| man)? (?:av|bort|ifrån)|minska\w*(?: \w+)? med)\b")
+# After one of these a figure is the whole train's again.
+_TOTAL: Final = pattern(r"\b(?:har|väger|totalt|sammanlagt|blir|nu|redan|är|när|bromstal\w*)\b")
+_CHANGES: Final = {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES}
+_PACE_VERBS: Final = ("köra", "kör", "hålla", "gå", "ligga")
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,8 @@ class Figure:
     # Tied only to the message's first word, which may be the command and no label at all.
     by_command: bool = False
     has_unit: bool = False
+    # 1 for what is coupled on, and -1 for what is left behind: "80 ton till", "kopplar av 40 ton".
+    change: int = 0
 
 
 @dataclass(frozen=True)
@@ -133,11 +145,49 @@ def _merit(items: Sequence[Item], spots: Sequence[_Spot], ties: Sequence[int | N
     values = {slot: spot.value for slot, spot in zip(slots, spots, strict=True) if slot}
     return (
         len(values),
-        sum(tie is not None for tie in ties),
+        # "420 ton bromskraft 90 utan broms" does not say that 90 is unbraked.
+        sum(tie is not None and items[tie].word.label not in (Slot.UNBRAKED, Slot.CUT_OUT) for tie in ties),
         _command(items) not in ties,
         values.get(Slot.FORCE, 0) <= values.get(Slot.WEIGHT, 10**6),
         sum(tie is not None and tie < spot.first for spot, tie in zip(spots, ties, strict=True)),
+        sum(tie is not None for tie in ties),
     )
+
+
+def _change_after(items: Sequence[Item], last: int) -> int:
+    word = items[last + 1].text.lower() if last + 1 < len(items) else ""
+    if word == "till":
+        # Not "150 ton till Särna", nor "vad räcker 90 ton till".
+        ends = all(
+            i.kind is Kind.PAUSE or i.word.role in (Role.AT, Role.LINK, Role.AND) or i.text == "med"
+            for i in items[last + 2 : last + 3]
+        )
+        return int(ends and not any(item.text.lower().startswith("räck") for item in items))
+    return (
+        1 if word in ("extra", "mer", "ytterligare", "tyngre") else -1 if word in ("mindre", "lättare", "färre") else 0
+    )
+
+
+def _change(items: Sequence[Item], spot: _Spot, tie: int | None, slot: Slot) -> int:
+    if change := _change_after(items, max(spot.last, tie or 0)):
+        return change
+    before = " ".join(item.text for item in items[: spot.first])
+    cues = [(found.end(), change) for cue, change in ((_MORE, 1), (_LESS, -1)) for found in cue.finditer(before)]
+    end, change = max(cues, default=(0, 0))
+    # In "hur mycket kan vi koppla på" the cue is what is asked.
+    asks = any(item.word.role is Role.ASKING for item in items[: spot.first]) and len(before) > end
+    # Brakes are added only when they come "med" the wagons. To take them as the whole train's is the safer reading.
+    apart = slot in (Slot.FORCE, Slot.BRAKE_AXLES) and change > 0 and " med" not in before[end:]
+    return 0 if asks or apart or _TOTAL.search(before, end) else change
+
+
+def _is_pace(items: Sequence[Item], spot: _Spot) -> bool:
+    """ "köra 70 genom Van" is a speed, and "köra 12 vagnar" is not."""
+    after = items[spot.last + 1] if spot.last + 1 < len(items) else None
+    ends = after is None or after.kind is not Kind.WORD or after.text.lower() in ("med", "på", "där", "när")
+    ends = ends or (after is not None and after.word.role in (Role.AT, Role.FROM, Role.TO, Role.VIA))
+    verb = items[spot.first - 1].text.lower() if spot.first else ""
+    return verb in _PACE_VERBS and ends and fits(Slot.SPEED, spot.value)
 
 
 def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
@@ -151,7 +201,7 @@ def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
     figures = []
     for spot, tie in zip(spots, ties, strict=True):
         label = None if tie is None else items[tie].word.label
-        slots = (label,) if label else spot.unit
+        slots = (label,) if label else spot.unit or ((Slot.SPEED,) if _is_pace(items, spot) else ())
         if Slot.KM not in slots and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", spot.text):
             whole, part = re.sub(r"[.,]", "", spot.text), wording.number(spot.value)
             raise Refused(
@@ -165,6 +215,7 @@ def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
                 bool(label),
                 bool(label) and tie == _command(items),
                 bool(spot.unit),
+                _change(items, spot, tie, slots[0]) if _CHANGES & set(slots[:1]) else 0,
             )
         )
     used = {index for spot in spots for index in range(spot.first, spot.last + 1)}

@@ -22,6 +22,11 @@ class Part(StrEnum):
     GROUP = "group"
     SECOND_GROUP = "second_group"
     PARITY = "parity"
+    CONDITIONS = "conditions"
+    FEATURE = "feature"
+    NO_BRAKES = "no_brakes"
+    ADDED = "added"
+    WAGON_NUMBERS = "wagon_numbers"
 
 
 Given: TypeAlias = Slot | Part
@@ -49,6 +54,17 @@ class Question(BaseModel):
     group: str | None = None
     second_group: str | None = None
     parity: Literal["odd", "even"] | None = None
+    # The names of the circumstances stated, and how many wagons they concern.
+    conditions: tuple[str, ...] = ()
+    wagons: int = 0
+    # Words for a bridge or the like on the line.
+    feature: str = ""
+    no_brakes: bool = False
+    # What is coupled on to the remembered train.
+    added: dict[Slot, Decimal] = {}
+    wagon_numbers: tuple[int, ...] = ()
+    # What was said and not understood. It may lower a limit, so no limit is given while there is any.
+    unread: tuple[str, ...] = ()
 
     @property
     def given(self) -> set[Given]:
@@ -79,6 +95,11 @@ class Question(BaseModel):
             Part.GROUP: f"bromsgrupp {self.group}",
             Part.SECOND_GROUP: f"bromsgrupp {self.second_group}",
             Part.PARITY: "udda" if self.parity == "odd" else "jämna",
+            Part.CONDITIONS: ", ".join([*self.conditions, *([f"{self.wagons} vagnar"] if self.wagons else [])]),
+            Part.FEATURE: self.feature,
+            Part.NO_BRAKES: "bromsen ur funktion",
+            Part.ADDED: " ".join(f"ytterligare {spell(slot, value)}" for slot, value in self.added.items()),
+            Part.WAGON_NUMBERS: f"vagnar nr {', '.join(map(str, self.wagon_numbers))}",
         }[given]
 
     def spelled(self) -> Button:

@@ -1,9 +1,11 @@
 """A message read against the book that explains it best."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from handlers.language.circumstances import Stated
+from handlers.language.features import names_feature
 from handlers.language.items import Item, Itemizer, Kind
 from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.numbers import Figure, read_figures
@@ -23,10 +25,15 @@ class Reading:
     book: Book
     text: str
     items: Sequence[Item]
+    # Circumstances whose words are not among the items.
+    stated: Stated = field(default_factory=Stated)
 
     @cached_property
     def doubt(self) -> int:
-        return sum(item.doubt for item in self.items)
+        """A bridge that the book names is no reason to look for a place in another book."""
+        return sum(
+            item.doubt for item in self.items if not (item.kind is Kind.UNKNOWN and names_feature(item.text, self.book))
+        )
 
     @cached_property
     def _figures(self) -> tuple[list[Figure], set[int]]:
@@ -57,6 +64,13 @@ class Reading:
         """In "bromskraft 380 ton" the first word may ask as well as label."""
         either = [Slot.FORCE for each in self.figures if each.by_command and each.has_unit and Slot.FORCE in each.slots]
         return frozenset([*either, *(item.word.label for item in self.free_words if item.word.label)])
+
+    @property
+    def no_brakes(self) -> bool:
+        """Said of the brakes as a whole, with no figure."""
+        return self.has(Role.NO_BRAKES) or any(
+            item.word.label in (Slot.UNBRAKED, Slot.CUT_OUT) for item in self.free_words
+        )
 
     def of(self, *kinds: Kind) -> list[Item]:
         return [item for item in self.items if item.kind in kinds]
@@ -156,13 +170,8 @@ class Reading:
         return [
             item
             for item in self.items
-            if item.kind is Kind.UNKNOWN
-            or (
-                item.word.role is Role.NOT
-                and subject not in item.word.harmless_in
-                and self.role_before(item) is not Role.AND
-            )
-            or (subject not in item.word.harmless_in and item.kind is Kind.WORD and _is_foreign(item))
+            if subject not in item.word.harmless_in
+            and (item.word.role is Role.NOT or (_is_foreign(item) and not self.stated.explains(item.text)))
         ]
 
     def stands_as_place(self, item: Item) -> bool:
@@ -187,20 +196,23 @@ class Reading:
 
 def _is_foreign(item: Item) -> bool:
     word = item.word
-    return not (word.role or word.subject or word.label or word.unit)
+    return item.kind in (Kind.WORD, Kind.UNKNOWN) and not (word.role or word.subject or word.label or word.unit)
 
 
-def _read(text: str, tokens: list[Token], vocabulary: Vocabulary, book: Book) -> Reading:
-    return Reading(book, text, Itemizer(text, tokens, vocabulary, book.derived(lexicon)).run())
+def _read(text: str, tokens: list[Token], vocabulary: Vocabulary, book: Book, stated: Stated) -> Reading:
+    return Reading(book, text, Itemizer(text, tokens, vocabulary, book.derived(lexicon)).run(), stated)
 
 
-def read(text: str, vocabulary: Vocabulary, home: Book, others: Iterable[Book] = ()) -> list[Reading]:
+def read(
+    text: str, vocabulary: Vocabulary, home: Book, others: Iterable[Book] = (), stated: Stated | None = None
+) -> list[Reading]:
     """The least doubtful readings: the home book's alone, unless other books explain more."""
-    tokens = tokenize(text)
-    at_home = _read(text, tokens, vocabulary, home)
+    stated = stated or Stated()
+    tokens = [token for index, token in enumerate(tokenize(text)) if index not in stated.taken]
+    at_home = _read(text, tokens, vocabulary, home, stated)
     if not at_home.doubt:
         return [at_home]
-    away = [_read(text, tokens, vocabulary, book) for book in others if book is not home]
+    away = [_read(text, tokens, vocabulary, book, stated) for book in others if book is not home]
     # A book that knows none of the places named here is no better for knowing an engine.
     least = len([item for item in at_home.of(Kind.PLACE) if not item.doubt])
     away = [other for other in away if other.doubt < at_home.doubt and len(other.of(Kind.PLACE)) >= least]

@@ -22,6 +22,9 @@ class Slot(StrEnum):
     BRAKE_AXLES = "brake_axles"
     AXLES = "axles"
     AXLE_LOAD = "axle_load_t"
+    # In tonnes or axles, as the book counts: the part of the load with no brake, and the brakes that are cut out.
+    UNBRAKED = "unbraked"
+    CUT_OUT = "cut_out"
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ RANGES: Final = {
     Slot.BRAKE_AXLES: Range("bromsaxlar", "", _HALF, 500, _HALF),
     Slot.AXLES: Range("axlar", "", 1, 500, 1),
     Slot.AXLE_LOAD: Range("axeltryck", "ton", 1, 40),
+    Slot.UNBRAKED: Range("obromsat", "", _HALF, 10_000),
+    Slot.CUT_OUT: Range("avstängt", "", _HALF, 5_000),
 }
 
 

@@ -31,6 +31,8 @@ class Role(Enum):
     ODD = auto()
     EVEN = auto()
     FOREIGN_UNIT = auto()
+    # The brakes do not work.
+    NO_BRAKES = auto()
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,27 @@ class Word:
     harmless_in: frozenset[str] = frozenset()
 
 
+_BRAKES: Final = ("broms", "bromsen", "bromsar", "bromsarna", "tryckluftbromsen", "tågbromsen")
+_FAULTS: Final = """avstängd, avstängda, urkopplad, urkopplade, trasig, trasiga, sönder, defekt, defekta, ur funktion,
+    ur bruk, overksam, overksamma, obrukbar, obrukbara, död, borta"""
+_FAILS: Final = "fungerar inte, funkar inte, fungerar ej, tar inte, verkar inte, inte fungerar, inte funkar, saknas"
+_LACKING: Final = """ingen, inga, fel på, avstängd, trasig, trasiga, defekt, urkopplad, ingen fungerande,
+    inga fungerande, ingen verksam, utan fungerande, utan verksam, utan verksamma, utan någon, saknar"""
+
+
+def phrases(listing: str) -> list[str]:
+    return [" ".join(phrase.split()) for phrase in listing.split(",") if phrase.strip()]
+
+
+def _brake_faults() -> str:
+    after = [*phrases(_FAILS), *(verb + fault for verb in ("", "är ") for fault in phrases(_FAULTS))]
+    faults = [f"{brake} {fault}" for brake in _BRAKES for fault in after]
+    faults += [f"{lack} {brake}" for brake in _BRAKES for lack in phrases(_LACKING)]
+    return ", ".join([*faults, "avstängda bromsar, bromsfel, ingen bromskraft, utan bromskraft, inga bromsaxlar"])
+
+
 _ROLES: Final = {
+    Role.NO_BRAKES: _brake_faults(),
     Role.LINK: "är, e, på, av, om, ca, cirka, ungefär, runt, nr, nummer, blir, var, totalt, bara, endast, högst, max",
     Role.FROM: "från, ifrån, fr, mellan, fr o m",
     Role.TO: "till, mot, t o m, fram till, upp till, ner till, ned till, ända till",
@@ -97,7 +119,8 @@ _ROLES: Final = {
         persontåget, vagn, vagnar, vagnarna, loken, lokets, st, stycken, antal, antalet, värde, värdet, siffra,
         siffran, svar, svara, förare, föraren, lokförare, tkl, tågklarerare, tågklareraren, kompis, kollega, vän,
         grabben, tex, dvs, ifall, fall, ändå, kanske, faktiskt, lite, bakom, kroken, koppla, kopplas, hänga, lägga,
-        sätter, oj, sorry, menar, menade, fel, hmmm, jamen, nämen, kul, morrn, morn""",
+        sätter, oj, sorry, menar, menade, fel, hmmm, jamen, nämen, kul, morrn, morn, varav, kopplar, hänger, lägger,
+        tillkommer, ökar, plockar""",
 }
 _LABELS: Final = {
     Slot.WEIGHT: "vagnvikt, tågvikt, vikt, väger, väga, vägde, tyngd, bruttovikt, totalvikt",
@@ -112,9 +135,14 @@ _LABELS: Final = {
     Slot.BRAKE_AXLES: "bromsaxlar, bromsaxel, bromsade axlar",
     Slot.AXLES: "axlar",
     Slot.AXLE_LOAD: "axeltryck, axellast",
+    Slot.UNBRAKED: """obromsat, obromsad, obromsade, obromsade axlar, obromsade lastaxlar, obromsad vikt, utan broms,
+        utan bromsar, axlar utan broms, är obromsat, är obromsade, axlar obromsade, axlar är obromsade""",
+    Slot.CUT_OUT: """avstängt, avstängd, avstängda, urkopplade, avstängda bromsaxlar, bromsaxlar avstängda,
+        är avstängda, bromsaxlar är avstängda, avstängd bromskraft, bromskraft avstängd,
+        bromskraft är avstängd, är avstängt""",
 }
 _UNITS: Final = {
-    (Slot.WEIGHT, Slot.FORCE, Slot.AXLE_LOAD): "t, ton, tons, tonn, tn, tom",
+    (Slot.WEIGHT, Slot.FORCE, Slot.AXLE_LOAD, Slot.UNBRAKED, Slot.CUT_OUT): "t, ton, tons, tonn, tn, tom",
     (Slot.SPEED,): """km/h, km/t, km/tim, km/timme, kmh, kmt, kph, km i timmen, km per timme, kilometer i timmen,
         kilometer per timme, knyck, blås""",
     (Slot.SPEED, Slot.KM): "km, kilometer",
@@ -129,10 +157,6 @@ NUMERAL: Final = re.compile(
 
 
 _Listed = Mapping[str, Iterable[str]]
-
-
-def phrases(listing: str) -> list[str]:
-    return [" ".join(phrase.split()) for phrase in listing.split(",") if phrase.strip()]
 
 
 class Vocabulary:

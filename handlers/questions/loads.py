@@ -5,7 +5,9 @@ from decimal import Decimal
 
 from handlers.catalogue.entries import Subject
 from handlers.facts import provisions
+from handlers.facts.limits import limiting, require_understood
 from handlers.facts.routes import route_of, short, title, turned
+from handlers.language.doubts import HARMLESS
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -13,7 +15,7 @@ from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, Pieces, if_room
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.lookups.running import hauls
+from knowledge.books.lookups.running import hauls, loads_under
 from knowledge.books.lookups.spans import Leg, legs, span
 from knowledge.books.models.loads import AxleLoad, EngineLoad
 from knowledge.books.models.prose import Topic
@@ -60,7 +62,10 @@ def _by_leg(book: Book, found: Sequence[Leg[EngineLoad]]) -> Foldable:
 
 
 def _over(question: Question, book: Book, route: Route, rows: Sequence[EngineLoad]) -> Reply:
-    found = legs(book, route, rows, directed=True)
+    found = [
+        Leg(leg.route, tuple(loads_under(book, leg.rows, question.conditions)))
+        for leg in legs(book, route, rows, directed=True)
+    ]
     used = [row for leg in found for row in leg.rows]
     what = f"lok {question.engine} {title(route)}"
     if not used:
@@ -71,6 +76,17 @@ def _over(question: Question, book: Book, route: Route, rows: Sequence[EngineLoa
         return cited(book, [f"Boken ger inte vagnvikten för hela vägen, {what}.", detail], used, status=Status.UNKNOWN)
     limit = _LIMITS[used[0].limit]
     choices = [turned(question), "regler vagnvikt"]
+    weight = question.numbers.get(Slot.WEIGHT)
+    if used[0].limit == "maximum":
+        lowest = min(used, key=lambda row: row.weight_t or 0)
+        most = f"högst {wording.tonnes(min(weights))}{wording.bracketed(lowest.condition)}"
+        headline = f"Nej, för tungt: {most}" if weight and weight > min(weights) else f"Vagnvikt: {most}"
+        data = {"weight_t": wording.plain(min(weights))}
+        return cited(
+            book, [headline, wording.sentence(what), detail], used, warnings=[limit], data=data, choices=choices
+        )
+    if weight and weight > min(weights):
+        limit += f" Om {wording.tonnes(weight)} går avgör föraren."
     if any(len(leg.rows) > 1 for leg in found):
         return cited(
             book, [f"Vagnvikt för {what}, efter förutsättning:", detail], used, warnings=[limit], choices=choices
@@ -94,7 +110,8 @@ def _double_headed(question: Question, book: Book, route: Route) -> Reply:
     return cited(book, [*lines, _LIMITS["minimum"]], rows, data={"weight_t": wording.plain(min(weights))})
 
 
-def _engine_load(question: Question, book: Book) -> Reply:
+def engine_load(question: Question, book: Book) -> Reply:
+    require_understood(question, limiting(question, book))
     rows = [row for row in book.rows(EngineLoad) if question.engine in (None, row.engine)]
     if not question.places and not question.engine:
         raise Missing(
@@ -105,6 +122,8 @@ def _engine_load(question: Question, book: Book) -> Reply:
         rows = [
             row for row in rows if all(place in span(book, row.start, row.end).places[:-1] for place in question.places)
         ]
+        if question.engine:
+            rows = loads_under(book, rows, question.conditions)
         engine = [f"lok {question.engine}"] if question.engine else []
         what = " ".join([*(f"från {place}" for place in question.places), *engine])
         return _listed(book, rows, f"Vagnvikt {what}") if rows else _lost(book, f"Boken ger ingen vagnvikt {what}.")
@@ -129,6 +148,7 @@ def _axle_figure(row: AxleLoad) -> str:
 
 
 def _axle_load(question: Question, book: Book) -> Reply:
+    require_understood(question, limiting(question, book))
     route = route_of(question, book)
     found = legs(book, route, book.rows(AxleLoad), directed=False)
     speed = question.numbers.get(Slot.SPEED)
@@ -171,9 +191,9 @@ ENTRIES = (
         examples=("vagnvikt lok {engine}",),
         tables=(EngineLoad,),
         topic=Topic.LOADS,
-        answer=_engine_load,
-        takes=(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE),
-        harmless="last, avgång",
+        answer=engine_load,
+        takes=(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.CONDITIONS, Slot.WEIGHT),
+        harmless=f"last, avgång, {HARMLESS}",
         covers=("lok",),
     ),
     Subject(
@@ -183,9 +203,9 @@ ENTRIES = (
         examples=("axeltryck {stretch} 40 km/h",),
         tables=(AxleLoad,),
         answer=_axle_load,
-        takes=(Part.PLACES, Slot.SPEED),
+        takes=(Part.PLACES, Slot.SPEED, Part.CONDITIONS),
         loose=lambda _: (Slot.SPEED,),
         covers=("hastighet", "vagnvikt", "axlar"),
-        harmless="godsvagn, godsvagnar",
+        harmless=f"godsvagn, godsvagnar, {HARMLESS}",
     ),
 )

@@ -5,7 +5,7 @@ from typing import Any, Final
 from handlers.catalogue.entries import Fact, Subject
 from handlers.facts import provisions
 from handlers.facts.routes import route_between, title
-from handlers.facts.speeds import station_phrase, station_values
+from handlers.facts.speeds import station_phrase
 from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -14,6 +14,7 @@ from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import touching
+from knowledge.books.lookups.speeds import station_values
 from knowledge.books.models.prose import Rule, Topic
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import StationSpeed
@@ -72,7 +73,10 @@ def _at_place(book: Book, place: str, warning: str | None) -> Reply:
         data |= {key: value for key, value in (("unattended", row.unattended), ("speed_kmh", speed)) if value}
         rows += stations
         if row.speed_kmh and (lower := _lower_than_listed(book, row)):
-            lines.append(f"Obs: {station_phrase(lower)}{wording.bracketed(lower.condition)} enligt {lower.source}.")
+            lines[1:] = [
+                f"Högst {station_phrase(lower)}{wording.bracketed(lower.condition)}, enligt {lower.source}.",
+                f"Förteckningen över obevakade platser anger {wording.kmh(row.speed_kmh)}; det lägre gäller.",
+            ]
             rows.append(lower)
         lines.append(row.condition or None)
         if row.unattended != "never":

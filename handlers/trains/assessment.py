@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from handlers.facts.brakes import METHODS, Calculator, Method, Worked
+from handlers.facts.limits import condition_lines
 from handlers.facts.routes import title
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -11,7 +12,9 @@ from handlers.replies.interrupts import Refused
 from handlers.trains.train import Sums, Train
 from knowledge.books.book import Book
 from knowledge.books.lookups.braking import PrintedChart, charts, load_table
-from knowledge.books.lookups.running import Cause, Checked, Haul, Limit, Profile, axle_limit, check, hauls
+from knowledge.books.lookups.conditions import for_engines, is_met
+from knowledge.books.lookups.limits import Cause, Limit, Profile, axle_limit, of_condition, of_conditions, of_group
+from knowledge.books.lookups.running import Checked, Haul, check, hauls
 from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
 from knowledge.books.models.speeds import LineSpeed
 from knowledge.core.network import Route
@@ -104,12 +107,15 @@ def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
     listed = bool(train.vehicles) and not train.has_totals
     limits = []
     if axles is None:
+        limits += of_group(found.book, rulebook, group)
         found.gaps.append(Gap("axelantal", "antalet axlar är inte angivet"))
     else:
         no_screws = listed and all(vehicle.brake is not BrakeSystem.SCREW for vehicle in train.vehicles)
-        no_coaches = all(vehicle.kind is not VehicleKind.COACH for vehicle in train.vehicles)
+        no_coaches = listed and all(vehicle.kind is not VehicleKind.COACH for vehicle in train.vehicles)
+        stated = (row for row in rulebook.rows(AxleLimit) if not listed and is_met(row.condition, train.conditions))
+        said = {str(row.when) for row in stated if row.when}
         holds = {"no_screw_brakes": no_screws, "no_screw_brakes_or_coaches": no_screws and no_coaches}
-        limits.append(axle_limit(rulebook, group, axles, holds={name for name, true in holds.items() if true}))
+        limits.append(axle_limit(rulebook, group, axles, holds={name for name, true in holds.items() if true} | said))
     if not listed:
         found.gaps.append(Gap("vagnarnas märkning", "ingen fullständig vagnlista"))
     goods = [v for v in train.vehicles if v.kind in (VehicleKind.GOODS, VehicleKind.ORE) and not v.marked_kmh]
@@ -126,10 +132,33 @@ def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
     return limits
 
 
+def _condition_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
+    """Those stated, and those for the engines' kind that show in the train. The others of that kind are gaps."""
+    book, train, totals = found.book, found.train, found.sums
+    limits = of_conditions(book, rulebook, train.conditions, found.route.places, train.engines, train.wagons)
+    in_axles = book.manifest.brakes.method == "axles"
+    shows = {
+        None: False,
+        "always": True,
+        "screw": any(vehicle.brake is BrakeSystem.SCREW for vehicle in train.vehicles),
+        "unbraked": in_axles and (totals.brakes or 0) < (totals.load or 0),
+    }
+    axles = totals.axles or (totals.load if in_axles else None) or 0
+    rows = [row for row in for_engines(book, rulebook, train.engines) if row.name not in train.conditions]
+    limits += [limit for row in rows if shows[row.when] for limit in of_condition(row, axles=axles)]
+    if untold := [
+        f"{row.name} {wording.kmh(row.kmh)}" for row in rows if not shows[row.when] and isinstance(row.kmh, int)
+    ]:
+        found.gaps.append(Gap("tågets sammansättning", f"ange om något gäller: {', '.join(untold)}"))
+    return limits
+
+
 def _note_lacks(found: Assessment) -> None:
     book, train, totals = found.book, found.train, found.sums
     if found.held is None:
-        found.gaps.append(Gap("bromsarna", "boken har inga bromstabeller"))
+        found.gaps.append(
+            Gap("bromsarna", "de är inte angivna" if book.derived(load_table).rows else "boken har inga bromstabeller")
+        )
     elif lost := [
         each.route for each in found.checked if each.section.slope.ascent_permille is None and each.section.scale
     ]:
@@ -164,16 +193,19 @@ def assess(
     everywhere = [Limit(Cause.WAGON, vehicle.marked_kmh) for vehicle in train.vehicles if vehicle.marked_kmh]
     if wanted := train.numbers.get(Slot.SPEED):
         everywhere.append(Limit(Cause.TIMETABLE, int(wanted)))
+    by_condition = _condition_limits(found, rulebook)
     profile = Profile(
         ratio=found.held.value if found.held else None,
         chart=_chart(found),
         engines=train.engines,
         weight_t=totals.weight_t,
         axle_load_t=totals.axle_load_t or None,
-        everywhere=[*dict.fromkeys(everywhere), *found.rulebook_limits],
+        stated=train.conditions,
+        everywhere=[*dict.fromkeys(everywhere), *found.rulebook_limits, *by_condition],
         local=[(order.route, Limit(Cause.ORDER, order.kmh)) for order in orders],
     )
     found.checked = check(book, route, profile)
-    found.hauls = hauls(book, route, train.engines) if train.engines else []
+    found.hauls = hauls(book, route, train.engines, train.conditions) if train.engines else []
+    found.remarks += condition_lines(book, rulebook, Profile(stated=train.conditions, everywhere=by_condition))
     _note_lacks(found)
     return found

@@ -1,12 +1,17 @@
 """May this train run, and how fast?"""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
-from handlers.facts.brakes import method_of
+from handlers.facts.brakes import METHODS, method_of
+from handlers.facts.limits import require_understood
+from handlers.facts.lost_brakes import Left, brakes_left, says_lost
 from handlers.facts.routes import route_of
+from handlers.language.doubts import HARMLESS
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies.interrupts import Refused
@@ -17,6 +22,7 @@ from handlers.trains.speed_orders import speed_orders
 from handlers.trains.train import Train, remember, remembered, sums
 from knowledge.books.book import Book
 from knowledge.books.lookups.braking import load_table
+from knowledge.books.lookups.running import hauls
 from knowledge.books.models.geography import LineStop
 
 _LOADS: Final = {Slot.WEIGHT, Slot.LOAD_AXLES}
@@ -27,7 +33,7 @@ def _updated(stored: Train | None, question: Question, book: Book) -> Train:
     """A stretch together with a weight is a new train. Anything less changes the remembered one."""
     given = question.given
     train = Train(book_id=book.id)
-    if stored and not (Part.PLACES in given and given & _LOADS):
+    if stored and not (Part.PLACES in given and given & {*_LOADS, Slot.UNBRAKED}):
         train = stored.on(book)
     if train.vehicles and given & (_LOADS | _BRAKES):
         if not (given & _LOADS and given & _BRAKES):
@@ -41,7 +47,38 @@ def _updated(stored: Train | None, question: Question, book: Book) -> Train:
         engines=question.engines or train.engines,
         groups=question.groups or train.groups,
         numbers=train.numbers | question.numbers,
+        conditions=tuple(dict.fromkeys([*train.conditions, *question.conditions])),
+        wagons=question.wagons or train.wagons,
     )
+
+
+def _coupled_on(train: Train, added: dict[Slot, Decimal], book: Book) -> tuple[Train, list[str]]:
+    """What comes without a word of its brakes counts as unbraked."""
+    method = METHODS.get(book.manifest.brakes.method, METHODS["weight"])
+    if not train.has_totals and not train.vehicles:
+        raise Refused("Jag minns inget tåg att koppla det till. Ange hela tåget.", ["hjälp tågkontroll", "nytt tåg"])
+    if method.load not in added:
+        raise Refused(f"Ange också hur många {method.load_unit} som kopplas på, eller hela tågets nya värden.")
+    numbers = dict(train.numbers)
+    if not train.has_totals:
+        numbers |= {method.load: Decimal(0), method.brakes: Decimal(0)}
+    # A figure that does not grow with the train is no longer known.
+    for slot in (Slot.WEIGHT, Slot.AXLES):
+        if slot not in added:
+            numbers.pop(slot, None)
+    numbers |= {slot: numbers[slot] + value for slot, value in added.items() if slot in numbers}
+    brakes = f"med {method.of_brakes(added[method.brakes])}" if method.brakes in added else "räknat som obromsat"
+    return train.but(numbers=numbers), [f"Tillkopplat: {method.of_load(added[method.load])}, {brakes}."]
+
+
+def _without_lost_brakes(train: Train, question: Question, book: Book) -> tuple[Train, Left]:
+    left = brakes_left(question, book, train.numbers)
+    if not train.vehicles:
+        return train.but(numbers=left.numbers), left
+    if not question.no_brakes or question.numbers:
+        raise Refused("Tåget räknas ur sin vagnlista. Ange vilka vagnar, som ”stäng av broms 2”.", ["vagnlista"])
+    vehicles = tuple(replace(vehicle, cut_out=True) for vehicle in train.vehicles)
+    return train.but(vehicles=vehicles, numbers=left.numbers if train.has_totals else train.numbers), left
 
 
 async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
@@ -50,7 +87,11 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
     route = route_of(question, book)
     require_groups(train.groups, book, desk.shelf.rulebook)
     totals = sums(train, book)
-    if book.derived(load_table).rows:
+    # An engine that is overloaded settles it, whatever the brakes.
+    lacking = not totals.load or totals.brakes is None
+    loads = hauls(book, route, train.engines, train.conditions) if lacking and train.engines else []
+    settled = any(haul.is_maximum and haul.low is not None and (totals.weight_t or 0) > haul.low for haul in loads)
+    if book.derived(load_table).rows and not settled:
         method = method_of(question.but(numbers={}), book)
         if not totals.load:
             raise Missing(method.load, f"{method.ask_load} Du kan också skicka en vagnlista.", ["nytt tåg"])
@@ -65,16 +106,30 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
     return assess(train, totals, book, desk.shelf.rulebook, route, await speed_orders(desk, book, int(number), route))
 
 
-async def checked(train: Train, book: Book, desk: Desk) -> Reply:
-    return report(await assessed(train, book, desk), desk.shelf.rulebook)
+async def checked(train: Train, book: Book, desk: Desk, remarks: Sequence[str] = ()) -> Reply:
+    found = await assessed(train, book, desk)
+    found.remarks += remarks
+    return report(found, desk.shelf.rulebook)
 
 
 async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
+    require_understood(question)
     stored = await remembered(desk)
     if stored and not question.places and not question.engine:
         book = desk.shelf.books[stored.book_id]
-    train = _updated(stored, question, book)
-    reply = await checked(train, book, desk)
+    if question.added and len(question.places) == 1:
+        # Where the wagons are coupled on. The heavier train is checked all the way.
+        question = question.but(places=())
+    train, missing = _updated(stored, question, book), None
+    remarks: list[str] = []
+    if question.added:
+        train, remarks = _coupled_on(train, question.added, book)
+    if says_lost(question):
+        train, left = _without_lost_brakes(train, question, book)
+        remarks, missing = [*remarks, *left.remarks], left.missing
+    reply = await checked(train, book, desk, remarks)
+    if missing and reply.data["may_run"] is not False:
+        raise missing
     await remember(desk, train)
     # The train holds the figures, so a follow-up needs only the stretch.
     return reply, Question(book_id=book.id, subject=question.subject, places=train.places)
@@ -96,9 +151,11 @@ ENTRIES = (
         takes=(
             *(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.GROUP, Part.SECOND_GROUP, Slot.TRAIN, Slot.SPEED),
             *(Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES, Slot.AXLE_LOAD),
+            *(Slot.UNBRAKED, Slot.CUT_OUT, Part.NO_BRAKES, Part.ADDED, Part.WAGON_NUMBERS, Part.CONDITIONS),
         ),
         loose=_loose,
-        implied_by=((Part.PLACES, Part.ENGINE, Slot.WEIGHT, Slot.FORCE),),
+        implied_by=((Part.PLACES, Part.ENGINE, Slot.WEIGHT, Slot.FORCE), (Part.ADDED,)),
+        harmless=f"last, tungt, tung, {HARMLESS}",
         covers=("bromstal", "hastighet", "vagnvikt", "axlar", "axeltryck"),
     ),
 )

@@ -49,6 +49,8 @@ _DEAD: Final = r"(?:(?:överksamt?|dött|kallt)\s+)?"
 _PHRASES: Final[tuple[tuple[re.Pattern[str], str | dict[str, Any]], ...]] = tuple(
     (pattern(rf"(?<![\w.,-])(?:{expression})(?![\w-]|[.,][0-9])"), meaning)
     for expression, meaning in (
+        # A wagon's own number, straight after its kind.
+        (r"(?<=vagn )(?-i:[A-ZÅÄÖ]{2,4} )?([0-9]{3,5})(?!\s*(?:ton|t|kg|km|st)\b)", "label"),
         (r"(?:nr|nummer|littera|litt)\.?[\s:]*([\w/.-]*\w)", "label"),
         (
             rf"bromsade axlar{_IS}{_N}(?!\s*(?:ton|t|axl\w+)\b)|{_N}\s*(?:bromsade axlar|bromsad axel|bromsaxlar)",
@@ -77,7 +79,7 @@ _PHRASES: Final[tuple[tuple[re.Pattern[str], str | dict[str, Any]], ...]] = tupl
         (r"halvbromsad|halvbroms", {"half_braked": True}),
         (r"(?:tjänste|inspektions)vagn(?:ar)?", {"kind": VehicleKind.COACH, "service": True}),
         (r"(?:person|post|fång|sov|restaurang)vagn(?:ar)?", {"kind": VehicleKind.COACH}),
-        (r"resgodsvagn(?:ar)?", {"kind": VehicleKind.LUGGAGE}),
+        (r"resgodsvagn(?:ar)?|f-vagn", {"kind": VehicleKind.LUGGAGE}),
         (r"malmvagn(?:ar)?", {"kind": VehicleKind.ORE}),
         (r"överföringsvagn(?:ar)?", {"kind": VehicleKind.GOODS, "transporter": True}),
         (r"godsvagn(?:ar)?", {"kind": VehicleKind.GOODS}),

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from handlers.facts.brakes import Calculator
+from handlers.facts.limits import CAUSES, borrowed, cause_of
 from handlers.facts.routes import short, title
 from handlers.facts.speeds import restriction_data
+from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.citing import quality_lines, quality_warnings, source_line
@@ -14,9 +16,11 @@ from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply, Status
 from handlers.trains.assessment import Assessment
 from handlers.trains.caveats import caveats, unchecked
-from handlers.trains.sections import CAUSES, Sections, runs
+from handlers.trains.sections import Sections, runs
 from knowledge.books.book import Book
-from knowledge.books.lookups.running import Cause, Checked
+from knowledge.books.lookups.limits import Cause
+from knowledge.books.lookups.running import Checked
+from knowledge.books.models.loads import EngineLoad
 
 
 def _stretches(found: Assessment, chosen: Iterable[Checked]) -> str:
@@ -26,13 +30,21 @@ def _stretches(found: Assessment, chosen: Iterable[Checked]) -> str:
 def verdict(found: Assessment) -> tuple[list[str], Status]:
     causes = [cause for cause in Cause if any((cause, 0) == (x.cause, x.kmh) for c in found.checked for x in c.limits)]
     if causes:
+        if found.held and found.held.is_too_long:
+            return [found.held.headline], Status.ANSWER
         lines = ["Tåget får inte gå"]
         for cause in causes:
             where = _stretches(
                 found, (c for c in found.checked if any((x.cause, x.kmh) == (cause, 0) for x in c.limits))
             )
             lines.append(f"{CAUSES[cause].capitalize()} medger ingen gång {where}.")
+        limits = (limit for each in found.checked for limit in each.limits if limit.cause is Cause.ENGINE_LOAD)
+        loads = [row for limit in limits if limit.kmh == 0 for row in limit.rows if isinstance(row, EngineLoad)]
+        if lowest := min(loads, key=lambda row: row.weight_t or 0, default=None):
+            lines[0] += f": högst {wording.tonnes(lowest.weight_t or 0)}{wording.bracketed(lowest.condition)}"
         return lines, Status.ANSWER
+    if silent := {limit.name: None for each in found.checked for limit in each.lost if limit.name}:
+        return [f"Okänt om tåget får gå: boken anger ingen hastighet för {wording.all_of(silent)}"], Status.UNKNOWN
     if unknown := [each for each in found.checked if each.max_kmh is None]:
         return [f"Okänt om tåget får gå: boken saknar värden för {_stretches(found, unknown)}"], Status.UNKNOWN
     if found.held is None:
@@ -41,7 +53,8 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
     most = wording.kmh(speeds[0]) if len(speeds) == 1 else f"{speeds[0]}–{wording.kmh(speeds[-1])} efter sträcka"
     wanted = found.train.numbers.get(Slot.SPEED)
     but = f", men inte i {wording.kmh(wanted)} överallt" if wanted and speeds[0] < wanted else ""
-    lines = [f"Tåget får gå{but}: högst {most}"]
+    named = {cause_of(each.binding): None for each in found.checked if each.binding and each.binding.name}
+    lines = [f"Tåget får gå{but}: högst {most}{wording.bracketed(*named)}"]
     if found.book.engines and not found.train.engines:
         lines.append("Lok är inte angivet, och lokets hastighet kan vara lägre.")
     return lines, Status.ANSWER
@@ -69,7 +82,9 @@ def _cure(found: Assessment, ratio: int, goal: str) -> tuple[str, dict[str, Any]
 
 
 def _cures(found: Assessment) -> tuple[Pieces, dict[str, Any]]:
-    held = found.held.value if found.held else 0
+    if found.held is None or found.held.is_too_long:
+        return [], {}
+    held = found.held.value
     slowest = [cell.ratio or 0 for each in found.checked if each.section.scale and (cell := each.section.scale.at(0))]
     short_of = [each for each in found.checked if each.required and (each.required[1].ratio or 0) > held]
     cures = [_cure(found, max(slowest), "För att alls få gå")] if max(slowest, default=0) > held else []
@@ -85,20 +100,30 @@ def _cures(found: Assessment) -> tuple[Pieces, dict[str, Any]]:
     return [*lines[:1], if_room(lines[1:])], next((cure[1] for cure in reversed(cures) if cure), {})
 
 
+def _premises(found: Assessment) -> list[str]:
+    """Those that are not stated, and under which the engine would take the train."""
+    weight = found.sums.weight_t or 0
+    short_of = [haul for haul in found.hauls if haul.is_maximum and haul.low is not None and haul.low < weight]
+    allowing = [{row.condition for row in haul.rows if (row.weight_t or 0) >= weight} for haul in short_of]
+    return sorted(set.intersection(*allowing) - set(found.train.conditions)) if allowing else []
+
+
 def _haul(found: Assessment) -> Pieces:
     weight = found.sums.weight_t
-    known = [(haul.low, haul.high, haul) for haul in found.hauls if haul.low and haul.high]
+    known = [(haul.low, haul.high, haul) for haul in found.hauls if haul.low is not None and haul.high]
     if weight is None or not known:
         return []
     low, high, haul = min(known, key=lambda each: each[0])
     where = short(found.book, haul.route.start, haul.route.end)
-    conditions = wording.bracketed(*dict.fromkeys(getattr(row, "condition", "") for row in haul.rows))
+    conditions = wording.bracketed(*dict.fromkeys(row.condition for row in haul.rows))
     amount = wording.tonnes(low) if low == high else f"{wording.number(low)}–{wording.tonnes(high)}"
     if haul.is_maximum:
-        lines = [f"Största tågvikt {where}: {amount}{conditions}."]
-        if weight > high:
-            return [*lines, f"Koppla av minst {wording.tonnes(weight - high)}."]
-        return [*lines, "Tåget får gå bara under en förutsättning som medger dess vikt." if weight > low else None]
+        rows = sorted(haul.rows, key=lambda row: row.weight_t or 0)
+        loads = ", ".join(wording.tonnes(row.weight_t or 0) + wording.bracketed(row.condition) for row in rows)
+        lines = [f"Största tågvikt {where}: {loads}."]
+        if weight > low and (allowing := _premises(found)):
+            return [*lines, f"Det lägsta gäller tills du anger {wording.one_of(map(wording.quoted, allowing))}."]
+        return [*lines, f"Koppla av minst {wording.tonnes(weight - low)}." if weight > low else None]
     line = f"Dragkraften ska ta minst {amount} {where}{conditions}."
     if weight <= low:
         return [if_room([line])]
@@ -114,7 +139,7 @@ def train_lines(found: Assessment) -> list[str]:
     parts = [f"tåg {train.numbers[Slot.TRAIN]}"] if Slot.TRAIN in train.numbers else []
     if train.engines:
         parts.append(f"lok {' + '.join(train.engines)}")
-    parts += [f"bromsgrupp {group}" for group in train.groups]
+    parts += [*(f"bromsgrupp {group}" for group in train.groups), *train.conditions]
     if train.vehicles:
         parts.append(f"{len(train.vehicles)} fordon{' utöver totalerna' if train.has_totals else ''}")
     lines = [wording.sentence(", ".join([title(found.route), *parts]))]
@@ -154,7 +179,7 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
     headline, status = verdict(found)
     cures, cure_data = _cures(found)
     sections = Sections(found)
-    foreign = [row for limit in found.rulebook_limits for row in limit.rows]
+    foreign = borrowed(rulebook, (row for each in found.checked for row in each.rows))
     rows = [
         *(found.held.rows if found.held else ()),
         *(row for each in found.checked for limit in each.limits for row in limit.rows if row not in foreign),
@@ -179,6 +204,8 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
         totals |= {found.method.load.value: found.sums.load, found.method.brakes.value: found.sums.brakes}
     data |= {key: wording.plain(value) for key, value in totals.items() if value is not None}
     choices = [f"linjekort {short(found.book, found.route.start, found.route.end)}", "vänd tåget", "vagnlista"]
+    asked = Question(book_id=found.book.id, subject="tågkontroll")
+    choices += [asked.but(conditions=(premise,)).spelled() for premise in _premises(found)]
     sources = [source_line(found.book, rows)]
     if rulebook and foreign:
         sources.append(source_line(rulebook, foreign))

@@ -6,30 +6,20 @@ from itertools import groupby, product
 from typing import Final
 
 from handlers.facts import lower_speeds
+from handlers.facts.limits import cause_of
 from handlers.facts.lower_speeds import Slow
 from handlers.facts.routes import short
 from handlers.facts.speeds import passed_line, station_phrase
 from handlers.replies import wording
 from handlers.replies.fitting import Foldable, Form, stepwise
 from handlers.trains.assessment import Assessment
+from knowledge.books.lookups.limits import Cause
 from knowledge.books.lookups.positions import positions
-from knowledge.books.lookups.running import Cause, Checked
+from knowledge.books.lookups.running import Checked
 from knowledge.books.lookups.spans import passed, touching
 from knowledge.books.lookups.speeds import station_speeds
 from knowledge.books.models.speeds import Restriction, StationSpeed
 
-CAUSES: Final = {
-    Cause.BRAKES: "bromsarna",
-    Cause.ENGINE: "loket",
-    Cause.LINE: "linjen",
-    Cause.ENGINE_LOAD: "lokets största tågvikt",
-    Cause.AXLE_LOAD: "axeltrycket",
-    Cause.AXLES: "axelantalet",
-    Cause.BRAKE_GROUP: "bromsgruppen",
-    Cause.WAGON: "vagnarnas märkning",
-    Cause.ORDER: "order",
-    Cause.TIMETABLE: "önskad hastighet",
-}
 _LOWER: Final = "Lägre hastighet"
 
 
@@ -43,13 +33,13 @@ def runs(found: Assessment, chosen: Iterable[Checked]) -> list[str]:
 def section_phrase(each: Checked) -> str:
     binding = each.binding
     if each.stopped and binding:
-        return f"får inte gå ({CAUSES[binding.cause]})"
+        return f"får inte gå ({cause_of(binding)})"
     if each.max_kmh is None or binding is None:
-        lost = wording.all_of(dict.fromkeys(CAUSES[limit.cause] for limit in each.lost)) or "allt"
+        lost = wording.all_of(dict.fromkeys(cause_of(limit) for limit in each.lost)) or "allt"
         return (
             f"okänt (värde saknas för {lost}{f'; i övrigt högst {wording.kmh(binding.kmh or 0)}' if binding else ''})"
         )
-    return f"{wording.kmh(each.max_kmh)} ({CAUSES[binding.cause]})"
+    return f"{wording.kmh(each.max_kmh)} ({cause_of(binding)})"
 
 
 def _ceiling(each: Checked) -> int | None:
@@ -72,7 +62,7 @@ class Sections:
         self._found = found
         book, parts = found.book, [each.route for each in found.checked]
         hits = passed(book, found.route, touching(book, Restriction, found.route.places))
-        where, stations = positions(book, found.route), station_speeds(book, found.route)
+        where, stations = positions(book, found.route), station_speeds(book, found.route, found.train.conditions)
         homes = [(hit, {part.start for part in lower_speeds.parts_with(hit, parts, where)}) for hit in hits]
         self.restrictions = [hit.row for hit in hits]
         self.stations: list[StationSpeed] = []

@@ -29,6 +29,9 @@ class Train(BaseModel):
     # What was given as figures. Listed vehicles come on top of the totals among them.
     numbers: dict[Slot, Decimal] = {}
     vehicles: tuple[Vehicle, ...] = ()
+    # The names of the circumstances stated, and how many wagons they concern.
+    conditions: tuple[str, ...] = ()
+    wagons: int = 0
 
     def but(self, **changes: object) -> "Train":
         return self.model_copy(update=changes)

@@ -152,10 +152,12 @@ async def _switch_brake(action: SwitchBrake, desk: Desk) -> Reply:
 async def _turn(_: TurnTrain, desk: Desk) -> Reply:
     train, book = await _current(desk)
     train = train.but(places=train.places[::-1], vehicles=train.vehicles[::-1])
+    count = len(train.vehicles)
+    renumbered = [f"Vagnarna står nu i omvänd ordning och har nya nummer: fordon {count} är nu 1."] if count > 1 else []
     try:
-        reply = await checked(train, book, desk)
+        reply = await checked(train, book, desk, renumbered)
     except Missing:
-        reply = summary(train, book, ["Vagnarna står nu i omvänd ordning."], listed=True)
+        reply = summary(train, book, renumbered, listed=True)
     await remember(desk, train)
     return reply
 

@@ -67,6 +67,21 @@ class LoadTable:
         index = bisect_left(self.ratios, ratio)
         return self._rows[self.ratios[index]] if index < len(self.ratios) else []
 
+    def cap(self, ratio: int) -> Cell | None:
+        """The last cell of a capped row. A bromstal beyond the table allows no more than the last row."""
+        if not self._capped or not self.ratios:
+            return None
+        return max(self.row(min(ratio, self.ratios[-1])), key=lambda cell: cell.load or 0)
+
+    def _within_caps(self, found: Lookup, load: Decimal) -> Lookup:
+        """A train is never credited with a bromstal whose row ends short of it."""
+        cap = self.cap(found.value)
+        if cap is None or load <= (cap.load or 0):
+            return found
+        caps = filter(None, map(self.cap, reversed(self.ratios)))
+        reaching = next((cap for cap in caps if cap.ratio < found.value and load <= (cap.load or 0)), None)
+        return Lookup(reaching.ratio if reaching else 0, reaching)
+
     def _column(self, brakes: Decimal) -> list[Cell]:
         """The next lower column. The last one reaches no further than the step before it."""
         step = self.brakes[-1] - self.brakes[-2] if len(self.brakes) > 1 else 1
@@ -89,10 +104,14 @@ class LoadTable:
             return Lookup(_load(cell), cell)
         if row and self._capped and brakes > row[-1].brakes:
             return Lookup(_load(row[-1]), row[-1])
-        return Lookup(math.floor(100 * brakes / ratio), None)
+        calculated, cap = math.floor(100 * brakes / ratio), self.cap(ratio)
+        return Lookup(min(calculated, _load(cap)) if cap else calculated, None)
 
     def ratio_held(self, load: Decimal, brakes: Decimal) -> Lookup:
         """Procedure VI: down from the brakes or the next lower, to the last cell that carries the load."""
+        return self._within_caps(self._ratio_held(load, brakes), load)
+
+    def _ratio_held(self, load: Decimal, brakes: Decimal) -> Lookup:
         column = self._column(brakes)
         calculated = math.floor(100 * brakes / load)
         if not column:

@@ -1,12 +1,19 @@
 """Brakes. Which of the book's look-ups is meant follows from what is given."""
 
 from handlers.catalogue.entries import Subject
+from handlers.facts.brakes import method_of
+from handlers.facts.limits import limiting, require_understood
+from handlers.facts.lost_brakes import brakes_left, says_lost
+from handlers.language.doubts import HARMLESS
 from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
+from handlers.questions import loads, speed
 from handlers.questions.brakes import line, load
+from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 from knowledge.books.models.brakes import AxleCell, GradientRatio, SectionRatio, WeightCell
+from knowledge.books.models.loads import EngineLoad
 from knowledge.books.models.row import Row
 
 _BY_AXLES = {Slot.LOAD_AXLES, Slot.BRAKE_AXLES}
@@ -17,13 +24,35 @@ def _on_line(question: Question) -> bool:
 
 
 def _by_axles(question: Question) -> bool:
-    return bool(_BY_AXLES & (question.given | question.asked))
+    return bool(_BY_AXLES & (question.given | question.asked) or question.wagon_numbers)
 
 
 def _answer(question: Question, book: Book) -> Reply:
+    require_understood(question, () if len(question.places) > 1 else limiting(question, book))
+    if question.added:
+        raise Refused("Jag vet inte vad tåget hade förut. Ange hela tågets vikt eller axlar.", ["hjälp bromstal"])
+    if not says_lost(question):
+        return _look_up(question, book)
+    left = brakes_left(question, book, question.numbers)
+    if left.missing:
+        raise left.missing
+    method = method_of(question.but(numbers=left.numbers), book)
+    if question.wagon_numbers and set(left.numbers) == {method.brakes}:
+        return load.brakes_alone(book, method, left.numbers[method.brakes]).adding(left.remarks)
+    return _look_up(question.but(numbers=left.numbers), book).adding(warnings=left.remarks)
+
+
+def _look_up(question: Question, book: Book) -> Reply:
+    """A speed at one place, or a load behind an engine with a maximum, is no question on the brakes."""
+    if not question.asked - {Slot.SPEED}:
+        if len(question.places) == 1 and set(question.numbers) == {Slot.SPEED}:
+            return speed.answer(question, book)
+        has_maximum = (row.engine == question.engine and row.limit == "maximum" for row in book.rows(EngineLoad))
+        if question.engine and set(question.numbers) == {Slot.WEIGHT} and any(has_maximum):
+            return loads.engine_load(question, book)
     if _on_line(question):
         return line.answer(question, book)
-    if question.given - {Part.GROUP, Part.ENGINE} == {Slot.RATIO} and question.asked & {
+    if question.given - {Part.GROUP, Part.ENGINE, Part.CONDITIONS} == {Slot.RATIO} and question.asked & {
         Slot.SPEED,
         Slot.DESCENT,
     }:
@@ -69,12 +98,13 @@ ENTRIES = (
         takes=(
             *(Slot.WEIGHT, Slot.FORCE, Slot.RATIO, Slot.LOAD_AXLES, Slot.BRAKE_AXLES),
             *(Slot.SPEED, Slot.DESCENT, Slot.ASCENT, Part.PLACES, Part.GROUP, Part.ENGINE),
+            *(Slot.UNBRAKED, Slot.CUT_OUT, Part.NO_BRAKES, Part.ADDED, Part.WAGON_NUMBERS, Part.CONDITIONS),
         ),
         loose=_loose,
         claims=(Slot.RATIO, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES),
         implied_by=((Slot.WEIGHT,), (Slot.DESCENT,), (Slot.ASCENT,), (Slot.SPEED, Part.PLACES)),
         covers=("hastighet", "lutning", "vagnvikt", "axlar"),
-        harmless="""plan bana, horisontell, backe, backen, brant, tungt, tung, lasta, last, bromsa, bromsas,
-            hjälptabell""",
+        harmless=f"""plan bana, horisontell, backe, backen, brant, tungt, tung, lasta, last, bromsa, bromsas,
+            hjälptabell, {HARMLESS}""",
     ),
 )

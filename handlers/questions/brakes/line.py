@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from handlers.facts.brakes import Calculator, Worked, method_of
+from handlers.facts.limits import cause_of, condition_lines, profile_of
 from handlers.facts.routes import route_of, short, title, turned
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
@@ -17,7 +18,7 @@ from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.braking import PrintedChart, Section, charts, on_slope, sections
 from knowledge.books.lookups.gradients import Slope
-from knowledge.books.lookups.speeds import engine_speeds, highest_line_speed
+from knowledge.books.lookups.limits import Cause, Decided, decide
 from knowledge.books.models.row import Row
 from knowledge.core.network import Route
 from knowledge.core.ratios import Requirement
@@ -103,23 +104,27 @@ def _group_lines(question: Question, book: Book, chart: PrintedChart | None, spe
     return lines
 
 
-def _line_limit(case: _Case, speed: Decimal | int) -> tuple[list[str], list[Row]]:
-    """Brakes are one limit of several; say so when the line or the engine sets a lower one."""
-    engine = case.question.engine
+def _other_limits(case: _Case) -> tuple[Decided, list[str]]:
+    """Brakes are one limit of several. The group's top speed is in the chart already."""
+    question, book = case.question.but(group=None), case.book
     if case.route is None:
-        return [f"Lok {engine} kan ha en lägre gräns."] if engine else [], []
-    if engine is None:
-        top = highest_line_speed(case.book, case.route)
-        return [f"Obs: linjen medger högst {wording.kmh(top)}."] if top and top < speed else [], []
-    speeds = engine_speeds(case.book, case.route, engine)
-    rows = [row for each in speeds for row in each.rows]
-    if barred := [title(each.route) for each in speeds if each.barred]:
-        return [f"Obs: lok {engine} får inte gå {wording.all_of(barred)}."], rows
-    lower = [f"{wording.kmh(each.kmh)} {title(each.route)}" for each in speeds if each.kmh and each.kmh < speed]
-    lines = [f"Obs: lok {engine} får gå högst {wording.all_of(lower)}."] if lower else []
-    if any(each.kmh is None for each in speeds):
-        lines.append(f"Obs: boken anger ingen hastighet för lok {engine}.")
-    return lines, rows if lower else []
+        return Decided(), [f"Lok {question.engine} kan ha en lägre gräns."] if question.engine else []
+    profile = profile_of(question, book, None, case.route.places)
+    return decide(book, [case.route], profile), condition_lines(book, None, profile)
+
+
+def _objection(case: _Case, others: Decided, speed: Decimal | int) -> str | None:
+    """What stands in the way of a speed that the brakes allow."""
+    binding = others.binding
+    if binding is None or binding.kmh is None or (binding.kmh >= speed and not others.stopped):
+        lost = wording.all_of(dict.fromkeys(map(cause_of, others.lost)))
+        return f"boken anger ingen hastighet för {lost}" if lost else None
+    cause = (
+        f"lok {case.question.engine}" if binding.cause is Cause.ENGINE and case.question.engine else cause_of(binding)
+    )
+    if others.stopped:
+        return f"tåget får inte gå ({cause})"
+    return f"högst {wording.kmh(binding.kmh)}{wording.bracketed(cause, 'kan vara lägre' if others.lost else '')}"
 
 
 def _why_unknown(section: Section, speed: Decimal | None) -> str:
@@ -203,8 +208,12 @@ def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
         return _unknown(case, f"Boken ger inget bromstal {what}.", gaps, speed, rest)
     ratio, section, cell = max(known, key=lambda found: found[0])
     train, train_rows, train_data = _train_lines(case, ratio, held)
-    limit, limit_rows = _line_limit(case, speed)
-    lines = [f"Bromstal: {ratio}", wording.sentence(what), *_explain(case, section, cell, speed), *train]
+    others, limit = _other_limits(case)
+    objection = _objection(case, others, speed)
+    buts = [objection, None if train_data.get("sufficient", True) else "tågets broms räcker inte"]
+    headline = ", men ".join(filter(None, [f"Bromstal: {ratio}", " och ".join(filter(None, buts))]))
+    limit_rows = others.rows if objection else []
+    lines = [headline, wording.sentence(what), *_explain(case, section, cell, speed), *train]
     warnings = [*_group_lines(case.question, case.book, case.chart, speed), *_floor_unknown(case, ratio), *limit]
     rows = [*(each.rows[used] for _, each, used in known), *case.slope_rows, *train_rows, *limit_rows]
     data = train_data | case.data | {"brake_ratio": ratio}
@@ -240,7 +249,11 @@ def _top_speed(case: _Case, held: Worked | int) -> Reply:
         for speed, group in groupby(tops, key=lambda found: found[0] or 0):
             routes = [each.slope.route for _, each, _ in group if each.slope.route]
             by_section.append(f"• {short(case.book, routes[0].start, routes[-1].end)}: {wording.kmh(speed)}")
-    limit, limit_rows = _line_limit(case, top)
+    others, limit = _other_limits(case)
+    if objection := _objection(case, others, top):
+        lines.insert(0, wording.sentence(objection))
+    limit_rows = others.rows if objection else []
+    data["max_kmh"] = None if others.lost or others.stopped else min(top, others.max_kmh or top)
     fastest = max(speed or 0 for speed, _, _ in tops)
     warnings = [*_group_lines(case.question, case.book, case.chart, fastest), *_floor_unknown(case, ratio), *limit]
     told: Pieces = [*lines, if_room(by_section)]
@@ -279,9 +292,14 @@ def _held(question: Question, book: Book) -> Worked | int | None:
                 question.but(numbers={s: v for s, v in question.numbers.items() if s is not Slot.RATIO}).spelled(),
             ],
         )
+    if 0 in (question.numbers.get(Slot.FORCE), question.numbers.get(Slot.BRAKE_AXLES)):
+        return 0
     if described:
         method = method_of(question, book)
-        return Calculator(book, method).held(question.numbers[method.load], question.numbers[method.brakes])
+        held = Calculator(book, method).held(question.numbers[method.load], question.numbers[method.brakes])
+        if held.is_too_long:
+            raise Interrupt.of(cited(book, [held.headline, *held.working], held.rows, data=held.data))
+        return held
     return int(question.numbers[Slot.RATIO]) if Slot.RATIO in given else None
 
 

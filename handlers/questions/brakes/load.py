@@ -1,8 +1,9 @@
 """Brakes against load: the brakes needed, the load allowed and the bromstal held, in tonnes or in axles."""
 
+from dataclasses import replace
 from decimal import Decimal
 
-from handlers.facts.brakes import Calculator, Worked, method_of
+from handlers.facts.brakes import Calculator, Method, Worked, method_of
 from handlers.language.question import Missing, Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -10,10 +11,21 @@ from handlers.replies.citing import cited
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
+from knowledge.books.models.loads import NumberedWagon
 
 
 def _reply(book: Book, worked: Worked, choices: tuple[str, ...] = ()) -> Reply:
     return cited(book, [worked.headline, *worked.working], worked.rows, data=worked.data, choices=choices)
+
+
+def brakes_alone(book: Book, method: Method, brakes: Decimal) -> Reply:
+    data = {method.brakes.value: wording.plain(brakes)}
+    return cited(
+        book,
+        [method.needed.format(wording.number(brakes))],
+        [row for row in book.rows(NumberedWagon) if row.half_brake_axles],
+        data=data,
+    )
 
 
 def _either_way(book: Book, calculator: Calculator, tonnes: Decimal, ratio: int) -> Reply:
@@ -45,10 +57,14 @@ def answer(question: Question, book: Book) -> Reply:
         return _reply(book, allowed)
     if load is not None and ratio is not None:
         return _reply(book, calculator.needed(load, ratio))
+    if load is None and brakes == 0:
+        return cited(book, ["Tåget får inte gå utan verksam broms."], [], data={"brake_ratio": 0})
     if load is not None and brakes is not None:
         if brakes > 3 * load:
             raise Refused(f"{method.of_brakes(brakes)} är inte rimligt för {method.of_load(load)}. Är talen omkastade?")
         held = calculator.held(load, brakes)
+        if not brakes:
+            held = replace(held, headline="Bromstal: 0. Tåget får inte gå utan verksam broms.")
         return _reply(book, held, (f"hastighet bromstal {held.value}",) if 0 < held.value <= 150 else ())
     if ratio is not None or (load is None and brakes is None):
         if method.load in question.asked:

@@ -1,7 +1,10 @@
 """Speed: over a stretch, at a place or at a km post."""
 
+from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
+from handlers.facts.limits import require_understood
 from handlers.facts.routes import line_choices, route_between
+from handlers.language.doubts import HARMLESS
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import engines
@@ -11,16 +14,26 @@ from knowledge.books.book import Book
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 
 
-def _answer(question: Question, book: Book) -> Reply:
+def answer(question: Question, book: Book, rulebook: Book | None = None) -> Reply:
+    require_understood(question)
     if Slot.KM in question.numbers:
-        return point.at_km(question, book)
+        return point.at_km(question, book, rulebook)
+    if question.feature and (reply := point.at_feature(question, book, rulebook)):
+        return reply
     if len(question.places) > 1:
-        return stretch.answer(question, book, route_between(question.places, book))
+        return stretch.answer(question, book, rulebook, route_between(question.places, book))
     if question.places:
-        return point.at_place(question, book)
-    if question.engine and book.engines[question.engine].max_kmh:
+        return point.at_place(question, book, rulebook)
+    if reply := point.anywhere(question, book, rulebook):
+        return reply
+    if question.engine and book.engines[question.engine].max_kmh and not question.second_engine:
         return engines.card(question, book)
     raise Missing(Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book))
+
+
+async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
+    """It needs the desk only for the rulebook."""
+    return answer(question, book, desk.shelf.rulebook), question
 
 
 ENTRIES = (
@@ -33,10 +46,20 @@ ENTRIES = (
         examples=("hastighet {stretch}", "hastighet {stretch} lok {engine}", "hastighet {place}"),
         featured=2,
         tables=(LineSpeed, Restriction, StationSpeed),
-        answer=_answer,
-        takes=(Part.PLACES, Part.ENGINE, Slot.KM),
-        implied_by=((Part.PLACES, Part.ENGINE), (Slot.KM,), (Slot.SPEED, Part.PLACES, Part.ENGINE)),
+        act=_act,
+        takes=(
+            *(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.GROUP, Part.CONDITIONS, Part.FEATURE),
+            *(Slot.KM, Slot.SPEED, Slot.AXLE_LOAD),
+        ),
+        implied_by=(
+            (Part.PLACES, Part.ENGINE),
+            (Slot.KM,),
+            (Slot.SPEED, Part.PLACES, Part.ENGINE),
+            (Slot.SPEED, Part.CONDITIONS),
+            (Slot.SPEED, Part.PLACES, Part.CONDITIONS),
+        ),
         covers=("lok",),
-        harmless="infart, infarten, infartsväxlar, växel, växlar, växlarna, huvudtågväg, bro, bron, gasa, bangården",
+        harmless=f"""infart, infarten, växel, växeln, växlar, växlarna, huvudtågväg, huvudtågvägen, huvudspår,
+            huvudspåret, bro, bron, gasa, bangården, inlagd, inlagda, stationsområdet, {HARMLESS}""",
     ),
 )

@@ -1,11 +1,12 @@
 """Speed at one place or km post: the lowest of the limits that apply there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, Final
 
 from handlers.facts import provisions
+from handlers.facts.limits import cited_with, condition_lines, profile_of
 from handlers.facts.line_speeds import by_stretch, for_all_engines
 from handlers.facts.lower_speeds import lowers
 from handlers.facts.routes import route_between, title
@@ -16,22 +17,27 @@ from handlers.facts.speeds import (
     restriction_data,
     restriction_line,
     station_phrase,
-    station_values,
 )
+from handlers.language.features import best_named
 from handlers.language.question import Question
 from handlers.language.slots import Slot
+from handlers.questions.speed.headline import at_spot
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Pieces
 from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.lookups.spans import KM_MARGIN, legs, passed, touching
-from knowledge.books.lookups.speeds import engine_speeds
+from knowledge.books.lookups.limits import Cause, decide
+from knowledge.books.lookups.spans import KM_MARGIN, legs, passed, span, touching
+from knowledge.books.lookups.speeds import engine_speeds, speeds_at
 from knowledge.books.models.prose import Topic
-from knowledge.books.models.row import Quality, Row
-from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
+from knowledge.books.models.row import Row
+from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
+from knowledge.books.models.stations import Unattended
 from knowledge.core.network import Route, Step
+
+_MOST_FEATURES: Final = 5
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,7 @@ class _Spot:
     is_place: bool
 
 
-def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[Pieces, list[Row], list[int | None], bool]:
-    """Lines, rows, the engine's speeds where it may run, and whether it is barred all round."""
+def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[Pieces, list[Row]]:
     routes = [Route(step.start, (step,)) for step in spot.steps]
     if engine is None:
         listed = [
@@ -55,43 +60,38 @@ def _line_part(book: Book, engine: str | None, spot: _Spot) -> tuple[Pieces, lis
             for row in touching(book, LineSpeed, (step.start for step in spot.steps))
             if not row.engine or not book.engines[row.engine].max_kmh
         ]
-        if spot.is_place and (spot.stations or spot.restrictions):
-            return ["Lokets linjehastighet gäller om den är lägre."], [], [], False
+        if not routes or (spot.is_place and (spot.stations or spot.restrictions)):
+            return ["Lokets linjehastighet gäller om den är lägre."], []
         found = {leg.rows: None for route in routes for leg in legs(book, route, listed, directed=False)}
         tables = [(f"{rows[0].start}—{rows[0].end}" if rows else "", rows) for rows in found]
         where = tables[0][0] if len(tables) == 1 else "på linjerna härifrån"
-        return [for_all_engines(where, tables)], [row for rows in found for row in rows], [], False
+        return [for_all_engines(where, tables)], [row for rows in found for row in rows]
     speeds = [speed for route in routes for speed in engine_speeds(book, route, engine)]
     lines: Pieces
     if len({engine_phrase(speed) for speed in speeds}) == 1:
         lines = [f"Linjehastighet{for_engine(engine)}: {engine_phrase(speeds[0])}."]
     else:
         lines = [f"Linjehastighet{for_engine(engine)}:", by_stretch(book, speeds)] if speeds else []
-    allowed = [speed.kmh for speed in speeds if not speed.barred]
-    return lines, [row for speed in speeds for row in speed.rows], allowed, bool(speeds) and not allowed
+    return lines, [row for speed in speeds for row in speed.rows]
 
 
-def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
-    line_lines, line_rows, line_kmh, barred = _line_part(book, asked_engine(question, book), spot)
-    limits = [*line_kmh, *(row.kmh for row in spot.restrictions)]
-    for station in spot.stations:
-        limits += station_values(station)
-        if station.quality is Quality.UNREADABLE and not station_values(station):
-            limits.append(None)
-    known = [limit for limit in limits if limit]
-    data = spot.data | restriction_data(spot.restrictions)
-    status = Status.ANSWER
-    if barred:
-        headline, data["speed_kmh"] = f"Lok {question.engine or 'och tåg'} får inte gå vid {spot.name}.", None
-    elif len(known) < len(limits):
-        headline, status = f"Boken ger ingen säker hastighet vid {spot.name}.", Status.UNKNOWN
-    elif known:
-        headline, data["speed_kmh"] = f"Högst {wording.kmh(min(known))} vid {spot.name}", min(known)
-    else:
-        headline = f"Ingen särskild nedsättning vid {spot.name}; linjehastigheten gäller."
+def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -> Reply:
+    engine = asked_engine(question, book)
+    line_lines, line_rows = _line_part(book, engine, spot)
+    places = question.places if spot.is_place else [step.start for step in spot.steps]
+    profile = profile_of(question, book, rulebook, places)
+    if any(isinstance(row, Condition) and row.places for limit in profile.everywhere for row in limit.rows):
+        # A track with a speed of its own is not the main route.
+        spot = replace(spot, stations=(), restrictions=(), nearby=())
+    # With no engine, the line's highest speed is no answer.
+    ways = [] if engine is None else [Route(step.start, (step,)) for step in spot.steps]
+    decided = decide(book, ways, profile, [*spot.stations, *spot.restrictions])
+    headline, status, data = at_spot(question, decided, spot.name)
+    data |= spot.data | restriction_data(spot.restrictions)
+    line_kmh = [limit.kmh for limit in decided.limits if limit.cause is Cause.ENGINE]
     if line_kmh and all(line_kmh):
         data["line_kmh"] = min(filter(None, line_kmh))
-    lines = [headline]
+    lines = [headline, *condition_lines(book, rulebook, profile)]
     for station in spot.stations:
         where = "Huvudtågväg" if spot.is_place else f"Kan ligga inom {station.place}, där huvudtågvägen har"
         lines.append(f"• {where}{wording.bracketed(station.line, station.condition)}: {station_phrase(station)}")
@@ -105,10 +105,11 @@ def _reply(question: Question, book: Book, spot: _Spot) -> Reply:
         line = f"• {restriction_line(book, row, doubt='intill' if row.start_km else 'läget är okänt')}"
         (warnings if lowers(row, given) else details).append(line)
     rules = provisions.at_places(provisions.on_topic(book, Topic.SPEED), question.places)
-    return cited(
+    return cited_with(
         book,
+        rulebook,
         lines,
-        [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows],
+        [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows, *decided.rows],
         warnings=[*warnings, *line_lines],
         details=["Nedsättningar som inte sänker hastigheten:", *details] if details else [],
         data=data,
@@ -134,17 +135,52 @@ def _around(book: Book, steps: Sequence[Step], km_on: dict[str, Decimal | None])
     return found
 
 
-def at_place(question: Question, book: Book) -> Reply:
+def at_place(question: Question, book: Book, rulebook: Book | None) -> Reply:
     [place] = question.places
     steps = book.network.steps_from(place)
     around = _around(book, steps, {step.line: book.network.km(step.line, place) for step in steps})
     within = [row for row, off in around.items() if (row.start == place and not row.end) or (row.end and off == 0)]
     nearby = [row for row, off in around.items() if row not in within and off is not None and off < KM_MARGIN]
-    stations = touching(book, StationSpeed, [place])
+    stations = speeds_at(book, place, question.conditions)
     if not steps and not stations:
         lines = [f"Boken anger ingen hastighet för {place}."]
         return cited(book, lines, [book.places[place]], status=Status.UNKNOWN)
-    return _reply(question, book, _Spot(place, steps, stations, within, nearby, {"place": place}, is_place=True))
+    data = {"place": place}
+    if state := next((row.unattended for row in touching(book, Unattended, [place])), None):
+        data["unattended"] = state
+    return _reply(question, book, rulebook, _Spot(place, steps, stations, within, nearby, data, is_place=True))
+
+
+def anywhere(question: Question, book: Book, rulebook: Book | None) -> Reply | None:
+    """A condition's own limit, which needs no place."""
+    limits = profile_of(question, book, rulebook, ()).everywhere
+    if not any(limit.cause is Cause.CONDITION and limit.kmh is not None for limit in limits):
+        return None
+    return _reply(question, book, rulebook, _Spot("", (), (), (), (), {}, is_place=True))
+
+
+def at_feature(question: Question, book: Book, rulebook: Book | None) -> Reply | None:
+    """At a bridge or the like. None for a stretch that has nothing of the kind, where the stretch is the answer."""
+    if len(question.places) > 1:
+        route = route_between(question.places, book)
+        near = [hit.row for hit in passed(book, route, touching(book, Restriction, route.places))]
+    else:
+        near = touching(book, Restriction, question.places) if question.places else list(book.rows(Restriction))
+    rows = best_named(question.feature, book, near)
+    if len(question.places) > 1 and len(rows) != 1:
+        return None
+    if not rows:
+        lines = [f"Boken har ingen nedsättning för {wording.quoted(question.feature)} vid {question.places[0]}."]
+        return cited(book, lines, [], choices=[question.but(feature="").spelled()], status=Status.UNKNOWN)
+    if len(rows) > _MOST_FEATURES and not question.places:
+        return None
+    steps = [
+        step
+        for row in rows
+        for step in (span(book, row.start, row.end).steps if row.end else book.network.steps_from(row.start))
+    ]
+    name = rows[0].reason if len({row.reason for row in rows}) == 1 else question.feature
+    return _reply(question, book, rulebook, _Spot(name, steps, (), rows, (), {}, is_place=True))
 
 
 def _steps_at(question: Question, book: Book, km: Decimal) -> dict[str, list[Step]]:
@@ -171,7 +207,7 @@ def _steps_at(question: Question, book: Book, km: Decimal) -> dict[str, list[Ste
     return found
 
 
-def at_km(question: Question, book: Book) -> Reply:
+def at_km(question: Question, book: Book, rulebook: Book | None) -> Reply:
     km = question.numbers[Slot.KM]
     name = f"km {wording.km_post(km)}"
     by_line = _steps_at(question, book, km)
@@ -192,6 +228,8 @@ def at_km(question: Question, book: Book) -> Reply:
     around = _around(book, reach, {line: km})
     within = [row for row, off in around.items() if off == 0]
     nearby = [row for row, off in around.items() if off is None or 0 < off < KM_MARGIN]
-    stations = [row for row in touching(book, StationSpeed, close) if row.line in ("", line)]
+    stations = [row for place in close for row in speeds_at(book, place, question.conditions) if row.line in ("", line)]
     section = title(Route(steps[0].start, tuple(steps)))
-    return _reply(question, book, _Spot(f"{name} ({section})", steps, stations, within, nearby, {}, is_place=False))
+    return _reply(
+        question, book, rulebook, _Spot(f"{name} ({section})", steps, stations, within, nearby, {}, is_place=False)
+    )

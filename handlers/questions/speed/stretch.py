@@ -1,27 +1,28 @@
 """Speed over a stretch, in running order."""
 
 from itertools import groupby
-from typing import Any
 
 from handlers.facts import lower_speeds, provisions
+from handlers.facts.limits import cited_with, condition_lines, profile_of
 from handlers.facts.line_speeds import by_stretch, for_all_engines
 from handlers.facts.routes import title, turned
 from handlers.facts.speeds import (
     asked_engine,
-    for_engine,
+    engine_phrase,
     passed_line,
     restriction_data,
     station_phrase,
 )
 from handlers.language.question import Question
+from handlers.questions.speed.headline import over_stretch
 from handlers.replies import wording
-from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, Form, Pieces, stepwise
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.limits import decide
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import Passed, legs, passed, touching
-from knowledge.books.lookups.speeds import EngineSpeed, engine_speeds, highest_line_speed, station_speeds
+from knowledge.books.lookups.speeds import engine_speeds, highest_line_speed, station_speeds
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
@@ -31,17 +32,14 @@ from knowledge.core.network import Route
 _Given = list[tuple[Route, int | None]]
 
 
-def _for_engine(book: Book, engine: str, route: Route, speeds: list[EngineSpeed]) -> tuple[Pieces, dict[str, Any]]:
-    detail = by_stretch(book, speeds) if len(speeds) > 1 else None
-    if barred := [title(speed.route) for speed in speeds if speed.barred]:
-        return [f"Lok {engine or 'och tåg'} får inte gå {wording.all_of(barred)}.", detail], {"speed_kmh": None}
-    known = [speed.kmh for speed in speeds if speed.kmh]
-    if len(known) < len(speeds):
-        return [f"Boken ger ingen säker linjehastighet{for_engine(engine)} {title(route)}.", detail], {}
-    lowest = "lägst " if len(set(known)) > 1 else ""
-    what = f"Lok {engine} {title(route)}." if engine else f"{title(route)}."
-    headline = f"Linjehastighet: {lowest}{wording.kmh(min(known))}"
-    return [headline, what, detail or speeds[0].remark or None], {"speed_kmh": min(known)}
+def _for_engine(book: Book, engine: str, route: Route) -> tuple[Pieces, list[Row], _Given]:
+    speeds = engine_speeds(book, route, engine)
+    what = f"Lok {engine} {title(route)}" if engine else title(route)
+    if len(speeds) > 1:
+        lines: Pieces = [f"{what}:", by_stretch(book, speeds)]
+    else:
+        lines = [f"{what}: {engine_phrase(speeds[0])}."]
+    return lines, [row for speed in speeds for row in speed.rows], [(speed.route, speed.kmh) for speed in speeds]
 
 
 def _for_all(book: Book, route: Route) -> tuple[Pieces, list[Row], _Given]:
@@ -81,7 +79,7 @@ def _split(heading: str, shown: list[str], folded: list[str]) -> Form:
 
 def _local_limits(
     book: Book, route: Route, given: _Given, hits: list[Passed[Restriction]], stations: list[StationSpeed]
-) -> Foldable:
+) -> tuple[Foldable, list[lower_speeds.Slow]]:
     """Those below the line speed show, as fully as there is room for. The others fold."""
     lower_hits = _lowering(book, route, given, hits)
     slow_at = {
@@ -109,27 +107,30 @@ def _local_limits(
     ]
     if hits and not lower_hits:
         forms = [Form(["Ingen nedsättning under linjehastigheten.", *form.shown], form.folded) for form in forms]
-    return stepwise(forms)
+    return stepwise(forms), slow
 
 
-def answer(question: Question, book: Book, route: Route) -> Reply:
-    data: dict[str, Any] = {}
-    if (engine := asked_engine(question, book)) is not None:
-        speeds = engine_speeds(book, route, engine)
-        lines, data = _for_engine(book, engine, route, speeds)
-        rows = [row for speed in speeds for row in speed.rows]
-        given = [(speed.route, speed.kmh) for speed in speeds]
-    else:
-        lines, rows, given = _for_all(book, route)
-    status = Status.UNKNOWN if engine is not None and not data else Status.ANSWER
+def answer(question: Question, book: Book, rulebook: Book | None, route: Route) -> Reply:
+    engine = asked_engine(question, book)
+    lines, rows, given = _for_all(book, route) if engine is None else _for_engine(book, engine, route)
+    if question.second_engine not in (None, engine):
+        lines = [*lines, *_for_engine(book, question.second_engine or "", route)[0]]
+    profile = profile_of(question, book, rulebook, route.places)
+    # With nothing said of the train, the table of engines is the answer.
+    is_open = engine is None and not profile.everywhere and not question.numbers
+    decided = decide(book, [] if is_open else [route], profile)
     hits = passed(book, route, touching(book, Restriction, route.places))
-    stations = station_speeds(book, route)
-    local = None
-    if data.get("speed_kmh", 0) is not None:
-        lines = [*lines, None if hits else "Inga nedsättningar på linjen."]
-        local = _local_limits(book, route, given, hits, stations)
+    stations = station_speeds(book, route, question.conditions)
+    local, slow = _local_limits(book, route, given, hits, stations)
+    headline, status, data = over_stretch(question, decided, title(route), slow) or (None, Status.ANSWER, {})
+    told = condition_lines(book, rulebook, profile)
+    lines = [headline, *told, *lines] if headline else [*lines, *told]
+    rows += decided.rows if profile.everywhere or question.second_engine or question.numbers else []
+    if not decided.stopped:
+        lines.append(None if hits else "Inga nedsättningar på linjen.")
         rows += [*(hit.row for hit in hits), *stations]
     rules = provisions.local(book, provisions.on_topic(book, Topic.SPEED), route.places)
     choices = [turned(question), *map(provisions.button, rules[:4]), "regler hastighet"]
     data |= restriction_data(hit.row for hit in hits)
-    return cited(book, lines, rows, warnings=[local], data=data, choices=choices, status=status)
+    warnings = [] if decided.stopped else [local]
+    return cited_with(book, rulebook, lines, rows, warnings=warnings, data=data, choices=choices, status=status)

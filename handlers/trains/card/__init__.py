@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
+from handlers.facts.limits import profile_of, require_understood
 from handlers.facts.routes import route_of, short, title, turned
 from handlers.facts.runs import planned_ends, planned_times, run_of
 from handlers.language.question import Missing, Part, Question
@@ -31,7 +32,12 @@ async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment 
         return None
     if question.train and train.numbers.get(Slot.TRAIN, question.train) != question.train:
         return None
-    changes = {"places": question.places, "engines": train.engines or question.engines}
+    changes = {
+        "places": question.places,
+        "engines": train.engines or question.engines,
+        "conditions": tuple(dict.fromkeys([*train.conditions, *question.conditions])),
+        "wagons": question.wagons or train.wagons,
+    }
     try:
         return await assessed(train.but(numbers=train.numbers | question.numbers, **changes), book, desk)
     except Missing:
@@ -47,6 +53,7 @@ def _barred_lines(card: Card) -> list[str]:
 
 
 async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
+    require_understood(question)
     if not question.places and (ends := planned_ends(book, question.train)):
         question = question.but(places=ends)
     if not question.places and (train := await remembered(desk)) and train.places:
@@ -54,7 +61,8 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     route = route_of(question, book)
     found = await _with_train(question, book, desk)
     orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
-    card = gather(book, route, question.engine, found, orders, planned_times(book, question.train))
+    profile = profile_of(question, book, desk.shelf.rulebook, route.places)
+    card = gather(book, route, profile, found, orders, planned_times(book, question.train))
     if question.train:
         card = replace(card, subtitle=f"Tåg {question.train}. {card.subtitle}")
     blocks, rows = sheet.sheet(card)
@@ -84,7 +92,7 @@ ENTRIES = (
         examples=("linjekort {stretch} lok {engine}",),
         tables=(Distance,),
         act=_act,
-        takes=(Part.PLACES, Part.ENGINE, Slot.TRAIN),
+        takes=(Part.PLACES, Part.ENGINE, Slot.TRAIN, Part.CONDITIONS),
         covers=("hastighet",),
         harmless="pdf, bild, rita, skriv",
     ),

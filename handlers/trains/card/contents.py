@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from handlers.trains.assessment import Assessment, SpeedOrder
 from knowledge.books.book import Book
+from knowledge.books.lookups.limits import Profile, decide
 from knowledge.books.lookups.positions import Positions, positions
 from knowledge.books.lookups.spans import Passed, legs, passed, touching
-from knowledge.books.lookups.speeds import engine_speeds, highest_line_speed, station_speeds
+from knowledge.books.lookups.speeds import station_speeds
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 from knowledge.core.network import Route
 
@@ -41,23 +42,27 @@ class Card:
         return self.book.network.km(step.line, place)
 
 
-def _bands(book: Book, route: Route, engine: str | None, assessment: Assessment | None) -> list[Band]:
+def _bands(book: Book, route: Route, profile: Profile, assessment: Assessment | None) -> list[Band]:
     if assessment:
         return [Band(each.route, 0 if each.stopped else each.max_kmh) for each in assessment.checked]
-    if engine:
-        return [Band(speed.route, 0 if speed.barred else speed.kmh) for speed in engine_speeds(book, route, engine)]
-    parts = legs(book, route, touching(book, LineSpeed, route.places), directed=False)
-    return [Band(leg.route, highest_line_speed(book, leg.route)) for leg in parts]
+    rows = [
+        row
+        for row in touching(book, LineSpeed, route.places)
+        if not profile.engines or row.engine in ("", *profile.engines)
+    ]
+    parts = [(leg.route, decide(book, [leg.route], profile)) for leg in legs(book, route, rows, directed=False)]
+    return [Band(part, 0 if decided.stopped else decided.max_kmh) for part, decided in parts]
 
 
 def gather(
     book: Book,
     route: Route,
-    engine: str | None,
+    profile: Profile,
     assessment: Assessment | None,
     orders: Sequence[SpeedOrder],
     times: dict[str, str],
 ) -> Card:
+    engine = " + ".join(profile.engines)
     subtitle = f"Lok {engine}" if engine else "Linjens högsta hastighet"
     if book.engines and not engine:
         subtitle += ", lok ej valt"
@@ -67,15 +72,16 @@ def gather(
             parts += [assessment.method.of_load(assessment.sums.load or 0), f"bromstal {assessment.held.value}"]
         subtitle = ", ".join(parts)
     hits = passed(book, route, touching(book, Restriction, route.places))
-    bands = _bands(book, route, engine, assessment)
+    stated = assessment.train.conditions if assessment else profile.stated
+    bands = _bands(book, route, profile, assessment)
     return Card(
         book,
         route,
-        subtitle,
+        ", ".join([subtitle, *stated]),
         positions(book, route),
         bands,
         hits,
-        station_speeds(book, route),
+        station_speeds(book, route, stated),
         orders,
         assessment,
         times,

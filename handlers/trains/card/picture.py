@@ -7,11 +7,11 @@ from itertools import pairwise
 from typing import Final
 
 from handlers.facts.routes import title
-from handlers.facts.speeds import station_values
 from handlers.replies import wording
 from handlers.replies.document import CHARACTER_WIDTH, Drawing, Label, Path, clipped, spread
 from handlers.trains.card.contents import Card
 from knowledge.books.lookups.gradients import slopes
+from knowledge.books.lookups.speeds import is_partly_lost, station_values
 
 _WIDTH: Final = 540
 _MARGIN: Final = 14
@@ -83,7 +83,8 @@ def _limits(card: Card) -> tuple[list[_Limit], list[_Limit], list[str]]:
             first = row.start_km if card.book.network.km_rises(hit.step) else row.end_km or row.start_km
             local.append(_Limit(*extent, row.kmh, f"{row.kmh or '?'} vid {wording.km_post(first)}", _RED))
     for station in card.stations:
-        kmh, at = min(station_values(station), default=None), card.where.at.get(station.place)
+        kmh = None if is_partly_lost(station) else min(station_values(station), default=None)
+        at = card.where.at.get(station.place)
         if at is None and binds(*_between(card, (station.place,)), kmh):
             unplaced.append(f"{kmh or 'okänd hastighet'} {station.place}")
         elif at is not None and binds(at, at, kmh):

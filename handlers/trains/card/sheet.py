@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from handlers.catalogue import catalogue
 from handlers.facts.routes import title
-from handlers.facts.speeds import station_phrase, station_values
+from handlers.facts.speeds import station_phrase
 from handlers.language.question import Question
 from handlers.replies import wording
 from handlers.replies.citing import QUALITY_WORDS, source_line
@@ -16,6 +16,7 @@ from handlers.trains.caveats import caveat_lines, unchecked_lines
 from handlers.trains.sections import section_phrase
 from knowledge.books.lookups.gradients import slopes
 from knowledge.books.lookups.spans import passed, touching
+from knowledge.books.lookups.speeds import is_partly_lost, station_values
 from knowledge.books.models.row import Lineside, Quality, Row
 from knowledge.books.models.stations import TrainDuty, Unattended
 from knowledge.core.network import Step
@@ -46,7 +47,7 @@ class _Sheet:
         notes += [
             station_phrase(row) + wording.bracketed(row.condition)
             for row in stations
-            if row.condition or len(set(station_values(row))) != 1 or len(station_values(row)) == 1
+            if not row.when and (row.condition or len(set(station_values(row))) != 1 or len(station_values(row)) == 1)
         ]
         for state in touching(book, Unattended, [place]):
             if state.unattended in ("always", "some"):
@@ -75,7 +76,9 @@ class _Sheet:
             speeds = [v for row in card.stations if row.place == place for v in station_values(row) if v <= around]
             name = place + wording.bracketed(card.book.places[place].signature)
             run = wording.number(at) if at is not None and place in card.where.measured else ""
-            cells = [run, "" if km is None else f"ca {wording.number(round(km, 1))}", name, min(speeds, default="")]
+            lost = any(is_partly_lost(row) or not station_values(row) for row in card.stations if row.place == place)
+            lowest = "okänd" if lost else min(speeds, default="")
+            cells = [run, "" if km is None else f"ca {wording.number(round(km, 1))}", name, lowest]
             self.entries.append(_Entry(index, at, [*cells, "; ".join(self._notes_at(place))], is_place=True))
             if band := bands.get(place):
                 speed = {0: "stopp", None: "okänd"}.get(band.kmh) or band.kmh or ""

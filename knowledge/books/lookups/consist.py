@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from knowledge.books.book import Book
 from knowledge.books.models.brakes import VehicleBrake
-from knowledge.books.models.loads import WeightRule
+from knowledge.books.models.loads import NumberedWagon, WeightRule
 from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.core.vehicles import HALF, WHOLE, AxleRule, BrakeSystem, Vehicle, VehicleKind, WeightCase, rounded
@@ -167,6 +167,11 @@ def _carried(book: Book, counted: Counted) -> Decimal | None:
     return Decimal(0) if vehicle.tare_t and not (vehicle.loaded or vehicle.cargo) else None
 
 
+def numbered(book: Book, label: str) -> NumberedWagon | None:
+    number = int(label) if label.isdecimal() else 0
+    return next((row for row in book.rows(NumberedWagon) if row.first <= number <= row.last), None)
+
+
 def _by_axles(book: Book, vehicle: Vehicle) -> Counted:
     brakes = book.manifest.brakes
     if vehicle.axles is None:
@@ -182,14 +187,20 @@ def _by_axles(book: Book, vehicle: Vehicle) -> Counted:
     counted.caveats = [caveat for caveat in counted.caveats if caveat is not Caveat.COUNTED_EMPTY]
     rule = AxleRule(brakes.whole_axle_tare_t, brakes.whole_axle_load_divisor)
     whole = rule.is_whole_load(vehicle, vehicle.axles, counted.load_t)
+    if own := numbered(book, vehicle.label):
+        counted.rows.append(own)
+        whole = own.counts_as_loaded or whole
     if whole is None:
         counted.caveats.append(Caveat.LOAD_SHARE_UNKNOWN)
     counted.load = vehicle.axles * (HALF if whole is False else WHOLE)
     if vehicle.brakes:
         braked = vehicle.braked_axles or vehicle.axles * (HALF if vehicle.half_braked else WHOLE)
         is_whole = rule.is_whole_brake(vehicle, vehicle.axles, counted.load_t, counted.exact_t)
+        if own:
+            braked = min(braked, own.braked_axles or braked)
+            is_whole = not own.half_brake_axles and (bool(whole) if vehicle.brake is BrakeSystem.SCREW else is_whole)
         counted.brakes = braked * (WHOLE if is_whole else HALF)
-        unset = not is_whole and whole is not False and vehicle.changeover_t is None
+        unset = not own and not is_whole and whole is not False and vehicle.changeover_t is None
         if unset and vehicle.brake is not BrakeSystem.SCREW:
             counted.caveats.append(Caveat.SETTING_NOT_GIVEN)
     return counted

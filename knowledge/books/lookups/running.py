@@ -1,55 +1,18 @@
 """Every limit on one train over one route, section by section."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from enum import Enum, auto
 from functools import cached_property
 
 from knowledge.books.book import Book
-from knowledge.books.lookups.braking import PrintedChart, Section, sections
+from knowledge.books.lookups.braking import Section, sections
+from knowledge.books.lookups.conditions import is_met, named
+from knowledge.books.lookups.limits import Cause, Decided, Limit, Profile, decide
 from knowledge.books.lookups.spans import legs, touching
-from knowledge.books.lookups.speeds import engine_speeds, highest_line_speed
-from knowledge.books.models.loads import AxleLimit, AxleLoad, EngineLoad
-from knowledge.books.models.row import Row
-from knowledge.books.models.speeds import LineSpeed
+from knowledge.books.models.loads import EngineLoad
 from knowledge.core.network import Route
 from knowledge.core.ratios import Requirement
-
-
-class Cause(Enum):
-    BRAKES = auto()
-    ENGINE = auto()
-    LINE = auto()
-    ENGINE_LOAD = auto()
-    AXLE_LOAD = auto()
-    AXLES = auto()
-    BRAKE_GROUP = auto()
-    WAGON = auto()
-    ORDER = auto()
-    TIMETABLE = auto()
-
-
-@dataclass(frozen=True)
-class Limit:
-    cause: Cause
-    # 0 when the train may not run; None when the book's value is lost.
-    kmh: int | None
-    rows: tuple[Row, ...] = ()
-
-
-@dataclass(frozen=True)
-class Profile:
-    """What the limits depend on. None is "not known", and leaves that limit out."""
-
-    ratio: int | None = None
-    chart: PrintedChart | None = None
-    engines: Sequence[str] = ()
-    weight_t: Decimal | None = None
-    axle_load_t: Decimal | None = None
-    # Limits that hold all the way, and those that hold over a stretch.
-    everywhere: Sequence[Limit] = ()
-    local: Sequence[tuple[Route, Limit]] = ()
 
 
 @dataclass(frozen=True)
@@ -60,36 +23,13 @@ class Haul:
     low: Decimal | None
     high: Decimal | None
     is_maximum: bool
-    rows: tuple[Row, ...]
+    rows: tuple[EngineLoad, ...]
 
 
 @dataclass(frozen=True)
-class Checked:
-    route: Route
-    section: Section
-    limits: list[Limit] = field(default_factory=list)
-
-    def _lowest(self, *, with_brakes: bool) -> Limit | None:
-        known = [limit for limit in self.limits if limit.kmh is not None]
-        known = [limit for limit in known if with_brakes or limit.cause is not Cause.BRAKES]
-        # At a tie the other limit is named: more brake force would not help.
-        return min(known, key=lambda limit: (limit.kmh, limit.cause is Cause.BRAKES), default=None)
-
-    @cached_property
-    def binding(self) -> Limit | None:
-        return self._lowest(with_brakes=True)
-
-    @property
-    def stopped(self) -> bool:
-        return any(limit.kmh == 0 for limit in self.limits)
-
-    @property
-    def lost(self) -> list[Limit]:
-        return [limit for limit in self.limits if limit.kmh is None]
-
-    @property
-    def max_kmh(self) -> int | None:
-        return self.binding.kmh or None if self.binding and not self.lost else None
+class Checked(Decided):
+    route: Route = field(kw_only=True)
+    section: Section = field(kw_only=True)
 
     @property
     def brake_kmh(self) -> int | None:
@@ -98,7 +38,7 @@ class Checked:
     @cached_property
     def required(self) -> tuple[int, Requirement] | None:
         """The speed that everything but the brakes allows, as far as the table goes, and what it asks for."""
-        scale, other = self.section.scale, self._lowest(with_brakes=False)
+        scale, other = self.section.scale, Decided([x for x in self.limits if x.cause is not Cause.BRAKES]).binding
         if scale is None or (other and other.kmh == 0):
             return None
         speed = min(scale.cells[-1].speed_kmh, other.kmh or 999 if other else 999)
@@ -114,67 +54,44 @@ def _brakes(section: Section, ratio: int) -> Limit:
     return Limit(Cause.BRAKES, top, (*([section.rows[cell]] if cell else []), *section.slope.rows))
 
 
-def _line(book: Book, route: Route, engines: Sequence[str]) -> list[Limit]:
-    if not engines:
-        parts = legs(book, route, touching(book, LineSpeed, route.places), directed=False)
-        tops = [(highest_line_speed(book, leg.route), leg) for leg in parts]
-        return [Limit(Cause.LINE, top, leg.rows[:1]) for top, leg in tops if top]
-    speeds = [speed for engine in dict.fromkeys(engines) for speed in engine_speeds(book, route, engine)]
-    told = [speed for speed in speeds if speed.rows or book.rows(LineSpeed)]
-    return [Limit(Cause.ENGINE, 0 if speed.barred else speed.kmh, speed.rows) for speed in told]
+def loads_under(book: Book, rows: Sequence[EngineLoad], stated: Collection[str]) -> list[EngineLoad]:
+    """One engine's rows on one stretch, as the stated premises leave them: all, where none of them is met."""
+    met = [row for row in rows if row.condition and is_met(row.condition, stated)]
+    return [row for row in rows if row in met or not named(row.condition, book, None)] if met else list(rows)
 
 
-def _axle_load(book: Book, route: Route, axle_load_t: Decimal) -> list[Limit]:
-    limits = []
-    for leg in legs(book, route, touching(book, AxleLoad, route.places), directed=False):
-        bearing = [row for row in leg.rows if row.axle_load_t is not None and row.axle_load_t >= axle_load_t]
-        if row := max(bearing, key=lambda row: row.speed_kmh, default=None):
-            limits.append(Limit(Cause.AXLE_LOAD, row.speed_kmh, (row,)))
-        elif leg.rows:
-            lost = any(row.axle_load_t is None for row in leg.rows)
-            limits.append(Limit(Cause.AXLE_LOAD, None if lost else 0, leg.rows))
-        else:
-            limits.append(Limit(Cause.AXLE_LOAD, None))
-    return limits
-
-
-def hauls(book: Book, route: Route, engines: Sequence[str]) -> list[Haul]:
+def hauls(book: Book, route: Route, engines: Sequence[str], stated: Collection[str] = ()) -> list[Haul]:
     """Two steam engines take the book's share of their sum; for any other pair the book does not tell."""
     rows = [row for row in touching(book, EngineLoad, route.places) if row.engine in engines]
     steam = all(book.engines[engine].kind == "steam" for engine in engines)
     share = Decimal(1) if len(engines) == 1 else book.manifest.double_heading if steam else None
     found = []
     for leg in legs(book, route, rows, directed=True):
-        each = [[row.weight_t for row in leg.rows if row.engine == engine and row.weight_t] for engine in engines]
-        whole = bool(engines) and all(each) and all(row.weight_t for row in leg.rows)
-        low = share * sum(map(min, each)) if whole and share else None
-        high = share * sum(map(max, each)) if whole and share else None
-        found.append(Haul(leg.route, low, high, any(row.limit == "maximum" for row in leg.rows), leg.rows))
+        own = [loads_under(book, [row for row in leg.rows if row.engine == engine], stated) for engine in engines]
+        used = tuple(dict.fromkeys(row for each in own for row in each))
+        weights = [[row.weight_t for row in each if row.weight_t is not None] for each in own]
+        whole = bool(engines) and all(weights) and all(row.weight_t is not None for row in used)
+        low = share * sum(map(min, weights)) if whole and share else None
+        high = share * sum(map(max, weights)) if whole and share else None
+        found.append(Haul(leg.route, low, high, any(row.limit == "maximum" for row in used), used))
     return found
 
 
-def axle_limit(rulebook: Book, group: str, axles: int, *, holds: set[str]) -> Limit:
-    """The highest speed at which the table allows so many axles. `holds` names the footnotes that apply."""
-    rows = [row for row in rulebook.rows(AxleLimit) if row.group == group and (not row.condition or row.when in holds)]
-    allowing = [row for row in rows if isinstance(row.max_axles, int) and row.max_axles >= axles]
-    best = max(allowing, key=lambda row: (row.speed_kmh, not row.condition), default=None)
-    return Limit(Cause.AXLES, best.speed_kmh, (best,)) if best else Limit(Cause.AXLES, 0, tuple(rows[:1]))
+def _overloaded(book: Book, route: Route, profile: Profile) -> list[tuple[Route, Limit]]:
+    """Where it depends on a premise that is not stated, the lowest load holds."""
+    weight = profile.weight_t
+    return [
+        (haul.route, Limit(Cause.ENGINE_LOAD, None if haul.low is None else 0, haul.rows))
+        for haul in hauls(book, route, profile.engines, profile.stated)
+        if haul.is_maximum and weight is not None and (haul.low is None or weight > haul.low)
+    ]
 
 
 def check(book: Book, route: Route, profile: Profile) -> list[Checked]:
-    weight = profile.weight_t
-    overloaded = [
-        (haul.route, Limit(Cause.ENGINE_LOAD, 0, haul.rows))
-        for haul in hauls(book, route, profile.engines)
-        if haul.is_maximum and haul.high is not None and weight is not None and weight > haul.high
-    ]
+    profile = replace(profile, local=[*profile.local, *_overloaded(book, route, profile)])
     checked = []
     for section in sections(book, route, profile.chart):
         part = section.slope.route or route
-        limits = [] if profile.ratio is None else [_brakes(section, profile.ratio)]
-        limits += [*_line(book, part, profile.engines), *profile.everywhere]
-        if profile.axle_load_t is not None and book.rows(AxleLoad):
-            limits += _axle_load(book, part, profile.axle_load_t)
-        limits += [limit for where, limit in (*profile.local, *overloaded) if part.shared(where, directed=False)]
-        checked.append(Checked(part, section, limits))
+        brakes = [] if profile.ratio is None else [_brakes(section, profile.ratio)]
+        checked.append(Checked([*brakes, *decide(book, [part], profile).limits], route=part, section=section))
     return checked

@@ -141,7 +141,9 @@ def _running_order(book: Book, route: Route, found: list[Passed[L]]) -> list[Pas
         if all(km is not None for km in kms):
             here = [hit for _, hit in sorted(zip(kms, here, strict=True), key=lambda pair: sign * (pair[0] or 0))]
         else:
-            here.sort(key=lambda hit: position[hit.step])
+            # A row without a position comes first in its section.
+            keyed = [(position[hit.step], km is not None, sign * (km or 0)) for km, hit in zip(kms, here, strict=True)]
+            here = [hit for _, hit in sorted(zip(keyed, here, strict=True), key=lambda pair: pair[0])]
         ordered += here
     return ordered
 
@@ -149,4 +151,6 @@ def _running_order(book: Book, route: Route, found: list[Passed[L]]) -> list[Pas
 def _sort_km(book: Book, line: str, hit: Passed[L], sign: int) -> Decimal | None:
     if posts := _km_range(hit.row):
         return posts[0] if sign > 0 else posts[1]
+    if (board_km := getattr(hit.row, "board_km", None)) is not None:
+        return Decimal(board_km)
     return book.network.km(line, hit.step.start if hit.row.end else hit.row.start)

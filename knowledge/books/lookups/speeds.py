@@ -1,12 +1,15 @@
 """Line speeds, restrictions and station speeds along a route."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from knowledge.books.book import Book
+from knowledge.books.lookups.conditions import ATTENDED, UNATTENDED
 from knowledge.books.lookups.spans import Leg, legs, touching
 from knowledge.books.models.cells import DASH
-from knowledge.books.models.row import Row
+from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import LineSpeed, StationSpeed
+from knowledge.books.models.stations import Unattended
 from knowledge.core.network import Route
 
 
@@ -45,11 +48,51 @@ def highest_line_speed(book: Book, route: Route) -> int | None:
     return max([*listed, *(engine.max_kmh for engine in book.engines.values() if engine.max_kmh)], default=None)
 
 
-def station_speeds(book: Book, route: Route) -> list[StationSpeed]:
+def station_values(row: StationSpeed) -> list[int]:
+    return [value for value in (row.entry_kmh, row.through_kmh) if isinstance(value, int)]
+
+
+def is_partly_lost(row: StationSpeed) -> bool:
+    """In a row that is not read plainly, an empty cell beside a figure is a value lost. A dash is not."""
+    return row.quality is not Quality.PRINTED and None in (row.entry_kmh, row.through_kmh) and bool(station_values(row))
+
+
+def _as_unattended(book: Book) -> dict[str, StationSpeed]:
+    """The list of unattended places, as the station speeds that it amounts to."""
+    states = {"always": "ständigt obevakad", "some": "när platsen är obevakad"}
+    return {
+        row.place: StationSpeed(
+            **row.model_dump(include={"place", "source", "quality", "note"}),
+            entry_kmh=row.speed_kmh,
+            through_kmh=row.speed_kmh,
+            condition="; ".join(filter(None, (states[row.unattended], row.condition.partition(";")[0]))),
+            when="unattended",
+        )
+        for row in book.rows(Unattended)
+        if row.speed_kmh and row.unattended in states
+    }
+
+
+def speeds_at(book: Book, place: str, stated: Collection[str] = ()) -> list[StationSpeed]:
+    """A place that may be unattended counts as both attended and not, unless one of them is stated."""
+    rows = touching(book, StationSpeed, [place])
+    listed = book.derived(_as_unattended).get(place)
+    if ATTENDED in stated and not any(row.unattended == "always" for row in touching(book, Unattended, [place])):
+        return [row for row in rows if not row.when]
+    if UNATTENDED in stated and (own := [row for row in rows if row.when]):
+        return own
+    if listed is None or any(row.when for row in rows):
+        return rows
+    highest = max((value for row in rows for value in station_values(row)), default=None)
+    lowers = highest is None or station_values(listed)[0] < highest
+    return [*rows, listed] if lowers or UNATTENDED in stated else rows
+
+
+def station_speeds(book: Book, route: Route, stated: Collection[str] = ()) -> list[StationSpeed]:
     """In running order. At a junction, the rows for the lines that the route arrives and leaves on."""
     found = []
     for index, place in enumerate(route.places):
         lines = [step.line for step in route.steps[max(index - 1, 0) : index + 1]]
-        here = [row for row in touching(book, StationSpeed, [place]) if row.line in ("", *lines)]
+        here = [row for row in speeds_at(book, place, stated) if row.line in ("", *lines)]
         found += sorted(here, key=lambda row: lines.index(row.line) if row.line else -1)
     return found

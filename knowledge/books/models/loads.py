@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from knowledge.books.models.cells import Count, CountOrDash, Kmh, Lower, Tonnes
+from knowledge.books.models.cells import Count, CountOrDash, Flag, Kmh, Lower, Tonnes, TonnesOrNothing
 from knowledge.books.models.row import OnStretch, Row
 from knowledge.core.vehicles import WeightCase
 
@@ -16,7 +16,7 @@ class EngineLoad(OnStretch):
     value = "weight_t"
 
     engine: str
-    weight_t: Tonnes | None = None
+    weight_t: TonnesOrNothing | None = None
     limit: Annotated[Literal["minimum", "maximum"], Lower]
     condition: str = ""
     remark: str = ""
@@ -71,6 +71,20 @@ class WeightRule(Row):
     case: Annotated[WeightCase, Lower]
     amount: Tonnes | None = None
     per: Annotated[Literal["vehicle", "axle", "tare"], Lower]
+
+
+class NumberedWagon(Row):
+    """Wagons `first` to `last`, which a book that counts axles counts in a way of their own: with only
+    `braked_axles` braked, with those as half brake axles whatever the weight, or as loaded."""
+
+    table = "numbered_wagons"
+    key = ("first",)
+
+    first: Count
+    last: Count
+    braked_axles: Count | None = None
+    half_brake_axles: Flag = False
+    counts_as_loaded: Flag = False
 
 
 class TrainLimit(Row):

@@ -4,8 +4,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from knowledge.books.models.cells import Count, CountOrDash, Km, Kmh, Lower, Names, Tonnes
+from knowledge.books.models.cells import Count, CountOrDash, Km, Kmh, Lower, Names, Split, Tonnes
 from knowledge.books.models.row import AtPlace, Lineside, OnStretch, Row
+
+EngineKind = Literal["steam", "electric", "railcar", "shunter", "railbus", "trailer"]
 
 
 class Engine(Row):
@@ -17,7 +19,7 @@ class Engine(Row):
     key = ("name",)
 
     name: str
-    kind: Annotated[Literal["steam", "electric", "railcar", "shunter", "railbus", "trailer"], Lower] | None = None
+    kind: Annotated[EngineKind, Lower] | None = None
     aliases: Names = ()
     max_kmh: Kmh | None = None
     adhesion_t: Tonnes | None = None
@@ -61,7 +63,8 @@ class Restriction(Lineside):
 
 class StationSpeed(AtPlace):
     """Speed on the main route: through the entry points, and through the rest of the place. A dash or
-    an empty cell means that the book gives no value. `line` limits the row to trains on that line."""
+    an empty cell means that the book gives no value. `line` limits the row to trains on that line. A row
+    with `when` replaces the others where the place is said to be unattended."""
 
     table = "station_speeds"
     key = ("place", "line", "condition")
@@ -70,6 +73,29 @@ class StationSpeed(AtPlace):
     entry_kmh: CountOrDash | None = None
     through_kmh: CountOrDash | None = None
     condition: str = ""
+    when: Annotated[Literal["unattended"], Lower] | None = None
+
+
+class Condition(Row):
+    """A circumstance that a question may state, such as backing, and the limit that it sets. `words` are the
+    ways to say it, for all rows of that `name`: `*` ends a word's beginning, and `…` stands for up to three other
+    words. `places` and `kinds` (of engine) narrow a row; at its places it replaces the rows without. A dash in
+    `kmh` means that the usual speeds do not hold and the book gives no other. A row with no limit is a premise
+    that the `condition` of another table may name. With `when`, a train check applies the row unasked: always,
+    with any unbraked axle, or with a screw brake. The rulebook's rows hold where a book has none of that name."""
+
+    table = "conditions"
+    key = ("name", "places", "kinds")
+
+    name: str
+    words: Names = ()
+    places: Names = ()
+    kinds: Annotated[tuple[EngineKind, ...], Lower, Split] = ()
+    when: Annotated[Literal["always", "unbraked", "screw"], Lower] | None = None
+    kmh: CountOrDash | None = None
+    max_wagons: Count | None = None
+    max_axles: Count | None = None
+    remark: str = ""
 
 
 class ShuntingLimit(AtPlace):

@@ -1,0 +1,142 @@
+"""The limits that a question brings with it, their wording, and the stop for what was not understood."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Final
+
+from handlers.language.question import Question
+from handlers.language.slots import Slot
+from handlers.replies import wording
+from handlers.replies.citing import QUALITY_WORDS, quality_lines, quality_warnings, source_line
+from handlers.replies.fitting import Pieces, fitted
+from handlers.replies.interrupts import Choose
+from handlers.replies.reply import Lines, Reply, Status
+from knowledge.books.book import Book
+from knowledge.books.lookups import conditions
+from knowledge.books.lookups.limits import Cause, Limit, Profile, of_conditions, of_group
+from knowledge.books.models.loads import AxleLimit, TrainLimit
+from knowledge.books.models.row import Quality, Row
+from knowledge.books.models.speeds import Condition
+
+CAUSES: Final = {
+    Cause.BRAKES: "bromsarna",
+    Cause.ENGINE: "loket",
+    Cause.LINE: "linjen",
+    Cause.ENGINE_LOAD: "lokets största tågvikt",
+    Cause.AXLE_LOAD: "axeltrycket",
+    Cause.AXLES: "axelantalet",
+    Cause.BRAKE_GROUP: "bromsgruppen",
+    Cause.WAGON: "vagnarnas märkning",
+    Cause.ORDER: "order",
+    Cause.TIMETABLE: "önskad hastighet",
+    Cause.CONDITION: "förutsättningen",
+    Cause.RESTRICTION: "nedsättningen",
+    Cause.STATION: "driftplatsen",
+}
+_MOST_QUOTED: Final = 5
+
+
+def require_understood(question: Question, unusable: Sequence[str] = ()) -> None:
+    """No limit is given while a word that may lower it is unaccounted for. `unusable` are conditions of that kind."""
+    words = [*question.unread, *unusable][:_MOST_QUOTED]
+    if not words:
+        return
+    rest = question.but(unread=(), conditions=tuple(name for name in question.conditions if name not in unusable))
+    plain = rest.but(numbers={s: v for s, v in rest.numbers.items() if rest.spell(s) not in words})
+    meanings = {"Svara utan det": plain.spelled(), f"sök {words[0]}"[:60]: f"sök {' '.join(words)}"}
+    if plain != rest and {Slot.WEIGHT, Slot.LOAD_AXLES} & set(rest.numbers):
+        meanings = {"tågkontroll": rest.but(subject="tågkontroll").spelled(), **meanings}
+    raise Choose(
+        f"Inget besked: jag kan inte räkna med {wording.all_of(map(wording.quoted, words))}, som kan sänka gränsen.\n"
+        "Skriv om frågan, sök i bestämmelserna, eller be om svaret utan det.",
+        meanings,
+    )
+
+
+def limiting(question: Question, book: Book) -> list[str]:
+    """The stated conditions that may set a speed limit."""
+    return [name for name in question.conditions if not conditions.is_premise(name, book)]
+
+
+def profile_of(question: Question, book: Book, rulebook: Book | None, places: Sequence[str]) -> Profile:
+    everywhere = of_conditions(book, rulebook, question.conditions, places, question.engines, question.wagons)
+    for group in question.groups:
+        everywhere += of_group(book, rulebook, group) or [Limit(Cause.BRAKE_GROUP, None, name=group)]
+    return Profile(
+        engines=question.engines or (() if book.engines else ("",)),
+        axle_load_t=question.numbers.get(Slot.AXLE_LOAD),
+        stated=question.conditions,
+        everywhere=everywhere,
+    )
+
+
+def cause_of(limit: Limit) -> str:
+    if limit.cause is Cause.BRAKE_GROUP and limit.name:
+        return f"bromsgrupp {limit.name}"
+    return limit.name or CAUSES[limit.cause]
+
+
+def doubt_of(limit: Limit) -> str:
+    """For a headline, which is to be no surer than its source."""
+    mended = [row.quality for row in limit.rows if row.quality is not Quality.PRINTED]
+    return f"{QUALITY_WORDS[mended[0]].lower()} värde" if mended else ""
+
+
+def _condition_line(limit: Limit, rulebook: Book | None) -> str:
+    row = limit.rows[0] if limit.rows else None
+    remark = getattr(row, "remark", "")
+    if limit.kmh == 0 and isinstance(row, Condition):
+        said = f"högst {row.max_wagons} vagnar" if row.max_wagons else f"högst {row.max_axles} axlar"
+    else:
+        said = "boken ger ingen hastighet" if limit.kmh is None else f"högst {wording.kmh(limit.kmh)}"
+    if rulebook and borrowed(rulebook, limit.rows):
+        said += f", enligt {rulebook.manifest.short_title}"
+    return f"{wording.sentence(f'{cause_of(limit)}: {said}')} {remark}".strip()
+
+
+def condition_lines(book: Book, rulebook: Book | None, profile: Profile) -> list[str]:
+    """What each condition and brake group allows, and what the book remarks on a premise."""
+    limits = [limit for limit in profile.everywhere if limit.name]
+    premises = [name for name in profile.stated if conditions.is_premise(name, book, rulebook)]
+    remarks = [row.remark for name in premises for row in conditions.named(name, book, rulebook) if row.remark]
+    return list(dict.fromkeys([*(_condition_line(limit, rulebook) for limit in limits), *remarks]))
+
+
+def borrowed(rulebook: Book | None, rows: Iterable[Row]) -> list[Row]:
+    """Those of the rows that are the rulebook's."""
+    kinds = (Condition, AxleLimit, TrainLimit)
+    return [row for row in rows if rulebook and isinstance(row, kinds) and row in rulebook.rows(type(row))]
+
+
+def cited_with(
+    book: Book,
+    rulebook: Book | None,
+    lines: Pieces,
+    rows: Sequence[Row],
+    *,
+    warnings: Pieces = (),
+    details: Lines = (),
+    data: Mapping[str, Any],
+    choices: Lines = (),
+    status: Status = Status.ANSWER,
+) -> Reply:
+    """As `cited`, where some of the rows may be the rulebook's."""
+    foreign = borrowed(rulebook, rows)
+    own = [row for row in rows if row not in foreign] if foreign else rows
+    sources = [source_line(book, own)] if own or not foreign else []
+    if rulebook and foreign:
+        sources.append(source_line(rulebook, foreign))
+    return fitted(
+        lines,
+        warnings=[*warnings, *quality_warnings(rows)],
+        details=[*details, *quality_lines(rows)],
+        status=status,
+        data={**data, "book": book.id},
+        sources=sources,
+        choices=choices,
+    )
+
+
+def against_wish(question: Question, headline: str, kmh: int | None) -> str:
+    """ "Nej" to a speed that was asked for and is too high. Never "ja": the brakes are not checked here."""
+    wanted = question.numbers.get(Slot.SPEED)
+    return f"Nej. {headline}" if wanted and kmh is not None and kmh < wanted else headline

@@ -1,0 +1,136 @@
+"""The circumstances that a message states, in the words that the books give for them."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Final
+
+from handlers.language.tokens import Shape, Token, keys
+from knowledge.books.book import Book
+from knowledge.books.lookups.conditions import ATTENDED, ENTRY, UNATTENDED
+from knowledge.books.lookups.consist import numbered
+from knowledge.books.models.speeds import Condition
+from knowledge.books.search import fold
+
+_BUILT_IN: Final = {
+    UNATTENDED: """obevaka*|obev|obemanna*|inte bemannad|inte bevakad|ej bevakad|inte … någon där|ingen … där
+        |ingen … på plats|ingen … tjänst|ingen tkl|ingen tågklarerare|ingen personal|utan personal|utan tkl
+        |utan tågklarerare""",
+    ATTENDED: "bevakad|bemannad",
+    ENTRY: "infartsväx*|infartsvx",
+}
+_GAP: Final = "…"
+_MOST_SKIPPED: Final = 3
+_STEM: Final = 5
+_WAGON: Final = re.compile(r"\w*vagn(?:ar|arna|en)?")
+_ABOUT_WAGONS: Final = ("st", "stycken", "lastade", "tomma", "uttagna", "nr", "nummer")
+_NUMERALS: Final = keys("en två tre fyra fem sex sju åtta nio tio elva tolv tretton fjorton femton")
+
+_Phrases = dict[str, list[tuple[str, list[str]]]]
+
+
+@dataclass(frozen=True)
+class Stated:
+    names: tuple[str, ...] = ()
+    # How many wagons they concern, and the numbers of those that a book counts in a way of their own.
+    wagons: int = 0
+    wagon_numbers: tuple[int, ...] = ()
+    # The indexes of the tokens that say all this.
+    taken: frozenset[int] = frozenset()
+    # The beginnings of the words that the books use about them.
+    stems: frozenset[str] = frozenset()
+
+    def explains(self, word: str) -> bool:
+        return fold(word)[:_STEM] in self.stems
+
+
+def _indexed(listed: Iterable[tuple[str, str]]) -> _Phrases:
+    found: _Phrases = {}
+    for name, phrase in listed:
+        if parts := fold(phrase).split():
+            found.setdefault(parts[0][:3].rstrip("*"), []).append((name, parts))
+    return found
+
+
+_BUILT_IN_PHRASES: Final = _indexed((name, each) for name, listing in _BUILT_IN.items() for each in listing.split("|"))
+
+
+def _phrases(book: Book) -> _Phrases:
+    """A condition is also stated by its name, so that a question can be spelled out again."""
+    rows = [row for row in book.rows(Condition) if row.words or not row.when]
+    return _indexed((row.name, phrase) for row in rows for phrase in (" ".join(keys(row.name)), *row.words))
+
+
+def _matched(parts: Sequence[str], tokens: Sequence[Token], index: int) -> list[int] | None:
+    """The indexes of the tokens that the parts stand for. Those in a gap are not among them."""
+    if not parts:
+        return []
+    if parts[0] == _GAP:
+        tries = (_matched(parts[1:], tokens, index + skipped) for skipped in range(_MOST_SKIPPED + 1))
+        return next((found for found in tries if found is not None), None)
+    key = tokens[index].key if index < len(tokens) else ""
+    if not (key.startswith(parts[0][:-1]) if parts[0].endswith("*") else key == parts[0]):
+        return None
+    rest = _matched(parts[1:], tokens, index + 1)
+    return None if rest is None else [index, *rest]
+
+
+def _hits(tokens: Sequence[Token], books: Iterable[Book]) -> list[tuple[str, set[int]]]:
+    """A phrase within a longer one gives way to it: "inte bevakad" does not say "bevakad"."""
+    found = [
+        (name, set(taken))
+        for phrases in (_BUILT_IN_PHRASES, *(book.derived(_phrases) for book in books))
+        for index, token in enumerate(tokens)
+        for name, parts in phrases.get(token.key[:3], ())
+        if (taken := _matched(parts, tokens, index))
+    ]
+    return [(name, taken) for name, taken in found if not any(taken < other for _, other in found)]
+
+
+def _count(token: Token) -> int:
+    if token.key in _NUMERALS:
+        return _NUMERALS.index(token.key) + 1
+    return int(token.key) if token.key.isdecimal() and len(token.key) <= 3 else 0
+
+
+def _wagons(tokens: Sequence[Token]) -> Iterator[tuple[int, set[int]]]:
+    """Each "4 lastade vagnar": the count, which is 0 where there is none, and its tokens."""
+    for last in (index for index, token in enumerate(tokens) if _WAGON.fullmatch(token.key)):
+        first = last
+        while first and tokens[first - 1].key in _ABOUT_WAGONS:
+            first -= 1
+        count = _count(tokens[first - 1]) if first else 0
+        yield count, set(range(first - 1 if count else first, last + 1))
+
+
+def _wagon_numbers(tokens: Sequence[Token], books: Sequence[Book]) -> tuple[list[int], set[int]]:
+    """Numbers straight after the word for a wagon, singly or as a range, of wagons with half brake axles."""
+    numbers: list[int] = []
+    taken: set[int] = set()
+    for _, words in _wagons(tokens):
+        for index in range(max(words) + 1, len(tokens)):
+            token = tokens[index]
+            if any((row := numbered(book, token.key)) and row.half_brake_axles for book in books):
+                is_range = numbers and tokens[index - 1].shape is Shape.DASH
+                numbers += range(numbers[-1] + 1, int(token.key) + 1) if is_range else [int(token.key)]
+                taken |= {*words, *range(max(words), index + 1)}
+            elif token.key not in ("-", ",", "och", *_ABOUT_WAGONS):
+                break
+    return list(dict.fromkeys(numbers)), taken
+
+
+def circumstances(tokens: Sequence[Token], books: Sequence[Book]) -> Stated:
+    hits = _hits(tokens, books)
+    numbers, taken = _wagon_numbers(tokens, books)
+    if not hits and not numbers:
+        return Stated()
+    names = tuple(dict.fromkeys(name for name, _ in hits))
+    rows = [row for book in books for row in book.rows(Condition) if row.name in names]
+    taken = taken.union(*(each for _, each in hits))
+    wagons = 0
+    if any(row.max_wagons for row in rows):
+        counted = [(count, words) for count, words in _wagons(tokens) if count]
+        wagons = sum(count for count, _ in counted)
+        taken = taken.union(*(words for _, words in counted))
+    stems = {key[:_STEM] for row in rows for key in keys(f"{row.name} {row.remark}") if len(key) > 3}
+    return Stated(names, wagons, tuple(numbers), frozenset(taken), frozenset(stems))

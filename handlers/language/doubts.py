@@ -1,0 +1,49 @@
+"""Words that read as known ones, but that may lower a limit in a way that the reading has lost."""
+
+from typing import Final
+
+from handlers.language.items import Item, Kind
+from handlers.language.lexicon import Doubt
+from handlers.language.reading import Reading
+from handlers.language.tokens import pattern
+from handlers.language.vocabulary import Vocabulary, Word
+from knowledge.books.search import fold
+
+# Made of small words, each harmless by itself.
+_TELLING: Final = pattern(
+    r"\b(?:fel (?:på|i) (?!broms)\w+|lok(?:et)? (?:\w+ )?(?:bakom|efter)|(?:extra|ytterligare|fler) lok|ett lok till"
+    r"|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före))"
+)
+_SOME_WAGONS: Final = pattern(r"\b(?:vagn|vagnen|några|någon av|vissa|fler|flera)\b")
+# Words that change no limit, in a question about one.
+HARMLESS: Final = """lagligt, laglig, okej, säkert, gräns, gränsen, maxgräns, tillåtna, reglerna, regel, egentlig, dit,
+    ner, ned, bort, hem, norrut, söderut, österut, västerut, norr, söder, rakt, direkt, resan, turen, färden, hos,
+    gällde, fick, kör vi, kört, åkt, går det, dags, strax, snart, imorgon, morgon, sen, försenade, försenad, försenat,
+    sena, bråttom, ifrån, förbi, delen, biten, ungefärlig, tidtabellen, tidtabellsboken, tidtabell, föreskriven,
+    föreskrivs, medgiven, medgivet, godkänd, godkänt, duger, tillräcklig, tillräckligt, nog, verkligen, säker, stämmer,
+    tror, trodde, sa, sade, sagt, påstår, undrade, berätta, funkar det, fungerar det, då då, eftersom, medan, därför,
+    dessutom, annars, oftast, vanlig, vanliga, vanligtvis, ordinarie, själv, själva, stanna, stannar, utan att stanna,
+    utan uppehåll, genomfart, genomgående, passerande, dragen, draget, dragna, drog, bestående, består, lastat, lastad,
+    lastade, ihop, tillsammans, bär, orkar, tåla, framför vi"""
+
+
+def _lost_a_part(item: Item, vocabulary: Vocabulary) -> bool:
+    """ "tunnelhastighet" is read by its last part, and "olåst" as a slip for "låst"."""
+    key = fold(item.text)
+    if item.doubt is Doubt.SLIP:
+        return key.startswith("o") and (key[1:],) in vocabulary.words
+    is_compound = item.doubt is Doubt.DOTS and item.word == Word(subject=item.word.subject)
+    beginnings = (vocabulary.words.get((key[:length],)) for length in range(3, len(key)))
+    return is_compound and not any(
+        word and (word.role or word.label or word.subject == item.word.subject) for word in beginnings
+    )
+
+
+def doubts(reading: Reading, vocabulary: Vocabulary) -> list[str]:
+    found = [item.text for item in reading.of(Kind.WORD) if item.doubt and _lost_a_part(item, vocabulary)]
+    said = " ".join(item.text for item in reading.items)
+    found += _TELLING.findall(said)
+    if reading.no_brakes and (some := _SOME_WAGONS.search(said)):
+        # How much of the brake force that is cannot be known.
+        found.append(f"{some[0]} utan broms")
+    return found

@@ -1,0 +1,52 @@
+"""Bridges, viaducts and other things on the line, by the names that a book's restrictions give them."""
+
+import re
+from collections.abc import Iterable
+from typing import Final
+
+from handlers.language.tokens import keys
+from knowledge.books.book import Book
+from knowledge.books.models.speeds import Restriction
+
+_ENDING: Final = re.compile(r"(?:orna|arna|erna|en|et|an|or|ar|er|(?<=o)n|a|e)$")
+# Small words, and those that every station has a thing for.
+_COMMON: Final = frozenset(keys("över vid och från till växel växeln spår spåret tågväg tågvägen tågvägarna väg vägen"))
+
+
+def _stem(key: str) -> str:
+    return stem if len(stem := _ENDING.sub("", key)) >= 3 else key
+
+
+def _names(book: Book) -> dict[Restriction, set[str]]:
+    places = {key for name in book.places for key in keys(name)}
+    return {
+        row: {_stem(key) for key in keys(row.reason) if len(key) > 3 and key not in _COMMON and key not in places}
+        for row in book.rows(Restriction)
+    }
+
+
+def _all_names(book: Book) -> set[str]:
+    return set().union(*book.derived(_names).values())
+
+
+def _fits(word: str, name: str) -> bool:
+    """A svängbro is a bro, and "Armasjokibron" holds "Armasjoki". But any "…bron" is not the book's one bridge."""
+    return name.endswith(word) or (len(name) > 5 and (word.startswith(name) or word.endswith(name)))
+
+
+def _fit(word: str, names: Iterable[str]) -> int:
+    return sum(min(len(name), len(word)) for name in names if _fits(word, name))
+
+
+def _stems(words: str) -> list[str]:
+    return [_stem(key) for key in keys(words) if len(key) >= 3 and key.isalpha() and key not in _COMMON]
+
+
+def names_feature(word: str, book: Book) -> bool:
+    return any(_fits(stem, name) for stem in _stems(word) for name in book.derived(_all_names))
+
+
+def best_named(words: str, book: Book, among: Iterable[Restriction]) -> list[Restriction]:
+    fits = {row: sum(_fit(stem, book.derived(_names)[row]) for stem in _stems(words)) for row in among}
+    best = max(fits.values(), default=0)
+    return [row for row, fit in fits.items() if fit and fit == best]
