@@ -44,10 +44,6 @@ def _chart_cell(row: Any, book: Book) -> str:
     )
 
 
-def _with_condition(row: Any, book: Book) -> str:
-    return f"hastighet {' '.join(row.places[:1]) or book.manifest.examples.place} {row.name}"
-
-
 QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "places": lambda row, _: f"plats {row.name}",
     "lines": _about("plats"),
@@ -58,7 +54,7 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "line_speeds": lambda row, _: f"hastighet {row.start}—{row.end}" + (f" lok {row.engine}" if row.engine else ""),
     "restrictions": _about("hastighet"),
     "station_speeds": _about("hastighet"),
-    "conditions": _with_condition,
+    "conditions": lambda *_: "förutsättningar",
     "shunting_limits": _about("växling"),
     "brake_ratios": _chart_cell,
     "section_ratios": lambda row, _: f"bromstal {row.start}—{row.end} {row.speed_kmh} km/h",

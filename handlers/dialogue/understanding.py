@@ -78,6 +78,8 @@ def _named(reading: Reading) -> list[Subject]:
 
 def _implied(reading: Reading) -> Subject | None:
     given = _given(reading)
+    if any(names_feature(item.text, reading.book) for item in reading.of(Kind.UNKNOWN)):
+        given.add(Part.FEATURE)
     fitting = [
         ((sum(isinstance(each, Slot) for each in needed), len(needed)), subject)
         for subject in catalogue().subjects.values()
@@ -345,7 +347,7 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
         untaken = sorted(question.given - {*subject.takes, Slot.TRAIN, Part.PARITY})
         unread = [*(item.text for item in strange), *map(question.spell, untaken)]
         unread += [*doubts(reading, catalogue().vocabulary), *_side_issues(reading, subject, named)]
-        question = question.but(unread=tuple(dict.fromkeys(unread)))
+        question = question.but(unread=tuple(dict.fromkeys(x for x in unread if x not in question.feature.split())))
     if ignored:
         remarks.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, ignored[:8]))}.")
     for other in named[1:]:

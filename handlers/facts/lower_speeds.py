@@ -82,7 +82,8 @@ def _named(speed: str, group: Sequence[Slow], *, by_km: bool) -> str:
         (f"{slow.km} {slow.place}" if by_km and slow.km else slow.place) + ("*" if slow.conditional else "")
         for slow in group
     )
-    return f"• {speed}: {', '.join(dict.fromkeys(names))}"
+    listed = dict.fromkeys(names)
+    return f"• {speed}: {', '.join(name for name in listed if not (name.endswith('*') and name[:-1] in listed))}"
 
 
 def grouped(heading: str, found: Sequence[Slow], *, by_km: bool = False, named: int | None = None) -> list[str]:

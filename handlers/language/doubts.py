@@ -16,15 +16,17 @@ _TELLING: Final = pattern(
 )
 _SOME_WAGONS: Final = pattern(r"\b(?:vagn|vagnen|några|någon av|vissa|fler|flera)\b")
 # Words that change no limit, in a question about one.
-HARMLESS: Final = """lagligt, laglig, okej, säkert, gräns, gränsen, maxgräns, tillåtna, reglerna, regel, egentlig, dit,
-    ner, ned, bort, hem, norrut, söderut, österut, västerut, norr, söder, rakt, direkt, resan, turen, färden, hos,
-    gällde, fick, kör vi, kört, åkt, går det, dags, strax, snart, imorgon, morgon, sen, försenade, försenad, försenat,
-    sena, bråttom, ifrån, förbi, delen, biten, ungefärlig, tidtabellen, tidtabellsboken, tidtabell, föreskriven,
-    föreskrivs, medgiven, medgivet, godkänd, godkänt, duger, tillräcklig, tillräckligt, nog, verkligen, säker, stämmer,
-    tror, trodde, sa, sade, sagt, påstår, undrade, berätta, funkar det, fungerar det, då då, eftersom, medan, därför,
-    dessutom, annars, oftast, vanlig, vanliga, vanligtvis, ordinarie, själv, själva, stanna, stannar, utan att stanna,
-    utan uppehåll, genomfart, genomgående, passerande, dragen, draget, dragna, drog, bestående, består, lastat, lastad,
-    lastade, ihop, tillsammans, bär, orkar, tåla, framför vi"""
+HARMLESS: Final = """lagligt, säkert, säker, gräns, gränsen, maxgräns, egentlig, ner, ned, hem, norrut, söderut,
+    österut, västerut, rakt, direkt, resan, turen, färden, gällde, kört, åkt, gått, kommit, fått, blivit, dags, strax,
+    snart, imorgon, försenade, försenad, försenat, sena, sent, bråttom, delen, biten, ungefärlig, tidtabellsboken,
+    föreskriven, föreskrivs, medgiven, medgivet, godkänd, godkänt, duger, tillräcklig, tillräckligt, verkligen,
+    stämmer, tror, trodde, sa, sade, sagt, påstår, undrade, berätta, fungerar, funkar, eftersom, medan, därför,
+    dessutom, annars, oftast, vanlig, vanliga, vanligtvis, själv, själva, utan att stanna, utan uppehåll, genomfart,
+    genomgående, passerande, dragen, draget, dragna, drog, bestående, består, lastat, lastad, lastade, ihop,
+    tillsammans, tåla, dem, deras, dess, er, ert, era, din, ditt, dina, sina, ombord, framför oss, hinna, hinner,
+    orka, önskar, ville, behövde, lägg, lagt, kopplat, hängt, tillåtas, vore, alls, heller, snabbast, fortast,
+    fortare, snabbare, tyngst, tyngsta, längst, allra, full, fullt, fulla, ungefärligen, uppgift, uppgiften, besked,
+    tidtabellen, ankommer, avgår, startar, fortsätter, fortsätta, nästa"""
 
 
 def _lost_a_part(item: Item, vocabulary: Vocabulary) -> bool:
@@ -45,5 +47,5 @@ def doubts(reading: Reading, vocabulary: Vocabulary) -> list[str]:
     found += _TELLING.findall(said)
     if reading.no_brakes and (some := _SOME_WAGONS.search(said)):
         # How much of the brake force that is cannot be known.
-        found.append(f"{some[0]} utan broms")
+        found.append(some[0])
     return found

@@ -18,7 +18,7 @@ from knowledge.books.models.cells import DASHES
 _MOST_NUMBERS: Final = 6
 _MORE: Final = pattern(
     r"\b(?:(?:koppla|häng|lägg|sätt|plocka|lasta)\w*(?: vi| jag| man)? (?:på|till)|tar med|tar? på|tar? upp"
-    r"|fått på|får på|ytterligare|tillkom\w+|tillkoppla\w*|påkoppla\w*|öka\w*(?: \w+)? med|extra)\b"
+    r"|fått på|kommer på|får med|får på|ytterligare|tillkom\w+|tillkoppla\w*|påkoppla\w*|öka\w*(?: \w+)? med|extra)\b"
 )
 _LESS: Final = pattern(r"\b(?:(?:koppla|ställ|sätt)\w*(?: vi| jag| man)? (?:av|bort|ifrån)|minska\w*(?: \w+)? med)\b")
 # After one of these a figure is the whole train's again.
@@ -142,7 +142,8 @@ def _merit(items: Sequence[Item], spots: Sequence[_Spot], ties: Sequence[int | N
         items[tie].word.label if tie is not None else spot.unit[0] if spot.unit else None
         for spot, tie in zip(spots, ties, strict=True)
     ]
-    values = {slot: spot.value for slot, spot in zip(slots, spots, strict=True) if slot}
+    by_size = sorted(zip(slots, spots, strict=True), key=lambda pair: pair[1].value)
+    values = {slot: spot.value for slot, spot in by_size if slot}
     return (
         len(values),
         # "420 ton bromskraft 90 utan broms" does not say that 90 is unbraked.
@@ -186,8 +187,8 @@ def _is_pace(items: Sequence[Item], spot: _Spot) -> bool:
     after = items[spot.last + 1] if spot.last + 1 < len(items) else None
     ends = after is None or after.kind is not Kind.WORD or after.text.lower() in ("med", "på", "där", "när")
     ends = ends or (after is not None and after.word.role in (Role.AT, Role.FROM, Role.TO, Role.VIA))
-    verb = items[spot.first - 1].text.lower() if spot.first else ""
-    return verb in _PACE_VERBS and ends and fits(Slot.SPEED, spot.value)
+    before = [item.text.lower() for item in items[max(spot.first - 2, 0) : spot.first] if item.text != "i"]
+    return bool(before) and before[-1] in _PACE_VERBS and ends and fits(Slot.SPEED, spot.value)
 
 
 def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:

@@ -46,9 +46,8 @@ def _top_speed(question: Question, book: Book, rows: list[AxleLimit], axles: int
         f"Högst {wording.kmh(decided.max_kmh)} med {what}" if decided.max_kmh else f"Tåget får inte gå med {what}"
     )
     table = _table(book, group, rows)
-    return table.but(
-        headline=headline, working=(table.headline, *table.working), data={**table.data, "speed_kmh": decided.max_kmh}
-    )
+    data = {"speed_kmh": decided.max_kmh}
+    return cited(book, [headline], decided.rows, details=[table.headline, *table.working], data=data)
 
 
 def _answer(question: Question, book: Book) -> Reply:

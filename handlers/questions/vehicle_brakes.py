@@ -18,7 +18,7 @@ from knowledge.books.search import fold
 _VEHICLE: Final = r"(?:(?:gods|person|post|fång|resgods|malm)vagn|fordon|vagnstyp|vagntyp|överksam|axlig|broms.*vagn\b)"
 _AXLES: Final = {"tva": "2", "tre": "3", "fyr": "4"}
 _KINDS: Final = ("godsvagn", "person", "post", "fang", "resgods", "malm", "verksam")
-_OTHER_SUBJECT: Final = pattern(r"bromstal|bromsaxl|lastaxl|bromsprov")
+_OTHER_SUBJECT: Final = pattern(r"bromstal|bromsaxl|lastaxl|bromsprov|tågkontroll|tågkoll")
 _ASKED: Final = pattern(rf"fordonsbroms.*|(?=.*broms(?:kraft|vikt|ton|ar\b))(?=.*{_VEHICLE}).*")
 
 

@@ -135,7 +135,6 @@ def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
 def _condition_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
     """Those stated, and those for the engines' kind that show in the train. The others of that kind are gaps."""
     book, train, totals = found.book, found.train, found.sums
-    limits = of_conditions(book, rulebook, train.conditions, found.route.places, train.engines, train.wagons)
     in_axles = book.manifest.brakes.method == "axles"
     shows = {
         None: False,
@@ -144,6 +143,7 @@ def _condition_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
         "unbraked": in_axles and (totals.brakes or 0) < (totals.load or 0),
     }
     axles = totals.axles or (totals.load if in_axles else None) or 0
+    limits = of_conditions(book, rulebook, train.conditions, found.route.places, train.engines, train.wagons, axles)
     rows = [row for row in for_engines(book, rulebook, train.engines) if row.name not in train.conditions]
     limits += [limit for row in rows if shows[row.when] for limit in of_condition(row, axles=axles)]
     if untold := [

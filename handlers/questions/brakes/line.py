@@ -205,7 +205,9 @@ def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
     what = f"{case.where} vid {wording.kmh(speed)}"
     if gaps := [section for section, cell in cells if not cell or cell.ratio is None]:
         rest = f"Resten av sträckan kräver {max(ratio for ratio, _, _ in known)}." if known else None
-        return _unknown(case, f"Boken ger inget bromstal {what}.", gaps, speed, rest)
+        ends = [each.scale.cells[-1].speed_kmh for each in gaps if each.scale and each.scale.at(speed) is None]
+        beyond = f"Nej, tabellen går bara till {wording.kmh(min(ends))}. " if ends else ""
+        return _unknown(case, f"{beyond}Boken ger inget bromstal {what}.", gaps, speed, rest)
     ratio, section, cell = max(known, key=lambda found: found[0])
     train, train_rows, train_data = _train_lines(case, ratio, held)
     others, limit = _other_limits(case)

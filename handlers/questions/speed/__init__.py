@@ -1,5 +1,7 @@
 """Speed: over a stretch, at a place or at a km post."""
 
+from typing import Final
+
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
 from handlers.facts.limits import require_understood
@@ -8,10 +10,12 @@ from handlers.language.doubts import HARMLESS
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import engines
-from handlers.questions.speed import point, stretch
-from handlers.replies.reply import Reply
+from handlers.questions.speed import conditions, point, stretch
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
+from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
+
+_TABLES: Final = (LineSpeed, Restriction, StationSpeed)
 
 
 def answer(question: Question, book: Book, rulebook: Book | None = None) -> Reply:
@@ -26,6 +30,9 @@ def answer(question: Question, book: Book, rulebook: Book | None = None) -> Repl
         return point.at_place(question, book, rulebook)
     if reply := point.anywhere(question, book, rulebook):
         return reply
+    if not any(book.rows(model) for model in _TABLES):
+        headline = f"Hastigheter för sträckor och platser finns inte i den här boken ({book.manifest.short_title})."
+        return Reply.of(headline, status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
     if question.engine and book.engines[question.engine].max_kmh and not question.second_engine:
         return engines.card(question, book)
     raise Missing(Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book))
@@ -45,7 +52,7 @@ ENTRIES = (
             fartgräns, kurvor, kurva, restriktioner, hast""",
         examples=("hastighet {stretch}", "hastighet {stretch} lok {engine}", "hastighet {place}"),
         featured=2,
-        tables=(LineSpeed, Restriction, StationSpeed),
+        tables=(*_TABLES, Condition),
         act=_act,
         takes=(
             *(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.GROUP, Part.CONDITIONS, Part.FEATURE),
@@ -56,10 +63,23 @@ ENTRIES = (
             (Slot.KM,),
             (Slot.SPEED, Part.PLACES, Part.ENGINE),
             (Slot.SPEED, Part.CONDITIONS),
+            (Slot.SPEED, Part.FEATURE),
+            (Slot.SPEED, Part.PLACES, Part.FEATURE),
+            (Slot.AXLE_LOAD, Part.PLACES),
+            (Slot.AXLE_LOAD, Slot.SPEED, Part.PLACES),
             (Slot.SPEED, Part.PLACES, Part.CONDITIONS),
         ),
         covers=("lok",),
         harmless=f"""infart, infarten, växel, växeln, växlar, växlarna, huvudtågväg, huvudtågvägen, huvudspår,
             huvudspåret, bro, bron, gasa, bangården, inlagd, inlagda, stationsområdet, {HARMLESS}""",
+    ),
+    Subject(
+        name="förutsättningar",
+        summary="backning, sidotågväg och annat som sänker hastigheten",
+        examples=("förutsättningar",),
+        tables=(Condition,),
+        answer=conditions.listing,
+        takes=(),
+        weak=True,
     ),
 )

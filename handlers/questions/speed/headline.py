@@ -57,8 +57,10 @@ def at_spot(question: Question, decided: Decided, name: str) -> Headline:
         return f"Boken ger ingen säker hastighet {where}: ett värde saknas eller är oläsligt.", Status.UNKNOWN, {}
     if binding is None or binding.kmh is None:
         return f"Ingen särskild nedsättning {where}; linjehastigheten gäller.", Status.ANSWER, {}
-    doubt = "osäkert, ett annat värde är oläsligt" if lost else doubt_of(binding)
-    headline = f"Högst {wording.kmh(binding.kmh)} {where}".strip() + wording.bracketed(_why(question, binding), doubt)
+    headline = f"Högst {wording.kmh(binding.kmh)} {where}".strip()
+    headline += wording.bracketed(_why(question, binding), doubt_of(binding))
+    if lost:
+        headline = f"Osäkert, ett värde är oläsligt. {headline} enligt de övriga."
     return against_wish(question, headline, binding.kmh), Status.ANSWER, {"speed_kmh": binding.kmh}
 
 

@@ -28,9 +28,10 @@ from handlers.replies.fitting import Pieces
 from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.conditions import UNATTENDED
 from knowledge.books.lookups.limits import Cause, decide
 from knowledge.books.lookups.spans import KM_MARGIN, legs, passed, span, touching
-from knowledge.books.lookups.speeds import engine_speeds, speeds_at
+from knowledge.books.lookups.speeds import engine_speeds, is_partly_lost, speeds_at
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
@@ -141,20 +142,21 @@ def at_place(question: Question, book: Book, rulebook: Book | None) -> Reply:
     around = _around(book, steps, {step.line: book.network.km(step.line, place) for step in steps})
     within = [row for row, off in around.items() if (row.start == place and not row.end) or (row.end and off == 0)]
     nearby = [row for row, off in around.items() if row not in within and off is not None and off < KM_MARGIN]
+    state = next((row.unattended for row in touching(book, Unattended, [place])), None)
+    if state == "always" and any(map(is_partly_lost, touching(book, StationSpeed, [place]))):
+        question = question.but(conditions=(*question.conditions, UNATTENDED))
     stations = speeds_at(book, place, question.conditions)
     if not steps and not stations:
         lines = [f"Boken anger ingen hastighet för {place}."]
         return cited(book, lines, [book.places[place]], status=Status.UNKNOWN)
-    data = {"place": place}
-    if state := next((row.unattended for row in touching(book, Unattended, [place])), None):
-        data["unattended"] = state
+    data = {"place": place, "unattended": state} if state else {"place": place}
     return _reply(question, book, rulebook, _Spot(place, steps, stations, within, nearby, data, is_place=True))
 
 
 def anywhere(question: Question, book: Book, rulebook: Book | None) -> Reply | None:
-    """A condition's own limit, which needs no place."""
+    """A condition's or a brake group's own limit, which needs no place."""
     limits = profile_of(question, book, rulebook, ()).everywhere
-    if not any(limit.cause is Cause.CONDITION and limit.kmh is not None for limit in limits):
+    if not any(limit.kmh is not None for limit in limits):
         return None
     return _reply(question, book, rulebook, _Spot("", (), (), (), (), {}, is_place=True))
 
@@ -166,7 +168,11 @@ def at_feature(question: Question, book: Book, rulebook: Book | None) -> Reply |
         near = [hit.row for hit in passed(book, route, touching(book, Restriction, route.places))]
     else:
         near = touching(book, Restriction, question.places) if question.places else list(book.rows(Restriction))
-    rows = best_named(question.feature, book, near)
+    # A crossing may bear the name of a place that lies elsewhere.
+    namesakes = [row for row in book.rows(Restriction) if question.places[:1] == tuple(row.reason.split()[-1:])]
+    rows = best_named(question.feature, book, namesakes if len(question.places) == 1 else ()) or best_named(
+        question.feature, book, near
+    )
     if len(question.places) > 1 and len(rows) != 1:
         return None
     if not rows:

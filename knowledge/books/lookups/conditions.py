@@ -38,7 +38,7 @@ def _kinds(book: Book, engines: Iterable[str]) -> set[str | None]:
 def applying(rows: Iterable[Condition], book: Book, places: Sequence[str], engines: Sequence[str]) -> list[Condition]:
     """With no place or engine given, it may be any of the book's."""
     kinds = _kinds(book, engines or book.engines)
-    fitting = [row for row in rows if not row.kinds or kinds & set(row.kinds)]
+    fitting = [row for row in rows if not (row.kinds and kinds) or kinds & set(row.kinds)]
     local = [row for row in fitting if row.places and (not places or set(places) & set(row.places))]
     return local if local and len(places) == 1 else [*(row for row in fitting if not row.places), *local]
 

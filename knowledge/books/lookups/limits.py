@@ -1,7 +1,7 @@
 """Every limit on a speed, and the one that binds. Speed answers, train checks and route cards all go by `decide`."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import Enum, auto
 from functools import cached_property
@@ -135,6 +135,10 @@ def decide(
 
     `spots` are the restrictions and station speeds to count in.
     """
+    if not ways:
+        engines = [book.engines[name] for name in profile.engines if name]
+        tops = [Limit(Cause.ENGINE, engine.max_kmh, (engine,)) for engine in engines if engine.max_kmh]
+        profile = replace(profile, everywhere=[*profile.everywhere, *tops])
     along = [_along(book, way, profile) for way in ways]
     open_ways = [each for each in along if not each.stopped] or along
     local = [limit for row in spots for limit in _at_spot(row, profile.stated)]
@@ -154,12 +158,13 @@ def of_conditions(
     places: Sequence[str],
     engines: Sequence[str],
     wagons: int = 0,
+    axles: Decimal | int = 0,
 ) -> list[Limit]:
     """A condition with no row for these places and engines leaves the speed unknown."""
     limits = []
     for name in (name for name in stated if not conditions.is_premise(name, book, rulebook)):
         rows = conditions.applying(conditions.named(name, book, rulebook), book, places, engines)
-        limits += [limit for row in rows for limit in of_condition(row, wagons)]
+        limits += [limit for row in rows for limit in of_condition(row, wagons, axles)]
         if not rows:
             limits.append(Limit(Cause.CONDITION, None, name=name))
     return limits
