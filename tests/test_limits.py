@@ -33,6 +33,7 @@ TRAIN = "tågkontroll Sf—Nka lok E 420 ton bromskraft 90 bromsgrupp II"
         (NARROW, "hastighet Nk—Sk Yo 1 handbromsat släp", 40),
         (SJ7, "hastighet Gammalkroppa obevakad", 40),
         (SJ7, "hastighet Sf—Nka lok J backning", 10),
+        (SJ7, "obevakad Van 70 km/h", 40),
         (SJ7, "hastighet Sf—Nka lok J hjälptåg", 40),
         (SJ7, "hastighet Sf—Nka lok J och lok Ka", 60),
         (SJ7, "hastighet Sf—Nka lok J bromsgrupp IV", 60),
@@ -98,6 +99,7 @@ async def test_the_answer_without_the_word_is_one_tap_away(say):
 
 async def test_a_condition_holds_through_follow_ups_and_on_the_route_card(say):
     assert (await say("hastighet Sf—Nka lok J", "och om vi backar?", "och tillbaka?")).data["speed_kmh"] == 10
+    assert (await say((await say("hastighet Sf—Nka lok J hjälptåg")).choices[0], tapped=True)).data["speed_kmh"] == 40
     card = await say("linjekort Sf—Nka lok J backning")
     assert "10 km/h" in [label.text for label in card.documents[0].blocks[0].labels]
 
@@ -118,9 +120,14 @@ async def test_a_train_without_brakes_may_not_run(say, said):
     assert (await say(TRAIN, said)).data["may_run"] is False
 
 
+async def test_an_unbraked_weight_is_not_taken_for_a_part_of_the_train_before(say):
+    assert (await say(TRAIN, "tågkontroll lok E 200 ton obromsat")).data["may_run"] is False
+
+
 async def test_unbraked_and_cut_out_brakes_are_taken_off(say):
     assert (await say("tågkontroll Sf—Nka lok E 420 ton varav 100 ton obromsat")).status == "ask"
     assert (await say(TRAIN, "30 ton bromskraft är avstängd")).data["brake_force_t"] == 60
+    assert (await say("bromstal 50 lastaxlar 40 obromsade axlar", book_id=NARROW)).data["brake_ratio"] == 20
     assert (await say("bromstal 20 lastaxlar varav 15 obromsade", book_id=NARROW)).data["brake_ratio"] == 25
 
 
@@ -129,6 +136,7 @@ async def test_unbraked_and_cut_out_brakes_are_taken_off(say):
     [
         ("kopplar på 80 ton", (500, 90)),
         ("80 ton till", (500, 90)),
+        ("vi kopplar på 80 ton obromsat", (500, 90)),
         ("vi hänger på 80 ton med 20 ton bromskraft i Nykroppa", (500, 110)),
     ],
 )

@@ -7,8 +7,8 @@ from handlers.catalogue import catalogue, has_answers, in_book
 from handlers.catalogue.entries import Subject
 from handlers.dialogue.filling import fill_numbers
 from handlers.dialogue.thread import Thread
-from handlers.language.circumstances import Stated, circumstances
-from handlers.language.doubts import doubts
+from handlers.language.circumstances import Stated, circumstances, holding
+from handlers.language.doubts import doubts, side_issues
 from handlers.language.features import names_feature
 from handlers.language.items import Item, Kind
 from handlers.language.places import refuse_unknown_place
@@ -21,6 +21,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
+from knowledge.books.lookups.excerpt import Excerpt
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
 _PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
@@ -196,21 +197,6 @@ def _features(reading: Reading, subject: Subject) -> list[Item]:
     return [item for item in words if names_feature(item.text, reading.book)]
 
 
-def _conditions(reading: Reading, before: Sequence[str], books: Sequence[Book]) -> tuple[str, ...]:
-    """Another book's premise, such as the kind of train, means nothing in this one."""
-    rulebook = next((book for book in books if book.manifest.rulebook), None)
-    new = [
-        name
-        for name in reading.stated.names
-        if name in conditions.BUILT_IN
-        or conditions.named(name, reading.book, rulebook)
-        or not any(conditions.is_premise(name, book) for book in books)
-    ]
-    opposites = {conditions.ATTENDED, conditions.UNATTENDED}
-    kept = [name for name in before if not (name in opposites and opposites & set(new))]
-    return tuple(dict.fromkeys([*kept, *new]))
-
-
 def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Sequence[Book]) -> Question:
     reading.refuse_bad_numbers(subject.name)
     features = _features(reading, subject)
@@ -234,7 +220,7 @@ def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Seq
         group=group,
         second_group=second_group,
         parity=None if reading.has(Role.ODD) and reading.has(Role.EVEN) else parity,
-        conditions=_conditions(reading, base.conditions, books),
+        conditions=holding(reading.stated, base.conditions, reading.book, books),
         wagons=reading.stated.wagons or base.wagons,
         wagon_numbers=reading.stated.wagon_numbers or base.wagon_numbers,
         feature=" ".join(item.text for item in features),
@@ -300,18 +286,10 @@ def _under_circumstances(text: str, home: Book, books: Sequence[Book], thread: T
         # "obevakad?" names a subject of its own.
         whole = read(text, catalogue().vocabulary, reading.book)[0]
         own = any(not catalogue().subjects[name].weak for name in whole.mentions)
-        return topic if not own or reading.figures or (limiting and _leads_on(reading)) else None
+        return topic if not own or reading.figures or (limiting and topic.continues and len(whole.items) > 1) else None
     # With nothing else given it is a question on the rules, unless it is about the remembered train or a speed.
     has_matter = topic.continues or _given(reading) - {Part.CONDITIONS} or Slot.TRAIN in subject.takes
     return topic if has_matter or (limiting and Part.FEATURE in subject.takes) else None
-
-
-def _side_issues(reading: Reading, subject: Subject, named: Sequence[Subject]) -> list[str]:
-    """Words for another subject, unless "och" makes a second question of them: "sth Lima vägkorsningen"."""
-    others = {other.name for other in named if other is not subject}
-    words = [item for item in reading.free_words if item.word.subject in others]
-    joined = any(item.word.role is Role.AND for item in reading.items if reading.beside(item, 1) in reading.free_words)
-    return [] if joined else [item.text for item in words]
 
 
 def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> Understood:
@@ -343,10 +321,16 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
     unused = [question.spell(each) for each in sorted(question.given - set(subject.takes))]
     ignored = [*(item.text for item in strange), *unused]
     if Part.CONDITIONS in subject.takes:
+        rulebook = next((each for each in books if each.manifest.rulebook), None)
+        if rulebook and (question.conditions or question.groups):
+            question = question.but(excerpt=Excerpt.of(rulebook, question.conditions, question.groups))
         # A train's number and direction lower no limit.
         untaken = sorted(question.given - {*subject.takes, Slot.TRAIN, Part.PARITY})
         unread = [*(item.text for item in strange), *map(question.spell, untaken)]
-        unread += [*doubts(reading, catalogue().vocabulary), *_side_issues(reading, subject, named)]
+        unread += [
+            *doubts(reading, catalogue().vocabulary),
+            *side_issues(reading, {other.name for other in named if other is not subject}),
+        ]
         question = question.but(unread=tuple(dict.fromkeys(x for x in unread if x not in question.feature.split())))
     if ignored:
         remarks.append(f"Svaret tar inte hänsyn till {wording.all_of(map(wording.quoted, ignored[:8]))}.")

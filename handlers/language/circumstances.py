@@ -7,7 +7,7 @@ from typing import Final
 
 from handlers.language.tokens import Shape, Token, keys
 from knowledge.books.book import Book
-from knowledge.books.lookups.conditions import ATTENDED, ENTRY, UNATTENDED
+from knowledge.books.lookups.conditions import ATTENDED, BUILT_IN, ENTRY, UNATTENDED, is_premise, named
 from knowledge.books.lookups.consist import numbered
 from knowledge.books.models.speeds import Condition
 from knowledge.books.search import fold
@@ -19,10 +19,12 @@ _BUILT_IN: Final = {
     ATTENDED: "bevakad|bemannad",
     ENTRY: "infartsväx*|infartsvx",
 }
+_BLANK: Final = "denna"
 _GAP: Final = "…"
 _MOST_SKIPPED: Final = 3
 _STEM: Final = 5
 _WAGON: Final = re.compile(r"\w*vagn(?:ar|arna|en)?")
+_LABEL: Final = re.compile(r"broms(?:kraft|tal|vikt)\w*|lok|tag|km")
 _ABOUT_WAGONS: Final = ("st", "stycken", "lastade", "tomma", "uttagna", "nr", "nummer")
 _NUMERALS: Final = keys("en två tre fyra fem sex sju åtta nio tio elva tolv tretton fjorton femton")
 
@@ -39,6 +41,15 @@ class Stated:
     taken: frozenset[int] = frozenset()
     # The beginnings of the words that the books use about them.
     stems: frozenset[str] = frozenset()
+
+    def blanked(self, text: str, tokens: Sequence[Token]) -> tuple[str, list[Token]]:
+        """With a small word in the place of each that is taken, so that the others keep their neighbours."""
+        blanked = list(tokens)
+        for index in self.taken:
+            start, end = tokens[index].start, tokens[index].end
+            blanked[index] = Token(Shape.WORD, "_" * (end - start), start, end, _BLANK)
+            text = text[:start] + blanked[index].text + text[end:]
+        return text, blanked
 
     def explains(self, word: str) -> bool:
         return fold(word)[:_STEM] in self.stems
@@ -100,6 +111,9 @@ def _wagons(tokens: Sequence[Token]) -> Iterator[tuple[int, set[int]]]:
         while first and tokens[first - 1].key in _ABOUT_WAGONS:
             first -= 1
         count = _count(tokens[first - 1]) if first else 0
+        # Not the figure in "bromskraft 90 vagnar framför loket", nor that in "E2".
+        if first > 1 and (_LABEL.fullmatch(tokens[first - 2].key) or tokens[first - 2].end == tokens[first - 1].start):
+            count = 0
         yield count, set(range(first - 1 if count else first, last + 1))
 
 
@@ -134,3 +148,16 @@ def circumstances(tokens: Sequence[Token], books: Sequence[Book]) -> Stated:
         taken = taken.union(*(words for _, words in counted))
     stems = {key[:_STEM] for row in rows for key in keys(f"{row.name} {row.remark}") if len(key) > 3}
     return Stated(names, wagons, tuple(numbers), frozenset(taken), frozenset(stems))
+
+
+def holding(stated: Stated, before: Sequence[str], book: Book, books: Sequence[Book]) -> tuple[str, ...]:
+    """Those stated now and before. Another book's premise, such as the kind of train, means nothing in this one."""
+    rulebook = next((other for other in books if other.manifest.rulebook), None)
+    new = [
+        name
+        for name in stated.names
+        if name in BUILT_IN or named(name, book, rulebook) or not any(is_premise(name, other) for other in books)
+    ]
+    opposites = {ATTENDED, UNATTENDED}
+    kept = [name for name in before if not (name in opposites and opposites & set(new))]
+    return tuple(dict.fromkeys([*kept, *new]))

@@ -1,12 +1,13 @@
 """Words that read as known ones, but that may lower a limit in a way that the reading has lost."""
 
+from collections.abc import Collection
 from typing import Final
 
 from handlers.language.items import Item, Kind
 from handlers.language.lexicon import Doubt
 from handlers.language.reading import Reading
 from handlers.language.tokens import pattern
-from handlers.language.vocabulary import Vocabulary, Word
+from handlers.language.vocabulary import Role, Vocabulary, Word
 from knowledge.books.search import fold
 
 # Made of small words, each harmless by itself.
@@ -49,3 +50,10 @@ def doubts(reading: Reading, vocabulary: Vocabulary) -> list[str]:
         # How much of the brake force that is cannot be known.
         found.append(some[0])
     return found
+
+
+def side_issues(reading: Reading, others: Collection[str]) -> list[str]:
+    """Words for other subjects, unless "och" makes a second question of them: "sth Lima vägkorsningen"."""
+    words = [item.text for item in reading.free_words if item.word.subject in others]
+    joined = words and any(reading.role_before(item) is Role.AND for item in reading.free_words if item.word.subject)
+    return [] if joined else words

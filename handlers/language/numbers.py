@@ -23,7 +23,7 @@ _MORE: Final = pattern(
 _LESS: Final = pattern(r"\b(?:(?:koppla|ställ|sätt)\w*(?: vi| jag| man)? (?:av|bort|ifrån)|minska\w*(?: \w+)? med)\b")
 # After one of these a figure is the whole train's again.
 _TOTAL: Final = pattern(r"\b(?:har|väger|totalt|sammanlagt|blir|nu|redan|är|när|bromstal\w*)\b")
-_CHANGES: Final = {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES}
+_CHANGES: Final = {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES, Slot.UNBRAKED}
 _PACE_VERBS: Final = ("köra", "kör", "hålla", "gå", "ligga")
 
 
@@ -125,6 +125,14 @@ def _label_beside(items: Sequence[Item], spot: _Spot, direction: int) -> int | N
         return None
     if direction > 0 and label in (Slot.TRAIN, Slot.KM):
         return None
+    # "420 ton bromskraft 90 utan broms" does not say that 90 is unbraked.
+    if (
+        direction > 0
+        and label in (Slot.UNBRAKED, Slot.CUT_OUT)
+        and spot.first
+        and items[spot.first - 1].word.label is Slot.FORCE
+    ):
+        return None
     # In "bromstal 770 16" the first word is the command, since 770 is no bromstal.
     return None if index == _command(items) and spot.value > 0 and not _could_be(label, spot.value) else index
 
@@ -146,12 +154,10 @@ def _merit(items: Sequence[Item], spots: Sequence[_Spot], ties: Sequence[int | N
     values = {slot: spot.value for slot, spot in by_size if slot}
     return (
         len(values),
-        # "420 ton bromskraft 90 utan broms" does not say that 90 is unbraked.
-        sum(tie is not None and items[tie].word.label not in (Slot.UNBRAKED, Slot.CUT_OUT) for tie in ties),
+        sum(tie is not None for tie in ties),
         _command(items) not in ties,
         values.get(Slot.FORCE, 0) <= values.get(Slot.WEIGHT, 10**6),
         sum(tie is not None and tie < spot.first for spot, tie in zip(spots, ties, strict=True)),
-        sum(tie is not None for tie in ties),
     )
 
 
@@ -208,6 +214,10 @@ def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
             raise Refused(
                 f"{wording.quoted(spot.text)} kan betyda både {whole} och {part}. Skriv talet utan tusentalstecken."
             )
+        change = _change(items, spot, tie, slots[0]) if _CHANGES & set(slots[:1]) else 0
+        if change and label is Slot.UNBRAKED:
+            # What is coupled on counts as unbraked anyway.
+            slots = (Slot.WEIGHT,) if spot.unit else (Slot.LOAD_AXLES,)
         figures.append(
             Figure(
                 spot.text,
@@ -216,7 +226,7 @@ def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
                 bool(label),
                 bool(label) and tie == _command(items),
                 bool(spot.unit),
-                _change(items, spot, tie, slots[0]) if _CHANGES & set(slots[:1]) else 0,
+                change,
             )
         )
     used = {index for spot in spots for index in range(spot.first, spot.last + 1)}

@@ -11,6 +11,8 @@ from handlers.language.slots import Slot, spell
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Status
+from knowledge.books.book import Book
+from knowledge.books.lookups.excerpt import Excerpt
 
 
 class Part(StrEnum):
@@ -63,6 +65,8 @@ class Question(BaseModel):
     # What is coupled on to the remembered train.
     added: dict[Slot, Decimal] = {}
     wagon_numbers: tuple[int, ...] = ()
+    # What the rulebook has on the conditions and the brake group.
+    excerpt: Excerpt | None = None
     # What was said and not understood. It may lower a limit, so no limit is given while there is any.
     unread: tuple[str, ...] = ()
 
@@ -81,6 +85,10 @@ class Question(BaseModel):
     @property
     def groups(self) -> tuple[str, ...]:
         return tuple(filter(None, (self.group, self.second_group)))
+
+    @property
+    def rulebook(self) -> Book | None:
+        return self.excerpt.as_book() if self.excerpt else None
 
     def but(self, **changes: object) -> "Question":
         return self.model_copy(update=changes)

@@ -25,15 +25,12 @@ class Reading:
     book: Book
     text: str
     items: Sequence[Item]
-    # Circumstances whose words are not among the items.
+    # Circumstances, whose words are blanked among the items.
     stated: Stated = field(default_factory=Stated)
 
     @cached_property
     def doubt(self) -> int:
-        """A bridge that the book names is no reason to look for a place in another book."""
-        return sum(
-            item.doubt for item in self.items if not (item.kind is Kind.UNKNOWN and names_feature(item.text, self.book))
-        )
+        return sum(item.doubt for item in self.items)
 
     @cached_property
     def _figures(self) -> tuple[list[Figure], set[int]]:
@@ -200,7 +197,7 @@ def _is_foreign(item: Item) -> bool:
 
 
 def _read(text: str, tokens: list[Token], vocabulary: Vocabulary, book: Book, stated: Stated) -> Reading:
-    return Reading(book, text, Itemizer(text, tokens, vocabulary, book.derived(lexicon)).run(), stated)
+    return Reading(book, text, Itemizer(*stated.blanked(text, tokens), vocabulary, book.derived(lexicon)).run(), stated)
 
 
 def read(
@@ -208,12 +205,14 @@ def read(
 ) -> list[Reading]:
     """The least doubtful readings: the home book's alone, unless other books explain more."""
     stated = stated or Stated()
-    tokens = [token for index, token in enumerate(tokenize(text)) if index not in stated.taken]
+    tokens = tokenize(text)
     at_home = _read(text, tokens, vocabulary, home, stated)
-    if not at_home.doubt:
+    # A bridge that the book names is no reason to look for a place in another book.
+    doubt = at_home.doubt - sum(item.doubt for item in at_home.of(Kind.UNKNOWN) if names_feature(item.text, home))
+    if not doubt:
         return [at_home]
     away = [_read(text, tokens, vocabulary, book, stated) for book in others if book is not home]
     # A book that knows none of the places named here is no better for knowing an engine.
     least = len([item for item in at_home.of(Kind.PLACE) if not item.doubt])
-    away = [other for other in away if other.doubt < at_home.doubt and len(other.of(Kind.PLACE)) >= least]
+    away = [other for other in away if other.doubt < doubt and len(other.of(Kind.PLACE)) >= least]
     return [other for other in away if other.doubt == min(each.doubt for each in away)] or [at_home]

@@ -35,6 +35,9 @@ def _updated(stored: Train | None, question: Question, book: Book) -> Train:
     train = Train(book_id=book.id)
     if stored and not (Part.PLACES in given and given & {*_LOADS, Slot.UNBRAKED}):
         train = stored.on(book)
+    if Slot.UNBRAKED in given and not given & _LOADS:
+        # "420 ton obromsat" may be the whole train, whatever it weighed before.
+        train = train.but(numbers={slot: value for slot, value in train.numbers.items() if slot not in _LOADS})
     if train.vehicles and given & (_LOADS | _BRAKES):
         if not (given & _LOADS and given & _BRAKES):
             raise Refused(

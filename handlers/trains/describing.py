@@ -84,7 +84,7 @@ _PHRASES: Final[tuple[tuple[re.Pattern[str], str | dict[str, Any]], ...]] = tupl
         (r"överföringsvagn(?:ar)?", {"kind": VehicleKind.GOODS, "transporter": True}),
         (r"godsvagn(?:ar)?", {"kind": VehicleKind.GOODS}),
         (r"(?:broms(?:en)? )?(?:avstängd(?: broms)?|urkopplad)", {"cut_out": True}),
-        (r"obromsade?|utan broms|ingen broms|(?:endast )?ledning", {"brake": BrakeSystem.NONE}),
+        (r"obromsa(?:de?|t)|utan broms|ingen broms|(?:endast )?ledning", {"brake": BrakeSystem.NONE}),
         (r"manskap (?:i )?gsh?", {"cargo": WeightCase.TROOPS_SMALL_WAGON}),
         (r"(?:broms )?vakuum(?:[ -]?broms)?", {"brake": BrakeSystem.P, "brake_make": "vakuum"}),
         (r"k\.?k\.?p\.?(?:-broms)? (?:i )?läge godst", {"brake": BrakeSystem.G, "brake_make": "kkp"}),

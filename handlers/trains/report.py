@@ -55,6 +55,9 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
     but = f", men inte i {wording.kmh(wanted)} överallt" if wanted and speeds[0] < wanted else ""
     named = {cause_of(each.binding): None for each in found.checked if each.binding and each.binding.name}
     lines = [f"Tåget får gå{but}: högst {most}{wording.bracketed(*named)}"]
+    most_t = [haul.low for haul in found.hauls if haul.is_maximum and haul.low is not None]
+    if most_t and found.sums.weight_t is None:
+        lines[0] += f", om det väger högst {wording.tonnes(min(most_t))}"
     if found.book.engines and not found.train.engines:
         lines.append("Lok är inte angivet, och lokets hastighet kan vara lägre.")
     return lines, Status.ANSWER

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from handlers.facts.brakes import Calculator, Worked, method_of
-from handlers.facts.limits import cause_of, condition_lines, profile_of
+from handlers.facts.limits import borrowed, cause_of, condition_lines, profile_of
 from handlers.facts.routes import route_of, short, title, turned
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
@@ -109,8 +109,15 @@ def _other_limits(case: _Case) -> tuple[Decided, list[str]]:
     question, book = case.question.but(group=None), case.book
     if case.route is None:
         return Decided(), [f"Lok {question.engine} kan ha en lägre gräns."] if question.engine else []
-    profile = profile_of(question, book, None, case.route.places)
-    return decide(book, [case.route], profile), condition_lines(book, None, profile)
+    rulebook = question.rulebook
+    profile = profile_of(question, book, rulebook, case.route.places)
+    return decide(book, [case.route], profile), condition_lines(book, rulebook, profile)
+
+
+def _own_rows(case: _Case, others: Decided) -> list[Row]:
+    """A limit from the rulebook names its source in its own line."""
+    foreign = borrowed(case.question.rulebook, others.rows)
+    return [row for row in others.rows if row not in foreign]
 
 
 def _objection(case: _Case, others: Decided, speed: Decimal | int) -> str | None:
@@ -214,7 +221,7 @@ def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
     objection = _objection(case, others, speed)
     buts = [objection, None if train_data.get("sufficient", True) else "tågets broms räcker inte"]
     headline = ", men ".join(filter(None, [f"Bromstal: {ratio}", " och ".join(filter(None, buts))]))
-    limit_rows = others.rows if objection else []
+    limit_rows = _own_rows(case, others) if objection else []
     lines = [headline, wording.sentence(what), *_explain(case, section, cell, speed), *train]
     warnings = [*_group_lines(case.question, case.book, case.chart, speed), *_floor_unknown(case, ratio), *limit]
     rows = [*(each.rows[used] for _, each, used in known), *case.slope_rows, *train_rows, *limit_rows]
@@ -254,7 +261,7 @@ def _top_speed(case: _Case, held: Worked | int) -> Reply:
     others, limit = _other_limits(case)
     if objection := _objection(case, others, top):
         lines.insert(0, wording.sentence(objection))
-    limit_rows = others.rows if objection else []
+    limit_rows = _own_rows(case, others) if objection else []
     data["max_kmh"] = None if others.lost or others.stopped else min(top, others.max_kmh or top)
     fastest = max(speed or 0 for speed, _, _ in tops)
     warnings = [*_group_lines(case.question, case.book, case.chart, fastest), *_floor_unknown(case, ratio), *limit]

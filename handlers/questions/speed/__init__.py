@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
 from handlers.facts.limits import require_understood
 from handlers.facts.routes import line_choices, route_between
@@ -18,8 +17,9 @@ from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, Sta
 _TABLES: Final = (LineSpeed, Restriction, StationSpeed)
 
 
-def answer(question: Question, book: Book, rulebook: Book | None = None) -> Reply:
+def answer(question: Question, book: Book) -> Reply:
     require_understood(question)
+    rulebook = question.rulebook
     if Slot.KM in question.numbers:
         return point.at_km(question, book, rulebook)
     if question.feature and (reply := point.at_feature(question, book, rulebook)):
@@ -38,11 +38,6 @@ def answer(question: Question, book: Book, rulebook: Book | None = None) -> Repl
     raise Missing(Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book))
 
 
-async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
-    """It needs the desk only for the rulebook."""
-    return answer(question, book, desk.shelf.rulebook), question
-
-
 ENTRIES = (
     Subject(
         name="hastighet",
@@ -53,7 +48,7 @@ ENTRIES = (
         examples=("hastighet {stretch}", "hastighet {stretch} lok {engine}", "hastighet {place}"),
         featured=2,
         tables=(*_TABLES, Condition),
-        act=_act,
+        answer=answer,
         takes=(
             *(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.GROUP, Part.CONDITIONS, Part.FEATURE),
             *(Slot.KM, Slot.SPEED, Slot.AXLE_LOAD),
