@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Final
 
+from handlers.language.lexicon import lexicon
 from handlers.language.tokens import Shape, Token, keys
 from knowledge.books.book import Book
 from knowledge.books.lookups.conditions import ATTENDED, BUILT_IN, ENTRY, UNATTENDED, is_premise, named
@@ -86,7 +87,14 @@ def _matched(parts: Sequence[str], tokens: Sequence[Token], index: int) -> list[
     return None if rest is None else [index, *rest]
 
 
-def _hits(tokens: Sequence[Token], books: Iterable[Book]) -> list[tuple[str, set[int]]]:
+def _in_names(tokens: Sequence[Token], books: Iterable[Book]) -> set[int]:
+    """The tokens of place names of several words, which may hold a condition's word."""
+    names = [book.derived(lexicon).places for book in books]
+    found = ((index, match) for each in names for index in range(len(tokens)) if (match := each.at(tokens, index)))
+    return {index + offset for index, match in found if match.length > 1 for offset in range(match.length)}
+
+
+def _hits(tokens: Sequence[Token], books: Sequence[Book]) -> list[tuple[str, set[int]]]:
     """A phrase within a longer one gives way to it: "inte bevakad" does not say "bevakad"."""
     found = [
         (name, set(taken))
@@ -95,6 +103,8 @@ def _hits(tokens: Sequence[Token], books: Iterable[Book]) -> list[tuple[str, set
         for name, parts in phrases.get(token.key[:3], ())
         if (taken := _matched(parts, tokens, index))
     ]
+    named_places = _in_names(tokens, books) if found else set()
+    found = [(name, taken) for name, taken in found if not taken & named_places]
     return [(name, taken) for name, taken in found if not any(taken < other for _, other in found)]
 
 

@@ -207,8 +207,9 @@ def read(
     stated = stated or Stated()
     tokens = tokenize(text)
     at_home = _read(text, tokens, vocabulary, home, stated)
-    # A bridge that the book names is no reason to look for a place in another book.
-    doubt = at_home.doubt - sum(item.doubt for item in at_home.of(Kind.UNKNOWN) if names_feature(item.text, home))
+    # A bridge that the book names gives way only to a place of exactly that name, written as one.
+    features = [item for item in at_home.of(Kind.UNKNOWN) if names_feature(item.text, home)]
+    doubt = at_home.doubt - sum(item.doubt - (Doubt.DOTS if item.text.istitle() else Doubt.NONE) for item in features)
     if not doubt:
         return [at_home]
     away = [_read(text, tokens, vocabulary, book, stated) for book in others if book is not home]

@@ -6,6 +6,7 @@ from typing import Any
 from handlers.facts.limits import against_wish, cause_of, doubt_of
 from handlers.facts.lower_speeds import Slow
 from handlers.language.question import Question
+from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.reply import Status
 from knowledge.books.lookups.conditions import UNATTENDED
@@ -88,5 +89,7 @@ def over_stretch(question: Question, decided: Decided, name: str, slow: Sequence
         headline = f"Linjehastighet: {'lägst ' if varies else ''}{kmh}{wording.bracketed(doubt_of(binding))}"
     else:
         headline = f"Högst {kmh}{wording.bracketed(cause_of(binding), doubt_of(binding))}"
-    headline += _locally(slow, binding.kmh)
+    # The line speed is a figure of its own, but not the answer to whether a speed may be held.
+    if binding.cause is not Cause.ENGINE or Slot.SPEED in question.numbers or question.feature:
+        headline += _locally(slow, binding.kmh)
     return against_wish(question, headline, binding.kmh), Status.ANSWER, {"speed_kmh": binding.kmh}

@@ -162,7 +162,7 @@ def anywhere(question: Question, book: Book, rulebook: Book | None) -> Reply | N
 
 
 def at_feature(question: Question, book: Book, rulebook: Book | None) -> Reply | None:
-    """At a bridge or the like. None for a stretch that has nothing of the kind, where the stretch is the answer."""
+    """At a bridge or the like. None where the whole stretch is the answer."""
     if len(question.places) > 1:
         route = route_between(question.places, book)
         near = [hit.row for hit in passed(book, route, touching(book, Restriction, route.places))]
@@ -173,7 +173,8 @@ def at_feature(question: Question, book: Book, rulebook: Book | None) -> Reply |
     rows = best_named(question.feature, book, namesakes if len(question.places) == 1 else ()) or best_named(
         question.feature, book, near
     )
-    if len(question.places) > 1 and len(rows) != 1:
+    # "kurvor" asks for the list, and "kurvorna" for the speed in them.
+    if len(question.places) > 1 and (not rows or question.feature.lower().endswith(("or", "ar"))):
         return None
     if not rows:
         lines = [f"Boken har ingen nedsättning för {wording.quoted(question.feature)} vid {question.places[0]}."]
