@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from typing import Final
 
 from handlers.facts.routes import short
-from handlers.facts.speeds import is_partly_lost, km_range, station_values
+from handlers.facts.speeds import km_range
 from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import Positions
 from knowledge.books.lookups.spans import Passed, span
+from knowledge.books.lookups.speeds import is_partly_lost, station_values
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import Restriction, StationSpeed
 from knowledge.core.network import Route
@@ -81,7 +82,8 @@ def _named(speed: str, group: Sequence[Slow], *, by_km: bool) -> str:
         (f"{slow.km} {slow.place}" if by_km and slow.km else slow.place) + ("*" if slow.conditional else "")
         for slow in group
     )
-    return f"• {speed}: {', '.join(dict.fromkeys(names))}"
+    listed = dict.fromkeys(names)
+    return f"• {speed}: {', '.join(name for name in listed if not (name.endswith('*') and name[:-1] in listed))}"
 
 
 def grouped(heading: str, found: Sequence[Slow], *, by_km: bool = False, named: int | None = None) -> list[str]:

@@ -11,6 +11,8 @@ from handlers.language.slots import Slot, spell
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Status
+from knowledge.books.book import Book
+from knowledge.books.lookups.excerpt import Excerpt
 
 
 class Part(StrEnum):
@@ -22,6 +24,11 @@ class Part(StrEnum):
     GROUP = "group"
     SECOND_GROUP = "second_group"
     PARITY = "parity"
+    CONDITIONS = "conditions"
+    FEATURE = "feature"
+    NO_BRAKES = "no_brakes"
+    ADDED = "added"
+    WAGON_NUMBERS = "wagon_numbers"
 
 
 Given: TypeAlias = Slot | Part
@@ -49,6 +56,19 @@ class Question(BaseModel):
     group: str | None = None
     second_group: str | None = None
     parity: Literal["odd", "even"] | None = None
+    # The names of the circumstances stated, and how many wagons they concern.
+    conditions: tuple[str, ...] = ()
+    wagons: int = 0
+    # Words for a bridge or the like on the line.
+    feature: str = ""
+    no_brakes: bool = False
+    # What is coupled on to the remembered train.
+    added: dict[Slot, Decimal] = {}
+    wagon_numbers: tuple[int, ...] = ()
+    # What the rulebook has on the conditions and the brake group.
+    excerpt: Excerpt | None = None
+    # What was said and not understood. It may lower a limit, so no limit is given while there is any.
+    unread: tuple[str, ...] = ()
 
     @property
     def given(self) -> set[Given]:
@@ -66,6 +86,10 @@ class Question(BaseModel):
     def groups(self) -> tuple[str, ...]:
         return tuple(filter(None, (self.group, self.second_group)))
 
+    @property
+    def rulebook(self) -> Book | None:
+        return self.excerpt.as_book() if self.excerpt else None
+
     def but(self, **changes: object) -> "Question":
         return self.model_copy(update=changes)
 
@@ -79,6 +103,11 @@ class Question(BaseModel):
             Part.GROUP: f"bromsgrupp {self.group}",
             Part.SECOND_GROUP: f"bromsgrupp {self.second_group}",
             Part.PARITY: "udda" if self.parity == "odd" else "jämna",
+            Part.CONDITIONS: ", ".join([*self.conditions, *([f"{self.wagons} vagnar"] if self.wagons else [])]),
+            Part.FEATURE: self.feature,
+            Part.NO_BRAKES: "bromsen ur funktion",
+            Part.ADDED: " ".join(f"ytterligare {spell(slot, value)}" for slot, value in self.added.items()),
+            Part.WAGON_NUMBERS: f"vagnar nr {', '.join(map(str, self.wagon_numbers))}",
         }[given]
 
     def spelled(self) -> Button:

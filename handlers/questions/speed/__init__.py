@@ -1,24 +1,39 @@
 """Speed: over a stretch, at a place or at a km post."""
 
+from typing import Final
+
 from handlers.catalogue.entries import Subject
+from handlers.facts.limits import require_understood
 from handlers.facts.routes import line_choices, route_between
+from handlers.language.doubts import HARMLESS
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import engines
-from handlers.questions.speed import point, stretch
-from handlers.replies.reply import Reply
+from handlers.questions.speed import conditions, point, stretch
+from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
+from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
+
+_TABLES: Final = (LineSpeed, Restriction, StationSpeed)
 
 
-def _answer(question: Question, book: Book) -> Reply:
+def answer(question: Question, book: Book) -> Reply:
+    require_understood(question)
+    rulebook = question.rulebook
     if Slot.KM in question.numbers:
-        return point.at_km(question, book)
+        return point.at_km(question, book, rulebook)
+    if question.feature and (reply := point.at_feature(question, book, rulebook)):
+        return reply
     if len(question.places) > 1:
-        return stretch.answer(question, book, route_between(question.places, book))
+        return stretch.answer(question, book, rulebook, route_between(question.places, book))
     if question.places:
-        return point.at_place(question, book)
-    if question.engine and book.engines[question.engine].max_kmh:
+        return point.at_place(question, book, rulebook)
+    if reply := point.anywhere(question, book, rulebook):
+        return reply
+    if not any(book.rows(model) for model in _TABLES):
+        headline = f"Hastigheter för sträckor och platser finns inte i den här boken ({book.manifest.short_title})."
+        return Reply.of(headline, status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
+    if question.engine and book.engines[question.engine].max_kmh and not question.second_engine:
         return engines.card(question, book)
     raise Missing(Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book))
 
@@ -32,11 +47,34 @@ ENTRIES = (
             fartgräns, kurvor, kurva, restriktioner, hast""",
         examples=("hastighet {stretch}", "hastighet {stretch} lok {engine}", "hastighet {place}"),
         featured=2,
-        tables=(LineSpeed, Restriction, StationSpeed),
-        answer=_answer,
-        takes=(Part.PLACES, Part.ENGINE, Slot.KM),
-        implied_by=((Part.PLACES, Part.ENGINE), (Slot.KM,), (Slot.SPEED, Part.PLACES, Part.ENGINE)),
+        tables=(*_TABLES, Condition),
+        answer=answer,
+        takes=(
+            *(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.GROUP, Part.CONDITIONS, Part.FEATURE),
+            *(Slot.KM, Slot.SPEED, Slot.AXLE_LOAD),
+        ),
+        implied_by=(
+            (Part.PLACES, Part.ENGINE),
+            (Slot.KM,),
+            (Slot.SPEED, Part.PLACES, Part.ENGINE),
+            (Slot.SPEED, Part.CONDITIONS),
+            (Slot.SPEED, Part.FEATURE),
+            (Slot.SPEED, Part.PLACES, Part.FEATURE),
+            (Slot.AXLE_LOAD, Part.PLACES),
+            (Slot.AXLE_LOAD, Slot.SPEED, Part.PLACES),
+            (Slot.SPEED, Part.PLACES, Part.CONDITIONS),
+        ),
         covers=("lok",),
-        harmless="infart, infarten, infartsväxlar, växel, växlar, växlarna, huvudtågväg, bro, bron, gasa, bangården",
+        harmless=f"""infart, infarten, växel, växeln, växlar, växlarna, huvudtågväg, huvudtågvägen, huvudspår,
+            huvudspåret, bro, bron, gasa, bangården, inlagd, inlagda, stationsområdet, {HARMLESS}""",
+    ),
+    Subject(
+        name="förutsättningar",
+        summary="backning, sidotågväg och annat som sänker hastigheten",
+        examples=("förutsättningar",),
+        tables=(Condition,),
+        answer=conditions.listing,
+        takes=(),
+        weak=True,
     ),
 )
