@@ -8,16 +8,16 @@ from rapidfuzz import fuzz
 from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
-from handlers.dialogue.reader import MOST_WORDS
+from handlers.dialogue import competing
 from handlers.dialogue.requests import Commanding, Faulty, Heard, LookingUp
 from handlers.dialogue.thread import Thread
 from handlers.dialogue.understanding import Understood
 from handlers.language.library import Library
-from handlers.language.places import UnknownPlace
 from handlers.language.question import Missing, Part, Question
-from handlers.language.tokens import Shape, bare, tokenize
+from handlers.language.tokens import bare
 from handlers.language.words import Scene
-from handlers.questions.search import search
+from handlers.questions.closest import Closeness
+from handlers.questions.found import answered, nothing_found
 from handlers.questions.terms import explain, term_named
 from handlers.replies import wording
 from handlers.replies.button import Button
@@ -49,7 +49,8 @@ def _not_understood(text: str, book: Book) -> Reply:
     # One tap on a guess must not clear a train.
     buttons = [f"hjälp {listed[example].name}" if listed[example].private else example for example in nearest]
     return Reply.of(
-        f"Jag förstår inte {wording.quoted(bare(text))}: det är ingen fråga eller plats som jag känner igen.",
+        f"Jag förstår inte {wording.quoted(bare(text))}: det är ingen fråga eller plats som jag känner igen, "
+        "och inget hittades i bestämmelserna.",
         ["Prova till exempel:", *(f"• {example}" for example in nearest)],
         status=Status.REFUSED,
         choices=(*buttons, extra if len(typed) <= 60 else None, "hjälp"),
@@ -111,14 +112,22 @@ async def _question(found: Understood, desk: Desk, before: Question | None) -> A
     return Answered(_pinned(reply, found.book, desk.library), Thread(question=question))
 
 
-async def _in_the_rules(text: str, library: Library) -> Reply | None:
-    """A sentence that is no table look-up may be a question on a rule that holds all its words."""
-    tokens = tokenize(bare(text))
-    if not 4 <= len(tokens) <= MOST_WORDS or any(token.shape in (Shape.DASH, Shape.NUMBER) for token in tokens):
-        return None
-    known = catalogue().vocabulary.words
-    telling = [token.text for token in tokens if not ((word := known.get((token.key,))) and (word.role or word.unit))]
-    return await search(" ".join(telling), library, every_word=True)
+async def _table_or_rules(found: Understood, heard: Heard, desk: Desk, thread: Thread) -> Answered:
+    library = Library(desk.shelf, heard.book)
+    outcome = competing.TableWins() if heard.is_chosen else await competing.against_table(found, heard.text, library)
+    if isinstance(outcome, Reply):
+        return Answered(_pinned(outcome, heard.book, desk.library), Thread())
+    found = replace(found, remarks=[*found.remarks, *outcome.warnings])
+    by_table = await _question(found, desk, thread.question if heard.book is desk.book else None)
+    return replace(by_table, reply=by_table.reply.adding(choices=outcome.choices))
+
+
+async def _looked_up(request: LookingUp, text: str, library: Library) -> Reply:
+    lookup = request.lookup
+    if lookup.topic and (from_rules := await competing.against_lookup(lookup, text, library)):
+        return from_rules
+    said = lookup.answer(request.asked, library)
+    return said if isinstance(said, Reply) else await said
 
 
 async def _unknown(text: str, library: Library, thread: Thread) -> Answered:
@@ -127,7 +136,12 @@ async def _unknown(text: str, library: Library, thread: Thread) -> Answered:
         return Answered(about(entry, library.book, Status.ASK), thread)
     if (term := term_named(bare(text), library, exactly=True)).terms:
         return Answered(explain(term, library), thread, understood=False)
-    return Answered(await _in_the_rules(text, library) or _not_understood(text, library.book), thread, understood=False)
+    found = await competing.unopposed(text, library)
+    if found and found.closeness >= Closeness.NEAREST:
+        return Answered(answered(found, library), Thread())
+    if found and found.is_about_something:
+        return Answered(nothing_found(found, library), thread, understood=False)
+    return Answered(_not_understood(text, library.book), thread, understood=False)
 
 
 async def _command(asked: Commanding, heard: Heard, desk: Desk) -> Reply | None:
@@ -143,18 +157,17 @@ async def answer(heard: Heard, desk: Desk, thread: Thread) -> Answered:
     """Raises the `Interrupt` that a faulty question ends in."""
     request, library = heard.request, Library(desk.shelf, heard.book)
     if isinstance(request, Understood):
-        return await _question(request, desk, thread.question if heard.book is desk.book else None)
+        return await _table_or_rules(request, heard, desk, thread)
     if isinstance(request, Faulty):
-        found = await _in_the_rules(heard.text, library) if isinstance(request.interrupt, UnknownPlace) else None
-        if found is None:
+        if (reply := await competing.against_fault(request.interrupt, heard.text, library)) is None:
             raise request.interrupt
-        return Answered(found, Thread())
+        return Answered(_pinned(reply, heard.book, desk.library), Thread())
     if isinstance(request, Commanding):
         if (reply := await _command(request, heard, desk)) is None:
             return await answer(replace(heard, request=request.otherwise), desk, thread)
     elif isinstance(request, LookingUp):
-        said = request.lookup.answer(request.asked, library)
-        reply = said if isinstance(said, Reply) else await said
+        reply = await _looked_up(request, heard.text, library)
     else:
-        return await _unknown(heard.text, library, Thread(question=thread.question, missing=thread.missing))
+        unknown = await _unknown(heard.text, library, Thread(question=thread.question, missing=thread.missing))
+        return replace(unknown, reply=_pinned(unknown.reply, heard.book, desk.library))
     return Answered(_pinned(reply, heard.book, desk.library), Thread(question=thread.question))

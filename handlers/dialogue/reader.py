@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Final
 
 from handlers.catalogue import catalogue, in_book
+from handlers.dialogue.asking import asks_about_action, asks_about_form
 from handlers.dialogue.packing import unpack
 from handlers.dialogue.requests import (
     Acting,
@@ -96,12 +97,14 @@ class Reader:
         return None
 
     def _text(self, whole: str) -> Heard:
-        if form := form_named(whole):
+        if (form := form_named(whole)) and (self.in_form or not asks_about_form(whole, form, self.library.book)):
             return Heard(OpeningForm(form), whole, self.library.book)
         named, text = named_book(whole, self.library.shelf)
         library = replace(self.library, book=named) if named else self.library
         scene = Scene(library, self.railway or library.book, catalogue().vocabulary)
         clauses = catalogue().grammar.read(text, scene)
+        if not self.in_form and asks_about_action(text, clauses):
+            clauses = ()
         if named and named is not scene.railway:
             clauses = tuple(_on_other_railway(clause, named) for clause in clauses)
         request = self._request(text, clauses, scene, named)

@@ -47,6 +47,12 @@ def validity(book: Book, rule: Rule) -> str:
     return f"Gäller {' '.join(parts)}.{replaced}"
 
 
+def reach(book: Book, rule: Rule) -> str:
+    """The lines that a rule is kept to, unless its title names them."""
+    unnamed = [line for line in rule.lines if line not in rule.title]
+    return f"Gäller på {wording.all_of(unnamed)}." if unnamed and len(rule.lines) < len(book.network.lines) else ""
+
+
 def passage(book: Book, rule: Rule) -> Passage:
     return Passage(rule.title, rule.text, validity(book, rule))
 

@@ -285,12 +285,17 @@ class Itemizer:
         small = word.role in (Role.FROM, Role.TO, Role.BACK, Role.GROUP, Role.ASKING) or len(key) >= 7
         return small and self._take(Kind.WORD, 1, word, doubt=Doubt.SLIP)
 
+    def _are_words(self, run: list[Token], slips: int) -> bool:
+        """A word that the books use is no misspelt place. The message's first capital says nothing."""
+        typed = [token.text.lower() if token is self._tokens[0] else token.text for token in run]
+        return slips > 0 and all(map(self._lexicon.is_word, typed))
+
     def _slipped_place(self) -> tuple[Match, int] | None:
         for length in (2, 1):
             run = self._tokens[self._index : self._index + length]
             if length == 2 and (not self._is(1, Shape.WORD) or (self._phrase(1)[1] and len(run[1].key) < 4)):
                 continue
             found = self._lexicon.places.slipped(run)
-            if found and (length == 1 or found[1] < len(run[1].key)):
+            if found and (length == 1 or found[1] < len(run[1].key)) and not self._are_words(run, found[1]):
                 return found
         return None

@@ -1,9 +1,10 @@
 """One book's names, as people type them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import Final
 
 from rapidfuzz import process
@@ -11,6 +12,8 @@ from rapidfuzz.distance import OSA
 
 from handlers.language.tokens import Token, keys, tokenize
 from knowledge.books.book import Book
+from knowledge.books.finding.indexing import printed_words
+from knowledge.books.finding.words import stem, word_lists
 
 
 class Doubt(IntEnum):
@@ -105,6 +108,13 @@ class Lexicon:
     places: Names
     engines: Names
     lines: Names
+    # Whether the book's prose, or everyday speech, has this word.
+    is_word: Callable[[str], bool]
+
+
+def _is_word(book: Book, word: str) -> bool:
+    """A capital says that an everyday word is meant as a name."""
+    return word in word_lists().empty or word_lists().knows(stem(word)) or word.lower() in book.derived(printed_words)
 
 
 def lexicon(book: Book) -> Lexicon:
@@ -127,4 +137,5 @@ def lexicon(book: Book) -> Lexicon:
                 for word in _LINE_WORDS
             ]
         ),
+        partial(_is_word, book),
     )

@@ -8,12 +8,14 @@ from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
 from handlers.language.library import Library
 from handlers.language.tokens import pattern
+from handlers.questions.closest import Closeness, closest
+from handlers.questions.found import answered, nothing_found
 from handlers.replies import wording
 from handlers.replies.citing import quality_lines, quality_warnings, source_line
 from handlers.replies.fitting import fitted
 from handlers.replies.interrupts import Refused
 from handlers.replies.passages import Passage, in_turn, states_speed
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 from knowledge.books.search import fold, stems
 from knowledge.books.store import Hit
 
@@ -43,11 +45,11 @@ def _nearness(hit: Hit, library: Library) -> tuple[int, float]:
     return -hit.words, hit.rank * (1.5 if ours else 1) * (0.8 if hit.rule.scope else 1)
 
 
-async def search(query: str, library: Library, *, every_word: bool = False) -> Reply | None:
+async def search(query: str, library: Library) -> Reply | None:
     words = [forms for forms in stems(query) if forms][:_MOST_WORDS]
     found = await library.shelf.search(words)
     found = sorted((hit for hit in found if hit.words == found[0].words), key=lambda hit: _nearness(hit, library))
-    if not found or (every_word and not found[0].words == len(words) > 1):
+    if not found:
         return None
     hits = found[:_SHOWN]
     count = "1 träff" if len(found) == 1 else f"{len(found)} träffar"
@@ -85,8 +87,10 @@ def _read(text: str, _: Library) -> str | None:
 async def _answer(query: str, library: Library) -> Reply:
     if not any(stems(query)):
         raise Refused("Vad ska jag söka efter? Skriv ”sök” och ett sakord.", ["sök backning"])
-    nothing = f"Ingen bestämmelse nämner {wording.quoted(query)}. Prova ett annat eller kortare ord."
-    return await search(query, library) or Reply(Status.UNKNOWN, nothing, choices=("regler",))
+    if reply := await search(query, library):
+        return reply
+    found = await closest(query, library)
+    return answered(found, library) if found.closeness >= Closeness.NEAREST else nothing_found(found, library)
 
 
 ENTRIES = (

@@ -9,6 +9,8 @@ from handlers.catalogue.entries import Lookup
 from handlers.language.lexicon import lexicon, near, slips_allowed
 from handlers.language.library import Library
 from handlers.language.tokens import pattern, tokenize
+from handlers.questions.closest import Closeness, closest
+from handlers.questions.found import answered
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.reply import Reply, Status
@@ -84,6 +86,15 @@ def _read(message: str, library: Library) -> Meaning | None:
     return None if other_question and not found.terms else found
 
 
+async def _explain_or_search(asked: Meaning, library: Library) -> Reply:
+    """What no word list explains, a rule may: "vad betyder tre band på en vagn"."""
+    if asked.text and not asked.terms:
+        found = await closest(asked.text, library)
+        if found.closeness >= Closeness.NEAREST:
+            return answered(found, library)
+    return explain(asked, library)
+
+
 def explain(asked: Meaning, library: Library) -> Reply:
     text, terms = asked.text, asked.terms
     if not text:
@@ -96,7 +107,9 @@ def explain(asked: Meaning, library: Library) -> Reply:
     known = {_loosely(term.term): term.term for book in library.shelf.books.values() for term in book.rows(Term)}
     close = [known[spelling] for spelling, _ in near(_loosely(text), list(known), slips_allowed(text))][:3]
     choices = (*(f"vad betyder {term}" for term in close), f"sök {text[:50]}")
-    return Reply(Status.UNKNOWN, f"Böckerna förklarar inte {wording.quoted(text)}. Prova att söka.", choices=choices)
+    return Reply(
+        Status.UNKNOWN, f"Ingen förklaring till {wording.quoted(text)} hittades. Prova att söka.", choices=choices
+    )
 
 
 def _signs(_: object, library: Library) -> Reply:
@@ -114,7 +127,7 @@ ENTRIES = (
         summary="förkortningar och fackord",
         examples=("vad betyder tbfh",),
         read=_read,
-        answer=explain,
+        answer=_explain_or_search,
     ),
     Lookup(
         name="tecken",

@@ -17,12 +17,12 @@ _LEANING: Final = re.compile(
 # A list item in lower case goes on with the sentence that leads into the list. "a)" opens a case of its own.
 _SAME_SENTENCE: Final = re.compile(r"• (?![a-z]\))[a-zåäö]")
 # A limit, a prohibition or an exception.
-_LIMITING: Final = re.compile(
+LIMITING: Final = re.compile(
     r"km/h|\b(?:högst|minst|aldrig|bara|endast|utom|dock|undantag\w*|förbjud\w*|måste|krävs)\b"
     r"|\b(?:får|ska|gäller)\b[^.:]*\b(?:inte|ingen|inget|inga)\b|\b(?:ingen|inget|inga)\b[^.:]*\bfår\b|\binte får\b",
     re.IGNORECASE,
 )
-_GOES_ON: Final = "Regeln fortsätter nedan."
+GOES_ON: Final = "Regeln fortsätter nedan."
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Passage:
 
 
 @dataclass(frozen=True)
-class _Unit:
+class Unit:
     """What is shown or folded as one: a list item, or a sentence with those that lean on it."""
 
     start: int
@@ -46,7 +46,7 @@ class _Unit:
 
 
 @lru_cache(maxsize=1024)
-def _units(text: str) -> tuple[_Unit, ...]:
+def units_of(text: str) -> tuple[Unit, ...]:
     spans: list[tuple[int, int, int | None]] = []
     lead_in = None
     for line in re.finditer(r".+", text):
@@ -65,7 +65,7 @@ def _units(text: str) -> tuple[_Unit, ...]:
                 start = gap.end()
         spans.append((start, line.end(), case))
         lead_in = None if line[0].endswith(".") else len(spans) - 1
-    return tuple(_Unit(start, end, text[start:end], lead_in) for start, end, lead_in in spans)
+    return tuple(Unit(start, end, text[start:end], lead_in) for start, end, lead_in in spans)
 
 
 def states_speed(sentence: str) -> bool:
@@ -78,13 +78,13 @@ def _whole(passage: Passage) -> list[str]:
 
 def _opened(passage: Passage, chosen: Collection[int]) -> Form:
     """Its opening, and later units lifted out. The fold goes on from the first gap, so that it reads in order."""
-    units = _units(passage.text)
+    units = units_of(passage.text)
     left = [index for index in range(len(units)) if index not in chosen]
     if not left:
         return Form(_whole(passage))
     cut = units[left[0]].start
     lifted = [f"… {units[index].text.removeprefix('• ')}" for index in sorted(chosen) if index > left[0]]
-    shown = [passage.title and f"\n{passage.title}", passage.text[:cut].rstrip(), *lifted, _GOES_ON, passage.validity]
+    shown = [passage.title and f"\n{passage.title}", passage.text[:cut].rstrip(), *lifted, GOES_ON, passage.validity]
     folded = [passage.title and f"\n{passage.title}{', forts.' if cut else ', i sin helhet'}", passage.text[cut:]]
     return Form([line for line in shown if line], [line for line in folded if line])
 
@@ -126,19 +126,19 @@ class _Layout:
         return titled if size(titled.shown) <= room else self.form(chosen)
 
 
-def _with(chosen: set[int], units: Sequence[_Unit], index: int) -> set[int]:
+def with_lead_ins(chosen: set[int], units: Sequence[Unit], index: int) -> set[int]:
     lead_in = units[index].lead_in
-    return {index} | (chosen if lead_in is None else _with(chosen, units, lead_in))
+    return {index} | (chosen if lead_in is None else with_lead_ins(chosen, units, lead_in))
 
 
 def _choose(layout: _Layout, urgent: Callable[[str], bool], room: int) -> list[set[int]]:
-    every = [_units(passage.text) for passage in layout.passages]
+    every = [units_of(passage.text) for passage in layout.passages]
     chosen: list[set[int]] = [set() for _ in every]
 
     def take(number: int, *indexes: int) -> bool:
         before = chosen[number]
         for index in indexes:
-            chosen[number] = _with(chosen[number], every[number], index)
+            chosen[number] = with_lead_ins(chosen[number], every[number], index)
         if size(layout.form(chosen).shown) <= room:
             return True
         chosen[number] = before
@@ -154,7 +154,7 @@ def _choose(layout: _Layout, urgent: Callable[[str], bool], room: int) -> list[s
         if number == 0:
             # What leads into a list comes with an item, never alone.
             own = [index for index, unit in enumerate(units) if not unit.text.endswith(":")]
-            for index in (index for index in own if index == own[0] or _LIMITING.search(units[index].text)):
+            for index in (index for index in own if index == own[0] or LIMITING.search(units[index].text)):
                 take(number, index)
             for index in own:
                 if not take(number, index):
@@ -182,8 +182,8 @@ def attached(passages: Sequence[Passage]) -> Foldable:
     """Passages beside the answer: they fold, but for the sentences that state a speed."""
     chosen = []
     for passage in passages:
-        units, kept = _units(passage.text), set[int]()
+        units, kept = units_of(passage.text), set[int]()
         for index in (index for index, unit in enumerate(units) if states_speed(unit.text)):
-            kept = _with(kept, units, index)
+            kept = with_lead_ins(kept, units, index)
         chosen.append(kept)
     return Foldable(lambda room: _Layout(passages, dated=True).best(chosen, room))

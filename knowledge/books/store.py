@@ -16,18 +16,23 @@ import aiosqlite
 from knowledge.books import search
 from knowledge.books.book import Book
 from knowledge.books.files.reader import book_folders, folder_files, from_files, read_source
+from knowledge.books.finding import indexing, stored
+from knowledge.books.finding.query import Sought
+from knowledge.books.finding.ranking import Ranking
+from knowledge.books.finding.words import LISTS
 from knowledge.books.models import TABLES
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 
 # Raise this when the schema changes.
-_VERSION: Final = 1
+_VERSION: Final = 2
 _SCHEMA: Final = (
     "CREATE TABLE books (id TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, manifest TEXT NOT NULL)",
     "CREATE TABLE tables (book_id TEXT, name TEXT, rows TEXT NOT NULL, PRIMARY KEY (book_id, name))",
     """CREATE VIRTUAL TABLE passages
        USING fts5(heading, body, book_id UNINDEXED, rule UNINDEXED, tokenize='trigram')""",
+    stored.SCHEMA,
 )
 
 
@@ -67,6 +72,10 @@ class Shelf:
         book.is_own = True
         return replace(self, books={**self.books, book_id: book}, own={**self.own, book_id: version})
 
+    async def find(self, question: Sequence[Sought], home: Sequence[Book]) -> Ranking:
+        """The rules, terms and named rows that come closest to a question, those of the `home` books first."""
+        return await stored.find(self.db, question, self.books, home)
+
     async def search(self, words: Sequence[Sequence[str]]) -> list[Hit]:
         """Rules that hold any of the words, each given as its forms. Those with the most words come first."""
         ranks: dict[tuple[str, int], list[float]] = {}
@@ -86,7 +95,8 @@ class Shelf:
 
 @cache
 def _code_digest() -> bytes:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))).digest()
+    paths = (*sorted(Path(__file__).parent.rglob("*.py")), *LISTS)
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).digest()
 
 
 def _fingerprint(files: Mapping[str, bytes]) -> str:
@@ -97,8 +107,17 @@ def _fingerprint(files: Mapping[str, bytes]) -> str:
     return digest.hexdigest()
 
 
-def _compile(book_id: str, files: Mapping[str, bytes]) -> tuple[str, dict[str, str], list[tuple[str, str, str, int]]]:
-    book, _ = read_source(book_id, from_files(files), {})
+@dataclass(frozen=True)
+class _Compiled:
+    manifest: str
+    tables: dict[str, str]
+    passages: list[tuple[str, str, str, int]]
+    postings: dict[str, bytes]
+
+
+def _compile(book_id: str, files: Mapping[str, bytes]) -> _Compiled:
+    own = {name: data for name, data in files.items() if name != indexing.ASKED_AS}
+    book, _ = read_source(book_id, from_files(own), {})
     tables = {
         name: json.dumps([row.model_dump(mode="json", exclude_defaults=True) for row in rows], ensure_ascii=False)
         for name, model in TABLES.items()
@@ -108,16 +127,18 @@ def _compile(book_id: str, files: Mapping[str, bytes]) -> tuple[str, dict[str, s
         (search.indexed(rule.title), search.indexed(" ".join((rule.text, *rule.places))), book_id, index)
         for index, rule in enumerate(book.rows(Rule))
     ]
-    return book.manifest.model_dump_json(exclude_unset=True), tables, passages
+    postings = indexing.postings(book, indexing.phrasings(files.get(indexing.ASKED_AS, b"").decode()))
+    return _Compiled(book.manifest.model_dump_json(exclude_unset=True), tables, passages, postings)
 
 
 async def _rebuild(db: aiosqlite.Connection, book_id: str, files: Mapping[str, bytes], fingerprint: str) -> None:
-    manifest, tables, passages = await asyncio.to_thread(_compile, book_id, files)
+    book = await asyncio.to_thread(_compile, book_id, files)
     await db.execute("DELETE FROM tables WHERE book_id = ?", (book_id,))
     await db.execute("DELETE FROM passages WHERE book_id = ?", (book_id,))
-    await db.execute("INSERT OR REPLACE INTO books VALUES (?, ?, ?)", (book_id, fingerprint, manifest))
-    await db.executemany("INSERT INTO tables VALUES (?, ?, ?)", [(book_id, *table) for table in tables.items()])
-    await db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", passages)
+    await db.execute("INSERT OR REPLACE INTO books VALUES (?, ?, ?)", (book_id, fingerprint, book.manifest))
+    await db.executemany("INSERT INTO tables VALUES (?, ?, ?)", [(book_id, *table) for table in book.tables.items()])
+    await db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", book.passages)
+    await stored.save(db, book_id, book.postings)
 
 
 @asynccontextmanager
@@ -153,9 +174,14 @@ async def _create(db: aiosqlite.Connection) -> None:
     async with _exclusively(db):
         [(version,)] = await db.execute_fetchall("PRAGMA user_version")
         if version != _VERSION:
-            drops = [f"DROP TABLE IF EXISTS {table}" for table in ("books", "tables", "passages")]
+            drops = [f"DROP TABLE IF EXISTS {table}" for table in ("books", "tables", "passages", "postings")]
             for statement in (*drops, *_SCHEMA, f"PRAGMA user_version = {_VERSION}"):
                 await db.execute(statement)
+
+
+def _bundled_files(folder: Path) -> dict[str, bytes]:
+    asked_as = folder / indexing.ASKED_AS
+    return folder_files(folder) | ({asked_as.name: asked_as.read_bytes()} if asked_as.exists() else {})
 
 
 def _discard_if_damaged(path: Path) -> None:
@@ -176,6 +202,6 @@ async def open_shelf(path: Path, folders: Mapping[str, Path] | None = None) -> A
     async with aiosqlite.connect(path, isolation_level=None, timeout=60) as db:
         await _create(db)
         books = [
-            await _load(db, book_id, folder_files(folder)) for book_id, folder in (folders or book_folders()).items()
+            await _load(db, book_id, _bundled_files(folder)) for book_id, folder in (folders or book_folders()).items()
         ]
         yield Shelf({book.id: book for book in sorted(books, key=lambda book: not book.manifest.default)}, db)

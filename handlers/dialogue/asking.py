@@ -1,0 +1,57 @@
+"""A question on the rules that only shares words with an action or a form."""
+
+from collections.abc import Sequence
+from typing import Final
+
+from handlers.forms.form import Form
+from handlers.forms.opening import opening_of
+from handlers.language.clauses import Clause
+from handlers.language.lexicon import lexicon
+from handlers.language.marks import mark_at
+from handlers.language.tokens import bare, pattern, tokenize
+from knowledge.books.book import Book
+from knowledge.books.finding.query import Sort, sought
+from knowledge.books.finding.words import word_lists
+
+# "Är 1652 inne" asks how things stand. These ask what the rules are.
+_ASKS_A_RULE: Final = pattern(
+    r"(?:får(?! jag klart)|måste|ska|skall|behöver|behövs|krävs|kan (?:jag|man|vi)|gäller"
+    r"|hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka)\b"
+)
+_QUESTION_WORD: Final = pattern(r"\b(?:vem|vad|hur|varför|vilke[nt]|vilka|regel|regler)\b|\b(?:när|var)$")
+
+
+def _telling(text: str) -> int:
+    """How many words could name a subject. "snart" and "kanske" only cast doubt on a report."""
+    words = (word for word in sought(text) if word.sort is Sort.TELLING)
+    return sum(not mark_at(tokenize(" ".join(word.words)), 0) for word in words)
+
+
+def asks_about_action(text: str, clauses: Sequence[Clause]) -> bool:
+    """Nothing would be done unasked either way, so the choice is between asking back and answering."""
+    if not clauses or any(clause.goes_ahead and clause.is_pointed for clause in clauses):
+        return False
+    asks = bool(_ASKS_A_RULE.match(bare(text)))
+    left = _telling(" ".join(run for clause in clauses for run in clause.leftover))
+    if any(clause.is_pointed for clause in clauses):
+        return asks and left > 0
+    if any(clause.goes_ahead for clause in clauses):
+        return asks and not any(clause.is_exact for clause in clauses)
+    return asks or left > 0 or bool(_QUESTION_WORD.search(bare(text)))
+
+
+def asks_about_form(text: str, form: Form, book: Book) -> bool:
+    """As in "S4 vem kvitterar" and "flytta möte i krig". With a number, a place or a text to fill in, it opens."""
+    opening = opening_of(form.name).match(bare(text))
+    rest = bare(text)[opening.end() :] if opening else ""
+    tokens = tokenize(rest)
+    places = book.derived(lexicon).places
+    names_place = any(places.at(tokens, i) for i, token in enumerate(tokens) if token.text not in word_lists().empty)
+    if names_place or any(character.isdigit() or character == ":" for character in rest):
+        return False
+    is_numbered = bool(opening and any(map(str.isdigit, opening[0])))
+    return (
+        bool(_QUESTION_WORD.search(rest))
+        or (bool(tokens) and text.endswith("?"))
+        or (not is_numbered and _telling(rest) > 0)
+    )

@@ -1,0 +1,243 @@
+"""A table subject and the rules compete for a question, by how much of it each explains."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Final
+
+from handlers.catalogue import catalogue, has_answers
+from handlers.catalogue.entries import Entry, Lookup, Subject
+from handlers.dialogue.reader import MOST_WORDS
+from handlers.dialogue.understanding import Understood
+from handlers.language.items import Item, Kind
+from handlers.language.lexicon import Doubt
+from handlers.language.library import Library
+from handlers.language.reading import Reading, read
+from handlers.language.tokens import bare, keys
+from handlers.language.vocabulary import Role
+from handlers.questions import found as replies
+from handlers.questions.closest import Closeness, Closest, closest
+from handlers.replies.interrupts import Choose, Interrupt
+from handlers.replies.reply import Reply
+from knowledge.books.book import Book
+from knowledge.books.finding.query import Sort, sought
+from knowledge.books.finding.ranking import Candidate
+from knowledge.books.finding.words import stem, word_lists, words_of
+from knowledge.books.models.prose import Rule
+from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
+
+# A table that is given no place or number only shares a word with the question.
+_UNSPECIFIC: Final = 0.6
+# Even with them, it is the rule that speaks of the rest.
+_SPECIFIC: Final = 0.85
+_TERSE: Final = 4
+# Below this share of the question, a table's rows answer something else.
+_BESIDE_THE_POINT: Final = 0.3
+_LONGEST_ENDING: Final = 5
+
+
+@dataclass(frozen=True)
+class Contest:
+    """What the search found, against the words that the table's reading left unexplained."""
+
+    found: Closest
+    loose: frozenset[str]
+
+    def _loose_weights(self) -> list[float]:
+        words = self.found.words
+        is_loose = (not word.sought.read_as and self.loose & set(map(stem, word.sought.words)) for word in words)
+        return [word.weight if loose else 0 for word, loose in zip(words, is_loose, strict=True)]
+
+    @property
+    def table_share(self) -> float:
+        return 1 - sum(self._loose_weights()) / (sum(word.weight for word in self.found.words) or 1)
+
+    def explained_by(self, candidate: Candidate) -> float:
+        """The share of the loose words."""
+        weights = self._loose_weights()
+        return sum(weight * fit for weight, fit in zip(weights, candidate.fits, strict=True)) / (sum(weights) or 1)
+
+    def rules_win(self, table_standing: float = 1) -> bool:
+        return (
+            self.found.closeness >= Closeness.NEAREST
+            and self.explained_by(self.found.best) >= 0.4
+            and self.found.best.share > table_standing * self.table_share
+        )
+
+    def bearing(self) -> list[Candidate]:
+        """The passages at home that speak of the loose words."""
+        found = self.found
+        return [each for each in found.candidates[:3] if found.is_at_home(each) and self.explained_by(each) >= 0.5]
+
+
+def _reading(text: str, library: Library) -> Reading:
+    return read(bare(text), catalogue().vocabulary, library.book, library.shelf.books.values())[0]
+
+
+def _places(reading: Reading) -> list[Item]:
+    """Among other words, one in lower case that is only like a place is more often just a word."""
+
+    def is_meant(item: Item) -> bool:
+        is_alike = item.doubt is Doubt.DOTS or keys(item.text)[0][:2] == keys(item.names[0])[0][:2]
+        return not item.doubt or item.text[0].isupper() or (is_alike and len(item.text) > 4)
+
+    return [
+        item for item in reading.of(Kind.PLACE) if item.doubt <= Doubt.SLIP and len(item.names) == 1 and is_meant(item)
+    ]
+
+
+async def _search(reading: Reading, library: Library) -> Closest:
+    """The books print names, so a signature is written out."""
+    text, places = reading.text, _places(reading)
+    for item in reversed(places):
+        text = f"{text[: item.start]}{item.names[0]}{text[item.end :]}"
+    return await closest(text, library, [item.names[0] for item in places], reading.book if places else None)
+
+
+def _is_inflected(item: Item) -> bool:
+    """As against a compound, which the reader takes for its last part."""
+    key, known = "".join(keys(item.text)), catalogue().vocabulary.words
+    return item.doubt is Doubt.DOTS and any(
+        (key[:-cut],) in known for cut in range(1, min(_LONGEST_ENDING, len(key) - 3) + 1)
+    )
+
+
+def _is_explained(item: Item, subject: Subject | None, *, is_specific: bool) -> bool:
+    word = item.word
+    if item.kind is not Kind.WORD:
+        return item.doubt < Doubt.SLIP or (item.doubt is Doubt.SLIP and item.text[0].isupper())
+    if item.doubt and not _is_inflected(item):
+        return False
+    if subject and is_specific and (subject.name in word.harmless_in or word.label or word.unit):
+        return True
+    if word.subject and word.role is not Role.ENGINE:
+        return subject is None or word.subject in (subject.name, *subject.covers)
+    return word.role not in (None, Role.FILLER) or (subject is None and bool(word.label or word.unit))
+
+
+def _loose(reading: Reading, subject: Subject | None, *, is_specific: bool) -> frozenset[str]:
+    """Empty unless one of them could say what the question is about."""
+    text = " ".join(item.text for item in reading.items if not _is_explained(item, subject, is_specific=is_specific))
+    is_telling = any(word.sort is Sort.TELLING for word in sought(text))
+    return frozenset(map(stem, words_of(text)) if is_telling else ())
+
+
+def _is_plain_look_up(found: Understood, text: str) -> bool:
+    """Every word went into a question on figures or on a stretch, so there is nothing to compete for."""
+    question, subject = found.question, found.subject
+    is_listing = subject.facts is not None or subject.weak
+    is_enough = len(keys(text)) <= _TERSE if is_listing else bool(question.numbers or question.places)
+    return found.plain and is_enough and bool(question.numbers or not is_listing or len(question.places) > 1)
+
+
+def _states_speed(candidate: Candidate) -> bool:
+    row = candidate.row
+    return "km/h" in row.text if isinstance(row, Rule) else isinstance(row, Restriction | ShuntingLimit)
+
+
+@dataclass(frozen=True)
+class TableWins:
+    """With what the rules say of the words that it leaves out."""
+
+    warnings: tuple[str, ...] = ()
+    choices: tuple[str | None, ...] = ()
+
+
+def _table_with(contest: Contest, library: Library, *, gives_speed: bool) -> TableWins:
+    bearing = contest.bearing()[:2]
+    lowering = [replies.title(each.row) for each in bearing if gives_speed and _states_speed(each)]
+    warnings = tuple(f"Hastigheten kan vara lägre, se: {title}." for title in lowering[:1])
+    return TableWins(warnings, tuple(replies.button(each, library) for each in bearing))
+
+
+def _printed_in(entry: Entry, book: Book) -> frozenset[str]:
+    cells = {
+        cell
+        for model in entry.tables
+        for row in book.rows(model)
+        for cell in row.model_dump().values()
+        if isinstance(cell, str)
+    }
+    return frozenset(map(stem, words_of(" ".join((entry.name, entry.summary, *cells)))))
+
+
+def _unprinted(words: Iterable[str], entry: Entry, book: Book) -> frozenset[str]:
+    """A table that is shown whole explains the words that it prints."""
+    printed = _printed_in(entry, book)
+    return frozenset(word for word in words if printed.isdisjoint((word, *word_lists().same.get(word, ()))))
+
+
+def _beats_speed(contest: Contest) -> bool:
+    """A speed never stands against a rule that sets one for a word which the table has left out."""
+    best = contest.found.best
+    if _states_speed(best):
+        return contest.rules_win(_UNSPECIFIC)
+    return contest.rules_win() and best.share >= 0.7
+
+
+async def against_table(found: Understood, text: str, library: Library) -> Reply | TableWins:
+    if _is_plain_look_up(found, text):
+        return TableWins()
+    question, subject, reading = found.question, found.subject, _reading(text, library)
+    is_able = has_answers(subject, found.book)
+    is_specific = is_able and bool(question.places or question.numbers)
+    loose = _loose(reading, subject, is_specific=is_specific)
+    if loose and not subject.takes:
+        loose = _unprinted(loose, subject, found.book)
+    is_bare = len(sought(text)) < 2 or question.places or question.numbers or (is_able and not subject.takes)
+    if not loose and is_bare:
+        return TableWins()
+    contest = Contest(await _search(reading, library), loose)
+    closeness = contest.found.closeness
+    table = [question.spelled()] if is_able else []
+    if not loose:
+        # It would only ask for a place or a number, or say that the book has no such table.
+        is_answered = closeness is Closeness.SURE and not (is_able and subject.facts)
+        return replies.answered(contest.found, library, choices=table) if is_answered else TableWins()
+    gives_speed = is_specific and (LineSpeed in subject.tables or subject.act is not None)
+    if closeness is Closeness.NOTHING or len(question.numbers) > 1:
+        wins = False
+    elif gives_speed:
+        wins = _beats_speed(contest)
+    else:
+        is_beside = contest.table_share < (_BESIDE_THE_POINT if is_specific else _UNSPECIFIC)
+        wins = contest.rules_win(_SPECIFIC if is_specific else _UNSPECIFIC) or (is_beside and closeness > Closeness.FAR)
+    if wins:
+        warning = replies.OTHER_LIMITS if gives_speed and question.places else None
+        return replies.answered(contest.found, library, warnings=[warning], choices=table)
+    is_beside = contest.table_share < (_BESIDE_THE_POINT if is_specific else 0.5)
+    if is_beside and not (found.plain or question.numbers or gives_speed):
+        return replies.nothing_found(contest.found, library, choices=table)
+    return _table_with(contest, library, gives_speed=gives_speed)
+
+
+async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply | None:
+    """None leaves the fault standing: a mistyped number or place is better named than searched for."""
+    reading = _reading(text, library)
+    is_table_like = sum(bool(figure.slots) for figure in reading.figures) > 1 or len(_places(reading)) > 1
+    loose = _loose(reading, None, is_specific=False)
+    if not loose and (is_table_like or reading.figures or isinstance(fault, Choose)):
+        return None
+    contest = Contest(await _search(reading, library), loose)
+    found = contest.found
+    if is_table_like or isinstance(fault, Choose):
+        return replies.answered(found, library) if contest.rules_win(_SPECIFIC) else None
+    # A word that no book has may be the place or the number that was meant.
+    strange = {word.sought.stem for word in found.words if not word.is_known}
+    is_sentence = len(reading.items) > 5 and not any(item.text[0].isupper() for item in reading.of(Kind.UNKNOWN))
+    is_ordinary = is_sentence or not any(stem(item.text.lower()) in strange for item in reading.of(Kind.UNKNOWN))
+    if found.closeness > Closeness.FAR and (contest.rules_win(_UNSPECIFIC) or (is_ordinary and not reading.figures)):
+        return replies.answered(found, library)
+    return replies.nothing_found(found, library) if loose and is_ordinary and not reading.figures else None
+
+
+async def against_lookup(lookup: Lookup[Any], text: str, library: Library) -> Reply | None:
+    loose = _unprinted((word.stem for word in sought(text) if word.sort is Sort.TELLING), lookup, library.book)
+    if not loose:
+        return None
+    contest = Contest(await _search(_reading(text, library), library), loose)
+    return replies.answered(contest.found, library, choices=[lookup.name]) if contest.rules_win() else None
+
+
+async def unopposed(text: str, library: Library) -> Closest | None:
+    """For a message that no table takes."""
+    return await _search(_reading(text, library), library) if len(keys(text)) <= MOST_WORDS else None

@@ -1,0 +1,121 @@
+"""What in the books comes closest to a question, and how sure that is."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Final
+
+from handlers.language.library import Library
+from handlers.language.tokens import pattern
+from knowledge.books.book import Book
+from knowledge.books.finding.query import Sort, sought
+from knowledge.books.finding.ranking import Candidate, Weighed
+from knowledge.books.finding.words import root, stem, telling
+from knowledge.books.models.prose import Rule, Term
+
+# Shares of the question. They were set on model-written questions: see docs/search.md.
+_SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
+# A runner-up with this much of the best one's score may as well be the answer.
+_RIVAL: Final = 0.85
+# What a kind of question wants to see in its answer.
+_WANTED: Final = (
+    (pattern(r"\b(?:hur (?:fort|snabbt)|sth|\w*hastighet|(?:max)?fart)\b"), re.compile(r"km/h")),
+    (pattern(r"\b(?:hur (?:länge|lång tid|ofta)|\w*tid|tider|klockslag)\b"), re.compile(r"minut|kl\.|dygn|timme")),
+    (pattern(r"\b(?:hur (?:många|mycket|lång|långt|tung|tungt)|antal|max\w*|avstånd)\b"), re.compile(r"[0-9]")),
+)
+_ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
+_FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
+_REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
+
+
+class Closeness(IntEnum):
+    NOTHING = 0
+    # Worth a button, but no answer.
+    FAR = 1
+    NEAREST = 2
+    SURE = 3
+
+
+@dataclass(frozen=True)
+class Closest:
+    question: str
+    words: Sequence[Weighed]
+    # The best first, and no two that say the same.
+    candidates: Sequence[Candidate]
+    # The books that hold for the asker.
+    home: Sequence[Book]
+
+    @property
+    def best(self) -> Candidate:
+        return self.candidates[0]
+
+    @property
+    def rivals(self) -> list[Candidate]:
+        return [each for each in self.candidates[1:3] if each.score >= _RIVAL * self.best.score]
+
+    def is_at_home(self, candidate: Candidate) -> bool:
+        return candidate.book in self.home or candidate.book.manifest.rulebook
+
+    @property
+    def closeness(self) -> Closeness:
+        if not self.candidates or self.best.share < _IN_SIGHT or not self._holds_something_telling:
+            return Closeness.NOTHING
+        share, is_ours = (self.best.share + self.best.sentence_share) / 2, self.is_at_home(self.best)
+        # A long question has more words that the rule has no need of.
+        near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
+        if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
+            return Closeness.FAR
+        return Closeness.SURE if share >= _SURE and is_ours and not self.rivals else Closeness.NEAREST
+
+    @property
+    def is_about_something(self) -> bool:
+        """Whether the books know any of its words."""
+        return any(word.is_known and word.sought.sort in (Sort.TELLING, Sort.PLACE) for word in self.words)
+
+    @property
+    def _holds_something_telling(self) -> bool:
+        fits = zip(self.words, self.best.fits, strict=True)
+        return any(fit >= 0.5 for word, fit in fits if word.sought.sort is Sort.TELLING)
+
+    @property
+    def _lacks_the_subject(self) -> bool:
+        """In a short question, a word that is nowhere in the books is what it is about."""
+        telling = [word for word in self.words if word.sought.sort is Sort.TELLING]
+        return len(telling) <= 2 and any(not word.is_known for word in telling)
+
+    @property
+    def _lacks_the_figure(self) -> bool:
+        row = self.best.row
+        text = row.text if isinstance(row, Rule) else row.meaning if isinstance(row, Term) else None
+        return bool(text and _ASKS_FIGURE.search(self.question) and not _FIGURE.search(_REFERENCE.sub("", text)))
+
+    def relevance(self, text: str) -> float:
+        """The share of the question that a sentence explains, and a little more if it is the kind of answer wanted."""
+        written = telling(text)
+        stems = {form for word in written for form in (stem(word), root(stem(word)))}
+        joined = " ".join(written)
+
+        def fit(word: Weighed) -> float:
+            whole = (fit for form, fit in word.forms.items() if form in stems)
+            part = (0.75 * fit for form, fit in word.forms.items() if len(form) >= 4 and form in joined)
+            return max((*whole, *part), default=0)
+
+        share = sum(word.weight * fit(word) for word in self.words) / (sum(word.weight for word in self.words) or 1)
+        is_wanted = any(asks.search(self.question) and answers.search(text) for asks, answers in _WANTED)
+        return share + (0.2 if is_wanted else 0)
+
+
+def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Several books have a rule of the same title, and the best placed one stands for them."""
+    found: dict[object, Candidate] = {}
+    for each in candidates:
+        found.setdefault(each.row.title if isinstance(each.row, Rule) else id(each.row), each)
+    return list(found.values())
+
+
+async def closest(question: str, library: Library, places: Collection[str] = (), also: Book | None = None) -> Closest:
+    """`places` are those that the question names, and `also` is the book that has them."""
+    home = [library.book, *([also] if also else [])]
+    ranking = await library.shelf.find(sought(question, places), home)
+    return Closest(question, ranking.words, _distinct(ranking.candidates), home)

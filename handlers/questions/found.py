@@ -1,0 +1,127 @@
+"""The reply to a question that was answered by searching."""
+
+from collections.abc import Sequence
+from typing import Final
+
+from handlers.catalogue import in_book
+from handlers.facts import provisions
+from handlers.language.library import Library
+from handlers.questions import found_rows
+from handlers.questions.closest import Closeness, Closest
+from handlers.replies import wording
+from handlers.replies.citing import quality_lines, quality_warnings, source_line
+from handlers.replies.excerpts import excerpt
+from handlers.replies.fitting import ROOM, Foldable, Form, fitted, size
+from handlers.replies.passages import Passage
+from handlers.replies.reply import SCREEN, Lines, Reply, Status
+from knowledge.books.finding.ranking import Candidate
+from knowledge.books.models.prose import Rule, Term
+from knowledge.books.models.row import Lineside, Quality, Row
+
+OTHER_LIMITS: Final = "Andra gränser kan vara lägre på platsen."
+_NEAREST: Final = "Närmaste bestämmelse:"
+_MOST_ROWS: Final = 4
+# Of the room that is kept for a remark on words left out, which a search does not make.
+_SPARE: Final = SCREEN - ROOM - 5
+
+
+def _rows(candidate: Candidate, found: Closest) -> list[Row]:
+    """A name may stand on several rows of a table, such as one for each direction."""
+    if isinstance(candidate.row, Rule | Term):
+        return [candidate.row]
+    alike = (each for each in found.candidates if each.book is candidate.book and each.fits == candidate.fits)
+    return [each.row for each in alike if type(each.row) is type(candidate.row)][:_MOST_ROWS]
+
+
+def title(row: Row) -> str:
+    return row.title if isinstance(row, Rule) else row.term if isinstance(row, Term) else found_rows.heading(row)
+
+
+def _passage(candidate: Candidate, found: Closest) -> Passage:
+    book, row = candidate.book, candidate.row
+    if isinstance(row, Rule):
+        validity = (provisions.validity(book, row), provisions.reach(book, row))
+        return Passage(f"Regel: {row.title}", row.text, " ".join(filter(None, validity)))
+    if isinstance(row, Term):
+        return Passage("Ordlista", f"{row.term}: {row.meaning}")
+    return Passage(title(row), "\n".join(found_rows.described(each, book) for each in _rows(candidate, found)))
+
+
+def button(candidate: Candidate, library: Library) -> str | None:
+    book, row = candidate.book, candidate.row
+    if isinstance(row, Rule | Term):
+        text = provisions.button(row) if isinstance(row, Rule) else f"vad betyder {row.term}"
+    elif question := found_rows.question_for(row, book):
+        text = question.spelled()
+    else:
+        return None
+    return text if book is library.book else in_book(text, book)
+
+
+def _buttons(candidates: Sequence[Candidate], library: Library, most: int) -> list[str]:
+    return list(dict.fromkeys(filter(None, (button(each, library) for each in candidates[: 2 * most]))))[:most]
+
+
+def _beside(passage: Passage, found: Closest) -> Foldable:
+    """A rival shows where its answer fits on the screen too. Else its button leads to it."""
+    told = excerpt(passage, found.relevance)
+
+    def within(room: int) -> Form:
+        form = told.within(room + _SPARE - 20) if room > 50 else Form()
+        shown = ["\nOckså nära:", *form.shown]
+        return (
+            Form(shown, form.folded)
+            if form.shown and form.shown[0] != passage.title and size(shown) <= room
+            else Form()
+        )
+
+    return Foldable(within)
+
+
+def _hits(found: Closest) -> list[dict[str, str]]:
+    return [{"book": each.book.id, "title": title(each.row)} for each in found.candidates[:3]]
+
+
+def answered(found: Closest, library: Library, *, warnings: Lines = (), choices: Lines = ()) -> Reply:
+    best, is_sure = found.best, found.closeness is Closeness.SURE
+    rows = _rows(best, found)
+    others = [each for each in found.candidates if not any(each.row is row for row in rows)]
+    rivals = [] if is_sure else [each for each in others[:1] if each.book is best.book]
+    told = excerpt(_passage(best, found), found.relevance)
+    cited = [*rows, *(each.row for each in rivals)]
+    elsewhere = f"Det står i {best.book.manifest.short_title}, inte i din bok, och kan vara annorlunda hos dig."
+    is_prose = isinstance(best.row, Rule | Term)
+    is_lost = all(row.quality is Quality.UNREADABLE and not isinstance(row, Lineside) for row in rows)
+    return fitted(
+        [
+            None if is_sure else _NEAREST,
+            Foldable(lambda room: told.within(room and room + _SPARE)),
+            *(_beside(_passage(each, found), found) for each in rivals if each.row.quality is Quality.PRINTED),
+        ],
+        warnings=[
+            None if found.is_at_home(best) else elsewhere,
+            *dict.fromkeys((*warnings, OTHER_LIMITS if any(map(_states_speed, rows)) else None)),
+            *quality_warnings(rows),
+        ],
+        details=quality_lines(rows),
+        sources=[source_line(best.book, cited)],
+        status=Status.UNKNOWN if is_lost else Status.ANSWER,
+        data={"book": best.book.id, "match": "sure" if is_sure else "nearest", "hits": _hits(found)},
+        choices=[None if is_prose else button(best, library), *_buttons(others, library, 2), *choices],
+    )
+
+
+def _states_speed(row: Row) -> bool:
+    return any(column.endswith("kmh") for column in row.columns())
+
+
+def nothing_found(found: Closest, library: Library, *, choices: Lines = ()) -> Reply:
+    """The books may still answer it in other words, so this never says that they do not."""
+    close = _buttons(found.candidates, library, 3) if found.closeness is Closeness.FAR else []
+    return Reply.of(
+        f"Inget hittades som svarar på {wording.quoted(found.question)}.",
+        ["Det som ligger närmast finns på knapparna." if close else None, "Prova andra ord, eller ”regler” för alla."],
+        status=Status.UNKNOWN,
+        data={"match": "none"},
+        choices=[*close, *choices, "regler"],
+    )

@@ -1,0 +1,81 @@
+"""A rule as the answer to a question: the sentence that answers it first, never without what limits it."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Final
+
+from handlers.replies.fitting import Foldable, Form, size
+from handlers.replies.passages import GOES_ON, LIMITING, Passage, Unit, units_of, with_lead_ins
+
+# An opening that says when the whole rule holds.
+_GOVERNING: Final = re.compile(r"(?:Gäller|När|Om|Vid|Med|Där|På en|Är|Ska)\b")
+_EXCEPTING: Final = re.compile(r"\b(?:undantag\w*|utom|dock|annars|gäller inte|i båda fallen)\b", re.IGNORECASE)
+_HAS_CONDITIONS: Final = "Fler villkor eller undantag står nedan."
+
+
+def _joined(text: str, units: Sequence[Unit], chosen: set[int]) -> list[str]:
+    """Neighbours run on as they do in the rule. After a gap comes a new line, which says so."""
+    runs: list[list[int]] = []
+    for index in sorted(chosen):
+        if runs and runs[-1][-1] == index - 1:
+            runs[-1].append(index)
+        else:
+            runs.append([index])
+    parts = [text[units[run[0]].start : units[run[-1]].end] for run in runs]
+    lines = (part if number == 0 or part.startswith("•") else f"… {part}" for number, part in enumerate(parts))
+    return [line for part in lines for line in part.split("\n") if line]
+
+
+def _by_need(units: Sequence[Unit], lead: int, relevance: Sequence[float]) -> list[int]:
+    """The other sentences in the order that they get room: exceptions and speeds, those asked about, limits."""
+
+    def need(index: int) -> tuple[bool, float]:
+        text, is_near = units[index].text, abs(index - lead) == 1
+        binds = bool(_EXCEPTING.search(text)) or "km/h" in text
+        is_limit, is_listed = bool(LIMITING.search(text)), units[index].lead_in == lead
+        pull = relevance[index] + (0.25 if is_limit else 0) + (0.4 if is_listed else 0) + (0.15 if is_near else 0)
+        return binds and (is_near or len(units) <= 8), pull
+
+    return sorted((index for index in range(len(units)) if index != lead), key=need, reverse=True)
+
+
+def excerpt(passage: Passage, relevance: Callable[[str], float]) -> Foldable:
+    """`relevance` is the share of the question that a text explains. The title follows the text."""
+    units = units_of(passage.text)
+    scores = [relevance(unit.text) for unit in units]
+    lead = max(range(len(units)), key=lambda index: (scores[index], -index))
+    opening = with_lead_ins(set(), units, lead)
+    if _GOVERNING.match(units[0].text) and lead:
+        opening.add(0)
+    if units[lead].text.endswith(":") and lead + 1 < len(units):
+        opening.add(lead + 1)
+    foot = [line for line in (passage.validity, passage.title) if line]
+
+    def form(chosen: set[int]) -> Form:
+        left = [unit for index, unit in enumerate(units) if index not in chosen]
+        if not left and min(opening) == 0:
+            return Form([*_joined(passage.text, units, chosen), *foot])
+        # What stands before the answer in the rule comes after it here.
+        before = {index for index in chosen if index < min(opening)}
+        earlier = _joined(passage.text, units, before)
+        shown = _joined(passage.text, units, chosen - before)
+        shown += [f"Före det står: {earlier[0]}", *earlier[1:]] if earlier else []
+        if not left:
+            return Form([*shown, *foot])
+        more = _HAS_CONDITIONS if any(LIMITING.search(unit.text) for unit in left) else GOES_ON
+        return Form([*shown, more, *foot], [f"\n{passage.title}", passage.text])
+
+    def within(room: int) -> Form:
+        chosen = opening
+        if size((whole := form(set(range(len(units))))).shown) <= room:
+            return whole
+        for index in _by_need(units, lead, scores) if room > 0 else ():
+            wider = with_lead_ins(chosen, units, index)
+            if not units[index].text.endswith(":") and size(form(wider).shown) <= room:
+                chosen = wider
+        if size(form(chosen).shown) <= room:
+            return form(chosen)
+        # A sentence is never cut, so one that is longer than the screen folds whole.
+        return Form([passage.title, *filter(None, [passage.validity]), GOES_ON], [passage.text])
+
+    return Foldable(within)

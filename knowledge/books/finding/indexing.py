@@ -1,0 +1,155 @@
+"""A book's rules, terms and named table rows as postings: for each stem, where it stands and how strongly."""
+
+import re
+import struct
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Final
+
+from knowledge.books.book import Book
+from knowledge.books.finding.words import cuts, root, stem, telling, word_lists
+from knowledge.books.models import TABLES
+from knowledge.books.models.prose import Rule, Term, Topic
+from knowledge.books.models.row import Row
+from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
+
+# Beside a bundled book's tables: a rule's title, and ways to ask for it, with " | " between.
+ASKED_AS: Final = "asked_as.txt"
+# The passage; how well the word fits and how much it weighs there, in hundredths; and a bit for each sentence with it.
+POSTING: Final = struct.Struct("<IBBI")
+SENTENCES: Final = 32
+_EVERY_SENTENCE: Final = 2**SENTENCES - 1
+_ROWS_A_TABLE: Final = 2**24
+_MODELS: Final = (Rule, Term, *(model for model in TABLES.values() if model not in (Rule, Term)))
+# Passages numbered from here are table rows.
+FIRST_ROW: Final = 2 * _ROWS_A_TABLE
+
+# Columns that print a name or a note, by which a row is found.
+_PRINTED: Final = ("name", "crossing", "hazard", "reason", "track", "signals", "remark", "condition", "text", "purpose")
+_PRINTED_BESIDE: Final = ("protection", "worked_by", "method", "holder", "wagon", "side", "given_by", "duty")
+_SENTENCE_END: Final = re.compile(r"(?<=[.!?]) +(?=[A-ZÅÄÖ])|\n+")
+_ROOT_FIT, _PART_FIT = 0.85, 0.75
+# BM25's saturation and length normalisation, and the usual length of a passage in words.
+_K, _B, _USUAL_LENGTH = 1.0, 0.5, 30
+
+
+@dataclass(frozen=True)
+class _Text:
+    text: str
+    # What one occurrence counts as.
+    count: float = 1
+    # Below 1 for what only surrounds the passage, such as the places on its line.
+    fit: float = 1
+    # It goes with every sentence, as a heading does.
+    is_shared: bool = False
+
+
+def passage_at(book: Book, number: int) -> Row | None:
+    table, index = divmod(number, _ROWS_A_TABLE)
+    rows = book.rows(_MODELS[table])
+    return rows[index] if index < len(rows) else None
+
+
+def phrasings(listing: str) -> dict[str, list[str]]:
+    lines = (line.split(" | ") for line in listing.splitlines() if line and not line.startswith("#"))
+    return {title: asked for title, *asked in lines}
+
+
+def printed(row: Row) -> str:
+    """The names and notes that a table row prints."""
+    return " ".join(cell for column in _PRINTED if isinstance(cell := vars(row).get(column), str) and cell)
+
+
+def printed_words(book: Book) -> frozenset[str]:
+    """In lower case, the words of its rules and terms, and of the names and notes in its tables."""
+    models = (model for model in _MODELS if set(_PRINTED) & set(model.model_fields))
+    texts = [*(printed(row) for model in models for row in book.rows(model)), *(t.meaning for t in book.rows(Term))]
+    return frozenset(re.findall(r"[^\W\d]{4,}", " ".join(texts).lower()))
+
+
+def _crossings(book: Book) -> dict[str, list[str]]:
+    """The streets and roads that the shunting table names at each place."""
+    found = defaultdict(list)
+    for row in book.rows(TABLES["shunting_limits"]):
+        found[row.place_names()[0]].append(printed(row))
+    return found
+
+
+def _rule_texts(rule: Rule, book: Book, asked: Sequence[str]) -> Iterator[_Text]:
+    yield _Text(rule.title, count=2.5, is_shared=True)
+    yield from map(_Text, _SENTENCE_END.split(rule.text))
+    yield from (_Text(phrasing, count=0.8) for phrasing in asked)
+    scopes = (word for scope in book.manifest.scopes if scope.name == rule.scope for word in scope.words)
+    yield _Text(" ".join((*rule.places, *scopes, rule.trains)), count=0.7, is_shared=True)
+    around = [stop.place for line in rule.lines for stop in book.network.lines.get(line, ())]
+    if Topic.SHUNTING in rule.topics:
+        around += [name for place in rule.places for name in book.derived(_crossings).get(place, ())]
+    yield _Text(" ".join(dict.fromkeys(around)), count=0.4, fit=0.8, is_shared=True)
+
+
+def _term_texts(term: Term) -> Iterator[_Text]:
+    yield _Text(" ".join((term.term, *term.aliases)), count=2, is_shared=True)
+    yield from map(_Text, _SENTENCE_END.split(term.meaning))
+    if term.topic is Topic.TIMETABLE:
+        yield _Text("tecken tidtabell", count=0.5, is_shared=True)
+
+
+def _row_texts(row: Row) -> Iterator[_Text]:
+    cells = vars(row)
+    beside = [VALUE_NAMES.get(cell, cell) for column in _PRINTED_BESIDE if (cell := cells.get(column))]
+    headings = [COLUMN_NAMES[column] for column in ("protection", "worked_by", "kmh", "km") if cells.get(column)]
+    yield _Text(printed(row), count=1.5)
+    yield _Text(" ".join((TABLE_NAMES[row.table], *headings, *beside, *row.place_names())), is_shared=True)
+
+
+def _passages(book: Book, asked: Mapping[str, Sequence[str]]) -> Iterator[tuple[int, list[_Text]]]:
+    for table, model in enumerate(_MODELS):
+        for number, row in enumerate(book.rows(model), table * _ROWS_A_TABLE):
+            if isinstance(row, Rule):
+                yield number, list(_rule_texts(row, book, asked.get(row.title, ())))
+            elif isinstance(row, Term):
+                yield number, list(_term_texts(row))
+            # A place or engine has a card of its own, which its name leads to.
+            elif printed(row) and (model.key != ("name",) or vars(row).get("remark")):
+                yield number, list(_row_texts(row))
+
+
+def _parts(word: str, known: Collection[str]) -> Iterator[str]:
+    """The words that a compound is made of. A long known word at one end is proof enough of the cut."""
+    for head, tail in cuts(word):
+        found = [part for part in (head, tail) if stem(part) in known]
+        if (
+            len(found) == 2
+            or any(len(stem(part)) >= 5 for part in found)
+            or (tail in found and len(tail) >= 4 <= len(head))
+        ):
+            yield from (part for part in (head, tail) if part in found or len(part) >= 5)
+
+
+def postings(book: Book, asked: Mapping[str, Sequence[str]]) -> dict[str, bytes]:
+    passages = [(number, [(text, telling(text.text)) for text in texts]) for number, texts in _passages(book, asked)]
+    known = {stem(word) for _, texts in passages for _, words in texts for word in words} | set(word_lists().same)
+
+    @cache
+    def forms(word: str) -> dict[str, float]:
+        parts = [stem(each) for part in _parts(word, known) for each in (part, *_parts(part, known))]
+        return {**dict.fromkeys((*parts, *map(root, parts)), _PART_FIT), root(stem(word)): _ROOT_FIT, stem(word): 1}
+
+    found: dict[str, bytearray] = defaultdict(bytearray)
+    for number, texts in passages:
+        fits: dict[str, float] = defaultdict(float)
+        counts: dict[str, float] = defaultdict(float)
+        sentences: dict[str, int] = defaultdict(int)
+        for index, (text, words) in enumerate(texts):
+            for form, fit in (pair for word in words for pair in forms(word).items()):
+                fits[form] = max(fits[form], fit * text.fit)
+                counts[form] += fit * text.count
+                sentences[form] |= _EVERY_SENTENCE if text.is_shared else 1 << index % SENTENCES
+        length = sum(len(words) for text, words in texts if not text.is_shared)
+        damping = _K * (1 - _B + _B * max(length / _USUAL_LENGTH, 0.6))
+        for form, count in counts.items():
+            weight = count / (count + damping)
+            found[form] += POSTING.pack(number, round(100 * fits[form]), round(100 * weight), sentences[form])
+    return {form: bytes(packed) for form, packed in found.items()}

@@ -1,0 +1,108 @@
+"""Swedish words reduced to what their forms share, and the word lists beside this file."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Final
+
+LISTS: Final = (Path(__file__).with_name("small_words.txt"), Path(__file__).with_name("modern_words.txt"))
+
+_REWRITTEN: Final = tuple(
+    (re.compile(old), new)
+    for old, new in (
+        (r"km ?/ ?(?:h|tim|t)\b|\b(?:km|kilometer) i timmen", " kmh "),
+        (r"(?<=[0-9]) (?=[0-9]{3}\b)", ""),
+        (r"(?<=[0-9]) ?m\b", " meter"),
+        (r"\b([sk]) (?=[0-9]{1,2}\b)", r"\1"),
+        (r"\b([abcgmptu])-(?=[a-zåäö]{3})", r"\1_"),
+        (r"‰", " promille "),
+        (r"\bhv", "v"),
+        (r"(?<=[aeiouåäölr])fv", "v"),
+        (r"\baf(?=[bdgkls])", "av"),
+        (r"qv", "kv"),
+        (r"é", "e"),
+    )
+)
+_GENITIVE: Final = re.compile(r"(?<=..[^s])s$")
+_INFLECTION: Final = re.compile(r"(?<=...)(?:[aeo]rna|ade|[aeo]rn|[aeo]r|[ae][nt]|ad|(?<=el|ro|ko)n|[ae])$")
+# What is left of the ending in hastigheten, semaforen, bromsen, hindret and bommar.
+_REMAINDER: Final = re.compile(r"(?<=...)(?:et|(?<=....)(?:[aeo]r|a[nt])|(?<=[dtkp])[rn]|(?<=(.))\1|s)$")
+_FLEETING: Final = re.compile(r"(?<=.[bdgkmnpstvx])el$")
+_DERIVATION: Final = re.compile(r"(?<=...)(?:n?ing|[ae]nd|ar|el|bar|lig|(?<=[sglkpmnr])[td])$")
+_SHORTEST_PART: Final = 3
+_LONGEST_WORD: Final = 40
+
+
+def words_of(text: str) -> list[str]:
+    text = text.lower()
+    for old, new in _REWRITTEN:
+        text = old.sub(new, text)
+    return re.findall(rf"\w{{1,{_LONGEST_WORD}}}", text)
+
+
+def _trimmed(word: str) -> str:
+    return _FLEETING.sub("l", _REMAINDER.sub("", word, count=1))
+
+
+@lru_cache(maxsize=4096)
+def stem(word: str) -> str:
+    """The same for växel, växeln and växlarna. The dots stay, or låsa would be läsa."""
+    return word if word.isdigit() else _trimmed(_INFLECTION.sub("", _GENITIVE.sub("", word), count=1))
+
+
+def root(word_stem: str) -> str:
+    """The same for the stems of backa and backning, or låsa and låst."""
+    shorter = _DERIVATION.sub("", word_stem, count=1)
+    return word_stem if shorter == word_stem else _trimmed(shorter)
+
+
+def cuts(word: str) -> Iterator[tuple[str, str]]:
+    """Each way to read it as a compound of two words."""
+    if "_" in word:
+        yield word[:2], word[2:]
+        return
+    for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
+        yield word[:cut], word[cut:]
+
+
+@dataclass(frozen=True)
+class WordLists:
+    # Words that say nothing of the subject.
+    empty: frozenset[str]
+    # The stems of words that say little: no rule is the worse for lacking one.
+    light: frozenset[str]
+    # For a stem, or the stems of a phrase with spaces between, the stems that mean the same, and those that are close.
+    same: Mapping[str, tuple[str, ...]]
+    close: Mapping[str, tuple[str, ...]]
+
+    def knows(self, word_stem: str) -> bool:
+        return word_stem in self.same or word_stem in self.light
+
+
+def _lines(path: Path) -> list[str]:
+    return [line for line in path.read_text("utf-8").splitlines() if line and not line.startswith("#")]
+
+
+def _stems(listing: str) -> list[str]:
+    return [" ".join(map(stem, words_of(phrase))) for phrase in listing.split(",") if phrase.strip()]
+
+
+@cache
+def word_lists() -> WordLists:
+    empty, _, light = " ".join(_lines(LISTS[0])).partition("---")
+    same: dict[str, tuple[str, ...]] = {}
+    close: dict[str, tuple[str, ...]] = {}
+    for line in _lines(LISTS[1]):
+        equals, _, related = map(_stems, line.partition(">"))
+        for each in equals:
+            same[each] = (*same.get(each, ()), *(other for other in equals if other != each and " " not in other))
+            close[each] = (*close.get(each, ()), *related)
+    return WordLists(frozenset(empty.split()), frozenset(map(stem, light.split())), same, close)
+
+
+def telling(text: str) -> list[str]:
+    """The words that could say what a text is about."""
+    empty = word_lists().empty
+    return [word for word in words_of(text) if word not in empty]
