@@ -29,14 +29,19 @@ class Catalogue:
     lookups: tuple[Lookup[Any], ...]
     does: Mapping[type[Action], Callable[[Any, Desk], Awaitable[Reply]]]
     grammar: Grammar
+    # The folder of handlers that each entry, by name, comes from.
+    folders: Mapping[str, str]
 
 
 @cache
 def catalogue() -> Catalogue:
     entries: list[Entry] = []
+    folders: dict[str, str] = {}
     for package in map(importlib.import_module, _FOLDERS):
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
-            entries += getattr(importlib.import_module(module.name), "ENTRIES", ())
+            declared = getattr(importlib.import_module(module.name), "ENTRIES", ())
+            entries += declared
+            folders |= {entry.name: package.__name__.removeprefix("handlers.") for entry in declared}
     entries.sort(key=lambda entry: (entry.featured is None, entry.featured))
     subjects = {entry.name: entry for entry in entries if isinstance(entry, Subject)}
     vocabulary = Vocabulary(
@@ -47,7 +52,7 @@ def catalogue() -> Catalogue:
     commands = tuple(entry for entry in entries if isinstance(entry, Command))
     lookups = tuple(entry for entry in entries if isinstance(entry, Lookup))
     does = {kind: do for entry in entries if isinstance(entry, Verb) for kind, do in entry.does.items()}
-    return Catalogue(tuple(entries), subjects, commands, vocabulary, lookups, does, Grammar(does))
+    return Catalogue(tuple(entries), subjects, commands, vocabulary, lookups, does, Grammar(does), folders)
 
 
 def has_answers(entry: Entry, book: Book) -> bool:

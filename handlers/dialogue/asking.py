@@ -49,9 +49,7 @@ def asks_about_form(text: str, form: Form, book: Book) -> bool:
     names_place = any(places.at(tokens, i) for i, token in enumerate(tokens) if token.text not in word_lists().empty)
     if names_place or any(character.isdigit() or character == ":" for character in rest):
         return False
+    if _QUESTION_WORD.search(rest) or (tokens and text.endswith("?")):
+        return True
     is_numbered = bool(opening and any(map(str.isdigit, opening[0])))
-    return (
-        bool(_QUESTION_WORD.search(rest))
-        or (bool(tokens) and text.endswith("?"))
-        or (not is_numbered and _telling(rest) > 0)
-    )
+    return not is_numbered and _telling(rest) > 0

@@ -11,6 +11,7 @@ from handlers.dialogue.understanding import Understood
 from handlers.language.items import Item, Kind
 from handlers.language.lexicon import Doubt
 from handlers.language.library import Library
+from handlers.language.question import Part
 from handlers.language.reading import Reading, read
 from handlers.language.tokens import bare, keys
 from handlers.language.vocabulary import Role
@@ -30,6 +31,8 @@ _UNSPECIFIC: Final = 0.6
 # Even with them, it is the rule that speaks of the rest.
 _SPECIFIC: Final = 0.85
 _TERSE: Final = 4
+_ALL_OF_IT: Final = 0.8
+_PARTS: Final = {Kind.PLACE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
 # Below this share of the question, a table's rows answer something else.
 _BESIDE_THE_POINT: Final = 0.3
 _LONGEST_ENDING: Final = 5
@@ -80,9 +83,8 @@ def _places(reading: Reading) -> list[Item]:
         is_alike = item.doubt is Doubt.DOTS or keys(item.text)[0][:2] == keys(item.names[0])[0][:2]
         return not item.doubt or item.text[0].isupper() or (is_alike and len(item.text) > 4)
 
-    return [
-        item for item in reading.of(Kind.PLACE) if item.doubt <= Doubt.SLIP and len(item.names) == 1 and is_meant(item)
-    ]
+    likely = (item for item in reading.of(Kind.PLACE) if item.doubt <= Doubt.SLIP and len(item.names) == 1)
+    return list(filter(is_meant, likely))
 
 
 async def _search(reading: Reading, library: Library) -> Closest:
@@ -94,15 +96,16 @@ async def _search(reading: Reading, library: Library) -> Closest:
 
 
 def _is_inflected(item: Item) -> bool:
-    """As against a compound, which the reader takes for its last part."""
+    """As against a slip, or a compound, which the reader takes for its last part."""
     key, known = "".join(keys(item.text)), catalogue().vocabulary.words
-    return item.doubt is Doubt.DOTS and any(
-        (key[:-cut],) in known for cut in range(1, min(_LONGEST_ENDING, len(key) - 3) + 1)
-    )
+    openings = (key[:length] for length in range(max(len(key) - _LONGEST_ENDING, 3), len(key)))
+    return item.doubt is Doubt.DOTS and any((opening,) in known for opening in openings)
 
 
 def _is_explained(item: Item, subject: Subject | None, *, is_specific: bool) -> bool:
     word = item.word
+    if subject and item.kind in _PARTS and _PARTS[item.kind] not in subject.takes:
+        return False
     if item.kind is not Kind.WORD:
         return item.doubt < Doubt.SLIP or (item.doubt is Doubt.SLIP and item.text[0].isupper())
     if item.doubt and not _is_inflected(item):
@@ -150,13 +153,8 @@ def _table_with(contest: Contest, library: Library, *, gives_speed: bool) -> Tab
 
 
 def _printed_in(entry: Entry, book: Book) -> frozenset[str]:
-    cells = {
-        cell
-        for model in entry.tables
-        for row in book.rows(model)
-        for cell in row.model_dump().values()
-        if isinstance(cell, str)
-    }
+    rows = (row for model in entry.tables for row in book.rows(model))
+    cells = {cell for row in rows for name, cell in vars(row).items() if isinstance(cell, str) and name != "note"}
     return frozenset(map(stem, words_of(" ".join((entry.name, entry.summary, *cells)))))
 
 
@@ -174,40 +172,73 @@ def _beats_speed(contest: Contest) -> bool:
     return contest.rules_win() and best.share >= 0.7
 
 
+@dataclass(frozen=True)
+class _Claim:
+    """What a table subject has to say for itself."""
+
+    found: Understood
+    has_rows: bool
+    loose: frozenset[str]
+
+    @classmethod
+    def of(cls, found: Understood, reading: Reading) -> "_Claim":
+        question, subject, book = found.question, found.subject, found.book
+        has_rows = has_answers(subject, book)
+        if has_rows and subject.facts and len(question.places) < 2 and question.given:
+            has_rows = bool(subject.facts(question, book))
+        loose = _loose(reading, subject, is_specific=has_rows and bool(question.places or question.numbers))
+        if loose and Part.PLACES not in subject.takes:
+            loose = _unprinted(loose, subject, book)
+        unused = (str(number) for slot, number in question.numbers.items() if slot not in subject.takes)
+        return cls(found, has_rows, loose.union(unused))
+
+    @property
+    def is_specific(self) -> bool:
+        return self.has_rows and bool(self.found.question.places or self.found.question.numbers)
+
+    @property
+    def gives_speed(self) -> bool:
+        return self.is_specific and (LineSpeed in self.found.subject.tables or self.found.subject.act is not None)
+
+    def stands_unopposed(self, words: int) -> bool:
+        """With no loose word, only a table that would ask back or come up empty has to compete."""
+        question, subject = self.found.question, self.found.subject
+        if self.loose:
+            return False
+        if self.has_rows:
+            return words < 3 or bool(question.given or subject.facts) or Part.PLACES not in subject.takes
+        return words < 2 + len(question.places) + len(question.numbers)
+
+    def is_beside_the_point(self, contest: Contest) -> bool:
+        is_telling = self.is_specific and not self.found.subject.weak
+        return contest.table_share < (_BESIDE_THE_POINT if is_telling else _UNSPECIFIC)
+
+    def loses(self, contest: Contest) -> bool:
+        found = contest.found
+        if found.closeness < Closeness.NEAREST or (self.has_rows and len(self.found.question.numbers) > 1):
+            return False
+        if not self.loose:
+            return found.best.share >= _ALL_OF_IT
+        if self.gives_speed:
+            return _beats_speed(contest)
+        return contest.rules_win(_SPECIFIC if self.is_specific else _UNSPECIFIC) or self.is_beside_the_point(contest)
+
+
 async def against_table(found: Understood, text: str, library: Library) -> Reply | TableWins:
     if _is_plain_look_up(found, text):
         return TableWins()
-    question, subject, reading = found.question, found.subject, _reading(text, library)
-    is_able = has_answers(subject, found.book)
-    is_specific = is_able and bool(question.places or question.numbers)
-    loose = _loose(reading, subject, is_specific=is_specific)
-    if loose and not subject.takes:
-        loose = _unprinted(loose, subject, found.book)
-    is_bare = len(sought(text)) < 2 or question.places or question.numbers or (is_able and not subject.takes)
-    if not loose and is_bare:
+    question, reading = found.question, _reading(text, library)
+    claim = _Claim.of(found, reading)
+    if claim.stands_unopposed(len(sought(text))):
         return TableWins()
-    contest = Contest(await _search(reading, library), loose)
-    closeness = contest.found.closeness
-    table = [question.spelled()] if is_able else []
-    if not loose:
-        # It would only ask for a place or a number, or say that the book has no such table.
-        is_answered = closeness is Closeness.SURE and not (is_able and subject.facts)
-        return replies.answered(contest.found, library, choices=table) if is_answered else TableWins()
-    gives_speed = is_specific and (LineSpeed in subject.tables or subject.act is not None)
-    if closeness is Closeness.NOTHING or len(question.numbers) > 1:
-        wins = False
-    elif gives_speed:
-        wins = _beats_speed(contest)
-    else:
-        is_beside = contest.table_share < (_BESIDE_THE_POINT if is_specific else _UNSPECIFIC)
-        wins = contest.rules_win(_SPECIFIC if is_specific else _UNSPECIFIC) or (is_beside and closeness > Closeness.FAR)
-    if wins:
-        warning = replies.OTHER_LIMITS if gives_speed and question.places else None
+    contest = Contest(await _search(reading, library), claim.loose)
+    table = [question.spelled()] if claim.has_rows else []
+    if claim.loses(contest):
+        warning = replies.OTHER_LIMITS if claim.gives_speed and question.places else None
         return replies.answered(contest.found, library, warnings=[warning], choices=table)
-    is_beside = contest.table_share < (_BESIDE_THE_POINT if is_specific else 0.5)
-    if is_beside and not (found.plain or question.numbers or gives_speed):
+    if claim.is_beside_the_point(contest) and not (found.plain or question.numbers or claim.gives_speed):
         return replies.nothing_found(contest.found, library, choices=table)
-    return _table_with(contest, library, gives_speed=gives_speed)
+    return _table_with(contest, library, gives_speed=claim.gives_speed)
 
 
 async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply | None:

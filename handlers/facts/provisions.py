@@ -48,8 +48,8 @@ def validity(book: Book, rule: Rule) -> str:
 
 
 def reach(book: Book, rule: Rule) -> str:
-    """The lines that a rule is kept to, unless its title names them."""
-    unnamed = [line for line in rule.lines if line not in rule.title]
+    """The lines that a rule is kept to, unless its title or opening names them."""
+    unnamed = [line for line in rule.lines if line not in rule.title + rule.text[:60]]
     return f"Gäller på {wording.all_of(unnamed)}." if unnamed and len(rule.lines) < len(book.network.lines) else ""
 
 

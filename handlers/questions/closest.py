@@ -16,11 +16,12 @@ from knowledge.books.models.prose import Rule, Term
 
 # Shares of the question. They were set on model-written questions: see docs/search.md.
 _SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
+_UNKNOWN: Final = 0.3
 # A runner-up with this much of the best one's score may as well be the answer.
 _RIVAL: Final = 0.85
 # What a kind of question wants to see in its answer.
 _WANTED: Final = (
-    (pattern(r"\b(?:hur (?:fort|snabbt)|sth|\w*hastighet|(?:max)?fart)\b"), re.compile(r"km/h")),
+    (pattern(r"\b(?:hur (?:fort|snabbt)|sth|\w*hastighet|(?:max)?fart)\b"), re.compile(r"km/")),
     (pattern(r"\b(?:hur (?:länge|lång tid|ofta)|\w*tid|tider|klockslag)\b"), re.compile(r"minut|kl\.|dygn|timme")),
     (pattern(r"\b(?:hur (?:många|mycket|lång|långt|tung|tungt)|antal|max\w*|avstånd)\b"), re.compile(r"[0-9]")),
 )
@@ -66,7 +67,9 @@ class Closest:
         near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
         if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
             return Closeness.FAR
-        return Closeness.SURE if share >= _SURE and is_ours and not self.rivals else Closeness.NEAREST
+        fits = zip(self.words, self.best.fits, strict=True)
+        has_places = all(fit for word, fit in fits if word.sought.sort is Sort.PLACE)
+        return Closeness.SURE if share >= _SURE and is_ours and has_places and not self.rivals else Closeness.NEAREST
 
     @property
     def is_about_something(self) -> bool:
@@ -80,9 +83,9 @@ class Closest:
 
     @property
     def _lacks_the_subject(self) -> bool:
-        """In a short question, a word that is nowhere in the books is what it is about."""
-        telling = [word for word in self.words if word.sought.sort is Sort.TELLING]
-        return len(telling) <= 2 and any(not word.is_known for word in telling)
+        """A word that is nowhere in the books is what the question is about, unless there is much else."""
+        unknown = [word for word in self.words if word.sought.sort is Sort.TELLING and not word.is_known]
+        return sum(word.weight for word in unknown) >= _UNKNOWN * sum(word.weight for word in self.words)
 
     @property
     def _lacks_the_figure(self) -> bool:
@@ -90,20 +93,31 @@ class Closest:
         text = row.text if isinstance(row, Rule) else row.meaning if isinstance(row, Term) else None
         return bool(text and _ASKS_FIGURE.search(self.question) and not _FIGURE.search(_REFERENCE.sub("", text)))
 
-    def relevance(self, text: str) -> float:
-        """The share of the question that a sentence explains, and a little more if it is the kind of answer wanted."""
+    def _fits(self, text: str) -> list[float]:
         written = telling(text)
         stems = {form for word in written for form in (stem(word), root(stem(word)))}
         joined = " ".join(written)
 
-        def fit(word: Weighed) -> float:
-            whole = (fit for form, fit in word.forms.items() if form in stems)
-            part = (0.75 * fit for form, fit in word.forms.items() if len(form) >= 4 and form in joined)
-            return max((*whole, *part), default=0)
+        def fit(form: str, likeness: float) -> float:
+            return likeness if form in stems else 0.75 * likeness if len(form) >= 4 and form in joined else 0
 
-        share = sum(word.weight * fit(word) for word in self.words) / (sum(word.weight for word in self.words) or 1)
-        is_wanted = any(asks.search(self.question) and answers.search(text) for asks, answers in _WANTED)
-        return share + (0.2 if is_wanted else 0)
+        return [max(fit(*each) for each in word.forms.items()) for word in self.words]
+
+    def relevance(self, title: str, sentences: Sequence[str]) -> list[float]:
+        """How well each sentence answers. A word that the title or many of them have does little to tell them apart."""
+        titled, fits = self._fits(title), [self._fits(sentence) for sentence in sentences]
+        spread = [max(sum(column), 1) for column in zip(*fits, strict=True)]
+        weights = [
+            word.weight * (1 - in_title / 2) / count**0.5
+            for word, in_title, count in zip(self.words, titled, spread, strict=True)
+        ]
+        wanted = [answers for asks, answers in _WANTED if asks.search(self.question)]
+
+        def score(sentence: str, held: Sequence[float]) -> float:
+            share = sum(weight * fit for weight, fit in zip(weights, held, strict=True)) / (sum(weights) or 1)
+            return share + (0.25 if any(each.search(_REFERENCE.sub("", sentence)) for each in wanted) else 0)
+
+        return list(map(score, sentences, fits))
 
 
 def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:

@@ -21,6 +21,7 @@ from knowledge.books.models.row import Lineside, Quality, Row
 OTHER_LIMITS: Final = "Andra gränser kan vara lägre på platsen."
 _NEAREST: Final = "Närmaste bestämmelse:"
 _MOST_ROWS: Final = 4
+_WORTH_SHOWING: Final = 0.75
 # Of the room that is kept for a remark on words left out, which a search does not make.
 _SPARE: Final = SCREEN - ROOM - 5
 
@@ -67,13 +68,10 @@ def _beside(passage: Passage, found: Closest) -> Foldable:
     told = excerpt(passage, found.relevance)
 
     def within(room: int) -> Form:
-        form = told.within(room + _SPARE - 20) if room > 50 else Form()
-        shown = ["\nOckså nära:", *form.shown]
-        return (
-            Form(shown, form.folded)
-            if form.shown and form.shown[0] != passage.title and size(shown) <= room
-            else Form()
-        )
+        form = told.within(room + _SPARE - 30) if room > 50 else Form()
+        shown = ["\nOckså nära, ur samma bok:", *form.shown]
+        is_told = bool(form.shown) and form.shown[0] != passage.title
+        return Form(shown, form.folded) if is_told and size(shown) <= room + _SPARE else Form()
 
     return Foldable(within)
 
@@ -86,9 +84,8 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
     best, is_sure = found.best, found.closeness is Closeness.SURE
     rows = _rows(best, found)
     others = [each for each in found.candidates if not any(each.row is row for row in rows)]
-    rivals = [] if is_sure else [each for each in others[:1] if each.book is best.book]
+    rivals = [each for each in others[:1] if each.book is best.book and each.score >= _WORTH_SHOWING * best.score]
     told = excerpt(_passage(best, found), found.relevance)
-    cited = [*rows, *(each.row for each in rivals)]
     elsewhere = f"Det står i {best.book.manifest.short_title}, inte i din bok, och kan vara annorlunda hos dig."
     is_prose = isinstance(best.row, Rule | Term)
     is_lost = all(row.quality is Quality.UNREADABLE and not isinstance(row, Lineside) for row in rows)
@@ -96,7 +93,11 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
         [
             None if is_sure else _NEAREST,
             Foldable(lambda room: told.within(room and room + _SPARE)),
-            *(_beside(_passage(each, found), found) for each in rivals if each.row.quality is Quality.PRINTED),
+            *(
+                _beside(_passage(each, found), found)
+                for each in rivals
+                if each.row.quality is Quality.PRINTED and not is_sure
+            ),
         ],
         warnings=[
             None if found.is_at_home(best) else elsewhere,
@@ -104,7 +105,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
             *quality_warnings(rows),
         ],
         details=quality_lines(rows),
-        sources=[source_line(best.book, cited)],
+        sources=[source_line(best.book, rows)],
         status=Status.UNKNOWN if is_lost else Status.ANSWER,
         data={"book": best.book.id, "match": "sure" if is_sure else "nearest", "hits": _hits(found)},
         choices=[None if is_prose else button(best, library), *_buttons(others, library, 2), *choices],
@@ -112,7 +113,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
 
 
 def _states_speed(row: Row) -> bool:
-    return any(column.endswith("kmh") for column in row.columns())
+    return any(cell for column, cell in vars(row).items() if column.endswith("kmh"))
 
 
 def nothing_found(found: Closest, library: Library, *, choices: Lines = ()) -> Reply:

@@ -1,12 +1,17 @@
-"""Start and help, by examples that can be tapped."""
+"""Start, and help by role and task."""
 
 from typing import Final
 
-from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers
+from handlers.catalogue import about, catalogue, entry_named, first_examples, has_answers
 from handlers.catalogue.entries import Entry, Lookup
+from handlers.catalogue.pages import PAGES, Page, page_named
+from handlers.facts.provisions import MOST_BUTTONS
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
+from handlers.questions.closest import Closeness, closest
+from handlers.questions.found import answered
 from handlers.replies import wording
+from handlers.replies.fitting import fitted, if_room
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
@@ -37,12 +42,32 @@ def _start(_: object, library: Library) -> Reply:
     )
 
 
-def _about(name: str, book: Book) -> Reply:
+async def _about(name: str, library: Library) -> Reply:
     word = catalogue().vocabulary.words.get(keys(name))
-    entry = entry_named(name) or (entry_named(word.subject) if word and word.subject else None)
-    if entry is None:
-        raise Refused(f"Jag har ingen hjälp om {wording.quoted(name)}. Skriv ”hjälp” för alla ämnen.", ["hjälp"])
-    return about(entry, book)
+    if page := page_named(name):
+        return _page(page, library.book)
+    if entry := entry_named(name) or (entry_named(word.subject) if word and word.subject else None):
+        return about(entry, library.book)
+    if (found := await closest(name, library)).closeness >= Closeness.NEAREST:
+        return answered(found, library, choices=["hjälp"])
+    raise Refused(f"Jag har ingen hjälp om {wording.quoted(name)}. Skriv ”hjälp” för alla ämnen.", ["hjälp"])
+
+
+def _page(page: Page, book: Book) -> Reply:
+    """Its buttons lead to help, so that none changes anything."""
+    entries = [entry for entry in page.entries() if has_answers(entry, book)]
+    lacking = [entry.name for entry in page.entries() if entry not in entries]
+    summaries = [f"• {entry.name} – {entry.summary}" for entry in entries]
+    return fitted(
+        [
+            f"{wording.sentence(page.name)[:-1]}: {page.summary}.",
+            if_room(summaries, [", ".join(entry.name for entry in entries) + "."]),
+            "Skriv ”hjälp” och ett ämne för exempel.",
+        ],
+        details=[f"Inte i din bok: {', '.join(lacking)}." if lacking else None],
+        sources=(),
+        choices=[*(f"hjälp {entry.name}" for entry in entries[:MOST_BUTTONS]), "hjälp"],
+    )
 
 
 def _read(text: str, _: Library) -> str | None:
@@ -50,21 +75,14 @@ def _read(text: str, _: Library) -> str | None:
     return (match["subject"] or "") if match else None
 
 
-def _help(subject: str, library: Library) -> Reply:
-    book = library.book
+async def _help(subject: str, library: Library) -> Reply:
     if subject:
-        return _about(subject, book)
-    featured = [(example, entry) for entry in _featured(book) for example in examples(entry, book)[:1]]
-    others = [entry.name for entry in catalogue().entries if not entry.featured and has_answers(entry, book)]
+        return await _about(subject, library)
+    book = library.book
     return Reply.of(
-        f"Skriv med egna ord, eller tryck på ett exempel. Din bok är {book.manifest.short_title}.",
-        [*(f"• {example}" for example, _ in featured), "Skriv ”hjälp” och ett ämne för exempel."],
-        details=[
-            *(f"{entry.name} – {entry.summary}" for _, entry in featured),
-            "",
-            f"Fler ämnen: {', '.join(sorted(others))}.",
-        ],
-        choices=_tappable(book),
+        f"Fråga med egna ord, eller välj nedan. Din bok är {book.manifest.short_title}.",
+        [*(f"• {page.name}: {page.summary}" for page in PAGES), *(f"Prova: {each}" for each in _tappable(book)[:1])],
+        choices=[f"hjälp {page.name}" for page in PAGES],
     )
 
 

@@ -10,7 +10,7 @@ from handlers.replies.passages import GOES_ON, LIMITING, Passage, Unit, units_of
 # An opening that says when the whole rule holds.
 _GOVERNING: Final = re.compile(r"(?:Gäller|När|Om|Vid|Med|Där|På en|Är|Ska)\b")
 _EXCEPTING: Final = re.compile(r"\b(?:undantag\w*|utom|dock|annars|gäller inte|i båda fallen)\b", re.IGNORECASE)
-_HAS_CONDITIONS: Final = "Fler villkor eller undantag står nedan."
+_HAS_CONDITIONS: Final = "Fler villkor står nedan."
 
 
 def _joined(text: str, units: Sequence[Unit], chosen: set[int]) -> list[str]:
@@ -31,7 +31,7 @@ def _by_need(units: Sequence[Unit], lead: int, relevance: Sequence[float]) -> li
 
     def need(index: int) -> tuple[bool, float]:
         text, is_near = units[index].text, abs(index - lead) == 1
-        binds = bool(_EXCEPTING.search(text)) or "km/h" in text
+        binds = bool(_EXCEPTING.search(text)) or "km/" in text
         is_limit, is_listed = bool(LIMITING.search(text)), units[index].lead_in == lead
         pull = relevance[index] + (0.25 if is_limit else 0) + (0.4 if is_listed else 0) + (0.15 if is_near else 0)
         return binds and (is_near or len(units) <= 8), pull
@@ -39,10 +39,10 @@ def _by_need(units: Sequence[Unit], lead: int, relevance: Sequence[float]) -> li
     return sorted((index for index in range(len(units)) if index != lead), key=need, reverse=True)
 
 
-def excerpt(passage: Passage, relevance: Callable[[str], float]) -> Foldable:
-    """`relevance` is the share of the question that a text explains. The title follows the text."""
+def excerpt(passage: Passage, relevance: Callable[[str, Sequence[str]], Sequence[float]]) -> Foldable:
+    """`relevance` scores the sentences under a title. The title follows the text."""
     units = units_of(passage.text)
-    scores = [relevance(unit.text) for unit in units]
+    scores = relevance(passage.title, [unit.text for unit in units])
     lead = max(range(len(units)), key=lambda index: (scores[index], -index))
     opening = with_lead_ins(set(), units, lead)
     if _GOVERNING.match(units[0].text) and lead:

@@ -29,6 +29,18 @@ FIRST_ROW: Final = 2 * _ROWS_A_TABLE
 # Columns that print a name or a note, by which a row is found.
 _PRINTED: Final = ("name", "crossing", "hazard", "reason", "track", "signals", "remark", "condition", "text", "purpose")
 _PRINTED_BESIDE: Final = ("protection", "worked_by", "method", "holder", "wagon", "side", "given_by", "duty")
+# Tables whose rows are also found by their place and one of these words.
+ASKED_BY_PLACE: Final = {
+    "staffing": "personal tjänstgör signalerar påstigningsmärke tåg",
+    "postings": "tågexpeditör sida",
+    "departure_signals": "avgång",
+    "emergency_stops": "huvudsignal ställa stopp nödfall",
+    "master_keys": "nyckel",
+    "duties": "tåg",
+    "reserve_engines": "beredskap tid",
+    "rescue_wagons": "",
+    "tracks": "huvudtågväg sidotågväg",
+}
 _SENTENCE_END: Final = re.compile(r"(?<=[.!?]) +(?=[A-ZÅÄÖ])|\n+")
 _ROOT_FIT, _PART_FIT = 0.85, 0.75
 # BM25's saturation and length normalisation, and the usual length of a passage in words.
@@ -101,6 +113,7 @@ def _row_texts(row: Row) -> Iterator[_Text]:
     beside = [VALUE_NAMES.get(cell, cell) for column in _PRINTED_BESIDE if (cell := cells.get(column))]
     headings = [COLUMN_NAMES[column] for column in ("protection", "worked_by", "kmh", "km") if cells.get(column)]
     yield _Text(printed(row), count=1.5)
+    yield _Text(ASKED_BY_PLACE.get(row.table, ""), count=0.7, is_shared=True)
     yield _Text(" ".join((TABLE_NAMES[row.table], *headings, *beside, *row.place_names())), is_shared=True)
 
 
@@ -112,19 +125,18 @@ def _passages(book: Book, asked: Mapping[str, Sequence[str]]) -> Iterator[tuple[
             elif isinstance(row, Term):
                 yield number, list(_term_texts(row))
             # A place or engine has a card of its own, which its name leads to.
-            elif printed(row) and (model.key != ("name",) or vars(row).get("remark")):
+            elif model.table in ASKED_BY_PLACE or (
+                printed(row) and (model.key != ("name",) or vars(row).get("remark"))
+            ):
                 yield number, list(_row_texts(row))
 
 
 def _parts(word: str, known: Collection[str]) -> Iterator[str]:
-    """The words that a compound is made of. A long known word at one end is proof enough of the cut."""
+    """The words that a compound is made of. A long enough known word at one end is proof of the cut."""
     for head, tail in cuts(word):
         found = [part for part in (head, tail) if stem(part) in known]
-        if (
-            len(found) == 2
-            or any(len(stem(part)) >= 5 for part in found)
-            or (tail in found and len(tail) >= 4 <= len(head))
-        ):
+        ends_in_word = tail in found and min(len(head), len(tail)) >= 4
+        if len(found) == 2 or ends_in_word or any(len(stem(part)) >= 5 for part in found):
             yield from (part for part in (head, tail) if part in found or len(part) >= 5)
 
 

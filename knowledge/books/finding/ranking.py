@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Final, NamedTuple
 
 from knowledge.books.book import Book
-from knowledge.books.finding.indexing import FIRST_ROW, POSTING, SENTENCES, passage_at, printed
+from knowledge.books.finding.indexing import ASKED_BY_PLACE, FIRST_ROW, POSTING, SENTENCES, passage_at, printed
 from knowledge.books.finding.query import Sort, Sought, forms_of
 from knowledge.books.finding.words import stem, telling, word_lists
 from knowledge.books.models.prose import Rule, Term
@@ -22,6 +22,8 @@ _Key = tuple[str, int]
 _PASSAGES: Final = 700
 # A word that one rule happens to use says no more than one that a handful use.
 _RAREST: Final = 4.8
+# Some passage fits a known word this well. Half a compound does not.
+_KNOWN: Final = 0.45
 _LOOKED_AT: Final = 16
 _SORT_WEIGHTS: Final = {Sort.TELLING: 1.0, Sort.PLACE: 0.8, Sort.NUMBER: 0.4, Sort.LIGHT: 0.25}
 # What a word that no book has weighs: an unknown thing is most likely what is asked about.
@@ -118,12 +120,11 @@ def _weigh(word: Sought, postings: Postings) -> tuple[Weighed, dict[_Key, _Match
     weight = _rarity(matches) * _SORT_WEIGHTS[word.sort] if matches else _UNKNOWN_WEIGHTS[word.sort]
     if len(word.words) > 1:
         weight *= 0.7
-    is_known = bool(matches)
     if halves := _best_halves(word, postings):
-        for key, match in _by_halves(halves, postings, 0.65 if is_known else 0.9).items():
+        for key, match in _by_halves(halves, postings, 0.65 if word.stem in postings else 0.9).items():
             matches[key] = max(match, matches.get(key, match))
         forms = {form: fit / 2 for half in halves for form, fit in forms_of(half).items()} | forms
-    return Weighed(word, weight, forms, bool(matches)), matches
+    return Weighed(word, weight, forms, any(match.fit >= _KNOWN for match in matches.values())), matches
 
 
 def _standing(book: Book, row: Row, words: Sequence[Weighed], fits: Sequence[float]) -> float:
@@ -131,11 +132,12 @@ def _standing(book: Book, row: Row, words: Sequence[Weighed], fits: Sequence[flo
     asked = {word.sought.stem: fit for word, fit in zip(words, fits, strict=True)}
     places = [fit for word, fit in zip(words, fits, strict=True) if word.sought.sort is Sort.PLACE]
     if isinstance(row, Term):
-        return 0.8
+        return 0.75
     if not isinstance(row, Rule):
         names = set(map(stem, telling(printed(row))))
-        is_named = any(word.sought.sort is Sort.TELLING and names & set(word.forms) for word in words)
-        return (0.9 if is_named else 0.6) * (0.7 if places and not any(places) else 1)
+        if any(word.sought.sort is Sort.TELLING and names & set(word.forms) for word in words):
+            return 0.65 if places and not any(places) else 0.9
+        return 0.85 if any(places) and row.table in ASKED_BY_PLACE else 0.4
     standing = 0.75 if row.title in book.derived(_replaced) else 1.0
     if row.quality is Quality.UNREADABLE:
         standing *= 0.9
@@ -155,7 +157,7 @@ def _candidate(book: Book, row: Row, words: Sequence[Weighed], matches: Sequence
     # A rule for everywhere need not name the place that is asked about.
     is_general = isinstance(row, Rule) and not row.places and not row.lines
     weights = [
-        word.weight * (0.3 if is_general and word.sought.sort is Sort.PLACE and not match.fit else 1)
+        word.weight * (0.5 if is_general and word.sought.sort is Sort.PLACE and not match.fit else 1)
         for word, match in zip(words, matches, strict=True)
     ]
     total = sum(weights) or 1
