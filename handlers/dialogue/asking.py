@@ -33,7 +33,7 @@ def asks_about_action(text: str, clauses: Sequence[Clause]) -> bool:
         return False
     asks = bool(_ASKS_A_RULE.match(bare(text)))
     left = _telling(" ".join(run for clause in clauses for run in clause.leftover))
-    if any(clause.is_pointed for clause in clauses):
+    if any(clause.is_pointed and not clause.fault for clause in clauses):
         return asks and left > 0
     if any(clause.goes_ahead for clause in clauses):
         return asks and not any(clause.is_exact for clause in clauses)

@@ -9,29 +9,35 @@ from handlers.catalogue.entries import Entry, Lookup, Subject
 from handlers.dialogue.reader import MOST_WORDS
 from handlers.dialogue.understanding import Understood
 from handlers.language.items import Item, Kind
-from handlers.language.lexicon import Doubt
+from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.library import Library
 from handlers.language.question import Part
 from handlers.language.reading import Reading, read
-from handlers.language.tokens import bare, keys
+from handlers.language.slots import Slot
+from handlers.language.tokens import bare, keys, pattern
 from handlers.language.vocabulary import Role
 from handlers.questions import found as replies
 from handlers.questions.closest import Closeness, Closest, closest
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
+from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.ranking import Candidate
 from knowledge.books.finding.words import stem, word_lists, words_of
 from knowledge.books.models.prose import Rule
+from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
 
 # A table that is given no place or number only shares a word with the question.
 _UNSPECIFIC: Final = 0.6
 # Even with them, it is the rule that speaks of the rest.
 _SPECIFIC: Final = 0.85
-_TERSE: Final = 4
+# In words.
+_TERSE, _SENTENCE = 4, 4
 _ALL_OF_IT: Final = 0.8
+# A list of tracks or a place's card does not say what one may do.
+_ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
 _PARTS: Final = {Kind.PLACE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
 # Below this share of the question, a table's rows answer something else.
 _BESIDE_THE_POINT: Final = 0.3
@@ -47,8 +53,7 @@ class Contest:
 
     def _loose_weights(self) -> list[float]:
         words = self.found.words
-        is_loose = (not word.sought.read_as and self.loose & set(map(stem, word.sought.words)) for word in words)
-        return [word.weight if loose else 0 for word, loose in zip(words, is_loose, strict=True)]
+        return [0 if self.loose.isdisjoint(map(stem, word.sought.words)) else word.weight for word in words]
 
     @property
     def table_share(self) -> float:
@@ -73,7 +78,13 @@ class Contest:
 
 
 def _reading(text: str, library: Library) -> Reading:
-    return read(bare(text), catalogue().vocabulary, library.book, library.shelf.books.values())[0]
+    """Other books are tried only for what may be a name in them."""
+    vocabulary, is_word = catalogue().vocabulary, library.book.derived(lexicon).is_word
+    at_home = read(bare(text), vocabulary, library.book)[0]
+    doubted = (item for item in at_home.items if item.doubt >= Doubt.SLIP and not is_word(item.text.lower()))
+    if not any(item.text[0].isupper() or len(at_home.items) <= _TERSE for item in doubted):
+        return at_home
+    return read(bare(text), vocabulary, library.book, library.shelf.books.values())[0]
 
 
 def _places(reading: Reading) -> list[Item]:
@@ -81,7 +92,7 @@ def _places(reading: Reading) -> list[Item]:
 
     def is_meant(item: Item) -> bool:
         is_alike = item.doubt is Doubt.DOTS or keys(item.text)[0][:2] == keys(item.names[0])[0][:2]
-        return not item.doubt or item.text[0].isupper() or (is_alike and len(item.text) > 4)
+        return item.text[0].isupper() or (is_alike and len(item.text) > 4 if item.doubt else len(item.text) > 1)
 
     likely = (item for item in reading.of(Kind.PLACE) if item.doubt <= Doubt.SLIP and len(item.names) == 1)
     return list(filter(is_meant, likely))
@@ -95,20 +106,21 @@ async def _search(reading: Reading, library: Library) -> Closest:
     return await closest(text, library, [item.names[0] for item in places], reading.book if places else None)
 
 
-def _is_inflected(item: Item) -> bool:
-    """As against a slip, or a compound, which the reader takes for its last part."""
+def _is_compound(item: Item) -> bool:
+    """The reader takes one for its last part, with the same doubt as for an inflection."""
     key, known = "".join(keys(item.text)), catalogue().vocabulary.words
     openings = (key[:length] for length in range(max(len(key) - _LONGEST_ENDING, 3), len(key)))
-    return item.doubt is Doubt.DOTS and any((opening,) in known for opening in openings)
+    return item.doubt is Doubt.DOTS and not any((opening,) in known for opening in openings)
 
 
-def _is_explained(item: Item, subject: Subject | None, *, is_specific: bool) -> bool:
+def _is_explained(item: Item, book: Book, subject: Subject | None, *, is_specific: bool) -> bool:
     word = item.word
     if subject and item.kind in _PARTS and _PARTS[item.kind] not in subject.takes:
         return False
     if item.kind is not Kind.WORD:
         return item.doubt < Doubt.SLIP or (item.doubt is Doubt.SLIP and item.text[0].isupper())
-    if item.doubt and not _is_inflected(item):
+    # A word that the book uses is no slip for another.
+    if book.derived(lexicon).is_word(item.text.lower()) if item.doubt is Doubt.SLIP else _is_compound(item):
         return False
     if subject and is_specific and (subject.name in word.harmless_in or word.label or word.unit):
         return True
@@ -119,7 +131,12 @@ def _is_explained(item: Item, subject: Subject | None, *, is_specific: bool) -> 
 
 def _loose(reading: Reading, subject: Subject | None, *, is_specific: bool) -> frozenset[str]:
     """Empty unless one of them could say what the question is about."""
-    text = " ".join(item.text for item in reading.items if not _is_explained(item, subject, is_specific=is_specific))
+    left = (item for item in reading.items if not _is_explained(item, reading.book, subject, is_specific=is_specific))
+    # The reader takes the B of "B-fordon" for an engine.
+    lettered = (
+        word for word in words_of(reading.text) if "_" in word and keys(word) not in catalogue().vocabulary.words
+    )
+    text = " ".join([*(item.text for item in left), *lettered])
     is_telling = any(word.sort is Sort.TELLING for word in sought(text))
     return frozenset(map(stem, words_of(text)) if is_telling else ())
 
@@ -160,8 +177,8 @@ def _printed_in(entry: Entry, book: Book) -> frozenset[str]:
 
 def _unprinted(words: Iterable[str], entry: Entry, book: Book) -> frozenset[str]:
     """A table that is shown whole explains the words that it prints."""
-    printed = _printed_in(entry, book)
-    return frozenset(word for word in words if printed.isdisjoint((word, *word_lists().same.get(word, ()))))
+    shown = _printed_in(entry, book)
+    return frozenset(word for word in words if shown.isdisjoint((word, *word_lists().same.get(word, ()))))
 
 
 def _beats_speed(contest: Contest) -> bool:
@@ -185,7 +202,7 @@ class _Claim:
         question, subject, book = found.question, found.subject, found.book
         has_rows = has_answers(subject, book)
         if has_rows and subject.facts and len(question.places) < 2 and question.given:
-            has_rows = bool(subject.facts(question, book))
+            has_rows = any(fact.row.quality is not Quality.UNREADABLE for fact in subject.facts(question, book))
         loose = _loose(reading, subject, is_specific=has_rows and bool(question.places or question.numbers))
         if loose and Part.PLACES not in subject.takes:
             loose = _unprinted(loose, subject, book)
@@ -205,11 +222,15 @@ class _Claim:
         question, subject = self.found.question, self.found.subject
         if self.loose:
             return False
+        if self.has_rows and words >= _SENTENCE and not self.gives_speed and not question.engine:
+            return not set(question.numbers) <= {Slot.TRAIN}
         if self.has_rows:
-            return words < 3 or bool(question.given or subject.facts) or Part.PLACES not in subject.takes
+            return words < 3 or bool(question.given) or Part.PLACES not in subject.takes
         return words < 2 + len(question.places) + len(question.numbers)
 
     def is_beside_the_point(self, contest: Contest) -> bool:
+        if self.found.subject.weak and _ASKS_LEAVE.match(contest.found.question):
+            return True
         is_telling = self.is_specific and not self.found.subject.weak
         return contest.table_share < (_BESIDE_THE_POINT if is_telling else _UNSPECIFIC)
 
@@ -217,11 +238,16 @@ class _Claim:
         found = contest.found
         if found.closeness < Closeness.NEAREST or (self.has_rows and len(self.found.question.numbers) > 1):
             return False
+        # The table shows its own rows better, once it knows which.
+        if type(found.best.row) in self.found.subject.tables and (self.found.question.engine or not self.loose):
+            return False
         if not self.loose:
-            return found.best.share >= _ALL_OF_IT
+            is_in_prose = isinstance(found.best.row, Rule) and found.knows_places
+            return found.best.share >= _ALL_OF_IT and (is_in_prose or not self.is_specific)
         if self.gives_speed:
             return _beats_speed(contest)
-        return contest.rules_win(_SPECIFIC if self.is_specific else _UNSPECIFIC) or self.is_beside_the_point(contest)
+        standing = _UNSPECIFIC if not self.is_specific else _SPECIFIC if found.knows_places else 1.1
+        return contest.rules_win(standing) or self.is_beside_the_point(contest)
 
 
 async def against_table(found: Understood, text: str, library: Library) -> Reply | TableWins:
@@ -236,29 +262,44 @@ async def against_table(found: Understood, text: str, library: Library) -> Reply
     if claim.loses(contest):
         warning = replies.OTHER_LIMITS if claim.gives_speed and question.places else None
         return replies.answered(contest.found, library, warnings=[warning], choices=table)
-    if claim.is_beside_the_point(contest) and not (found.plain or question.numbers or claim.gives_speed):
+    has_figures = not set(question.numbers) <= {Slot.TRAIN}
+    if claim.is_beside_the_point(contest) and not (found.plain or has_figures or claim.gives_speed):
         return replies.nothing_found(contest.found, library, choices=table)
     return _table_with(contest, library, gives_speed=claim.gives_speed)
+
+
+def _is_no_slip(reading: Reading, found: Closest) -> bool:
+    """Whether the words that the reader lacked are ordinary ones, and not a place or number that was mistyped."""
+    strange = {word.sought.stem for word in found.words if not word.is_known}
+    unknown = [item for item in reading.of(Kind.UNKNOWN) if item is not reading.items[0] or not item.text.istitle()]
+    odd = [item for item in unknown if stem(item.text.lower()) in strange]
+    telling = sum(word.sought.sort is Sort.TELLING for word in found.words)
+    is_named = any(item.text.istitle() and len(item.text) > 1 for item in unknown)
+    return not is_named and (not odd or telling > 1 + len(odd))
 
 
 async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply | None:
     """None leaves the fault standing: a mistyped number or place is better named than searched for."""
     reading = _reading(text, library)
-    is_table_like = sum(bool(figure.slots) for figure in reading.figures) > 1 or len(_places(reading)) > 1
     loose = _loose(reading, None, is_specific=False)
-    if not loose and (is_table_like or reading.figures or isinstance(fault, Choose)):
+    is_table_like = len(reading.figures) > 1 or len(_places(reading)) > 1 or isinstance(fault, Choose)
+    telling = sum(word.sort is Sort.TELLING for word in sought(text))
+    if not loose and (is_table_like or telling < 2):
         return None
     contest = Contest(await _search(reading, library), loose)
     found = contest.found
-    if is_table_like or isinstance(fault, Choose):
+    if is_table_like:
         return replies.answered(found, library) if contest.rules_win(_SPECIFIC) else None
-    # A word that no book has may be the place or the number that was meant.
-    strange = {word.sought.stem for word in found.words if not word.is_known}
-    is_sentence = len(reading.items) > 5 and not any(item.text[0].isupper() for item in reading.of(Kind.UNKNOWN))
-    is_ordinary = is_sentence or not any(stem(item.text.lower()) in strange for item in reading.of(Kind.UNKNOWN))
-    if found.closeness > Closeness.FAR and (contest.rules_win(_UNSPECIFIC) or (is_ordinary and not reading.figures)):
-        return replies.answered(found, library)
-    return replies.nothing_found(found, library) if loose and is_ordinary and not reading.figures else None
+    if not _is_no_slip(reading, found):
+        if not contest.rules_win(_UNSPECIFIC):
+            return None
+        is_printed = any(item.text in printed(found.best.row) for item in reading.of(Kind.UNKNOWN))
+        return replies.answered(found, library) if is_printed or telling > 2 else None
+    if found.closeness <= Closeness.FAR:
+        return replies.nothing_found(found, library) if loose and not reading.figures else None
+    # A number that fits no table may be the very one that a rule speaks of.
+    is_answered = not reading.figures or contest.rules_win(_UNSPECIFIC) or found.best.share >= _ALL_OF_IT
+    return replies.answered(found, library) if is_answered else None
 
 
 async def against_lookup(lookup: Lookup[Any], text: str, library: Library) -> Reply | None:
@@ -266,7 +307,9 @@ async def against_lookup(lookup: Lookup[Any], text: str, library: Library) -> Re
     if not loose:
         return None
     contest = Contest(await _search(_reading(text, library), library), loose)
-    return replies.answered(contest.found, library, choices=[lookup.name]) if contest.rules_win() else None
+    if contest.rules_win() and type(contest.found.best.row) not in lookup.tables:
+        return replies.answered(contest.found, library, choices=[lookup.name])
+    return None
 
 
 async def unopposed(text: str, library: Library) -> Closest | None:

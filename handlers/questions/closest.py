@@ -18,7 +18,7 @@ from knowledge.books.models.prose import Rule, Term
 _SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
 _UNKNOWN: Final = 0.3
 # A runner-up with this much of the best one's score may as well be the answer.
-_RIVAL: Final = 0.85
+_RIVAL: Final = 0.8
 # What a kind of question wants to see in its answer.
 _WANTED: Final = (
     (pattern(r"\b(?:hur (?:fort|snabbt)|sth|\w*hastighet|(?:max)?fart)\b"), re.compile(r"km/")),
@@ -36,6 +36,10 @@ class Closeness(IntEnum):
     FAR = 1
     NEAREST = 2
     SURE = 3
+
+
+def _is_at_home(candidate: Candidate, home: Sequence[Book]) -> bool:
+    return candidate.book in home or candidate.book.manifest.rulebook
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Closest:
         return [each for each in self.candidates[1:3] if each.score >= _RIVAL * self.best.score]
 
     def is_at_home(self, candidate: Candidate) -> bool:
-        return candidate.book in self.home or candidate.book.manifest.rulebook
+        return _is_at_home(candidate, self.home)
 
     @property
     def closeness(self) -> Closeness:
@@ -67,9 +71,13 @@ class Closest:
         near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
         if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
             return Closeness.FAR
-        fits = zip(self.words, self.best.fits, strict=True)
-        has_places = all(fit for word, fit in fits if word.sought.sort is Sort.PLACE)
-        return Closeness.SURE if share >= _SURE and is_ours and has_places and not self.rivals else Closeness.NEAREST
+        is_sure = share >= _SURE and is_ours and self.knows_places and not self.rivals
+        return Closeness.SURE if is_sure else Closeness.NEAREST
+
+    @property
+    def knows_places(self) -> bool:
+        """Whether the best one speaks of every place that the question names."""
+        return all(fit for word, fit in zip(self.words, self.best.fits, strict=True) if word.sought.sort is Sort.PLACE)
 
     @property
     def is_about_something(self) -> bool:
@@ -132,4 +140,6 @@ async def closest(question: str, library: Library, places: Collection[str] = (),
     """`places` are those that the question names, and `also` is the book that has them."""
     home = [library.book, *([also] if also else [])]
     ranking = await library.shelf.find(sought(question, places), home)
-    return Closest(question, ranking.words, _distinct(ranking.candidates), home)
+    # Books differ, so another's rule comes before the asker's own only when it explains all of the question.
+    ordered = sorted(ranking.candidates, key=lambda each: not _is_at_home(each, home) and each.share < _SURE)
+    return Closest(question, ranking.words, _distinct(ordered), home)

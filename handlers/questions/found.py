@@ -21,7 +21,7 @@ from knowledge.books.models.row import Lineside, Quality, Row
 OTHER_LIMITS: Final = "Andra gränser kan vara lägre på platsen."
 _NEAREST: Final = "Närmaste bestämmelse:"
 _MOST_ROWS: Final = 4
-_WORTH_SHOWING: Final = 0.75
+_FOLDED_ROOM: Final = 1800
 # Of the room that is kept for a remark on words left out, which a search does not make.
 _SPARE: Final = SCREEN - ROOM - 5
 
@@ -76,6 +76,20 @@ def _beside(passage: Passage, found: Closest) -> Foldable:
     return Foldable(within)
 
 
+def _is_worth_showing(rival: Candidate, best: Candidate) -> bool:
+    """The reply's source and doubts are the best one's, so a rival must have the same book and no doubts."""
+    return rival.book is best.book and rival.row.quality is Quality.PRINTED and rival.score >= 0.7 * best.score
+
+
+def _on_the_same(others: Sequence[Candidate], best: Candidate) -> list[str]:
+    """A wide question has many rules that hold all of it. They are folded."""
+    whole = (each for each in others if each.book is best.book and each.share >= 0.95 * max(best.share, 0.9))
+    rules = [each.row for each in whole if isinstance(each.row, Rule) and each.row.quality is Quality.PRINTED]
+    told = provisions.select(best.book, rules if len(rules) > 2 else [], _FOLDED_ROOM)
+    lines = (line for each in told.passages for line in (f"\n{each.title}", each.text, each.validity) if line)
+    return [*lines, *told.see_also]
+
+
 def _hits(found: Closest) -> list[dict[str, str]]:
     return [{"book": each.book.id, "title": title(each.row)} for each in found.candidates[:3]]
 
@@ -84,7 +98,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
     best, is_sure = found.best, found.closeness is Closeness.SURE
     rows = _rows(best, found)
     others = [each for each in found.candidates if not any(each.row is row for row in rows)]
-    rivals = [each for each in others[:1] if each.book is best.book and each.score >= _WORTH_SHOWING * best.score]
+    rivals = [each for each in others[:1] if not is_sure and _is_worth_showing(each, best)]
     told = excerpt(_passage(best, found), found.relevance)
     elsewhere = f"Det står i {best.book.manifest.short_title}, inte i din bok, och kan vara annorlunda hos dig."
     is_prose = isinstance(best.row, Rule | Term)
@@ -93,18 +107,14 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
         [
             None if is_sure else _NEAREST,
             Foldable(lambda room: told.within(room and room + _SPARE)),
-            *(
-                _beside(_passage(each, found), found)
-                for each in rivals
-                if each.row.quality is Quality.PRINTED and not is_sure
-            ),
+            *(_beside(_passage(each, found), found) for each in rivals),
         ],
         warnings=[
             None if found.is_at_home(best) else elsewhere,
             *dict.fromkeys((*warnings, OTHER_LIMITS if any(map(_states_speed, rows)) else None)),
             *quality_warnings(rows),
         ],
-        details=quality_lines(rows),
+        details=[*_on_the_same(others, best), *quality_lines(rows)],
         sources=[source_line(best.book, rows)],
         status=Status.UNKNOWN if is_lost else Status.ANSWER,
         data={"book": best.book.id, "match": "sure" if is_sure else "nearest", "hits": _hits(found)},

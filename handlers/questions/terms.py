@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Final
 
 from handlers.catalogue.entries import Lookup
@@ -41,6 +42,7 @@ def _matching(book: Book, text: str, same: Callable[[str], str]) -> list[Term]:
     return [term for term in book.rows(Term) if wanted in map(same, (term.term, *term.aliases))]
 
 
+@lru_cache(maxsize=1024)
 def _loosely(text: str) -> str:
     return re.sub(r"[ .]", "", fold(text))
 

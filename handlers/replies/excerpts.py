@@ -10,7 +10,21 @@ from handlers.replies.passages import GOES_ON, LIMITING, Passage, Unit, units_of
 # An opening that says when the whole rule holds.
 _GOVERNING: Final = re.compile(r"(?:Gäller|När|Om|Vid|Med|Där|På en|Är|Ska)\b")
 _EXCEPTING: Final = re.compile(r"\b(?:undantag\w*|utom|dock|annars|gäller inte|i båda fallen)\b", re.IGNORECASE)
+_LONGEST_LIST: Final = 400
 _HAS_CONDITIONS: Final = "Fler villkor står nedan."
+
+
+def _units(text: str) -> list[Unit]:
+    """A list that is one sentence stays whole, unless it is too long for the screen."""
+    units: list[Unit] = []
+    moved: dict[int | None, int | None] = {None: None}
+    for index, unit in enumerate(units_of(text)):
+        moved[index], lead_in = len(units), moved[unit.lead_in]
+        lines = re.finditer(r".+" if len(unit.text) > _LONGEST_LIST else r"(?s).+", unit.text)
+        for line in lines:
+            units.append(Unit(unit.start + line.start(), unit.start + line.end(), line[0], lead_in))
+            lead_in = lead_in if unit.text.startswith("•") else moved[index]
+    return units
 
 
 def _joined(text: str, units: Sequence[Unit], chosen: set[int]) -> list[str]:
@@ -41,7 +55,7 @@ def _by_need(units: Sequence[Unit], lead: int, relevance: Sequence[float]) -> li
 
 def excerpt(passage: Passage, relevance: Callable[[str, Sequence[str]], Sequence[float]]) -> Foldable:
     """`relevance` scores the sentences under a title. The title follows the text."""
-    units = units_of(passage.text)
+    units = _units(passage.text)
     scores = relevance(passage.title, [unit.text for unit in units])
     lead = max(range(len(units)), key=lambda index: (scores[index], -index))
     opening = with_lead_ins(set(), units, lead)

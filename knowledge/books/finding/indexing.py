@@ -19,28 +19,32 @@ from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 ASKED_AS: Final = "asked_as.txt"
 # The passage; how well the word fits and how much it weighs there, in hundredths; and a bit for each sentence with it.
 POSTING: Final = struct.Struct("<IBBI")
-SENTENCES: Final = 32
-_EVERY_SENTENCE: Final = 2**SENTENCES - 1
+_SENTENCES: Final = 32
+EVERY_SENTENCE: Final = 2**_SENTENCES - 1
 _ROWS_A_TABLE: Final = 2**24
-_MODELS: Final = (Rule, Term, *(model for model in TABLES.values() if model not in (Rule, Term)))
+_PROSE: Final[tuple[type[Row], ...]] = (Rule, Term)
+_MODELS: Final = (*_PROSE, *(model for model in TABLES.values() if model not in _PROSE))
 # Passages numbered from here are table rows.
-FIRST_ROW: Final = 2 * _ROWS_A_TABLE
+FIRST_ROW: Final = len(_PROSE) * _ROWS_A_TABLE
 
 # Columns that print a name or a note, by which a row is found.
-_PRINTED: Final = ("name", "crossing", "hazard", "reason", "track", "signals", "remark", "condition", "text", "purpose")
-_PRINTED_BESIDE: Final = ("protection", "worked_by", "method", "holder", "wagon", "side", "given_by", "duty")
+_NAMES: Final = ("name", "crossing", "hazard", "reason", "track", "vehicle")
+_PRINTED: Final = (*_NAMES, "signals", "remark", "condition", "text", "purpose")
+_PRINTED_BESIDE: Final = ("protection", "worked_by", "method", "holder", "wagon", "side", "given_by", "duty", "brake")
 # Tables whose rows are also found by their place and one of these words.
 ASKED_BY_PLACE: Final = {
-    "staffing": "personal tjänstgör signalerar påstigningsmärke tåg",
+    "staffing": "personal tjänstgör signalerar påstigningsmärke",
     "postings": "tågexpeditör sida",
     "departure_signals": "avgång",
     "emergency_stops": "huvudsignal ställa stopp nödfall",
     "master_keys": "nyckel",
-    "duties": "tåg",
+    "duties": "",
     "reserve_engines": "beredskap tid",
     "rescue_wagons": "",
     "tracks": "huvudtågväg sidotågväg",
 }
+# A place has a card, which its name leads to, and its speed is decided from every limit together.
+_WITH_CARDS: Final = ("places", "line_speeds", "station_speeds")
 _SENTENCE_END: Final = re.compile(r"(?<=[.!?]) +(?=[A-ZÅÄÖ])|\n+")
 _ROOT_FIT, _PART_FIT = 0.85, 0.75
 # BM25's saturation and length normalisation, and the usual length of a passage in words.
@@ -111,7 +115,9 @@ def _term_texts(term: Term) -> Iterator[_Text]:
 def _row_texts(row: Row) -> Iterator[_Text]:
     cells = vars(row)
     beside = [VALUE_NAMES.get(cell, cell) for column in _PRINTED_BESIDE if (cell := cells.get(column))]
-    headings = [COLUMN_NAMES[column] for column in ("protection", "worked_by", "kmh", "km") if cells.get(column)]
+    headings = [
+        COLUMN_NAMES[column] for column in ("protection", "worked_by", "kmh", "km", "force_t") if cells.get(column)
+    ]
     yield _Text(printed(row), count=1.5)
     yield _Text(ASKED_BY_PLACE.get(row.table, ""), count=0.7, is_shared=True)
     yield _Text(" ".join((TABLE_NAMES[row.table], *headings, *beside, *row.place_names())), is_shared=True)
@@ -124,20 +130,22 @@ def _passages(book: Book, asked: Mapping[str, Sequence[str]]) -> Iterator[tuple[
                 yield number, list(_rule_texts(row, book, asked.get(row.title, ())))
             elif isinstance(row, Term):
                 yield number, list(_term_texts(row))
-            # A place or engine has a card of its own, which its name leads to.
-            elif model.table in ASKED_BY_PLACE or (
-                printed(row) and (model.key != ("name",) or vars(row).get("remark"))
-            ):
+            elif model.table in ASKED_BY_PLACE or (printed(row) and model.table not in _WITH_CARDS):
                 yield number, list(_row_texts(row))
 
 
-def _parts(word: str, known: Collection[str]) -> Iterator[str]:
-    """The words that a compound is made of. A long enough known word at one end is proof of the cut."""
-    for head, tail in cuts(word):
-        found = [part for part in (head, tail) if stem(part) in known]
-        ends_in_word = tail in found and min(len(head), len(tail)) >= 4
-        if len(found) == 2 or ends_in_word or any(len(stem(part)) >= 5 for part in found):
-            yield from (part for part in (head, tail) if part in found or len(part) >= 5)
+def _parts(word: str, known: Collection[str]) -> list[str]:
+    """The words that a compound is made of. Failing two known ones, a long enough one at either end will do."""
+    splits = [(head, tail, stem(head) in known, stem(tail) in known) for head, tail in cuts(word)]
+    if both := [part for head, tail, *are_known in splits if all(are_known) for part in (head, tail)]:
+        return both
+    parts = []
+    for head, tail, knows_head, knows_tail in splits:
+        if knows_tail and min(len(head), len(tail)) >= 4:
+            parts += [head, tail]
+        elif knows_head and len(stem(head)) >= 5:
+            parts += [head, tail] if len(tail) >= 5 else [head]
+    return parts
 
 
 def postings(book: Book, asked: Mapping[str, Sequence[str]]) -> dict[str, bytes]:
@@ -158,7 +166,7 @@ def postings(book: Book, asked: Mapping[str, Sequence[str]]) -> dict[str, bytes]
             for form, fit in (pair for word in words for pair in forms(word).items()):
                 fits[form] = max(fits[form], fit * text.fit)
                 counts[form] += fit * text.count
-                sentences[form] |= _EVERY_SENTENCE if text.is_shared else 1 << index % SENTENCES
+                sentences[form] |= EVERY_SENTENCE if text.is_shared else 1 << index % _SENTENCES
         length = sum(len(words) for text, words in texts if not text.is_shared)
         damping = _K * (1 - _B + _B * max(length / _USUAL_LENGTH, 0.6))
         for form, count in counts.items():

@@ -1,6 +1,7 @@
 """A question's words, each with the stems that may stand for it in a book."""
 
-from collections.abc import Collection, Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Final
@@ -10,11 +11,16 @@ from knowledge.books.finding.words import cuts, root, stem, word_lists, words_of
 _MOST_WORDS: Final = 24
 _LONGEST_PHRASE: Final = 3
 _ROOT, _SAME, _CLOSE = 0.85, 0.9, 0.6
+_ADVERB: Final = re.compile(r"...(?:ligen|ifrån|erut|rrut|vis|igt|stans)$|^(?:in|ut|upp|ned|ner|hem)åt$")
+_PRONOUNS: Final = frozenset(("jag", "vi", "man", "du", "han", "hon", "de", "någon"))
+_AUXILIARIES: Final = frozenset(("att", "inte", "har", "blivit", "som", "är", "vara"))
+_VERB_ENDING: Final = re.compile(r"(?:[^n]a|[ae]r|as|de|te|[ait]t|ad)$")
 
 
 class Sort(Enum):
     TELLING = auto()
     LIGHT = auto()
+    # Or a lone letter.
     NUMBER = auto()
     PLACE = auto()
 
@@ -27,6 +33,8 @@ class Sought:
     sort: Sort
     # The stem that it is taken to be a slip for.
     read_as: str = ""
+    # People choose their verbs more freely than their nouns.
+    is_verb: bool = False
 
     @property
     def stem(self) -> str:
@@ -71,29 +79,36 @@ def _sort(word: str, places: Collection[str]) -> Sort | None:
     lists = word_lists()
     if word in lists.empty:
         return None
-    if word.isdigit():
+    if word in places and len(word) > 1:
+        return Sort.PLACE
+    if word.isdigit() or len(word) == 1:
         return Sort.NUMBER
-    if len(word) == 1 or (stem(word) in lists.light and word not in places):
-        return Sort.LIGHT
-    return Sort.PLACE if word in places else Sort.TELLING
+    return Sort.LIGHT if stem(word) in lists.light or _ADVERB.search(word) else Sort.TELLING
 
 
-def _phrase(words: list[str], listed: Mapping[str, object]) -> tuple[str, ...]:
+def _phrase(words: Sequence[str], listed: Mapping[str, object]) -> tuple[str, ...]:
     runs = (words[:length] for length in range(len(words), 1, -1))
     return next((tuple(run) for run in runs if " ".join(map(stem, run)) in listed), ())
 
 
+def _stands_as_verb(words: Sequence[str], index: int) -> bool:
+    before, after = words[index - 1] if index else "", words[index + 1] if index + 1 < len(words) else ""
+    is_led = before in _PRONOUNS or before in _AUXILIARIES or after in _PRONOUNS
+    return is_led and bool(_VERB_ENDING.search(words[index]))
+
+
 def sought(question: str, places: Collection[str] = ()) -> list[Sought]:
     """`places` are the names that the question is known to hold."""
-    words, named = words_of(question), set(words_of(" ".join(places)))
+    words, named, lists = words_of(question), set(words_of(" ".join(places))), word_lists()
     found: dict[str, Sought] = {}
-    while words and len(found) < _MOST_WORDS:
-        phrase = _phrase(words[:_LONGEST_PHRASE], word_lists().same)
-        if phrase:
-            each = Sought(phrase, Sort.TELLING)
-            found.setdefault(each.stem, each)
-        # The words of a phrase count by themselves too: "lok" in "byta lok".
-        if sort := _sort(words[0], named):
-            found.setdefault(stem(words[0]), Sought((words[0],), sort))
-        words = words[1:]
-    return list(found.values())
+    phrase_end = 0
+    for index, word in enumerate(words):
+        if phrase := _phrase(words[index : index + _LONGEST_PHRASE], lists.same):
+            found.setdefault(" ".join(map(stem, phrase)), Sought(phrase, Sort.TELLING))
+            phrase_end = max(phrase_end, index + len(phrase))
+        # The words of a phrase count by themselves too, as "lok" does in "byta lok".
+        if sort := _sort(word, named):
+            is_particle = sort is Sort.TELLING and index < phrase_end and not lists.knows(stem(word))
+            each = Sought((word,), Sort.LIGHT if is_particle else sort, is_verb=_stands_as_verb(words, index))
+            found.setdefault(stem(word), each)
+    return list(found.values())[:_MOST_WORDS]

@@ -5,12 +5,12 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Final, NamedTuple
+from typing import Final
 
 from knowledge.books.book import Book
-from knowledge.books.finding.indexing import ASKED_BY_PLACE, FIRST_ROW, POSTING, SENTENCES, passage_at, printed
+from knowledge.books.finding.indexing import ASKED_BY_PLACE, EVERY_SENTENCE, FIRST_ROW, POSTING, passage_at, printed
 from knowledge.books.finding.query import Sort, Sought, forms_of
-from knowledge.books.finding.words import stem, telling, word_lists
+from knowledge.books.finding.words import root, stem, telling, word_lists
 from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.row import Quality, Row
 
@@ -24,17 +24,18 @@ _PASSAGES: Final = 700
 _RAREST: Final = 4.8
 # Some passage fits a known word this well. Half a compound does not.
 _KNOWN: Final = 0.45
-_LOOKED_AT: Final = 16
+# A compound in this many passages is not taken apart, and a half less rare than this says nothing alone.
+_WELL_KNOWN, _TELLING_HALF = 25, 2.8
+_LOOKED_AT: Final = 20
 _SORT_WEIGHTS: Final = {Sort.TELLING: 1.0, Sort.PLACE: 0.8, Sort.NUMBER: 0.4, Sort.LIGHT: 0.25}
 # What a word that no book has weighs: an unknown thing is most likely what is asked about.
 _UNKNOWN_WEIGHTS: Final = {Sort.TELLING: 4.8, Sort.PLACE: 3.0, Sort.NUMBER: 0.0, Sort.LIGHT: 0.3}
-_OTHER_BOOK, _RULEBOOK = 0.7, 0.9
+_OTHER_BOOK, _RULEBOOK = 0.7, 0.85
 
 
-class _Match(NamedTuple):
-    fit: float
-    strength: float
-    sentences: int
+# How well a word fits a passage, how much it weighs there, and a bit for each sentence that has it.
+_Match = tuple[float, float, int]
+_NO_MATCH: Final[_Match] = (0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -72,45 +73,49 @@ def _matches(forms: Mapping[str, float], postings: Postings) -> dict[_Key, _Matc
     for form, likeness in forms.items():
         scale = likeness / 100
         for book_id, packed in postings.get(form, ()):
-            for number, fit, strength, sentences in POSTING.iter_unpack(packed):
-                if old := found.get((book_id, number)):
-                    match = _Match(max(old[0], fit * scale), max(old[1], strength * scale), old[2] | sentences)
-                else:
-                    match = _Match(fit * scale, strength * scale, sentences)
-                found[book_id, number] = match
+            more = {
+                (book_id, at): (fit * scale, weight * scale, bits)
+                for at, fit, weight, bits in POSTING.iter_unpack(packed)
+            }
+            for key in more.keys() & found.keys():
+                old, new = found[key], more[key]
+                more[key] = max(old[0], new[0]), max(old[1], new[1]), old[2] | new[2]
+            found |= more
     return found
 
 
 def _rarity(matches: Mapping[_Key, _Match]) -> float:
     """The rows of a table repeat each other, so they count for little."""
-    count = sum(match.fit**3 * (1 if number < FIRST_ROW else 0.1) for (_, number), match in matches.items())
+    count = sum([match[0] ** 3 * (1 if key[1] < FIRST_ROW else 0.1) for key, match in matches.items()])
     return min(math.log(1 + _PASSAGES / (count + 2)), _RAREST)
 
 
 def _best_halves(word: Sought, postings: Postings) -> tuple[str, ...]:
     def known(halves: tuple[str, str]) -> list[str]:
-        return [half for half in halves if half in postings or half in word_lists().same]
+        return [half for half in halves if half in postings or root(half) in postings or half in word_lists().same]
 
-    def rank(halves: tuple[str, str]) -> tuple[int, int]:
-        return sum(map(len, known(halves))), min(map(len, halves))
+    def is_usable(halves: tuple[str, str]) -> bool:
+        found = known(halves)
+        return len(found) == 2 or (min(map(len, halves)) >= 4 and bool(found))
 
-    usable = (each for each in word.halves if len(known(each)) == 2 or rank(each)[0] >= 4 <= rank(each)[1])
-    return max(usable, key=rank, default=())
+    def merit(halves: tuple[str, str]) -> tuple[int, int, int]:
+        return len(known(halves)), sum(map(len, known(halves))), min(map(len, halves))
+
+    return max(filter(is_usable, word.halves), key=merit, default=())
 
 
 def _by_halves(halves: Sequence[str], postings: Postings, likeness: float) -> dict[_Key, _Match]:
     """A passage with only one half of a compound is about something else, more often than not."""
     first, second = (_matches(forms_of(half), postings) for half in halves)
-    total = _rarity(first) + _rarity(second)
-    found = {}
-    for own, other in ((first, second), (second, first)):
-        part = likeness * _rarity(own) / total
-        for key, match in own.items():
-            if twin := other.get(key):
-                fit, strength = (likeness * (a + b) / 2 for a, b in zip(match[:2], twin[:2], strict=True))
-                found[key] = _Match(fit, strength, match.sentences & twin.sentences or match.sentences)
-            else:
-                found[key] = _Match(0.8 * part * match.fit, 0.8 * part * match.strength, match.sentences)
+    rarities = _rarity(first), _rarity(second)
+    found: dict[_Key, _Match] = {}
+    for matches, rarity in zip((first, second), rarities, strict=True):
+        if rarity >= _TELLING_HALF:
+            part = 0.8 * likeness * rarity / sum(rarities)
+            found |= {key: (part * fit, part * weight, bits) for key, (fit, weight, bits) in matches.items()}
+    for key in first.keys() & second.keys():
+        a, b = first[key], second[key]
+        found[key] = likeness * (a[0] + b[0]) / 2, likeness * (a[1] + b[1]) / 2, a[2] & b[2] or a[2] | b[2]
     return found
 
 
@@ -120,11 +125,13 @@ def _weigh(word: Sought, postings: Postings) -> tuple[Weighed, dict[_Key, _Match
     weight = _rarity(matches) * _SORT_WEIGHTS[word.sort] if matches else _UNKNOWN_WEIGHTS[word.sort]
     if len(word.words) > 1:
         weight *= 0.7
-    if halves := _best_halves(word, postings):
-        for key, match in _by_halves(halves, postings, 0.65 if word.stem in postings else 0.9).items():
-            matches[key] = max(match, matches.get(key, match))
+    if word.is_verb:
+        weight *= 0.85 if matches else 0.4
+    if len(matches) < _WELL_KNOWN and (halves := _best_halves(word, postings)):
+        by_halves = _by_halves(halves, postings, 0.65 if word.stem in postings else 0.9)
+        matches = by_halves | {key: max(match, by_halves.get(key, match)) for key, match in matches.items()}
         forms = {form: fit / 2 for half in halves for form, fit in forms_of(half).items()} | forms
-    return Weighed(word, weight, forms, any(match.fit >= _KNOWN for match in matches.values())), matches
+    return Weighed(word, weight, forms, any(match[0] >= _KNOWN for match in matches.values())), matches
 
 
 def _standing(book: Book, row: Row, words: Sequence[Weighed], fits: Sequence[float]) -> float:
@@ -132,10 +139,10 @@ def _standing(book: Book, row: Row, words: Sequence[Weighed], fits: Sequence[flo
     asked = {word.sought.stem: fit for word, fit in zip(words, fits, strict=True)}
     places = [fit for word, fit in zip(words, fits, strict=True) if word.sought.sort is Sort.PLACE]
     if isinstance(row, Term):
-        return 0.75
+        return 1 if len(row.term) == 1 and row.term.lower() in asked else 0.75
     if not isinstance(row, Rule):
         names = set(map(stem, telling(printed(row))))
-        if any(word.sought.sort is Sort.TELLING and names & set(word.forms) for word in words):
+        if any(word.sought.sort in (Sort.TELLING, Sort.PLACE) and names & set(word.forms) for word in words):
             return 0.65 if places and not any(places) else 0.9
         return 0.85 if any(places) and row.table in ASKED_BY_PLACE else 0.4
     standing = 0.75 if row.title in book.derived(_replaced) else 1.0
@@ -143,9 +150,9 @@ def _standing(book: Book, row: Row, words: Sequence[Weighed], fits: Sequence[flo
         standing *= 0.9
     if row.places and places and not any(places):
         standing *= 0.75
-    scope = (word for scope in book.manifest.scopes if scope.name == row.scope for word in scope.words)
-    if row.scope and not any(stem(word) in asked for word in scope):
-        standing *= 0.92
+    for scope in book.manifest.scopes:
+        if scope.name == row.scope and not any(stem(word) in asked for word in scope.words):
+            standing *= 0.94 if scope.overrides else 0.88
     return standing
 
 
@@ -153,18 +160,27 @@ def _replaced(book: Book) -> set[str]:
     return {rule.replaces for rule in book.rows(Rule)}
 
 
+def _best_sentence(held: Sequence[tuple[float, int]]) -> float:
+    """The most weight that one sentence holds, of weights that each come with their sentences' bits."""
+    sums: dict[int, float] = defaultdict(float)
+    for weight, bits in held:
+        while bits and bits != EVERY_SENTENCE:
+            sums[bits & -bits] += weight
+            bits &= bits - 1
+    return sum(weight for weight, bits in held if bits == EVERY_SENTENCE) + max(sums.values(), default=0)
+
+
 def _candidate(book: Book, row: Row, words: Sequence[Weighed], matches: Sequence[_Match], bm25: float) -> Candidate:
+    fits = tuple(match[0] for match in matches)
     # A rule for everywhere need not name the place that is asked about.
     is_general = isinstance(row, Rule) and not row.places and not row.lines
     weights = [
-        word.weight * (0.5 if is_general and word.sought.sort is Sort.PLACE and not match.fit else 1)
-        for word, match in zip(words, matches, strict=True)
+        word.weight * (0.5 if is_general and word.sought.sort is Sort.PLACE and not fit else 1)
+        for word, fit in zip(words, fits, strict=True)
     ]
     total = sum(weights) or 1
-    held = [(weight * match.fit, match.sentences) for weight, match in zip(weights, matches, strict=True) if match.fit]
-    share = sum(weight for weight, _ in held) / total
-    in_one = max(sum(weight for weight, bits in held if bits >> index & 1) for index in range(SENTENCES)) / total
-    fits = tuple(match.fit for match in matches)
+    held = [(weight * fit, bits) for weight, (fit, _, bits) in zip(weights, matches, strict=True)]
+    share, in_one = sum(weight for weight, _ in held) / total, _best_sentence(held) / total
     score = (bm25 / total + 0.25 * share + 0.35 * in_one) * _standing(book, row, words, fits)
     return Candidate(book, row, score, fits, share, in_one)
 
@@ -179,11 +195,11 @@ def rank(question: Sequence[Sought], postings: Postings, books: Mapping[str, Boo
     bm25: dict[_Key, float] = defaultdict(float)
     for word, matches in weighed:
         for key, match in matches.items():
-            bm25[key] += word.weight * match.strength
+            bm25[key] += word.weight * match[1]
     candidates = []
-    for key in heapq.nlargest(_LOOKED_AT, bm25, key=lambda key: bm25[key] * nearness[key[0]]):
+    for _, key in heapq.nlargest(_LOOKED_AT, [(score * nearness[key[0]], key) for key, score in bm25.items()]):
         if row := passage_at(books[key[0]], key[1]):
-            found = [matches.get(key, _Match(0, 0, 0)) for _, matches in weighed]
-            candidates.append(_candidate(books[key[0]], row, words, found, bm25[key]))
-    scaled = [replace(each, score=each.score * nearness[each.book.id]) for each in candidates]
-    return Ranking(words, sorted(scaled, key=lambda each: -each.score))
+            found = [matches.get(key, _NO_MATCH) for _, matches in weighed]
+            each = _candidate(books[key[0]], row, words, found, bm25[key])
+            candidates.append(replace(each, score=each.score * nearness[key[0]]))
+    return Ranking(words, sorted(candidates, key=lambda each: -each.score))

@@ -18,7 +18,7 @@ from knowledge.books.search import fold
 
 SCHEMA: Final = """CREATE TABLE postings (dotless TEXT, stem TEXT, book_id TEXT, passages BLOB NOT NULL,
     PRIMARY KEY (dotless, stem, book_id)) WITHOUT ROWID"""
-_SHORTEST_SLIPPED: Final = 6
+_SHORTEST_SLIPPED, _SHORTEST_MISHIT = 6, 9
 
 
 async def save(db: aiosqlite.Connection, book_id: str, postings: Mapping[str, bytes]) -> None:
@@ -57,7 +57,10 @@ async def _respelt(db: aiosqlite.Connection, word: Sought) -> Sought:
         "SELECT DISTINCT dotless, stem FROM postings WHERE dotless BETWEEN ? AND ?", (typed[:2], f"{typed[:2]}~")
     )
     found = process.extractOne(typed, {row[1]: row[0] for row in rows}, scorer=OSA.distance, score_cutoff=1)
-    return replace(word, read_as=found[2]) if found else word
+    # One letter for another turns a short word into a different one: rökning, räkning.
+    if not found or (len(typed) == len(found[0]) < _SHORTEST_MISHIT and sorted(typed) != sorted(found[0])):
+        return word
+    return replace(word, read_as=found[2])
 
 
 async def find(
