@@ -119,7 +119,7 @@ async def _table_or_rules(found: Understood, heard: Heard, desk: Desk, thread: T
         return Answered(_pinned(outcome, heard.book, desk.library), Thread())
     found = replace(found, remarks=[*found.remarks, *outcome.warnings])
     by_table = await _question(found, desk, thread.question if heard.book is desk.book else None)
-    return replace(by_table, reply=by_table.reply.adding(choices=outcome.choices))
+    return replace(by_table, reply=by_table.reply.adding(choices=outcome.choices)) if outcome.choices else by_table
 
 
 async def _looked_up(request: LookingUp, text: str, library: Library) -> Reply:

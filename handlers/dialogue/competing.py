@@ -1,30 +1,28 @@
 """A table subject and the rules compete for a question, by how much of it each explains."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Final
 
-from handlers.catalogue import catalogue, has_answers
-from handlers.catalogue.entries import Entry, Lookup, Subject
+from handlers.catalogue import has_answers
+from handlers.catalogue.entries import Lookup
+from handlers.dialogue.loose import loose_words, places_named, reading_of, unprinted
 from handlers.dialogue.reader import MOST_WORDS
 from handlers.dialogue.understanding import Understood
-from handlers.language.items import Item, Kind
-from handlers.language.lexicon import Doubt, lexicon
+from handlers.language.items import Kind
 from handlers.language.library import Library
 from handlers.language.question import Part
-from handlers.language.reading import Reading, read
+from handlers.language.reading import Reading
 from handlers.language.slots import Slot
-from handlers.language.tokens import bare, keys, pattern
-from handlers.language.vocabulary import Role
+from handlers.language.tokens import keys, pattern
 from handlers.questions import found as replies
 from handlers.questions.closest import Closeness, Closest, closest
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Reply
-from knowledge.books.book import Book
 from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.ranking import Candidate
-from knowledge.books.finding.words import stem, word_lists, words_of
+from knowledge.books.finding.words import stem, words_of
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
@@ -35,13 +33,10 @@ _UNSPECIFIC: Final = 0.6
 _SPECIFIC: Final = 0.85
 # In words.
 _TERSE, _SENTENCE = 4, 4
-_ALL_OF_IT: Final = 0.8
+# Shares of the question: a passage that has this much has it all, and a table with less answers something else.
+_ALL_OF_IT, _BESIDE_THE_POINT = 0.8, 0.3
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
-_PARTS: Final = {Kind.PLACE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
-# Below this share of the question, a table's rows answer something else.
-_BESIDE_THE_POINT: Final = 0.3
-_LONGEST_ENDING: Final = 5
 
 
 @dataclass(frozen=True)
@@ -77,68 +72,12 @@ class Contest:
         return [each for each in found.candidates[:3] if found.is_at_home(each) and self.explained_by(each) >= 0.5]
 
 
-def _reading(text: str, library: Library) -> Reading:
-    """Other books are tried only for what may be a name in them."""
-    vocabulary, is_word = catalogue().vocabulary, library.book.derived(lexicon).is_word
-    at_home = read(bare(text), vocabulary, library.book)[0]
-    doubted = (item for item in at_home.items if item.doubt >= Doubt.SLIP and not is_word(item.text.lower()))
-    if not any(item.text[0].isupper() or len(at_home.items) <= _TERSE for item in doubted):
-        return at_home
-    return read(bare(text), vocabulary, library.book, library.shelf.books.values())[0]
-
-
-def _places(reading: Reading) -> list[Item]:
-    """Among other words, one in lower case that is only like a place is more often just a word."""
-
-    def is_meant(item: Item) -> bool:
-        is_alike = item.doubt is Doubt.DOTS or keys(item.text)[0][:2] == keys(item.names[0])[0][:2]
-        return item.text[0].isupper() or (is_alike and len(item.text) > 4 if item.doubt else len(item.text) > 1)
-
-    likely = (item for item in reading.of(Kind.PLACE) if item.doubt <= Doubt.SLIP and len(item.names) == 1)
-    return list(filter(is_meant, likely))
-
-
 async def _search(reading: Reading, library: Library) -> Closest:
     """The books print names, so a signature is written out."""
-    text, places = reading.text, _places(reading)
+    text, places = reading.text, places_named(reading)
     for item in reversed(places):
         text = f"{text[: item.start]}{item.names[0]}{text[item.end :]}"
     return await closest(text, library, [item.names[0] for item in places], reading.book if places else None)
-
-
-def _is_compound(item: Item) -> bool:
-    """The reader takes one for its last part, with the same doubt as for an inflection."""
-    key, known = "".join(keys(item.text)), catalogue().vocabulary.words
-    openings = (key[:length] for length in range(max(len(key) - _LONGEST_ENDING, 3), len(key)))
-    return item.doubt is Doubt.DOTS and not any((opening,) in known for opening in openings)
-
-
-def _is_explained(item: Item, book: Book, subject: Subject | None, *, is_specific: bool) -> bool:
-    word = item.word
-    if subject and item.kind in _PARTS and _PARTS[item.kind] not in subject.takes:
-        return False
-    if item.kind is not Kind.WORD:
-        return item.doubt < Doubt.SLIP or (item.doubt is Doubt.SLIP and item.text[0].isupper())
-    # A word that the book uses is no slip for another.
-    if book.derived(lexicon).is_word(item.text.lower()) if item.doubt is Doubt.SLIP else _is_compound(item):
-        return False
-    if subject and is_specific and (subject.name in word.harmless_in or word.label or word.unit):
-        return True
-    if word.subject and word.role is not Role.ENGINE:
-        return subject is None or word.subject in (subject.name, *subject.covers)
-    return word.role not in (None, Role.FILLER) or (subject is None and bool(word.label or word.unit))
-
-
-def _loose(reading: Reading, subject: Subject | None, *, is_specific: bool) -> frozenset[str]:
-    """Empty unless one of them could say what the question is about."""
-    left = (item for item in reading.items if not _is_explained(item, reading.book, subject, is_specific=is_specific))
-    # The reader takes the B of "B-fordon" for an engine.
-    lettered = (
-        word for word in words_of(reading.text) if "_" in word and keys(word) not in catalogue().vocabulary.words
-    )
-    text = " ".join([*(item.text for item in left), *lettered])
-    is_telling = any(word.sort is Sort.TELLING for word in sought(text))
-    return frozenset(map(stem, words_of(text)) if is_telling else ())
 
 
 def _is_plain_look_up(found: Understood, text: str) -> bool:
@@ -169,18 +108,6 @@ def _table_with(contest: Contest, library: Library, *, gives_speed: bool) -> Tab
     return TableWins(warnings, tuple(replies.button(each, library) for each in bearing))
 
 
-def _printed_in(entry: Entry, book: Book) -> frozenset[str]:
-    rows = (row for model in entry.tables for row in book.rows(model))
-    cells = {cell for row in rows for name, cell in vars(row).items() if isinstance(cell, str) and name != "note"}
-    return frozenset(map(stem, words_of(" ".join((entry.name, entry.summary, *cells)))))
-
-
-def _unprinted(words: Iterable[str], entry: Entry, book: Book) -> frozenset[str]:
-    """A table that is shown whole explains the words that it prints."""
-    shown = _printed_in(entry, book)
-    return frozenset(word for word in words if shown.isdisjoint((word, *word_lists().same.get(word, ()))))
-
-
 def _beats_speed(contest: Contest) -> bool:
     """A speed never stands against a rule that sets one for a word which the table has left out."""
     best = contest.found.best
@@ -196,6 +123,8 @@ class _Claim:
     found: Understood
     has_rows: bool
     loose: frozenset[str]
+    # The words that asked for it.
+    naming: Sequence[str]
 
     @classmethod
     def of(cls, found: Understood, reading: Reading) -> "_Claim":
@@ -203,11 +132,12 @@ class _Claim:
         has_rows = has_answers(subject, book)
         if has_rows and subject.facts and len(question.places) < 2 and question.given:
             has_rows = any(fact.row.quality is not Quality.UNREADABLE for fact in subject.facts(question, book))
-        loose = _loose(reading, subject, is_specific=has_rows and bool(question.places or question.numbers))
+        loose = loose_words(reading, subject, is_specific=has_rows and bool(question.places or question.numbers))
         if loose and Part.PLACES not in subject.takes:
-            loose = _unprinted(loose, subject, book)
+            loose = unprinted(loose, subject, book)
         unused = (str(number) for slot, number in question.numbers.items() if slot not in subject.takes)
-        return cls(found, has_rows, loose.union(unused))
+        naming = words_of(" ".join(item.text for item in reading.items if item.word.subject == subject.name))
+        return cls(found, has_rows, loose.union(unused), naming)
 
     @property
     def is_specific(self) -> bool:
@@ -246,6 +176,9 @@ class _Claim:
             return found.best.share >= _ALL_OF_IT and (is_in_prose or not self.is_specific)
         if self.gives_speed:
             return _beats_speed(contest)
+        is_about_it = self.found.subject.weak or not (self.has_rows and self.naming) or found.speaks_of(self.naming)
+        if not is_about_it and found.best.share < 0.65:
+            return False
         standing = _UNSPECIFIC if not self.is_specific else _SPECIFIC if found.knows_places else 1.1
         return contest.rules_win(standing) or self.is_beside_the_point(contest)
 
@@ -253,7 +186,7 @@ class _Claim:
 async def against_table(found: Understood, text: str, library: Library) -> Reply | TableWins:
     if _is_plain_look_up(found, text):
         return TableWins()
-    question, reading = found.question, _reading(text, library)
+    question, reading = found.question, reading_of(text, library)
     claim = _Claim.of(found, reading)
     if claim.stands_unopposed(len(sought(text))):
         return TableWins()
@@ -263,7 +196,11 @@ async def against_table(found: Understood, text: str, library: Library) -> Reply
         warning = replies.OTHER_LIMITS if claim.gives_speed and question.places else None
         return replies.answered(contest.found, library, warnings=[warning], choices=table)
     has_figures = not set(question.numbers) <= {Slot.TRAIN}
-    if claim.is_beside_the_point(contest) and not (found.plain or has_figures or claim.gives_speed):
+    # A short table that was asked for by name is shown, whatever else was said.
+    is_named = (
+        claim.has_rows and found.subject.facts and not question.given and contest.table_share >= _BESIDE_THE_POINT
+    )
+    if claim.is_beside_the_point(contest) and not (found.plain or has_figures or claim.gives_speed or is_named):
         return replies.nothing_found(contest.found, library, choices=table)
     return _table_with(contest, library, gives_speed=claim.gives_speed)
 
@@ -280,9 +217,9 @@ def _is_no_slip(reading: Reading, found: Closest) -> bool:
 
 async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply | None:
     """None leaves the fault standing: a mistyped number or place is better named than searched for."""
-    reading = _reading(text, library)
-    loose = _loose(reading, None, is_specific=False)
-    is_table_like = len(reading.figures) > 1 or len(_places(reading)) > 1 or isinstance(fault, Choose)
+    reading = reading_of(text, library)
+    loose = loose_words(reading, None, is_specific=False)
+    is_table_like = len(reading.figures) > 1 or len(places_named(reading)) > 1 or isinstance(fault, Choose)
     telling = sum(word.sort is Sort.TELLING for word in sought(text))
     if not loose and (is_table_like or telling < 2):
         return None
@@ -303,10 +240,10 @@ async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply 
 
 
 async def against_lookup(lookup: Lookup[Any], text: str, library: Library) -> Reply | None:
-    loose = _unprinted((word.stem for word in sought(text) if word.sort is Sort.TELLING), lookup, library.book)
+    loose = unprinted((word.stem for word in sought(text) if word.sort is Sort.TELLING), lookup, library.book)
     if not loose:
         return None
-    contest = Contest(await _search(_reading(text, library), library), loose)
+    contest = Contest(await _search(reading_of(text, library), library), loose)
     if contest.rules_win() and type(contest.found.best.row) not in lookup.tables:
         return replies.answered(contest.found, library, choices=[lookup.name])
     return None
@@ -314,4 +251,4 @@ async def against_lookup(lookup: Lookup[Any], text: str, library: Library) -> Re
 
 async def unopposed(text: str, library: Library) -> Closest | None:
     """For a message that no table takes."""
-    return await _search(_reading(text, library), library) if len(keys(text)) <= MOST_WORDS else None
+    return await _search(reading_of(text, library), library) if len(keys(text)) <= MOST_WORDS else None

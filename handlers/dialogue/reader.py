@@ -25,13 +25,18 @@ from handlers.language.action import View
 from handlers.language.actions.posts import TakePost
 from handlers.language.answers import Short, short_answer
 from handlers.language.clauses import Clause
+from handlers.language.items import Kind
 from handlers.language.library import Library, named_book
+from handlers.language.places import UnknownPlace
 from handlers.language.question import Question
+from handlers.language.reading import read
 from handlers.language.tokens import bare, keys
 from handlers.language.words import Scene
+from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
 from knowledge.books.book import Book
+from knowledge.books.finding.words import is_small
 from knowledge.books.search import fold
 
 MOST_WORDS: Final = 80
@@ -139,8 +144,24 @@ class Reader:
             return understand(text, library.book, books, Thread() if named else self.thread)
         except NotUnderstood:
             return Unknown()
+        except UnknownPlace as refusal:
+            return _without_small_words(text, library.book, books) or Faulty(refusal)
         except Interrupt as interrupt:
             return Faulty(interrupt)
+
+
+def _without_small_words(text: str, home: Book, books: list[Book]) -> Understood | None:
+    """The last word of "hjälpvagn placering" is no place. Only a listing may leave it out: it gives no verdict."""
+    reading = read(text, catalogue().vocabulary, home)[0]
+    unknown = reading.of(Kind.UNKNOWN)
+    if len(unknown) != 1 or not is_small(unknown[0].text):
+        return None
+    try:
+        found = understand(reading.rewritten(unknown[0], ""), home, books, Thread())
+    except (NotUnderstood, Interrupt):
+        return None
+    remark = f"Svaret tar inte hänsyn till {wording.quoted(unknown[0].text)}."
+    return replace(found, plain=False, remarks=[*found.remarks, remark]) if found.subject.facts else None
 
 
 def _look_up(text: str, library: Library) -> LookingUp | Faulty | None:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Final
 
 from handlers.language.lexicon import Doubt, Lexicon, Match, near, slips_allowed
@@ -41,6 +42,12 @@ _GROUP: Final = re.compile(r"i{1,3}|iv|p[12]|[sgmo]")
 _ENGINE_COMPOUND: Final = re.compile(r"(.+?)(lok|loket|maskin|maskinen)")
 _OTHER_TRACTION: Final = re.compile(r"ralsbuss.*|motorvagn.*|lokomotor.*|diesel.*|dressin.*|slapvagn.*")
 _PLACE_ROLES: Final = (Role.FROM, Role.TO, Role.VIA, Role.AT)
+
+
+@lru_cache(maxsize=64)
+def _near_words(key: str, vocabulary: Vocabulary) -> list[tuple[str, int]]:
+    """A message is read against each book in turn, and this is the same for them all."""
+    return near(key, vocabulary.single, slips_allowed(key))
 
 
 class Itemizer:
@@ -255,7 +262,7 @@ class Itemizer:
         if len(stem) >= 3 and (word := words.get((stem,))) and (word.subject or word.label or len(stem) >= 5):
             return self._take(Kind.WORD, 1, word, doubt=Doubt.DOTS)
         place, slips = self._slipped_place() or (None, 9)
-        close = near(key, self._vocabulary.single, slips_allowed(key))
+        close = _near_words(key, self._vocabulary)
         meant = {words[spelling,] for spelling, distance in close if distance == close[0][1]}
         if place and (not close or slips <= close[0][1]):
             return self._take_name(Kind.PLACE, place)

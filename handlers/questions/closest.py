@@ -101,6 +101,11 @@ class Closest:
         text = row.text if isinstance(row, Rule) else row.meaning if isinstance(row, Term) else None
         return bool(text and _ASKS_FIGURE.search(self.question) and not _FIGURE.search(_REFERENCE.sub("", text)))
 
+    def speaks_of(self, words: Collection[str]) -> bool:
+        """Whether the best one has any of these words of the question."""
+        fits = zip(self.words, self.best.fits, strict=True)
+        return any(fit >= 0.5 for word, fit in fits if set(word.sought.words) & set(words))
+
     def _fits(self, text: str) -> list[float]:
         written = telling(text)
         stems = {form for word in written for form in (stem(word), root(stem(word)))}

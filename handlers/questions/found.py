@@ -1,5 +1,6 @@
 """The reply to a question that was answered by searching."""
 
+import re
 from collections.abc import Sequence
 from typing import Final
 
@@ -12,7 +13,7 @@ from handlers.replies import wording
 from handlers.replies.citing import quality_lines, quality_warnings, source_line
 from handlers.replies.excerpts import excerpt
 from handlers.replies.fitting import ROOM, Foldable, Form, fitted, size
-from handlers.replies.passages import Passage
+from handlers.replies.passages import Passage, units_of
 from handlers.replies.reply import SCREEN, Lines, Reply, Status
 from knowledge.books.finding.ranking import Candidate
 from knowledge.books.models.prose import Rule, Term
@@ -20,8 +21,9 @@ from knowledge.books.models.row import Lineside, Quality, Row
 
 OTHER_LIMITS: Final = "Andra gränser kan vara lägre på platsen."
 _NEAREST: Final = "Närmaste bestämmelse:"
+_UNREADABLE: Final = re.compile(r"att läsa|oläslig|oklar|okänd|fallit bort|troligen", re.IGNORECASE)
 _MOST_ROWS: Final = 4
-_FOLDED_ROOM: Final = 1800
+_FOLDED_ROOM: Final = 2800
 # Of the room that is kept for a remark on words left out, which a search does not make.
 _SPARE: Final = SCREEN - ROOM - 5
 
@@ -83,11 +85,24 @@ def _is_worth_showing(rival: Candidate, best: Candidate) -> bool:
 
 def _on_the_same(others: Sequence[Candidate], best: Candidate) -> list[str]:
     """A wide question has many rules that hold all of it. They are folded."""
-    whole = (each for each in others if each.book is best.book and each.share >= 0.95 * max(best.share, 0.9))
+    whole = (
+        each for each in others if each.book is best.book and each.share >= 0.8 and each.score >= 0.85 * best.score
+    )
     rules = [each.row for each in whole if isinstance(each.row, Rule) and each.row.quality is Quality.PRINTED]
     told = provisions.select(best.book, rules if len(rules) > 2 else [], _FOLDED_ROOM)
     lines = (line for each in told.passages for line in (f"\n{each.title}", each.text, each.validity) if line)
     return [*lines, *told.see_also]
+
+
+def _is_lost(row: Row, found: Closest) -> bool:
+    """Of a rule that is unreadable in part, the part that is asked about may be readable."""
+    if row.quality is not Quality.UNREADABLE or isinstance(row, Lineside):
+        return False
+    if not isinstance(row, Rule):
+        return True
+    sentences = [unit.text for unit in units_of(row.text)]
+    _, answer = max(zip(found.relevance(row.title, sentences), sentences, strict=True), key=lambda pair: pair[0])
+    return bool(_UNREADABLE.search(f"{row.title} {answer}")) or len(sentences) < 3
 
 
 def _hits(found: Closest) -> list[dict[str, str]]:
@@ -102,7 +117,6 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
     told = excerpt(_passage(best, found), found.relevance)
     elsewhere = f"Det står i {best.book.manifest.short_title}, inte i din bok, och kan vara annorlunda hos dig."
     is_prose = isinstance(best.row, Rule | Term)
-    is_lost = all(row.quality is Quality.UNREADABLE and not isinstance(row, Lineside) for row in rows)
     return fitted(
         [
             None if is_sure else _NEAREST,
@@ -116,7 +130,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
         ],
         details=[*_on_the_same(others, best), *quality_lines(rows)],
         sources=[source_line(best.book, rows)],
-        status=Status.UNKNOWN if is_lost else Status.ANSWER,
+        status=Status.UNKNOWN if all(_is_lost(row, found) for row in rows) else Status.ANSWER,
         data={"book": best.book.id, "match": "sure" if is_sure else "nearest", "hits": _hits(found)},
         choices=[None if is_prose else button(best, library), *_buttons(others, library, 2), *choices],
     )

@@ -99,7 +99,9 @@ def _best_halves(word: Sought, postings: Postings) -> tuple[str, ...]:
         return len(found) == 2 or (min(map(len, halves)) >= 4 and bool(found))
 
     def merit(halves: tuple[str, str]) -> tuple[int, int, int]:
-        return len(known(halves)), sum(map(len, known(halves))), min(map(len, halves))
+        # An s between two words more often joins them than begins the second: hastighetsökning.
+        letters = sum(map(len, known(halves))) - (2 if halves[1].startswith("s") else 0)
+        return len(known(halves)), letters, min(map(len, halves))
 
     return max(filter(is_usable, word.halves), key=merit, default=())
 

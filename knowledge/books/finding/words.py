@@ -102,6 +102,10 @@ def word_lists() -> WordLists:
     return WordLists(frozenset(empty.split()), frozenset(map(stem, light.split())), same, close)
 
 
+def is_small(word: str) -> bool:
+    return word in word_lists().empty or stem(word) in word_lists().light
+
+
 def telling(text: str) -> list[str]:
     """The words that could say what a text is about."""
     empty = word_lists().empty
