@@ -144,3 +144,8 @@ async def test_the_help_fits_a_screen_and_leads_to_every_entry(say):
     assert {entry.name for page in PAGES for entry in page.entries()} == {entry.name for entry in catalogue().entries}
     for page, reply in zip(PAGES, pages, strict=True):
         assert [entry.name for entry in page.entries() if entry.name not in reply.text] == []
+
+
+async def test_a_speed_does_not_stand_against_a_rule_for_the_word_left_out(say):
+    assert "10 km/h" in (await say("sth Sf—Nka backning")).brief
+    assert "40 km/h" in (await say("hastighet Sf—Nka med hjälptåg")).brief

@@ -37,7 +37,9 @@ def asks_about_action(text: str, clauses: Sequence[Clause]) -> bool:
         return asks and left > 0
     if any(clause.goes_ahead for clause in clauses):
         return asks and not any(clause.is_exact for clause in clauses)
-    return asks or left > 0 or bool(_QUESTION_WORD.search(bare(text)))
+    # One stray word after a whole command is worth asking back about.
+    is_whole = all(clause.is_anchored and not clause.fault for clause in clauses)
+    return asks or left > (1 if is_whole else 0) or bool(_QUESTION_WORD.search(bare(text)))
 
 
 def asks_about_form(text: str, form: Form, book: Book) -> bool:

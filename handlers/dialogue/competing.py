@@ -1,11 +1,11 @@
 """A table subject and the rules compete for a question, by how much of it each explains."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from handlers.catalogue import has_answers
-from handlers.catalogue.entries import Lookup
+from handlers.catalogue.entries import Lookup, Subject
 from handlers.dialogue.loose import loose_words, places_named, reading_of, unprinted
 from handlers.dialogue.reader import MOST_WORDS
 from handlers.dialogue.understanding import Understood
@@ -22,7 +22,7 @@ from handlers.replies.reply import Reply
 from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.ranking import Candidate
-from knowledge.books.finding.words import stem, words_of
+from knowledge.books.finding.words import root, stem, words_of
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
@@ -113,7 +113,28 @@ def _beats_speed(contest: Contest) -> bool:
     best = contest.found.best
     if _states_speed(best):
         return contest.rules_win(_UNSPECIFIC)
-    return contest.rules_win() and best.share >= 0.7
+    return isinstance(best.row, Rule) and contest.rules_win() and best.share >= 0.7
+
+
+def _words_beside_places(reading: Reading) -> int:
+    return len(sought(" ".join(item.text for item in reading.items if item.kind is not Kind.PLACE)))
+
+
+async def _speed_rule(reading: Reading, subject: Subject, library: Library) -> Closest | None:
+    """A rule that sets a speed for a word that was not understood. The places would only drown that word."""
+    strange = " ".join(item.text for item in reading.unexplained(subject.name))
+    roots = {root(word.stem) for word in sought(strange) if word.sort is Sort.TELLING}
+    if not roots:
+        return None
+    found = await closest(f"{strange} hastighet", library)
+
+    def sets_speed(each: Candidate) -> bool:
+        titled = {root(stem(word)) for word in words_of(replies.title(each.row))}
+        is_general = isinstance(each.row, Rule) and not each.row.places
+        return is_general and found.is_at_home(each) and _states_speed(each) and bool(roots & titled)
+
+    setting = list(filter(sets_speed, found.candidates))
+    return replace(found, candidates=setting) if setting else None
 
 
 @dataclass(frozen=True)
@@ -156,7 +177,7 @@ class _Claim:
             return not set(question.numbers) <= {Slot.TRAIN}
         if self.has_rows:
             return words < 3 or bool(question.given) or Part.PLACES not in subject.takes
-        return words < 2 + len(question.places) + len(question.numbers)
+        return words < 2 + len(question.numbers)
 
     def is_beside_the_point(self, contest: Contest) -> bool:
         if self.found.subject.weak and _ASKS_LEAVE.match(contest.found.question):
@@ -186,15 +207,20 @@ class _Claim:
 async def against_table(found: Understood, text: str, library: Library) -> Reply | TableWins:
     if _is_plain_look_up(found, text):
         return TableWins()
-    question, reading = found.question, reading_of(text, library)
+    question, reading = found.question, reading_of(text, library, found.book)
     claim = _Claim.of(found, reading)
-    if claim.stands_unopposed(len(sought(text))):
+    if claim.stands_unopposed(_words_beside_places(reading)):
         return TableWins()
     contest = Contest(await _search(reading, library), claim.loose)
     table = [question.spelled()] if claim.has_rows else []
     if claim.loses(contest):
-        warning = replies.OTHER_LIMITS if claim.gives_speed and question.places else None
-        return replies.answered(contest.found, library, warnings=[warning], choices=table)
+        warnings = [replies.OTHER_LIMITS] if claim.gives_speed and question.places else []
+        return replies.answered(contest.found, library, warnings=warnings, choices=table)
+    if claim.gives_speed and (lowering := await _speed_rule(reading, found.subject, library)):
+        if len(question.numbers) <= 1:
+            return replies.answered(lowering, library, warnings=[replies.OTHER_LIMITS], choices=table)
+        warning = f"Hastigheten kan vara lägre, se: {replies.title(lowering.best.row)}."
+        return TableWins((warning,), (replies.button(lowering.best, library),))
     has_figures = not set(question.numbers) <= {Slot.TRAIN}
     # A short table that was asked for by name is shown, whatever else was said.
     is_named = (

@@ -22,12 +22,14 @@ _LONGEST_ENDING: Final = 5
 _FEW_WORDS: Final = 4
 
 
-def reading_of(text: str, library: Library) -> Reading:
-    """Other books are tried only for what may be a name in them."""
-    vocabulary, is_word = catalogue().vocabulary, library.book.derived(lexicon).is_word
+def reading_of(text: str, library: Library, answering: Book | None = None) -> Reading:
+    """Besides the user's book, only the `answering` one is tried, or all when a word may be a name in them."""
+    vocabulary = catalogue().vocabulary
+    if answering:
+        return read(bare(text), vocabulary, library.book, [answering])[0]
     at_home = read(bare(text), vocabulary, library.book)[0]
-    doubted = (item for item in at_home.items if item.doubt >= Doubt.SLIP and not is_word(item.text.lower()))
-    if not any(item.text[0].isupper() or len(at_home.items) <= _FEW_WORDS for item in doubted):
+    doubted = [item for item in at_home.items if item.doubt]
+    if len(at_home.items) > _FEW_WORDS and not any(item.text[0].isupper() for item in doubted):
         return at_home
     return read(bare(text), vocabulary, library.book, library.shelf.books.values())[0]
 

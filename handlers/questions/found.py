@@ -80,7 +80,8 @@ def _beside(passage: Passage, found: Closest) -> Foldable:
 
 def _is_worth_showing(rival: Candidate, best: Candidate) -> bool:
     """The reply's source and doubts are the best one's, so a rival must have the same book and no doubts."""
-    return rival.book is best.book and rival.row.quality is Quality.PRINTED and rival.score >= 0.7 * best.score
+    is_close = rival.score >= 0.7 * best.score and rival.share >= 0.75 * best.share
+    return is_close and rival.book is best.book and rival.row.quality is Quality.PRINTED
 
 
 def _on_the_same(others: Sequence[Candidate], best: Candidate) -> list[str]:

@@ -10,6 +10,7 @@ from handlers.replies.passages import GOES_ON, LIMITING, Passage, Unit, units_of
 # An opening that says when the whole rule holds.
 _GOVERNING: Final = re.compile(r"(?:Gäller|När|Om|Vid|Med|Där|På en|Är|Ska)\b")
 _EXCEPTING: Final = re.compile(r"\b(?:undantag\w*|utom|dock|annars|gäller inte|i båda fallen)\b", re.IGNORECASE)
+_REQUIRING: Final = re.compile(r"\b(?:krävs|kräver att):$")
 _LONGEST_LIST: Final = 400
 _HAS_CONDITIONS: Final = "Fler villkor står nedan."
 
@@ -41,14 +42,16 @@ def _joined(text: str, units: Sequence[Unit], chosen: set[int]) -> list[str]:
 
 
 def _by_need(units: Sequence[Unit], lead: int, relevance: Sequence[float]) -> list[int]:
-    """The other sentences in the order that they get room: exceptions and speeds, those asked about, limits."""
+    """The other sentences as they get room: conditions, exceptions and speeds, then those asked about."""
 
     def need(index: int) -> tuple[bool, float]:
         text, is_near = units[index].text, abs(index - lead) == 1
         binds = bool(_EXCEPTING.search(text)) or "km/" in text
         is_limit, is_listed = bool(LIMITING.search(text)), units[index].lead_in == lead
         pull = relevance[index] + (0.25 if is_limit else 0) + (0.4 if is_listed else 0) + (0.15 if is_near else 0)
-        return binds and (is_near or len(units) <= 8), pull
+        lead_in = units[index].lead_in
+        is_condition = lead_in is not None and bool(_REQUIRING.search(units[lead_in].text))
+        return is_condition or (binds and (is_near or len(units) <= 8)), pull
 
     return sorted((index for index in range(len(units)) if index != lead), key=need, reverse=True)
 
