@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Final
 
 from handlers.catalogue import catalogue, in_book
+from handlers.dialogue.asking import asks_about_action, asks_about_form
 from handlers.dialogue.packing import unpack
 from handlers.dialogue.requests import (
     Acting,
@@ -24,13 +25,18 @@ from handlers.language.action import View
 from handlers.language.actions.posts import TakePost
 from handlers.language.answers import Short, short_answer
 from handlers.language.clauses import Clause
+from handlers.language.items import Kind
 from handlers.language.library import Library, named_book
+from handlers.language.places import UnknownPlace
 from handlers.language.question import Question
+from handlers.language.reading import read
 from handlers.language.tokens import bare, keys
 from handlers.language.words import Scene
+from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
 from knowledge.books.book import Book
+from knowledge.books.finding.words import is_small
 from knowledge.books.search import fold
 
 MOST_WORDS: Final = 80
@@ -96,12 +102,14 @@ class Reader:
         return None
 
     def _text(self, whole: str) -> Heard:
-        if form := form_named(whole):
+        if (form := form_named(whole)) and (self.in_form or not asks_about_form(whole, form, self.library.book)):
             return Heard(OpeningForm(form), whole, self.library.book)
         named, text = named_book(whole, self.library.shelf)
         library = replace(self.library, book=named) if named else self.library
         scene = Scene(library, self.railway or library.book, catalogue().vocabulary)
         clauses = catalogue().grammar.read(text, scene)
+        if not self.in_form and asks_about_action(text, clauses):
+            clauses = ()
         if named and named is not scene.railway:
             clauses = tuple(_on_other_railway(clause, named) for clause in clauses)
         request = self._request(text, clauses, scene, named)
@@ -136,8 +144,24 @@ class Reader:
             return understand(text, library.book, books, Thread() if named else self.thread)
         except NotUnderstood:
             return Unknown()
+        except UnknownPlace as refusal:
+            return _without_small_words(text, library.book, books) or Faulty(refusal)
         except Interrupt as interrupt:
             return Faulty(interrupt)
+
+
+def _without_small_words(text: str, home: Book, books: list[Book]) -> Understood | None:
+    """The last word of "hjälpvagn placering" is no place. Only a listing may leave it out: it gives no verdict."""
+    reading = read(text, catalogue().vocabulary, home)[0]
+    unknown = reading.of(Kind.UNKNOWN)
+    if len(unknown) != 1 or not is_small(unknown[0].text):
+        return None
+    try:
+        found = understand(reading.rewritten(unknown[0], ""), home, books, Thread())
+    except (NotUnderstood, Interrupt):
+        return None
+    remark = f"Svaret tar inte hänsyn till {wording.quoted(unknown[0].text)}."
+    return replace(found, plain=False, remarks=[*found.remarks, remark]) if found.subject.facts else None
 
 
 def _look_up(text: str, library: Library) -> LookingUp | Faulty | None:

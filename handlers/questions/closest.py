@@ -1,0 +1,150 @@
+"""What in the books comes closest to a question, and how sure that is."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Final
+
+from handlers.language.library import Library
+from handlers.language.tokens import pattern
+from knowledge.books.book import Book
+from knowledge.books.finding.query import Sort, sought
+from knowledge.books.finding.ranking import Candidate, Weighed
+from knowledge.books.finding.words import root, stem, telling
+from knowledge.books.models.prose import Rule, Term
+
+# Shares of the question. They were set on model-written questions: see docs/search.md.
+_SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
+_UNKNOWN: Final = 0.3
+# A runner-up with this much of the best one's score may as well be the answer.
+_RIVAL: Final = 0.8
+# What a kind of question wants to see in its answer.
+_WANTED: Final = (
+    (pattern(r"\b(?:hur (?:fort|snabbt)|sth|\w*hastighet|(?:max)?fart)\b"), re.compile(r"km/")),
+    (pattern(r"\b(?:hur (?:länge|lång tid|ofta)|\w*tid|tider|klockslag)\b"), re.compile(r"minut|kl\.|dygn|timme")),
+    (pattern(r"\b(?:hur (?:många|mycket|lång|långt|tung|tungt)|antal|max\w*|avstånd)\b"), re.compile(r"[0-9]")),
+)
+_ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
+_FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
+_REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
+
+
+class Closeness(IntEnum):
+    NOTHING = 0
+    # Worth a button, but no answer.
+    FAR = 1
+    NEAREST = 2
+    SURE = 3
+
+
+def _is_at_home(candidate: Candidate, home: Sequence[Book]) -> bool:
+    return candidate.book in home or candidate.book.manifest.rulebook
+
+
+@dataclass(frozen=True)
+class Closest:
+    question: str
+    words: Sequence[Weighed]
+    # The best first, and no two that say the same.
+    candidates: Sequence[Candidate]
+    # The books that hold for the asker.
+    home: Sequence[Book]
+
+    @property
+    def best(self) -> Candidate:
+        return self.candidates[0]
+
+    @property
+    def rivals(self) -> list[Candidate]:
+        return [each for each in self.candidates[1:3] if each.score >= _RIVAL * self.best.score]
+
+    def is_at_home(self, candidate: Candidate) -> bool:
+        return _is_at_home(candidate, self.home)
+
+    @property
+    def closeness(self) -> Closeness:
+        if not self.candidates or self.best.share < _IN_SIGHT or not self._holds_something_telling:
+            return Closeness.NOTHING
+        share, is_ours = (self.best.share + self.best.sentence_share) / 2, self.is_at_home(self.best)
+        # A long question has more words that the rule has no need of.
+        near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
+        if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
+            return Closeness.FAR
+        is_sure = share >= _SURE and is_ours and self.knows_places and not self.rivals
+        return Closeness.SURE if is_sure else Closeness.NEAREST
+
+    @property
+    def knows_places(self) -> bool:
+        """Whether the best one speaks of every place that the question names."""
+        return all(fit for word, fit in zip(self.words, self.best.fits, strict=True) if word.sought.sort is Sort.PLACE)
+
+    @property
+    def is_about_something(self) -> bool:
+        """Whether the books know any of its words."""
+        return any(word.is_known and word.sought.sort in (Sort.TELLING, Sort.PLACE) for word in self.words)
+
+    @property
+    def _holds_something_telling(self) -> bool:
+        fits = zip(self.words, self.best.fits, strict=True)
+        return any(fit >= 0.5 for word, fit in fits if word.sought.sort is Sort.TELLING)
+
+    @property
+    def _lacks_the_subject(self) -> bool:
+        """A word that is nowhere in the books is what the question is about, unless there is much else."""
+        unknown = [word for word in self.words if word.sought.sort is Sort.TELLING and not word.is_known]
+        return sum(word.weight for word in unknown) >= _UNKNOWN * sum(word.weight for word in self.words)
+
+    @property
+    def _lacks_the_figure(self) -> bool:
+        row = self.best.row
+        text = row.text if isinstance(row, Rule) else row.meaning if isinstance(row, Term) else None
+        return bool(text and _ASKS_FIGURE.search(self.question) and not _FIGURE.search(_REFERENCE.sub("", text)))
+
+    def speaks_of(self, words: Collection[str]) -> bool:
+        """Whether the best one has any of these words of the question."""
+        fits = zip(self.words, self.best.fits, strict=True)
+        return any(fit >= 0.5 for word, fit in fits if set(word.sought.words) & set(words))
+
+    def _fits(self, text: str) -> list[float]:
+        written = telling(text)
+        stems = {form for word in written for form in (stem(word), root(stem(word)))}
+        joined = " ".join(written)
+
+        def fit(form: str, likeness: float) -> float:
+            return likeness if form in stems else 0.75 * likeness if len(form) >= 4 and form in joined else 0
+
+        return [max(fit(*each) for each in word.forms.items()) for word in self.words]
+
+    def relevance(self, title: str, sentences: Sequence[str]) -> list[float]:
+        """How well each sentence answers. A word that the title or many of them have does little to tell them apart."""
+        titled, fits = self._fits(title), [self._fits(sentence) for sentence in sentences]
+        spread = [max(sum(column), 1) for column in zip(*fits, strict=True)]
+        weights = [
+            word.weight * (1 - in_title / 2) / count**0.5
+            for word, in_title, count in zip(self.words, titled, spread, strict=True)
+        ]
+        wanted = [answers for asks, answers in _WANTED if asks.search(self.question)]
+
+        def score(sentence: str, held: Sequence[float]) -> float:
+            share = sum(weight * fit for weight, fit in zip(weights, held, strict=True)) / (sum(weights) or 1)
+            return share + (0.25 if any(each.search(_REFERENCE.sub("", sentence)) for each in wanted) else 0)
+
+        return list(map(score, sentences, fits))
+
+
+def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Several books have a rule of the same title, and the best placed one stands for them."""
+    found: dict[object, Candidate] = {}
+    for each in candidates:
+        found.setdefault(each.row.title if isinstance(each.row, Rule) else id(each.row), each)
+    return list(found.values())
+
+
+async def closest(question: str, library: Library, places: Collection[str] = (), also: Book | None = None) -> Closest:
+    """`places` are those that the question names, and `also` is the book that has them."""
+    home = [library.book, *([also] if also else [])]
+    ranking = await library.shelf.find(sought(question, places), home)
+    # Books differ, so another's rule comes before the asker's own only when it explains all of the question.
+    ordered = sorted(ranking.candidates, key=lambda each: not _is_at_home(each, home) and each.share < _SURE)
+    return Closest(question, ranking.words, _distinct(ordered), home)
