@@ -1,15 +1,13 @@
 """The command line. Each command imports what it needs, so that the others start quickly."""
 
 import asyncio
-import io
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from bot import start
 from bot.errors import StartError
-from bot.loading import loading
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Tidtabellsboken i telefonen.")
 book_app = typer.Typer(no_args_is_help=True, help="Visa, kontrollera, exportera och importera böcker.")
@@ -61,11 +59,7 @@ def demo() -> None:
 @app.command()
 def serve() -> None:
     """Kör boten på Telegram."""
-    with loading():
-        from bot.settings import load_settings
-        from bot.telegram_io.server import run_server
-
-    asyncio.run(run_server(load_settings(serving=True)))
+    start.serve()
 
 
 @app.command()
@@ -153,12 +147,4 @@ def restore_book(book_id: str, as_json: AsJson = False) -> None:
 
 
 def main() -> None:
-    # Swedish text must survive a pipe whatever the locale says.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-    try:
-        app()
-    except StartError as error:
-        print(error, file=sys.stderr)
-        sys.exit(1)
+    start.run(app)

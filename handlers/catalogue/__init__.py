@@ -3,7 +3,6 @@
 import importlib
 import pkgutil
 from collections.abc import Awaitable, Callable, Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, Final
 
@@ -16,11 +15,12 @@ from handlers.language.vocabulary import Vocabulary, phrases
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule
+from knowledge.core.records import record
 
 _FOLDERS: Final = tuple(f"handlers.{name}" for name in ("questions", "trains", "traffic", "orders", "admin", "forms"))
 
 
-@dataclass(frozen=True)
+@record
 class Catalogue:
     entries: tuple[Entry, ...]
     subjects: dict[str, Subject]

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime, timedelta
 
 from handlers.language.library import Library
@@ -10,6 +10,7 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Speaker
 from knowledge.books.book import Book
 from knowledge.books.store import Shelf
+from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
 
@@ -17,7 +18,7 @@ from knowledge.operations.database import Database
 FRESH_FOR = timedelta(minutes=5)
 
 
-@dataclass(frozen=True)
+@record
 class Options:
     # Whether strangers may ask reference questions.
     public: bool = True
@@ -26,7 +27,7 @@ class Options:
     bot_name: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Desk:
     """What is at hand while one message is answered."""
 

@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass, replace
 
-from rapidfuzz import fuzz
-
 from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
@@ -35,6 +33,8 @@ class Answered:
 
 
 def _not_understood(text: str, book: Book) -> Reply:
+    from rapidfuzz import fuzz
+
     entries = [entry for entry in catalogue().entries if has_answers(entry, book)]
     if not bare(text):
         thanks = "tack" in text.lower()

@@ -1,6 +1,5 @@
 """Decide: what to do about a request, from what was read and what the user was last asked. Nothing runs here."""
 
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Final
 
@@ -29,6 +28,7 @@ from handlers.language.reading import read
 from handlers.language.tokens import bare, keys, tokenize
 from handlers.language.vocabulary import Role
 from handlers.replies.reply import Reply, Status
+from knowledge.core.records import record
 
 # By then the line may look quite different from when the question was put.
 _YES_HOLDS: Final = timedelta(minutes=10)
@@ -42,7 +42,7 @@ _NOTHING_OPEN: Final = (
 )
 
 
-@dataclass(frozen=True)
+@record
 class CarryOut:
     heard: Heard
     # Carried out at once, in order.
@@ -52,37 +52,37 @@ class CarryOut:
     is_confirmed: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Answer:
     heard: Heard
 
 
-@dataclass(frozen=True)
+@record
 class StartForm:
     form: Form
     text: str
 
 
-@dataclass(frozen=True)
+@record
 class FillForm:
     answer: Short | str
 
 
-@dataclass(frozen=True)
+@record
 class RepeatStep:
     """Shows the draft's step again, and says why the message did not answer it."""
 
     why: str
 
 
-@dataclass(frozen=True)
+@record
 class Close:
     """Drops the open question."""
 
     reply: Reply
 
 
-@dataclass(frozen=True)
+@record
 class Refuse:
     """Leaves everything as it was, the open question too."""
 

@@ -1,7 +1,6 @@
 """The day's runs as a time–distance graph, with the timetable's beside them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Final
@@ -12,6 +11,7 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, timetable
 from knowledge.core.network import Route
+from knowledge.core.records import record
 from knowledge.operations.register import Entry
 
 _WIDTH, _HEIGHT, _LEFT, _TOP = 745.0, 400.0, 110.0, 26.0
@@ -20,7 +20,7 @@ _MOST_PLACES: Final = 38
 _TICKS: Final = (1, 2, 5, 10, 15, 30, 60, 120, 240, 720, 1440)
 
 
-@dataclass(frozen=True)
+@record
 class Move:
     train: str
     start: str

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from typing import Final
 
@@ -19,12 +19,13 @@ from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift.lateness import too_old
 from knowledge.books.book import Book
+from knowledge.core.records import record
 from knowledge.operations.sessions import Draft
 
 CONFIRM: Final = "confirm"
 
 
-@dataclass(frozen=True)
+@record
 class Outcome:
     reply: Reply
     draft: Draft | None
@@ -52,7 +53,7 @@ def _why_needed(draft: Draft, field: Field) -> str | None:
     return None
 
 
-@dataclass(frozen=True)
+@record
 class Step:
     """Where a draft stands. It tells what would answer it, and changes nothing."""
 

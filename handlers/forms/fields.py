@@ -1,7 +1,6 @@
 """The kinds of field that forms are made of."""
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Final
 
@@ -24,6 +23,7 @@ from handlers.shift.shift import CREW, Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import KM_MARGIN
 from knowledge.books.lookups.speeds import highest_line_speed
+from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
@@ -53,7 +53,7 @@ def leading(expression: re.Pattern[str], line: str) -> Found | None:
     return Found(match[0], line[match.end() :]) if match else None
 
 
-@dataclass(frozen=True)
+@record
 class TrainField(Field):
     # The train field that this one follows, and must differ from.
     after: str = ""
@@ -90,7 +90,7 @@ def trains_in(value: str) -> list[str]:
     return value.split(", ")
 
 
-@dataclass(frozen=True)
+@record
 class TrainsField(TrainField):
     """One train or several, which all get the same order. Stored as "1652, 1654"."""
 
@@ -112,7 +112,7 @@ class TrainsField(TrainField):
         return Found(line[:end], line[end:])
 
 
-@dataclass(frozen=True)
+@record
 class StretchField(Field):
     def _reading(self, text: str, setting: Setting) -> Reading:
         return read(text, catalogue().vocabulary, setting.book, setting.books)[0]
@@ -152,7 +152,7 @@ class StretchField(Field):
         return [f"{here}—{neighbour}" for neighbour in held]
 
 
-@dataclass(frozen=True)
+@record
 class PlaceField(Field):
     """A place on the line, joined to the form's other places and different from them."""
 
@@ -211,7 +211,7 @@ def check_km(km: Decimal, setting: Setting) -> None:
         )
 
 
-@dataclass(frozen=True)
+@record
 class ReducedSpeedField(Field):
     """A speed below the line's on the form's stretch."""
 
@@ -252,7 +252,7 @@ class ReducedSpeedField(Field):
         return found if found and (setting.answers or not found.text.isdigit()) else None
 
 
-@dataclass(frozen=True)
+@record
 class TextField(Field):
     """Free text, kept as typed. `besked: …` marks it as such where it could be read as a question."""
 

@@ -12,12 +12,13 @@ from handlers.catalogue.entries import Entry
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
+from knowledge.core.records import record
 
 # By field name, as JSON values. A skipped field is None. A key that begins with "_" is no field, but rides along.
 Answers: TypeAlias = Mapping[str, Any]
 
 
-@dataclass(frozen=True)
+@record
 class Setting:
     """What a field is filled in against."""
 
@@ -27,7 +28,7 @@ class Setting:
     now: datetime
 
 
-@dataclass(frozen=True)
+@record
 class Found:
     """A field's part of a one-line form, and the line without it."""
 
@@ -35,7 +36,7 @@ class Found:
     rest: str
 
 
-@dataclass(frozen=True)
+@record
 class Field(ABC):
     name: str
     label: str

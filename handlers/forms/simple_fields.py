@@ -1,7 +1,6 @@
 """Fields for a choice, a count, a time, a day and a km post."""
 
 import re
-from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, Final
@@ -14,6 +13,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift.shift import traffic_date
 from knowledge.books.book import Book
+from knowledge.core.records import record
 
 _TIME: Final = pattern(
     r"(?:(?:till|från) )?(?:kl\.? ?)?(?:([0-9]{1,2})[:.]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
@@ -26,7 +26,7 @@ _DAY_IN_LINE: Final = pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?
 _KM: Final = pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
 
 
-@dataclass(frozen=True)
+@record
 class ChoiceField(Field):
     options: tuple[str, ...] = ()
     # An option that is left out of the order's text.
@@ -51,7 +51,7 @@ class ChoiceField(Field):
         return list(self.options)
 
 
-@dataclass(frozen=True)
+@record
 class CountField(Field):
     most: int = 99
     unit: str = ""
@@ -73,7 +73,7 @@ class CountField(Field):
         return list(map(str, self.offered))
 
 
-@dataclass(frozen=True)
+@record
 class TimeField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         match = _TIME.fullmatch(text.rstrip("-–"))
@@ -90,7 +90,7 @@ class TimeField(Field):
         return None if pattern(other).match(line) else leading(_TIME_IN_LINE, line)
 
 
-@dataclass(frozen=True)
+@record
 class PeriodField(TimeField):
     """An end, which a beginning may stand before."""
 
@@ -105,7 +105,7 @@ class PeriodField(TimeField):
         return leading(_PERIOD_IN_LINE, line) or super().find(line, setting)
 
 
-@dataclass(frozen=True)
+@record
 class DayField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         today = wording.local(setting.now).date()
@@ -128,7 +128,7 @@ class DayField(Field):
         return ["idag", "imorgon"]
 
 
-@dataclass(frozen=True)
+@record
 class KmField(Field):
     """A km post on the form's stretch."""
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import ClassVar
 
 from handlers.language.marks import Mark, Marked
@@ -10,6 +10,7 @@ from handlers.language.words import Words
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Lines, Status
+from knowledge.core.records import record
 
 
 def joined(*parts: object) -> str:
@@ -17,7 +18,7 @@ def joined(*parts: object) -> str:
     return " ".join(str(part) for part in parts if part)
 
 
-@dataclass(frozen=True)
+@record
 class Action(ABC):
     """Buttons store it as JSON. One that no longer loads is read from its label."""
 
@@ -62,7 +63,7 @@ class Action(ABC):
         return None
 
 
-@dataclass(frozen=True)
+@record
 class View(Action):
     """Only shows something, so it may be put as a question. With any other word it is no reading at all."""
 

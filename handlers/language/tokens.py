@@ -62,6 +62,9 @@ def tokenize(text: str) -> list[Token]:
 
 @lru_cache(maxsize=256)
 def keys(phrase: str) -> tuple[str, ...]:
+    # Most of the vocabulary is single words.
+    if phrase.isalpha():
+        return (fold(phrase.translate(_LOOKALIKES)),)
     return tuple(token.key for token in tokenize(phrase))
 
 

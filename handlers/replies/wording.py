@@ -7,17 +7,17 @@ from functools import lru_cache
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from babel import Locale
-from babel.dates import format_date
-from babel.lists import format_list
-from babel.numbers import format_decimal
-
 DISCLAIMER: Final = "Böckerna är historiska (1931–53) och har ingen giltighet för verklig trafik."
-_SWEDISH: Final = Locale("sv", "SE")
+# Babel and its tables take long to load, so they wait until they are needed.
+_SWEDISH: Final = "sv_SE"
 
 
 @lru_cache(maxsize=4096)
 def number(value: Decimal | int) -> str:
+    if 0 <= value < 1000 and value == int(value):
+        return str(int(value))
+    from babel.numbers import format_decimal
+
     return format_decimal(value, locale=_SWEDISH)
 
 
@@ -43,6 +43,8 @@ def km_post(km: Decimal) -> str:
 
 
 def day(value: date) -> str:
+    from babel.dates import format_date
+
     return format_date(value, "long", locale=_SWEDISH)
 
 
@@ -59,10 +61,14 @@ def moment(value: datetime) -> str:
 
 
 def all_of(items: Iterable[str]) -> str:
+    from babel.lists import format_list
+
     return format_list(list(items), locale=_SWEDISH)
 
 
 def one_of(items: Iterable[str]) -> str:
+    from babel.lists import format_list
+
     return format_list(list(items), "or", locale=_SWEDISH)
 
 

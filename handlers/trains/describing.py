@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import Any, Final
 
 from handlers.language.tokens import pattern
@@ -46,70 +47,74 @@ _IS: Final = r"[\s:=]*"
 _WORDED: Final = {"tva": 2, "tre": 3, "fyr": 4, "fyra": 4, "sex": 6}
 _DEAD: Final = r"(?:(?:överksamt?|dött|kallt)\s+)?"
 # Tried in order. A field name takes the pattern's number; a dict is set as it stands.
-_PHRASES: Final[tuple[tuple[re.Pattern[str], str | dict[str, Any]], ...]] = tuple(
-    (pattern(rf"(?<![\w.,-])(?:{expression})(?![\w-]|[.,][0-9])"), meaning)
-    for expression, meaning in (
-        # A wagon's own number, straight after its kind.
-        (r"(?<=vagn )(?-i:[A-ZÅÄÖ]{2,4} )?([0-9]{3,5})(?!\s*(?:ton|t|kg|km|st)\b)", "label"),
-        (r"(?:nr|nummer|littera|litt)\.?[\s:]*([\w/.-]*\w)", "label"),
-        (
-            rf"bromsade axlar{_IS}{_N}(?!\s*(?:ton|t|axl\w+)\b)|{_N}\s*(?:bromsade axlar|bromsad axel|bromsaxlar)",
-            "braked_axles",
-        ),
-        (rf"{_N}[\s-]*(?:axlar|axlig[at]?|axl|ax)|(två|tre|fyra?|sex)axlig[at]?|axlar{_IS}{_N}", "axles"),
-        (rf"(?:bromsvikt|bromskraft|skylt){_IS}{_N}{_TON}", "plate_t"),
-        (rf"omställningsvikt{_IS}{_N}{_TON}", "changeover_t"),
-        (rf"(?:bärighet|lastförmåga){_IS}{_N}{_TON}", "capacity_t"),
-        (rf"(?:taravikt|tara|egenvikt|tomvikt){_IS}{_N}{_TON}", "tare_t"),
-        (rf"(?:bruttovikt|brutto|totalvikt){_IS}{_N}{_TON}", "gross_t"),
-        (r"(?:i )?läge[t:]?\s*last", {"set_loaded": True}),
-        (r"(?:i )?läge[t:]?\s*tom", {"set_loaded": False}),
-        (rf"(?:lastvikt|lastad med|last){_IS}{_N}{_TON}", "load_t"),
-        (rf"(?:märkt|sth){_IS}{_N}(?:\s*km(?:/h|/tim)?)?|{_N}\s*km/h", "marked_kmh"),
-        (r"märkt s{1,2}|s{1,2}-märkt", {"international_mark": True}),
-        (r"(?:minst )?4\s*kg(?:/cm[2²])?|högtryck", {"high_pressure": True}),
-        (r"1[.,]6\s*kg(?:/cm[2²])?|lågtryck", {"high_pressure": False}),
-        (rf"{_N}\s*(?:ton|t) last(?=$|,)", "load_t"),
-        (rf"(?:vikt|väger){_IS}{_N}{_TON}|{_N}\s*(?:ton|t)", "weight"),
-        (r"(?:inte|icke|ej) nedkopplat", {}),
-        (r"nedkopplat", {"uncoupled": True}),
-        (rf"{_DEAD}(?:el-?lok|elektrolok|elektriskt lok)", {"kind": VehicleKind.DEAD_ELECTRIC}),
-        (rf"{_DEAD}ånglok", {"kind": VehicleKind.DEAD_STEAM}),
-        (r"helbromsad", {"wholly_braked": True}),
-        (r"halvbromsad|halvbroms", {"half_braked": True}),
-        (r"(?:tjänste|inspektions)vagn(?:ar)?", {"kind": VehicleKind.COACH, "service": True}),
-        (r"(?:person|post|fång|sov|restaurang)vagn(?:ar)?", {"kind": VehicleKind.COACH}),
-        (r"resgodsvagn(?:ar)?|f-vagn", {"kind": VehicleKind.LUGGAGE}),
-        (r"malmvagn(?:ar)?", {"kind": VehicleKind.ORE}),
-        (r"överföringsvagn(?:ar)?", {"kind": VehicleKind.GOODS, "transporter": True}),
-        (r"godsvagn(?:ar)?", {"kind": VehicleKind.GOODS}),
-        (r"(?:broms(?:en)? )?(?:avstängd(?: broms)?|urkopplad)", {"cut_out": True}),
-        (r"obromsa(?:de?|t)|utan broms|ingen broms|(?:endast )?ledning", {"brake": BrakeSystem.NONE}),
-        (r"manskap (?:i )?gsh?", {"cargo": WeightCase.TROOPS_SMALL_WAGON}),
-        (r"(?:broms )?vakuum(?:[ -]?broms)?", {"brake": BrakeSystem.P, "brake_make": "vakuum"}),
-        (r"k\.?k\.?p\.?(?:-broms)? (?:i )?läge godst", {"brake": BrakeSystem.G, "brake_make": "kkp"}),
-        (
-            r"(?:broms )?k\.?k\.?p(?:[ -]?broms)?(?:\.? (?:i )?läge perst)?",
-            {"brake": BrakeSystem.P, "brake_make": "kkp"},
-        ),
-        (r"(?:broms )?k\.?k\.?g(?:[ -]?broms)?", {"brake": BrakeSystem.G, "brake_make": "kkg"}),
-        (r"(?:broms )?(?:p|persontågs)(?:[ -]?broms)?", {"brake": BrakeSystem.P}),
-        (r"(?:broms )?(?:g|godstågs)(?:[ -]?broms)?", {"brake": BrakeSystem.G}),
-        (r"(?:broms )?(?:m|malmtågs)(?:[ -]?broms)?", {"brake": BrakeSystem.M}),
-        (r"(?:broms )?(?:skruv|hand)(?:broms(?:ad)?)?", {"brake": BrakeSystem.SCREW}),
-        (r"genomgående broms|genomgångsbroms(?:ad)?|tryckluft(?:s?broms)?|bromsade?|broms", {"through": True}),
-        (r"(?:levande )?djur|kreatur|boskap", {"cargo": WeightCase.LIVESTOCK}),
-        (r"styckegods|stgv", {"cargo": WeightCase.PIECE_GOODS}),
-        (r"manskap(?:stransport)?", {"cargo": WeightCase.TROOPS}),
-        (r"post(?:transport)?", {"cargo": WeightCase.POST}),
-        (r"lik", {"cargo": WeightCase.CORPSE}),
-        (r"åkdon", {"cargo": WeightCase.CARRIAGE}),
-        (r"lastade?", {"loaded": True}),
-        (r"last", {"set_loaded": True}),
-        (r"tom(?:ma)?|olastad", {"loaded": False}),
-        (r"vagn(?:ar)?|en|ett|med|och|på|om|för", {}),
-    )
+_PHRASES: Final[tuple[tuple[str, str | dict[str, Any]], ...]] = (
+    # A wagon's own number, straight after its kind.
+    (r"(?<=vagn )(?-i:[A-ZÅÄÖ]{2,4} )?([0-9]{3,5})(?!\s*(?:ton|t|kg|km|st)\b)", "label"),
+    (r"(?:nr|nummer|littera|litt)\.?[\s:]*([\w/.-]*\w)", "label"),
+    (
+        rf"bromsade axlar{_IS}{_N}(?!\s*(?:ton|t|axl\w+)\b)|{_N}\s*(?:bromsade axlar|bromsad axel|bromsaxlar)",
+        "braked_axles",
+    ),
+    (rf"{_N}[\s-]*(?:axlar|axlig[at]?|axl|ax)|(två|tre|fyra?|sex)axlig[at]?|axlar{_IS}{_N}", "axles"),
+    (rf"(?:bromsvikt|bromskraft|skylt){_IS}{_N}{_TON}", "plate_t"),
+    (rf"omställningsvikt{_IS}{_N}{_TON}", "changeover_t"),
+    (rf"(?:bärighet|lastförmåga){_IS}{_N}{_TON}", "capacity_t"),
+    (rf"(?:taravikt|tara|egenvikt|tomvikt){_IS}{_N}{_TON}", "tare_t"),
+    (rf"(?:bruttovikt|brutto|totalvikt){_IS}{_N}{_TON}", "gross_t"),
+    (r"(?:i )?läge[t:]?\s*last", {"set_loaded": True}),
+    (r"(?:i )?läge[t:]?\s*tom", {"set_loaded": False}),
+    (rf"(?:lastvikt|lastad med|last){_IS}{_N}{_TON}", "load_t"),
+    (rf"(?:märkt|sth){_IS}{_N}(?:\s*km(?:/h|/tim)?)?|{_N}\s*km/h", "marked_kmh"),
+    (r"märkt s{1,2}|s{1,2}-märkt", {"international_mark": True}),
+    (r"(?:minst )?4\s*kg(?:/cm[2²])?|högtryck", {"high_pressure": True}),
+    (r"1[.,]6\s*kg(?:/cm[2²])?|lågtryck", {"high_pressure": False}),
+    (rf"{_N}\s*(?:ton|t) last(?=$|,)", "load_t"),
+    (rf"(?:vikt|väger){_IS}{_N}{_TON}|{_N}\s*(?:ton|t)", "weight"),
+    (r"(?:inte|icke|ej) nedkopplat", {}),
+    (r"nedkopplat", {"uncoupled": True}),
+    (rf"{_DEAD}(?:el-?lok|elektrolok|elektriskt lok)", {"kind": VehicleKind.DEAD_ELECTRIC}),
+    (rf"{_DEAD}ånglok", {"kind": VehicleKind.DEAD_STEAM}),
+    (r"helbromsad", {"wholly_braked": True}),
+    (r"halvbromsad|halvbroms", {"half_braked": True}),
+    (r"(?:tjänste|inspektions)vagn(?:ar)?", {"kind": VehicleKind.COACH, "service": True}),
+    (r"(?:person|post|fång|sov|restaurang)vagn(?:ar)?", {"kind": VehicleKind.COACH}),
+    (r"resgodsvagn(?:ar)?|f-vagn", {"kind": VehicleKind.LUGGAGE}),
+    (r"malmvagn(?:ar)?", {"kind": VehicleKind.ORE}),
+    (r"överföringsvagn(?:ar)?", {"kind": VehicleKind.GOODS, "transporter": True}),
+    (r"godsvagn(?:ar)?", {"kind": VehicleKind.GOODS}),
+    (r"(?:broms(?:en)? )?(?:avstängd(?: broms)?|urkopplad)", {"cut_out": True}),
+    (r"obromsa(?:de?|t)|utan broms|ingen broms|(?:endast )?ledning", {"brake": BrakeSystem.NONE}),
+    (r"manskap (?:i )?gsh?", {"cargo": WeightCase.TROOPS_SMALL_WAGON}),
+    (r"(?:broms )?vakuum(?:[ -]?broms)?", {"brake": BrakeSystem.P, "brake_make": "vakuum"}),
+    (r"k\.?k\.?p\.?(?:-broms)? (?:i )?läge godst", {"brake": BrakeSystem.G, "brake_make": "kkp"}),
+    (
+        r"(?:broms )?k\.?k\.?p(?:[ -]?broms)?(?:\.? (?:i )?läge perst)?",
+        {"brake": BrakeSystem.P, "brake_make": "kkp"},
+    ),
+    (r"(?:broms )?k\.?k\.?g(?:[ -]?broms)?", {"brake": BrakeSystem.G, "brake_make": "kkg"}),
+    (r"(?:broms )?(?:p|persontågs)(?:[ -]?broms)?", {"brake": BrakeSystem.P}),
+    (r"(?:broms )?(?:g|godstågs)(?:[ -]?broms)?", {"brake": BrakeSystem.G}),
+    (r"(?:broms )?(?:m|malmtågs)(?:[ -]?broms)?", {"brake": BrakeSystem.M}),
+    (r"(?:broms )?(?:skruv|hand)(?:broms(?:ad)?)?", {"brake": BrakeSystem.SCREW}),
+    (r"genomgående broms|genomgångsbroms(?:ad)?|tryckluft(?:s?broms)?|bromsade?|broms", {"through": True}),
+    (r"(?:levande )?djur|kreatur|boskap", {"cargo": WeightCase.LIVESTOCK}),
+    (r"styckegods|stgv", {"cargo": WeightCase.PIECE_GOODS}),
+    (r"manskap(?:stransport)?", {"cargo": WeightCase.TROOPS}),
+    (r"post(?:transport)?", {"cargo": WeightCase.POST}),
+    (r"lik", {"cargo": WeightCase.CORPSE}),
+    (r"åkdon", {"cargo": WeightCase.CARRIAGE}),
+    (r"lastade?", {"loaded": True}),
+    (r"last", {"set_loaded": True}),
+    (r"tom(?:ma)?|olastad", {"loaded": False}),
+    (r"vagn(?:ar)?|en|ett|med|och|på|om|för", {}),
 )
+
+
+@cache
+def _phrases() -> list[tuple[re.Pattern[str], str | dict[str, Any]]]:
+    return [(pattern(rf"(?<![\w.,-])(?:{phrase})(?![\w-]|[.,][0-9])"), meaning) for phrase, meaning in _PHRASES]
+
+
 _COUNT: Final = pattern(
     r"([0-9]{1,4})\s*(?:st\b\.?|stycken\b|[x×](?![a-z])|(?=\s(?:tomma |lastade )?\w*vagn(?:ar)?\b))"
 )
@@ -165,7 +170,7 @@ def read_vehicles(text: str) -> list[Vehicle]:
     count = _COUNT.match(text)
     rest = re.sub(r",(?![0-9])|(?<![0-9]),|[\t|]", " , ", text[count.end() if count else 0 :])
     values: dict[str, Any] = {}
-    for expression, meaning in _PHRASES:
+    for expression, meaning in _phrases():
         rest = expression.sub(_setter(values, meaning), rest)
     if left := [part for piece in rest.split("\0") if (part := piece.strip(" ,.:()"))]:
         hint = "; skriv vad talet är" if re.fullmatch(_N, left[0]) else ""

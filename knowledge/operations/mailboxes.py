@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 from typing import Final
 
+from knowledge.core.records import record
 from knowledge.operations.database import Database
 
 # Telegram keeps an unconfirmed update for a day, so an id older than this cannot come again.
@@ -16,7 +16,7 @@ TRAFFIC: Final = 1
 NOTICE: Final = 2
 
 
-@dataclass(frozen=True)
+@record
 class Waiting:
     """An update in the inbox."""
 
@@ -28,7 +28,7 @@ class Waiting:
     attempts: int
 
 
-@dataclass(frozen=True)
+@record
 class Letter:
     id: int
     chat_id: int

@@ -2,10 +2,10 @@
 
 import json
 import sqlite3
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Final
 
+from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 from knowledge.operations.railways import Day
@@ -17,7 +17,7 @@ _SELECT: Final = """
     FROM orders JOIN people ON people.id = issuer_id"""
 
 
-@dataclass(frozen=True)
+@record
 class Content:
     form: str
     answers: dict[str, Any]
@@ -29,7 +29,7 @@ class Content:
     for_date: date | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Order:
     id: int
     railway: str
@@ -42,7 +42,7 @@ class Order:
     cancelled_by: int | None
 
 
-@dataclass(frozen=True)
+@record
 class Request:
     id: int
     person: Person

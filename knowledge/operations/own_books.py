@@ -1,15 +1,15 @@
 """Imported books, every version kept. They live here so that an import is one commit, and a backup covers them."""
 
 import json
-from dataclasses import dataclass
 from datetime import datetime
 
+from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 
 Files = dict[str, str]
 
 
-@dataclass(frozen=True)
+@record
 class PendingImport:
     key: str
     book_id: str

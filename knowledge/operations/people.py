@@ -4,14 +4,14 @@ import hashlib
 import secrets
 import sqlite3
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import datetime
 
+from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database, stamp
 
 
-@dataclass(frozen=True)
+@record
 class Person:
     id: int
     # None once erased.

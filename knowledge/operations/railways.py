@@ -1,27 +1,27 @@
 """One railway's working state: its traffic day, posts, claims, keys and clock."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Final
 
-from pydantic import TypeAdapter
+from pydantic import ConfigDict, TypeAdapter
 
+from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 
-_CLAIMS: Final = TypeAdapter(tuple[Claim, ...])
+_CLAIMS: Final = TypeAdapter(tuple[Claim, ...], config=ConfigDict(defer_build=True))
 
 
-@dataclass(frozen=True)
+@record
 class Day:
     id: int
     date: date
     active_at: datetime
 
 
-@dataclass(frozen=True)
+@record
 class Post:
     railway: str
     role: Role
@@ -30,14 +30,14 @@ class Post:
     holder: Person
 
 
-@dataclass(frozen=True)
+@record
 class KeyLoan:
     train: str
     place: str
     state: str
 
 
-@dataclass(frozen=True)
+@record
 class MeetClock:
     seconds: float
     set_at: datetime

@@ -1,16 +1,16 @@
 """The train register (tågföljdsbok). Entries are only ever added."""
 
 import sqlite3
-from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
 
+from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 
 _SELECT: Final = "SELECT register.*, name FROM register JOIN people ON people.id = person_id"
 
 
-@dataclass(frozen=True)
+@record
 class Entry:
     at: datetime
     meet_time: str | None

@@ -1,15 +1,15 @@
 """What is remembered of a user: the chosen book and, in each chat, the last question and a draft."""
 
 import json
-from dataclasses import dataclass
 from typing import Any
 
+from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
 from knowledge.operations.people import read_roles
 
 
-@dataclass(frozen=True)
+@record
 class Draft:
     form: str
     book_id: str
@@ -20,7 +20,7 @@ class Draft:
     step: str
 
 
-@dataclass(frozen=True)
+@record
 class Session:
     book_id: str | None = None
     thread: str | None = None

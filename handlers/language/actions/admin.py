@@ -1,7 +1,6 @@
 """Members and books."""
 
 import re
-from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language import free_text
@@ -12,6 +11,7 @@ from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
+from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 _LASTS: Final = pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
@@ -23,7 +23,7 @@ def _role_words(roles: frozenset[Role]) -> str:
     return joined(*(name for role, name in ROLE_NAMES.items() if role in roles))
 
 
-@dataclass(frozen=True)
+@record
 class Invite(Action):
     cues = "bjud in, bjudin"
     would = "skapa en inbjudan"
@@ -45,7 +45,7 @@ class Invite(Action):
         )
 
 
-@dataclass(frozen=True)
+@record
 class Join(Action):
     cues = "start"
     would = "göra dig till medlem"
@@ -62,7 +62,7 @@ class Join(Action):
         return f"start {self.token}"
 
 
-@dataclass(frozen=True)
+@record
 class CloseInvites(Action):
     cues = "stäng inbjudningar, stäng inbjudningarna, återkalla inbjudningar, återkalla inbjudningarna"
     would = "göra alla inbjudningar ogiltiga"
@@ -76,17 +76,17 @@ class CloseInvites(Action):
         return "stäng inbjudningar"
 
 
-@dataclass(frozen=True)
+@record
 class ShowMembers(View):
     cues = "medlemmar, medlemmarna"
 
 
-@dataclass(frozen=True)
+@record
 class ShowMisses(View):
     cues = "oförstått, oförstådda, oförstådda frågor, missar"
 
 
-@dataclass(frozen=True)
+@record
 class Grant(Action):
     cues = "roller, roll"
     would = "ändra rollerna för medlem {who}"
@@ -110,7 +110,7 @@ class Grant(Action):
         return joined("roller", self.who, _role_words(self.roles))
 
 
-@dataclass(frozen=True)
+@record
 class Remove(Action):
     cues = "ta bort medlem, radera medlem"
     lasts = True
@@ -132,7 +132,7 @@ class Remove(Action):
         return self.spelled()
 
 
-@dataclass(frozen=True)
+@record
 class ChooseBook(Action):
     cues = "bok, böcker, böckerna, byt till, använd"
     would = "byta till boken {book_id}"
@@ -154,12 +154,12 @@ class ChooseBook(Action):
         return f"bok {self.book_id}"
 
 
-@dataclass(frozen=True)
+@record
 class ShowTemplate(View):
     cues = "mall, mallen, bokmall, bokmallen"
 
 
-@dataclass(frozen=True)
+@record
 class ExportBook(View):
     cues = "exportera"
 
@@ -172,7 +172,7 @@ class ExportBook(View):
         return cls(name) if named or name else None
 
 
-@dataclass(frozen=True)
+@record
 class ExplainImport(View):
     cues = "importera"
 
@@ -182,7 +182,7 @@ class ExplainImport(View):
         return cls()
 
 
-@dataclass(frozen=True)
+@record
 class AcceptImport(Action):
     cues = "läs in"
     would = "läsa in boken"
@@ -198,7 +198,7 @@ class AcceptImport(Action):
         return f"läs in {self.key}"
 
 
-@dataclass(frozen=True)
+@record
 class DropImport(Action):
     cues = "läs inte in"
     would = "slänga filen som väntar"
@@ -213,7 +213,7 @@ class DropImport(Action):
         return "läs inte in"
 
 
-@dataclass(frozen=True)
+@record
 class RestoreBook(Action):
     cues = "återställ"
     would = "gå tillbaka till förra versionen av {book_id}"

@@ -1,6 +1,5 @@
 """The traffic day: its clock, its coming trains, its register and its end."""
 
-from dataclasses import dataclass
 from typing import Final, Literal, Self
 
 from handlers.language import free_text
@@ -11,9 +10,10 @@ from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
+from knowledge.core.records import record
 
 
-@dataclass(frozen=True)
+@record
 class EndDay(Action):
     cues = "ny trafikdag, avsluta dagen, avsluta trafikdagen"
     would = "avsluta trafikdagen"
@@ -30,7 +30,7 @@ class EndDay(Action):
         return joined("ny trafikdag", self.sure and "nu")
 
 
-@dataclass(frozen=True)
+@record
 class ShowComing(View):
     cues = "nästa, kommande"
 
@@ -60,13 +60,13 @@ _CLOCK_WORDS: Final[dict[Literal["av", "paus", "fortsätt"], str]] = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class ShowClock(View):
     cues = _CLOCK
     also = "vad är, visa"
 
 
-@dataclass(frozen=True)
+@record
 class SetClock(Action):
     cues = _CLOCK
     lasts = True
@@ -100,7 +100,7 @@ class SetClock(Action):
         return {"av": "stänga av", "paus": "pausa"}.get(self.state, "ställa") + " träffklockan"
 
 
-@dataclass(frozen=True)
+@record
 class ShowRegister(View):
     cues = "tågföljdsbok, tågföljdsboken, tåganmälningsbok, tåganmälningsboken, tfb, graf, grafen, export, exportera"
 
@@ -114,7 +114,7 @@ class ShowRegister(View):
         return cls(day[0] if day else "")
 
 
-@dataclass(frozen=True)
+@record
 class Correct(Action):
     cues = "rätta, rättelse"
     would = "föra in en rättelse till anteckning {number}"

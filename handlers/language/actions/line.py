@@ -1,7 +1,7 @@
 """What blocks the line besides trains: a hinder, its clearing, and the end of a bandisposition."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final, Self
 
 from handlers.language import free_text
@@ -13,6 +13,7 @@ from handlers.language.places import stretch
 from handlers.language.slots import Slot
 from handlers.language.tokens import Shape, keys
 from handlers.language.words import Words
+from knowledge.core.records import record
 
 _CLEARED: Final = "undanröjt, undanröjd, undanröjda"
 # These may as well say what is wrong: "bron är borta".
@@ -53,7 +54,7 @@ def _dashed(places: Sequence[str]) -> str:
     return "—".join(places)
 
 
-@dataclass(frozen=True)
+@record
 class ReportHinder(Action):
     """Makes the line safer, so it is recorded whatever else the message says."""
 
@@ -109,7 +110,7 @@ class ReportHinder(Action):
         return replace(self, places=places) if (places := stretch(words)) else None
 
 
-@dataclass(frozen=True)
+@record
 class ReportDanger(ReportHinder):
     """ "träd över spåret Sf—Nka". All but the stretch is the reason."""
 
@@ -137,7 +138,7 @@ class ReportDanger(ReportHinder):
         return cls(places, reason)
 
 
-@dataclass(frozen=True)
+@record
 class ClearHinder(Report):
     cues = "hinder, hindret"
     may_be_text = True
@@ -166,7 +167,7 @@ class ClearHinder(Report):
         return joined("anmäla att hindret", _dashed(self.places), "är undanröjt")
 
 
-@dataclass(frozen=True)
+@record
 class EndDisposition(Report):
     cues = "bandisposition, bandispositionen, bandisp, bdisp"
     may_be_text = True

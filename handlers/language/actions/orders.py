@@ -1,16 +1,16 @@
 """What is done with an order once it is written."""
 
-from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.words import Words
+from knowledge.core.records import record
 
 _ORDER: Final = "order, ordern, ordrar, ordrarna, orderna"
 
 
-@dataclass(frozen=True)
+@record
 class ShowOrders(View):
     cues = f"{_ORDER}, ordrer, pdf, skriv ut"
 
@@ -26,7 +26,7 @@ class ShowOrders(View):
         return joined("order", self.number)
 
 
-@dataclass(frozen=True)
+@record
 class Acknowledge(Action):
     cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, kvitt, s 6"
     lasts = True
@@ -50,7 +50,7 @@ class Acknowledge(Action):
         return Acknowledge(number) if (number := words.number()) else None
 
 
-@dataclass(frozen=True)
+@record
 class Withdraw(Action):
     cues = "återkalla, återkallar, återkallas, återta, makulera, makuleras"
     would = "återkalla order {number}"
@@ -71,7 +71,7 @@ class Withdraw(Action):
         return f"återkalla order {self.number}"
 
 
-@dataclass(frozen=True)
+@record
 class Numbered(Action):
     """A verb and the number of an order."""
 
@@ -83,7 +83,7 @@ class Numbered(Action):
         return None if (number := words.number()) is None else cls(number)
 
 
-@dataclass(frozen=True)
+@record
 class Replace(Numbered):
     cues = "ersätt"
     would = "börja på en order som ersätter order {number}"
@@ -93,7 +93,7 @@ class Replace(Numbered):
         return f"ersätt order {self.number}"
 
 
-@dataclass(frozen=True)
+@record
 class Execute(Numbered):
     cues = "verkställ"
     would = "verkställa order {number}"
@@ -102,7 +102,7 @@ class Execute(Numbered):
         return f"verkställ {self.number}"
 
 
-@dataclass(frozen=True)
+@record
 class Consent(Action):
     cues = "medge, medger, medges"
     would = "medge begäran {number}"
@@ -119,7 +119,7 @@ class Consent(Action):
         return f"medge {self.number}"
 
 
-@dataclass(frozen=True)
+@record
 class Decline(Action):
     cues = "avslå, avslår, avslås"
     would = "avslå begäran {number}"
@@ -144,7 +144,7 @@ class Decline(Action):
         return f"avslå {self.number}"
 
 
-@dataclass(frozen=True)
+@record
 class ShowRequest(View):
     cues = "begäran"
 

@@ -1,6 +1,6 @@
 """Taking and leaving a post, and seeing the line."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 from handlers.language.action import Action, View, joined
@@ -8,10 +8,11 @@ from handlers.language.marks import mark_at
 from handlers.language.places import is_plainly_place, lone_place, place_at
 from handlers.language.roles import ROLE_NAMES, take_role
 from handlers.language.words import Words
+from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 
-@dataclass(frozen=True)
+@record
 class TakePost(Action):
     cues = "jag är, jag e, är jag, jag tar över som, tar över som"
     lasts = True
@@ -58,12 +59,12 @@ class TakePost(Action):
         return joined("ge dig posten", ROLE_NAMES[self.role], self.key)
 
 
-@dataclass(frozen=True)
+@record
 class ShowPost(View):
     cues = "min post, vem är jag, jag är"
 
 
-@dataclass(frozen=True)
+@record
 class LeavePost(Action):
     cues = "lämna, lämnar, jag slutar, jag går av, går av passet, jag går av passet"
     would = "ta dig från din post"
@@ -82,7 +83,7 @@ class LeavePost(Action):
         return joined("lämna", self.place or "posten", self.unattended and "obevakad")
 
 
-@dataclass(frozen=True)
+@record
 class ShowLine(View):
     cues = "läget, läge, tågläget, tågläge, trafikläget, trafikläge, status"
     also = "visa, hur är, vad är, på linjen"

@@ -1,7 +1,7 @@
 """Train reports: asking, klart, ut and in, and taking them back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 from typing import Final, Self
 
@@ -11,6 +11,7 @@ from handlers.language.marks import Marked
 from handlers.language.places import lone_place, place_after, stretch
 from handlers.language.tokens import Shape, pattern
 from handlers.language.words import Words
+from knowledge.core.records import record
 
 _IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme, anlänt"
 # The one reason that a recall takes: "skrev fel", "växelfel".
@@ -18,7 +19,7 @@ _MISTAKE: Final = pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fe
 _JUST: Final = "precis, just, nyss, i tid, rätt tid, i rätt tid"
 
 
-@dataclass(frozen=True)
+@record
 class Report(Action):
     """Something that has happened, now or at a stated time."""
 
@@ -45,7 +46,7 @@ def _way(origin: str, to: str) -> str:
     return joined(origin and f"från {origin}", to and f"till {to}")
 
 
-@dataclass(frozen=True)
+@record
 class AskClear(Action):
     cues = """begär, begärs, begär klart, ber om klart, vill ha klart, önskar klart, får jag klart, kan jag få klart,
         fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"""
@@ -96,7 +97,7 @@ def _awaited(words: Words) -> str:
     return ""
 
 
-@dataclass(frozen=True)
+@record
 class Clear(Report):
     cues = "klart"
 
@@ -127,7 +128,7 @@ class Clear(Report):
         return joined("ge klart för tåg", self.train, self.to and f"till {self.to}", self.condition.rstrip(","))
 
 
-@dataclass(frozen=True)
+@record
 class ReportOut(Report):
     cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut, iväg, åkt, lämnat"
     would = "anmäla att tåg {train} har gått"
@@ -154,7 +155,7 @@ class ReportOut(Report):
         return joined(self.train, "ut", _way(self.origin, self.to), self.when, self.anyway and "ändå")
 
 
-@dataclass(frozen=True)
+@record
 class ReportIn(Report):
     cues = f"{_IN}, kommit"
     would = "anmäla att hela tåg {train} har kommit in"
@@ -184,7 +185,7 @@ class ReportIn(Report):
         return not self.anyway
 
 
-@dataclass(frozen=True)
+@record
 class Refuse(Action):
     cues = "neka, nekar, nekas, vägra, nej, inte klart, ej klart"
     would = "svara nej på begäran för tåg {train}"
@@ -218,7 +219,7 @@ class Recalled(StrEnum):
     IN = "in"
 
 
-@dataclass(frozen=True)
+@record
 class Recall(Action):
     cues = "återkalla, återkallar, återkallas, återta, ångra, ta tillbaka, tar tillbaka"
 
@@ -250,7 +251,7 @@ class Recall(Action):
         return self.what is not Recalled.OUT
 
 
-@dataclass(frozen=True)
+@record
 class PutAway(Report):
     cues = "undan, slutar, avställt, undanväxlat, undanställt"
     would = "anmäla att tåg {train} står undan"
@@ -272,7 +273,7 @@ class PutAway(Report):
         return joined(self.train, "undan", self.place and f"i {self.place}", self.when)
 
 
-@dataclass(frozen=True)
+@record
 class ShowSteps(View):
     """A report's word with no train."""
 

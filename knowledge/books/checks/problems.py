@@ -1,11 +1,10 @@
 """Faults found in a book's files, worded for its author."""
 
-from dataclasses import dataclass
-
 from knowledge.books.models.row import Row
+from knowledge.core.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Problem:
     file: str
     message: str

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
@@ -20,13 +19,14 @@ from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import TABLE_NAMES
+from knowledge.core.records import record
 
 MOST_BYTES: Final = 20 * MEGABYTE
 MOST_UNPACKED: Final = 200 * MEGABYTE
 TOO_LARGE: Final = "är större än 20 MB, som är gränsen; ta bort det som inte behövs"
 
 
-@dataclass(frozen=True)
+@record
 class Imported:
     book: Book
     warnings: list[Problem]
