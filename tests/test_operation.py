@@ -114,3 +114,13 @@ def test_the_demo_plays_as_written_and_leaves_the_data_folder_alone(run, data):
     code, out, _ = run("demo")
     assert (code, "1652 in i Nykroppa" in out) == (0, True)
     assert not (data / "operations.db").exists()
+
+
+def test_a_version_3_database_opens_whole(run, data):
+    with closing(sqlite3.connect(data / "operations.db")) as db:
+        db.executescript((STORED / "operations-v3.sql").read_text(encoding="utf-8"))
+    order, line, register = chat(run, "@anna order 1", "@bo läget", "@bo tågföljdsbok 2026-07-01")
+    assert "Tåg: 1652, 1654" in order["text"]
+    assert "1652 är ute" in line["text"]
+    assert register["data"]["entries"] == 7
+    assert "kl. 12:28" in register["text"]

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from bot.telegram_io.messages import read_button
+from handlers.dialogue.packing import pack
 from knowledge.operations.database import open_database
 from tests.conftest import shared
 from tests.served import environment
@@ -90,7 +91,7 @@ ENTRIES = (
 )
 """
 ACTION_IMPORTS = """
-from dataclasses import dataclass
+from knowledge.core.records import record
 from typing import Self
 
 from handlers.catalogue.desk import Desk
@@ -159,3 +160,11 @@ async def test_buttons_that_were_already_sent_are_still_read(tmp_path):
     async with open_database(tmp_path / "operations.db") as db, db.transaction():
         pressed = [await read_button(db, data) for data in ("1652 in", "642ce13b|ja", "#abc")]
     assert pressed == [("1652 in", None), ("ja", "642ce13b"), ("vagnar på linjen", "642ce13b")]
+
+
+async def test_a_stored_button_keeps_its_request(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "operations.db")) as db:
+        db.executescript((ROOT / "tests/data/operations-v3.sql").read_text(encoding="utf-8"))
+    async with open_database(tmp_path / "operations.db") as db, db.transaction():
+        button, _ = await read_button(db, "#0545c7ba8d70a57c7fa4ca061a8a70bd")
+    assert json.loads(pack(button)) == {"actions": [["ReportIn", {"train": "1652"}]]}
