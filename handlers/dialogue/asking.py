@@ -5,6 +5,7 @@ from typing import Final
 
 from handlers.forms.form import Form
 from handlers.forms.opening import opening_of
+from handlers.language.actions.line import ReportHinder
 from handlers.language.clauses import Clause
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import mark_at
@@ -19,6 +20,12 @@ _ASKS_A_RULE: Final = pattern(
     r"|hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka)\b"
 )
 _QUESTION_WORD: Final = pattern(r"\b(?:vem|vad|hur|varför|vilke[nt]|vilka|regel|regler)\b|\b(?:när|var)$")
+# Beside "hinder", these speak of the procedure. Any other word may say what lies on the line.
+_PROCEDURE: Final = pattern(
+    r"hinder\w*|anmäl\w*|meddel\w*|underrätt\w*|rapporter\w*|ansvar\w*|blankett\w*|formul\w*|skriv\w*|sänd\w*"
+    r"|vem|vems|vad|hur|när|varför|vilke[nt]|vilka|regel|regler|reglerna|gäller|betyder|innehåll\w*"
+    r"|till|för|om|vid|av|en|ett|man|ska|skall|får|måste|görs|gör|ges|ger|lämnas|lämnar|tar|emot"
+)
 
 
 def _telling(text: str) -> int:
@@ -27,10 +34,18 @@ def _telling(text: str) -> int:
     return sum(not mark_at(tokenize(" ".join(word.words)), 0) for word in words)
 
 
+def _asks_about_hinder(text: str, clauses: Sequence[Clause]) -> bool:
+    is_hinder = all(isinstance(clause.actions[0], ReportHinder) for clause in clauses)
+    is_procedure = all(_PROCEDURE.fullmatch(word) for word in bare(text).replace(",", " ").split())
+    return is_hinder and is_procedure and bool(_QUESTION_WORD.search(bare(text)))
+
+
 def asks_about_action(text: str, clauses: Sequence[Clause]) -> bool:
     """Nothing would be done unasked either way, so the choice is between asking back and answering."""
     if not clauses or any(clause.goes_ahead and clause.is_pointed for clause in clauses):
         return False
+    if _asks_about_hinder(text, clauses):
+        return True
     asks = bool(_ASKS_A_RULE.match(bare(text)))
     left = _telling(" ".join(run for clause in clauses for run in clause.leftover))
     if any(clause.is_pointed and not clause.fault for clause in clauses):

@@ -1,6 +1,6 @@
 """A table subject and the rules compete for a question, by how much of it each explains."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Final
 
@@ -9,9 +9,11 @@ from handlers.catalogue.entries import Lookup, Subject
 from handlers.dialogue.loose import loose_words, places_named, reading_of, unprinted
 from handlers.dialogue.reader import MOST_WORDS
 from handlers.dialogue.understanding import Understood
+from handlers.facts.limits import limiting
 from handlers.language.items import Kind
+from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.library import Library
-from handlers.language.question import Part
+from handlers.language.question import Part, Question
 from handlers.language.reading import Reading
 from handlers.language.slots import Slot
 from handlers.language.tokens import keys, pattern
@@ -31,12 +33,15 @@ from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
 _UNSPECIFIC: Final = 0.6
 # Even with them, it is the rule that speaks of the rest.
 _SPECIFIC: Final = 0.85
+# In letters. Few places have so long a name.
+_COMPOUND: Final = 13
 # In words.
 _TERSE, _SENTENCE = 4, 4
 # Shares of the question: a passage that has this much has it all, and a table with less answers something else.
 _ALL_OF_IT, _BESIDE_THE_POINT = 0.8, 0.3
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
+_SPEED: Final = pattern(r"\b(?:fart|hastighet)(?:en)?\b")
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,8 @@ async def _search(reading: Reading, library: Library) -> Closest:
     text, places = reading.text, places_named(reading)
     for item in reversed(places):
         text = f"{text[: item.start]}{item.names[0]}{text[item.end :]}"
-    return await closest(text, library, [item.names[0] for item in places], reading.book if places else None)
+    engines = [name for item in reading.of(Kind.ENGINE) for name in item.names]
+    return await closest(text, library, [item.names[0] for item in places], reading.book if places else None, engines)
 
 
 def _is_plain_look_up(found: Understood, text: str) -> bool:
@@ -91,6 +97,10 @@ def _is_plain_look_up(found: Understood, text: str) -> bool:
 def _states_speed(candidate: Candidate) -> bool:
     row = candidate.row
     return "km/h" in row.text if isinstance(row, Rule) else isinstance(row, Restriction | ShuntingLimit)
+
+
+def _is_on_speed(candidate: Candidate) -> bool:
+    return _states_speed(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
 
 
 @dataclass(frozen=True)
@@ -121,7 +131,7 @@ def _words_beside_places(reading: Reading) -> int:
 
 
 async def _speed_rule(reading: Reading, subject: Subject, library: Library) -> Closest | None:
-    """A rule that sets a speed for a word that was not understood. The places would only drown that word."""
+    """A rule on speed for a word that was not understood. The places would only drown that word."""
     strange = " ".join(item.text for item in reading.unexplained(subject.name))
     roots = {root(word.stem) for word in sought(strange) if word.sort is Sort.TELLING}
     if not roots:
@@ -131,7 +141,7 @@ async def _speed_rule(reading: Reading, subject: Subject, library: Library) -> C
     def sets_speed(each: Candidate) -> bool:
         titled = {root(stem(word)) for word in words_of(replies.title(each.row))}
         is_general = isinstance(each.row, Rule) and not each.row.places
-        return is_general and found.is_at_home(each) and _states_speed(each) and bool(roots & titled)
+        return is_general and found.is_at_home(each) and _is_on_speed(each) and bool(roots & titled)
 
     setting = list(filter(sets_speed, found.candidates))
     return replace(found, candidates=setting) if setting else None
@@ -204,8 +214,30 @@ class _Claim:
         return contest.rules_win(standing) or self.is_beside_the_point(contest)
 
 
+def _contest_for(words: Iterable[str], found: Closest) -> Contest:
+    return Contest(found, frozenset(map(stem, words_of(" ".join(words)))))
+
+
+def _keeps_conditions(found: Understood, passage: Closest) -> bool:
+    """A rule that is silent on a stated condition may give a higher figure than the condition does."""
+    names = limiting(found.question, found.book)
+    if names and _contest_for(found.question.unread, passage).explained_by(passage.best) < 0.4:
+        return False
+    row = passage.best.row
+    said = f"{row.title} {row.text}" if isinstance(row, Rule) else printed(row)
+    roots = {root(stem(word)) for word in words_of(said)}
+    return all(any(root(word.stem) in roots for word in sought(name) if word.sort is Sort.TELLING) for name in names)
+
+
+def _lifts_stop(question: Question, found: Closest) -> bool:
+    """The table gives nothing while words are unread, so a passage on them answers. Not so for a calculation."""
+    if not question.unread or len(question.numbers) > 1 or found.closeness < Closeness.NEAREST:
+        return False
+    return found.is_at_home(found.best) and _contest_for(question.unread, found).explained_by(found.best) >= 0.5
+
+
 async def against_table(found: Understood, text: str, library: Library) -> Reply | TableWins:
-    if _is_plain_look_up(found, text):
+    if _is_plain_look_up(found, text) or (found.track and len(found.question.unread) <= 1):
         return TableWins()
     question, reading = found.question, reading_of(text, library, found.book)
     claim = _Claim.of(found, reading)
@@ -213,11 +245,16 @@ async def against_table(found: Understood, text: str, library: Library) -> Reply
         return TableWins()
     contest = Contest(await _search(reading, library), claim.loose)
     table = [question.spelled()] if claim.has_rows else []
-    if claim.loses(contest):
+    is_applied = claim.gives_speed and not question.unread and limiting(question, found.book)
+    if is_applied:
+        return TableWins(choices=_table_with(contest, library, gives_speed=False).choices)
+    if (claim.loses(contest) or _lifts_stop(question, contest.found)) and (
+        not claim.gives_speed or _keeps_conditions(found, contest.found)
+    ):
         warnings = [replies.OTHER_LIMITS] if claim.gives_speed and question.places else []
         return replies.answered(contest.found, library, warnings=warnings, choices=table)
     if claim.gives_speed and (lowering := await _speed_rule(reading, found.subject, library)):
-        if len(question.numbers) <= 1:
+        if len(question.numbers) <= 1 and _keeps_conditions(found, lowering):
             return replies.answered(lowering, library, warnings=[replies.OTHER_LIMITS], choices=table)
         warning = f"Hastigheten kan vara lägre, se: {replies.title(lowering.best.row)}."
         return TableWins((warning,), (replies.button(lowering.best, library),))
@@ -241,6 +278,17 @@ def _is_no_slip(reading: Reading, found: Closest) -> bool:
     return not is_named and (not odd or telling > 1 + len(odd))
 
 
+def _is_prose(reading: Reading, found: Closest) -> bool:
+    """Whether the words that the reader lacked can be no names: there are many others, or they are long compounds."""
+    lacked = [item for item in reading.items if item.doubt is Doubt.UNKNOWN]
+    if not lacked or any(not item.text.islower() and item is not reading.items[0] for item in lacked):
+        return False
+    places = reading.book.derived(lexicon).places
+    if any(len(item.text) >= _COMPOUND for item in lacked) and not reading.figures:
+        return not any(places.suggestions(item.text) for item in lacked if reading.stands_as_place(item))
+    return not places_named(reading) and sum(word.sought.sort is Sort.TELLING for word in found.words) >= _SENTENCE
+
+
 async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply | None:
     """None leaves the fault standing: a mistyped number or place is better named than searched for."""
     reading = reading_of(text, library)
@@ -253,6 +301,9 @@ async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply 
     found = contest.found
     if is_table_like:
         return replies.answered(found, library) if contest.rules_win(_SPECIFIC) else None
+    if _is_prose(reading, found):
+        is_near = found.closeness >= Closeness.NEAREST
+        return replies.answered(found, library) if is_near else replies.nothing_found(found, library)
     if not _is_no_slip(reading, found):
         if not contest.rules_win(_UNSPECIFIC):
             return None

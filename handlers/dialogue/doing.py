@@ -46,7 +46,8 @@ async def _answer(decision: Answer, desk: Desk, run: FormRun, thread: Thread) ->
     except Interrupt as interrupt:
         outcome = await run.beside(interrupt.reply, asks_step=not isinstance(interrupt, UnknownPlace))
         return _done(outcome, thread.after(interrupt, desk.now))
-    if not answered.understood and answered.reply.status is Status.REFUSED and desk.text:
+    is_refused = not answered.understood and answered.reply.status is Status.REFUSED
+    if desk.text and (is_refused or answered.reply.data.get("match") == "none"):
         await note_miss(desk.db, desk.speaker.user_id, desk.text)
     return _done(await run.beside(answered.reply), answered.thread)
 

@@ -140,8 +140,9 @@ class Reader:
         if len(keys(text)) > MOST_WORDS:
             return Unknown()
         books = [named] if named else list(library.shelf.books.values())
+        rulebook = next((book for book in library.shelf.books.values() if book.manifest.rulebook), None)
         try:
-            return understand(text, library.book, books, Thread() if named else self.thread)
+            return understand(text, library.book, books, Thread() if named else self.thread, rulebook)
         except NotUnderstood:
             return Unknown()
         except UnknownPlace as refusal:

@@ -7,6 +7,7 @@ from handlers.catalogue import catalogue, has_answers, in_book
 from handlers.catalogue.entries import Subject
 from handlers.dialogue.filling import fill_numbers
 from handlers.dialogue.thread import Thread
+from handlers.dialogue.tracks import on_track
 from handlers.language.circumstances import Stated, circumstances, holding
 from handlers.language.doubts import doubts, side_issues
 from handlers.language.features import names_feature
@@ -36,6 +37,8 @@ class Understood:
     plain: bool
     remarks: list[str] = field(default_factory=list)
     choices: list[str] = field(default_factory=list)
+    # The number of the track that it names at its place.
+    track: str = ""
 
 
 class NotUnderstood(Exception):
@@ -197,7 +200,9 @@ def _features(reading: Reading, subject: Subject) -> list[Item]:
     return [item for item in words if names_feature(item.text, reading.book)]
 
 
-def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Sequence[Book]) -> Question:
+def _build(
+    reading: Reading, subject: Subject, thread: Thread | None, books: Sequence[Book], consulted: Sequence[Book]
+) -> Question:
     reading.refuse_bad_numbers(subject.name)
     features = _features(reading, subject)
     if Part.PLACES in subject.takes and not reading.no_brakes:
@@ -220,7 +225,7 @@ def _build(reading: Reading, subject: Subject, thread: Thread | None, books: Seq
         group=group,
         second_group=second_group,
         parity=None if reading.has(Role.ODD) and reading.has(Role.EVEN) else parity,
-        conditions=holding(reading.stated, base.conditions, reading.book, books),
+        conditions=holding(reading.stated, base.conditions, reading.book, consulted),
         wagons=reading.stated.wagons or base.wagons,
         wagon_numbers=reading.stated.wagon_numbers or base.wagon_numbers,
         feature=" ".join(item.text for item in features),
@@ -268,9 +273,11 @@ def _topic(text: str, home: Book, books: Sequence[Book], thread: Thread, stated:
     return _Topic(reading, named[0] if named else earlier or _implied(reading), named, continues)
 
 
-def _under_circumstances(text: str, home: Book, books: Sequence[Book], thread: Thread) -> _Topic | None:
+def _under_circumstances(
+    text: str, home: Book, books: Sequence[Book], thread: Thread, consulted: Sequence[Book]
+) -> _Topic | None:
     """The message read with its circumstances set apart, if it then asks for a limit that they bear on."""
-    stated = circumstances(tokenize(text), books)
+    stated = circumstances(tokenize(text), consulted)
     if not stated.taken:
         return None
     topic = _topic(text, home, books, thread, stated)
@@ -280,7 +287,10 @@ def _under_circumstances(text: str, home: Book, books: Sequence[Book], thread: T
     if not has_answers(subject, reading.book) and subject.needs is None:
         return None
     limiting = [
-        name for name in stated.names for book in books if any(row.kmh for row in conditions.named(name, book, None))
+        name
+        for name in stated.names
+        for book in consulted
+        if any(row.kmh for row in conditions.named(name, book, None))
     ]
     if not reading.mentions:
         # "obevakad?" names a subject of its own.
@@ -292,12 +302,17 @@ def _under_circumstances(text: str, home: Book, books: Sequence[Book], thread: T
     return topic if has_matter or (limiting and Part.FEATURE in subject.takes) else None
 
 
-def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> Understood:
-    topic = _under_circumstances(text, home, books, thread) or _topic(text, home, books, thread)
+def understand(
+    text: str, home: Book, books: Sequence[Book], thread: Thread, rulebook: Book | None = None
+) -> Understood:
+    """One of `books` answers. The rulebook's conditions hold whether it is among them or not."""
+    rulebook = rulebook or next((each for each in books if each.manifest.rulebook), None)
+    consulted = [*books, rulebook] if rulebook and rulebook not in books else books
+    topic = _under_circumstances(text, home, books, thread, consulted) or _topic(text, home, books, thread)
     reading, subject, named, continues = topic.reading, topic.subject, topic.named, topic.continues
     if subject is None:
         raise NotUnderstood
-    question = _build(reading, subject, thread if continues else None, books)
+    question = _build(reading, subject, thread if continues else None, books, consulted)
     features = _features(reading, subject) if question.feature else []
     strange = [item for item in reading.unexplained(subject.name) if item not in features]
     named = [other for other in named if other is subject or all(other.name != item.word.subject for item in features)]
@@ -321,12 +336,13 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
     unused = [question.spell(each) for each in sorted(question.given - set(subject.takes))]
     ignored = [*(item.text for item in strange), *unused]
     if Part.CONDITIONS in subject.takes:
-        rulebook = next((each for each in books if each.manifest.rulebook), None)
+        question, told, unplaced = on_track(question, reading.stated.track, book)
+        remarks += told
         if rulebook and (question.conditions or question.groups):
             question = question.but(excerpt=Excerpt.of(rulebook, question.conditions, question.groups))
         # A train's number and direction lower no limit.
         untaken = sorted(question.given - {*subject.takes, Slot.TRAIN, Part.PARITY})
-        unread = [*(item.text for item in strange), *map(question.spell, untaken)]
+        unread = [*(item.text for item in strange), *map(question.spell, untaken), *unplaced]
         unread += [
             *doubts(reading, catalogue().vocabulary),
             *side_issues(reading, {other.name for other in named if other is not subject}),
@@ -338,4 +354,5 @@ def understand(text: str, home: Book, books: Sequence[Book], thread: Thread) -> 
         remarks.append(f"Du nämnde också {other.name}; det är en egen fråga.")
         choices.append(_carried_over(question, other, book).spelled())
     single = len(named) <= 1 and (len(reading.mentions) <= 1 or bool(question.numbers))
-    return Understood(question, subject, book, single and not ignored and not question.unread, remarks, choices)
+    plain = single and not ignored and not question.unread
+    return Understood(question, subject, book, plain, remarks, choices, reading.stated.track if question.places else "")

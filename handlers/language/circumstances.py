@@ -26,6 +26,7 @@ _MOST_SKIPPED: Final = 3
 _STEM: Final = 5
 _WAGON: Final = re.compile(r"\w*vagn(?:ar|arna|en)?")
 _LABEL: Final = re.compile(r"broms(?:kraft|tal|vikt)\w*|lok|tag|km")
+_TRACK: Final = re.compile(r"[A-Z]?[0-9]{1,2}[A-Z]?")
 _ABOUT_WAGONS: Final = ("st", "stycken", "lastade", "tomma", "uttagna", "nr", "nummer")
 _NUMERALS: Final = keys("en två tre fyra fem sex sju åtta nio tio elva tolv tretton fjorton femton")
 
@@ -42,6 +43,8 @@ class Stated:
     taken: frozenset[int] = frozenset()
     # The beginnings of the words that the books use about them.
     stems: frozenset[str] = frozenset()
+    # The number of a station's track, in capitals.
+    track: str = ""
 
     def blanked(self, text: str, tokens: Sequence[Token]) -> tuple[str, list[Token]]:
         """With a small word in the place of each that is taken, so that the others keep their neighbours."""
@@ -143,21 +146,35 @@ def _wagon_numbers(tokens: Sequence[Token], books: Sequence[Book]) -> tuple[list
     return list(dict.fromkeys(numbers)), taken
 
 
+def _track(tokens: Sequence[Token]) -> tuple[str, set[int]]:
+    """As in "spår 2" and "spår R4". Of several, the others are left as they are, and stop the answer."""
+    for index in (index for index, token in enumerate(tokens) if token.key in ("spar", "sp")):
+        last = index + 1
+        while last + 1 < len(tokens) and tokens[last + 1].start == tokens[last].end and tokens[last + 1].key.isalnum():
+            last += 1
+        name = "".join(token.text for token in tokens[index + 1 : last + 1]).upper()
+        has_unit = any(token.key.startswith(("km", "ton")) for token in tokens[last + 1 : last + 2])
+        if _TRACK.fullmatch(name) and not has_unit:
+            return name, set(range(index, last + 1))
+    return "", set()
+
+
 def circumstances(tokens: Sequence[Token], books: Sequence[Book]) -> Stated:
     hits = _hits(tokens, books)
     numbers, taken = _wagon_numbers(tokens, books)
-    if not hits and not numbers:
+    track, naming = _track(tokens)
+    if not hits and not numbers and not track:
         return Stated()
     names = tuple(dict.fromkeys(name for name, _ in hits))
     rows = [row for book in books for row in book.rows(Condition) if row.name in names]
-    taken = taken.union(*(each for _, each in hits))
+    taken = taken.union(naming, *(each for _, each in hits))
     wagons = 0
     if any(row.max_wagons for row in rows):
         counted = [(count, words) for count, words in _wagons(tokens) if count]
         wagons = sum(count for count, _ in counted)
         taken = taken.union(*(words for _, words in counted))
     stems = {key[:_STEM] for row in rows for key in keys(f"{row.name} {row.remark}") if len(key) > 3}
-    return Stated(names, wagons, tuple(numbers), frozenset(taken), frozenset(stems))
+    return Stated(names, wagons, tuple(numbers), frozenset(taken), frozenset(stems), track)
 
 
 def holding(stated: Stated, before: Sequence[str], book: Book, books: Sequence[Book]) -> tuple[str, ...]:

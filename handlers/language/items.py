@@ -41,6 +41,7 @@ _ROMAN: Final = {"1": "I", "2": "II", "3": "III", "4": "IV"}
 _GROUP: Final = re.compile(r"i{1,3}|iv|p[12]|[sgmo]")
 _ENGINE_COMPOUND: Final = re.compile(r"(.+?)(lok|loket|maskin|maskinen)")
 _OTHER_TRACTION: Final = re.compile(r"ralsbuss.*|motorvagn.*|lokomotor.*|diesel.*|dressin.*|slapvagn.*")
+_PLUS: Final = ("+", "plus")
 _PLACE_ROLES: Final = (Role.FROM, Role.TO, Role.VIA, Role.AT)
 
 
@@ -65,7 +66,7 @@ class Itemizer:
             token = self._tokens[self._index]
             if token.shape in (Shape.DASH, Shape.PAUSE):
                 self._take(Kind.DASH if token.shape is Shape.DASH else Kind.PAUSE, 1)
-            elif token.key == "+" and self._before and self._before.kind is Kind.ENGINE:
+            elif token.key in _PLUS and self._before and self._before.kind is Kind.ENGINE:
                 self._take(Kind.WORD, 1, Word(Role.ENGINE))
             elif token.key in ("tva", "2") and self._pair_follows():
                 self._take(Kind.WORD, 1, Word(Role.PAIR))
@@ -175,7 +176,9 @@ class Itemizer:
         return True
 
     def _just_named_engine(self) -> bool:
-        return len(self._items) > 1 and self._items[-2].kind is Kind.ENGINE and self._items[-1].text != "+"
+        return (
+            len(self._items) > 1 and self._items[-2].kind is Kind.ENGINE and self._items[-1].text.lower() not in _PLUS
+        )
 
     def _may_be_engine(self, length: int) -> bool:
         if self._is(0, Shape.NUMBER):

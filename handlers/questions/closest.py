@@ -8,6 +8,7 @@ from typing import Final
 
 from handlers.language.library import Library
 from handlers.language.tokens import pattern
+from handlers.questions.classes import Classes
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.ranking import Candidate, Weighed
@@ -50,6 +51,7 @@ class Closest:
     candidates: Sequence[Candidate]
     # The books that hold for the asker.
     home: Sequence[Book]
+    classes: Classes
 
     @property
     def best(self) -> Candidate:
@@ -128,6 +130,8 @@ class Closest:
 
         def score(sentence: str, held: Sequence[float]) -> float:
             share = sum(weight * fit for weight, fit in zip(weights, held, strict=True)) / (sum(weights) or 1)
+            if self.classes.differ_from(sentence):
+                return share - 1
             return share + (0.25 if any(each.search(_REFERENCE.sub("", sentence)) for each in wanted) else 0)
 
         return list(map(score, sentences, fits))
@@ -141,10 +145,18 @@ def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:
     return list(found.values())
 
 
-async def closest(question: str, library: Library, places: Collection[str] = (), also: Book | None = None) -> Closest:
-    """`places` are those that the question names, and `also` is the book that has them."""
+async def closest(
+    question: str,
+    library: Library,
+    places: Collection[str] = (),
+    also: Book | None = None,
+    engines: Collection[str] = (),
+) -> Closest:
+    """`places` and `engines` are those that the question names, and `also` is the book that has them."""
     home = [library.book, *([also] if also else [])]
     ranking = await library.shelf.find(sought(question, places), home)
     # Books differ, so another's rule comes before the asker's own only when it explains all of the question.
-    ordered = sorted(ranking.candidates, key=lambda each: not _is_at_home(each, home) and each.share < _SURE)
-    return Closest(question, ranking.words, _distinct(ordered), home)
+    classes = Classes.of(question, engines)
+    fitting = (each for each in ranking.candidates if not classes.rule_out(each.row))
+    ordered = sorted(fitting, key=lambda each: not _is_at_home(each, home) and each.share < _SURE)
+    return Closest(question, ranking.words, _distinct(ordered), home, classes)

@@ -16,7 +16,7 @@ from knowledge.books.lookups.speeds import engine_speeds
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.speeds import Engine, LineSpeed
 
-_KINDS: Final = {
+KINDS: Final = {
     "steam": "ånglok",
     "electric": "ellok",
     "railcar": "motorvagn",
@@ -31,12 +31,12 @@ def card(question: Question, book: Book) -> Reply:
     if question.engine is None:
         by_kind: dict[str, list[str]] = {}
         for each in book.engines.values():
-            by_kind.setdefault(_KINDS[each.kind], []).append(each.name)
+            by_kind.setdefault(KINDS[each.kind], []).append(each.name)
         kinds = [f"{kind.capitalize()}: {', '.join(names)}." for kind, names in by_kind.items()]
         return cited(book, [*kinds, "Skriv ”lok” och namnet för mer."], [])
     engine = book.engines[question.engine]
     data: dict[str, Any] = {"engine": engine.name}
-    lines: list[str | Foldable] = [f"{engine.name}: {_KINDS[engine.kind]}"]
+    lines: list[str | Foldable] = [f"{engine.name}: {KINDS[engine.kind]}"]
     if engine.max_kmh:
         lines.append(f"Största hastighet: {wording.kmh(engine.max_kmh)}")
         data["max_kmh"] = engine.max_kmh
@@ -62,7 +62,7 @@ def _adhesion(question: Question, book: Book) -> Reply:
             return cited(book, lines, [engine], status=Status.UNKNOWN)
         lines = [
             f"Adhesionsvikt: {wording.tonnes(engine.adhesion_t)}",
-            f"{engine.name}, {_KINDS[engine.kind]}.",
+            f"{engine.name}, {KINDS[engine.kind]}.",
         ]
         return cited(book, lines, [engine], data={"weight_t": wording.plain(engine.adhesion_t)})
     weighed = [engine for engine in book.engines.values() if engine.adhesion_t]

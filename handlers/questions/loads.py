@@ -39,9 +39,14 @@ def _lost(book: Book, headline: str) -> Reply:
     return cited(book, lines, rules, choices=["regler vagnvikt"], status=Status.UNKNOWN)
 
 
-def _listed(book: Book, rows: Sequence[EngineLoad], heading: str) -> Reply:
+def _listed(book: Book, rows: Sequence[EngineLoad], heading: str, weight: Decimal | None) -> Reply:
     lines = [f"• {row.engine}, {short(book, row.start, row.end)}: {_load(row)}" for row in rows]
     limits = [_LIMITS[limit] for limit in dict.fromkeys(row.limit for row in rows)]
+    most = {row.weight_t: row for row in rows if row.limit == "maximum" and row.weight_t is not None}
+    if weight and most and weight > min(most) and len({row.engine for row in rows}) == 1:
+        row = most[min(most)]
+        where = wording.bracketed(row.condition, short(book, row.start, row.end))
+        lines, heading = [heading, *lines], f"För tungt: högst {wording.tonnes(min(most))}{where}"
     return cited(book, [heading, *lines, *limits], rows, choices=["regler vagnvikt"])
 
 
@@ -126,7 +131,9 @@ def engine_load(question: Question, book: Book) -> Reply:
             rows = loads_under(book, rows, question.conditions)
         engine = [f"lok {question.engine}"] if question.engine else []
         what = " ".join([*(f"från {place}" for place in question.places), *engine])
-        return _listed(book, rows, f"Vagnvikt {what}") if rows else _lost(book, f"Boken ger ingen vagnvikt {what}.")
+        if not rows:
+            return _lost(book, f"Boken ger ingen vagnvikt {what}.")
+        return _listed(book, rows, f"Vagnvikt {what}", question.numbers.get(Slot.WEIGHT))
     route = route_of(question, book)
     if question.second_engine:
         return _double_headed(question, book, route)

@@ -11,6 +11,7 @@ from handlers.replies.passages import GOES_ON, LIMITING, Passage, Unit, units_of
 _GOVERNING: Final = re.compile(r"(?:Gäller|När|Om|Vid|Med|Där|På en|Är|Ska)\b")
 _EXCEPTING: Final = re.compile(r"\b(?:undantag\w*|utom|dock|annars|gäller inte|i båda fallen)\b", re.IGNORECASE)
 _REQUIRING: Final = re.compile(r"\b(?:krävs|kräver att):$")
+_SENTENCE: Final = re.compile(r"(?<=[a-zåäö0-9”)]{2}[.!?])\s+(?=[A-ZÅÄÖ•])")
 _LONGEST_LIST: Final = 400
 _HAS_CONDITIONS: Final = "Fler villkor står nedan."
 
@@ -60,7 +61,9 @@ def excerpt(passage: Passage, relevance: Callable[[str, Sequence[str]], Sequence
     """`relevance` scores the sentences under a title. The title follows the text."""
     units = _units(passage.text)
     scores = relevance(passage.title, [unit.text for unit in units])
-    lead = max(range(len(units)), key=lambda index: (scores[index], -index))
+    # One that only says when the rule holds comes along in any case, and answers nothing.
+    first = 1 if len(units) > 1 and units[0].text.startswith("Gäller") else 0
+    lead = max(range(first, len(units)), key=lambda index: (scores[index], -index))
     opening = with_lead_ins(set(), units, lead)
     if _GOVERNING.match(units[0].text) and lead:
         opening.add(0)
@@ -76,7 +79,7 @@ def excerpt(passage: Passage, relevance: Callable[[str, Sequence[str]], Sequence
         before = {index for index in chosen if index < min(opening)}
         earlier = _joined(passage.text, units, before)
         shown = _joined(passage.text, units, chosen - before)
-        shown += [f"Före det står: {earlier[0]}", *earlier[1:]] if earlier else []
+        shown += [f"Ur samma regel: {earlier[0]}", *earlier[1:]] if earlier else []
         if not left:
             return Form([*shown, *foot])
         more = _HAS_CONDITIONS if any(LIMITING.search(unit.text) for unit in left) else GOES_ON
@@ -92,6 +95,12 @@ def excerpt(passage: Passage, relevance: Callable[[str, Sequence[str]], Sequence
                 chosen = wider
         if size(form(chosen).shown) <= room:
             return form(chosen)
+        # Short of room for all that goes with it, the answer stands alone and says that there are conditions.
+        sentences = _SENTENCE.split(units[lead].text)
+        _, best = max(zip(relevance(passage.title, sentences), sentences, strict=True), key=lambda pair: pair[0])
+        for text in (units[lead].text, best):
+            if size(shown := [f"… {text.removeprefix('• ')}", _HAS_CONDITIONS, *foot]) <= room:
+                return Form(shown, [f"\n{passage.title}", passage.text])
         # A sentence is never cut, so one that is longer than the screen folds whole.
         return Form([passage.title, *filter(None, [passage.validity]), GOES_ON], [passage.text])
 

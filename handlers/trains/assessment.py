@@ -16,7 +16,7 @@ from knowledge.books.lookups.conditions import for_engines, is_met
 from knowledge.books.lookups.limits import Cause, Limit, Profile, axle_limit, of_condition, of_conditions, of_group
 from knowledge.books.lookups.running import Checked, Haul, check, hauls
 from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
-from knowledge.books.models.speeds import LineSpeed
+from knowledge.books.models.speeds import Condition, LineSpeed
 from knowledge.core.network import Route
 from knowledge.core.vehicles import BrakeSystem, VehicleKind
 
@@ -139,6 +139,7 @@ def _condition_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
     shows = {
         None: False,
         "always": True,
+        "many_engines": False,
         "screw": any(vehicle.brake is BrakeSystem.SCREW for vehicle in train.vehicles),
         "unbraked": in_axles and (totals.brakes or 0) < (totals.load or 0),
     }
@@ -151,6 +152,14 @@ def _condition_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
     ]:
         found.gaps.append(Gap("tågets sammansättning", f"ange om något gäller: {', '.join(untold)}"))
     return limits
+
+
+def _note_many_engines(found: Assessment, rulebook: Book | None) -> None:
+    """The books give no bridge's span."""
+    dead = (VehicleKind.DEAD_STEAM, VehicleKind.DEAD_ELECTRIC)
+    if len(found.train.engines) + sum(vehicle.kind in dead for vehicle in found.train.vehicles) > 2:
+        rows = dict.fromkeys(row for book in (found.book, rulebook) if book for row in book.rows(Condition))
+        found.gaps += [Gap(row.name, row.remark.rstrip(".")) for row in rows if row.when == "many_engines"]
 
 
 def _note_lacks(found: Assessment) -> None:
@@ -207,5 +216,6 @@ def assess(
     found.checked = check(book, route, profile)
     found.hauls = hauls(book, route, train.engines, train.conditions) if train.engines else []
     found.remarks += condition_lines(book, rulebook, Profile(stated=train.conditions, everywhere=by_condition))
+    _note_many_engines(found, rulebook)
     _note_lacks(found)
     return found

@@ -61,6 +61,7 @@ VALUE_NAMES: Final = _pairs(
     unbraked=obromsad axel,
     loaded_setting=läge last, high_pressure=högt tryck, corpse=lik, carriage=åkdon, livestock=djur,
     piece_goods=styckegods, post_in_coach=post i personvagn, troops=manskap, troops_small_wagon=manskap i liten vagn,
+    many_engines=fler än två lok,
     no_screw_brakes=utan skruvbroms, no_screw_brakes_or_coaches=utan skruvbroms och resande, group=bromsgrupp,
     unmarked_goods_wagon=omärkt godsvagn, international_mark=internationell märkning"""
 )

@@ -17,9 +17,16 @@ from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, Sta
 _TABLES: Final = (LineSpeed, Restriction, StationSpeed)
 
 
+def _without_tables(book: Book) -> Reply:
+    headline = f"Hastigheter för sträckor och platser finns inte i den här boken ({book.manifest.short_title})."
+    return Reply.of(headline, status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
+
+
 def answer(question: Question, book: Book) -> Reply:
     require_understood(question)
     rulebook = question.rulebook
+    if not any(book.rows(model) for model in _TABLES):
+        return point.anywhere(question, book, rulebook) or _without_tables(book)
     if Slot.KM in question.numbers:
         return point.at_km(question, book, rulebook)
     if question.feature and (reply := point.at_feature(question, book, rulebook)):
@@ -28,11 +35,8 @@ def answer(question: Question, book: Book) -> Reply:
         return stretch.answer(question, book, rulebook, route_between(question.places, book))
     if question.places:
         return point.at_place(question, book, rulebook)
-    if reply := point.anywhere(question, book, rulebook):
+    if reply := point.anywhere(question, book, rulebook) or conditions.remarked(question, book):
         return reply
-    if not any(book.rows(model) for model in _TABLES):
-        headline = f"Hastigheter för sträckor och platser finns inte i den här boken ({book.manifest.short_title})."
-        return Reply.of(headline, status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
     if question.engine and book.engines[question.engine].max_kmh and not question.second_engine:
         return engines.card(question, book)
     raise Missing(Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book))

@@ -155,7 +155,7 @@ def at_place(question: Question, book: Book, rulebook: Book | None) -> Reply:
 
 def anywhere(question: Question, book: Book, rulebook: Book | None) -> Reply | None:
     """A condition's or a brake group's own limit, which needs no place."""
-    limits = profile_of(question, book, rulebook, ()).everywhere
+    limits = profile_of(question, book, rulebook, question.places).everywhere
     if not any(limit.kmh is not None for limit in limits):
         return None
     return _reply(question, book, rulebook, _Spot("", (), (), (), (), {}, is_place=True))

@@ -30,7 +30,7 @@ _INFLECTION: Final = re.compile(r"(?<=...)(?:[aeo]rna|ade|[aeo]rn|[aeo]r|[ae][nt
 # What is left of the ending in hastigheten, semaforen, bromsen, hindret and bommar.
 _REMAINDER: Final = re.compile(r"(?<=...)(?:et|(?<=....)(?:[aeo]r|a[nt])|(?<=[dtkp])[rn]|(?<=(.))\1|s)$")
 _FLEETING: Final = re.compile(r"(?<=.[bdgkmnpstvx])el$")
-_DERIVATION: Final = re.compile(r"(?<=...)(?:n?ing|[ae]nd|ar|el|bar|lig|(?<=[sglkpmnr])[td])$")
+_DERIVATION: Final = re.compile(r"(?<=...)(?:n?ing|[ae]nd|ar|el|bar|lig|(?<=[sglkpmnr])(?<!hin)[td])$")
 _SHORTEST_PART: Final = 3
 _LONGEST_WORD: Final = 40
 

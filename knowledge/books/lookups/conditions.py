@@ -11,6 +11,8 @@ UNATTENDED: Final = "obevakad"
 ATTENDED: Final = "bevakad"
 ENTRY: Final = "infartsväxlarna"
 BUILT_IN: Final = (UNATTENDED, ATTENDED, ENTRY)
+# What a track among a place's `side_tracks` states.
+SIDE_ROUTE: Final = "sidotågväg"
 
 
 def _by_name(book: Book) -> dict[str, list[Condition]]:

@@ -82,7 +82,8 @@ class Condition(Row):
     words. `places` and `kinds` (of engine) narrow a row; at its places it replaces the rows without. A dash in
     `kmh` means that the usual speeds do not hold and the book gives no other. A row with no limit is a premise
     that the `condition` of another table may name. With `when`, a train check applies the row unasked: always,
-    with any unbraked axle, or with a screw brake. The rulebook's rows hold where a book has none of that name."""
+    with any unbraked axle, or with a screw brake. With `many_engines`, it lists the row as not checked for a train
+    with more than two engines. The rulebook's rows hold where a book has none of that name."""
 
     table = "conditions"
     key = ("name", "places", "kinds")
@@ -91,7 +92,7 @@ class Condition(Row):
     words: Names = ()
     places: Names = ()
     kinds: Annotated[tuple[EngineKind, ...], Lower, Split] = ()
-    when: Annotated[Literal["always", "unbraked", "screw"], Lower] | None = None
+    when: Annotated[Literal["always", "unbraked", "screw", "many_engines"], Lower] | None = None
     kmh: CountOrDash | None = None
     max_wagons: Count | None = None
     max_axles: Count | None = None
