@@ -25,6 +25,7 @@ from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.ranking import Candidate
 from knowledge.books.finding.words import root, stem, words_of
+from knowledge.books.lookups.conditions import named
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
@@ -218,6 +219,16 @@ def _contest_for(words: Iterable[str], found: Closest) -> Contest:
     return Contest(found, frozenset(map(stem, words_of(" ".join(words)))))
 
 
+def _is_applied(found: Understood) -> bool:
+    """Whether the tables give a speed for all that is stated. A rule would give only one of the limits."""
+    question, book, subject = found.question, found.book, found.subject
+    if question.unread or not (LineSpeed in subject.tables or subject.act) or not has_answers(subject, book):
+        return False
+    names = limiting(question, book)
+    has_figure = any(isinstance(row.kmh, int) for name in names for row in named(name, book, question.rulebook))
+    return bool(question.feature or (names and question.places) or (has_figure and found.plain))
+
+
 def _keeps_conditions(found: Understood, passage: Closest) -> bool:
     """A rule that is silent on a stated condition may give a higher figure than the condition does."""
     names = limiting(found.question, found.book)
@@ -233,7 +244,8 @@ def _lifts_stop(question: Question, found: Closest) -> bool:
     """The table gives nothing while words are unread, so a passage on them answers. Not so for a calculation."""
     if not question.unread or len(question.numbers) > 1 or found.closeness < Closeness.NEAREST:
         return False
-    return found.is_at_home(found.best) and _contest_for(question.unread, found).explained_by(found.best) >= 0.5
+    explained = _contest_for(question.unread, found).explained_by(found.best)
+    return found.is_at_home(found.best) and explained >= 0.75 and found.knows_places and found.best.share >= 0.6
 
 
 async def against_table(found: Understood, text: str, library: Library) -> Reply | TableWins:
@@ -245,8 +257,7 @@ async def against_table(found: Understood, text: str, library: Library) -> Reply
         return TableWins()
     contest = Contest(await _search(reading, library), claim.loose)
     table = [question.spelled()] if claim.has_rows else []
-    is_applied = claim.gives_speed and not question.unread and limiting(question, found.book)
-    if is_applied:
+    if _is_applied(found):
         return TableWins(choices=_table_with(contest, library, gives_speed=False).choices)
     if (claim.loses(contest) or _lifts_stop(question, contest.found)) and (
         not claim.gives_speed or _keeps_conditions(found, contest.found)
@@ -292,6 +303,9 @@ def _is_prose(reading: Reading, found: Closest) -> bool:
 async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply | None:
     """None leaves the fault standing: a mistyped number or place is better named than searched for."""
     reading = reading_of(text, library)
+    # Weight that is left behind changes a train, and asks for no rule.
+    if any(figure.change < 0 for figure in reading.figures):
+        return None
     loose = loose_words(reading, None, is_specific=False)
     is_table_like = len(reading.figures) > 1 or len(places_named(reading)) > 1 or isinstance(fault, Choose)
     telling = sum(word.sort is Sort.TELLING for word in sought(text))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from handlers.language.circumstances import Stated
 from handlers.language.features import names_feature
@@ -10,7 +10,7 @@ from handlers.language.items import Item, Itemizer, Kind
 from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.numbers import Figure, read_figures
 from handlers.language.slots import Slot
-from handlers.language.tokens import Token, tokenize
+from handlers.language.tokens import tokenize
 from handlers.language.vocabulary import NUMERAL, Role, Vocabulary
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
@@ -196,8 +196,12 @@ def _is_foreign(item: Item) -> bool:
     return item.kind in (Kind.WORD, Kind.UNKNOWN) and not (word.role or word.subject or word.label or word.unit)
 
 
-def _read(text: str, tokens: list[Token], vocabulary: Vocabulary, book: Book, stated: Stated) -> Reading:
-    return Reading(book, text, Itemizer(*stated.blanked(text, tokens), vocabulary, book.derived(lexicon)).run(), stated)
+@lru_cache(maxsize=16)
+def _read(text: str, vocabulary: Vocabulary, book: Book, stated: Stated) -> Reading:
+    """The tables and the search both read a message, against each book."""
+    return Reading(
+        book, text, Itemizer(*stated.blanked(text, tokenize(text)), vocabulary, book.derived(lexicon)).run(), stated
+    )
 
 
 def read(
@@ -205,14 +209,13 @@ def read(
 ) -> list[Reading]:
     """The least doubtful readings: the home book's alone, unless other books explain more."""
     stated = stated or Stated()
-    tokens = tokenize(text)
-    at_home = _read(text, tokens, vocabulary, home, stated)
+    at_home = _read(text, vocabulary, home, stated)
     # A bridge that the book names gives way only to a place of exactly that name, written as one.
     features = [item for item in at_home.of(Kind.UNKNOWN) if names_feature(item.text, home)]
     doubt = at_home.doubt - sum(item.doubt - (Doubt.DOTS if item.text.istitle() else Doubt.NONE) for item in features)
     if not doubt:
         return [at_home]
-    away = [_read(text, tokens, vocabulary, book, stated) for book in others if book is not home]
+    away = [_read(text, vocabulary, book, stated) for book in others if book is not home]
     # A book that knows none of the places named here is no better for knowing an engine.
     least = len([item for item in at_home.of(Kind.PLACE) if not item.doubt])
     away = [other for other in away if other.doubt < doubt and len(other.of(Kind.PLACE)) >= least]

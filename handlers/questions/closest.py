@@ -17,7 +17,7 @@ from knowledge.books.models.prose import Rule, Term
 
 # Shares of the question. They were set on model-written questions: see docs/search.md.
 _SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
-_UNKNOWN: Final = 0.3
+_UNKNOWN, _MOST_OF_IT = 0.3, 0.7
 # A runner-up with this much of the best one's score may as well be the answer.
 _RIVAL: Final = 0.8
 # What a kind of question wants to see in its answer.
@@ -95,6 +95,9 @@ class Closest:
     def _lacks_the_subject(self) -> bool:
         """A word that is nowhere in the books is what the question is about, unless there is much else."""
         unknown = [word for word in self.words if word.sought.sort is Sort.TELLING and not word.is_known]
+        fits = zip(self.words, self.best.fits, strict=True)
+        if self.best.share >= _MOST_OF_IT or sum(fit >= 0.85 for w, fit in fits if w.sought.sort is Sort.TELLING) >= 3:
+            return False
         return sum(word.weight for word in unknown) >= _UNKNOWN * sum(word.weight for word in self.words)
 
     @property

@@ -7,14 +7,13 @@ from typing import Any, Final
 from handlers.catalogue import catalogue
 from handlers.language.question import Question
 from handlers.questions.engines import KINDS
-from handlers.questions.speed.conditions import limits_of
 from handlers.questions.vehicle_brakes import force_of
 from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.models.brakes import VehicleBrake
 from knowledge.books.models.loads import AxleLimit, EngineLoad, TrainLimit
 from knowledge.books.models.row import Row
-from knowledge.books.models.speeds import Condition, Engine, Restriction
+from knowledge.books.models.speeds import Engine, Restriction
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 
@@ -91,7 +90,6 @@ _SENTENCES: Final[dict[type[Row], Callable[[Any], str]]] = {
     AxleLimit: _axle_limit,
     TrainLimit: _train_limit,
     VehicleBrake: _vehicle_brake,
-    Condition: limits_of,
     Call: _call,
     PlannedTrain: lambda row: f"tåg {row.train}{wording.bracketed(row.name)}",
 }

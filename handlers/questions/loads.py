@@ -200,7 +200,8 @@ ENTRIES = (
         topic=Topic.LOADS,
         answer=engine_load,
         takes=(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.CONDITIONS, Slot.WEIGHT),
-        harmless=f"last, avgång, {HARMLESS}",
+        # The rows that a stop changes are always shown, each with its condition.
+        harmless=f"last, avgång, stanna, stannar, stannat, {HARMLESS}",
         covers=("lok",),
     ),
     Subject(

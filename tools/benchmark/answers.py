@@ -33,6 +33,21 @@ REFERENCE: Final = (
     "vägkorsningar Vo—Mlg",
 )
 _CARDS: Final = ("Sörsjön", "Vansbro", "Finspång", "tåg 1651", "sök backning", "sök växlar låsta", "§ 77")
+# More than any cache of readings holds, so each is read anew.
+_PROSE: Final = (
+    "hjälptåg hastighet",
+    "Vem städar dassen på de obevakade stationerna?",
+    "röd blink försignal Sf",
+    "Hur många bromsskor ska ett godståg ha med sig till Särna?",
+    "snorojning vem beviljar",
+    "Vi har fastnat i backen och vill backa för att ta ny fart, vad måste vi tänka på?",
+    "huvudnyckel borttappad",
+    "Vem ska låsa växlarna när vi har växlat färdigt på en obevakad lastplats?",
+    "otydlig signal mörkläggning",
+    "Får en vagn med sprängämnen gå närmast loket i ett godståg?",
+    "följtåg avstånd Mark Örebro S",
+    "Vad kostar en kopp kaffe i restaurangvagnen?",
+)
 _CHECK: Final = "tågkontroll Khn—Mra lok E 420 ton bromskraft 90 bromsgrupp II"
 _AWKWARD: Final = (
     "hastighet " + "Storfrs " * 78,
@@ -76,6 +91,7 @@ async def answer_times(folder: Path) -> Rows:
     async with open_conversation(folder) as talk:
         yield "reference answer, p95", f"{_p95(await _times(talk, REFERENCE, 100)):.1f} ms", "< 5 ms"
         yield "search and cards, p95", f"{_p95(await _times(talk, _CARDS, 50)):.1f} ms", "< 20 ms"
+        yield "rule in the asker's words, p95", f"{_p95(await _times(talk, _PROSE, 30)):.1f} ms", "< 15 ms"
         yield "train check Khn—Mra, p95", f"{_p95(await _times(talk, [_CHECK], 100)):.1f} ms", "< 20 ms"
         yield "awkward input, slowest", f"{max(await _times(talk, _AWKWARD, 5)):.0f} ms", ""
         began = time.perf_counter()

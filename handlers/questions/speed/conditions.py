@@ -10,7 +10,7 @@ from knowledge.books.models.cells import DASH
 from knowledge.books.models.speeds import Condition
 
 
-def limits_of(row: Condition) -> str:
+def _line(row: Condition) -> str:
     limits = [
         "boken ger ingen hastighet" if row.kmh == DASH else None,
         f"högst {wording.kmh(row.kmh)}" if isinstance(row.kmh, int) else None,
@@ -18,7 +18,7 @@ def limits_of(row: Condition) -> str:
         f"högst {row.max_axles} axlar" if row.max_axles else None,
     ]
     said = ", ".join(filter(None, limits)) or "ingen egen gräns"
-    return f"{row.name}{wording.bracketed(', '.join(row.places))}: {said}"
+    return f"• {row.name}{wording.bracketed(', '.join(row.places))}: {said}"
 
 
 def remarked(question: Question, book: Book) -> Reply | None:
@@ -29,7 +29,6 @@ def remarked(question: Question, book: Book) -> Reply | None:
 
 def listing(_: Question, book: Book) -> Reply:
     rows = [row for row in book.rows(Condition) if row.when != "many_engines"]
-    lines = ["Förutsättningar som kan anges i en fråga om hastighet eller en tågkontroll"]
-    lines += [f"• {limits_of(row)}" for row in rows]
+    lines = ["Förutsättningar som kan anges i en fråga om hastighet eller en tågkontroll", *map(_line, rows)]
     remarks = [f"{wording.sentence(row.name)[:-1]}: {row.remark}" for row in rows if row.remark]
     return cited(book, lines, rows, details=remarks)

@@ -44,7 +44,8 @@ ASKED_BY_PLACE: Final = {
     "tracks": "huvudtågväg sidotågväg",
 }
 # A place has a card, which its name leads to, and its speed is decided from every limit together.
-_WITH_CARDS: Final = ("places", "line_speeds", "station_speeds")
+# A condition only restates a rule.
+_WITH_CARDS: Final = ("places", "line_speeds", "station_speeds", "conditions")
 _SENTENCE_END: Final = re.compile(r"(?<=[.!?]) +(?=[A-ZÅÄÖ])|\n+")
 _ROOT_FIT, _PART_FIT = 0.85, 0.75
 # BM25's saturation and length normalisation, and the usual length of a passage in words.
@@ -136,7 +137,9 @@ def _passages(book: Book, asked: Mapping[str, Sequence[str]]) -> Iterator[tuple[
 
 def _parts(word: str, known: Collection[str]) -> list[str]:
     """The words that a compound is made of. Failing two known ones, a long enough one at either end will do."""
-    splits = [(head, tail, stem(head) in known, stem(tail) in known) for head, tail in cuts(word)]
+    # The last letters of föraren are its ending, and no ren.
+    within = ((head, tail) for head, tail in cuts(word) if len(head) < len(stem(word)) - 1)
+    splits = [(head, tail, stem(head) in known, stem(tail) in known) for head, tail in within]
     if both := [part for head, tail, *are_known in splits if all(are_known) for part in (head, tail)]:
         return both
     parts = []

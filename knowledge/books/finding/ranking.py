@@ -117,7 +117,9 @@ def _by_halves(halves: Sequence[str], postings: Postings, likeness: float) -> di
             found |= {key: (part * fit, part * weight, bits) for key, (fit, weight, bits) in matches.items()}
     for key in first.keys() & second.keys():
         a, b = first[key], second[key]
-        found[key] = likeness * (a[0] + b[0]) / 2, likeness * (a[1] + b[1]) / 2, a[2] & b[2] or a[2] | b[2]
+        # Halves in different sentences are most likely two other things.
+        scale = likeness * (0.5 if a[2] & b[2] else 0.35)
+        found[key] = scale * (a[0] + b[0]), scale * (a[1] + b[1]), a[2] & b[2] or a[2] | b[2]
     return found
 
 

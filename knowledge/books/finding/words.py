@@ -18,6 +18,8 @@ _REWRITTEN: Final = tuple(
         (r"\b([sk]) (?=[0-9]{1,2}\b)", r"\1"),
         (r"\b([abcgmptu])-(?=[a-zåäö]{3})", r"\1_"),
         (r"‰", " promille "),
+        (r"(?<=\w):(?:e[nt]|[ae]r|arna|n|s)\b", ""),
+        (r"\bmax(?=last|längd|höjd|antal|tid|avstånd|bredd)", "max "),
         (r"\bhv", "v"),
         (r"(?<=[aeiouåäölr])fv", "v"),
         (r"\baf(?=[bdgkls])", "av"),
