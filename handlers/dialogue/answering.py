@@ -9,6 +9,7 @@ from handlers.catalogue import about, catalogue, entry_named, examples, first_ex
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
 from handlers.dialogue import competing
+from handlers.dialogue.refusals import against_fault
 from handlers.dialogue.requests import Commanding, Faulty, Heard, LookingUp
 from handlers.dialogue.thread import Thread
 from handlers.dialogue.understanding import Understood
@@ -159,7 +160,7 @@ async def answer(heard: Heard, desk: Desk, thread: Thread) -> Answered:
     if isinstance(request, Understood):
         return await _table_or_rules(request, heard, desk, thread)
     if isinstance(request, Faulty):
-        if (reply := await competing.against_fault(request.interrupt, heard.text, library)) is None:
+        if (reply := await against_fault(request.interrupt, heard.text, library)) is None:
             raise request.interrupt
         return Answered(_pinned(reply, heard.book, desk.library), Thread())
     if isinstance(request, Commanding):
