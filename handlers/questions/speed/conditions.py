@@ -5,6 +5,7 @@ from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
+from knowledge.books.lookups.conditions import named
 from knowledge.books.models.cells import DASH
 from knowledge.books.models.speeds import Condition
 
@@ -20,8 +21,14 @@ def _line(row: Condition) -> str:
     return f"• {row.name}{wording.bracketed(', '.join(row.places))}: {said}"
 
 
+def remarked(question: Question, book: Book) -> Reply | None:
+    """What the book says of a premise, where no place is given to apply it to."""
+    rows = [row for name in question.conditions for row in named(name, book, None) if row.remark and not row.kmh]
+    return cited(book, [row.remark for row in rows], rows) if rows else None
+
+
 def listing(_: Question, book: Book) -> Reply:
-    rows = book.rows(Condition)
+    rows = [row for row in book.rows(Condition) if row.when != "many_engines"]
     lines = ["Förutsättningar som kan anges i en fråga om hastighet eller en tågkontroll", *map(_line, rows)]
     remarks = [f"{wording.sentence(row.name)[:-1]}: {row.remark}" for row in rows if row.remark]
     return cited(book, lines, rows, details=remarks)
