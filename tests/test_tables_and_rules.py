@@ -99,3 +99,20 @@ async def test_a_hinder_is_asked_about_only_in_words_of_procedure(say):
 async def test_a_question_that_finds_nothing_is_logged(say):
     assert (await say("biljettpris Vansbro Mora")).data["match"] == "none"
     assert "biljettpris" in (await say("oförstått")).text
+
+
+@pytest.mark.parametrize(
+    ("question", "headline"),
+    [
+        ("sth Vansbro—Malung lok Sb utan vagnar", "Lok Sb får inte gå"),
+        ("sth Vadstena—Ödeshög lok 220 tomt tåg", "Lok NÖJ 220 får inte gå"),
+        ("sth Malung—Särna lok J, får jag ligga på 65 hela vägen?", "Nej. Linjehastighet: 60 km/h"),
+        ("Godsvagnen har 7,5 tons axeltryck, kan den gå i 60 mellan Vadstena och Ödeshög?", "Nej. Högst 35 km/h"),
+    ],
+)
+async def test_a_no_is_given_where_no_other_word_could_change_it(say, question, headline):
+    assert (await say(question)).headline.startswith(headline)
+
+
+async def test_an_unread_word_still_stops_an_engine_that_may_go(say):
+    assert (await say("sth Vansbro—Malung lok J utan vagnar")).headline.startswith("Inget besked")

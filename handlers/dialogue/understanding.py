@@ -25,6 +25,7 @@ from knowledge.books.lookups import conditions
 from knowledge.books.lookups.excerpt import Excerpt
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
+_WAGON = ("vagn", "vagnen", "vagnarna", "godsvagn", "godsvagnen", "godsvagnar", "godsvagnarna")
 _PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
 
 
@@ -315,6 +316,9 @@ def understand(
     question = _build(reading, subject, thread if continues else None, books, consulted)
     features = _features(reading, subject) if question.feature else []
     strange = [item for item in reading.unexplained(subject.name) if item not in features]
+    if Slot.AXLE_LOAD in question.numbers:
+        # It only says whose axle load that is.
+        strange = [item for item in strange if item.text.lower() not in _WAGON]
     named = [other for other in named if other is subject or all(other.name != item.word.subject for item in features)]
     # With no subject named, the word that was not understood may well be the subject.
     if not named and any(item.kind is Kind.UNKNOWN for item in strange) and len(question.given) < 2:

@@ -24,7 +24,23 @@ _LESS: Final = pattern(r"\b(?:(?:koppla|ställ|sätt)\w*(?: vi| jag| man)? (?:av
 # After one of these a figure is the whole train's again.
 _TOTAL: Final = pattern(r"\b(?:har|väger|totalt|sammanlagt|blir|nu|redan|är|när|bromstal\w*)\b")
 _CHANGES: Final = {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES, Slot.UNBRAKED}
-_PACE_VERBS: Final = ("köra", "kör", "hålla", "gå", "ligga")
+_PACE_VERBS: Final = ("köra", "kör", "hålla", "gå", "ligga", "håller", "åka", "rulla")
+_AFTER_PACE: Final = (
+    "med",
+    "på",
+    "där",
+    "här",
+    "när",
+    "om",
+    "en",
+    "hela",
+    "nu",
+    "då",
+    "ändå",
+    "också",
+    "fast",
+    "trots",
+)
 
 
 @dataclass(frozen=True)
@@ -191,10 +207,11 @@ def _change(items: Sequence[Item], spot: _Spot, tie: int | None, slot: Slot) -> 
 def _is_pace(items: Sequence[Item], spot: _Spot) -> bool:
     """ "köra 70 genom Van" is a speed, and "köra 12 vagnar" is not."""
     after = items[spot.last + 1] if spot.last + 1 < len(items) else None
-    ends = after is None or after.kind is not Kind.WORD or after.text.lower() in ("med", "på", "där", "när")
+    ends = after is None or after.kind is not Kind.WORD or after.text.lower() in _AFTER_PACE
     ends = ends or (after is not None and after.word.role in (Role.AT, Role.FROM, Role.TO, Role.VIA))
     before = [item.text.lower() for item in items[max(spot.first - 2, 0) : spot.first] if item.text != "i"]
-    return bool(before) and before[-1] in _PACE_VERBS and ends and fits(Slot.SPEED, spot.value)
+    is_led = bool(before) and (before[-1] in _PACE_VERBS or before in (["ligga", "på"], ["ligger", "på"]))
+    return is_led and ends and fits(Slot.SPEED, spot.value)
 
 
 def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:

@@ -12,6 +12,7 @@ from handlers.questions import engines
 from handlers.questions.speed import conditions, point, stretch
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.limits import Profile, decide
 from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
 
 _TABLES: Final = (LineSpeed, Restriction, StationSpeed)
@@ -22,7 +23,16 @@ def _without_tables(book: Book) -> Reply:
     return Reply.of(headline, status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
 
 
+def _engine_is_barred(question: Question, book: Book) -> bool:
+    """No word can lower that limit, so it stands whatever else is said."""
+    if not question.engine or len(question.places) < 2:
+        return False
+    return decide(book, [route_between(question.places, book)], Profile(engines=question.engines)).stopped
+
+
 def answer(question: Question, book: Book) -> Reply:
+    if question.unread and _engine_is_barred(question, book):
+        question = question.but(unread=(), conditions=(), feature="")
     require_understood(question)
     rulebook = question.rulebook
     if not any(book.rows(model) for model in _TABLES):
