@@ -184,3 +184,10 @@ def test_a_spoilt_hinder_is_still_recorded(railway, line, word, position):
         assert tables or reply.status == "ask", changed
     else:
         assert (reply.text.startswith("Hinder Storfors—Nykroppa"), "lines" in tables) == (True, True), changed
+
+
+async def test_a_forms_name_is_no_number(say):
+    await say("jag är tkl Sf", "@cia jag är förare 1652", "S10 1652 Sf—Nka 30 km/h spårarbete", "ja")
+    assert "återkalla order 1," in (await say("återkalla S10 nr 1")).text
+    assert "är en S10, inte en S11" in (await say("@cia kvittera S11 nr 1")).text
+    assert (await say("@cia kvittera S10 nr 1")).data == {"acknowledged": 1}

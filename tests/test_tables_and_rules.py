@@ -116,3 +116,8 @@ async def test_a_no_is_given_where_no_other_word_could_change_it(say, question, 
 
 async def test_an_unread_word_still_stops_an_engine_that_may_go(say):
     assert (await say("sth Vansbro—Malung lok J utan vagnar")).headline.startswith("Inget besked")
+
+
+async def test_the_users_own_rule_leads_over_another_books_closer_wording(say):
+    reply = await say("lastvikt styckegodsvagn", book_id="sj7-1940")
+    assert "3 ton: levande djur eller styckegods" in reply.brief and "2 ton" not in reply.brief

@@ -6,7 +6,7 @@ import sqlite3
 import time
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from typing import Final
 
@@ -20,6 +20,7 @@ from bot.telegram_io.sent_log import SentLog
 from handlers.conversation import Conversation
 from handlers.documents.render import render
 from handlers.replies.reply import Notice
+from knowledge.core.records import record
 from knowledge.operations import mailboxes
 from knowledge.operations.mailboxes import Letter
 from knowledge.operations.sessions import move_chat
@@ -37,7 +38,7 @@ _GATHER_SECONDS: Final = 0.05
 Call = tuple[str, Json]
 
 
-@dataclass(frozen=True)
+@record
 class _Done:
     letter: Letter
     message: Message

@@ -1,13 +1,14 @@
 """What an update asks of the bot, if anything."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
 from functools import cache
 from typing import Any
 
 from handlers.catalogue import catalogue
 from knowledge.books.search import fold
+from knowledge.core.records import record
 
 Json = dict[str, Any]
 REALM = "telegram"
@@ -29,7 +30,7 @@ class Kind(Enum):
     NOT_TEXT = auto()
 
 
-@dataclass(frozen=True)
+@record
 class Incoming:
     kind: Kind
     user_id: int

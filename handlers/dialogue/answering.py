@@ -1,7 +1,7 @@
 """Do: a reference question, or a message that is nothing that the bot knows."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
 from handlers.catalogue.desk import Desk
@@ -24,9 +24,10 @@ from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.search import fold
+from knowledge.core.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Answered:
     reply: Reply
     thread: Thread

@@ -1,7 +1,7 @@
 """A table subject and the rules compete for a question, by how much of it each explains."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Final
 
 from handlers.catalogue import has_answers
@@ -37,6 +37,7 @@ from knowledge.books.lookups.conditions import named
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
+from knowledge.core.records import record
 
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
@@ -60,7 +61,7 @@ def _is_on_speed(candidate: Candidate) -> bool:
     return _states_speed(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
 
 
-@dataclass(frozen=True)
+@record
 class TableWins:
     """With what the rules say of the words that it leaves out."""
 
@@ -104,7 +105,7 @@ async def _speed_rule(reading: Reading, subject: Subject, library: Library) -> C
     return replace(found, candidates=setting) if setting else None
 
 
-@dataclass(frozen=True)
+@record
 class _Claim:
     """What a table subject has to say for itself."""
 

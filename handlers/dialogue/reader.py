@@ -1,6 +1,6 @@
 """Read: a message becomes a typed request. Nothing here touches storage."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final
 
 from handlers.catalogue import catalogue, in_book
@@ -38,11 +38,12 @@ from handlers.replies.interrupts import Choose, Interrupt
 from knowledge.books.book import Book
 from knowledge.books.finding.words import is_small
 from knowledge.books.search import fold
+from knowledge.core.records import record
 
 MOST_WORDS: Final = 80
 
 
-@dataclass(frozen=True)
+@record
 class Reader:
     library: Library
     thread: Thread

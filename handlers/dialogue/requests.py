@@ -1,7 +1,6 @@
 """What a message can turn out to be."""
 
 import re
-from dataclasses import dataclass
 from typing import Any
 
 from handlers.catalogue.entries import Command, Lookup
@@ -11,9 +10,10 @@ from handlers.language.answers import Short
 from handlers.language.clauses import Clause
 from handlers.replies.interrupts import Interrupt
 from knowledge.books.book import Book
+from knowledge.core.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Message:
     # A tapped `Button` brings its request.
     text: str
@@ -22,7 +22,7 @@ class Message:
     step: str | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Answering:
     """A one-word answer."""
 
@@ -31,25 +31,25 @@ class Answering:
     meant: "Heard | None" = None
 
 
-@dataclass(frozen=True)
+@record
 class OpeningForm:
     form: Form
 
 
-@dataclass(frozen=True)
+@record
 class Acting:
     clauses: tuple[Clause, ...]
     # A command that went into one's free text.
     swallowed: Clause | None = None
 
 
-@dataclass(frozen=True)
+@record
 class LookingUp:
     lookup: Lookup[Any]
     asked: object
 
 
-@dataclass(frozen=True)
+@record
 class Commanding:
     command: Command
     match: re.Match[str]
@@ -57,14 +57,14 @@ class Commanding:
     otherwise: "Request"
 
 
-@dataclass(frozen=True)
+@record
 class Faulty:
     """A question that cannot be answered as it stands."""
 
     interrupt: Interrupt
 
 
-@dataclass(frozen=True)
+@record
 class Unknown:
     pass
 
@@ -72,7 +72,7 @@ class Unknown:
 Request = Answering | OpeningForm | Acting | Understood | LookingUp | Commanding | Faulty | Unknown
 
 
-@dataclass(frozen=True)
+@record
 class Heard:
     request: Request
     # Without the words that name a book.

@@ -1,7 +1,7 @@
 """From a reading, and the question before it, to a question. Nothing that could matter is dropped in silence."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from handlers.catalogue import catalogue, has_answers, in_book
 from handlers.catalogue.entries import Subject
@@ -23,13 +23,14 @@ from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
 from knowledge.books.lookups.excerpt import Excerpt
+from knowledge.core.records import record
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
 _WAGON = ("vagn", "vagnen", "vagnarna", "godsvagn", "godsvagnen", "godsvagnar", "godsvagnarna")
 _PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
 
 
-@dataclass(frozen=True)
+@record
 class Understood:
     question: Question
     subject: Subject
@@ -246,7 +247,7 @@ def _book_for(question: Question, subject: Subject, book: Book, books: Sequence[
     return book
 
 
-@dataclass(frozen=True)
+@record
 class _Topic:
     reading: Reading
     subject: Subject | None

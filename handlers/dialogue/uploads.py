@@ -1,7 +1,6 @@
 """Files that users send: a wagon list, or an admin's book."""
 
 import re
-from dataclasses import dataclass
 from typing import Final
 
 from handlers.admin.own_books import offer, problem_lines
@@ -19,17 +18,18 @@ from knowledge.books.importing import Imported
 from knowledge.books.models.geography import Place
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
+from knowledge.core.records import record
 
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
 
 
-@dataclass(frozen=True)
+@record
 class WagonList:
     name: str
     data: bytes
 
 
-@dataclass(frozen=True)
+@record
 class BookFile:
     imported: Imported
     changes: list[str]

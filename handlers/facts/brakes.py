@@ -1,7 +1,7 @@
 """The brake table's three procedures with their working, in tonnes or in axles."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from decimal import Decimal
 from typing import Any, Final
 
@@ -15,9 +15,10 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.braking import load_table
 from knowledge.books.models.row import Row
 from knowledge.core.load_table import Lookup, UnreadableCellError
+from knowledge.core.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Method:
     """The words and keys of one way to count."""
 
@@ -58,7 +59,7 @@ METHODS: Final = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Worked:
     value: int
     headline: str

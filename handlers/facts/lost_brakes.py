@@ -1,6 +1,5 @@
 """What is left of a train's brakes when some are said to be missing, cut out or worth half."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 
 from handlers.facts.brakes import METHODS
@@ -10,10 +9,11 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups.consist import numbered
+from knowledge.core.records import record
 from knowledge.core.vehicles import HALF
 
 
-@dataclass(frozen=True)
+@record
 class Left:
     numbers: dict[Slot, Decimal]
     remarks: list[str]

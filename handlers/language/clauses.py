@@ -5,7 +5,7 @@ A word fills a field, is filler, is free text or a signature, or is left over.
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import groupby
 from typing import Final
 
@@ -20,6 +20,7 @@ from handlers.language.tokens import COURTESY, Shape, Token, pattern, tokenize
 from handlers.language.vocabulary import Word
 from handlers.language.words import Scene, Words
 from handlers.replies.interrupts import Choose, Interrupt
+from knowledge.core.records import record
 
 # Kept short: a word here can never stop an action.
 _FILLER: Final = f"""{COURTESY}, ok, okej, ja, japp, nu, härmed, mvh, uppfattat, sådär, tyvärr, tack och hej,
@@ -32,7 +33,7 @@ _MOST_CLAUSES: Final = 4
 _MOST_STRANGE_WORDS: Final = 3
 
 
-@dataclass(frozen=True)
+@record
 class Clause:
     actions: tuple[Action, ...]
     marks: tuple[Marked, ...] = ()

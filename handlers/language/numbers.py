@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
 from typing import Final
@@ -14,6 +13,7 @@ from handlers.language.vocabulary import Role
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.models.cells import DASHES
+from knowledge.core.records import record
 
 _MOST_NUMBERS: Final = 6
 _MORE: Final = pattern(
@@ -43,7 +43,7 @@ _AFTER_PACE: Final = (
 )
 
 
-@dataclass(frozen=True)
+@record
 class Figure:
     text: str
     value: Decimal
@@ -57,7 +57,7 @@ class Figure:
     change: int = 0
 
 
-@dataclass(frozen=True)
+@record
 class _Spot:
     text: str
     value: Decimal

@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Final
 
 from knowledge.books.models.cells import DASHES
 from knowledge.books.search import fold
+from knowledge.core.records import record
 
 
 class Shape(Enum):
@@ -20,7 +20,7 @@ class Shape(Enum):
     SIGN = auto()
 
 
-@dataclass(frozen=True)
+@record
 class Token:
     shape: Shape
     text: str

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Final
 
 from handlers.language.library import Library
@@ -13,6 +12,7 @@ from handlers.language.vocabulary import Vocabulary, Word
 from handlers.replies import wording
 from handlers.replies.interrupts import Interrupt, Refused
 from knowledge.books.book import Book
+from knowledge.core.records import record
 
 _TRAIN: Final = pattern(r"[0-9]{1,5}(?:[a-z](?!\w))?(?![0-9]|[:.,+][0-9])")
 _TRAIN_LABELS: Final = "tåg, tåget, tågnummer, tågnr, nr, nummer, för"
@@ -27,7 +27,7 @@ _NUMBERS: Final = pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUM
 _UNBROKEN: Final = re.compile(r"[^\s?!]*[^\s?!.,]")
 
 
-@dataclass(frozen=True)
+@record
 class Scene:
     """What an action is read against."""
 
@@ -127,9 +127,17 @@ class Words:
         found = self.match(_TIME)
         return f"{int(found[1] or found[3]):02}:{found[2] or found[4]}" if found else ""
 
+    def _names_form(self, index: int) -> bool:
+        """The figure in "S10" is no train's or order's number. The S of "Boden S 12" is part of a name."""
+        before, token = self.tokens[index - 1], self.tokens[index]
+        return index > 0 and before.key == "s" and token.text.isdigit() and before.end == token.start
+
+    def has_form_name(self) -> bool:
+        return any(map(self._names_form, self.left()))
+
     def _may_be_train(self, index: int) -> bool:
         token, after = self.tokens[index], self.meaning(index + 1)
-        if not token.text.isdigit() or not _TRAIN.match(self.text, token.start):
+        if not token.text.isdigit() or self._names_form(index) or not _TRAIN.match(self.text, token.start):
             return False
         if self.text[: token.start].endswith(tuple(f"{digit}:" for digit in range(10))):
             return False
@@ -154,7 +162,8 @@ class Words:
         return self.train_at(numbers[0]) if numbers else ""
 
     def _numbers(self, expression: re.Pattern[str]) -> list[int]:
-        found = self.match(expression, self.cue.last) or self.match(expression)
+        starts = [index for index in (*self.left(self.cue.last), *self.left()) if not self._names_form(index)]
+        found = next(filter(None, (self.match_at(expression, index) for index in starts)), None)
         self.is_pointed |= bool(found)
         return list(dict.fromkeys(map(int, re.findall("[0-9]+", found[0])))) if found else []
 

@@ -77,6 +77,9 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
             raise Refused("Du har ingen order att kvittera.", ["order"])
         raise Incomplete(receipt, "Vilken order kvitterar du?", buttons)
     order = await find_order(shift, receipt.number)
+    if receipt.form and receipt.form != order.content.form.split()[0]:
+        text = f"Inget är kvitterat: order {order.number} är en {order.content.form}, inte en {receipt.form}."
+        raise Refused(text, [ShowOrders(order.number).button(), "order"])
     mine = [each for each in await deliveries.of_order(desk.db, order.id) if each.person.id == shift.me.id]
     data = {"acknowledged": order.number}
     if order.cancelled_by:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import Final
 
@@ -14,10 +13,11 @@ from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.ranking import Candidate, Weighed
 from knowledge.books.finding.words import root, stem, telling
 from knowledge.books.models.prose import Rule, Term
+from knowledge.core.records import record
 
 # Shares of the question. They were set on model-written questions: see docs/search.md.
 _SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
-_UNKNOWN, _MOST_OF_IT = 0.3, 0.7
+_UNKNOWN, _OWN, _MOST_OF_IT = 0.3, 0.55, 0.7
 # A runner-up with this much of the best one's score may as well be the answer.
 _RIVAL: Final = 0.8
 # What a kind of question wants to see in its answer.
@@ -43,7 +43,7 @@ def _is_at_home(candidate: Candidate, home: Sequence[Book]) -> bool:
     return candidate.book in home or candidate.book.manifest.rulebook
 
 
-@dataclass(frozen=True)
+@record
 class Closest:
     question: str
     words: Sequence[Weighed]
@@ -158,8 +158,9 @@ async def closest(
     """`places` and `engines` are those that the question names, and `also` is the book that has them."""
     home = [library.book, *([also] if also else [])]
     ranking = await library.shelf.find(sought(question, places), home)
-    # Books differ, so another's rule comes before the asker's own only when it explains all of the question.
     classes = Classes.of(question, engines)
-    fitting = (each for each in ranking.candidates if not classes.rule_out(each.row))
-    ordered = sorted(fitting, key=lambda each: not _is_at_home(each, home) and each.share < _SURE)
+    fitting = [each for each in ranking.candidates if not classes.rule_out(each.row)]
+    # Books differ, so another's rule leads only when it explains all of the question, and the asker's own do not.
+    has_own = any(each.book in home and each.share >= _OWN for each in fitting)
+    ordered = sorted(fitting, key=lambda each: not _is_at_home(each, home) and (has_own or each.share < _SURE))
     return Closest(question, ranking.words, _distinct(ordered), home, classes)

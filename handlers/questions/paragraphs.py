@@ -1,7 +1,7 @@
 """A paragraph of säo, in the wording in force on a date, on a line and in war or peace."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from typing import Final
 
@@ -19,6 +19,7 @@ from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.manifest import Scope
 from knowledge.books.models.prose import Rule
+from knowledge.core.records import record
 
 _MONTHS: Final = ("jan", "feb", "mar", "apr", "maj", "jun", "jul", "aug", "sep", "okt", "nov", "dec")
 _DATES: Final = tuple(
@@ -51,7 +52,7 @@ _PARAGRAPH: Final = pattern(
 )
 
 
-@dataclass(frozen=True)
+@record
 class _Asked:
     paragraph: str
     moment: str | None

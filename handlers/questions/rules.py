@@ -1,7 +1,6 @@
 """The books' rules: one by its title, or those for a place, a stretch or a subject."""
 
 import re
-from dataclasses import dataclass
 from typing import Final
 
 from handlers.catalogue import catalogue
@@ -18,6 +17,7 @@ from handlers.replies.passages import Passage, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule, Topic
+from knowledge.core.records import record
 
 _ROOM = 3000
 # Topics that have rules but no table, and so no subject of their own.
@@ -70,13 +70,13 @@ def _topic(text: str) -> Topic | None:
     return next(listed, None) or named.get(text.lower()) or named.get(word.subject or "" if word else "")
 
 
-@dataclass(frozen=True)
+@record
 class _Titled:
     book: Book
     rule: Rule
 
 
-@dataclass(frozen=True)
+@record
 class _OnTopic:
     topic: Topic
     word: str

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final
 
@@ -11,16 +10,17 @@ from handlers.language.lexicon import lexicon, near, slips_allowed
 from handlers.language.library import Library
 from handlers.language.tokens import pattern, tokenize
 from handlers.questions.closest import Closeness, closest
-from handlers.questions.found import answered
+from handlers.questions.found import answered, nothing_found
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Term, Topic
 from knowledge.books.search import fold
+from knowledge.core.records import record
 
 _LEAD = r"(?:(?:tecknet|förkortningen|ordet|signaturen|bokstaven|ett|en)\s+)?"
-_TAIL = r"(?:\s+i tidtabellen|\s+för (?:något|nåt)|\s+egentligen)?"
+_TAIL = r"(?:\s+i tidtabellen|\s+för (?:något|nåt)|\s+egentligen){0,2}"
 _MEANING: Final = pattern(
     rf"(?:(?:vad?|vet du vad) )?(?:betyde?r|betyer|menas med|innebär)(?:\s+{_LEAD}(?P<term>.+?){_TAIL})?"
     rf"|vad? står {_LEAD}(?P<subject>.+?) för{_TAIL}|vad? är {_LEAD}(?P<guess>.+?){_TAIL}"
@@ -51,7 +51,7 @@ def _stem(text: str) -> str:
     return re.sub(r"(?<=....)(erna|arna|en|et|er|ar|n|t|a|e)$", "", _loosely(text))
 
 
-@dataclass(frozen=True)
+@record
 class Meaning:
     """A word that is asked about, and what the first book that has it says."""
 
@@ -94,6 +94,8 @@ async def _explain_or_search(asked: Meaning, library: Library) -> Reply:
         found = await closest(asked.text, library)
         if found.closeness >= Closeness.NEAREST:
             return answered(found, library)
+        if found.closeness is Closeness.FAR and " " in asked.text:
+            return nothing_found(found, library)
     return explain(asked, library)
 
 

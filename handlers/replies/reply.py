@@ -1,11 +1,12 @@
 """What goes into the conversation and what comes out."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import StrEnum
 from typing import Any, Final
 
 from handlers.replies.document import Document
+from knowledge.core.records import record
 
 # What shows at once on a phone, in characters.
 SCREEN: Final = 600
@@ -21,7 +22,7 @@ class Status(StrEnum):
     REFUSED = "refused"
 
 
-@dataclass(frozen=True)
+@record
 class Speaker:
     user_id: str
     chat_id: str
@@ -31,7 +32,7 @@ class Speaker:
     realm: str = "terminal"
 
 
-@dataclass(frozen=True)
+@record
 class Notice:
     """A message to someone other than the speaker."""
 
@@ -47,7 +48,7 @@ class Notice:
     asks: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Opening:
     """A form to go on to, with the answers known so far."""
 
@@ -60,7 +61,7 @@ def _kept(lines: Lines) -> tuple[str, ...]:
     return tuple(line for line in lines if line is not None)
 
 
-@dataclass(frozen=True)
+@record
 class Reply:
     """Built from its parts with `Reply.of`, or from a plain text, whose first line is then the headline."""
 

@@ -18,10 +18,11 @@ from knowledge.books.lookups.running import Checked, Haul, check, hauls
 from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
 from knowledge.books.models.speeds import Condition, LineSpeed
 from knowledge.core.network import Route
+from knowledge.core.records import record
 from knowledge.core.vehicles import BrakeSystem, VehicleKind
 
 
-@dataclass(frozen=True)
+@record
 class SpeedOrder:
     label: str
     route: Route
@@ -32,7 +33,7 @@ class SpeedOrder:
         return f"{self.label}: högst {wording.kmh(self.kmh)} {title(self.route)}."
 
 
-@dataclass(frozen=True)
+@record
 class Gap:
     """Something that could not be checked."""
 

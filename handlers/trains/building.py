@@ -1,6 +1,6 @@
 """Building a train step by step: its route and engine, and then one vehicle after another."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Final
 
 from handlers.catalogue import catalogue
@@ -20,11 +20,12 @@ from handlers.trains.train import Train, book_of, remember, remembered
 from handlers.trains.wagons import add_vehicles
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
+from knowledge.core.records import record
 
 _BRAKES: Final = ("G-broms", "G-broms läge Last", "P-broms", "P-broms läge Last", "M-broms", "skruvbroms", "obromsad")
 
 
-@dataclass(frozen=True)
+@record
 class _EngineField(Field):
     def parse(self, text: str, setting: Setting) -> list[str]:
         reading = read(text if "lok" in text.lower() else f"lok {text}", catalogue().vocabulary, setting.book)[0]
@@ -47,7 +48,7 @@ def _groups(setting: Setting) -> list[str]:
     return own + later
 
 
-@dataclass(frozen=True)
+@record
 class _GroupField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         group = "".join(keys(text)).removeprefix("bromsgrupp").upper()
@@ -59,7 +60,7 @@ class _GroupField(Field):
         return _groups(setting)
 
 
-@dataclass(frozen=True)
+@record
 class _Phrase(Field):
     """A part of a vehicle's description, in the words of a wagon list."""
 

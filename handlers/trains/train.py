@@ -1,6 +1,5 @@
 """The remembered train, and its sums by a book's rules."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict
@@ -11,6 +10,7 @@ from handlers.replies.interrupts import Refused
 from handlers.trains.describing import LACKS, MOST_VEHICLES
 from knowledge.books.book import Book
 from knowledge.books.lookups.consist import Counted, UncountableError, count
+from knowledge.core.records import record
 from knowledge.core.vehicles import Vehicle, VehicleKind, rounded
 from knowledge.operations.trains import load_train, save_train
 
@@ -68,7 +68,7 @@ async def remember(desk: Desk, train: Train) -> None:
     )
 
 
-@dataclass(frozen=True)
+@record
 class Sums:
     """`load` and `brakes` are tonnes or axles, as the book counts. None is "not known"."""
 

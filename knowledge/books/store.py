@@ -6,7 +6,7 @@ import json
 import sqlite3
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, closing
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache
 from pathlib import Path
 from typing import Final
@@ -24,6 +24,7 @@ from knowledge.books.models import TABLES
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
+from knowledge.core.records import record
 
 # Raise this when the schema changes.
 _VERSION: Final = 2
@@ -36,7 +37,7 @@ _SCHEMA: Final = (
 )
 
 
-@dataclass(frozen=True)
+@record
 class Hit:
     book: Book
     rule: Rule
@@ -45,7 +46,7 @@ class Hit:
     rank: float
 
 
-@dataclass(frozen=True)
+@record
 class Shelf:
     """The default book first, and users' own last."""
 
@@ -107,7 +108,7 @@ def _fingerprint(files: Mapping[str, bytes]) -> str:
     return digest.hexdigest()
 
 
-@dataclass(frozen=True)
+@record
 class _Compiled:
     manifest: str
     tables: dict[str, str]

@@ -4,10 +4,12 @@ from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from knowledge.core.records import record
 
 _ORDER: Final = "order, ordern, ordrar, ordrarna, orderna"
+_FORM: Final = pattern(r"s ?([0-9]{1,2})")
 
 
 @record
@@ -32,13 +34,17 @@ class Acknowledge(Action):
     lasts = True
 
     number: int | None = None
+    # As in "kvittera S10 nr 1". It must be the order's.
+    form: str = ""
 
     @classmethod
     def read(cls, words: Words) -> list[Self]:
+        words.take("s 6")
+        form = f"S{named[1]}" if (named := words.match(_FORM)) else ""
         numbers = words.numbers()
         words.take_all(f"{_ORDER}, jag")
         words.take_verb("är")
-        return [cls(number) for number in numbers] or [cls()]
+        return [cls(number, form) for number in numbers] or [cls()]
 
     def spelled(self) -> str:
         return joined("kvittera", self.number)
@@ -60,7 +66,7 @@ class Withdraw(Action):
 
     @classmethod
     def read(cls, words: Words) -> list[Self]:
-        numbers = words.numbers() if words.take(_ORDER) else []
+        numbers = words.numbers() if words.take(_ORDER) or words.has_form_name() else []
         words.take_before("jag", words.cue.first)
         # In "1, 2 vagnar står kvar" the last number may open the reason.
         is_closed = len(numbers) == 1 or any(words.tokens[index].key == "och" for index in words.taken)

@@ -230,7 +230,7 @@ class Recall(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if words.peek("order, ordern", words.next) or not (train := words.train()):
+        if words.peek("order, ordern", words.next) or words.has_form_name() or not (train := words.train()):
             return None
         words.take_all("anmälan, jag, min, mitt")
         what = words.take(", ".join(Recalled))

@@ -1,7 +1,6 @@
 """What a route card shows, gathered once for both the picture and the PDF."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
 from handlers.trains.assessment import Assessment, SpeedOrder
@@ -12,9 +11,10 @@ from knowledge.books.lookups.spans import Passed, legs, passed, touching
 from knowledge.books.lookups.speeds import station_speeds
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 from knowledge.core.network import Route
+from knowledge.core.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Band:
     """The speed over a part of the route: 0 where the train may not run, None where it is unknown."""
 
@@ -22,7 +22,7 @@ class Band:
     kmh: int | None
 
 
-@dataclass(frozen=True)
+@record
 class Card:
     book: Book
     route: Route

@@ -1,6 +1,5 @@
 """The route card for printing: everything that the train passes, in running order."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 
 from handlers.catalogue import catalogue
@@ -20,11 +19,12 @@ from knowledge.books.lookups.speeds import is_partly_lost, station_values
 from knowledge.books.models.row import Lineside, Quality, Row
 from knowledge.books.models.stations import TrainDuty, Unattended
 from knowledge.core.network import Step
+from knowledge.core.records import record
 
 _LINESIDE = {"vägkorsningar": "Vägkorsning", "lystringsmärken": "Lystringsmärke"}
 
 
-@dataclass(frozen=True)
+@record
 class _Entry:
     # The place that it comes at or after, and how far along the route it is, if known.
     after: int

@@ -4,7 +4,6 @@ import re
 import struct
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import Final
 
@@ -14,6 +13,7 @@ from knowledge.books.models import TABLES
 from knowledge.books.models.prose import Rule, Term, Topic
 from knowledge.books.models.row import Row
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
+from knowledge.core.records import record
 
 # Beside a bundled book's tables: a rule's title, and ways to ask for it, with " | " between.
 ASKED_AS: Final = "asked_as.txt"
@@ -52,7 +52,7 @@ _ROOT_FIT, _PART_FIT = 0.85, 0.75
 _K, _B, _USUAL_LENGTH = 1.0, 0.5, 30
 
 
-@dataclass(frozen=True)
+@record
 class _Text:
     text: str
     # What one occurrence counts as.

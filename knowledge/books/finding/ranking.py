@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Final
 
 from knowledge.books.book import Book
@@ -13,6 +13,7 @@ from knowledge.books.finding.query import Sort, Sought, forms_of
 from knowledge.books.finding.words import root, stem, telling, word_lists
 from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.row import Quality, Row
+from knowledge.core.records import record
 
 # For each stem, its postings in each book.
 Postings = Mapping[str, Sequence[tuple[str, bytes]]]
@@ -38,7 +39,7 @@ _Match = tuple[float, float, int]
 _NO_MATCH: Final[_Match] = (0, 0, 0)
 
 
-@dataclass(frozen=True)
+@record
 class Weighed:
     """A word of the question, and what the books make of it."""
 
@@ -49,7 +50,7 @@ class Weighed:
     is_known: bool
 
 
-@dataclass(frozen=True)
+@record
 class Candidate:
     book: Book
     row: Row
@@ -61,7 +62,7 @@ class Candidate:
     sentence_share: float
 
 
-@dataclass(frozen=True)
+@record
 class Ranking:
     words: Sequence[Weighed]
     # The best first.
@@ -90,7 +91,9 @@ def _rarity(matches: Mapping[_Key, _Match]) -> float:
     return min(math.log(1 + _PASSAGES / (count + 2)), _RAREST)
 
 
-def _best_halves(word: Sought, postings: Postings) -> tuple[str, ...]:
+def _best_halves(word: Sought, postings: Postings) -> list[tuple[str, str]]:
+    """The best cut, and one more if it gives two long, known words: stycke-godsvagn and styckegods-vagn."""
+
     def known(halves: tuple[str, str]) -> list[str]:
         return [half for half in halves if half in postings or root(half) in postings or half in word_lists().same]
 
@@ -103,7 +106,9 @@ def _best_halves(word: Sought, postings: Postings) -> tuple[str, ...]:
         letters = sum(map(len, known(halves))) - (2 if halves[1].startswith("s") else 0)
         return len(known(halves)), letters, min(map(len, halves))
 
-    return max(filter(is_usable, word.halves), key=merit, default=())
+    best = sorted(filter(is_usable, word.halves), key=merit, reverse=True)
+    others = [each for each in best[1:] if len(known(each)) == 2 and min(map(len, each)) >= 4 and each[1] != best[0][1]]
+    return best[:1] + others[:1]
 
 
 def _by_halves(halves: Sequence[str], postings: Postings, likeness: float) -> dict[_Key, _Match]:
@@ -131,7 +136,7 @@ def _weigh(word: Sought, postings: Postings) -> tuple[Weighed, dict[_Key, _Match
         weight *= 0.7
     if word.is_verb:
         weight *= 0.85 if matches else 0.4
-    if len(matches) < _WELL_KNOWN and (halves := _best_halves(word, postings)):
+    for halves in _best_halves(word, postings) if len(matches) < _WELL_KNOWN else ():
         by_halves = _by_halves(halves, postings, 0.65 if word.stem in postings else 0.9)
         matches = by_halves | {key: max(match, by_halves.get(key, match)) for key, match in matches.items()}
         forms = {form: fit / 2 for half in halves for form, fit in forms_of(half).items()} | forms

@@ -1,7 +1,7 @@
 """Every limit on one train over one route, section by section."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -13,9 +13,10 @@ from knowledge.books.lookups.spans import legs, touching
 from knowledge.books.models.loads import EngineLoad
 from knowledge.core.network import Route
 from knowledge.core.ratios import Requirement
+from knowledge.core.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Haul:
     """What the engines take on a part of the route. `low` and `high` differ where it depends on a condition."""
 
@@ -26,7 +27,7 @@ class Haul:
     rows: tuple[EngineLoad, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Checked(Decided):
     route: Route = field(kw_only=True)
     section: Section = field(kw_only=True)

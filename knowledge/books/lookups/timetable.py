@@ -1,15 +1,15 @@
 """The timetable as runs, with times that go on rising past midnight."""
 
-from dataclasses import dataclass
 from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.models.timetable import Call
+from knowledge.core.records import record
 
 DAY_MINUTES: Final = 24 * 60
 
 
-@dataclass(frozen=True)
+@record
 class Stop:
     call: Call
     # Minutes after the midnight before the train set out.
@@ -20,7 +20,7 @@ class Stop:
     destination: str | None
 
 
-@dataclass(frozen=True)
+@record
 class Timetable:
     runs: dict[int, list[Stop]]
     at: dict[str, list[Stop]]
