@@ -121,3 +121,7 @@ async def test_an_unread_word_still_stops_an_engine_that_may_go(say):
 async def test_the_users_own_rule_leads_over_another_books_closer_wording(say):
     reply = await say("lastvikt styckegodsvagn", book_id="sj7-1940")
     assert "3 ton: levande djur eller styckegods" in reply.brief and "2 ton" not in reply.brief
+
+
+async def test_a_rule_is_found_by_its_paragraph_alone(say):
+    assert "40 axlar" in (await say("regel § 101:4")).brief

@@ -42,11 +42,12 @@ _HARMLESS: Final = {
     "lydelsen",
     "galde",
     "gallde",
+    "regel",
     "text",
     "tillagg",
 }
 _PARAGRAPH: Final = pattern(
-    r"§|paragraf|säo|(?!sök |regel )(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|"
+    r"§|paragraf|säo|(?!sök |regel (?!§ ?[0-9:]+$))(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|"
     r"\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
     r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"
 )

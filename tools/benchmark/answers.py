@@ -16,6 +16,7 @@ from knowledge.books import importing
 from knowledge.books.book import Book
 from knowledge.books.models import TABLES
 from knowledge.books.models.row import Row
+from knowledge.books.models.speeds import Condition
 from knowledge.operations import own_books
 
 Rows = AsyncIterator[tuple[str, str, str]]
@@ -125,7 +126,9 @@ def _tenfold(book: Book) -> Book:
     tables = {model: list(book.rows(model)) for model in TABLES.values()}
     for model, rows in tables.items():
         if {"place", "start", "places", "signature"} & set(model.model_fields):
-            rows += [_copy(row, number) for number in range(11) for row in book.rows(model)]
+            # A condition that holds everywhere has nothing to rename.
+            local = [row for row in rows if not isinstance(row, Condition) or row.places]
+            rows += [_copy(row, number) for number in range(11) for row in local]
     return Book(book.id, book.manifest, tables.__getitem__)
 
 
