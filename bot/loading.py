@@ -13,4 +13,6 @@ def loading() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        # A message makes thousands of objects, and nearly all go without its help.
+        gc.set_threshold(20_000)
         gc.enable()

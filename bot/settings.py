@@ -1,12 +1,11 @@
 """Settings, from the environment."""
 
+import os
 import secrets
 from pathlib import Path
-from typing import Annotated
 
 from platformdirs import user_data_path
-from pydantic import Field, SecretStr, ValidationError, field_validator
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator, model_validator
 
 from bot.errors import StartError
 
@@ -24,14 +23,14 @@ _EXPECTED = {
 }
 
 
-class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="TKLBOT_", env_ignore_empty=True)
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", validate_default=True)
 
     data: Path = Field(default_factory=lambda: user_data_path("tklbot", appauthor=False))
     remind_seconds: float = Field(default=180, gt=0, le=86_400)
     token: SecretStr = SecretStr("")
     api_url: str = Field(default="https://api.telegram.org", pattern=_URL)
-    admins: Annotated[frozenset[int], NoDecode] = frozenset()
+    admins: frozenset[int] = frozenset()
     send_rate: float = Field(default=30, ge=0, allow_inf_nan=False)
     timeout_seconds: float = Field(default=15, gt=0, le=600)
     public: bool = True
@@ -40,6 +39,13 @@ class Settings(BaseSettings):
     webhook_secret: str = Field(
         default_factory=lambda: secrets.token_urlsafe(32), pattern=r"^[A-Za-z0-9_-]{1,256}$", repr=False
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_environment(cls, given: dict[str, object]) -> dict[str, object]:
+        """By hand, since loading pydantic-settings would noticeably delay the server's start."""
+        variables = {name.lower(): value for name, value in os.environ.items() if value}
+        return {name: variables[key] for name in cls.model_fields if (key := f"tklbot_{name}") in variables} | given
 
     @field_validator("data")
     @classmethod

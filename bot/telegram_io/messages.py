@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Final
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from bot.telegram_io.updates import Incoming
 from handlers.dialogue.packing import pack, unpack
@@ -34,7 +34,7 @@ class Message(BaseModel):
     text: str = ""
     document: Document | None = None
     # (label, data)
-    buttons: list[tuple[str, str]] = []
+    buttons: list[tuple[str, str]] = Field(default_factory=list)
     has_headline: bool = False
     # Where the details begin and end in `text`.
     fold: tuple[int, int] | None = None

@@ -3,7 +3,7 @@
 import importlib
 import pkgutil
 from collections.abc import Awaitable, Callable, Iterable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Final
 
 from handlers.catalogue.desk import Desk
@@ -31,6 +31,10 @@ class Catalogue:
     grammar: Grammar
     # The folder of handlers that each entry, by name, comes from.
     folders: Mapping[str, str]
+
+    @cached_property
+    def claiming(self) -> list[Subject]:
+        return [subject for subject in self.subjects.values() if subject.claims]
 
 
 @cache

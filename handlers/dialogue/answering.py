@@ -110,7 +110,8 @@ async def _question(found: Understood, desk: Desk, before: Question | None) -> A
         if missing.what is Part.PLACES and question.given and len(stretch) > 1 and not question.places:
             return await _question(replace(found, question=question.but(places=stretch)), desk, None)
         return Answered(missing.reply.adding(warnings=found.remarks), Thread(question=question, missing=missing.what))
-    reply = reply.adding(choices=found.choices, warnings=found.remarks)
+    if found.choices or found.remarks:
+        reply = reply.adding(choices=found.choices, warnings=found.remarks)
     return Answered(_pinned(reply, found.book, desk.library), Thread(question=question))
 
 
@@ -119,7 +120,8 @@ async def _table_or_rules(found: Understood, heard: Heard, desk: Desk, thread: T
     outcome = competing.TableWins() if heard.is_chosen else await competing.against_table(found, heard.text, library)
     if isinstance(outcome, Reply):
         return Answered(_pinned(outcome, heard.book, desk.library), Thread())
-    found = replace(found, remarks=[*found.remarks, *outcome.warnings])
+    if outcome.warnings:
+        found = replace(found, remarks=[*found.remarks, *outcome.warnings])
     by_table = await _question(found, desk, thread.question if heard.book is desk.book else None)
     return replace(by_table, reply=by_table.reply.adding(choices=outcome.choices)) if outcome.choices else by_table
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from enum import StrEnum, auto
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from handlers.dialogue.packing import pack
 from handlers.language.action import Incomplete
@@ -27,8 +27,8 @@ class Thread(BaseModel):
     question: Question | None = None
     missing: Given | None = None
     # Choices that stand for a longer message, and the packed requests of those that have one.
-    meanings: dict[str, str] = {}
-    requests: dict[str, str] = {}
+    meanings: dict[str, str] = Field(default_factory=dict)
+    requests: dict[str, str] = Field(default_factory=dict)
     # An action that lacks a value, packed.
     incomplete: str | None = None
     asked_by: Asker = Asker.FORM

@@ -67,9 +67,7 @@ def _named(reading: Reading) -> list[Subject]:
     given = _given(reading)
     named = [subjects[name] for name in reading.mentions]
     named += [
-        subject
-        for subject in subjects.values()
-        if subject.claims and given & set(subject.claims) and subject not in named
+        subject for subject in catalogue().claiming if not given.isdisjoint(subject.claims) and subject not in named
     ]
     if named and all(subjects[name].weak for name in reading.mentions):
         # With nothing named outright, a whole train is a train check and not only a question on its brakes.
@@ -102,12 +100,12 @@ def _leads_on(reading: Reading) -> bool:
     )
 
 
-def _continues(reading: Reading, thread: Thread) -> bool:
+def _continues(reading: Reading, named: list[Subject], thread: Thread) -> bool:
     """Whether the message builds on the question before it."""
     if thread.question is None or thread.question.subject not in catalogue().subjects:
         return False
     before = catalogue().subjects[thread.question.subject]
-    named, given = _named(reading), _given(reading)
+    given = _given(reading)
     count = len(given) + sum(not figure.slots for figure in reading.figures)
     changes = Part.ADDED in given or reading.no_brakes or any(Slot.CUT_OUT in f.slots[:1] for f in reading.figures)
     if changes and Part.ADDED in before.takes and len(reading.of(Kind.PLACE)) < 2 and Slot.WEIGHT not in given:
@@ -130,6 +128,8 @@ def _continues(reading: Reading, thread: Thread) -> bool:
 
 
 def _choose_reading(readings: list[Reading]) -> Reading:
+    if len(readings) == 1:
+        return readings[0]
     named = _named(readings[0])
     able = [reading for reading in readings if named and has_answers(named[0], reading.book)] or readings
     if len(able) == 1:
@@ -259,11 +259,13 @@ def _topic(text: str, home: Book, books: Sequence[Book], thread: Thread, stated:
     vocabulary = catalogue().vocabulary
     last = next((book for book in books if thread.question and book.id == thread.question.book_id), home)
     readings = read(text, vocabulary, last, books, stated)
-    continues = _continues(readings[0], thread)
+    first, named = readings[0], _named(readings[0])
+    continues = _continues(first, named, thread)
     if not continues and last is not home:
         readings = read(text, vocabulary, home, books, stated)
     reading = _choose_reading(readings)
-    named = _named(reading)
+    if reading is not first:
+        named = _named(reading)
     earlier = catalogue().subjects[thread.question.subject] if continues and thread.question else None
     if (
         earlier

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from decimal import Decimal
 from enum import StrEnum
-from typing import Literal, TypeAlias
+from typing import Final, Literal, TypeAlias
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from handlers.language.slots import Slot, spell
 from handlers.replies.button import Button
@@ -32,6 +32,7 @@ class Part(StrEnum):
 
 
 Given: TypeAlias = Slot | Part
+_PARTS: Final = tuple(Part)
 
 
 class Missing(Interrupt):
@@ -49,7 +50,7 @@ class Question(BaseModel):
     subject: str
     # Named without a number, as "hastighet" in "hastighet bromstal 54".
     asked: frozenset[Slot] = frozenset()
-    numbers: dict[Slot, Decimal] = {}
+    numbers: dict[Slot, Decimal] = Field(default_factory=dict)
     places: tuple[str, ...] = ()
     engine: str | None = None
     second_engine: str | None = None
@@ -63,7 +64,7 @@ class Question(BaseModel):
     feature: str = ""
     no_brakes: bool = False
     # What is coupled on to the remembered train.
-    added: dict[Slot, Decimal] = {}
+    added: dict[Slot, Decimal] = Field(default_factory=dict)
     wagon_numbers: tuple[int, ...] = ()
     # What the rulebook has on the conditions and the brake group.
     excerpt: Excerpt | None = None
@@ -72,7 +73,12 @@ class Question(BaseModel):
 
     @property
     def given(self) -> set[Given]:
-        return {*self.numbers, *(part for part in Part if getattr(self, part))}
+        return {*self.numbers, *self._parts}
+
+    @property
+    def _parts(self) -> list[Part]:
+        values = vars(self)
+        return [part for part in _PARTS if values[part]]
 
     @property
     def train(self) -> int | None:
@@ -112,7 +118,7 @@ class Question(BaseModel):
 
     def spelled(self) -> Button:
         """A message that asks this. As a button, it carries the question itself."""
-        given: list[Given] = [*(part for part in Part if part in self.given), *self.numbers]
+        given: list[Given] = [*self._parts, *self.numbers]
         parts = [self.spell(each) for each in given]
         leading = [part for part in parts if part.split()[0] == self.subject] or [self.subject]
         return Button(" ".join([*leading, *(part for part in parts if part not in leading)]), self)

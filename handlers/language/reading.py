@@ -47,23 +47,23 @@ class Reading:
         used = self._figures[1]
         return [item for index, item in enumerate(self.items) if item.kind is Kind.WORD and index not in used]
 
-    @property
+    @cached_property
     def mentions(self) -> list[str]:
         engine_named = bool(self.of(Kind.ENGINE))
         words = (item.word for item in self.free_words if not (engine_named and item.word.role is Role.ENGINE))
         return list(dict.fromkeys(word.subject for word in words if word.subject and not word.hint))
 
-    @property
+    @cached_property
     def hints(self) -> list[str]:
         return [item.word.subject for item in self.free_words if item.word.subject and item.word.hint]
 
-    @property
+    @cached_property
     def asked(self) -> frozenset[Slot]:
         """In "bromskraft 380 ton" the first word may ask as well as label."""
         either = [Slot.FORCE for each in self.figures if each.by_command and each.has_unit and Slot.FORCE in each.slots]
         return frozenset([*either, *(item.word.label for item in self.free_words if item.word.label)])
 
-    @property
+    @cached_property
     def no_brakes(self) -> bool:
         """Said of the brakes as a whole, with no figure."""
         return self.has(Role.NO_BRAKES) or any(
@@ -76,8 +76,12 @@ class Reading:
     def has(self, *roles: Role) -> bool:
         return any(item.word.role in roles for item in self.items)
 
+    @cached_property
+    def _indexes(self) -> dict[int, int]:
+        return {item.start: index for index, item in enumerate(self.items)}
+
     def beside(self, item: Item, offset: int) -> Item | None:
-        index = self.items.index(item) + offset
+        index = self._indexes[item.start] + offset
         return self.items[index] if 0 <= index < len(self.items) else None
 
     def role_before(self, item: Item) -> Role | None:

@@ -52,12 +52,18 @@ def tidy(text: str) -> str:
 
 
 def tokenize(text: str) -> list[Token]:
+    return list(_tokens(text))
+
+
+@lru_cache(maxsize=2)
+def _tokens(text: str) -> tuple[Token, ...]:
+    """Each reader of a message starts from these."""
     tokens = []
     for match in _TOKEN.finditer(text):
         shape, written = Shape[str(match.lastgroup)], match[0]
         key = "-" if shape is Shape.DASH else fold(written.translate(_LOOKALIKES)).replace(" ", "")
         tokens.append(Token(shape, written, match.start(), match.end(), key))
-    return tokens
+    return tuple(tokens)
 
 
 @lru_cache(maxsize=256)

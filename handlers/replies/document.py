@@ -3,7 +3,7 @@
 import re
 from typing import Final, Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
 from knowledge.books.search import fold
 
@@ -11,7 +11,11 @@ from knowledge.books.search import fold
 CHARACTER_WIDTH: Final = 0.602
 
 
-class Label(BaseModel):
+class _Part(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Label(_Part):
     """`x` is its left edge and `y` its middle."""
 
     x: float
@@ -26,7 +30,7 @@ class Label(BaseModel):
         return len(self.text) * self.size * CHARACTER_WIDTH
 
 
-class Path(BaseModel):
+class Path(_Part):
     points: list[tuple[float, float]]
     colour: str = "#111111"
     width: float = 1
@@ -34,7 +38,7 @@ class Path(BaseModel):
     fill: str | None = None
 
 
-class Drawing(BaseModel):
+class Drawing(_Part):
     kind: Literal["drawing"] = "drawing"
     heading: str = ""
     width: float
@@ -43,13 +47,13 @@ class Drawing(BaseModel):
     labels: list[Label] = []
 
 
-class Paragraph(BaseModel):
+class Paragraph(_Part):
     kind: Literal["paragraph"] = "paragraph"
     heading: str = ""
     text: str = ""
 
 
-class Table(BaseModel):
+class Table(_Part):
     kind: Literal["table"] = "table"
     # In a spreadsheet, the sheet's name.
     heading: str
@@ -63,7 +67,7 @@ class Table(BaseModel):
     series: list[tuple[str, list[tuple[float, float]]]] = []
 
 
-class Document(BaseModel):
+class Document(_Part):
     name: str
     format: Literal["png", "pdf", "xlsx"]
     title: str = ""

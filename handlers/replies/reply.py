@@ -109,8 +109,16 @@ class Reply:
         sources: Iterable[str] = (),
         choices: Lines = (),
     ) -> "Reply":
-        empty = cls(status, data=data or {}, sources=tuple(sources))
-        return empty.but(headline=headline).adding(working, choices, warnings=warnings, details=details)
+        return cls(
+            status,
+            data=data or {},
+            sources=tuple(sources),
+            choices=tuple(dict.fromkeys(_kept(choices))),
+            headline=headline,
+            working=_kept(working),
+            warnings=_kept(warnings),
+            details=_kept(details),
+        )
 
     def but(self, **changes: Any) -> "Reply":
         """With other parts or fields, and the text to match."""

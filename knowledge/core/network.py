@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 
@@ -59,6 +59,7 @@ class Network:
             self._stops[stop.line, stop.place] = stop
         self._steps: dict[str, list[Step]] = {}
         self._rises: dict[str, bool] = {}
+        self._route = lru_cache(maxsize=1024)(self._search)
         self._index = {(stop.line, stop.place): i for on_line in self.lines.values() for i, stop in enumerate(on_line)}
         for line, on_line in self.lines.items():
             known = [stop.km for stop in on_line if stop.km is not None]
@@ -75,6 +76,9 @@ class Network:
 
     def route(self, start: str, end: str) -> Route | None:
         """The way past the fewest places, or None when no line joins the two."""
+        return self._route(start, end)
+
+    def _search(self, start: str, end: str) -> Route | None:
         reached: dict[str, Step | None] = {start: None}
         queue = deque([start])
         while queue and end not in reached:

@@ -31,4 +31,6 @@ def record(cls: type[T]) -> type[T]:
     """
     for name, method in {"__eq__": _eq, "__hash__": _hash, "__repr__": _repr}.items():
         setattr(cls, name, method)
+    # Without a docstring, dataclass would work one out from the signature.
+    cls.__doc__ = cls.__doc__ or cls.__name__
     return dataclass(frozen=True, eq=False, repr=False)(cls)
