@@ -37,7 +37,7 @@ from knowledge.operations.sessions import move_chat
 log = logging.getLogger(__name__)
 
 # Handling takes about a millisecond and a commit longer, so one commit serves a batch.
-_BATCH: Final = 25
+_BATCH: Final = 50
 # Sending gets its turn this often during a batch. Changing over after every update costs more.
 _STRETCH_SECONDS: Final = 0.004
 _TICK_SECONDS: Final = 1

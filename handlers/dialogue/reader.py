@@ -168,10 +168,12 @@ def _without_small_words(text: str, home: Book, books: list[Book]) -> Understood
 
 def _look_up(text: str, library: Library) -> LookingUp | Faulty | None:
     try:
-        found = (LookingUp(lookup, lookup.read(bare(text), library)) for lookup in catalogue().lookups)
-        return next((each for each in found if each.asked is not None), None)
+        for lookup in catalogue().lookups:
+            if (asked := lookup.read(bare(text), library)) is not None:
+                return LookingUp(lookup, asked)
     except Interrupt as interrupt:
         return Faulty(interrupt)
+    return None
 
 
 def _on_other_railway(clause: Clause, named: Book) -> Clause:

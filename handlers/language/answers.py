@@ -31,10 +31,12 @@ _SIGNED: Final = re.compile(r"(?<=\w),? /[A-ZÅÄÖ]{2,3}$")
 def short_answer(text: str) -> Short | None:
     """The word alone, perhaps with thanks or initials. "ja?" asks, and answers nothing."""
     word = _SIGNED.sub("", bare(text)).replace(",", "") if len(text) < 40 else ""
+    if not re.fullmatch(r"[\w ]+[ 👍]*", word):
+        return None
     tokens = tokenize(word)
     for short, spellings in _SPELLINGS.items():
         hit = listed(spellings).at(tokens, 0)
-        if hit and hit.last == len(tokens) - 1 and re.fullmatch(r"[\w ]+[ 👍]*", word):
+        if hit and hit.last == len(tokens) - 1:
             return None if short is Short.YES and "?" in text else short
     return None
 

@@ -99,11 +99,13 @@ def _in_names(tokens: Sequence[Token], books: Iterable[Book]) -> set[int]:
 
 def _hits(tokens: Sequence[Token], books: Sequence[Book]) -> list[tuple[str, set[int]]]:
     """A phrase within a longer one gives way to it: "inte bevakad" does not say "bevakad"."""
+    openings = [token.key[:3] for token in tokens]
     found = [
         (name, set(taken))
         for phrases in (_BUILT_IN_PHRASES, *(book.derived(_phrases) for book in books))
-        for index, token in enumerate(tokens)
-        for name, parts in phrases.get(token.key[:3], ())
+        if not phrases.keys().isdisjoint(openings)
+        for index, opening in enumerate(openings)
+        for name, parts in phrases.get(opening, ())
         if (taken := _matched(parts, tokens, index))
     ]
     named_places = _in_names(tokens, books) if found else set()

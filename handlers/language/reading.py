@@ -129,8 +129,7 @@ class Reading:
 
     def refuse_bad_numbers(self, subject: str | None) -> None:
         """A word that is, scales or spoils a number may not be left out."""
-        for item in self.items:
-            before, after = self.beside(item, -1), self.beside(item, 1)
+        for before, item, after in zip([None, *self.items], self.items, [*self.items[1:], None], strict=False):
             if subject in item.word.harmless_in:
                 continue
             follows = before is not None and before.kind is Kind.NUMBER

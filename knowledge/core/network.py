@@ -44,10 +44,15 @@ class Route:
 
     def shared(self, other: "Route", *, directed: bool) -> list[int]:
         """Indexes of the steps here that `other` runs over too."""
-        pairs = [(step.start, step.end) for step in other.steps]
+        here = self._positions
+        found = [here[pair] for pair in here.keys() & other._positions.keys()]
         if not directed:
-            pairs += [(end, start) for start, end in pairs]
-        return sorted(self._positions[pair] for pair in pairs if pair in self._positions)
+            found += [here[pair] for pair in here.keys() & other._turned]
+        return sorted(found)
+
+    @cached_property
+    def _turned(self) -> frozenset[tuple[str, str]]:
+        return frozenset((end, start) for start, end in self._positions)
 
 
 class Network:
