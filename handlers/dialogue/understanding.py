@@ -189,7 +189,8 @@ def _carried_over(before: Question, subject: Subject, book: Book) -> Question:
     dropped = [part.value for part in Part if part is not Part.PLACES and part not in subject.takes]
     if book.id != before.book_id:
         dropped += ["engine", "second_engine", "group", "second_group"]
-    cleared = {name: Question.model_fields[name].default for name in (*dropped, "feature", "unread")}
+    blank = Question(book_id=book.id, subject=subject.name)
+    cleared = {name: getattr(blank, name) for name in (*dropped, "feature", "unread")}
     places = before.places if book.id == before.book_id and Part.PLACES in subject.takes else ()
     asked = before.asked if subject.name == before.subject else frozenset()
     return before.but(book_id=book.id, subject=subject.name, numbers=kept, places=places, asked=asked, **cleared)

@@ -84,9 +84,14 @@ async def _running(command: tuple[str, ...], folder: Path, delay: float = 0, rat
             yield running
 
 
-async def _on_loopback(command: tuple[str, ...], folder: Path) -> tuple[float, float, float]:
+async def _on_loopback(command: tuple[str, ...], folder: Path) -> tuple[float, float]:
     async with _running(command, folder) as bot:
-        return await bot.replies_a_second(2000), bot.start_seconds, bot.peak_megabytes()
+        return await bot.replies_a_second(2000), bot.peak_megabytes()
+
+
+async def _start(command: tuple[str, ...], folder: Path) -> float:
+    async with _running(command, folder) as bot:
+        return bot.start_seconds
 
 
 async def _far_away(command: tuple[str, ...], folder: Path, count: int) -> float:
@@ -129,12 +134,14 @@ async def against_echo(folder: Path) -> Rows:
     for command in (_PRODUCT, _ECHO):
         async with _running(command, folder):
             pass
-    rounds = [[await _on_loopback(command, folder) for command in (_PRODUCT, _ECHO)] for _ in range(5)]
-    rate, start, memory = ([median(each[who][what] for each in rounds) for who in (0, 1)] for what in range(3))
+    rounds = [[await _on_loopback(command, folder) for command in (_PRODUCT, _ECHO)] for _ in range(9)]
+    rate, memory = ([median(each[who][what] for each in rounds) for who in (0, 1)] for what in (0, 1))
     yield "replies a second on loopback", _compared(rate, ""), "≥ 1.0×"
     far = [(await _far_away(_PRODUCT, folder, 600), await _far_away(_ECHO, folder, 40)) for _ in range(3)]
     yield "replies a second, API 100 ms away", _compared(list(map(median, zip(*far, strict=True))), "", 1), "≥ 12×"
-    yield "start to first reply", _compared(start, " s", 2), "≤ 1.5×"
+    # A start is short, so it takes many to see past a shared machine's noise.
+    starts = [(await _start(_PRODUCT, folder), await _start(_ECHO, folder)) for _ in range(25)]
+    yield "start to first reply", _compared(list(map(median, zip(*starts, strict=True))), " s", 2), "≤ 1.5×"
     yield "peak memory", _compared(memory, " MB"), "≤ 1.7×"
     lost, repeated = zip(*[await _lost_and_repeated(folder, seed) for seed in range(3)], strict=True)
     yield "ten `kill -9` over 600 updates: replies lost, worst run", str(max(lost)), "0"
