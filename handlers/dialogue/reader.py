@@ -141,9 +141,8 @@ class Reader:
         if len(keys(text)) > MOST_WORDS:
             return Unknown()
         books = [named] if named else list(library.shelf.books.values())
-        rulebook = next((book for book in library.shelf.books.values() if book.manifest.rulebook), None)
         try:
-            return understand(text, library.book, books, Thread() if named else self.thread, rulebook)
+            return understand(text, library.book, books, Thread() if named else self.thread, library.shelf.rulebook)
         except NotUnderstood:
             return Unknown()
         except UnknownPlace as refusal:

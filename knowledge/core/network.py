@@ -64,7 +64,8 @@ class Network:
             self._stops[stop.line, stop.place] = stop
         self._steps: dict[str, list[Step]] = {}
         self._rises: dict[str, bool] = {}
-        self._route = lru_cache(maxsize=1024)(self._search)
+        # Room for every stretch in a large book's tables.
+        self._route = lru_cache(maxsize=8192)(self._search)
         self._index = {(stop.line, stop.place): i for on_line in self.lines.values() for i, stop in enumerate(on_line)}
         for line, on_line in self.lines.items():
             known = [stop.km for stop in on_line if stop.km is not None]

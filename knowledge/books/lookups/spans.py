@@ -18,16 +18,9 @@ L = TypeVar("L", bound=Lineside)
 KM_MARGIN: Final = Decimal("0.6")
 
 
-def _span_cache(_: Book) -> dict[tuple[str, str], Route]:
-    return {}
-
-
 def span(book: Book, start: str, end: str) -> Route:
     """The route of a table row. The book's check has made sure that there is one."""
-    cache = book.derived(_span_cache)
-    if (start, end) not in cache:
-        cache[start, end] = book.network.route(start, end) or Route(start, ())
-    return cache[start, end]
+    return book.network.route(start, end) or Route(start, ())
 
 
 def _place_indexes(_: Book) -> dict[type[Row], dict[str, list[int]]]:
