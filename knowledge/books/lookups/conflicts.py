@@ -1,0 +1,155 @@
+"""Where the timetable has two trains on one single track, or on one station track, at once."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise
+from operator import itemgetter
+from typing import Final, TypeAlias
+
+from knowledge.books.book import Book
+from knowledge.books.lookups.positions import positions
+from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, timetable
+from knowledge.books.models.timetable import DoubleTrack
+from knowledge.core.records import record
+
+# A plan may conflict everywhere, so the search ends here.
+MOST_CONFLICTS: Final = 2000
+
+Pair: TypeAlias = tuple[str, str]
+# From and to which minute of the day a train holds a track, and the stops at which that begins and ends.
+_Use: TypeAlias = tuple[int, int, Stop, Stop]
+
+
+@record
+class Conflict:
+    trains: Pair
+    # The two ends of a stretch, as the first train runs, or one station.
+    places: tuple[str, ...]
+    # Empty on the line.
+    track: str
+    # Minutes after midnight. `start` is within the day, and `end` may be in the next.
+    start: int
+    end: int
+
+
+def _conflict(a: Stop, b: Stop, places: tuple[str, ...], track: str, start: int, end: int) -> Conflict:
+    trains = str(a.call.train), str(b.call.train)
+    return Conflict(trains, places, track, start % DAY_MINUTES, start % DAY_MINUTES + end - start)
+
+
+def _use(start: int, end: int, first: Stop, last: Stop) -> _Use:
+    return start % DAY_MINUTES, start % DAY_MINUTES + end - start, first, last
+
+
+def _at_once(uses: Iterable[_Use]) -> Iterator[tuple[_Use, _Use]]:
+    """Each two that overlap or touch, the earlier first. What lasts past midnight meets the next day's too."""
+    today = sorted(uses, key=itemgetter(0))
+    held = [(start - DAY_MINUTES, end - DAY_MINUTES, a, b) for start, end, a, b in today if end >= DAY_MINUTES]
+    for use in today:
+        held = [other for other in held if other[1] >= use[0]]
+        for other in held:
+            if other[2].call.train != use[2].call.train:
+                yield other, use
+        held.append(use)
+
+
+def _double_steps(book: Book) -> set[frozenset[str]]:
+    return {
+        frozenset(pair) for row in book.rows(DoubleTrack) for pair in pairwise(span(book, row.start, row.end).places)
+    }
+
+
+def _single_steps(book: Book, leg: Pair) -> list[frozenset[str]]:
+    double = book.derived(_double_steps)
+    return [step for step in map(frozenset, pairwise(span(book, *leg).places)) if step not in double]
+
+
+def _leg(use: _Use) -> Pair:
+    return use[2].call.place, use[3].call.place
+
+
+def _shared_stretches(book: Book, leg: Pair, other: Pair) -> list[Pair]:
+    """The single track that two runs between calls have in common, in the first one's direction."""
+    theirs = set(_single_steps(book, other))
+    found: list[Pair] = []
+    for start, end in pairwise(span(book, *leg).places):
+        if frozenset((start, end)) in theirs:
+            found.append((found.pop()[0] if found and found[-1][1] == start else start, end))
+    return found
+
+
+def _surely_within(book: Book, use: _Use, stretch: Pair) -> tuple[int, int]:
+    """When a train is on a part of its run between two calls.
+
+    A passing time is estimated by distance, with leeway, so that meeting a train that does not stop is no conflict.
+    """
+    start, end, leg = use[0], use[1], _leg(use)
+    if set(leg) == set(stretch):
+        return start, end
+    route = span(book, *leg)
+    at = positions(book, route).at
+    if not all(place in at for place in stretch):
+        shares = [route.places.index(place) / len(route.steps) for place in stretch]
+    else:
+        shares = [float(at[place] / at[route.end]) for place in stretch]
+    enters, leaves = (start + share * (end - start) for share in sorted(shares))
+    early, late = (min(time - start, end - time) / 3 for time in (enters, leaves))
+    return round(enters + early), round(max(leaves - late, enters + early))
+
+
+def _on_the_line(book: Book, runs: Iterable[Sequence[Stop]]) -> Iterator[Conflict]:
+    uses: dict[Pair, list[_Use]] = {}
+    for run in runs:
+        for a, b in pairwise(run):
+            uses.setdefault((a.call.place, b.call.place), []).append(_use(a.departure, b.arrival, a, b))
+    over: dict[frozenset[str], list[Pair]] = {}
+    for leg in uses:
+        for step in _single_steps(book, leg):
+            over.setdefault(step, []).append(leg)
+    seen: set[tuple[int, int]] = set()
+    # Steps that the same legs run over need one sweep between them.
+    for legs in dict.fromkeys(map(tuple, over.values())):
+        for first, second in _at_once(chain.from_iterable(uses[leg] for leg in legs)):
+            if first[1] <= second[0] or (pair := (id(first[2]), id(second[2]))) in seen:
+                continue
+            seen.add(pair)
+            for stretch in _shared_stretches(book, _leg(first), _leg(second)):
+                starts, ends = zip(*(_surely_within(book, use, stretch) for use in (first, second)), strict=True)
+                if starts[0] < ends[1] and starts[1] < ends[0]:
+                    yield _conflict(first[2], second[2], stretch, "", max(starts), min(ends))
+
+
+def _in_the_way(first: _Use, second: _Use) -> bool:
+    a, b = first[2], second[2]
+    if (a.destination is None and b.origin is None) or (a.origin is None and b.destination is None):
+        # One train becomes the other.
+        return False
+    if (first[0] < second[1] and second[0] < first[1]) or first[:2] == second[:2]:
+        return True
+    # One leaves in the minute that the other arrives, which will do unless they must pass each other.
+    leaving, arriving = (a, b) if first[1] == second[0] else (b, a)
+    return leaving.destination is not None and leaving.destination == arriving.origin
+
+
+def _at_stations(at: dict[str, list[Stop]]) -> Iterator[Conflict]:
+    for place, stops in at.items():
+        tracks: dict[str, list[_Use]] = {}
+        for stop in stops:
+            if stop.call.track:
+                tracks.setdefault(stop.call.track.casefold(), []).append(_use(stop.arrival, stop.departure, stop, stop))
+        for uses in tracks.values():
+            for first, second in _at_once(uses):
+                if _in_the_way(first, second):
+                    a, b = first[2], second[2]
+                    yield _conflict(a, b, (place,), a.call.track, second[0], min(first[1], second[1]))
+
+
+def _search(book: Book) -> list[Conflict]:
+    plan = book.derived(timetable)
+    found = islice(chain(_on_the_line(book, plan.runs.values()), _at_stations(plan.at)), MOST_CONFLICTS)
+    return sorted(found, key=lambda conflict: (conflict.start, conflict.trains))
+
+
+def conflicts(book: Book) -> list[Conflict]:
+    """In time order. With `MOST_CONFLICTS` of them, there may be more."""
+    return book.derived(_search)
