@@ -6,14 +6,17 @@ from decimal import Decimal
 from itertools import permutations
 
 from handlers.catalogue.entries import Subject
+from handlers.language.items import Kind
 from handlers.language.lexicon import lexicon
 from handlers.language.numbers import Figure
 from handlers.language.question import Given, Part, Question
 from handlers.language.reading import Reading
 from handlers.language.slots import RANGES, Slot, fits, require_fit
 from handlers.language.tokens import tokenize
+from handlers.language.trains import which_train
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
+from knowledge.books.lookups.train_names import trains_called
 
 
 def _by_unit(figure: Figure, taken: dict[Slot, Decimal], subject: Subject, wanted: Iterable[Given | None]) -> Slot:
@@ -56,10 +59,29 @@ def _with_changes(question: Question, figures: Sequence[Figure], subject: Subjec
     return question.but(numbers=numbers, added=added)
 
 
+def _with_train(question: Question, reading: Reading) -> Question:
+    """The train that this message names, by its name in the book."""
+    number = question.numbers.get(Slot.TRAIN)
+    typed = [f.text for f in reading.figures if f.value == number and f.slots in ((), (Slot.TRAIN,))]
+    names = [reading.name(item) for item in reading.of(Kind.TRAIN)]
+    if typed:
+        meant = trains_called(reading.book, str(number)) or (str(number),)
+        if len(meant) > 1:
+            items = [item for item in reading.of(Kind.NUMBER) if item.text == typed[0].split()[0]]
+            item = max(
+                items, key=lambda item: bool((label := reading.beside(item, -1)) and label.word.label is Slot.TRAIN)
+            )
+            raise which_train(meant, reading.text, item.start, item.start + len(typed[0]))
+        names += meant
+    if len(set(names)) > 1:
+        raise Refused(f"Jag fick flera tåg: {wording.all_of(names)}. Fråga om ett i taget.")
+    return question.about_train(names[0]) if names else question
+
+
 def fill_numbers(question: Question, reading: Reading, subject: Subject, missing: Given | None) -> Question:
     """`question` holds what is carried over from the one before; this message's numbers replace those."""
     changes = [figure for figure in reading.figures if figure.change]
-    filled = _fill(question, reading, subject, missing)
+    filled = _with_train(_fill(question, reading, subject, missing), reading)
     return _with_changes(filled, changes, subject) if changes else filled
 
 

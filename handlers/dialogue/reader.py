@@ -30,7 +30,8 @@ from handlers.language.library import Library, named_book
 from handlers.language.places import UnknownPlace
 from handlers.language.question import Question
 from handlers.language.reading import read
-from handlers.language.tokens import bare, keys
+from handlers.language.tokens import bare, keys, tokenize
+from handlers.language.trains import known_train
 from handlers.language.words import Scene
 from handlers.replies import wording
 from handlers.replies.button import Button
@@ -102,8 +103,20 @@ class Reader:
             return Understood(question, subject, book, plain=True)
         return None
 
+    def _reports_train(self, text: str) -> bool:
+        """ "S3 ut" opens no form where the timetable has a train S3."""
+        scene, text = Scene(self.library, self.railway or self.library.book, catalogue().vocabulary), bare(text)
+        if not known_train(text, tokenize(text), 0, scene.railway, scene.vocabulary):
+            return False
+        return any(clause.is_pointed and not clause.doubt for clause in catalogue().grammar.read(text, scene)[:1])
+
     def _text(self, whole: str) -> Heard:
-        if (form := form_named(whole)) and (self.in_form or not asks_about_form(whole, form, self.library.book)):
+        form = form_named(whole)
+        if (
+            form
+            and not self._reports_train(whole)
+            and (self.in_form or not asks_about_form(whole, form, self.library.book))
+        ):
             return Heard(OpeningForm(form), whole, self.library.book)
         named, text = named_book(whole, self.library.shelf)
         library = replace(self.library, book=named) if named else self.library

@@ -27,7 +27,13 @@ from knowledge.core.records import record
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
 _WAGON = ("vagn", "vagnen", "vagnarna", "godsvagn", "godsvagnen", "godsvagnar", "godsvagnarna")
-_PARTS = {Kind.PLACE: Part.PLACES, Kind.LINE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: Part.GROUP}
+_PARTS: dict[Kind, Given] = {
+    Kind.TRAIN: Slot.TRAIN,
+    Kind.PLACE: Part.PLACES,
+    Kind.LINE: Part.PLACES,
+    Kind.ENGINE: Part.ENGINE,
+    Kind.GROUP: Part.GROUP,
+}
 
 
 @record

@@ -4,26 +4,26 @@ from collections.abc import Collection
 
 from handlers.replies import wording
 from knowledge.books.book import Book
-from knowledge.books.lookups.timetable import Stop, clock, meets, timetable
-from knowledge.books.models.timetable import PlannedTrain
+from knowledge.books.lookups.timetable import Stop, clock, meets, planned_train, timetable
+from knowledge.books.models.train_names import TrainKey, train_key
 
 
-def run_of(book: Book, train: str | int | None) -> list[Stop]:
-    return book.derived(timetable).runs.get(int(train), []) if str(train).isdigit() and train else []
+def run_of(book: Book, train: TrainKey | None) -> list[Stop]:
+    return book.derived(timetable).runs.get(train_key(train), []) if train else []
 
 
 def stop_times(stop: Stop) -> str:
     return clock(stop.arrival) if stop.arrival == stop.departure else f"{clock(stop.arrival)}–{clock(stop.departure)}"
 
 
-def planned_times(book: Book, train: int | None) -> dict[str, str]:
+def planned_times(book: Book, train: TrainKey | None) -> dict[str, str]:
     times: dict[str, str] = {}
     for stop in run_of(book, train):
         times.setdefault(stop.call.place, stop_times(stop))
     return times
 
 
-def planned_ends(book: Book, train: str | int | None) -> tuple[str, ...]:
+def planned_ends(book: Book, train: TrainKey | None) -> tuple[str, ...]:
     """From the start to the end or, for a train that turns back, to where it turns."""
     places = [stop.call.place for stop in run_of(book, train)]
     outward = next((index for index, place in enumerate(places) if place in places[: max(index - 1, 0)]), len(places))
@@ -44,11 +44,8 @@ def stop_details(book: Book, stop: Stop) -> str:
     return "".join(f", {part}" for part in parts if part)
 
 
-def run_lines(book: Book, train: int) -> list[str]:
+def run_lines(book: Book, train: TrainKey) -> list[str]:
     stops = run_of(book, train)
-    about = [text for row in book.derived(_planned).get(train, ()) for text in (row.name, row.remark) if text]
+    row = planned_train(book, train)
+    about = filter(None, (row.name, row.days and f"Trafikdagar: {row.days}", row.remark) if row else ())
     return [*about, *(f"• {stop_times(stop)} {stop.call.place}{stop_details(book, stop)}" for stop in stops)]
-
-
-def _planned(book: Book) -> dict[int, list[PlannedTrain]]:
-    return {row.train: [row] for row in book.rows(PlannedTrain)}

@@ -14,8 +14,9 @@ from handlers.language.places import refuse_unknown_place
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot, require_fit
 from handlers.language.stretches import joins_places, split_stretch
-from handlers.language.tokens import keys, pattern
-from handlers.language.words import train_number
+from handlers.language.tokens import keys, pattern, tokenize
+from handlers.language.trains import known_train, unlisted_train, which_train
+from handlers.language.words import no_train, train_number
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift.punctuality import coming
@@ -23,13 +24,16 @@ from handlers.shift.shift import CREW, Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import KM_MARGIN
 from knowledge.books.lookups.speeds import highest_line_speed
+from knowledge.books.lookups.train_names import trains_called
 from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _END: Final = r"(?=$|[\s,;:]|\.(?![0-9]))"
 _TRAIN_LABEL: Final = r"(?:(?:för|till)\s+)?(?:tågnummer|tågnr|tåget|tågen|tåg)\s*(?:nr\.?|nummer)?[\s:]*"
-_TRAIN: Final = pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})([a-z])?")
+_TRAIN: Final = pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})[a-z]?(?!\w)")
+_LABEL: Final = pattern(_TRAIN_LABEL)
+_BETWEEN_TRAINS: Final = pattern(r",? (?:och|samt) | ?[,/+&] ?| ")
 _KMH: Final = r"km\s*/\s*(?:h|tim|t)|kmh|km"
 _SPEED_LABEL: Final = r"(?:(?:sth|hastighet(?:en)?|högst|max|nedsatt|till)[\s:.]*){1,3}"
 _SPEED: Final = pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
@@ -53,25 +57,51 @@ def leading(expression: re.Pattern[str], line: str) -> Found | None:
     return Found(match[0], line[match.end() :]) if match else None
 
 
+def _lettered(text: str, at: int, book: Book, *, is_due: bool = True) -> tuple[tuple[str, ...], int, int] | None:
+    """The trains that a lettered name may mean, and where it starts and ends. A label may stand before it."""
+    label, tokens = _LABEL.match(text, at), tokenize(text)
+    index = sum(token.start < (label.end() if label else at) for token in tokens)
+    where = (text, tokens, index, book, catalogue().vocabulary)
+    match = known_train(*where) or (unlisted_train(*where) if is_due or label else None)
+    return (match.names, tokens[index].start, tokens[index + match.length - 1].end) if match else None
+
+
+def _train_from(text: str, at: int, book: Book) -> tuple[str, int]:
+    """The train that stands at a position, by its name in the book, and where it ends."""
+    if lettered := _lettered(text, at, book):
+        names, start, end = lettered
+    elif match := _TRAIN.match(text, at):
+        start, end = match.start(1), match.end()
+        names = trains_called(book, text[start:end]) or (train_number(text[start:end]),)
+    else:
+        raise no_train(text[at:])
+    if len(names) > 1:
+        raise which_train(names, text, start, end)
+    return names[0], end
+
+
 @record
 class TrainField(Field):
     # The train field that this one follows, and must differ from.
     after: str = ""
 
     def parse(self, text: str, setting: Setting) -> str:
-        match = _TRAIN.fullmatch(text)
-        if not match:
-            raise Refused(f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror.")
-        return train_number(match[1] + (match[2] or ""))
+        train, end = _train_from(text, 0, setting.book)
+        if end < len(text):
+            raise no_train(text)
+        return train
 
     def check(self, value: Any, setting: Setting) -> None:
         if value == setting.answers.get(self.after):
             raise Refused(f"Tåg {value} är redan angivet. Skriv det andra tågets nummer.")
 
     def find(self, line: str, setting: Setting) -> Found | None:
-        found = leading(_TRAIN_IN_LINE, re.sub(r"^(?:och|möter|med)\s+", "", line) if self.after else line)
+        line = re.sub(r"^(?:och|möter|med)\s+", "", line) if self.after else line
         # A number by itself is the train only where the train is due: first, or after the other train.
         due = self.after in setting.answers or not {"stretch", "speed", "place"} & set(setting.answers)
+        if lettered := _lettered(line, 0, setting.book, is_due=due):
+            return Found(line[: lettered[2]], line[lettered[2] :])
+        found = leading(_TRAIN_IN_LINE, line)
         return found if found and (due or not found.text.isdigit()) else None
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
@@ -95,15 +125,26 @@ class TrainsField(TrainField):
     """One train or several, which all get the same order. Stored as "1652, 1654"."""
 
     def parse(self, text: str, setting: Setting) -> str:
-        parse = super().parse
-        parts = pattern(r"(?<=[0-9a-z])(?:,? (?:och|samt) | ?[,/+&] ?)|(?<=[0-9]) (?=[0-9]|tåg)").split(text)
-        return ", ".join(dict.fromkeys(parse(part, setting) for part in parts))
+        train, end = _train_from(text, 0, setting.book)
+        trains = [train]
+        while between := _BETWEEN_TRAINS.match(text, end):
+            train, end = _train_from(text, between.end(), setting.book)
+            trains.append(train)
+        if end < len(text):
+            raise no_train(text)
+        return ", ".join(dict.fromkeys(trains))
 
     def find(self, line: str, setting: Setting) -> Found | None:
         if not (found := super().find(line, setting)):
             return None
         end, digits = len(found.text), len(re.sub(r"\D", "", found.text))
-        while more := _FURTHER_TRAIN.match(line, end):
+        while True:
+            between = _BETWEEN_TRAINS.match(line, end)
+            if between and (lettered := _lettered(line, between.end(), setting.book, is_due=len(between[0]) > 3)):
+                end = lettered[2]
+                continue
+            if not (more := _FURTHER_TRAIN.match(line, end)):
+                break
             # After a mere comma or space, a short number is more likely the speed.
             is_alike = len(more["number"]) > 2 or ("," in more[0] and len(more["number"]) == digits)
             if not (more["said"] or is_alike):

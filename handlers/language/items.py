@@ -6,10 +6,12 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import Final
 
-from handlers.language.lexicon import Doubt, Lexicon, Match, near, slips_allowed
+from handlers.language.lexicon import Doubt, Match, lexicon, near, slips_allowed
 from handlers.language.slots import Slot
 from handlers.language.tokens import Shape, Token
+from handlers.language.trains import is_labelled, known_train, unlisted_train
 from handlers.language.vocabulary import NUMERAL, Role, Vocabulary, Word
+from knowledge.books.book import Book
 
 
 class Kind(Enum):
@@ -21,6 +23,8 @@ class Kind(Enum):
     LINE = auto()
     ENGINE = auto()
     GROUP = auto()
+    # With letters in its name. A plain number is a number.
+    TRAIN = auto()
     UNKNOWN = auto()
 
 
@@ -52,11 +56,12 @@ def _near_words(key: str, vocabulary: Vocabulary) -> list[tuple[str, int]]:
 
 
 class Itemizer:
-    def __init__(self, text: str, tokens: list[Token], vocabulary: Vocabulary, lexicon: Lexicon) -> None:
+    def __init__(self, text: str, tokens: list[Token], vocabulary: Vocabulary, book: Book) -> None:
         self._text = text
         self._tokens = tokens
         self._vocabulary = vocabulary
-        self._lexicon = lexicon
+        self._book = book
+        self._lexicon = book.derived(lexicon)
         self._items: list[Item] = []
         self._index = 0
         self._keys = tuple(token.key for token in tokens)
@@ -70,7 +75,7 @@ class Itemizer:
                 self._take(Kind.WORD, 1, Word(Role.ENGINE))
             elif token.key in ("tva", "2") and self._pair_follows():
                 self._take(Kind.WORD, 1, Word(Role.PAIR))
-            elif not (self._marked_group() or self._marked_engine() or self._known()):
+            elif not (self._marked_group() or self._marked_engine() or self._train() or self._known()):
                 if token.shape in (Shape.NUMBER, Shape.KM_POST):
                     self._take(Kind.NUMBER, 1)
                 elif not (self._bare_group() or self._compound_engine() or self._nearly_known()):
@@ -196,6 +201,20 @@ class Itemizer:
                 names = match.names if match else ()
                 return self._take(Kind.ENGINE, 1, names=names, doubt=Doubt.NONE if match else Doubt.UNKNOWN)
         return bool(_OTHER_TRACTION.fullmatch(key)) and self._take(Kind.ENGINE, 1, doubt=Doubt.UNKNOWN)
+
+    def _train(self) -> bool:
+        """Its label goes with it, as a number's does."""
+        labelled = is_labelled(self._tokens, self._index + 1)
+        before = self._before
+        if (
+            not labelled
+            and before
+            and (before.kind is Kind.DASH or (before.kind is Kind.NUMBER and self._phrase()[0].unit))
+        ):
+            return False
+        where = (self._text, self._tokens, self._index + labelled, self._book, self._vocabulary)
+        match = known_train(*where) or (unlisted_train(*where) if labelled else None)
+        return match is not None and self._take(Kind.TRAIN, match.length + labelled, names=match.names)
 
     def _known(self) -> bool:
         word, length = self._phrase()

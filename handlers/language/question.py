@@ -13,6 +13,7 @@ from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.excerpt import Excerpt
+from knowledge.books.models.train_names import TrainKey, number_in
 
 
 class Part(StrEnum):
@@ -51,6 +52,8 @@ class Question(BaseModel):
     # Named without a number, as "hastighet" in "hastighet bromstal 54".
     asked: frozenset[Slot] = frozenset()
     numbers: dict[Slot, Decimal] = Field(default_factory=dict)
+    # Of a train that is not called by its number alone. It counts only while `numbers` has a train.
+    train_name: str = ""
     places: tuple[str, ...] = ()
     engine: str | None = None
     second_engine: str | None = None
@@ -81,8 +84,17 @@ class Question(BaseModel):
         return [part for part in _PARTS if values[part]]
 
     @property
-    def train(self) -> int | None:
-        return int(self.numbers[Slot.TRAIN]) if Slot.TRAIN in self.numbers else None
+    def train(self) -> TrainKey | None:
+        return self.train_name or int(self.numbers[Slot.TRAIN]) if Slot.TRAIN in self.numbers else None
+
+    @property
+    def train_number(self) -> int | None:
+        """What a book's series and lists of trains go by."""
+        return int(self.numbers.get(Slot.TRAIN, 0)) or None
+
+    def about_train(self, name: str) -> "Question":
+        numbers = self.numbers | {Slot.TRAIN: Decimal(number_in(name) or 0)}
+        return self.but(numbers=numbers, train_name="" if name.isdigit() else name)
 
     @property
     def engines(self) -> tuple[str, ...]:
@@ -100,6 +112,8 @@ class Question(BaseModel):
         return self.model_copy(update=changes)
 
     def spell(self, given: Given) -> str:
+        if given is Slot.TRAIN:
+            return f"tåg {self.train}"
         if isinstance(given, Slot):
             return spell(given, self.numbers[given])
         return {

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from handlers.language.circumstances import Stated
 from handlers.language.features import names_feature
 from handlers.language.items import Item, Itemizer, Kind
-from handlers.language.lexicon import Doubt, lexicon
+from handlers.language.lexicon import Doubt
 from handlers.language.numbers import Figure, read_figures
 from handlers.language.slots import Slot
 from handlers.language.tokens import tokenize
@@ -101,6 +101,7 @@ class Reading:
         if len(item.names) == 1 and item.doubt is not Doubt.GUESS:
             return item.names[0]
         prefix = "lok " if item.kind is Kind.ENGINE and self.role_before(item) is not Role.ENGINE else ""
+        prefix = "tåg " if item.kind is Kind.TRAIN else prefix
         meanings = {name: self.rewritten(item, prefix + name) for name in item.names}
         raise Choose(f"Menar du {wording.one_of(item.names)} med {wording.quoted(item.text)}?", meanings)
 
@@ -161,7 +162,7 @@ class Reading:
                 raise Refused(f"Jag förstår inte {written}. Skriv varje tal med siffror, till exempel 770 ton.")
 
     def _negates(self, item: Item) -> bool:
-        return item.kind in (Kind.NUMBER, Kind.PLACE, Kind.ENGINE, Kind.GROUP) or item.word.role in (
+        return item.kind in (Kind.NUMBER, Kind.PLACE, Kind.ENGINE, Kind.GROUP, Kind.TRAIN) or item.word.role in (
             Role.ENGINE,
             Role.GROUP,
         )
@@ -188,7 +189,7 @@ class Reading:
         if before and (item.text[0].isupper() or (count and before.word.role is Role.AND)):
             return True
         # With nothing else to ask about, the odd word out is most likely a place.
-        return not count and not self.of(Kind.NUMBER, Kind.ENGINE)
+        return not count and not self.of(Kind.NUMBER, Kind.ENGINE, Kind.TRAIN)
 
     def interpretations(self) -> list[str]:
         slips = [item for item in self.of(Kind.PLACE) if item.doubt is Doubt.SLIP]
@@ -203,9 +204,7 @@ def _is_foreign(item: Item) -> bool:
 @lru_cache(maxsize=16)
 def _read(text: str, vocabulary: Vocabulary, book: Book, stated: Stated) -> Reading:
     """The tables and the search both read a message, against each book."""
-    return Reading(
-        book, text, Itemizer(*stated.blanked(text, tokenize(text)), vocabulary, book.derived(lexicon)).run(), stated
-    )
+    return Reading(book, text, Itemizer(*stated.blanked(text, tokenize(text)), vocabulary, book).run(), stated)
 
 
 def read(

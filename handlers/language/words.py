@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Final
 
+from handlers.language.lexicon import Doubt, Match
 from handlers.language.library import Library
 from handlers.language.marks import Marked
 from handlers.language.phrases import Hit, listed
 from handlers.language.tokens import Shape, Token, pattern
+from handlers.language.trains import Finder, is_labelled, known_train, unlisted_train, which_train
 from handlers.language.vocabulary import Vocabulary, Word
 from handlers.replies import wording
 from handlers.replies.interrupts import Interrupt, Refused
 from knowledge.books.book import Book
+from knowledge.books.lookups.train_names import trains_called
 from knowledge.core.records import record
 
 _TRAIN: Final = pattern(r"[0-9]{1,5}(?:[a-z](?!\w))?(?![0-9]|[:.,+][0-9])")
@@ -37,9 +40,13 @@ class Scene:
     vocabulary: Vocabulary
 
 
+def no_train(text: str) -> Refused:
+    return Refused(f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror.")
+
+
 def train_number(text: str) -> str:
     if not re.search(r"[1-9]", text):
-        raise Refused(f"{wording.quoted(text)} är inget tågnummer. Skriv ett nummer med en till fem siffror.")
+        raise no_train(text)
     return text.lstrip("0").upper()
 
 
@@ -130,7 +137,8 @@ class Words:
     def _names_form(self, index: int) -> bool:
         """The figure in "S10" is no train's or order's number. The S of "Boden S 12" is part of a name."""
         before, token = self.tokens[index - 1], self.tokens[index]
-        return index > 0 and before.key == "s" and token.text.isdigit() and before.end == token.start
+        is_glued = index > 0 and before.key == "s" and token.text.isdigit() and before.end == token.start
+        return is_glued and not is_labelled(self.tokens, index - 1)
 
     def has_form_name(self) -> bool:
         return any(map(self._names_form, self.left()))
@@ -144,22 +152,61 @@ class Words:
         has_unit = after is not None and bool(after.unit) and self.text[token.end : self.tokens[index + 1].start] == " "
         return not has_unit and not self.peek(_OTHER_LABELS, index - 1)
 
-    def train_at(self, index: int) -> str:
-        if index >= len(self.tokens) or not self._may_be_train(index) or not (found := self.match_at(_TRAIN, index)):
-            return ""
+    def _lettered(self, finder: Finder, index: int, book: Book) -> Match | None:
+        match = finder(self.text, self.tokens, index, book, self.scene.vocabulary)
+        is_free = match and self.taken.isdisjoint(range(index, index + match.length))
+        return match if is_free and not self.peek(_OTHER_LABELS, index - 1) else None
+
+    def _numbered(self, index: int, book: Book) -> Match | None:
+        found = _TRAIN.match(self.text, self.tokens[index].start) if self._may_be_train(index) else None
+        length = 1 if found and found[0].isdigit() else 2
+        if not found or not self.taken.isdisjoint(range(index, index + length)):
+            return None
+        return Match(trains_called(book, found[0]) or (found[0].lstrip("0").upper(),), length, Doubt.NONE)
+
+    def _trains(self, book: Book) -> dict[int, Match]:
+        """By their first tokens. A lettered train that is in no timetable yields to any other."""
+        sure: dict[int, Match] = {}
+        unsure: dict[int, Match] = {}
+        end = 0
+        for index in self.left():
+            if index < end:
+                continue
+            if match := self._lettered(known_train, index, book) or self._numbered(index, book):
+                sure[index] = match
+            elif match := self._lettered(unlisted_train, index, book):
+                (sure if is_labelled(self.tokens, index) else unsure)[index] = match
+            end = index + (match.length if match else 1)
+        return sure or unsure
+
+    def _take_train(self, index: int, match: Match) -> str:
+        first, last = self.tokens[index], self.tokens[index + match.length - 1]
+        self.use(index, index + match.length - 1)
         self.take_before(_TRAIN_LABELS, index)
         self.is_pointed = True
-        try:
-            return train_number(found[0])
-        except Refused as refusal:
-            self.fault = refusal
-            return found[0]
+        if len(match.names) > 1:
+            self.fault = which_train(match.names, self.text, first.start, last.end)
+        elif not first.text.strip("0"):
+            self.fault = no_train(self.text[first.start : last.end])
+        return match.names[0] or first.text
 
-    def train(self) -> str:
-        """The train number nearest to the cue."""
-        numbers = [index for index in self.left() if self._may_be_train(index)]
-        numbers.sort(key=lambda i: (max(self.cue.first - i, i - self.cue.last), -len(self.tokens[i].text)))
-        return self.train_at(numbers[0]) if numbers else ""
+    def train_at(self, index: int) -> str:
+        book = self.scene.railway
+        if index >= len(self.tokens):
+            return ""
+        match = self._lettered(known_train, index, book) or self._numbered(index, book)
+        match = match or self._lettered(unlisted_train, index, book)
+        return self._take_train(index, match) if match else ""
+
+    def train(self, book: Book | None = None) -> str:
+        """The train nearest to the cue, by its name in the book. When that may be several, the fault asks which."""
+        found = self._trains(book or self.scene.railway)
+
+        def farness(index: int) -> tuple[int, int]:
+            last = index + found[index].length - 1
+            return max(self.cue.first - last, index - self.cue.last), -len(self.typed(index, last))
+
+        return self._take_train(nearest := min(found, key=farness), found[nearest]) if found else ""
 
     def _numbers(self, expression: re.Pattern[str]) -> list[int]:
         starts = [index for index in (*self.left(self.cue.last), *self.left()) if not self._names_form(index)]

@@ -78,13 +78,14 @@ class Listing(Generic[R]):
         return "direction" in self.model.model_fields
 
     def _concerns(self, row: R, question: Question) -> bool:
-        parity = question.parity or (None if question.train is None else "odd" if question.train % 2 else "even")
+        number = question.train_number
+        parity = question.parity or (None if number is None else "odd" if number % 2 else "even")
         if parity and getattr(row, "direction", None) not in (None, parity):
             return False
         # At a single place every row is shown, so that "not for this train" can be seen too.
-        if question.train is None or not self._by_train or len(question.places) == 1:
+        if number is None or not self._by_train or len(question.places) == 1:
             return True
-        return TrainSet.parse(getattr(row, "trains", "")).may_include(question.train)
+        return TrainSet.parse(getattr(row, "trains", "")).may_include(number)
 
     def facts(self, question: Question, book: Book) -> list[Fact]:
         route = route_between(question.places, book) if len(question.places) > 1 else None
@@ -99,12 +100,12 @@ class Listing(Generic[R]):
         rules = provisions.on_topic(book, topic)
         places = places_along(question, book)
         tied = provisions.local(book, rules, places)
-        if question.train is not None:
-            tied += [rule for rule in rules if TrainSet.parse(rule.trains).naming(question.train) and rule not in tied]
+        if number := question.train_number:
+            tied += [rule for rule in rules if TrainSet.parse(rule.trains).naming(number) and rule not in tied]
         return tied, provisions.general(rules) if question.given else [rule for rule in rules if rule not in tied]
 
     def _train_remarks(self, question: Question, book: Book, facts: list[Fact]) -> list[str]:
-        train = question.train
+        train = question.train_number
         if train is None or not self._by_train or not facts:
             return []
         sets = [TrainSet.parse(getattr(fact.row, "trains", "")) for fact in facts]

@@ -1,6 +1,5 @@
 """All that a book says of one train, and its series of train numbers."""
 
-from decimal import Decimal
 from typing import Final
 
 from handlers.catalogue import catalogue
@@ -17,13 +16,13 @@ from handlers.replies.fitting import Foldable, if_room
 from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.loads import TrainSeries
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.stations import Staffing, TrainDuty
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.trains import TrainSet
-from knowledge.books.search import heading_key
 
 _ROOM = 1500
 _BY_NAME: Final = pattern(r"tåg (?P<name>[^\W\d].{0,30})")
@@ -38,20 +37,20 @@ def _names(row: Row, train: int) -> bool:
 
 
 def _train(question: Question, book: Book) -> Reply:
-    train = question.train or 0
-    series = [row for row in book.rows(TrainSeries) if row.first <= train <= row.last]
+    train, number = question.train or 0, question.train_number or 0
+    series = [row for row in book.rows(TrainSeries) if row.first <= number <= row.last]
     lines = run_lines(book, train) + (["\nNummerserie:", *map(_series_line, series)] if series else [])
     rows: list[Row] = [*series, *(stop.call for stop in run_of(book, train))]
     seen: set[Row] = set()
     subjects: list[Foldable] = []
     for name, subject in catalogue().subjects.items():
         found: list[Fact] = subject.facts(question.but(numbers={}), book) if subject.facts else []
-        if facts := [fact for fact in found if _names(fact.row, train) and fact.row not in seen]:
+        if facts := [fact for fact in found if _names(fact.row, number) and fact.row not in seen]:
             listed = [f"\n{name.capitalize()}:", *(f"• {fact.text}" for fact in facts)]
             subjects.append(if_room(listed, [f"{name.capitalize()}: se nedan."]))
             seen.update(fact.row for fact in facts)
             rows += (fact.row for fact in facts)
-    rules = [rule for rule in book.rows(Rule) if _names(rule, train)]
+    rules = [rule for rule in book.rows(Rule) if _names(rule, number)]
     if question.places:
         places = places_along(question, book)
         rules = provisions.general(rules) + provisions.local(book, rules, places)
@@ -91,10 +90,8 @@ def _answer(question: Question, book: Book) -> Reply:
 def _read_name(text: str, library: Library) -> Question | None:
     if not (match := _BY_NAME.fullmatch(text)):
         return None
-    named = [row for row in library.book.rows(PlannedTrain) if heading_key(row.name) == heading_key(match["name"])]
-    if len(named) != 1:
-        return None
-    return Question(book_id=library.book.id, subject="tåg", numbers={Slot.TRAIN: Decimal(named[0].train)})
+    named = trains_called(library.book, match["name"])
+    return Question(book_id=library.book.id, subject="tåg").about_train(named[0]) if len(named) == 1 else None
 
 
 ENTRIES = (

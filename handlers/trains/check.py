@@ -50,6 +50,7 @@ def _updated(stored: Train | None, question: Question, book: Book) -> Train:
         engines=question.engines or train.engines,
         groups=question.groups or train.groups,
         numbers=train.numbers | question.numbers,
+        train_name=question.train_name if question.train else train.train_name,
         conditions=tuple(dict.fromkeys([*train.conditions, *question.conditions])),
         wagons=question.wagons or train.wagons,
     )
@@ -105,8 +106,7 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
                 f"{method.of_brakes(totals.brakes)} är inte rimligt för {method.of_load(totals.load)}. Är talen "
                 f"omkastade?"
             )
-    number = train.numbers.get(Slot.TRAIN, Decimal(0))
-    return assess(train, totals, book, desk.shelf.rulebook, route, await speed_orders(desk, book, int(number), route))
+    return assess(train, totals, book, desk.shelf.rulebook, route, await speed_orders(desk, book, train.name, route))
 
 
 async def checked(train: Train, book: Book, desk: Desk, remarks: Sequence[str] = ()) -> Reply:

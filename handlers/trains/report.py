@@ -139,7 +139,7 @@ def _haul(found: Assessment) -> Pieces:
 
 def train_lines(found: Assessment) -> list[str]:
     train, totals, method = found.train, found.sums, found.method
-    parts = [f"tåg {train.numbers[Slot.TRAIN]}"] if Slot.TRAIN in train.numbers else []
+    parts = [f"tåg {train.name}"] if train.name else []
     if train.engines:
         parts.append(f"lok {' + '.join(train.engines)}")
     parts += [*(f"bromsgrupp {group}" for group in train.groups), *train.conditions]

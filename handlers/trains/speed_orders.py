@@ -13,7 +13,7 @@ from knowledge.core.network import Route
 from knowledge.operations import railways
 
 
-async def speed_orders(desk: Desk, book: Book, train: int, route: Route) -> list[SpeedOrder]:
+async def speed_orders(desk: Desk, book: Book, train: int | str, route: Route) -> list[SpeedOrder]:
     """For the train named or, with none, the one whose crew the speaker is in. Strangers see none."""
     if own := desk.own:
         # No order may show here, and no speed above one. A stranger is not to learn whether there is any.

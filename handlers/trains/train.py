@@ -32,6 +32,12 @@ class Train(BaseModel):
     # The names of the circumstances stated, and how many wagons they concern.
     conditions: tuple[str, ...] = ()
     wagons: int = 0
+    # Of a train that is not called by its number alone.
+    train_name: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.train_name or str(self.numbers[Slot.TRAIN]) if Slot.TRAIN in self.numbers else ""
 
     def but(self, **changes: object) -> "Train":
         return self.model_copy(update=changes)

@@ -36,7 +36,7 @@ class TakePost(Action):
             return None
         if self.role is not Role.DISPATCHER:
             words.take_at("på, i", words.next)
-            return replace(self, key=train) if (train := words.train()) else None
+            return replace(self, key=train) if (train := words.train(words.scene.library.book)) else None
         library = words.scene.library
         books = [library.book, *(book for book in library.shelf.books.values() if book is not library.book)]
         left = list(words.left(words.next))

@@ -30,13 +30,14 @@ async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment 
     train = await remembered(desk)
     if train is None or train.book_id != book.id or (question.engine and train.engines not in ((), question.engines)):
         return None
-    if question.train and train.numbers.get(Slot.TRAIN, question.train) != question.train:
+    if question.train and train.name not in ("", str(question.train)):
         return None
     changes = {
         "places": question.places,
         "engines": train.engines or question.engines,
         "conditions": tuple(dict.fromkeys([*train.conditions, *question.conditions])),
         "wagons": question.wagons or train.wagons,
+        "train_name": question.train_name if question.train else train.train_name,
     }
     try:
         return await assessed(train.but(numbers=train.numbers | question.numbers, **changes), book, desk)

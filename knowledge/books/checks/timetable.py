@@ -9,7 +9,7 @@ from knowledge.books.models.timetable import Call
 
 
 def check(book: Book) -> Iterator[Problem]:
-    last: dict[int, str] = {}
+    last: dict[int | str, str] = {}
     for call in book.rows(Call):
         if not call.arrival and not call.departure:
             yield Problem.at(call, "raden behöver en ankomsttid eller en avgångstid", "arrival")

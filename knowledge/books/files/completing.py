@@ -11,7 +11,8 @@ from knowledge.books.models.geography import Distance, LineStop, Place
 from knowledge.books.models.manifest import Examples, Manifest
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import Engine, LineSpeed
-from knowledge.books.models.timetable import Call
+from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.train_names import TrainKey, train_spelling
 from knowledge.books.search import heading_key
 
 R = TypeVar("R", bound=Row)
@@ -53,6 +54,18 @@ def _resolve_names(tables: Tables) -> None:
                 )
                 changes |= {column: meant} if meant != value else {}
             rows[index] = row.model_copy(update=changes) if changes else row
+
+
+def _resolve_trains(tables: Tables) -> None:
+    """`RB7` is the `Rb 7` that the book named first."""
+    first: dict[str, TrainKey] = {}
+    for model in (PlannedTrain, *(model for model in tables if "train" in model.model_fields)):
+        rows = _rows(tables, cast("type[PlannedTrain]", model))
+        written = dict.fromkeys(row.train for row in rows)
+        meant = {train: first.setdefault(train_spelling(str(train)), train) for train in written}
+        rows[:] = [
+            row if meant[row.train] == row.train else row.model_copy(update={"train": meant[row.train]}) for row in rows
+        ]
 
 
 def _fill_tables(tables: Tables) -> None:
@@ -115,6 +128,7 @@ def _borrow(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> 
 def complete(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> tuple[Manifest, list[Problem]]:
     """Changes `tables` in place."""
     _resolve_names(tables)
+    _resolve_trains(tables)
     _fill_tables(tables)
     _resolve_names({model: rows for model, rows in tables.items() if "engine" in model.model_fields})
     lent = _borrow(manifest, tables, lenders) if manifest.brakes.borrow else manifest

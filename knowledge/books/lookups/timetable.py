@@ -1,9 +1,12 @@
 """The timetable as runs, with times that go on rising past midnight."""
 
+from datetime import date
 from typing import Final
 
 from knowledge.books.book import Book
-from knowledge.books.models.timetable import Call
+from knowledge.books.models.days import includes
+from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.records import record
 
 DAY_MINUTES: Final = 24 * 60
@@ -22,7 +25,7 @@ class Stop:
 
 @record
 class Timetable:
-    runs: dict[int, list[Stop]]
+    runs: dict[TrainKey, list[Stop]]
     at: dict[str, list[Stop]]
 
 
@@ -55,7 +58,7 @@ def _run(calls: list[Call]) -> list[Stop]:
 
 
 def timetable(book: Book) -> Timetable:
-    calls: dict[int, list[Call]] = {}
+    calls: dict[TrainKey, list[Call]] = {}
     for call in book.rows(Call):
         if call.arrival or call.departure:
             calls.setdefault(call.train, []).append(call)
@@ -64,6 +67,20 @@ def timetable(book: Book) -> Timetable:
     for stop in (stop for run in runs.values() for stop in run):
         at.setdefault(stop.call.place, []).append(stop)
     return Timetable(runs, at)
+
+
+def _planned(book: Book) -> dict[TrainKey, PlannedTrain]:
+    return {row.train: row for row in book.rows(PlannedTrain)}
+
+
+def planned_train(book: Book, train: TrainKey) -> PlannedTrain | None:
+    return book.derived(_planned).get(train_key(train))
+
+
+def runs_on(book: Book, train: TrainKey, day: date) -> bool:
+    """`day` is the day that it sets out. A train with no running days runs every day."""
+    row = planned_train(book, train)
+    return row is None or includes(row.days, day)
 
 
 def _side(book: Book, place: str, other: str | None) -> str | None:

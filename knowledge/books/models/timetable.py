@@ -1,7 +1,9 @@
 """A timetable, and the double track that train reporting must know of."""
 
-from knowledge.books.models.cells import Count, Time
+from knowledge.books.models.cells import Time
+from knowledge.books.models.days import RunningDays
 from knowledge.books.models.row import AtPlace, OnStretch, Row
+from knowledge.books.models.train_names import TrainName
 
 
 class DoubleTrack(OnStretch):
@@ -12,13 +14,14 @@ class DoubleTrack(OnStretch):
 
 
 class PlannedTrain(Row):
-    """A train's name and remarks. A train needs no row here to have calls."""
+    """A train's other name, running days and remarks. A train needs no row here to have calls."""
 
     table = "trains"
     key = ("train",)
 
-    train: Count
+    train: TrainName
     name: str = ""
+    days: RunningDays = ""
     remark: str = ""
 
 
@@ -27,7 +30,7 @@ class Call(AtPlace):
 
     table = "calls"
 
-    train: Count
+    train: TrainName
     track: str = ""
     arrival: Time | None = None
     departure: Time | None = None

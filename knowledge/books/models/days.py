@@ -1,0 +1,153 @@
+"""Running days as people write them: `lör sön`, `mån-fre`, `6/6`, `lör 1/7-15/8 utom 19/7`."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import Annotated, Final, TypeAlias
+
+from pydantic import AfterValidator
+
+from knowledge.books.models.cells import DASHES
+from knowledge.core.records import record
+
+_DAY_NAMES: Final = (
+    "måndag m må mån månd",
+    "tisdag ti tis tisd",
+    "onsdag o on ons onsd",
+    "torsdag to tor tors torsd",
+    "fredag f fr fre fred",
+    "lördag l lö lör lörd",
+    "söndag s sö sön sönd",
+)
+_WEEKDAYS: Final = {
+    word: number for number, names in enumerate(_DAY_NAMES) for word in (*names.split(), f"{names.split()[0]}ar")
+}
+_MONTHS: Final = "januari februari mars april maj juni juli augusti september oktober november december"
+_MONTH_NUMBERS: Final = {name[:n]: i for i, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, None)}
+_SAME_AS: Final = {
+    r"\b(?:alla dagar|varje dag|dagligen|daglig|dagl|alla)\b": "mån-sön",
+    r"\b(?:helger|veckoslut)\b": "lör-sön",
+    rf"\s*(?:[{DASHES}]|\btill\b|\bt\.? ?o\.? ?m\b\.?)\s*": "-",
+    r"\b(?:endast|bara|går|den|och)\b|[+&]": ",",
+    r"[ t]00:00(?::00)?": "",
+}
+_MONTH: Final = "|".join(sorted(_MONTH_NUMBERS, key=len, reverse=True))
+_DATE: Final = (
+    r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4}"
+    rf"|[0-9]{{1,2}}(?:/[0-9]{{1,2}}| ?(?:{_MONTH})\b\.?)(?: [0-9]{{4}}(?!-[0-9]{{2}}-))?"
+)
+_PART: Final = re.compile(
+    rf"(?P<gap>[ ,.()]*)(?:(?:(?P<first>{_DATE}|[0-9]{{1,2}})-)?(?P<last>{_DATE})(?![0-9/])"
+    r"|/?(?P<day>[^\W\d]+)(?:\.?-(?P<until>[^\W\d]+))?)[.)]*"
+)
+_UNREADABLE: Final = "går inte att läsa som trafikdagar; skriv som ”lör sön”, ”mån-fre”, ”2026-06-06” eller ”1/7-15/8”"
+
+# Year, month and day. The year is 0 for every year.
+_Date: TypeAlias = tuple[int, int, int]
+
+
+@record
+class _Days:
+    """The weekdays hold within the periods. Single dates come on top."""
+
+    weekdays: frozenset[int]
+    periods: tuple[tuple[_Date, _Date], ...]
+    dates: tuple[_Date, ...]
+
+    def has(self, day: date) -> bool:
+        if any(_within(day, each, each) for each in self.dates):
+            return True
+        in_period = any(_within(day, *period) for period in self.periods)
+        if self.weekdays:
+            return day.weekday() in self.weekdays and (in_period or not self.periods)
+        return in_period
+
+
+def _within(day: date, first: _Date, last: _Date) -> bool:
+    today = (day.year if first[0] else 0, day.month, day.day)
+    return first <= today <= last if first <= last else not last < today < first
+
+
+def _date(text: str, month: int = 0) -> _Date:
+    numbers = [int(number) for number in re.findall("[0-9]+", text)]
+    if named := re.search("[a-z]+", text):
+        numbers.insert(1, _MONTH_NUMBERS[named[0]])
+    day, month, year = numbers[::-1] if "-" in text else (*numbers, *(month, 0)[len(numbers) - 1 :])
+    try:
+        date(year or 2000, month, day)
+    except ValueError:
+        raise ValueError(f"har ett datum som inte finns, ”{text}”; skriv dagen före månaden, som 24/6") from None
+    return year, month, day
+
+
+def _period(start: str, last: _Date) -> tuple[_Date, _Date]:
+    """The start may leave its month and year to the end: "1-15 juli 2026"."""
+    first = _date(start, last[1])
+    if last[0] and not first[0]:
+        first = (last[0] - (first[1:] > last[1:]), *first[1:])
+    if first[0] and not last[0]:
+        last = (first[0] + (first[1:] > last[1:]), *last[1:])
+    if first > last and (first[0] or start.isdigit()):
+        raise ValueError("har en period som slutar innan den börjar")
+    return first, last
+
+
+def _weekdays(first: str, last: str) -> list[int]:
+    if first.startswith("vardag"):
+        raise ValueError("säger inte om lördag räknas; skriv ”mån-fre” eller ”mån-lör”")
+    if first not in _WEEKDAYS or last not in _WEEKDAYS:
+        raise ValueError(_UNREADABLE)
+    start = _WEEKDAYS[first]
+    return [(start + step) % 7 for step in range((_WEEKDAYS[last] - start) % 7 + 1)]
+
+
+def _days(text: str) -> _Days:
+    weekdays: list[int] = []
+    periods, dates, kinds, at, text = [], [], "", 0, text.strip(" ,.")
+    while at < len(text) or not kinds:
+        if not (part := _PART.match(text, at)):
+            raise ValueError(_UNREADABLE)
+        if part["day"]:
+            weekdays += _weekdays(part["day"], part["until"] or part["day"])
+            kinds += "w" if part["until"] else "d"
+        elif part["first"]:
+            periods.append(_period(part["first"], _date(part["last"])))
+            kinds += "p"
+        else:
+            dates.append(_date(part["last"]))
+            if kinds.endswith("d") and "," not in part["gap"]:
+                # "lör 4/7" is one day.
+                weekdays.pop()
+                kinds = kinds[:-1]
+            kinds += "1"
+        at = part.end()
+    if re.search("[wd]p+[wd]|p[wd]+p", kinds.replace("1", "")):
+        raise ValueError("säger inte vilka dagar som hör till vilken period; skilj dem åt med semikolon")
+    return _Days(frozenset(weekdays), tuple(periods), tuple(dates))
+
+
+@lru_cache(maxsize=1024)
+def _parse(cell: str) -> tuple[list[_Days], list[_Days]]:
+    """The days that the train runs, and the exceptions."""
+    text = " ".join(cell.lower().split())
+    for written, meant in _SAME_AS.items():
+        text = re.sub(written, meant, text)
+    runs, *exceptions = re.split(r"\b(?:utom|ej|inte)\b", text)
+    if any(re.search("[;|]", each) for each in exceptions):
+        raise ValueError("säger inte vad undantaget gäller; skriv undantagen sist, åtskilda med komma")
+    groups = re.split("[;|]", runs.strip(" ,;(") or "mån-sön")
+    return list(map(_days, groups)), list(map(_days, exceptions))
+
+
+def includes(cell: str, day: date) -> bool:
+    """An empty cell is every day."""
+    runs, exceptions = _parse(cell)
+    return any(each.has(day) for each in runs) and not any(each.has(day) for each in exceptions)
+
+
+def _valid(cell: str) -> str:
+    _parse(cell)
+    return cell
+
+
+RunningDays = Annotated[str, AfterValidator(_valid)]
