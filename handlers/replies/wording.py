@@ -38,8 +38,8 @@ def kilometres(value: Decimal | int) -> str:
 
 
 def km_post(km: Decimal) -> str:
-    whole, metres = divmod(int(km * 1000), 1000)
-    return f"{whole}+{metres:03}"
+    whole, metres = divmod(int(abs(km) * 1000), 1000)
+    return f"{'−' if km < 0 else ''}{whole}+{metres:03}"
 
 
 def day(value: date) -> str:

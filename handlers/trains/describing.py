@@ -46,6 +46,7 @@ _TON: Final = r"(?:\s*(?:ton|t)\b)?"
 _IS: Final = r"[\s:=]*"
 _WORDED: Final = {"tva": 2, "tre": 3, "fyr": 4, "fyra": 4, "sex": 6}
 _DEAD: Final = r"(?:(?:överksamt?|dött|kallt)\s+)?"
+_CUT_OUT: Final = r"(?:avstängda?|avst\.?|urkopplade?|frånkopplade?)"
 # Tried in order. A field name takes the pattern's number; a dict is set as it stands.
 _PHRASES: Final[tuple[tuple[str, str | dict[str, Any]], ...]] = (
     # A wagon's own number, straight after its kind.
@@ -82,7 +83,7 @@ _PHRASES: Final[tuple[tuple[str, str | dict[str, Any]], ...]] = (
     (r"malmvagn(?:ar)?", {"kind": VehicleKind.ORE}),
     (r"överföringsvagn(?:ar)?", {"kind": VehicleKind.GOODS, "transporter": True}),
     (r"godsvagn(?:ar)?", {"kind": VehicleKind.GOODS}),
-    (r"(?:broms(?:en)? )?(?:avstängd(?: broms)?|urkopplad)", {"cut_out": True}),
+    (rf"(?:broms(?:en|arna)?:? (?:är )?)?{_CUT_OUT}(?: broms(?:ar)?)?|broms(?:en)? ur funktion", {"cut_out": True}),
     (r"obromsa(?:de?|t)|utan broms|ingen broms|(?:endast )?ledning", {"brake": BrakeSystem.NONE}),
     (r"manskap (?:i )?gsh?", {"cargo": WeightCase.TROOPS_SMALL_WAGON}),
     (r"(?:broms )?vakuum(?:[ -]?broms)?", {"brake": BrakeSystem.P, "brake_make": "vakuum"}),

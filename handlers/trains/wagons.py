@@ -73,7 +73,7 @@ async def _for_new_vehicles(desk: Desk) -> tuple[Train, Book]:
 
 async def add_vehicles(text: str, desk: Desk) -> Reply:
     train, book = await _for_new_vehicles(desk)
-    vehicles, remarks = lists.from_text(book, text)
+    vehicles, remarks = lists.from_text(book, text, len(train.vehicles))
     train = train.but(vehicles=(*train.vehicles, *vehicles))
     added = f"Tillagt sist: {wording.all_of(dict.fromkeys(map(describe, vehicles)))}." if len(set(vehicles)) < 4 else ""
     return await _keep(train, book, desk, [*filter(None, [added]), *remarks])

@@ -104,7 +104,7 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
         # The one that sets the speed is the working.
         (lines if row.kmh == given or lowers(row, given) else details).append(f"• {restriction_line(book, row)}")
     for row in spot.nearby:
-        line = f"• {restriction_line(book, row, doubt='intill' if row.start_km else 'läget är okänt')}"
+        line = f"• {restriction_line(book, row, doubt='läget är okänt' if row.start_km is None else 'intill')}"
         (warnings if lowers(row, given) else details).append(line)
     rules = provisions.at_places(provisions.on_topic(book, Topic.SPEED), question.places)
     return cited_with(
@@ -121,9 +121,9 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
 
 
 def _distance(row: Restriction, km: Decimal | None) -> Decimal | None:
-    if row.start_km is None or km is None:
+    if row.start_km is None or row.last_km is None or km is None:
         return None
-    return max(row.start_km - km, km - (row.end_km or row.start_km), Decimal(0))
+    return max(row.start_km - km, km - row.last_km, Decimal(0))
 
 
 def _around(book: Book, steps: Sequence[Step], km_on: dict[str, Decimal | None]) -> dict[Restriction, Decimal | None]:

@@ -74,13 +74,13 @@ def _limits(card: Card) -> tuple[list[_Limit], list[_Limit], list[str]]:
     local, unplaced = [], []
     for hit in card.restrictions:
         row, extent = hit.row, card.where.extent(hit)
-        if extent is None or row.start_km is None:
+        if extent is None or row.start_km is None or row.last_km is None:
             unplaced.append(
                 f"{row.kmh or 'okänd hastighet'} {'—'.join(row.place_names())}{wording.bracketed(row.reason)}"
             )
         elif binds(*extent, row.kmh):
             extent = extent[0], max(extent[1], min(extent[0] + _POINT_KM, card.where.length))
-            first = row.start_km if card.book.network.km_rises(hit.step) else row.end_km or row.start_km
+            first = row.start_km if card.book.network.km_rises(hit.step) else row.last_km
             local.append(_Limit(*extent, row.kmh, f"{row.kmh or '?'} vid {wording.km_post(first)}", _RED))
     for station in card.stations:
         kmh = None if is_partly_lost(station) else min(station_values(station), default=None)

@@ -61,10 +61,9 @@ def _ascents(book: Book) -> Iterator[Problem]:
 
 
 def _restriction(book: Book, row: Restriction) -> Iterator[Problem]:
-    if row.start_km is None:
+    if row.start_km is None or (end_km := row.last_km) is None:
         return
-    end_km = row.end_km or row.start_km
-    if row.end_km and row.length_m not in (None, length := int((end_km - row.start_km) * 1000)):
+    if row.end_km is not None and row.length_m not in (None, length := int((end_km - row.start_km) * 1000)):
         yield Problem.at(row, f"längden {row.length_m} m stämmer inte med kilometertalen, som ger {length} m")
     steps = span(book, row.start, row.end).steps if row.end else book.network.steps_from(row.start)
     bounds = [book.network.km_bounds(step) for step in steps]

@@ -70,7 +70,9 @@ def to_cell(row: Row, column: str, *, swedish: bool) -> str | int | float:
         return "ja" if value else "nej"
     if isinstance(value, Decimal):
         is_post = column.endswith("km") and column != "distance_km" and value * 10 % 1
-        return f"{int(value)}+{int(value % 1 * 1000):03}" if is_post else int(value) if value % 1 == 0 else float(value)
+        if is_post:
+            return f"{'−' if value < 0 else ''}{int(abs(value))}+{int(abs(value) % 1 * 1000):03}"
+        return int(value) if value % 1 == 0 else float(value)
     if value is None or isinstance(value, int | date):
         return "" if value is None else value if isinstance(value, int) else value.isoformat()
     parts = [str(part) for part in (value if isinstance(value, tuple) else (value,))]

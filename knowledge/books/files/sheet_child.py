@@ -1,24 +1,30 @@
 """The process that reads a spreadsheet. It caps its own memory and time before it touches the file.
 
-It takes the file's size on a line and then the file, gives the sheets' names, takes those wanted, and gives their rows.
+It takes the file's size on a line and then the file, gives the sheets' names, takes those wanted, and gives those.
 Each but the file is a line of JSON, and a string in place of an answer is the cause of a refusal. It imports nothing of
 the project's, so that it starts at once.
 """
 
+import gc
 import io
 import json
+import posixpath
 import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from typing import Final
-from xml.etree.ElementTree import fromstring
+from functools import lru_cache
+from typing import Any, Final
+from xml.etree.ElementTree import Element, fromstring
 
 MEGABYTE: Final = 1_000_000
 _MOST_CELLS: Final = 10_000_000
+# Merged cells matter in what is laid out for print, which is never this long.
+_MOST_LAID_OUT: Final = 20 * MEGABYTE
+_ODS_TABLE: Final = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _BROKEN: Final = re.compile(
     rb'<c r="(?P<column>[A-Z]{1,3})(?P<row>[0-9]+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?'
     rb"<v>(?P<error>#[^<]*)"
@@ -30,6 +36,7 @@ class _Refusal(Exception):
     pass
 
 
+@lru_cache(maxsize=50_000, typed=True)
 def _text(value: object) -> str:
     if isinstance(value, bool):
         return "ja" if value else "nej"
@@ -52,6 +59,9 @@ def _column_number(letters: bytes) -> int:
 def _extent(xml: bytes) -> int:
     """The cells in the largest rectangle that holds a sheet's values. The reader sets memory aside for all of them."""
     if b"<table:table-row" not in xml:
+        if len(xml) > _MOST_LAID_OUT:
+            # Going through it would take longer than reading it. The cap on memory still holds.
+            return 0
         filled = set(re.findall(rb'<c [^>]*?r="([A-Z]+)([0-9]+)"[^>]*[^/]>', xml))
         return max(map(_column_number, {column for column, _ in filled}), default=0) * max(
             (int(row) for _, row in filled), default=0
@@ -88,22 +98,64 @@ def _refuse_bomb(data: bytes, most_unpacked: int) -> None:
         raise _Refusal("har innehåll mycket långt ned eller till höger på ett blad; ta bort de cellerna")
 
 
-def _broken_cells(data: bytes, wanted: Callable[[str], bool]) -> Iterator[tuple[str, int, int, str]]:
-    """In xlsx, errors and formulas that were never worked out, both of which the reader gives as empty."""
-    if not data.startswith(b"PK"):
-        return
+def _cell(reference: str) -> tuple[int, int]:
+    """Row and column, from 1."""
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]), _column_number(letters.encode())
+
+
+def _related(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[Element, str]]:
+    folder, name = posixpath.split(part)
+    with suppress(KeyError):
+        for each in fromstring(archive.read(f"{folder}/_rels/{name}.rels")):
+            yield each, posixpath.normpath(posixpath.join(folder, each.get("Target", ""))).lstrip("/")
+
+
+def _add_from_xlsx(archive: zipfile.ZipFile, sheets: dict[str, Any]) -> None:
+    """What the reader leaves out: merges, comments, and errors and formulas that were never worked out."""
+    files = {each.get("Id"): part for each, part in _related(archive, "xl/workbook.xml")}
+    for listed in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        part = next((files.get(value, "") for key, value in listed.items() if key.endswith("}id")), "")
+        if not (sheet := sheets.get(listed.get("name", ""))) or part not in archive.namelist():
+            continue
+        xml = archive.read(part)
+        for found in _BROKEN.finditer(xml) if b"</f>" in xml or b't="e"' in xml else ():
+            cells, column = sheet["rows"].setdefault(int(found["row"]), []), _column_number(found["column"])
+            cells += [""] * (column - len(cells))
+            cells[column - 1] = (found["error"] or b"#FORMEL!").decode()
+        for corners in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+):([A-Z]+[0-9]+)"', xml):
+            sheet["merged"].append([number for corner in corners for number in _cell(corner.decode())])
+        for each, notes in _related(archive, part):
+            if each.get("Type", "").endswith("/comments") and notes in archive.namelist():
+                for note in fromstring(archive.read(notes)).iterfind(".//{*}comment"):
+                    sheet["comments"].append([*_cell(note.get("ref", "A1")), "".join(note.itertext())])
+
+
+def _add_from_ods(xml: bytes, sheets: dict[str, Any]) -> None:
+    def count(element: Element, name: str) -> int:
+        return int(element.get(f"{_ODS_TABLE}number-{name}", 1))
+
+    for table in fromstring(xml).iter(f"{_ODS_TABLE}table"):
+        sheet, number = sheets[table.get(f"{_ODS_TABLE}name", "")], 1
+        for row in table.iter(f"{_ODS_TABLE}table-row"):
+            column = 1
+            for cell in row:
+                down, across = count(cell, "rows-spanned") - 1, count(cell, "columns-spanned") - 1
+                if down or across:
+                    sheet["merged"].append([number, column, number + down, column + across])
+                if note := cell.findall("{*}annotation/{*}p"):
+                    sheet["comments"].append([number, column, " ".join("".join(p.itertext()) for p in note)])
+                column += count(cell, "columns-repeated")
+            number += count(row, "rows-repeated")
+
+
+def _add_layout(data: bytes, sheets: dict[str, Any], *, is_whole: bool) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = set(archive.namelist())
-        if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= parts:
-            return
-        files = {
-            each.get("Id"): each.get("Target", "") for each in fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        }
-        for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-            target = next((files.get(value, "") for key, value in sheet.items() if key.endswith("}id")), "")
-            name, part = sheet.get("name", ""), "xl/" + target.removeprefix("/").removeprefix("xl/")
-            for found in _BROKEN.finditer(archive.read(part)) if wanted(name) and part in parts else ():
-                yield name, int(found["row"]), _column_number(found["column"]), (found["error"] or b"#FORMEL!").decode()
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+        if "xl/workbook.xml" in sizes:
+            _add_from_xlsx(archive, sheets)
+        elif is_whole and sizes.get("content.xml", _MOST_LAID_OUT) < _MOST_LAID_OUT:
+            _add_from_ods(archive.read("content.xml"), sheets)
 
 
 def _cap(memory: int, seconds: int) -> None:
@@ -116,27 +168,27 @@ def _cap(memory: int, seconds: int) -> None:
                 resource.setrlimit(kind, (most, most))
 
 
-def _read(data: bytes, most_unpacked: int) -> dict[str, list[tuple[int, list[str]]]]:
-    from python_calamine import CalamineWorkbook
+def _read(data: bytes, most_unpacked: int) -> dict[str, Any]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     _refuse_bomb(data, most_unpacked)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     print(json.dumps(workbook.sheet_names), flush=True)
     wanted = json.loads(sys.stdin.buffer.readline())
-    sheets: dict[str, dict[int, list[str]]] = {}
-    for name in workbook.sheet_names:
-        rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) if name in wanted else []
-        filled = ((number, row) for number, row in enumerate(rows, start=1) if row.count("") < len(row))
-        sheets[name] = {number: [_text(cell) for cell in row] for number, row in filled}
-    for name, number, column, text in _broken_cells(data, wanted.__contains__):
-        cells = sheets.setdefault(name, {}).setdefault(number, [])
-        cells += [""] * (column - len(cells))
-        cells[column - 1] = text
-    return {name: sorted(rows.items()) for name, rows in sheets.items()}
+    hidden = {each.name for each in workbook.sheets_metadata if each.visible != SheetVisibleEnum.Visible}
+    sheets: dict[str, Any] = {}
+    for name in wanted:
+        found = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows = {n: list(map(_text, row)) for n, row in enumerate(found, start=1) if row.count("") < len(row)}
+        sheets[name] = {"rows": rows, "merged": [], "comments": [], "hidden": name in hidden}
+    if data.startswith(b"PK"):
+        _add_layout(data, sheets, is_whole=wanted == workbook.sheet_names)
+    return {name: sheet | {"rows": sorted(sheet["rows"].items())} for name, sheet in sheets.items()}
 
 
 def _main(memory: int, seconds: int, most_unpacked: int) -> None:
     _cap(memory, seconds)
+    gc.disable()
     answer: object
     try:
         answer = _read(sys.stdin.buffer.read(int(sys.stdin.buffer.readline())), most_unpacked)
@@ -147,7 +199,7 @@ def _main(memory: int, seconds: int, most_unpacked: int) -> None:
     except BaseException:
         # The reader has many errors of its own, and panics on some files.
         answer = "går inte att läsa som kalkylark; spara den som xlsx eller ods, utan lösenord"
-    print(json.dumps(answer), flush=True)
+    print(json.dumps(answer, separators=(",", ":")), flush=True)
 
 
 if __name__ == "__main__":

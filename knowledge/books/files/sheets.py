@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 from threading import Timer
@@ -15,16 +15,44 @@ _CHILD: Final = Path(__file__).with_name("sheet_child.py")
 # What the reader gets for the smallest file.
 _READER_BYTES: Final = 200 * MEGABYTE
 _READER_SECONDS: Final = 10
+_MOST_MERGED: Final = 1_000_000
 
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
+class Cells(list[tuple[int, list[str]]]):
+    """A sheet's rows, and what it shows beside their values. Rows and columns count from 1."""
+
+    def __init__(
+        self,
+        rows: Iterable[tuple[int, list[str]]] = (),
+        merged: Sequence[tuple[int, int, int, int]] = (),
+        comments: Sequence[tuple[int, int, str]] = (),
+        hidden: bool = False,
+    ) -> None:
+        super().__init__((number, cells) for number, cells in rows)
+        self.merged, self.comments, self.hidden = merged, comments, hidden
+
+    def unmerged(self, *, across: bool = False) -> Records:
+        """With a merged cell's text on every row that it covers and, if `across`, in every column."""
+        if not self.merged:
+            return self
+        rows, room = {number: [*cells] for number, cells in self}, _MOST_MERGED
+        for top, left, bottom, last in self.merged:
+            right = last if across else left
+            text = "".join(rows.get(top, [])[left - 1 : left])
+            if text and (room := room - (bottom - top + 1) * (right - left + 1)) > 0:
+                for cells in (rows[number] for number in range(top, bottom + 1) if number in rows):
+                    cells[left - 1 : right] = [text] * len(cells[left - 1 : right])
+        return list(rows.items())
+
+
 class ReadWorkbook(bytes):
     """A file that has been read already, so that reading it again holds nobody up."""
 
-    sheets: dict[str, Records]
+    sheets: dict[str, Cells]
 
     def __new__(cls, data: bytes, most_unpacked: int) -> Self:
         file = super().__new__(cls, data)
@@ -41,14 +69,19 @@ def _answer(pipe: IO[bytes], most_bytes: int) -> Any:
 
 
 def read_workbook(
-    data: bytes, most_unpacked: int, wanted: Callable[[str], bool] = lambda _: True
-) -> dict[str, Records]:
+    data: bytes,
+    most_unpacked: int,
+    wanted: Callable[[str], bool] = lambda _: True,
+    beside: Callable[[str], bool] | None = None,
+) -> dict[str, Cells]:
     """Each wanted sheet's non-empty rows, with their row numbers. Other sheets come back empty.
+
+    With `beside`, the choice holds only in a workbook that has such a sheet, and any other is read whole.
 
     A child process reads it, since a file of a few kilobytes can make the reader ask for gigabytes.
     """
     if isinstance(data, ReadWorkbook):
-        return {name: rows if wanted(name) else [] for name, rows in data.sheets.items()}
+        return {name: rows if wanted(name) else Cells() for name, rows in data.sheets.items()}
     memory, seconds = _READER_BYTES + 2 * most_unpacked, _READER_SECONDS + most_unpacked // (4 * MEGABYTE)
     command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most_unpacked))]
     with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
@@ -59,7 +92,9 @@ def read_workbook(
             with child.stdin:
                 child.stdin.write(b"%d\n%s" % (len(data), data))
                 child.stdin.flush()
-                child.stdin.write(json.dumps(list(filter(wanted, _answer(child.stdout, MEGABYTE)))).encode() + b"\n")
+                names = _answer(child.stdout, MEGABYTE)
+                chosen = names if beside and not any(map(beside, names)) else list(filter(wanted, names))
+                child.stdin.write(json.dumps(chosen).encode() + b"\n")
             sheets = _answer(child.stdout, most_unpacked // 5)
         except (BrokenPipeError, json.JSONDecodeError):
             raise UnreadableFileError(
@@ -69,4 +104,4 @@ def read_workbook(
         finally:
             deadline.cancel()
             child.kill()
-    return {name: [(number, cells) for number, cells in rows] for name, rows in sheets.items()}
+    return {name: Cells(**sheets.get(name, {})) for name in names}

@@ -52,7 +52,7 @@ class Positions:
         return min(max(found, Decimal(0)), self.length) if abs(km - post) < 50 + KM_MARGIN else None
 
     def extent(self, hit: Passed[Restriction]) -> tuple[Decimal, Decimal] | None:
-        ends = [self.of_km(hit.step, km or hit.row.start_km) for km in (hit.row.start_km, hit.row.end_km)]
+        ends = [self.of_km(hit.step, km) for km in (hit.row.start_km, hit.row.last_km)]
         known = sorted(end for end in ends if end is not None)
         return (known[0], known[-1]) if len(known) == 2 else None
 

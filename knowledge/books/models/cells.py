@@ -15,6 +15,7 @@ _MONTHS: Final = {"may": 5, "oct": 10} | {
         ("jan", "feb", "mar", "apr", "maj", "jun", "jul", "aug", "sep", "okt", "nov", "dec"), 1
     )
 }
+_CLOCK: Final = re.compile(r"([0-9]{1,2})[:.,h ]?([0-5][0-9])(½|[:.][0-5][0-9](?:[.,][0-9]+)?)?\s*([apfe]\.?m\.?)?")
 
 
 def _decimal(cell: object) -> object:
@@ -46,11 +47,13 @@ def _permille(cell: object) -> object:
 def _km(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
-    if not re.fullmatch(
-        r"[0-9]{1,4}(\s*\+\s*[0-9]{3}|[.,][0-9]{1,3}0*)?", cell := re.sub(r"(?i)^kmp?\s*|\s*km$", "", cell)
+    text = re.sub(r"(?i)^kmp?\.?\s*|\s*km$", "", cell)
+    if not (
+        match := re.fullmatch(rf"(?:([{DASHES}])\s*)?([0-9]{{1,4}}(?:\s*\+\s*[0-9]{{3}}|[.,][0-9]{{1,3}}0*)?)", text)
     ):
         raise ValueError("är inget kilometertal; skriv 29+380 eller 29,38")
-    return Decimal(re.sub(r"\s*[+,]\s*", ".", cell))
+    km = Decimal(re.sub(r"\s*[+,]\s*", ".", match[2]))
+    return -km if match[1] else km
 
 
 def _whole_or_dash(cell: object) -> object:
@@ -94,25 +97,37 @@ def _day(cell: object) -> object:
         raise ValueError("är inget entydigt datum; skriv ÅÅÅÅ-MM-DD") from None
 
 
-def clock_time(cell: object) -> object:
-    """To HH:MM. A spreadsheet may have made a fraction of a day, or a date with a time, of it."""
-    if not isinstance(cell, str):
-        return cell
+def _seconds(cell: str) -> int:
+    """After midnight. A spreadsheet may have made a fraction of a day, or a date with a time, of it."""
     text = re.sub(r"^(?:kl\.?\s*|[0-9]{4}-[0-9]{2}-[0-9]{2}[ t])", "", cell.lower())
     if re.fullmatch(r"0[.,][0-9]{3,}", text):
-        hours, minutes = divmod(round(float(text.replace(",", ".")) * 1440), 60)
-    elif re.fullmatch(r"0[.,][0-9]{1,2}|[0-9]{1,2}[.,][0-9]", text):
+        exact = float(text.replace(",", ".")) * 86400
+        minute = round(exact / 60) * 60
+        # 0.4167 is 10:00 as closely as four decimals can say it.
+        return minute if abs(exact - minute) <= 86400 / 10 ** (len(text) - 2) else round(exact)
+    if re.fullmatch(r"0[.,][0-9]{1,2}|[0-9]{1,2}[.,][0-9]", text):
         raise ValueError("kan läsas på flera sätt; skriv klockslaget med kolon, som 05:20")
-    elif match := re.fullmatch(r"([0-9]{1,2})[:.,]?([0-5][0-9])(?:[:.]([0-5][0-9])(?:[.,][0-9]+)?)?\s*([ap]m)?", text):
-        hours, minutes = int(match[1]), int(match[2])
-        if match[4]:
-            hours = hours % 12 + (12 if match[4] == "pm" else 0)
-        hours, minutes = divmod(hours * 60 + minutes + (int(match[3] or 0) >= 30), 60)
-    else:
-        hours = minutes = 99
-    if hours >= 48:
+    if not (match := _CLOCK.fullmatch(text)) or int(match[1]) >= 48:
         raise ValueError("är inget klockslag; skriv till exempel 05:20")
+    hours = int(match[1]) % 12 + (12 if match[4][0] in "pe" else 0) if match[4] else int(match[1])
+    seconds = 30 if match[3] == "½" else round(float((match[3] or ":0")[1:].replace(",", ".")))
+    return hours * 3600 + int(match[2]) * 60 + seconds
+
+
+def clock_time(cell: object) -> object:
+    """To HH:MM, at the nearest minute."""
+    if not isinstance(cell, str):
+        return cell
+    hours, minutes = divmod((_seconds(cell) + 30) // 60, 60)
     return f"{hours % 24:02}:{minutes:02}"
+
+
+def is_rounded(cell: str) -> bool:
+    """Whether it is a time with seconds, which `clock_time` takes off."""
+    try:
+        return _seconds(cell) % 60 != 0
+    except ValueError:
+        return False
 
 
 def _lower(cell: object) -> object:
@@ -130,7 +145,8 @@ CountOrDash = Annotated[Annotated[int, Field(gt=0, le=400)] | Literal["—"], Be
 Permille = Annotated[Decimal, Field(ge=0, le=100), BeforeValidator(_permille)]
 Tonnes = Annotated[Decimal, Field(gt=0, le=100_000), BeforeValidator(_decimal)]
 TonnesOrNothing = Annotated[Decimal, Field(ge=0, le=100_000), BeforeValidator(_decimal)]
-Km = Annotated[Decimal, Field(ge=0), BeforeValidator(_km)]
+Km = Annotated[Decimal, BeforeValidator(_km)]
+Length = Annotated[Decimal, Field(ge=0), BeforeValidator(_km)]
 Names = Annotated[tuple[str, ...], Split]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Day = Annotated[date, BeforeValidator(_day)]

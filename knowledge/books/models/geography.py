@@ -1,6 +1,6 @@
 """Places, and the lines that join them."""
 
-from knowledge.books.models.cells import Km, Names, Permille
+from knowledge.books.models.cells import Km, Length, Names, Permille
 from knowledge.books.models.row import AtPlace, OnStretch, Row
 
 
@@ -39,7 +39,7 @@ class Distance(OnStretch):
     key = ("start", "end")
     value = "distance_km"
 
-    distance_km: Km | None = None
+    distance_km: Length | None = None
 
 
 class Gradient(OnStretch):

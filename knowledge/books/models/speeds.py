@@ -1,5 +1,6 @@
 """Engines, and how fast they may run."""
 
+from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
@@ -59,6 +60,11 @@ class Restriction(Lineside):
         if self.end_km is not None and (self.start_km is None or self.start_km >= self.end_km):
             raise ValueError("start_km ska vara lägre än end_km")
         return self
+
+    @property
+    def last_km(self) -> Decimal | None:
+        """Its higher post, or its only one."""
+        return self.start_km if self.end_km is None else self.end_km
 
 
 class StationSpeed(AtPlace):
