@@ -249,7 +249,7 @@ async def test_a_double_track_takes_a_train_each_way_until_single_line_working(s
 
 # Timmele has 37 trains, two of which share a number.
 @pytest.mark.parametrize(
-    ("name", "places", "trains"), [("varnamo2017", 10, 40), ("rotebro2015", 17, 39), ("timmele2015", 13, 36)]
+    ("name", "places", "trains"), [("varnamo2017", 10, 40), ("rotebro2015", 17, 39), ("timmele2015", 13, 37)]
 )
 async def test_real_xpln_files_import_and_every_train_answers(say, name, places, trains):
     found = read(shared(f"samples/xpln/{name}.ods").read_bytes())

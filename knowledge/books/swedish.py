@@ -19,7 +19,8 @@ TABLE_NAMES: Final = _pairs(
     dispositions=Bandispositioner, unattended=Obevakade, tracks=Spår, staffing=Bemanning, postings=Postning,
     departure_signals=Avgångssignaler, emergency_stops=Nödstopp, master_keys=Huvudnycklar, duties=Tågtjänst,
     reserve_engines=Reservlok, rescue_wagons=Hjälpvagnar, rules=Bestämmelser, terms=Ordlista,
-    double_tracks=Dubbelspår, trains=Tåg, calls=Tidtabell"""
+    double_tracks=Dubbelspår, trains=Tåg, calls=Tidtabell, crew_duties=Tjänster, engine_turns=Lokomlopp,
+    wagon_groups=Vagngrupper"""
 )
 
 COLUMN_NAMES: Final = _pairs(
@@ -42,7 +43,7 @@ COLUMN_NAMES: Final = _pairs(
     side=Sida, given_by=Ges av, method=Sätt, holder=Innehavare, count=Antal, purpose=Ändamål, duty=Uppgift,
     when_needed=Vid behov, hours=Tid, wagon=Vagn, title=Rubrik, topics=Ämnen, paragraphs=Paragrafer,
     valid_from=Gäller från, scope=Tillägg, replaces=Ersätter, term=Ord, meaning=Betydelse, topic=Ämne, train=Tåg,
-    arrival=Ankomst, departure=Avgång"""
+    arrival=Ankomst, departure=Avgång, start_time=Börjar, end_time=Slutar"""
 )
 
 VALUE_NAMES: Final = _pairs(

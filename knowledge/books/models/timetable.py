@@ -1,6 +1,6 @@
 """A timetable, and the double track that train reporting must know of."""
 
-from knowledge.books.models.cells import Time
+from knowledge.books.models.cells import Kmh, Time
 from knowledge.books.models.days import RunningDays
 from knowledge.books.models.row import AtPlace, OnStretch, Row
 from knowledge.books.models.train_names import TrainName
@@ -14,13 +14,16 @@ class DoubleTrack(OnStretch):
 
 
 class PlannedTrain(Row):
-    """A train's other name, running days and remarks. A train needs no row here to have calls."""
+    """A train's other name, kind and remarks. `speed_kmh` is the speed that it is planned for. With no `days` it
+    runs every day. A train needs no row here to have calls."""
 
     table = "trains"
     key = ("train",)
 
     train: TrainName
     name: str = ""
+    kind: str = ""
+    speed_kmh: Kmh | None = None
     days: RunningDays = ""
     remark: str = ""
 
@@ -35,3 +38,36 @@ class Call(AtPlace):
     arrival: Time | None = None
     departure: Time | None = None
     remark: str = ""
+
+
+class Working(Row):
+    """Who or what goes with a train. Empty places and times are the train's own."""
+
+    name: str = ""
+    train: TrainName
+    start: str = ""
+    end: str = ""
+    start_time: Time | None = None
+    end_time: Time | None = None
+    remark: str = ""
+
+
+class CrewDuty(Working):
+    """A driver's duty is all the rows with one `name`. A row is a train, or the part of it from `start` to `end`.
+    Its times may include preparation. Empty places and times are the train's own."""
+
+    table = "crew_duties"
+
+    name: str
+
+
+class EngineTurn(Working):
+    """The engine that hauls a train, or a part of it. `name` is the engine or its turn."""
+
+    table = "engine_turns"
+
+
+class WagonGroup(Working):
+    """Wagons that go with a train, or a part of it. A group may have only a `remark`."""
+
+    table = "wagon_groups"

@@ -1,0 +1,98 @@
+"""Drivers' duties, and the engines and wagons that go with each train."""
+
+from typing import Final
+
+from knowledge.books.book import Book
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, difference, minutes, timetable
+from knowledge.books.models.timetable import CrewDuty, EngineTurn, WagonGroup, Working
+from knowledge.books.models.train_names import TrainKey, train_key
+from knowledge.core.records import record
+
+# A duty whose last train starts this close before its first runs over midnight.
+_NIGHT_BREAK: Final = 4 * 60
+
+
+@record
+class Leg:
+    row: Working
+    train: str
+    # Empty when neither the row nor the timetable says.
+    start: str
+    end: str
+    start_time: str
+    end_time: str
+    # The train's calls from `start` to `end`.
+    stops: tuple[Stop, ...]
+
+
+@record
+class Duty:
+    name: str
+    legs: tuple[Leg, ...]
+
+
+def _call_at(run: list[Stop], place: str, time: str | None, among: range) -> int | None:
+    """A train that turns calls twice, and then the time tells which call is meant."""
+    found = [index for index in among if run[index].call.place == place]
+    if time:
+        found.sort(key=lambda i: min(abs(difference(minutes(time), t)) for t in (run[i].arrival, run[i].departure)))
+    return next(iter(found), None)
+
+
+def leg_of(book: Book, row: Working) -> Leg:
+    run = book.derived(timetable).runs.get(row.train, [])
+    first = _call_at(run, row.start, row.start_time, range(len(run))) or 0
+    last = _call_at(run, row.end, row.end_time, range(len(run) - 1, first - 1, -1))
+    stops = tuple(run[first : None if last is None else last + 1])
+    start, end = (stops[0].call.place, stops[-1].call.place) if stops else ("", "")
+    leaves, arrives = (clock(stops[0].departure), clock(stops[-1].arrival)) if stops else ("", "")
+    return Leg(
+        row,
+        str(row.train),
+        row.start or start,
+        row.end or end,
+        row.start_time or leaves,
+        row.end_time or arrives,
+        stops,
+    )
+
+
+def _in_order(legs: list[Leg]) -> tuple[Leg, ...]:
+    timed = sorted((leg for leg in legs if leg.start_time), key=lambda leg: leg.start_time)
+    starts = [minutes(leg.start_time) for leg in timed]
+    gaps = [(start - starts[index - 1]) % DAY_MINUTES for index, start in enumerate(starts)]
+    first = gaps.index(max(gaps)) if gaps and 0 < gaps[0] <= _NIGHT_BREAK < max(gaps) else 0
+    return (*timed[first:], *timed[:first], *(leg for leg in legs if not leg.start_time))
+
+
+def _key(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def _duties(book: Book) -> dict[str, Duty]:
+    legs: dict[str, list[Leg]] = {}
+    for row in book.rows(CrewDuty):
+        legs.setdefault(_key(row.name), []).append(leg_of(book, row))
+    return {key: Duty(its[0].row.name, _in_order(its)) for key, its in legs.items()}
+
+
+def duties(book: Book) -> list[Duty]:
+    return list(book.derived(_duties).values())
+
+
+def duty_named(book: Book, text: str) -> Duty | None:
+    """In any case, and with or without spaces."""
+    return book.derived(_duties).get(_key(text))
+
+
+def _by_train(book: Book) -> dict[TrainKey, list[Working]]:
+    found: dict[TrainKey, list[Working]] = {}
+    for model in (EngineTurn, WagonGroup, CrewDuty):
+        for row in book.rows(model):
+            found.setdefault(row.train, []).append(row)
+    return found
+
+
+def workings(book: Book, train: TrainKey) -> list[Leg]:
+    """A train's engines, wagon groups and duties."""
+    return [leg_of(book, row) for row in book.derived(_by_train).get(train_key(train), ())]
