@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bot.app import open_conversation
+from bot.loading import loading
 from handlers.conversation import Conversation
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook, template_workbook
@@ -18,7 +19,7 @@ from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.reader import MANIFEST, book_folders, from_files, read_source
 from knowledge.books.files.writer import to_files
-from knowledge.books.models.timetable import Call
+from knowledge.books.importing import report
 from knowledge.operations import own_books
 
 Opener = Callable[[], Awaitable[Conversation]]
@@ -70,7 +71,8 @@ async def _check_one(opener: Opener, target: str) -> list[Problem]:
             source = from_files({name: text.encode() for name, text in to_files(books[target]).items()})
         else:
             source = importing.source_from_path(path.parent if path.name == MANIFEST else path, path.stem)
-        return read_source(path.stem, source, books)[1]
+        book, warnings = read_source(path.stem, source, books)
+        return [*warnings, *report.conflict_warnings(book)]
     except BookError as error:
         return error.problems
 
@@ -128,16 +130,26 @@ async def template(_: Opener, path: Path) -> Result:
 
 async def import_book(opener: Opener, path: Path, book_id: str) -> Result:
     importing.require_free_id(book_id)
-    source = importing.source_from_path(path, book_id)
-    conversation = await opener()
-    found = importing.imported(book_id, source, conversation.shelf.books)
-    changes = importing.changes(conversation.shelf.books.get(book_id), found.book)
-    async with conversation.db.transaction():
-        await own_books.add_version(conversation.db, book_id, found.files, datetime.now(UTC))
-        await conversation.load_own_books()
-    counts = {"places": len(found.book.places), "trains": len({call.train for call in found.book.rows(Call)})}
-    lines = [*map(str, found.warnings), f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.", *changes]
-    return Result(lines, {"id": book_id, **counts, "changes": changes, **_problems(found.warnings)})
+    with loading():
+        source = importing.source_from_path(path, book_id)
+        conversation = await opener()
+        found = importing.imported(book_id, source, conversation.shelf.books)
+        del source
+        book, warnings = found.book, [*found.warnings, *report.conflict_warnings(found.book)]
+        changes = importing.changes(conversation.shelf.books.get(book_id), book)
+        async with conversation.db.transaction():
+            await own_books.add_version(conversation.db, book_id, found.files, datetime.now(UTC))
+            version = (await own_books.current_versions(conversation.db))[book_id]
+            conversation.shelf = await conversation.shelf.with_own(book_id, version, found.files, book)
+    lines = [
+        f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.",
+        report.summary(book),
+        *changes,
+        *report.skipped_lines(found.skipped),
+        *map(str, warnings),
+    ]
+    data = {"conflicts": report.conflict_data(book), "skipped": list(map(asdict, found.skipped))}
+    return Result(lines, {"id": book_id, **report.counts(book), "changes": changes, **_problems(warnings), **data})
 
 
 async def restore(opener: Opener, book_id: str) -> Result:

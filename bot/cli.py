@@ -136,7 +136,7 @@ def template(path: Annotated[Path, typer.Argument()] = Path("mall.xlsx"), as_jso
 def import_book(
     path: Path, book_id: Annotated[str, typer.Option("--id", help="Bokens id.")], as_json: AsJson = False
 ) -> None:
-    """Läs in xlsx, ods (också XPLN) eller en mapp med CSV. Vid fel ändras ingenting."""
+    """Läs in xlsx, ods (också XPLN), en CSV-fil eller en mapp med CSV. Vid fel ändras ingenting."""
     _book_command("import_book", path, book_id, as_json=as_json)
 
 

@@ -18,12 +18,12 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.checks.problems import Problem
-from knowledge.books.importing import Imported
+from knowledge.books.importing import Imported, report
 from knowledge.core.roles import Role
 from knowledge.operations import own_books, railways
 
 _PROBLEMS_SHOWN = 60
-_HOW = "Skicka en xlsx- eller ods-fil med texten ”importera” och ett id för boken, som ”importera minbana”."
+_HOW = "Skicka en xlsx-, ods- eller CSV-fil med texten ”importera” och ett id för boken, som ”importera minbana”."
 
 
 async def _template(_: ShowTemplate, desk: Desk) -> Reply:
@@ -49,7 +49,7 @@ async def offer(imported: Imported, changes: list[str], desk: Desk) -> Reply:
     require_admin(desk)
     book, key = imported.book, secrets.token_hex(3)
     await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, imported.files))
-    warnings = problem_lines(imported.warnings)
+    warnings = [*problem_lines(imported.warnings), *problem_lines(report.conflict_warnings(book))]
     posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
     if lost := [post.key for post in posts if post.role is Role.DISPATCHER and post.key not in book.places]:
         warnings.append(
@@ -57,10 +57,11 @@ async def offer(imported: Imported, changes: list[str], desk: Desk) -> Reply:
         )
     return Reply.of(
         f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}",
-        [f"• {line}" for line in changes or ["Ingenting."]],
+        [report.summary(book), *(f"• {line}" for line in changes or ["Ingenting ändras."])],
+        details=report.skipped_lines(imported.skipped),
         warnings=[*warnings, "Läsa in den?"],
         status=Status.ASK,
-        data={"import": book.id},
+        data={"import": book.id, **report.counts(book)},
         choices=(AcceptImport(key).button(), DropImport().button()),
     )
 

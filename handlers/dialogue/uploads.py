@@ -12,10 +12,14 @@ from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
 from knowledge.books import importing
 from knowledge.books.checks.problems import BookError
+from knowledge.books.files.columnar import in_bulk
+from knowledge.books.files.reader import Source
 from knowledge.books.files.sheets import ReadWorkbook, is_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.importing import Imported
+from knowledge.books.lookups.conflicts import conflicts
 from knowledge.books.models.geography import Place
+from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
 from knowledge.core.records import record
@@ -57,17 +61,26 @@ def _wagon_list(name: str, data: bytes) -> WagonList | Reply:
         return Reply(Status.REFUSED, f"{name} {error}. Tåget är oförändrat.")
 
 
+def _is_book(source: Source, data: bytes) -> bool:
+    """For an admin's file with no caption. A wagon list's weights may look like a timetable's times."""
+    label, _ = source.tables.get(Place, ("", []))
+    if label and label not in source.origins and is_workbook(data):
+        return True
+    may_be_one = label or Call in source.tables or not all(problem.warning for problem in source.problems)
+    return bool(may_be_one) and not lists.has_headings(data)
+
+
 def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
     """Slow for a book, and touches no stored data, so it can run in a thread."""
     name, asked = tidy(name)[:80], _IMPORT.fullmatch(caption.strip())
     if refusal := refusal_by_size(speaker, caption, len(data)):
         return refusal
-    if not asked and not (speaker.is_admin and is_workbook(data) and "vagn" not in caption.lower()):
+    if not asked and (not speaker.is_admin or "vagn" in caption.lower() or not importing.is_readable(name, data)):
         return _wagon_list(name, data)
     book_id = (asked and asked["id"]) or re.sub(r"[^a-z0-9]+", "-", fold(name.rpartition(".")[0])).strip("-")[:32]
     try:
         source = importing.source_from_data(name, data, book_id)
-        if not asked and Place not in source.tables:
+        if not asked and not _is_book(source, data):
             return _wagon_list(name, data)
         importing.require_free_id(book_id)
         found = importing.imported(book_id, source, shelf.books)
@@ -76,6 +89,9 @@ def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: S
             Status.REFUSED,
             "\n".join(["Filen går inte att läsa in, och inget har ändrats.", *problem_lines(error.problems)]),
         )
+    # Worked out here, off the event loop, and kept with the book.
+    with in_bulk():
+        conflicts(found.book)
     return BookFile(found, importing.changes(shelf.books.get(book_id), found.book))
 
 

@@ -199,6 +199,22 @@ def from_text(book: Book, text: str, before: int = 0) -> tuple[list[Vehicle], li
     return _vehicles(book, sheet, records, before=before)
 
 
+def has_headings(data: bytes) -> bool:
+    """Whether a file has columns that only a wagon list has."""
+    if len(data) > MOST_BYTES:
+        return False
+    try:
+        parts = (
+            read_workbook(data, 20 * MOST_BYTES).values()
+            if is_workbook(data)
+            else [csv_records(decode(data), _HEADINGS)]
+        )
+    except UnreadableFileError:
+        return False
+    found = {column for records in parts if (sheet := as_sheet(records, _HEADINGS)) for column in sheet.columns}
+    return bool(found - {None, "label", "name", "remark", "{}", "märkt {}"})
+
+
 def from_file(book: Book, name: str, data: bytes) -> tuple[list[Vehicle], list[str]]:
     if len(data) > MOST_BYTES:
         raise Refused(f"{name} är större än 1 MB, som är gränsen för en vagnlista. Tåget är oförändrat.")

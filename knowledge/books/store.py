@@ -15,6 +15,7 @@ import aiosqlite
 
 from knowledge.books import search
 from knowledge.books.book import Book
+from knowledge.books.files.columnar import in_bulk, packed, unpacked
 from knowledge.books.files.reader import book_folders, folder_files, from_files, read_source
 from knowledge.books.finding import indexing, stored
 from knowledge.books.finding.query import Sought
@@ -24,6 +25,7 @@ from knowledge.books.models import TABLES
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
+from knowledge.books.models.timetable import Call
 from knowledge.core.records import record
 
 # Raise this when the schema changes.
@@ -68,8 +70,9 @@ class Shelf:
             Shelf({key: book for key, book in self.books.items() if key not in self.own}, self.db) if self.own else self
         )
 
-    async def with_own(self, book_id: str, version: int, files: Mapping[str, str]) -> "Shelf":
-        book = await _load(self.db, book_id, {name: text.encode() for name, text in files.items()})
+    async def with_own(self, book_id: str, version: int, files: Mapping[str, str], read: Book | None = None) -> "Shelf":
+        """`read` is the book that the files were just written from, which saves reading them again."""
+        book = await _load(self.db, book_id, {name: text.encode() for name, text in files.items()}, read)
         book.is_own = True
         return replace(self, books={**self.books, book_id: book}, own={**self.own, book_id: version})
 
@@ -116,11 +119,18 @@ class _Compiled:
     postings: dict[str, bytes]
 
 
-def _compile(book_id: str, files: Mapping[str, bytes]) -> _Compiled:
+def _stored(model: type[Row], rows: Sequence[Row]) -> object:
+    return (
+        packed(model, rows) if model is Call else [row.model_dump(mode="json", exclude_defaults=True) for row in rows]
+    )
+
+
+@in_bulk()
+def _compile(book_id: str, files: Mapping[str, bytes], book: Book | None) -> _Compiled:
     own = {name: data for name, data in files.items() if name != indexing.ASKED_AS}
-    book, _ = read_source(book_id, from_files(own), {})
+    book = book or read_source(book_id, from_files(own), {})[0]
     tables = {
-        name: json.dumps([row.model_dump(mode="json", exclude_defaults=True) for row in rows], ensure_ascii=False)
+        name: json.dumps(_stored(model, rows), ensure_ascii=False, separators=(",", ":"))
         for name, model in TABLES.items()
         if (rows := book.rows(model))
     }
@@ -132,8 +142,7 @@ def _compile(book_id: str, files: Mapping[str, bytes]) -> _Compiled:
     return _Compiled(book.manifest.model_dump_json(exclude_unset=True), tables, passages, postings)
 
 
-async def _rebuild(db: aiosqlite.Connection, book_id: str, files: Mapping[str, bytes], fingerprint: str) -> None:
-    book = await asyncio.to_thread(_compile, book_id, files)
+async def _rebuild(db: aiosqlite.Connection, book_id: str, book: _Compiled, fingerprint: str) -> None:
     await db.execute("DELETE FROM tables WHERE book_id = ?", (book_id,))
     await db.execute("DELETE FROM passages WHERE book_id = ?", (book_id,))
     await db.execute("INSERT OR REPLACE INTO books VALUES (?, ?, ?)", (book_id, fingerprint, book.manifest))
@@ -154,19 +163,21 @@ async def _exclusively(db: aiosqlite.Connection) -> AsyncIterator[None]:
         raise
 
 
-async def _load(db: aiosqlite.Connection, book_id: str, files: Mapping[str, bytes]) -> Book:
+async def _load(db: aiosqlite.Connection, book_id: str, files: Mapping[str, bytes], read: Book | None = None) -> Book:
     fingerprint = _fingerprint(files)
     async with _exclusively(db):
         if not await db.execute_fetchall(
             "SELECT 1 FROM books WHERE id = ? AND fingerprint = ?", (book_id, fingerprint)
         ):
-            await _rebuild(db, book_id, files, fingerprint)
+            await _rebuild(db, book_id, await asyncio.to_thread(_compile, book_id, files, read), fingerprint)
         [(manifest,)] = await db.execute_fetchall("SELECT manifest FROM books WHERE id = ?", (book_id,))
         stored = await db.execute_fetchall("SELECT name, CAST(rows AS BLOB) FROM tables WHERE book_id = ?", (book_id,))
     tables = {row[0]: row[1] for row in stored}
 
+    @in_bulk()
     def load(model: type[Row]) -> list[Row]:
-        return [model.model_validate(row) for row in json.loads(tables.get(model.table, "[]"))]
+        rows = json.loads(tables.get(model.table, "[]"))
+        return unpacked(model, rows) if isinstance(rows, dict) else [model.model_validate(row) for row in rows]
 
     return Book(book_id, Manifest.model_validate_json(manifest), load)
 

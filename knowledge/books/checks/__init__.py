@@ -1,18 +1,22 @@
 """The books check themselves: one table's values bound another's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 from knowledge.books.book import Book
 from knowledge.books.checks import brakes, geography, references, timetable
-from knowledge.books.checks.problems import Problem
+from knowledge.books.checks.problems import MOST_FAULTS, Problem
 from knowledge.books.models.geography import Place
+from knowledge.books.models.row import Row
 
 
-def check_book(book: Book) -> list[Problem]:
-    problems = list(references.check(book))
+def check_book(book: Book, unread: Iterable[Row] = ()) -> list[Problem]:
+    """`unread` is what could be made out of rows with faults."""
+    problems = list(islice(references.check(book, unread), MOST_FAULTS + 1))
+    times = list(islice(timetable.check(book), MOST_FAULTS + 1))
     if any(problem.file in ("places.csv", "lines.csv") for problem in problems):
-        return problems
+        return [*problems, *times]
     # The other rules follow names, so they pass over the rows whose names lead nowhere.
     faulty = {(problem.file, problem.row) for problem in problems}
     sound = book
@@ -22,7 +26,7 @@ def check_book(book: Book) -> list[Problem]:
             book.manifest,
             lambda m: [r for r in book.rows(m) if (f"{m.table}.csv", r.row_number) not in faulty],
         )
-    return [*problems, *geography.check(sound), *brakes.check(sound), *timetable.check(sound), *_odd_places(book)]
+    return [*problems, *geography.check(sound), *brakes.check(sound), *times, *_odd_places(book)]
 
 
 def _odd_places(book: Book) -> Iterator[Problem]:

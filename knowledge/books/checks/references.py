@@ -10,14 +10,21 @@ from knowledge.books.models.brakes import AxleCell, GradientRatio, WeightCell
 from knowledge.books.models.geography import Place
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Lineside, OnStretch, Row
+from knowledge.books.models.timetable import Call
 from knowledge.books.swedish import COLUMN_NAMES
 
 
-def check(book: Book) -> Iterator[Problem]:
+def check(book: Book, unread: Iterable[Row] = ()) -> Iterator[Problem]:
     for model in TABLES.values():
-        yield from _duplicates(book.rows(model))
-        for row in book.rows(model):
+        rows = book.rows(model)
+        yield from _duplicates(rows if model.key else ())
+        # A call names nothing but its place, and there may be half a million.
+        for row in (call for call in book.rows(Call) if call.place not in book.places) if model is Call else rows:
             yield from _names(book, row)
+    spellings = {name.casefold() for place in book.rows(Place) for name in (place.name, place.signature)}
+    for row in unread:
+        strange = (name for name in row.place_names() if name.casefold() not in spellings)
+        yield from _unknown(row, strange, book.places, "places.csv")
     yield from _signatures(book)
     for model, method in ((WeightCell, "weight"), (AxleCell, "axles")):
         if book.rows(model) and book.manifest.brakes.method != method:
@@ -28,7 +35,7 @@ def _duplicates(rows: Iterable[Row]) -> Iterator[Problem]:
     seen: dict[tuple[str, ...], Row] = {}
     for row in rows:
         key = tuple(str(getattr(row, column)).casefold() for column in row.key)
-        if key and seen.setdefault(key, row) is not row:
+        if seen.setdefault(key, row) is not row:
             yield Problem.at(
                 row, f"har samma {', '.join(COLUMN_NAMES[column] for column in row.key)} som rad {seen[key].row_number}"
             )

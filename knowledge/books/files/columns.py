@@ -14,7 +14,22 @@ from knowledge.books.search import heading_key
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 
 # What people write for the commonest columns, where the table has them.
-_ALSO = {"name": ("plats", "station"), "signature": ("sign",), "kmh": ("sth",), "train": ("tågnummer", "tågnr")}
+_PLACE = "plats, station, stationer, driftplats, trafikplats, hållplats, stationsnamn, platsnamn, ort, stn, dp, tpl"
+_ALSO = {
+    "name": f"{_PLACE}, benämning",
+    "place": _PLACE,
+    "signature": "sign, sig, förkortning, förk, fk, stationssignatur, platssignatur, kod, stationskod, beteckning",
+    "kind": "typ, tågslag",
+    "km": "kilometer, km-tal, kilometertal, kmp, km-läge, bankm",
+    "kmh": "sth",
+    "train": "tågnummer, tågnr, nr, nummer, tur, turnr, turnummer",
+    "arrival": "ank, ankomsttid, ankomstid, anktid, ankommer, in, arr",
+    "departure": "avg, avgångstid, avgtid, avgår, ut, dep",
+    "track": "sp, spårnr, spårnummer",
+    "days": "trafikdagar, gångdagar, kördagar, dag, veckodag, veckodagar, går, datum",
+    "remark": "anm, anmärkningar, kommentar, kommentarer, övrigt, notering",
+    "note": "anmärkning, anm, anmärkningar, kommentar, kommentarer",
+}
 _FORMULA = re.compile(r"'*[=+\-@\t]")
 
 
@@ -34,11 +49,18 @@ def fixed_values(model: type[Row], column: str) -> list[str]:
 @cache
 def headings(model: type[Row]) -> dict[str, str]:
     """Heading keys to column names."""
-    found = {heading_key(name): column for column in model.columns() for name in _ALSO.get(column, ())}
+    listed = ((column, _ALSO[column]) for column in reversed(model.columns()) if column in _ALSO)
+    found = {heading_key(name): column for column, names in listed for name in names.split(",")}
     for column in model.columns():
         swedish = COLUMN_NAMES[column]
         found |= {heading_key(name): column for name in (split_unit(swedish)[0], swedish, column)}
     return found
+
+
+def is_own_name(heading: str, column: str) -> bool:
+    """Whether it is the format's name for the column, and not just one that people also write."""
+    own = (column, split_unit(COLUMN_NAMES[column])[0])
+    return heading_key(split_unit(heading)[0]) in map(heading_key, own)
 
 
 @cache

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Final, TypeVar, cast
+from operator import attrgetter
+from typing import Any, Final, TypeVar, cast
 
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import Problem
@@ -33,6 +34,19 @@ def _spellings(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
     return {spelling: names.pop() for spelling, names in found.items() if spelling and len(names) == 1}
 
 
+def _meant(value: str | tuple[str, ...], names: Mapping[str, str]) -> object:
+    if isinstance(value, tuple):
+        return tuple(_meant(each, names) for each in value)
+    return names.get(value.casefold()) or names.get(value.casefold().rstrip("."), value)
+
+
+def _respell(rows: list[R], column: str, meant: Mapping[Any, object]) -> None:
+    """In place, since the rows are still the reader's own, and there may be half a million."""
+    if changes := {written: value for written, value in meant.items() if value != written}:
+        for cells in map(vars, rows):
+            cells[column] = changes.get(cells[column], cells[column])
+
+
 def _resolve_names(tables: Tables) -> None:
     """A place may be written by its signature, and any name in any case."""
     places = _rows(tables, Place)
@@ -42,18 +56,9 @@ def _resolve_names(tables: Tables) -> None:
         "engine": _spellings([(engine.name, engine.name) for engine in _rows(tables, Engine)]),
     }
     for model, rows in tables.items():
-        columns = [column for column in known if column in model.model_fields]
-        for index, row in enumerate(rows):
-            changes: dict[str, object] = {}
-            for column in columns:
-                value, names = getattr(row, column), known[column]
-                meant = (
-                    names.get(value.casefold(), value)
-                    if isinstance(value, str)
-                    else tuple(names.get(v.casefold(), v) for v in value)
-                )
-                changes |= {column: meant} if meant != value else {}
-            rows[index] = row.model_copy(update=changes) if changes else row
+        for column in known.keys() & model.model_fields.keys():
+            names = known[column]
+            _respell(rows, column, {value: _meant(value, names) for value in set(map(attrgetter(column), rows))})
 
 
 def _resolve_trains(tables: Tables) -> None:
@@ -62,10 +67,7 @@ def _resolve_trains(tables: Tables) -> None:
     for model in (PlannedTrain, *(model for model in tables if "train" in model.model_fields)):
         rows = _rows(tables, cast("type[PlannedTrain]", model))
         written = dict.fromkeys(row.train for row in rows)
-        meant = {train: first.setdefault(train_spelling(str(train)), train) for train in written}
-        rows[:] = [
-            row if meant[row.train] == row.train else row.model_copy(update={"train": meant[row.train]}) for row in rows
-        ]
+        _respell(rows, "train", {train: first.setdefault(train_spelling(str(train)), train) for train in written})
 
 
 def _fill_tables(tables: Tables) -> None:
@@ -92,7 +94,8 @@ def _fill_tables(tables: Tables) -> None:
             for a, b in pairwise(stops)
         ]
     if not tables.get(Engine):
-        named = {e.casefold(): e for rows in tables.values() for row in rows if (e := getattr(row, "engine", ""))}
+        rows = (row for model, rows in tables.items() if "engine" in model.model_fields for row in rows)
+        named = {engine.casefold(): engine for row in rows if (engine := vars(row)["engine"])}
         tables[Engine] = [Engine(name=name) for name in named.values()]
 
 

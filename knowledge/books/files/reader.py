@@ -1,21 +1,22 @@
 """A book's files or sheets in, a checked `Book` out. Every fault is reported at once, where its author will find it."""
 
-import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, Final
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from knowledge.books.book import Book
 from knowledge.books.checks import check_book
-from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.checks.problems import MOST_FAULTS, BookError, Problem
 from knowledge.books.files import settings_sheet
-from knowledge.books.files.columns import fixed_values, from_cell, headings, table_named
+from knowledge.books.files.columnar import in_bulk
+from knowledge.books.files.columns import headings, is_own_name, table_named
 from knowledge.books.files.completing import Tables, complete
+from knowledge.books.files.rows import TableReading, cause_of
 from knowledge.books.files.textfiles import (
     Records,
     Sheet,
@@ -23,34 +24,17 @@ from knowledge.books.files.textfiles import (
     as_sheet,
     csv_records,
     decode,
-    foreign_unit,
-    split_unit,
 )
-from knowledge.books.models.cells import DASHES
 from knowledge.books.models.geography import Place
 from knowledge.books.models.manifest import FORMAT_VERSION, Manifest
 from knowledge.books.models.row import Row
-from knowledge.books.models.timetable import Call
+from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.search import heading_key
-from knowledge.books.swedish import COLUMN_NAMES, VALUE_NAMES
+from knowledge.books.swedish import COLUMN_NAMES
 
 BUNDLED: Final = Path(__file__).parent.parent / "data"
 MANIFEST: Final = "book.toml"
 MOST: Final = {"places": 5000, "trains": 5000}
-_ERROR: Final = re.compile(r"#(?:N/A|SAKNAS|[A-ZÄÖ/0]{3,}[!?])")
-# A line break in one of these is only the cell's layout.
-_NAMES: Final = ("name", "signature", "place", "places", "start", "end", "line", "engine", "title")
-
-_CAUSES: Final = {
-    "greater_than": "ska vara större än {gt}",
-    "greater_than_equal": "får inte vara mindre än {ge}",
-    "less_than_equal": "får inte vara större än {le}",
-    "string_too_long": "får ha högst {max_length} tecken",
-    "literal_error": "ska vara {expected}",
-    "enum": "ska vara {expected}",
-    "bool_parsing": "ska vara ja eller nej",
-    "value_error": "{error}",
-}
 
 
 @dataclass
@@ -62,6 +46,15 @@ class Source:
     setting_rows: dict[str, int] = field(default_factory=dict)
     tables: dict[type[Row], tuple[str, Records]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    # Titles and sums, which are no part of any table.
+    skipped: list[Problem] = field(default_factory=list)
+    # The labels of tables whose columns are the file's own.
+    as_laid_out: set[str] = field(default_factory=set)
+    # For a table that was put together from elsewhere: what finds a row's column in the file.
+    origins: dict[str, Callable[[Problem], Problem]] = field(default_factory=dict)
+
+    def located(self, problem: Problem) -> Problem:
+        return self.origins[problem.file](problem) if problem.file in self.origins else problem
 
     def add(self, name: str, label: str, records: Records) -> None:
         model = table_named(name)
@@ -75,6 +68,7 @@ class Source:
             self.problems.append(Problem(label, f"samma tabell finns i {self.tables[model][0]}; ta bort den ena"))
         else:
             self.tables[model] = label, records
+            self.as_laid_out.add(label)
 
 
 def book_folders(root: Path = BUNDLED) -> dict[str, Path]:
@@ -95,30 +89,34 @@ def folder_files(folder: Path) -> dict[str, bytes]:
     return {path.name: path.read_bytes() for path in wanted if path.is_file() and not path.name.startswith(".")}
 
 
-def from_files(files: Mapping[str, bytes]) -> Source:
-    source = Source()
+def _text_records(name: str, data: bytes) -> Records:
+    model = table_named(name.rpartition(".")[0])
+    known = headings(model) if model else {**headings(Place), **headings(Call), "installning": "", "varde": "value"}
+    return csv_records(decode(data), known)
+
+
+def read_files(files: Mapping[str, bytes], source: Source) -> dict[str, Records]:
+    """Each table file's rows. The settings, and any faults, go to `source`."""
+    found = {}
     for name, data in files.items():
-        stem = name.rpartition(".")[0]
         try:
             if name.lower() == MANIFEST:
                 source.settings = tomllib.loads(decode(data))
             else:
-                known = headings(model) if (model := table_named(stem)) else {"installning": "", "varde": "value"}
-                source.add(stem, name, csv_records(decode(data), known))
+                found[name] = _text_records(name, data)
         except UnreadableFileError as error:
             source.problems.append(Problem(name, str(error)))
         except tomllib.TOMLDecodeError as error:
             source.problems.append(Problem(name, f"är inte giltig TOML ({error})"))
+    return found
+
+
+@in_bulk()
+def from_files(files: Mapping[str, bytes]) -> Source:
+    source = Source()
+    for name, records in read_files(files, source).items():
+        source.add(name.rpartition(".")[0], name, records)
     return source
-
-
-def _cause(error: ErrorDetails, allowed: list[str]) -> str:
-    if error["type"] in ("missing", "extra_forbidden"):
-        return "värde saknas" if error["type"] == "missing" else "okänd inställning"
-    cause = _CAUSES.get(error["type"], "har fel form").format(**error.get("ctx", {})).replace(" or ", " eller ")
-    if allowed and error["type"] in ("literal_error", "enum"):
-        cause = f"ska vara något av: {', '.join(VALUE_NAMES.get(value, value) for value in allowed)}"
-    return f"”{str(error['input'])[:60]}” {cause}" if error["loc"] else cause
 
 
 def _manifest(book_id: str, source: Source, problems: list[Problem]) -> Manifest:
@@ -133,71 +131,26 @@ def _manifest(book_id: str, source: Source, problems: list[Problem]) -> Manifest
         for detail in error.errors():
             key = ".".join(map(str, detail["loc"]))
             problems.append(
-                Problem(source.settings_label, f"{key}: {_cause(detail, [])}", source.setting_rows.get(key))
+                Problem(source.settings_label, f"{key}: {cause_of(detail, [])}", source.setting_rows.get(key))
             )
         return Manifest(format=1, title=book_id, short_title=book_id)
 
 
-def _header_problems(label: str, sheet: Sheet, model: type[Row]) -> list[Problem]:
-    required = [name for name in model.columns() if model.model_fields[name].is_required() or name == model.value]
-    pairs = list(zip(sheet.headings, sheet.columns, strict=True))
-    return [
-        *(
-            Problem(label, "saknas i rubrikraden", column=f"{COLUMN_NAMES[n]} ({n})")
-            for n in required
-            if n not in sheet.columns
-        ),
-        *(
-            Problem(label, "står två gånger i rubrikraden", column=h)
-            for h, c in pairs
-            if c and sheet.columns.count(c) > 1
-        ),
-        *(
-            Problem(label, f"har en enhet som inte räknas om; kolumnen ska vara {COLUMN_NAMES[c]}", column=h)
-            for h, c in pairs
-            if c and foreign_unit(h, split_unit(COLUMN_NAMES[c])[1])
-        ),
-        *(Problem(label, "är okänd och läses inte", column=h[:40], warning=True) for h, c in pairs if h and c is None),
-    ]
-
-
-def _refuse_too_many(label: str, sheet: Sheet, model: type[Row]) -> None:
-    kind, column = ("places", "name") if model is Place else ("trains", "train")
-    if column in sheet.columns:
-        index = sheet.columns.index(column)
-        if len({cells[index] for _, cells in sheet.rows if len(cells) > index}) > MOST[kind]:
-            raise BookError(
-                [Problem(label, f"har fler än {MOST[kind]} {'platser' if model is Place else 'tåg'}; dela boken")]
-            )
-
-
-def _rows(label: str, sheet: Sheet, model: type[Row], problems: list[Problem]) -> list[Row]:
-    rows, train = [], ""
-    for number, cells in sheet.rows:
-        if any(cells[len(sheet.columns) :]):
-            problems.append(Problem(label, "har fler celler än rubrikraden; citera text med skiljetecken", number))
-            continue
-        filled = {name: cell for name, cell in zip(sheet.columns, cells, strict=False) if name and cell}
-        if broken := [name for name, cell in filled.items() if _ERROR.fullmatch(cell)]:
-            cause = "är ett formelfel, eller en formel som inte är uträknad; skriv värdet"
-            problems += [Problem(label, f"”{filled[name]}” {cause}", number, name) for name in broken]
-            continue
-        if model is Call and filled:
-            # A timetable often names the train only once, and has a dash for no time.
-            train = filled.get("train", train)
-            filled = {name: cell for name, cell in (filled | {"train": train}).items() if cell not in DASHES}
-        values = {
-            name: from_cell(model, name, cell.replace("\n", " ") if name in _NAMES else cell)
-            for name, cell in filled.items()
-        }
-        try:
-            rows += [model.model_validate({**values, "row_number": number})] if values else []
-        except ValidationError as error:
-            # A cell that fits no member of a union gives one error for each.
-            for name, detail in {next(iter(d["loc"]), model.value): d for d in reversed(error.errors())}.items():
-                cause = _cause(detail, fixed_values(model, name) if isinstance(name, str) else [])
-                problems.append(Problem(label, cause, number, name if isinstance(name, str) else None))
-    return rows
+def refuse_too_many(source: Source) -> None:
+    """Quick, so that a file past the limits is not read first."""
+    for model, column, kind in (
+        (Place, "name", "places"),
+        (Call, "train", "trains"),
+        (PlannedTrain, "train", "trains"),
+    ):
+        label, records = source.tables.get(model, ("", []))
+        top = as_sheet(list(islice((row for row in records if any(row[1])), 20)), headings(model))
+        if len(records) > MOST[kind] and top and column in top.columns:
+            index, above = top.columns.index(column), top.rows[0][0] if top.rows else 0
+            names = {cells[index] for number, cells in records if len(cells) > index and number >= above}
+            if len({name.strip() for name in names} - {"", top.headings[index]}) > MOST[kind]:
+                cause = f"har fler än {MOST[kind]} {'platser' if model is Place else 'tåg'}; dela boken"
+                raise BookError([source.located(Problem(label, cause))])
 
 
 def _as_written(problem: Problem, source: Source, sheets: Mapping[str, Sheet]) -> Problem:
@@ -206,45 +159,68 @@ def _as_written(problem: Problem, source: Source, sheets: Mapping[str, Sheet]) -
         MANIFEST: source.settings_label
     }
     labels.setdefault("lines.csv", labels.get("places.csv", "places.csv"))
-    label = labels.get(problem.file, problem.file)
-    sheet, message = sheets.get(label), problem.message
-    column = (
-        sheet.headings[sheet.columns.index(problem.column)]
-        if sheet and problem.column and problem.column in sheet.columns
-        else problem.column
-    )
+    label, message = labels.get(problem.file, problem.file), problem.message
     for file in ("places.csv", "engines.csv", "lines.csv"):
         message = message.replace(file, labels.get(file, file))
-    return replace(problem, file=label, column=column, message=message)
+    problem, sheet = replace(problem, file=label, message=message), sheets.get(label)
+    if label in source.origins or sheet is None or not problem.column or problem.column not in sheet.columns:
+        return source.located(problem)
+    index = sheet.columns.index(problem.column)
+    problem = replace(problem, column=sheet.headings[index])
+    return problem.in_column(index) if label in source.as_laid_out else problem
 
 
-def read_source(book_id: str, source: Source, lenders: Mapping[str, Book]) -> tuple[Book, list[Problem]]:
-    """The book and any warnings. Raises `BookError` with every fault."""
-    problems = list(source.problems)
-    manifest = _manifest(book_id, source, problems)
-    sheets: dict[str, Sheet] = {}
+def _skipped(label: str, sheet: Sheet) -> Iterator[Problem]:
+    for number, cells in sheet.skipped:
+        text = " ".join(" ".join(cells).split())
+        yield Problem(label, f"”{text[:40]}{'…' * (len(text) > 40)}”", number, warning=True)
+
+
+def _own_names_first(sheet: Sheet) -> Sheet:
+    """Beside Namn, a column Station is something else."""
+    pairs = list(zip(sheet.headings, sheet.columns, strict=True))
+    taken = {column for heading, column in pairs if column and is_own_name(heading, column)}
+    return replace(sheet, columns=[None if c and c in taken and not is_own_name(h, c) else c for h, c in pairs])
+
+
+def _read_tables(source: Source, problems: list[Problem]) -> list[TableReading]:
+    readings = []
     for model, (label, records) in source.tables.items():
         if (sheet := as_sheet(records, headings(model))) is None:
             names = ", ".join(COLUMN_NAMES[column] for column in model.columns()[:-3])
             problems.append(Problem(label, f"saknar rubrikrad; kolumnerna heter {names}"))
         else:
-            sheets[label] = sheet
-            _refuse_too_many(label, sheet, model)
-    tables: Tables = {}
-    for model, (label, _) in source.tables.items():
-        faults = _header_problems(label, sheets[label], model) if label in sheets and sheets[label].headings else []
-        problems += faults
-        if label in sheets and all(fault.warning for fault in faults):
-            tables[model] = _rows(label, sheets[label], model, problems)
+            readings.append(TableReading(label, _own_names_first(sheet), model).read())
+            problems += readings[-1].problems
+            source.skipped += _skipped(label, sheet)
+    return readings
+
+
+def _in_order(problems: list[Problem]) -> list[Problem]:
+    ordered = sorted(dict.fromkeys(problems), key=lambda problem: (problem.warning, problem.file, problem.row or 0))
+    if len(ordered) <= MOST_FAULTS:
+        return ordered
+    return [*ordered[:MOST_FAULTS], Problem(ordered[MOST_FAULTS].file, f"har fler fel än de {MOST_FAULTS} som visas")]
+
+
+@in_bulk()
+def read_source(book_id: str, source: Source, lenders: Mapping[str, Book]) -> tuple[Book, list[Problem]]:
+    """The book and any warnings. Raises `BookError` with every fault."""
+    refuse_too_many(source)
+    problems = list(source.problems)
+    manifest = _manifest(book_id, source, problems)
+    readings = _read_tables(source, problems)
+    tables: Tables = {reading.model: reading.rows for reading in readings}
     manifest, faults = complete(manifest, tables, lenders)
     book = Book(book_id, manifest, lambda model: tables.get(model, ()))
     if tables.get(Place) or manifest.rulebook:
-        faults += check_book(book)
+        faults += check_book(book, [row for reading in readings for row in reading.faulty])
     elif all(problem.warning for problem in problems):
         faults.append(Problem("Platser", "saknas eller är tom. Boken behöver minst den tabellen, med kolumnen Namn"))
+    sheets = {reading.label: reading.sheet for reading in readings}
     problems = [_as_written(problem, source, sheets) for problem in (*problems, *faults)]
     if not all(problem.warning for problem in problems):
-        raise BookError(sorted(problems, key=lambda problem: (problem.warning, problem.file, problem.row or 0)))
+        raise BookError(_in_order(problems))
     return book, problems
 
 

@@ -32,7 +32,7 @@ class Cells(list[tuple[int, list[str]]]):
         comments: Sequence[tuple[int, int, str]] = (),
         hidden: bool = False,
     ) -> None:
-        super().__init__((number, cells) for number, cells in rows)
+        super().__init__([(number, cells) for number, cells in rows])
         self.merged, self.comments, self.hidden = merged, comments, hidden
 
     def unmerged(self, *, across: bool = False) -> Records:

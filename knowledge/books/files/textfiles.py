@@ -105,7 +105,7 @@ def _known(cells: list[str], columns: Mapping[str, str]) -> int:
     return len({_column(cell, columns) for cell in cells} - {None})
 
 
-def csv_records(text: str, columns: Mapping[str, str], delimiters: str = ",;\t|") -> Records:
+def csv_records(text: str, columns: Mapping[str, str]) -> Records:
     """The delimiter is the one that gives an early row the most known headings, or else parts the most rows."""
     head = "\n".join(text[:200_000].lstrip().split("\n", 20)[:20])
 
@@ -113,7 +113,7 @@ def csv_records(text: str, columns: Mapping[str, str], delimiters: str = ",;\t|"
         rows = [cells for _, cells in _split(head, mark)]
         return max((_known(cells, columns) for cells in rows), default=0), sum(len(cells) > 1 for cells in rows)
 
-    records = _split(text, max(delimiters, key=fit))
+    records = _split(text, max(",;\t|", key=fit))
     if text.count('"') % 2 and any("\n" in cell.strip() for cell in records[-1][1]):
         raise UnreadableFileError(f"rad {records[-1][0]} har ett citattecken som aldrig avslutas; ta bort det")
     return records

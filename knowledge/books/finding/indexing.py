@@ -3,8 +3,9 @@
 import re
 import struct
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import islice
 from typing import Final
 
 from knowledge.books.book import Book
@@ -12,6 +13,7 @@ from knowledge.books.finding.words import cuts, root, stem, telling, word_lists
 from knowledge.books.models import TABLES
 from knowledge.books.models.prose import Rule, Term, Topic
 from knowledge.books.models.row import Row
+from knowledge.books.models.timetable import Call
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 from knowledge.core.records import record
 
@@ -22,6 +24,7 @@ POSTING: Final = struct.Struct("<IBBI")
 _SENTENCES: Final = 32
 EVERY_SENTENCE: Final = 2**_SENTENCES - 1
 _ROWS_A_TABLE: Final = 2**24
+_MOST_CALLS: Final = 5000
 _PROSE: Final[tuple[type[Row], ...]] = (Rule, Term)
 _MODELS: Final = (*_PROSE, *(model for model in TABLES.values() if model not in _PROSE))
 # Passages numbered from here are table rows.
@@ -79,10 +82,25 @@ def printed(row: Row) -> str:
     return " ".join(cell for column in _PRINTED if isinstance(cell := vars(row).get(column), str) and cell)
 
 
+def _findable(book: Book, model: type[Row]) -> Iterable[tuple[int, Row]]:
+    """The rows by their index. Of a very long timetable, only the first with each remark."""
+    rows = book.rows(model)
+    if model is not Call or len(rows) <= _MOST_CALLS:
+        return enumerate(rows)
+    first: dict[str, int] = {}
+    for index, call in enumerate(book.rows(Call)):
+        if call.remark:
+            first.setdefault(call.remark, index)
+    return [(index, rows[index]) for index in islice(first.values(), _MOST_CALLS)]
+
+
 def printed_words(book: Book) -> frozenset[str]:
     """In lower case, the words of its rules and terms, and of the names and notes in its tables."""
     models = (model for model in _MODELS if set(_PRINTED) & set(model.model_fields))
-    texts = [*(printed(row) for model in models for row in book.rows(model)), *(t.meaning for t in book.rows(Term))]
+    texts = [
+        *(printed(row) for model in models for _, row in _findable(book, model)),
+        *(t.meaning for t in book.rows(Term)),
+    ]
     return frozenset(re.findall(r"[^\W\d]{4,}", " ".join(texts).lower()))
 
 
@@ -126,7 +144,8 @@ def _row_texts(row: Row) -> Iterator[_Text]:
 
 def _passages(book: Book, asked: Mapping[str, Sequence[str]]) -> Iterator[tuple[int, list[_Text]]]:
     for table, model in enumerate(_MODELS):
-        for number, row in enumerate(book.rows(model), table * _ROWS_A_TABLE):
+        for index, row in _findable(book, model):
+            number = table * _ROWS_A_TABLE + index
             if isinstance(row, Rule):
                 yield number, list(_rule_texts(row, book, asked.get(row.title, ())))
             elif isinstance(row, Term):

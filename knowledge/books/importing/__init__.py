@@ -2,20 +2,29 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
-from knowledge.books.files.columns import headings, table_named
-from knowledge.books.files.reader import Source, book_folders, folder_files, from_files, is_book_file, read_source
-from knowledge.books.files.sheets import MEGABYTE, is_workbook, read_workbook
-from knowledge.books.files.textfiles import UnreadableFileError, as_sheet
+from knowledge.books.files.columnar import columns_of, in_bulk
+from knowledge.books.files.columns import table_named
+from knowledge.books.files.reader import (
+    Source,
+    book_folders,
+    folder_files,
+    is_book_file,
+    read_files,
+    read_source,
+    refuse_too_many,
+)
+from knowledge.books.files.sheets import MEGABYTE, Cells, is_workbook, read_workbook
+from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.files.writer import to_files
 from knowledge.books.importing import xpln
+from knowledge.books.importing.recognising import Part, add_parts
 from knowledge.books.models import TABLES
-from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import TABLE_NAMES
@@ -31,6 +40,8 @@ class Imported:
     book: Book
     warnings: list[Problem]
     files: dict[str, str]
+    # Titles and sums around the tables.
+    skipped: Sequence[Problem] = ()
 
 
 def require_free_id(book_id: str) -> None:
@@ -40,30 +51,41 @@ def require_free_id(book_id: str) -> None:
         raise BookError([Problem(book_id, "är en av de medföljande böckerna; välj ett annat id")])
 
 
+def is_readable(name: str, data: bytes) -> bool:
+    return is_workbook(data) or name.lower().endswith((".csv", ".tsv", ".txt"))
+
+
 def _is_ours(name: str) -> bool:
     return bool(table_named(name)) or heading_key(name) in ("bok", *xpln.SHEETS)
 
 
+@in_bulk()
+def _from_text_files(files: Mapping[str, bytes]) -> Source:
+    source = Source()
+    found = read_files(files, source)
+    parts = [Part(name.rpartition(".")[0] or name, name, Cells(records)) for name, records in found.items()]
+    refuse_too_many(add_parts(source, parts))
+    return source
+
+
+@in_bulk()
 def source_from_data(name: str, data: bytes, title: str) -> Source:
     try:
         if len(data) > MOST_BYTES:
             raise UnreadableFileError(TOO_LARGE)
+        if not data.strip():
+            raise UnreadableFileError("är tom; spara om den och försök igen")
+        if not is_readable(name, data):
+            raise UnreadableFileError("är inget kalkylark; använd xlsx, ods, CSV eller en mapp med CSV-filer")
         if not is_workbook(data):
-            raise UnreadableFileError("är inget kalkylark; använd xlsx, ods eller en mapp med CSV-filer")
-        sheets = read_workbook(data, MOST_UNPACKED, _is_ours)
-        if len(sheets) == 1 and not any(map(_is_ours, sheets)):
-            # A new spreadsheet's only sheet, with the places in it.
-            [records] = read_workbook(data, MOST_UNPACKED).values()
-            if (found := as_sheet(records, headings(Place))) and "name" in found.columns:
-                return Source(tables={Place: (f"blad {next(iter(sheets))}", records)})
+            return _from_text_files({name: data})
+        sheets = read_workbook(data, MOST_UNPACKED, _is_ours, beside=lambda sheet: xpln.is_xpln({sheet: []}))
     except UnreadableFileError as error:
         raise BookError([Problem(name, str(error))]) from None
     if xpln.is_xpln(sheets):
         return xpln.from_xpln(sheets, title)
-    source = Source(settings_label="blad Bok")
-    for sheet, records in sheets.items():
-        if heading_key(sheet) != "lasmig":
-            source.add(sheet, f"blad {sheet}", records)
+    parts = [Part(sheet, f"blad {sheet}", cells) for sheet, cells in sheets.items()]
+    refuse_too_many(source := add_parts(Source(settings_label="blad Bok"), parts))
     return source
 
 
@@ -77,40 +99,50 @@ def source_from_path(path: Path, title: str) -> Source:
             raise BookError(large)
         if sum(sizes.values()) > MOST_UNPACKED:
             raise BookError([Problem(path.name, "är över 200 MB tillsammans; ta bort det som inte behövs")])
-        return (
-            from_files(folder_files(path)) if path.is_dir() else source_from_data(path.name, path.read_bytes(), title)
-        )
+        if path.is_dir():
+            return _from_text_files(folder_files(path))
+        return source_from_data(path.name, path.read_bytes(), title)
     except OSError as error:
         cause = "finns inte" if isinstance(error, FileNotFoundError) else "går inte att öppna"
         raise BookError([Problem(str(path), f"{cause}; se över sökvägen")]) from None
 
 
+@in_bulk()
 def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Imported:
     book, warnings = read_source(book_id, source, lenders)
-    return Imported(book, warnings, to_files(book))
+    return Imported(book, warnings, to_files(book), source.skipped)
 
 
-def _contents(book: Book | None, model: type[Row]) -> Counter[str]:
-    return Counter(row.model_dump_json() for row in book.rows(model)) if book else Counter()
+def _contents(book: Book, model: type[Row]) -> list[tuple[object, ...]]:
+    return list(zip(*(values for _, values in columns_of(model, book.rows(model), every=True)), strict=True))
 
 
+def _changed(old: Book, new: Book, model: type[Row]) -> str:
+    before, after = _contents(old, model), _contents(new, model)
+    if before == after:
+        return ""
+    had, has = Counter(before), Counter(after)
+    gained = has - had
+    added = gained.total()
+    removed = added + len(before) - len(after)
+    counts = {"ändrade": min(added, removed), "nya": added - removed, "borttagna": removed - added}
+    parts = [f"{count} {word}" for word, count in counts.items() if count > 0]
+    if len(parts) != 1:
+        return ", ".join(parts)
+    book, rows, odd = (new, after, gained) if added else (old, before, had - has)
+    first = book.rows(model)[rows.index(next(iter(odd)))]
+    names = "—".join(first.place_names()[:2]) or getattr(first, "name", "")
+    return parts[0] + (f" (först {names})" if names else "")
+
+
+@in_bulk()
 def changes(old: Book | None, new: Book) -> list[str]:
     """Table by table, in Swedish."""
     lines = []
     for table, model in TABLES.items():
-        if old is None:
-            if rows := new.rows(model):
-                lines.append(f"{TABLE_NAMES[table]}: {len(rows)} rader")
-            continue
-        before, after = _contents(old, model), _contents(new, model)
-        added, removed = (after - before).total(), (before - after).total()
-        counts = {"ändrade": min(added, removed), "nya": added - removed, "borttagna": removed - added}
-        if parts := [f"{count} {word}" for word, count in counts.items() if count > 0]:
-            first = next((model.model_validate_json(row) for row in (after - before) or (before - after)), None)
-            names = first and ("—".join(first.place_names()[:2]) or getattr(first, "name", ""))
-            lines.append(
-                f"{TABLE_NAMES[table]}: {', '.join(parts)}" + (f" (först {names})" if names and len(parts) == 1 else "")
-            )
+        rows = new.rows(model)
+        if told := _changed(old, new, model) if old else rows and f"{len(rows)} {'rader' if len(rows) > 1 else 'rad'}":
+            lines.append(f"{TABLE_NAMES[table]}: {told}")
     if old and old.manifest.model_dump() != new.manifest.model_dump():
         lines.append("Bok: inställningarna ändras")
     return lines

@@ -1,6 +1,9 @@
 """Where the timetable has two trains on one single track, or on one station track, at once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from calendar import isleap
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date, timedelta
 from itertools import chain, islice, pairwise
 from operator import itemgetter
 from typing import Final, TypeAlias
@@ -8,16 +11,22 @@ from typing import Final, TypeAlias
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import span
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, timetable
-from knowledge.books.models.timetable import DoubleTrack
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, timetable
+from knowledge.books.models.days import includes
+from knowledge.books.models.timetable import DoubleTrack, PlannedTrain
+from knowledge.books.models.train_names import TrainKey
 from knowledge.core.records import record
 
 # A plan may conflict everywhere, so the search ends here.
 MOST_CONFLICTS: Final = 2000
+# Years in which every date falls on every weekday, and how many of them all the running days may take to work out.
+_EVERY_CALENDAR: Final = range(2020, 2032)
+_MOST_DAY_YEARS: Final = 600
 
 Pair: TypeAlias = tuple[str, str]
-# From and to which minute of the day a train holds a track, and the stops at which that begins and ends.
-_Use: TypeAlias = tuple[int, int, Stop, Stop]
+# From and to which minute of the day a train holds a track, the stops where that begins and ends, and a bit a day.
+_Use: TypeAlias = tuple[int, int, Stop, Stop, int]
+_EVERY_DAY: Final = -1
 
 
 @record
@@ -37,18 +46,31 @@ def _conflict(a: Stop, b: Stop, places: tuple[str, ...], track: str, start: int,
     return Conflict(trains, places, track, start % DAY_MINUTES, start % DAY_MINUTES + end - start)
 
 
-def _use(start: int, end: int, first: Stop, last: Stop) -> _Use:
-    return start % DAY_MINUTES, start % DAY_MINUTES + end - start, first, last
+def _running_days(book: Book) -> dict[TrainKey, int]:
+    """A bit for each day of the years that the book names. Without any, a date may fall on any weekday."""
+    trains = [row for row in book.rows(PlannedTrain) if row.days]
+    cells = {row.days for row in trains}
+    named = sorted({int(year) for cell in cells for year in re.findall(r"\b(?:19|20)[0-9]{2}\b", cell)})
+    years = (named or _EVERY_CALENDAR)[: max(2, _MOST_DAY_YEARS // max(len(cells), 1))]
+    days = [date(year, 1, 1) + timedelta(n) for year in years for n in range(365 + isleap(year))] if cells else []
+    bits = {cell: sum(1 << n for n, day in enumerate(days) if includes(cell, day)) for cell in cells}
+    return {row.train: bits[row.days] for row in trains}
+
+
+def _use(start: int, end: int, first: Stop, last: Stop, days: int) -> _Use:
+    later, minute = divmod(start, DAY_MINUTES)
+    return minute, minute + end - start, first, last, days << later if later else days
 
 
 def _at_once(uses: Iterable[_Use]) -> Iterator[tuple[_Use, _Use]]:
     """Each two that overlap or touch, the earlier first. What lasts past midnight meets the next day's too."""
     today = sorted(uses, key=itemgetter(0))
-    held = [(start - DAY_MINUTES, end - DAY_MINUTES, a, b) for start, end, a, b in today if end >= DAY_MINUTES]
+    held = [(s - DAY_MINUTES, e - DAY_MINUTES, a, b, days << 1) for s, e, a, b, days in today if e >= DAY_MINUTES]
     for use in today:
-        held = [other for other in held if other[1] >= use[0]]
+        start, _, stop, _, days = use
+        held = [other for other in held if other[1] >= start]
         for other in held:
-            if other[2].call.train != use[2].call.train:
+            if other[4] & days and other[2].call.train != stop.call.train:
                 yield other, use
         held.append(use)
 
@@ -97,11 +119,12 @@ def _surely_within(book: Book, use: _Use, stretch: Pair) -> tuple[int, int]:
     return round(enters + early), round(max(leaves - late, enters + early))
 
 
-def _on_the_line(book: Book, runs: Iterable[Sequence[Stop]]) -> Iterator[Conflict]:
+def _on_the_line(book: Book, plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conflict]:
     uses: dict[Pair, list[_Use]] = {}
-    for run in runs:
+    for train, run in plan.runs.items():
+        its = days.get(train, _EVERY_DAY)
         for a, b in pairwise(run):
-            uses.setdefault((a.call.place, b.call.place), []).append(_use(a.departure, b.arrival, a, b))
+            uses.setdefault((a.call.place, b.call.place), []).append(_use(a.departure, b.arrival, a, b, its))
     over: dict[frozenset[str], list[Pair]] = {}
     for leg in uses:
         for step in _single_steps(book, leg):
@@ -131,12 +154,13 @@ def _in_the_way(first: _Use, second: _Use) -> bool:
     return leaving.destination is not None and leaving.destination == arriving.origin
 
 
-def _at_stations(at: dict[str, list[Stop]]) -> Iterator[Conflict]:
-    for place, stops in at.items():
+def _at_stations(plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conflict]:
+    for place, stops in plan.at.items():
         tracks: dict[str, list[_Use]] = {}
         for stop in stops:
             if stop.call.track:
-                tracks.setdefault(stop.call.track.casefold(), []).append(_use(stop.arrival, stop.departure, stop, stop))
+                use = _use(stop.arrival, stop.departure, stop, stop, days.get(stop.call.train, _EVERY_DAY))
+                tracks.setdefault(stop.call.track.casefold(), []).append(use)
         for uses in tracks.values():
             for first, second in _at_once(uses):
                 if _in_the_way(first, second):
@@ -145,8 +169,8 @@ def _at_stations(at: dict[str, list[Stop]]) -> Iterator[Conflict]:
 
 
 def _search(book: Book) -> list[Conflict]:
-    plan = book.derived(timetable)
-    found = islice(chain(_on_the_line(book, plan.runs.values()), _at_stations(plan.at)), MOST_CONFLICTS)
+    plan, days = book.derived(timetable), _running_days(book)
+    found = islice(chain(_on_the_line(book, plan, days), _at_stations(plan, days)), MOST_CONFLICTS)
     return sorted(found, key=lambda conflict: (conflict.start, conflict.trains))
 
 

@@ -1,0 +1,148 @@
+"""The timetable that a railway prints: stations down, and trains across.
+
+`blocks` finds the tables on a page, `stations` sorts their rows, `notes` reads the text around them, and `runs` reads
+each train. Every cell is either taken by one of them, or reported as left out.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.files.reader import MOST, Source
+from knowledge.books.files.textfiles import Records
+from knowledge.books.importing.grid import tables
+from knowledge.books.importing.grid.blocks import blocks_on, has_times
+from knowledge.books.importing.grid.cells import Numbers, is_direction, is_filler, is_stretch, label_of, train_heading
+from knowledge.books.importing.grid.notes import Legend, days_in_heading, speaks_of_days
+from knowledge.books.importing.grid.page import Page, Spot
+from knowledge.books.importing.grid.runs import Run, RunReader, numbers_in
+from knowledge.books.importing.grid.stations import Table
+from knowledge.books.importing.grid.trains import as_trains, has_weekdays, narrowed
+from knowledge.books.models.geography import Place
+from knowledge.books.models.prose import Term
+
+# Room for every place on two rows, both ways.
+_MOST_ROWS = 5 * MOST["places"]
+NOT_READ = (
+    "har klockslag, men går inte att läsa som tidtabell; den behöver en rad med tågnummer över tiderna "
+    "och en kolumn med stationernas namn"
+)
+
+
+@dataclass
+class Grid:
+    page: Page
+    tables: list[Table]
+    legend: Legend = field(default_factory=Legend)
+    # Headings that name running days, by their row.
+    days: dict[int, str] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)
+
+    def _notes(self) -> Iterator[tuple[int, list[int], str]]:
+        """The rows outside the tables, each as one text."""
+        taken = {row for table in self.tables for station in table.stations for row in station.rows}
+        taken.update(row for table in self.tables for row, _, _ in table.about)
+        taken.update(row for table in self.tables for s in table.stations for row, _, _ in s.about)
+        taken.update(table.block.header for table in self.tables)
+        for row, cells in self.page.unread.items():
+            if row not in taken and cells:
+                texts = list(dict.fromkeys(cells.values()))
+                # A mark may have a cell of its own.
+                yield row, list(cells), "".join(f"{text} = " if len(text) <= 2 else f"{text}\n" for text in texts)
+
+    def read_notes(self) -> None:
+        first, last = self.tables[0].block, self.tables[-1].block
+        names = {station.name.casefold() for table in self.tables for station in table.stations}
+        for row, columns, written in list(self._notes()):
+            text = written.replace("= =", "=").strip(" =\n")
+            said = [part for part in text.split("\n") if not is_direction(part) and not label_of(part)]
+            line = " ".join(said)
+            if days := days_in_heading(line) if row < last.timed[0] else "":
+                self.days[row] = days
+            elif said and not self.legend.read(text, Spot(self.page, row, columns[0])):
+                if row < first.header and not self.titles and len(line) < 100:
+                    self.titles.append(line)
+                    if speaks_of_days(line):
+                        continue
+                elif not (is_stretch(line) and sum(name in line.casefold() for name in names) > 1 and len(line) < 70):
+                    continue
+            for column in columns:
+                self.page.take(row, column)
+
+    def days_of(self, table: Table) -> str:
+        above = [days for row, days in self.days.items() if row < table.block.timed[0]]
+        return above[-1] if above else days_in_heading(self.page.name)
+
+    def left_out(self) -> Iterator[Problem]:
+        """A column beside the stations is reported once, and any other row by itself."""
+        rows = {row for table in self.tables for station in table.stations for row in station.rows}
+        headers, reported = {table.block.header for table in self.tables}, set()
+        for row, cells in self.page.unread.items():
+            left = {c: t for c, t in cells.items() if not is_filler(t)}
+            if row not in rows:
+                left = {c: t for c, t in left.items() if not label_of(t) and not is_direction(t)}
+            if row in headers:
+                left = {c: t for c, t in left.items() if not is_stretch(t)}
+            for column in [c for c in left if c not in reported] if row in rows else list(left)[:1]:
+                text = " ".join((left[column] if row in rows else " ".join(dict.fromkeys(left.values()))).split())
+                what = "och resten av kolumnen läses inte" if row in rows else "läses inte"
+                yield self.page.problem(row, column, f"”{text[:100]}” {what}", warning=True)
+                reported.update([column] * (row in rows))
+
+
+def find(label: str, name: str, records: Records) -> Grid | None:
+    """The sheet as a printed timetable, if it is one."""
+    page = Page.of(label, name, records if len(records) <= _MOST_ROWS else [])
+    if not (blocks := blocks_on(page)):
+        blocks = blocks_on(page := page.turned())
+        if not all(train_heading(train.heading) for block in blocks for train in block.trains):
+            return None
+    if sum(len(block.trains) for block in blocks) > MOST["trains"]:
+        raise BookError([Problem(label, f"har fler än {MOST['trains']} tåg; dela boken")])
+    found = [table for block in blocks if (table := Table(block).read()).stations]
+    return Grid(page, found) if found else None
+
+
+def looks_like_one(records: Records) -> bool:
+    return has_times(Page.of("", "", records[:200]))
+
+
+def _runs(grid: Grid, legend: Legend, whole_period: str, problems: list[Problem]) -> Iterator[Run]:
+    for table in grid.tables:
+        problems += [spot.problem("raden har tider, men stationens namn saknas") for spot in table.nameless]
+        reader, days = RunReader(table, legend, numbers_in(table), problems), grid.days_of(table)
+        if reader.numbers is Numbers.DECIMALS:
+            cause = "tiderna är sparade som tal, och läses som timmar och minuter: 11,3 är 11:30"
+            problems.append(grid.page.problem(table.block.timed[0], table.block.trains[0].first, cause, warning=True))
+        for run in filter(None, map(reader.read, table.block.trains)):
+            run.days = list(filter(None, [narrowed(run.days, "" if days == whole_period else days)]))
+            yield run
+
+
+def add_to(source: Source, grids: list[Grid]) -> None:
+    """The trains and their calls, and the places unless the book has its own."""
+    for grid in grids:
+        grid.read_notes()
+    meanings = {mark: text for grid in grids for mark, text in grid.legend.meanings.items()}
+    # Dates that head every table are the timetable's season, which hides no train.
+    period, *others = {grid.days_of(table) for grid in grids for table in grid.tables}
+    period = "" if others or has_weekdays(period) else period
+    runs: list[Run] = []
+    for grid in grids:
+        legend = Legend(meanings | grid.legend.meanings, grid.legend.of_trains)
+        runs += _runs(grid, legend, period, source.problems)
+        source.problems += grid.left_out()
+    runs = list(as_trains(runs, source.problems))
+    lists = [table.stations for grid in grids for table in grid.tables]
+    if Place not in source.tables:
+        tables.add_places(source, lists, runs)
+    tables.add_trains(source, runs, {station.name: station.spot for stations in lists for station in stations})
+    top = Spot(grids[0].page, grids[0].tables[0].block.header, 0)
+    terms = {mark.casefold(): [mark, text, "timetable"] for mark, text in meanings.items()}
+    tables.add_table(source, Term, "term meaning topic", [(term, top, {}) for term in terms.values()])
+    if titles := [title for grid in grids for title in grid.titles]:
+        source.settings.setdefault("title", titles[0])
+    if about := [title for title in dict.fromkeys(titles) if title != source.settings["title"]] + [period] * bool(
+        period
+    ):
+        source.settings.setdefault("description", ", ".join(about))

@@ -1,0 +1,213 @@
+"""Where on a page each table stands: its row of trains, and which columns are stations, km and times."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from knowledge.books.importing.grid.cells import (
+    DITTO,
+    ROLES,
+    Label,
+    is_direction,
+    is_filler,
+    is_stretch,
+    label_of,
+    passes,
+    role_of,
+    station_in,
+    times_in,
+    train_heading,
+)
+from knowledge.books.importing.grid.page import Cells, Page
+from knowledge.books.search import heading_key
+
+_ABOUT_TRAINS = (Label.DAYS, Label.TRACK, Label.REMARK, Label.FACT)
+
+
+@dataclass
+class TrainColumns:
+    """A train's heading may span an arrival, a departure, a track and a column for marks."""
+
+    heading: str
+    first: int
+    columns: dict[int, Label | None]
+    # Where "ank" and "avg" stand for this train.
+    roles: int | None = None
+
+
+@dataclass
+class Block:
+    """One column of stations, with the trains that go by it."""
+
+    page: Page
+    header: int
+    # The rows from just after the table above to just before the next one's head.
+    rows: list[int]
+    timed: list[int]
+    stations: int
+    trains: list[TrainColumns]
+    beside: dict[Label, int] = field(default_factory=dict)
+    roles: list[int] = field(default_factory=list)
+
+
+def row_label(cells: Cells, skipping: set[int]) -> tuple[Label, int] | None:
+    """For a row that says something of each train, and the column where it says what."""
+    labels = ((label_of(text), column) for column, text in cells.items() if column not in skipping)
+    return next(((label, column) for label, column in labels if label and label in _ABOUT_TRAINS), None)
+
+
+def _timed_cells(page: Page) -> dict[int, set[int]]:
+    km = {c for cells in page.rows.values() for c, text in cells.items() if label_of(text) is Label.KM}
+    found: dict[int, set[int]] = {}
+    for bare in (False, True):
+        for number, cells in page.rows.items():
+            timed = {c for c, text in cells.items() if c not in km and times_in(text, bare=bare)}
+            if timed and not _says_trains(cells) and (row_label(cells, timed) or [None])[0] is not Label.DAYS:
+                found[number] = timed
+        if found:
+            break
+    return found
+
+
+def _says_trains(cells: Cells) -> bool:
+    return any(
+        label_of(text) is Label.TRAIN or ((heading := train_heading(text)) and heading.says_train and heading.is_plain)
+        for text in cells.values()
+    )
+
+
+def _fit_as_header(cells: Cells, time_columns: set[int]) -> tuple[int, int]:
+    """How surely the row names trains, from 0 to 3, and how many."""
+    named = {c for c, text in cells.items() if c in time_columns and (h := train_heading(text)) and h.is_plain}
+    others = [text for column, text in cells.items() if column not in named]
+    labels = set(map(label_of, others))
+    if not named or (labels & set(_ABOUT_TRAINS) and not labels & {Label.TRAIN, Label.PLACE, Label.KM}):
+        return 0, 0
+    if _says_trains(cells):
+        return 3, len(named)
+    is_headed = all(
+        (label_of(text) and not role_of(text)) or is_direction(text) or is_stretch(text) or text.isdigit()
+        for text in others
+    )
+    return (2 if is_headed and len(set(cells.values())) > 1 else 1), len(named)
+
+
+def _tables(page: Page, timed: dict[int, set[int]]) -> Iterator[tuple[int, list[int]]]:
+    """Each header with its rows. Between two tables, the rows go with the upper one up to the first empty row."""
+    time_columns, numbers = set().union(*timed.values()), list(page.rows)
+    starts: list[tuple[int, int]] = []
+    for is_timed, group in groupby(numbers[: numbers.index(max(timed))], key=timed.__contains__):
+        gap = [] if is_timed else list(group)
+        fit, header = max(((_fit_as_header(page.rows[n], time_columns), n) for n in gap), default=((0, 0), 0))
+        if fit[0] > bool(starts):
+            after_empty = (n for n in gap if n <= header and n - 1 not in page.rows)
+            starts.append((next(after_empty, gap[0]) if starts else numbers[0], header))
+    ends = [start for start, _ in starts[1:]]
+    for (start, header), end in zip(starts, [*ends, numbers[-1] + 1], strict=False):
+        yield header, [number for number in numbers if start <= number < end]
+
+
+def _column_labels(page: Page, head: list[int]) -> dict[int, Label]:
+    """From the rows down to the first time. A row's own label, such as Dagar, heads no column."""
+    found: dict[int, Label] = {}
+    for number in head:
+        labels = {column: label for column, text in page.rows[number].items() if (label := label_of(text))}
+        heads_columns = bool({*labels.values()} & {Label.PLACE, Label.TRAIN, Label.KM, *ROLES})
+        found |= {
+            column: label
+            for column, label in labels.items()
+            if label is not Label.TRAIN and (heads_columns or label not in _ABOUT_TRAINS)
+        }
+    return found
+
+
+def _is_name(text: str) -> bool:
+    name = station_in(text).name
+    return len(re.findall(r"[^\W\d]", name)) > 0 and not (
+        passes(name) or times_in(text) or name in DITTO or name == "x"
+    )
+
+
+def _station_columns(texts: dict[int, list[str]], labels: dict[int, Label], with_times: set[int]) -> list[int]:
+    names = {
+        column: {heading_key(station_in(text).name) for text in cells if _is_name(text)}
+        for column, cells in texts.items()
+        if column not in with_times and labels.get(column) in (None, Label.PLACE)
+    }
+    headed = [column for column in names if column in labels and names[column]]
+    fullest = max(headed or names, key=lambda column: sum(map(len, names[column])), default=None)
+    if fullest is None or len(names[fullest]) < 2:
+        return []
+    return sorted(c for c in names if c in headed or len(names[c] & names[fullest]) * 2 > len(names[fullest]))
+
+
+def _train_columns(
+    header: Cells, texts: dict[int, list[str]], labels: dict[int, Label], with_times: set[int], taken: set[int]
+) -> list[TrainColumns]:
+    trains: list[TrainColumns] = []
+    for column in sorted({*header, *texts} - taken):
+        text, label = header.get(column, ""), labels.get(column)
+        is_named = bool(text) and not label_of(text) and (column in with_times or bool(train_heading(text)))
+        left = trains[-1] if trains and column - 1 in trains[-1].columns else None
+        if left and (not is_named or text == left.heading):
+            is_part = label in (*ROLES, Label.TRACK) and label not in left.columns.values()
+            is_marks = column not in with_times and not label and all(len(t) <= 3 for t in texts.get(column, ()))
+            if is_part or (is_marks and text in ("", left.heading)):
+                left.columns[column] = label or Label.REMARK
+                continue
+        if is_named or column in with_times:
+            trains.append(TrainColumns(text if is_named else "", column, {column: label if label in ROLES else None}))
+    return trains
+
+
+def _nearest(column: int, others: list[int]) -> int:
+    return min(others, key=lambda other: abs(other - column))
+
+
+def _blocks(page: Page, header: int, rows: list[int], timed: dict[int, set[int]]) -> Iterator[Block]:
+    body = [number for number in rows if number in timed and number > header]
+    if not body:
+        return
+    with_times = set().union(*(timed[number] for number in body))
+    texts: dict[int, list[str]] = {}
+    for column, text in (cell for number in body for cell in page.rows[number].items() if not is_filler(cell[1])):
+        texts.setdefault(column, []).append(text)
+    head = [n for n in rows if n < body[0] and (n <= header or all(map(label_of, page.rows[n].values())))]
+    labels = _column_labels(page, head)
+    numbered = {column for column, text in page.rows[header].items() if train_heading(text)}
+    roles = [
+        column
+        for column, cells in texts.items()
+        if column not in numbered and Counter(bool(role_of(t)) or t in DITTO for t in cells)[True] * 2 > len(cells)
+    ]
+    stations = _station_columns(texts, labels, with_times | numbered | set(roles))
+    beside = {column: label for column, label in labels.items() if label in (Label.KM, Label.SIGNATURE)}
+    trains = _train_columns(page.rows[header], texts, labels, with_times, {*stations, *roles, *beside})
+    if not stations or not trains:
+        return
+    is_left = stations[0] < trains[0].first
+
+    def owner(column: int) -> int:
+        before = [station for station in stations if station < column]
+        return before[-1] if is_left and before else _nearest(column, stations)
+
+    for station in stations:
+        block = Block(page, header, rows, body, station, [train for train in trains if owner(train.first) == station])
+        block.beside = {label: c for c, label in reversed(beside.items()) if _nearest(c, stations) == station}
+        block.roles = sorted(column for column in roles if _nearest(column, stations) == station)
+        for train in block.trains if block.roles else ():
+            same_side = [column for column in block.roles if (column < station) == (train.first < station)]
+            train.roles = _nearest(train.first, same_side or block.roles)
+        yield block
+
+
+def blocks_on(page: Page) -> list[Block]:
+    timed = _timed_cells(page)
+    tables = _tables(page, timed) if timed else ()
+    return [block for header, rows in tables for block in _blocks(page, header, rows, timed)]
+
+
+def has_times(page: Page) -> bool:
+    return sum(bool(times_in(text)) for cells in page.rows.values() for text in cells.values()) > 3

@@ -1,0 +1,128 @@
+"""A table's rows, sorted into its stations and what it says of each train."""
+
+from dataclasses import dataclass, field
+
+from knowledge.books.importing.grid.blocks import Block, row_label
+from knowledge.books.importing.grid.cells import (
+    DITTO,
+    Label,
+    is_direction,
+    is_filler,
+    label_of,
+    passes,
+    role_of,
+    station_in,
+)
+from knowledge.books.importing.grid.notes import as_days
+from knowledge.books.importing.grid.page import Spot
+from knowledge.books.search import heading_key
+
+
+@dataclass
+class Station:
+    name: str
+    spot: Spot
+    signature: str = ""
+    km: str = ""
+    km_spot: Spot | None = None
+    # Its rows of times, each with any "ank" or "avg" that stands with the name.
+    rows: dict[int, Label | None] = field(default_factory=dict)
+    # Its other rows, such as the track, with their labels.
+    about: list[tuple[int, Label, str]] = field(default_factory=list)
+
+
+@dataclass
+class Table:
+    block: Block
+    stations: list[Station] = field(default_factory=list)
+    # Rows about whole trains, with their labels.
+    about: list[tuple[int, Label, str]] = field(default_factory=list)
+    nameless: list[Spot] = field(default_factory=list)
+
+    def role(self, row: int, column: int | None = None) -> Label | None:
+        cells = self.block.page.rows[row]
+        column = next(iter(self.block.roles), None) if column is None else column
+        return station_in(cells.get(self.block.stations, "")).role or role_of(
+            cells.get(column, "") if column is not None else ""
+        )
+
+    def _is_station(self, row: int, of_trains: list[str]) -> bool:
+        block, cells = self.block, self.block.page.rows[row]
+        name = cells.get(block.stations, "")
+        if row in block.timed:
+            return True
+        if row <= block.header or (len(set(cells.values())) == 1 < len(cells)) or label_of(name) is Label.PLACE:
+            return False
+        km = cells.get(block.beside.get(Label.KM, -1), "")
+        if len(km) > 12 or (row > block.timed[-1] and row - 1 not in block.page.rows):
+            return False
+        if self.role(row) or (name and (any(map(passes, of_trains)) or km[-1:].isdigit())):
+            return True
+        is_within = block.timed[0] < row < block.timed[-1]
+        is_next = row + 1 == block.timed[0] or row - 1 == block.timed[-1]
+        has_figures = any(text[0].isdigit() and len(text) < 8 and not as_days(text) for text in of_trains)
+        is_name = name[:1].isupper() and len(name.split()) <= 3 and not is_direction(name) and not as_days(name)
+        return (is_within and bool(of_trains or is_name)) or (is_next and is_name and has_figures)
+
+    def _name(self, row: int) -> str:
+        name = station_in(self.block.page.rows[row].get(self.block.stations, "")).name
+        return "" if name in DITTO or is_filler(name) else name
+
+    def _add_station_row(self, row: int) -> None:
+        block, page = self.block, self.block.page
+        cell, name = station_in(page.take(row, block.stations)), self._name(row)
+        # In a table that is read downwards, an arrival opens a station's rows, and its name may be on the next.
+        opening = Label.ARRIVAL if self.role(block.timed[0]) is Label.DEPARTURE else Label.DEPARTURE
+        if (
+            not name
+            and self.role(row) is opening
+            and row + 1 in block.timed
+            and self.role(row + 1) not in (None, opening)
+        ):
+            name = self._name(row + 1)
+        if name and not (self.stations and heading_key(name) == heading_key(self.stations[-1].name)):
+            self.stations.append(Station(name, Spot(page, row, block.stations)))
+        elif not self.stations or (not name and len(self.stations[-1].rows) > 1):
+            self.nameless.append(Spot(page, row, block.stations))
+            return
+        station = self.stations[-1]
+        station.rows[row] = cell.role
+        station.signature = page.take(row, block.beside.get(Label.SIGNATURE)) or cell.signature or station.signature
+        km = page.take(row, block.beside.get(Label.KM))
+        if km and km not in DITTO and not is_filler(km):
+            if station.km and km != station.km and not name:
+                self.nameless.append(Spot(page, row, block.stations))
+            station.km, station.km_spot = km, Spot(page, row, block.beside[Label.KM])
+        for column in block.roles:
+            if role_of(page.rows[row].get(column, "")) or page.rows[row].get(column) in DITTO:
+                page.take(row, column)
+
+    def _is_about_trains(self, row: int, of_trains: list[str]) -> bool:
+        """For a row without a label. A title or a legend may stand in the trains' columns too."""
+        block, cells = self.block, self.block.page.rows[row]
+        said = [text for text in of_trains if not is_direction(text) and not label_of(text)]
+        if not said or cells.get(block.stations) in said or any(len(text) > 60 for text in said):
+            return False
+        if row > block.timed[-1]:
+            return row - 1 in block.page.rows and all(map(as_days, said))
+        is_alone = len(cells) == 1 and min(cells) == min(block.page.rows[block.header])
+        return row > block.header or (row >= block.header - 2 and row + 1 in block.page.rows and not is_alone)
+
+    def read(self) -> "Table":
+        block, page = self.block, self.block.page
+        columns = {column for train in block.trains for column in train.columns}
+        for row in (row for row in block.rows if row != block.header):
+            of_trains = [text for column, text in page.rows[row].items() if column in columns]
+            label, column = row_label(page.rows[row], columns) or (None, 0)
+            is_heading = all(map(label_of, page.rows[row].values()))
+            if label and of_trains and not is_heading and row not in block.timed:
+                is_local = block.timed[0] < row and (row < block.timed[-1] or label is Label.TRACK) and self.stations
+                if label is Label.TRACK and not is_local:
+                    continue
+                (self.stations[-1].about if is_local else self.about).append((row, label, page.take(row, column)))
+            elif not is_heading and self._is_station(row, of_trains):
+                self._add_station_row(row)
+            elif self._is_about_trains(row, of_trains):
+                is_named = block.stations in page.rows[row] and not label_of(page.rows[row][block.stations])
+                self.about.append((row, Label.FACT, page.take(row, block.stations) if is_named else ""))
+        return self

@@ -1,0 +1,139 @@
+"""Stations and trains as the book's tables, each cell remembering where it was printed."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
+from typing import TypeAlias
+
+from knowledge.books.checks.problems import Problem
+from knowledge.books.files.columnar import cell_type
+from knowledge.books.files.reader import Source
+from knowledge.books.importing.grid.page import Spot
+from knowledge.books.importing.grid.runs import Run
+from knowledge.books.importing.grid.stations import Station
+from knowledge.books.importing.joining import OrderError, joined
+from knowledge.books.models.geography import LineStop, Place
+from knowledge.books.models.row import Row
+from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.train_names import number_in
+from knowledge.books.search import heading_key
+
+# A row's cells, where it comes from, and where any of its columns does.
+_Made: TypeAlias = tuple[list[str], Spot, Mapping[str, Spot | None]]
+
+
+def add_table(source: Source, model: type[Row], columns: str, rows: Sequence[_Made]) -> None:
+    def locate(problem: Problem) -> Problem:
+        if not problem.row:
+            return replace(problem, file=rows[0][1].page.label)
+        _, spot, spots = rows[problem.row - 1]
+        return (spots.get(problem.column or "") or spot).problem(problem.message, warning=problem.warning)
+
+    if rows and model not in source.tables:
+        label = f"tidtabellens {model.table}"
+        records = [(number, [*cells, spot.page.name]) for number, (cells, spot, _) in enumerate(rows, 1)]
+        source.tables[model] = label, [(0, [*columns.split(), "source"]), *records]
+        source.origins[label] = locate
+
+
+def _km(station: Station) -> Decimal | None:
+    try:
+        return Decimal(cell_type(Place, "km").validate_python(station.km)) if station.km else None
+    except ValueError:
+        return None
+
+
+def _posts(line: list[str], lists: list[list[Station]], problems: list[Problem]) -> dict[str, Station]:
+    """The line's km by the table that has most of them. Another may count from the other end."""
+    on_line = set(line)
+    tables = [{s.name: s for s in stations if s.km and s.name in on_line} for stations in lists]
+    posts = dict(max(tables, key=len))
+    for table in tables:
+        pairs = [(s, _km(s), _km(posts[name])) for name, s in table.items() if name in posts]
+        known = [(station, own, first) for station, own, first in pairs if own is not None and first is not None]
+        if known and all(own == first for _, own, first in known):
+            posts = table | posts
+            continue
+        odd = [b[0] for a, b in pairwise(known) if abs(b[1] - a[1]) != abs(b[2] - a[2])]
+        odd += [station for station, own, _ in pairs if own is None and station is not posts[station.name]]
+        for station in odd + [station for name, station in table.items() if name not in posts and len(known) > 1]:
+            cause = f"km {station.km} för {station.name} passar inte med den andra tabellens, och läses inte"
+            problems.append((station.km_spot or station.spot).problem(cause, warning=True))
+    return posts
+
+
+def _add_direction(source: Source, line: list[str], runs: list[Run]) -> None:
+    """Where all the trains that run as the line is listed are even."""
+    at = {place: index for index, place in enumerate(line)}
+    ends = ((run.name, at.get(run.halts[0].place), at.get(run.halts[-1].place)) for run in runs)
+    down = {(number_in(name) or 1) % 2 == (a > b) for name, a, b in ends if a is not None and b is not None and a != b}
+    if down == {True}:
+        source.settings.setdefault("listed_direction", "even")
+
+
+def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> None:
+    first: dict[str, Station] = {}
+    for station in (station for stations in lists for station in stations):
+        known = first.setdefault(station.name.casefold(), station)
+        station.name, known.signature = known.name, known.signature or station.signature
+    for halt in (halt for run in runs for halt in run.halts):
+        halt.place = first[halt.place.casefold()].name
+    try:
+        lines = joined([station.name for station in stations] for stations in lists)
+    except OrderError as error:
+        cause = "passar inte in i den andra tabellens ordning; stava lika, och ta med alla stationer i någon tabell"
+        spot = [s.spot for stations in lists for s in stations if s.name == error.place][-1]
+        source.problems.append(spot.problem(f"”{error.place}” {cause}"))
+        lines = []
+    _warn_of_twins(source, first.values())
+    stops: list[_Made] = []
+    for line in lines:
+        posts = _posts(line, lists, source.problems)
+        for station in (posts.get(name) or replace(first[name.casefold()], km="") for name in line):
+            stops.append(([f"{line[0]}—{line[-1]}", station.name, station.km], station.spot, {"km": station.km_spot}))
+    kms = {cells[1]: (cells[2], spots) for cells, _, spots in stops} if len(lines) == 1 else {}
+    places: list[_Made] = []
+    for station in [first[name.casefold()] for name in kms] or first.values():
+        km, spots = kms.get(station.name, ("", {}))
+        places.append(([station.name, station.signature, km], station.spot, spots))
+    add_table(source, Place, "name signature km", places)
+    add_table(source, LineStop, "line place km", stops if len(lines) > 1 else [])
+    _add_direction(source, lines[0] if lines else [], runs)
+
+
+def _warn_of_twins(source: Source, stations: Iterable[Station]) -> None:
+    """A name that is spelt two ways at the end of a line would make a branch."""
+    from rapidfuzz import fuzz, process
+
+    seen: dict[str, Station] = {}
+    for station in stations:
+        elsewhere = (
+            [n for n, other in seen.items() if other.spot.page is not station.spot.page] if len(seen) < 300 else []
+        )
+        close = process.extractOne(heading_key(station.name), elsewhere, scorer=fuzz.ratio, score_cutoff=88)
+        if close:
+            cause = f"”{station.name}” läses som en annan plats än ”{seen[close[0]].name}”"
+            source.problems.append(station.spot.problem(cause, warning=True))
+        seen[heading_key(station.name)] = station
+
+
+def _sentences(remarks: list[str]) -> str:
+    return ". ".join(dict.fromkeys(remarks))
+
+
+def add_trains(source: Source, runs: list[Run], places: Mapping[str, Spot]) -> None:
+    trains: list[_Made] = [([run.name, "".join(run.days), _sentences(run.remarks)], run.spot, {}) for run in runs]
+    described = [train for train in trains if any(train[0][1:])]
+    if described and PlannedTrain in source.tables:
+        cause = f"tågens dagar och anmärkningar tas ur {source.tables[PlannedTrain][0]}, och inte härifrån"
+        source.problems.append(described[0][1].problem(cause, warning=True))
+    add_table(source, PlannedTrain, "train days remark", described)
+    calls: list[_Made] = []
+    for run in runs:
+        for halt in run.halts:
+            times = {"arrival": halt.arrival, "departure": halt.departure}
+            cells = [run.name, halt.place, halt.track, *(t.text if t else "" for t in times.values())]
+            spots = {"place": places.get(halt.place), **{name: t and t.spot for name, t in times.items()}}
+            calls.append(([*cells, _sentences(halt.remarks)], run.spot, spots))
+    add_table(source, Call, "train place track arrival departure remark", calls)

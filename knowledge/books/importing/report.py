@@ -1,0 +1,59 @@
+"""What came in: the figures, and the conflicts in the plan."""
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+from knowledge.books.book import Book
+from knowledge.books.checks.problems import Problem
+from knowledge.books.lookups.conflicts import MOST_CONFLICTS, Conflict, conflicts
+from knowledge.books.lookups.timetable import clock, timetable
+from knowledge.books.models import TABLES
+from knowledge.books.swedish import TABLE_NAMES
+
+_CONFLICTS_TOLD: Final = 50
+
+
+def counts(book: Book) -> dict[str, int]:
+    duties = {vars(row)["name"] for row in book.rows(TABLES["crew_duties"])} if "crew_duties" in TABLES else ()
+    return {"places": len(book.places), "trains": len(book.derived(timetable).runs), "duties": len(duties)}
+
+
+def _so_many(count: int, one: str, many: str) -> str:
+    return f"{count} {one if count == 1 else many}"
+
+
+def summary(book: Book) -> str:
+    found, clashes = counts(book), len(conflicts(book))
+    places, duties = _so_many(found["places"], "plats", "platser"), _so_many(found["duties"], "tjänst", "tjänster")
+    verdict = _so_many(clashes, "konflikt", "konflikter") if clashes else "Inga konflikter"
+    ending = f" {'Minst ' * (clashes == MOST_CONFLICTS)}{verdict} i tidtabellen." if found["trains"] else ""
+    return f"{places}, {found['trains']} tåg och {duties}.{ending}"
+
+
+def skipped_lines(skipped: Sequence[Problem]) -> list[str]:
+    by_file: dict[str, list[str]] = {}
+    for problem in skipped:
+        by_file.setdefault(problem.file, []).append(f"rad {problem.row} {problem.message}")
+    return [f"Utanför tabellen i {file}, och inte läst: {', '.join(rows)}" for file, rows in by_file.items()]
+
+
+def _worded(conflict: Conflict) -> str:
+    where = "—".join(conflict.places)
+    track = f"spår {conflict.track} i {where}" if conflict.track else f"enkelspåret {where}"
+    times = "–".join(dict.fromkeys((clock(conflict.start), clock(conflict.end))))
+    return f"konflikt: tåg {conflict.trains[0]} och {conflict.trains[1]} är samtidigt på {track} {times}"
+
+
+def conflict_warnings(book: Book) -> list[Problem]:
+    found = conflicts(book)
+    lines = [_worded(conflict) for conflict in found[:_CONFLICTS_TOLD]]
+    if more := len(found) - len(lines):
+        lines.append(f"{'minst ' * (len(found) == MOST_CONFLICTS)}{_so_many(more, 'konflikt', 'konflikter')} till")
+    return [Problem(TABLE_NAMES["calls"], line, warning=True) for line in lines]
+
+
+def conflict_data(book: Book) -> list[dict[str, Any]]:
+    return [
+        {"trains": c.trains, "places": c.places, "track": c.track, "start": clock(c.start), "end": clock(c.end)}
+        for c in conflicts(book)
+    ]
