@@ -12,7 +12,6 @@ from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
 from knowledge.books import importing
 from knowledge.books.checks.problems import BookError
-from knowledge.books.files.columnar import in_bulk
 from knowledge.books.files.reader import Source
 from knowledge.books.files.sheets import ReadWorkbook, is_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
@@ -90,8 +89,7 @@ def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: S
             "\n".join(["Filen går inte att läsa in, och inget har ändrats.", *problem_lines(error.problems)]),
         )
     # Worked out here, off the event loop, and kept with the book.
-    with in_bulk():
-        conflicts(found.book)
+    conflicts(found.book)
     return BookFile(found, importing.changes(shelf.books.get(book_id), found.book))
 
 

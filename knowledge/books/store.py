@@ -15,7 +15,7 @@ import aiosqlite
 
 from knowledge.books import search
 from knowledge.books.book import Book
-from knowledge.books.files.columnar import in_bulk, packed, unpacked
+from knowledge.books.files.columnar import packed, unpacked
 from knowledge.books.files.reader import book_folders, folder_files, from_files, read_source
 from knowledge.books.finding import indexing, stored
 from knowledge.books.finding.query import Sought
@@ -26,6 +26,7 @@ from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
+from knowledge.core.bulk import in_bulk
 from knowledge.core.records import record
 
 # Raise this when the schema changes.

@@ -1,8 +1,6 @@
 """A long table handled a column at a time. Its cells repeat, so each value is checked and kept once."""
 
-import gc
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from functools import cache
 from itertools import repeat
 from operator import itemgetter
@@ -13,18 +11,6 @@ from pydantic import BaseModel, TypeAdapter
 from knowledge.books.models.row import Row
 
 R = TypeVar("R", bound=Row)
-
-
-@contextmanager
-def in_bulk() -> Iterator[None]:
-    """Without the garbage collector, which would go through the growing table again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 @cache
@@ -56,9 +42,13 @@ def assemble(model: type[R], columns: Mapping[str, Iterable[object]]) -> list[R]
 
 def columns_of(model: type[Row], rows: Sequence[Row], *, every: bool = False) -> Iterator[tuple[str, list[object]]]:
     """Those that are used, or every one."""
-    cells = list(map(vars, rows))
-    for column in model.columns():
-        values = list(map(itemgetter(column), cells))
+    columns: dict[str, list[object]] = {column: [] for column in model.columns()}
+    # A batch at a time, so that the rows stay in the processor's cache.
+    for start in range(0, len(rows), 500):
+        cells = list(map(vars, rows[start : start + 500]))
+        for column, values in columns.items():
+            values += map(itemgetter(column), cells)
+    for column, values in columns.items():
         if every or values.count(model.model_fields[column].default) < len(values):
             yield column, values
 

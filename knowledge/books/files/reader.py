@@ -13,7 +13,6 @@ from knowledge.books.book import Book
 from knowledge.books.checks import check_book
 from knowledge.books.checks.problems import MOST_FAULTS, BookError, Problem
 from knowledge.books.files import settings_sheet
-from knowledge.books.files.columnar import in_bulk
 from knowledge.books.files.columns import headings, is_own_name, table_named
 from knowledge.books.files.completing import Tables, complete
 from knowledge.books.files.rows import TableReading, cause_of
@@ -31,6 +30,7 @@ from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import COLUMN_NAMES
+from knowledge.core.bulk import in_bulk
 
 BUNDLED: Final = Path(__file__).parent.parent / "data"
 MANIFEST: Final = "book.toml"

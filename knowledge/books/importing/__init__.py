@@ -8,7 +8,7 @@ from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
-from knowledge.books.files.columnar import columns_of, in_bulk
+from knowledge.books.files.columnar import columns_of
 from knowledge.books.files.columns import table_named
 from knowledge.books.files.reader import (
     Source,
@@ -28,6 +28,7 @@ from knowledge.books.models import TABLES
 from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import TABLE_NAMES
+from knowledge.core.bulk import in_bulk
 from knowledge.core.records import record
 
 MOST_BYTES: Final = 20 * MEGABYTE

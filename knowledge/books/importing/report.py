@@ -7,14 +7,14 @@ from knowledge.books.book import Book
 from knowledge.books.checks.problems import Problem
 from knowledge.books.lookups.conflicts import MOST_CONFLICTS, Conflict, conflicts
 from knowledge.books.lookups.timetable import clock, timetable
-from knowledge.books.models import TABLES
+from knowledge.books.models.timetable import CrewDuty
 from knowledge.books.swedish import TABLE_NAMES
 
 _CONFLICTS_TOLD: Final = 50
 
 
 def counts(book: Book) -> dict[str, int]:
-    duties = {vars(row)["name"] for row in book.rows(TABLES["crew_duties"])} if "crew_duties" in TABLES else ()
+    duties = {row.name for row in book.rows(CrewDuty)}
     return {"places": len(book.places), "trains": len(book.derived(timetable).runs), "duties": len(duties)}
 
 

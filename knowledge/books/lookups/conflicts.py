@@ -2,8 +2,10 @@
 
 import re
 from calendar import isleap
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
+from functools import cache, partial
 from itertools import chain, islice, pairwise
 from operator import itemgetter
 from typing import Final, TypeAlias
@@ -15,6 +17,7 @@ from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, time
 from knowledge.books.models.days import includes
 from knowledge.books.models.timetable import DoubleTrack, PlannedTrain
 from knowledge.books.models.train_names import TrainKey
+from knowledge.core.bulk import in_bulk
 from knowledge.core.records import record
 
 # A plan may conflict everywhere, so the search ends here.
@@ -120,14 +123,16 @@ def _surely_within(book: Book, use: _Use, stretch: Pair) -> tuple[int, int]:
 
 
 def _on_the_line(book: Book, plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conflict]:
-    uses: dict[Pair, list[_Use]] = {}
+    uses: dict[Pair, list[_Use]] = defaultdict(list)
+    single_steps = cache(partial(_single_steps, book))
     for train, run in plan.runs.items():
         its = days.get(train, _EVERY_DAY)
         for a, b in pairwise(run):
-            uses.setdefault((a.call.place, b.call.place), []).append(_use(a.departure, b.arrival, a, b, its))
+            if single_steps(leg := (b.origin or "", a.destination or "")):
+                uses[leg].append(_use(a.departure, b.arrival, a, b, its))
     over: dict[frozenset[str], list[Pair]] = {}
     for leg in uses:
-        for step in _single_steps(book, leg):
+        for step in single_steps(leg):
             over.setdefault(step, []).append(leg)
     seen: set[tuple[int, int]] = set()
     # Steps that the same legs run over need one sweep between them.
@@ -156,18 +161,18 @@ def _in_the_way(first: _Use, second: _Use) -> bool:
 
 def _at_stations(plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conflict]:
     for place, stops in plan.at.items():
-        tracks: dict[str, list[_Use]] = {}
+        tracks: dict[str, list[Stop]] = defaultdict(list)
         for stop in stops:
-            if stop.call.track:
-                use = _use(stop.arrival, stop.departure, stop, stop, days.get(stop.call.train, _EVERY_DAY))
-                tracks.setdefault(stop.call.track.casefold(), []).append(use)
-        for uses in tracks.values():
+            tracks[stop.call.track.casefold()].append(stop)
+        for there in (there for track, there in tracks.items() if track and len(there) > 1):
+            uses = (_use(s.arrival, s.departure, s, s, days.get(s.call.train, _EVERY_DAY)) for s in there)
             for first, second in _at_once(uses):
                 if _in_the_way(first, second):
                     a, b = first[2], second[2]
                     yield _conflict(a, b, (place,), a.call.track, second[0], min(first[1], second[1]))
 
 
+@in_bulk()
 def _search(book: Book) -> list[Conflict]:
     plan, days = book.derived(timetable), _running_days(book)
     found = islice(chain(_on_the_line(book, plan, days), _at_stations(plan, days)), MOST_CONFLICTS)

@@ -1,18 +1,23 @@
 """The timetable as runs, with times that go on rising past midnight."""
 
+from collections import defaultdict
+from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.models.days import includes
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
+from knowledge.core.bulk import in_bulk
 from knowledge.core.records import record
 
 DAY_MINUTES: Final = 24 * 60
 
 
-@record
+# Not frozen, which would double the time to make half a million of them.
+@dataclass(slots=True, unsafe_hash=True)
 class Stop:
     call: Call
     # Minutes after the midnight before the train set out.
@@ -29,6 +34,7 @@ class Timetable:
     at: dict[str, list[Stop]]
 
 
+@cache
 def minutes(time: str) -> int:
     return int(time[:2]) * 60 + int(time[3:])
 
@@ -45,27 +51,27 @@ def difference(later: int, earlier: int) -> int:
 
 def _run(calls: list[Call]) -> list[Stop]:
     stops: list[Stop] = []
-    for index, call in enumerate(calls):
-        arrival, departure = (
-            minutes(call.arrival or call.departure or ""),
-            minutes(call.departure or call.arrival or ""),
-        )
-        if stops:
-            arrival = stops[-1].departure + (arrival - stops[-1].departure) % DAY_MINUTES
-        origin, destination = (calls[i].place if 0 <= i < len(calls) else None for i in (index - 1, index + 1))
-        stops.append(Stop(call, arrival, arrival + (departure - arrival) % DAY_MINUTES, origin, destination))
+    places, departure = [None, *(call.place for call in calls), None], 0
+    for call, origin, destination in zip(calls, places, places[2:], strict=False):
+        arrives, departs = call.arrival, call.departure
+        arrival = departure + (minutes(arrives or departs or "") - departure) % DAY_MINUTES
+        departure = arrival + (minutes(departs or arrives or "") - arrival) % DAY_MINUTES
+        stops.append(Stop(call, arrival, departure, origin, destination))
     return stops
 
 
+@in_bulk()
 def timetable(book: Book) -> Timetable:
-    calls: dict[TrainKey, list[Call]] = {}
+    calls: dict[TrainKey, list[Call]] = defaultdict(list)
     for call in book.rows(Call):
         if call.arrival or call.departure:
-            calls.setdefault(call.train, []).append(call)
-    runs = {train: _run(its) for train, its in calls.items()}
+            calls[call.train].append(call)
+    runs: dict[TrainKey, list[Stop]] = {}
     at: dict[str, list[Stop]] = {}
-    for stop in (stop for run in runs.values() for stop in run):
-        at.setdefault(stop.call.place, []).append(stop)
+    for train, its in calls.items():
+        runs[train] = _run(its)
+        for stop in runs[train]:
+            at.setdefault(stop.call.place, []).append(stop)
     return Timetable(runs, at)
 
 

@@ -148,7 +148,7 @@ class RunReader:
         """Which way "ank" and "avg" are set out, if they stand beside the train."""
         top = next(iter(self.table.stations[0].rows))
         role = None if train.columns[train.first] else self.table.role(top, train.roles)
-        return role and role is Label.DEPARTURE
+        return None if role is None else role is Label.DEPARTURE
 
     def _settle(self, halt: Halt, *, downwards: bool, against_marks: bool) -> None:
         times = halt.times

@@ -48,7 +48,7 @@ def _posts(line: list[str], lists: list[list[Station]], problems: list[Problem])
     """The line's km by the table that has most of them. Another may count from the other end."""
     on_line = set(line)
     tables = [{s.name: s for s in stations if s.km and s.name in on_line} for stations in lists]
-    posts = dict(max(tables, key=len))
+    posts = max(tables, key=len)
     for table in tables:
         pairs = [(s, _km(s), _km(posts[name])) for name, s in table.items() if name in posts]
         known = [(station, own, first) for station, own, first in pairs if own is not None and first is not None]
@@ -134,6 +134,6 @@ def add_trains(source: Source, runs: list[Run], places: Mapping[str, Spot]) -> N
         for halt in run.halts:
             times = {"arrival": halt.arrival, "departure": halt.departure}
             cells = [run.name, halt.place, halt.track, *(t.text if t else "" for t in times.values())]
-            spots = {"place": places.get(halt.place), **{name: t and t.spot for name, t in times.items()}}
+            spots = {"place": places.get(halt.place), **{name: t.spot for name, t in times.items() if t}}
             calls.append(([*cells, _sentences(halt.remarks)], run.spot, spots))
     add_table(source, Call, "train place track arrival departure remark", calls)
