@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run serve test lint bench docs
+.PHONY: run web serve test lint bench docs
 
 run: .venv/.installed
 	@$(BIN)/tklbot chat
+
+web: .venv/.installed
+	@$(BIN)/tklbot web $(if $(LISTEN),--listen $(LISTEN))
 
 serve: .venv/.installed
 	@$(BIN)/tklbot serve

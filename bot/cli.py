@@ -58,8 +58,18 @@ def demo() -> None:
 
 @app.command()
 def serve() -> None:
-    """Kör boten på Telegram."""
+    """Kör boten på Telegram, och med TKLBOT_WEB_LISTEN också i webbläsare."""
     start.serve()
+
+
+@app.command()
+def web(
+    listen: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Annars 127.0.0.1:8000. 0.0.0.0:8000 når hela nätet.")
+    ] = None,
+) -> None:
+    """Kör boten i webbläsare. Kräver varken token eller internet."""
+    start.web(listen)
 
 
 @app.command()

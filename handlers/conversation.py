@@ -1,9 +1,10 @@
 """The conversation: a speaker and a text in, a reply out. Every door comes here."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from handlers.catalogue.desk import Desk, Options
 from handlers.dialogue.aside import Aside, answer_aside
@@ -24,6 +25,9 @@ from knowledge.books.store import Shelf
 from knowledge.operations import own_books, railways
 from knowledge.operations.database import Database
 from knowledge.operations.sessions import Session, load_session, save_session, save_thread, threads_of
+
+if TYPE_CHECKING:
+    from handlers.views.lookout import Lookout
 
 FAILED: Final = Reply(
     Status.REFUSED, "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
@@ -103,6 +107,17 @@ class Conversation:
         async with self.db.unchanged():
             desk = await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), tidy(text))
             return barred(desk) or await answer_aside(desk, why)
+
+    @asynccontextmanager
+    async def viewing(self, realm: str) -> AsyncIterator["Lookout"]:
+        """The railways at one moment, for panels and boards. Nothing is changed."""
+        from handlers.views.lookout import Lookout
+
+        async def desk_of(speaker: Speaker) -> Desk:
+            return await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), "")
+
+        async with self.db.unchanged():
+            yield await Lookout.open(desk_of, realm)
 
     async def reminders(self, realm: str) -> list[Notice]:
         async with self.db.transaction():

@@ -7,16 +7,13 @@ import sqlite3
 import time
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import timedelta
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Final
 
-from bot.app import open_conversation
 from bot.data_folder import explained
 from bot.errors import StartError, log_fault
-from bot.loading import loading
-from bot.settings import Settings
+from bot.process import Process
 from bot.telegram_io.api import Api, ApiError, Json
 from bot.telegram_io.intake import Intake
 from bot.telegram_io.messages import post_notices, post_reply
@@ -25,7 +22,6 @@ from bot.telegram_io.responding import Responder
 from bot.telegram_io.sent_log import SentLog
 from bot.telegram_io.updates import REALM, Incoming, Kind, menu_name, read_update
 from handlers.catalogue import catalogue
-from handlers.catalogue.desk import Options
 from handlers.conversation import FAILED, Conversation
 from handlers.dialogue.uploads import Upload
 from handlers.replies.reply import Notice
@@ -220,23 +216,23 @@ class _Stopped(Exception):
     pass
 
 
-async def dispatch(settings: Settings, intake: Intake, stopping: asyncio.Event) -> None:
-    options = Options(settings.public, timedelta(seconds=settings.remind_seconds), intake.username)
-    async with open_conversation(settings.data, options, intake.db) as conversation:
-        with loading():
-            catalogue()
-        with explained(settings.data):
-            sent = (settings.data / "sent").open("ab+", buffering=0)
-        with sent:
-            try:
-                async with asyncio.TaskGroup() as tasks:
-                    outbox = Outbox(intake, conversation, SentLog(sent), settings.send_rate, tasks)
-                    await outbox.load()
-                    handling = tasks.create_task(Dispatcher(conversation, outbox, intake, settings.admins).run())
-                    tasks.create_task(_publish_menu(intake.api))
-                    await stopping.wait()
-                    handling.cancel()
-                    await outbox.close()
-                    raise _Stopped
-            except* _Stopped:
-                pass
+async def dispatch(process: Process, intake: Intake) -> None:
+    settings, conversation = process.settings, await process.conversation()
+    conversation.options = replace(conversation.options, bot_name=intake.username)
+    with explained(settings.data):
+        sent = (settings.data / "sent").open("ab+", buffering=0)
+    with sent:
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                outbox = Outbox(intake, conversation, SentLog(sent), settings.send_rate, tasks)
+                await outbox.load()
+                process.outbox = outbox.add
+                handling = tasks.create_task(Dispatcher(conversation, outbox, intake, settings.admins).run())
+                tasks.create_task(_publish_menu(intake.api))
+                await process.stopping.wait()
+                process.outbox = None
+                handling.cancel()
+                await outbox.close()
+                raise _Stopped
+        except* _Stopped:
+            pass

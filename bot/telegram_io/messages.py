@@ -10,6 +10,7 @@ from typing import Any, Final
 from pydantic import BaseModel, Field
 
 from bot.telegram_io.updates import Incoming
+from bot.transcript import keep_notice
 from handlers.dialogue.packing import pack, unpack
 from handlers.replies.button import Button
 from handlers.replies.document import Document
@@ -114,10 +115,12 @@ async def _post(db: Database, chat_id: int, messages: Iterable[Message], urgency
 
 
 async def post_notices(db: Database, notices: Iterable[Notice]) -> list[Letter]:
+    """Each to its recipient's door. Returns the letters for Telegram."""
     letters = []
     for notice in notices:
-        # Someone from the terminal has no chat here.
-        if notice.user_id.isdecimal():
+        if not notice.user_id.isdecimal():
+            await keep_notice(db, notice)
+        else:
             about = {"delivery_id": notice.delivery_id, "sender_id": notice.sender_id, "recipient": notice.name}
             messages = await _messages(
                 db,

@@ -8,10 +8,10 @@ import time
 from functools import partial
 from typing import Final
 
-from tornado.httpserver import HTTPServer
-from tornado.web import Application, HTTPError, RequestHandler, stream_request_body
+from aiohttp import web
 
 from bot.errors import StartError
+from bot.listening import listening
 from bot.settings import Settings
 from bot.telegram_io.api import Rejected
 from bot.telegram_io.intake import KINDS, Intake
@@ -20,45 +20,25 @@ from bot.telegram_io.retries import persistently
 log = logging.getLogger(__name__)
 
 _MOST_BYTES: Final = 1_000_000
+_BODY_SECONDS: Final = 30
 _CHECK_SECONDS: Final = 30
 
 
-@stream_request_body
-class _Hook(RequestHandler):
-    """Streamed, so that the secret and the size are checked before any of the body is kept."""
-
-    def initialize(self, intake: Intake, secret: str) -> None:
-        self._intake = intake
-        self._secret = secret
-        self._body = bytearray()
-
-    def prepare(self) -> None:
-        given = self.request.headers.get("X-Telegram-Bot-Api-Secret-Token", "")
-        self._is_telegram = hmac.compare_digest(given.encode(), self._secret.encode())
-        length = self.request.headers.get("Content-Length", "0")
-        if not length.isdecimal() or int(length) > _MOST_BYTES:
-            # The body is left unread, so the connection cannot be used again.
-            self.set_status(413)
-            self.set_header("Connection", "close")
-            self.finish()
-
-    def data_received(self, chunk: bytes) -> None:
-        if self._is_telegram:
-            self._body += chunk
-
-    async def post(self) -> None:
-        # Only now that the body has passed: hanging up on it could cost the proxy the answer.
-        if not self._is_telegram:
-            raise HTTPError(403)
-        try:
-            update = json.loads(self._body)
-            valid = type(update["update_id"]) is int and abs(update["update_id"]) < 2**63
-        except (ValueError, KeyError, TypeError, RecursionError):
-            valid = False
-        if not valid:
-            raise HTTPError(400)
-        if not await self._intake.store([update]):
-            raise HTTPError(503)
+async def _take(intake: Intake, secret: str, request: web.Request) -> web.Response:
+    """The size and the secret are checked before any of the body is read."""
+    if (request.content_length or 0) > _MOST_BYTES:
+        return web.Response(status=413)
+    given = request.headers.get("X-Telegram-Bot-Api-Secret-Token", "")
+    if not hmac.compare_digest(given.encode(errors="replace"), secret.encode()):
+        return web.Response(status=403)
+    try:
+        update = json.loads(await asyncio.wait_for(request.read(), _BODY_SECONDS))
+        valid = type(update["update_id"]) is int and abs(update["update_id"]) < 2**63
+    except (ValueError, KeyError, TypeError, RecursionError, TimeoutError):
+        valid = False
+    if not valid:
+        return web.Response(status=400)
+    return web.Response(status=200 if await intake.store([update]) else 503)
 
 
 async def _register(intake: Intake, settings: Settings) -> None:
@@ -74,16 +54,9 @@ async def _register(intake: Intake, settings: Settings) -> None:
 
 
 async def listen(intake: Intake, settings: Settings) -> None:
-    host, _, port = settings.webhook_listen.rpartition(":")
-    application = Application([(r".*", _Hook, {"intake": intake, "secret": settings.webhook_secret})])
-    server = HTTPServer(application, max_body_size=_MOST_BYTES, idle_connection_timeout=120, body_timeout=30)
-    try:
-        server.listen(int(port), host.strip("[]"))
-    except (OSError, OverflowError) as error:
-        raise StartError(
-            f"Det går inte att lyssna på {settings.webhook_listen} ({error}). Se över TKLBOT_WEBHOOK_LISTEN."
-        ) from None
-    try:
+    application = web.Application(client_max_size=_MOST_BYTES)
+    application.router.add_post("/{path:.*}", partial(_take, intake, settings.webhook_secret))
+    async with listening(application, settings.webhook_listen, "TKLBOT_WEBHOOK_LISTEN"):
         await persistently(partial(_register, intake, settings))
         intake.started.set()
         while True:
@@ -92,5 +65,3 @@ async def listen(intake: Intake, settings: Settings) -> None:
             info = await persistently(partial(intake.api.call, "getWebhookInfo"))
             if info.get("url") == settings.webhook_url and not info.get("pending_update_count"):
                 intake.alive_at = time.time()
-    finally:
-        server.stop()

@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Final
 
+from handlers.admin.board_links import with_link
 from handlers.catalogue.desk import Desk, require_admin
 from handlers.catalogue.entries import Verb
 from handlers.language.actions.admin import CloseInvites, Grant, Invite, Join, Remove, ShowMembers, ShowMisses
@@ -33,10 +34,13 @@ async def _invite(action: Invite, desk: Desk) -> Reply:
         raise Refused("En inbjudan gäller minst en person och högst 30 dagar.")
     roles = action.roles or frozenset(Role) - {Role.CONTROLLER}
     token = await people.invite(desk.db, roles, desk.book.id, uses, desk.now + lasts)
-    link = f"https://t.me/{desk.options.bot_name}?start={token}" if desk.options.bot_name else f"/start {token}"
+    on_web = desk.options.web_url and f"{desk.options.web_url}/in/{token}"
+    on_telegram = desk.options.bot_name and f"https://t.me/{desk.options.bot_name}?start={token}"
+    ways = [link for link in (on_web, on_telegram) if link] or [f"/start {token}"]
     who = "en person" if uses == 1 else f"{uses} personer"
-    text = f"Inbjudan som {_listed(roles)}\n{link}\nGäller {who}, till {wording.moment(desk.now + lasts)}."
-    return Reply(Status.ANSWER, text, {"invite": token}, private=True)
+    lines = [f"Inbjudan som {_listed(roles)}", *ways, f"Gäller {who}, till {wording.moment(desk.now + lasts)}."]
+    reply = Reply(Status.ANSWER, "\n".join(lines), {"invite": token}, private=True)
+    return with_link(reply, on_web, "inbjudan") if on_web else reply
 
 
 async def _join(action: Join, desk: Desk) -> Reply:
@@ -138,7 +142,7 @@ ENTRIES = (
     ),
     Verb(
         name="stäng inbjudningar",
-        summary="admin: gör alla länkar ogiltiga",
+        summary="admin: gör alla inbjudningar ogiltiga",
         examples=("stäng inbjudningar",),
         does={CloseInvites: _withdraw_invites},
     ),

@@ -25,6 +25,9 @@ class Options:
     remind_after: timedelta = timedelta(minutes=3)
     # For invitation links.
     bot_name: str = ""
+    web_url: str = ""
+    # The meet clock is the hall's.
+    follows_hall: bool = False
 
 
 @record

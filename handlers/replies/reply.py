@@ -30,6 +30,8 @@ class Speaker:
     is_admin: bool
     # Traffic in one realm never meets that in another, so a rehearsal in the terminal disturbs nobody.
     realm: str = "terminal"
+    # The door tells when an order has reached the speaker, so a reply alone does not hand one over.
+    confirms_orders: bool = False
 
 
 @record

@@ -69,7 +69,7 @@ def order_choices(order: Order, post: Post) -> list[str]:
 async def deliver(shift: Shift, order: Order, post: Post) -> None:
     """To the speaker it is handed over in the reply; to anyone else it is a notice."""
     desk = shift.desk
-    queued = desk.speaker.realm != "terminal" and post.holder.id != shift.me.id
+    queued = desk.speaker.realm != "terminal" and (post.holder.id != shift.me.id or desk.speaker.confirms_orders)
     remind_at = desk.now + desk.options.remind_after
     delivery_id = await deliveries.add(
         desk.db, order.id, post, Progress.QUEUED if queued else Progress.SENT, desk.now, remind_at

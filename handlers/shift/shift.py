@@ -20,6 +20,7 @@ from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line, State, sections_from
 from knowledge.operations import deliveries, orders, railways, register
 from knowledge.operations.deliveries import Progress
+from knowledge.operations.hall_clock import HALL, Hall, load_hall
 from knowledge.operations.people import Person, enrol
 from knowledge.operations.railways import Day, MeetClock, Post
 from knowledge.operations.register import Entry
@@ -69,6 +70,8 @@ class Shift:
     posts: list[Post]
     line: Line
     clock: MeetClock | None
+    # Set when the clock is the hall's.
+    hall: Hall | None = None
 
     @classmethod
     async def open(cls, desk: Desk, book: Book | None = None) -> "Shift":
@@ -98,6 +101,8 @@ class Shift:
         )
         if is_over(day, desk.sent_at):
             await shift.begin_day()
+        if desk.options.follows_hall:
+            shift.clock, shift.hall = await railways.load_clock(db, HALL), await load_hall(db)
         if line.double:
             # Under single-line working (S7) a double track is single.
             shift.line = replace(shift.line, double=line.double - await shift._worked_as_single())

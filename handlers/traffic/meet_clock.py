@@ -7,9 +7,11 @@ from handlers.catalogue.entries import Verb
 from handlers.language.actions.day import SetClock, ShowClock
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
+from handlers.shift.hall import silence, told
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import clock, minutes
 from knowledge.operations import railways
+from knowledge.operations.hall_clock import HALL
 from knowledge.operations.railways import MeetClock
 
 
@@ -27,11 +29,13 @@ def _set(before: MeetClock | None, action: SetClock, now: datetime) -> MeetClock
 
 
 def _told(shift: Shift) -> Reply:
-    now = clock(shift.minute)
-    if shift.clock is None:
-        return Reply.of(f"Ingen träffklocka går; klockan är {now}.", data={"time": now})
-    pace = f"går med faktor {shift.clock.factor:g}".replace(".", ",") if shift.clock.running else "står"
-    return Reply.of(f"Träffklockan är {now} och {pace}.", data={"time": now})
+    now, hall = clock(shift.minute), shift.hall
+    text = told(shift.clock, shift.desk.sent_at) if shift.clock else f"Ingen träffklocka går; klockan är {now}."
+    if hall is None:
+        return Reply.of(text, data={"time": now})
+    if hall.is_silent:
+        return Reply.of(text, warnings=[silence(shift.clock)], data={"time": now})
+    return Reply.of(text, ["Den följer hallens klocka.", hall.message or None], data={"time": now})
 
 
 async def _show_clock(_: ShowClock, desk: Desk) -> Reply:
@@ -41,10 +45,12 @@ async def _show_clock(_: ShowClock, desk: Desk) -> Reply:
 async def _set_clock(action: SetClock, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     require_admin(desk)
+    if shift.hall and not shift.hall.is_silent:
+        raise Refused("Träffklockan följer hallens klocka. Ställ den där; här går det bara när den inte svarar.")
     shift.clock = _set(shift.clock, action, desk.sent_at)
-    await railways.save_clock(desk.db, shift.railway, shift.clock)
+    await railways.save_clock(desk.db, HALL if shift.hall else shift.railway, shift.clock)
     reply = _told(shift)
-    await shift.log("clock", reply.text.rstrip("."))
+    await shift.log("clock", reply.headline.rstrip("."))
     for post in shift.posts:
         shift.tell(post.holder, reply.text)
     return reply

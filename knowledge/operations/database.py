@@ -32,6 +32,10 @@ class NewerDatabaseError(Exception):
     pass
 
 
+class _Undone(Exception):
+    pass
+
+
 class Database:
     """One connection, shared by taking turns. Every query runs inside `transaction()`.
 
@@ -44,6 +48,8 @@ class Database:
         self._lock = asyncio.Lock()
         self._owner: asyncio.Task[object] | None = None
         self._must_wipe = False
+        # Set by each commit that has changed something. It is for one listener to clear.
+        self.changed = asyncio.Event()
 
     @asynccontextmanager
     async def transaction(self, *, synced: bool = True) -> AsyncIterator[None]:
@@ -60,8 +66,11 @@ class Database:
             try:
                 # Set for each, so that no fault in one transaction can weaken the next.
                 await self.run(f"PRAGMA synchronous = {'FULL' if synced else 'NORMAL'}")
+                changes = self._connection.total_changes
                 async with _atomically(self.run_aside, "BEGIN IMMEDIATE", "COMMIT", "ROLLBACK"):
                     yield
+                if self._connection.total_changes != changes:
+                    self.changed.set()
                 if self._must_wipe and synced:
                     await self._wipe()
             finally:
@@ -84,10 +93,10 @@ class Database:
     @asynccontextmanager
     async def unchanged(self) -> AsyncIterator[None]:
         """A transaction that keeps nothing."""
-        async with self.transaction():
-            await self.run("SAVEPOINT unchanged")
-            yield
-            await self.run("ROLLBACK TO unchanged")
+        with suppress(_Undone):
+            async with self.transaction():
+                yield
+                raise _Undone
 
     async def run(self, sql: str, *parameters: object) -> list[sqlite3.Row]:
         return self._connection.execute(sql, parameters).fetchall()

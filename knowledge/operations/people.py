@@ -1,14 +1,14 @@
 """People, membership and invitations."""
 
-import hashlib
-import secrets
 import sqlite3
 from collections.abc import Iterable
 from datetime import datetime
 
 from knowledge.core.records import record
 from knowledge.core.roles import Role
+from knowledge.operations.chats import strike_out
 from knowledge.operations.database import Database, stamp
+from knowledge.operations.tokens import hashed, new_token
 
 
 @record
@@ -57,27 +57,37 @@ async def set_roles(db: Database, person: Person, roles: Iterable[Role] | None) 
     if roles is None:
         await db.run("DELETE FROM drafts WHERE user_id = ?", person.user_id)
         await db.run("DELETE FROM requests WHERE person_id = ?", person.id)
+        await _sign_out(db, person.user_id)
+
+
+async def _sign_out(db: Database, user_id: str | None) -> None:
+    """A browser's cookie stops working, which ends its open pages, and its chat and files go."""
+    for table in ("web_users", "web_messages"):
+        await db.run(f"DELETE FROM {table} WHERE user_id = ?", user_id)
+
+
+async def forget(db: Database, user_id: str | None) -> None:
+    """All that is kept for the user's own sake."""
+    for table in ("threads", "drafts", "trains", "misses", "pending_imports"):
+        await db.run(f"DELETE FROM {table} WHERE user_id = ?", user_id)
+    await db.run("DELETE FROM users WHERE id = ?", user_id)
+    await _sign_out(db, user_id)
 
 
 async def erase(db: Database, person: Person, placeholder: str) -> None:
     """Orders and the register keep the person's number, which no longer leads to anyone."""
-    for table in ("threads", "drafts", "trains", "misses", "pending_imports"):
-        await db.run(f"DELETE FROM {table} WHERE user_id = ?", person.user_id)
-    await db.run("DELETE FROM users WHERE id = ?", person.user_id)
+    await forget(db, person.user_id)
+    await strike_out(db, [name for name in (person.name, person.user_id) if name], placeholder)
     await db.run("UPDATE people SET user_id = NULL, name = ?, roles = NULL WHERE id = ?", placeholder, person.id)
     await db.run("DELETE FROM outbox WHERE chat_id = ?", person.user_id)
     db.wipe_log()
 
 
-def _hash(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
-
-
 async def invite(db: Database, roles: Iterable[Role], book_id: str, uses: int, expires: datetime) -> str:
-    token = secrets.token_hex(12)
+    token = new_token()
     await db.run(
         "INSERT INTO invites VALUES (?, ?, ?, ?, ?)",
-        _hash(token),
+        hashed(token),
         " ".join(sorted(roles)),
         book_id,
         uses,
@@ -86,10 +96,15 @@ async def invite(db: Database, roles: Iterable[Role], book_id: str, uses: int, e
     return token
 
 
+async def is_invitation(db: Database, token: str, now: datetime) -> bool:
+    sql = "SELECT 1 FROM invites WHERE token_hash = ? AND uses_left > 0 AND expires_at > ?"
+    return bool(await db.run(sql, hashed(token), stamp(now)))
+
+
 async def redeem(db: Database, token: str, now: datetime) -> tuple[frozenset[Role], str] | None:
     """The roles and the book of an invitation that is still good."""
     await db.run("DELETE FROM invites WHERE uses_left = 0 OR expires_at <= ?", stamp(now))
-    rows = await db.run("UPDATE invites SET uses_left = uses_left - 1 WHERE token_hash = ? RETURNING *", _hash(token))
+    rows = await db.run("UPDATE invites SET uses_left = uses_left - 1 WHERE token_hash = ? RETURNING *", hashed(token))
     return (read_roles(rows[0]["roles"]) or frozenset(), rows[0]["book_id"]) if rows else None
 
 

@@ -52,6 +52,11 @@ async def append(db: Database, day_id: int, person_id: int, entry: Entry, *, is_
     return int(number)
 
 
+async def last_id(db: Database) -> int:
+    """Of any railway's."""
+    return int((await db.run("SELECT coalesce(max(id), 0) FROM register"))[0][0])
+
+
 async def entries(db: Database, day_id: int, *, last: int = -1) -> list[Entry]:
     rows = await db.run(f"{_SELECT} WHERE day_id = ? ORDER BY number DESC LIMIT ?", day_id, last)
     return [_entry(row) for row in reversed(rows)]

@@ -77,6 +77,25 @@ class CloseInvites(Action):
 
 
 @record
+class ShowBoard(View):
+    cues = "tavla, tavlan, tavellänk, tavellänken, dela tavlan, länk till tavlan"
+
+
+@record
+class CloseBoardLinks(Action):
+    cues = "stäng tavellänkar, stäng tavellänkarna, stäng tavellänken, sluta dela tavlan"
+    would = "göra alla länkar till tavlan ogiltiga"
+    lasts = True
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        return cls()
+
+    def spelled(self) -> str:
+        return "stäng tavellänkar"
+
+
+@record
 class ShowMembers(View):
     cues = "medlemmar, medlemmarna"
 

@@ -1,0 +1,196 @@
+"""The chat's page, what is sent from it, and its files. A message, its effects and its reply are one transaction."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from datetime import datetime, timedelta
+from functools import partial
+from typing import Annotated, Final
+
+from aiohttp import web
+from pydantic import BaseModel, Field, ValidationError
+
+from bot.errors import log_fault
+from bot.telegram_io.messages import post_notices
+from bot.telegram_io.updates import REALM
+from bot.transcript import keep_reply, keep_sent, kept_choice
+from bot.web.door import DOOR, SESSION_COOKIE, Door, Refusal, now, speaker
+from bot.web.rendering import page, step_key
+from bot.web.screens import history
+from handlers.conversation import FAILED
+from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
+from handlers.documents.render import render
+from handlers.replies import wording
+from handlers.replies.document import Document
+from handlers.replies.reply import Reply, Status
+from knowledge.operations import browsers, chats
+from knowledge.operations.browsers import Visitor
+from knowledge.operations.database import is_storage_fault
+
+routes = web.RouteTableDef()
+
+_BODY_SECONDS: Final = 30
+_FILE_SECONDS: Final = 300
+_PROMPT: Final = timedelta(seconds=3)
+_KEPT_FOR_GUESTS: Final = 100
+_DEAD_BUTTON: Final = Reply(
+    Status.REFUSED, "Knappen gäller inte längre, och inget har ändrats. Se läget.", choices=("läget",)
+)
+_TYPES: Final = {
+    "png": "image/png",
+    "pdf": "application/pdf",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+Count = Annotated[int, Field(ge=0, lt=2**53)]
+
+
+class _Sent(BaseModel):
+    id: str = Field(pattern=r"^[A-Za-z0-9_-]{1,64}$")
+    # For a tap, the button's label.
+    text: str = ""
+    # How long it has waited in the page, in milliseconds. A phone's own clock is not trusted.
+    age: Count = 0
+    # A tap on a message's button, by the message's id and the button's index; or on the panel's, by its key.
+    choice: tuple[Count, Count] | None = None
+    step: str | None = None
+    filename: str = "filen"
+
+    def sent_at(self) -> datetime | None:
+        """None for just now."""
+        waited = timedelta(milliseconds=min(self.age, 10**10))
+        return now() - waited if waited > _PROMPT else None
+
+
+@routes.get("/")
+async def chat_page(request: web.Request) -> web.Response:
+    door, cookie = request.app[DOOR], request.cookies.get(SESSION_COOKIE, "")
+    if (who := await door.visitor(request)) is None:
+        door.limit(request)
+        who = browsers.new_guest()
+        async with door.db.transaction(synced=False):
+            cookie = await browsers.sign_in(door.db, who, now())
+    return door.set_cookie(page("chat", who=who), SESSION_COOKIE, cookie)
+
+
+async def _reply_to(door: Door, who: Visitor, sent: _Sent, sent_at: datetime | None, upload: Upload | None) -> Reply:
+    handle = partial(door.conversation.handle, speaker(who), sent_at=sent_at)
+    if upload:
+        return await handle("", upload=upload)
+    if sent.choice:
+        found = await kept_choice(door.db, who.user_id, *sent.choice)
+        return await handle(found[0], step=found[1], tapped=True) if found else _DEAD_BUTTON
+    if sent.step:
+        async with door.conversation.viewing(REALM) as lookout:
+            panel = await lookout.panel(speaker(who))
+        legal = [each for each in panel.choices if step_key(each, panel.railway) == sent.step] if panel else []
+        return await handle(legal[0], tapped=True) if legal else _DEAD_BUTTON
+    return await handle(sent.text)
+
+
+def _without_telegram(reply: Reply) -> Reply:
+    names = dict.fromkeys(notice.name for notice in reply.notices if notice.user_id.isdecimal())
+    if not names:
+        return reply
+    waiting = f"INTE FRAMME hos {wording.all_of(names)}: boten är inte ansluten till Telegram. Säg till på annat sätt."
+    return reply.adding(warnings=[waiting])
+
+
+async def _take(
+    request: web.Request, sent: _Sent, echo: str, reply_to: Callable[[Visitor], Awaitable[Reply]]
+) -> web.Response:
+    """The reply is not in the answer: it reaches every page of the user's the way that notices do."""
+    door = request.app[DOOR]
+    async with door.db.transaction():
+        # Asked again, since they may have been removed while the body was on its way.
+        who = await door.signed_in(request)
+        if await chats.was_sent(door.db, who.user_id, sent.id):
+            return web.Response(status=204)
+        await browsers.seen(door.db, who, now())
+        await keep_sent(door.db, who.user_id, sent.id, echo)
+        try:
+            reply = await reply_to(who)
+        except Exception as error:
+            if is_storage_fault(error):
+                raise
+            log_fault("A message could not be handled", error)
+            reply = FAILED
+        await keep_reply(door.db, who.user_id, reply if door.process.outbox else _without_telegram(reply))
+        letters = await post_notices(door.db, reply.notices)
+        if not who.is_member:
+            await chats.keep_last(door.db, who.user_id, _KEPT_FOR_GUESTS)
+    door.process.send(letters)
+    return web.Response(status=204)
+
+
+@routes.post("/skicka")
+async def send(request: web.Request) -> web.Response:
+    door = request.app[DOOR]
+    door.limit(request, await door.signed_in(request))
+    try:
+        sent = _Sent.model_validate_json(await asyncio.wait_for(request.read(), _BODY_SECONDS))
+    except ValidationError:
+        raise web.HTTPBadRequest from None
+    return await _take(
+        request, sent, sent.text, partial(_reply_to, door, sent=sent, sent_at=sent.sent_at(), upload=None)
+    )
+
+
+async def _read_file(request: web.Request, who: Visitor, sent: _Sent) -> Upload:
+    door, size = request.app[DOOR], request.content_length
+    if size is None:
+        raise web.HTTPLengthRequired
+    if refusal := refusal_by_size(speaker(who), sent.text, size):
+        return refusal
+    data = await asyncio.wait_for(request.clone(client_max_size=size + 1).read(), _FILE_SECONDS)
+    async with door.reading:
+        shelf = door.conversation.shelf
+        try:
+            return await asyncio.to_thread(read_upload, speaker(who), sent.text, sent.filename, data, shelf)
+        except Exception as error:
+            # As a reply, or the page would send it again for ever.
+            log_fault("A file could not be read", error)
+            return FAILED
+
+
+@routes.post("/fil")
+async def upload(request: web.Request) -> web.Response:
+    """The body is the file, and the rest stands in the query."""
+    door = request.app[DOOR]
+    who = await door.signed_in(request)
+    door.limit(request, who)
+    try:
+        sent = _Sent.model_validate(dict(request.query))
+    except ValidationError:
+        raise web.HTTPBadRequest from None
+    sent_at, found = sent.sent_at(), await _read_file(request, who, sent)
+    echo = f"Fil: {sent.filename}\n{sent.text}".strip()
+    return await _take(request, sent, echo, partial(_reply_to, door, sent=sent, sent_at=sent_at, upload=found))
+
+
+@routes.get(r"/fil/{message:[0-9]{1,16}}/{position:[0-9]{1,3}}/{name}")
+async def download(request: web.Request) -> web.Response:
+    """Only to the user whose chat it stands in."""
+    door = request.app[DOOR]
+    who = await door.signed_in(request)
+    door.limit(request, who)
+    where = (int(request.match_info[key]) for key in ("message", "position"))
+    async with door.db.unchanged():
+        stored = await chats.document(door.db, who.user_id, *where)
+    if stored is None:
+        raise Refusal(404, "Filen finns inte i din chatt. Be om den igen där.")
+    document = Document.model_validate_json(stored)
+    async with door.drawing:
+        content = await asyncio.to_thread(render, document)
+    disposition = f'{"inline" if document.format == "png" else "attachment"}; filename="{document.filename}"'
+    return web.Response(
+        body=content, content_type=_TYPES[document.format], headers={"Content-Disposition": disposition}
+    )
+
+
+@routes.get(r"/historik/{before:[0-9]{1,16}}")
+async def older(request: web.Request) -> web.Response:
+    door = request.app[DOOR]
+    who = await door.signed_in(request)
+    door.limit(request, who)
+    async with door.db.unchanged():
+        return web.json_response(await history(door.db, who, int(request.match_info["before"])))

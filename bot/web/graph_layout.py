@@ -1,0 +1,80 @@
+"""Where the day's graph puts its lines and labels."""
+
+from typing import Final
+
+from handlers.replies.document import clipped, spread
+from handlers.views.day_graph import DayGraph, Run
+from knowledge.core.records import record
+
+_WIDTH: Final = 1800
+_LEFT: Final = 170
+_RIGHT: Final = 30
+_TOP: Final = 40
+_HEIGHT: Final = 520
+_ROW: Final = 18
+_BAND_GAP: Final = 34
+_LETTER: Final = 9
+
+Point = tuple[int, int]
+
+
+@record
+class Trace:
+    run: Run
+    points: list[Point]
+    # None where there is no room for the train's name.
+    label: Point | None
+
+
+@record
+class Layout:
+    width: int
+    left: int
+    height: int
+    hours: list[tuple[int, str]]
+    places: list[tuple[int, str]]
+    traces: list[Trace]
+    now: int | None
+
+
+class _Labels:
+    """Finds room for each name along its line."""
+
+    def __init__(self) -> None:
+        self._taken: set[Point] = set()
+
+    def place(self, name: str, points: list[Point]) -> Point | None:
+        slopes = [
+            (a, b) for a, b in zip(points, points[1:] or points, strict=False) if a[1] != b[1] or len(points) == 1
+        ]
+        for (x0, y0), (x1, y1) in slopes:
+            for share in (0.5, 0.2, 0.8):
+                width = _LETTER * len(name)
+                x, y = min(round(x0 + (x1 - x0) * share) + 6, _WIDTH - width), round(y0 + (y1 - y0) * share)
+                cells = {(i, j) for i in range(x // 8, (x + width) // 8 + 1) for j in range(y // 8 - 1, y // 8 + 2)}
+                if cells.isdisjoint(self._taken):
+                    self._taken |= cells
+                    return x, y
+        return None
+
+
+def laid_out(graph: DayGraph) -> Layout:
+    def x(minute: float) -> int:
+        return round(_LEFT + (_WIDTH - _LEFT - _RIGHT) * (minute - graph.first) / (graph.last - graph.first))
+
+    rows = sum(len(band.places) - 1 for band in graph.bands)
+    row = min(max((_HEIGHT - _BAND_GAP * len(graph.bands)) / rows, _ROW * 1.2), 150)
+    top, labels, places, traces = float(_TOP), _Labels(), [], []
+    for band in graph.bands:
+        height, (start, *_, end) = row * (len(band.places) - 1), band.places.values()
+        wanted = [top + height * (km - start) / (end - start or 1) for km in band.places.values()]
+        y = dict(zip(band.places, map(round, spread(wanted, _ROW, top, top + height)), strict=True))
+        places += [(at, clipped(place, 18)) for place, at in y.items()]
+        # The actual runs choose their labels' places first.
+        for run in sorted(band.runs, key=lambda run: run.planned):
+            points = [(x(minute), y[place]) for minute, place in run.points]
+            traces.append(Trace(run, points, labels.place(run.train, points)))
+        top += height + _BAND_GAP
+    hours = [(x(minute), text) for minute, text in graph.hours.items()]
+    now = None if graph.now is None else x(graph.now)
+    return Layout(_WIDTH, _LEFT, round(top - _BAND_GAP + 16), hours[:: len(hours) // 26 + 1], places, traces[::-1], now)

@@ -1,0 +1,3 @@
+import { live } from "./live.js";
+
+live({ query: () => ({ tavla: document.body.dataset.station }) });

@@ -1,0 +1,126 @@
+import { $, live } from "./live.js";
+import { send } from "./sending.js";
+import { offerSound, ring } from "./sound.js";
+
+// A button that has just come under the finger was not the one that was meant.
+const SETTLE_MS = 400;
+
+const [log, scroll, text, file] = ["log", "scroll", "text", "file"].map($);
+const rung = new Set();
+const settledAt = { steps: 0, orders: 0 };
+let last = 0;
+let follows = true;
+
+const html = (messages) => messages.map(([, each]) => each).join("");
+
+// To the end, but never past the beginning of the last message.
+function follow() {
+  const newest = $("waiting")?.lastElementChild ?? log.lastElementChild;
+  if (follows && newest) scroll.scrollTop = Math.min(scroll.scrollHeight, newest.offsetTop - 8);
+}
+
+function enableSteps() {
+  const isStale = document.body.classList.contains("stale");
+  for (const [id, at] of Object.entries(settledAt)) {
+    for (const button of $(id)?.querySelectorAll("button") ?? []) button.disabled = isStale || Date.now() < at;
+  }
+}
+
+function settle(id) {
+  settledAt[id] = Date.now() + SETTLE_MS;
+  enableSteps();
+  setTimeout(enableSteps, SETTLE_MS + 20);
+}
+
+function showMessages({ messages = [], afresh, older }) {
+  if (afresh) {
+    log.replaceChildren();
+    $("older").hidden = !older;
+    last = 0;
+  }
+  const added = messages.filter(([id]) => id > last);
+  if (!added.length) return false;
+  log.insertAdjacentHTML("beforeend", html(added));
+  last = added.at(-1)[0];
+  follow();
+  return !afresh && [...log.children].slice(-added.length).some((each) => each.matches(".order"));
+}
+
+function onFrame(frame, changed) {
+  const hasOrder = showMessages(frame);
+  const orders = [...$("orders").children];
+  const unheard = orders.filter((each) => !rung.has(each.dataset.order));
+  for (const each of unheard) rung.add(each.dataset.order);
+  if (unheard.length || (hasOrder && orders.length)) ring();
+  for (const each of orders) if ("unconfirmed" in each.dataset) connection.tell(each.dataset.order);
+  document.title = orders.length ? "Order att kvittera – Tklbot" : "Tklbot";
+  $("panel").hidden = !$("post").children.length;
+  for (const id of changed) if (id in settledAt) settle(id);
+  offerSound();
+}
+
+const connection = live({ query: () => ({ efter: last }), onFrame, onStale: enableSteps });
+
+function say(message) {
+  follows = true;
+  send(message);
+  follow();
+}
+
+function fitText() {
+  text.rows = Math.min(text.value.split("\n").length, 5);
+}
+
+function showFile() {
+  $("attached").hidden = !file.files.length;
+  $("attached").firstChild.textContent = file.files[0]?.name ?? "";
+}
+
+function detach() {
+  file.value = "";
+  showFile();
+}
+
+$("write").addEventListener("submit", (event) => {
+  event.preventDefault();
+  if (!text.value.trim() && !file.files.length) return;
+  say({ text: text.value.trim(), file: file.files[0] });
+  text.value = "";
+  fitText();
+  detach();
+});
+
+text.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && !event.shiftKey && !event.isComposing) {
+    event.preventDefault();
+    $("write").querySelector(".primary").click();
+  }
+});
+text.addEventListener("input", fitText);
+file.addEventListener("change", showFile);
+$("attached").querySelector("button").addEventListener("click", detach);
+
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("[data-choice], [data-step]");
+  if (!button || event.detail > 1) return;
+  const { choice, step } = button.dataset;
+  const message = button.closest("[data-id]")?.dataset.id;
+  say({ text: button.textContent, step, choice: message && [Number(message), Number(choice)] });
+});
+
+$("older").addEventListener("click", async () => {
+  const first = log.firstElementChild;
+  const found = await fetch(`/historik/${first.dataset.id}`).then((answer) => answer.json()).catch(() => null);
+  if (!found || first !== log.firstElementChild) return;
+  follows = false;
+  log.insertAdjacentHTML("afterbegin", html(found.messages));
+  $("older").hidden = !found.older;
+  scroll.scrollTop = first.offsetTop - scroll.clientHeight / 2;
+});
+
+// Someone who has scrolled up to read is left there.
+scroll.addEventListener("scroll", () => {
+  follows = (log.lastElementChild?.offsetTop ?? 0) < scroll.scrollTop + scroll.clientHeight + 40;
+});
+log.addEventListener("load", follow, true);
+new ResizeObserver(follow).observe(scroll);

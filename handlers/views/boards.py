@@ -1,0 +1,102 @@
+"""The line's board and a station's, and the clock that heads every view."""
+
+from collections import Counter
+
+from handlers.facts.runs import run_of, stop_times
+from handlers.replies import wording
+from handlers.shift.hall import silence
+from handlers.shift.punctuality import coming
+from handlers.shift.shift import Shift
+from handlers.views.schematic import Schematic
+from knowledge.books.book import Book
+from knowledge.books.lookups.timetable import Stop, clock, meets
+from knowledge.books.search import fold
+from knowledge.core.records import record
+
+
+@record
+class Clock:
+    time: str
+    # Empty for the real time.
+    pace: str
+    warning: str
+    # The hall's own word to everyone.
+    message: str
+
+
+@record
+class Departure:
+    stop: Stop
+    times: str
+    train: str
+    # The ends of its run, each empty when it is this call.
+    origin: str
+    destination: str
+    meets: str
+    # Its last known delay, in words. Empty until it has been reported.
+    delay: str
+
+    @property
+    def arrival(self) -> str:
+        return clock(self.stop.arrival) if self.origin else ""
+
+    @property
+    def departure(self) -> str:
+        return clock(self.stop.departure) if self.destination else ""
+
+
+@record
+class LineBoard:
+    title: str
+    clock: Clock
+    schematic: Schematic
+    # Each place with what `station_named` finds it by.
+    stations: dict[str, str]
+
+
+@record
+class StationBoard:
+    title: str
+    clock: Clock
+    schematic: Schematic
+    has_timetable: bool
+    departures: list[Departure]
+
+
+def clock_of(shift: Shift) -> Clock:
+    meet, hall = shift.clock, shift.hall
+    pace = "" if meet is None else f"faktor {meet.factor:g}".replace(".", ",") if meet.running else "står"
+    warning = silence(meet) if hall and hall.is_silent else ""
+    return Clock(clock(shift.minute), pace, warning, hall.message if hall and not hall.is_silent else "")
+
+
+def departure(book: Book, stop: Stop, delay: str = "") -> Departure:
+    run = run_of(book, stop.call.train)
+    origin, destination = run[0].call.place if stop.origin else "", run[-1].call.place if stop.destination else ""
+    if origin == stop.call.place:
+        origin = stop.origin or ""
+    if destination == stop.call.place:
+        # A round trip is better told by where it goes next.
+        destination = stop.destination or ""
+    met = wording.all_of(str(other.call.train) for other in meets(book, stop))
+    return Departure(stop, stop_times(stop), str(stop.call.train), origin, destination, met, delay)
+
+
+async def departures(shift: Shift, place: str) -> list[Departure]:
+    return [departure(shift.book, stop, delay) for stop, delay in await coming(shift, place)]
+
+
+def addresses(book: Book) -> dict[str, str]:
+    """A place's signature, where it has one of its own."""
+    taken = Counter(name for place in book.places.values() for name in {place.signature, place.name})
+    return {name: p.signature if p.signature and taken[p.signature] == 1 else name for name, p in book.places.items()}
+
+
+def station_named(book: Book, wanted: str) -> str | None:
+    """An exact name or signature wins. Capitals and dots may be missing where only one place fits."""
+    if wanted in book.places:
+        return wanted
+    for form in (str, str.casefold, fold):
+        if found := [name for name, p in book.places.items() if form(wanted) in (form(name), form(p.signature))]:
+            return found[0] if len(found) == 1 else None
+    return None

@@ -1,0 +1,106 @@
+"""The day's graph as points: each train's planned and actual way over time, one band for each route."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import Final
+
+from handlers.documents.graph import Axis, Move, actual_moves, by_route, heights
+from handlers.shift.shift import Shift
+from handlers.shift.times import happened
+from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, runs_on, timetable
+from knowledge.core.records import record
+from knowledge.core.traffic import State
+from knowledge.operations import register
+from knowledge.operations.register import Entry
+
+# Several times a large meet's day.
+_MOST_ENTRIES: Final = 5000
+# Further than this from all traffic, the present is left outside the graph.
+_NEAR_MINUTES: Final = 180
+
+
+@record
+class Run:
+    train: str
+    planned: bool
+    # Minutes and a place.
+    points: list[tuple[float, str]]
+    # It has left its last point, and is not yet in.
+    is_out: bool = False
+
+
+@record
+class Band:
+    # Km from the first.
+    places: dict[str, float]
+    runs: list[Run]
+
+
+@record
+class DayGraph:
+    first: int
+    last: int
+    hours: dict[int, str]
+    now: float | None
+    bands: list[Band]
+
+
+def _planned(shift: Shift, start: float) -> list[Move]:
+    """On the turn of the clock that lies nearest to where the day began."""
+    moves = [
+        Move(str(train), a.call.place, b.call.place, a.departure, b.arrival, planned=True)
+        for train, run in shift.book.derived(timetable).runs.items()
+        if runs_on(shift.book, train, shift.day.date)
+        for a, b in pairwise(run)
+    ]
+    middle = (min(m.left for m in moves) + max(m.arrived for m in moves)) / 2 if moves else 0
+    turn = round((start - middle) / DAY_MINUTES) * DAY_MINUTES if abs(start - middle) > DAY_MINUTES * 0.75 else 0
+    return [Move(m.train, m.start, m.end, m.left + turn, m.arrived + turn, m.planned) for m in moves] if turn else moves
+
+
+def _under_way(shift: Shift, entries: Sequence[Entry], now: float) -> Iterator[Move]:
+    """Only the departure is known, so each has no length."""
+    left = {entry.train: entry for entry in entries if entry.kind == "out"}
+    for claim in shift.line.claims:
+        if claim.state is State.RUNNING and (entry := left.get(claim.train)):
+            at = now + difference(minutes(happened(entry)), int(now))
+            yield Move(claim.train, entry.start, entry.end, at, at)
+
+
+def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Run]:
+    ordered = sorted(moves, key=lambda move: (not move.planned, move.train, move.left))
+    for (planned, train), its in groupby(ordered, lambda move: (move.planned, move.train)):
+        points: list[tuple[float, str]] = []
+        for move in its:
+            if points and points[-1][1] != move.start:
+                yield Run(train, planned, points)
+                points = []
+            points.append((move.left, move.start))
+            if not (is_out := not planned and move in under_way):
+                points.append((move.arrived, move.end))
+        yield Run(train, planned, points, is_out)
+
+
+async def day_graph(shift: Shift) -> DayGraph | None:
+    """None with neither a timetable nor a train that has run."""
+    entries = await register.entries(shift.desk.db, shift.day.id, last=_MOST_ENTRIES)
+    present = Entry(shift.desk.now, clock(shift.minute) if shift.clock else None, "", "", "")
+    # What was timed by another clock than the present one has no place on the axis.
+    entries = [entry for entry in entries if bool(entry.meet_time) == bool(present.meet_time)]
+    traffic = [entry for entry in entries if entry.train]
+    axis = Axis([*traffic, present])
+    actual, now = actual_moves(traffic, axis), (axis.read(present) or 0) // 1
+    under_way = list(_under_way(shift, traffic, now))
+    moves = [*actual, *under_way, *_planned(shift, actual[0].left if actual else now)]
+    bands = []
+    for route, taken in by_route(shift.book, moves):
+        km, used = heights(shift.book, route), {place for move in taken for place in (move.start, move.end)}
+        bands.append(Band({at: km[at] for at in route.places if at in used}, list(_runs(taken, under_way))))
+    if not bands:
+        return None
+    times = [time for move in moves for time in (move.left, move.arrived)]
+    is_near = min(times) - _NEAR_MINUTES <= now <= max(times) + _NEAR_MINUTES
+    times += [now] if is_near else []
+    first, last = int(min(times)) // 60 * 60, int(max(times)) // 60 * 60 + 60
+    hours = {hour: axis.label(hour) for hour in range(first, last + 1, 60)}
+    return DayGraph(first, last, hours, now if is_near else None, bands)

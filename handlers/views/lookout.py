@@ -1,0 +1,79 @@
+"""The railways at one moment. Each is opened once, however many look at it."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
+
+from handlers.catalogue.desk import Desk
+from handlers.replies.reply import Speaker
+from handlers.shift.shift import Shift, may_take
+from handlers.views import boards
+from handlers.views.boards import LineBoard, StationBoard
+from handlers.views.day_graph import DayGraph, day_graph
+from handlers.views.panel import Panel, panel
+from handlers.views.schematic import Plan
+from knowledge.books.book import Book
+from knowledge.books.models.timetable import Call
+from knowledge.operations import railways, register
+from knowledge.operations.hall_clock import HALL, load_hall
+
+DeskOf = Callable[[Speaker], Awaitable[Desk]]
+
+
+class Lookout:
+    """For use inside a transaction that keeps nothing: opening a shift may begin a day."""
+
+    def __init__(self, desk_of: DeskOf, nobody: Desk) -> None:
+        self._desk_of = desk_of
+        self._nobody = nobody
+        self._db = nobody.db
+        self._opened: dict[str, tuple[Shift, Plan]] = {}
+
+    @classmethod
+    async def open(cls, desk_of: DeskOf, realm: str) -> "Lookout":
+        return cls(desk_of, await desk_of(Speaker("tavla", "", "tavla", is_admin=True, realm=realm)))
+
+    @property
+    def books(self) -> Mapping[str, Book]:
+        return self._nobody.shelf.books
+
+    async def version(self) -> object:
+        """Differs when something has happened on a railway. The mere passing of time does not count."""
+        return await register.last_id(self._db), await railways.load_clock(self._db, HALL), await load_hall(self._db)
+
+    async def _railway(self, book: Book) -> tuple[Shift, Plan]:
+        if book.id not in self._opened:
+            shift = await Shift.open(self._nobody, book)
+            self._opened[book.id] = shift, Plan(shift)
+        return self._opened[book.id]
+
+    async def book_of(self, member: Speaker) -> Book:
+        """Where they hold a post, or else the one that they have chosen."""
+        held = await railways.posts(self._db, user_id=member.user_id)
+        return (held and self.books.get(railways.parts(held[0].railway)[1])) or (await self._desk_of(member)).book
+
+    async def panel(self, member: Speaker) -> Panel | None:
+        if not await railways.posts(self._db, user_id=member.user_id):
+            return None
+        desk = await self._desk_of(member)
+        shift, plan = await self._railway(await self.book_of(member))
+        post = next((each for each in shift.posts if each.holder.user_id == member.user_id), None)
+        if post is None or not may_take(desk, post.role):
+            return None
+        return await panel(replace(shift, desk=desk, me=post.holder), plan, post)
+
+    async def line(self, book: Book) -> LineBoard:
+        shift, plan = await self._railway(book)
+        return LineBoard(
+            book.manifest.short_title, boards.clock_of(shift), plan.whole(), book.derived(boards.addresses)
+        )
+
+    async def graph(self, book: Book) -> DayGraph | None:
+        return await day_graph((await self._railway(book))[0])
+
+    async def departures(self, book: Book, name: str) -> StationBoard | None:
+        """None unless the name or signature is that of one place."""
+        if (place := boards.station_named(book, name)) is None:
+            return None
+        shift, plan = await self._railway(book)
+        found = await boards.departures(shift, place)
+        return StationBoard(place, boards.clock_of(shift), plan.around([place]), bool(book.rows(Call)), found)

@@ -1,0 +1,171 @@
+"""The line as strips of places and the track between them. Track is free only where that is known."""
+
+from collections.abc import Collection, Iterator, Sequence
+from enum import StrEnum, auto
+from itertools import groupby, pairwise
+from typing import Final
+
+from handlers.replies import wording
+from handlers.shift.line_state import phrase
+from handlers.shift.shift import Shift
+from knowledge.books.book import Book
+from knowledge.core.records import record
+from knowledge.core.roles import Role
+from knowledge.core.traffic import Claim, State
+from knowledge.operations.railways import Post
+
+Way = tuple[str, ...]
+Edge = frozenset[str]
+
+# A railway with more places than this is drawn with only those that matter to its traffic.
+_FEW: Final = 20
+
+
+class Track(StrEnum):
+    """In rising order: the last that applies is the one that is drawn."""
+
+    # No section: nobody reports what is there.
+    UNWATCHED = auto()
+    FREE = auto()
+    CLEARED = auto()
+    RUNNING = auto()
+    BLOCKED = auto()
+    HINDERED = auto()
+
+
+_TRACKS: Final = {State.CLEARED: Track.CLEARED, State.RUNNING: Track.RUNNING, State.HINDERED: Track.HINDERED}
+
+
+@record
+class Train:
+    name: str
+    # Along the strip or against it. None when it may go either way.
+    forward: bool | None
+    holds: bool
+
+
+@record
+class Node:
+    name: str
+    signature: str
+    is_staffed: bool
+    is_blocked: bool
+    trains: tuple[str, ...]
+
+
+@record
+class Piece:
+    start: Node
+    end: Node
+    track: Track
+    is_double: bool
+    trains: tuple[Train, ...]
+
+
+@record
+class Schematic:
+    strips: list[list[Piece]]
+    # The claims in words.
+    notes: list[str]
+
+
+def edges(way: Way) -> set[Edge]:
+    return set(map(frozenset, pairwise(way)))
+
+
+def chains(book: Book) -> list[Way]:
+    """The book's lines, joined end to end where they can be. The longest first."""
+    found: list[Way] = []
+    for stops in book.network.lines.values():
+        way = tuple(stop.place for stop in stops)
+        for other in found.copy():
+            pairs = ((other, way), (other, way[::-1]), (way, other), (way[::-1], other))
+            if joined := next((a + b[1:] for a, b in pairs if a[-1] == b[0] and len({*a} & {*b}) == 1), None):
+                found.remove(other)
+                way = joined
+        found.append(way)
+    return sorted((way for way in found if len(way) > 1), key=len, reverse=True)
+
+
+def touches(claim: Claim, section: Way) -> bool:
+    """In any way but end to end."""
+    shared = {*claim.places} & {*section}
+    if len(claim.places) == 1:
+        return bool(shared)
+    return bool(edges(claim.places) & edges(section) or shared - ({claim.start, claim.end} & {section[0], section[-1]}))
+
+
+def _track(claim: Claim) -> Track:
+    return _TRACKS.get(claim.state, Track.BLOCKED)
+
+
+def _stands(claim: Claim) -> bool:
+    return claim.state is State.STANDING
+
+
+class Plan:
+    """One railway's sections with their state, worked out once for all who look at it."""
+
+    def __init__(self, shift: Shift) -> None:
+        self._shift = shift
+        self._claims = shift.line.claims
+        self._staffed = {station for post in shift.posts for station in stations_of(post)}
+        self._bounds = self._staffed
+        self.sections = list({min(way, way[::-1]) for bound in self._bounds for way in shift.sections(bound).values()})
+        holding = [claim for claim in self._claims if claim.holds]
+        self._tracks: dict[Edge, set[Track]] = {}
+        for section in self.sections:
+            self._mark(section, {Track.FREE, *(_track(claim) for claim in holding if touches(claim, section))})
+        for claim in holding:
+            self._mark(claim.places, {_track(claim)})
+
+    def _mark(self, way: Way, tracks: set[Track]) -> None:
+        for edge in edges(way):
+            self._tracks.setdefault(edge, set()).update(tracks)
+
+    def _node(self, place: str) -> Node:
+        here = [claim for claim in self._claims if claim.end == place and (_stands(claim) or len(claim.places) == 1)]
+        trains = tuple(claim.train for claim in here if claim.train)
+        is_blocked = any(claim.holds for claim in here)
+        return Node(place, self._shift.book.places[place].signature, place in self._staffed, is_blocked, trains)
+
+    def _trains(self, way: Way) -> Iterator[Train]:
+        steps = set(pairwise(way))
+        for claim in self._claims:
+            if claim.train and not _stands(claim) and edges(claim.places) & edges(way):
+                yield Train(claim.train, not steps.isdisjoint(pairwise(claim.places)), claim.holds)
+
+    def _piece(self, way: Way) -> Piece:
+        tracks = {track for edge in edges(way) for track in self._tracks.get(edge, ())}
+        track = max(tracks, key=list(Track).index, default=Track.UNWATCHED)
+        is_double = self._shift.line.double.issuperset(pairwise(way))
+        return Piece(self._node(way[0]), self._node(way[-1]), track, is_double, tuple(self._trains(way)))
+
+    def _strip(self, way: Way, shown: Collection[str]) -> list[Piece]:
+        network, last = self._shift.book.network, len(way) - 1
+        cuts = [i for i, at in enumerate(way) if i in (0, last) or at in shown or len(network.steps_from(at)) > 2]
+        return [self._piece(way[a : b + 1]) for a, b in pairwise(cuts)]
+
+    def _drawn(self, ways: Sequence[Way], shown: Collection[str], claims: Sequence[Claim]) -> Schematic:
+        ends = {place for claim in self._claims for place in (claim.start, claim.end)}
+        shown = {*shown, *self._bounds, *ends}
+        return Schematic([self._strip(way, shown) for way in ways], [wording.sentence(phrase(c)) for c in claims])
+
+    def whole(self) -> Schematic:
+        book = self._shift.book
+        return self._drawn(book.derived(chains), book.places if len(book.places) <= _FEW else (), self._claims)
+
+    def around(self, places: Collection[str], ways: Sequence[Way] = ()) -> Schematic:
+        """The sections that reach one of the places, and these ways."""
+        wanted = [*(section for section in self.sections if not {*section}.isdisjoint(places)), *ways]
+        inside, parts = {edge for way in wanted for edge in edges(way)}, []
+        for chain in self._shift.book.derived(chains):
+            for is_inside, run in groupby(pairwise(chain), lambda pair: frozenset(pair) in inside):
+                if is_inside and (pairs := list(run)):
+                    parts.append((pairs[0][0], *(end for _, end in pairs)))
+        near = [c for c in self._claims if c.end in places or (not _stands(c) and any(touches(c, w) for w in wanted))]
+        return self._drawn(parts, (), near)
+
+
+def stations_of(post: Post) -> tuple[str, ...]:
+    return (post.key,) if post.role is Role.DISPATCHER else ()

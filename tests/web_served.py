@@ -1,0 +1,107 @@
+"""The real process with its pages: `tklbot web`, or `tklbot serve` with them beside it."""
+
+import asyncio
+import re
+import socket
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from tests.served import COMMAND, environment
+from tools.fake_browser import FakeBrowser, text_of
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return f"127.0.0.1:{free.getsockname()[1]}"
+
+
+def link_in(markup):
+    return re.search(r'href="(http[^"]+)"', markup)[1]
+
+
+class User:
+    """A browser with its chat open."""
+
+    def __init__(self, browser, page):
+        self.browser = browser
+        self.page = page
+
+    async def raw(self, text, **more):
+        return await self.browser.ask(self.page, text, **more)
+
+    async def __call__(self, *lines, **more):
+        for line in lines:
+            reply = await self.raw(line, **more)
+        return text_of(reply)
+
+    def steps(self, part="steps"):
+        found = re.findall(r'data-step="(\w+)">(.*?)<', self.page.parts.get(part, ""))
+        return {text_of(label): key for key, label in found}
+
+
+class Web:
+    def __init__(self, data):
+        self.data = data
+        self.listen = free_address()
+        self.url = f"http://{self.listen}"
+        self.process = None
+        self._browsers = []
+
+    async def start(self, command="web", **settings):
+        env = environment(self.data, **{"web_listen": self.listen} | settings)
+        with (self.data.parent / "log").open("ab") as log:
+            self.process = await asyncio.create_subprocess_exec(
+                *COMMAND, command, env=env, stdout=asyncio.subprocess.PIPE, stderr=log
+            )
+        self.printed = (await asyncio.wait_for(self.process.stdout.readuntil(b"\n\n"), 60)).decode()
+        self.admin_link = self.url + re.search(r"/in/\w+", self.printed)[0]
+
+    async def kill(self):
+        if self.process and self.process.returncode is None:
+            self.process.kill()
+            await self.process.wait()
+
+    async def close(self):
+        for browser in self._browsers:
+            await browser.close()
+        await self.kill()
+
+    @property
+    def log(self):
+        return (self.data.parent / "log").read_text(encoding="utf-8")
+
+    def query(self, sql):
+        with closing(sqlite3.connect(self.data / "operations.db")) as db:
+            return db.execute(sql).fetchall()
+
+    def browser(self):
+        self._browsers.append(FakeBrowser(self.url))
+        return self._browsers[-1]
+
+    async def user(self, link=None, name=""):
+        """A guest, without a link."""
+        browser = self.browser()
+        assert (await browser.join(link, name) if link else (await browser.request("/"))[0]) == 200
+        return User(browser, await browser.open())
+
+    async def admin(self, name="Anna"):
+        return await self.user(self.admin_link, name)
+
+    async def invited(self, admin, name, roles=""):
+        return await self.user(link_in(await admin.raw(f"bjud in {roles}")), name)
+
+
+@pytest.fixture
+async def idle_web(data):
+    web = Web(data)
+    yield web
+    await web.close()
+    assert not (data.parent / "log").exists() or ("Traceback" not in web.log and " ERROR " not in web.log)
+
+
+@pytest.fixture
+async def web(idle_web):
+    await idle_web.start()
+    return idle_web
