@@ -21,6 +21,7 @@ from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
 from handlers.shift.lateness import delayed
+from handlers.shift.steps import with_steps
 from knowledge.books.store import Shelf
 from knowledge.operations import own_books, railways
 from knowledge.operations.database import Database
@@ -96,8 +97,9 @@ class Conversation:
             thread = done.thread.without_follow_ups() if changes_book or not follow_ups else done.thread
             new = replace(old, book_id=done.reply.chosen_book or old.book_id, thread=thread.state, draft=done.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
-            notices = await self._told(desk.notices)
-        reply = done.reply.adding(warnings=[delayed(desk)]) if desk.is_late else done.reply
+            reply, notices = await with_steps(desk, done.reply) if desk.worked else (done.reply, desk.notices)
+            notices = await self._told(notices)
+        reply = reply.adding(warnings=[delayed(desk)]) if desk.is_late else reply
         return reply.but(notices=tuple(notices)) if notices else reply
 
     async def look_up(self, speaker: Speaker, text: str, *, why: Aside = Aside.INLINE) -> Reply:

@@ -33,6 +33,7 @@ SCENE = (
 CLEARED = ("@nka klart 1654 till Nka",)
 OUT = (*CLEARED, "@sf 1654 ut")
 IN = (*OUT, "@nka 1654 in")
+STOPPED = (*OUT, "@sf 1654 har stannat km 34")
 # What comes before, and the action. A word may be added at any space; "_" joins the words of free text.
 ACTIONS = [
     ((), "@sf begär 1654 till Nka"),
@@ -47,6 +48,20 @@ ACTIONS = [
     (OUT, "@nka 1654 är inne i Nka /AB"),
     (OUT, "@nka 1654 in och undan"),
     (IN, "@nka 1654 undan"),
+    (OUT, "@nka 1654 in spår 2"),
+    (IN, "@nka 1654 står på spår 3"),
+    (IN, "@nka 1654 blir 1655"),
+    ((), "@sf spärrfärd 9001 Sf—Nka"),
+    (OUT, "@sf 1654 tillbaka till Sf"),
+    (STOPPED, "@sf 1654 går igen"),
+    (STOPPED, "@sf 1654 tillbaka i Sf"),
+    (STOPPED, "@sf hjälptåg 9002 till 1654"),
+    ((), "@sf order 1 lämnad till 1652"),
+    (("@sf hinder km 34 träd",), "@sf hinder undanröjt km 34"),
+    (("@sf hinder i Nka växelfel",), "@nka hinder undanröjt i Nka"),
+    ((), "@x jag är tkl för hela banan"),
+    (("@x läget",), "@x jag är tkl Lbn—Rn"),
+    (("@tl dela tavlan",), "@tl stäng tavellänkar"),
     (("@sf begär 1654",), "@nka neka 1654_fullt_här"),
     (CLEARED, "@nka återkalla klart 1654"),
     (OUT, "@sf återkalla 1654 ut"),
@@ -146,7 +161,7 @@ def railway(data):
 
 def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
     reader, kinds = Reader(Library(railway.shelf, railway.shelf.default), Thread()), set()
-    for before, line in [*ACTIONS, ((), "@sf hinder Sf—Nka"), ((), "@sf ras Sf—Nka")]:
+    for before, line in [*ACTIONS, ((), "@sf hinder Sf—Nka"), ((), "@sf ras Sf—Nka"), (OUT, STOPPED[-1])]:
         assert railway.changes(before, line)[1], line
         text = line.partition(" ")[2].replace("_", " ").format(**railway.names)
         kinds |= {type(action) for clause in reader.read(Message(text)).request.clauses for action in clause.actions}

@@ -67,7 +67,6 @@ async def test_a_speed_order_shows_in_the_check_and_on_the_card_until_withdrawn(
         ("S4", ["S4 7005 Sf—Nka idag Sf 10:00, Nka 10:20"]),
         ("S5", ["S5 7001 Sf—Nka idag går", "hoppa över"]),
         ("S5 mt", ["S5 mt 7003 Sf—Nka imorgon", *["hoppa över"] * 4]),
-        ("S7", ["S7 Sf—Nka uppspåret 10:00", "hoppa över"]),
         ("S8", ["S8 förläggorder 1651 1652 i Sf från Nka", "hoppa över"]),
         ("S9", ["S9 möte 1651 Sf 1652", "hoppa över"]),
         ("S10", ["S10 1652 Sf—Nka sth 30", "vagnar på linjen", "3", "33+000"]),

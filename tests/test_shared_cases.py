@@ -3,10 +3,10 @@
 import json
 import re
 
+import pytest
+
 from bot.terminal.session import Terminal
 from tests.conftest import shared
-
-READING = 8
 
 
 def faults(reply, want):
@@ -27,11 +27,15 @@ def faults(reply, want):
     ]
 
 
-async def test_the_scripts_on_reading_pass(say, data):
+@pytest.mark.parametrize("sample", [None, "rotebro2015.ods", "timmele2015.ods", "varnamo2017.ods"])
+async def test_the_scripts_pass(say, data, sample):
     cases = [json.loads(line) for line in shared("cases/shift.jsonl").read_text("utf-8").splitlines()]
-    scripts = [case["script"] for case in cases if case["issue"] == READING]
+    scripts = [case["script"] for case in cases if case.get("xpln") == sample]
     assert scripts
     terminal = Terminal(say.conversation, data, "terminal")
+    if sample:
+        await terminal.respond(f"importera {shared(f'samples/xpln/{sample}')} v17")
+        await terminal.respond("ja")
     for script in scripts:
         async with say.conversation.db.unchanged():
             for line, want in script:

@@ -139,11 +139,13 @@ async def test_a_new_traffic_day_frees_no_track_that_has_klart(say, by_hand):
     assert (await say("@sf 1652 ut")).data["deviation"] is False
 
 
-async def test_single_line_working_outlasts_its_day_until_the_train_from_then_is_in(say):
+async def test_single_line_working_outlasts_its_day_until_it_is_withdrawn(say):
     await load(say, meet())
     await say("jag är tkl Bo", "@c bok egen", "@c jag är tkl Cirkus", "@t bok egen", "@t jag är tågledare")
     await say("@t S7 Bo—Cirkus uppspåret 10:00 ras", "@t ja", "@c klart 1", "1 ut")
     say.clock.advance(days=1)
     assert "nekas" in (await say("klart 2")).text
-    await say("@c 1 in", "@c klart 3")
+    assert "behövs än" in (await say("@t jag är tågledare", "@t återkalla order 1")).text
+    assert "nekas" in (await say("@c 1 in", "@c klart 3", "klart 2")).text
+    await say("@c återkalla klart 3", "@t återkalla order 1", "@c klart 3")
     assert (await say("klart 2")).status == "answer"

@@ -92,7 +92,8 @@ async def _set_roles(desk: Desk, person: Person, roles: frozenset[Role] | None) 
         shift = await Shift.open(desk, desk.shelf.books[book_id])
         await shift.release(post)
         await shift.log("post", lines[-1])
-        tell_stations(shift, shift.sections(post.key), lines[-1], controller=True)
+        told = [place for station in post.stations for place in (station, *shift.sections(station))]
+        tell_stations(shift, told, lines[-1], controller=True)
     return lines
 
 

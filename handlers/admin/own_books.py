@@ -19,7 +19,6 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.checks.problems import Problem
 from knowledge.books.importing import Imported, report
-from knowledge.core.roles import Role
 from knowledge.operations import own_books, railways
 
 _PROBLEMS_SHOWN = 60
@@ -51,7 +50,7 @@ async def offer(imported: Imported, changes: list[str], desk: Desk) -> Reply:
     await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, imported.files))
     warnings = [*problem_lines(imported.warnings), *problem_lines(report.conflict_warnings(book))]
     posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
-    if lost := [post.key for post in posts if post.role is Role.DISPATCHER and post.key not in book.places]:
+    if lost := [station for post in posts for station in post.stations if station not in book.places]:
         warnings.append(
             f"Varning: {wording.all_of(lost)} har tkl nu, men finns inte i den nya boken. Avsluta trafiken först."
         )

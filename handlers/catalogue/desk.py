@@ -51,6 +51,8 @@ class Desk:
     delay: timedelta = timedelta(0)
     # When the answer may be shown to anyone this desk is a stranger's, and the speaker's own is kept here.
     own: "Desk | None" = None
+    # The book and the train of each entry made in a register.
+    worked: list[tuple[Book, str]] = field(default_factory=list)
 
     @property
     def sent_at(self) -> datetime:
@@ -71,12 +73,12 @@ class Desk:
     @asynccontextmanager
     async def attempt(self) -> AsyncIterator[None]:
         """If it ends in an exception, nothing of it is kept and nobody is told."""
-        told = len(self.notices)
+        told, worked = len(self.notices), len(self.worked)
         try:
             async with self.db.transaction():
                 yield
         except BaseException:
-            del self.notices[told:]
+            del self.notices[told:], self.worked[worked:]
             raise
 
 

@@ -10,6 +10,7 @@ from handlers.dialogue import competing
 from handlers.dialogue.refusals import against_fault
 from handlers.dialogue.requests import Commanding, Faulty, Heard, LookingUp
 from handlers.dialogue.thread import Thread
+from handlers.dialogue.today import with_orders
 from handlers.dialogue.understanding import Understood
 from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
@@ -91,13 +92,15 @@ async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:
     """`answer` gets the book alone. `act` is for those that read or keep the user's train."""
     subject = found.subject
     if lacking := _lacking(found, desk.library):
-        return lacking, found.question
+        return await with_orders(lacking, found.question, found.book, desk), found.question
     if subject.act:
         async with desk.attempt():
             return await subject.act(found.question, found.book, desk)
     if subject.answer is None:
         raise NotImplementedError(subject.name)
-    return subject.answer(found.question, found.book), found.question
+    return await with_orders(
+        subject.answer(found.question, found.book), found.question, found.book, desk
+    ), found.question
 
 
 async def _question(found: Understood, desk: Desk, before: Question | None) -> Answered:

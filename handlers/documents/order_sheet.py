@@ -11,7 +11,11 @@ def order_document(order: Order, progress: list[str], book_title: str) -> Docume
     rows: list[list[str | int | float]] = [
         [part.replace("\0", "\n") for part in line.partition(": ")[::2]] for line in lines
     ]
-    rows += [["Utfärdad", wording.moment(order.issued_at)], ["Av", order.issuer.name + wording.bracketed(order.post)]]
+    rows += [["Nytt tågnummer", f"{old} blev {new}"] for old, new in order.renumbered]
+    rows.append(["Utfärdad", wording.moment(order.issued_at)])
+    if meet_time := order.content.answers.get("_meet_time"):
+        rows.append(["Träffklockan", f"kl. {meet_time}"])
+    rows.append(["Av", order.issuer.name + wording.bracketed(order.post)])
     receipts = "\n".join([*progress, "", "Kvitteras: ____________________________   kl. ________"])
     blocks: list[Paragraph | Table] = [
         Paragraph(text=f"GÄLLER INTE: se order {order.cancelled_by}." if order.cancelled_by else ""),

@@ -138,7 +138,8 @@ class FormRun:
         if busy := await self._busy(Status.REFUSED if line else Status.ASK):
             return busy
         book = next((book for book in (home, *self._desk.shelf.books.values()) if has_answers(form, book)), home)
-        draft = Draft(form.name, book.id, {}, form.fields[0].name, "")
+        line, given = form.prepared(line)
+        draft = Draft(form.name, book.id, dict(given), form.fields[0].name, "")
         parts, left = split_line(form, line, self._setting(draft))
         return await self._fill(draft, parts, [f"Jag förstod inte {wording.quoted(left)}."] if left else [])
 
@@ -223,7 +224,7 @@ class FormRun:
             lines = [
                 f"{heading}, utkast ({book.manifest.short_title})",
                 body,
-                *form.remarks(draft.answers),
+                *await form.cautions(self._desk, book, draft.answers),
                 "",
                 f"{question} Svara ”ja”.",
             ]

@@ -26,7 +26,6 @@ from knowledge.books.lookups.spans import KM_MARGIN
 from knowledge.books.lookups.speeds import highest_line_speed
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.core.records import record
-from knowledge.core.roles import Role
 
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _END: Final = r"(?=$|[\s,;:]|\.(?![0-9]))"
@@ -109,7 +108,7 @@ class TrainField(Field):
         if not desk.is_member:
             return []
         shift = await Shift.open(desk, setting.book)
-        due = await coming(shift, shift.post.key) if shift.post else []
+        due = await coming(shift, *shift.stations)
         trains = [*(str(stop.call.train) for stop, _ in due), *(claim.train for claim in shift.line.claims)]
         trains += [post.key for post in shift.posts if post.role in CREW]
         return [train for train in dict.fromkeys(trains) if train and train != setting.answers.get(self.after)][:8]
@@ -186,6 +185,9 @@ class StretchField(Field):
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         shift = await Shift.open(desk, setting.book) if desk.is_member else None
+        if shift and len(shift.stations) > 1:
+            pairs = ((station, other) for station in shift.stations for other in shift.sections(station))
+            return ["—".join(pair) for pair in {frozenset(pair): pair for pair in map(tuple, pairs)}.values()][:8]
         here = shift.post.key if shift and shift.post else ""
         held, train = shift.sections(here) if shift else {}, setting.answers.get("train", "")
         if planned := planned_neighbour(setting.book, train, here, {*held, *planned_ends(setting.book, train)[1:]}):
@@ -229,8 +231,7 @@ class PlaceField(Field):
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         shift = await Shift.open(desk, setting.book)
-        held = [post.key for post in shift.posts if post.role is Role.DISPATCHER]
-        return [place for place in held if place not in setting.answers.values()][:12]
+        return [place for place in shift.bounds if place not in setting.answers.values()][:12]
 
 
 def check_km(km: Decimal, setting: Setting) -> None:

@@ -102,6 +102,14 @@ class Form(Entry, ABC):
         """What to look at twice before confirming."""
         return []
 
+    async def cautions(self, desk: Desk, book: Book, answers: Answers) -> list[str]:
+        """The remarks, with those that depend on the traffic."""
+        return self.remarks(answers)
+
+    def prepared(self, line: str) -> tuple[str, Answers]:
+        """A form on one line, without the words that the form itself reads; and the answers that those give."""
+        return line, {}
+
     async def permit(self, desk: Desk) -> Book:
         """The book to fill it in against. Raises `Refused` if the speaker may not."""
         return desk.book

@@ -13,6 +13,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift.issuing import ask_consent, issue
+from handlers.shift.reach import ALL_TRAINS
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
 from knowledge.core.roles import Role
@@ -59,14 +60,14 @@ class OrderForm(Form):
         named = {t for field in fields if isinstance(field, TrainField) for t in trains_in(answers[field.name])}
         texts = " ".join(answers[field.name] for field in fields if field.name == "note")
         others = [train for train in dict.fromkeys(_TRAIN_IN_TEXT.findall(texts)) if train not in named]
-        if not others or not named:
+        if not others or named <= {ALL_TRAINS}:
             return []
         return [f"Obs: {wording.all_of(others)} står bara i texten. Bara de tåg som står under Tåg får ordern."]
 
     def content(self, book: Book, answers: Answers) -> Content:
         fields = [field for field in self.asked(answers) if answers.get(field.name) is not None]
         addressed = [f.name for f in fields if isinstance(f, TrainField) and f.name in self.addressed(answers)]
-        trains = [train for name in addressed for train in trains_in(answers[name])]
+        trains = [train for name in addressed for train in trains_in(answers[name]) if train != ALL_TRAINS]
         ends = [answers[field.name] for field in fields if isinstance(field, PlaceField)]
         ends += [place for field in fields if isinstance(field, StretchField) for place in answers[field.name]]
         places = route_between([ends[0], ends[-1]], book).places if len(set(ends)) > 1 else tuple(ends[:1])
@@ -77,6 +78,18 @@ class OrderForm(Form):
         text = f"{self.title}\n{self.body(book, answers)}"
         return Content(self.name, kept, text, tuple(trains), places, answers.get("_replaces"), for_date)
 
+    async def vetted(self, shift: Shift, content: Content) -> Content:
+        """As it is issued on this line now. Raises `Refused` with what stands in its way."""
+        return content
+
+    async def cautions(self, desk: Desk, book: Book, answers: Answers) -> list[str]:
+        content, remarks = self.content(book, answers), self.remarks(answers)
+        try:
+            vetted = await self.vetted(await shift_on(desk, book), content)
+        except Refused as refusal:
+            return [*remarks, f"Obs: {refusal.reply.text}"]
+        return [*vetted.text.removeprefix(content.text).split("\n")[1:], *remarks]
+
     async def permit(self, desk: Desk) -> Book:
         shift = await Shift.open(desk)
         shift.require(*self.issuers({}), admin=True)
@@ -85,7 +98,7 @@ class OrderForm(Form):
     async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
         shift = await shift_on(desk, book)
         post = shift.require(*self.issuers(answers), admin=True)
-        content = self.content(book, answers)
-        if (reason := self.consent(book, answers)) and not (post and post.role is Role.CONTROLLER):
+        content = await self.vetted(shift, self.content(book, answers))
+        if (reason := self.consent(book, answers)) and not (post and shift.leads(post)):
             return await ask_consent(shift, content, reason)
         return await issue(shift, content, blocks=self.blocks)

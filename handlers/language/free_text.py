@@ -82,6 +82,12 @@ def reason(words: Words) -> str:
     return checked_rest(words)
 
 
+def cause(words: Words) -> str:
+    """All that is left after the cue, unless it only hedges the report."""
+    indexes = list(words.left(words.cue.last))
+    return "" if not indexes or _only_qualifies(words, indexes) else remaining(words, words.cue.last)
+
+
 def remaining(words: Words, start: int = 0) -> str:
     """All that is left, where the fields may stand in the middle of it."""
     runs: list[list[int]] = []

@@ -1,25 +1,39 @@
 """Issued orders: reading, acknowledging, withdrawing and replacing them, and the tågledare's consent."""
 
+from dataclasses import replace
 from typing import Final
 
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.documents.order_sheet import order_document
+from handlers.forms.fields import trains_in
 from handlers.forms.order_form import OrderForm
-from handlers.language.action import Incomplete
-from handlers.language.actions.orders import Acknowledge, Consent, Decline, Replace, ShowOrders, ShowRequest, Withdraw
+from handlers.language.action import Incomplete, joined
+from handlers.language.actions.orders import (
+    Acknowledge,
+    Consent,
+    Decline,
+    HandOver,
+    Replace,
+    ShowOrders,
+    ShowRequest,
+    Withdraw,
+)
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import delivering
 from handlers.shift.delivering import S6_FORMS, label, order_text, progress_data, progress_lines
-from handlers.shift.issuing import find_order, issue, require_authority_over
+from handlers.shift.issuing import find_order, issue, require_authority_over, withdraw
+from handlers.shift.reach import informs, is_for_all
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.deliveries import Progress
-from knowledge.operations.orders import Content, Order, Request
+from knowledge.operations.orders import Order, Request
+from knowledge.operations.people import Person
+from knowledge.operations.railways import Post
 
 _SHOWN: Final = 6
 
@@ -31,14 +45,16 @@ def _form(name: str) -> OrderForm | None:
 async def _list(shift: Shift) -> Reply:
     db, waiting = shift.desk.db, await delivering.open_orders(shift)
     own = await orders.of_person(db, shift.me, _SHOWN + 1)
-    if shift.post and shift.post.role is Role.CONTROLLER:
-        own = (await delivering.in_force(shift))[::-1]
-    listed = list({order.id: order for order in (*waiting, *own[:_SHOWN])}.values())
+    if shift.post and shift.leads(shift.post) and shift.orders:
+        own = shift.orders[::-1]
+    listed = list(
+        {order.id: order for order in (*waiting, *own[:_SHOWN], *(o for o in shift.orders if o.lasts))}.values()
+    )
     if not listed:
         return Reply(Status.ANSWER, "Du har inga order.", {"orders": []})
-    texts, current = [], await delivering.in_force(shift)
+    texts, current = [], {order.id for order in await orders.of_day(db, shift.railway, shift.day)}
     for order in listed:
-        stale = order.railway == shift.railway and not order.cancelled_by and order not in current
+        stale = order.railway == shift.railway and not order.cancelled_by and order.id not in current
         text = "\n".join([order_text(order), *await progress_lines(db, order)])
         texts.append(f"FRÅN EN TIDIGARE TRAFIKDAG:\n{text}" if stale else text)
     if len(own) > _SHOWN:
@@ -69,6 +85,24 @@ async def _show(asked: ShowOrders, desk: Desk) -> Reply:
     )
 
 
+async def _valid(shift: Shift, number: int, form: str, done: str) -> Order:
+    """`form` is what the message called it."""
+    order = await find_order(shift, number)
+    if form and form != order.content.form.split()[0]:
+        text = f"Inget är {done}: order {order.number} är en {order.content.form}, inte en {form}."
+        raise Refused(text, [ShowOrders(order.number).button(), "order"])
+    if order.cancelled_by:
+        raise Refused(
+            f"{label(order)} gäller inte längre. Se order {order.cancelled_by}.", [f"order {order.cancelled_by}"]
+        )
+    return order
+
+
+def _issuer(shift: Shift, order: Order) -> Person:
+    """Whoever holds the issuer's post now is the one who waits for word of it."""
+    return next((post.holder for post in shift.posts if post_name(post.role, post.key) == order.post), order.issuer)
+
+
 async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if receipt.number is None:
@@ -76,29 +110,21 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
         if not buttons:
             raise Refused("Du har ingen order att kvittera.", ["order"])
         raise Incomplete(receipt, "Vilken order kvitterar du?", buttons)
-    order = await find_order(shift, receipt.number)
-    if receipt.form and receipt.form != order.content.form.split()[0]:
-        text = f"Inget är kvitterat: order {order.number} är en {order.content.form}, inte en {receipt.form}."
-        raise Refused(text, [ShowOrders(order.number).button(), "order"])
-    mine = [each for each in await deliveries.of_order(desk.db, order.id) if each.person.id == shift.me.id]
+    order = await _valid(shift, receipt.number, receipt.form, "kvitterat")
+    sent = await deliveries.of_order(desk.db, order.id)
+    mine = [each for each in sent if each.person.id == shift.me.id and each.progress is not Progress.HANDED]
     data = {"acknowledged": order.number}
-    if order.cancelled_by:
-        raise Refused(
-            f"{label(order)} gäller inte längre. Se order {order.cancelled_by}.", [f"order {order.cancelled_by}"]
-        )
     if mine and mine[-1].progress is Progress.ACKNOWLEDGED:
         return Reply(Status.ANSWER, f"Du har redan kvitterat {label(order)}, {wording.time_of_day(mine[-1].at)}.", data)
-    if not mine or not mine[-1].is_open or shift.post is None:
+    if not mine or mine[-1].progress is Progress.LAPSED or shift.post is None:
         raise Refused(f"{label(order)} är inte ställd till din post, så du kan inte kvittera den.", ["order"])
     await deliveries.advance(desk.db, mine[-1], Progress.ACKNOWLEDGED, desk.sent_at)
     text = f"{label(order)} kvitterad{' på S6' if order.content.form in S6_FORMS else ''}"
-    await shift.log("receipt", text, "".join(order.content.trains[:1]))
+    await shift.log("receipt", text, "".join(order.trains[:1]))
     told = "\n".join(
         [f"{text} av {shift.title} ({shift.me.name}), {shift.time}.", *await progress_lines(desk.db, order)]
     )
-    # Whoever holds the issuer's post now is the one who waits for this.
-    successor = next((post.holder for post in shift.posts if post_name(post.role, post.key) == order.post), None)
-    shift.tell(successor or order.issuer, told)
+    shift.tell(_issuer(shift, order), told)
     return Reply(
         Status.ANSWER, f"{text}, {shift.time}.", data, choices=tuple(delivering.order_choices(order, shift.post)[1:])
     )
@@ -107,7 +133,7 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
 async def _changeable(shift: Shift, number: int) -> Order:
     old = await find_order(shift, number)
     require_authority_over(shift, old)
-    if _form(old.content.form) is None:
+    if old.content.form == "Återkallelse":
         raise Refused(f"{label(old)} är själv en återkallelse. Skriv en ny order i stället.")
     return old
 
@@ -115,17 +141,44 @@ async def _changeable(shift: Shift, number: int) -> Order:
 async def _replace(action: Replace, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     old = await _changeable(shift, action.number)
-    answers = {key: value for key, value in old.content.answers.items() if key != "_then"} | {"_replaces": old.number}
+    if _form(old.content.form) is None:
+        raise Refused(f"{label(old)} kan inte ersättas. Återkalla den, och ge en ny.", [Withdraw(old.number).button()])
+    answers = {key: value for key, value in old.content.answers.items() if key not in ("_then", "_former")}
+    for name in {"train", "other"} & answers.keys():
+        answers[name] = ", ".join(map(old.now_called, trains_in(answers[name])))
+    answers["_replaces"] = old.number
     text = f"Ändra med ”tillbaka”. {label(old)} gäller tills den nya är utfärdad."
     return Reply(Status.ASK, text, opens=Opening(old.content.form, shift.book.id, answers))
 
 
 async def _withdraw(action: Withdraw, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    old = await _changeable(shift, action.number)
-    reason = f"\nOrsak: {action.reason}" if action.reason else ""
-    text = f"{label(old)} gäller inte längre{reason}\nDen löd: {old.content.text}".replace("\n    ", " ")
-    return await issue(shift, Content("Återkallelse", {}, text, (), (), cancels=old.number))
+    return await withdraw(shift, await _changeable(shift, action.number), action.reason)
+
+
+async def _hand_over(action: HandOver, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    shift.require(Role.DISPATCHER, Role.CONTROLLER, admin=True)
+    order = await _valid(shift, action.number, action.form, "antecknat")
+    train = action.train or (order.trains[0] if len(order.trains) == 1 else "")
+    if not train:
+        buttons = [replace(action, train=each).button() for each in order.trains]
+        raise Refused(f"Till vilket tåg? Skriv ”order {order.number} lämnad till” och tågnumret.", buttons)
+    is_about_the_line = is_for_all(order) or order.content.form in ("S1", "S2", "S4", "S7")
+    if train not in order.trains and not is_about_the_line and not informs(shift, order, train):
+        to = f"utan till {wording.all_of(order.trains)}" if order.trains else "utan till stationerna"
+        raise Refused(f"{label(order)} är inte ställd till tåg {train}, {to}.", [ShowOrders(order.number).button()])
+    for delivery in await delivering.to_crew(shift, order, train):
+        if delivery.is_open:
+            await deliveries.advance(desk.db, delivery, Progress.EXCUSED, desk.sent_at)
+    given = Post(shift.railway, Role.DRIVER, train, shift.me)
+    await deliveries.add(desk.db, order.id, given, Progress.HANDED, desk.sent_at, None, shift.day.id)
+    text = joined(label(order), "lämnad till tåg", train, action.how)
+    number = await shift.log("handed", text, train)
+    shift.tell(_issuer(shift, order), f"{text} av {shift.title} ({shift.me.name}), {shift.time}.")
+    return Reply.of(
+        f"{text}, {shift.time}{shift.signed}.", data={"handed": order.number, "train": train, "entry": number}
+    )
 
 
 async def _waiting(desk: Desk, number: int) -> tuple[Shift, Request, OrderForm]:
@@ -172,6 +225,12 @@ ENTRIES = (
         summary="kvittera en order; för S4 och S5 är det kvittot S6",
         examples=("kvittera 1",),
         does={Acknowledge: _acknowledge},
+    ),
+    Verb(
+        name="order lämnad",
+        summary="tkl: anteckna att en order har lämnats till tåget på papper eller muntligt",
+        examples=("order 1 lämnad till {train}",),
+        does={HandOver: _hand_over},
     ),
     Verb(
         name="återkalla order",

@@ -1,15 +1,23 @@
 """Orders about the line: S1, S2 and S7."""
 
-from typing import Final
+from itertools import pairwise
+from typing import Any, Final
 
 from handlers.facts.routes import route_between
 from handlers.forms.fields import StretchField, TextField
-from handlers.forms.form import Answers
+from handlers.forms.form import Answers, Setting
 from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, PeriodField, TimeField
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.shift.delivering import label
+from handlers.shift.line_state import phrase
+from handlers.shift.reach import overlaps
+from handlers.shift.shift import Shift, double_track
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
 from knowledge.core.roles import Role
+from knowledge.operations.orders import Content
 
 _BETWEEN: Final = StretchField("stretch", "Sträcka", "Mellan vilka platser?")
 _UNTIL: Final = TimeField("until", "Till", "Till vilket klockslag?")
@@ -36,6 +44,29 @@ def _asks_consent(cases: tuple[str, ...]) -> ChoiceField:
         options=cases,
         unsaid=_NONE,
     )
+
+
+class _DoubleTrack(StretchField):
+    def check(self, value: Any, setting: Setting) -> None:
+        double = setting.book.derived(double_track)
+        if single := [pair for pair in pairwise(route_between(value, setting.book).places) if pair not in double]:
+            raise Refused(
+                f"{single[0][0]}—{single[0][1]} är enkelspår enligt {setting.book.manifest.short_title}, och S7 gäller "
+                "dubbelspår. Välj en annan sträcka, eller ”avbryt”."
+            )
+
+
+class _SingleLineWorking(OrderForm):
+    async def vetted(self, shift: Shift, content: Content) -> Content:
+        for other in shift.orders:
+            if other.content.form == "S7" and other.number != content.cancels and overlaps(other, content.places):
+                raise Refused(f"{label(other)} gäller redan där. Skriv ”avbryt” och ”ersätt order {other.number}”.")
+        if opposing := shift.line.opposing(content.places):
+            raise Refused(
+                f"Enkelspårsdrift kan inte börja: {wording.all_of(map(phrase, opposing))}. "
+                "Svara ”ja” igen när det ena tåget är inne."
+            )
+        return content
 
 
 ENTRIES = (
@@ -74,14 +105,14 @@ ENTRIES = (
         ),
         consent=_consent,
     ),
-    OrderForm(
+    _SingleLineWorking(
         name="S7",
         title="Enkelspårsdrift på dubbelspår",
         summary="tågledare: enkelspårsdrift på ett dubbelspår",
         examples=("S7",),
         tables=(LineStop,),
         fields=(
-            _BETWEEN,
+            _DoubleTrack(_BETWEEN.name, _BETWEEN.label, _BETWEEN.prompt),
             ChoiceField(
                 "track", "Spår som trafikeras", "Vilket spår ska tågen gå på?", options=("uppspåret", "nedspåret")
             ),

@@ -51,13 +51,15 @@ def _meet(answers: Answers) -> dict[str, Any]:
 def _hold_then_tell(book: Book, answers: Answers, lead: str) -> Reply:
     """The waiting train gets its S9 before the vso lets the other one run on."""
     hold = {"kind": "kvarhållning", **{key: answers[key] for key in ("train", "other", "place")}, "note": None}
-    opening = Opening("S9", book.id, {**hold, "_then": [["S8", {"kind": MEET, **_meet(answers)}]]})
+    # The move is agreed or ordered, so these replace the former station's orders about the meet.
+    moved = {"_former": answers["former"]}
+    opening = Opening("S9", book.id, {**hold, **moved, "_then": [["S8", {"kind": MEET, **_meet(answers), **moved}]]})
     text = f"{lead} Först kvarhållningsorder (S9), sedan vso (S8). Hur tåget tas in står i ”§ 77:2”."
     return Reply(Status.ASK, text, opens=opening)
 
 
 def _require_at(shift: Shift, place: str) -> None:
-    if shift.require(Role.DISPATCHER, admin=True) and shift.station != place:
+    if shift.require(Role.DISPATCHER, admin=True) and place not in shift.stations:
         raise Refused(f"Det gör tkl i {place}, och du är {shift.title}.")
 
 
@@ -71,10 +73,10 @@ class _MoveMeet(_Procedure):
                 )
             _require_at(shift, answers["place"])
             return _hold_then_tell(book, answers, "§ 77 enligt tillägg A.")
-        if shift.post is None or shift.post.role is Role.CONTROLLER:
+        if shift.post is None or shift.leads(shift.post):
             text = "§ 77 enligt tillägg nr 2: förläggordern går till den nya mötesstationen, som verkställer den."
             return Reply(Status.ASK, text, opens=Opening("S8", book.id, {"kind": MOVE, **_meet(answers)}))
-        chief = shift.holder(Role.CONTROLLER)
+        chief = shift.leader
         if chief is None:
             raise Refused("Enligt tillägg nr 2 är det tågledaren som flyttar ett möte, och ingen har den posten.")
         wish = (

@@ -6,6 +6,8 @@ from handlers.forms.fields import PlaceField, TextField, TrainField
 from handlers.forms.form import Answers
 from handlers.forms.order_form import TRAFFIC_STAFF, OrderForm
 from handlers.forms.simple_fields import ChoiceField, DayField
+from handlers.forms.timetable_field import TimetableField
+from handlers.orders.meet_form import MeetForm
 from handlers.orders.train_orders import STRETCH, TRAIN
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
@@ -35,7 +37,7 @@ def _s8_addressed(answers: Answers) -> tuple[str, ...]:
     return ("other",) if answers["kind"] == MEET else ()
 
 
-class _S8(OrderForm):
+class _S8(MeetForm):
     def content(self, book: Book, answers: Answers) -> Content:
         executes = {"_execute_at": answers["place"]} if answers["kind"] == MOVE else {}
         return super().content(book, {**answers, **executes})
@@ -52,7 +54,9 @@ ENTRIES = (
             TRAIN,
             STRETCH,
             _DAY,
-            TextField("times", "Tider och möten", "Vilka tider och möten? Skriv en station per rad."),
+            TimetableField(
+                "times", "Tider och möten", "Vilka tider och möten? Skriv en station per rad, som ”Sf 10:00”."
+            ),
         ),
         issuers=_controller,
     ),

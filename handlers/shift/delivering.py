@@ -1,17 +1,19 @@
 """Orders on their way: sending, receipts, reminders, and the word that one did not arrive."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import Final
 
 from handlers.language.actions.orders import Acknowledge, Execute, ShowOrders
 from handlers.replies import wording
 from handlers.replies.reply import Notice
+from handlers.shift.reach import informs, is_for_all, lies_on, overlaps
 from handlers.shift.shift import CREW, Shift, post_name
-from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders
 from knowledge.operations.database import Database
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.orders import Order
+from knowledge.operations.people import Person
 from knowledge.operations.railways import Post
 
 # The books ask for a receipt on form S6 for these.
@@ -23,11 +25,21 @@ _PROGRESS: Final = {
     Progress.UNDELIVERED: "INTE LEVERERAD",
     Progress.ACKNOWLEDGED: "kvitterad",
     Progress.LAPSED: "kvitterade aldrig",
+    Progress.EXCUSED: "har fått den på annat sätt",
 }
 
 
 def label(order: Order) -> str:
     return f"{order.content.form} nr {order.number}"
+
+
+def in_short(order: Order) -> str:
+    """An S7, or an order to all trains."""
+    answers, places = order.content.answers, order.content.places
+    if order.content.form == "S7":
+        return f"enkelspårsdrift {places[0]}—{places[-1]} på {answers['track']}"
+    what = f"högst {wording.kmh(answers['speed'])}" if answers.get("speed") else "besked"
+    return f"{what} för alla tåg {places[0]}—{places[-1]}"
 
 
 def order_text(order: Order) -> str:
@@ -39,13 +51,15 @@ def order_text(order: Order) -> str:
 
 
 def _progress_line(delivery: Delivery) -> str:
+    if delivery.progress is Progress.HANDED:
+        return f"• tåg {delivery.key}: lämnad av {delivery.person.name} {wording.time_of_day(delivery.at)}"
     when = f" {wording.time_of_day(delivery.at)}" if delivery.progress is Progress.ACKNOWLEDGED else ""
     return f"• {post_name(delivery.role, delivery.key)} ({delivery.person.name}): {_PROGRESS[delivery.progress]}{when}"
 
 
 def _crewless(order: Order, sent: list[Delivery]) -> list[str]:
     reached = {d.key for d in sent if d.role in CREW and d.progress is not Progress.LAPSED}
-    return [train for train in order.content.trains if train not in reached]
+    return [train for train in order.trains if train not in reached]
 
 
 async def progress_lines(db: Database, order: Order) -> list[str]:
@@ -61,7 +75,7 @@ async def progress_data(db: Database, order: Order) -> list[dict[str, str]]:
 
 def order_choices(order: Order, post: Post) -> list[str]:
     choices: list[str] = [Acknowledge(order.number).button()]
-    if order.content.answers.get("_execute_at") == post.key and post.role is Role.DISPATCHER:
+    if order.content.answers.get("_execute_at") in post.stations:
         choices.append(Execute(order.number).button())
     return choices
 
@@ -72,37 +86,75 @@ async def deliver(shift: Shift, order: Order, post: Post) -> None:
     queued = desk.speaker.realm != "terminal" and (post.holder.id != shift.me.id or desk.speaker.confirms_orders)
     remind_at = desk.now + desk.options.remind_after
     delivery_id = await deliveries.add(
-        desk.db, order.id, post, Progress.QUEUED if queued else Progress.SENT, desk.now, remind_at
+        desk.db, order.id, post, Progress.QUEUED if queued else Progress.SENT, desk.now, remind_at, shift.day.id
     )
     ask = f"Kvittera{' (S6)' if order.content.form in S6_FORMS else ''} med ”kvittera {order.number}”."
     shift.tell(post.holder, f"{order_text(order)}\n{ask}", order_choices(order, post), delivery_id, asks=True)
 
 
-def concerns(shift: Shift, order: Order, post: Post) -> bool:
-    if post.role in CREW:
-        return post.key in order.content.trains
-    return post.role is Role.DISPATCHER and post in shift.guarding(order.content.places)
-
-
 async def in_force(shift: Shift) -> list[Order]:
-    return [order for order in await orders.of_day(shift.desk.db, shift.railway, shift.day) if not order.cancelled_by]
+    return shift.orders
 
 
-async def open_orders(shift: Shift) -> list[Order]:
-    """Those that the speaker has yet to acknowledge."""
+async def open_orders(shift: Shift, person: Person | None = None) -> list[Order]:
+    """Those that the speaker, or someone else, has yet to acknowledge."""
     db = shift.desk.db
-    return [await orders.by_id(db, each.order_id) for each in await deliveries.open_for(db, shift.me)]
+    return [await orders.by_id(db, each.order_id) for each in await deliveries.open_for(db, person or shift.me)]
 
 
-async def unacknowledged(shift: Shift, train: str, current: list[Order] | None = None) -> list[Order]:
+async def to_crew(shift: Shift, order: Order, train: str) -> list[Delivery]:
+    """Tomorrow's train of the same number is another train, unless its crew is still at its post."""
+    on_duty = {post.holder.id for post in shift.crew(train)}
+    return [
+        each
+        for each in await deliveries.to_train(shift.desk.db, order.id, train)
+        if each.progress is not Progress.LAPSED
+        and (not order.lasts or each.day_id == shift.day.id or each.person.id in on_duty)
+    ]
+
+
+def _binding(shift: Shift, train: str, places: tuple[str, ...]) -> list[Order]:
+    """The orders that the train must have before it runs over the places. With none, wherever it runs."""
+    for_all = [
+        o for o in shift.orders if is_for_all(o) and (overlaps(o, places) if places else informs(shift, o, train))
+    ]
+    return [order for order in shift.orders if train in order.trains or order in for_all]
+
+
+async def unacknowledged(shift: Shift, train: str, places: tuple[str, ...] = ()) -> list[Order]:
     """The orders that someone in the train's crew has yet to acknowledge, or that have reached no crew."""
     found = []
-    for order in await in_force(shift) if current is None else current:
-        if train in order.content.trains:
-            sent = await deliveries.of_order(shift.desk.db, order.id)
-            if train in _crewless(order, sent) or any(d.is_open and d.role in CREW and d.key == train for d in sent):
-                found.append(order)
+    for order in _binding(shift, train, places):
+        sent = await to_crew(shift, order, train)
+        if not sent or any(each.is_open for each in sent):
+            found.append(order)
     return found
+
+
+async def undelivered(shift: Shift, train: str, places: tuple[str, ...]) -> list[Order]:
+    """Those that no phone in the train has got."""
+    found = []
+    for order in _binding(shift, train, places):
+        if all(each.progress is Progress.UNDELIVERED for each in await to_crew(shift, order, train)):
+            found.append(order)
+    return found
+
+
+async def deliver_missing(shift: Shift, post: Post, due: Iterable[Order]) -> list[Order]:
+    """To a crew's post. Returns those that it did not have."""
+    given = []
+    for order in due:
+        if all(each.person.id != post.holder.id for each in await to_crew(shift, order, post.key)):
+            await deliver(shift, order, post)
+            given.append(order)
+    return given
+
+
+async def deliver_on_the_way(shift: Shift, train: str, places: tuple[str, ...]) -> None:
+    """What lies on a section reaches the crew when the train is given it."""
+    due = [order for order in shift.orders if lies_on(shift, order, places)]
+    for post in shift.crew(train):
+        await deliver_missing(shift, post, due)
 
 
 def _to_issuer(order: Order, text: str) -> list[Notice]:

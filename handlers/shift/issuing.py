@@ -1,23 +1,26 @@
 """From a confirmed form to a numbered order in the hands of those concerned."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Final
 
 from handlers.language.actions.orders import Consent, Decline, ShowOrders
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import line_state
-from handlers.shift.delivering import concerns, deliver, label, order_text, progress_data, progress_lines
+from handlers.shift.delivering import deliver, label, order_text, progress_data, progress_lines
+from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
-from handlers.shift.shift import Shift
+from handlers.shift.shift import Shift, post_name
 from knowledge.books.lookups.timetable import clock
 from knowledge.core.roles import Role
-from knowledge.core.traffic import BlockedError
+from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import deliveries, orders
 from knowledge.operations.deliveries import Progress
 from knowledge.operations.orders import Content, Order
 from knowledge.operations.people import Person
+
+UNTIL_WITHDRAWN: Final = "tills vidare"
 
 
 async def find_order(shift: Shift, number: int) -> Order:
@@ -38,32 +41,60 @@ async def find_order(shift: Shift, number: int) -> Order:
 def require_authority_over(shift: Shift, order: Order) -> None:
     """The issuer's post, whoever holds it now, or the tågledare."""
     post = shift.require(Role.DISPATCHER, Role.CONTROLLER, admin=True)
-    if post and post.role is not Role.CONTROLLER and order.post != shift.title and order.issuer.id != shift.me.id:
+    is_vacant = all(post_name(each.role, each.key) != order.post for each in shift.posts)
+    # One that holds until withdrawn outlasts its issuer's post, and then belongs to the stretch.
+    inherits = order.lasts and is_vacant and order.content.form != "S7" and post in shift.guarding(order.content.places)
+    if post and not (shift.leads(post) or order.post == shift.title or order.issuer.id == shift.me.id or inherits):
         raise Refused(f"{label(order)} är utfärdad av {order.post}. Bara den posten eller tågledaren får ändra den.")
     if order.cancelled_by:
         raise Refused(f"{label(order)} är redan återkallad eller ersatt, av order {order.cancelled_by}.")
 
 
-async def _cancel(shift: Shift, content: Content, old: Order) -> Content:
-    """Everyone who had the old order gets the one that cancels it."""
-    for delivery in await deliveries.of_order(shift.desk.db, old.id):
-        if delivery.is_open:
-            await deliveries.advance(shift.desk.db, delivery, Progress.LAPSED, shift.desk.now)
+def _require_unused(shift: Shift, old: Order, new: Content) -> None:
+    """A train that runs by an order keeps it, or the line would look free where the train is."""
+    using = [claim for claim in shift.line.claims if claim.order == old.number and claim.state is State.RUNNING]
+    is_kept = new.answers.get("track") == old.content.answers.get("track") and {*old.content.places} <= {*new.places}
+    if old.content.form == "S7" and not is_kept:
+        using = [c for c in shift.line.claims if c.train and c.holds and overlaps(old, c.places)]
+    if using:
+        held = wording.all_of(map(line_state.phrase, using))
+        raise Refused(f"{label(old)} behövs än: {held}. Vänta tills sträckan är fri från tåg.", ["läget"])
+
+
+async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, set[int]]:
+    """With the people who had the old order, since they get the one that cancels it."""
+    if not content.answers.get("_former"):
+        require_authority_over(shift, old)
+    _require_unused(shift, old, content)
+    sent = await deliveries.of_order(shift.desk.db, old.id)
+    await shift.lapse(sent)
+    await orders.let_go(shift.desk.db, old)
     for claim in [claim for claim in shift.line.claims if claim.order == old.number]:
         await line_state.apply(shift, shift.line.drop(claim), "")
-    trains, places = (
-        tuple(dict.fromkeys(pair))
-        for pair in (content.trains + old.content.trains, content.places + old.content.places)
-    )
-    return replace(content, trains=trains, places=places, for_date=content.for_date or old.content.for_date)
+    # A train with only a paper copy must be handed this one too.
+    on_paper = tuple(each.key for each in sent if each.progress is Progress.HANDED and each.day_id == shift.day.id)
+    trains = tuple(dict.fromkeys(content.trains + old.trains + on_paper))
+    had = {each.person.id for each in sent if each.progress not in (Progress.LAPSED, Progress.HANDED)}
+    had |= {post.holder.id for post in shift.guarding(old.content.places)}
+    for_date = content.for_date or old.content.for_date
+    return replace(content, trains=trains, places=content.places or old.content.places, for_date=for_date), had
 
 
-async def issue(shift: Shift, content: Content, *, blocks: bool = False, asked_by: Person | None = None) -> Reply:
+async def withdraw(shift: Shift, old: Order, reason: str) -> Reply:
+    cause = f"\nOrsak: {reason}" if reason else ""
+    text = f"{label(old)} gäller inte längre{cause}\nDen löd: {old.content.text}".replace("\n    ", " ")
+    return await issue(shift, Content("Återkallelse", {}, text, (), (), cancels=old.number))
+
+
+async def issue(
+    shift: Shift, content: Content, *, blocks: bool = False, asked_by: Person | None = None, holds: Claim | None = None
+) -> Reply:
+    """`blocks` takes the order's stretch. `holds` is a train's claim that rests on the order."""
     desk, track = shift.desk, content.places
+    told = {asked_by.id} if asked_by else set()
     if content.cancels:
-        old = await find_order(shift, content.cancels)
-        require_authority_over(shift, old)
-        content = await _cancel(shift, content, old)
+        content, had = await _cancel(shift, content, await find_order(shift, content.cancels))
+        told |= had
     answers = {key: value for key, value in content.answers.items() if key != "_meet_time"}
     content = replace(content, answers=answers | ({"_meet_time": clock(shift.minute)} if shift.clock else {}))
     last = await orders.last_number(desk.db, shift.railway)
@@ -77,10 +108,15 @@ async def issue(shift: Shift, content: Content, *, blocks: bool = False, asked_b
             raise Refused(
                 f"Sträckan är inte fri: {line_state.obstacles(error)}. Svara ”ja” igen när den är det."
             ) from None
+    if holds:
+        await shift.change(shift.line.changed(holds, replace(holds, order=order.number)))
+    if content.form == "S7" or answers.get("holds") == UNTIL_WITHDRAWN:
+        await orders.keep(desk.db, order)
+    await shift.load_orders()
     summary = f"{label(order)}: {content.text}".replace("\n", "; ")
     await shift.log("order", summary, "".join(content.trains[:1]), track or ("",))
     for post in shift.posts:
-        if post.holder.id != shift.me.id and (concerns(shift, order, post) or post.holder == asked_by):
+        if post.holder.id != shift.me.id and (concerns(shift, order, post) or post.holder.id in told):
             await deliver(shift, order, post)
     if (chief := shift.holder(Role.CONTROLLER)) and content.answers.get("_tell_controller", blocks):
         shift.tell(chief.holder, f"För kännedom:\n{order_text(order)}")
@@ -100,7 +136,7 @@ async def issue(shift: Shift, content: Content, *, blocks: bool = False, asked_b
 
 
 async def ask_consent(shift: Shift, content: Content, reason: str) -> Reply:
-    chief = shift.holder(Role.CONTROLLER)
+    chief = shift.leader
     if chief is None:
         raise Refused(
             f"Tågledaren måste medge det här: {reason}. Ingen har den posten; svara ”ja” igen när någon har det."

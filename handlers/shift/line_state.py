@@ -3,72 +3,72 @@
 from collections.abc import Iterable
 from typing import Final
 
-from handlers.language.actions.reports import AskClear, Clear, PutAway, Recall, Recalled, Refuse, ReportIn, ReportOut
 from handlers.replies import wording
-from handlers.replies.button import Button
+from handlers.shift.delivering import in_short, label
+from handlers.shift.reach import is_for_all
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.roles import Role
-from knowledge.core.traffic import Action, BlockedError, Claim, Line, State
+from knowledge.core.traffic import BlockedError, Claim, Line, State
 from knowledge.operations import railways
 
 KEY_STATES: Final = {"offered": "väntar på kvittens", "out": "utlämnad", "returned": "åter, väntar på kvittens"}
 
 
 def stretch(claim: Claim) -> str:
-    return f"{claim.start}—{claim.end}"
+    return f"{claim.start}—{claim.end}" if len(claim.places) > 1 else f"i {claim.end}"
+
+
+def _spot(claim: Claim) -> str:
+    return f"{stretch(claim)}{claim.km and f' vid km {claim.km}'}"
+
+
+def _running(claim: Claim) -> str:
+    deviation = "avvikelse" if claim.deviation else None
+    if claim.stopped:
+        return f"har stannat {_spot(claim)}{wording.bracketed(claim.text, deviation)}"
+    errand = f"hjälptåg till {claim.helps}" if claim.helps else "spärrfärd" if claim.trip else None
+    back = claim.back_to and f"på väg tillbaka till {claim.back_to}"
+    return f"är ute {stretch(claim)}{wording.bracketed(errand, back, deviation)}"
 
 
 def phrase(claim: Claim) -> str:
-    train = f"tåg {claim.train}"
-    return {
-        State.ASKED: f"klart är begärt för {train} {stretch(claim)}",
-        State.WAITING: f"{train} har klart {stretch(claim)} då {claim.waits_for} inkommit",
-        State.CLEARED: f"{train} har klart {stretch(claim)}",
-        State.RUNNING: f"{train} är ute {stretch(claim)}" + wording.bracketed("avvikelse" if claim.deviation else None),
-        State.STANDING: f"{train} står i {claim.end}",
-        State.DISPOSED: f"bandisposition {stretch(claim)} (order {claim.order})",
-        State.HINDERED: f"hinder {stretch(claim)}{wording.bracketed(claim.text)}",
-    }[claim.state]
+    train, track = f"tåg {claim.train}", claim.track and f", spår {claim.track}"
+    match claim.state:
+        case State.ASKED:
+            return f"klart är begärt för {train} {stretch(claim)}"
+        case State.WAITING:
+            return f"{train} har klart {stretch(claim)} då {claim.waits_for} inkommit"
+        case State.CLEARED:
+            return (
+                f"{train} har klart {stretch(claim)}{wording.bracketed(claim.helps and f'hjälptåg till {claim.helps}')}"
+            )
+        case State.RUNNING:
+            return f"{train} {_running(claim)}"
+        case State.STANDING:
+            return f"{train} står i {claim.end}{track}"
+        case State.DISPOSED:
+            return f"bandisposition {stretch(claim)} (order {claim.order})"
+    return f"hinder {_spot(claim)}{claim.line_track and f', bara på {claim.line_track}'}{wording.bracketed(claim.text)}"
 
 
 def obstacles(error: BlockedError) -> str:
     return wording.all_of(map(phrase, error.obstacles))
 
 
-def _button(shift: Shift, action: Action, claim: Claim) -> Button:
-    """Its request names the section, so that a late tap acts on no other."""
-    train, start, end = claim.train, claim.start, claim.end
-    to = shift.book.places[end].signature if end in shift.book.places else ""
-    klart = f"klart {train} till {to or end}"
-    return {
-        Action.CLEAR: Clear(train, end, start).button(klart),
-        Action.CLEAR_WHEN_IN: Clear(train, end, start, claim.waits_for).button(
-            f"då {claim.waits_for} inkommit, {klart}"
-        ),
-        Action.REFUSE: Refuse(train).button(),
-        Action.RECALL: Recall(train, Recalled.REQUEST if claim.state is State.ASKED else Recalled.CLEAR).button(),
-        Action.DEPART: ReportOut(train, end, start).button(f"{train} ut"),
-        Action.ARRIVE: ReportIn(train, end, start).button(f"{train} in"),
-    }[action]
-
-
-def next_steps(shift: Shift, station: str) -> list[str]:
-    steps = [_button(shift, action, claim) for action, claim in shift.line.legal(station)]
-    for claim in shift.line.claims:
-        waiting = shift.line.find(claim.train, [State.ASKED, State.WAITING, State.CLEARED], start=station)
-        if claim.state is State.STANDING and claim.end == station and not waiting:
-            onward = [name for name, places in shift.sections(station).items() if places[1] not in claim.places]
-            steps += [*(AskClear(claim.train, name).button() for name in onward), PutAway(claim.train).button()]
-    return list(dict.fromkeys(steps))
-
-
 def tell_stations(
     shift: Shift, places: Iterable[str], text: str, *, controller: bool = False, asks: bool = False
 ) -> None:
     for post in shift.dispatchers(places):
-        shift.tell(post.holder, text, next_steps(shift, post.key), asks=asks)
+        shift.tell(post.holder, text, asks=asks)
     if controller and (chief := shift.holder(Role.CONTROLLER)):
         shift.tell(chief.holder, text)
+
+
+def tell_crew(shift: Shift, claim: Claim, text: str) -> None:
+    """Not where dispatchers on the spot send and receive an ordinary train."""
+    if not claim.is_ordinary or any(map(shift.staffing.crew_reports, (claim.start, claim.end))):
+        for post in shift.crew(claim.train):
+            shift.tell(post.holder, text)
 
 
 async def apply(shift: Shift, line: Line, train: str) -> list[str]:
@@ -89,13 +89,17 @@ async def consequences(shift: Shift, before: Line, train: str) -> list[str]:
         else:
             kind, text = "void", f"Klart {claim.train} till {claim.end} gäller inte längre. Sänd inte tåget."
         await shift.log(kind, text, claim.train, claim.places)
-        tell_stations(shift, (claim.start, claim.end), text)
+        tell_stations(shift, claim.places, text)
+        tell_crew(shift, claim, text.replace("Sänd inte tåget", "Gå inte"))
         told.append(text)
     return told
 
 
 async def overview(shift: Shift) -> list[str]:
     lines = [f"• {wording.sentence(phrase(claim))}" for claim in shift.line.claims] or ["• Linjen är fri."]
+    for order in shift.orders:
+        if order.content.form == "S7" or is_for_all(order):
+            lines.append(f"• {label(order)}: {in_short(order)}.")
     loans = await railways.key_loans(shift.desk.db, shift.railway)
     lines += [f"• Huvudnyckel, {loan.place} och tåg {loan.train}: {KEY_STATES[loan.state]}." for loan in loans]
     return lines
@@ -103,6 +107,8 @@ async def overview(shift: Shift) -> list[str]:
 
 def posts_held(shift: Shift) -> str:
     order = {name: index for index, name in enumerate(shift.book.places)}
-    posts = sorted(shift.posts, key=lambda post: (list(Role).index(post.role), order.get(post.key, 0), post.key))
+    posts = sorted(
+        shift.posts, key=lambda post: (list(Role).index(post.role), order.get("".join(post.stations[:1]), 0), post.key)
+    )
     held = ", ".join(f"{post_name(post.role, post.key)} ({post.holder.name})" for post in posts)
     return f"Poster: {held or 'inga'}."

@@ -1,52 +1,105 @@
 """The timetable against the day as it goes: the coming trains, and delays."""
 
-from handlers.facts.runs import run_of
+from datetime import timedelta
+from typing import Final
+
 from handlers.replies import wording
+from handlers.shift.plan import Run
 from handlers.shift.shift import Shift
 from handlers.shift.times import happened
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, difference, minutes, timetable
-from knowledge.operations import register
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, difference, minutes
+from knowledge.core.traffic import Claim, State
+from knowledge.operations.railways import Post
+from knowledge.operations.register import Entry
 
-_COMING = 6
-
-
+_COMING: Final = 6
 # A train that has not been reported stays among the coming ones for this long.
-_LATE_MINUTES = 60
+_LATE_MINUTES: Final = 60
 
 
-def _lateness(late: int) -> str:
+def lateness(late: int) -> str:
     return "i tid" if not late else f"{abs(late)} min {'sent' if late > 0 else 'tidigt'}"
 
 
-def delay(shift: Shift, train: str, station: str, at: str, *, arriving: bool) -> list[str]:
-    planned = [s.arrival if arriving else s.departure for s in run_of(shift.book, train) if s.call.place == station]
-    if not planned:
+def delay(shift: Shift, claim: Claim, at: str, *, arriving: bool) -> list[str]:
+    """At the claim's end or start, against the call that the train has come to."""
+    run = shift.plan.run(claim.train)
+    if run is None or claim.position is None:
         return []
-    actual = minutes(at) if at else shift.minute
-    nearest = min(planned, key=lambda minute: abs(difference(actual, minute)))
-    return [f"{wording.sentence(_lateness(difference(actual, nearest)))[:-1]}; tidtabellen säger {clock(nearest)}."]
+    if (stop := run.calls.get(claim.position + (len(claim.places) - 1 if arriving else 0))) is None:
+        return []
+    planned, actual = stop.arrival if arriving else stop.departure, minutes(at) if at else shift.minute
+    return [f"{wording.sentence(lateness(difference(actual, planned)))[:-1]}; tidtabellen säger {clock(planned)}."]
 
 
-async def coming(shift: Shift, place: str) -> list[tuple[Stop, str]]:
-    """The next trains that have not yet been reported past the place, each with its last known delay."""
-    stops = shift.book.derived(timetable).at.get(place, [])
-    found = []
+def progress(shift: Shift, run: Run, moves: list[Entry]) -> list[tuple[Entry, int]]:
+    """The reports that follow the timetable's way, each with the position where it was made."""
+    found: list[tuple[Entry, int]] = []
+    start: int | None = None
+    for before, entry in zip([None, *moves], moves, strict=False):
+        route = shift.book.network.route(entry.start, entry.end)
+        # An ut and its in are about one section.
+        is_same = before is not None and (before.kind, entry.kind) == ("out", "in") and before.start == entry.start
+        reached = start if is_same or not found else found[-1][1]
+        if route and (at := run.position(route.places, reached, minutes(happened(entry)))) is not None:
+            start = at
+            found.append((entry, at + (len(route.steps) if entry.kind == "in" else 0)))
+    return found
+
+
+def late_by(run: Run, entry: Entry, position: int) -> int:
+    return difference(minutes(happened(entry)), run.times(position)[entry.kind == "out"])
+
+
+def _wait(shift: Shift, stop: Stop) -> int:
+    return (stop.departure - shift.minute + _LATE_MINUTES) % DAY_MINUTES - _LATE_MINUTES
+
+
+def _is_coming(shift: Shift, stop: Stop) -> bool:
+    """One whose time is past comes tomorrow, if it runs then too."""
+    is_tomorrow = shift.clock is None and shift.minute + _wait(shift, stop) >= DAY_MINUTES
+    tomorrow = max(shift.dates) + timedelta(days=1 - stop.departure // DAY_MINUTES)
+    return shift.plan.is_expected(stop) and (not is_tomorrow or shift.plan.is_expected(stop, tomorrow))
+
+
+async def coming(shift: Shift, *places: str) -> list[tuple[Stop, str]]:
+    """The next trains that have not yet been reported past a place, each with its last known delay.
+
+    Over several places, a train counts only where it comes first.
+    """
+    found: list[tuple[Stop, str]] = []
     for stop in sorted(
-        stops, key=lambda s: (s.departure - shift.minute + _LATE_MINUTES) % DAY_MINUTES - s.departure + s.arrival
+        (stop for place in places for stop in shift.plan.at(place)),
+        key=lambda s: _wait(shift, s) - s.departure + s.arrival,
     ):
-        entries = await register.entries_of(shift.desk.db, shift.day.id, str(stop.call.train))
-        moves = [(e, e.start if e.kind == "out" else e.end) for e in entries if e.kind in ("out", "in")]
-        last = "out" if stop.destination else "in"
-        calls = [each for each in stops if each.call.train == stop.call.train]
-        if sum((e.kind, at) == (last, place) for e, at in moves) > calls.index(stop):
+        run = shift.plan.run(str(stop.call.train))
+        is_listed = len(places) > 1 and any(other.call.train == stop.call.train for other, _ in found)
+        if run is None or is_listed or not _is_coming(shift, stop):
             continue
         late = ""
-        if moves and (planned := [s for s in run_of(shift.book, stop.call.train) if s.call.place == moves[-1][1]]):
-            entry = moves[-1][0]
-            actual = minutes(happened(entry))
-            off = min((difference(actual, s.departure if entry.kind == "out" else s.arrival) for s in planned), key=abs)
-            late = f"{_lateness(off)} i {moves[-1][1]}"
+        if reports := progress(shift, run, await shift.moves(run.train)):
+            entry, position = reports[-1]
+            called = next((at for at, call in run.calls.items() if call.call == stop.call), len(run.way))
+            if position > called or (position == called and (entry.kind == "out" or not stop.destination)):
+                continue
+            late = f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
         found.append((stop, late))
         if len(found) == _COMING:
             break
+    return found
+
+
+async def starting(shift: Shift, post: Post, most: int) -> list[tuple[str, tuple[str, ...]]]:
+    """The next trains that the post is first to send, each with its first section."""
+    on_line, stations = {claim.train for claim in shift.line.claims}, shift.stations_of(post)
+    found: list[tuple[str, tuple[str, ...]]] = []
+    firsts = [s for s in shift.plan.first_calls() if s.call.place in stations or s.call.place not in shift.bounds]
+    for stop in sorted(firsts if stations else (), key=lambda stop: _wait(shift, stop)):
+        train = str(stop.call.train)
+        run = shift.plan.run(train) if train not in on_line and _is_coming(shift, stop) else None
+        places = run.section(0, shift.bounds) if run else ()
+        if places and post == shift.staffing.sender(Claim(State.ASKED, places)) and not await shift.moves(train):
+            found.append((train, places))
+            if len(found) == most:
+                break
     return found

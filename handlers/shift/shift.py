@@ -1,31 +1,37 @@
 """One railway's shift as the speaker finds it, and the means to change it and tell the others."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Final
 
 from handlers.catalogue.desk import Desk
+from handlers.language.actions.posts import WHOLE_LINE
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice
+from handlers.shift import staffing
 from handlers.shift.lateness import delayed
+from handlers.shift.plan import Plan
+from handlers.shift.staffing import Staffing
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.timetable import DoubleTrack
 from knowledge.core.roles import Role
-from knowledge.core.traffic import Claim, Line, State, sections_from
+from knowledge.core.traffic import Line, State
 from knowledge.operations import deliveries, orders, railways, register
-from knowledge.operations.deliveries import Progress
+from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.hall_clock import HALL, Hall, load_hall
+from knowledge.operations.orders import Order
 from knowledge.operations.people import Person, enrol
 from knowledge.operations.railways import Day, MeetClock, Post
 from knowledge.operations.register import Entry
 
-CREW: Final = (Role.DRIVER, Role.GUARD)
+CREW: Final = staffing.CREW
+ASSISTANCE: Final = "Hjälptåg"
 # A traffic day runs on past midnight, and never ends under a shift that is still at work.
 _DAY_BEGINS: Final = timedelta(hours=4)
 _QUIET: Final = timedelta(hours=4)
@@ -55,7 +61,7 @@ def is_over(day: Day, now: datetime) -> bool:
     return day.date < traffic_date(now) and now - day.active_at > _QUIET
 
 
-def _double(book: Book) -> frozenset[tuple[str, str]]:
+def double_track(book: Book) -> frozenset[tuple[str, str]]:
     pairs = [pair for row in book.rows(DoubleTrack) for pair in pairwise(span(book, row.start, row.end).places)]
     return frozenset([*pairs, *((b, a) for a, b in pairs)])
 
@@ -72,6 +78,10 @@ class Shift:
     clock: MeetClock | None
     # Set when the clock is the hall's.
     hall: Hall | None = None
+    # Those in force.
+    orders: list[Order] = field(default_factory=list)
+    _staffing: Staffing | None = None
+    _plan: Plan | None = None
 
     @classmethod
     async def open(cls, desk: Desk, book: Book | None = None) -> "Shift":
@@ -88,7 +98,7 @@ class Shift:
         me = await enrol(db, desk.speaker.user_id, desk.speaker.name)
         latest = await railways.days(db, railway, limit=1)
         day = latest[0] if latest else await railways.begin_day(db, railway, traffic_date(desk.sent_at), desk.sent_at)
-        line = Line(await railways.load_claims(db, railway), book.derived(_double))
+        line = Line(await railways.load_claims(db, railway), book.derived(double_track))
         shift = cls(
             desk,
             book,
@@ -99,38 +109,30 @@ class Shift:
             line,
             await railways.load_clock(db, railway),
         )
+        await shift.load_orders()
         if is_over(day, desk.sent_at):
             await shift.begin_day()
         if desk.options.follows_hall:
             shift.clock, shift.hall = await railways.load_clock(db, HALL), await load_hall(db)
-        if line.double:
-            # Under single-line working (S7) a double track is single.
-            shift.line = replace(shift.line, double=line.double - await shift._worked_as_single())
         return shift
 
-    async def _worked_as_single(self) -> set[tuple[str, str]]:
-        """Under an S7 a double track is single. Yesterday's holds on while a train from then is on its stretch."""
-        db, single = self.desk.db, set()
-        held = {pair for claim in await self._carried_over() for pair in pairwise(claim.places)}
-        for day in await railways.days(db, self.railway, limit=2) if held else [self.day]:
-            for order in await orders.of_day(db, self.railway, day):
-                if order.content.form == "S7" and not order.cancelled_by:
-                    pairs = {*pairwise(order.content.places), *pairwise(order.content.places[::-1])}
-                    if day.id == self.day.id or pairs & held:
-                        single |= pairs
-        return single
-
-    async def _carried_over(self) -> list[Claim]:
-        """The trains' claims that no klart of today's has made."""
-        carried = []
-        for claim in (claim for claim in self.line.claims if claim.train and claim.holds):
-            entries = await register.entries_of(self.desk.db, self.day.id, claim.train)
-            if not any(e.kind == "clear" and (e.start, e.end) == (claim.start, claim.end) for e in entries):
-                carried.append(claim)
-        return carried
+    async def load_orders(self) -> None:
+        """Under single-line working (S7) a double track is single. An assistance ends with its run."""
+        issued = await orders.of_day(self.desk.db, self.railway, self.day)
+        self.orders = [
+            o for o in issued if not o.cancelled_by and (o.content.form != ASSISTANCE or self._is_under_way(o))
+        ]
+        single = frozenset(
+            (*pair, order.content.answers["track"])
+            for order in self.orders
+            if order.content.form == "S7"
+            for pair in (*pairwise(order.content.places), *pairwise(order.content.places[::-1]))
+        )
+        double = self.book.derived(double_track) - {(a, b) for a, b, _ in single}
+        self.line, self._plan = replace(self.line, double=double, single=single), None
 
     async def begin_day(self) -> None:
-        """Whatever holds a track or is promised one is carried over, with the posts at its ends.
+        """Whatever holds a track or is promised one is carried over, with its orders and the posts at its ends.
 
         A train with klart may be out there although no report of it has come.
         """
@@ -138,17 +140,47 @@ class Shift:
         self.day = await railways.begin_day(db, self.railway, traffic_date(now), now)
         kept = tuple(c for c in self.line.claims if c.holds or c.state is State.WAITING)
         await self.change(replace(self.line, claims=kept))
-        needed = {key for claim in kept if claim.train for key in (claim.start, claim.end, claim.train)}
-        for post in [post for post in self.posts if post.key not in needed]:
+        trains, numbers = {claim.train for claim in kept}, {claim.order for claim in kept}
+        for order in self.orders:
+            if not order.lasts and (order.number in numbers or trains.intersection(order.trains)):
+                await orders.keep(db, order, self.day)
+        needed = self.dispatchers(end for claim in kept if claim.train for end in (claim.start, claim.end))
+        for post in [p for p in self.posts if p not in needed and not (p.role in CREW and p.key in trains)]:
             await self.release(post)
         self.clock = None
         await railways.save_clock(db, self.railway, None)
+        await self.load_orders()
+
+    @property
+    def dates(self) -> set[date]:
+        """The traffic day's and, after midnight, the calendar's."""
+        return {self.day.date, wording.local(self.desk.sent_at).date()}
+
+    @property
+    def plan(self) -> Plan:
+        self._plan = self._plan or Plan(self.book, self.dates, self.orders)
+        return self._plan
+
+    @property
+    def staffing(self) -> Staffing:
+        if self._staffing is None or self._staffing.posts is not self.posts:
+            self._staffing = Staffing(self.book, self.posts)
+        return self._staffing
+
+    async def moves(self, train: str) -> list[Entry]:
+        """Today's ut and in, without those that were taken back."""
+        found: list[Entry] = []
+        for entry in await register.entries_of(self.desk.db, self.day.id, train, last=400):
+            if entry.kind in ("out", "in"):
+                found.append(entry)
+            elif undone := [each for each in found if f"undo_{each.kind}" == entry.kind]:
+                found.remove(undone[-1])
+        return found
 
     async def release(self, post: Post) -> None:
         await railways.leave_post(self.desk.db, post)
         self.posts = [other for other in self.posts if other != post]
-        for delivery in await deliveries.open_for(self.desk.db, post.holder):
-            await deliveries.advance(self.desk.db, delivery, Progress.LAPSED, self.desk.now)
+        await self.lapse(await deliveries.open_for(self.desk.db, post.holder))
 
     @property
     def post(self) -> Post | None:
@@ -164,17 +196,40 @@ class Shift:
     def require(self, *roles: Role, admin: bool = False) -> Post | None:
         """With `admin`, an admin who holds no post will do too."""
         post = self.post
-        if (post and post.role in roles) or (admin and post is None and self.desk.speaker.is_admin):
+        has_role = post and (post.role in roles or (Role.CONTROLLER in roles and self.leads(post)))
+        if has_role or (admin and post is None and self.desk.speaker.is_admin):
             return post
         holding = f"du är {self.title}" if post else "du har ingen post"
         wanted = wording.one_of(ROLE_NAMES[role] for role in roles)
         raise Refused(f"Det får bara {wanted} göra, och {holding}. Ta en post med ”jag är …”.", ["hjälp jag är"])
 
+    def leads(self, post: Post) -> bool:
+        """With no tågledare on duty, the dispatcher of the whole line is one."""
+        stands_in = (post.role, post.key) == (Role.DISPATCHER, WHOLE_LINE) and not self.holder(Role.CONTROLLER)
+        return post.role is Role.CONTROLLER or stands_in
+
+    @property
+    def leader(self) -> Post | None:
+        return next(filter(self.leads, self.posts), None)
+
     @property
     def station(self) -> str:
-        """The speaker's own, as a dispatcher."""
+        """The speaker's own, as the dispatcher of one station."""
         post = self.require(Role.DISPATCHER)
         return post.key if post else ""
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        """The speaker's."""
+        return self.stations_of(self.post) if self.post else ()
+
+    def stations_of(self, post: Post) -> tuple[str, ...]:
+        return self.staffing.stations_of(post)
+
+    @property
+    def bounds(self) -> Collection[str]:
+        """The stations that bound sections."""
+        return self.staffing.keepers.keys()
 
     def holder(self, role: Role, key: str = "") -> Post | None:
         return next((post for post in self.posts if (post.role, post.key) == (role, key)), None)
@@ -183,15 +238,13 @@ class Shift:
         return [post for post in self.posts if post.role in CREW and post.key == train]
 
     def dispatchers(self, places: Iterable[str]) -> list[Post]:
-        return [post for place in dict.fromkeys(places) if (post := self.holder(Role.DISPATCHER, place))]
+        return self.staffing.dispatchers(places)
 
     def sections(self, place: str) -> dict[str, tuple[str, ...]]:
-        return sections_from(self.book.network, place, {p.key for p in self.posts if p.role is Role.DISPATCHER})
+        return self.staffing.sections(place)
 
     def guarding(self, places: tuple[str, ...]) -> list[Post]:
-        """The dispatchers on a stretch and, where it ends between stations, those who bound it."""
-        ends = [place for place in places[:1] + places[-1:] if not self.holder(Role.DISPATCHER, place)]
-        return self.dispatchers([*places, *(neighbour for place in ends for neighbour in self.sections(place))])
+        return self.staffing.guarding(places)
 
     @property
     def minute(self) -> int:
@@ -213,6 +266,17 @@ class Shift:
     async def change(self, line: Line) -> None:
         self.line = line
         await railways.save_claims(self.desk.db, self.railway, line.claims)
+        for order in [o for o in self.orders if o.content.form == ASSISTANCE and not self._is_under_way(o)]:
+            self.orders = [other for other in self.orders if other is not order]
+            await self.lapse(await deliveries.of_order(self.desk.db, order.id))
+
+    def _is_under_way(self, order: Order) -> bool:
+        return any(claim.order == order.number for claim in self.line.claims)
+
+    async def lapse(self, sent: Iterable[Delivery]) -> None:
+        for delivery in sent:
+            if delivery.is_open:
+                await deliveries.advance(self.desk.db, delivery, Progress.LAPSED, self.desk.now)
 
     async def log(
         self,
@@ -241,6 +305,7 @@ class Shift:
             deviation,
             stated=at or None,
         )
+        self.desk.worked.append((self.book, train))
         return await register.append(self.desk.db, self.day.id, self.me.id, entry)
 
     def tell(

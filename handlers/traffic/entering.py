@@ -1,4 +1,4 @@
-"""What every train report ends in: the line changed, an entry made, and the other station told."""
+"""What every train report ends in: the line changed, an entry made, and the others told."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,12 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
-from handlers.shift.shift import Shift
+from handlers.shift.shift import CREW, Shift, post_name
+from handlers.shift.steps import own_steps
 from handlers.shift.times import stamped
+from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line
+from knowledge.operations.railways import Post
 
 
 async def enter(
@@ -23,7 +26,7 @@ async def enter(
     warnings: Sequence[str] = (),
     deviations: Sequence[str] = (),
 ) -> Reply:
-    """With `deviations` the rules were not followed, and every station on the way and the tågledare hear it."""
+    """With `deviations` the rules were not followed. The tågledare hears of that, and of all that is not ordinary."""
     text, deviation = stamped(f"AVVIKELSE: {text}" if deviations else text, at), bool(deviations)
     number = await shift.log(kind, " ".join([text, *deviations]), claim.train, claim.places, deviation=deviation, at=at)
     data = {
@@ -37,16 +40,46 @@ async def enter(
     reply = Reply.of(f"{text}, {shift.time}{shift.signed}", working, warnings=[*deviations, *warnings], data=data)
     before = shift.line
     await shift.change(line)
-    places = claim.places if deviation else (claim.start, claim.end)
-    line_state.tell_stations(shift, places, f"{shift.station}: {reply.text}", controller=deviation, asks=kind == "ask")
-    effects = await line_state.consequences(shift, before, claim.train)
-    return reply.adding(choices=line_state.next_steps(shift, shift.station), warnings=effects)
+    told = f"{shift.title if len(shift.stations) != 1 else shift.stations[0]}: {reply.text}"
+    stations = shift.dispatchers(claim.places) or shift.guarding(claim.places)
+    for post in stations:
+        shift.tell(post.holder, told, asks=kind == "ask")
+    line_state.tell_stations(shift, (), told, controller=deviation or not claim.is_ordinary)
+    line_state.tell_crew(shift, claim, told)
+    return reply.adding(warnings=await line_state.consequences(shift, before, claim.train))
+
+
+def refusal(shift: Shift, text: str, train: str = "") -> Refused:
+    """With the speaker's next steps as the way on."""
+    return Refused(text, own_steps(shift, train))
+
+
+def whereabouts(shift: Shift, train: str) -> list[str]:
+    return [wording.sentence(line_state.phrase(claim)) for claim in shift.line.claims if claim.train == train]
 
 
 def own_claim(shift: Shift, train: str, found: Claim | None, lacking: str) -> Claim:
-    """Refuses, with where the train is, when the station has no such claim."""
+    """Refuses, with where the train is, when the speaker has no such claim."""
     if found:
         return found
-    now = [wording.sentence(line_state.phrase(claim)) for claim in shift.line.claims if claim.train == train]
-    text = " ".join([f"{shift.station} har {lacking} för tåg {train}.", *now])
-    raise Refused(text, line_state.next_steps(shift, shift.station))
+    who = shift.stations[0] if len(shift.stations) == 1 else "Du"
+    raise refusal(shift, " ".join([f"{who} har {lacking} för tåg {train}.", *whereabouts(shift, train)]), train)
+
+
+def working_post(shift: Shift, train: str, *others: Role) -> Post:
+    """A dispatcher's, or that of the train's own crew."""
+    post = shift.post
+    if post and post.role in CREW and post.key != train:
+        raise Refused(f"Du är {shift.title}, och kan bara anmäla det tåget.", own_steps(shift))
+    if post and post.role in CREW:
+        return post
+    shift.require(Role.DISPATCHER, *others)
+    assert shift.post is not None
+    return shift.post
+
+
+def require_reporter(shift: Shift, post: Post, claim: Claim, place: str) -> None:
+    if not shift.staffing.reports(post, claim, place):
+        keeper = shift.staffing.in_charge(place, claim.start if place == claim.end else claim.end)
+        who = post_name(keeper.role, keeper.key) if keeper else "tågets personal"
+        raise refusal(shift, f"Det får bara {who} anmäla i {place}, och du är {shift.title}.", claim.train)

@@ -1,6 +1,9 @@
 """What blocks the line besides trains: a hinder, and the end of a bandisposition."""
 
 from dataclasses import replace
+from decimal import Decimal
+from itertools import pairwise
+from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
@@ -12,46 +15,67 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Confirm, Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
-from handlers.shift.shift import Shift
+from handlers.shift.shift import Shift, double_track
+from handlers.shift.steps import clearing_of
 from handlers.shift.times import require_past, stamped
+from handlers.traffic.locating import around_km
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
+
+_MOST_OFFERED: Final = 8
 
 
 async def _announce(shift: Shift, kind: str, text: str, claim: Claim, effects: list[str], at: str = "") -> Reply:
     text = stamped(text, at)
     number = await shift.log(kind, text, places=claim.places, at=at)
-    stations = [post.key for post in shift.guarding(claim.places)]
+    stations = [shift.stations_of(post)[0] for post in shift.guarding(claim.places)]
+    stations += shift.sections(claim.start) if len(claim.places) == 1 else ()
     line_state.tell_stations(shift, stations, f"{shift.title}: {text}, {shift.time}{shift.signed}", controller=True)
     return Reply.of(f"{text}, {shift.time}{shift.signed}", warnings=effects, data={"entry": number})
 
 
 def _where(shift: Shift, report: ReportHinder) -> Incomplete:
     """Offers the speaker's own sections, or the one that their train is on."""
-    key = shift.post.key if shift.post else ""
-    own = [(claim.start, claim.end) for claim in shift.line.claims if claim.train == key and claim.holds and key]
-    if shift.post and shift.post.role is Role.DISPATCHER:
-        own = [(key, neighbour) for neighbour in shift.sections(key)]
-    buttons = [replace(report, places=ends).button() for ends in own]
-    return Incomplete(report, "Var? Hindret är inte anmält än. Skriv de två platser som det ligger mellan.", buttons)
+    own = [(claim.start, claim.end) for claim in shift.line.chain(shift.post.key) if claim.train] if shift.post else []
+    own += [(station, neighbour) for station in shift.stations for neighbour in shift.sections(station)]
+    buttons = [replace(report, places=ends).button() for ends in {frozenset(ends): ends for ends in own}.values()]
+    text = "Var? Hindret är inte anmält än. Skriv de två platser som det ligger mellan, en plats eller km."
+    return Incomplete(report, text, buttons[:_MOST_OFFERED])
+
+
+def _places(shift: Shift, report: ReportHinder) -> tuple[str, ...]:
+    """A km post and a place that do not agree are both covered."""
+    if len(report.places) > 1:
+        return route_between(report.places, shift.book).places
+    if not report.km:
+        return report.places
+    around = around_km(shift, report.km, lambda ends: replace(report, places=ends))
+    wider = [route for end in around if report.places and (route := shift.book.network.route(report.places[0], end))]
+    return max([around, *(route.places for route in wider)], key=len)
 
 
 async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(*Role, admin=True)
-    if not report.places and shift.post and report.towards in shift.sections(shift.post.key):
-        report = replace(report, places=(shift.post.key, report.towards))
-    if not report.places:
+    beside = [station for station in shift.stations if report.towards in shift.sections(station)]
+    if not report.places and len(beside) == 1:
+        report = replace(report, places=(beside[0], report.towards))
+    if not (places := _places(shift, report)):
         raise _where(shift, report)
-    claim = Claim(State.HINDERED, route_between(report.places, shift.book).places, text=report.reason)
+    is_double = len(places) > 1 and set(pairwise(places)) <= shift.book.derived(double_track)
+    km = wording.km_post(Decimal(report.km)) if report.km else ""
+    claim = Claim(State.HINDERED, places, text=report.reason, km=km, line_track=report.line_track if is_double else "")
     if claim in shift.line.claims:
-        raise Refused(wording.sentence(f"{line_state.phrase(claim)} är redan anmält"))
-    effects = await line_state.apply(shift, shift.line.hinder(claim.places, claim.text), "")
+        raise Refused(wording.sentence(f"{line_state.phrase(claim)} är redan anmält"), ["läget"])
+    effects = await line_state.apply(shift, shift.line.obstruct(claim), "")
     text = wording.sentence(line_state.phrase(claim))[:-1]
-    for running in (other for other in shift.line.obstacles(claim) if other.state is State.RUNNING):
+    # A train that went out before an S7 may be on either track.
+    for running in (c for c in shift.line.obstacles(replace(claim, line_track="")) if c.state is State.RUNNING):
         effects.append(f"FARA: {line_state.phrase(running)}.")
         for post in shift.crew(running.train):
             shift.tell(post.holder, f"FARA: {text}, på din sträcka.")
+    if claim.line_track:
+        effects.append("Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”.")
     return await _announce(shift, "hinder", text, claim, effects)
 
 
@@ -69,18 +93,25 @@ async def _cleared_away(report: ClearHinder, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     found = [claim for claim in shift.line.claims if claim.state is State.HINDERED]
     named = found
-    if report.places:
-        places = set(route_between(report.places, shift.book).places)
-        found = [claim for claim in found if set(claim.places) == places]
-        named = [claim for claim in found if keys(claim.text) == keys(report.which)][:1]
+    if report.places or report.km:
+        km = wording.km_post(Decimal(report.km)) if report.km else ""
+        places = set(route_between(report.places, shift.book).places if len(report.places) > 1 else report.places)
+        # One at a km post was given its places by the bot, so any stretch that holds them names it.
+        found = [c for c in found if set(c.places) == places or (c.km and (not places or set(c.places) <= places))]
+        found = [claim for claim in found if km in ("", claim.km)]
+        named = [claim for claim in found if keys(claim.text) == keys(report.which)]
+        named = named[:1] if len({claim.km for claim in named}) == 1 else named
         if not named and not report.which:
             named = found
     if not found:
-        instead = [ReportHinder(report.places, report.which).button()] if report.which else []
-        raise Refused(f"Inget hinder är anmält{' på just den sträckan' if report.places else ''}.", [*instead, "läget"])
+        instead = [ReportHinder(report.places, report.which, km=report.km).button()] if report.which else []
+        raise Refused(
+            f"Inget hinder är anmält{' på just den sträckan' if report.places or report.km else ''}.",
+            [*instead, "läget"],
+        )
     if len(named) == 1:
         return await _end(shift, named[0], f"Hindret {line_state.stretch(named[0])} är undanröjt", report.at)
-    buttons = [replace(report, places=(claim.start, claim.end), which=claim.text).button() for claim in found]
+    buttons = [replace(clearing_of(claim), at=report.at, signed=report.signed).button() for claim in found]
     if len(found) == 1:
         question = f"Jag förstår inte {wording.quoted(report.which)}, så inget har ändrats."
         raise Confirm(f"{question}\nÄr {line_state.phrase(found[0])} undanröjt? Svara ”ja”.", buttons[0])
@@ -109,7 +140,7 @@ ENTRIES = (
     Verb(
         name="hinder",
         summary="anmäl ett hinder, som stoppar klart på sträckan",
-        examples=("hinder {stretch} träd över spåret",),
+        examples=("hinder {stretch} träd över spåret", "hinder vid {place} växelfel"),
         does={ReportHinder: _hinder, ReportDanger: _hinder},
     ),
     Verb(

@@ -13,6 +13,7 @@ from handlers.shift.shift import CREW, Shift
 from knowledge.books.lookups.spans import touching
 from knowledge.books.models.stations import MasterKey
 from knowledge.core.roles import Role
+from knowledge.core.traffic import State
 from knowledge.operations import railways
 from knowledge.operations.railways import KeyLoan
 
@@ -32,7 +33,10 @@ async def _enter(shift: Shift, loan: KeyLoan, text: str, *, over: bool = False, 
 
 async def _sign_out(action: LendKey, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    station, train = shift.station, action.train
+    train, standing = action.train, shift.line.find(action.train, [State.STANDING])
+    station = standing.end if standing and standing.end in shift.stations else shift.station
+    if station not in shift.stations:
+        raise Refused(f"Tåg {train} står inte på någon av dina stationer. Anmäl det in först.", ["läget"])
     kept = sum(row.count for row in touching(shift.book, MasterKey, [station]) if row.place == station)
     loans = await railways.key_loans(desk.db, shift.railway)
     if not kept:
@@ -73,7 +77,7 @@ async def _receipt(action: AcknowledgeKey, desk: Desk) -> Reply:
         return await _enter(
             shift, replace(loan, state="out"), f"Huvudnyckel K 16 från {loan.place} kvitterad av tåg {loan.train}"
         )
-    loans = [loan for loan in await railways.key_loans(desk.db, shift.railway) if loan.place == shift.station]
+    loans = [loan for loan in await railways.key_loans(desk.db, shift.railway) if loan.place in shift.stations]
     # With the train named, the station may take back a key whose crew has gone off duty.
     loans = [loan for loan in loans if (loan.train == action.train if action.train else loan.state == "returned")]
     if len(loans) != 1:

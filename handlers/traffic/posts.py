@@ -1,73 +1,35 @@
 """Taking and leaving posts, and the traffic day."""
 
+from dataclasses import replace
+from typing import Final
+
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
+from handlers.facts.routes import route_between, short
 from handlers.language.action import Incomplete
 from handlers.language.actions.day import EndDay
-from handlers.language.actions.orders import Acknowledge, ShowRequest
-from handlers.language.actions.posts import LeavePost, ShowLine, ShowPost, TakePost
+from handlers.language.actions.posts import WHOLE_LINE, LeavePost, ShowLine, ShowPost, TakePost
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Confirm, Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
-from handlers.shift.delivering import (
-    concerns,
-    deliver,
-    in_force,
-    label,
-    open_orders,
-    order_choices,
-    order_text,
-    unacknowledged,
-)
+from handlers.shift.delivering import in_short, label, unacknowledged
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
+from handlers.shift.staffing import Staffing
+from handlers.shift.steps import own_steps, steps_for
+from handlers.traffic.crews import current_train, hand_over_orders
+from handlers.traffic.leaving import leave
 from knowledge.books.book import Book
-from knowledge.books.lookups.spans import touching
-from knowledge.books.models.stations import Unattended
+from knowledge.books.lookups.duties import duty_named
+from knowledge.books.lookups.stations import meeting_stations
 from knowledge.core.roles import Role
 from knowledge.core.traffic import State
 from knowledge.operations import orders, railways
 from knowledge.operations.railways import Post
 
-
-def _book_allows(book: Book, place: str) -> bool:
-    return any(row.unattended in ("always", "some") for row in touching(book, Unattended, [place]))
-
-
-def _require_free_to_leave(shift: Shift, place: str, *, unattended: bool) -> None:
-    """Leaving between two held stations joins their sections. At the edge of the manned line it joins none."""
-    through = unattended or len(shift.sections(place)) > 1
-    if through and not _book_allows(shift.book, place):
-        raise Refused(
-            f"{shift.book.manifest.short_title} medger inte att {place} lämnas obevakad. "
-            "Låt någon ta över posten, eller vänta tills grannstationerna har slutat."
-        )
-    claims = [claim for claim in shift.line.claims if claim.train and place in (claim.start, claim.end)]
-    claims = [c for c in claims if c.state is not State.STANDING or (through and c.end == place)]
-    claims += [c for c in shift.line.claims if c.state is State.DISPOSED and place in c.places]
-    if claims:
-        held = wording.all_of(map(line_state.phrase, claims))
-        raise Refused(
-            f"{place} kan inte lämnas nu: {held}. Avsluta det först, eller låt någon ta över.",
-            line_state.next_steps(shift, place),
-        )
-
-
-async def _leave(shift: Shift, post: Post, *, unattended: bool = False) -> str:
-    text = f"{post.holder.name} har lämnat posten {post_name(post.role, post.key)}."
-    neighbours: list[str] = []
-    if post.role is Role.DISPATCHER:
-        _require_free_to_leave(shift, post.key, unattended=unattended)
-        neighbours = list(shift.sections(post.key))
-        if len(neighbours) > 1:
-            text += f" {wording.all_of(neighbours)} anmäler nu till varandra."
-        for claim in [c for c in shift.line.claims if c.state is State.STANDING and c.end == post.key]:
-            await shift.change(shift.line.drop(claim))
-    await shift.log("post", f"Lämnar posten {post_name(post.role, post.key)}")
-    await shift.release(post)
-    line_state.tell_stations(shift, neighbours, text)
-    return text
+# In `läget`'s data for the claims that have them.
+_PARTICULARS: Final = ("track", "line_track", "km", "trip", "stopped", "back_to", "helps")
 
 
 def _book_of(action: TakePost, desk: Desk) -> Book:
@@ -76,32 +38,70 @@ def _book_of(action: TakePost, desk: Desk) -> Book:
     if not may_take(desk, action.role):
         raise Refused(f"Du har inte rollen {ROLE_NAMES[action.role]}. En administratör kan ge dig den.")
     if action.role is Role.DISPATCHER and not action.key:
-        raise Incomplete(action, "Vilken station? Skriv dess namn eller signatur.")
-    if action.role in CREW and not action.key:
+        raise Incomplete(action, "Vilken station? Skriv dess namn eller signatur, eller ”hela banan”.")
+    if action.role in CREW and not action.key and not action.duty:
         raise Incomplete(action, "Vilket tåg? Skriv tågnumret.")
-    if action.role is Role.DISPATCHER and not book.network.lines_at(action.key):
-        raise Refused(f"{action.key} ligger inte på någon av bokens linjer. Välj en annan station.", ["platser"])
+    if action.key == WHOLE_LINE and not book.network.lines:
+        raise Refused(f"{book.manifest.short_title} har ingen linje. Välj en annan bok.", ["bok"])
+    for place in (action.key, *action.others) if action.role is Role.DISPATCHER and action.key != WHOLE_LINE else ():
+        if not book.network.lines_at(place):
+            raise Refused(f"{place} ligger inte på någon av bokens linjer. Välj en annan station.", ["platser"])
     return book
 
 
-async def _hand_over_orders(shift: Shift, post: Post) -> tuple[list[str], list[str]]:
-    lines: list[str] = []
-    choices: list[str] = []
-    for order in await in_force(shift):
-        if concerns(shift, order, post):
-            await deliver(shift, order, post)
-            lines += ["", order_text(order)]
-            choices += order_choices(order, post)
-            if post.role in CREW:
-                shift.tell(
-                    order.issuer,
-                    f"{label(order)} är överlämnad till {post_name(post.role, post.key)} ({post.holder.name}).",
-                )
-    if post.role is Role.CONTROLLER:
-        for request in await orders.requests(shift.desk.db, shift.railway):
-            lines.append(f"Begäran {request.id} om {request.form} från {request.person.name} väntar på dig.")
-            choices.append(ShowRequest(request.id).button())
-    return lines, choices
+def _area(action: TakePost, book: Book) -> tuple[str, tuple[str, ...]]:
+    """A dispatcher's post by name, and its stations if they are several."""
+    if action.key == WHOLE_LINE:
+        return WHOLE_LINE, meeting_stations(book, tuple(place for place in book.places if book.network.lines_at(place)))
+    named = tuple(dict.fromkeys((action.key, *action.others)))
+    if len(named) == 1:
+        return action.key, ()
+    if not action.is_stretch:
+        return ", ".join(named), named
+    places = route_between(named, book).places
+    stations = {*named, *meeting_stations(book, places)}
+    return f"{named[0]}—{named[-1]}", tuple(place for place in places if place in stations)
+
+
+async def _wanted(action: TakePost, shift: Shift) -> Post:
+    post = Post(shift.railway, action.role, action.key, shift.me)
+    if action.duty:
+        if (duty := duty_named(shift.book, action.duty)) is None:
+            text = f"{shift.book.manifest.short_title} har ingen tjänst {wording.quoted(action.duty)}."
+            raise Refused(f"{text} Skriv tågets nummer i stället, eller se vilka som finns.", ["tjänster"])
+        return replace(post, key=await current_train(shift, duty), duty=duty.name)
+    if action.role is Role.DISPATCHER:
+        key, area = _area(action, shift.book)
+        return replace(post, key=key, area=area)
+    return post
+
+
+def _is_same(one: Post, other: Post) -> bool:
+    return one.role is other.role and (one.key == other.key or {*one.stations} == {*other.stations} != set())
+
+
+def _open_stations(shift: Shift, post: Post, before: Staffing) -> list[str]:
+    """Tells the neighbours, and those who had one of the stations, and says how the post works."""
+    stations, name = shift.stations_of(post), post_name(post.role, post.key)
+    neighbours = [n for n in dict.fromkeys(n for s in stations for n in shift.sections(s)) if n not in stations]
+    for other in {
+        each.holder.id: each for each in (*shift.dispatchers(neighbours), *before.dispatchers(stations))
+    }.values():
+        if other in shift.posts:
+            lost = [station for station in stations if before.keepers.get(station) == other]
+            shift.tell(
+                other.holder, f"{shift.me.name} är nu {name}{f', och har {wording.all_of(lost)}' if lost else ''}."
+            )
+    lines = [f"Du anmäler till {wording.all_of(neighbours)}."] if neighbours else []
+    if not post.area:
+        return lines or ["Ingen grannstation är bevakad än."]
+    kept = [station for station in post.area if station not in stations]
+    return [
+        f"Dina stationer: {', '.join(short(shift.book, station) for station in stations) or 'inga'}.",
+        *([f"{wording.all_of(kept)} har egen tkl."] if kept else []),
+        "Du ger klart direkt, och tågpersonalen kan själv anmäla ut och in.",
+        *lines,
+    ]
 
 
 async def _show(_: ShowPost, desk: Desk) -> Reply:
@@ -112,38 +112,37 @@ async def _show(_: ShowPost, desk: Desk) -> Reply:
 
 async def _take(action: TakePost, desk: Desk) -> Reply:
     require_member(desk)
-    book, role, key = _book_of(action, desk), action.role, action.key
-    old = await Shift.open(desk)
-    name, lines = post_name(role, key), []
-    if old.post and (old.book, old.post.role, old.post.key) == (book, role, key):
-        return Reply.of(f"Du är redan {name}.", await line_state.overview(old), details=[line_state.posts_held(old)])
+    book, old = _book_of(action, desk), await Shift.open(desk)
+    post = await _wanted(action, await Shift.open(desk, book))
+    name, lines = post_name(post.role, post.key), []
+    if old.post == post:
+        overview = await line_state.overview(old)
+        return Reply.of(f"Du är redan {name}.", overview, details=[line_state.posts_held(old)], choices=own_steps(old))
     if old.post:
-        lines.append(await _leave(old, old.post))
+        lines.append(await leave(old, old.post, instead=post if old.book is book else None))
     shift = await Shift.open(desk, book)
-    if before := shift.holder(role, key):
+    staffing = shift.staffing
+    if before := next((other for other in shift.posts if _is_same(other, post)), None):
         await shift.release(before)
         shift.tell(before.holder, f"{shift.me.name} har tagit över posten {name} efter dig, {shift.time}.")
         lines.append(f"Du tar över efter {before.holder.name}.")
-    post = Post(shift.railway, role, key, shift.me)
     await railways.take_post(desk.db, post)
     shift.posts = await railways.posts(desk.db, railway=shift.railway)
     await shift.log("post", f"Tar över posten {name}" if before else f"Tar posten {name}")
-    steps = []
-    if role is Role.DISPATCHER:
-        neighbours = list(shift.sections(key))
-        line_state.tell_stations(shift, neighbours, f"{shift.me.name} är nu {name}.")
-        lines.append(
-            f"Du anmäler till {wording.all_of(neighbours)}." if neighbours else "Ingen grannstation är bevakad än."
-        )
-        steps = line_state.next_steps(shift, key)
-    handed, choices = await _hand_over_orders(shift, post)
+    if post.stations:
+        lines += _open_stations(shift, post, staffing)
+    if post.duty:
+        lines.append(f"Tjänst {post.duty}: du följer med till nästa tåg när {post.key} är inne.")
+    handed, choices = await hand_over_orders(shift, post)
+    for request in await orders.requests(desk.db, shift.railway) if shift.leads(post) else ():
+        handed.append(f"Begäran {request.id} om {request.form} från {request.person.name} väntar på dig.")
     return Reply.of(
         f"Du är {name} ({book.manifest.short_title})",
         [*lines, *await line_state.overview(shift)],
         warnings=handed,
         details=[line_state.posts_held(shift)],
         data={"post": name, "book": book.id},
-        choices=(*choices, *steps),
+        choices=choices,
     ).but(chosen_book=book.id)
 
 
@@ -153,24 +152,19 @@ async def _quit(action: LeavePost, desk: Desk) -> Reply:
         raise Refused("Du har ingen post att lämna.")
     if action.place not in ("", shift.post.key):
         raise Refused(f"Du är {shift.title}, och kan bara lämna den posten.", [LeavePost().button()])
-    return Reply.of(await _leave(shift, shift.post, unattended=action.unattended))
+    return Reply.of(await leave(shift, shift.post, unattended=action.unattended))
 
 
 async def _overview(_: ShowLine, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    current = await in_force(shift)
-    waiting = {
-        order.number
-        for train in {t for o in current for t in o.content.trains}
-        for order in await unacknowledged(shift, train, current)
-    }
+    trains = {train for order in shift.orders for train in order.trains}
+    trains |= {post.key for post in shift.posts if post.role in CREW}
+    waiting = {order.number for train in trains for order in await unacknowledged(shift, train)}
     unsigned = f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."
     requests = await orders.requests(desk.db, shift.railway)
-    mine = await open_orders(shift)
-    steps = line_state.next_steps(shift, shift.post.key) if shift.post and shift.post.role is Role.DISPATCHER else []
-    steps += [ShowRequest(each.id).button() for each in requests if shift.post and shift.post.role is Role.CONTROLLER]
     claims = [
         {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
+        | {name: value for name in _PARTICULARS if (value := getattr(c, name))}
         for c in shift.line.claims
     ]
     return Reply.of(
@@ -181,7 +175,7 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
             *(f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests),
         ],
         data={"claims": claims, "book": shift.book.id},
-        choices=(*(Acknowledge(order.number).button() for order in mine), *steps),
+        choices=await steps_for(shift, shift.post) if shift.post else (),
     )
 
 
@@ -197,7 +191,8 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
         raise Refused("Den trafikdagen är redan avslutad.", ["läget"])
     if not action.sure:
         text = (
-            "Posterna släpps, och dagens order slutar gälla. Klart, hinder och bandispositioner står kvar. "
+            "Posterna släpps, och dagens order slutar gälla. Klart, hinder, bandispositioner, S7 och order tills "
+            "vidare står kvar. "
             "Tågföljdsboken sparas. Avsluta dagen?"
         )
         raise Confirm(text, EndDay(sure=True, day_id=shift.day.id).button())
@@ -205,6 +200,7 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
     await shift.log("day", "Trafikdagen avslutas")
     await shift.begin_day()
     left = [f"Kvar: {line_state.phrase(claim)}." for claim in shift.line.claims]
+    left += [f"Kvar: {label(order)}, {in_short(order)}." for order in shift.orders if order.lasts]
     for post in posts:
         fate = ["men du har kvar din post.", *left] if post in shift.posts else ["och din post är släppt."]
         shift.tell(post.holder, "Trafikdagen är avslutad, " + "\n".join(fate))
@@ -215,7 +211,7 @@ ENTRIES = (
     Verb(
         name="jag är",
         summary="ta en post som tkl, förare, tågbefälhavare eller tågledare",
-        examples=("jag är tkl {place}", "jag är förare {train}", "jag är tågledare"),
+        examples=("jag är tkl {place}", "jag är tkl för hela banan", "jag är förare {train}", "jag är tågledare"),
         featured=8,
         does={TakePost: _take, ShowPost: _show},
     ),

@@ -1,92 +1,26 @@
-"""Train reporting (tåganmälan): asking, klart, ut and in."""
+"""Train reporting (tåganmälan): ut, in, and where a train stands."""
 
 from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.language.actions.reports import AskClear, Clear, PutAway, ReportIn, ReportOut
+from handlers.language.actions.reports import PutAway, ReportIn, ReportOut
+from handlers.language.actions.trips import ChangeTrack, TurnBack
 from handlers.replies import wording
-from handlers.replies.interrupts import Confirm, Refused
+from handlers.replies.interrupts import Choose, Confirm, Refused
 from handlers.replies.reply import Reply
-from handlers.shift import line_state
-from handlers.shift.delivering import in_force, label, unacknowledged
+from handlers.shift import line_state, ways
+from handlers.shift.delivering import label, unacknowledged
+from handlers.shift.meets import holding_orders
 from handlers.shift.punctuality import delay
 from handlers.shift.shift import Shift
 from handlers.shift.times import ago, happened, last_report, require_past
-from handlers.traffic.entering import enter, own_claim
-from handlers.traffic.holds import holding_orders
-from handlers.traffic.neighbours import likely_neighbour, section_to
-from knowledge.books.lookups.spans import touching
-from knowledge.books.models.stations import Unattended
-from knowledge.core.traffic import BlockedError, Claim, State
-
-
-async def _ask(asked: AskClear, desk: Desk) -> Reply:
-    shift = await Shift.open(desk)
-    train, station = asked.train, shift.station
-    if asked.origin not in ("", station):
-        raise Refused(f"Du kan bara begära klart från din egen station, {station}.")
-    to = asked.to or likely_neighbour(shift, train, lambda name: replace(asked, to=name), arriving=False)
-    places = section_to(shift, to)
-    try:
-        line = shift.line.ask(train, places)
-    except BlockedError as error:
-        raise Refused(
-            wording.sentence(f"{line_state.obstacles(error)} redan"), line_state.next_steps(shift, station)
-        ) from None
-    claim = Claim(State.ASKED, places, train)
-    busy = [f"Just nu: {line_state.phrase(other)}." for other in line.obstacles(claim)]
-    return await enter(shift, line, "ask", f"Klart {train} till {to}? Begärt", claim, warnings=busy)
-
-
-async def _cautions(shift: Shift, claim: Claim) -> list[str]:
-    places, lines = claim.places, []
-    rows = touching(shift.book, Unattended, places[1:-1])
-    if never := [row.place for row in rows if row.unattended == "never" and not shift.dispatchers([row.place])]:
-        lines.append(f"{wording.all_of(never)} får enligt boken inte vara obevakad, men posten är obesatt.")
-    for order in await in_force(shift):
-        if order.content.form == "S2" and len(set(order.content.places) & set(places)) > 1:
-            lines.append(f"C-arbete på sträckan, {label(order)}.")
-    return [f"Obs: {line}" for line in (*lines, *await holding_orders(shift, claim.train, places))]
-
-
-async def _clear(klart: Clear, desk: Desk) -> Reply:
-    shift = await Shift.open(desk)
-    train, waits_for, station = klart.train, klart.waits_for, shift.station
-    if klart.to not in ("", station):
-        refusal = f"Bara {klart.to} kan ge klart till {klart.to}, och du är tkl {station}."
-        if klart.to in shift.sections(station):
-            raise Refused(f"{refusal} Begär det:", [AskClear(train, klart.to).button()])
-        raise Refused(refusal)
-    await require_past(shift, klart.at, train)
-    awaited = [
-        c for c in shift.line.claims if c.train and c.train == waits_for and c.holds and station in (c.start, c.end)
-    ]
-    if waits_for and (not awaited or waits_for == train):
-        raise Refused(
-            f"Tåg {waits_for} har varken klart eller är ute på dina sträckor. Ge ett vanligt klart.", ["läget"]
-        )
-    origin = klart.origin
-    if not origin and len(awaited) == 1:
-        origin = awaited[0].start if awaited[0].end == station else awaited[0].end
-    origin = origin or likely_neighbour(
-        shift, train, lambda name: replace(klart, origin=name, to=station), arriving=True
-    )
-    claim = Claim(State.CLEARED, section_to(shift, origin)[::-1], train)
-    if waits_for and not any(shift.line.conflict(claim, other) for other in awaited):
-        raise Refused(f"Tåg {waits_for} står inte i vägen {line_state.stretch(claim)}. Ge ett vanligt klart.")
-    try:
-        line = shift.line.clear(train, claim.places, waits_for)
-    except BlockedError as error:
-        steps = line_state.next_steps(shift, station)
-        raise Refused(f"Klart {train} nekas: {line_state.obstacles(error)}.", steps) from None
-    text = wording.sentence(Clear(train, station, waits_for=waits_for).spelled())[:-1]
-    return await enter(
-        *(shift, line, "clear_when_in" if waits_for else "clear", text, claim),
-        at=klart.at,
-        working=[f"Sträckan {line_state.stretch(claim)}."],
-        warnings=await _cautions(shift, claim),
-    )
+from handlers.traffic.cautions import on_track
+from handlers.traffic.crews import follow_duties
+from handlers.traffic.entering import enter, own_claim, refusal, require_reporter, working_post
+from handlers.traffic.neighbours import outward
+from knowledge.core.traffic import Claim, State
+from knowledge.operations.railways import Post
 
 
 def _deviation(warnings: list[str], question: str, anyway: ReportOut | ReportIn) -> Confirm:
@@ -94,40 +28,61 @@ def _deviation(warnings: list[str], question: str, anyway: ReportOut | ReportIn)
     return Confirm(text, anyway.button())
 
 
+def _leaving(shift: Shift, post: Post, report: ReportOut) -> Claim:
+    """The klart that the train leaves on or, with none, the section that it runs onto."""
+    train, chain = report.train, shift.line.chain(report.train)
+    own = [c for c in chain if shift.staffing.reports(post, c, c.start) and report.origin in ("", c.start)]
+    cleared = next((c for c in own if c.state is State.CLEARED and report.to in ("", c.end)), None)
+    running = next((c for c in own if c.state is State.RUNNING and (not cleared or c.start == cleared.start)), None)
+    if running and running.trip and report.to in ("", *running.places):
+        return running
+    if running and (len(shift.stations) == 1 or report.to in ("", running.end)):
+        raise refusal(shift, wording.sentence(f"{line_state.phrase(running)} redan"), train)
+    if cleared:
+        return cleared
+    if (other := next((c for c in chain if c.state is State.CLEARED and c not in own), None)) and not report.to:
+        if other.end in shift.stations:
+            raise Refused(f"Det är {other.start} som anmäler {train} ut; tåget har klart till dig.", ["läget"])
+        if len(shift.stations) != 1:
+            require_reporter(shift, post, other, other.start)
+    places = outward(shift, train, report.origin, report.to, lambda origin, to: replace(report, origin=origin, to=to))
+    claim = ways.timed(shift, Claim(State.RUNNING, places, train))
+    require_reporter(shift, post, claim, claim.start)
+    return claim
+
+
 async def _depart(report: ReportOut, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    train, to, station = report.train, report.to, shift.station
-    if report.origin not in ("", station):
-        raise Refused(f"Du kan bara anmäla tåg ut från din egen station, {station}. Skriv ”till” före dit det går.")
-    if already := shift.line.find(train, [State.RUNNING], start=station):
-        raise Refused(wording.sentence(f"{line_state.phrase(already)} redan"), ["läget"])
+    train, post = report.train, working_post(shift, report.train)
+    is_beside = any(report.origin in ways.sections_for(shift, train, own) for own in shift.stations if report.origin)
+    if (
+        post.stations
+        and report.origin not in ("", *shift.stations)
+        and (report.origin in shift.bounds or not is_beside)
+    ):
+        raise Refused(f"Du kan bara anmäla tåg ut från din egen station, {post.key}. Skriv ”till” före dit det går.")
+    claim = _leaving(shift, post, report)
     await require_past(shift, report.at, train)
-    coming = shift.line.find(train, [State.CLEARED], end=station)
-    cleared = shift.line.find(train, [State.CLEARED], start=station, end=to)
-    if coming and not cleared and not to:
-        raise Refused(f"Det är {coming.start} som anmäler {train} ut; tåget har klart till dig.", ["läget"])
-    if cleared:
-        places = cleared.places
-    else:
-        places = section_to(
-            shift, to or likely_neighbour(shift, train, lambda name: replace(report, to=name), arriving=False)
-        )
-    claim = Claim(State.RUNNING, places, train)
-    warnings = [] if cleared else [f"Tåg {train} har inte klart till {claim.end}."]
+    text = f"{train} ut mot {claim.end}"
+    if claim.trip:
+        return await enter(shift, shift.line, "out", text, claim, at=report.at)
+    warnings = [] if claim.state is State.CLEARED else [f"Tåg {train} har inte klart till {claim.end}."]
     warnings += [
         wording.sentence(line_state.phrase(other))
-        for other in shift.line.obstacles(cleared or claim)
-        if other.train != train
+        for other in shift.line.obstacles(claim)
+        if other.train != train and not (claim.helps and other.stopped)
     ]
-    warnings += [f"{label(order)} är inte kvitterad av tågpersonalen." for order in await unacknowledged(shift, train)]
-    warnings += await holding_orders(shift, train, places)
+    lacking = await unacknowledged(shift, train, claim.places)
+    warnings += [f"{label(order)} är inte kvitterad av tågpersonalen." for order in lacking]
+    warnings += await holding_orders(shift, train, claim.places)
     # After a late report the train is long gone, and the line must not look free while a question waits.
     if warnings and not report.anyway and not desk.is_late:
-        raise _deviation(warnings, "Har tåget redan gått?", replace(report, to=claim.end, origin="", anyway=True))
+        origin = "" if shift.stations == (claim.start,) else claim.start
+        raise _deviation(warnings, "Har tåget redan gått?", replace(report, to=claim.end, origin=origin, anyway=True))
     return await enter(
-        *(shift, shift.line.depart(train, places), "out", f"{train} ut mot {claim.end}", claim),
+        *(shift, shift.line.depart(train, claim.places, claim.position), "out", text, claim),
         at=report.at,
-        working=delay(shift, train, station, report.at, arriving=False),
+        working=delay(shift, claim, report.at, arriving=False),
         deviations=warnings,
     )
 
@@ -139,66 +94,145 @@ async def _before_departure(shift: Shift, report: ReportIn) -> list[str]:
     return []
 
 
+def _place_of(shift: Shift, post: Post, report: ReportIn) -> str:
+    """Where the train is in: as said, or else the one place where the speaker can be expecting it."""
+    chain, stations = shift.line.chain(report.train), shift.stations
+    expected = [[goal for goal in claim.goals if shift.staffing.reports(post, claim, goal)] for claim in chain]
+    goals = next(filter(None, expected), [])
+    if (
+        report.place
+        and post.stations
+        and report.place not in (*stations, *(goal for each in expected for goal in each))
+    ):
+        if len(stations) == 1:
+            text = f"Du kan bara anmäla tåg in till din egen station, {stations[0]}. Skriv en signatur som ”/AB”."
+            raise Refused(text, ["läget"])
+        raise refusal(shift, f"{report.place} är ingen av dina stationer, och tåget väntas inte dit.", report.train)
+    if report.place:
+        return report.place
+    # At a station, a bare "in" is never about a place out of sight.
+    if len(stations) == 1 and (not goals or stations[0] in goals or not shift.staffing.crew_reports(goals[0])):
+        return stations[0]
+    if len(goals) == 1 and len(stations) != 1:
+        return goals[0]
+    if goals:
+        raise Choose(f"Var är tåg {report.train} inne?", {g: replace(report, place=g).button() for g in goals})
+    if front := ways.foremost(shift, report.train):
+        return front.end
+    raise Refused(f"Tåg {report.train} är inte på linjen. Skriv var det är inne: ”{report.train} in i …”.", ["läget"])
+
+
+def _not_expected(shift: Shift, other: Claim, place: str) -> Refused:
+    said = wording.sentence(line_state.phrase(other))
+    if other.state is State.STANDING:
+        return refusal(shift, f"{said} Tåget är redan anmält in.", other.train)
+    if place == other.start and other.state is State.RUNNING:
+        text = f"{said} Bara {other.end} kan anmäla det in. Har det vänt, så anmäl det först."
+        return Refused(text, [TurnBack(other.train, place).button(), "läget"])
+    who = f"Bara {other.end} kan anmäla det in." if len(shift.stations) == 1 else f"Det ska inte till {place}."
+    return refusal(shift, f"{said} {who}", other.train)
+
+
+def _arriving(shift: Shift, post: Post, report: ReportIn, place: str) -> Claim | None:
+    train = report.train
+    claim = shift.line.coming_to(train, place)
+    other = next(iter(shift.line.chain(train)), None) or shift.line.find(train, [State.STANDING], end=place)
+    if claim is None and other:
+        raise _not_expected(shift, other, place)
+    if place not in shift.bounds and (claim is None or place not in (claim.start, claim.end)):
+        raise refusal(shift, f"{place} avgränsar ingen sträcka, så där anmäls inget tåg in.", train)
+    require_reporter(shift, post, claim or Claim(State.STANDING, (place,), train), place)
+    if claim and report.origin not in ("", *claim.up_to(place).places[:-1]):
+        said = wording.sentence(line_state.phrase(claim))
+        raise refusal(shift, f"{said} Det kommer alltså inte från {report.origin}.", train)
+    return claim
+
+
+async def _pass_through(shift: Shift, post: Post, claim: Claim) -> None:
+    """A train that is whole at a station has left the sections behind it, where the speaker would report it too."""
+    chain = shift.line.chain(claim.train)
+    behind = chain[: chain.index(claim)]
+    is_joined = all(a.end == b.start for a, b in zip(behind, chain[1:], strict=False))
+    if is_joined and all(c.is_ordinary and shift.staffing.reports(post, c, c.end) for c in behind):
+        for each in behind:
+            before = shift.line
+            await shift.log("in", f"{each.train} har passerat {each.end}", each.train, each.places)
+            await shift.change(before.arrive(each.train, each.end))
+            await line_state.consequences(shift, before, each.train)
+
+
 async def _arrive(report: ReportIn, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    train, station = report.train, shift.station
-    if report.place not in ("", station):
-        raise Refused(f"Du kan bara anmäla tåg in till din egen station, {station}. Skriv en signatur som ”/AB”.")
+    train, post = report.train, working_post(shift, report.train)
+    place = _place_of(shift, post, report)
     await require_past(shift, report.at, train)
-    running = shift.line.find(train, [State.RUNNING], end=station)
-    claim = running or shift.line.find(train, [State.CLEARED], end=station)
-    other = shift.line.find(train, [State.RUNNING, State.CLEARED]) or shift.line.find(
-        train, [State.STANDING], end=station
-    )
-    if claim is None and other:
-        who = "Tåget är redan anmält in." if other.state is State.STANDING else f"Bara {other.end} kan anmäla det in."
-        raise Refused(f"{wording.sentence(line_state.phrase(other))} {who}", line_state.next_steps(shift, station))
-    if claim and report.origin not in ("", *claim.places[:-1]):
-        text = f"{wording.sentence(line_state.phrase(claim))} Det kommer alltså inte från {report.origin}."
-        raise Refused(text, line_state.next_steps(shift, station))
-    warnings = [] if running else [f"Tåg {train} är inte anmält ut mot {station}."]
+    claim = _arriving(shift, post, report, place)
+    # One dispatcher for both ends has nobody to report an ut to.
+    is_out = claim and (claim.state is State.RUNNING or claim.helps or shift.staffing.is_sole(claim))
+    warnings = [] if is_out else [f"Tåg {train} är inte anmält ut mot {place}."]
     if warnings and not report.anyway:
-        raise _deviation(warnings, "Har hela tåget ändå kommit in?", replace(report, place="", origin="", anyway=True))
+        anyway = replace(report, place="" if shift.stations == (place,) else place, origin="", anyway=True)
+        raise _deviation(warnings, "Har hela tåget ändå kommit in?", anyway)
     if claim is None:
-        line_state.tell_stations(shift, shift.sections(station), f"AVVIKELSE: {train} in i {station} utan tåganmälan.")
-    return await enter(
-        *(shift, shift.line.arrive(train, station), "in", f"{train} in i {station}"),
-        claim or Claim(State.STANDING, (station,), train),
+        line_state.tell_stations(shift, shift.sections(place), f"AVVIKELSE: {train} in i {place} utan tåganmälan.")
+    else:
+        await _pass_through(shift, post, claim)
+    came = claim.up_to(place) if claim else Claim(State.STANDING, (place,), train)
+    came = replace(came, track=report.track or came.track)
+    line = shift.line.arrive(train, place, report.track)
+    left = [] if came.is_ordinary else [o for o in line.obstacles(came) if o.train != train]
+    reply = await enter(
+        *(shift, line, "in", f"{train} in i {place}{report.track and f', spår {report.track}'}", came),
         at=report.at,
-        working=delay(shift, train, station, report.at, arriving=True),
-        warnings=await _before_departure(shift, report),
+        working=delay(shift, came, report.at, arriving=True),
+        warnings=[
+            *await _before_departure(shift, report),
+            *(f"Obs: {each}" for each in (on_track(shift, came) if report.track else ())),
+            *(f"Sträckan är inte fri än: {line_state.phrase(other)}." for other in left),
+        ],
         deviations=warnings,
     )
+    return reply.adding(await follow_duties(shift, train, came.places[1:] or came.places))
+
+
+def standing_at(shift: Shift, train: str, place: str, lacking: str) -> Claim:
+    """Where the speaker answers for it."""
+    post = working_post(shift, train)
+    found = shift.line.find(train, [State.STANDING], end=place)
+    return own_claim(shift, train, found if found and shift.staffing.reports(post, found, found.end) else None, lacking)
 
 
 async def _put_away(report: PutAway, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    if report.place not in ("", shift.station):
-        raise Refused(f"Du kan bara sätta undan tåg på din egen station, {shift.station}.")
+    if len(shift.stations) == 1 and report.place in shift.bounds and report.place not in shift.stations:
+        raise Refused(f"Du kan bara sätta undan tåg på din egen station, {shift.stations[0]}.")
+    claim = standing_at(shift, report.train, report.place, "inget inkommet tåg att sätta undan")
     await require_past(shift, report.at, report.train)
-    found = shift.line.find(report.train, [State.STANDING], end=shift.station)
-    claim = own_claim(shift, report.train, found, "inget inkommet tåg att sätta undan")
     here = Claim(State.STANDING, (claim.end,), claim.train)
     return await enter(
         shift, shift.line.drop(claim), "away", f"{claim.train} står undan i {claim.end}", here, at=report.at
     )
 
 
+async def _change_track(report: ChangeTrack, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    claim = standing_at(shift, report.train, report.place, "ingen inanmälan")
+    moved = replace(claim, track=report.track)
+    return await enter(
+        *(shift, shift.line.changed(claim, moved), "track", f"{claim.train} står på spår {report.track} i {claim.end}"),
+        Claim(State.STANDING, (claim.end,), claim.train),
+        warnings=[f"Obs: {each}" for each in on_track(shift, moved)],
+    )
+
+
 ENTRIES = (
-    Verb(
-        name="begär",
-        summary="be nästa station om klart",
-        examples=("begär {train} till {place}",),
-        does={AskClear: _ask},
-    ),
-    Verb(
-        name="klart",
-        summary="ge klart till din station; också ”då 1652 inkommit, klart 1651”",
-        examples=("klart {train} till {place}",),
-        does={Clear: _clear},
-    ),
     Verb(name="ut", summary="anmäl att ett tåg har gått", examples=("{train} ut",), does={ReportOut: _depart}),
-    Verb(name="in", summary="anmäl att hela tåget har kommit in", examples=("{train} in",), does={ReportIn: _arrive}),
+    Verb(
+        name="in",
+        summary="anmäl att hela tåget har kommit in, gärna med spåret",
+        examples=("{train} in", "{train} in spår 2", "{train} står på spår 3"),
+        does={ReportIn: _arrive, ChangeTrack: _change_track},
+    ),
     Verb(
         name="undan",
         summary="ett inkommet tåg slutar här, och står inte i vägen",

@@ -4,55 +4,46 @@ from handlers.catalogue import about, entry_named
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.runs import (
-    planned_neighbour,
     stop_details,
     stop_times,
 )
+from handlers.language.action import joined
 from handlers.language.actions.day import ShowComing
-from handlers.language.actions.reports import AskClear, ShowSteps
+from handlers.language.actions.reports import ShowSteps
 from handlers.replies import wording
 from handlers.replies.reply import Reply, Status
-from handlers.shift.line_state import next_steps
 from handlers.shift.punctuality import coming
 from handlers.shift.shift import Shift
+from handlers.shift.steps import steps_for
 from knowledge.books.lookups.timetable import Stop
 from knowledge.books.models.timetable import Call
-from knowledge.core.roles import Role
-from knowledge.core.traffic import State
 
 
-def _likely_steps(shift: Shift, place: str, due: list[tuple[Stop, str]]) -> tuple[str, ...]:
-    steps, under_way = next_steps(shift, place), [state for state in State if state is not State.STANDING]
-    for train in (str(stop.call.train) for stop, _ in due[:3]):
-        to = planned_neighbour(shift.book, train, place, shift.sections(place))
-        if to and not shift.line.find(train, under_way, start=place):
-            steps.append(AskClear(train, to[0]).button())
-    return tuple(dict.fromkeys(steps))
+def _line(shift: Shift, stop: Stop, late: str, *, with_place: bool) -> str:
+    way = joined(stop.origin and f"från {stop.origin}", stop.destination and f"mot {stop.destination}")
+    where = f"{stop.call.place}: " if with_place else ""
+    details = f"{stop_details(shift.book, stop)}{wording.bracketed(late)}"
+    return f"• {stop_times(stop)} {where}tåg {stop.call.train} {way}{details}"
 
 
 async def _next(asked: ShowComing, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    if not shift.book.rows(Call):
+    if shift.plan.is_empty:
         return Reply(Status.UNKNOWN, f"{shift.book.manifest.short_title} har ingen tidtabell.", choices=("läget",))
     place = asked.place or shift.station
-    found = await coming(shift, place)
-    lines = [f"Nästa tåg i {place}, {shift.time}" if found else f"Inga fler tåg i {place} enligt tidtabellen."]
-    for stop, late in found:
-        way = " ".join(
-            filter(None, (stop.origin and f"från {stop.origin}", stop.destination and f"mot {stop.destination}"))
-        )
-        lines.append(
-            f"• {stop_times(stop)} tåg {stop.call.train} {way}{stop_details(shift.book, stop)}{wording.bracketed(late)}"
-        )
-    choices = _likely_steps(shift, place, found) if shift.post and shift.post.key == place else ()
+    places = shift.stations if not asked.place else (place,)
+    found = await coming(shift, *places)
+    where = f"i {place}" if len(places) == 1 else "på dina stationer"
+    lines = [f"Nästa tåg {where}, {shift.time}" if found else f"Inga fler tåg {where} enligt tidtabellen."]
+    lines += [_line(shift, stop, late, with_place=len(places) > 1) for stop, late in found]
+    choices = await steps_for(shift, shift.post) if shift.post and {*places} <= {*shift.stations} else []
     data = {"place": place, "trains": [stop.call.train for stop, _ in found]}
-    return Reply(Status.ANSWER, "\n".join(lines), data, choices=choices)
+    return Reply(Status.ANSWER, "\n".join(lines), data, choices=tuple(choices))
 
 
 async def _steps(asked: ShowSteps, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    at_station = shift.post is not None and shift.post.role is Role.DISPATCHER
-    if at_station and (steps := _likely_steps(shift, shift.station, await coming(shift, shift.station))):
+    if shift.post and (steps := await steps_for(shift, shift.post)):
         return Reply.of("Vilket tåg? Välj här, eller skriv anmälan med tågnumret.", status=Status.ASK, choices=steps)
     return about(entry_named(asked.word) or ENTRIES[0], desk.book, Status.ASK)
 
@@ -60,7 +51,7 @@ async def _steps(asked: ShowSteps, desk: Desk) -> Reply:
 ENTRIES: tuple[Verb, ...] = (
     Verb(
         name="tåganmälan",
-        summary="tkl: dina nästa steg i tåganmälan, som knappar",
+        summary="dina nästa steg i tåganmälan, som knappar",
         examples=("tåganmälan",),
         does={ShowSteps: _steps},
     ),

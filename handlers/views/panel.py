@@ -4,8 +4,8 @@ from typing import Final
 
 from handlers.facts.runs import run_of
 from handlers.shift.delivering import order_choices, order_text
-from handlers.shift.line_state import next_steps
 from handlers.shift.shift import CREW, Shift, post_name
+from handlers.shift.steps import steps_for
 from handlers.views.boards import Clock, Departure, clock_of, departure, departures
 from handlers.views.schematic import Plan, Schematic, stations_of
 from knowledge.books.lookups.timetable import difference
@@ -89,5 +89,5 @@ async def panel(shift: Shift, plan: Plan, post: Post) -> Panel:
         await (_of_train(shift, post.key) if is_crew else _at_stations(shift, stations_of(post))),
         is_crew,
         len(stations_of(post)) > 1,
-        next_steps(shift, post.key) if stations_of(post) else [],
+        await steps_for(shift, post),
     )

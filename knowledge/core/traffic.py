@@ -47,6 +47,21 @@ class Claim:
     deviation: bool = False
     text: str = ""
     order: int | None = None
+    # The station track at its end, where that is stated or timetabled.
+    track: str = ""
+    # Which of a double line's tracks a hinder is on. Empty for both.
+    line_track: str = ""
+    # Where a hinder or a stopped train is, as a km post.
+    km: str = ""
+    # A spärrfärd, which may come in at either end.
+    trip: bool = False
+    stopped: bool = False
+    # The station that it has turned back towards.
+    back_to: str = ""
+    # The stopped train that it is ordered out to.
+    helps: str = ""
+    # How many places of the train's timetabled way lie before its start.
+    position: int | None = None
 
     @property
     def start(self) -> str:
@@ -59,6 +74,28 @@ class Claim:
     @property
     def holds(self) -> bool:
         return self.state in _HOLDING
+
+    @property
+    def is_ordinary(self) -> bool:
+        """It goes forward from its start to its end."""
+        return not (self.trip or self.stopped or self.back_to or self.helps)
+
+    @property
+    def goals(self) -> tuple[str, ...]:
+        """Where it is expected in."""
+        if self.back_to:
+            return (self.back_to,)
+        return (self.end,) if self.is_ordinary else (self.end, self.start)
+
+    def may_come_to(self, place: str) -> bool:
+        return place in (self.places[1:] if self.is_ordinary else self.places)
+
+    def up_to(self, place: str) -> "Claim":
+        """The part that lies behind a train at the place. After a return to its start, that is all of it."""
+        if place == self.start:
+            return replace(self, places=self.places[::-1], trip=True, track="", position=None)
+        track = self.track if place == self.end else ""
+        return replace(self, places=self.places[: self.places.index(place) + 1], track=track)
 
 
 class BlockedError(Exception):
@@ -90,14 +127,22 @@ class Line:
     claims: tuple[Claim, ...] = ()
     # Pairs of neighbouring places with a track for each direction, both ways round.
     double: frozenset[tuple[str, str]] = frozenset()
+    # The same for a double line that is worked as single, each pair with the track in use.
+    single: frozenset[tuple[str, str, str]] = frozenset()
 
     def conflict(self, one: Claim, other: Claim) -> bool:
+        if len(one.places) == 1 or len(other.places) == 1:
+            at_a_place = any(each.state is State.HINDERED and len(each.places) == 1 for each in (one, other))
+            return at_a_place and not set(one.places).isdisjoint(other.places)
         ours, theirs = set(pairwise(one.places)), set(pairwise(other.places))
         opposed = ours & {(b, a) for a, b in theirs}
+        if (shared := opposed | ours & theirs) and (closed := one.line_track or other.line_track):
+            # No book says which direction a track serves, so only single-line working leads past.
+            return not shared <= {(a, b) for a, b, used in self.single if used != closed}
         if ours & theirs or opposed - self.double:
             return True
         if opposed:
-            return one.state in _BLOCKS or other.state in _BLOCKS
+            return any(each.state in _BLOCKS or each.trip for each in (one, other))
         # Two ways that only cross, at a junction where nobody is.
         return bool(set(one.places[1:-1]) & set(other.places[1:-1]))
 
@@ -107,6 +152,21 @@ class Line:
     def find(self, train: str, states: Collection[State], *, start: str = "", end: str = "") -> Claim | None:
         matching = (c for c in self.claims if c.train == train and c.state in states)
         return next((c for c in matching if start in ("", c.start) and end in ("", c.end)), None)
+
+    def chain(self, train: str) -> list[Claim]:
+        """The sections that a train holds, from the rearmost on."""
+        own = [claim for claim in self.claims if claim.train == train and claim.holds]
+        ordered: list[Claim] = []
+        while own:
+            ends = {claim.end for claim in own}
+            ordered.append(min(own, key=lambda claim: (claim.state is not State.RUNNING, claim.start in ends)))
+            own.remove(ordered[-1])
+        return ordered
+
+    def coming_to(self, train: str, place: str) -> Claim | None:
+        """The claim that an arrival at the place would end."""
+        fitting = [claim for claim in self.chain(train) if claim.may_come_to(place)]
+        return min(fitting, key=lambda c: (c.state is not State.RUNNING, place not in c.goals), default=None)
 
     def _with(self, added: Iterable[Claim] = (), removed: Iterable[Claim | None] = ()) -> "Line":
         gone = [claim for claim in removed if claim]
@@ -135,7 +195,10 @@ class Line:
         return self._with([claim], self._pending(train, places))
 
     def clear(self, train: str, places: tuple[str, ...], waits_for: str = "") -> "Line":
-        claim = Claim(State.WAITING if waits_for else State.CLEARED, places, train, waits_for)
+        return self.grant(Claim(State.WAITING if waits_for else State.CLEARED, places, train, waits_for))
+
+    def grant(self, claim: Claim) -> "Line":
+        train, places, waits_for = claim.train, claim.places, claim.waits_for
         line = self._with(removed=self._pending(train, places))
         obstacles = [other for other in line.obstacles(claim) if not waits_for or other.train != waits_for]
         obstacles += [other for other in line.claims if other.state is State.WAITING and self.conflict(claim, other)]
@@ -143,33 +206,80 @@ class Line:
         elsewhere = line.find(train, [State.CLEARED], start=places[0]) or line.find(
             train, [State.CLEARED, State.RUNNING], end=places[-1]
         )
-        if obstacles or elsewhere:
-            raise BlockedError(obstacles or [other for other in (elsewhere,) if other])
+        # Where it comes in is not known, and a condition cannot wait for that.
+        astray = [c for c in line.claims if c.train in (train, waits_for) and c.holds and not c.is_ordinary]
+        if obstacles or elsewhere or astray:
+            raise BlockedError(obstacles or astray or [other for other in (elsewhere,) if other])
         return line._with([claim])
+
+    def changed(self, claim: Claim, new: Claim) -> "Line":
+        """For what leaves the claim's hold on the line as it is."""
+        return replace(self, claims=tuple(new if each == claim else each for each in self.claims))
+
+    def send_trip(self, train: str, places: tuple[str, ...]) -> "Line":
+        """It counts as out from now, so that no recalled klart can free the section under it."""
+        if own := self.chain(train):
+            raise BlockedError(own)
+        line = self.grant(Claim(State.RUNNING, places, train, trip=True))
+        return line._with(removed=[c for c in line.claims if c.train == train and not c.holds])
+
+    def interrupt(self, claim: Claim, now: Claim) -> "Line":
+        """A train has stopped or turned back, so what waits for it to come in is void."""
+        left = [c for c in self.claims if c.waits_for == claim.train or c == self.find(claim.train, [State.STANDING])]
+        return self._with(removed=[claim, *left])._forcing(replace(now, state=State.RUNNING))
+
+    def assist(self, claim: Claim) -> "Line":
+        """The one way onto a held section: to a stopped train, when nothing else there moves."""
+        moving = [other for other in self.obstacles(claim) if not other.stopped]
+        if obstacles := self.chain(claim.train) or moving:
+            raise BlockedError(obstacles)
+        return self._with(removed=self._pending(claim.train, claim.places))._forcing(claim)
+
+    def renumber(self, standing: Claim, train: str) -> "Line":
+        taken = [c for c in self.claims if c.train == train and c.start != standing.end and c.state is not State.ASKED]
+        if obstacles := [*taken, *(c for c in self.claims if c.train == standing.train and c != standing)]:
+            raise BlockedError(obstacles)
+        # The new number may have left already, or have a claim from the station of its own.
+        if there := self.find(train, [State.RUNNING, State.STANDING]):
+            raise BlockedError([there])
+        return self.changed(standing, replace(standing, train=train, position=None))
 
     def drop(self, claim: Claim) -> "Line":
         """Refuses a request, recalls a klart, ends a block or puts a standing train away."""
         return self._with(removed=[claim])._without_orphans()
 
-    def depart(self, train: str, places: tuple[str, ...]) -> "Line":
+    def depart(self, train: str, places: tuple[str, ...], position: int | None = None) -> "Line":
         """Without a klart for just this section the run is a deviation."""
         cleared = self.find(train, [State.CLEARED], start=places[0], end=places[-1])
         standing = self.find(train, [State.STANDING], end=places[0])
         if cleared:
             return self._with([replace(cleared, state=State.RUNNING)], [cleared, standing])
         unused = [*self._pending(train, places), self.find(train, [State.CLEARED], start=places[0]), standing]
-        return self._with(removed=unused)._forcing(Claim(State.RUNNING, places, train, deviation=True))
+        return self._with(removed=unused)._forcing(
+            Claim(State.RUNNING, places, train, deviation=True, position=position)
+        )
 
-    def arrive(self, train: str, place: str) -> "Line":
-        claim = self.find(train, [State.RUNNING], end=place) or self.find(train, [State.CLEARED], end=place)
+    def arrive(self, train: str, place: str, track: str = "") -> "Line":
+        claim = self.coming_to(train, place)
         own = [c for c in self.claims if c.train == train]
         stale = [
             c for c in own if c.state is State.STANDING or (c.state in (State.ASKED, State.WAITING) and c.end == place)
         ]
+        came = claim.up_to(place) if claim else Claim(State.STANDING, (place,), train)
+        ahead = []
+        if claim and place != claim.end and not claim.is_ordinary:
+            # It will not come to where its further klart begin.
+            stale += [c for c in own if c.state is not State.RUNNING]
+        elif claim and place != claim.end and not claim.deviation:
+            behind = len(came.places) - 1
+            position = None if claim.position is None else claim.position + behind
+            ahead = [replace(claim, state=State.CLEARED, places=claim.places[behind:], position=position)]
         # Through a station the ut may be reported before the in; then the train does not stand there.
-        gone_on = self.find(train, [State.RUNNING], start=place)
-        standing = [] if gone_on else [Claim(State.STANDING, claim.places if claim else (place,), train)]
-        line = self._with(standing, [claim, *stale])
+        gone_on = self.find(train, [State.RUNNING], start=place) not in (None, claim)
+        stands = Claim(
+            State.STANDING, came.places, train, track=track or came.track, trip=came.trip, position=came.position
+        )
+        line = self._with(ahead if gone_on else [stands, *ahead], [claim, *stale])
         for waiting in line.claims:
             if claim and waiting.waits_for == train and self.conflict(waiting, claim) and not line.obstacles(waiting):
                 line = line._with([replace(waiting, state=State.CLEARED, waits_for="")], [waiting])
@@ -177,9 +287,11 @@ class Line:
 
     def undo_departure(self, claim: Claim) -> "Line":
         """The train never left. Its klart holds again only if it had one and nothing has come in the way."""
-        line = self._with([Claim(State.STANDING, (claim.start,), claim.train)], [claim])
-        cleared = replace(claim, state=State.CLEARED)
-        return (line if claim.deviation or line.obstacles(cleared) else line._with([cleared]))._without_orphans()
+        line = self._with([Claim(State.STANDING, (claim.start,), claim.train, position=claim.position)], [claim])
+        cleared = replace(claim, state=State.CLEARED, stopped=False, back_to="", km="", text="")
+        in_the_way = [other for other in line.obstacles(cleared) if not (claim.helps and other.stopped)]
+        lapses = claim.deviation or claim.trip or in_the_way
+        return (line if lapses else line._with([cleared]))._without_orphans()
 
     def undo_arrival(self, standing: Claim) -> "Line":
         """The train is still out there."""
@@ -188,7 +300,17 @@ class Line:
         return self._with(removed=[standing])._forcing(replace(claim, deviation=occupied))
 
     def hinder(self, places: tuple[str, ...], text: str) -> "Line":
-        return self._forcing(Claim(State.HINDERED, places, text=text))
+        return self.obstruct(Claim(State.HINDERED, places, text=text))
+
+    def obstruct(self, hinder: Claim) -> "Line":
+        return self._forcing(hinder)
+
+    def opposing(self, places: tuple[str, ...]) -> list[Claim]:
+        """The trains that would be on one track against each other if the stretch were worked as single."""
+        pairs = {*pairwise(places), *pairwise(places[::-1])}
+        single = replace(self, double=self.double - pairs)
+        trains = [claim for claim in self.claims if claim.train and claim.holds]
+        return [c for c in trains if any(single.conflict(c, o) and not self.conflict(c, o) for o in trains)]
 
     def dispose(self, places: tuple[str, ...], order: int) -> "Line":
         claim = Claim(State.DISPOSED, places, order=order)
@@ -201,16 +323,16 @@ class Line:
         actions = []
         for claim in self.claims:
             if claim.state is State.ASKED and claim.end == station:
-                actions += [*self._answers(claim), (Action.REFUSE, claim)]
+                actions += [*self.answers(claim), (Action.REFUSE, claim)]
             elif claim.state is State.CLEARED and claim.start == station:
                 actions += [(Action.DEPART, claim), (Action.RECALL, claim)]
-            elif claim.state is State.RUNNING and claim.end == station:
+            elif claim.state is State.RUNNING and station in claim.goals:
                 actions.append((Action.ARRIVE, claim))
             elif claim.state in (State.ASKED, *_PROMISED) and station in (claim.start, claim.end):
                 actions.append((Action.RECALL, claim))
         return actions
 
-    def _answers(self, asked: Claim) -> list[tuple[Action, Claim]]:
+    def answers(self, asked: Claim) -> list[tuple[Action, Claim]]:
         waits_for = next((other.train for other in self.obstacles(asked) if other.train != asked.train), "")
         try:
             self.clear(asked.train, asked.places, waits_for)

@@ -21,6 +21,13 @@ class Progress(StrEnum):
     ACKNOWLEDGED = auto()
     # The post was left, or the order cancelled, before it was acknowledged.
     LAPSED = auto()
+    # Given to the train on paper or by word. The person is the one who gave it.
+    HANDED = auto()
+    # Not acknowledged, but the train has been handed it.
+    EXCUSED = auto()
+
+
+_OPEN: Final = (Progress.QUEUED, Progress.SENT, Progress.UNDELIVERED)
 
 
 @record
@@ -33,28 +40,36 @@ class Delivery:
     progress: Progress
     at: datetime
     reminders: int
+    day_id: int | None = None
 
     @property
     def is_open(self) -> bool:
-        return self.progress not in (Progress.ACKNOWLEDGED, Progress.LAPSED)
+        return self.progress in _OPEN
 
 
 def _delivery(row: sqlite3.Row) -> Delivery:
     person, at = person_from(row, "person_id"), datetime.fromisoformat(row["at"])
-    return Delivery(
-        row["id"], row["order_id"], person, Role(row["role"]), row["key"], Progress(row["state"]), at, row["reminders"]
-    )
+    role, progress = Role(row["role"]), Progress(row["state"])
+    return Delivery(row["id"], row["order_id"], person, role, row["key"], progress, at, row["reminders"], row["day_id"])
 
 
 async def _where(db: Database, condition: str, *parameters: object) -> list[Delivery]:
     return [_delivery(row) for row in await db.run(f"{_SELECT} WHERE {condition} ORDER BY deliveries.id", *parameters)]
 
 
-async def add(db: Database, order_id: int, post: Post, progress: Progress, now: datetime, remind_at: datetime) -> int:
+async def add(
+    db: Database,
+    order_id: int,
+    post: Post,
+    progress: Progress,
+    now: datetime,
+    remind_at: datetime | None,
+    day_id: int | None = None,
+) -> int:
     [(delivery_id,)] = await db.run(
-        """INSERT INTO deliveries (order_id, person_id, role, key, state, at, remind_at)
-           VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING id""",
-        *(order_id, post.holder.id, post.role, post.key, progress, stamp(now), stamp(remind_at)),
+        """INSERT INTO deliveries (order_id, person_id, role, key, state, at, remind_at, day_id)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING id""",
+        *(order_id, post.holder.id, post.role, post.key, progress, stamp(now), remind_at and stamp(remind_at), day_id),
     )
     return int(delivery_id)
 
@@ -67,8 +82,12 @@ async def of_order(db: Database, order_id: int) -> list[Delivery]:
     return await _where(db, "order_id = ?", order_id)
 
 
+async def to_train(db: Database, order_id: int, train: str) -> list[Delivery]:
+    return await _where(db, "order_id = ? AND key = ? AND role IN (?, ?)", order_id, train, Role.DRIVER, Role.GUARD)
+
+
 async def open_for(db: Database, person: Person) -> list[Delivery]:
-    return await _where(db, "person_id = ? AND state NOT IN (?, ?)", person.id, Progress.ACKNOWLEDGED, Progress.LAPSED)
+    return await _where(db, "person_id = ? AND state IN (?, ?, ?)", person.id, *_OPEN)
 
 
 async def due(db: Database, realm: str, now: datetime) -> list[Delivery]:
@@ -79,9 +98,12 @@ async def due(db: Database, realm: str, now: datetime) -> list[Delivery]:
 
 
 async def advance(db: Database, delivery: Delivery, progress: Progress, now: datetime) -> None:
-    still_open = progress not in (Progress.ACKNOWLEDGED, Progress.LAPSED)
     sql = "UPDATE deliveries SET state = ?, at = ?, remind_at = CASE WHEN ? THEN remind_at END WHERE id = ?"
-    await db.run(sql, progress, stamp(now), still_open, delivery.id)
+    await db.run(sql, progress, stamp(now), progress in _OPEN, delivery.id)
+
+
+async def renumber(db: Database, delivery: Delivery, train: str) -> None:
+    await db.run("UPDATE deliveries SET key = ? WHERE id = ?", train, delivery.id)
 
 
 async def reminded(db: Database, delivery: Delivery, again_at: datetime | None) -> None:

@@ -13,7 +13,10 @@ from knowledge.operations.railways import Day
 _SELECT: Final = """
     SELECT orders.*, user_id, name, roles,
            (SELECT number FROM orders AS later WHERE later.railway = orders.railway AND later.cancels = orders.number)
-           AS cancelled_by
+           AS cancelled_by,
+           (SELECT json_group_array(json_array(id, old, new)) FROM renumberings WHERE order_id = orders.id)
+           AS renumbered,
+           EXISTS (SELECT 1 FROM kept_orders WHERE order_id = orders.id AND kept_orders.day_id IS NULL) AS lasts
     FROM orders JOIN people ON people.id = issuer_id"""
 
 
@@ -40,6 +43,20 @@ class Order:
     post: str
     issued_at: datetime
     cancelled_by: int | None
+    # The old and new numbers of its trains, in the order of the changes.
+    renumbered: tuple[tuple[str, str], ...] = ()
+    # It holds until it is withdrawn.
+    lasts: bool = False
+
+    def now_called(self, train: str) -> str:
+        for old, new in self.renumbered:
+            train = new if train == old else train
+        return train
+
+    @property
+    def trains(self) -> tuple[str, ...]:
+        """Those that it is addressed to, by their present numbers."""
+        return tuple(dict.fromkeys(map(self.now_called, self.content.trains)))
 
 
 @record
@@ -65,6 +82,8 @@ def _order(row: sqlite3.Row) -> Order:
         row["post"],
         issued_at,
         row["cancelled_by"],
+        tuple((old, new) for _, old, new in sorted(json.loads(row["renumbered"]))),
+        bool(row["lasts"]),
     )
 
 
@@ -108,11 +127,27 @@ async def numbered(db: Database, railway: str, number: int) -> Order | None:
 
 
 async def of_day(db: Database, railway: str, day: Day) -> list[Order]:
-    """Those issued on the day, and earlier ones that are for it or later."""
-    ids = "SELECT id FROM orders WHERE day_id = ?1 UNION SELECT id FROM orders WHERE railway = ?2 AND for_date >= ?3"
+    """Those issued on the day, and earlier ones that are for it or later or are kept."""
+    ids = """SELECT id FROM orders WHERE day_id = ?1
+             UNION SELECT id FROM orders WHERE railway = ?2 AND for_date >= ?3
+             UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id IS NULL
+             UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id = ?1"""
     return await _where(
         db, f"orders.id IN ({ids}) AND day_id <= ?1 ORDER BY number", day.id, railway, day.date.isoformat()
     )
+
+
+async def keep(db: Database, order: Order, day: Day | None = None) -> None:
+    """For one more day or, with none, until it is withdrawn."""
+    await db.run("INSERT OR REPLACE INTO kept_orders VALUES (?, ?, ?)", order.id, order.railway, day and day.id)
+
+
+async def let_go(db: Database, order: Order) -> None:
+    await db.run("DELETE FROM kept_orders WHERE order_id = ?", order.id)
+
+
+async def renumber(db: Database, order: Order, old: str, new: str) -> None:
+    await db.run("INSERT INTO renumberings (order_id, old, new) VALUES (?, ?, ?)", order.id, old, new)
 
 
 async def of_person(db: Database, person: Person, limit: int) -> list[Order]:

@@ -1,5 +1,7 @@
 """One railway's working state: its traffic day, posts, claims, keys and clock."""
 
+import json
+import sqlite3
 from datetime import date, datetime
 from typing import Final
 
@@ -25,9 +27,17 @@ class Day:
 class Post:
     railway: str
     role: Role
-    # A station, a train number, or nothing for the tågledare.
+    # A station, the name of several, a train number, or nothing for the tågledare.
     key: str
     holder: Person
+    # A dispatcher's stations, when there are several.
+    area: tuple[str, ...] = ()
+    # The duty that takes a crew from train to train.
+    duty: str = ""
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        return (self.area or (self.key,)) if self.role is Role.DISPATCHER else ()
 
 
 @record
@@ -76,17 +86,30 @@ async def begin_day(db: Database, railway: str, on: date, now: datetime) -> Day:
     return Day(day_id, on, now)
 
 
+def _post(row: sqlite3.Row) -> Post:
+    area = tuple(json.loads(row["stations"])) if row["stations"] else ()
+    return Post(row["railway"], Role(row["role"]), row["key"], person_from(row), area, row["duty"])
+
+
 async def posts(db: Database, *, railway: str | None = None, user_id: str | None = None) -> list[Post]:
     column = "railway" if user_id is None else "user_id"
     rows = await db.run(
         f"SELECT * FROM posts JOIN people ON people.id = person_id WHERE {column} = ?", user_id or railway
     )
-    return [Post(row["railway"], Role(row["role"]), row["key"], person_from(row)) for row in rows]
+    return list(map(_post, rows))
 
 
 async def take_post(db: Database, post: Post) -> None:
     """Whoever held it loses it, and the taker loses any other."""
-    await db.run("INSERT OR REPLACE INTO posts VALUES (?, ?, ?, ?)", post.holder.id, post.railway, post.role, post.key)
+    values = (
+        post.holder.id,
+        post.railway,
+        post.role,
+        post.key,
+        json.dumps(post.area) if post.area else None,
+        post.duty,
+    )
+    await db.run("INSERT OR REPLACE INTO posts VALUES (?, ?, ?, ?, ?, ?)", *values)
 
 
 async def leave_post(db: Database, post: Post) -> None:
@@ -99,7 +122,9 @@ async def load_claims(db: Database, railway: str) -> tuple[Claim, ...]:
 
 
 async def save_claims(db: Database, railway: str, claims: tuple[Claim, ...]) -> None:
-    await db.run("INSERT OR REPLACE INTO lines VALUES (?, ?)", railway, _CLAIMS.dump_json(claims).decode())
+    await db.run(
+        "INSERT OR REPLACE INTO lines VALUES (?, ?)", railway, _CLAIMS.dump_json(claims, exclude_defaults=True).decode()
+    )
 
 
 async def key_loans(db: Database, railway: str) -> list[KeyLoan]:

@@ -9,9 +9,10 @@ from handlers.language.action import Action, joined
 from handlers.language.actions.reports import Report
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among
-from handlers.language.places import stretch
+from handlers.language.places import is_plainly_place, place_at, stretch
 from handlers.language.slots import Slot
-from handlers.language.tokens import Shape, keys
+from handlers.language.spots import km_post, spelled_km
+from handlers.language.tokens import Shape, keys, pattern, tokenize
 from handlers.language.words import Words
 from knowledge.core.records import record
 
@@ -23,6 +24,12 @@ _BLOCKED: Final = "stopp, spärra, spärrat, spärrad, blockerat, blockerad"
 # With a stretch, these report a hinder without calling it one.
 _DANGERS: Final = """över spåret, på spåret, i spåret, ras, jordskred, rälsbrott, solkurva, urspårning, urspårat,
     urspårad, översvämning"""
+_KM_WORD: Final = pattern(r"[0-9] ?\+ ?[0-9]{3}|\b(?:kmp?|kilometer)\.? ?[-−]?[0-9]+(?![0-9]| ?\+)")
+_LINE_TRACK: Final = pattern(r"\b(upp|ne[dr])[- ]?spår(?:et)?\b")
+_OTHER_TRACK: Final = pattern(
+    r"\b(?:båda|bägge|också|även|andra|och|samt|mot|från|spåren|spåret|intill|bredvid|ok|kör|använd\w*|går"
+    r"|fri\w*|farbar\w*|hel[ta]?|klar\w*|öppe[nt]|oskad\w*|profil\w*)\b"
+)
 
 
 def _says_cleared(words: Words) -> bool:
@@ -51,7 +58,40 @@ def _towards(words: Words) -> str:
 
 
 def _dashed(places: Sequence[str]) -> str:
-    return "—".join(places)
+    return f"i {places[0]}" if len(places) == 1 else "—".join(places)
+
+
+def _one_place(words: Words) -> tuple[str, ...]:
+    """Straight after the cue, or led in. Of two places, neither is the hinder's alone."""
+    book = words.scene.railway
+    names = book.derived(lexicon).places
+    named = [i for i in words.left(words.cue.last) if is_plainly_place(words, i, book)]
+    length = match.length if named and (match := names.at(words.tokens, named[0])) else 1
+    if not named or any(index >= named[0] + length for index in named):
+        return ()
+    lead = words.peek("i, vid, på", named[0] - 1)
+    is_first = all(words.peek(f"{_CLEARED}, {_GONE}, är", i) for i in words.left(words.cue.last) if i < named[0])
+    if not (lead or is_first) or not (found := place_at(words, named[0], [book])):
+        return ()
+    words.take_before("i, vid, på", named[0])
+    words.is_pointed = True
+    return (found[1],)
+
+
+def _location(words: Words) -> tuple[tuple[str, ...], str]:
+    """A stretch, or else a place, a km post or both."""
+    if places := stretch(words):
+        return places, ""
+    km = km_post(words) if len(_KM_WORD.findall(words.text)) == 1 else ""
+    return _one_place(words), km
+
+
+def _only_track(reason: str) -> str:
+    """The one track of two that is blocked. Any word that may speak of the other makes it both."""
+    named, tokens = _LINE_TRACK.findall(reason), tokenize(reason)
+    if len(named) != 1 or _OTHER_TRACK.search(reason) or any(marks_among(reason, tokens, range(len(tokens)))):
+        return ""
+    return "uppspåret" if named[0].lower() == "upp" else "nedspåret"
 
 
 @record
@@ -67,38 +107,41 @@ class ReportHinder(Action):
     reason: str = ""
     # "mot Nka", in place of a stretch.
     towards: str = ""
+    km: str = ""
+    line_track: str = ""
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        places = stretch(words)
+        places, km = _location(words)
+        is_located = len(places) > 1 or bool(km) or (bool(places) and words.cue.phrase.startswith("hinder"))
         if words.cue.phrase.startswith("hinder") and _says_cleared(words):
             return None
         words.take_before("det, är, vi, har, ett, nytt, anmäl, anmäler, jag", words.cue.first)
         before = [index for index in words.left() if index < words.cue.first]
         if not words.cue.phrase.startswith("hinder") and (
-            not places or (before and not mark_at(words.tokens, before[0]))
+            not is_located or (before and not mark_at(words.tokens, before[0]))
         ):
             return None
-        if not places and before:
+        if not is_located and before:
             return None
         if before and (word := words.meaning(before[0])) and word.subject and not _ends_clause(words, before[-1]):
             # "hastighet vid hinder Sf—Nka" may well be a question to the book.
             words.marks.append(Marked(Mark.ASKED, words.tokens[before[0]].text))
-        words.is_thin = not places
-        towards = "" if places else _towards(words)
+        words.is_thin = not is_located
+        towards = "" if is_located else _towards(words)
         after = list(words.left(words.cue.last))
         words.marks += marks_among(words.text, words.tokens, after[:1])
         reason = free_text.remaining(words, words.cue.last)
         if before and not words.peek("finns, är, inget, inga", before[0]):
             # They stay left over, since they may be a report of their own.
             reason = "; ".join(filter(None, (words.typed(before[0], before[-1]), reason)))
-        return cls(places, reason, towards)
+        return cls(places, reason, towards, km, _only_track(reason))
 
     def spelled(self) -> str:
-        return joined("hinder", _dashed(self.places))
+        return joined("hinder", _dashed(self.places), spelled_km(self.km))
 
     def intent(self) -> str:
-        return joined("anmäla hinder", _dashed(self.places))
+        return f"anmäla {self.spelled()}"
 
     def goes_ahead(self, marks: Sequence[Marked], leftover: Sequence[str]) -> bool:
         """Unless it only asks whether there is one, or says that there is none."""
@@ -107,7 +150,8 @@ class ReportHinder(Action):
         return not denied and (not asked or (asked == ["?"] and bool(self.reason)))
 
     def completed(self, words: Words) -> Self | None:
-        return replace(self, places=places) if (places := stretch(words)) else None
+        places, km = _location(words)
+        return replace(self, places=places, km=km) if places or km else None
 
 
 @record
@@ -119,8 +163,10 @@ class ReportDanger(ReportHinder):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         places = stretch(words)
+        has_subject = any(word.subject for index in words.left() if (word := words.meaning(index)) and not word.label)
+        km = "" if places or has_subject else km_post(words)
         is_other = any(words.peek(f"hinder, hindret, {_CLEARED}, {_GONE}, {QUESTION_WORDS}", i) for i in words.left())
-        if not places or is_other:
+        if not (places or km) or is_other:
             return None
         others = list(words.left())
         is_doubted = any(each.mark is not Mark.HEARSAY for each in marks_among(words.text, words.tokens, others))
@@ -135,7 +181,7 @@ class ReportDanger(ReportHinder):
         words.taken -= set(range(clause))
         # The wording is no command, so where a form wants free text it is that text.
         words.is_pointed = False
-        return cls(places, reason)
+        return cls(places, reason, km=km, line_track=_only_track(reason))
 
 
 @record
@@ -146,10 +192,11 @@ class ClearHinder(Report):
     places: tuple[str, ...] = ()
     # The hinder's own text, to tell it from another on the stretch.
     which: str = ""
+    km: str = ""
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        places = stretch(words)
+        places, km = _location(words)
         if not _says_cleared(words):
             return None
         if said := words.take(f"{_CLEARED}, {_GONE}"):
@@ -157,14 +204,16 @@ class ClearHinder(Report):
         words.take_at("är", words.cue.last + 1)
         at, left = words.time(), list(words.left())
         plain = not any(marks_among(words.text, words.tokens, left)) and "/" not in words.text[1:]
-        named = places and left and plain and left[0] > words.cue.first and not words.tokens[left[0]].text.isupper()
-        return cls(places, free_text.remaining(words) if named else "", at=at)
+        named = (
+            (places or km) and left and plain and left[0] > words.cue.first and not words.tokens[left[0]].text.isupper()
+        )
+        return cls(places, free_text.remaining(words) if named else "", km, at=at)
 
     def spelled(self) -> str:
-        return joined("hinder undanröjt", _dashed(self.places), self.which, self.when)
+        return joined("hinder undanröjt", _dashed(self.places), spelled_km(self.km), self.which, self.when)
 
     def intent(self) -> str:
-        return joined("anmäla att hindret", _dashed(self.places), "är undanröjt")
+        return joined("anmäla att hindret", _dashed(self.places), spelled_km(self.km), "är undanröjt")
 
 
 @record

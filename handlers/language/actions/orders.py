@@ -4,6 +4,7 @@ from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
+from handlers.language.actions.trips import train_after
 from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from knowledge.core.records import record
@@ -54,6 +55,36 @@ class Acknowledge(Action):
 
     def completed(self, words: Words) -> "Acknowledge | None":
         return Acknowledge(number) if (number := words.number()) else None
+
+
+@record
+class HandOver(Action):
+    cues = "lämnad, lämnade, lämnat, överlämnad, överlämnade, överlämnat, uppläst, upplästa, delgiven, delgivna"
+    lasts = True
+
+    number: int
+    # Empty when the order is to one train only.
+    train: str = ""
+    how: str = ""
+    form: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> list[Self]:
+        form = f"S{named[1]}" if (named := words.match(_FORM)) else ""
+        if not words.take(_ORDER) and not form:
+            return []
+        train = train_after(words, "till, för, till föraren på, till förare, till personalen på")
+        numbers = words.numbers()
+        how = words.take("på papper, skriftligt, skriftligen, muntligt, muntligen, per telefon, per radio")
+        words.take_verb("är, har")
+        words.take_before("jag, har", words.cue.first)
+        return [cls(number, train, how.phrase if how else "", form) for number in numbers]
+
+    def spelled(self) -> str:
+        return joined("order", self.number, "lämnad", self.train and f"till {self.train}", self.how)
+
+    def intent(self) -> str:
+        return joined("anteckna att order", self.number, "är lämnad", self.train and f"till tåg {self.train}")
 
 
 @record

@@ -1,15 +1,30 @@
 """Taking and leaving a post, and seeing the line."""
 
 from dataclasses import replace
-from typing import Self
+from typing import Final, Self
 
 from handlers.language.action import Action, View, joined
 from handlers.language.marks import mark_at
 from handlers.language.places import is_plainly_place, lone_place, place_at
 from handlers.language.roles import ROLE_NAMES, take_role
+from handlers.language.tokens import Shape
 from handlers.language.words import Words
+from knowledge.books.lookups.duties import duty_named
 from knowledge.core.records import record
 from knowledge.core.roles import Role
+
+WHOLE_LINE: Final = "hela banan"
+_EVERYWHERE: Final = f"{WHOLE_LINE}, hela linjen, hela järnvägen, hela sträckan, hela anläggningen, alla stationer"
+
+
+def _duty(words: Words) -> str:
+    """The longest run of words that names one in the book, or else the next word."""
+    left = list(words.left(words.next))[:6]
+    names = (last for last in reversed(left) if duty_named(words.scene.library.book, words.typed(left[0], last)))
+    if (last := next(names, None)) is None:
+        return words.unbroken()
+    words.use(left[0], last)
+    return words.typed(left[0], last)
 
 
 @record
@@ -21,6 +36,10 @@ class TakePost(Action):
     # A station or a train. Empty for the tågledare, and while it is still to be given.
     key: str = ""
     book_id: str = ""
+    # A dispatcher's further stations, and whether those between them are included.
+    others: tuple[str, ...] = ()
+    is_stretch: bool = False
+    duty: str = ""
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -36,7 +55,37 @@ class TakePost(Action):
             return None
         if self.role is not Role.DISPATCHER:
             words.take_at("på, i", words.next)
+            if words.take_at("tjänst, tjänsten, tur", words.next):
+                return replace(self, duty=duty) if (duty := _duty(words)) else None
             return replace(self, key=train) if (train := words.train(words.scene.library.book)) else None
+        if everywhere := words.take(_EVERYWHERE):
+            words.take_before("för, på, över", everywhere.first)
+            return replace(self, key=WHOLE_LINE)
+        first = self._station(words)
+        return first and first._with_others(words)
+
+    def _with_others(self, words: Words) -> Self:
+        """As in "Khn—Nka" and "Sf, Nka och Hlt". The message's own words say which of the two it is."""
+        book, last = words.scene.library.shelf.books.get(self.book_id, words.scene.library.book), max(words.taken)
+        others: list[str] = []
+        is_stretch = bool(words.take("mellan, sträckan"))
+        while not words.fault:
+            index = next(words.left(last), len(words.tokens))
+            lead = words.peek("och, samt, till, o", index)
+            dashed = any(token.shape is Shape.DASH for token in words.tokens[last:index])
+            at = index + 1 if lead else index
+            if at >= len(words.tokens) or not (dashed or lead or is_plainly_place(words, at, book)):
+                break
+            if not (dashed or is_plainly_place(words, at, book)) or not (found := place_at(words, at, [book])):
+                break
+            words.use(index, index)
+            others.append(found[1])
+            is_stretch, last = is_stretch or dashed or bool(lead and lead.phrase == "till"), max(words.taken)
+        if others:
+            words.take("från")
+        return replace(self, others=tuple(others), is_stretch=is_stretch and bool(others))
+
+    def _station(self, words: Words) -> Self | None:
         library = words.scene.library
         books = [library.book, *(book for book in library.shelf.books.values() if book is not library.book)]
         left = list(words.left(words.next))
@@ -52,11 +101,15 @@ class TakePost(Action):
                 return replace(self, key=found[1], book_id=found[0].id)
         return None
 
+    @property
+    def where(self) -> str:
+        return f"tjänst {self.duty}" if self.duty else ("—" if self.is_stretch else ", ").join((self.key, *self.others))
+
     def spelled(self) -> str:
-        return joined("jag är", ROLE_NAMES[self.role], self.key)
+        return joined("jag är", ROLE_NAMES[self.role], self.where)
 
     def intent(self) -> str:
-        return joined("ge dig posten", ROLE_NAMES[self.role], self.key)
+        return joined("ge dig posten", ROLE_NAMES[self.role], self.where)
 
 
 @record

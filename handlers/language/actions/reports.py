@@ -9,6 +9,7 @@ from handlers.language import free_text
 from handlers.language.action import Action, View, is_only_asked, joined
 from handlers.language.marks import Marked
 from handlers.language.places import lone_place, place_after, stretch
+from handlers.language.spots import station_track
 from handlers.language.tokens import Shape, pattern
 from handlers.language.words import Words
 from knowledge.core.records import record
@@ -16,6 +17,7 @@ from knowledge.core.records import record
 _IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme, anlänt"
 # The one reason that a recall takes: "skrev fel", "växelfel".
 _MISTAKE: Final = pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
+_ERRANDS: Final = "spärrfärd, spärrfärden, vagnuttagning, vut, hjälptåg, hjälptåget"
 _JUST: Final = "precis, just, nyss, i tid, rätt tid, i rätt tid"
 
 
@@ -105,24 +107,28 @@ class Clear(Report):
     to: str = ""
     origin: str = ""
     waits_for: str = ""
+    track: str = ""
+    # In spite of an order that holds the train.
+    anyway: bool = False
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        at, waits_for, train = words.time(), _awaited(words), words.train()
+        at, track, waits_for, train = words.time(), station_track(words), _awaited(words), words.train()
         # "får jag klart" asks for one.
         if not train or words.peek("får jag", words.cue.first - 2):
             return None
         words.take_before("ge, ger, jag, du, får, det, de, är, e", words.cue.first)
         words.take_all("hit, till mig, välkommen")
         origin, to = _ends(words)
-        return cls(train, to or lone_place(words), origin, waits_for, at=at)
+        return cls(train, to or lone_place(words), origin, waits_for, track, bool(words.take("ändå")), at=at)
 
     @property
     def condition(self) -> str:
         return self.waits_for and f"då {self.waits_for} inkommit,"
 
     def spelled(self) -> str:
-        return joined(self.condition, "klart", self.train, _way(self.origin, self.to), self.when)
+        where = joined(_way(self.origin, self.to), self.track and f"spår {self.track}")
+        return joined(self.condition, "klart", self.train, where, self.when, self.anyway and "ändå")
 
     def intent(self) -> str:
         return joined("ge klart för tåg", self.train, self.to and f"till {self.to}", self.condition.rstrip(","))
@@ -146,7 +152,7 @@ class ReportOut(Report):
         if not train:
             return None
         words.take_verb()
-        words.take_all(_JUST)
+        words.take_all(f"{_JUST}, {_ERRANDS}")
         words.is_thin = words.cue.phrase == "lämnat"
         origin, to = _ends(words)
         return cls(train, to, origin or lone_place(words), bool(words.take("ändå")), at=at)
@@ -157,27 +163,32 @@ class ReportOut(Report):
 
 @record
 class ReportIn(Report):
-    cues = f"{_IN}, kommit"
+    cues = f"{_IN}, kommit, åter, tillbaka"
     would = "anmäla att hela tåg {train} har kommit in"
 
     train: str
     place: str = ""
     origin: str = ""
     anyway: bool = False
+    track: str = ""
 
     @classmethod
     def read(cls, words: Words) -> list[Action]:
-        at, train = words.time(), words.train()
-        if not train:
+        at, track, train = words.time(), station_track(words), words.train()
+        # "tillbaka i Sf" is an arrival, and "tillbaka till Sf" is not.
+        is_return = words.cue.phrase in ("åter", "tillbaka")
+        if not train or (is_return and not words.peek(f"i, {_IN}", words.cue.last + 1)):
             return []
+        if is_return:
+            words.take_at(_IN, words.cue.last + 1)
         words.take_verb()
-        words.take_all(f"{_JUST}, här, hos mig, hela, hela tåget, komplett, med slutsignal, m slutsignal")
+        words.take_all(f"{_JUST}, {_ERRANDS}, här, hos mig, hela, hela tåget, komplett, med slutsignal, m slutsignal")
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
-        report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), at=at)
+        report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), track, at=at)
         return [report, PutAway(train)] if words.take_at("och undan, o undan", words.next) else [report]
 
     def spelled(self) -> str:
-        where = joined(self.place and f"i {self.place}", _way(self.origin, ""))
+        where = joined(self.place and f"i {self.place}", _way(self.origin, ""), self.track and f"spår {self.track}")
         return joined(self.train, "in", where, self.when, self.anyway and "ändå")
 
     def counts_late(self) -> bool:
@@ -232,7 +243,7 @@ class Recall(Action):
     def read(cls, words: Words) -> Self | None:
         if words.peek("order, ordern", words.next) or words.has_form_name() or not (train := words.train()):
             return None
-        words.take_all("anmälan, jag, min, mitt")
+        words.take_all(f"anmälan, jag, min, mitt, {_ERRANDS}")
         what = words.take(", ".join(Recalled))
         to, mistake = place_after(words, "till, mot, i"), words.match_at(_MISTAKE, words.next)
         return cls(train, Recalled(what.phrase if what else ""), to, mistake[0] if mistake else "")

@@ -1,0 +1,197 @@
+"""What trains do besides going forward: trips out and back, stopping, turning back, assistance and a new number."""
+
+from dataclasses import replace
+from typing import Self
+
+from handlers.language import free_text
+from handlers.language.action import Action, joined
+from handlers.language.actions.reports import Report
+from handlers.language.places import place_after, stretch
+from handlers.language.spots import km_post, spelled_km, station_track
+from handlers.language.words import Words
+from knowledge.core.records import record
+
+
+def train_after(words: Words, leads: str) -> str:
+    """As in "till tåg 1652"."""
+    for index in list(words.left()):
+        if (lead := words.peek(leads, index)) and (train := _train_from(words, lead.last + 1)):
+            words.use(lead.first, lead.last)
+            return train
+    return ""
+
+
+def _train_from(words: Words, index: int) -> str:
+    label = words.peek("tåg, tåget", index)
+    return words.train_at(index + 1 if label else index)
+
+
+@record
+class Trip(Action):
+    cues = "spärrfärd, vagnuttagning, vut"
+    would = "sända ut {train} som {kind}"
+
+    train: str
+    # From the station that it leaves.
+    places: tuple[str, ...] = ()
+    to: str = ""
+    kind: str = "spärrfärd"
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        if not (train := words.train()):
+            return None
+        places = stretch(words)
+        words.take("och åter, och tillbaka, tur och retur")
+        kind = "spärrfärd" if words.cue.phrase == "spärrfärd" else "vagnuttagning"
+        return cls(train, places, "" if places else place_after(words, "till, mot"), kind)
+
+    def spelled(self) -> str:
+        return joined(self.kind, self.train, "—".join(self.places), self.to and f"till {self.to}")
+
+    def completed(self, words: Words) -> Self | None:
+        return replace(self, places=places) if (places := stretch(words)) else None
+
+
+@record
+class TurnBack(Action):
+    cues = "tillbaka, åter, backar, vänder, återvänder"
+    would = "anmäla att tåg {train} går tillbaka"
+    lasts = True
+
+    train: str
+    to: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        if not (train := words.train()):
+            return None
+        words.take_before("går, kör", words.cue.first)
+        words.take_at("tillbaka", words.cue.last + 1)
+        to = place_after(words, "till, mot")
+        words.is_thin = not to
+        # Without a place, "vänder" and "backar" are as likely said of a train at a station.
+        return cls(train, to) if to or words.cue.phrase in ("tillbaka", "återvänder") else None
+
+    def spelled(self) -> str:
+        return joined(self.train, "tillbaka", self.to and f"till {self.to}")
+
+
+@record
+class ReportStopped(Report):
+    cues = "stannat, stoppat, fastnat, havererat, står still, står stilla, lokfel, lokskada, lokhaveri"
+    protects = True
+    lasts = True
+
+    # Empty for the speaker's own.
+    train: str
+    km: str = ""
+    reason: str = ""
+    places: tuple[str, ...] = ()
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        km = km_post(words)
+        before = (index for index in words.left() if index < words.cue.first)
+        train = next(filter(None, map(words.train_at, list(before))), "") or _train_from(words, words.cue.last + 1)
+        if not train and not words.take("vi"):
+            return None
+        words.take_before("har, fått, är", words.cue.first)
+        at, places = words.time(), stretch(words)
+        words.take("ute på linjen, på linjen")
+        cause = words.cue.phrase if words.cue.phrase.startswith("lok") else ""
+        return cls(train, km, joined(cause, free_text.cause(words)), places, at=at)
+
+    def spelled(self) -> str:
+        return joined(self.train or "vi", "har stannat", "—".join(self.places), spelled_km(self.km), self.when)
+
+    def intent(self) -> str:
+        return f"anmäla att {f'tåg {self.train}' if self.train else 'tåget'} har stannat på linjen"
+
+    def completed(self, words: Words) -> Self | None:
+        km, places = km_post(words), stretch(words)
+        return replace(self, km=km or self.km, places=places) if km or places else None
+
+
+@record
+class ReportMoving(Report):
+    cues = "går igen, rullar igen, kör igen, är igång igen, igång igen, fortsätter"
+    would = "anmäla att tåg {train} går igen"
+
+    train: str
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        at, train = words.time(), words.train()
+        words.is_thin = any(True for _ in words.left())
+        return cls(train, at=at) if train else None
+
+    def spelled(self) -> str:
+        return joined(self.train, "går igen", self.when)
+
+
+@record
+class Assist(Action):
+    cues = "hjälptåg, hjälplok"
+    would = "sända ett hjälptåg till tåg {failed}"
+
+    # Empty while it is still to be given.
+    train: str
+    failed: str
+    origin: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        if not (failed := train_after(words, "till, åt, för, hämtar")):
+            return None
+        words.take_before("sänd, sänder, skicka, skickar", words.cue.first)
+        return cls(words.train(), failed, place_after(words, "från, fr, ifrån"))
+
+    def spelled(self) -> str:
+        return joined("hjälptåg", self.train, "till", self.failed, self.origin and f"från {self.origin}")
+
+    def completed(self, words: Words) -> Self | None:
+        train = words.train()
+        return replace(self, train=train, origin=place_after(words, "från") or self.origin) if train else None
+
+
+@record
+class Renumber(Action):
+    cues = "blir, byter nummer till, går vidare som, fortsätter som, vänder som"
+    would = "ge tåg {train} numret {new}"
+
+    train: str
+    new: str
+    place: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        new = _train_from(words, words.cue.last + 1)
+        if not new or not (train := words.train()):
+            return None
+        place = place_after(words, "i")
+        # "1652 blir 10 minuter sent"
+        words.is_thin = any(True for _ in words.left())
+        return cls(train, new, place)
+
+    def spelled(self) -> str:
+        return joined(self.train, "blir", self.new, self.place and f"i {self.place}")
+
+
+@record
+class ChangeTrack(Action):
+    cues = "står, växlat, växlad, flyttat"
+    would = "anteckna att tåg {train} står på spår {track}"
+
+    train: str
+    track: str
+    place: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        track, train = station_track(words), words.train()
+        words.take_verb("är, har")
+        return cls(train, track, place_after(words, "i")) if track and train else None
+
+    def spelled(self) -> str:
+        return joined(self.train, "står på spår", self.track, self.place and f"i {self.place}")

@@ -1,0 +1,141 @@
+"""The day's timetable: the book's trains, with those that an S4 adds and an S5 cancels."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from typing import Final
+
+from handlers.facts.runs import run_of
+from knowledge.books.book import Book
+from knowledge.books.lookups.timetable import Stop, Timetable, difference, runs_on, timetable
+from knowledge.books.models.timetable import Call
+from knowledge.core.records import record
+from knowledge.operations.orders import Order
+
+# A first report later than this is more likely about the train's next time over the same section.
+_LATEST_MINUTES: Final = 120
+
+
+@record
+class Run:
+    train: str
+    # Every place that it comes to, in order. A position is an index into this.
+    way: tuple[str, ...]
+    calls: Mapping[int, Stop]
+
+    @property
+    def termini(self) -> set[str]:
+        """Where it sets out, turns or ends."""
+        turns = (
+            here for before, here, after in zip(self.way, self.way[1:], self.way[2:], strict=False) if before == after
+        )
+        return {self.way[0], self.way[-1], *turns}
+
+    def times(self, position: int) -> tuple[int, int]:
+        """Arrival and departure. Between two calls they are estimated."""
+        if stop := self.calls.get(position):
+            return stop.arrival, stop.departure
+        before, after = max(at for at in self.calls if at < position), min(at for at in self.calls if at > position)
+        left, due = self.calls[before].departure, self.calls[after].arrival
+        passing = left + (due - left) * (position - before) // (after - before)
+        return passing, passing
+
+    def position(self, places: tuple[str, ...], reached: int | None, minute: int) -> int | None:
+        """Where it runs over the places: next after the position reached or, with none, the first time."""
+        fitting = [at for at in range(reached or 0, len(self.way)) if self.way[at : at + len(places)] == places]
+        if reached is None:
+            fitting = [at for at in fitting if difference(minute, self.times(at)[1]) < _LATEST_MINUTES] or fitting
+        return next(iter(fitting), None)
+
+    def section(self, position: int, bounds: Collection[str]) -> tuple[str, ...]:
+        """From a position to the next bound, or to where it turns or ends."""
+        for at in range(position + 1, len(self.way)):
+            if self.way[at] in bounds or self.way[at + 1 : at + 2] in ((), (self.way[at - 1],)):
+                return self.way[position : at + 1]
+        return ()
+
+
+def _run(book: Book, stops: Sequence[Stop]) -> Run | None:
+    """It ends where no line leads on to its next call."""
+    if not stops:
+        return None
+    way, calls = [stops[0].call.place], {0: stops[0]}
+    for stop in stops[1:]:
+        if (route := book.network.route(way[-1], stop.call.place)) is None:
+            break
+        way += route.places[1:]
+        # Two calls in a row at one place are one stay, and the train leaves by the later.
+        earlier = calls.get(len(way) - 1)
+        calls[len(way) - 1] = (
+            Stop(stop.call, earlier.arrival, stop.departure, earlier.origin, stop.destination) if earlier else stop
+        )
+    return Run(str(stops[0].call.train), tuple(way), calls)
+
+
+def _book_runs(_: Book) -> dict[str, Run | None]:
+    return {}
+
+
+def ordered_timetable(book: Book, order: Order) -> Timetable:
+    """An S4's. One from before its times were checked holds only text, and gives none."""
+    answers = order.content.answers
+    calls = [
+        Call(train=answers["train"], place=place, arrival=arrival, departure=departure, remark=remark)
+        for place, arrival, departure, remark in ([] if isinstance(answers["times"], str) else answers["times"])
+    ]
+    return timetable(Book(book.id, book.manifest, lambda _: calls))
+
+
+class Plan:
+    def __init__(self, book: Book, days: Collection[date], orders: Sequence[Order]) -> None:
+        """`days` are the traffic day and, after midnight, the calendar's."""
+        self._book = book
+        self.day = min(days)
+        todays = [order for order in orders if order.content.for_date in days]
+        self.extra = {order.content.answers["train"]: order for order in todays if order.content.form == "S4"}
+        self._extra = {train: ordered_timetable(book, order) for train, order in self.extra.items()}
+        self._cancelled = [order for order in todays if order.content.answers.get("kind") == "ställs in"]
+        self._called = {
+            train for order in todays if order.content.answers.get("kind") == "går" for train in order.trains
+        }
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._book.rows(Call) and not any(each.runs for each in self._extra.values())
+
+    def run(self, train: str) -> Run | None:
+        if (extra := self._extra.get(train)) and extra.runs:
+            return _run(self._book, next(iter(extra.runs.values())))
+        known = self._book.derived(_book_runs)
+        if train not in known and (stops := run_of(self._book, train)):
+            known[train] = _run(self._book, stops)
+        return known.get(train)
+
+    def cancellations(self, train: str, places: Collection[str]) -> list[Order]:
+        """On any part of the way between the places."""
+        return [o for o in self._cancelled if train in o.content.trains and len({*places} & {*o.content.places}) > 1]
+
+    def is_expected(self, stop: Stop, day: date | None = None) -> bool:
+        train, place = str(stop.call.train), stop.call.place
+        sides = [other for other in (stop.origin, stop.destination) if other]
+        if sides and all(self.cancellations(train, (place, other)) for other in sides):
+            return False
+        return train in self._extra or train in self._called or runs_on(self._book, train, day or self.day)
+
+    def at(self, place: str) -> list[Stop]:
+        """Every call there, on whatever days."""
+        own = self._book.derived(timetable).at.get(place, [])
+        if not self._extra:
+            return own
+        extra = [stop for each in self._extra.values() for stop in each.at.get(place, ())]
+        replaced = {str(train) for each in self._extra.values() for train in each.runs}
+        return [*(stop for stop in own if str(stop.call.train) not in replaced), *extra]
+
+    def first_calls(self) -> list[Stop]:
+        return [
+            *self._book.derived(_first_calls),
+            *(run[0] for each in self._extra.values() for run in each.runs.values()),
+        ]
+
+
+def _first_calls(book: Book) -> list[Stop]:
+    return [run[0] for run in book.derived(timetable).runs.values() if len(run) > 1]

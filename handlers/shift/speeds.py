@@ -1,0 +1,35 @@
+"""The speed orders in force."""
+
+from string import ascii_uppercase
+
+from handlers.catalogue.desk import Desk
+from handlers.shift.reach import is_for_all, overlaps
+from handlers.shift.shift import Shift
+from knowledge.books.book import Book
+from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.speeds import highest_line_speed
+from knowledge.operations import orders, railways
+from knowledge.operations.orders import Order
+
+
+async def shift_with_orders(desk: Desk, book: Book) -> Shift | None:
+    """None for a stranger, and on a railway that has had no order, so that a mere question begins no traffic day."""
+    has_orders = desk.is_member and await orders.last_number(desk.db, railways.named(desk.speaker.realm, book.id))
+    return await Shift.open(desk, book) if has_orders else None
+
+
+def _number(train: str) -> str:
+    return train.rstrip(ascii_uppercase)
+
+
+def speed_orders_for(shift: Shift, train: str) -> list[Order]:
+    """Those to the train, and those to all trains. 1652A is 1652 too."""
+    ordered = [order for order in shift.orders if order.content.answers.get("speed")]
+    return [o for o in ordered if is_for_all(o) or (train and _number(train) in map(_number, o.trains))]
+
+
+def lowest_known(shift: Shift, train: str, places: tuple[str, ...]) -> int | None:
+    """What the train may not exceed over the whole stretch, by the line's speed and by orders."""
+    ordered = [o.content.answers["speed"] for o in speed_orders_for(shift, train) if overlaps(o, places)]
+    line_speed = highest_line_speed(shift.book, span(shift.book, places[0], places[-1]))
+    return min(filter(None, (*ordered, line_speed)), default=None)

@@ -1,0 +1,61 @@
+"""Where trains can meet, as far as the book tells."""
+
+from typing import Final
+
+from knowledge.books.book import Book
+from knowledge.books.lookups.spans import touching
+from knowledge.books.lookups.timetable import meets, timetable
+from knowledge.books.models.stations import Tracks
+
+_STATION_KINDS: Final = ("station", "mötesplats", "mötesstation", "ändstation", "driftplats som tidvis är station")
+# Enough to see a second track or a meet, however large the timetable is.
+_MOST_CALLS: Final = 400
+
+
+def listed_tracks(book: Book, place: str) -> set[str]:
+    rows = [row for row in touching(book, Tracks, [place]) if row.place == place]
+    names = (name for row in rows for name in (*row.main_track.split(","), *row.side_tracks))
+    return {name.strip().upper() for name in names if name.strip()}
+
+
+def _has_second_track(book: Book, place: str) -> bool:
+    stops = book.derived(timetable).at.get(place, [])[:_MOST_CALLS]
+    tracks = listed_tracks(book, place) | {stop.call.track.upper() for stop in stops if stop.call.track}
+    return len(tracks) > 1 or any(meets(book, stop) for stop in stops)
+
+
+def _verdicts(_: Book) -> dict[str, bool | None]:
+    return {}
+
+
+def can_meet(book: Book, place: str) -> bool | None:
+    """None where the book says nothing of the place's kind or tracks."""
+    known = book.derived(_verdicts)
+    if place not in known:
+        kind = book.places[place].kind.casefold() if place in book.places else ""
+        if _has_second_track(book, place):
+            known[place] = True
+        elif book.is_own and listed_tracks(book, place):
+            # The printed books list the usual tracks only, and a railway's own lists them all.
+            known[place] = False
+        else:
+            known[place] = kind in _STATION_KINDS if kind else None
+    return known[place]
+
+
+def is_line_end(book: Book, place: str) -> bool:
+    return len({step.end for step in book.network.steps_from(place)}) == 1
+
+
+def _ends(book: Book) -> frozenset[str]:
+    return frozenset(place for place in book.places if is_line_end(book, place))
+
+
+def line_ends(book: Book) -> frozenset[str]:
+    return book.derived(_ends)
+
+
+def meeting_stations(book: Book, places: tuple[str, ...]) -> tuple[str, ...]:
+    """Those of the places that bound sections. In a railway's own book a place of no stated kind is a station."""
+    counted = (True, None) if book.is_own else (True,)
+    return tuple(place for place in places if place in line_ends(book) or can_meet(book, place) in counted)
