@@ -15,6 +15,8 @@ from knowledge.books.search import heading_key
 
 _UTF8_LETTER: Final = re.compile("|".join("åäöéÅÄÖ").encode())
 _EXPONENT: Final = re.compile(r"-?[0-9](?:[.,][0-9]+)?[eE][+-]0[0-9]")
+# 9.3 as a program may print it: 9.300000000000001.
+_FLOAT_NOISE: Final = re.compile(r"-?[0-9]{1,9}[.,][0-9]{0,4}(?:0{9,}|9{9,})[0-9]{1,2}")
 # A sum beneath a table, or the fence around one that was copied from a chat.
 _NO_DATA: Final = re.compile(r"(?:summa|s:a|totalt?)\W*(?:[0-9 .,+]|ton|km|st|vagnar|axlar)*|```\w*", re.IGNORECASE)
 _UNIT: Final = re.compile(r"[(\[]?([-–—%‰]|km|m|meter|kg|t|ton|st|km/h|promille|kl\.?|(?:hh|tt)[:.]mm)[)\]]?")
@@ -116,7 +118,8 @@ def csv_records(text: str, columns: Mapping[str, str]) -> Records:
     records = _split(text, max(",;\t|", key=fit))
     if text.count('"') % 2 and any("\n" in cell.strip() for cell in records[-1][1]):
         raise UnreadableFileError(f"rad {records[-1][0]} har ett citattecken som aldrig avslutas; ta bort det")
-    return records
+    # Excel's own first line, which names the delimiter.
+    return records[1:] if re.match(r"(?i)sep=.\n", text) else records
 
 
 def clean(cell: str) -> str:
@@ -124,6 +127,8 @@ def clean(cell: str) -> str:
         return cell
     if _EXPONENT.fullmatch(cell):
         return f"{Decimal(cell.replace(',', '.')):f}"
+    if _FLOAT_NOISE.fullmatch(cell):
+        return f"{Decimal(cell.replace(',', '.')):.6f}"
     return re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", _UNSEEN.sub("", cell).translate(_FULL_WIDTH))).strip()
 
 

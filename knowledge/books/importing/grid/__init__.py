@@ -20,6 +20,7 @@ from knowledge.books.importing.grid.stations import Table
 from knowledge.books.importing.grid.trains import as_trains, has_weekdays, narrowed
 from knowledge.books.models.geography import Place
 from knowledge.books.models.prose import Term
+from knowledge.books.models.train_names import number_in
 
 # Room for every place on two rows, both ways.
 _MOST_ROWS = 5 * MOST["places"]
@@ -57,6 +58,9 @@ class Grid:
             text = written.replace("= =", "=").strip(" =\n")
             said = [part for part in text.split("\n") if not is_direction(part) and not label_of(part)]
             line = " ".join(said)
+            if row < first.header and line.startswith(("#", "`")):
+                # Left by an export, and neither a title nor a mark.
+                continue
             if days := days_in_heading(line) if row < last.timed[0] else "":
                 self.days[row] = days
             elif said and not self.legend.read(text, Spot(self.page, row, columns[0])):
@@ -132,7 +136,7 @@ def add_to(source: Source, grids: list[Grid]) -> None:
         legend = Legend(meanings | grid.legend.meanings, grid.legend.of_trains)
         runs += _runs(grid, legend, period, source.problems)
         source.problems += grid.left_out()
-    runs = list(as_trains(runs, source.problems))
+    runs = sorted(as_trains(runs, source.problems), key=lambda run: (number_in(run.name) or 0, run.name))
     lists = [table.stations for grid in grids for table in grid.tables]
     if Place not in source.tables:
         tables.add_places(source, lists, runs)

@@ -12,7 +12,7 @@ from knowledge.books.models.cells import DASHES
 from knowledge.books.models.timetable import PlannedTrain
 from knowledge.books.models.train_names import train_spelling
 
-_SIGN: Final = r"[^\w\s.,;:=()”\"'–—-]{1,3}|[¹²³⁴⁵⁶⁷⁸⁹]"
+_SIGN: Final = r"[^\w\s.,;:=()`”\"'–—-]{1,3}|[¹²³⁴⁵⁶⁷⁸⁹]"
 _ENTRY: Final = re.compile(
     rf"(?:^|(?<=[\n.;,:]) ?)\s*(?:(?P<sign>{_SIGN}|[a-zA-HJ-Z](?= [A-ZÅÄÖ])|^[xX](?= ))\)?\s*[{DASHES}=:]?\s*"
     rf"|\(?(?P<word>\w{{1,4}})(?:\)\s*=?|\s*=|(?<=\b\w)(?::| [{DASHES}]))\s*)(?=\w)"
