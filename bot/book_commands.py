@@ -145,7 +145,7 @@ async def import_book(opener: Opener, path: Path, book_id: str) -> Result:
         f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.",
         report.summary(book),
         *changes,
-        *report.skipped_lines(found.skipped),
+        *filter(None, [report.skipped_line(found.skipped)]),
         *map(str, warnings),
     ]
     data = {"conflicts": report.conflict_data(book), "skipped": list(map(asdict, found.skipped))}

@@ -256,7 +256,7 @@ Lok;      ;     ;     ;         Nr 4
         "Holm": "",
         "Dal": "Dl",
     }
-    assert [(call.track, call.remark) for call in found.book.rows(Call) if call.track] == [("2", "Möter 8"), ("1", "")]
+    assert [(call.track, call.remark) for call in found.book.rows(Call) if call.track] == [("1", ""), ("2", "Möter 8")]
     assert planned_train(found.book, "P1").remark == "Ångtåg. Lok: Nr 4"
 
 

@@ -9,7 +9,7 @@ from typing import Final
 
 from bot.errors import log_fault
 from handlers.conversation import FAILED, Conversation
-from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
+from handlers.dialogue.uploads import Upload, read_folder, read_upload, refusal_by_size
 from handlers.documents.render import render
 from handlers.language.tokens import tidy
 from handlers.replies.document import Document
@@ -23,6 +23,9 @@ _FILE: Final = re.compile(
     r"(?:(?P<word>/?vagns?lista|fil|importera) )?"
     r"['\"]?(?P<path>[^\n;]+\.(?:csv|tsv|txt|xlsx|xls|ods))['\"]?(?: (?:som )?(?P<id>\S+))?",
     re.IGNORECASE,
+)
+_FOLDER: Final = re.compile(
+    r"importera ['\"]?(?P<path>[^\n;]{1,120}?)['\"]?(?: (?:som )?(?P<id>[\w-]+))?", re.IGNORECASE
 )
 
 
@@ -74,6 +77,9 @@ class Terminal:
     def _upload(self, speaker: Speaker, text: str) -> Upload | None:
         match = _FILE.fullmatch(text.strip()) if len(text) < 1000 else None
         if match is None:
+            named = _FOLDER.fullmatch(text.strip())
+            if named and (folder := Path(named["path"]).expanduser()).is_dir():
+                return read_folder(folder, named["id"] or "", self.conversation.shelf)
             return None
         path, word = Path(match["path"]).expanduser(), match["word"] or ""
         caption = f"importera {match['id'] or ''}" if word.lower() == "importera" else word

@@ -1,5 +1,6 @@
 """An admin's own books: the template, export, confirming an import, and going back a version."""
 
+import asyncio
 import secrets
 
 from handlers.catalogue.desk import Desk, require_admin
@@ -48,7 +49,8 @@ async def offer(imported: Imported, changes: list[str], desk: Desk) -> Reply:
     require_admin(desk)
     book, key = imported.book, secrets.token_hex(3)
     await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, imported.files))
-    warnings = [*problem_lines(imported.warnings), *problem_lines(report.conflict_warnings(book))]
+    warnings = problem_lines(imported.warnings) + problem_lines(report.conflict_warnings(book))
+    warnings += filter(None, [report.skipped_line(imported.skipped)])
     posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
     if lost := [station for post in posts for station in post.stations if station not in book.places]:
         warnings.append(
@@ -57,7 +59,6 @@ async def offer(imported: Imported, changes: list[str], desk: Desk) -> Reply:
     return Reply.of(
         f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}",
         [report.summary(book), *(f"• {line}" for line in changes or ["Ingenting ändras."])],
-        details=report.skipped_lines(imported.skipped),
         warnings=[*warnings, "Läsa in den?"],
         status=Status.ASK,
         data={"import": book.id, **report.counts(book)},
@@ -82,8 +83,13 @@ async def _accept(action: AcceptImport, desk: Desk) -> Reply:
     if pending is None or action.key != pending.key:
         raise Refused(f"Ingen sådan fil väntar. {_HOW}", ["mall"])
     await own_books.add_version(desk.db, pending.book_id, pending.files, desk.now)
-    text = f"Boken {pending.book_id} är inläst, och du använder den nu."
-    return Reply(Status.ANSWER, text, {"book": pending.book_id}, choices=("platser",), chosen_book=pending.book_id)
+    # Opened before the commit, so that a book that does not open is never stored.
+    book = (await desk.shelf.with_own(pending.book_id, 0, pending.files)).books[pending.book_id]
+    lines = await asyncio.to_thread(lambda: [report.summary(book), *problem_lines(report.conflict_warnings(book))])
+    text = "\n".join([f"Boken {book.id} är inläst, och du använder den nu.", *lines])
+    return Reply(
+        Status.ANSWER, text, {"book": book.id, **report.counts(book)}, choices=("platser",), chosen_book=book.id
+    )
 
 
 async def _restore(action: RestoreBook, desk: Desk) -> Reply:

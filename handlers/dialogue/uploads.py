@@ -1,6 +1,7 @@
 """Files that users send: a wagon list, or an admin's book."""
 
 import re
+from pathlib import Path
 from typing import Final
 
 from handlers.admin.own_books import offer, problem_lines
@@ -69,6 +70,23 @@ def _is_book(source: Source, data: bytes) -> bool:
     return bool(may_be_one) and not lists.has_headings(data)
 
 
+def _id_from(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", fold(name)).strip("-")[:32]
+
+
+def _book_file(book_id: str, source: Source, shelf: Shelf) -> BookFile:
+    importing.require_free_id(book_id)
+    found = importing.imported(book_id, source, shelf.books)
+    # Worked out here, off the event loop, and kept with the book.
+    conflicts(found.book)
+    return BookFile(found, importing.changes(shelf.books.get(book_id), found.book))
+
+
+def _refusal(error: BookError) -> Reply:
+    lines = ["Filen går inte att läsa in, och inget har ändrats.", *problem_lines(error.problems)]
+    return Reply(Status.REFUSED, "\n".join(lines))
+
+
 def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
     """Slow for a book, and touches no stored data, so it can run in a thread."""
     name, asked = tidy(name)[:80], _IMPORT.fullmatch(caption.strip())
@@ -76,21 +94,21 @@ def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: S
         return refusal
     if not asked and (not speaker.is_admin or "vagn" in caption.lower() or not importing.is_readable(name, data)):
         return _wagon_list(name, data)
-    book_id = (asked and asked["id"]) or re.sub(r"[^a-z0-9]+", "-", fold(name.rpartition(".")[0])).strip("-")[:32]
+    book_id = (asked and asked["id"]) or _id_from(name.rpartition(".")[0])
     try:
         source = importing.source_from_data(name, data, book_id)
-        if not asked and not _is_book(source, data):
-            return _wagon_list(name, data)
-        importing.require_free_id(book_id)
-        found = importing.imported(book_id, source, shelf.books)
+        return _book_file(book_id, source, shelf) if asked or _is_book(source, data) else _wagon_list(name, data)
     except BookError as error:
-        return Reply(
-            Status.REFUSED,
-            "\n".join(["Filen går inte att läsa in, och inget har ändrats.", *problem_lines(error.problems)]),
-        )
-    # Worked out here, off the event loop, and kept with the book.
-    conflicts(found.book)
-    return BookFile(found, importing.changes(shelf.books.get(book_id), found.book))
+        return _refusal(error)
+
+
+def read_folder(folder: Path, book_id: str, shelf: Shelf) -> Upload:
+    """Only for the terminal, whose user may read the disk."""
+    book_id = book_id or _id_from(folder.resolve().name)
+    try:
+        return _book_file(book_id, importing.source_from_path(folder, book_id), shelf)
+    except BookError as error:
+        return _refusal(error)
 
 
 async def accept(upload: Upload, desk: Desk) -> Reply:

@@ -15,7 +15,7 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.spans import touching
 from knowledge.books.models.geography import Distance, Gradient, LineStop, Place
 from knowledge.books.models.prose import Rule
-from knowledge.books.models.row import Row
+from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import StationSpeed
 from knowledge.books.models.stations import Tracks, Unattended
 
@@ -57,6 +57,8 @@ def _card(question: Question, book: Book) -> Reply:
     tracks = [wording.sentence(text.replace(place.name, "Spår", 1)) for text, row in facts if isinstance(row, Tracks)]
     lines = [
         _named(place) + (f": {place.kind}" if place.kind else ""),
+        # Any other note comes with the source.
+        wording.sentence(place.note) if place.note and place.quality is Quality.PRINTED else None,
         if_room([_position(book, stop) for stop in stops]),
         *(f"Hastighet{wording.bracketed(row.line, row.condition)}: {station_phrase(row)}." for row in stations),
         *(wording.sentence(text) for text, row in facts if isinstance(row, Unattended)),

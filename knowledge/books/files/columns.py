@@ -9,6 +9,7 @@ from typing import Literal, get_args, get_origin
 
 from knowledge.books.files.textfiles import split_unit
 from knowledge.books.models import TABLES
+from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
@@ -27,8 +28,7 @@ _ALSO = {
     "departure": "avg, avgångstid, avgtid, avgår, ut, dep",
     "track": "sp, spårnr, spårnummer",
     "days": "trafikdagar, gångdagar, kördagar, dag, veckodag, veckodagar, går, datum",
-    "remark": "anm, anmärkningar, kommentar, kommentarer, övrigt, notering",
-    "note": "anmärkning, anm, anmärkningar, kommentar, kommentarer",
+    "remark": "anmärkning, anm, anmärkningar, kommentar, kommentarer, övrigt, notering",
 }
 _FORMULA = re.compile(r"'*[=+\-@\t]")
 
@@ -51,6 +51,8 @@ def headings(model: type[Row]) -> dict[str, str]:
     """Heading keys to column names."""
     listed = ((column, _ALSO[column]) for column in reversed(model.columns()) if column in _ALSO)
     found = {heading_key(name): column for column, names in listed for name in names.split(",")}
+    if model is Place:
+        found |= dict.fromkeys(map(heading_key, _ALSO["remark"].split(",")), "note")
     for column in model.columns():
         swedish = COLUMN_NAMES[column]
         found |= {heading_key(name): column for name in (split_unit(swedish)[0], swedish, column)}

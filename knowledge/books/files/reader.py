@@ -173,7 +173,7 @@ def _as_written(problem: Problem, source: Source, sheets: Mapping[str, Sheet]) -
 def _skipped(label: str, sheet: Sheet) -> Iterator[Problem]:
     for number, cells in sheet.skipped:
         text = " ".join(" ".join(cells).split())
-        yield Problem(label, f"”{text[:40]}{'…' * (len(text) > 40)}”", number, warning=True)
+        yield Problem(label, f"”{text[:24]}{'…' * (len(text) > 24)}”", number, warning=True)
 
 
 def _own_names_first(sheet: Sheet) -> Sheet:

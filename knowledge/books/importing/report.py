@@ -11,6 +11,7 @@ from knowledge.books.models.timetable import CrewDuty
 from knowledge.books.swedish import TABLE_NAMES
 
 _CONFLICTS_TOLD: Final = 50
+_SKIPPED_TOLD: Final = 12
 
 
 def counts(book: Book) -> dict[str, int]:
@@ -30,11 +31,10 @@ def summary(book: Book) -> str:
     return f"{places}, {found['trains']} tåg och {duties}.{ending}"
 
 
-def skipped_lines(skipped: Sequence[Problem]) -> list[str]:
-    by_file: dict[str, list[str]] = {}
-    for problem in skipped:
-        by_file.setdefault(problem.file, []).append(f"rad {problem.row} {problem.message}")
-    return [f"Utanför tabellen i {file}, och inte läst: {', '.join(rows)}" for file, rows in by_file.items()]
+def skipped_line(skipped: Sequence[Problem]) -> str:
+    rows = ", ".join(f"{problem.file} rad {problem.row} {problem.message}" for problem in skipped[:_SKIPPED_TOLD])
+    more = f" och {len(skipped) - _SKIPPED_TOLD} rader till" if len(skipped) > _SKIPPED_TOLD else ""
+    return rows and f"Överhoppat som rubrik eller summa: {rows}{more}."
 
 
 def _worded(conflict: Conflict) -> str:

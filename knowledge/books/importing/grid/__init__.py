@@ -12,7 +12,15 @@ from knowledge.books.files.reader import MOST, Source
 from knowledge.books.files.textfiles import Records
 from knowledge.books.importing.grid import tables
 from knowledge.books.importing.grid.blocks import blocks_on, has_times
-from knowledge.books.importing.grid.cells import Numbers, is_direction, is_filler, is_stretch, label_of, train_heading
+from knowledge.books.importing.grid.cells import (
+    Label,
+    Numbers,
+    is_direction,
+    is_filler,
+    is_stretch,
+    label_of,
+    train_heading,
+)
 from knowledge.books.importing.grid.notes import Legend, days_in_heading, speaks_of_days
 from knowledge.books.importing.grid.page import Page, Spot
 from knowledge.books.importing.grid.runs import Run, RunReader, numbers_in
@@ -21,6 +29,7 @@ from knowledge.books.importing.grid.trains import as_trains, has_weekdays, narro
 from knowledge.books.models.geography import Place
 from knowledge.books.models.prose import Term
 from knowledge.books.models.train_names import number_in
+from knowledge.books.search import heading_key
 
 # Room for every place on two rows, both ways.
 _MOST_ROWS = 5 * MOST["places"]
@@ -111,9 +120,24 @@ def looks_like_one(records: Records) -> bool:
     return has_times(Page.of("", "", records[:200]))
 
 
+def _doubt_distances(table: Table) -> Iterator[Problem]:
+    """A column headed Avstånd may count from the start, or from the station above."""
+    block, column = table.block, table.block.beside.get(Label.KM, -1)
+    heads = (row for row in block.rows if row < block.timed[0])
+    for row in (r for r in heads if heading_key(block.page.rows[r].get(column, "")) in ("avstand", "avstandkm")):
+        if all(station.km for station in table.stations):
+            cause = "läses som kilometertal, räknade från en och samma punkt"
+        else:
+            cause = "läses inte, då det kan vara avstånd mellan stationerna; skriv kilometertal under rubriken Km"
+            for station in table.stations:
+                station.km = ""
+        yield block.page.problem(row, column, f"kolumnen Avstånd {cause}", warning=True)
+
+
 def _runs(grid: Grid, legend: Legend, whole_period: str, problems: list[Problem]) -> Iterator[Run]:
     for table in grid.tables:
         problems += [spot.problem("raden har tider, men stationens namn saknas") for spot in table.nameless]
+        problems += _doubt_distances(table)
         reader, days = RunReader(table, legend, numbers_in(table), problems), grid.days_of(table)
         if reader.numbers is Numbers.DECIMALS:
             cause = "tiderna är sparade som tal, och läses som timmar och minuter: 11,3 är 11:30"

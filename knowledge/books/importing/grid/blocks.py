@@ -1,6 +1,5 @@
 """Where on a page each table stands: its row of trains, and which columns are stations, km and times."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -109,12 +108,12 @@ def _tables(page: Page, timed: dict[int, set[int]]) -> Iterator[tuple[int, list[
         yield header, [number for number in numbers if start <= number < end]
 
 
-def _column_labels(page: Page, head: list[int]) -> dict[int, Label]:
+def _column_labels(page: Page, header: int, head: list[int]) -> dict[int, Label]:
     """From the rows down to the first time. A row's own label, such as Dagar, heads no column."""
     found: dict[int, Label] = {}
     for number in head:
         labels = {column: label for column, text in page.rows[number].items() if (label := label_of(text))}
-        heads_columns = bool({*labels.values()} & {Label.PLACE, Label.TRAIN, Label.KM, *ROLES})
+        heads_columns = number == header or bool({*labels.values()} & {Label.PLACE, Label.KM, *ROLES})
         found |= {
             column: label
             for column, label in labels.items()
@@ -125,9 +124,7 @@ def _column_labels(page: Page, head: list[int]) -> dict[int, Label]:
 
 def _is_name(text: str) -> bool:
     name = station_in(text).name
-    return len(re.findall(r"[^\W\d]", name)) > 0 and not (
-        passes(name) or times_in(text) or name in DITTO or name == "x"
-    )
+    return any(map(str.isalpha, name)) and not (passes(name) or times_in(text) or name in DITTO or name == "x")
 
 
 def _station_columns(texts: dict[int, list[str]], labels: dict[int, Label], with_times: set[int]) -> list[int]:
@@ -175,7 +172,7 @@ def _blocks(page: Page, header: int, rows: list[int], timed: dict[int, set[int]]
     for column, text in (cell for number in body for cell in page.rows[number].items() if not is_filler(cell[1])):
         texts.setdefault(column, []).append(text)
     head = [n for n in rows if n < body[0] and (n <= header or all(map(label_of, page.rows[n].values())))]
-    labels = _column_labels(page, head)
+    labels = _column_labels(page, header, head)
     numbered = {column for column, text in page.rows[header].items() if train_heading(text)}
     roles = [
         column
@@ -183,7 +180,11 @@ def _blocks(page: Page, header: int, rows: list[int], timed: dict[int, set[int]]
         if column not in numbered and Counter(bool(role_of(t)) or t in DITTO for t in cells)[True] * 2 > len(cells)
     ]
     stations = _station_columns(texts, labels, with_times | numbered | set(roles))
-    beside = {column: label for column, label in labels.items() if label in (Label.KM, Label.SIGNATURE)}
+    beside = {
+        column: label
+        for column, label in labels.items()
+        if label in (Label.KM, Label.SIGNATURE, Label.REMARK) and column not in with_times | numbered
+    }
     trains = _train_columns(page.rows[header], texts, labels, with_times, {*stations, *roles, *beside})
     if not stations or not trains:
         return

@@ -24,6 +24,7 @@ class Label(StrEnum):
     KM = "km"
     ARRIVAL = "arrival"
     DEPARTURE = "departure"
+    TIME = "time"
     TRACK = "track"
     DAYS = "days"
     REMARK = "remark"
@@ -50,6 +51,7 @@ _ALSO: Final = {
     Label.DAYS: "gårdagar, körs, trafikeras, period, trafikperiod, gäller",
     Label.REMARK: "tågslag, slag, typ, tågtyp, dragkraft, fordon, not, fotnot, tecken, namn, tågnamn",
     Label.FACT: "lok, klass, möte, möter, möten, anslutning, ansluter, fortsätter, vändertill, servering, tjänst, sth",
+    Label.TIME: "ank/avg, avg/ank, tid, tider, kl, klockan",
 }
 _PASSES: Final = re.compile(r"[|¦│┃∣ǀIl!↓↑▼▲⁞⋮~≀]+|(?i:pass(?:erar)?\.?|genom)")
 _EMPTY: Final = re.compile(rf"[{DASHES}.…·_= ]+")
@@ -67,6 +69,8 @@ _DIRECTION: Final = re.compile(
     r"|norrut|söderut|österut|västerut|(?:norr|nord|söder|syd|öst|väst)gående|retur|ut|hem)\b|[\W_])+"
     r"(?:\b(?:mot|från|till) [^0-9]{1,50})?|(?:mot|från|till) [^0-9]{1,50}"
 )
+_BY_THE_NAME: Final = re.compile(r"^x(?= )|(?<= )(?:[x×]|\(x\)|\w\))$|(?<=[\w ])[*†¹²³⁴⁵⁶⁷⁸⁹]+$")
+_EVENT: Final = re.compile(r"(?i)(?:möte|möter|förbigå|byte|tågbyte|ansl|vatten|fortsätt|vänder|rundgång)")
 _STRETCH: Final = re.compile(rf"[^0-9]{{2,40}}[{DASHES}→>][^0-9]{{2,40}}")
 
 
@@ -84,12 +88,12 @@ def _labels() -> dict[str, Label]:
 @lru_cache(maxsize=4096)
 def label_of(cell: str) -> Label | None:
     key = heading_key(split_unit(cell)[0]) if len(cell) < 40 else ""
-    return Label.KM if re.fullmatch("kmfr.*|avstand(km)?", key) else _labels().get(key)
+    return Label.KM if re.fullmatch("(km|avstand(km)?)(fr.*)?", key) else _labels().get(key)
 
 
 def role_of(cell: str) -> Label | None:
-    """Alone in a column, "a" is the arrival."""
-    label = Label.ARRIVAL if cell.lower() in ("a", "a.") else label_of(cell)
+    """Alone in a column, "a" is the arrival and "d" the departure."""
+    label = {"a": Label.ARRIVAL, "d": Label.DEPARTURE}.get(cell.lower().rstrip(".")) or label_of(cell)
     return label if label in ROLES else None
 
 
@@ -104,6 +108,11 @@ def is_filler(cell: str) -> bool:
 def is_direction(cell: str) -> bool:
     """Such as "Läs nedåt" or "Mot Dal", which the times say too."""
     return len(cell) < 100 and bool(_DIRECTION.fullmatch(cell))
+
+
+def is_event(cell: str) -> bool:
+    """Such as "möter 2", between a station's times."""
+    return bool(_EVENT.match(cell))
 
 
 def is_stretch(cell: str) -> bool:
@@ -170,8 +179,10 @@ class StationCell:
     name: str
     signature: str
     role: Label | None
+    marks: str
 
 
+@lru_cache(maxsize=8192)
 def station_in(cell: str) -> StationCell:
     """ "Fr. Bro (Br)" and "Bro ank" hold more than the name."""
     words, role = re.sub(r"(?:\. ?){2,}|…+", " ", cell).split(), None
@@ -181,5 +192,7 @@ def station_in(cell: str) -> StationCell:
         if role is None and (len(word) > 1 or word.islower()) and (role := role_of(word)):
             del words[end]
     name = " ".join(words).rstrip(",")
+    marks = " ".join(_BY_THE_NAME.findall(name))
+    name = _BY_THE_NAME.sub("", name).strip()
     signed = re.fullmatch(r"(.+) \(([A-ZÅÄÖ][^\W_]{0,4})\)", name)
-    return StationCell(signed[1], signed[2], role) if signed else StationCell(name, "", role)
+    return StationCell(signed[1], signed[2], role, marks) if signed else StationCell(name, "", role, marks)

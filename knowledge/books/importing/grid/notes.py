@@ -14,7 +14,8 @@ from knowledge.books.models.train_names import train_spelling
 
 _SIGN: Final = r"[^\w\s.,;:=()`”\"'–—-]{1,3}|[¹²³⁴⁵⁶⁷⁸⁹]"
 _ENTRY: Final = re.compile(
-    rf"(?:^|(?<=[\n.;,:]) ?)\s*(?:(?P<sign>{_SIGN}|[a-zA-HJ-Z](?= [A-ZÅÄÖ])|^[xX](?= ))\)?\s*[{DASHES}=:]?\s*"
+    rf"(?:^|(?<=[\n.;,:]) ?|(?<=\w) (?=\S{{1,4}} ?=))\s*"
+    rf"(?:(?P<sign>{_SIGN}|[a-zA-HJ-Z](?= [A-ZÅÄÖ])|^[xX](?= ))\)?\s*[{DASHES}=:]?\s*"
     rf"|\(?(?P<word>\w{{1,4}})(?:\)\s*=?|\s*=|(?<=\b\w)(?::| [{DASHES}]))\s*)(?=\w)"
 )
 _OF_TRAINS: Final = re.compile(r"(?i)tåg(?:en)? ((?:(?:[^\W\d]{1,3} ?)?[0-9]+(?:, | och |,)?)+):? (.+)")
@@ -91,5 +92,7 @@ class Legend:
             marks = list(text)
         if any(map(self.meaning, marks)) and all(len(mark) <= 4 or self.meaning(mark) for mark in marks):
             yield from ((self.meaning(mark) or mark, not self.meaning(mark)) for mark in marks)
+        elif text == "()":
+            yield "tiden står inom parentes", False
         elif text:
             yield text, len(text) <= 2

@@ -13,6 +13,7 @@ from knowledge.books.importing.grid.cells import (
     Label,
     Numbers,
     is_direction,
+    is_event,
     is_filler,
     label_of,
     passes,
@@ -117,7 +118,7 @@ class RunReader:
                 halt.remarks += self._explained(found.marks, spot)
         elif passes(text):
             halt.remarks.append("passerar")
-        elif meaning := self.legend.meaning(text):
+        elif meaning := self.legend.meaning(text) or (text if is_event(text) else ""):
             halt.remarks.append(meaning)
         else:
             cause = "är inget klockslag; skriv till exempel 11:05, eller | där tåget passerar"
@@ -141,7 +142,9 @@ class RunReader:
                 if label is Label.TRACK and text and not is_filler(text):
                     halt.track = text
                 elif text and not is_filler(text):
-                    halt.remarks.append(f"{heading.rstrip(':')} {text}")
+                    halt.remarks.append(f"{heading.rstrip(':')} {text}".strip())
+        if halt.times and station.marks:
+            halt.remarks += self._explained(station.marks, station.spot)
         return halt
 
     def _marked_downwards(self, train: TrainColumns) -> bool | None:

@@ -7,6 +7,7 @@ from knowledge.books.importing.grid.cells import (
     DITTO,
     Label,
     is_direction,
+    is_event,
     is_filler,
     label_of,
     passes,
@@ -23,6 +24,8 @@ class Station:
     name: str
     spot: Spot
     signature: str = ""
+    note: str = ""
+    marks: str = ""
     km: str = ""
     km_spot: Spot | None = None
     # Its rows of times, each with any "ank" or "avg" that stands with the name.
@@ -68,34 +71,39 @@ class Table:
         name = station_in(self.block.page.rows[row].get(self.block.stations, "")).name
         return "" if name in DITTO or is_filler(name) else name
 
+    def _goes_with_the_row_above(self, row: int) -> bool:
+        above, *more = self.stations[-1].rows
+        return not more and (self.role(row) is None or self.role(row) is not self.role(above))
+
     def _add_station_row(self, row: int) -> None:
         block, page = self.block, self.block.page
         cell, name = station_in(page.take(row, block.stations)), self._name(row)
         # In a table that is read downwards, an arrival opens a station's rows, and its name may be on the next.
-        opening = Label.ARRIVAL if self.role(block.timed[0]) is Label.DEPARTURE else Label.DEPARTURE
-        if (
-            not name
-            and self.role(row) is opening
-            and row + 1 in block.timed
-            and self.role(row + 1) not in (None, opening)
-        ):
-            name = self._name(row + 1)
+        if not name and self.role(row) is Label.ARRIVAL and row + 1 in block.timed:
+            is_opening = self.role(block.timed[0]) is self.role(row + 1) is Label.DEPARTURE
+            name = self._name(row + 1) if is_opening else ""
         if name and not (self.stations and heading_key(name) == heading_key(self.stations[-1].name)):
             self.stations.append(Station(name, Spot(page, row, block.stations)))
-        elif not self.stations or (not name and len(self.stations[-1].rows) > 1):
+        elif not self.stations or (not name and not self._goes_with_the_row_above(row)):
             self.nameless.append(Spot(page, row, block.stations))
             return
         station = self.stations[-1]
         station.rows[row] = cell.role
         station.signature = page.take(row, block.beside.get(Label.SIGNATURE)) or cell.signature or station.signature
+        station.marks = cell.marks or station.marks
+        if (note := page.take(row, block.beside.get(Label.REMARK))) not in station.note:
+            station.note = f"{station.note} {note}".strip()
         km = page.take(row, block.beside.get(Label.KM))
         if km and km not in DITTO and not is_filler(km):
             if station.km and km != station.km and not name:
                 self.nameless.append(Spot(page, row, block.stations))
             station.km, station.km_spot = km, Spot(page, row, block.beside[Label.KM])
         for column in block.roles:
-            if role_of(page.rows[row].get(column, "")) or page.rows[row].get(column) in DITTO:
+            text = page.rows[row].get(column, "")
+            if role_of(text) or text in DITTO:
                 page.take(row, column)
+            elif len(text) == 1 and not is_filler(text):
+                station.marks = page.take(row, column)
 
     def _is_about_trains(self, row: int, of_trains: list[str]) -> bool:
         """For a row without a label. A title or a legend may stand in the trains' columns too."""
@@ -108,6 +116,17 @@ class Table:
         is_alone = len(cells) == 1 and min(cells) == min(block.page.rows[block.header])
         return row > block.header or (row >= block.header - 2 and row + 1 in block.page.rows and not is_alone)
 
+    def _spread_days(self, row: int) -> bool:
+        """ "Lördagar" and "Söndagar" side by side each head the trains to their right."""
+        block, cells = self.block, self.block.page.rows[row]
+        is_days = row < block.header and all(len(text) > 2 and as_days(text) for text in cells.values())
+        if not is_days or len(set(cells.values())) < 2 or min(cells) > block.stations:
+            return False
+        for column in (train.first for train in block.trains):
+            cells.setdefault(column, cells[max((c for c in cells if c < column), default=min(cells))])
+        block.page.unread[row].clear()
+        return True
+
     def read(self) -> "Table":
         block, page = self.block, self.block.page
         columns = {column for train in block.trains for column in train.columns}
@@ -115,7 +134,13 @@ class Table:
             of_trains = [text for column, text in page.rows[row].items() if column in columns]
             label, column = row_label(page.rows[row], columns) or (None, 0)
             is_heading = all(map(label_of, page.rows[row].values()))
-            if label and of_trains and not is_heading and row not in block.timed:
+            if self._spread_days(row):
+                self.about.append((row, Label.DAYS, ""))
+            elif (
+                self.stations and of_trains and all(map(is_event, of_trains)) and len(of_trains) == len(page.rows[row])
+            ):
+                self.stations[-1].about.append((row, Label.FACT, ""))
+            elif label and of_trains and not is_heading and row not in block.timed:
                 is_local = block.timed[0] < row and (row < block.timed[-1] or label is Label.TRACK) and self.stations
                 if label is Label.TRACK and not is_local:
                     continue

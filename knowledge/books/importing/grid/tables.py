@@ -1,6 +1,6 @@
 """Stations and trains as the book's tables, each cell remembering where it was printed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
@@ -17,7 +17,6 @@ from knowledge.books.models.geography import LineStop, Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import number_in
-from knowledge.books.search import heading_key
 
 # A row's cells, where it comes from, and where any of its columns does.
 _Made: TypeAlias = tuple[list[str], Spot, Mapping[str, Spot | None]]
@@ -77,6 +76,8 @@ def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> N
     for station in (station for stations in lists for station in stations):
         known = first.setdefault(station.name.casefold(), station)
         station.name, known.signature = known.name, known.signature or station.signature
+        if station.note not in known.note:
+            known.note = f"{known.note} {station.note}".strip()
     for halt in (halt for run in runs for halt in run.halts):
         halt.place = first[halt.place.casefold()].name
     try:
@@ -86,7 +87,7 @@ def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> N
         spot = [s.spot for stations in lists for s in stations if s.name == error.place][-1]
         source.problems.append(spot.problem(f"”{error.place}” {cause}"))
         lines = []
-    _warn_of_twins(source, first.values())
+    _warn_of_twins(source, lines, first)
     stops: list[_Made] = []
     for line in lines:
         posts = _posts(line, lists, source.problems)
@@ -96,26 +97,22 @@ def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> N
     places: list[_Made] = []
     for station in [first[name.casefold()] for name in kms] or first.values():
         km, spots = kms.get(station.name, ("", {}))
-        places.append(([station.name, station.signature, km], station.spot, spots))
-    add_table(source, Place, "name signature km", places)
+        places.append(([station.name, station.signature, km, station.note], station.spot, spots))
+    add_table(source, Place, "name signature km note", places)
     add_table(source, LineStop, "line place km", stops if len(lines) > 1 else [])
     _add_direction(source, lines[0] if lines else [], runs)
 
 
-def _warn_of_twins(source: Source, stations: Iterable[Station]) -> None:
-    """A name that is spelt two ways at the end of a line would make a branch."""
+def _warn_of_twins(source: Source, lines: list[list[str]], stations: Mapping[str, Station]) -> None:
+    """A name that is spelt in two ways at the end of a line makes a branch."""
     from rapidfuzz import fuzz, process
 
-    seen: dict[str, Station] = {}
-    for station in stations:
-        elsewhere = (
-            [n for n, other in seen.items() if other.spot.page is not station.spot.page] if len(seen) < 300 else []
-        )
-        close = process.extractOne(heading_key(station.name), elsewhere, scorer=fuzz.ratio, score_cutoff=88)
-        if close:
-            cause = f"”{station.name}” läses som en annan plats än ”{seen[close[0]].name}”"
-            source.problems.append(station.spot.problem(cause, warning=True))
-        seen[heading_key(station.name)] = station
+    for line in lines[1:]:
+        if line[-1] not in lines[0] and (
+            close := process.extractOne(line[-1], lines[0], scorer=fuzz.ratio, score_cutoff=70)
+        ):
+            cause = f"”{line[-1]}” läses som en annan plats än ”{close[0]}”, på en egen bibana"
+            source.problems.append(stations[line[-1].casefold()].spot.problem(cause, warning=True))
 
 
 def _sentences(remarks: list[str]) -> str:
