@@ -5,9 +5,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tools.benchmark import answers, serving
+from tools.benchmark import answers, imports, serving
 
-_PARTS = {"answers": answers.answer_times, "scale": answers.at_scale, "serving": serving.against_echo}
+_PARTS = {
+    "answers": answers.answer_times,
+    "scale": answers.at_scale,
+    "imports": imports.large_files,
+    "serving": serving.against_echo,
+}
 
 
 async def _main() -> None:

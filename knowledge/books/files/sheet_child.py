@@ -59,9 +59,6 @@ def _column_number(letters: bytes) -> int:
 def _extent(xml: bytes) -> int:
     """The cells in the largest rectangle that holds a sheet's values. The reader sets memory aside for all of them."""
     if b"<table:table-row" not in xml:
-        if len(xml) > _MOST_LAID_OUT:
-            # Going through it would take longer than reading it. The cap on memory still holds.
-            return 0
         filled = set(re.findall(rb'<c [^>]*?r="([A-Z]+)([0-9]+)"[^>]*[^/]>', xml))
         return max(map(_column_number, {column for column, _ in filled}), default=0) * max(
             (int(row) for _, row in filled), default=0
@@ -87,9 +84,13 @@ def _refuse_bomb(data: bytes, most_unpacked: int) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
             sheets = [
-                name for name in archive.namelist() if re.fullmatch(r"content\.xml|xl/worksheets/[^/]+\.xml", name)
+                member
+                for member in archive.infolist()
+                if member.filename == "content.xml"
+                # A longer one would take more time to go through than to read, and the cap on memory still holds.
+                or (re.fullmatch(r"xl/worksheets/[^/]+\.xml", member.filename) and member.file_size < _MOST_LAID_OUT)
             ]
-            cells = 0 if unpacked > most_unpacked else max((_extent(archive.read(name)) for name in sheets), default=0)
+            cells = 0 if unpacked > most_unpacked else max((_extent(archive.read(each)) for each in sheets), default=0)
     except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError):
         raise _Refusal("är skadad; spara om den som xlsx eller ods") from None
     if unpacked > most_unpacked:
@@ -180,6 +181,7 @@ def _read(data: bytes, most_unpacked: int) -> dict[str, Any]:
     for name in wanted:
         found = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         rows = {n: list(map(_text, row)) for n, row in enumerate(found, start=1) if row.count("") < len(row)}
+        del found
         sheets[name] = {"rows": rows, "merged": [], "comments": [], "hidden": name in hidden}
     if data.startswith(b"PK"):
         _add_layout(data, sheets, is_whole=wanted == workbook.sheet_names)

@@ -82,7 +82,8 @@ def read_workbook(
     """
     if isinstance(data, ReadWorkbook):
         return {name: rows if wanted(name) else Cells() for name, rows in data.sheets.items()}
-    memory, seconds = _READER_BYTES + 2 * most_unpacked, _READER_SECONDS + most_unpacked // (4 * MEGABYTE)
+    memory = _READER_BYTES + 2 * most_unpacked + 30 * len(data)
+    seconds = _READER_SECONDS + most_unpacked // (4 * MEGABYTE)
     command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most_unpacked))]
     with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
         assert child.stdin and child.stdout
@@ -95,7 +96,7 @@ def read_workbook(
                 names = _answer(child.stdout, MEGABYTE)
                 chosen = names if beside and not any(map(beside, names)) else list(filter(wanted, names))
                 child.stdin.write(json.dumps(chosen).encode() + b"\n")
-            sheets = _answer(child.stdout, most_unpacked // 5)
+            sheets = _answer(child.stdout, most_unpacked // 4)
         except (BrokenPipeError, json.JSONDecodeError):
             raise UnreadableFileError(
                 f"tar mer än {memory // MEGABYTE} MB minne eller {seconds} sekunder att läsa; "

@@ -1,0 +1,53 @@
+"""`tklbot book import` of a timetable near the limits, from starting the process to its end."""
+
+import asyncio
+import os
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+from knowledge.books.lookups.timetable import clock
+from tools.benchmark.answers import Rows
+
+_CALLS = 120
+
+
+def _write(folder: Path, trains: int, calls: int, *, conflicting: bool) -> str:
+    """Without conflicts, the search for them goes through the whole plan."""
+    folder.mkdir()
+    places = [f"Trafikplats {chr(65 + n // 26)}{chr(97 + n % 26)}by" for n in range(calls)]
+    with (folder / "tidtabell.csv").open("w", encoding="utf-8") as file:
+        file.write("Tåg,Plats,Spår,Ankomst,Avgång\n")
+        for train in range(1, trains + 1):
+            for step, place in enumerate(places if train % 2 else places[::-1]):
+                # A train that takes no time between its calls is in nobody's way.
+                minute = 7 * train + step * (3 if conflicting else 1)
+                track = train % 2 + 1 if conflicting else ""
+                file.write(f"{train},{place},{track},{clock(minute)},{clock(minute + 1)}\n")
+    (folder / "platser.csv").write_text("\n".join(["Namn", *places]), encoding="utf-8")
+    return f"{(folder / 'tidtabell.csv').stat().st_size / 1e6:.0f} MB"
+
+
+async def _timed(data: Path, *arguments: object, status: int = 0) -> float:
+    began = time.perf_counter()
+    command = (sys.executable, "-m", "bot", *map(str, arguments))
+    environment = os.environ | {"TKLBOT_DATA": str(data)}
+    process = await asyncio.create_subprocess_exec(*command, env=environment, stdout=asyncio.subprocess.DEVNULL)
+    if await process.wait() != status:
+        raise RuntimeError(f"{arguments} ended with {process.returncode}")
+    return time.perf_counter() - began
+
+
+async def large_files(folder: Path) -> Rows:
+    data = folder / "data"
+    await _timed(data, "book", "list")
+    for name, conflicting in (("conflicts everywhere", True), ("no conflict", False)):
+        size = _write(folder / name, 4000, _CALLS, conflicting=conflicting)
+        took = [await _timed(data, "book", "import", folder / name, "--id", f"b{conflicting:d}{n}") for n in range(3)]
+        yield f"{size} of calls, {name}", f"{median(took):.1f} s", "< 15 s"
+    took = [await _timed(data, "ask", "--book", "b10", "tåg 31") for _ in range(3)]
+    yield "a new process's first answer about a train in it", f"{median(took):.1f} s", ""
+    size = _write(folder / "over", 5001, 100, conflicting=True)
+    took = [await _timed(data, "book", "import", folder / "over", "--id", "over", status=1) for _ in range(3)]
+    yield f"{size} with 5,001 trains, refused", f"{median(took):.1f} s", "< 2 s"
