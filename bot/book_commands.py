@@ -6,14 +6,9 @@ from contextlib import AsyncExitStack
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from bot.app import open_conversation
 from bot.loading import loading
-from handlers.conversation import Conversation
-from handlers.documents.render import render
-from handlers.documents.workbook import book_workbook, template_workbook
-from handlers.replies.document import Document
 from knowledge.books import importing
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
@@ -22,7 +17,12 @@ from knowledge.books.files.writer import to_files
 from knowledge.books.importing import report
 from knowledge.operations import own_books
 
-Opener = Callable[[], Awaitable[Conversation]]
+# The handlers are imported where they are used, so that a file past the limits is refused without them.
+if TYPE_CHECKING:
+    from handlers.conversation import Conversation
+    from handlers.replies.document import Document
+
+Opener = Callable[[], Awaitable["Conversation"]]
 
 
 @dataclass
@@ -40,8 +40,10 @@ async def run(command: Callable[..., Awaitable[Result]], data: Path, *arguments:
     async with AsyncExitStack() as stack:
         opened: list[Conversation] = []
 
-        async def conversation() -> Conversation:
+        async def conversation() -> "Conversation":
             """Only on demand: checking a faulty bundled book must not need that book to load."""
+            from bot.app import open_conversation
+
             opened[:] = opened or [await stack.enter_async_context(open_conversation(data))]
             return opened[0]
 
@@ -89,10 +91,12 @@ async def check(opener: Opener, target: str | None) -> Result:
     return Result(lines, {"books": books}, ok=not any(faults.values()))
 
 
-def _write(path: Path, content: Document | Book) -> Result:
+def _write(path: Path, content: "Document | Book") -> Result:
+    from handlers.documents.render import render
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        if isinstance(content, Document):
+        if not isinstance(content, Book):
             path.write_bytes(render(content))
         elif path.exists() and any(path.iterdir()):
             raise BookError([Problem(str(path), "är inte tom; välj en ny mapp")])
@@ -112,6 +116,8 @@ def _require_xlsx(path: Path) -> None:
 
 
 async def export(opener: Opener, book_id: str, path: Path) -> Result:
+    from handlers.documents.workbook import book_workbook
+
     books = (await opener()).shelf.books
     if book_id not in books:
         raise BookError([Problem(book_id, f"är ingen bok; välj bland {', '.join(books)}")])
@@ -122,6 +128,8 @@ async def export(opener: Opener, book_id: str, path: Path) -> Result:
 
 
 async def template(_: Opener, path: Path) -> Result:
+    from handlers.documents.workbook import template_workbook
+
     _require_xlsx(path)
     if path.exists():  # noqa: ASYNC240 (nothing else runs)
         raise BookError([Problem(str(path), "finns redan, och kan vara ifylld; välj ett annat namn")])

@@ -61,3 +61,13 @@ def test_a_train_that_becomes_the_next_one_is_not_in_its_way():
 
 def test_the_search_ends_where_everything_conflicts():
     assert len(found(*(f"{train}: A 10:00, B 10:10" for train in range(1, 500)))) == MOST_CONFLICTS
+
+
+def test_trains_that_never_run_on_the_same_day_do_not_conflict():
+    def on(first, second, runs=("1: A 10:00, B 10:10", "2: B 10:05, A 10:15")):
+        return len(found(*runs, trains=f"train,days\n1,{first}\n2,{second}"))
+
+    assert (on("lör", "sön"), on("lör sön", "sön"), on("lör", ""), on("6/6", "7/6")) == (0, 1, 1, 0)
+    assert (on("lör", "2026-07-04"), on("lör", "2026-07-05"), on("lör", "5/7")) == (1, 0, 1)
+    past_midnight = "1: A 23:55, B 00:10", "2: B 00:05, A 00:20"
+    assert (on("lör", "sön", past_midnight), on("lör", "lör", past_midnight)) == (1, 0)

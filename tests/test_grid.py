@@ -1,10 +1,14 @@
 """The printed timetable. Åby–Dal is invented: 1 and 2 meet at Bro, and 3 passes Lia."""
 
+import re
 from datetime import date, time
 from decimal import Decimal
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from knowledge.books.checks.problems import BookError
 from knowledge.books.lookups.conflicts import conflicts
 from knowledge.books.lookups.timetable import planned_train, runs_on
 from knowledge.books.models.timetable import Call
@@ -307,3 +311,45 @@ def test_the_sample():
     assert (len(found.book.places), len(runs(found.book)), warned(found), conflicts(found.book)) == (4, 4, [], [])
     assert runs(found.book)["1"] == "Sjöhamra -11:00, Lönnebo -11:11, Ängsö bruk 11:26-11:30, Granvåla 11:48-"
     assert runs(found.book)["4"] == "Granvåla -14:18, Ängsö bruk 14:36-14:39, Sjöhamra 15:01-"
+
+
+def test_days_side_by_side_head_the_trains_to_their_right():
+    book = read("Lördagar;;;Söndagar\nStation;1;3;5\nÅby;10.00;12.00;10.00\nDal;10.30;12.30;10.30").book
+    assert [days(book, train) for train in (1, 3, 5)] == [[SATURDAY], [SATURDAY], [SUNDAY]]
+
+
+def test_marks_by_a_name_and_a_note_between_the_times():
+    book = read("Tåg;;1\nAn;avg;10.00\nLia x;;10.05\nBro*;ank;10.10\n;;möter 2\n;avg;10.16\nUt;ank;10.30\n* Kafé").book
+    assert runs(book) == {"1": "An -10:00, Lia -10:05, Bro 10:10-10:16, Ut 10:30-"}
+    assert [call.remark for call in book.rows(Call)] == ["", "behovsuppehåll", "möter 2. Kafé", ""]
+
+
+def test_a_row_that_has_lost_its_name_is_not_taken_for_the_station_above():
+    assert "(cell A3): raden har tider, men stationens namn saknas" in faults(DOWN.replace("Lia;", ";"))[0]
+
+
+def test_distances_between_stations_are_not_taken_for_km():
+    found = read("Station;Avstånd;1\nÅby;;10.00\nBro;5,5;10.12\nDal;6,5;10.30")
+    assert {place.km for place in found.book.places.values()} == {None}
+    assert "kolumnen Avstånd läses inte" in warned(found)[0]
+
+
+CELLS = st.sampled_from(
+    ["", "x", "|", "7", "Tåg 9", "ank", "avg", "Km", "Dagar", "lör", "spår", "Ed", "a = b", '"', "4,1"]
+)
+
+
+@settings(max_examples=400)
+@given(st.sampled_from(list(LAYOUTS.values())), st.lists(st.tuples(st.integers(0), st.integers(0), CELLS), max_size=5))
+def test_a_damaged_sheet_is_refused_or_loses_no_time_unremarked(layout, changes):
+    rows = rows_of(layout)
+    for row, column, text in changes:
+        cells = rows[row % len(rows)]
+        cells[column % len(cells)] = text
+    try:
+        found = read(csv(rows))
+    except BookError as error:
+        assert error.problems
+        return
+    printed = {f"{h}:{m}" for row in rows for cell in row for h, m in re.findall(r"(1[03])[.:]([0-5][0-9])", cell)}
+    assert found.warnings or printed <= set(re.findall("..:..", " ".join(runs(found.book).values())))

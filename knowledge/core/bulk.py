@@ -14,4 +14,8 @@ def in_bulk() -> Iterator[None]:
         yield
     finally:
         if was_on:
+            if gc.get_count()[0] > 500_000:
+                # Straight to the oldest generation, instead of being gone through on the way there.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

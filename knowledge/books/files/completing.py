@@ -71,7 +71,8 @@ def _resolve_trains(tables: Tables) -> None:
 
 
 def _fill_tables(tables: Tables) -> None:
-    places = _rows(tables, Place)
+    # A place that stands twice is one fault, and not a second on its line.
+    places = list({place.name.casefold(): place for place in _rows(tables, Place)}.values())
     if not tables.get(LineStop) and len(places) > 1:
         line = f"{places[0].name}—{places[-1].name}"
         tables[LineStop] = [

@@ -84,9 +84,11 @@ def _split(text: str, delimiter: str) -> Records:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
     records = []
     first_line = 1
+    # Equal cells become one string, which a long table needs far less memory and time for.
+    shared = dict[str, str]().setdefault
     try:
         for record in reader:
-            records.append((first_line, record))
+            records.append((first_line, list(map(shared, record, record))))
             first_line = reader.line_num + 1
     except csv.Error as error:
         raise UnreadableFileError(f"rad {first_line} går inte att läsa som CSV; se över citattecknen") from error

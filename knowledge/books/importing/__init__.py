@@ -17,7 +17,6 @@ from knowledge.books.files.reader import (
     is_book_file,
     read_files,
     read_source,
-    refuse_too_many,
 )
 from knowledge.books.files.sheets import MEGABYTE, Cells, is_workbook, read_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
@@ -33,6 +32,7 @@ from knowledge.core.records import record
 
 MOST_BYTES: Final = 20 * MEGABYTE
 MOST_UNPACKED: Final = 200 * MEGABYTE
+_MOST_ROWS: Final = 1_000_000
 TOO_LARGE: Final = "är större än 20 MB, som är gränsen; ta bort det som inte behövs"
 
 
@@ -62,11 +62,12 @@ def _is_ours(name: str) -> bool:
 
 @in_bulk()
 def _from_text_files(files: Mapping[str, bytes]) -> Source:
+    if long := [name for name, data in files.items() if data.count(b"\n") > _MOST_ROWS]:
+        raise BookError([Problem(name, "har fler än en miljon rader, som är gränsen; dela boken") for name in long])
     source = Source()
     found = read_files(files, source)
     parts = [Part(name.rpartition(".")[0] or name, name, Cells(records)) for name, records in found.items()]
-    refuse_too_many(add_parts(source, parts))
-    return source
+    return add_parts(source, parts)
 
 
 @in_bulk()
@@ -86,8 +87,7 @@ def source_from_data(name: str, data: bytes, title: str) -> Source:
     if xpln.is_xpln(sheets):
         return xpln.from_xpln(sheets, title)
     parts = [Part(sheet, f"blad {sheet}", cells) for sheet, cells in sheets.items()]
-    refuse_too_many(source := add_parts(Source(settings_label="blad Bok"), parts))
-    return source
+    return add_parts(Source(settings_label="blad Bok"), parts)
 
 
 def source_from_path(path: Path, title: str) -> Source:

@@ -8,7 +8,7 @@ from typing import Final
 
 from knowledge.books.checks.problems import Problem
 from knowledge.books.files.columns import headings, table_named
-from knowledge.books.files.reader import Source
+from knowledge.books.files.reader import Source, refuse_too_many
 from knowledge.books.files.settings_sheet import SHEET
 from knowledge.books.files.sheets import Cells
 from knowledge.books.files.textfiles import Sheet, as_sheet, clean
@@ -147,6 +147,7 @@ def add_parts(source: Source, parts: list[Part]) -> Source:
             source.problems.append(Problem(part.label, grid.NOT_READ, warning=Place in source.tables))
         else:
             source.problems.append(Problem(part.label, "är ingen känd tabell och läses inte", warning=True))
+    refuse_too_many(source)
     listing = next((part for part in parts if part.label == source.tables.get(Call, [None])[0]), None)
     if listing and listing.lists_calls():
         _days_from_calls(source, listing)

@@ -33,6 +33,7 @@ from knowledge.books.search import heading_key
 
 # Room for every place on two rows, both ways.
 _MOST_ROWS = 5 * MOST["places"]
+_MOST_CELLS = 300_000
 NOT_READ = (
     "har klockslag, men går inte att läsa som tidtabell; den behöver en rad med tågnummer över tiderna "
     "och en kolumn med stationernas namn"
@@ -106,6 +107,9 @@ class Grid:
 def find(label: str, name: str, records: Records) -> Grid | None:
     """The sheet as a printed timetable, if it is one."""
     page = Page.of(label, name, records if len(records) <= _MOST_ROWS else [])
+    if sum(map(len, page.rows.values())) > _MOST_CELLS and has_times(Page.of("", "", records[:30])):
+        cause = f"har fler än {_MOST_CELLS} ifyllda celler; skriv en rad för varje tåg och plats, som i mallen"
+        raise BookError([Problem(label, cause)])
     if not (blocks := blocks_on(page)):
         blocks = blocks_on(page := page.turned())
         if not all(train_heading(train.heading) for block in blocks for train in block.trains):

@@ -149,7 +149,8 @@ def _train_columns(
         is_named = bool(text) and not label_of(text) and (column in with_times or bool(train_heading(text)))
         left = trains[-1] if trains and column - 1 in trains[-1].columns else None
         if left and (not is_named or text == left.heading):
-            is_part = label in (*ROLES, Label.TRACK) and label not in left.columns.values()
+            is_track = label is Label.TRACK and column not in with_times
+            is_part = (label in ROLES or is_track) and label not in left.columns.values()
             is_marks = column not in with_times and not label and all(len(t) <= 3 for t in texts.get(column, ()))
             if is_part or (is_marks and text in ("", left.heading)):
                 left.columns[column] = label or Label.REMARK

@@ -188,8 +188,8 @@ def station_in(cell: str) -> StationCell:
     words, role = re.sub(r"(?:\. ?){2,}|…+", " ", cell).split(), None
     for end in (0, -1):
         word = words[end].strip("(),") if words else ""
-        # A bare letter may be a part of the name, as in "Åby F".
-        if role is None and (len(word) > 1 or word.islower()) and (role := role_of(word)):
+        # "Åby F" is a name, and "An" a signature.
+        if role is None and (len(word) > 2 or word.islower() or word.endswith(".")) and (role := role_of(word)):
             del words[end]
     name = " ".join(words).rstrip(",")
     marks = " ".join(_BY_THE_NAME.findall(name))

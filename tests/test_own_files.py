@@ -1,0 +1,176 @@
+"""Lists of places and calls as people keep them, and what an import says."""
+
+import json
+from datetime import time
+from decimal import Decimal
+
+import pytest
+
+from bot.terminal.session import Terminal
+from handlers.dialogue.uploads import BookFile, WagonList, read_upload
+from handlers.replies.reply import Speaker
+from knowledge.books.files.textfiles import decode
+from knowledge.books.lookups.timetable import planned_train
+from knowledge.books.models.timetable import Call
+from tests.conftest import shared
+from tests.sheets import csv, faults, read, runs, xlsx
+from tests.test_grid import DOWN, UP
+
+ADMIN = Speaker("tkl", "test", "tkl", is_admin=True)
+PLACES = "Namn;Signatur;Km\nÅby;Åb;0\nBro;Br;5,5\nDal;Dl;12"
+CALLS = "Tåg;Plats;Ankomst;Avgång\n1;Åby;;10:00\n1;Bro;10:12;10:16\n1;Dal;10:30"
+RUN = {"1": "Åby -10:00, Bro 10:12-10:16, Dal 10:30-"}
+HEAD_ON = f"{CALLS}\n2;Dal;;10:20\n2;Bro;10:35"
+
+
+@pytest.mark.parametrize(
+    ("places", "calls"),
+    [
+        ("Driftplats;Sign.;Km", "Tågnr;Driftplats;Ank.;Avg."),
+        ("STATION;Förkortning;Km-tal", "Nr;Station;Ank;Avg"),
+        ("Trafikplats;Förk;Kilometer\n;;km", "Tåg nr;Trafikplats;Ankomsttid;Avgångstid"),
+    ],
+)
+def test_the_headings_and_sheet_names_that_people_write(places, calls):
+    found = read(xlsx(Blad1=places + PLACES[16:], Turer=calls + CALLS[24:]))
+    assert (found.files, found.warnings) == (read(xlsx(Platser=PLACES, Tidtabell=CALLS)).files, [])
+
+
+def test_a_column_by_its_own_name_goes_before_one_that_might_be_it():
+    found = read("Namn;Station\nÅby;ja\nBro;nej", "platser.csv")
+    assert list(found.book.places) == ["Åby", "Bro"]
+    assert "kolumn Station: är okänd" in str(found.warnings[0])
+
+
+@pytest.mark.parametrize("encoding", ["mac_roman", "cp1252", "cp850", "utf-8", "utf-16"])
+@pytest.mark.parametrize("text", ["Namn\rÄngsö\rGranvåla", "Namn\nÖrebro\nÅby", "Namn\nBjörke"])
+def test_swedish_letters_in_any_code_page(text, encoding):
+    assert decode(text.encode(encoding)) == text.replace("\r", "\n")
+
+
+def test_windows_punctuation_is_not_taken_for_mac_letters():
+    assert decode("”Bro” – 10 ‰ och mer…".encode("cp1252")) == "”Bro” – 10 ‰ och mer…"
+
+
+def test_negative_km_survive_being_stored():
+    found = read("Namn;Km\nKaj;−1+250\nStall;-0,3\nÅby;0\nBro;9.300000000000001", "platser.csv")
+    again = read(found.files["places.csv"].encode(), "places.csv")
+    assert [place.km for place in again.book.places.values()] == list(map(Decimal, ("-1.25", "-0.3", "0", "9.3")))
+
+
+async def test_a_restriction_that_ends_at_km_zero(say):
+    limits = "Från;Till;Från km;Till km;Längd;Hastighet\nKaj;Åby;-0+400;0;400;15"
+    file = xlsx(Platser="Namn;Km\nKaj;-0,8\nÅby;0\nBro;4,1", Nedsättningar=limits)
+    await say("", upload=read_upload(ADMIN, "importera egen", "fil.xlsx", file, say.conversation.shelf))
+    assert (await say("ja", "avstånd Kaj—Bro")).data["distance_km"] == 4.9
+    assert "−0+400–0+000" in (await say("hastighet Kaj—Åby")).text
+
+
+@pytest.mark.parametrize(("cell", "meant"), [("10:12:40", "10:13"), (time(10, 12, 20), "10:12"), ("10.12½", "10:13")])
+def test_seconds_are_rounded_with_a_warning(cell, meant):
+    calls = [["Tåg", "Plats", "Avg"], [1, "Åby", "10:00:00"], [1, "Bro", cell], [1, "Dal", "0.4444"]]
+    found = read(xlsx(Platser=PLACES, Tidtabell=calls))
+    assert [call.departure for call in found.book.rows(Call)] == ["10:00", meant, "10:40"]
+    assert [str(warning) for warning in found.warnings] == [
+        f"Varning: blad Tidtabell, rad 3, kolumn Avg (cell C3): ”{cell}” har sekunder, och är avrundad till {meant}"
+    ]
+
+
+def test_a_list_of_calls_alone_gives_the_places_and_the_running_days():
+    found = read(CALLS.replace("Avgång", "Avgång;Dagar").replace("10:00", "10:00;lör sön"), "turer.csv")
+    assert (runs(found.book), list(found.book.places)) == (RUN, ["Åby", "Bro", "Dal"])
+    assert planned_train(found.book, 1).days == "lör sön"
+    assert "Platser: saknas" in faults(f"{CALLS}\n2;Dal;;11:00\n2;Broo;11:10\n2;Åby;11:20", "turer.csv")[0]
+
+
+def test_every_fault_comes_in_one_run_and_none_follows_from_another():
+    calls = "Tåg;Plats;Ank;Avg\n1;Åby;;10:00\n1;Ed;sent;#N/A\n1;Bro;09:50\n1;Dal;10:30"
+    places = PLACES.replace("5,5", "långt") + "\nÅby"
+    found = faults(xlsx(Platser=places, Tidtabell=calls, Lutningar="Från;Lutning\nÅby;brant"))
+    assert sorted(fault.split(":")[0] for fault in found) == [
+        "blad Lutningar, kolumn Till (end)",
+        "blad Lutningar, rad 2, kolumn Lutning (cell B2)",
+        "blad Platser, rad 3, kolumn Km (cell C3)",
+        "blad Platser, rad 5",
+        "blad Tidtabell, rad 3, kolumn Ank (cell C3)",
+        "blad Tidtabell, rad 3, kolumn Avg (cell D3)",
+        "blad Tidtabell, rad 3, kolumn Plats (cell B3)",
+        "blad Tidtabell, rad 4, kolumn Ank (cell C4)",
+    ]
+
+
+def test_what_stands_outside_a_table_is_named():
+    found = read(xlsx(Platser=f"Min bana\n{PLACES};kafé\nSumma;;12".replace("Km", "Km;"), Kom="ihåg"))
+    assert [(problem.row, problem.message) for problem in found.skipped] == [(1, "”Min bana”"), (6, "”Summa 12”")]
+    assert sorted(map(str, found.warnings)) == [
+        "Varning: blad Kom: är ingen känd tabell och läses inte",
+        "Varning: blad Platser, rad 5 (cell D5): ”kafé” står i en kolumn utan rubrik, som inte läses",
+    ]
+
+
+def test_a_printed_timetable_beside_a_list_of_calls_is_left_out():
+    found = read(xlsx(Platser=PLACES, Tidtabell=CALLS, Anslag=DOWN))
+    assert (runs(found.book), [warning.file for warning in found.warnings]) == (RUN, ["blad Anslag"])
+
+
+def test_the_limits_are_refused_by_name():
+    assert "5000 tåg" in faults("Tåg;Plats;Avg\n" + "\n".join(f"{n};Åby;10:00" for n in range(1, 5002)))[0]
+    assert "en miljon rader" in faults(b"Namn\n" + b"A\n" * 1_000_001)[0]
+
+
+def test_an_import_says_what_came_in_and_a_failed_one_changes_nothing(run, tmp_path):
+    (file := tmp_path / "bana.xlsx").write_bytes(xlsx(Platser=PLACES, Tidtabell=HEAD_ON, Tjänster="Namn;Tåg\nA;1\nA;2"))
+    told = json.loads(run("book", "import", file, "--id", "egen", "--json")[1])
+    assert (told["places"], told["trains"], told["duties"]) == (3, 2, 1)
+    assert told["conflicts"] == [
+        {"trains": ["1", "2"], "places": ["Bro", "Dal"], "track": "", "start": "10:20", "end": "10:30"}
+    ]
+    assert "tåg 1 och 2 är samtidigt på enkelspåret Bro—Dal 10:20–10:30" in told["warnings"][0]["message"]
+    file.write_bytes(xlsx(Platser=PLACES.replace("Dal", "Ed"), Tidtabell=CALLS))
+    assert json.loads(run("book", "import", file, "--id", "egen", "--json")[1])["errors"][0]["cell"] == "B4"
+    assert "10:35 Bro" in run("ask", "--book", "egen", "tåg 2")[1]
+
+
+async def test_a_printed_timetable_is_ready_for_a_shift(say):
+    upload = read_upload(ADMIN, "", "Åbybanan.csv", csv(DOWN + UP), say.conversation.shelf)
+    assert "4 platser, 3 tåg och 0 tjänster. Inga konflikter" in (await say("", upload=upload)).text
+    assert (await say("ja")).data == {"book": "abybanan", "places": 4, "trains": 3, "duties": 0}
+    await say("jag är tkl Bro", "@a bok abybanan", "@a jag är tkl Åby", "klocka 09:55")
+    assert (await say("nästa")).data["trains"] == [1, 2, 3]
+    assert (await say("klart 1", "@a 1 ut", "1 in")).headline.startswith("1 in i Bro")
+
+
+@pytest.mark.parametrize("saved", [csv, lambda text: xlsx(Blad1=text)])
+async def test_an_admins_file_without_a_caption_goes_by_its_contents(say, saved):
+    def kind(text):
+        return type(read_upload(ADMIN, "", "fil.csv", saved(text), say.conversation.shelf))
+
+    wagons = "Nr;Typ;Axlar;Tara;Last\n1;godsvagn;2;8;12\n2;godsvagn;2;8.25;12.15\n3;personvagn;2;16.25;1.50"
+    assert (kind(PLACES), kind(DOWN)) == (BookFile, BookFile)
+    assert kind(wagons) is kind("godsvagn 2 axlar 20 ton") is WagonList
+
+
+async def test_the_terminal_takes_a_folder(say, tmp_path):
+    (tmp_path / "Stationer.csv").write_bytes(PLACES.encode("mac_roman"))
+    (tmp_path / "turer.csv").write_bytes(csv(HEAD_ON))
+    terminal = Terminal(say.conversation, tmp_path, "terminal")
+    assert "1 konflikt" in (await terminal.respond(f"importera {tmp_path} egen")).reply.text
+    assert "enkelspåret Bro—Dal" in (await terminal.respond("ja")).reply.text
+
+
+@pytest.mark.parametrize(
+    ("name", "places", "trains", "conflicts"),
+    [
+        ("headings.xlsx", 4, 2, []),
+        ("lettered-trains.xlsx", 4, 3, []),
+        ("negative-km.xlsx", 6, 0, []),
+        ("platser.csv", 4, 0, []),
+        ("macroman", 4, 0, []),
+        ("head-on.xlsx", 4, 4, [({"41", "42"}, {"Ängsö bruk", "Granvåla"}, "09:30", "09:38")]),
+    ],
+)
+def test_the_samples(run, name, places, trains, conflicts):
+    told = json.loads(run("book", "import", shared(f"samples/own/{name}"), "--id", "egen", "--json")[1])
+    assert (told["places"], told["trains"], len(told["warnings"])) == (places, trains, len(conflicts))
+    assert [({*c["trains"]}, {*c["places"]}, c["start"], c["end"]) for c in told["conflicts"]] == conflicts
+    assert "11,7 km" in run("ask", "--book", "egen", "avstånd Lönnebo—Granvåla")[1]
