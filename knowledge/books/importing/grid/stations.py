@@ -141,7 +141,8 @@ class Table:
             ):
                 self.stations[-1].about.append((row, Label.FACT, ""))
             elif label and of_trains and not is_heading and row not in block.timed:
-                is_local = block.timed[0] < row and (row < block.timed[-1] or label is Label.TRACK) and self.stations
+                is_within = block.timed[0] < row and (row < block.timed[-1] or label is Label.TRACK)
+                is_local = is_within and self.stations and label is not Label.DAYS
                 if label is Label.TRACK and not is_local:
                     continue
                 (self.stations[-1].about if is_local else self.about).append((row, label, page.take(row, column)))
