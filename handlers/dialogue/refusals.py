@@ -9,6 +9,7 @@ from handlers.language.items import Kind
 from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.library import Library
 from handlers.language.reading import Reading
+from handlers.language.trains import WhichTrain
 from handlers.questions import found as replies
 from handlers.questions.closest import Closeness, Closest
 from handlers.replies.interrupts import Choose, Interrupt
@@ -44,6 +45,8 @@ def _is_prose(reading: Reading, found: Closest) -> bool:
 
 async def against_fault(fault: Interrupt, text: str, library: Library) -> Reply | None:
     """None leaves the fault standing: a mistyped number or place is better named than searched for."""
+    if isinstance(fault, WhichTrain):
+        return None
     reading = reading_of(text, library)
     # Weight that is left behind changes a train, and asks for no rule.
     if any(figure.change < 0 for figure in reading.figures):

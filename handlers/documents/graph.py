@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Final
 
+from handlers.documents.plotting import Plot, Point
 from handlers.replies import wording
-from handlers.replies.document import Drawing, Label, Path, clipped, spread
+from handlers.replies.document import Drawing, Label, Path
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, timetable
@@ -14,10 +15,8 @@ from knowledge.core.network import Route
 from knowledge.core.records import record
 from knowledge.operations.register import Entry
 
-_WIDTH, _HEIGHT, _LEFT, _TOP = 745.0, 400.0, 110.0, 26.0
 _MOST_GRAPHS: Final = 6
-_MOST_PLACES: Final = 38
-_TICKS: Final = (1, 2, 5, 10, 15, 30, 60, 120, 240, 720, 1440)
+_COLOURS: Final = {True: "#777777", False: "#b3261e"}
 
 
 @record
@@ -120,11 +119,13 @@ def by_route(book: Book, moves: Sequence[Move]) -> Iterator[tuple[Route, list[Mo
 
 
 def heights(book: Book, route: Route) -> dict[str, float]:
-    """Km along the route. A place with no known position lies midway between its neighbours."""
+    """Km along the route. Places with no known position are spread evenly between those that have one."""
     at = {place: float(km) for place, km in positions(book, route).at.items()}
-    for index, place in enumerate(route.places):
-        if place not in at:
-            at[place] = (at[route.places[index - 1]] + next(at[p] for p in route.places[index:] if p in at)) / 2
+    known = [index for index, place in enumerate(route.places) if place in at]
+    for first, last in pairwise(known):
+        low, high = at[route.places[first]], at[route.places[last]]
+        for index in range(first + 1, last):
+            at[route.places[index]] = low + (high - low) * (index - first) / (last - first)
     return at
 
 
@@ -135,37 +136,22 @@ def _span(moves: Sequence[Move]) -> tuple[float, float]:
 
 
 def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
-    km = heights(book, route)
     first, last = _span(moves)
-    tick = next((tick for tick in _TICKS if (last - first) / tick <= 12), _TICKS[-1])
-    first, last = first // tick * tick, (last // tick + 1) * tick
-
-    def point(minute: float, place: str) -> tuple[float, float]:
-        return _LEFT + (_WIDTH - _LEFT - 24) * (minute - first) / (last - first), _TOP + (_HEIGHT - _TOP - 14) * km[
-            place
-        ] / km[route.end]
-
-    paths, labels = [], []
-    for minute in range(int(first), int(last) + 1, tick):
-        paths.append(Path(points=[point(minute, route.start), point(minute, route.end)], colour="#d0d0d0", width=0.5))
-        labels.append(Label(x=point(minute, route.start)[0] - 12, y=6, text=axis.label(minute), size=8))
-    places = [place for place in route.places if any(place in (move.start, move.end) for move in moves)]
-    places = places[:: -(-len(places) // _MOST_PLACES)]
-    for place, y in zip(places, spread([point(first, p)[1] for p in places], 9.5, _TOP, _HEIGHT - 8), strict=True):
-        paths.append(
-            Path(points=[(_LEFT - 10, y), point(first, place), point(last, place)], colour="#909090", width=0.5)
-        )
-        labels.append(Label(x=0, y=y, text=clipped(place, 20), size=8))
-    named: set[tuple[str, bool]] = set()
+    plot = Plot(heights(book, route), first, last)
+    called = {place for move in moves for place in (move.start, move.end)}
+    plot.grid([place for place in route.places if place in called], axis.label)
+    lines: dict[tuple[bool, str], list[list[Point]]] = {}
     for move in sorted(moves, key=lambda move: (move.planned, move.left)):
-        ends = [point(move.left, move.start), point(move.arrived, move.end)]
-        colour = "#777777" if move.planned else "#b3261e"
-        paths.append(Path(points=ends, colour=colour, width=0.7 if move.planned else 1.5, dashed=move.planned))
-        x, y = min((ends[0][0] + ends[1][0]) / 2 + 4, _WIDTH - 30), (ends[0][1] + ends[1][1]) / 2
-        if (move.train, move.planned) not in named and all(abs(x - o.x) > 30 or abs(y - o.y) > 9 for o in labels):
-            named.add((move.train, move.planned))
-            labels.append(Label(x=x, y=y, text=move.train, size=8, colour=colour, bold=not move.planned))
-    return Drawing(width=_WIDTH, height=_HEIGHT, paths=paths, labels=labels)
+        ends = [plot.point(move.left, move.start), plot.point(move.arrived, move.end)]
+        lines.setdefault((move.planned, move.train), []).append(ends)
+        plot.line(
+            Path(points=ends, colour=_COLOURS[move.planned], width=0.7 if move.planned else 1.5, dashed=move.planned)
+        )
+    for (planned, train), its in lines.items():
+        plot.name(
+            Label(x=0, y=0, text=train, size=7 if planned else 8, colour=_COLOURS[planned], bold=not planned), its
+        )
+    return plot.drawing()
 
 
 def graphs(book: Book, actual: list[Move], axis: Axis) -> list[tuple[Route, Drawing]]:

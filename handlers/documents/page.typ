@@ -26,6 +26,8 @@
 
 // A word too long for its line may break anywhere.
 #show regex("\S{30,}"): word => word.text.clusters().join("\u{200b}")
+// A train's name, as IC 912, stays on one line.
+#show regex("\b\p{Lu}\w{0,3} \d{1,5}\b"): box
 #set text(lang: "sv", size: 10.5pt)
 #set document(title: doc.title)
 
@@ -44,6 +46,7 @@
     if it.kind == "paragraph" {
       block(it.text)
     } else {
+      if it.about != "" { block(sticky: true, it.about) }
       let wide = calc.rem(it.wide + it.columns.len(), it.columns.len())
       table(
         columns: range(it.columns.len()).map(index => if index == wide { 1fr } else { auto }),

@@ -24,6 +24,10 @@ _MOST_OFFERED: Final = 12
 Finder: TypeAlias = Callable[[str, Sequence[Token], int, Book, Vocabulary], Match | None]
 
 
+class WhichTrain(Choose):
+    pass
+
+
 def is_labelled(tokens: Sequence[Token], index: int) -> bool:
     return index > 0 and tokens[index - 1].key in _LABELS
 
@@ -86,4 +90,4 @@ def which_train(names: Sequence[str], text: str, start: int, end: int) -> Choose
     """Each choice stands for the whole text, with that name from `start` to `end`."""
     offered = names[:_MOST_OFFERED]
     question = f"Vilket tåg menar du med {wording.quoted(text[start:end])}: {wording.one_of(offered)}?"
-    return Choose(question, {name: text[:start] + name + text[end:] for name in offered})
+    return WhichTrain(question, {name: text[:start] + name + text[end:] for name in offered})

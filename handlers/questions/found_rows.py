@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any, Final
 
 from handlers.catalogue import catalogue
+from handlers.facts.runs import WORKING_WORDS
 from handlers.language.question import Question
 from handlers.questions.engines import KINDS
 from handlers.questions.vehicle_brakes import force_of
@@ -14,7 +15,7 @@ from knowledge.books.models.brakes import VehicleBrake
 from knowledge.books.models.loads import AxleLimit, EngineLoad, TrainLimit
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Engine, Restriction
-from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.timetable import Call, PlannedTrain, Working
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 
 
@@ -82,6 +83,10 @@ def _call(row: Call) -> str:
     return f"tåg {row.train} i {row.place}{wording.bracketed(row.track and f'spår {row.track}', *times)}"
 
 
+def _working(row: Working) -> str:
+    return f"{WORKING_WORDS[type(row)]} {row.name} i tåg {row.train}".replace("  ", " ")
+
+
 # For the tables that no subject lists row by row. A row's remark follows.
 _SENTENCES: Final[dict[type[Row], Callable[[Any], str]]] = {
     Restriction: _restriction,
@@ -92,6 +97,7 @@ _SENTENCES: Final[dict[type[Row], Callable[[Any], str]]] = {
     VehicleBrake: _vehicle_brake,
     Call: _call,
     PlannedTrain: lambda row: f"tåg {row.train}{wording.bracketed(row.name)}",
+    **dict.fromkeys(WORKING_WORDS, _working),
 }
 
 

@@ -62,8 +62,9 @@ class Table(_Part):
     # The column that takes the spare width, and the rows set in bold.
     wide: int = -1
     bold: list[int] = []
-    # In a spreadsheet: a line above the headings, and (title, [(minutes, km)]) series for a time–distance chart.
+    # A line above the headings.
     about: str = ""
+    # In a spreadsheet: (title, [(minutes, km)]) series for a time–distance chart.
     series: list[tuple[str, list[tuple[float, float]]]] = []
 
 

@@ -1,6 +1,7 @@
 """Fitting a reply to the screen, when some of its pieces can be said more briefly."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any, Final
 
 from handlers.replies.reply import SCREEN, Lines, Reply, Status
@@ -43,6 +44,16 @@ def if_room(lines: Sequence[str], *otherwise: Sequence[str]) -> Foldable:
     """The lines where they fit. Else they fold, and the fullest stand-in that fits is shown, if any is given."""
     briefer = [Form(shown, [line for line in lines if line not in shown]) for shown in otherwise or [()]]
     return stepwise([Form(lines), *briefer])
+
+
+def first_of(lines: Sequence[str]) -> Foldable:
+    """As many of the lines as fit. The others fold."""
+
+    def within(room: int) -> Form:
+        count = sum(needed <= room for needed in accumulate(len(line) + 1 for line in lines))
+        return Form(lines[:count], lines[count:])
+
+    return Foldable(within)
 
 
 def _forms(pieces: Sequence[str | Foldable], room: int) -> list[Form]:

@@ -1,15 +1,10 @@
 """Drivers' duties, and the engines and wagons that go with each train."""
 
-from typing import Final
-
 from knowledge.books.book import Book
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, difference, minutes, timetable
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, day_start, difference, minutes, timetable
 from knowledge.books.models.timetable import CrewDuty, EngineTurn, WagonGroup, Working
 from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.records import record
-
-# A duty whose last train starts this close before its first runs over midnight.
-_NIGHT_BREAK: Final = 4 * 60
 
 
 @record
@@ -58,11 +53,10 @@ def leg_of(book: Book, row: Working) -> Leg:
 
 
 def _in_order(legs: list[Leg]) -> tuple[Leg, ...]:
-    timed = sorted((leg for leg in legs if leg.start_time), key=lambda leg: leg.start_time)
-    starts = [minutes(leg.start_time) for leg in timed]
-    gaps = [(start - starts[index - 1]) % DAY_MINUTES for index, start in enumerate(starts)]
-    first = gaps.index(max(gaps)) if gaps and 0 < gaps[0] <= _NIGHT_BREAK < max(gaps) else 0
-    return (*timed[first:], *timed[:first], *(leg for leg in legs if not leg.start_time))
+    timed = [leg for leg in legs if leg.start_time]
+    first = day_start(minutes(leg.start_time) for leg in timed)
+    timed.sort(key=lambda leg: (minutes(leg.start_time) - first) % DAY_MINUTES)
+    return (*timed, *(leg for leg in legs if not leg.start_time))
 
 
 def _key(name: str) -> str:

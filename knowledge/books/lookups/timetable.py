@@ -2,18 +2,21 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from collections.abc import Iterable
 from datetime import date
 from functools import cache
 from typing import Final
 
 from knowledge.books.book import Book
-from knowledge.books.models.days import includes
+from knowledge.books.models.days import includes, overlap
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.bulk import in_bulk
 from knowledge.core.records import record
 
 DAY_MINUTES: Final = 24 * 60
+# A break over midnight that is no longer than this does not end a day's work.
+_NIGHT_BREAK: Final = 4 * 60
 
 
 # Not frozen, which would double the time to make half a million of them.
@@ -47,6 +50,13 @@ def clock(minute: float) -> str:
 def difference(later: int, earlier: int) -> int:
     """The shorter way round the clock."""
     return (later - earlier + DAY_MINUTES // 2) % DAY_MINUTES - DAY_MINUTES // 2
+
+
+def day_start(times: Iterable[int]) -> int:
+    """The time of day that comes first: the earliest or, where they run over midnight, that after the longest break."""
+    starts = sorted({time % DAY_MINUTES for time in times}) or [0]
+    gaps = [(start - starts[index - 1]) % DAY_MINUTES for index, start in enumerate(starts)]
+    return starts[gaps.index(max(gaps)) if gaps[0] <= _NIGHT_BREAK < max(gaps) else 0]
 
 
 def _run(calls: list[Call]) -> list[Stop]:
@@ -89,27 +99,14 @@ def runs_on(book: Book, train: TrainKey, day: date) -> bool:
     return row is None or includes(row.days, day)
 
 
-def _side(book: Book, place: str, other: str | None) -> str | None:
-    """The neighbour that lies towards another place."""
-    route = book.network.route(place, other) if other else None
-    return route.places[1] if route and route.steps else None
+def share_a_day(book: Book, train: TrainKey, other: TrainKey) -> bool:
+    rows = planned_train(book, train), planned_train(book, other)
+    return overlap(*(row.days if row else "" for row in rows))
 
 
 def meets(book: Book, stop: Stop) -> list[Stop]:
     """The trains that are at the place at the same time, and come from where this one goes or the reverse."""
-    place = stop.call.place
-    ahead, behind = _side(book, place, stop.destination), _side(book, place, stop.origin)
-    found = []
-    for other in book.derived(timetable).at[place]:
-        start = stop.arrival + difference(other.arrival, stop.arrival)
-        if (
-            other.call.train == stop.call.train
-            or start > stop.departure
-            or start + other.departure - other.arrival < stop.arrival
-        ):
-            continue
-        if (ahead and ahead == _side(book, place, other.origin)) or (
-            behind and behind == _side(book, place, other.destination)
-        ):
-            found.append(other)
-    return found
+    # That module builds on this one.
+    from knowledge.books.lookups.meets import Way, encounters
+
+    return [each.other for each in encounters(book, stop) if each.way is Way.MEETS]

@@ -1,0 +1,135 @@
+"""Paper for the day: a station's trains, a driver's duty, and the planned graph."""
+
+from collections.abc import Sequence
+
+from handlers.facts.runs import about_train, company, run_of, stop_times, telling_stops, working_lines
+from handlers.facts.speeds import passed_line
+from knowledge.books.lookups.spans import passed, span, touching
+from knowledge.books.models.speeds import Restriction
+from handlers.replies import wording
+from handlers.replies.document import Document, Drawing, Paragraph, Table
+from knowledge.books.book import Book
+from knowledge.books.lookups.conflicts import Conflict, conflicts
+from knowledge.books.lookups.duties import Duty, Leg
+from knowledge.books.lookups.meets import is_estimated
+from knowledge.books.lookups.timetable import Stop, clock, difference, planned_train
+from knowledge.books.models.timetable import EngineTurn, WagonGroup
+
+_Rows = list[list[str | int | float]]
+
+
+def conflict_place(conflict: Conflict) -> str:
+    return f"{conflict.places[0]}, spår {conflict.track}" if conflict.track else "—".join(conflict.places)
+
+
+def conflict_time(conflict: Conflict) -> str:
+    return "–".join(dict.fromkeys(map(clock, (conflict.start, conflict.end))))
+
+
+def _by_train(book: Book) -> dict[str, list[Conflict]]:
+    found: dict[str, list[Conflict]] = {}
+    for conflict in conflicts(book):
+        for train in conflict.trains:
+            found.setdefault(train, []).append(conflict)
+    return found
+
+
+def _clashes(book: Book, stop: Stop) -> list[str]:
+    """The conflicts that the train has at the place, or on the line next to it."""
+    train, found = str(stop.call.train), []
+    for each in book.derived(_by_train).get(train, ()):
+        if stop.call.place in each.places and abs(difference(each.start, stop.arrival)) <= 180:
+            other = each.trains[each.trains[0] == train]
+            where = f"spår {each.track}" if each.track else conflict_place(each)
+            found.append(f"KONFLIKT med {other} på {where}")
+    return list(dict.fromkeys(found))
+
+
+def _times(stop: Stop) -> list[str]:
+    """Arrival and departure. In brackets where the train only stands there before or after its run."""
+    if is_estimated(stop):
+        return ["", stop_times(stop)]
+    arrival, departure = clock(stop.arrival), clock(stop.departure)
+    if arrival == departure:
+        return ["", departure] if stop.destination else [arrival, ""]
+    return [arrival if stop.origin else f"({arrival})", departure if stop.destination else f"({departure})"]
+
+
+def _slow_ahead(book: Book, stop: Stop) -> list[str]:
+    if is_estimated(stop) or not (route := span(book, stop.call.place, stop.destination or stop.call.place)).steps:
+        return []
+    hits = passed(book, route, touching(book, Restriction, route.places))
+    return [f"Nedsättning {passed_line(book, hit)}" for hit in hits]
+
+
+def _notes(book: Book, stop: Stop, *more: str) -> str:
+    met = ", ".join([*(["passerar"] if is_estimated(stop) else []), *company(book, stop)])
+    return " ".join(map(wording.sentence, filter(None, (met, stop.call.remark, *more, *_clashes(book, stop)))))
+
+
+def _clashing(book: Book, stops: Sequence[Stop]) -> list[int]:
+    return [index for index, stop in enumerate(stops) if _clashes(book, stop)]
+
+
+def _document(
+    book: Book, name: str, blocks: Sequence[Paragraph | Table | Drawing], *, landscape: bool = False
+) -> Document:
+    title = f"{name}, {book.manifest.short_title}"
+    return Document(name=name, format="pdf", title=title, landscape=landscape, blocks=list(blocks))
+
+
+def station_sheet(book: Book, place: str, stops: Sequence[Stop]) -> Document:
+    rows: _Rows = []
+    for stop in stops:
+        planned = planned_train(book, stop.call.train)
+        days = f"Går {planned.days}" if planned and planned.days else ""
+        way = stop.origin or "börjar här", stop.destination or "slutar här"
+        rows.append([*_times(stop), str(stop.call.train), stop.call.track, *way, _notes(book, stop, days)])
+    columns = ["Ank", "Avg", "Tåg", "Spår", "Från", "Mot", "Anmärkning"]
+    return _document(
+        book, f"Stationslista {place}", [Table(heading="", columns=columns, rows=rows, bold=_clashing(book, stops))]
+    )
+
+
+def _run_table(book: Book, train: str, heading: str, calls: Sequence[Stop], remark: str = "") -> Table:
+    stops = telling_stops(book, calls)
+    about = [*about_train(book, train), *working_lines(book, train, (EngineTurn, WagonGroup)), remark]
+    about += [] if stops else ["Tåget har ingen tidtabell i boken"]
+    return Table(
+        heading=heading,
+        about=" ".join(map(wording.sentence, dict.fromkeys(filter(None, about)))),
+        columns=["Plats", "Spår", "Ank", "Avg", "Anmärkning"],
+        rows=[[stop.call.place, stop.call.track, *_times(stop), _notes(book, stop, *_slow_ahead(book, stop))] for stop in stops],
+        bold=_clashing(book, stops),
+    )
+
+
+def leg_line(leg: Leg) -> str:
+    times, places = "–".join(filter(None, (leg.start_time, leg.end_time))), "—".join(filter(None, (leg.start, leg.end)))
+    return " ".join(filter(None, (times, f"tåg {leg.train}", places)))
+
+
+def duty_sheet(book: Book, duty: Duty) -> Document:
+    tables = [_run_table(book, leg.train, leg_line(leg), leg.stops, leg.row.remark) for leg in duty.legs]
+    return _document(book, f"Tjänst {duty.name}", tables)
+
+
+def train_sheet(book: Book, train: str) -> Document:
+    return _document(book, f"Tåg {train}", [_run_table(book, train, "", run_of(book, train))])
+
+
+def plan_sheet(
+    book: Book, name: str, graphs: Sequence[Drawing], found: Sequence[Conflict], trains: Sequence[str]
+) -> Document:
+    blocks: list[Paragraph | Table | Drawing] = list(graphs)
+    if found:
+        rows: _Rows = [[conflict_time(each), wording.all_of(each.trains), conflict_place(each)] for each in found]
+        blocks.append(Table(heading="Konflikter (rött i grafen)", columns=["Tid", "Tåg", "Var"], rows=rows))
+    by_days: dict[str, list[str]] = {}
+    for train in trains:
+        if (planned := planned_train(book, train)) and planned.days:
+            by_days.setdefault(planned.days, []).append(train)
+    if by_days:
+        rows = [[days, ", ".join(names)] for days, names in by_days.items()]
+        blocks.append(Table(heading="Tåg som inte går alla dagar", columns=["Dagar", "Tåg"], rows=rows))
+    return _document(book, name, blocks, landscape=True)

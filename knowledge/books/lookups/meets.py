@@ -1,0 +1,158 @@
+"""Which trains are at a place together by the timetable, also where one of them passes without a call."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from enum import Enum, auto
+from itertools import pairwise
+from typing import Final
+
+from knowledge.books.book import Book
+from knowledge.books.lookups.positions import positions
+from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, difference, share_a_day, timetable
+from knowledge.books.models.row import Quality
+from knowledge.books.models.timetable import Call
+from knowledge.core.records import record
+
+# With only one time at either end of its run, a train is there for at least this long.
+_STANDS: Final = 5
+_SLOT: Final = 10
+
+
+class Way(Enum):
+    MEETS = auto()
+    OVERTAKES = auto()
+    OVERTAKEN = auto()
+    # There at the same time, with neither in the other's way.
+    BESIDE = auto()
+
+
+@record
+class Encounter:
+    way: Way
+    other: Stop
+
+
+def is_estimated(stop: Stop) -> bool:
+    return stop.call.quality is Quality.INFERRED and not (stop.call.arrival or stop.call.departure)
+
+
+def _skipped(book: Book) -> dict[tuple[str, str], dict[str, float]]:
+    """For two calls with places between them: how much of the way each of those lies."""
+    found = {}
+    for start, end in {(s.call.place, s.destination) for stops in book.derived(timetable).at.values() for s in stops}:
+        if end and len((route := span(book, start, end)).steps) > 1:
+            at = positions(book, route).at
+            is_placed = all(place in at for place in route.places)
+            found[start, end] = {
+                place: float(at[place] / at[end]) if is_placed else index / len(route.steps)
+                for index, place in enumerate(route.places[1:-1], 1)
+            }
+    return found
+
+
+def _passing(a: Stop, b: Stop, place: str, share: float) -> Stop:
+    minute = a.departure + round(share * (b.arrival - a.departure))
+    call = Call(train=a.call.train, place=place, quality=Quality.INFERRED, note="Tiden är räknad efter avståndet.")
+    return Stop(call, minute, minute, a.call.place, b.call.place)
+
+
+def with_passes(book: Book, run: Sequence[Stop]) -> list[Stop]:
+    """With an estimated stop at each place between two calls."""
+    stops, skipped = list(run[:1]), book.derived(_skipped)
+    for a, b in pairwise(run):
+        stops += (_passing(a, b, *each) for each in skipped.get((a.call.place, b.call.place), {}).items())
+        stops.append(b)
+    return stops
+
+
+def _long_legs(book: Book) -> dict[tuple[str, str], list[tuple[Stop, Stop]]]:
+    legs: dict[tuple[str, str], list[tuple[Stop, Stop]]] = {leg: [] for leg in book.derived(_skipped)}
+    for run in book.derived(timetable).runs.values() if legs else ():
+        for a, b in pairwise(run):
+            legs.get((a.call.place, b.call.place), []).append((a, b))
+    return legs
+
+
+def stops_at(book: Book, place: str) -> list[Stop]:
+    """The calls at a place, and the trains that pass it without one."""
+    stops = list(book.derived(timetable).at.get(place, ()))
+    for leg, shares in book.derived(_skipped).items():
+        if place in shares:
+            stops += (_passing(a, b, place, shares[place]) for a, b in book.derived(_long_legs)[leg])
+    return stops
+
+
+def _stay(stop: Stop) -> tuple[int, int]:
+    """From and to when it may be at the place."""
+    if is_estimated(stop):
+        return stop.arrival - 1, stop.departure + 1
+    if stop.arrival != stop.departure:
+        return stop.arrival, stop.departure
+    return stop.arrival - _STANDS * (stop.origin is None), stop.departure + _STANDS * (stop.destination is None)
+
+
+def _slots(stop: Stop) -> Iterator[int]:
+    first, last = _stay(stop)
+    return (slot % (DAY_MINUTES // _SLOT) for slot in range(first // _SLOT, last // _SLOT + 1))
+
+
+def _by_slot(_: Book) -> dict[str, dict[int, list[Stop]]]:
+    return {}
+
+
+def _about_then(book: Book, stop: Stop) -> list[Stop]:
+    """Indexed by time of day, place by place as they are asked for."""
+    indexes, place = book.derived(_by_slot), stop.call.place
+    if place not in indexes:
+        indexes[place] = {}
+        for each in stops_at(book, place):
+            for slot in _slots(each):
+                indexes[place].setdefault(slot, []).append(each)
+    return list({id(other): other for slot in _slots(stop) for other in indexes[place].get(slot, ())}.values())
+
+
+def _sides(book: Book, stop: Stop) -> tuple[str | None, str | None]:
+    """The neighbours that it comes from and goes to."""
+    routes = (
+        book.network.route(stop.call.place, other) if other else None for other in (stop.origin, stop.destination)
+    )
+    behind, ahead = (route.places[1] if route and route.steps else None for route in routes)
+    return behind, ahead
+
+
+def _way(book: Book, stop: Stop, other: Stop) -> Way | None:
+    """The two are timed on one day."""
+    (first, last), (other_first, other_last) = _stay(stop), _stay(other)
+    if other_first > last or first > other_last:
+        return None
+    (behind, ahead), (other_behind, other_ahead) = _sides(book, stop), _sides(book, other)
+    # One comes in from the line that the other leaves for.
+    is_facing = (ahead and ahead == other_behind) or (behind and behind == other_ahead)
+    is_together = other.arrival <= stop.departure and stop.arrival <= other.departure
+    if is_facing and not (ahead and behind) and not (other_ahead and other_behind):
+        # One ends and the other begins, so it may be the same vehicles unless the tracks say otherwise.
+        tracks = stop.call.track, other.call.track
+        is_facing = tracks[0] != tracks[1] if all(tracks) else is_together
+    if is_facing or not is_together:
+        return Way.MEETS if is_facing else None
+    if ahead and ahead == other_ahead and stop.origin and other.origin:
+        if other.arrival < stop.arrival and stop.departure < other.departure:
+            return Way.OVERTAKES
+        if stop.arrival < other.arrival and other.departure < stop.departure:
+            return Way.OVERTAKEN
+    return Way.BESIDE
+
+
+def encounters(book: Book, stop: Stop) -> list[Encounter]:
+    """Every other train that is at the place then, in order of arrival."""
+    found = []
+    for other in _about_then(book, stop):
+        if other.call.train != stop.call.train:
+            shift = stop.arrival + difference(other.arrival, stop.arrival) - other.arrival
+            moved = replace(other, arrival=other.arrival + shift, departure=other.departure + shift) if shift else other
+            is_overnight = max(stop.departure, other.departure) >= DAY_MINUTES
+            way = _way(book, stop, moved)
+            if way and (is_overnight or share_a_day(book, stop.call.train, other.call.train)):
+                found.append((moved.arrival, Encounter(way, other)))
+    return [encounter for _, encounter in sorted(found, key=lambda pair: pair[0])]
