@@ -96,6 +96,12 @@ async def test_a_form_a_track_a_place_or_an_engine_is_no_train(line, text):
     assert await on_line(line) == []
 
 
+async def test_a_figure_in_a_places_name_is_no_train(say):
+    await install(say, read(places="Namn,Signatur,Km\nAlby,Ay,0\nSluss 31,S31,5\n"))
+    await say("jag är tkl Ay", "@b jag är tkl Sluss 31", "begär till Sluss 31 tåg 4", "begär till S31 5")
+    assert await on_line(say) == ["4", "5"]
+
+
 async def test_a_question_goes_by_the_books_name(line):
     assert (await line("tåg 7", "X7")).data["train"] == "X7"
     assert "08:00 Alby" in (await line("tåg rb7")).text

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from handlers.facts.runs import about_train, company, run_of, stop_times, telling_stops, working_lines
 from handlers.facts.speeds import passed_line
-from knowledge.books.lookups.spans import passed, span, touching
-from knowledge.books.models.speeds import Restriction
 from handlers.replies import wording
 from handlers.replies.document import Document, Drawing, Paragraph, Table
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import Conflict, conflicts
 from knowledge.books.lookups.duties import Duty, Leg
 from knowledge.books.lookups.meets import is_estimated
+from knowledge.books.lookups.spans import passed, span, touching
 from knowledge.books.lookups.timetable import Stop, clock, difference, planned_train
+from knowledge.books.models.speeds import Restriction
 from knowledge.books.models.timetable import EngineTurn, WagonGroup
 
 _Rows = list[list[str | int | float]]
@@ -99,7 +99,10 @@ def _run_table(book: Book, train: str, heading: str, calls: Sequence[Stop], rema
         heading=heading,
         about=" ".join(map(wording.sentence, dict.fromkeys(filter(None, about)))),
         columns=["Plats", "Spår", "Ank", "Avg", "Anmärkning"],
-        rows=[[stop.call.place, stop.call.track, *_times(stop), _notes(book, stop, *_slow_ahead(book, stop))] for stop in stops],
+        rows=[
+            [stop.call.place, stop.call.track, *_times(stop), _notes(book, stop, *_slow_ahead(book, stop))]
+            for stop in stops
+        ],
         bold=_clashing(book, stops),
     )
 

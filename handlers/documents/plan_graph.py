@@ -84,7 +84,9 @@ def _pages(moves: Sequence[Move], most: int) -> list[tuple[int, int]]:
     for hours in _PAGE_HOURS:
         busy = {(move.train, (move.left // 60 - first) // hours) for move in moves}
         count = -(-(last - first) // hours)
-        if max(sum(page == n for _, page in busy) for n in range(count + 1)) <= (most if hours <= _BUSY_HOURS else _FEW_TRAINS):
+        if max(sum(page == n for _, page in busy) for n in range(count + 1)) <= (
+            most if hours <= _BUSY_HOURS else _FEW_TRAINS
+        ):
             break
     hours = -(-(last - first) // count)
     return [(hour * 60, (hour + hours) * 60) for hour in range(first, last, hours)]

@@ -96,11 +96,11 @@ def place_after(words: Words, leads: str) -> str:
 def is_plainly_place(words: Words, index: int, book: Book) -> bool:
     """With no word to lead it in, a place could be a small word ("va") or someone's initials ("/NA")."""
     token = words.tokens[index]
-    if not _exact(words, index, book) or words.text[: token.start].rstrip().endswith("/"):
+    if not (match := _exact(words, index, book)) or words.text[: token.start].rstrip().endswith("/"):
         return False
-    if token.text in book.derived(lexicon).places.written:
+    if words.typed(index, index + match.length - 1) in book.derived(lexicon).places.written:
         return not (token.text.lower() == "va" and index == max(words.left()))
-    like_initials = token.text.isupper() and len(token.text) <= 3 and not words.text.isupper()
+    like_initials = match.length == 1 and token.text.isupper() and len(token.text) <= 3 and not words.text.isupper()
     return not (like_initials or words.meaning(index) or mark_at(words.tokens, index))
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Final
 
-from handlers.language.lexicon import Doubt, Match
+from handlers.language.lexicon import Doubt, Match, lexicon
 from handlers.language.library import Library
 from handlers.language.marks import Marked
 from handlers.language.phrases import Hit, listed
@@ -168,12 +168,15 @@ class Words:
         """By their first tokens. A lettered train that is in no timetable yields to any other."""
         sure: dict[int, Match] = {}
         unsure: dict[int, Match] = {}
-        end = 0
+        places, end = book.derived(lexicon).places, 0
         for index in self.left():
             if index < end:
                 continue
             if match := self._lettered(known_train, index, book) or self._numbered(index, book):
                 sure[index] = match
+            elif not is_labelled(self.tokens, index) and (match := places.at(self.tokens, index)):
+                # The figure in "Sluss 31" is part of the name.
+                pass
             elif match := self._lettered(unlisted_train, index, book):
                 (sure if is_labelled(self.tokens, index) else unsure)[index] = match
             end = index + (match.length if match else 1)

@@ -24,7 +24,9 @@ _MOST_OFFERED: Final = 8
 def _read(text: str, library: Library) -> str | None:
     """The duty's name, or nothing for them all. In a book with no timetable the word means something else."""
     match = _ASKED.fullmatch(text)
-    return match["name"] or "" if match and any(map(library.book.rows, (CrewDuty, Call))) else None
+    if not match or (not library.book.rows(CrewDuty) and not library.book.rows(Call)):
+        return None
+    return match["name"] or ""
 
 
 def _hours(duty: Duty) -> str:

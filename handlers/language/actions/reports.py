@@ -118,8 +118,9 @@ class Clear(Report):
         if not train or words.peek("får jag", words.cue.first - 2):
             return None
         words.take_before("ge, ger, jag, du, får, det, de, är, e", words.cue.first)
-        words.take_all("hit, till mig, välkommen")
+        # Hit may be a signature, so the places come first.
         origin, to = _ends(words)
+        words.take_all("hit, till mig, välkommen")
         return cls(train, to or lone_place(words), origin, waits_for, track, bool(words.take("ändå")), at=at)
 
     @property
