@@ -84,7 +84,7 @@ async def faults_in(say, book):
 
 async def test_a_name_with_a_comma_needs_no_word_before_it(say):
     await install(say, odd_book())
-    await say("jag är tkl Hit", "@b jag är tkl MJB, bangården")
+    await say("jag är tkl HIT", "@b jag är tkl MJB, bangården")
     assert (await say("begär 5 MJB, bangården")).status == "answer"
 
 

@@ -97,6 +97,19 @@ def test_a_time_in_any_form(cell, meant):
     assert runs(made(train(1, A=cell))) == {1: [meant]}
 
 
+def test_a_sheet_may_be_moved_sideways_and_typed_loosely():
+    routes = [["", *each] for each in ROUTES]
+    book = read(
+        xlsx(
+            StationTrack=[["", "", signature, 0, "", "", "", "STATION"] for signature in "ABCÅ"],
+            Routes=routes,
+            Trains=[row(1, "Timetable.", "a\u030a", "", "8:00")],
+        )
+    ).book
+    assert [stop.call.place for stop in book.derived(timetable).runs[1]] == ["Å"]
+    assert book.network.route("A", "C").places == ("A", "B", "C")
+
+
 def test_what_is_left_out_is_named_with_its_row():
     found = made(
         [

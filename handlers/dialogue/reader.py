@@ -73,7 +73,9 @@ class Reader:
             if short_answer(label) is Short.YES or (acts and "?" in text):
                 continue
             signatures = [book.places[label].signature.lower() for book in books if label in book.places]
-            if (fold(typed) == fold(bare(label)) if acts else keys(typed) == keys(label)) or (typed and typed in signatures):
+            if (fold(typed) == fold(bare(label)) if acts else keys(typed) == keys(label)) or (
+                typed and typed in signatures
+            ):
                 return label
         return None
 

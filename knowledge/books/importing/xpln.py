@@ -7,7 +7,7 @@ from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.reader import Source
 from knowledge.books.files.textfiles import Records
 from knowledge.books.importing.xpln_routes import read_routes
-from knowledge.books.importing.xpln_sheets import Reading, label
+from knowledge.books.importing.xpln_sheets import Reading, label, word
 from knowledge.books.importing.xpln_trains import read_trains
 from knowledge.books.models import TABLES
 from knowledge.books.search import heading_key
@@ -40,8 +40,8 @@ def _read_stations(reading: Reading) -> None:
     taken: set[str] = set()
     for row, (cell, _, _, _, name, kind, subtype) in reading.rows(_STATIONS, 7):
         signature = label(cell)
-        if kind.lower() != "station":
-            if kind.lower() not in ("", "track", "type") and reading.names:
+        if word(kind) != "station":
+            if word(kind) not in ("", "track", "type") and reading.names:
                 reading.warn(_STATIONS, row, f"radtypen ”{kind}” i kolumn F är okänd; raden hoppas över")
         elif not signature or reading.place(signature):
             cause = "saknar signatur eller står två gånger"
@@ -51,17 +51,17 @@ def _read_stations(reading: Reading) -> None:
             if name.casefold() in taken:
                 name += f" ({signature})"
             taken.add(name.casefold())
-            reading.names[signature.casefold()] = name
-            reading.add("places", row, name, signature, "blockpost" if subtype.lower() == "block" else "station")
+            reading.names[word(signature)] = name
+            reading.add("places", row, name, signature, "blockpost" if word(subtype) == "block" else "station")
 
 
 def _read_tracks(reading: Reading) -> None:
     measured = []
     for row, (signature, _, track, length, _, kind, subtype) in reading.rows(_STATIONS, 7):
-        if kind.lower() != "track":
+        if word(kind) != "track":
             continue
         if track and (place := reading.place(signature)):
-            reading.tracks.setdefault(place, {})[label(track)] = subtype.lower() == "main"
+            reading.tracks.setdefault(place, {})[label(track)] = word(subtype) == "main"
             measured += [row] if length.strip("0.,") else []
         else:
             cause = f"spåret saknar nummer, eller stationen ”{signature}” är okänd"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from typing import Final
+from unicodedata import normalize
 
 from knowledge.books.checks.problems import Problem
 from knowledge.books.files.textfiles import Records
@@ -37,6 +38,11 @@ def label(cell: str) -> str:
     return re.sub(r"^([0-9]+)[.,]0+$", r"\1", cell)
 
 
+def word(cell: str) -> str:
+    """A signature or a row type, however it was typed."""
+    return normalize("NFKC", label(cell)).casefold().rstrip(".")
+
+
 def exact_time(cell: str) -> str:
     """Here a bare number below two is a fraction of a day, unless it is written like 1.05."""
     days = number(cell)
@@ -66,12 +72,15 @@ class Reading:
 
     def rows(self, sheet: str, width: int) -> Iterator[tuple[int, list[str]]]:
         records = next((rows for name, rows in self.sheets.items() if heading_key(name) == heading_key(sheet)), [])
+        # The columns go by position, counted from the first that has anything in it.
+        first = next((index for index in range(width) if any(any(cells[index : index + 1]) for _, cells in records)), 0)
         for row, cells in records:
-            if any(padded := [" ".join(cell.split()) for cell in (*cells[:width], *[""] * (width - len(cells)))]):
-                yield row, padded
+            texts = [normalize("NFC", " ".join(cell.split())) for cell in cells[first : first + width]]
+            if any(texts):
+                yield row, texts + [""] * (width - len(texts))
 
     def place(self, signature: str) -> str | None:
-        return self.names.get(label(signature).casefold())
+        return self.names.get(word(signature))
 
     def warn(self, sheet: str, row: int | None, message: str) -> None:
         self.warnings.append(Problem(f"blad {sheet}", message, row, warning=True))

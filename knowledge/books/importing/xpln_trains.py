@@ -10,7 +10,7 @@ from string import ascii_lowercase
 from typing import Final, TypeAlias
 
 from knowledge.books.importing.xpln_calls import PlannedCall, usable
-from knowledge.books.importing.xpln_sheets import Reading, exact_time, label, number, speed, time
+from knowledge.books.importing.xpln_sheets import Reading, exact_time, label, number, speed, time, word
 from knowledge.books.models.train_names import LONGEST_NAME, number_in, train_name, train_spelling
 
 _SHEET: Final = "Trains"
@@ -46,7 +46,7 @@ def _name(cell: str) -> str:
 def _rows(reading: Reading) -> list[_Row]:
     rows = []
     for row, cells in reading.rows(_SHEET, 11):
-        kind = cells[_KIND].lower()
+        kind = word(cells[_KIND])
         if kind in _KINDS:
             rows.append((row, [*cells[:_KIND], kind, *cells[_NAME:]]))
         elif kind != "type" and (rows or number(cells[1]) is not None) and cells[_NUMBER] and any(cells[2:]):
