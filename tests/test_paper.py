@@ -50,6 +50,13 @@ def test_a_meet_over_midnight():
     assert at_berga(book, 1) + at_berga(book, 2) == [(Way.MEETS, 2), (Way.MEETS, 1)]
 
 
+def test_a_night_train_meets_the_next_days_trains():
+    calls = "1,Ay,,,23:45\n1,Bg,,23:55,0:10\n1,Da,,0:20,\n2,Da,,,0:00\n2,Bg,,,0:08\n2,Ay,,0:18,"
+    for days, count in (("sön", 2), ("lör", 0)):
+        book = plan(calls, trains=f"Tåg,Dagar\n1,lör\n2,{days}")
+        assert len(at_berga(book, 1) + at_berga(book, 2)) == count
+
+
 def test_a_train_does_not_meet_the_one_that_it_may_become():
     assert at_berga(plan("1,Ay,,,8:00\n1,Bg,1,8:10,\n2,Bg,1,,8:13\n2,Ay,,8:23,"), 1) == []
     assert at_berga(plan("1,Ay,,,8:00\n1,Bg,1,8:10,\n2,Bg,2,,8:13\n2,Ay,,8:23,"), 1) == [(Way.MEETS, 2)]

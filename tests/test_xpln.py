@@ -118,6 +118,7 @@ def test_what_is_left_out_is_named_with_its_row():
             row(1, "locomotive", "A", "Z", "8:00", "8:10", "E1"),
             row(1, "snack", "A"),
             *train(2),
+            row(2, "trainset", h="V1", k="#REF!"),
         ],
         [[*ROUTES[0], 4, 1, 1, 2, "sakta"], ROUTES[1]],
     )
@@ -127,6 +128,7 @@ def test_what_is_left_out_is_named_with_its_row():
         "rad 6: ”Z”",
         "rad 7: radtypen ”snack”",
         "rad 8: tåg 2 har inga uppehåll",
+        "rad 9: en cell med formelfel",
         "rad 2: hastighetspunkten ”2 sakta”",
     ):
         assert said in warnings(found)

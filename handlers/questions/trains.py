@@ -16,12 +16,13 @@ from handlers.replies.fitting import Foldable, if_room
 from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.lookups.duties import workings
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.loads import TrainSeries
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.stations import Staffing, TrainDuty
-from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.timetable import Call, CrewDuty, PlannedTrain
 from knowledge.books.models.trains import TrainSet
 
 _ROOM = 1500
@@ -63,6 +64,8 @@ def _train(question: Question, book: Book) -> Reply:
     told = provisions.select(book, rules, _ROOM)
     prose = attached if run_of(book, train) else in_turn
     general = bool(book.rows(TrainDuty)) or bool(book.rows(Staffing))
+    on_paper = [f"linjekort tåg {train}", f"tidtabell tåg {train}"] if run_of(book, train) else []
+    on_paper += (f"tjänst {leg.row.name}" for leg in workings(book, train) if isinstance(leg.row, CrewDuty))
     return cited(
         book,
         [f"Tåg {train}{where}", *lines, *subjects, prose(told.passages)],
@@ -70,7 +73,7 @@ def _train(question: Question, book: Book) -> Reply:
         warnings=["Dessutom gäller det som boken säger om alla tåg." if general else None],
         details=told.see_also,
         data={"train": train},
-        choices=[*told.buttons, f"linjekort tåg {train}" if run_of(book, train) else None],
+        choices=[*told.buttons, *on_paper],
     )
 
 

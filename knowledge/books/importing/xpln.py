@@ -36,18 +36,18 @@ def is_xpln(sheets: Mapping[str, Records]) -> bool:
     return "stationtrack" in map(heading_key, sheets)
 
 
-def _read_stations(reading: Reading) -> None:
+def _read_stations(reading: Reading, rows: Records) -> None:
     taken: set[str] = set()
-    for row, (cell, _, _, _, name, kind, subtype) in reading.rows(_STATIONS, 7):
+    for row, (cell, _, _, _, name, kind, subtype) in rows:
         signature = label(cell)
         if word(kind) != "station":
             if word(kind) not in ("", "track", "type") and reading.names:
                 reading.warn(_STATIONS, row, f"radtypen ”{kind}” i kolumn F är okänd; raden hoppas över")
-        elif not signature or reading.place(signature):
+        elif not heading_key(signature) or reading.place(signature):
             cause = "saknar signatur eller står två gånger"
             reading.warn(_STATIONS, row, f"stationen ”{signature}” {cause}; raden hoppas över")
         else:
-            name = name or signature
+            name = name if heading_key(name) else signature
             if name.casefold() in taken:
                 name += f" ({signature})"
             taken.add(name.casefold())
@@ -55,9 +55,9 @@ def _read_stations(reading: Reading) -> None:
             reading.add("places", row, name, signature, "blockpost" if word(subtype) == "block" else "station")
 
 
-def _read_tracks(reading: Reading) -> None:
+def _read_tracks(reading: Reading, rows: Records) -> None:
     measured = []
-    for row, (signature, _, track, length, _, kind, subtype) in reading.rows(_STATIONS, 7):
+    for row, (signature, _, track, length, _, kind, subtype) in rows:
         if word(kind) != "track":
             continue
         if track and (place := reading.place(signature)):
@@ -74,8 +74,11 @@ def _read_tracks(reading: Reading) -> None:
 
 def from_xpln(sheets: Mapping[str, Records], title: str) -> Source:
     reading = Reading(sheets)
-    for read in (_read_stations, _read_tracks, read_routes, read_trains):
-        read(reading)
+    stations = list(reading.rows(_STATIONS, 7))
+    _read_stations(reading, stations)
+    _read_tracks(reading, stations)
+    read_routes(reading)
+    read_trains(reading)
     if "lines" not in reading.tables:
         raise BookError(
             [Problem("blad Routes", "saknas, eller har ingen sträcka som går att använda"), *reading.warnings[:20]]

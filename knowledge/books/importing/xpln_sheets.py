@@ -13,6 +13,7 @@ from knowledge.books.models.cells import clock_time
 from knowledge.books.search import heading_key
 
 _ROWS_NAMED: Final = 8
+_FORMULA_ERROR: Final = re.compile(r"#[A-ZÅÄÖ/0_]+[!?]?|(?:Err|Fel|Fehler):[0-9]{3}|=.*")
 
 
 def number(cell: str) -> Decimal | None:
@@ -74,10 +75,14 @@ class Reading:
         records = next((rows for name, rows in self.sheets.items() if heading_key(name) == heading_key(sheet)), [])
         # The columns go by position, counted from the first that has anything in it.
         first = next((index for index in range(width) if any(any(cells[index : index + 1]) for _, cells in records)), 0)
+        broken = []
         for row, cells in records:
             texts = [normalize("NFC", " ".join(cell.split())) for cell in cells[first : first + width]]
-            if any(texts):
-                yield row, texts + [""] * (width - len(texts))
+            sound = ["" if _FORMULA_ERROR.fullmatch(text) else text for text in texts]
+            broken += [row] if sound != texts else []
+            if any(sound):
+                yield row, sound + [""] * (width - len(sound))
+        self.warn_of_all(sheet, broken, "en cell med formelfel läses som tom")
 
     def place(self, signature: str) -> str | None:
         return self.names.get(word(signature))

@@ -29,7 +29,7 @@ _MOST_DAY_YEARS: Final = 600
 Pair: TypeAlias = tuple[str, str]
 # From and to which minute of the day a train holds a track, the stops where that begins and ends, and a bit a day.
 _Use: TypeAlias = tuple[int, int, Stop, Stop, int]
-_EVERY_DAY: Final = -1
+EVERY_DAY: Final = -1
 
 
 @record
@@ -49,7 +49,7 @@ def _conflict(a: Stop, b: Stop, places: tuple[str, ...], track: str, start: int,
     return Conflict(trains, places, track, start % DAY_MINUTES, start % DAY_MINUTES + end - start)
 
 
-def _running_days(book: Book) -> dict[TrainKey, int]:
+def running_days(book: Book) -> dict[TrainKey, int]:
     """A bit for each day of the years that the book names. Without any, a date may fall on any weekday."""
     trains = [row for row in book.rows(PlannedTrain) if row.days]
     cells = {row.days for row in trains}
@@ -126,7 +126,7 @@ def _on_the_line(book: Book, plan: Timetable, days: Mapping[TrainKey, int]) -> I
     uses: dict[Pair, list[_Use]] = defaultdict(list)
     single_steps = cache(partial(_single_steps, book))
     for train, run in plan.runs.items():
-        its = days.get(train, _EVERY_DAY)
+        its = days.get(train, EVERY_DAY)
         for a, b in pairwise(run):
             if single_steps(leg := (b.origin or "", a.destination or "")):
                 uses[leg].append(_use(a.departure, b.arrival, a, b, its))
@@ -165,7 +165,7 @@ def _at_stations(plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conf
         for stop in stops:
             tracks[stop.call.track.casefold()].append(stop)
         for there in (there for track, there in tracks.items() if track and len(there) > 1):
-            uses = (_use(s.arrival, s.departure, s, s, days.get(s.call.train, _EVERY_DAY)) for s in there)
+            uses = (_use(s.arrival, s.departure, s, s, days.get(s.call.train, EVERY_DAY)) for s in there)
             for first, second in _at_once(uses):
                 if _in_the_way(first, second):
                     a, b = first[2], second[2]
@@ -174,7 +174,7 @@ def _at_stations(plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conf
 
 @in_bulk()
 def _search(book: Book) -> list[Conflict]:
-    plan, days = book.derived(timetable), _running_days(book)
+    plan, days = book.derived(timetable), book.derived(running_days)
     found = islice(chain(_on_the_line(book, plan, days), _at_stations(plan, days)), MOST_CONFLICTS)
     return sorted(found, key=lambda conflict: (conflict.start, conflict.trains))
 

@@ -7,9 +7,10 @@ from itertools import pairwise
 from typing import Final
 
 from knowledge.books.book import Book
+from knowledge.books.lookups.conflicts import EVERY_DAY, running_days
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import span
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, difference, share_a_day, timetable
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, difference, timetable
 from knowledge.books.models.row import Quality
 from knowledge.books.models.timetable import Call
 from knowledge.core.records import record
@@ -146,13 +147,14 @@ def _way(book: Book, stop: Stop, other: Stop) -> Way | None:
 
 def encounters(book: Book, stop: Stop) -> list[Encounter]:
     """Every other train that is at the place then, in order of arrival."""
-    found = []
+    found, days = [], book.derived(running_days)
     for other in _about_then(book, stop):
         if other.call.train != stop.call.train:
             shift = stop.arrival + difference(other.arrival, stop.arrival) - other.arrival
             moved = replace(other, arrival=other.arrival + shift, departure=other.departure + shift) if shift else other
-            is_overnight = max(stop.departure, other.departure) >= DAY_MINUTES
-            way = _way(book, stop, moved)
-            if way and (is_overnight or share_a_day(book, stop.call.train, other.call.train)):
+            # By so many days the other sets out later.
+            later = shift // DAY_MINUTES
+            mine, theirs = (days.get(each.call.train, EVERY_DAY) for each in (stop, other))
+            if (mine << max(later, 0)) & (theirs << max(-later, 0)) and (way := _way(book, stop, moved)):
                 found.append((moved.arrival, Encounter(way, other)))
     return [encounter for _, encounter in sorted(found, key=lambda pair: pair[0])]

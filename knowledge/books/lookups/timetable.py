@@ -1,14 +1,14 @@
 """The timetable as runs, with times that go on rising past midnight."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from typing import Final
 
 from knowledge.books.book import Book
-from knowledge.books.models.days import includes, overlap
+from knowledge.books.models.days import includes
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.bulk import in_bulk
@@ -97,11 +97,6 @@ def runs_on(book: Book, train: TrainKey, day: date) -> bool:
     """`day` is the day that it sets out. A train with no running days runs every day."""
     row = planned_train(book, train)
     return row is None or includes(row.days, day)
-
-
-def share_a_day(book: Book, train: TrainKey, other: TrainKey) -> bool:
-    rows = planned_train(book, train), planned_train(book, other)
-    return overlap(*(row.days if row else "" for row in rows))
 
 
 def meets(book: Book, stop: Stop) -> list[Stop]:

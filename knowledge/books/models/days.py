@@ -1,7 +1,7 @@
 """Running days as people write them: `lör sön`, `mån-fre`, `6/6`, `lör 1/7-15/8 utom 19/7`."""
 
 import re
-from datetime import MAXYEAR, date, timedelta
+from datetime import date
 from functools import lru_cache
 from typing import Annotated, Final, TypeAlias
 
@@ -143,22 +143,6 @@ def includes(cell: str, day: date) -> bool:
     """An empty cell is every day."""
     runs, exceptions = _parse(cell)
     return any(each.has(day) for each in runs) and not any(each.has(day) for each in exceptions)
-
-
-@lru_cache(maxsize=4096)
-def _in_year(cell: str, year: int) -> frozenset[date]:
-    days = (date(year, 1, 1) + timedelta(number) for number in range(366))
-    return frozenset(day for day in days if includes(cell, day))
-
-
-@lru_cache(maxsize=4096)
-def overlap(cell: str, other: str) -> bool:
-    """Whether some day is in both. With no year written, a date may fall on any day of the week."""
-    if not cell or not other:
-        return True
-    written = [int(year) for year in re.findall("[0-9]{4}", f"{cell} {other}")]
-    years = range(min(written) - 1, min(max(written) + 2, min(written) + 12, MAXYEAR)) if written else range(2020, 2032)
-    return any(_in_year(cell, year) & _in_year(other, year) for year in years if year)
 
 
 def _valid(cell: str) -> str:
