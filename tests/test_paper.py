@@ -103,12 +103,14 @@ async def test_a_book_without_a_timetable_says_so(say):
 
 async def test_a_register_is_drawn_where_the_line_ends_without_km(say):
     places = "Namn,Signatur,Km\nAlby,Ay,0\nBerga,Bg,5\nCe,,\nDe,,\nDala,Da,\n"
-    await install(say, plan("1,Ay,,,12:30\n1,Da,,12:50,", places=places))
+    calls = "".join(f"{train},Ay,,,12:3{train}\n{train},Da,,12:5{train},\n" for train in (1, 3, 5))
+    await install(say, plan(calls, places=places, trains="Tåg,Dagar\n3,ons\n5,lör"))
     await say("jag är tkl Ay", "@b jag är tkl Da", "@b klart 1", "1 ut")
     say.clock.advance(minutes=20)
     [graph] = drawings(await say("@b 1 in", "tågföljdsbok"))
     assert_legible(graph)
-    assert {"Alby", "Dala", "1"} <= {label.text for label in graph.labels}
+    # It is a Wednesday.
+    assert {label.text for label in graph.labels if ":" not in label.text} == {"Alby", "Dala", "1", "3"}
 
 
 @pytest.mark.parametrize("name", SAMPLES)

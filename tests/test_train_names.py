@@ -96,6 +96,11 @@ async def test_a_form_a_track_a_place_or_an_engine_is_no_train(line, text):
     assert await on_line(line) == []
 
 
+async def test_a_report_on_a_train_named_like_a_form_can_be_recalled(line):
+    await line("@b klart S3 från Ay", "@b återkalla klart S3")
+    assert await on_line(line) == []
+
+
 async def test_a_figure_in_a_places_name_is_no_train(say):
     await install(say, read(places="Namn,Signatur,Km\nAlby,Ay,0\nSluss 31,S31,5\n"))
     await say("jag är tkl Ay", "@b jag är tkl Sluss 31", "begär till Sluss 31 tåg 4", "begär till S31 5")

@@ -202,3 +202,24 @@ async def test_a_real_speed_point_shows(say):
     await install(say, sample("montan2023").book)
     for question in ("hastighet HIT—WHM", "hastighet WHM—HIT"):
         assert "20 km/h km 0+000" in (await say(question)).text
+    assert (await say("hastighet HIT—WHM km 1")).data["speed_kmh"] == 20
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+async def test_every_real_signature_is_read_though_it_may_be_a_word(say, name):
+    book = sample(name).book
+    await install(say, book)
+    for place in book.places.values():
+        for step in book.network.steps_from(place.name)[:1]:
+            here, there = place.signature, book.places[step.end].signature
+            async with say.conversation.db.unchanged():
+                await say(f"jag är tkl {here}", f"@b jag är tkl {there}")
+                assert (await say(f"stationslista {here}")).data["place"] == place.name
+                assert f"{place.name}—{step.end}" in (await say(f"tidtabell {here}—{there}")).headline
+                for text in (
+                    f"klart 9 till {here}",
+                    f"@b 9 ut till {here}",
+                    f"9 in i {here}",
+                    f"hinder {here}—{there} ras",
+                ):
+                    assert (await say(text)).status == "answer", text

@@ -1,7 +1,7 @@
 """The day's runs as a time–distance graph, with the timetable's beside them."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Final
 
@@ -10,7 +10,7 @@ from handlers.replies import wording
 from handlers.replies.document import Drawing, Label, Path
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
-from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, timetable
+from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, runs_on, timetable
 from knowledge.core.network import Route
 from knowledge.core.records import record
 from knowledge.operations.register import Entry
@@ -59,6 +59,9 @@ class Axis:
             return self._last
         return None
 
+    def day(self, minute: int) -> date:
+        return wording.local(self._first).date() + timedelta(days=minute // DAY_MINUTES)
+
     def label(self, minute: float) -> str:
         at: datetime = self._first + timedelta(minutes=minute - self._origin)
         return clock(minute) if self.by_meet else wording.time_of_day(at)
@@ -82,13 +85,17 @@ def actual_moves(entries: Sequence[Entry], axis: Axis) -> list[Move]:
     return moves
 
 
-def _planned_moves(book: Book, first: float, last: float) -> list[Move]:
+def _planned_moves(book: Book, axis: Axis, first: float, last: float) -> list[Move]:
     """The timetable's moves within the hours worked, or close to them."""
     moves = []
     for train, run in book.derived(timetable).runs.items():
         for a, b in pairwise(run):
             for shift in range((int(first) // DAY_MINUTES - 1) * DAY_MINUTES, int(last) + DAY_MINUTES, DAY_MINUTES):
-                if first - 30 <= b.arrival + shift and a.departure + shift <= last + 30:
+                if (
+                    first - 30 <= b.arrival + shift
+                    and a.departure + shift <= last + 30
+                    and runs_on(book, train, axis.day(shift))
+                ):
                     moves.append(
                         Move(str(train), a.call.place, b.call.place, a.departure + shift, b.arrival + shift, True)
                     )
@@ -157,5 +164,5 @@ def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
 def graphs(book: Book, actual: list[Move], axis: Axis) -> list[tuple[Route, Drawing]]:
     if not actual:
         return []
-    planned = _planned_moves(book, *_span(actual))
+    planned = _planned_moves(book, axis, *_span(actual))
     return [(route, _draw(book, route, moves, axis)) for route, moves in by_route(book, actual + planned)]

@@ -35,7 +35,8 @@ def km_range(row: Restriction, *, rising: bool) -> str:
 def restriction_line(book: Book, row: Restriction, *, rising: bool = True, doubt: str = "") -> str:
     where = ", ".join(filter(None, (km_range(row, rising=rising), short(book, *row.place_names()))))
     speed = wording.kmh(row.kmh) if row.kmh else "okänd hastighet"
-    return f"{speed} {where}{wording.bracketed(row.reason, row.condition, doubt)}"
+    extent = "okänt hur långt den gäller" if row.open_ended else ""
+    return f"{speed} {where}{wording.bracketed(row.reason, row.condition, extent, doubt)}"
 
 
 def passed_line(book: Book, hit: Passed[Restriction]) -> str:

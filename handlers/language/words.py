@@ -21,6 +21,7 @@ _TRAIN: Final = pattern(r"[0-9]{1,5}(?:[a-z](?!\w))?(?![0-9]|[:.,+][0-9])")
 _TRAIN_LABELS: Final = "tåg, tåget, tågnummer, tågnr, nr, nummer, för"
 # A number after one of these is something else.
 _OTHER_LABELS: Final = "spår, km, order, vagn, kl, klockan, om, lok"
+_REPORTS: Final = "begäran, klart, ut, in"
 _TIME: Final = pattern(
     r"(?:kl(?:ockan)?\.? ?)?([01]?[0-9]|2[0-3])[:.]([0-5][0-9])|kl(?:ockan)?\.? ?([01][0-9]|2[0-3])([0-5][0-9])"
 )
@@ -141,7 +142,10 @@ class Words:
         return is_glued and not is_labelled(self.tokens, index - 1)
 
     def has_form_name(self) -> bool:
-        return any(map(self._names_form, self.left()))
+        """The timetable's train S3 is no form in a message that names a report."""
+        is_report = any(self.peek(_REPORTS, index) for index in self.left())
+        forms = filter(self._names_form, self.left())
+        return any(not (is_report and self._lettered(known_train, i - 1, self.scene.railway)) for i in forms)
 
     def _may_be_train(self, index: int) -> bool:
         token, after = self.tokens[index], self.meaning(index + 1)

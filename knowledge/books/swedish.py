@@ -43,7 +43,8 @@ COLUMN_NAMES: Final = _pairs(
     side=Sida, given_by=Ges av, method=Sätt, holder=Innehavare, count=Antal, purpose=Ändamål, duty=Uppgift,
     when_needed=Vid behov, hours=Tid, wagon=Vagn, title=Rubrik, topics=Ämnen, paragraphs=Paragrafer,
     valid_from=Gäller från, scope=Tillägg, replaces=Ersätter, term=Ord, meaning=Betydelse, topic=Ämne, train=Tåg,
-    arrival=Ankomst, departure=Avgång, start_time=Börjar, end_time=Slutar"""
+    arrival=Ankomst, departure=Avgång, start_time=Börjar, end_time=Slutar,
+    open_ended=Okänd längd"""
 )
 
 VALUE_NAMES: Final = _pairs(

@@ -92,7 +92,7 @@ class TakePost(Action):
         known = [index for index in left if is_plainly_place(words, index, library.book)]
         # An unknown word before a known place is left over, and no misspelt station.
         for index in [index for index in left if not known or index >= known[0] or words.meaning(index)]:
-            lead = words.peek("i, på, vid, för", index)
+            lead = None if index in known else words.peek("i, på, vid, för", index)
             is_ordinary = words.meaning(index) or mark_at(words.tokens, index)
             if not lead and is_ordinary and not any(is_plainly_place(words, index, book) for book in books):
                 continue

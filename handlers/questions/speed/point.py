@@ -121,6 +121,8 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
 
 
 def _distance(row: Restriction, km: Decimal | None) -> Decimal | None:
+    if row.open_ended:
+        return Decimal(0)
     if row.start_km is None or row.last_km is None or km is None:
         return None
     return max(row.start_km - km, km - row.last_km, Decimal(0))

@@ -22,7 +22,7 @@ _TABLES: Final = {
     "lines": ("Routes", "line place km"),
     "distances": ("Routes", "start end distance_km"),
     "line_speeds": ("Routes", "start end kmh"),
-    "restrictions": ("Routes", "start end start_km kmh reason"),
+    "restrictions": ("Routes", "start end start_km kmh reason open_ended"),
     "double_tracks": ("Routes", "start end"),
     "trains": ("Trains", "train name kind speed_kmh remark"),
     "calls": ("Trains", "train place track arrival departure remark"),

@@ -8,7 +8,6 @@ from knowledge.books.importing.xpln_sheets import Reading, number, position, spe
 from knowledge.books.lookups.spans import KM_MARGIN
 
 _SHEET: Final = "Routes"
-_UNKNOWN_EXTENT: Final = "filen anger inte hur långt den gäller"
 
 # The row, the place and its km.
 _Stop: TypeAlias = tuple[int, str, Decimal | None]
@@ -82,15 +81,14 @@ def _add_points(reading: Reading, stretch: _Stretch, stretches: list[_Stretch]) 
     for row, km, kmh, remark in dict.fromkeys(stretch.points):
         is_placed = km is not None and stretch.holds(km, KM_MARGIN)
         unplaced = None if is_placed or km is None else f"angiven vid km {km.normalize():f}".replace(".", ",")
-        reason = "; ".join(filter(None, (remark, unplaced, _UNKNOWN_EXTENT)))
-        reading.add("restrictions", row, stretch.start, stretch.end, km if is_placed else None, kmh, reason)
+        reason = "; ".join(filter(None, (remark, unplaced)))
+        reading.add("restrictions", row, stretch.start, stretch.end, km if is_placed else None, kmh, reason, "ja")
         if km is None or stretch.holds(km):
             continue
         for other in stretches:
             is_next = other.route == stretch.route or {other.start, other.end} & {stretch.start, stretch.end}
             if is_next and other.kms and other.holds(km) and all(point[1:3] != (km, kmh) for point in other.points):
-                reason = "; ".join(filter(None, (remark, _UNKNOWN_EXTENT)))
-                reading.add("restrictions", row, other.start, other.end, km, kmh, reason)
+                reading.add("restrictions", row, other.start, other.end, km, kmh, remark, "ja")
 
 
 def _lines(reading: Reading, stretches: list[_Stretch]) -> list[list[_Stop]]:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from knowledge.books.models.cells import Count, CountOrDash, Km, Kmh, Lower, Names, Split, Tonnes
+from knowledge.books.models.cells import Count, CountOrDash, Flag, Km, Kmh, Lower, Names, Split, Tonnes
 from knowledge.books.models.row import AtPlace, Lineside, OnStretch, Row
 
 EngineKind = Literal["steam", "electric", "railcar", "shunter", "railbus", "trailer"]
@@ -43,7 +43,8 @@ class LineSpeed(OnStretch):
 
 class Restriction(Lineside):
     """A reduced speed in both directions, under the section (or place) where the book lists it.
-    `start_km` is the lower post; a point has no `end_km`. `condition` says when it applies."""
+    `start_km` is the lower post; a point has no `end_km`. `condition` says when it applies. An `open_ended`
+    row reaches an unknown way from its post, so it is taken to hold anywhere on its section."""
 
     table = "restrictions"
     value = "kmh"
@@ -54,6 +55,7 @@ class Restriction(Lineside):
     kmh: Kmh | None = None
     reason: str = ""
     condition: str = ""
+    open_ended: Flag = False
 
     @model_validator(mode="after")
     def _posts_rise(self) -> Self:
