@@ -74,6 +74,8 @@ def _limits(card: Card) -> tuple[list[_Limit], list[_Limit], list[str]]:
     local, unplaced = [], []
     for hit in card.restrictions:
         row, extent = hit.row, card.where.extent(hit)
+        if extent and row.open_ended:
+            extent = _between(card, (hit.step.start, hit.step.end))
         if extent is None or row.start_km is None or row.last_km is None:
             unplaced.append(
                 f"{row.kmh or 'okänd hastighet'} {'—'.join(row.place_names())}{wording.bracketed(row.reason)}"

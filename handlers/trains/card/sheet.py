@@ -108,6 +108,7 @@ class _Sheet:
             posts = [km for km in (row.start_km, row.end_km) if km is not None]
             posts = posts if card.book.network.km_rises(hit.step) else posts[::-1]
             reach = f"till km {wording.km_post(posts[1])}" if len(posts) > 1 else "" if posts else "läget är okänt"
+            reach = "okänt hur långt den gäller" if row.open_ended else reach
             details = (reach, row.reason, row.condition, "" if hit.certain else "kan ligga utanför sträckan")
             self._add(
                 hit.step,
