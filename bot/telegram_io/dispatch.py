@@ -203,9 +203,11 @@ class Dispatcher:
 async def _publish_menu(api: Api) -> None:
     commands = [
         {"command": menu_name(entry.name), "description": entry.summary}
-        for entry in catalogue().entries
+        for entry in sorted(catalogue().entries, key=lambda entry: not entry.examples)
         if not entry.summary.startswith("admin:")
     ]
+    # Telegram refuses a longer menu as a whole.
+    del commands[100:]
     try:
         await api.call("setMyCommands", {"commands": commands})
     except ApiError as error:
