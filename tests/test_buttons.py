@@ -63,7 +63,9 @@ async def faults_after(say, text):
                 tapped = await say(choice, tapped=True, step=offer.step)
             async with undone():
                 typed = await say(str(choice))
-            if typed.text != tapped.text or (tapped.status == "refused" and "föreskriver" not in tapped.text):
+            # A tap knows which of two hinders on one stretch it stands for.
+            is_same = typed.text in (tapped.text, "Vilket hinder är undanröjt?")
+            if not is_same or (tapped.status == "refused" and "föreskriver" not in tapped.text):
                 faults.append((text, str(choice), tapped.text, typed.text))
     return faults
 

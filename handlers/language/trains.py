@@ -10,12 +10,13 @@ from handlers.language.vocabulary import Vocabulary
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose
 from knowledge.books.book import Book
-from knowledge.books.lookups.train_names import trains_called
+from knowledge.books.lookups.train_names import has_trains, trains_called
 from knowledge.books.models.train_names import LONGEST_NAME, number_in
 
 _LABELS: Final = ("tag", "taget", "tagnummer", "tagnr")
 # More of a word, a time or a figure.
 _GOES_ON: Final = re.compile(r"\w|[:.,+][0-9]")
+_FIGURE: Final = re.compile("[0-9]")
 _LETTERED: Final = re.compile(r"([^\W\d_]{1,4})( ?)([1-9][0-9]{0,4}[a-z]?)", re.IGNORECASE)
 # Before a number these make it a form, a track, a time or an order.
 _NO_TRAIN_LETTERS: Final = ("s", "sp", "spar", "kl", "nr", "v", "vx", "vxl")
@@ -29,7 +30,7 @@ class WhichTrain(Choose):
 
 
 def is_labelled(tokens: Sequence[Token], index: int) -> bool:
-    return index > 0 and tokens[index - 1].key in _LABELS
+    return 0 < index <= len(tokens) and tokens[index - 1].key in _LABELS
 
 
 def _opens_word(text: str, token: Token) -> bool:
@@ -43,9 +44,13 @@ def _has_unit(tokens: Sequence[Token], index: int, vocabulary: Vocabulary) -> bo
 
 def known_train(text: str, tokens: Sequence[Token], index: int, book: Book, vocabulary: Vocabulary) -> Match | None:
     """The longest name in the timetable, other than a plain number, that starts at a token."""
-    if index >= len(tokens) or not _opens_word(text, tokens[index]):
+    labelled = is_labelled(tokens, index)
+    # This is tried at every word of every message, and a large timetable takes time to load.
+    if index >= len(tokens) or not (labelled or _FIGURE.search(text, tokens[index].start)) or not has_trains(book):
         return None
-    start, labelled, found = tokens[index].start, is_labelled(tokens, index), None
+    if not _opens_word(text, tokens[index]):
+        return None
+    start, found = tokens[index].start, None
     for last in range(index, len(tokens)):
         token = tokens[last]
         typed = text[start : token.end]
@@ -54,7 +59,7 @@ def known_train(text: str, tokens: Sequence[Token], index: int, book: Book, voca
         if typed.isdigit() or token.shape is Shape.DASH or _GOES_ON.match(text, token.end):
             continue
         # A name without a figure may be any word, and "G 400 ton" is a weight.
-        if not (labelled or re.search("[0-9]", typed)) or (" " in typed and _has_unit(tokens, last, vocabulary)):
+        if not (labelled or _FIGURE.search(typed)) or (" " in typed and _has_unit(tokens, last, vocabulary)):
             continue
         if names := trains_called(book, typed):
             found = Match(names, last - index + 1, Doubt.NONE)

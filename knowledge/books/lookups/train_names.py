@@ -37,6 +37,10 @@ def _index(book: Book) -> dict[str, tuple[str, ...]]:
     return index
 
 
+def has_trains(book: Book) -> bool:
+    return bool(book.derived(_index))
+
+
 def trains_called(book: Book, text: str) -> tuple[str, ...]:
     """The names of the trains that the text may mean. A train's own name means that train alone."""
     index = book.derived(_index)
