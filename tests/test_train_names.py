@@ -130,8 +130,8 @@ async def test_a_form_asks_which_train(line):
 
 
 def test_one_train_may_be_spelt_in_several_ways():
-    book = read(calls="Tåg,Plats,Avgång\nRb 7,Ay,8:00\nRB7,Bg,8:10\n031.0,Ay,9:00\n")
-    assert {train: len(run) for train, run in book.derived(timetable).runs.items()} == {"Rb 7": 2, 31: 1}
+    book = read(calls="Tåg,Plats,Avgång\nRb 7,Ay,8:00\nRB7,Bg,8:10\n031.0,Ay,9:00\n1 250,Ay,9:30\n")
+    assert {train: len(run) for train, run in book.derived(timetable).runs.items()} == {"Rb 7": 2, 31: 1, 1250: 1}
 
 
 @pytest.mark.parametrize("name", ["0", "-3", "12.5", '"1, 2"', "08:00", "=A1"])

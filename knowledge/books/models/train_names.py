@@ -29,7 +29,8 @@ def number_in(name: TrainKey) -> int | None:
 
 @lru_cache(maxsize=8192)
 def _name(cell: str) -> TrainKey:
-    name = " ".join(cell.split())
+    # A spreadsheet may have set a space between the thousands.
+    name = re.sub(r"^([0-9]{1,3}) ([0-9]{3})$", r"\1\2", " ".join(cell.split()))
     if plain := re.fullmatch(r"([0-9]{1,6})(?:[.,]0{1,2})?", name):
         if not 0 < int(plain[1]) <= 100_000:
             raise ValueError("är inget tågnummer; skriv ett tal från 1 till 100000")
