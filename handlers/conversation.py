@@ -29,6 +29,7 @@ from knowledge.operations.sessions import Session, load_session, save_session, s
 
 if TYPE_CHECKING:
     from handlers.views.lookout import Lookout
+    from handlers.views.watching import Reports
 
 FAILED: Final = Reply(
     Status.REFUSED, "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
@@ -59,6 +60,7 @@ class Conversation:
         self.db = db
         self.options = options or Options()
         self._clock = clock
+        self._reports: dict[int, Reports] = {}
 
     async def handle(
         self,
@@ -119,7 +121,7 @@ class Conversation:
             return await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), "")
 
         async with self.db.unchanged():
-            yield await Lookout.open(desk_of, realm)
+            yield await Lookout.open(desk_of, realm, self._reports)
 
     async def reminders(self, realm: str) -> list[Notice]:
         async with self.db.transaction():

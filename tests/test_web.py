@@ -88,7 +88,7 @@ async def test_a_stranger_gets_reference_answers_and_nothing_else(web):
         assert "bara för medlemmar" in await guest(text)
     for path in ("/tavla", "/tavla/Sf", "/tavla?nyckel=" + "0" * 24):
         assert (await guest.browser.request(path))[0] == 403
-    assert list((await guest.browser.open(tavla="")).frames[0]) == ["ended", "at"]
+    assert list((await guest.browser.open(tavla="")).frames[0]) == ["ended"]
     _, pdf = files_in(await anna.raw("linjekort Sf—Nka"))
     assert (await anna.browser.request(pdf))[1].startswith("%PDF")
     assert [(await each.request(pdf))[0] for each in (guest.browser, web.browser())] == [404, 401]

@@ -1,5 +1,7 @@
 """Where the day's graph puts its lines and labels."""
 
+from collections import defaultdict
+from itertools import chain, pairwise
 from typing import Final
 
 from handlers.replies.document import clipped, spread
@@ -25,6 +27,10 @@ class Trace:
     # None where there is no room for the train's name.
     label: Point | None
 
+    @property
+    def path(self) -> str:
+        return "M" + "L".join(f"{x} {y}" for x, y in self.points)
+
 
 @record
 class Layout:
@@ -41,19 +47,20 @@ class _Labels:
     """Finds room for each name along its line."""
 
     def __init__(self) -> None:
-        self._taken: set[Point] = set()
+        # Squares of eight units: for each row, a bit for each square that is taken.
+        self._taken: defaultdict[int, int] = defaultdict(int)
 
     def place(self, name: str, points: list[Point]) -> Point | None:
-        slopes = [
-            (a, b) for a, b in zip(points, points[1:] or points, strict=False) if a[1] != b[1] or len(points) == 1
-        ]
-        for (x0, y0), (x1, y1) in slopes:
+        slopes = ((a, b) for a, b in pairwise(points) if a[1] != b[1])
+        for (x0, y0), (x1, y1) in chain(slopes, [(points[-1], points[-1])]):
             for share in (0.5, 0.2, 0.8):
                 width = _LETTER * len(name)
                 x, y = min(round(x0 + (x1 - x0) * share) + 6, _WIDTH - width), round(y0 + (y1 - y0) * share)
-                cells = {(i, j) for i in range(x // 8, (x + width) // 8 + 1) for j in range(y // 8 - 1, y // 8 + 2)}
-                if cells.isdisjoint(self._taken):
-                    self._taken |= cells
+                cells = (2 ** (width // 8 + 2) - 1) << max(x // 8, 0)
+                rows = range(y // 8 - 1, y // 8 + 2)
+                if not any(self._taken[row] & cells for row in rows):
+                    for row in rows:
+                        self._taken[row] |= cells
                     return x, y
         return None
 
@@ -63,7 +70,7 @@ def laid_out(graph: DayGraph) -> Layout:
         return round(_LEFT + (_WIDTH - _LEFT - _RIGHT) * (minute - graph.first) / (graph.last - graph.first))
 
     rows = sum(len(band.places) - 1 for band in graph.bands)
-    row = min(max((_HEIGHT - _BAND_GAP * len(graph.bands)) / rows, _ROW * 1.2), 150)
+    row = min(max((_HEIGHT - _BAND_GAP * len(graph.bands)) / rows, _ROW * 1.2), 300)
     top, labels, places, traces = float(_TOP), _Labels(), [], []
     for band in graph.bands:
         height, (start, *_, end) = row * (len(band.places) - 1), band.places.values()
@@ -75,6 +82,6 @@ def laid_out(graph: DayGraph) -> Layout:
             points = [(x(minute), y[place]) for minute, place in run.points]
             traces.append(Trace(run, points, labels.place(run.train, points)))
         top += height + _BAND_GAP
-    hours = [(x(minute), text) for minute, text in graph.hours.items()]
+    hours = [(x(minute), text) for minute, text in graph.ticks.items()]
     now = None if graph.now is None else x(graph.now)
-    return Layout(_WIDTH, _LEFT, round(top - _BAND_GAP + 16), hours[:: len(hours) // 26 + 1], places, traces[::-1], now)
+    return Layout(_WIDTH, _LEFT, round(top - _BAND_GAP + 16), hours, places, traces[::-1], now)

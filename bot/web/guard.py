@@ -64,7 +64,8 @@ async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
         why = "Boten kan inte spara just nu; disken kan vara full" if is_storage_fault(error) else "Något gick fel"
         refusal = Refusal(503, f"{why}. Inget har ändrats. Försök igen.")
     if "text/html" in request.headers.get("Accept", ""):
-        return page("refusal", status=refusal.status, text=refusal.text)
+        from_board = refusal.status == 404 and request.path.startswith("/tavla/")
+        return page("refusal", status=refusal.status, text=refusal.text, from_board=from_board)
     return web.Response(status=refusal.status, text=refusal.text)
 
 

@@ -7,6 +7,7 @@ import asyncio
 import logging
 import sqlite3
 import time
+from collections.abc import Awaitable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Final
@@ -51,8 +52,23 @@ class _Round:
     screens: Screens
     # The users with new messages.
     news: set[str]
+    # The server's milliseconds.
+    at: int
     is_beat: bool
     has_changed: bool
+
+
+async def _serve(page: Page, work: Awaitable[None]) -> None:
+    try:
+        await work
+    except Refusal as refusal:
+        page.frame = {"ended": refusal.text}
+    except Exception as error:
+        # It hears no beat, and so says that it is out of date.
+        log_fault("A page could not be refreshed", error)
+        page.is_new = True
+    if page.frame:
+        page.ready.set()
 
 
 class Hub:
@@ -79,9 +95,14 @@ class Hub:
             try:
                 if self.pages:
                     await self._refresh(is_beat=is_beat)
+                # The graph is the most work and the least urgent.
+                if boards := [p for p in self.pages if p.board == "" and (is_beat or "graph" not in p.shown)]:
+                    await self._draw(boards)
                 self.healthy_at = time.time()
             except sqlite3.OperationalError as error:
                 log.error("The pages could not be refreshed (%s)", error)
+            except Exception as error:
+                log_fault("The pages could not be refreshed", error)
             await asyncio.sleep(_GATHER_SECONDS)
 
     async def _refresh(self, *, is_beat: bool) -> None:
@@ -89,40 +110,37 @@ class Hub:
             pages, at = list(self.pages), round(time.monotonic() * 1000)
             visitors = await browsers.visitors(self._db, (page.cookie for page in pages))
             news, version = await chats.with_news(self._db, self._last_message), await lookout.version()
-            this = _Round(Screens(self._db, lookout), news, is_beat, is_beat or version != self._version)
+            this = _Round(Screens(self._db, lookout), news, at, is_beat, is_beat or version != self._version)
             self._last_message, self._version = await chats.last_id(self._db), version
             for page in pages:
-                try:
-                    await self._update(page, visitors.get(page.cookie), this)
-                except Refusal as refusal:
-                    page.frame = {"ended": refusal.text}
-                except Exception as error:
-                    # It hears no beat, and so says that it is out of date.
-                    log_fault("A page could not be refreshed", error)
-                    page.is_new = True
-                    continue
-                if page.frame or is_beat or page.is_new:
-                    # The moment that the page is then true of.
-                    page.frame["at"] = at
-                    page.is_new = False
-                    page.ready.set()
+                await _serve(page, self._update(page, visitors.get(page.cookie), this))
+
+    async def _draw(self, pages: list[Page]) -> None:
+        async def draw(page: Page) -> None:
+            page.show(await screens.graph(await screens.book_for(visitors.get(page.cookie), page.link)))
+
+        async with self._door.conversation.viewing(REALM) as lookout:
+            screens, visitors = Screens(self._db, lookout), await browsers.visitors(self._db, (p.cookie for p in pages))
+            for page in pages:
+                await _serve(page, draw(page))
 
     async def _update(self, page: Page, who: Visitor | None, this: _Round) -> None:
-        screens, has_news = this.screens, who is not None and who.user_id in this.news
-        if page.board is None:
-            if who is None:
-                raise Refusal(401, _SIGNED_OUT)
-            if page.is_new or has_news:
+        screens, has_news = this.screens, page.is_new or (who is not None and who.user_id in this.news)
+        if page.board is not None:
+            book = await screens.book_for(who, page.link)
+            if has_news or this.has_changed:
+                page.show(await (screens.station(book, page.board) if page.board else screens.line(book)))
+        elif who is None:
+            raise Refusal(401, _SIGNED_OUT)
+        else:
+            if has_news:
                 await self._catch_up(page, who)
-            if page.is_new or has_news or this.has_changed:
+            if has_news or this.has_changed:
                 page.show(await screens.panel(who))
-            return
-        book = await screens.book_for(who, page.link)
-        if page.is_new or has_news or this.has_changed:
-            page.show(await (screens.station(book, page.board) if page.board else screens.line(book)))
-        # The graph is the most work and the least urgent.
-        if not page.board and (page.is_new or this.is_beat):
-            page.show(await screens.graph(book))
+        if page.frame or page.is_new or this.is_beat:
+            # The moment that the page is then true of.
+            page.frame["at"] = this.at
+        page.is_new = False
 
     async def _catch_up(self, page: Page, who: Visitor) -> None:
         if page.is_new and not await chats.one(self._db, who.user_id, page.after):

@@ -18,6 +18,7 @@ from knowledge.operations.railways import MeetClock
 _KEPT: Final = timedelta(hours=12)
 # A difference of more minutes than this is no drift: someone has set the clock.
 _DRIFT: Final = 2
+_WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
 
 
 @record
@@ -34,6 +35,10 @@ class Reading:
 def told(meet: MeetClock, now: datetime) -> str:
     pace = f"går med faktor {meet.factor:g}".replace(".", ",") if meet.running else "står"
     return f"Träffklockan är {clock(meet.read(now) // 60)} och {pace}."
+
+
+def played_day(hall: Hall | None) -> str:
+    return "" if hall is None or hall.weekday is None else _WEEKDAYS[hall.weekday]
 
 
 def silence(meet: MeetClock | None) -> str:

@@ -86,9 +86,10 @@ def ordered_timetable(book: Book, order: Order) -> Timetable:
 
 
 class Plan:
-    def __init__(self, book: Book, days: Collection[date], orders: Sequence[Order]) -> None:
-        """`days` are the traffic day and, after midnight, the calendar's."""
+    def __init__(self, book: Book, days: Collection[date], orders: Sequence[Order], weekday: int | None = None) -> None:
+        """`days` are the traffic day and, after midnight, the calendar's. `weekday` is that of the hall's clock."""
         self._book = book
+        self._weekday = weekday
         self.day = min(days)
         todays = [order for order in orders if order.content.for_date in days]
         self.extra = {order.content.answers["train"]: order for order in todays if order.content.form == "S4"}
@@ -119,7 +120,8 @@ class Plan:
         sides = [other for other in (stop.origin, stop.destination) if other]
         if sides and all(self.cancellations(train, (place, other)) for other in sides):
             return False
-        return train in self._extra or train in self._called or runs_on(self._book, train, day or self.day)
+        is_ordered = train in self._extra or train in self._called
+        return is_ordered or runs_on(self._book, train, day or self.day, self._weekday)
 
     def at(self, place: str) -> list[Stop]:
         """Every call there, on whatever days."""

@@ -158,7 +158,7 @@ class Shift:
 
     @property
     def plan(self) -> Plan:
-        self._plan = self._plan or Plan(self.book, self.dates, self.orders)
+        self._plan = self._plan or Plan(self.book, self.dates, self.orders, self.hall.weekday if self.hall else None)
         return self._plan
 
     @property

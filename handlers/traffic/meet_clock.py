@@ -5,9 +5,10 @@ from datetime import datetime
 from handlers.catalogue.desk import Desk, require_admin
 from handlers.catalogue.entries import Verb
 from handlers.language.actions.day import SetClock, ShowClock
+from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.hall import silence, told
+from handlers.shift.hall import played_day, silence, told
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import clock, minutes
 from knowledge.operations import railways
@@ -35,7 +36,11 @@ def _told(shift: Shift) -> Reply:
         return Reply.of(text, data={"time": now})
     if hall.is_silent:
         return Reply.of(text, warnings=[silence(shift.clock)], data={"time": now})
-    return Reply.of(text, ["Den följer hallens klocka.", hall.message or None], data={"time": now})
+    return Reply.of(
+        text,
+        [f"Den följer hallens klocka{wording.bracketed(played_day(hall))}.", hall.message or None],
+        data={"time": now},
+    )
 
 
 async def _show_clock(_: ShowClock, desk: Desk) -> Reply:

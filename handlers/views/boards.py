@@ -2,12 +2,11 @@
 
 from collections import Counter
 
-from handlers.facts.runs import run_of, stop_times
-from handlers.replies import wording
-from handlers.shift.hall import silence
-from handlers.shift.punctuality import coming
+from handlers.facts.runs import stop_times
+from handlers.shift.hall import played_day, silence
 from handlers.shift.shift import Shift
 from handlers.views.schematic import Schematic
+from handlers.views.watching import Watched
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import Stop, clock, meets
 from knowledge.books.search import fold
@@ -17,6 +16,8 @@ from knowledge.core.records import record
 @record
 class Clock:
     time: str
+    # The weekday that the hall plays, if any.
+    day: str
     # Empty for the real time.
     pace: str
     warning: str
@@ -67,23 +68,32 @@ def clock_of(shift: Shift) -> Clock:
     meet, hall = shift.clock, shift.hall
     pace = "" if meet is None else f"faktor {meet.factor:g}".replace(".", ",") if meet.running else "står"
     warning = silence(meet) if hall and hall.is_silent else ""
-    return Clock(clock(shift.minute), pace, warning, hall.message if hall and not hall.is_silent else "")
+    return Clock(
+        clock(shift.minute), played_day(hall), pace, warning, hall.message if hall and not hall.is_silent else ""
+    )
 
 
-def departure(book: Book, stop: Stop, delay: str = "") -> Departure:
-    run = run_of(book, stop.call.train)
-    origin, destination = run[0].call.place if stop.origin else "", run[-1].call.place if stop.destination else ""
-    if origin == stop.call.place:
-        origin = stop.origin or ""
-    if destination == stop.call.place:
-        # A round trip is better told by where it goes next.
-        destination = stop.destination or ""
-    met = wording.all_of(str(other.call.train) for other in meets(book, stop))
-    return Departure(stop, stop_times(stop), str(stop.call.train), origin, destination, met, delay)
+def _meets(_: Book) -> dict[tuple[str, str, int], list[Stop]]:
+    """Filled as it is asked for."""
+    return {}
 
 
-async def departures(shift: Shift, place: str) -> list[Departure]:
-    return [departure(shift.book, stop, delay) for stop, delay in await coming(shift, place)]
+def departure(shift: Shift, stop: Stop, delay: str) -> Departure:
+    train, place, known = str(stop.call.train), stop.call.place, shift.book.derived(_meets)
+    way = run.way if (run := shift.plan.run(train)) else (place,)
+    # A round trip is better told by its neighbouring calls.
+    origin, destination = (
+        (next_call if end == place else end) if next_call else ""
+        for end, next_call in ((way[0], stop.origin), (way[-1], stop.destination))
+    )
+    if (key := (train, place, stop.arrival)) not in known and train not in shift.plan.extra:
+        known[key] = meets(shift.book, stop)
+    names = ", ".join(str(other.call.train) for other in known.get(key, ()) if shift.plan.is_expected(other))
+    return Departure(stop, stop_times(stop), train, origin, destination, names, delay)
+
+
+async def departures(shift: Watched, *places: str) -> list[Departure]:
+    return [departure(shift, stop, delay) for stop, delay in await shift.coming(*places)]
 
 
 def addresses(book: Book) -> dict[str, str]:

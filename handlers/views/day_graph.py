@@ -7,16 +7,15 @@ from typing import Final
 from handlers.documents.graph import Axis, Move, actual_moves, by_route, heights
 from handlers.shift.shift import Shift
 from handlers.shift.times import happened
-from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, runs_on, timetable
+from handlers.views.watching import Watched
+from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
 from knowledge.core.records import record
 from knowledge.core.traffic import State
-from knowledge.operations import register
 from knowledge.operations.register import Entry
 
-# Several times a large meet's day.
-_MOST_ENTRIES: Final = 5000
 # Further than this from all traffic, the present is left outside the graph.
 _NEAR_MINUTES: Final = 180
+_TICKS: Final = (10, 30, 60, 120, 240)
 
 
 @record
@@ -40,18 +39,21 @@ class Band:
 class DayGraph:
     first: int
     last: int
-    hours: dict[int, str]
+    ticks: dict[int, str]
     now: float | None
     bands: list[Band]
 
 
 def _planned(shift: Shift, start: float) -> list[Move]:
     """On the turn of the clock that lies nearest to where the day began."""
+    plan = shift.plan
+    runs = filter(None, map(plan.run, dict.fromkeys(str(first.call.train) for first in plan.first_calls())))
     moves = [
-        Move(str(train), a.call.place, b.call.place, a.departure, b.arrival, planned=True)
-        for train, run in shift.book.derived(timetable).runs.items()
-        if runs_on(shift.book, train, shift.day.date)
-        for a, b in pairwise(run)
+        Move(run.train, a.call.place, b.call.place, a.departure, b.arrival, planned=True)
+        for run in runs
+        if any(map(plan.is_expected, run.calls.values()))
+        for a, b in pairwise(run.calls.values())
+        if not plan.cancellations(run.train, (a.call.place, b.call.place))
     ]
     middle = (min(m.left for m in moves) + max(m.arrived for m in moves)) / 2 if moves else 0
     turn = round((start - middle) / DAY_MINUTES) * DAY_MINUTES if abs(start - middle) > DAY_MINUTES * 0.75 else 0
@@ -68,6 +70,7 @@ def _under_way(shift: Shift, entries: Sequence[Entry], now: float) -> Iterator[M
 
 
 def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Run]:
+    out = set(map(id, under_way))
     ordered = sorted(moves, key=lambda move: (not move.planned, move.train, move.left))
     for (planned, train), its in groupby(ordered, lambda move: (move.planned, move.train)):
         points: list[tuple[float, str]] = []
@@ -76,18 +79,16 @@ def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Run]:
                 yield Run(train, planned, points)
                 points = []
             points.append((move.left, move.start))
-            if not (is_out := not planned and move in under_way):
+            if not (is_out := id(move) in out):
                 points.append((move.arrived, move.end))
         yield Run(train, planned, points, is_out)
 
 
-async def day_graph(shift: Shift) -> DayGraph | None:
+def day_graph(shift: Watched) -> DayGraph | None:
     """None with neither a timetable nor a train that has run."""
-    entries = await register.entries(shift.desk.db, shift.day.id, last=_MOST_ENTRIES)
     present = Entry(shift.desk.now, clock(shift.minute) if shift.clock else None, "", "", "")
     # What was timed by another clock than the present one has no place on the axis.
-    entries = [entry for entry in entries if bool(entry.meet_time) == bool(present.meet_time)]
-    traffic = [entry for entry in entries if entry.train]
+    traffic = [e for e in shift.reports.entries if e.train and bool(e.meet_time) == bool(present.meet_time)]
     axis = Axis([*traffic, present])
     actual, now = actual_moves(traffic, axis), (axis.read(present) or 0) // 1
     under_way = list(_under_way(shift, traffic, now))
@@ -101,6 +102,8 @@ async def day_graph(shift: Shift) -> DayGraph | None:
     times = [time for move in moves for time in (move.left, move.arrived)]
     is_near = min(times) - _NEAR_MINUTES <= now <= max(times) + _NEAR_MINUTES
     times += [now] if is_near else []
-    first, last = int(min(times)) // 60 * 60, int(max(times)) // 60 * 60 + 60
-    hours = {hour: axis.label(hour) for hour in range(first, last + 1, 60)}
-    return DayGraph(first, last, hours, now if is_near else None, bands)
+    tick = next((tick for tick in _TICKS if max(times) - min(times) < 20 * tick), _TICKS[-1])
+    first = int(min(times)) // tick * tick
+    last = max(int(max(times)) // tick * tick + tick, first + 60)
+    ticks = {minute: axis.label(minute) for minute in range(first, last + 1, tick)}
+    return DayGraph(first, last, ticks, now if is_near else None, bands)

@@ -1,7 +1,6 @@
 """The railways at one moment. Each is opened once, however many look at it."""
 
 from collections.abc import Awaitable, Callable, Mapping
-from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.replies.reply import Speaker
@@ -10,9 +9,9 @@ from handlers.views import boards
 from handlers.views.boards import LineBoard, StationBoard
 from handlers.views.day_graph import DayGraph, day_graph
 from handlers.views.panel import Panel, panel
-from handlers.views.schematic import Plan
+from handlers.views.schematic import Tracks
+from handlers.views.watching import Reports, Watched
 from knowledge.books.book import Book
-from knowledge.books.models.timetable import Call
 from knowledge.operations import railways, register
 from knowledge.operations.hall_clock import HALL, load_hall
 
@@ -22,15 +21,17 @@ DeskOf = Callable[[Speaker], Awaitable[Desk]]
 class Lookout:
     """For use inside a transaction that keeps nothing: opening a shift may begin a day."""
 
-    def __init__(self, desk_of: DeskOf, nobody: Desk) -> None:
+    def __init__(self, desk_of: DeskOf, nobody: Desk, reports: dict[int, Reports]) -> None:
         self._desk_of = desk_of
         self._nobody = nobody
+        self._reports = reports
         self._db = nobody.db
-        self._opened: dict[str, tuple[Shift, Plan]] = {}
+        self._opened: dict[str, tuple[Watched, Tracks]] = {}
 
     @classmethod
-    async def open(cls, desk_of: DeskOf, realm: str) -> "Lookout":
-        return cls(desk_of, await desk_of(Speaker("tavla", "", "tavla", is_admin=True, realm=realm)))
+    async def open(cls, desk_of: DeskOf, realm: str, reports: dict[int, Reports]) -> "Lookout":
+        """`reports` is kept by the caller from one look to the next."""
+        return cls(desk_of, await desk_of(Speaker("tavla", "", "tavla", is_admin=True, realm=realm)), reports)
 
     @property
     def books(self) -> Mapping[str, Book]:
@@ -40,10 +41,10 @@ class Lookout:
         """Differs when something has happened on a railway. The mere passing of time does not count."""
         return await register.last_id(self._db), await railways.load_clock(self._db, HALL), await load_hall(self._db)
 
-    async def _railway(self, book: Book) -> tuple[Shift, Plan]:
+    async def _railway(self, book: Book) -> tuple[Watched, Tracks]:
         if book.id not in self._opened:
-            shift = await Shift.open(self._nobody, book)
-            self._opened[book.id] = shift, Plan(shift)
+            shift = await Watched.of(await Shift.open(self._nobody, book), self._reports)
+            self._opened[book.id] = shift, Tracks(shift)
         return self._opened[book.id]
 
     async def book_of(self, member: Speaker) -> Book:
@@ -55,25 +56,25 @@ class Lookout:
         if not await railways.posts(self._db, user_id=member.user_id):
             return None
         desk = await self._desk_of(member)
-        shift, plan = await self._railway(await self.book_of(member))
+        shift, tracks = await self._railway(await self.book_of(member))
         post = next((each for each in shift.posts if each.holder.user_id == member.user_id), None)
         if post is None or not may_take(desk, post.role):
             return None
-        return await panel(replace(shift, desk=desk, me=post.holder), plan, post)
+        return await panel(shift, tracks, post)
 
     async def line(self, book: Book) -> LineBoard:
-        shift, plan = await self._railway(book)
+        shift, tracks = await self._railway(book)
         return LineBoard(
-            book.manifest.short_title, boards.clock_of(shift), plan.whole(), book.derived(boards.addresses)
+            book.manifest.short_title, boards.clock_of(shift), tracks.whole(), book.derived(boards.addresses)
         )
 
     async def graph(self, book: Book) -> DayGraph | None:
-        return await day_graph((await self._railway(book))[0])
+        return day_graph((await self._railway(book))[0])
 
     async def departures(self, book: Book, name: str) -> StationBoard | None:
         """None unless the name or signature is that of one place."""
         if (place := boards.station_named(book, name)) is None:
             return None
-        shift, plan = await self._railway(book)
+        shift, tracks = await self._railway(book)
         found = await boards.departures(shift, place)
-        return StationBoard(place, boards.clock_of(shift), plan.around([place]), bool(book.rows(Call)), found)
+        return StationBoard(place, boards.clock_of(shift), tracks.around([place]), not shift.plan.is_empty, found)

@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from handlers.facts.runs import run_of
 from handlers.shift.delivering import order_choices, order_text
+from handlers.shift.punctuality import late_by, lateness, progress
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import steps_for
 from handlers.views.boards import Clock, Departure, clock_of, departure, departures
-from handlers.views.schematic import Plan, Schematic, stations_of
-from knowledge.books.lookups.timetable import difference
+from handlers.views.schematic import Schematic, Tracks
+from handlers.views.watching import Watched
 from knowledge.core.records import record
 from knowledge.core.traffic import State
 from knowledge.operations import deliveries, orders
@@ -54,40 +54,40 @@ async def _open_orders(shift: Shift, post: Post) -> list[OpenOrder]:
     return found
 
 
-async def _at_stations(shift: Shift, stations: tuple[str, ...]) -> list[Departure]:
-    """Each train once, at the first of the stations that it comes to."""
-    calls = [each for station in stations for each in await departures(shift, station)]
-    if len(stations) > 1:
-        calls.sort(key=lambda each: difference(each.stop.arrival, shift.minute))
-    first: dict[str, Departure] = {}
-    for each in calls:
-        first.setdefault(each.train, each)
-    return list(first.values())[:_COMING]
-
-
 async def _of_train(shift: Shift, train: str) -> list[Departure]:
-    return [departure(shift.book, stop) for stop in run_of(shift.book, train)][:_COMING]
+    """The calls that it has not yet left, with its last known delay at the first."""
+    if (run := shift.plan.run(train)) is None:
+        return []
+    first, late = 0, ""
+    if reports := progress(shift, run, await shift.moves(train)):
+        entry, position = reports[-1]
+        first = position + (entry.kind == "out")
+        late = f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
+    stops = [stop for position, stop in run.calls.items() if position >= first][:_COMING]
+    return [departure(shift, stop, "" if index else late) for index, stop in enumerate(stops)]
 
 
-def _surroundings(shift: Shift, plan: Plan, post: Post) -> Schematic:
+def _surroundings(shift: Shift, tracks: Tracks, post: Post) -> Schematic:
     if post.role not in CREW:
-        return plan.around(stations_of(post) or {end for way in plan.sections for end in (way[0], way[-1])})
+        return tracks.around(shift.stations_of(post) or shift.bounds)
     own = [claim for claim in shift.line.claims if claim.train == post.key]
     at = [claim.end for claim in own if claim.state is State.STANDING]
-    return plan.around(at, [claim.places for claim in own if claim.state is not State.STANDING])
+    return tracks.around(at, [claim.places for claim in own if claim.state is not State.STANDING])
 
 
-async def panel(shift: Shift, plan: Plan, post: Post) -> Panel:
-    is_crew = post.role in CREW
+async def panel(shift: Watched, tracks: Tracks, post: Post) -> Panel:
+    is_crew, stations, open_orders = post.role in CREW, shift.stations_of(post), await _open_orders(shift, post)
+    pinned = {choice for order in open_orders for choice in order.choices}
+    coming = _of_train(shift, post.key) if is_crew else departures(shift, *(stations or shift.bounds))
     return Panel(
         shift.railway,
         post_name(post.role, post.key),
         shift.book.manifest.short_title,
         clock_of(shift),
-        await _open_orders(shift, post),
-        _surroundings(shift, plan, post),
-        await (_of_train(shift, post.key) if is_crew else _at_stations(shift, stations_of(post))),
+        open_orders,
+        _surroundings(shift, tracks, post),
+        (await coming)[:_COMING],
         is_crew,
-        len(stations_of(post)) > 1,
-        await steps_for(shift, post),
+        len(stations) != 1,
+        [step for step in await steps_for(shift, post) if step not in pinned],
     )

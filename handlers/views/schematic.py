@@ -8,11 +8,10 @@ from typing import Final
 from handlers.replies import wording
 from handlers.shift.line_state import phrase
 from handlers.shift.shift import Shift
+from handlers.shift.ways import near_sections
 from knowledge.books.book import Book
 from knowledge.core.records import record
-from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
-from knowledge.operations.railways import Post
 
 Way = tuple[str, ...]
 Edge = frozenset[str]
@@ -27,12 +26,16 @@ class Track(StrEnum):
     # No section: nobody reports what is there.
     UNWATCHED = auto()
     FREE = auto()
+    # Free, and asked for.
+    ASKED = auto()
     CLEARED = auto()
     RUNNING = auto()
+    STOPPED = auto()
     BLOCKED = auto()
     HINDERED = auto()
 
 
+_RANK: Final = {track: rank for rank, track in enumerate(Track)}
 _TRACKS: Final = {State.CLEARED: Track.CLEARED, State.RUNNING: Track.RUNNING, State.HINDERED: Track.HINDERED}
 
 
@@ -96,48 +99,50 @@ def touches(claim: Claim, section: Way) -> bool:
 
 
 def _track(claim: Claim) -> Track:
-    return _TRACKS.get(claim.state, Track.BLOCKED)
+    return Track.STOPPED if claim.stopped else _TRACKS.get(claim.state, Track.BLOCKED)
 
 
 def _stands(claim: Claim) -> bool:
     return claim.state is State.STANDING
 
 
-class Plan:
+class Tracks:
     """One railway's sections with their state, worked out once for all who look at it."""
 
     def __init__(self, shift: Shift) -> None:
         self._shift = shift
         self._claims = shift.line.claims
-        self._staffed = {station for post in shift.posts for station in stations_of(post)}
-        self._bounds = self._staffed
-        self.sections = list({min(way, way[::-1]) for bound in self._bounds for way in shift.sections(bound).values()})
+        self._bounds = shift.bounds
+        self.sections = {min(way, way[::-1]) for at in self._bounds for way in near_sections(shift, at).values()}
         holding = [claim for claim in self._claims if claim.holds]
-        self._tracks: dict[Edge, set[Track]] = {}
-        for section in self.sections:
-            self._mark(section, {Track.FREE, *(_track(claim) for claim in holding if touches(claim, section))})
-        for claim in holding:
-            self._mark(claim.places, {_track(claim)})
-
-    def _mark(self, way: Way, tracks: set[Track]) -> None:
-        for edge in edges(way):
-            self._tracks.setdefault(edge, set()).update(tracks)
+        # What lies on an edge itself says more than that something else in its section blocks it.
+        self._tracks: dict[Edge, Track] = {}
+        blocked = [section for section in self.sections if any(touches(claim, section) for claim in holding)]
+        marks = [
+            *((section, Track.FREE) for section in self.sections),
+            *((claim.places, Track.ASKED) for claim in self._claims if claim.state is State.ASKED),
+            *((section, Track.BLOCKED) for section in blocked),
+            *((claim.places, _track(claim)) for claim in sorted(holding, key=lambda claim: _RANK[_track(claim)])),
+        ]
+        for way, track in marks:
+            self._tracks |= dict.fromkeys(edges(way), track)
 
     def _node(self, place: str) -> Node:
         here = [claim for claim in self._claims if claim.end == place and (_stands(claim) or len(claim.places) == 1)]
         trains = tuple(claim.train for claim in here if claim.train)
         is_blocked = any(claim.holds for claim in here)
-        return Node(place, self._shift.book.places[place].signature, place in self._staffed, is_blocked, trains)
+        return Node(place, self._shift.book.places[place].signature, place in self._bounds, is_blocked, trains)
 
     def _trains(self, way: Way) -> Iterator[Train]:
         steps = set(pairwise(way))
         for claim in self._claims:
             if claim.train and not _stands(claim) and edges(claim.places) & edges(way):
-                yield Train(claim.train, not steps.isdisjoint(pairwise(claim.places)), claim.holds)
+                along = not steps.isdisjoint(pairwise(claim.places))
+                is_headed = len(claim.goals) == 1 and not claim.stopped
+                yield Train(claim.train, along == (claim.goals[0] == claim.end) if is_headed else None, claim.holds)
 
     def _piece(self, way: Way) -> Piece:
-        tracks = {track for edge in edges(way) for track in self._tracks.get(edge, ())}
-        track = max(tracks, key=list(Track).index, default=Track.UNWATCHED)
+        track = max((self._tracks.get(edge, Track.UNWATCHED) for edge in edges(way)), key=_RANK.__getitem__)
         is_double = self._shift.line.double.issuperset(pairwise(way))
         return Piece(self._node(way[0]), self._node(way[-1]), track, is_double, tuple(self._trains(way)))
 
@@ -165,7 +170,3 @@ class Plan:
                     parts.append((pairs[0][0], *(end for _, end in pairs)))
         near = [c for c in self._claims if c.end in places or (not _stands(c) and any(touches(c, w) for w in wanted))]
         return self._drawn(parts, (), near)
-
-
-def stations_of(post: Post) -> tuple[str, ...]:
-    return (post.key,) if post.role is Role.DISPATCHER else ()

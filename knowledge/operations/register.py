@@ -57,8 +57,8 @@ async def last_id(db: Database) -> int:
     return int((await db.run("SELECT coalesce(max(id), 0) FROM register"))[0][0])
 
 
-async def entries(db: Database, day_id: int, *, last: int = -1) -> list[Entry]:
-    rows = await db.run(f"{_SELECT} WHERE day_id = ? ORDER BY number DESC LIMIT ?", day_id, last)
+async def entries(db: Database, day_id: int, *, last: int = -1, after: int = 0) -> list[Entry]:
+    rows = await db.run(f"{_SELECT} WHERE day_id = ? AND number > ? ORDER BY number DESC LIMIT ?", day_id, after, last)
     return [_entry(row) for row in reversed(rows)]
 
 

@@ -5,13 +5,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tools.benchmark import answers, imports, serving
+from tools.benchmark import answers, imports, pages, serving
 
 _PARTS = {
     "answers": answers.answer_times,
     "scale": answers.at_scale,
     "imports": imports.large_files,
     "serving": serving.against_echo,
+    "pages": pages.open_pages,
 }
 
 

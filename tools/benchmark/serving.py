@@ -42,9 +42,10 @@ class _Running:
         await self.api.until(lambda: self.api.replies >= before + count, 120)
         return count / (self.times()[-1] - began)
 
-    def peak_megabytes(self) -> float:
-        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text(encoding="utf-8"))
-        return int(found[1]) / 1024 if found else float("nan")
+
+def peak_megabytes(pid: int) -> float:
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text(encoding="utf-8"))
+    return int(found[1]) / 1024 if found else float("nan")
 
 
 @asynccontextmanager
@@ -86,7 +87,7 @@ async def _running(command: tuple[str, ...], folder: Path, delay: float = 0, rat
 
 async def _on_loopback(command: tuple[str, ...], folder: Path) -> tuple[float, float]:
     async with _running(command, folder) as bot:
-        return await bot.replies_a_second(2000), bot.peak_megabytes()
+        return await bot.replies_a_second(2000), peak_megabytes(bot.process.pid)
 
 
 async def _start(command: tuple[str, ...], folder: Path) -> float:

@@ -1,3 +1,14 @@
-import { live } from "./live.js";
+import { $, live } from "./live.js";
 
-live({ query: () => ({ tavla: document.body.dataset.station }) });
+let isPlaced = false;
+
+// On a narrow screen the graph scrolls, and opens at the present.
+function onFrame() {
+  const now = document.querySelector("path.now");
+  if (now && !isPlaced) {
+    $("graph").scrollLeft += now.getBoundingClientRect().left - innerWidth / 2;
+    isPlaced = true;
+  }
+}
+
+live({ query: () => ({ tavla: document.body.dataset.station }), onFrame });

@@ -32,8 +32,7 @@ export function live({ query, onFrame = () => {}, onStale = () => {} }) {
 
   function mark(isStale) {
     const quiet = !isStale || (!trueAt && Date.now() - loadedAt < 2000);
-    const last = trueAt ? ` Senast hörd ${new Date(trueAt).toLocaleTimeString("sv")}.` : "";
-    const text = quiet ? "" : `Ingen kontakt med boten: läget är okänt.${last} Försöker igen.`;
+    const text = quiet ? "" : "Ingen kontakt med boten: läget är okänt. Försöker igen.";
     if ($("contact").textContent !== text) $("contact").textContent = text;
     $("contact").hidden = quiet;
     if (document.body.classList.contains("stale") !== isStale) {
@@ -64,14 +63,16 @@ export function live({ query, onFrame = () => {}, onStale = () => {} }) {
     const frame = JSON.parse(event.data);
     if (frame.ended) return end(frame.ended);
     if (lead === Infinity && Date.now() - triedAt > OPEN_MS) return lose();
-    // A frame that was held up on the way is as old as it is, however lately it came.
-    lead = Math.min(lead, Date.now() - frame.at);
-    trueAt = frame.at + lead;
+    if (frame.at) {
+      // A frame that was held up on the way is as old as it is, however lately it came.
+      lead = Math.min(lead, Date.now() - frame.at);
+      trueAt = frame.at + lead;
+    }
     const changed = Object.keys(frame.parts ?? {}).filter((id) => shown[id] !== frame.parts[id]);
     for (const id of changed) $(id).innerHTML = shown[id] = frame.parts[id];
     onFrame(frame, changed);
-    if (Date.now() - trueAt > FRESH_MS) lose();
-    else mark(false);
+    if (frame.at && Date.now() - trueAt <= FRESH_MS) mark(false);
+    check();
   }
 
   function check() {

@@ -93,10 +93,10 @@ def planned_train(book: Book, train: TrainKey) -> PlannedTrain | None:
     return book.derived(_planned).get(train_key(train))
 
 
-def runs_on(book: Book, train: TrainKey, day: date) -> bool:
+def runs_on(book: Book, train: TrainKey, day: date, weekday: int | None = None) -> bool:
     """`day` is the day that it sets out. A train with no running days runs every day."""
     row = planned_train(book, train)
-    return row is None or includes(row.days, day)
+    return row is None or includes(row.days, day, weekday)
 
 
 def meets(book: Book, stop: Stop) -> list[Stop]:

@@ -54,12 +54,12 @@ class _Days:
     periods: tuple[tuple[_Date, _Date], ...]
     dates: tuple[_Date, ...]
 
-    def has(self, day: date) -> bool:
+    def has(self, day: date, weekday: int) -> bool:
         if any(_within(day, each, each) for each in self.dates):
             return True
         in_period = any(_within(day, *period) for period in self.periods)
         if self.weekdays:
-            return day.weekday() in self.weekdays and (in_period or not self.periods)
+            return weekday in self.weekdays and (in_period or not self.periods)
         return in_period
 
 
@@ -139,10 +139,11 @@ def _parse(cell: str) -> tuple[list[_Days], list[_Days]]:
     return list(map(_days, groups)), list(map(_days, exceptions))
 
 
-def includes(cell: str, day: date) -> bool:
-    """An empty cell is every day."""
+def includes(cell: str, day: date, weekday: int | None = None) -> bool:
+    """An empty cell is every day. A meet may play another `weekday` than the date's; 0 is Monday."""
     runs, exceptions = _parse(cell)
-    return any(each.has(day) for each in runs) and not any(each.has(day) for each in exceptions)
+    weekday = day.weekday() if weekday is None else weekday
+    return any(each.has(day, weekday) for each in runs) and not any(each.has(day, weekday) for each in exceptions)
 
 
 def _valid(cell: str) -> str:
