@@ -18,7 +18,6 @@ from bot.web.rendering import page, step_key
 from bot.web.screens import history
 from handlers.conversation import FAILED
 from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
-from handlers.documents.render import render
 from handlers.replies import wording
 from handlers.replies.document import Document
 from handlers.replies.reply import Reply, Status
@@ -179,8 +178,8 @@ async def download(request: web.Request) -> web.Response:
     if stored is None:
         raise Refusal(404, "Filen finns inte i din chatt. Be om den igen där.")
     document = Document.model_validate_json(stored)
-    async with door.drawing:
-        content = await asyncio.to_thread(render, document)
+    if (content := await door.easel.draw(stored)) is None:
+        raise Refusal(503, "Filen gick inte att ta fram. Försök igen, eller fråga om en kortare sträcka.")
     disposition = f'{"inline" if document.format == "png" else "attachment"}; filename="{document.filename}"'
     return web.Response(
         body=content, content_type=_TYPES[document.format], headers={"Content-Disposition": disposition}

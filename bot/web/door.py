@@ -10,6 +10,7 @@ from aiohttp import web
 from bot.process import Process
 from bot.telegram_io.updates import REALM
 from bot.web.addresses import Site
+from bot.web.drawing import Easel
 from bot.web.limits import Allowance
 from handlers.conversation import Conversation
 from handlers.replies.reply import Speaker
@@ -42,9 +43,9 @@ class Door:
     process: Process
     conversation: Conversation
     site: Site
-    # One file at a time, read or drawn, so that the cap on its memory is the cap on them all.
+    # One file at a time, so that the cap on its memory is the cap on them all.
     reading: asyncio.Lock = field(default_factory=asyncio.Lock)
-    drawing: asyncio.Lock = field(default_factory=asyncio.Lock)
+    easel: Easel = field(default_factory=Easel)
     _by_user: Allowance = field(default_factory=lambda: Allowance(60, 5))
     # Room for a whole hall that arrives at once through one proxy.
     _by_address: Allowance = field(default_factory=lambda: Allowance(400, 10))

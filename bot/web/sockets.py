@@ -9,9 +9,10 @@ from typing import Final
 
 from aiohttp import WSMsgType, web
 
-from bot.web.door import BOARD_COOKIE, DOOR, SESSION_COOKIE, Door, Refusal, now
+from bot.telegram_io.updates import REALM
+from bot.web.door import BOARD_COOKIE, DOOR, SESSION_COOKIE, Door, Refusal, now, speaker
 from bot.web.live import Hub, Page
-from knowledge.operations import browsers, deliveries
+from knowledge.operations import browsers
 from knowledge.operations.browsers import Visitor
 
 # Within the usual limit of 1,024 open files.
@@ -36,8 +37,9 @@ async def _received(door: Door, who: Visitor, delivery_id: int) -> None:
     """If it cannot be stored the page says it again, since the order still stands as on its way."""
     with suppress(sqlite3.OperationalError):
         async with door.db.transaction():
-            delivery = await deliveries.by_id(door.db, delivery_id)
-            if delivery and delivery.person.user_id == who.user_id:
+            async with door.conversation.viewing(REALM) as lookout:
+                panel = await lookout.panel(speaker(who))
+            if panel and any(order.delivery_id == delivery_id for order in panel.orders):
                 await door.conversation.order_arrived(delivery_id, arrived=True)
 
 

@@ -1,5 +1,6 @@
 """The timetable against the day as it goes: the coming trains, and delays."""
 
+from collections.abc import Awaitable, Callable
 from datetime import timedelta
 from typing import Final
 
@@ -62,7 +63,14 @@ def _is_coming(shift: Shift, stop: Stop) -> bool:
     return shift.plan.is_expected(stop) and (not is_tomorrow or shift.plan.is_expected(stop, tomorrow))
 
 
-async def coming(shift: Shift, *places: str) -> list[tuple[Stop, str]]:
+async def followed(shift: Shift, run: Run) -> list[tuple[Entry, int]]:
+    return progress(shift, run, await shift.moves(run.train))
+
+
+Follow = Callable[[Shift, Run], Awaitable[list[tuple[Entry, int]]]]
+
+
+async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[tuple[Stop, str]]:
     """The next trains that have not yet been reported past a place, each with its last known delay.
 
     Over several places, a train counts only where it comes first.
@@ -77,7 +85,7 @@ async def coming(shift: Shift, *places: str) -> list[tuple[Stop, str]]:
         if run is None or is_listed or not _is_coming(shift, stop):
             continue
         late = ""
-        if reports := progress(shift, run, await shift.moves(run.train)):
+        if reports := await follow(shift, run):
             entry, position = reports[-1]
             called = next((at for at, call in run.calls.items() if call.call == stop.call), len(run.way))
             if position > called or (position == called and (entry.kind == "out" or not stop.destination)):

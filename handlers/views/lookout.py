@@ -41,26 +41,29 @@ class Lookout:
         """Differs when something has happened on a railway. The mere passing of time does not count."""
         return await register.last_id(self._db), await railways.load_clock(self._db, HALL), await load_hall(self._db)
 
-    async def _railway(self, book: Book) -> tuple[Watched, Tracks]:
-        if book.id not in self._opened:
-            shift = await Watched.of(await Shift.open(self._nobody, book), self._reports)
-            self._opened[book.id] = shift, Tracks(shift)
-        return self._opened[book.id]
+    async def _railway(self, book: Book, desk: Desk | None = None) -> tuple[Watched, Tracks]:
+        """The real one or, by a member's desk, the one that they are on."""
+        desk = desk if desk and desk.speaker.realm != self._nobody.speaker.realm else self._nobody
+        if (railway := railways.named(desk.speaker.realm, book.id)) not in self._opened:
+            shift = await Watched.of(await Shift.open(desk, book), self._reports)
+            self._opened[railway] = shift, Tracks(shift)
+        return self._opened[railway]
+
+    async def _book_held(self, user_id: str) -> Book | None:
+        held = await railways.posts(self._db, user_id=user_id)
+        return self.books.get(railways.parts(held[0].railway)[1]) if held else None
 
     async def book_of(self, member: Speaker) -> Book:
-        """Where they hold a post, or else the one that they have chosen."""
-        held = await railways.posts(self._db, user_id=member.user_id)
-        return (held and self.books.get(railways.parts(held[0].railway)[1])) or (await self._desk_of(member)).book
+        """Where they hold a real post, or else the one that they have chosen."""
+        return await self._book_held(member.user_id) or (await self._desk_of(member)).book
 
     async def panel(self, member: Speaker) -> Panel | None:
-        if not await railways.posts(self._db, user_id=member.user_id):
-            return None
         desk = await self._desk_of(member)
-        shift, tracks = await self._railway(await self.book_of(member))
-        post = next((each for each in shift.posts if each.holder.user_id == member.user_id), None)
-        if post is None or not may_take(desk, post.role):
+        if (book := await self._book_held(desk.speaker.user_id)) is None:
             return None
-        return await panel(shift, tracks, post)
+        shift, tracks = await self._railway(book, desk)
+        post = next((each for each in shift.posts if each.holder.user_id == desk.speaker.user_id), None)
+        return await panel(shift, tracks, post) if post and may_take(desk, post.role) else None
 
     async def line(self, book: Book) -> LineBoard:
         shift, tracks = await self._railway(book)

@@ -3,7 +3,7 @@
 from typing import Final
 
 from handlers.shift.delivering import order_choices, order_text
-from handlers.shift.punctuality import late_by, lateness, progress
+from handlers.shift.punctuality import late_by, lateness
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import steps_for
 from handlers.views.boards import Clock, Departure, clock_of, departure, departures
@@ -54,12 +54,12 @@ async def _open_orders(shift: Shift, post: Post) -> list[OpenOrder]:
     return found
 
 
-async def _of_train(shift: Shift, train: str) -> list[Departure]:
+async def _of_train(shift: Watched, train: str) -> list[Departure]:
     """The calls that it has not yet left, with its last known delay at the first."""
     if (run := shift.plan.run(train)) is None:
         return []
     first, late = 0, ""
-    if reports := progress(shift, run, await shift.moves(train)):
+    if reports := await shift.followed(run):
         entry, position = reports[-1]
         first = position + (entry.kind == "out")
         late = f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
