@@ -5,7 +5,6 @@ import re
 import secrets
 from pathlib import Path
 
-from platformdirs import user_data_path
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -38,10 +37,16 @@ _EXPECTED = {
 }
 
 
+def _default_data() -> Path:
+    from platformdirs import user_data_path
+
+    return user_data_path("tklbot", appauthor=False)
+
+
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", validate_default=True)
 
-    data: Path = Field(default_factory=lambda: user_data_path("tklbot", appauthor=False))
+    data: Path = Field(default_factory=_default_data)
     remind_seconds: float = Field(default=180, gt=0, le=86_400)
     token: SecretStr = SecretStr("")
     api_url: str = Field(default="https://api.telegram.org", pattern=_URL)

@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+from typing import TYPE_CHECKING
 
 from handlers.catalogue.desk import Desk, require_admin
 from handlers.catalogue.entries import Verb
@@ -19,8 +20,10 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.checks.problems import Problem
-from knowledge.books.importing import Imported, report
 from knowledge.operations import own_books, railways
+
+if TYPE_CHECKING:
+    from knowledge.books.importing import Imported
 
 _PROBLEMS_SHOWN = 60
 _HOW = "Skicka en xlsx-, ods- eller CSV-fil med texten ”importera” och ett id för boken, som ”importera minbana”."
@@ -44,8 +47,10 @@ async def _explain(_: ExplainImport, desk: Desk) -> Reply:
     raise Refused(f"Ingen fil följde med. {_HOW}", ["mall"])
 
 
-async def offer(imported: Imported, changes: list[str], desk: Desk) -> Reply:
+async def offer(imported: "Imported", changes: list[str], desk: Desk) -> Reply:
     """Holds an uploaded book until the admin has seen what it changes."""
+    from knowledge.books.importing import report
+
     require_admin(desk)
     book, key = imported.book, secrets.token_hex(3)
     await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, imported.files))
@@ -78,6 +83,8 @@ async def _drop(_: DropImport, desk: Desk) -> Reply:
 
 
 async def _accept(action: AcceptImport, desk: Desk) -> Reply:
+    from knowledge.books.importing import report
+
     require_admin(desk)
     pending = await own_books.release(desk.db, desk.speaker.user_id)
     if pending is None or action.key != pending.key:

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from handlers.admin.own_books import offer, problem_lines
 from handlers.catalogue.desk import Desk
@@ -11,18 +11,19 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Speaker, Status
 from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
-from knowledge.books import importing
 from knowledge.books.checks.problems import BookError
 from knowledge.books.files.reader import Source
 from knowledge.books.files.sheets import ReadWorkbook, is_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
-from knowledge.books.importing import Imported
-from knowledge.books.lookups.conflicts import conflicts
 from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
 from knowledge.core.records import record
+
+# The importers are loaded by the first file that is sent.
+if TYPE_CHECKING:
+    from knowledge.books.importing import Imported
 
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
 
@@ -35,7 +36,7 @@ class WagonList:
 
 @record
 class BookFile:
-    imported: Imported
+    imported: "Imported"
     changes: list[str]
 
 
@@ -44,6 +45,8 @@ Upload = WagonList | BookFile | Reply
 
 def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
     """Before the file is fetched."""
+    from knowledge.books import importing
+
     if _IMPORT.fullmatch(caption.strip()) and not speaker.is_admin:
         return Reply(Status.REFUSED, "Bara administratörer får importera en bok.")
     if size > (importing.MOST_BYTES if speaker.is_admin else lists.MOST_BYTES):
@@ -75,6 +78,9 @@ def _id_from(name: str) -> str:
 
 
 def _book_file(book_id: str, source: Source, shelf: Shelf) -> BookFile:
+    from knowledge.books import importing
+    from knowledge.books.lookups.conflicts import conflicts
+
     importing.require_free_id(book_id)
     found = importing.imported(book_id, source, shelf.books)
     # Worked out here, off the event loop, and kept with the book.
@@ -89,6 +95,8 @@ def _refusal(error: BookError) -> Reply:
 
 def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
     """Slow for a book, and touches no stored data, so it can run in a thread."""
+    from knowledge.books import importing
+
     name, asked = tidy(name)[:80], _IMPORT.fullmatch(caption.strip())
     if refusal := refusal_by_size(speaker, caption, len(data)):
         return refusal
@@ -104,6 +112,8 @@ def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: S
 
 def read_folder(folder: Path, book_id: str, shelf: Shelf) -> Upload:
     """Only for the terminal, whose user may read the disk."""
+    from knowledge.books import importing
+
     book_id = book_id or _id_from(folder.resolve().name)
     try:
         return _book_file(book_id, importing.source_from_path(folder, book_id), shelf)
