@@ -174,3 +174,7 @@ def test_the_samples(run, name, places, trains, conflicts):
     assert (told["places"], told["trains"], len(told["warnings"])) == (places, trains, len(conflicts))
     assert [({*c["trains"]}, {*c["places"]}, c["start"], c["end"]) for c in told["conflicts"]] == conflicts
     assert "11,7 km" in run("ask", "--book", "egen", "avstånd Lönnebo—Granvåla")[1]
+
+
+def test_the_settings_may_have_their_columns_in_either_order():
+    assert read(xlsx(Platser=PLACES, Bok="Värde;Inställning\nÅbybanan;Titel")).book.manifest.title == "Åbybanan"

@@ -37,7 +37,7 @@ def _spellings(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
 def _meant(value: str | tuple[str, ...], names: Mapping[str, str]) -> object:
     if isinstance(value, tuple):
         return tuple(_meant(each, names) for each in value)
-    return names.get(value.casefold()) or names.get(value.casefold().rstrip("."), value)
+    return names.get(key := value.casefold()) or names.get(key.rstrip(".")) or names.get(f"{key}.", value)
 
 
 def _respell(rows: list[R], column: str, meant: Mapping[Any, object]) -> None:

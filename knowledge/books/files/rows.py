@@ -24,7 +24,8 @@ from knowledge.books.swedish import COLUMN_NAMES, VALUE_NAMES
 _ERROR: Final = re.compile(r"#(?:N/A|SAKNAS|[A-ZÄÖ/0]{3,}[!?])")
 # A line break in one of these is only the cell's layout.
 _NAMES: Final = ("name", "signature", "place", "places", "start", "end", "line", "engine", "title")
-_TRAIN_WORD: Final = re.compile(r"(?i)^tåg(?: ?nr\.?)? (?=[0-9]+$)")
+# What "Tåg 1" and track "1.0" can do without.
+_EXTRA: Final = {"train": re.compile(r"(?i)^tåg(?: ?nr\.?)? (?=[0-9]+$)"), "track": re.compile(r"(?<=[0-9])[.,]0$")}
 _BAD: Final = object()
 
 _CAUSES: Final = {
@@ -95,7 +96,8 @@ class TableReading:
                 yield Problem(self.label, cause, filled[0], warning=True).in_column(index)
 
     def _value(self, column: str, cell: str) -> str:
-        text = cell.replace("\n", " ") if column in _NAMES else _TRAIN_WORD.sub("", cell) if column == "train" else cell
+        text = cell.replace("\n", " ") if column in _NAMES else cell
+        text = _EXTRA[column].sub("", text) if column in _EXTRA else text
         return from_cell(self.model, column, text)
 
     def _read_row(self, number: int, cells: list[str], instead: Mapping[str, str]) -> None:

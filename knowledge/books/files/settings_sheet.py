@@ -4,7 +4,7 @@ import re
 from typing import Any, Final
 
 from knowledge.books.checks.problems import Problem
-from knowledge.books.files.textfiles import Records
+from knowledge.books.files.textfiles import Records, cleaned
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import VALUE_NAMES
@@ -76,8 +76,11 @@ def from_rows(records: Records, label: str) -> tuple[dict[str, Any], dict[str, i
     settings: dict[str, Any] = {}
     scopes: dict[str, dict[str, Any]] = {}
     where, warnings = {}, []
-    for number, cells in records:
-        name, cell, *_ = [*(cell.strip() for cell in cells if cell.strip()), "", ""]
+    rows = [(number, list(filter(None, cells))) for number, cells in cleaned(records)]
+    value_first = [heading_key(heading) for heading in reversed(COLUMNS)]
+    is_turned = any([heading_key(cell) for cell in cells[-2:]] == value_first for _, cells in rows)
+    for number, cells in rows:
+        name, cell, *_ = [*(cells[::-1] if is_turned else cells), "", ""]
         if not cell or heading_key(name) == heading_key(COLUMNS[0]):
             continue
         if scope := re.fullmatch(rf"tillägg (.+) ({'|'.join(_SCOPE)})", name, re.IGNORECASE):

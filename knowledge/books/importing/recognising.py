@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 from typing import Final
 
@@ -83,18 +84,18 @@ def _days_from_calls(source: Source, part: Part) -> None:
 def _places_from_calls(source: Source, part: Part) -> None:
     """Only where the runs make one line, since a misspelt name would otherwise become a branch."""
     top = part.top(headings(Call))
-    index, names = top.columns.index("place"), {}
+    index, tidy = top.columns.index("place"), cache(clean)
     runs: dict[str, list[str]] = {}
-    spelt: dict[str, tuple[str, int]] = {}
+    first: dict[str, tuple[int, list[str]]] = {}
     for number, train, cell in _by_train(source, top, index):
-        if cell not in names:
-            names[cell] = spelt.setdefault(clean(cell).casefold(), (clean(cell), number))[0]
-        runs.setdefault(train, []).append(names[cell])
+        if (key := tidy(cell).casefold().rstrip(".")) not in first:
+            first[key] = number, [tidy(cell)]
+        runs.setdefault(tidy(train), []).append(key)
     try:
         [line] = joined(runs.values())
     except (OrderError, ValueError):
         return
-    _derive(source, Place, part, [(0, ["name"]), *((spelt[name.casefold()][1], [name]) for name in line)], index)
+    _derive(source, Place, part, [(0, ["name"]), *(first[key] for key in line)], index)
     cause = "boken har ingen tabell Platser, så platserna och deras ordning är tagna ur tågens uppehåll"
     source.problems.append(Problem(part.label, cause, warning=True))
 
