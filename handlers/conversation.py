@@ -17,13 +17,14 @@ from handlers.dialogue.thread import Asker, Thread
 from handlers.dialogue.uploads import Upload
 from handlers.forms.engine import Step
 from handlers.language.tokens import tidy
+from handlers.practice.seats import EVERY_ROLE, IDLE, pupil, stray_button
 from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
 from handlers.shift.lateness import delayed
 from handlers.shift.steps import with_steps
 from knowledge.books.store import Shelf
-from knowledge.operations import own_books, railways
+from knowledge.operations import own_books, practices, railways
 from knowledge.operations.database import Database
 from knowledge.operations.sessions import Session, load_session, save_session, save_thread, threads_of
 
@@ -46,6 +47,15 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
     heard = Reader(desk.library, thread, railway, in_form=draft is not None).read(message)
     decision = decide(message, heard, thread, Step(draft, desk.library, desk.now) if draft else None, desk.now)
     return await do(decision, desk, draft, thread)
+
+
+async def _offering(desk: Desk, user_id: str, reply: Reply) -> tuple[Reply, list[Notice]]:
+    """The reply and the notices, with the next steps that each reader has."""
+    if desk.practice or reply.data.get("practice"):
+        from handlers.practice.playing import stage
+
+        return await stage.after_message(desk, user_id, reply)
+    return await with_steps(desk, reply) if desk.worked else (reply, desk.notices)
 
 
 class Conversation:
@@ -83,10 +93,14 @@ class Conversation:
         if refusal := too_long(text):
             return refusal
         async with self.db.transaction():
-            old = await load_session(self.db, speaker.user_id, speaker.chat_id)
+            user_id, (speaker, old) = speaker.user_id, await self._seated(speaker)
             desk = await self._desk(speaker, old, tidy(text), book_id, sent_at)
-            if refusal := barred(desk, book_id):
+            if refusal := barred(desk, book_id) or (stray_button(text, desk.practice) if tapped else None):
                 return refusal
+            if desk.practice:
+                from handlers.practice.playing import stage
+
+                await stage.before_message(desk)
             thread = Thread.stored(old.thread)
             if upload:
                 done = await take_upload(upload, desk, old.draft)
@@ -99,7 +113,7 @@ class Conversation:
             thread = done.thread.without_follow_ups() if changes_book or not follow_ups else done.thread
             new = replace(old, book_id=done.reply.chosen_book or old.book_id, thread=thread.state, draft=done.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
-            reply, notices = await with_steps(desk, done.reply) if desk.worked else (done.reply, desk.notices)
+            reply, notices = await _offering(desk, user_id, done.reply)
             notices = await self._told(notices)
         reply = reply.adding(warnings=[delayed(desk)]) if desk.is_late else reply
         return reply.but(notices=tuple(notices)) if notices else reply
@@ -118,16 +132,21 @@ class Conversation:
         from handlers.views.lookout import Lookout
 
         async def desk_of(speaker: Speaker) -> Desk:
-            return await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), "")
+            return await self._desk(*await self._seated(speaker), "")
 
         async with self.db.unchanged():
             yield await Lookout.open(desk_of, realm, self._reports)
 
     async def reminders(self, realm: str) -> list[Notice]:
+        """All that the passing of time has to tell: of orders without a receipt, and of practices."""
         async with self.db.transaction():
-            return await self._told(
-                await delivering.reminders(self.db, realm, self._clock(), self.options.remind_after)
-            )
+            notices = await delivering.reminders(self.db, realm, self._clock(), self.options.remind_after)
+            for practice in await practices.active(self.db, realm, self._clock() - IDLE):
+                from handlers.practice.playing import stage
+
+                speaker = Speaker(practice.user_id, "", practice.name, is_admin=False, realm=realm)
+                notices += await stage.tick(await self._desk(*await self._seated(speaker), ""), practice)
+            return await self._told(notices)
 
     async def order_arrived(self, delivery_id: int, *, arrived: bool) -> list[Notice]:
         async with self.db.transaction():
@@ -140,6 +159,16 @@ class Conversation:
                 if self.shelf.own.get(book_id) != version and (files := await own_books.files_of(self.db, book_id)):
                     self.shelf = await self.shelf.with_own(book_id, version, files)
 
+    async def _seated(self, speaker: Speaker) -> tuple[Speaker, Session]:
+        """Someone who practises speaks as its pupil, so that nothing they say reaches real traffic."""
+        session = await load_session(self.db, speaker.user_id, speaker.chat_id)
+        if not session.practice:
+            return speaker, session
+        speaker = pupil(session.practice, speaker.chat_id)
+        own = await load_session(self.db, speaker.user_id, speaker.chat_id)
+        book_id = own.book_id or railways.parts(own.railway or "")[1]
+        return speaker, replace(own, book_id=book_id, roles=EVERY_ROLE, practice=session.practice)
+
     async def _desk(
         self, speaker: Speaker, session: Session, text: str, book_id: str | None = None, sent_at: datetime | None = None
     ) -> Desk:
@@ -149,7 +178,10 @@ class Conversation:
         book = shelf.books.get(book_id or session.book_id or "", shelf.default)
         now = self._clock()
         delay = now - min(sent_at or now, now)
-        return Desk(speaker, shelf, self.db, book, now, self.options, text, session.roles, delay=delay)
+        options = replace(self.options, follows_hall=False) if session.practice else self.options
+        return Desk(
+            speaker, shelf, self.db, book, now, options, text, session.roles, delay=delay, practice=session.practice
+        )
 
     async def _told(self, notices: list[Notice]) -> list[Notice]:
         """After a notice that asks something, its recipient's "ja" no longer confirms what was asked before."""

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from bot.app import open_conversation
 from handlers.catalogue import catalogue
+from handlers.catalogue.desk import Options
 from handlers.conversation import Conversation
 from handlers.dialogue.reader import Reader
 from handlers.dialogue.requests import Message
@@ -61,7 +62,9 @@ ACTIONS = [
     (("@sf hinder i Nka växelfel",), "@nka hinder undanröjt i Nka"),
     ((), "@x jag är tkl för hela banan"),
     (("@x läget",), "@x jag är tkl Lbn—Rn"),
-    (("@tl dela tavlan",), "@tl stäng tavellänkar"),
+    (("@tl tavla",), "@tl stäng tavellänkar"),
+    (("@x läget",), "@x övning tkl Sf"),
+    (("@x övning Sf frö 1",), "@x övning slut"),
     (("@sf begär 1654",), "@nka neka 1654_fullt_här"),
     (CLEARED, "@nka återkalla klart 1654"),
     (OUT, "@sf återkalla 1654 ut"),
@@ -117,7 +120,9 @@ UNKNOWN = st.text("bcdfghjqwxz", min_size=5, max_size=8)
 class Railway:
     def __init__(self, runner, conversation):
         self.run, self.db = runner.run, conversation.db
-        self.say = Chat(Conversation(conversation.shelf, conversation.db, Clock()), None)
+        self.say = Chat(
+            Conversation(conversation.shelf, conversation.db, Clock(), Options(web_url="http://tkl.test")), None
+        )
         self.names = self.run(self._set_up())
 
     async def _set_up(self):

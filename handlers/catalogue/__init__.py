@@ -17,7 +17,9 @@ from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule
 from knowledge.core.records import record
 
-_FOLDERS: Final = tuple(f"handlers.{name}" for name in ("questions", "trains", "traffic", "orders", "admin", "forms"))
+_FOLDERS: Final = tuple(
+    f"handlers.{name}" for name in ("questions", "trains", "traffic", "orders", "admin", "forms", "practice")
+)
 
 
 @record

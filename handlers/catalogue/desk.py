@@ -53,6 +53,8 @@ class Desk:
     own: "Desk | None" = None
     # The book and the train of each entry made in a register.
     worked: list[tuple[Book, str]] = field(default_factory=list)
+    # The id of the practice that the speaker is in.
+    practice: int = 0
 
     @property
     def sent_at(self) -> datetime:
@@ -83,5 +85,7 @@ class Desk:
 
 
 def require_admin(desk: Desk) -> None:
+    if desk.practice:
+        raise Refused("Det går inte under en övning. Avsluta den först.", ["övning slut"])
     if not desk.speaker.is_admin:
         raise Refused("Det får bara administratörer göra. Be den som sköter boten.")

@@ -38,7 +38,14 @@ _CONTROLLER: Final = Page(
 _ADMIN: Final = Page("admin", "medlemmar och egna böcker", "administratör")
 PAGES: Final = (_LOOK_UP, _STATIONS, _RULES, _DISPATCHER, _CREW, _CONTROLLER, _FORMS, _ADMIN)
 
-_BY_FOLDER: Final = {"trains": _CREW, "traffic": _DISPATCHER, "orders": _FORMS, "forms": _FORMS, "admin": _ADMIN}
+_BY_FOLDER: Final = {
+    "trains": _CREW,
+    "traffic": _DISPATCHER,
+    "practice": _DISPATCHER,
+    "orders": _FORMS,
+    "forms": _FORMS,
+    "admin": _ADMIN,
+}
 _BY_MODELS: Final = {stations.__name__: _STATIONS, prose.__name__: _RULES}
 
 

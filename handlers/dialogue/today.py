@@ -1,6 +1,9 @@
 """What today's orders add to an answer from the book, for members."""
 
+from dataclasses import replace
+
 from handlers.catalogue.desk import Desk
+from handlers.facts.routes import title
 from handlers.facts.runs import stop_times
 from handlers.language.question import Question
 from handlers.language.slots import Slot
@@ -40,11 +43,18 @@ async def _with_speed_orders(reply: Reply, question: Question, book: Book, desk:
         return reply
     lowest, by_book = min(found.values(), key=lambda order: order.kmh), reply.data.get("speed_kmh", 999)
     data = {**reply.data, "orders": [{"order": each.label, "speed_kmh": each.kmh} for each in found.values()]}
-    reply = reply.but(warnings=(*(order.line for order in found.values()), *reply.warnings), data=data)
+    reply = reply.but(
+        warnings=(
+            *(replace(order, route=order.whole or order.route).line for order in found.values()),
+            *reply.warnings,
+        ),
+        data=data,
+    )
     if question.subject != "hastighet" or by_book is None or by_book <= lowest.kmh:
         return reply
     if len(routes) == 1 and len(lowest.route.steps) < len(routes[0].steps):
-        return reply.but(headline=f"{reply.headline.rstrip('.')}; lokalt {wording.kmh(lowest.kmh)} ({lowest.label})")
+        local = f"Högst {wording.kmh(lowest.kmh)} {title(lowest.route)} enligt {lowest.label}"
+        return reply.but(headline=local, working=(f"I övrigt: {reply.headline}", *reply.working))
     return reply.but(
         headline=f"Högst {wording.kmh(lowest.kmh)} enligt {lowest.label}, om boken inte anger lägre"
         if "speed_kmh" not in reply.data

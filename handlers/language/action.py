@@ -34,6 +34,8 @@ class Action(ABC):
     lasts: ClassVar[bool] = False
 
     signed: str = field(default="", kw_only=True)
+    # On a button: the practice that it was offered in.
+    practice: int = field(default=0, kw_only=True)
 
     @classmethod
     @abstractmethod

@@ -22,7 +22,7 @@ def km_post(words: Words) -> str:
 
 
 def spelled_km(km: str) -> str:
-    return km and f"km {km.removesuffix('.0').replace('.', ',')}"
+    return km and f"km {km.rstrip('0').rstrip('.').replace('.', ',')}"
 
 
 def station_track(words: Words) -> str:

@@ -16,6 +16,7 @@ from knowledge.operations.register import Entry
 _COMING: Final = 6
 # A train that has not been reported stays among the coming ones for this long.
 _LATE_MINUTES: Final = 60
+_SOON_MINUTES: Final = 30
 
 
 def lateness(late: int) -> str:
@@ -97,12 +98,14 @@ async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[
     return found
 
 
-async def starting(shift: Shift, post: Post, most: int) -> list[tuple[str, tuple[str, ...]]]:
-    """The next trains that the post is first to send, each with its first section."""
+async def starting(shift: Shift, post: Post, most: int, *, is_idle: bool) -> list[tuple[str, tuple[str, ...]]]:
+    """The trains that the post is soon first to send, each with its first section. An idle post gets its next."""
     on_line, stations = {claim.train for claim in shift.line.claims}, shift.stations_of(post)
     found: list[tuple[str, tuple[str, ...]]] = []
     firsts = [s for s in shift.plan.first_calls() if s.call.place in stations or s.call.place not in shift.bounds]
     for stop in sorted(firsts if stations else (), key=lambda stop: _wait(shift, stop)):
+        if _wait(shift, stop) > _SOON_MINUTES and (found or not is_idle):
+            break
         train = str(stop.call.train)
         run = shift.plan.run(train) if train not in on_line and _is_coming(shift, stop) else None
         places = run.section(0, shift.bounds) if run else ()

@@ -110,7 +110,7 @@ class Shift:
             await railways.load_clock(db, railway),
         )
         await shift.load_orders()
-        if is_over(day, desk.sent_at):
+        if is_over(day, desk.sent_at) and not desk.practice:
             await shift.begin_day()
         if desk.options.follows_hall:
             shift.clock, shift.hall = await railways.load_clock(db, HALL), await load_hall(db)

@@ -152,7 +152,8 @@ async def _due(shift: Shift, post: Post) -> list[Button]:
             if run and is_new and run.way[1:]
             else []
         )
-    found = await starting(shift, post, _NEXT_TRAINS)
+    own = [c for c in shift.line.claims if c.train and post in (shift.staffing.sender(c), shift.staffing.receiver(c))]
+    found = await starting(shift, post, _NEXT_TRAINS, is_idle=all(c.state is State.STANDING for c in own))
     return [button for train, places in found for button in _sending(shift, post, train, places)]
 
 

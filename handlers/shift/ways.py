@@ -55,12 +55,34 @@ def has_ended(shift: Shift, standing: Claim) -> bool:
     return run is not None and reached(shift, standing.train, standing.end) == len(run.way) - 1
 
 
+def by_number(shift: Shift, train: str, station: str, *, arriving: bool) -> set[str]:
+    """The places next to the station that the train may go by: by its number, and never back the way it came."""
+    book = shift.book
+    steps = list(book.network.steps_from(station))
+    if len(steps) == 1:
+        return {steps[0].end}
+    if "listed_direction" in book.manifest.model_fields_set and train.isdigit():
+        as_listed = (int(train) % 2 == 1) == (book.manifest.listed_direction == "odd")
+        steps = [step for step in steps if step.as_listed == (as_listed != arriving)]
+    came = None if arriving else shift.line.find(train, [State.STANDING, State.RUNNING], end=station)
+    if came and len(came.places) > 1 and not _may_turn(came):
+        steps = [step for step in steps if step.end != came.places[-2]]
+    return {step.end for step in steps}
+
+
+def _may_turn(came: Claim) -> bool:
+    return came.trip or bool(came.was)
+
+
 def onward(shift: Shift, came: Claim) -> list[tuple[str, ...]]:
-    """By the timetable, or else every way but back. From the end of the line, that is the way."""
+    """By the timetable, or else every way but back. With no other way, a lone dispatcher may send it back."""
     if planned := planned_section(shift, came.train, came.end):
         return [planned]
-    if has_ended(shift, came) or came.trip:
+    if has_ended(shift, came):
         return []
     ways = list(near_sections(shift, came.end).values())
+    if _may_turn(came):
+        beside = by_number(shift, came.train, came.end, arriving=False)
+        return [way for way in ways if way[1] in beside] or ways
     is_last = len(shift.book.network.steps_from(came.end)) == 1 or shift.staffing.crew_reports(came.end)
     return [way for way in ways if way[1] not in came.places] or (ways if is_last else [])

@@ -49,7 +49,10 @@ async def _show_clock(_: ShowClock, desk: Desk) -> Reply:
 
 async def _set_clock(action: SetClock, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    require_admin(desk)
+    if not desk.practice:
+        require_admin(desk)
+    elif action.state == "av":
+        raise Refused("En övning behöver sin klocka. Pausa den i stället.", ["klocka paus"])
     if shift.hall and not shift.hall.is_silent:
         raise Refused("Träffklockan följer hallens klocka. Ställ den där; här går det bara när den inte svarar.")
     shift.clock = _set(shift.clock, action, desk.sent_at)

@@ -26,19 +26,6 @@ def section_to(shift: Shift, train: str, station: str, neighbour: str) -> Places
     return sections[neighbour]
 
 
-def _by_number(shift: Shift, train: str, station: str, *, arriving: bool) -> set[str]:
-    """The places next to the station that the train may go by: by its number, and never back the way it came."""
-    book = shift.book
-    steps = list(book.network.steps_from(station))
-    if len(steps) > 1 and "listed_direction" in book.manifest.model_fields_set and train.isdigit():
-        as_listed = (int(train) % 2 == 1) == (book.manifest.listed_direction == "odd")
-        steps = [step for step in steps if step.as_listed == (as_listed != arriving)]
-    came = None if arriving else shift.line.find(train, [State.STANDING, State.RUNNING], end=station)
-    if came and len(came.places) > 1 and len(book.network.steps_from(station)) > 1:
-        steps = [step for step in steps if step.end != came.places[-2]]
-    return {step.end for step in steps}
-
-
 def _by_timetable(shift: Shift, train: str, station: str, ends: Iterable[str], *, arriving: bool) -> list[str] | None:
     """None when the timetable does not take the train there."""
     run = shift.plan.run(train)
@@ -67,7 +54,7 @@ def likely_neighbour(shift: Shift, train: str, station: str, rewritten: Rewritte
     approaching = [claim.end for claim in own if arriving and claim.end != station]
     expected = _by_timetable(shift, train, station, sections, arriving=arriving)
     if expected is None:
-        beside = _by_number(shift, train, station, arriving=arriving)
+        beside = ways.by_number(shift, train, station, arriving=arriving)
         expected = [name for name, places in offered.items() if places[1] in beside]
         expected = [name for name in expected if name in shift.bounds] or expected
     for candidates in (direct, approaching, expected):

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from typing import Final
 
+from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.routes import route_between, short
 from handlers.language.action import Incomplete
 from handlers.language.actions.day import EndDay
 from handlers.language.actions.posts import WHOLE_LINE, LeavePost, ShowLine, ShowPost, TakePost
+from handlers.language.actions.practice import EndPractice, StartPractice
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Confirm, Refused
@@ -43,9 +45,6 @@ def _book_of(action: TakePost, desk: Desk) -> Book:
         raise Incomplete(action, "Vilket tåg? Skriv tågnumret.")
     if action.key == WHOLE_LINE and not book.network.lines:
         raise Refused(f"{book.manifest.short_title} har ingen linje. Välj en annan bok.", ["bok"])
-    for place in (action.key, *action.others) if action.role is Role.DISPATCHER and action.key != WHOLE_LINE else ():
-        if not book.network.lines_at(place):
-            raise Refused(f"{place} ligger inte på någon av bokens linjer. Välj en annan station.", ["platser"])
     return book
 
 
@@ -54,6 +53,8 @@ def _area(action: TakePost, book: Book) -> tuple[str, tuple[str, ...]]:
     if action.key == WHOLE_LINE:
         return WHOLE_LINE, meeting_stations(book, tuple(place for place in book.places if book.network.lines_at(place)))
     named = tuple(dict.fromkeys((action.key, *action.others)))
+    if off_the_line := [place for place in named if not book.network.lines_at(place)]:
+        raise Refused(f"{off_the_line[0]} ligger inte på någon av bokens linjer. Välj en annan station.", ["platser"])
     if len(named) == 1:
         return action.key, ()
     if not action.is_stretch:
@@ -63,7 +64,7 @@ def _area(action: TakePost, book: Book) -> tuple[str, tuple[str, ...]]:
     return f"{named[0]}—{named[-1]}", tuple(place for place in places if place in stations)
 
 
-async def _wanted(action: TakePost, shift: Shift) -> Post:
+async def wanted_post(action: TakePost, shift: Shift) -> Post:
     post = Post(shift.railway, action.role, action.key, shift.me)
     if action.duty:
         if (duty := duty_named(shift.book, action.duty)) is None:
@@ -113,7 +114,10 @@ async def _show(_: ShowPost, desk: Desk) -> Reply:
 async def _take(action: TakePost, desk: Desk) -> Reply:
     require_member(desk)
     book, old = _book_of(action, desk), await Shift.open(desk)
-    post = await _wanted(action, await Shift.open(desk, book))
+    if desk.practice and old.post != await wanted_post(action, await Shift.open(desk, book)):
+        # The bot has every other post, and the trains were chosen for this one.
+        return await catalogue().does[StartPractice](StartPractice(action), desk)
+    post = await wanted_post(action, await Shift.open(desk, book))
     name, lines = post_name(post.role, post.key), []
     if old.post == post:
         overview = await line_state.overview(old)
@@ -150,6 +154,8 @@ async def _quit(action: LeavePost, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if shift.post is None:
         raise Refused("Du har ingen post att lämna.")
+    if desk.practice:
+        raise Refused("I en övning lämnar du posten genom att avsluta den.", [EndPractice().button()])
     if action.place not in ("", shift.post.key):
         raise Refused(f"Du är {shift.title}, och kan bara lämna den posten.", [LeavePost().button()])
     return Reply.of(await leave(shift, shift.post, unattended=action.unattended))
@@ -181,6 +187,8 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
 
 async def _new_day(action: EndDay, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
+    if desk.practice:
+        raise Refused("En övning är en enda dag. Avsluta den i stället.", [EndPractice().button()])
     if not desk.speaker.is_admin:
         shift.require(Role.CONTROLLER)
     if running := [claim for claim in shift.line.claims if claim.state is State.RUNNING]:

@@ -96,7 +96,7 @@ async def _turn_back(report: TurnBack, desk: Desk) -> Reply:
         raise Refused(f"{whereabouts(shift, train)[0]} Därifrån går det på ett vanligt klart.", [way_on])
     claim = own_claim(shift, train, found, "ingen färd ute på linjen")
     to = report.to or claim.start
-    if to not in claim.places[:-1] or (to != claim.start and to not in shift.bounds):
+    if to not in claim.places[: None if claim.trip else -1] or to not in (claim.start, claim.end, *shift.bounds):
         text = f"{wording.sentence(line_state.phrase(claim))} Det kan gå tillbaka till {claim.start}, inte till {to}."
         raise Refused(text, [TurnBack(train, claim.start).button()])
     others = [other for other in shift.line.obstacles(claim) if other.train and other.train != train]

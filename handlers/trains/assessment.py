@@ -25,8 +25,10 @@ from knowledge.core.vehicles import BrakeSystem, VehicleKind
 @record
 class SpeedOrder:
     label: str
+    # The part of the route asked about that it covers.
     route: Route
     kmh: int
+    whole: Route | None = None
 
     @property
     def line(self) -> str:

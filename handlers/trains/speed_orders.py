@@ -27,5 +27,7 @@ async def speed_orders(desk: Desk, book: Book, train: int | str, route: Route) -
         ordered = book.network.route(*order.content.answers["stretch"])
         if ordered and (shared := route.shared(ordered, directed=False)):
             steps = route.steps[shared[0] : shared[-1] + 1]
-            found.append(SpeedOrder(label(order), Route(steps[0].start, steps), order.content.answers["speed"]))
+            found.append(
+                SpeedOrder(label(order), Route(steps[0].start, steps), order.content.answers["speed"], ordered)
+            )
     return found

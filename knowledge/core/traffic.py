@@ -60,6 +60,8 @@ class Claim:
     back_to: str = ""
     # The stopped train that it is ordered out to.
     helps: str = ""
+    # The number that it came in as, when it has got a new one.
+    was: str = ""
     # How many places of the train's timetabled way lie before its start.
     position: int | None = None
 
@@ -242,7 +244,7 @@ class Line:
         # The new number may have left already, or have a claim from the station of its own.
         if there := self.find(train, [State.RUNNING, State.STANDING]):
             raise BlockedError([there])
-        return self.changed(standing, replace(standing, train=train, position=None))
+        return self.changed(standing, replace(standing, train=train, position=None, was=standing.train))
 
     def drop(self, claim: Claim) -> "Line":
         """Refuses a request, recalls a klart, ends a block or puts a standing train away."""

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from knowledge.core.records import record
 from knowledge.core.roles import Role
+from knowledge.operations import practices
 from knowledge.operations.chats import strike_out
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.tokens import hashed, new_token
@@ -47,7 +48,10 @@ async def the_bot(db: Database) -> int:
 
 
 async def everyone(db: Database) -> list[Person]:
-    return [person_from(row) for row in await db.run("SELECT * FROM people WHERE user_id IS NOT NULL ORDER BY id")]
+    return [
+        person_from(row)
+        for row in await db.run("SELECT * FROM people WHERE user_id NOT GLOB ? ORDER BY id", f"{practices.MADE_UP}*")
+    ]
 
 
 async def set_roles(db: Database, person: Person, roles: Iterable[Role] | None) -> None:
@@ -58,6 +62,7 @@ async def set_roles(db: Database, person: Person, roles: Iterable[Role] | None) 
         await db.run("DELETE FROM drafts WHERE user_id = ?", person.user_id)
         await db.run("DELETE FROM requests WHERE person_id = ?", person.id)
         await _sign_out(db, person.user_id)
+        await practices.end(db, person.user_id)
 
 
 async def _sign_out(db: Database, user_id: str | None) -> None:
@@ -77,6 +82,7 @@ async def forget(db: Database, user_id: str | None) -> None:
 async def erase(db: Database, person: Person, placeholder: str) -> None:
     """Orders and the register keep the person's number, which no longer leads to anyone."""
     await forget(db, person.user_id)
+    await practices.end(db, person.user_id)
     await strike_out(db, [name for name in (person.name, person.user_id) if name], placeholder)
     await db.run("UPDATE people SET user_id = NULL, name = ?, roles = NULL WHERE id = ?", placeholder, person.id)
     await db.run("DELETE FROM outbox WHERE chat_id = ?", person.user_id)

@@ -12,6 +12,7 @@ from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
+from knowledge.operations.practices import MADE_UP
 
 _CLAIMS: Final = TypeAdapter(tuple[Claim, ...], config=ConfigDict(defer_build=True))
 
@@ -70,7 +71,7 @@ def parts(railway: str) -> tuple[str, str]:
 
 
 async def in_use(db: Database) -> list[str]:
-    return [row[0] for row in await db.run("SELECT DISTINCT railway FROM days")]
+    return [row[0] for row in await db.run("SELECT DISTINCT railway FROM days WHERE railway NOT GLOB ?", f"{MADE_UP}*")]
 
 
 async def days(db: Database, railway: str, *, limit: int, on: date | None = None) -> list[Day]:

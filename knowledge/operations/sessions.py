@@ -30,6 +30,8 @@ class Session:
     books_version: int = 0
     # Where the user holds a post.
     railway: str | None = None
+    # The id of the user's practice.
+    practice: int = 0
 
 
 async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
@@ -39,13 +41,15 @@ async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
                   (SELECT roles FROM people WHERE user_id = ?1) AS roles,
                   (SELECT coalesce(max(id), 0) FROM book_versions) AS books_version,
                   (SELECT railway FROM posts JOIN people ON people.id = person_id WHERE user_id = ?1) AS railway,
+                  (SELECT id FROM practices WHERE user_id = ?1) AS practice,
                   drafts.*
            FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2""",
         user_id,
         chat_id,
     )
     draft = row["form"] and Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
-    return Session(row["chosen"], row["thread"], draft, read_roles(row["roles"]), row["books_version"], row["railway"])
+    roles, practice = read_roles(row["roles"]), row["practice"] or 0
+    return Session(row["chosen"], row["thread"], draft, roles, row["books_version"], row["railway"], practice)
 
 
 async def threads_of(db: Database, user_id: str) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""The player itself, which is imported only when someone practises."""

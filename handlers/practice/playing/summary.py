@@ -1,0 +1,74 @@
+"""How a practice went."""
+
+from typing import Final
+
+from handlers.catalogue.desk import Desk
+from handlers.language.actions.practice import StartPractice
+from handlers.practice.playing.game import Game
+from handlers.replies.reply import Reply
+from handlers.shift.punctuality import late_by, lateness, progress
+from handlers.shift.shift import CREW, Shift
+from knowledge.operations import practices, register
+
+_LISTED: Final = 8
+
+
+async def delays(shift: Shift, trains: list[str]) -> dict[str, tuple[int, str]]:
+    """Minutes late at each train's last report, and where that was."""
+    found = {}
+    for train in trains:
+        run = shift.plan.run(train)
+        reports = progress(shift, run, await shift.moves(train)) if run else []
+        if run and (timed := [(entry, at) for entry, at in reports if at in run.calls]):
+            found[train] = late_by(run, *timed[-1]), run.way[timed[-1][1]]
+    return found
+
+
+def _bullets(heading: str, lines: list[str]) -> list[str]:
+    more = [f"• och {len(lines) - _LISTED} till"] if len(lines) > _LISTED else []
+    return [heading, *(f"• {line}" for line in lines[:_LISTED]), *more] if lines else []
+
+
+async def finish(desk: Desk) -> Reply:
+    practice = await practices.by_id(desk.db, desk.practice)
+    game, shift = Game.model_validate_json(practice.state), await Shift.open(desk)
+    entries = await register.entries(desk.db, shift.day.id)
+    post = shift.post
+    own = {
+        e.train for e in entries if e.kind in ("out", "in") and post and not {e.start, e.end}.isdisjoint(post.stations)
+    }
+    trains = [
+        t
+        for t in (*game.finished, *game.trains)
+        if not post or t in own or (t == post.key if post.role in CREW else not post.stations)
+    ]
+    late_at = await delays(shift, trains)
+    late = {train: found for train, found in sorted(late_at.items(), key=lambda pair: -pair[1][0]) if found[0] > 0}
+    deviations = [f"Kl. {e.meet_time}: {e.text}" for e in entries if e.deviation and e.post == shift.title] + game.slips
+    waited = game.idle_minutes + sum(
+        game.minute - cue.asked_at for cue in game.cues.values() if cue.asked_at is not None
+    )
+    await practices.end(desk.db, practice.user_id)
+    return Reply.of(
+        f"Övningen är slut. Tåg: {len(late_at)}. Försenade: {len(late)}. Avvikelser: {len(deviations)}.",
+        [
+            *_bullets(
+                "Förseningar:", [f"Tåg {train}: {lateness(by)} i {place}" for train, (by, place) in late.items()]
+            ),
+            *_bullets("Avvikelser:", deviations),
+            f"Tågen väntade sammanlagt {waited} min på dig." if waited else None,
+        ],
+        warnings=["Det du skriver från och med nu gäller den verkliga trafiken."],
+        details=[
+            *_bullets("Det här hände:", game.mishaps),
+            *_bullets("Tåg som fick vänta:", [f"{w.train} på {w.other}, {w.stretch}" for w in game.waits]),
+        ],
+        data={
+            "practice": False,
+            "trains": len(late_at),
+            "delays": {train: by for train, (by, _) in late.items()},
+            "deviations": len(deviations),
+            "seed": game.seed,
+        },
+        choices=[StartPractice().button(), "läget"],
+    )

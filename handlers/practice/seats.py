@@ -1,0 +1,52 @@
+"""Who someone is while they practise: another person, in another realm."""
+
+from dataclasses import replace
+from datetime import timedelta
+from typing import Final
+
+from handlers.language.action import Action, View
+from handlers.language.actions.practice import EndPractice, StartPractice
+from handlers.replies.button import Button
+from handlers.replies.reply import Reply, Speaker, Status
+from knowledge.core.roles import Role
+from knowledge.operations import practices
+
+# With no word from the pupil for this long, the clock waits for them.
+IDLE: Final = timedelta(minutes=30)
+EVERY_ROLE: Final = frozenset(Role)
+# The register is never erased, so it gets no real name.
+_PUPIL: Final = "eleven"
+
+
+def pupil(practice_id: int, chat_id: str = "") -> Speaker:
+    return Speaker(
+        practices.user_in(practice_id), chat_id, _PUPIL, is_admin=False, realm=practices.realm_of(practice_id)
+    )
+
+
+def _actions(choice: str) -> tuple[Action, ...]:
+    return choice.request if isinstance(choice, Button) and isinstance(choice.request, tuple) else ()
+
+
+def for_practice(choices: tuple[str, ...], practice_id: int) -> tuple[str, ...]:
+    return tuple(
+        Button(choice, tuple(replace(each, practice=practice_id) for each in actions))
+        if (actions := _actions(choice))
+        else choice
+        for choice in choices
+    )
+
+
+def stray_button(choice: str, practice_id: int) -> Reply | None:
+    """A practice's button must never act on real traffic, and a real one must not seem to have acted."""
+    bound = [each for each in _actions(choice) if not isinstance(each, View | StartPractice | EndPractice)]
+    if all(each.practice == practice_id for each in bound):
+        return None
+    if bound[0].practice:
+        return Reply.of("Knappen hör till en övning som är slut, så inget har ändrats.", status=Status.REFUSED)
+    return Reply.of(
+        "Knappen hör till den verkliga trafiken, och du övar. Inget har ändrats.",
+        ["Avsluta övningen, och tryck sedan igen."],
+        status=Status.REFUSED,
+        choices=[EndPractice().button()],
+    )

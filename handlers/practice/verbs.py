@@ -1,0 +1,42 @@
+"""The words for a practice. The player is imported where it is used, to keep the start quick."""
+
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Verb
+from handlers.language.actions.practice import EndPractice, RunAhead, StartPractice
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply
+
+
+def _require_practice(desk: Desk) -> None:
+    if not desk.practice:
+        raise Refused("Du har ingen övning igång.", [StartPractice().button()])
+
+
+async def _start(action: StartPractice, desk: Desk) -> Reply:
+    from handlers.practice.playing.casting import begin
+
+    return await begin(action, desk)
+
+
+async def _end(_: EndPractice, desk: Desk) -> Reply:
+    from handlers.practice.playing.summary import finish
+
+    _require_practice(desk)
+    return await finish(desk)
+
+
+async def _run_ahead(_: RunAhead, desk: Desk) -> Reply:
+    from handlers.practice.playing.stage import run_ahead
+
+    _require_practice(desk)
+    return await run_ahead(desk)
+
+
+ENTRIES = (
+    Verb(
+        name="övning",
+        summary="öva på en post medan boten spelar de andra; verklig trafik berörs inte",
+        examples=("övning", "övning tkl {place} frö 7", "spola fram", "övning slut"),
+        does={StartPractice: _start, EndPractice: _end, RunAhead: _run_ahead},
+    ),
+)
