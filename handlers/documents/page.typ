@@ -42,6 +42,7 @@
       block(breakable: false, { heading(level: 2, it.heading); drawing(it) })
       continue
     }
+    if it.at("own_page", default: false) { pagebreak(weak: true) }
     if it.heading != "" { heading(level: 2, it.heading) }
     if it.kind == "paragraph" {
       block(it.text)

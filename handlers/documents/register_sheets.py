@@ -8,15 +8,19 @@ from handlers.replies import wording
 from handlers.replies.document import Document, Drawing, Paragraph, Table
 from handlers.shift.delivering import order_text
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import span
 from knowledge.books.models.timetable import Call
 from knowledge.operations.orders import Order
 from knowledge.operations.railways import Day
 from knowledge.operations.register import Entry
 
 _MOST_SERIES = 200
+_REPORTS = ("clear", "out", "in", "trip")
+# These concern the sections on both sides of their place.
+_AT_A_PLACE = ("hinder", "unblock", "order", "renumber")
 
 
-def _register(entries: Sequence[Entry]) -> Table:
+def _register(entries: Sequence[Entry], heading: str = "Tågföljdsbok") -> Table:
     by_meet = any(entry.meet_time for entry in entries)
     rows: list[list[str | int | float]] = [
         [
@@ -31,9 +35,26 @@ def _register(entries: Sequence[Entry]) -> Table:
         for entry in entries
     ]
     columns = ["Nr", "Tid", *(["Träffklocka"] if by_meet else []), "Post", "Av", "Tåg", "Anteckning"]
-    return Table(
-        heading="Tågföljdsbok", columns=columns, rows=rows, bold=[i for i, e in enumerate(entries) if e.deviation]
-    )
+    return Table(heading=heading, columns=columns, rows=rows, bold=[i for i, e in enumerate(entries) if e.deviation])
+
+
+def _by_section(book: Book, entries: Sequence[Entry]) -> list[Table]:
+    """§ 62: a page for each reporting section, with all that concerns any part of it."""
+    order = {place: index for index, place in enumerate(book.places)}
+    ways = {
+        ends: {*span(book, *ends).places}
+        for ends in {(e.start, e.end) for e in entries if e.start in order and e.end in order}
+    }
+    reported = {(e.start, e.end) for e in entries if e.kind in _REPORTS and e.start != e.end} & ways.keys()
+    tables = []
+    for first, last in sorted(
+        {tuple(sorted(ends, key=order.__getitem__)) for ends in reported}, key=lambda ends: order[ends[0]]
+    ):
+        places = {*span(book, first, last).places}
+        shared = {ends: len(way & places) for ends, way in ways.items()}
+        own = [e for e in entries if shared.get((e.start, e.end), 0) > (e.start != e.end or e.kind not in _AT_A_PLACE)]
+        tables.append(_register(own, f"{first}—{last}").model_copy(update={"own_page": True}))
+    return tables
 
 
 def _orders(issued: Sequence[tuple[Order, list[str]]]) -> Table:
@@ -71,7 +92,7 @@ def _chart_tables(book: Book, moves: list[Move], axis: Axis) -> list[Table]:
 def register_documents(
     book: Book, day: Day, entries: Sequence[Entry], issued: Sequence[tuple[Order, list[str]]]
 ) -> tuple[Document, ...]:
-    tables = [_register(entries), _orders(issued)]
+    tables = [_register(entries), _orders(issued), *_by_section(book, entries)]
     pages: list[Paragraph | Table | Drawing] = list(tables)
     if entries:
         axis = Axis(entries)

@@ -62,6 +62,7 @@ class Table(_Part):
     # The column that takes the spare width, and the rows set in bold.
     wide: int = -1
     bold: list[int] = []
+    own_page: bool = False
     # A line above the headings.
     about: str = ""
     # In a spreadsheet: (title, [(minutes, km)]) series for a time–distance chart.

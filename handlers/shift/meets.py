@@ -16,15 +16,16 @@ def pair_of(order: Order) -> tuple[str, str]:
 
 async def _issued_as(shift: Shift, order: Order) -> int:
     """Its entry in today's register. 0 for one from an earlier day."""
-    entries = await register.entries_of(shift.desk.db, shift.day.id, "".join(order.content.trains[:1]), last=1000)
-    return next((e.number for e in entries if e.kind == "order" and e.text.startswith(f"{label(order)}:")), 0)
+    entries = await register.of_kinds(shift.desk.db, shift.day.id, "".join(order.content.trains[:1]), ["order"])
+    return next((e.number for e in entries if e.text.startswith(f"{label(order)}:")), 0)
 
 
 async def _has_come(shift: Shift, order: Order, train: str) -> bool:
     """A visit that was over when the order was issued is not the meet."""
-    place, issued = order.content.answers["place"], await _issued_as(shift, order)
+    place = order.content.answers["place"]
     if shift.line.find(train, [State.STANDING], end=place):
         return True
+    issued = await _issued_as(shift, order)
     names = {train, *(old for old, _ in order.renumbered if order.now_called(old) == train)}
     for name in names:
         moves = await shift.moves(name)

@@ -24,8 +24,8 @@ def ago(shift: Shift, time: str) -> int:
 
 async def last_report(shift: Shift, train: str) -> Entry | None:
     """Of what has no train, the last on the line."""
-    entries = await register.entries_of(shift.desk.db, shift.day.id, train)
-    return next((e for e in reversed(entries) if e.kind in ("clear", "out", "in", "hinder", "order")), None)
+    kinds = ("clear", "out", "in", "trip", "hinder", "order")
+    return next(iter(await register.of_kinds(shift.desk.db, shift.day.id, train, kinds, last=1)), None)
 
 
 async def require_past(shift: Shift, at: str, train: str = "") -> None:

@@ -1,6 +1,7 @@
 """The train register (tågföljdsbok). Entries are only ever added."""
 
 import sqlite3
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Final
 
@@ -67,6 +68,12 @@ async def entries_of(db: Database, day_id: int, train: str, *, last: int = 60) -
         f"{_SELECT} WHERE day_id = ? AND train = ? ORDER BY register.id DESC LIMIT ?", day_id, train, last
     )
     return [_entry(row) for row in reversed(rows)]
+
+
+async def of_kinds(db: Database, day_id: int, train: str, kinds: Sequence[str], *, last: int = 200) -> list[Entry]:
+    among = ", ".join("?" * len(kinds))
+    sql = f"{_SELECT} WHERE day_id = ? AND train = ? AND kind IN ({among}) ORDER BY register.id DESC LIMIT ?"
+    return [_entry(row) for row in reversed(await db.run(sql, day_id, train, *kinds, last))]
 
 
 async def entry_numbered(db: Database, day_id: int, number: int) -> Entry | None:

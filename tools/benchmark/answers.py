@@ -58,6 +58,17 @@ _AWKWARD: Final = (
     "sök " + "tåg " * 240,
 )
 _TRAFFIC: Final = ("b klart 1652", "a 1652 ut", "b 1652 in", "a läget")
+_ALONE: Final = (
+    *(
+        "b 1652 undan",
+        "b jag är förare 7",
+        "a jag är tkl för hela banan",
+        "a S10 alla tåg Sf—Nka sth 20 tills vidare",
+        "a ja",
+    ),
+    *("b kvittera 1", "a S4 7 Sf—Nka idag Sf 10:00, Nka 10:20, Sf 10:40", "a ja", "b kvittera 2"),
+)
+_SHUTTLE: Final = ("a klart 7 Sf—Nka", "b 7 ut", "b 7 in spår 2", "a klart 7 till Sf", "b 7 ut", "b 7 in")
 _NARROW_GAUGE: Final = ("hastighet Finspång—Kimstad", "obevakad Sköllersta", "bromstal Finspång—Kimstad 40 km/h")
 _SAMPLES: Final = Path(__file__).parents[3] / "shared/samples/xpln"
 
@@ -157,6 +168,9 @@ async def at_scale(folder: Path) -> Rows:
         for name, lines in kinds.items():
             ratio = median(await _times(talk, lines, 50)) / usual[name]
             yield f"{name} with 10,000 users and 100,000 entries", f"{ratio:.2f}×", "≤ 2×"
+        yield "train report with 100,000 entries, p95", f"{_p95(await _times(talk, _TRAFFIC, 100)):.1f} ms", "< 10 ms"
+        await _times(talk, _ALONE, 0)
+        yield "the same for one dispatcher, with orders", f"{_p95(await _times(talk, _SHUTTLE, 50)):.1f} ms", "< 10 ms"
         largest = max(talk.shelf.books.values(), key=_cells)
         books = {"once": largest, "tenfold": _tenfold(largest)}
         files = {name: render(book_workbook(book)) for name, book in books.items()}
