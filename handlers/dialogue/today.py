@@ -42,7 +42,7 @@ async def _with_speed_orders(reply: Reply, question: Question, book: Book, desk:
     if not found:
         return reply
     lowest, by_book = min(found.values(), key=lambda order: order.kmh), reply.data.get("speed_kmh", 999)
-    data = {**reply.data, "orders": [{"order": each.label, "speed_kmh": each.kmh} for each in found.values()]}
+    data = {**reply.data, "speed_orders": [{"order": each.label, "speed_kmh": each.kmh} for each in found.values()]}
     reply = reply.but(
         warnings=(
             *(replace(order, route=order.whole or order.route).line for order in found.values()),

@@ -68,18 +68,24 @@ class Axis:
 
 
 def actual_moves(entries: Sequence[Entry], axis: Axis) -> list[Move]:
-    """Each ut with its in. A recalled report is left out."""
-    left: dict[tuple[str, str, str], float] = {}
+    """Each ut with its in. A recalled report is left out, and with no ut a run begins at its klart."""
+    left: dict[tuple[str, str], float] = {}
+    gone: set[tuple[str, str]] = set()
     moves: list[Move] = []
     for entry in entries:
-        key, minute = (entry.train, entry.start, entry.end), axis.read(entry)
-        if entry.kind == "out" and minute is not None:
+        key, minute = (entry.train, entry.start), axis.read(entry)
+        if entry.kind in ("clear", "trip", "out") and minute is not None:
             left[key] = minute
-        elif entry.kind == "undo_out":
+            gone = gone | {key} if entry.kind == "out" else gone - {key}
+        elif entry.kind in ("undo_out", "recall", "void"):
             left.pop(key, None)
-        elif entry.kind == "in" and key in left and minute is not None:
-            moves.append(Move(*key, left.pop(key), minute))
-        elif entry.kind == "undo_in" and (undone := [m for m in moves if (m.train, m.start, m.end) == key]):
+        elif entry.kind == "in" and key in left and minute is not None and entry.end != entry.start:
+            moves.append(Move(*key, entry.end, left.pop(key), minute))
+            gone.discard(key)
+            # It cannot have gone on before it came, whenever its next klart was given.
+            if left.get((entry.train, entry.end), 0) < minute and (entry.train, entry.end) not in gone:
+                left[entry.train, entry.end] = minute
+        elif entry.kind == "undo_in" and (undone := [m for m in moves if (m.train, m.start) == key]):
             moves.remove(undone[-1])
             left[key] = undone[-1].left
     return moves

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Final
 
 from handlers.language.action import Action, View
-from handlers.language.actions.practice import EndPractice, StartPractice
+from handlers.language.actions.practice import EndPractice, RunAhead, StartPractice
 from handlers.replies.button import Button
 from handlers.replies.reply import Reply, Speaker, Status
 from knowledge.core.roles import Role
@@ -13,6 +13,8 @@ from knowledge.operations import practices
 
 # With no word from the pupil for this long, the clock waits for them.
 IDLE: Final = timedelta(minutes=30)
+MARK: Final = "[Övning] "
+CONTROLS: Final = (RunAhead().button(), EndPractice().button())
 EVERY_ROLE: Final = frozenset(Role)
 # The register is never erased, so it gets no real name.
 _PUPIL: Final = "eleven"

@@ -66,7 +66,8 @@ def _planned_against(shift: Shift, train: str, stop: Stop, towards: str) -> list
     place, found = stop.call.place, []
     for other in meets(shift.book, stop) if place in shift.book.places and train not in shift.plan.extra else ():
         route = shift.book.network.route(place, other.origin) if other.origin else None
-        if route and route.places[1:2] == (towards,) and shift.plan.is_expected(other):
+        is_due_first = difference(other.arrival, stop.departure) <= 0
+        if route and route.places[1:2] == (towards,) and is_due_first and shift.plan.is_expected(other):
             found.append(str(other.call.train))
     for extra, order in shift.plan.extra.items():
         pairs = [(extra, other) for other, where in met_in(order) if where == place]

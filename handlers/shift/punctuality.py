@@ -109,11 +109,7 @@ async def starting(shift: Shift, post: Post, most: int, *, is_idle: bool) -> lis
         train = str(stop.call.train)
         run = shift.plan.run(train) if train not in on_line and _is_coming(shift, stop) else None
         places = run.section(0, shift.bounds) if run else ()
-        if (
-            places
-            and post == shift.staffing.sender(Claim(State.ASKED, places))
-            and not await shift.moves(train, last=4)
-        ):
+        if places and post == shift.staffing.sender(Claim(State.ASKED, places)) and not await shift.moves(train):
             found.append((train, places))
             if len(found) == most:
                 break

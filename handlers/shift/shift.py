@@ -167,12 +167,10 @@ class Shift:
             self._staffing = Staffing(self.book, self.posts)
         return self._staffing
 
-    async def moves(self, train: str, last: int = 200) -> list[Entry]:
+    async def moves(self, train: str) -> list[Entry]:
         """Today's ut and in, without those that were taken back."""
         found: list[Entry] = []
-        for entry in await register.of_kinds(
-            self.desk.db, self.day.id, train, ("out", "in", "undo_out", "undo_in"), last=last
-        ):
+        for entry in await register.of_kinds(self.desk.db, self.day.id, train, ("out", "in", "undo_out", "undo_in")):
             if entry.kind in ("out", "in"):
                 found.append(entry)
             elif undone := [each for each in found if f"undo_{each.kind}" == entry.kind]:

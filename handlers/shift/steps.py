@@ -146,7 +146,7 @@ async def _due(shift: Shift, post: Post) -> list[Button]:
     """The first step for the next trains that start from the post's stations, or for a crew's own."""
     if post.role in CREW:
         run = shift.plan.run(post.key)
-        is_new = run and not await shift.moves(post.key, last=4) and all(c.train != post.key for c in shift.line.claims)
+        is_new = run and not await shift.moves(post.key) and all(c.train != post.key for c in shift.line.claims)
         return (
             list(_sending(shift, post, post.key, run.section(0, shift.bounds)))
             if run and is_new and run.way[1:]

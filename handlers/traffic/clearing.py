@@ -63,7 +63,14 @@ def _awaited(shift: Shift, klart: Clear) -> list[Claim]:
 
 def _section(shift: Shift, klart: Clear) -> Claim:
     awaited, origin = _awaited(shift, klart), klart.origin
-    if not origin and len(awaited) == 1 and len(shift.stations) == 1 and klart.to in ("", *shift.stations):
+    is_placed = any(claim.train == klart.train for claim in shift.line.claims)
+    if (
+        not origin
+        and not is_placed
+        and len(awaited) == 1
+        and len(shift.stations) == 1
+        and klart.to in ("", *shift.stations)
+    ):
         origin = awaited[0].start if awaited[0].end in shift.stations else awaited[0].end
     places = inward(shift, klart.train, origin, klart.to, lambda origin, to: replace(klart, origin=origin, to=to))
     state = State.WAITING if klart.waits_for else State.CLEARED

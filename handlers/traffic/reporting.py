@@ -64,7 +64,7 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
     claim = _leaving(shift, post, report)
     await require_past(shift, report.at, train)
     text = f"{train} ut mot {claim.end}"
-    if claim.trip:
+    if claim.trip and claim.state is State.RUNNING:
         return await enter(shift, shift.line, "out", text, claim, at=report.at)
     warnings = [] if claim.state is State.CLEARED else [f"Tåg {train} har inte klart till {claim.end}."]
     warnings += [

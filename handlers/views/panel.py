@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from handlers.practice.seats import CONTROLS, MARK, for_practice
 from handlers.shift.delivering import order_choices, order_text
 from handlers.shift.punctuality import late_by, lateness
 from handlers.shift.shift import CREW, Shift, post_name
@@ -50,7 +51,8 @@ async def _open_orders(shift: Shift, post: Post) -> list[OpenOrder]:
     for delivery in await deliveries.open_for(shift.desk.db, post.holder):
         order = await orders.by_id(shift.desk.db, delivery.order_id)
         has_arrived = delivery.progress is Progress.SENT
-        found.append(OpenOrder(delivery.id, order_text(order), order_choices(order, post), has_arrived))
+        choices = list(for_practice(tuple(order_choices(order, post)), shift.desk.practice))
+        found.append(OpenOrder(delivery.id, order_text(order), choices, has_arrived))
     return found
 
 
@@ -79,9 +81,12 @@ async def panel(shift: Watched, tracks: Tracks, post: Post) -> Panel:
     is_crew, stations, open_orders = post.role in CREW, shift.stations_of(post), await _open_orders(shift, post)
     pinned = {choice for order in open_orders for choice in order.choices}
     coming = _of_train(shift, post.key) if is_crew else departures(shift, *(stations or shift.bounds))
+    steps = [step for step in await steps_for(shift, post) if step not in pinned]
+    if practice := shift.desk.practice:
+        steps = list(for_practice((*steps, *CONTROLS), practice))
     return Panel(
         shift.railway,
-        post_name(post.role, post.key),
+        f"{MARK if practice else ''}{post_name(post.role, post.key)}",
         shift.book.manifest.short_title,
         clock_of(shift),
         open_orders,
@@ -89,5 +94,5 @@ async def panel(shift: Watched, tracks: Tracks, post: Post) -> Panel:
         (await coming)[:_COMING],
         is_crew,
         len(stations) != 1,
-        [step for step in await steps_for(shift, post) if step not in pinned],
+        steps,
     )

@@ -292,7 +292,7 @@ class Line:
         line = self._with([Claim(State.STANDING, (claim.start,), claim.train, position=claim.position)], [claim])
         cleared = replace(claim, state=State.CLEARED, stopped=False, back_to="", km="", text="")
         in_the_way = [other for other in line.obstacles(cleared) if not (claim.helps and other.stopped)]
-        lapses = claim.deviation or claim.trip or in_the_way
+        lapses = claim.deviation or (claim.trip and not claim.helps) or in_the_way
         return (line if lapses else line._with([cleared]))._without_orphans()
 
     def undo_arrival(self, standing: Claim) -> "Line":

@@ -5,10 +5,9 @@ from dataclasses import replace
 from typing import Final
 
 from handlers.catalogue.desk import Desk
-from handlers.language.actions.practice import EndPractice, RunAhead
 from handlers.practice.playing.game import Game, bot_desk, pupil_desk
 from handlers.practice.playing.player import Player, minute_now
-from handlers.practice.seats import IDLE, for_practice
+from handlers.practice.seats import CONTROLS, IDLE, MARK, for_practice
 from handlers.replies import wording
 from handlers.replies.reply import Notice, Reply, Status
 from handlers.shift.shift import Shift
@@ -18,7 +17,6 @@ from knowledge.operations import practices, railways
 from knowledge.operations.database import is_storage_fault
 from knowledge.operations.practices import Practice
 
-_MARK: Final = "[Övning] "
 _MOST_STEPS: Final = 8
 # The most minutes that the clock runs ahead while a train waits for the pupil.
 _WHILE_AWAITED: Final = 5
@@ -55,7 +53,7 @@ async def run_ahead(desk: Desk) -> Reply:
 async def _offered(desk: Desk) -> list[str]:
     shift = await Shift.open(desk)
     steps = await steps_for(shift, shift.post, desk.worked[-1][1] if desk.worked else "") if shift.post else []
-    return [*steps[:_MOST_STEPS], RunAhead().button(), EndPractice().button()]
+    return [*steps[:_MOST_STEPS], *CONTROLS]
 
 
 def _marked(choices: tuple[str, ...], more: list[str], practice: Practice) -> tuple[str, ...]:
@@ -69,7 +67,7 @@ def _for_pupil(desk: Desk, practice: Practice, offered: list[str]) -> list[Notic
             notice,
             user_id=practice.user_id,
             name=practice.name,
-            text=_MARK + notice.text,
+            text=MARK + notice.text,
             choices=_marked(notice.choices, offered, practice),
             sender_id=None,
         )
@@ -93,7 +91,7 @@ async def after_message(desk: Desk, user_id: str, reply: Reply) -> tuple[Reply, 
     offered = await _offered(desk)
     is_open = reply.status is Status.ASK or reply.step is not None
     reply = reply.but(
-        headline=_MARK + reply.headline,
+        headline=MARK + reply.headline,
         choices=_marked(reply.choices, [] if is_open else offered, practice),
         data={**reply.data, "practice": True},
     )
