@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -9,8 +10,6 @@ from statistics import median
 
 from knowledge.books.lookups.timetable import clock
 from tools.benchmark.answers import Rows
-
-_CALLS = 120
 
 
 def _write(folder: Path, trains: int, calls: int, *, conflicting: bool) -> str:
@@ -21,7 +20,7 @@ def _write(folder: Path, trains: int, calls: int, *, conflicting: bool) -> str:
         file.write("Tåg,Plats,Spår,Ankomst,Avgång\n")
         for train in range(1, trains + 1):
             for step, place in enumerate(places if train % 2 else places[::-1]):
-                # A train that takes no time between its calls is in nobody's way.
+                # Leaving in the minute that it reaches the next place, a train is in nobody's way.
                 minute = 7 * train + step * (3 if conflicting else 1)
                 track = train % 2 + 1 if conflicting else ""
                 file.write(f"{train},{place},{track},{clock(minute)},{clock(minute + 1)}\n")
@@ -39,15 +38,22 @@ async def _timed(data: Path, *arguments: object, status: int = 0) -> float:
     return time.perf_counter() - began
 
 
+async def _import(folder: Path, name: str, status: int = 0) -> str:
+    """Each time into a data folder that has only the bundled books."""
+    took = []
+    for _ in range(3):
+        await asyncio.to_thread(shutil.rmtree, folder / "data", ignore_errors=True)
+        await asyncio.to_thread(shutil.copytree, folder / "fresh", folder / "data")
+        took.append(await _timed(folder / "data", "book", "import", folder / name, "--id", "stor", status=status))
+    return f"{median(took):.1f} s"
+
+
 async def large_files(folder: Path) -> Rows:
-    data = folder / "data"
-    await _timed(data, "book", "list")
-    for name, conflicting in (("conflicts everywhere", True), ("no conflict", False)):
-        size = _write(folder / name, 4000, _CALLS, conflicting=conflicting)
-        took = [await _timed(data, "book", "import", folder / name, "--id", f"b{conflicting:d}{n}") for n in range(3)]
-        yield f"{size} of calls, {name}", f"{median(took):.1f} s", "< 15 s"
-    took = [await _timed(data, "ask", "--book", "b10", "tåg 31") for _ in range(3)]
+    await _timed(folder / "fresh", "book", "list")
+    for name, conflicting in (("no conflict", False), ("conflicts everywhere", True)):
+        size = _write(folder / name, 4000, 120, conflicting=conflicting)
+        yield f"{size} of calls, {name}", await _import(folder, name), "< 15 s"
+    took = [await _timed(folder / "data", "ask", "--book", "stor", "tåg 31") for _ in range(3)]
     yield "a new process's first answer about a train in it", f"{median(took):.1f} s", ""
     size = _write(folder / "over", 5001, 100, conflicting=True)
-    took = [await _timed(data, "book", "import", folder / "over", "--id", "over", status=1) for _ in range(3)]
-    yield f"{size} with 5,001 trains, refused", f"{median(took):.1f} s", "< 2 s"
+    yield f"{size} with 5,001 trains, refused", await _import(folder, "over", status=1), "< 2 s"

@@ -105,4 +105,8 @@ def read_workbook(
         finally:
             deadline.cancel()
             child.kill()
+    # Equal cells become one string, as in a CSV file.
+    shared = dict[str, str]().setdefault
+    for _, cells in (row for sheet in sheets.values() for row in sheet["rows"]):
+        cells[:] = map(shared, cells, cells)
     return {name: Cells(**sheets.get(name, {})) for name in names}

@@ -1,6 +1,7 @@
 """Which trains are at a place together by the timetable, also where one of them passes without a call."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from enum import Enum, auto
 from itertools import pairwise
@@ -18,6 +19,7 @@ from knowledge.core.records import record
 # With only one time at either end of its run, a train is there for at least this long.
 _STANDS: Final = 5
 _SLOT: Final = 10
+_SLOTS: Final = DAY_MINUTES // _SLOT
 
 
 class Way(Enum):
@@ -41,7 +43,7 @@ def is_estimated(stop: Stop) -> bool:
 def _skipped(book: Book) -> dict[tuple[str, str], dict[str, float]]:
     """For two calls with places between them: how much of the way each of those lies."""
     found = {}
-    for start, end in {(s.call.place, s.destination) for stops in book.derived(timetable).at.values() for s in stops}:
+    for start, end in {(s.call.place, s.destination) for run in book.derived(timetable).runs.values() for s in run}:
         if end and len((route := span(book, start, end)).steps) > 1:
             at = positions(book, route).at
             is_placed = all(place in at for place in route.places)
@@ -93,9 +95,8 @@ def _stay(stop: Stop) -> tuple[int, int]:
     return stop.arrival - _STANDS * (stop.origin is None), stop.departure + _STANDS * (stop.destination is None)
 
 
-def _slots(stop: Stop) -> Iterator[int]:
-    first, last = _stay(stop)
-    return (slot % (DAY_MINUTES // _SLOT) for slot in range(first // _SLOT, last // _SLOT + 1))
+def _slots(first: int, last: int) -> list[int]:
+    return [slot % _SLOTS for slot in range(first // _SLOT, last // _SLOT + 1)]
 
 
 def _by_slot(_: Book) -> dict[str, dict[int, list[Stop]]]:
@@ -106,11 +107,17 @@ def _about_then(book: Book, stop: Stop) -> list[Stop]:
     """Indexed by time of day, place by place as they are asked for."""
     indexes, place = book.derived(_by_slot), stop.call.place
     if place not in indexes:
-        indexes[place] = {}
+        index = indexes[place] = defaultdict(list)
         for each in stops_at(book, place):
-            for slot in _slots(each):
-                indexes[place].setdefault(slot, []).append(each)
-    return list({id(other): other for slot in _slots(stop) for other in indexes[place].get(slot, ())}.values())
+            slot = each.arrival // _SLOT
+            index[slot % _SLOTS].append(each)
+            if each.departure // _SLOT > slot:
+                for later in _slots(each.arrival + _SLOT, each.departure):
+                    index[later].append(each)
+    # The index has the planned times, which another's stay may outlast.
+    first, last = _stay(stop)
+    slots = _slots(first - _STANDS, last + _STANDS)
+    return list({id(other): other for slot in slots for other in indexes[place].get(slot, ())}.values())
 
 
 def _sides(book: Book, stop: Stop) -> tuple[str | None, str | None]:
