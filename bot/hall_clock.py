@@ -83,7 +83,7 @@ async def _poll(process: Process, session: aiohttp.ClientSession) -> None:
                 if isinstance(found, Reading):
                     notices = await follow_hall(db, REALM, found, heard_at)
                 else:
-                    notices = await lose_hall(db, REALM) if misses >= _MOST_MISSES else []
+                    notices = await lose_hall(db, REALM, heard_at) if misses >= _MOST_MISSES else []
                 letters = await post_notices(db, notices)
             process.send(letters)
         except sqlite3.OperationalError as error:

@@ -14,8 +14,10 @@ services:
     volumes:
       - data:/data
       - backups:/backups
-    # For a reverse proxy on the host, in webhook mode.
-    ports: ["127.0.0.1:8080:8080"]
+    # For a reverse proxy on the host: the webhook, and the pages with TKLBOT_WEB_LISTEN=0.0.0.0:8000.
+    ports:
+      - "127.0.0.1:8080:8080"
+      # - "127.0.0.1:8000:8000"
 
 volumes:
   data:

@@ -64,7 +64,7 @@ async def test_two_dispatchers_and_a_driver_run_a_train_and_an_order_through_a_r
     await expect(bo.log).to_contain_text("Läget kl.")
     await cia.page.context.set_offline(False)
     await expect(cia.orders).to_contain_text("30 km/h")
-    await cia.page.wait_for_function("() => tones > 0")
+    await cia.page.wait_for_function("() => tones >= 4")
     await expect(cia.log.locator(".order")).to_have_count(1)
     await cia.say("linjekort Sf—Nka", "hastighet Sf—Nka lok E")
     await expect(cia.orders.get_by_role("button", name="kvittera 1")).to_be_in_viewport()

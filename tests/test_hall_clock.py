@@ -35,7 +35,8 @@ def hall(say):
     async def hear(reading):
         db = say.conversation.db
         async with db.transaction():
-            told = await (follow_hall(db, "terminal", reading, say.clock()) if reading else lose_hall(db, "terminal"))
+            where, now = (db, "terminal"), say.clock()
+            told = await (follow_hall(*where, reading, now) if reading else lose_hall(*where, now))
         return [notice.text for notice in told]
 
     return hear

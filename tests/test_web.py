@@ -122,7 +122,14 @@ async def test_other_sites_and_names_are_refused_and_every_answer_has_its_policy
     for origin in ("http://other.test", "null", "", "http://127.0.0.1:1"):
         assert (await anna.browser.request("/skicka", "POST", json=message, headers={"Origin": origin}))[0] == 403
         assert (await anna.browser.request("/live", headers=upgrade | {"Origin": origin}))[0] == 403
-    for host, status in {"other.test": 403, "127.0.0.1.other.test": 403, "[": 403, "localhost:1": 200}.items():
+    for host, status in {
+        "other.test": 403,
+        "127.0.0.1.other.test": 403,
+        "[": 403,
+        "localhost:x": 403,
+        "[::1]:80": 200,
+        "localhost:1": 200,
+    }.items():
         assert (await anna.browser.request("/", headers={"Host": host}))[0] == status
     assert not web.query("SELECT 1 FROM posts")
     for path in ("/", "/static/chat.js", "/nothing"):
@@ -217,6 +224,22 @@ async def test_an_order_is_delivered_only_when_its_own_page_has_received_it(web)
     assert "kvitterad" in await cia("kvittera 1", step=key)
     await cia.page.until(lambda: not cia.page.parts["orders"])
     assert "gäller inte längre" in await cia("kvittera 1", step=key)
+
+
+async def test_a_practice_has_its_own_panel_while_the_board_shows_the_real_line(web):
+    anna = await web.admin()
+    board = await anna.browser.open(tavla="")
+    await anna("övning tkl Sf frö 7")
+    await anna.page.until(anna.steps)
+    assert "övning" in anna.page.text("post").lower()
+    before = len(anna.page.messages)
+    await anna("spola fram", step=anna.steps()["spola fram"])
+    await anna.page.until(lambda: "åg " in anna.page.text("sections") and len(anna.page.messages) > before)
+    label, key = next(iter(anna.steps().items()))
+    assert 'class="answer"' in await anna.raw(label, step=key)
+    assert "Fri" not in board.text("line")
+    await anna("övning slut")
+    await anna.page.until(lambda: not anna.steps())
 
 
 async def test_reminders_come_without_telegram(idle_web):

@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 BEAT_SECONDS: Final = 2
 # Commits that come closer than this share one round.
 _GATHER_SECONDS: Final = 0.02
-_SIGNED_OUT: Final = "Du är inte längre inloggad. Be en administratör om en ny inbjudan."
+_SIGNED_OUT: Final = "Inloggningen gäller inte längre. Har du tagits bort som medlem behöver du en ny inbjudan."
 
 
 @dataclass(eq=False)
@@ -69,6 +69,8 @@ async def _serve(page: Page, work: Awaitable[None]) -> None:
         page.is_new = True
     if page.frame:
         page.ready.set()
+        # Lets it be sent while the others are made.
+        await asyncio.sleep(0)
 
 
 class Hub:
@@ -112,7 +114,8 @@ class Hub:
             news, version = await chats.with_news(self._db, self._last_message), await lookout.version()
             this = _Round(Screens(self._db, lookout), news, at, is_beat, is_beat or version != self._version)
             self._last_message, self._version = await chats.last_id(self._db), version
-            for page in pages:
+            told = {cookie for cookie, who in visitors.items() if who.user_id in news}
+            for page in sorted(pages, key=lambda page: page.cookie not in told and page.board != ""):
                 await _serve(page, self._update(page, visitors.get(page.cookie), this))
 
     async def _draw(self, pages: list[Page]) -> None:

@@ -7,6 +7,7 @@ from typing import Final
 from handlers.language.tokens import tidy
 from handlers.replies.document import clipped
 from handlers.replies.reply import Notice
+from handlers.shift.shift import is_over
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference
 from knowledge.core.records import record
 from knowledge.operations import railways
@@ -16,6 +17,8 @@ from knowledge.operations.railways import MeetClock
 
 # An older time than this is from another day's meet.
 _KEPT: Final = timedelta(hours=12)
+# So that the stored time tells how lately the clock was heard.
+_RESAVED: Final = timedelta(hours=1)
 # A difference of more minutes than this is no drift: someone has set the clock.
 _DRIFT: Final = 2
 _WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
@@ -56,15 +59,19 @@ def aligned(before: MeetClock | None, heard: Reading, now: datetime) -> MeetCloc
         return replace(before, seconds=before.read(now), set_at=now, running=False) if before.running else before
     if before is None or _off_by(before, heard.minute, now):
         return MeetClock(60 * heard.minute, now, heard.factor, heard.running)
-    if (before.factor, before.running) == (heard.factor, heard.running) and now - before.set_at < _KEPT / 12:
+    if (before.factor, before.running) == (heard.factor, heard.running) and now - before.set_at < _RESAVED:
         return before
     return MeetClock(before.read(now) % (60 * DAY_MINUTES), now, heard.factor, heard.running)
 
 
-async def to_all_posts(db: Database, realm: str, text: str) -> list[Notice]:
-    worked = [railway for railway in await railways.in_use(db) if railways.parts(railway)[0] == realm]
-    holders = [post.holder for railway in worked for post in await railways.posts(db, railway=railway)]
-    return [Notice(holder.user_id, holder.name, text) for holder in holders if holder.user_id]
+async def _to_all_posts(db: Database, realm: str, now: datetime, text: str) -> list[Notice]:
+    """Not to those who were left at their posts when an earlier day ended."""
+    notices = []
+    for railway in (each for each in await railways.in_use(db) if railways.parts(each)[0] == realm):
+        if not is_over((await railways.days(db, railway, limit=1))[0], now):
+            holders = (post.holder for post in await railways.posts(db, railway=railway))
+            notices += [Notice(holder.user_id, holder.name, text) for holder in holders if holder.user_id]
+    return notices
 
 
 async def resume_hall(db: Database, now: datetime) -> None:
@@ -85,14 +92,16 @@ async def follow_hall(db: Database, realm: str, heard: Reading, now: datetime) -
     if hall != was:
         await save_hall(db, hall)
     if before is None or was.is_silent:
-        return await to_all_posts(db, realm, f"Hallens klocka svarar{' igen' if before else ''}. {told(meet, now)}")
+        return await _to_all_posts(
+            db, realm, now, f"Hallens klocka svarar{' igen' if before else ''}. {told(meet, now)}"
+        )
     jump = abs(_off_by(before, int(meet.read(now) // 60), now))
     is_news = jump > _DRIFT or (before.factor, before.running) != (meet.factor, meet.running)
-    return await to_all_posts(db, realm, told(meet, now)) if is_news else []
+    return await _to_all_posts(db, realm, now, told(meet, now)) if is_news else []
 
 
-async def lose_hall(db: Database, realm: str) -> list[Notice]:
+async def lose_hall(db: Database, realm: str, now: datetime) -> list[Notice]:
     if (hall := await load_hall(db)).is_silent:
         return []
     await save_hall(db, replace(hall, is_silent=True))
-    return await to_all_posts(db, realm, silence(await railways.load_clock(db, HALL)))
+    return await _to_all_posts(db, realm, now, silence(await railways.load_clock(db, HALL)))

@@ -1,6 +1,7 @@
 """The railways at one moment. Each is opened once, however many look at it."""
 
 from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.replies.reply import Speaker
@@ -8,12 +9,14 @@ from handlers.shift.shift import Shift, may_take
 from handlers.views import boards
 from handlers.views.boards import LineBoard, StationBoard
 from handlers.views.day_graph import DayGraph, day_graph
-from handlers.views.panel import Panel, panel
+from handlers.views.panel import Panel, open_orders, panel
 from handlers.views.schematic import Tracks
 from handlers.views.watching import Reports, Watched
 from knowledge.books.book import Book
+from knowledge.books.lookups.timetable import DAY_MINUTES
 from knowledge.operations import railways, register
 from knowledge.operations.hall_clock import HALL, load_hall
+from knowledge.operations.sessions import load_session
 
 DeskOf = Callable[[Speaker], Awaitable[Desk]]
 
@@ -42,8 +45,8 @@ class Lookout:
         return await register.last_id(self._db), await railways.load_clock(self._db, HALL), await load_hall(self._db)
 
     async def _railway(self, book: Book, desk: Desk | None = None) -> tuple[Watched, Tracks]:
-        """The real one or, by a member's desk, the one that they are on."""
-        desk = desk if desk and desk.speaker.realm != self._nobody.speaker.realm else self._nobody
+        """The real one, unless the desk is that of a practice."""
+        desk = desk if desk and desk.practice else self._nobody
         if (railway := railways.named(desk.speaker.realm, book.id)) not in self._opened:
             shift = await Watched.of(await Shift.open(desk, book), self._reports)
             self._opened[railway] = shift, Tracks(shift)
@@ -54,8 +57,9 @@ class Lookout:
         return self.books.get(railways.parts(held[0].railway)[1]) if held else None
 
     async def book_of(self, member: Speaker) -> Book:
-        """Where they hold a real post, or else the one that they have chosen."""
-        return await self._book_held(member.user_id) or (await self._desk_of(member)).book
+        """Where they hold a real post, or else the one that they have chosen. A practice's does not count."""
+        chosen = (await load_session(self._db, member.user_id, member.chat_id)).book_id
+        return await self._book_held(member.user_id) or self.books.get(chosen or "", self._nobody.book)
 
     async def panel(self, member: Speaker) -> Panel | None:
         desk = await self._desk_of(member)
@@ -63,7 +67,13 @@ class Lookout:
             return None
         shift, tracks = await self._railway(book, desk)
         post = next((each for each in shift.posts if each.holder.user_id == desk.speaker.user_id), None)
-        return await panel(shift, tracks, post) if post and may_take(desk, post.role) else None
+        if post is None or not may_take(desk, post.role):
+            return None
+        found = await panel(shift, tracks, post)
+        # A real post is kept during a practice, and its orders must not go unseen.
+        for real in await railways.posts(self._db, user_id=member.user_id) if desk.practice else ():
+            found = replace(found, orders=[*await open_orders(self._db, real), *found.orders])
+        return found
 
     async def line(self, book: Book) -> LineBoard:
         shift, tracks = await self._railway(book)
@@ -80,4 +90,6 @@ class Lookout:
             return None
         shift, tracks = await self._railway(book)
         found = await boards.departures(shift, place)
+        # They come in the order of their arrival, and the board goes by the time that it shows.
+        found = sorted(found, key=lambda each: (each.stop.departure - found[0].stop.arrival) % DAY_MINUTES)
         return StationBoard(place, boards.clock_of(shift), tracks.around([place]), not shift.plan.is_empty, found)

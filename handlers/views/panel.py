@@ -13,6 +13,7 @@ from handlers.views.watching import Watched
 from knowledge.core.records import record
 from knowledge.core.traffic import State
 from knowledge.operations import deliveries, orders
+from knowledge.operations.database import Database
 from knowledge.operations.deliveries import Progress
 from knowledge.operations.railways import Post
 
@@ -46,13 +47,13 @@ class Panel:
         return [*(choice for order in self.orders for choice in order.choices), *self.steps]
 
 
-async def _open_orders(shift: Shift, post: Post) -> list[OpenOrder]:
+async def open_orders(db: Database, post: Post, practice: int = 0) -> list[OpenOrder]:
     found = []
-    for delivery in await deliveries.open_for(shift.desk.db, post.holder):
-        order = await orders.by_id(shift.desk.db, delivery.order_id)
-        has_arrived = delivery.progress is Progress.SENT
-        choices = list(for_practice(tuple(order_choices(order, post)), shift.desk.practice))
-        found.append(OpenOrder(delivery.id, order_text(order), choices, has_arrived))
+    for delivery in await deliveries.open_for(db, post.holder):
+        order = await orders.by_id(db, delivery.order_id)
+        text = f"{MARK if practice else ''}{order_text(order)}"
+        choices = list(for_practice(tuple(order_choices(order, post)), practice))
+        found.append(OpenOrder(delivery.id, text, choices, has_arrived=delivery.progress is Progress.SENT))
     return found
 
 
@@ -71,25 +72,26 @@ async def _of_train(shift: Watched, train: str) -> list[Departure]:
 
 def _surroundings(shift: Shift, tracks: Tracks, post: Post) -> Schematic:
     if post.role not in CREW:
-        return tracks.around(shift.stations_of(post) or shift.bounds)
+        return tracks.of_stations(shift.stations_of(post) or shift.bounds)
     own = [claim for claim in shift.line.claims if claim.train == post.key]
     at = [claim.end for claim in own if claim.state is State.STANDING]
     return tracks.around(at, [claim.places for claim in own if claim.state is not State.STANDING])
 
 
 async def panel(shift: Watched, tracks: Tracks, post: Post) -> Panel:
-    is_crew, stations, open_orders = post.role in CREW, shift.stations_of(post), await _open_orders(shift, post)
-    pinned = {choice for order in open_orders for choice in order.choices}
+    is_crew, stations, practice = post.role in CREW, shift.stations_of(post), shift.desk.practice
+    waiting = await open_orders(shift.desk.db, post, practice)
+    pinned = {choice for order in waiting for choice in order.choices}
     coming = _of_train(shift, post.key) if is_crew else departures(shift, *(stations or shift.bounds))
     steps = [step for step in await steps_for(shift, post) if step not in pinned]
-    if practice := shift.desk.practice:
+    if practice:
         steps = list(for_practice((*steps, *CONTROLS), practice))
     return Panel(
         shift.railway,
         f"{MARK if practice else ''}{post_name(post.role, post.key)}",
         shift.book.manifest.short_title,
         clock_of(shift),
-        open_orders,
+        waiting,
         _surroundings(shift, tracks, post),
         (await coming)[:_COMING],
         is_crew,

@@ -1,6 +1,7 @@
 """The line as strips of places and the track between them. Track is free only where that is known."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from enum import StrEnum, auto
 from itertools import groupby, pairwise
 from typing import Final
@@ -10,14 +11,17 @@ from handlers.shift.line_state import phrase
 from handlers.shift.shift import Shift
 from handlers.shift.ways import near_sections
 from knowledge.books.book import Book
+from knowledge.books.lookups.stations import meeting_stations
 from knowledge.core.records import record
 from knowledge.core.traffic import Claim, State
 
 Way = tuple[str, ...]
 Edge = frozenset[str]
 
-# A railway with more places than this is drawn with only those that matter to its traffic.
+# Up to few, every place is drawn; up to many, every station. Beyond that, only what bounds or holds something.
 _FEW: Final = 20
+_MANY: Final = 50
+_ON_A_PHONE: Final = 6
 
 
 class Track(StrEnum):
@@ -70,6 +74,8 @@ class Schematic:
     strips: list[list[Piece]]
     # The claims in words.
     notes: list[str]
+    # Free sections are left out, to save room.
+    rest_is_free: bool = False
 
 
 def edges(way: Way) -> set[Edge]:
@@ -158,7 +164,16 @@ class Tracks:
 
     def whole(self) -> Schematic:
         book = self._shift.book
-        return self._drawn(book.derived(chains), book.places if len(book.places) <= _FEW else (), self._claims)
+        shown = book.places if len(book.places) <= _FEW else meeting_stations(book, tuple(book.places))
+        return self._drawn(book.derived(chains), shown if len(shown) <= _MANY else (), self._claims)
+
+    def of_stations(self, stations: Collection[str]) -> Schematic:
+        """Their sections or, where those are many, the ones that something is on or next to."""
+        own = [section for section in self.sections if not {*section}.isdisjoint(stations)]
+        if len(own) <= _ON_A_PHONE:
+            return self.around(stations)
+        busy = {place for claim in self._claims for place in claim.places} & {place for way in own for place in way}
+        return replace(self.around(busy), rest_is_free=any(map(busy.isdisjoint, own)))
 
     def around(self, places: Collection[str], ways: Sequence[Way] = ()) -> Schematic:
         """The sections that reach one of the places, and these ways."""

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -97,11 +97,15 @@ async def strike_out(db: Database, names: Sequence[str], placeholder: str) -> No
             return list(map(without, value))
         return named.sub(placeholder, value) if isinstance(value, str) else value
 
-    for message in await _where(db, "TRUE"):
-        if (cleared := without(message.payload)) != message.payload:
-            sql = "UPDATE web_messages SET payload = ? WHERE id = ?"
-            await db.run(sql, json.dumps(cleared, ensure_ascii=False), message.id)
-    for (key,) in await db.run("SELECT rowid FROM web_files"):
-        [(text,)] = await db.run("SELECT document FROM web_files WHERE rowid = ?", key)
-        if without(content := json.loads(text)) != content:
-            await db.run("DELETE FROM web_files WHERE rowid = ?", key)
+    async def rewritten(table: str, column: str) -> AsyncIterator[tuple[int, Any]]:
+        """A month of chats is read a part at a time, and only what may hold a name is parsed."""
+        spelt, key = [json.dumps(name, ensure_ascii=False)[1:-1].casefold() for name in names], 0
+        while rows := await db.run(f"SELECT rowid, {column} FROM {table} WHERE rowid > ? ORDER BY 1 LIMIT 200", key):
+            for key, text in rows:
+                if any(name in text.casefold() for name in spelt) and (new := without(old := json.loads(text))) != old:
+                    yield key, new
+
+    async for key, payload in rewritten("web_messages", "payload"):
+        await db.run("UPDATE web_messages SET payload = ? WHERE id = ?", json.dumps(payload, ensure_ascii=False), key)
+    async for key, _ in rewritten("web_files", "document"):
+        await db.run("DELETE FROM web_files WHERE rowid = ?", key)

@@ -1,6 +1,6 @@
 import { $, live } from "./live.js";
 import { send } from "./sending.js";
-import { offerSound, ring } from "./sound.js";
+import { chime, offerSound, ring } from "./sound.js";
 
 // A button that has just come under the finger was not the one that was meant.
 const SETTLE_MS = 400;
@@ -32,6 +32,7 @@ function settle(id) {
   setTimeout(enableSteps, SETTLE_MS + 20);
 }
 
+// Returns those that are news.
 function showMessages({ messages = [], afresh, older }) {
   if (afresh) {
     log.replaceChildren();
@@ -39,19 +40,21 @@ function showMessages({ messages = [], afresh, older }) {
     last = 0;
   }
   const added = messages.filter(([id]) => id > last);
-  if (!added.length) return false;
+  if (!added.length) return [];
   log.insertAdjacentHTML("beforeend", html(added));
   last = added.at(-1)[0];
   follow();
-  return !afresh && [...log.children].slice(-added.length).some((each) => each.matches(".order"));
+  return afresh ? [] : [...log.children].slice(-added.length);
 }
 
 function onFrame(frame, changed) {
-  const hasOrder = showMessages(frame);
+  const news = showMessages(frame);
+  const has = (kind) => news.some((each) => each.matches(kind));
   const orders = [...$("orders").children];
   const unheard = orders.filter((each) => !rung.has(each.dataset.order));
   for (const each of unheard) rung.add(each.dataset.order);
-  if (unheard.length || (hasOrder && orders.length)) ring();
+  if (unheard.length || (has(".order") && orders.length)) ring();
+  else if (has(".notice")) chime();
   for (const each of orders) if ("unconfirmed" in each.dataset) connection.tell(each.dataset.order);
   document.title = orders.length ? "Order att kvittera – Tklbot" : "Tklbot";
   $("panel").hidden = !$("post").children.length;
@@ -84,10 +87,11 @@ function detach() {
 $("write").addEventListener("submit", (event) => {
   event.preventDefault();
   if (!text.value.trim() && !file.files.length) return;
-  say({ text: text.value.trim(), file: file.files[0] });
+  const message = { text: text.value.trim(), file: file.files[0] };
   text.value = "";
-  fitText();
   detach();
+  say(message);
+  fitText();
 });
 
 text.addEventListener("keydown", (event) => {

@@ -4,6 +4,8 @@ import { $, element } from "./live.js";
 
 const KEY = `unsent ${document.body.dataset.user}`;
 const PASSING = [408, 429];
+// The server would refuse it unread, which a browser takes for a lost connection.
+const MOST_BYTES = 20 * 2 ** 20;
 const pause = (ms) => new Promise((done) => setTimeout(done, ms));
 
 const queue = JSON.parse(sessionStorage.getItem(KEY) ?? "[]");
@@ -92,6 +94,7 @@ const isReadable = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () 
 export function send(message) {
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join("-");
   $("fault").hidden = true;
+  if (message.file?.size > MOST_BYTES) return complain(message, "Filen är större än 20 MB, och skickas inte.");
   queue.push({ ...message, id, madeAt: Date.now(), state: queue[0]?.state });
   show();
   work();
