@@ -5,7 +5,7 @@ import { $, element } from "./live.js";
 const KEY = `unsent ${document.body.dataset.user}`;
 const PASSING = [408, 429];
 // The server would refuse it unread, which a browser takes for a lost connection.
-const MOST_BYTES = 20 * 2 ** 20;
+const MOST_BYTES = 20e6;
 const pause = (ms) => new Promise((done) => setTimeout(done, ms));
 
 const queue = JSON.parse(sessionStorage.getItem(KEY) ?? "[]");
