@@ -17,7 +17,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-pytest_plugins = ["tests.served", "tests.web_served"]
+pytest_plugins = ["tests.served", "tests.web_served", "tests.small_line"]
 
 SHARED = Path(__file__).parent.parent.parent / "shared"
 

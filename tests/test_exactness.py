@@ -65,6 +65,7 @@ ACTIONS = [
     (("@tl tavla",), "@tl stäng tavellänkar"),
     (("@x läget",), "@x övning tkl Sf"),
     (("@x övning Sf frö 1",), "@x övning slut"),
+    (("@x övning Sf frö 1",), "@x spola fram"),
     (("@sf begär 1654",), "@nka neka 1654_fullt_här"),
     (CLEARED, "@nka återkalla klart 1654"),
     (OUT, "@sf återkalla 1654 ut"),

@@ -1,107 +1,206 @@
 """Any sequence of actions, with restarts, through the real handlers and database."""
 
 import asyncio
+import shutil
 import tempfile
+from collections import Counter
 from contextlib import AsyncExitStack
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 
+import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
+from bot.app import open_conversation
 from handlers.conversation import Conversation
-from knowledge.books.store import open_shelf
 from knowledge.operations.database import open_database
 from tests.conftest import Chat, Clock
+from tests.small_line import on_small_line
 
-# In the order of the line.
-STATIONS = {"Sjn": "Sjöändan", "Nd": "Nässundet", "Sf": "Storfors", "Nka": "Nykroppa"}
-ORDER = list(STATIONS.values())
-stations, trains = st.sampled_from(list(STATIONS)), st.sampled_from(["1", "2", "3"])
+# In the order of the line. The last section is double track.
+STATIONS = ["Åby", "Bro", "Dal", "Ek"]
+KM = {"Åby": 0, "Hult": 3, "Bro": 6, "Dal": 12, "Ek": 18}
+TRAINS = ["7", "8", "9"]
+STAFFINGS = {
+    "one at each station": {station: station for station in STATIONS},
+    "one for the line": dict.fromkeys(STATIONS, "hela banan"),
+    "a stretch, a station and an unstaffed terminus": {"Åby": "Åby—Bro", "Bro": "Åby—Bro", "Dal": "Dal", "Ek": "Dal"},
+}
+stations, trains = st.sampled_from(STATIONS), st.sampled_from(TRAINS)
+sections = st.sampled_from([way for pair in pairwise(STATIONS) for way in (pair, pair[::-1])])
+
+
+def extent(claim):
+    return sorted(KM[claim[end]] for end in ("from", "to"))
 
 
 class Shift(RuleBasedStateMachine):
-    def __init__(self, runner, shelf):
+    def __init__(self, runner, shelf, prepared, posts, done):
         super().__init__()
-        self.run, self.shelf, self.stack = runner.run, shelf, AsyncExitStack()
-        self.folder = tempfile.TemporaryDirectory()
-        self.offered, self.issued = {}, {}
+        self.run, self.shelf, self.stack, self.posts, self.done = runner.run, shelf, AsyncExitStack(), posts, done
+        self.folder, self.clock = tempfile.TemporaryDirectory(), Clock()
+        shutil.copy(prepared, self.folder.name)
+        self.offered, self.issued, self.lasting = {}, {}, set()
+        # By what has been reported, and apart from the bot's own line: the trains that are between stations.
+        self.out = set()
         self.restart()
-        for station in STATIONS:
-            self.say(station, f"jag är tkl {station}")
+        self.man()
 
     def teardown(self):
         self.run(self.stack.aclose())
         self.folder.cleanup()
 
-    def say(self, user, *lines):
-        reply = self.run(self.chat(*lines, user=user))
-        self.offered |= {user: reply.choices} | {notice.name: notice.choices for notice in reply.notices}
-        if number := reply.data.get("order_number"):
-            assert number == len(self.issued) + 1
-            self.issued[number] = reply.text.partition("\nUtfärdad")[0].partition(": ")[2]
+    def user(self, station):
+        return "abde"[list(self.posts.values()).index(self.posts[station])]
+
+    def say(self, user, *lines, **options):
+        for line in lines:
+            reply = self.run(self.chat(line, user=user, **options))
+            self.offered |= {user: reply.choices} | {notice.name: notice.choices for notice in reply.notices}
+            for step in reply.data.get("steps", [reply.data]):
+                self.note(step, reply.text)
         return reply
+
+    def note(self, data, text):
+        self.done.update(filter(None, (data.get("report"), data.get("order_number") and data["form"])))
+        if data.get("report") in ("out", "trip", "stopped", "back"):
+            self.out.add(data["train"])
+        elif data.get("report") in ("in", "undo_out"):
+            self.out.discard(data["train"])
+        elif data.get("report") == "undo_in" and data["from"] != data["to"]:
+            self.out.add(data["train"])
+        if number := data.get("order_number"):
+            assert number == len(self.issued) + 1
+            self.issued[number] = text.partition("\nUtfärdad")[0].partition(": ")[2]
+            if data["form"] == "S7" or "Gäller: tills vidare" in text.partition("Den löd")[0]:
+                self.lasting.add(f"{data['form']} nr {number}:")
+            if data["form"] == "Återkallelse":
+                self.lasting.discard(text.split(": ")[1].partition(" gäller")[0] + ":")
 
     @rule()
     def restart(self):
         self.run(self.stack.aclose())
         db = self.run(self.stack.enter_async_context(open_database(Path(self.folder.name) / "operations.db")))
-        self.chat = Chat(Conversation(self.shelf, db, Clock()), None)
+        self.chat = Chat(Conversation(self.shelf, db, self.clock), None)
 
-    @rule(at=stations, to=stations, train=trains, depart=st.booleans())
-    def clear(self, at, to, train, depart):
-        if self.say(to, f"klart {train} från {at} till {to}").status == "answer" and depart:
-            self.say(at, f"{train} ut")
+    @rule()
+    def man(self):
+        for station, post in self.posts.items():
+            self.say(self.user(station), f"jag är tkl {post}")
+        self.say("f", "jag är förare 9")
 
-    @rule(at=stations, other=stations, train=trains, second=trains, pick=st.integers(0, 8))
-    def report(self, at, other, train, second, pick):
+    @rule()
+    def next_day(self):
+        self.clock.advance(days=1)
+        self.man()
+
+    @rule(way=sections, train=trains, goes=st.sampled_from(["waits", "leaves", "fails"]))
+    def clear(self, way, train, goes):
+        start, end = way
+        if self.say(self.user(end), f"klart {train} från {start} till {end}").status == "answer" and goes != "waits":
+            self.say(self.user(start), f"{train} ut", *[f"{train} har stannat lokfel"] * (goes == "fails"))
+
+    @rule(way=sections, train=trains, second=trains, pick=st.integers(0, 15), by_crew=st.booleans())
+    def report(self, way, train, second, pick, by_crew):
+        at, other = way
         lines = [
             f"begär {train} till {other}",
             f"då {second} inkommit, klart {train}",
             f"{train} ut till {other} ändå",
             f"{train} in",
+            f"{train} in i {at} spår 1",
+            f"{train} undan",
             f"återkalla klart {train}",
             f"återkalla {train} ut",
             f"återkalla {train} in",
-            f"hinder {at}—{other}",
-            "hinder undanröjt",
+            f"spärrfärd {train} {at}—{other}",
+            f"{train} tillbaka till {at}",
+            f"{train} har stannat km {(KM[at] + KM[other]) // 2}",
+            f"{train} går igen",
+            f"{train} blir {second}",
+            f"klart {train} till {other}",
+            f"order {len(self.issued)} lämnad till {train}",
         ]
-        self.say(at, lines[pick])
+        self.say("f" if by_crew and train == "9" else self.user(at), lines[pick])
 
-    @rule(at=stations, pick=st.integers(0, 3))
-    def tap(self, at, pick):
-        if choices := self.offered.get(at):
-            self.say(at, choices[pick % len(choices)])
+    @rule(second=trains, renumber=st.booleans(), back=st.booleans())
+    def come_in(self, second, renumber, back):
+        for claim in [claim for claim in self.claims() if claim["state"] == "running"][:1]:
+            if (place := claim["from" if back and claim.get("stopped") else "to"]) in STATIONS:
+                train = claim["train"]
+                self.say(
+                    self.user(place), f"{train} in i {place}", f"{train} {f'blir {second}' if renumber else 'undan'}"
+                )
 
-    @rule(at=stations, leave=st.booleans())
-    def change_post(self, at, leave):
-        self.say(at, "lämna posten" if leave else f"jag är tkl {at}")
+    @rule(way=sections, train=st.sampled_from(["5", "6"]), far=st.booleans(), leaves=st.booleans())
+    def assist(self, way, train, far, leaves):
+        self.clear(way, "9", "fails")
+        for claim in [claim for claim in self.claims() if claim.get("stopped")][:1]:
+            start = claim["to" if far else "from"]
+            if start in STATIONS:
+                self.say(self.user(start), f"hjälptåg {train} till {claim['train']} från {start}")
+                self.say(self.user(start), *[f"{train} ut ändå"] * leaves or ["läget"])
 
-    @rule(at=stations, train=trains, blocks=st.booleans(), restart=st.booleans())
-    def order_with_a_double_tap(self, at, train, blocks, restart):
-        lines = ["S1 Sf—Nka till 14:00 A-arbete", "inget av detta"] if blocks else [f"S10 {train} Sf—Nka sth 30 ras"]
-        self.say(at, "avbryt", "avbryt", *lines)
+    @rule(at=stations, what=st.sampled_from(["Dal—Ek nedspåret ras", "km 9 ras", "i Bro", "Åby—Bro", "undanröjt"]))
+    def hinder(self, at, what):
+        self.say(self.user(at), f"hinder {what}")
+
+    @rule(user=st.sampled_from("abdef"), picks=st.lists(st.integers(0, 5), min_size=1, max_size=4))
+    def tap(self, user, picks):
+        for pick in picks:
+            if choices := self.offered.get(user):
+                self.say(user, choices[pick % len(choices)], tapped=True)
+
+    @rule(at=stations)
+    def leave(self, at):
+        self.say(self.user(at), "lämna posten")
+
+    @rule(train=trains, pick=st.integers(0, 4), restart=st.booleans())
+    def order_with_a_double_tap(self, train, pick, restart):
+        lines = [
+            [f"S10 {train} Bro—Dal sth 30 ras"],
+            ["S10 alla tåg Åby—Bro sth 20 tills vidare"],
+            ["S1 Bro—Dal till 14:00 A-arbete", "inget av detta"],
+            ["S7 Dal—Ek uppspåret 12:30 ras"],
+            [f"S9 möte {train} Dal 6", "nej"],
+        ]
+        self.say("tl", "avbryt", "avbryt", *lines[pick])
         if restart:
             self.restart()
-        assert "order_number" in self.say(at, "ja").data or blocks
-        assert "order_number" not in self.say(at, "ja").data
-        self.say(at, "avbryt")
+        assert "order_number" in self.say("tl", "ja").data or pick > 1
+        assert "order_number" not in self.say("tl", "ja").data
+        self.say("tl", "avbryt")
 
-    @rule(at=stations, number=st.integers(1, 3))
-    def withdraw(self, at, number):
-        self.say(at, f"återkalla order {number}")
+    @rule(back=st.integers(0, 2))
+    def withdraw(self, back):
+        self.say("tl", f"återkalla order {len(self.issued) - back}")
+
+    def overview(self):
+        return self.run(self.chat("läget", user="g"))
+
+    def claims(self):
+        return self.overview().data["claims"]
 
     @invariant()
-    def no_track_has_two_accepted_claims(self):
-        line = self.run(self.chat("läget", user="watcher"))
+    def the_line_is_sound(self):
+        line = self.overview()
+        claims, is_single = line.data["claims"], "enkelspårsdrift" in line.text
+        held = [claim for claim in claims if claim["state"] in ("cleared", "running", "disposed")]
         # A deviation or a hinder records what happened; the bot did not accept it.
-        accepted = [
-            sorted(ORDER.index(claim[end]) for end in ("from", "to"))
-            for claim in line.data["claims"]
-            if claim["state"] in ("cleared", "running", "disposed") and not claim["deviation"]
-        ]
-        assert not [(a, b) for a, b in combinations(accepted, 2) if a[0] < b[1] and b[0] < a[1]], line.text
+        for a, b in combinations([claim for claim in held if not claim["deviation"]], 2):
+            (low, high), (other_low, other_high) = extent(a), extent(b)
+            is_apart = high <= other_low or other_high <= low
+            is_opposed = (KM[a["from"]] < KM[a["to"]]) != (KM[b["from"]] < KM[b["to"]])
+            on_own_tracks = max(low, other_low) >= 12 and is_opposed and not is_single and a["train"] and b["train"]
+            is_assistance = any(one.get("helps") for one in (a, b))
+            assert is_apart or on_own_tracks or is_assistance, line.text
+        for helper in (claim for claim in held if claim.get("helps") and not claim["deviation"]):
+            sharing = [c for c in held if c is not helper and extent(c) == extent(helper) and extent(c)[0] < 12]
+            assert all(c.get("stopped") or c.get("helps") or c["deviation"] for c in sharing), line.text
+        assert self.out <= {claim["train"] for claim in held if claim["state"] == "running"}, line.text
+        assert all(order in line.text for order in self.lasting), line.text
 
     @invariant()
     def no_order_is_lost_doubled_or_changed(self):
@@ -112,14 +211,23 @@ class Shift(RuleBasedStateMachine):
         assert sorted(self.run(stored())) == list(self.issued.items())
 
 
-def test_any_shift_keeps_tracks_and_orders_sound(data):
+async def prepare(data):
+    async with open_conversation(data) as conversation:
+        await on_small_line(Chat(conversation, None))
+
+
+@pytest.mark.parametrize("staffing", STAFFINGS)
+def test_any_shift_keeps_tracks_and_orders_sound(data, tmp_path, staffing):
     with asyncio.Runner() as runner:
-        stack = AsyncExitStack()
-        shelf = runner.run(stack.enter_async_context(open_shelf(data / "books.db")))
+        runner.run(prepare(data))
+        prepared = shutil.copy(data / "operations.db", tmp_path)
+        stack, done = AsyncExitStack(), Counter()
+        shelf = runner.run(stack.enter_async_context(open_conversation(data))).shelf
         try:
             run_state_machine_as_test(
-                lambda: Shift(runner, shelf),
-                settings=settings(max_examples=25, stateful_step_count=50, phases=[Phase.generate]),
+                lambda: Shift(runner, shelf, prepared, STAFFINGS[staffing], done),
+                settings=settings(max_examples=15, stateful_step_count=60, phases=[Phase.generate]),
             )
         finally:
             runner.run(stack.aclose())
+    assert {"out", "in", "trip", "stopped", "back", "renumber", "Hjälptåg", "S7", "Återkallelse"} <= done.keys()

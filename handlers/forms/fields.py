@@ -10,6 +10,7 @@ from handlers.facts.routes import route_between
 from handlers.facts.runs import planned_ends, planned_neighbour
 from handlers.forms.form import Field, Found, Setting
 from handlers.language.items import Kind
+from handlers.language.lexicon import lexicon
 from handlers.language.places import refuse_unknown_place
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot, require_fit
@@ -223,6 +224,10 @@ class PlaceField(Field):
                 route_between([other, value], setting.book)
 
     def find(self, line: str, setting: Setting) -> Found | None:
+        tokens = tokenize(line)
+        # Before a number, a name such as Bro would be read as an ordinary word.
+        if (name := setting.book.derived(lexicon).places.at(tokens, 0)) and tokens[0].text[0].isupper():
+            return Found(line[: tokens[name.length - 1].end], line[tokens[name.length - 1].end :])
         reading = self._read(" ".join(line.split(" ")[:5]), setting)
         if not reading.items or reading.items[0].kind is not Kind.PLACE:
             return None

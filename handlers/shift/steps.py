@@ -45,7 +45,7 @@ def _sending(shift: Shift, post: Post, train: str, places: tuple[str, ...]) -> I
         if post == shift.staffing.sender(claim):
             yield from _klart(shift, claim)
     elif shift.staffing.reports(post, claim, claim.start) and shift.staffing.receiver(claim):
-        yield AskClear(train, claim.end).button()
+        yield AskClear(train, claim.end, claim.start).button(AskClear(train, claim.end).spelled())
 
 
 def _arrival(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:

@@ -85,7 +85,7 @@ def _origin(shift: Shift, train: str, to: str, rewritten: Rewritten) -> str:
     """Of a train that is not yet on the line. By the timetable it is at a station that it could have waited at."""
     run = shift.plan.run(train)
     at = next((at for at, place in enumerate(run.way) if place == to and at), None) if run else None
-    if run and at and shift.staffing.keepers.get(to) == shift.post:
+    if run and at:
         behind = [place for place in reversed(run.way[:at]) if place in shift.bounds or place == run.way[0]]
         return next(p for p in behind if p == run.way[0] or p not in shift.stations or can_meet(shift.book, p))
     return likely_neighbour(shift, train, to, rewritten, arriving=True)

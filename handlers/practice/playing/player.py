@@ -151,14 +151,15 @@ class Player:
 
     async def _step(self, train: str) -> bool:
         line = self._shift.line
-        if (asked := line.find(train, [State.ASKED])) and await self._answer(asked):
-            return True
-        if chain := line.chain(train):
-            return await (self._arrive if chain[0].state is State.RUNNING else self._depart)(chain[0])
-        if asked:
+        asked, chain = line.find(train, [State.ASKED]), line.chain(train)
+        if asked and not chain:
             cue = self._cue(asked, Doing.ASKED, self._game.minute)
             is_pupils = self._is_pupil(self._shift.staffing.receiver(asked)) and not line.obstacles(asked)
             cue.asked_at = (cue.asked_at or self._game.minute) if is_pupils else None
+        if asked and await self._answer(asked):
+            return True
+        if chain:
+            return await (self._arrive if chain[0].state is State.RUNNING else self._depart)(chain[0])
         return False if asked or line.find(train, [State.WAITING]) else await self._send(train)
 
     def _planned(self, claim: Claim) -> tuple[int, int] | None:
@@ -177,8 +178,10 @@ class Player:
         if in_the_way and planned and self._game.minute > planned[0]:
             wait = Wait(train=claim.train, other=in_the_way[0], stretch=line_state.stretch(claim))
             self._game.waits += [] if wait in self._game.waits else [wait]
-        if in_the_way and (cue := self._game.cues.get(claim.train)):
-            cue.at = self._game.minute + (1 if planned and self._game.minute < planned[0] + _PATIENCE else 0)
+        if in_the_way and planned and self._is_cued(claim, Doing.ASKED):
+            # It is looked at again when it has become late, and when its patience ends.
+            later = [at for at in (planned[0] + 1, planned[0] + _PATIENCE) if at > self._game.minute]
+            self._game.cues[claim.train].at = min(later, default=self._game.minute)
         return not in_the_way and not await holding_orders(shift, claim.train, claim.places)
 
     async def _answer(self, asked: Claim) -> bool:

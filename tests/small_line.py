@@ -1,0 +1,56 @@
+"""An invented railway: single track Åby—Bro—Dal with a halt at Hult, and double track on to Ek."""
+
+import pytest
+
+from tests.test_import import load, xlsx
+
+CALLS = {
+    1: [("Åby", 1, "", "12:30"), ("Bro", 1, "12:40", "12:44"), ("Dal", 1, "12:54", "")],
+    2: [("Dal", 2, "", "12:32"), ("Bro", 2, "12:42", "12:43"), ("Åby", 1, "12:53", "")],
+    # Out and back under one number.
+    5: [
+        *(("Åby", 1, "", "13:00"), ("Bro", 1, "13:10", "13:12"), ("Dal", 1, "13:22", "13:38")),
+        *(("Bro", 1, "13:48", "13:50"), ("Åby", 1, "14:00", "")),
+    ],
+}
+
+
+def small_line(calls=CALLS, **more):
+    return xlsx(
+        Platser=[
+            ["Namn", "Signatur", "Slag", "Km"],
+            *(["Åby", "Åb", "station", 0], ["Hult", "Hu", "hållplats", 3], ["Bro", "Br", "station", 6]),
+            *(["Dal", "Dl", "station", 12], ["Ek", "Ek", "station", 18]),
+        ],
+        Dubbelspår=[["Från", "Till"], ["Dal", "Ek"]],
+        Tidtabell=[
+            ["Tåg", "Plats", "Spår", "Ankomst", "Avgång"],
+            *([train, *call] for train, its in calls.items() for call in its),
+        ],
+        **more,
+    )
+
+
+async def on_small_line(say, users=("a", "b", "d", "e", "f", "g", "tl"), **changes):
+    await load(say, small_line(**changes))
+    for user in ("tkl", *users):
+        await say("bok egen", user=user)
+    return say
+
+
+@pytest.fixture
+async def line(say):
+    return await on_small_line(say)
+
+
+async def held(say):
+    claims = (await say("@tl läget")).data["claims"]
+    return sorted(
+        (each["train"] or each["state"], each["from"], each["to"])
+        for each in claims
+        if each["state"] not in ("standing", "asked")
+    )
+
+
+def told(reply):
+    return sorted({notice.name for notice in reply.notices})

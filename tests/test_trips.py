@@ -1,0 +1,142 @@
+"""Trips out and back, trains that turn back or fail, assistance, new numbers and hinders."""
+
+import pytest
+
+from tests.small_line import held, told
+
+POSTS = ("@a jag är tkl Åby", "@b jag är tkl Bro", "@f jag är förare 9", "@g jag är förare 90")
+OUT = (*POSTS, "@b klart 9 från Åby", "@a 9 ut")
+FAILED = (*OUT, "@f 9 har stannat km 4,2 lokfel")
+HELPED = (*FAILED, "@b hjälptåg 90 till 9", "@g kvittera 1", "@b 90 ut")
+
+
+@pytest.mark.parametrize("end", ["a", "b"])
+@pytest.mark.parametrize("words", ["spärrfärd 90 Åby—Bro", "vagnuttagning 90 till Hult"])
+async def test_a_trip_holds_the_whole_section_until_it_is_in_at_either_end(line, words, end):
+    assert told(await line(*POSTS, f"@a {words}")) == ["b", "g"]
+    assert "spärrfärd" in (await line("@b klart 9 från Åby")).text
+    assert (await line("@a återkalla 90")).status == "ask"
+    assert (await line(f"@{end} 90 in")).data["deviation"] is False
+    assert await held(line) == []
+
+
+async def test_a_trip_needs_a_free_section_and_holds_a_double_line_both_ways(line):
+    assert "tåg 9 är ute" in (await line(*OUT, "@a spärrfärd 90 Åby—Bro")).text
+    await line("@d jag är tkl Dal", "@e jag är tkl Ek", "@d spärrfärd 91 Dal—Ek")
+    assert (await line("@d klart 8 från Ek")).status == "refused"
+
+
+async def test_a_train_that_turns_back_holds_the_section_and_voids_what_waited_for_it(line):
+    reply = await line(*OUT, "@a då 9 inkommit, klart 8", "@f 9 tillbaka till Åby")
+    assert ("10 km/h" in reply.text, "§ 83:2" in reply.text, await held(line)) == (True, True, [("9", "Åby", "Bro")])
+    await line("@a 9 in")
+    assert await held(line) == []
+
+
+async def test_a_train_is_not_reported_in_at_its_start_unless_it_has_turned(line):
+    reply = await line(*OUT, "@a 9 in")
+    assert (reply.status, reply.choices[0]) == ("refused", "9 tillbaka till Åby")
+
+
+async def test_only_assistance_gets_onto_a_failed_trains_section(line):
+    await line(*FAILED)
+    for words in (
+        "@b klart 90 från Åby",
+        "@a klart 90 från Bro",
+        "@a spärrfärd 90 Åby—Bro",
+        "@a då 9 inkommit, klart 8",
+    ):
+        assert (await line(words)).status == "refused", words
+    order = await line("@b hjälptåg 90 till 9")
+    assert told(order) == ["a", "f", "g"]
+    assert all("km 4+200" in notice.text and "40 km/h" in notice.text for notice in order.notices)
+    assert (await line("@a hjälptåg 91 till 9")).status == "refused"
+    assert (await line("@f 9 går igen")).status == "refused"
+
+
+async def test_assistance_goes_only_to_a_train_that_stands_still_and_never_above_a_speed_order(line):
+    assert (await line(*OUT, "@b hjälptåg 90 till 9")).status == "refused"
+    order = await line("@a S10 alla tåg Åby—Bro sth 20 ras", "@a ja", FAILED[-1], "@b hjälptåg 90 till 9")
+    assert "hastighet: 20 km/h" in order.text
+
+
+@pytest.mark.parametrize("arrivals", [("@b 9 in", "@b 90 in"), ("@a 90 in", "@a 9 in"), ("@a 9 in", "@b 90 in")])
+async def test_the_section_is_free_only_when_both_are_in(line, arrivals):
+    assert "inte fri än" in (await line(*HELPED, arrivals[0])).text
+    assert (await line("@b klart 7 från Åby")).status == "refused"
+    assert (await line(arrivals[1], "@b klart 7 från Åby")).status == "answer"
+
+
+async def test_assistance_is_taken_back_with_its_order_but_not_once_it_is_out(line):
+    assert told(await line(*FAILED, "@b hjälptåg 90 till 9", "@b återkalla klart 90")) == ["a", "f", "g"]
+    await line("@b hjälptåg 90 till 9", "@g kvittera 2 och 3", "@b 90 ut")
+    assert (await line("@b återkalla order 3")).status == "refused"
+    assert len(await held(line)) == 2
+
+
+async def test_a_stopped_train_that_was_never_reported_out_blocks_the_line_all_the_same(line):
+    reply = await line(*POSTS, "@b klart 7 från Åby", "@f vi har stannat km 4")
+    assert (reply.data["deviation"], await held(line)) == (True, [("9", "Åby", "Bro")])
+
+
+async def test_a_km_post_off_the_trains_section_goes_into_no_order(line):
+    assert "ligger inte på" in (await line(*OUT, "@f 9 har stannat km 11")).text
+    assert "Läge: okänt" in (await line("@b hjälptåg 90 till 9")).text
+
+
+async def test_a_false_arrival_is_taken_back_after_undan_and_voids_the_klart_that_it_allowed(line):
+    await line(*OUT, "@b 9 in", "@b 9 undan", "@a klart 8 från Bro", "@b återkalla 9 in")
+    assert await held(line) == [("9", "Åby", "Bro")]
+
+
+async def test_crew_wagons_and_open_orders_follow_a_new_number(say):
+    await say("@sf jag är tkl Sf", "@nka jag är tkl Nka", "@f jag är förare 1652", "@nka klart 1652", "@sf 1652 ut")
+    await say("@f tågkontroll tåg 1652 Sf—Nka lok E 200 ton bromskraft 90", "@nka 1652 in")
+    await say("@sf S10 1652 Sf—Nka sth 30 ras", "@sf ja", "@f kvittera 1", "@nka S9 möte 1652 Nka 1654", "@nka nej")
+    assert "S10 nr 1 och S9 nr 2" in (await say("@nka ja", "@nka 1652 blir 1653")).text
+    assert "förare 1653" in (await say("@f min post")).text
+    assert (await say("@f tågkontroll Nka—Sf")).data["legs"][0]["max_kmh"] == 30
+    warning = (await say("@sf klart 1653", "@nka 1653 ut")).text
+    assert ("1653 ska möta 1654" in warning, "S9 nr 2 är inte kv" in warning, "S10" in warning) == (True, True, False)
+
+
+async def test_a_new_number_is_refused_on_the_line_and_when_another_train_has_it(line):
+    assert (await line(*OUT, "@b 9 blir 10")).status == "refused"
+    assert "8 har klart" in (await line("@b 9 in", "@b klart 8 från Åby", "@b 9 blir 8")).text
+
+
+@pytest.mark.parametrize(
+    ("words", "places"),
+    [
+        ("hinder km 9 träd", ("Bro", "Dal")),
+        ("hinder vid 9+000", ("Bro", "Dal")),
+        ("träd över spåret km 9", ("Bro", "Dal")),
+        ("hinder km 11,9 träd", ("Bro", "Ek")),
+        ("hinder i Bro växelfel", ("Bro", "Bro")),
+        ("hinder träd nära spåret vid Hult", ("Hult", "Hult")),
+    ],
+)
+async def test_a_hinder_lies_at_a_km_post_or_a_place(line, words, places):
+    reply = await line("jag är tkl för hela banan", words)
+    assert await held(line) == [("hindered", *places)]
+    assert (await line("klart 9 Åby—Dal")).status == "refused"
+    await line(str(next(each for each in reply.choices if "undanröjt" in each)))
+    assert await held(line) == []
+
+
+@pytest.mark.parametrize(
+    ("reason", "passes"),
+    [
+        ("nedspåret urspårad vagn", True),
+        ("träd på nedspåret", True),
+        ("uppspåret urspårad vagn", False),
+        ("nedspåret är fritt, träd på det andra", False),
+        ("nedspåret, kanske också uppspåret", False),
+        ("träd", False),
+    ],
+)
+async def test_only_single_line_working_on_the_other_track_leads_past_a_hinder(line, reason, passes):
+    await line("jag är tkl för hela banan", f"hinder Dal—Ek {reason}")
+    assert [(await line(f"klart {way}")).status for way in ("8 Ek—Dal", "9 Dal—Ek")] == ["refused"] * 2
+    assert ((await line("S7 Dal—Ek uppspåret 12:30 ras", "ja", "klart 9 Dal—Ek")).status == "answer") is passes
+    assert (await line("klart 8 Ek—Dal")).status == "refused"
