@@ -22,7 +22,7 @@ from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
 from handlers.shift.lateness import delayed
-from handlers.shift.steps import with_steps
+from handlers.shift.steps import with_steps, with_way_on
 from knowledge.books.store import Shelf
 from knowledge.operations import own_books, practices, railways
 from knowledge.operations.database import Database
@@ -44,18 +44,20 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
         # During a form, a bare "30" is no follow-up to an earlier question.
         thread = thread.but(question=None)
     railway = desk.shelf.books.get(railways.parts(session.railway or "")[1])
-    heard = Reader(desk.library, thread, railway, in_form=draft is not None).read(message)
+    heard = Reader(desk.library, thread, railway, draft is not None, session.train).read(message)
     decision = decide(message, heard, thread, Step(draft, desk.library, desk.now) if draft else None, desk.now)
     return await do(decision, desk, draft, thread)
 
 
-async def _offering(desk: Desk, user_id: str, reply: Reply) -> tuple[Reply, list[Notice]]:
+async def _offering(desk: Desk, user_id: str, reply: Reply, *, has_post: bool) -> tuple[Reply, list[Notice]]:
     """The reply and the notices, with the next steps that each reader has."""
     if desk.practice or reply.data.get("practice"):
         from handlers.practice.playing import stage
 
         return await stage.after_message(desk, user_id, reply)
-    return await with_steps(desk, reply) if desk.worked else (reply, desk.notices)
+    if desk.worked:
+        return await with_steps(desk, reply)
+    return await with_way_on(desk, reply) if has_post else reply, desk.notices
 
 
 class Conversation:
@@ -113,7 +115,7 @@ class Conversation:
             thread = done.thread.without_follow_ups() if changes_book or not follow_ups else done.thread
             new = replace(old, book_id=done.reply.chosen_book or old.book_id, thread=thread.state, draft=done.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
-            reply, notices = await _offering(desk, user_id, done.reply)
+            reply, notices = await _offering(desk, user_id, done.reply, has_post=bool(old.railway) and not done.draft)
             notices = await self._told(notices)
         reply = reply.adding(warnings=[delayed(desk)]) if desk.is_late else reply
         return reply.but(notices=tuple(notices)) if notices else reply

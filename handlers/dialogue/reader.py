@@ -51,6 +51,8 @@ class Reader:
     # The book of the railway where the speaker holds a post.
     railway: Book | None = None
     in_form: bool = False
+    # The train whose crew the speaker is in.
+    own_train: str = ""
 
     def read(self, message: Message) -> Heard:
         text = message.text
@@ -122,7 +124,7 @@ class Reader:
             return Heard(OpeningForm(form), whole, self.library.book)
         named, text = named_book(whole, self.library.shelf)
         library = replace(self.library, book=named) if named else self.library
-        scene = Scene(library, self.railway or library.book, catalogue().vocabulary)
+        scene = Scene(library, self.railway or library.book, catalogue().vocabulary, self.own_train)
         clauses = catalogue().grammar.read(text, scene)
         if not self.in_form and asks_about_action(text, clauses):
             clauses = ()

@@ -186,9 +186,10 @@ class StretchField(Field):
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         shift = await Shift.open(desk, setting.book) if desk.is_member else None
-        if shift and len(shift.stations) > 1:
+        whole_run = ["—".join(ends)] if (ends := planned_ends(setting.book, setting.answers.get("train", ""))) else []
+        if shift and len(shift.stations) != 1:
             pairs = ((station, other) for station in shift.stations for other in shift.sections(station))
-            return ["—".join(pair) for pair in {frozenset(pair): pair for pair in map(tuple, pairs)}.values()][:8]
+            return [*whole_run, *map("—".join, {frozenset(pair): pair for pair in pairs}.values())][:8]
         here = shift.post.key if shift and shift.post else ""
         held, train = shift.sections(here) if shift else {}, setting.answers.get("train", "")
         if planned := planned_neighbour(setting.book, train, here, {*held, *planned_ends(setting.book, train)[1:]}):

@@ -21,7 +21,9 @@ def opening_of(name: str) -> re.Pattern[str]:
     spelt = r"[ -]?".join(re.findall(r"[0-9]+|[^\W\d]+", name)) + (
         r"(?:-order)?$" if form.bare_only else r"(?:-order)?"
     )
-    return pattern(rf"(?:(?:ny|skriv|order|blankett|en) )*(?:{'|'.join(filter(None, (spelt, form.also)))})(?!\w)")
+    return pattern(
+        rf"(?:(?:ny|skriv|order|blankett|en) )*(?:{'|'.join(filter(None, (spelt, form.also)))})(?!(?<=\w)\w)"
+    )
 
 
 def form_named(text: str) -> Form | None:

@@ -20,6 +20,7 @@ _TIMES: Final = pattern(
     rf"[ :]*(?:(?:ank|avg)\w*\.? )?({_TIME})(?:(?: ?[-–—/] ?|,? (?=avg)| )(?:avg\w*\.? )?({_TIME}))?"
 )
 _TIME_FIRST: Final = re.compile(rf"(^|[\n;,] ?)({_TIME}(?: ?[-–—/] ?{_TIME})?) ([^\n;,]+?)(?= möt|[\n;,]|$)")
+_ENDS_ONLY: Final = pattern(rf"(?:avg\w*\.? )?({_TIME})(?:,? ank\w*\.? | ?[-–—] ?)({_TIME})")
 _MEET: Final = pattern(r"möt\w* (?:med )?(?P<trains>.+?)(?: i (?P<place>[^\W\d].*))?")
 _EXAMPLE: Final = "Skriv en station och dess tid per rad, som ”Sf 10:00” och ”Nka 10:20–10:25 möter 1652”."
 _LONGEST: Final = 2000
@@ -84,6 +85,8 @@ class TimetableField(Field):
     def parse(self, text: str, setting: Setting) -> list[Call]:
         if len(text) > _LONGEST:
             raise Refused(f"Texten är {len(text)} tecken lång. Korta den till högst {_LONGEST}.")
+        if (ends := _ENDS_ONLY.fullmatch(text)) and (stretch := setting.answers.get("stretch")):
+            return [[place, _time(time), _time(time), ""] for place, time in zip(stretch, ends.groups(), strict=True)]
         text = _TIME_FIRST.sub(r"\1\3 \2", text) if re.match(_TIME, text) else text
         return _with_meets(_calls(text, setting.book), setting)
 

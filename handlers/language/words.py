@@ -39,6 +39,8 @@ class Scene:
     # The book of the railway where the speaker holds a post, or else the chosen one.
     railway: Book
     vocabulary: Vocabulary
+    # The train whose crew the speaker is in.
+    own_train: str = ""
 
 
 def no_train(text: str) -> Refused:
@@ -214,6 +216,14 @@ class Words:
             return max(self.cue.first - last, index - self.cue.last), -len(self.typed(index, last))
 
         return self._take_train(nearest := min(found, key=farness), found[nearest]) if found else ""
+
+    def train_or_own(self) -> str:
+        """A crew need not name its train, but then any other word makes it another message."""
+        if (train := self.train()) or not self.scene.own_train:
+            return train
+        self.take("vi, jag, tåget")
+        self.is_thin = True
+        return self.scene.own_train
 
     def _numbers(self, expression: re.Pattern[str]) -> list[int]:
         starts = [index for index in (*self.left(self.cue.last), *self.left()) if not self._names_form(index)]

@@ -75,7 +75,8 @@ async def _show(asked: ShowOrders, desk: Desk) -> Reply:
     )
     progress = await progress_lines(desk.db, order)
     choices = [Acknowledge(number).button()] if order in await delivering.open_orders(shift) else []
-    if order.issuer.id == shift.me.id and not order.cancelled_by and _form(order.content.form):
+    is_own = order.issuer.id == shift.me.id or order.post == shift.title or (shift.post and shift.leads(shift.post))
+    if is_own and not order.cancelled_by and _form(order.content.form):
         choices += [Replace(number).button(), Withdraw(number).button()]
     data = {"orders": [order.number], "deliveries": await progress_data(desk.db, order)}
     book = desk.shelf.books.get(railways.parts(order.railway)[1], shift.book)

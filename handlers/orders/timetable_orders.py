@@ -7,6 +7,7 @@ from handlers.forms.form import Answers
 from handlers.forms.order_form import TRAFFIC_STAFF, OrderForm
 from handlers.forms.simple_fields import ChoiceField, DayField
 from handlers.forms.timetable_field import TimetableField
+from handlers.language.tokens import pattern
 from handlers.orders.meet_form import MeetForm
 from handlers.orders.train_orders import STRETCH, TRAIN
 from knowledge.books.book import Book
@@ -17,6 +18,8 @@ from knowledge.operations.orders import Content
 MOVE, MEET, SEQUENCE = "förläggorder", "vso möte", "vso ordningsföljd"
 _DAY: Final = DayField("day", "Dag", "Vilken dag?")
 _REMARK: Final = TextField("note", "Anmärkning", "Någon anmärkning?", optional=True)
+_CANCELLED: Final = pattern(r"^ställ(?:er)? in | (?:är )?inställ[td]\b")
+_DENIED: Final = pattern(r"\b(?:inte|ej|om|kanske)\b")
 
 
 def _controller(_: Answers) -> tuple[Role, ...]:
@@ -43,12 +46,19 @@ class _S8(MeetForm):
         return super().content(book, {**answers, **executes})
 
 
+class _S5(OrderForm):
+    def prepared(self, line: str) -> tuple[str, Answers]:
+        rest, count = _CANCELLED.subn("", line)
+        return (rest, {"kind": "ställs in"}) if count and not _DENIED.search(line) else (line, {})
+
+
 ENTRIES = (
     OrderForm(
         name="S4",
         title="Tidtabell för extratåg",
         summary="tågledare: tidtabell för ett extratåg",
         examples=("S4",),
+        also=r"extratåg(?= \w*[0-9] .*[0-9][:.][0-9]{2})",
         tables=(LineStop,),
         fields=(
             TRAIN,
@@ -77,11 +87,12 @@ ENTRIES = (
         ),
         issuers=_controller,
     ),
-    OrderForm(
+    _S5(
         name="S5",
         title="Order om tågs gång",
         summary="tågledare: ett extratåg går, eller ett tåg ställs in",
         examples=("S5",),
+        also=r"(?=ställ(?:er)? in (?:tåg )?\S*[0-9])|(?=(?:tåg )?\w*[0-9] (?:är )?(?:inställ[td]|ställs in)\b)",
         tables=(LineStop,),
         fields=(
             TRAIN,

@@ -34,7 +34,7 @@ _GUARDED: Final = "Vakt postar vid en vägkorsning där säkerhetsanordningen ä
 _HIGHEST: Final = {_BLOCK: 30, _WAGONS: 40}
 _TODAY: Final = "bara i dag"
 _ALL: Final = pattern(r"(?:(?:för|till) )?(?:alla|samtliga)(?: tåg(?:en)?\b|$)")
-_ALL_IN_LINE: Final = pattern(r"^(?:\S+ )?(?:(?:för|till) )?(?:alla|samtliga) tåg")
+_ALL_IN_LINE: Final = pattern(r"^(?:\S+ )?(?:(?:för|till) )?(?:alla|samtliga) tåg|\bför alla tåg(?: tills ?vidare)?$")
 _UNTIL_WITHDRAWN: Final = pattern(r"(?<!inte)(?<! ej),? (?:gäller )?(?:tills? ?vidare|t\.? ?v\.?)(?![\w.])\.?")
 _ONLY_TODAY: Final = pattern(r",? (?:gäller )?(?:bara|endast) i ?dag\b|(?:(?<=[0-9])|(?<=km/h)),? i ?dag$")
 _SPEED_SAID: Final = pattern(r"\b(?:sth|högst|max) ?[0-9]|[0-9] ?km/h|[0-9]$")
@@ -93,6 +93,8 @@ ENTRIES = (
         title="Order till tågpersonal",
         summary="skriv en order om nedsatt hastighet eller annat besked",
         examples=("S10", "S10 tåg {train} {stretch} sth 20 spårarbete", "S10 alla tåg {stretch} sth 20 tills vidare"),
+        also=r"(?=(?:alla|samtliga) tåg (?=.*\b(?:max|sth|högst) ?[0-9]).*\w ?[-–—] ?\w)"
+        r"|(?:hastighets)?nedsättning(?= .*[0-9])(?= .*\b(?:alla tåg|tills ?vidare))",
         featured=7,
         tables=(LineStop,),
         fields=(

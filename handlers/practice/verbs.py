@@ -1,5 +1,7 @@
 """The words for a practice. The player is imported where it is used, to keep the start quick."""
 
+from dataclasses import replace
+
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.language.actions.practice import EndPractice, RunAhead, StartPractice
@@ -15,6 +17,8 @@ def _require_practice(desk: Desk) -> None:
 async def _start(action: StartPractice, desk: Desk) -> Reply:
     from handlers.practice.playing.casting import begin
 
+    if desk.practice and replace(action, signed="", practice=0) == StartPractice():
+        raise Refused("Du övar redan. Avsluta först, eller skriv ”övning” och en post för att börja om.")
     return await begin(action, desk)
 
 

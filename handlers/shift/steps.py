@@ -25,6 +25,7 @@ from knowledge.operations.railways import Post
 
 _MOST: Final = 10
 _NEXT_TRAINS: Final = 2
+_WAYS_ON: Final = 4
 
 
 def _short(shift: Shift, place: str) -> str:
@@ -72,7 +73,7 @@ def _standing(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
         return
     for places in ways.onward(shift, claim):
         yield from _sending(shift, post, claim.train, places)
-    if post.role is Role.DISPATCHER and ways.has_ended(shift, claim) and (successor := _successor(shift, claim)):
+    if ways.has_ended(shift, claim) and (successor := _successor(shift, claim)):
         yield Renumber(claim.train, successor, claim.end).button(f"{claim.train} blir {successor}")
     yield PutAway(claim.train, claim.end).button(f"{claim.train} undan")
 
@@ -153,7 +154,8 @@ async def _due(shift: Shift, post: Post) -> list[Button]:
             else []
         )
     own = [c for c in shift.line.claims if c.train and post in (shift.staffing.sender(c), shift.staffing.receiver(c))]
-    found = await starting(shift, post, _NEXT_TRAINS, is_idle=all(c.state is State.STANDING for c in own))
+    is_idle = all(c.state is State.STANDING and not ways.planned_section(shift, c.train, c.end) for c in own)
+    found = await starting(shift, post, _NEXT_TRAINS, is_idle=is_idle)
     return [button for train, places in found for button in _sending(shift, post, train, places)]
 
 
@@ -188,3 +190,12 @@ async def with_steps(desk: Desk, reply: Reply) -> tuple[Reply, list[Notice]]:
     if reply.status is Status.ANSWER and reply.step is None:
         reply = reply.but(choices=await offered(shift.post, reply.choices))
     return reply, notices
+
+
+async def with_way_on(desk: Desk, reply: Reply) -> Reply:
+    """What was not understood may have been a report, so someone at a post gets their steps with it."""
+    if reply.status is not Status.REFUSED and reply.data.get("match") not in ("none", "nearest"):
+        return reply
+    shift = await Shift.open(desk)
+    steps = (await steps_for(shift, shift.post))[:_WAYS_ON] if shift.post else []
+    return reply.adding(choices=steps) if steps else reply

@@ -9,7 +9,6 @@ from handlers.replies.interrupts import Choose, Refused
 from handlers.shift import line_state, ways
 from handlers.shift.shift import Shift
 from handlers.traffic.entering import refusal
-from knowledge.books.lookups.stations import can_meet
 from knowledge.core.traffic import Claim, State
 
 Places = tuple[str, ...]
@@ -82,13 +81,17 @@ def _require_bound(shift: Shift, train: str, place: str) -> None:
 
 
 def _origin(shift: Shift, train: str, to: str, rewritten: Rewritten) -> str:
-    """Of a train that is not yet on the line. By the timetable it is at a station that it could have waited at."""
+    """Of a train that is not on the line: as far back along its timetable as it may still be, so that no part of
+    its way looks free.
+    """
+    if asked := shift.line.find(train, [State.ASKED, State.WAITING]):
+        return asked.start
     run = shift.plan.run(train)
-    at = next((at for at, place in enumerate(run.way) if place == to and at), None) if run else None
-    if run and at:
-        behind = [place for place in reversed(run.way[:at]) if place in shift.bounds or place == run.way[0]]
-        return next(p for p in behind if p == run.way[0] or p not in shift.stations or can_meet(shift.book, p))
-    return likely_neighbour(shift, train, to, rewritten, arriving=True)
+    if run is None or to not in run.way[1:]:
+        return likely_neighbour(shift, train, to, rewritten, arriving=True)
+    behind, keeper = run.way[: run.way.index(to, 1)], shift.staffing.keepers.get(to)
+    others = [place for place in behind if shift.staffing.keepers.get(place, keeper) != keeper]
+    return others[-1] if others else behind[0]
 
 
 def along_the_line(shift: Shift, train: str, origin: str, to: str, rewritten: Rewritten) -> Places:
@@ -97,7 +100,9 @@ def along_the_line(shift: Shift, train: str, origin: str, to: str, rewritten: Re
     if asked := shift.line.find(train, [State.ASKED, State.WAITING], start=origin, end=to):
         return asked.places
     if front and (origin not in ("", front.end) or to == front.end or (not to and front.state is State.CLEARED)):
-        way_on = " Står det inte där, så anmäl det undan först." if front.state is State.STANDING else ""
+        way_on = (
+            " Står det inte där, så anmäl det undan först." if front.state is State.STANDING else " Anmäl det in först."
+        )
         raise refusal(shift, f"{wording.sentence(f'{line_state.phrase(front)} redan')}{way_on}", train)
     for place in filter(None, (origin, to)):
         _require_bound(shift, train, place)

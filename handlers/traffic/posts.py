@@ -9,18 +9,21 @@ from handlers.catalogue.entries import Verb
 from handlers.facts.routes import route_between, short
 from handlers.language.action import Incomplete
 from handlers.language.actions.day import EndDay
-from handlers.language.actions.posts import WHOLE_LINE, LeavePost, ShowLine, ShowPost, TakePost
+from handlers.language.actions.orders import ShowOrders
+from handlers.language.actions.posts import WHOLE_LINE, LeavePost, MentionPost, ShowLine, ShowPost, ShowTrain, TakePost
 from handlers.language.actions.practice import EndPractice, StartPractice
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Confirm, Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
-from handlers.shift.delivering import in_short, label, unacknowledged
+from handlers.shift.delivering import label, unacknowledged
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
+from handlers.shift.times import happened
 from handlers.traffic.crews import current_train, hand_over_orders
+from handlers.traffic.entering import whereabouts
 from handlers.traffic.leaving import leave
 from knowledge.books.book import Book
 from knowledge.books.lookups.duties import duty_named
@@ -165,9 +168,11 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     trains = {train for order in shift.orders for train in order.trains}
     trains |= {post.key for post in shift.posts if post.role in CREW}
-    waiting = {order.number for train in trains for order in await unacknowledged(shift, train)}
+    lacking = {train: [order.number for order in await unacknowledged(shift, train)] for train in sorted(trains)}
+    waiting = {number for numbers in lacking.values() for number in numbers}
     unsigned = f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."
     requests = await orders.requests(desk.db, shift.railway)
+    steps = await steps_for(shift, shift.post) if shift.post else []
     claims = [
         {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
         | {name: value for name in _PARTICULARS if (value := getattr(c, name))}
@@ -180,9 +185,17 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
             unsigned if waiting else None,
             *(f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests),
         ],
+        details=[f"Tåg {train} saknar order {', '.join(map(str, its))}." for train, its in lacking.items() if its],
         data={"claims": claims, "book": shift.book.id},
-        choices=await steps_for(shift, shift.post) if shift.post else (),
+        choices=[*steps, *(ShowOrders(order.number).button() for order in shift.orders if order.lasts)],
     )
+
+
+async def _locate(asked: ShowTrain, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    lines = whereabouts(shift, asked.train) or [f"Tåg {asked.train} är inte på linjen."]
+    lines += [f"Senaste anmälan, kl. {happened(last)}: {last.text}" for last in (await shift.moves(asked.train))[-1:]]
+    return Reply.of(lines[0], lines[1:], data={"train": asked.train}, choices=own_steps(shift, asked.train))
 
 
 async def _new_day(action: EndDay, desk: Desk) -> Reply:
@@ -208,11 +221,12 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
     await shift.log("day", "Trafikdagen avslutas")
     await shift.begin_day()
     left = [f"Kvar: {line_state.phrase(claim)}." for claim in shift.line.claims]
-    left += [f"Kvar: {label(order)}, {in_short(order)}." for order in shift.orders if order.lasts]
+    left += [f"Kvar: {wording.all_of(map(label, shift.orders))}."] if shift.orders else []
     for post in posts:
         fate = ["men du har kvar din post.", *left] if post in shift.posts else ["och din post är släppt."]
         shift.tell(post.holder, "Trafikdagen är avslutad, " + "\n".join(fate))
-    return Reply.of("En ny trafikdag har börjat.", warnings=left, choices=("tågföljdsbok förra",))
+    kept = f"Du har kvar posten {shift.title}." if shift.post else None
+    return Reply.of("En ny trafikdag har börjat.", [kept], warnings=left, choices=("tågföljdsbok förra",))
 
 
 ENTRIES = (
@@ -221,7 +235,7 @@ ENTRIES = (
         summary="ta en post som tkl, förare, tågbefälhavare eller tågledare",
         examples=("jag är tkl {place}", "jag är tkl för hela banan", "jag är förare {train}", "jag är tågledare"),
         featured=8,
-        does={TakePost: _take, ShowPost: _show},
+        does={TakePost: _take, MentionPost: _take, ShowPost: _show},
     ),
     Verb(
         name="lämna posten",
@@ -232,8 +246,8 @@ ENTRIES = (
     Verb(
         name="läget",
         summary="linjen just nu",
-        examples=("läget",),
-        does={ShowLine: _overview},
+        examples=("läget", "var är {train}"),
+        does={ShowLine: _overview, ShowTrain: _locate},
     ),
     Verb(
         name="ny trafikdag",

@@ -18,7 +18,6 @@ from handlers.traffic.crews import give_due, move_crew
 from handlers.traffic.entering import enter, refusal
 from handlers.traffic.reporting import standing_at
 from knowledge.books.models.train_names import number_in
-from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.orders import Order
@@ -60,7 +59,6 @@ async def _move_wagons(shift: Shift, person: Person, old: str, new: str) -> None
 
 async def _renumber(action: Renumber, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    shift.require(Role.DISPATCHER)
     old, new = action.train, action.new
     if old == new:
         raise Refused(f"Tåget har redan nummer {old}. Skriv det nya numret efter ”blir”.", ["läget"])
@@ -89,7 +87,7 @@ async def _renumber(action: Renumber, desk: Desk) -> Reply:
 ENTRIES = (
     Verb(
         name="blir",
-        summary="tkl: ett inkommet tåg får nytt nummer; personal, vagnar och order följer med",
+        summary="ett inkommet tåg får nytt nummer; personal, vagnar och order följer med",
         examples=("{train} blir 1653",),
         does={Renumber: _renumber},
     ),

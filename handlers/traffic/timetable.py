@@ -30,14 +30,14 @@ async def _next(asked: ShowComing, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if shift.plan.is_empty:
         return Reply(Status.UNKNOWN, f"{shift.book.manifest.short_title} har ingen tidtabell.", choices=("läget",))
-    place = asked.place or shift.station
-    places = shift.stations if not asked.place else (place,)
+    places = (asked.place,) if asked.place else shift.stations or tuple(shift.book.places)
+    place = places[0] if len(places) == 1 else None
     found = await coming(shift, *places)
-    where = f"i {place}" if len(places) == 1 else "på dina stationer"
+    where = f"i {place}" if len(places) == 1 else "på dina stationer" if shift.stations else "på linjen"
     lines = [f"Nästa tåg {where}, {shift.time}" if found else f"Inga fler tåg {where} enligt tidtabellen."]
     lines += [_line(shift, stop, late, with_place=len(places) > 1) for stop, late in found]
     choices = await steps_for(shift, shift.post) if shift.post and {*places} <= {*shift.stations} else []
-    data = {"place": place, "trains": [stop.call.train for stop, _ in found]}
+    data = {"trains": [stop.call.train for stop, _ in found]} | ({"place": place} if place else {})
     return Reply(Status.ANSWER, "\n".join(lines), data, choices=tuple(choices))
 
 

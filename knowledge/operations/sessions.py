@@ -30,6 +30,8 @@ class Session:
     books_version: int = 0
     # Where the user holds a post.
     railway: str | None = None
+    # The train whose crew the user is in.
+    train: str = ""
     # The id of the user's practice.
     practice: int = 0
 
@@ -40,16 +42,18 @@ async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
                   (SELECT state FROM threads WHERE user_id = ?1 AND chat_id = ?2) AS thread,
                   (SELECT roles FROM people WHERE user_id = ?1) AS roles,
                   (SELECT coalesce(max(id), 0) FROM book_versions) AS books_version,
-                  (SELECT railway FROM posts JOIN people ON people.id = person_id WHERE user_id = ?1) AS railway,
                   (SELECT id FROM practices WHERE user_id = ?1) AS practice,
-                  drafts.*
-           FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2""",
+                  railway, CASE WHEN role IN ('driver', 'guard') THEN key ELSE '' END AS train, drafts.*
+           FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2
+                           LEFT JOIN posts ON person_id = (SELECT id FROM people WHERE user_id = ?1)""",
         user_id,
         chat_id,
     )
     draft = row["form"] and Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
     roles, practice = read_roles(row["roles"]), row["practice"] or 0
-    return Session(row["chosen"], row["thread"], draft, roles, row["books_version"], row["railway"], practice)
+    return Session(
+        row["chosen"], row["thread"], draft, roles, row["books_version"], row["railway"], row["train"], practice
+    )
 
 
 async def threads_of(db: Database, user_id: str) -> dict[str, str]:

@@ -15,7 +15,7 @@ _FORM: Final = pattern(r"s ?([0-9]{1,2})")
 
 @record
 class ShowOrders(View):
-    cues = f"{_ORDER}, ordrer, pdf, skriv ut"
+    cues = f"{_ORDER}, ordrer, pdf, skriv ut, har alla kvitterat, vem har kvitterat"
 
     number: int | None = None
 
@@ -31,7 +31,7 @@ class ShowOrders(View):
 
 @record
 class Acknowledge(Action):
-    cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, kvitt, s 6"
+    cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, kvitt, s 6, mottagen, mottagna"
     lasts = True
 
     number: int | None = None
@@ -41,6 +41,8 @@ class Acknowledge(Action):
     @classmethod
     def read(cls, words: Words) -> list[Self]:
         words.take("s 6")
+        if words.cue.phrase.startswith("mottag") and not any(words.peek(_ORDER, index) for index in words.left()):
+            return []
         form = f"S{named[1]}" if (named := words.match(_FORM)) else ""
         numbers = words.numbers()
         words.take_all(f"{_ORDER}, jag")
@@ -59,7 +61,8 @@ class Acknowledge(Action):
 
 @record
 class HandOver(Action):
-    cues = "lämnad, lämnade, lämnat, överlämnad, överlämnade, överlämnat, uppläst, upplästa, delgiven, delgivna"
+    cues = """lämnad, lämnade, lämnat, överlämnad, överlämnade, överlämnat, uppläst, upplästa, delgiven, delgivna,
+        har fått"""
     lasts = True
 
     number: int
@@ -74,6 +77,8 @@ class HandOver(Action):
         if not words.take(_ORDER) and not form:
             return []
         train = train_after(words, "till, för, till föraren på, till förare, till personalen på")
+        if words.cue.phrase == "har fått" and not (train := train or words.train_at(next(words.left(), 0))):
+            return []
         numbers = words.numbers()
         how = words.take("på papper, skriftligt, skriftligen, muntligt, muntligen, per telefon, per radio")
         words.take_verb("är, har")
@@ -89,7 +94,7 @@ class HandOver(Action):
 
 @record
 class Withdraw(Action):
-    cues = "återkalla, återkallar, återkallas, återta, makulera, makuleras"
+    cues = "återkalla, återkallar, återkallas, återta, makulera, makuleras, häv, hävs, upphäv, upphävs"
     would = "återkalla order {number}"
 
     number: int

@@ -9,12 +9,20 @@ from handlers.language.places import is_plainly_place, lone_place, place_at
 from handlers.language.roles import ROLE_NAMES, take_role
 from handlers.language.tokens import Shape
 from handlers.language.words import Words
+from handlers.replies.interrupts import Confirm
 from knowledge.books.lookups.duties import duty_named
+from knowledge.books.lookups.train_names import trains_called
 from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 WHOLE_LINE: Final = "hela banan"
 _EVERYWHERE: Final = f"{WHOLE_LINE}, hela linjen, hela järnvägen, hela sträckan, hela anläggningen, alla stationer"
+
+
+def _names_duty_only(words: Words) -> bool:
+    book, left = words.scene.library.book, list(words.left(words.next))
+    typed = words.typed(left[0], left[-1]) if left else ""
+    return not typed.isdigit() and duty_named(book, typed) is not None and not trains_called(book, typed)
 
 
 def _duty(words: Words) -> str:
@@ -55,7 +63,7 @@ class TakePost(Action):
             return None
         if self.role is not Role.DISPATCHER:
             words.take_at("på, i", words.next)
-            if words.take_at("tjänst, tjänsten, tur", words.next):
+            if words.take_at("tjänst, tjänsten, tur", words.next) or _names_duty_only(words):
                 return replace(self, duty=duty) if (duty := _duty(words)) else None
             return replace(self, key=train) if (train := words.train(words.scene.library.book)) else None
         if everywhere := words.take(_EVERYWHERE):
@@ -113,6 +121,45 @@ class TakePost(Action):
 
 
 @record
+class MentionPost(TakePost):
+    """Without "jag är". It may put someone else off their post, so it is only offered."""
+
+    cues = "jag tar, jag kör, jag har tjänst, tkl, förare, lokförare, tbfh"
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        is_role = not words.cue.phrase.startswith("jag")
+        if is_role and words.cue.first:
+            return None
+        # The cue is read again, for its role or its "tjänst".
+        if is_role or words.cue.phrase.endswith("tjänst"):
+            words.taken.remove(words.cue.last)
+        is_crew = words.cue.phrase != "jag tar" or words.peek("tåg, tåget, tjänst", words.next)
+        role = take_role(words) or (Role.DRIVER if is_crew else Role.DISPATCHER)
+        post = cls(role, book_id=words.scene.library.book.id).completed(words)
+        words.take_all("här, idag, i dag")
+        if post is None or words.fault or any(True for _ in words.left()):
+            return None
+        wanted = TakePost(**vars(post))
+        words.fault = Confirm(f"Inget har ändrats än. Ska jag {wanted.intent()}?", wanted.button())
+        return post
+
+
+@record
+class ShowTrain(View):
+    cues = "var är, var står, vart är"
+
+    train: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        return cls(train) if (train := words.train()) else None
+
+    def spelled(self) -> str:
+        return f"var är {self.train}"
+
+
+@record
 class ShowPost(View):
     cues = "min post, vem är jag, jag är"
 
@@ -138,5 +185,6 @@ class LeavePost(Action):
 
 @record
 class ShowLine(View):
-    cues = "läget, läge, tågläget, tågläge, trafikläget, trafikläge, status"
+    cues = """läget, läge, tågläget, tågläge, trafikläget, trafikläge, status, är banan fri, är linjen fri,
+        är hindret borta, finns det något hinder, finns det nåt hinder, vad ska jag göra nu"""
     also = "visa, hur är, vad är, på linjen"

@@ -27,7 +27,9 @@ class StartPractice(Action):
     start: str = ""
 
     @classmethod
-    def read(cls, words: Words) -> Self:
+    def read(cls, words: Words) -> Self | None:
+        if any(token.key.startswith(("slut", "avslut")) for token in words.tokens):
+            return None
         words.take_at("som", words.next)
         role = take_role(words)
         named = TakePost(role or Role.DISPATCHER, book_id=words.scene.library.book.id)
@@ -53,7 +55,7 @@ class StartPractice(Action):
 @record
 class EndPractice(Action):
     cues = """övning slut, övningen slut, övningen är slut, slut på övningen, avsluta övning, avsluta övningen,
-        sluta öva, sluta övningen, avbryt övning, avbryt övningen, stoppa övningen"""
+        sluta öva, slutar öva, slutar vi öva, sluta övningen, avbryt övning, avbryt övningen, stoppa övningen"""
     would = "avsluta övningen"
     lasts = True
 

@@ -1,13 +1,13 @@
 """Train reports: asking, klart, ut and in, and taking them back."""
 
 from collections.abc import Sequence
-from dataclasses import field
+from dataclasses import field, replace
 from enum import StrEnum
 from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, is_only_asked, joined
-from handlers.language.marks import Marked
+from handlers.language.marks import Mark, Marked
 from handlers.language.places import lone_place, place_after, stretch
 from handlers.language.spots import station_track
 from handlers.language.tokens import Shape, pattern
@@ -44,6 +44,26 @@ def _ends(words: Words) -> tuple[str, str]:
     return origin, to
 
 
+def _doubt_timetable_word(words: Words) -> None:
+    """ "31 ank Rise" may as well ask for the timetable's time."""
+    if words.cue.phrase in ("ank", "avg"):
+        words.is_thin = True
+        words.marks.append(Marked(Mark.ASKED, words.cue.phrase))
+
+
+def _trains_before(words: Words) -> list[str]:
+    """The first of "9002 och 1652 in", where nothing else stands before the cue."""
+    left = [index for index in words.left() if index < words.cue.first]
+    if len(left) < 2 or not words.peek("och", left[-1]) or words.scene.own_train:
+        return []
+    before = set(words.taken)
+    words.use(left[-1], left[-1])
+    if (other := words.train_at(left[0])) and words.taken.issuperset(left):
+        return [other]
+    words.taken = before
+    return []
+
+
 def _way(origin: str, to: str) -> str:
     return joined(origin and f"från {origin}", to and f"till {to}")
 
@@ -51,7 +71,8 @@ def _way(origin: str, to: str) -> str:
 @record
 class AskClear(Action):
     cues = """begär, begärs, begär klart, ber om klart, vill ha klart, önskar klart, får jag klart, kan jag få klart,
-        fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, klart, till"""
+        fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, får jag skicka, kan du ta, klart, till,
+        klar för avgång, klara för avgång, klart för avgång, redo för avgång, färdig för avgång"""
     would = "begära klart för tåg {train}"
     lasts = True
 
@@ -62,17 +83,20 @@ class AskClear(Action):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         cue = words.cue
-        if (cue.phrase == "klart" and "?" not in words.text) or not (train := words.train()):
+        is_plain = cue.phrase.startswith("begär") or cue.phrase.endswith(("klart", "avgång"))
+        train = words.train_or_own() if is_plain and cue.phrase != "klart" else words.train()
+        if (cue.phrase == "klart" and "?" not in words.text) or not train:
             return None
         if cue.phrase == "till":
             # "1652 till Nka", and nothing before it.
             if cue.first - 1 not in words.taken:
                 return None
             words.taken.remove(cue.first)
-        words.is_thin = not cue.phrase.startswith("begär") and not cue.phrase.endswith("klart")
-        words.take_before("jag", cue.first)
+        words.is_thin |= not is_plain
+        words.take_before("jag, är", cue.first)
         words.take_all("gå, till dig")
         origin, to = _ends(words)
+        origin = origin or place_after(words, "i")
         return cls(train, to or lone_place(words), origin) if to or cue.phrase != "till" else None
 
     def spelled(self) -> str:
@@ -137,7 +161,7 @@ class Clear(Report):
 
 @record
 class ReportOut(Report):
-    cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut, iväg, åkt, lämnat"
+    cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut, iväg, åkt, lämnat, rullar, avg"
     would = "anmäla att tåg {train} har gått"
     lasts = True
 
@@ -149,12 +173,13 @@ class ReportOut(Report):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        at, train = words.time(), words.train()
+        at, train = words.time(), words.train_or_own()
         if not train:
             return None
         words.take_verb()
         words.take_all(f"{_JUST}, {_ERRANDS}")
-        words.is_thin = words.cue.phrase == "lämnat"
+        words.is_thin |= words.cue.phrase in ("lämnat", "rullar", "avg")
+        _doubt_timetable_word(words)
         origin, to = _ends(words)
         return cls(train, to, origin or lone_place(words), bool(words.take("ändå")), at=at)
 
@@ -164,7 +189,7 @@ class ReportOut(Report):
 
 @record
 class ReportIn(Report):
-    cues = f"{_IN}, kommit, åter, tillbaka"
+    cues = f"{_IN}, kommit, åter, tillbaka, ank"
     would = "anmäla att hela tåg {train} har kommit in"
 
     train: str
@@ -175,18 +200,24 @@ class ReportIn(Report):
 
     @classmethod
     def read(cls, words: Words) -> list[Action]:
-        at, track, train = words.time(), station_track(words), words.train()
+        at, track, train = words.time(), station_track(words), words.train_or_own()
         # "tillbaka i Sf" is an arrival, and "tillbaka till Sf" is not.
         is_return = words.cue.phrase in ("åter", "tillbaka")
         if not train or (is_return and not words.peek(f"i, {_IN}", words.cue.last + 1)):
             return []
+        if words.peek("ställ, ställs, ställer, ställa, ställt, släpp, koppla", words.cue.first - 1):
+            return []
+        _doubt_timetable_word(words)
+        others = _trains_before(words)
         if is_return:
             words.take_at(_IN, words.cue.last + 1)
         words.take_verb()
         words.take_all(f"{_JUST}, {_ERRANDS}, här, hos mig, hela, hela tåget, komplett, med slutsignal, m slutsignal")
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
         report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), track, at=at)
-        return [report, PutAway(train)] if words.take_at("och undan, o undan", words.next) else [report]
+        reports: list[Action] = [report, *(replace(report, train=other) for other in others)]
+        is_away = words.take_at("och undan, o undan", words.next)
+        return [*reports, *(PutAway(each) for each in (train, *others) if is_away)]
 
     def spelled(self) -> str:
         where = joined(self.place and f"i {self.place}", _way(self.origin, ""), self.track and f"spår {self.track}")
@@ -265,7 +296,7 @@ class Recall(Action):
 
 @record
 class PutAway(Report):
-    cues = "undan, slutar, avställt, undanväxlat, undanställt"
+    cues = "undan, slutar, avställt, undanväxlat, undanställt, undanställd"
     would = "anmäla att tåg {train} står undan"
     lasts = True
 
@@ -274,7 +305,7 @@ class PutAway(Report):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        at, train = words.time(), words.train()
+        at, train = words.time(), words.train() if words.cue.phrase == "slutar" else words.train_or_own()
         if not train:
             return None
         words.take_verb("är, står")

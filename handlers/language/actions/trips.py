@@ -6,6 +6,7 @@ from typing import Self
 from handlers.language import free_text
 from handlers.language.action import Action, joined
 from handlers.language.actions.reports import Report
+from handlers.language.marks import QUESTION_WORDS
 from handlers.language.places import place_after, stretch
 from handlers.language.spots import km_post, spelled_km, station_track
 from handlers.language.words import Words
@@ -64,14 +65,14 @@ class TurnBack(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if not (train := words.train()):
+        if not (train := words.train_or_own()):
             return None
         words.take_before("går, kör", words.cue.first)
         words.take_at("tillbaka", words.cue.last + 1)
         to = place_after(words, "till, mot")
-        words.is_thin = not to
+        words.is_thin |= not to
         # Without a place, "vänder" and "backar" are as likely said of a train at a station.
-        return cls(train, to) if to or words.cue.phrase in ("tillbaka", "återvänder") else None
+        return cls(train, to) if to or (words.is_pointed and words.cue.phrase in ("tillbaka", "återvänder")) else None
 
     def spelled(self) -> str:
         return joined(self.train, "tillbaka", self.to and f"till {self.to}")
@@ -79,7 +80,8 @@ class TurnBack(Action):
 
 @record
 class ReportStopped(Report):
-    cues = "stannat, stoppat, fastnat, havererat, står still, står stilla, lokfel, lokskada, lokhaveri"
+    cues = """stannat, stoppat, fastnat, havererat, står still, står stilla, lagt av, behöver hjälp, behöver hjälplok,
+        behöver hjälptåg, lokfel, lokskada, lokhaveri"""
     protects = True
     lasts = True
 
@@ -94,12 +96,17 @@ class ReportStopped(Report):
         km = km_post(words)
         before = (index for index in words.left() if index < words.cue.first)
         train = next(filter(None, map(words.train_at, list(before))), "") or _train_from(words, words.cue.last + 1)
-        if not train and not words.take("vi"):
+        # With no number it must open a crew's message, or it is more likely a question on the rules.
+        if (not train and not (words.take_at("vi, loket, tåget", 0) or words.cue.first == 0)) or not (
+            train or words.scene.own_train
+        ):
+            return None
+        if not train and any(words.peek(QUESTION_WORDS, index) for index in words.left()):
             return None
         words.take_before("har, fått, är", words.cue.first)
         at, places = words.time(), stretch(words)
         words.take("ute på linjen, på linjen")
-        cause = words.cue.phrase if words.cue.phrase.startswith("lok") else ""
+        cause = words.cue.phrase if words.cue.phrase.startswith(("lok", "behöver")) else ""
         return cls(train, km, joined(cause, free_text.cause(words)), places, at=at)
 
     def spelled(self) -> str:
@@ -122,7 +129,7 @@ class ReportMoving(Report):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        at, train = words.time(), words.train()
+        at, train = words.time(), words.train_or_own()
         words.is_thin = any(True for _ in words.left())
         return cls(train, at=at) if train else None
 
@@ -142,7 +149,7 @@ class Assist(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if not (failed := train_after(words, "till, åt, för, hämtar")):
+        if not (failed := train_after(words, "till, åt, för, hämtar, för att hämta")):
             return None
         words.take_before("sänd, sänder, skicka, skickar", words.cue.first)
         return cls(words.train(), failed, place_after(words, "från, fr, ifrån"))
@@ -157,7 +164,7 @@ class Assist(Action):
 
 @record
 class Renumber(Action):
-    cues = "blir, byter nummer till, går vidare som, fortsätter som, vänder som"
+    cues = "blir, byter nummer till, går vidare som, fortsätter som, vänder som, går tillbaka som, går åter som"
     would = "ge tåg {train} numret {new}"
 
     train: str
