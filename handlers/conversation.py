@@ -17,7 +17,7 @@ from handlers.dialogue.thread import Asker, Thread
 from handlers.dialogue.uploads import Upload
 from handlers.forms.engine import Step
 from handlers.language.tokens import tidy
-from handlers.practice.seats import EVERY_ROLE, IDLE, pupil, stray_button
+from handlers.practice.seats import EVERY_ROLE, IDLE, as_real, pupil, stray_button
 from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
@@ -186,8 +186,8 @@ class Conversation:
         )
 
     async def _told(self, notices: list[Notice]) -> list[Notice]:
-        """After a notice that asks something, its recipient's "ja" no longer confirms what was asked before."""
+        """As they are sent. After one that asks something, a "ja" no longer confirms what was asked before."""
         for user_id in {notice.user_id for notice in notices if notice.asks}:
             for chat_id, state in (await threads_of(self.db, user_id)).items():
                 await save_thread(self.db, user_id, chat_id, Thread.stored(state).but(asked_by=Asker.OTHER).state)
-        return notices
+        return [await as_real(self.db, notice) for notice in notices]

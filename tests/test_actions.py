@@ -104,7 +104,7 @@ async def test_a_train_in_an_orders_text_is_pointed_out(say):
 
 async def test_a_stated_time_is_in_the_register_and_the_graph(say):
     await say(*POSTS, OUT[0], "@sf 1654 ut 12.05", "@nka 1654 in klockan 12.25")
-    register, _, graph = (await say("@sf tågföljdsbok")).documents[1].blocks
+    register, *_, graph = (await say("@sf tågföljdsbok")).documents[1].blocks
     assert isinstance(graph, Table)
     assert [row[:3] for row in graph.rows] == [["1654", "Storfors", "12:05"], ["1654", "Nykroppa", "12:25"]]
     assert "kl. 12:25" in register.rows[-1][-1]

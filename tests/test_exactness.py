@@ -18,6 +18,7 @@ from handlers.dialogue.uploads import read_upload
 from handlers.documents.render import render
 from handlers.documents.workbook import template_workbook
 from handlers.language.action import View
+from handlers.language.actions.posts import MentionPost
 from handlers.language.library import Library
 from handlers.replies.reply import Speaker
 from tests.conftest import Chat, Clock
@@ -171,7 +172,7 @@ def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
         assert railway.changes(before, line)[1], line
         text = line.partition(" ")[2].replace("_", " ").format(**railway.names)
         kinds |= {type(action) for clause in reader.read(Message(text)).request.clauses for action in clause.actions}
-    assert kinds == {kind for kind in catalogue().does if not issubclass(kind, View)}
+    assert kinds == {kind for kind in catalogue().does if not issubclass(kind, View | MentionPost)}
 
 
 def spoilt(line, word, position, *, has_free_text):

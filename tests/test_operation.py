@@ -116,6 +116,28 @@ def test_the_demo_plays_as_written_and_leaves_the_data_folder_alone(run, data):
     assert not (data / "operations.db").exists()
 
 
+def test_a_version_5_database_opens_whole(run, data):
+    with closing(sqlite3.connect(data / "operations.db")) as db:
+        db.executescript((STORED / "operations-v5.sql").read_text(encoding="utf-8"))
+    line, order, practice = chat(run, "@anna läget", "@anna order 1", "@bo övning slut")
+    assert "1653 har stannat Nykroppa—Storfors vid km 34+000 (lokfel)" in line["text"]
+    assert ("hjälptåg till 1653" in line["text"], "tkl hela banan (anna)" in line["text"]) == (True, True)
+    assert "högst 20 km/h för alla tåg Storfors—Nykroppa" in line["text"]
+    assert "förare 1653 (cia): kvitterad" in order["text"]
+    assert practice["data"]["seed"] == 7
+
+
+def test_an_s7_of_version_3_holds_until_it_is_withdrawn(run, data):
+    with closing(sqlite3.connect(data / "operations.db")) as db, db:
+        db.executescript((STORED / "operations-v3.sql").read_text(encoding="utf-8"))
+        answers = json.dumps({"stretch": ["Storfors", "Nykroppa"], "track": "uppspåret", "from": "12:30", "note": None})
+        db.execute("CREATE TEMP TABLE s7 AS SELECT * FROM orders")
+        db.execute("UPDATE s7 SET id = 2, number = 2, form = 'S7', answers = ?", (answers,))
+        db.execute("INSERT INTO orders SELECT * FROM s7")
+    [line] = chat(run, "@bo läget")
+    assert "S7 nr 2: enkelspårsdrift Storfors—Nykroppa på uppspåret" in line["text"]
+
+
 def test_a_version_3_database_opens_whole(run, data):
     with closing(sqlite3.connect(data / "operations.db")) as db:
         db.executescript((STORED / "operations-v3.sql").read_text(encoding="utf-8"))

@@ -128,3 +128,13 @@ async def test_practice_and_real_traffic_never_touch(line):
 async def test_a_stranger_cannot_practise_and_a_pupil_is_no_admin(say):
     assert (await say.conversation.handle(Speaker("x", "x", "x", is_admin=False), "övning")).status == "refused"
     assert (await say("övning", "bjud in")).status == "refused"
+
+
+async def test_a_real_notice_to_a_pupil_says_that_it_is_real(line):
+    [notice] = (await line("jag är tkl Bro", "@a jag är tkl Åby", "övning frö 4", "@a begär 1")).notices
+    assert notice.text.startswith("[VERKLIG TRAFIK] Åby: Klart 1")
+
+
+async def test_the_summary_counts_a_train_that_is_still_waiting_for_the_pupil(line):
+    summary = await line("övning Bro frö 4", *["spola fram"] * 4, "övning slut")
+    assert summary.data["delays"]["1"] >= 10

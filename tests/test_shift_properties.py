@@ -134,6 +134,18 @@ class Shift(RuleBasedStateMachine):
                     self.user(place), f"{train} in i {place}", f"{train} {f'blir {second}' if renumber else 'undan'}"
                 )
 
+    @rule(way=sections, train=trains, anyway=st.booleans())
+    def trip(self, way, train, anyway):
+        self.say(self.user(way[0]), f"spärrfärd {train} {way[0]}—{way[1]}{' ändå' * anyway}")
+
+    @rule(moves_on=st.booleans())
+    def turn_back(self, moves_on):
+        for claim in [claim for claim in self.claims() if claim["state"] == "running" and claim["from"] in STATIONS][
+            :1
+        ]:
+            words = "går igen" if moves_on and claim.get("stopped") else f"tillbaka till {claim['from']}"
+            self.say(self.user(claim["from"]), f"{claim['train']} {words}")
+
     @rule(way=sections, train=st.sampled_from(["5", "6"]), far=st.booleans(), leaves=st.booleans())
     def assist(self, way, train, far, leaves):
         self.clear(way, "9", "fails")
@@ -195,7 +207,8 @@ class Shift(RuleBasedStateMachine):
             is_opposed = (KM[a["from"]] < KM[a["to"]]) != (KM[b["from"]] < KM[b["to"]])
             on_own_tracks = max(low, other_low) >= 12 and is_opposed and not is_single and a["train"] and b["train"]
             is_assistance = any(one.get("helps") for one in (a, b))
-            assert is_apart or on_own_tracks or is_assistance, line.text
+            is_at_work = any(one.get("trip") for one in (a, b)) and not (a["train"] and b["train"])
+            assert is_apart or on_own_tracks or is_assistance or is_at_work, line.text
         for helper in (claim for claim in held if claim.get("helps") and not claim["deviation"]):
             sharing = [c for c in held if c is not helper and extent(c) == extent(helper) and extent(c)[0] < 12]
             assert all(c.get("stopped") or c.get("helps") or c["deviation"] for c in sharing), line.text

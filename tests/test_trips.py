@@ -140,3 +140,106 @@ async def test_only_single_line_working_on_the_other_track_leads_past_a_hinder(l
     assert [(await line(f"klart {way}")).status for way in ("8 Ek—Dal", "9 Dal—Ek")] == ["refused"] * 2
     assert ((await line("S7 Dal—Ek uppspåret 12:30 ras", "ja", "klart 9 Dal—Ek")).status == "answer") is passes
     assert (await line("klart 8 Ek—Dal")).status == "refused"
+
+
+ALONE = ("jag är tkl för hela banan", "@f jag är förare 9", "@g jag är förare 90")
+
+
+@pytest.mark.parametrize("after", [(), ("9 undan",)])
+async def test_a_train_that_ran_under_an_s7_holds_both_tracks_when_its_arrival_is_taken_back(line, after):
+    await line(ALONE[0], "S7 Dal—Ek uppspåret 12:30 ras", "ja", "klart 9 Dal—Ek", "9 ut", "9 in", *after)
+    await line("återkalla order 1", "återkalla 9 in")
+    assert (await line("klart 8 Ek—Dal")).status == "refused"
+
+
+async def test_without_an_s7_a_recalled_arrival_holds_its_own_track_only(line):
+    await line(ALONE[0], "klart 9 Dal—Ek", "9 ut", "9 in", "återkalla 9 in")
+    assert (await line("klart 8 Ek—Dal")).status == "answer"
+
+
+async def test_assistance_is_warned_and_gets_a_new_order_when_the_failed_train_is_elsewhere(line):
+    reply = await line(*HELPED, "@f 9 har stannat km 5,5")
+    assert any(n.name == "g" and n.text.startswith("FARA") and "5+500" in n.text for n in reply.notices)
+    button = next(c for n in reply.notices if n.name == "b" for c in n.choices if "ny order" in c)
+    order = await line(button, user="b", tapped=True)
+    assert ("Läge: km 5+500" in order.text, "Ersätter: order 1" in order.text, told(order)) == (True, True, [*"afg"])
+    assert (await line("@b hjälptåg 90 till 9")).status == "refused"
+
+
+async def test_a_stop_that_is_reported_again_leaves_the_assistance_its_klart(line):
+    await line(*FAILED, "@b hjälptåg 90 till 9", "@f 9 har stannat km 4,2")
+    assert await held(line) == [("9", "Åby", "Bro"), ("90", "Bro", "Åby")]
+
+
+async def test_a_departure_is_not_taken_back_once_the_train_has_been_seen_on_the_line(line):
+    assert (await line(*FAILED, "@f 9 går igen", "@a återkalla 9 ut")).status == "refused"
+    assert await held(line) == [("9", "Åby", "Bro")]
+
+
+async def test_a_failed_train_is_as_it_was_when_its_arrival_is_taken_back(line):
+    reply = await line(*HELPED, "@b 9 in", "@b återkalla 9 in")
+    assert reply.data["deviation"] is False
+    assert "9 har stannat Åby—Bro vid km 4+200 (lokfel)" in (await line("@a läget")).text
+
+
+async def test_a_false_arrival_is_taken_back_after_a_new_number(line):
+    await line(*OUT, "@b 9 in", "@b 9 blir 10", "@b återkalla 9 in")
+    assert [(c["train"], c["state"]) for c in (await line("@a läget")).data["claims"]] == [("10", "running")]
+
+
+@pytest.mark.parametrize("klart", [("klart 9 Åby—Dal",), ("klart 9 Åby—Bro", "klart 9 till Dal")])
+@pytest.mark.parametrize(("where", "end"), [("", "Dal"), ("km 4", "Bro")])
+async def test_a_stopped_train_holds_all_that_it_may_have_reached_and_no_more(line, klart, where, end):
+    reply = await line(*ALONE, *klart, "9 ut", f"9 har stannat {where}")
+    assert await held(line) == [("9", "Åby", end)]
+    assert ("till Dal gäller inte längre" in reply.text) is bool(where)
+
+
+async def test_assistance_may_start_from_a_station_that_the_failed_train_has_passed(line):
+    await line(*ALONE, "klart 9 Åby—Dal", "9 ut", "9 har stannat km 9", "hjälptåg 90 till 9 från Bro")
+    assert await held(line) == [("9", "Åby", "Dal"), ("90", "Bro", "Dal")]
+
+
+async def test_the_number_of_an_assistance_is_offered(line):
+    reply = await line(*FAILED, "@b hjälptåg till 9")
+    assert (await line(reply.choices[0], user="b", tapped=True)).data["form"] == "Hjälptåg"
+
+
+@pytest.mark.parametrize("block", [("hinder km 4 träd",), ("S1 Åby—Bro till 14:00 A-arbete", "inget av detta", "ja")])
+async def test_a_trip_goes_onto_a_blocked_section_only_after_a_warning(line, block):
+    assert (await line(*ALONE, *block, "spärrfärd 90 Åby—Bro")).status == "ask"
+    assert len(await held(line)) == 1
+    assert (await line("ja")).data["report"] == "trip"
+    await line("90 in i Åby")
+    assert (await line("klart 9 Åby—Bro")).status == "refused"
+
+
+async def test_assistance_to_a_train_at_a_hinder_has_the_hinder_in_its_order(line):
+    assert (await line(*FAILED, "@f hinder km 4,3 träd", "@a hjälptåg 90 till 9")).status == "ask"
+    assert "hinder Hult—Bro vid km 4+300 (träd)" in (await line("@a ja")).text
+    reply = await line("@g kvittera 1", "@a 90 ut")
+    assert (reply.data["deviation"], "tåg 9 har inte kvitterat" in reply.text) == (False, True)
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        ("S10 90 Åby—Bro sth 20 ras", "ja", "spärrfärd 90 Åby—Bro"),
+        ("S7 Dal—Ek uppspåret 12:30 ras", "ja", "klart 90 Dal—Ek"),
+    ],
+)
+async def test_a_crew_that_has_yet_to_acknowledge_is_asked_before_it_leaves(line, sent):
+    assert "nr 1 är inte kvitterad" in (await line(*ALONE, *sent, "@g 90 ut")).text
+    assert (await line("@g kvittera 1", "@g 90 ut")).data["deviation"] is False
+
+
+async def test_an_arrival_beyond_a_meet_that_has_not_taken_place_is_a_deviation(line):
+    preview = await line(*ALONE, "klart 9 Åby—Dal", "S9 möte 9 Bro 8", "nej")
+    assert "9 har klart Åby—Dal, förbi Bro" in preview.text
+    assert (await line("ja", "9 in i Dal")).data["deviation"] is True
+
+
+async def test_an_extra_train_is_in_the_days_lists_for_members(line):
+    await line(ALONE[0], "S4 77 Åby—Dal idag", "Åby 15:00, Bro 15:10, Dal 15:20", "ja")
+    assert 77 in (await line("stationslista Bro")).data["trains"]
+    assert (await line("tidtabell")).data["trains"] == 4

@@ -23,7 +23,9 @@ from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Reply, Status
+from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
+from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 from knowledge.core.records import record
 
@@ -173,6 +175,8 @@ async def answer(heard: Heard, desk: Desk, thread: Thread) -> Answered:
         if (reply := await _command(request, heard, desk)) is None:
             return await answer(replace(heard, request=request.otherwise), desk, thread)
     elif isinstance(request, LookingUp):
+        if Call in request.lookup.tables:
+            library = replace(library, book=await todays_book(desk, heard.book))
         reply = await _looked_up(request, heard.text, library)
     else:
         unknown = await _unknown(heard.text, library, Thread(question=thread.question, missing=thread.missing))

@@ -7,9 +7,10 @@ from typing import Final
 from handlers.language.action import Action, View
 from handlers.language.actions.practice import EndPractice, RunAhead, StartPractice
 from handlers.replies.button import Button
-from handlers.replies.reply import Reply, Speaker, Status
+from handlers.replies.reply import Notice, Reply, Speaker, Status
 from knowledge.core.roles import Role
 from knowledge.operations import practices
+from knowledge.operations.database import Database
 
 # With no word from the pupil for this long, the clock waits for them.
 IDLE: Final = timedelta(minutes=30)
@@ -24,6 +25,13 @@ def pupil(practice_id: int, chat_id: str = "") -> Speaker:
     return Speaker(
         practices.user_in(practice_id), chat_id, _PUPIL, is_admin=False, realm=practices.realm_of(practice_id)
     )
+
+
+async def as_real(db: Database, notice: Notice) -> Notice:
+    """A real order or alarm must not pass for a part of its reader's practice."""
+    if notice.text.startswith(MARK) or await practices.of_user(db, notice.user_id) is None:
+        return notice
+    return replace(notice, text=f"[VERKLIG TRAFIK] {notice.text}")
 
 
 def _actions(choice: str) -> tuple[Action, ...]:

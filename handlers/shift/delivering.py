@@ -122,11 +122,11 @@ def _binding(shift: Shift, train: str, places: tuple[str, ...]) -> list[Order]:
 
 
 async def unacknowledged(shift: Shift, train: str, places: tuple[str, ...] = ()) -> list[Order]:
-    """The orders that someone in the train's crew has yet to acknowledge, or that have reached no crew."""
-    found = []
-    for order in _binding(shift, train, places):
+    """The orders that someone in the train's crew has yet to acknowledge, or that must reach it and have not."""
+    found, binding = [], _binding(shift, train, places)
+    for order in (order for order in shift.orders if order in binding or lies_on(shift, order, places)):
         sent = await to_crew(shift, order, train)
-        if not sent or any(each.is_open for each in sent):
+        if (not sent and order in binding) or any(each.is_open for each in sent):
             found.append(order)
     return found
 

@@ -78,6 +78,18 @@ async def apply(shift: Shift, line: Line, train: str) -> list[str]:
     return await consequences(shift, before, train)
 
 
+async def _announce(shift: Shift, kind: str, text: str, claim: Claim) -> str:
+    await shift.log(kind, text, claim.train, claim.places)
+    tell_stations(shift, claim.places, text)
+    tell_crew(shift, claim, text.replace("Sänd inte tåget", "Gå inte"))
+    return text
+
+
+async def announce_void(shift: Shift, claim: Claim) -> str:
+    text = f"Klart {claim.train} till {claim.end} gäller inte längre. Sänd inte tåget."
+    return await _announce(shift, "void", text, claim)
+
+
 async def consequences(shift: Shift, before: Line, train: str) -> list[str]:
     """Logs and tells what a change has done to other trains' klart. Returns that in words."""
     line, told = shift.line, []
@@ -85,13 +97,9 @@ async def consequences(shift: Shift, before: Line, train: str) -> list[str]:
         if claim.state not in (State.WAITING, State.CLEARED) or claim in line.claims or claim.train == train:
             continue
         if line.find(claim.train, [State.CLEARED], start=claim.start, end=claim.end):
-            kind, text = "clear", f"Nu gäller klart {claim.train} till {claim.end}."
+            told.append(await _announce(shift, "clear", f"Nu gäller klart {claim.train} till {claim.end}.", claim))
         else:
-            kind, text = "void", f"Klart {claim.train} till {claim.end} gäller inte längre. Sänd inte tåget."
-        await shift.log(kind, text, claim.train, claim.places)
-        tell_stations(shift, claim.places, text)
-        tell_crew(shift, claim, text.replace("Sänd inte tåget", "Gå inte"))
-        told.append(text)
+            told.append(await announce_void(shift, claim))
     return told
 
 

@@ -103,6 +103,17 @@ class Plan:
     def is_empty(self) -> bool:
         return not self._book.rows(Call) and not any(each.runs for each in self._extra.values())
 
+    def as_book(self) -> Book:
+        """The book with the day's extra trains in its timetable."""
+        extra = [stop.call for each in self._extra.values() for run in each.runs.values() for stop in run]
+        if not extra:
+            return self._book
+        replaced = {call.train for call in extra}
+        calls = [*(call for call in self._book.rows(Call) if call.train not in replaced), *extra]
+        book = Book(self._book.id, self._book.manifest, lambda kind: calls if kind is Call else self._book.rows(kind))
+        book.is_own = self._book.is_own
+        return book
+
     def run(self, train: str) -> Run | None:
         if (extra := self._extra.get(train)) and extra.runs:
             return _run(self._book, next(iter(extra.runs.values())))

@@ -26,7 +26,7 @@ from knowledge.operations import deliveries, orders, railways, register
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.hall_clock import HALL, Hall, load_hall
 from knowledge.operations.orders import Order
-from knowledge.operations.people import Person, enrol
+from knowledge.operations.people import Person, as_known, enrol
 from knowledge.operations.railways import Day, MeetClock, Post
 from knowledge.operations.register import Entry
 
@@ -84,10 +84,11 @@ class Shift:
     _plan: Plan | None = None
 
     @classmethod
-    async def open(cls, desk: Desk, book: Book | None = None) -> "Shift":
+    async def open(cls, desk: Desk, book: Book | None = None, *, enrols: bool = True) -> "Shift":
         """On the given book's railway, or else where the speaker holds a post, or else in the chosen book.
 
-        Its day and its clock are those of the moment when the message was sent.
+        Its day and its clock are those of the moment when the message was sent. Without `enrols` it is only to be
+        read, and someone who is new is not stored.
         """
         require_member(desk)
         db = desk.db
@@ -95,7 +96,7 @@ class Shift:
             held = await railways.posts(db, user_id=desk.speaker.user_id)
             book = desk.shelf.books.get(railways.parts(held[0].railway)[1] if held else "", desk.book)
         railway = railways.named(desk.speaker.realm, book.id)
-        me = await enrol(db, desk.speaker.user_id, desk.speaker.name)
+        me = await (enrol if enrols else as_known)(db, desk.speaker.user_id, desk.speaker.name)
         latest = await railways.days(db, railway, limit=1)
         day = latest[0] if latest else await railways.begin_day(db, railway, traffic_date(desk.sent_at), desk.sent_at)
         line = Line(await railways.load_claims(db, railway), book.derived(double_track))

@@ -1,4 +1,4 @@
-"""The speed orders in force."""
+"""The orders in force, as questions need them: speeds, and extra trains."""
 
 from string import ascii_uppercase
 
@@ -15,7 +15,13 @@ from knowledge.operations.orders import Order
 async def shift_with_orders(desk: Desk, book: Book) -> Shift | None:
     """None for a stranger, and on a railway that has had no order, so that a mere question begins no traffic day."""
     has_orders = desk.is_member and await orders.last_number(desk.db, railways.named(desk.speaker.realm, book.id))
-    return await Shift.open(desk, book) if has_orders else None
+    return await Shift.open(desk, book, enrols=False) if has_orders else None
+
+
+async def todays_book(desk: Desk, book: Book) -> Book:
+    """For a member, with the trains that an S4 has added."""
+    shift = await shift_with_orders(desk, book)
+    return shift.plan.as_book() if shift else book
 
 
 def _number(train: str) -> str:

@@ -69,7 +69,7 @@ def _successor(shift: Shift, standing: Claim) -> str:
 
 def _standing(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
     under_way = shift.line.find(claim.train, [State.ASKED, State.WAITING, State.CLEARED], start=claim.end)
-    if under_way or not shift.staffing.reports(post, claim, claim.end):
+    if under_way or shift.line.chain(claim.train) or not shift.staffing.reports(post, claim, claim.end):
         return
     for places in ways.onward(shift, claim):
         yield from _sending(shift, post, claim.train, places)
@@ -78,15 +78,37 @@ def _standing(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
     yield PutAway(claim.train, claim.end).button(f"{claim.train} undan")
 
 
-def _running(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
-    yield from _arrival(shift, post, claim)
-    is_crew = post.role in CREW
-    if not claim.stopped:
-        yield from [ReportStopped(claim.train).button()] if is_crew else []
-    elif (is_crew or post in shift.guarding(claim.places)) and all(c.helps != claim.train for c in shift.line.claims):
+def is_outdated(shift: Shift, helper: Claim, failed: Claim) -> bool:
+    """Whether the assistance's order gives another place than the failed train now has."""
+    ordered = [order.content.answers.get("km", "") for order in shift.orders if order.number == helper.order]
+    return helper.helps == failed.train and ordered != [failed.km]
+
+
+def _stopped(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
+    others = [other for other in shift.line.obstacles(claim) if other.train not in ("", claim.train)]
+    if not others:
         yield ReportMoving(claim.train).button()
         yield TurnBack(claim.train, claim.start).button()
-        yield from [] if is_crew else [Assist("", claim.train).button()]
+    if post.role not in CREW and all(other.stopped for other in others):
+        yield Assist("", claim.train).button()
+    for helper in others if post.role not in CREW else ():
+        if is_outdated(shift, helper, claim):
+            yield Assist(helper.train, claim.train).button(f"ny order till hjälptåg {helper.train}")
+
+
+def _running(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
+    yield from _arrival(shift, post, claim)
+    if not claim.stopped and post.role in CREW:
+        yield ReportStopped(claim.train).button()
+    elif claim.stopped and (post.role in CREW or post in shift.guarding(claim.places)):
+        yield from _stopped(shift, post, claim)
+
+
+def _may_recall(shift: Shift, post: Post, claim: Claim) -> bool:
+    """An assistance is taken back with its order, by the post that gave it."""
+    if claim.order:
+        return shift.leads(post) or any(o.number == claim.order and o.issuer.id == post.holder.id for o in shift.orders)
+    return post in (shift.staffing.sender(claim), shift.staffing.receiver(claim))
 
 
 def _promised(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
@@ -100,7 +122,7 @@ def _promised(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
             yield ReportOut(claim.train, claim.end, claim.start).button(f"{claim.train} ut")
         if post.role is Role.DISPATCHER and staffing.is_sole(claim):
             yield from _arrival(shift, post, claim)
-    if post in (staffing.sender(claim), staffing.receiver(claim)):
+    if post.role is Role.DISPATCHER and _may_recall(shift, post, claim):
         what = Recalled.REQUEST if claim.state is State.ASKED else Recalled.CLEAR
         yield Recall(claim.train, what).button()
 

@@ -1,6 +1,10 @@
 """What a klart does not settle: the station at its end, the orders on the way, and the meets."""
 
+from dataclasses import replace
+
+from handlers.language.actions.trips import Assist, Trip
 from handlers.replies import wording
+from handlers.replies.interrupts import Confirm
 from handlers.shift import line_state
 from handlers.shift.delivering import in_short, label, unacknowledged
 from handlers.shift.meets import missed_meets
@@ -30,6 +34,15 @@ def require_passable(shift: Shift, claim: Claim) -> None:
         if others:
             text = f"{wording.sentence(line_state.phrase(others[0]))} {place} är obevakad, så {claim.train} får vänta"
             raise refusal(shift, f"{text} tills det tåget har gått vidare eller är anmält undan.", others[0].train)
+
+
+def confirm_blocks(shift: Shift, claim: Claim, action: Trip | Assist) -> list[str]:
+    """A trip or an assistance may have its errand at a hinder or a bandisposition, but never unawares."""
+    blocks = [wording.sentence(line_state.phrase(block)) for block in shift.line.blocks(claim)]
+    if blocks and not action.anyway:
+        question = f"Inget har ändrats. Ska {claim.train} ändå in på sträckan, och vet personalen om det? Svara ”ja”."
+        raise Confirm(f"Varning: {' '.join(blocks)}\n{question}", replace(action, anyway=True).button())
+    return blocks
 
 
 def on_track(shift: Shift, claim: Claim) -> list[str]:

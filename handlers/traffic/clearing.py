@@ -92,7 +92,7 @@ async def _clear(klart: Clear, desk: Desk) -> Reply:
     try:
         line = shift.line.grant(claim)
     except BlockedError as error:
-        one_track = any(other.line_track for other in error.obstacles)
+        one_track = len({other.line_track for other in error.obstacles}) == 1 and error.obstacles[0].line_track
         way_past = " Förbi ett hinder på ena spåret går tåg bara med enkelspårsdrift, ”S7”." if one_track else ""
         raise refusal(shift, f"Klart {claim.train} nekas: {line_state.obstacles(error)}.{way_past}") from None
     require_passable(shift, claim)

@@ -74,9 +74,14 @@ async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
         effects.append(f"FARA: {line_state.phrase(running)}.")
         for post in shift.crew(running.train):
             shift.tell(post.holder, f"FARA: {text}, på din sträcka.")
-    if claim.line_track:
-        effects.append("Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”.")
-    return await _announce(shift, "hinder", text, claim, effects)
+    blocked = {block.line_track for block in shift.line.blocks(replace(claim, line_track=""))}
+    if not claim.line_track or blocked != {claim.line_track}:
+        return await _announce(shift, "hinder", text, claim, effects)
+    effects.append("Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”.")
+    other = "uppspåret" if claim.line_track == "nedspåret" else "nedspåret"
+    may_order = shift.post is None or shift.leads(shift.post)
+    reply = await _announce(shift, "hinder", text, claim, effects)
+    return reply.adding(choices=[f"S7 {line_state.stretch(claim)} {other}" if may_order else None])
 
 
 async def _end(shift: Shift, claim: Claim, text: str, at: str) -> Reply:

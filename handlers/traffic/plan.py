@@ -20,6 +20,7 @@ from handlers.replies.fitting import first_of
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from handlers.shift.shift import Shift
+from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
 from knowledge.books.lookups.meets import stops_at
 from knowledge.books.lookups.spans import span
@@ -153,7 +154,7 @@ async def _at_station(question: Question, book: Book, desk: Desk) -> tuple[Reply
     place = question.places[0] if question.places else post.key if post else ""
     if place not in book.places:
         raise Missing(Part.PLACES, "För vilken station?", list(book.derived(timetable).at)[:12])
-    return _station_list(book, place), question
+    return _station_list(await todays_book(desk, book), place), question
 
 
 ENTRIES = (

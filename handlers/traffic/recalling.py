@@ -11,11 +11,13 @@ from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
 from handlers.shift.issuing import find_order, withdraw
+from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift
 from handlers.traffic.entering import enter, own_claim, refusal, working_post
 from knowledge.books.lookups.spans import span
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
+from knowledge.operations import orders, register
 
 _RECALLED: Final = {
     Recalled.REQUEST: (State.ASKED,),
@@ -39,8 +41,10 @@ async def _recall_departure(shift: Shift, recall: Recall) -> Reply:
     running = [c for c in shift.line.chain(recall.train) if c.state is State.RUNNING and recall.to in ("", c.end)]
     found = next((claim for claim in reversed(running) if shift.staffing.reports(post, claim, claim.start)), None)
     claim = own_claim(shift, recall.train, found, "ingen utanmälan att återkalla")
-    if claim.stopped or claim.back_to:
-        text = f"{wording.sentence(line_state.phrase(claim))} Sträckan blir fri när tåget är anmält in."
+    reports = await register.of_kinds(shift.desk.db, shift.day.id, claim.train, ("out", "trip", "stopped", "back"))
+    if claim.stopped or claim.back_to or (reports and reports[-1].kind in ("stopped", "back")):
+        said = wording.sentence(line_state.phrase(claim))
+        text = f"{said} Det har setts ute på linjen, så sträckan blir fri först när det är anmält in."
         raise refusal(shift, text, claim.train)
     text = f"Anmälan {claim.train} ut återkallas{wording.bracketed(recall.reason)}"
     return await enter(shift, shift.line.undo_departure(claim), "undo_out", text, claim)
@@ -57,22 +61,47 @@ async def _last_arrival(shift: Shift, train: str) -> Claim | None:
     return Claim(State.STANDING, span(shift.book, last.start, last.end).places, train, trip=not came_by)
 
 
+async def _was_single(shift: Shift, train: str, places: tuple[str, ...]) -> bool:
+    """Whether an S7 there has ended since the train's last report, so that it may be on the other track."""
+    since = [move.at for move in await shift.moves(train)][-1:]
+    for order in await orders.of_day(shift.desk.db, shift.railway, shift.day):
+        is_since = all(order.issued_at >= at for at in since)
+        ended = order.content.cancels if is_since and overlaps(order, places) else None
+        if ended and (await find_order(shift, ended)).content.form == "S7":
+            return True
+    return False
+
+
+async def _standing(shift: Shift, train: str) -> Claim | None:
+    """Under whichever number it has now."""
+    renumbered = (claim for claim in shift.line.claims if claim.state is State.STANDING and claim.was == train)
+    found = shift.line.find(train, [State.STANDING])
+    return found or (None if shift.line.chain(train) else next(renumbered, None)) or await _last_arrival(shift, train)
+
+
 async def _recall_arrival(shift: Shift, recall: Recall) -> Reply:
-    post = working_post(shift, recall.train)
-    found = shift.line.find(recall.train, [State.STANDING]) or await _last_arrival(shift, recall.train)
+    post, found = working_post(shift, recall.train), await _standing(shift, recall.train)
     is_own = found and recall.to in ("", found.end) and shift.staffing.reports(post, found, found.end)
     claim = own_claim(shift, recall.train, found if is_own else None, "ingen inanmälan att återkalla")
     if len(claim.places) == 1 and (earlier := await _last_arrival(shift, claim.train)) and earlier.end == claim.end:
         # Its ut from there has been taken back.
         shift.line, claim = shift.line.changed(claim, earlier), earlier
-    line = shift.line.undo_arrival(claim) if len(claim.places) > 1 else shift.line.drop(claim)
-    clash = [other for other in shift.line.obstacles(claim) if other.state is not State.CLEARED]
+    reported = claim.was or claim.train
+    wide = await _was_single(shift, reported, claim.places)
+    line = shift.line.undo_arrival(claim, wide=wide) if len(claim.places) > 1 else shift.line.drop(claim)
+    out = shift.line.as_still_out(claim, wide=wide)
+    clash = shift.line.clashes(out)
     for crew in (crew for other in clash if other.state is State.RUNNING for crew in shift.crew(other.train)):
-        shift.tell(crew.holder, f"FARA: tåg {claim.train} är kvar på din sträcka, {line_state.stretch(claim)}.")
-    text = f"Anmälan {claim.train} in återkallas{wording.bracketed(recall.reason)}"
-    return await enter(
-        shift, line, "undo_in", text, claim, deviations=[wording.sentence(line_state.phrase(other)) for other in clash]
+        shift.tell(crew.holder, f"FARA: tåg {claim.train} är kvar på din sträcka, {line_state.stretch(out)}.")
+    text = f"Anmälan {reported} in återkallas{wording.bracketed(recall.reason)}"
+    reply = await enter(
+        *(shift, line, "undo_in", text, replace(claim, train=reported)),
+        warnings=[f"Tåget är ute som {claim.train}, sitt nya nummer."] if claim.was else [],
+        deviations=[wording.sentence(line_state.phrase(other)) for other in clash],
     )
+    # An assistance that is out again has its order again.
+    await shift.load_orders()
+    return reply.but(data={**reply.data, "train": claim.train})
 
 
 async def _recall_promises(shift: Shift, recall: Recall) -> Reply:

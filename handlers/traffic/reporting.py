@@ -51,6 +51,14 @@ def _leaving(shift: Shift, post: Post, report: ReportOut) -> Claim:
     return claim
 
 
+def _in_the_way(shift: Shift, claim: Claim) -> list[str]:
+    """An assistance was ordered with the stopped train and any hinder in mind."""
+    others = [other for other in shift.line.obstacles(claim) if other.train != claim.train]
+    others = [other for other in others if not claim.helps or (other.train and not other.stopped)]
+    lacking = [] if claim.state is State.CLEARED else [f"Tåg {claim.train} har inte klart till {claim.end}."]
+    return [*lacking, *(wording.sentence(line_state.phrase(other)) for other in others)]
+
+
 async def _depart(report: ReportOut, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     train, post = report.train, working_post(shift, report.train)
@@ -64,14 +72,9 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
     claim = _leaving(shift, post, report)
     await require_past(shift, report.at, train)
     text = f"{train} ut mot {claim.end}"
-    if claim.trip and claim.state is State.RUNNING:
-        return await enter(shift, shift.line, "out", text, claim, at=report.at)
-    warnings = [] if claim.state is State.CLEARED else [f"Tåg {train} har inte klart till {claim.end}."]
-    warnings += [
-        wording.sentence(line_state.phrase(other))
-        for other in shift.line.obstacles(claim)
-        if other.train != train and not (claim.helps and other.stopped)
-    ]
+    # A trip counts as out from when it is sent.
+    is_sent = claim.trip and claim.state is State.RUNNING
+    warnings = [] if is_sent else _in_the_way(shift, claim)
     lacking = await unacknowledged(shift, train, claim.places)
     warnings += [f"{label(order)} är inte kvitterad av tågpersonalen." for order in lacking]
     warnings += await holding_orders(shift, train, claim.places)
@@ -80,9 +83,14 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
         origin = "" if shift.stations == (claim.start,) else claim.start
         raise _deviation(warnings, "Har tåget redan gått?", replace(report, to=claim.end, origin=origin, anyway=True))
     return await enter(
-        *(shift, shift.line.depart(train, claim.places, claim.position), "out", text, claim),
+        *(shift, shift.line if is_sent else shift.line.depart(train, claim.places, claim.position), "out", text, claim),
         at=report.at,
         working=delay(shift, claim, report.at, arriving=False),
+        warnings=[
+            f"Obs: tåg {claim.helps} har inte kvitterat {label(order)}, om att stå kvar."
+            for order in (await unacknowledged(shift, claim.helps) if claim.helps else ())
+            if order.number == claim.order
+        ],
         deviations=warnings,
     )
 
@@ -173,6 +181,9 @@ async def _arrive(report: ReportIn, desk: Desk) -> Reply:
     if warnings and not report.anyway:
         anyway = replace(report, place="" if shift.stations == (place,) else place, origin="", anyway=True)
         raise _deviation(warnings, "Har hela tåget ändå kommit in?", anyway)
+    if claim and claim.state is State.CLEARED:
+        # With no ut, this is the first word of it having passed a meet.
+        warnings += await holding_orders(shift, train, claim.up_to(place).places)
     if claim is None:
         line_state.tell_stations(shift, shift.sections(place), f"AVVIKELSE: {train} in i {place} utan tåganmälan.")
     else:

@@ -64,6 +64,10 @@ class Claim:
     was: str = ""
     # How many places of the train's timetabled way lie before its start.
     position: int | None = None
+    # It may be on either track of a double line.
+    wide: bool = False
+    # What a standing train came in by, when that was no ordinary run. It holds again if the report is taken back.
+    came: "Claim | None" = None
 
     @property
     def start(self) -> str:
@@ -88,6 +92,10 @@ class Claim:
         if self.back_to:
             return (self.back_to,)
         return (self.end,) if self.is_ordinary else (self.end, self.start)
+
+    def is_paired_with(self, other: "Claim") -> bool:
+        """One of them is ordered out to the other."""
+        return bool(self.train and other.train) and (self.helps == other.train or other.helps == self.train)
 
     def may_come_to(self, place: str) -> bool:
         return place in (self.places[1:] if self.is_ordinary else self.places)
@@ -144,7 +152,7 @@ class Line:
         if ours & theirs or opposed - self.double:
             return True
         if opposed:
-            return any(each.state in _BLOCKS or each.trip for each in (one, other))
+            return any(each.state in _BLOCKS or each.trip or each.wide for each in (one, other))
         # Two ways that only cross, at a junction where nobody is.
         return bool(set(one.places[1:-1]) & set(other.places[1:-1]))
 
@@ -218,12 +226,20 @@ class Line:
         """For what leaves the claim's hold on the line as it is."""
         return replace(self, claims=tuple(new if each == claim else each for each in self.claims))
 
+    def blocks(self, claim: Claim) -> list[Claim]:
+        """The hinders and bandispositioner in its way."""
+        return [other for other in self.obstacles(claim) if other.state in _BLOCKS]
+
     def send_trip(self, train: str, places: tuple[str, ...]) -> "Line":
-        """It counts as out from now, so that no recalled klart can free the section under it."""
+        """It counts as out from now, so that no recalled klart can free the section under it.
+
+        Only trains stand in its way, since its errand may be the hinder or the work.
+        """
         if own := self.chain(train):
             raise BlockedError(own)
-        line = self.grant(Claim(State.RUNNING, places, train, trip=True))
-        return line._with(removed=[c for c in line.claims if c.train == train and not c.holds])
+        claim = Claim(State.RUNNING, places, train, trip=True)
+        self._with(removed=self.blocks(claim)).grant(claim)
+        return self._with([claim], [c for c in self.claims if c.train == train])
 
     def interrupt(self, claim: Claim, now: Claim) -> "Line":
         """A train has stopped or turned back, so what waits for it to come in is void."""
@@ -232,7 +248,7 @@ class Line:
 
     def assist(self, claim: Claim) -> "Line":
         """The one way onto a held section: to a stopped train, when nothing else there moves."""
-        moving = [other for other in self.obstacles(claim) if not other.stopped]
+        moving = [other for other in self.obstacles(claim) if other.train and not other.stopped]
         if obstacles := self.chain(claim.train) or moving:
             raise BlockedError(obstacles)
         return self._with(removed=self._pending(claim.train, claim.places))._forcing(claim)
@@ -281,6 +297,8 @@ class Line:
         stands = Claim(
             State.STANDING, came.places, train, track=track or came.track, trip=came.trip, position=came.position
         )
+        if claim and (claim.wide or not claim.is_ordinary):
+            stands = replace(stands, came=claim)
         line = self._with(ahead if gone_on else [stands, *ahead], [claim, *stale])
         for waiting in line.claims:
             if claim and waiting.waits_for == train and self.conflict(waiting, claim) and not line.obstacles(waiting):
@@ -295,11 +313,20 @@ class Line:
         lapses = claim.deviation or (claim.trip and not claim.helps) or in_the_way
         return (line if lapses else line._with([cleared]))._without_orphans()
 
-    def undo_arrival(self, standing: Claim) -> "Line":
+    def undo_arrival(self, standing: Claim, *, wide: bool = False) -> "Line":
         """The train is still out there."""
-        claim = replace(standing, state=State.RUNNING)
-        occupied = any(other.state is not State.CLEARED for other in self.obstacles(claim))
-        return self._with(removed=[standing])._forcing(replace(claim, deviation=occupied))
+        claim = self.as_still_out(standing, wide=wide)
+        return self._with(removed=[standing])._forcing(replace(claim, deviation=bool(self.clashes(claim))))
+
+    @staticmethod
+    def as_still_out(standing: Claim, *, wide: bool = False) -> Claim:
+        claim = standing.came or standing
+        return replace(claim, state=State.RUNNING, train=standing.train, wide=wide or claim.wide)
+
+    def clashes(self, claim: Claim) -> list[Claim]:
+        """What is on its track and should not be."""
+        others = [other for other in self.obstacles(claim) if other.state is not State.CLEARED]
+        return [other for other in others if not other.is_paired_with(claim)]
 
     def hinder(self, places: tuple[str, ...], text: str) -> "Line":
         return self.obstruct(Claim(State.HINDERED, places, text=text))

@@ -41,6 +41,12 @@ async def enrol(db: Database, user_id: str, name: str) -> Person:
     return person_from(row)
 
 
+async def as_known(db: Database, user_id: str, name: str) -> Person:
+    """Without storing anything. Someone new gets a number that nobody has."""
+    rows = await db.run("SELECT * FROM people WHERE user_id = ?", user_id)
+    return person_from(rows[0]) if rows else Person(-1, user_id, name, None)
+
+
 async def the_bot(db: Database) -> int:
     """The person under whose number the bot's own entries stand."""
     await db.run("INSERT OR IGNORE INTO people (id, name) VALUES (0, 'Tklbot')")

@@ -37,6 +37,8 @@ class Trip(Action):
     places: tuple[str, ...] = ()
     to: str = ""
     kind: str = "spärrfärd"
+    # In spite of a hinder or a bandisposition.
+    anyway: bool = False
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -45,10 +47,12 @@ class Trip(Action):
         places = stretch(words)
         words.take("och åter, och tillbaka, tur och retur")
         kind = "spärrfärd" if words.cue.phrase == "spärrfärd" else "vagnuttagning"
-        return cls(train, places, "" if places else place_after(words, "till, mot"), kind)
+        return cls(train, places, "" if places else place_after(words, "till, mot"), kind, bool(words.take("ändå")))
 
     def spelled(self) -> str:
-        return joined(self.kind, self.train, "—".join(self.places), self.to and f"till {self.to}")
+        return joined(
+            self.kind, self.train, "—".join(self.places), self.to and f"till {self.to}", self.anyway and "ändå"
+        )
 
     def completed(self, words: Words) -> Self | None:
         return replace(self, places=places) if (places := stretch(words)) else None
@@ -146,16 +150,19 @@ class Assist(Action):
     train: str
     failed: str
     origin: str = ""
+    # In spite of a hinder or a bandisposition.
+    anyway: bool = False
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
         if not (failed := train_after(words, "till, åt, för, hämtar, för att hämta")):
             return None
         words.take_before("sänd, sänder, skicka, skickar", words.cue.first)
-        return cls(words.train(), failed, place_after(words, "från, fr, ifrån"))
+        return cls(words.train(), failed, place_after(words, "från, fr, ifrån"), bool(words.take("ändå")))
 
     def spelled(self) -> str:
-        return joined("hjälptåg", self.train, "till", self.failed, self.origin and f"från {self.origin}")
+        origin = self.origin and f"från {self.origin}"
+        return joined("hjälptåg", self.train, "till", self.failed, origin, self.anyway and "ändå")
 
     def completed(self, words: Words) -> Self | None:
         train = words.train()

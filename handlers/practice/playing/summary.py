@@ -8,6 +8,7 @@ from handlers.practice.playing.game import Game
 from handlers.replies.reply import Reply
 from handlers.shift.punctuality import late_by, lateness, progress
 from handlers.shift.shift import CREW, Shift
+from knowledge.books.lookups.timetable import difference
 from knowledge.operations import practices, register
 
 _LISTED: Final = 8
@@ -22,6 +23,19 @@ async def delays(shift: Shift, trains: list[str]) -> dict[str, tuple[int, str]]:
         if run and (timed := [(entry, at) for entry, at in reports if at in run.calls]):
             found[train] = late_by(run, *timed[-1]), run.way[timed[-1][1]]
     return found
+
+
+async def _overdue(shift: Shift, train: str) -> tuple[int, str] | None:
+    """How long past its time a train has waited for its next report, and where."""
+    if (run := shift.plan.run(train)) is None:
+        return None
+    entry, at = next(reversed(progress(shift, run, await shift.moves(train))), (None, 0))
+    if entry and entry.kind == "out":
+        at += len(run.section(at, shift.bounds)[1:])
+    elif at == len(run.way) - 1:
+        return None
+    late = difference(shift.minute, run.times(at)[entry is None or entry.kind == "in"])
+    return (late, run.way[at]) if late > 0 else None
 
 
 def _bullets(heading: str, lines: list[str]) -> list[str]:
@@ -43,6 +57,9 @@ async def finish(desk: Desk) -> Reply:
         if not post or t in own or (t == post.key if post.role in CREW else not post.stations)
     ]
     late_at = await delays(shift, trains)
+    for train in (train for train in game.trains if train in trains or train in game.waiting):
+        if overdue := await _overdue(shift, train):
+            late_at[train] = max(late_at.get(train, overdue), overdue)
     late = {train: found for train, found in sorted(late_at.items(), key=lambda pair: -pair[1][0]) if found[0] > 0}
     deviations = [f"Kl. {e.meet_time}: {e.text}" for e in entries if e.deviation and e.post == shift.title] + game.slips
     waited = game.idle_minutes + sum(

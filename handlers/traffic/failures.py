@@ -1,0 +1,106 @@
+"""A train that stops on the line, and goes on again."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Verb
+from handlers.facts.routes import route_between
+from handlers.language.action import Incomplete
+from handlers.language.actions.line import ReportHinder
+from handlers.language.actions.trips import ReportMoving, ReportStopped
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply
+from handlers.shift import line_state
+from handlers.shift.shift import CREW, Shift
+from handlers.shift.times import require_past
+from handlers.traffic.entering import enter, own_claim, refusal, whereabouts
+from handlers.traffic.locating import around_km, holds_km, whole_sections
+from handlers.traffic.stretches import as_far_as, concerning, last_known, settle
+from knowledge.core.roles import Role
+from knowledge.core.traffic import Claim, State
+
+
+def _where_stopped(shift: Shift, report: ReportStopped) -> tuple[Claim, bool]:
+    """The section that it stands on, and whether the line already had it there."""
+    train, chain = report.train, shift.line.chain(report.train)
+    named = set(route_between(report.places, shift.book).places) if report.places else set()
+    at_km = [claim for claim in chain if report.km and holds_km(shift.book, claim.places, Decimal(report.km))]
+    if fitting := at_km or [claim for claim in chain if not named or len(named & {*claim.places}) > 1]:
+        running = [claim for claim in fitting if claim.state is State.RUNNING]
+        return running[-1] if running else fitting[0], True
+    if report.places:
+        places = route_between(report.places, shift.book).places
+    elif report.km:
+        places = around_km(shift, report.km, lambda ends: replace(report, places=ends))
+    else:
+        where = " ".join(whereabouts(shift, train)) or f"Tåg {train} är inte anmält ut."
+        raise Incomplete(report, f"{where} Var har det stannat? Inget är anmält än. Skriv sträckan eller km.")
+    places = whole_sections(shift, places)
+    came = shift.line.find(train, [State.STANDING], end=places[-1])
+    return Claim(State.RUNNING, places[::-1] if came else places, train, deviation=True, trip=True), False
+
+
+async def _stop(report: ReportStopped, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    post = shift.require(*Role, admin=True)
+    if not report.train and not (post and post.role in CREW):
+        raise Refused("Vilket tåg? Skriv numret först, som ”1652 har stannat km 34”. Inget är anmält än.", ["läget"])
+    report = replace(report, train=report.train or (post.key if post else ""))
+    await require_past(shift, report.at, report.train)
+    claim, was_there = _where_stopped(shift, report)
+    is_outside = bool(report.km) and holds_km(shift.book, claim.places, Decimal(report.km)) is False
+    km = wording.km_post(Decimal(report.km)) if report.km and not is_outside else claim.km
+    is_moved = claim.stopped and km != claim.km
+    places = as_far_as(shift, claim, report.km) if report.km and not is_outside else last_known(shift, claim)
+    claim, voided = await settle(shift, claim, claim.places if report.places and not report.km else places)
+    stopped = replace(claim, state=State.RUNNING, stopped=True, back_to="", km=km, text=report.reason or claim.text)
+    # Said again, it must not void the klart of the assistance that is already ordered.
+    is_known = claim.stopped and not is_moved
+    line = shift.line.changed(claim, stopped) if is_known else shift.line.interrupt(claim, stopped)
+    dangers = [other for other in line.obstacles(stopped) if other.train not in ("", claim.train) and not other.stopped]
+    dangers = [other for other in dangers if is_moved or other.helps != claim.train]
+    said = wording.sentence(line_state.phrase(replace(stopped, deviation=False)))[:-1]
+    for crew in (crew for other in dangers for crew in shift.crew(other.train)):
+        shift.tell(crew.holder, f"FARA: {said}, på din sträcka.{' Läget är ändrat.' if is_moved else ''}")
+    outside = f"Km {wording.km_post(Decimal(report.km or 0))} ligger inte på den sträckan. Skriv om det med rätt läge."
+    reply = await enter(
+        *(shift, line, "stopped", said, stopped),
+        at=report.at,
+        working=["Sträckan är spärrad tills tåget är anmält in."],
+        warnings=[
+            *(f"FARA: {line_state.phrase(other)}." for other in dangers),
+            *(f"Hjälptåg {other.train} har en order med ett annat läge." for other in dangers if other.helps),
+            *([outside] if is_outside else []),
+            *voided,
+        ],
+        deviations=[] if was_there else [f"Tåg {claim.train} var inte anmält ut där."],
+    )
+    return reply.adding(choices=[ReportHinder((), f"tåg {claim.train}", km=report.km).button() if is_outside else None])
+
+
+async def _move_on(report: ReportMoving, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    found = concerning(shift, report.train, State.RUNNING)
+    claim = own_claim(shift, report.train, found if found and found.stopped else None, "ingen anmälan om stopp")
+    await require_past(shift, report.at, report.train)
+    if others := [other for other in shift.line.obstacles(claim) if other.train not in ("", claim.train, claim.helps)]:
+        text = f"Tåg {claim.train} ska stå kvar: {wording.all_of(map(line_state.phrase, others))}."
+        raise refusal(shift, f"{text} Det får gå när hjälptåget är inne eller återkallat.", claim.train)
+    moving = replace(claim, stopped=False, km="", text="")
+    hindered = [f"FARA: {line_state.phrase(other)}." for other in shift.line.obstacles(claim) if not other.train]
+    text = f"{claim.train} går igen mot {moving.goals[0]}"
+    return await enter(
+        shift, shift.line.changed(claim, moving), "moving", text, moving, at=report.at, warnings=hindered
+    )
+
+
+ENTRIES = (
+    Verb(
+        name="har stannat",
+        summary="ett tåg står still på linjen, eller går igen",
+        examples=("{train} har stannat km 34 lokfel", "{train} går igen"),
+        does={ReportStopped: _stop, ReportMoving: _move_on},
+    ),
+)
