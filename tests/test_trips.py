@@ -243,3 +243,36 @@ async def test_an_extra_train_is_in_the_days_lists_for_members(line):
     await line(ALONE[0], "S4 77 Åby—Dal idag", "Åby 15:00, Bro 15:10, Dal 15:20", "ja")
     assert 77 in (await line("stationslista Bro")).data["trains"]
     assert (await line("tidtabell")).data["trains"] == 4
+
+
+async def test_the_km_of_a_stop_may_come_in_the_next_message(line):
+    assert "Var står tåget?" in (await line(*OUT, "@f vi har stannat lokfel")).text
+    assert "vid km 4+200 (lokfel)" in (await line("@f km 4,2")).text
+
+
+@pytest.mark.parametrize(("answer", "is_sent"), [("från Bro", True), ("Br", True), ("till Bro", False)])
+async def test_where_assistance_starts_may_be_answered_in_words(line, answer, is_sent):
+    reply = await line(*ALONE, "klart 9 Åby—Bro", "9 har stannat km 4", "hjälptåg 90 till 9", answer)
+    assert ("order_number" in reply.data) is is_sent
+
+
+async def test_an_order_is_handed_to_two_trains_at_once(line):
+    reply = await line(*FAILED, "@b hjälptåg 90 till 9", "@b order 1 lämnad till 90 och 9")
+    assert [step["train"] for step in reply.data["steps"]] == ["90", "9"]
+
+
+async def test_a_train_that_has_passed_a_station_is_in_there_and_out_again(line):
+    await line(*ALONE, "klart 9 Åby—Dal", "@f 9 ut", "@f 9 har passerat Bro")
+    assert [(c["state"], c["from"]) for c in (await line("läget")).data["claims"]] == [("running", "Bro")]
+
+
+@pytest.mark.parametrize(
+    ("before", "words", "after"),
+    [((), "9 kan gå från Åby till Bro", [("9", "Åby", "Bro")]), (("hinder km 4 träd",), "linjen fri igen", [])],
+)
+async def test_loose_words_that_would_give_or_free_a_track_are_only_offered(line, before, words, after):
+    await line(ALONE[0], *before)
+    was = await held(line)
+    assert ((await line(words)).status, await held(line)) == ("ask", was)
+    await line("ja")
+    assert await held(line) == after

@@ -6,6 +6,7 @@ from handlers.catalogue.desk import Desk
 from handlers.dialogue.acting import carry_out
 from handlers.dialogue.answering import answer
 from handlers.dialogue.deciding import Answer, CarryOut, Close, Decision, FillForm, Refuse, RepeatStep, StartForm
+from handlers.dialogue.packing import pack
 from handlers.dialogue.thread import Asker, Thread
 from handlers.dialogue.uploads import Upload, accept
 from handlers.forms.engine import FormRun, Outcome
@@ -33,6 +34,8 @@ def _done(outcome: Outcome, thread: Thread) -> Done:
 async def _act(decision: CarryOut, desk: Desk, run: FormRun, thread: Thread) -> Done:
     reply, stop = await carry_out(decision, replace(desk, book=decision.heard.book))
     after = thread.after(stop, desk.now) if stop else Thread(question=thread.question)
+    if reply.awaits and not stop:
+        after = after.but(incomplete=pack(reply.awaits))
     if decision.heard.is_chosen and any(clause.fault for clause in decision.held):
         # A mistyped or ambiguous station can be given again.
         after = after.but(incomplete=thread.incomplete)

@@ -75,8 +75,11 @@ class Reader:
             if short_answer(label) is Short.YES or (acts and "?" in text):
                 continue
             signatures = [book.places[label].signature.lower() for book in books if label in book.places]
-            if (fold(typed) == fold(bare(label)) if acts else keys(typed) == keys(label)) or (
-                typed and typed in signatures
+            # "från Nka" answers "Från vilken station?", and "till Nka" does not.
+            lead, _, rest = typed.partition(" ")
+            named = rest if signatures and f" {lead} {label}" in self.thread.meanings[label] else typed
+            if (fold(named) == fold(bare(label)) if acts else keys(named) == keys(label)) or (
+                named and named in signatures
             ):
                 return label
         return None

@@ -88,6 +88,8 @@ class Reply:
     details: tuple[str, ...] = ()
     # For the speaker's eyes only, so it is never shown in a group.
     private: bool = False
+    # The button of an action that is done, but to which the next message may add a value.
+    awaits: str | None = None
 
     def __post_init__(self) -> None:
         whole = "\n".join([self.headline, *self.working, *self.warnings, *self.details, *self.sources])

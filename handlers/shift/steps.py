@@ -86,11 +86,11 @@ def is_outdated(shift: Shift, helper: Claim, failed: Claim) -> bool:
 
 def _stopped(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
     others = [other for other in shift.line.obstacles(claim) if other.train not in ("", claim.train)]
+    if post.role not in CREW and all(other.stopped for other in others):
+        yield Assist("", claim.train).button()
     if not others:
         yield ReportMoving(claim.train).button()
         yield TurnBack(claim.train, claim.start).button()
-    if post.role not in CREW and all(other.stopped for other in others):
-        yield Assist("", claim.train).button()
     for helper in others if post.role not in CREW else ():
         if is_outdated(shift, helper, claim):
             yield Assist(helper.train, claim.train).button(f"ny order till hjälptåg {helper.train}")

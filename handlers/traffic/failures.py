@@ -77,6 +77,9 @@ async def _stop(report: ReportStopped, desk: Desk) -> Reply:
         ],
         deviations=[] if was_there else [f"Tåg {claim.train} var inte anmält ut där."],
     )
+    if not km and not report.places:
+        reply = reply.adding(["Var står tåget? Svara med km, som ”km 34,2”, om du vet det."])
+        reply = reply.but(awaits=ReportStopped(claim.train).button())
     return reply.adding(choices=[ReportHinder((), f"tåg {claim.train}", km=report.km).button() if is_outside else None])
 
 

@@ -14,6 +14,7 @@ from handlers.language.slots import Slot
 from handlers.language.spots import km_post, spelled_km
 from handlers.language.tokens import Shape, keys, pattern, tokenize
 from handlers.language.words import Words
+from handlers.replies.interrupts import Confirm
 from knowledge.core.records import record
 
 _CLEARED: Final = "undanröjt, undanröjd, undanröjda"
@@ -186,7 +187,7 @@ class ReportDanger(ReportHinder):
 
 @record
 class ClearHinder(Report):
-    cues = "hinder, hindret"
+    cues = f"hinder, hindret, {_FREE}"
     may_be_text = True
 
     places: tuple[str, ...] = ()
@@ -197,6 +198,12 @@ class ClearHinder(Report):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         places, km = _location(words)
+        if not words.cue.phrase.startswith("hind"):
+            # It may as well be about a train, so it is only offered.
+            words.take_all("nu, igen")
+            report = cls(places, km=km)
+            words.fault = words.fault or Confirm(f"Inget har ändrats än. Ska jag {report.intent()}?", report.button())
+            return None if any(True for _ in words.left()) or "?" in words.text else report
         if not _says_cleared(words):
             return None
         if said := words.take(f"{_CLEARED}, {_GONE}"):

@@ -79,11 +79,15 @@ class HandOver(Action):
         train = train_after(words, "till, för, till föraren på, till förare, till personalen på")
         if words.cue.phrase == "har fått" and not (train := train or words.train_at(next(words.left(), 0))):
             return []
+        trains = [train]
+        while train and (link := words.peek("och, o, samt", words.next)) and (other := words.train_at(link.last + 1)):
+            words.use(link.first, link.last)
+            trains.append(other)
         numbers = words.numbers()
         how = words.take("på papper, skriftligt, skriftligen, muntligt, muntligen, per telefon, per radio")
         words.take_verb("är, har")
         words.take_before("jag, har", words.cue.first)
-        return [cls(number, train, how.phrase if how else "", form) for number in numbers]
+        return [cls(number, each, how.phrase if how else "", form) for each in trains for number in numbers]
 
     def spelled(self) -> str:
         return joined("order", self.number, "lämnad", self.train and f"till {self.train}", self.how)

@@ -12,12 +12,14 @@ from handlers.language.places import lone_place, place_after, stretch
 from handlers.language.spots import station_track
 from handlers.language.tokens import Shape, pattern
 from handlers.language.words import Words
+from handlers.replies.interrupts import Confirm
 from knowledge.core.records import record
 
 _IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme, anlänt"
 # The one reason that a recall takes: "skrev fel", "växelfel".
 _MISTAKE: Final = pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
 _ERRANDS: Final = "spärrfärd, spärrfärden, vagnuttagning, vut, hjälptåg, hjälptåget"
+_PASSED: Final = "passerat, passerade, gått igenom, gick igenom"
 _JUST: Final = "precis, just, nyss, i tid, rätt tid, i rätt tid"
 
 
@@ -125,7 +127,7 @@ def _awaited(words: Words) -> str:
 
 @record
 class Clear(Report):
-    cues = "klart"
+    cues = "klart, kan komma, kan gå, får komma"
 
     train: str
     to: str = ""
@@ -145,7 +147,12 @@ class Clear(Report):
         # Hit may be a signature, so the places come first.
         origin, to = _ends(words)
         words.take_all("hit, till mig, välkommen")
-        return cls(train, to or lone_place(words), origin, waits_for, track, bool(words.take("ändå")), at=at)
+        klart = cls(train, to or lone_place(words), origin, waits_for, track, bool(words.take("ändå")), at=at)
+        if words.cue.phrase == "klart":
+            return klart
+        # It gives a track away, and only the fixed word does that at once.
+        words.fault = words.fault or Confirm(f"Inget har ändrats än. Ska jag {klart.intent()}?", klart.button())
+        return None if any(True for _ in words.left()) or "?" in words.text else klart
 
     @property
     def condition(self) -> str:
@@ -189,7 +196,7 @@ class ReportOut(Report):
 
 @record
 class ReportIn(Report):
-    cues = f"{_IN}, kommit, åter, tillbaka, ank"
+    cues = f"{_IN}, kommit, åter, tillbaka, ank, {_PASSED}"
     would = "anmäla att hela tåg {train} har kommit in"
 
     train: str
@@ -216,6 +223,9 @@ class ReportIn(Report):
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
         report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), track, at=at)
         reports: list[Action] = [report, *(replace(report, train=other) for other in others)]
+        if words.cue.phrase in _PASSED.split(", "):
+            words.is_thin = True
+            return [report, ReportOut(train, origin=report.place, at=at)] if not others else []
         is_away = words.take_at("och undan, o undan", words.next)
         return [*reports, *(PutAway(each) for each in (train, *others) if is_away)]
 
