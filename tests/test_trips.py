@@ -276,3 +276,12 @@ async def test_loose_words_that_would_give_or_free_a_track_are_only_offered(line
     assert ((await line(words)).status, await held(line)) == ("ask", was)
     await line("ja")
     assert await held(line) == after
+
+
+async def test_the_graph_shows_a_trip_out_and_back_and_a_wait_at_a_station(line):
+    for words in (ALONE[0], "spärrfärd 90 Åby—Bro", "90 in i Åby", "klart 9 Åby—Dal", "9 in i Bro", "9 ut", "9 in"):
+        await line(words)
+        line.clock.advance(minutes=10)
+    graph = (await line("tågföljdsbok")).documents[0].blocks[-1]
+    trip, _, onward = [[y for _, y in path.points] for path in graph.paths if path.width == 1.5]
+    assert trip[0] == trip[2] < trip[1] < onward[0] == onward[1] < onward[2]

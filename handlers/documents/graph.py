@@ -28,6 +28,8 @@ class Move:
     left: float
     arrived: float
     planned: bool = False
+    # It turned on the way to its end, and arrived at its start.
+    returns: bool = False
 
 
 class Axis:
@@ -89,6 +91,23 @@ def actual_moves(entries: Sequence[Entry], axis: Axis) -> list[Move]:
             moves.remove(undone[-1])
             left[key] = undone[-1].left
     return moves
+
+
+def returns(entries: Sequence[Entry], axis: Axis) -> list[Move]:
+    """The runs that came in where they had left."""
+    out: dict[str, tuple[Entry, float]] = {}
+    found: dict[tuple[str, float], Move] = {}
+    for entry in entries:
+        minute, (sent, left) = axis.read(entry), out.get(entry.train, (None, 0))
+        if entry.kind in ("trip", "out") and minute is not None:
+            out[entry.train] = entry, minute
+        elif entry.kind == "in" and sent and sent.start == entry.end and minute is not None:
+            found.setdefault((entry.train, left), Move(entry.train, sent.start, sent.end, left, minute, returns=True))
+        elif entry.kind == "undo_in":
+            found.pop((entry.train, left), None)
+        elif entry.kind in ("in", "clear", "undo_out"):
+            out.pop(entry.train, None)
+    return list(found.values())
 
 
 def _planned_moves(book: Book, axis: Axis, first: float, last: float) -> list[Move]:
@@ -154,9 +173,17 @@ def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
     called = {place for move in moves for place in (move.start, move.end)}
     plot.grid([place for place in route.places if place in called], axis.label)
     lines: dict[tuple[bool, str], list[list[Point]]] = {}
+    last_in: dict[str, Point] = {}
     for move in sorted(moves, key=lambda move: (move.planned, move.left)):
         ends = [plot.point(move.left, move.start), plot.point(move.arrived, move.end)]
-        lines.setdefault((move.planned, move.train), []).append(ends)
+        if move.returns:
+            (x, y), (back, far) = ends
+            ends = [(x, y), ((x + back) / 2, (y + far) / 2), (back, y)]
+        lines.setdefault((move.planned, move.train), []).append(ends[:2])
+        if not move.planned:
+            # A wait at a station joins the runs on either side of it.
+            before, last_in[move.train] = last_in.get(move.train), ends[-1]
+            ends = [before, *ends] if before and before[1] == ends[0][1] else ends
         plot.line(
             Path(points=ends, colour=_COLOURS[move.planned], width=0.7 if move.planned else 1.5, dashed=move.planned)
         )

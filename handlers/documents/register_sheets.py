@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from handlers.documents.graph import Axis, Move, actual_moves, by_route, graphs, heights
+from handlers.documents.graph import Axis, Move, actual_moves, by_route, graphs, heights, returns
 from handlers.facts.routes import title
 from handlers.replies import wording
 from handlers.replies.document import Document, Drawing, Paragraph, Table
@@ -98,7 +98,9 @@ def register_documents(
         axis = Axis(entries)
         moves = actual_moves(entries, axis)
         legend = " (heldraget: verklig gång; streckat: tidtabell)" if book.rows(Call) else ""
-        for route, drawing in graphs(book, moves, axis):
+        turned = returns(entries, Axis(entries))
+        legend += ". En spets är en färd ut och tillbaka; var den vände är inte känt." if turned else ""
+        for route, drawing in graphs(book, moves + turned, axis):
             pages.append(drawing.model_copy(update={"heading": f"{title(route)}{legend}"}))
         tables += _chart_tables(book, moves, axis)
     name = f"Tågföljdsbok {day.date}"
