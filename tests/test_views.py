@@ -12,6 +12,7 @@ from handlers.shift.hall import Reading, follow_hall
 from handlers.views.boards import addresses, station_named
 from handlers.views.schematic import chains, edges, touches
 from knowledge.books.files.reader import folder_files
+from knowledge.books.lookups.timetable import clock
 from knowledge.core.traffic import Claim, Line, State
 from knowledge.operations import own_books
 from tests.test_operation import STORED
@@ -126,6 +127,86 @@ async def test_one_dispatcher_and_a_crew_see_their_trains_with_delays(say, look,
     assert (await look("departures", "egen", "Cs")).departures[0].delay == "5 min sent i Björkå"
     await say("återkalla 1 ut")
     assert (await look("departures", "egen", "Cs")).departures[0].delay == "7 min sent i Björkå"
+
+
+async def add_book(say, places, calls, lines=()):
+    files = {
+        "book.toml": ["format = 1", 'title = "Ny"'],
+        "places.csv": places,
+        "calls.csv": ["train,place,arrival,departure", *calls],
+    } | ({"lines.csv": ["line,place,km", *lines]} if lines else {})
+    async with say.conversation.db.transaction():
+        texts = {name: "\n".join(rows) for name, rows in files.items()}
+        await own_books.add_version(say.conversation.db, "ny", texts, say.clock())
+    await say("bok ny")
+
+
+THREE = ("name,km", "Alby,0", "Berg,5", "Dal,10")
+
+
+def every_five_minutes(trains):
+    """Train 100 leaves Alby at 09:00 and Berg at 09:02, and is in Dal at 09:04."""
+    return [
+        f"{100 + n},{place},{clock(540 + 5 * n + after)},{clock(540 + 5 * n + after)}"
+        for n in range(trains)
+        for place, after in (("Alby", 0), ("Berg", 2), ("Dal", 4))
+    ]
+
+
+async def test_unreported_trains_are_marked_and_leave_room_for_those_to_come(say, look):
+    await add_book(say, THREE, every_five_minutes(30))
+    await say("klocka 10:00 paus")
+    assert {each.delay for each in (await look("departures", "ny", "Berg")).departures} == {""}
+    await say("jag är tkl för hela banan")
+    rows = [(each.departure, each.delay) for each in (await look("departures", "ny", "Berg")).departures]
+    assert rows[:4] == [("09:02", "ej anmält"), ("09:07", "ej anmält"), ("09:12", "ej anmält"), ("10:02", "")]
+    assert rows[-1] == ("10:32", "")
+
+
+async def test_a_train_on_the_line_stays_listed_however_late_it_is(say, look):
+    await add_book(say, THREE, every_five_minutes(30))
+    await say("klocka 10:30 paus", "jag är tkl för hela banan", "klart 100 från Alby till Berg", "100 ut")
+    for rows in ((await look("departures", "ny", "Dal")).departures, (await look("panel", "tkl")).coming):
+        assert (rows[0].train, rows[0].delay) == ("100", "90 min sent i Alby")
+    assert "100" not in [each.train for each in (await look("departures", "ny", "Alby")).departures]
+    await say("100 in", "klart 100 till Dal", "100 ut", "100 in")
+    assert "100" not in [each.train for each in (await look("departures", "ny", "Dal")).departures]
+
+
+async def test_a_board_goes_by_the_times_that_it_shows(say, look):
+    await add_book(say, THREE, ["1,Alby,,09:50", "1,Berg,10:00,10:30", "2,Berg,,10:10", "2,Dal,10:20,"])
+    await say("klocka 09:40 paus")
+    assert [each.departure or each.arrival for each in (await look("departures", "ny", "Berg")).departures] == [
+        "10:00",
+        "10:10",
+    ]
+
+
+async def test_the_graph_draws_each_stretch_once_whatever_has_run(say, look):
+    lines = ("Stam,Alby,0", "Stam,Berg,5", "Stam,Dal,10", "Gren,Berg,0", "Gren,Ed,15")
+    calls = ("1,Alby,,10:00", "1,Dal,10:10,", "2,Alby,,11:00", "2,Ed,11:20,")
+    await add_book(say, ("name", "Alby", "Berg", "Dal", "Ed"), calls, lines)
+    await say("klocka 10:00 paus", "@anna bok ny", "jag är tkl Alby", "@anna jag är tkl Berg")
+    for report in ("@anna klart 1 från Alby", "1 ut", "@anna 1 in"):
+        await say(report)
+        main, branch = (await look("graph", "ny")).bands
+        assert (main.places, branch.places) == ({"Alby": 0, "Berg": 5, "Dal": 10}, {"Berg": 0, "Ed": 15})
+    # Berg lies a quarter of the way to Ed.
+    assert [run.points for run in main.runs if run.planned] == [
+        [(600, "Alby"), (610, "Dal")],
+        [(660, "Alby"), (665, "Berg")],
+    ]
+    assert [run.points for run in branch.runs] == [[(665, "Berg"), (680, "Ed")]]
+    assert [run.train for run in main.runs if not run.planned] == ["1"]
+
+
+async def test_a_timetable_too_large_to_draw_gives_the_trains_nearest_in_time(say, look, monkeypatch):
+    await add_book(say, THREE, every_five_minutes(30))
+    await say("klocka 10:00 paus")
+    assert (await look("graph", "ny")).is_whole
+    monkeypatch.setattr("handlers.views.day_graph._MOST_MOVES", 6)
+    graph = await look("graph", "ny")
+    assert ([run.train for run in graph.bands[0].runs], graph.is_whole) == (["111", "112", "113"], False)
 
 
 async def test_a_real_order_stays_on_top_during_a_practice(say, look):

@@ -12,7 +12,7 @@ _WIDTH: Final = 1800
 _LEFT: Final = 170
 _RIGHT: Final = 30
 _TOP: Final = 40
-_HEIGHT: Final = 520
+_HEIGHT: Final = 620
 _ROW: Final = 18
 _BAND_GAP: Final = 34
 _LETTER: Final = 9
@@ -41,6 +41,7 @@ class Layout:
     places: list[tuple[int, str]]
     traces: list[Trace]
     now: int | None
+    is_whole: bool
 
 
 class _Labels:
@@ -84,4 +85,4 @@ def laid_out(graph: DayGraph) -> Layout:
         top += height + _BAND_GAP
     hours = [(x(minute), text) for minute, text in graph.ticks.items()]
     now = None if graph.now is None else x(graph.now)
-    return Layout(_WIDTH, _LEFT, round(top - _BAND_GAP + 16), hours, places, traces[::-1], now)
+    return Layout(_WIDTH, _LEFT, round(top - _BAND_GAP + 16), hours, places, traces[::-1], now, graph.is_whole)

@@ -1,10 +1,12 @@
 """The line's board and a station's, and the clock that heads every view."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from handlers.facts.runs import stop_times
 from handlers.shift.hall import played_day, silence
 from handlers.shift.shift import Shift
+from handlers.views.coming import listed
 from handlers.views.schematic import Schematic
 from handlers.views.watching import Watched
 from knowledge.books.book import Book
@@ -34,7 +36,7 @@ class Departure:
     origin: str
     destination: str
     meets: str
-    # Its last known delay, in words. Empty until it has been reported.
+    # Its last known delay, in words. Empty until it has been reported, or should have been.
     delay: str
 
     @property
@@ -92,8 +94,8 @@ def departure(shift: Shift, stop: Stop, delay: str) -> Departure:
     return Departure(stop, stop_times(stop), train, origin, destination, names, delay)
 
 
-async def departures(shift: Watched, *places: str) -> list[Departure]:
-    return [departure(shift, stop, delay) for stop, delay in await shift.coming(*places)]
+async def departures(shift: Watched, places: Iterable[str], most: int) -> list[Departure]:
+    return [departure(shift, stop, delay) for stop, delay in await listed(shift, tuple(places), most)]
 
 
 def addresses(book: Book) -> dict[str, str]:

@@ -1,12 +1,14 @@
-"""The day's graph as points: each train's planned and actual way over time, one band for each route."""
+"""The day's graph as points: each train's planned and actual way over time, one band for each line."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
+from operator import itemgetter
 from typing import Final
 
-from handlers.documents.graph import Axis, Move, actual_moves, by_route, heights
+from handlers.documents.graph import Axis, Move, actual_moves
 from handlers.shift.shift import Shift
 from handlers.shift.times import happened
+from handlers.views.bands import bands_of
 from handlers.views.watching import Watched
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
 from knowledge.core.records import record
@@ -15,6 +17,8 @@ from knowledge.operations.register import Entry
 
 # Further than this from all traffic, the present is left outside the graph.
 _NEAR_MINUTES: Final = 180
+# Several times a large meet's. More could not be read, and would hold up every other page.
+_MOST_MOVES: Final = 3000
 _TICKS: Final = (10, 30, 60, 120, 240)
 
 
@@ -42,19 +46,28 @@ class DayGraph:
     ticks: dict[int, str]
     now: float | None
     bands: list[Band]
+    # Otherwise it has the timetable's trains that start nearest to the present.
+    is_whole: bool
 
 
-def _planned(shift: Shift, start: float) -> list[Move]:
-    """On the turn of the clock that lies nearest to where the day began."""
-    plan = shift.plan
-    runs = filter(None, map(plan.run, dict.fromkeys(str(first.call.train) for first in plan.first_calls())))
-    moves = [
-        Move(run.train, a.call.place, b.call.place, a.departure, b.arrival, planned=True)
-        for run in runs
-        if any(map(plan.is_expected, run.calls.values()))
-        for a, b in pairwise(run.calls.values())
-        if not plan.cancellations(run.train, (a.call.place, b.call.place))
-    ]
+def _timetabled(shift: Shift) -> tuple[list[Move], bool]:
+    """With whether that is all of them."""
+    plan, now, moves = shift.plan, shift.minute, list[Move]()
+    firsts = sorted(plan.first_calls(), key=lambda first: abs(difference(first.departure, now)))
+    for run in filter(None, map(plan.run, dict.fromkeys(str(first.call.train) for first in firsts))):
+        if len(moves) >= _MOST_MOVES:
+            return moves, False
+        if any(map(plan.is_expected, run.calls.values())):
+            moves += [
+                Move(run.train, a.call.place, b.call.place, a.departure, b.arrival, planned=True)
+                for a, b in pairwise(run.calls.values())
+                if not plan.cancellations(run.train, (a.call.place, b.call.place))
+            ]
+    return moves, True
+
+
+def _turned(moves: list[Move], start: float) -> list[Move]:
+    """To the turn of the clock that lies nearest to where the day began."""
     middle = (min(m.left for m in moves) + max(m.arrived for m in moves)) / 2 if moves else 0
     turn = round((start - middle) / DAY_MINUTES) * DAY_MINUTES if abs(start - middle) > DAY_MINUTES * 0.75 else 0
     return [Move(m.train, m.start, m.end, m.left + turn, m.arrived + turn, m.planned) for m in moves] if turn else moves
@@ -91,12 +104,15 @@ def day_graph(shift: Watched) -> DayGraph | None:
     traffic = [e for e in shift.reports.entries if e.train and bool(e.meet_time) == bool(present.meet_time)]
     axis = Axis([*traffic, present])
     actual, now = actual_moves(traffic, axis), (axis.read(present) or 0) // 1
-    under_way = list(_under_way(shift, traffic, now))
-    moves = [*actual, *under_way, *_planned(shift, actual[0].left if actual else now)]
-    bands = []
-    for route, taken in by_route(shift.book, moves):
-        km, used = heights(shift.book, route), {place for move in taken for place in (move.start, move.end)}
-        bands.append(Band({at: km[at] for at in route.places if at in used}, list(_runs(taken, under_way))))
+    lines, (planned, is_whole) = shift.book.derived(bands_of), _timetabled(shift)
+    leaving = [part for move in _under_way(shift, traffic, now) for part in lines.cut(move)[:1]]
+    whole = (*actual, *_turned(planned, actual[0].left if actual else now))
+    parts = [*(part for move in whole for part in lines.cut(move)), *leaving]
+    moves, under_way, bands = [move for _, move in parts], [move for _, move in leaving], []
+    for band, its in groupby(sorted(parts, key=itemgetter(0)), itemgetter(0)):
+        taken = [move for _, move in its]
+        used = {place for move in taken for place in (move.start, move.end)}
+        bands.append(Band({at: km for at, km in lines.km(band).items() if at in used}, list(_runs(taken, under_way))))
     if not bands:
         return None
     times = [time for move in moves for time in (move.left, move.arrived)]
@@ -106,4 +122,4 @@ def day_graph(shift: Watched) -> DayGraph | None:
     first = int(min(times)) // tick * tick
     last = max(int(max(times)) // tick * tick + tick, first + 60)
     ticks = {minute: axis.label(minute) for minute in range(first, last + 1, tick)}
-    return DayGraph(first, last, ticks, now if is_near else None, bands)
+    return DayGraph(first, last, ticks, now if is_near else None, bands, is_whole)

@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
+from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.replies.reply import Speaker
@@ -13,12 +14,13 @@ from handlers.views.panel import Panel, open_orders, panel
 from handlers.views.schematic import Tracks
 from handlers.views.watching import Reports, Watched
 from knowledge.books.book import Book
-from knowledge.books.lookups.timetable import DAY_MINUTES
 from knowledge.operations import railways, register
 from knowledge.operations.hall_clock import HALL, load_hall
 from knowledge.operations.sessions import load_session
 
 DeskOf = Callable[[Speaker], Awaitable[Desk]]
+
+_ON_A_BOARD: Final = 10
 
 
 class Lookout:
@@ -89,7 +91,5 @@ class Lookout:
         if (place := boards.station_named(book, name)) is None:
             return None
         shift, tracks = await self._railway(book)
-        found = await boards.departures(shift, place)
-        # They come in the order of their arrival, and the board goes by the time that it shows.
-        found = sorted(found, key=lambda each: (each.stop.departure - found[0].stop.arrival) % DAY_MINUTES)
+        found = await boards.departures(shift, [place], _ON_A_BOARD)
         return StationBoard(place, boards.clock_of(shift), tracks.around([place]), not shift.plan.is_empty, found)

@@ -4,10 +4,10 @@ from typing import Final
 
 from handlers.practice.seats import CONTROLS, MARK, for_practice
 from handlers.shift.delivering import order_choices, order_text
-from handlers.shift.punctuality import late_by, lateness
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import steps_for
 from handlers.views.boards import Clock, Departure, clock_of, departure, departures
+from handlers.views.coming import last_delay
 from handlers.views.schematic import Schematic, Tracks
 from handlers.views.watching import Watched
 from knowledge.core.records import record
@@ -65,7 +65,7 @@ async def _of_train(shift: Watched, train: str) -> list[Departure]:
     if reports := await shift.followed(run):
         entry, position = reports[-1]
         first = position + (entry.kind == "out")
-        late = f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
+        late = last_delay(run, entry, position)
     stops = [stop for position, stop in run.calls.items() if position >= first][:_COMING]
     return [departure(shift, stop, "" if index else late) for index, stop in enumerate(stops)]
 
@@ -82,7 +82,7 @@ async def panel(shift: Watched, tracks: Tracks, post: Post) -> Panel:
     is_crew, stations, practice = post.role in CREW, shift.stations_of(post), shift.desk.practice
     waiting = await open_orders(shift.desk.db, post, practice)
     pinned = {choice for order in waiting for choice in order.choices}
-    coming = _of_train(shift, post.key) if is_crew else departures(shift, *(stations or shift.bounds))
+    coming = _of_train(shift, post.key) if is_crew else departures(shift, stations or shift.bounds, _COMING)
     steps = [step for step in await steps_for(shift, post) if step not in pinned]
     if practice:
         steps = list(for_practice((*steps, *CONTROLS), practice))
@@ -93,7 +93,7 @@ async def panel(shift: Watched, tracks: Tracks, post: Post) -> Panel:
         clock_of(shift),
         waiting,
         _surroundings(shift, tracks, post),
-        (await coming)[:_COMING],
+        await coming,
         is_crew,
         len(stations) != 1,
         steps,
