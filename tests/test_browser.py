@@ -177,6 +177,23 @@ async def test_the_boards_follow_the_traffic_and_end_with_the_membership(web, ph
         await expect(page.locator("body")).not_to_contain_text("Alby")
 
 
+async def test_many_steps_say_that_there_are_more_and_start_from_the_top_when_they_change(web, phones):
+    anna = await phones.join(web.admin_link, "Anna")
+    await anna.say("jag är tkl för hela banan")
+    for train, way in enumerate(("Sf till Nka", "Lfs till Rn", "Vo till Rågsveden", "Vika till Mora"), start=1):
+        await anna.say(f"klart {train} från {way}")
+    steps = anna.panel.get_by_role("group", name="Nästa steg")
+    await expect(steps).to_have_class(re.compile("more"))
+    await anna.tap("återkalla klart 4")
+    await expect(steps.get_by_role("button", name="4 ut")).to_have_count(0)
+    await expect(steps.get_by_role("button").first).to_be_in_viewport(ratio=1)
+    await assert_usable(anna.page)
+    await anna.page.set_viewport_size({"width": 844, "height": 390})
+    for part in (steps.get_by_role("button").first, anna.page.get_by_label("Meddelande")):
+        await expect(part).to_be_in_viewport(ratio=1)
+    await assert_usable(anna.page)
+
+
 def test_without_any_chromium_the_tests_skip_loudly_and_in_ci_they_fail(monkeypatch):
     def refuse(command, **_):
         raise chromium.subprocess.CalledProcessError(1, command)

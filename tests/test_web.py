@@ -115,6 +115,27 @@ async def test_a_board_link_shows_and_does_nothing_else_until_it_is_closed(web):
     assert (await wall.request("/tavla"))[0] == 403
 
 
+async def test_a_members_wall_stays_on_its_links_railway(web):
+    anna, wall = await web.admin(), web.browser()
+    link = link_in(await anna.raw("tavla"))
+    async with anna.browser.http.get(link.removeprefix(web.url)) as response:
+        address = response.url
+    await anna("bok ostergotland")
+    assert "Storfors" in (await anna.browser.request(address.path_qs))[1]
+    assert "Storfors" in (await anna.browser.open(tavla="", **address.query)).text("line")
+    assert "Storfors" not in (await anna.browser.request("/tavla"))[1]
+    await wall.request(link)
+    assert "Storfors" in (await wall.request("/tavla/Sf/?bok=ostergotland"))[1]
+
+
+async def test_an_invitation_that_is_pasted_in_the_chat_leads_to_its_page(web):
+    anna, guest = await web.admin(), await web.user()
+    link = link_in(await anna.raw("bjud in"))
+    for text in (link, f"/start {link[-24:]}", f"https://t.me/tkl_bot?start={link[-24:]}"):
+        assert link_in(await guest.raw(text)) == link
+    assert await guest.browser.join(link, "Bo") == 200
+
+
 async def test_other_sites_and_names_are_refused_and_every_answer_has_its_policy(web):
     anna = await web.admin()
     http, message = anna.browser.http, {"id": "1", "text": "jag är tkl Sf"}

@@ -14,6 +14,7 @@ from bot.telegram_io.messages import post_notices
 from bot.telegram_io.updates import REALM
 from bot.transcript import keep_reply, keep_sent, kept_choice
 from bot.web.door import DOOR, SESSION_COOKIE, Door, Refusal, now, speaker
+from bot.web.joining import pasted_link
 from bot.web.rendering import page, step_key
 from bot.web.screens import history
 from handlers.conversation import FAILED
@@ -83,7 +84,7 @@ async def _reply_to(door: Door, who: Visitor, sent: _Sent, sent_at: datetime | N
             panel = await lookout.panel(speaker(who))
         legal = [each for each in panel.choices if step_key(each, panel.railway) == sent.step] if panel else []
         return await handle(legal[0], tapped=True) if legal else _DEAD_BUTTON
-    return await handle(sent.text)
+    return pasted_link(door, who, sent.text) or await handle(sent.text)
 
 
 def _without_telegram(reply: Reply) -> Reply:

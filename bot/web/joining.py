@@ -21,12 +21,22 @@ routes = web.RouteTableDef()
 
 _LONGEST_NAME: Final = 60
 _SPENT: Final = "Länken gäller inte: den är använd eller för gammal. Be en administratör om en ny."
+_LINK: Final = re.compile(r"(?:\S*(?:/in/|\?start=)|(/start)\s+)([0-9a-f]{24})/?")
 _NEW_ADMIN: Final = Reply.of(
     "Du är administratör.",
     ["Släpp in de andra med ”bjud in”, och ta en post med ”jag är …”. ”tavla” ger en länk till en skärm på väggen."],
     warnings=[wording.DISCLAIMER],
     choices=("bjud in", "bok", "tavla", "hjälp"),
 )
+
+
+def pasted_link(door: Door, who: Visitor, text: str) -> Reply | None:
+    """An invitation in the chat leads to its page, since a guest has no name to join by."""
+    found = _LINK.fullmatch(text.strip())
+    if found is None or (found[1] and who.is_member):
+        return None
+    link = f"{door.site.urls[0]}/in/{found[2]}"
+    return Reply.of("Öppna länken, och skriv ditt namn där.", [link], data={"link": link})
 
 
 async def _makes_admin(door: Door, token: str) -> bool:

@@ -35,6 +35,8 @@ class Page:
     board: str | None
     # The last message that it has.
     after: int
+    # The book that a member's board is fixed to, if any.
+    book_id: str = ""
     is_new: bool = True
     shown: Parts = field(default_factory=dict)
     # What waits to be sent. It is added to, so a slow page gets the latest and holds nobody up.
@@ -120,7 +122,7 @@ class Hub:
 
     async def _draw(self, pages: list[Page]) -> None:
         async def draw(page: Page) -> None:
-            page.show(await screens.graph(await screens.book_for(visitors.get(page.cookie), page.link)))
+            page.show(await screens.graph(await screens.book_for(visitors.get(page.cookie), page.link, page.book_id)))
 
         async with self._door.conversation.viewing(REALM) as lookout:
             screens, visitors = Screens(self._db, lookout), await browsers.visitors(self._db, (p.cookie for p in pages))
@@ -130,7 +132,7 @@ class Hub:
     async def _update(self, page: Page, who: Visitor | None, this: _Round) -> None:
         screens, has_news = this.screens, page.is_new or (who is not None and who.user_id in this.news)
         if page.board is not None:
-            book = await screens.book_for(who, page.link)
+            book = await screens.book_for(who, page.link, page.book_id)
             if has_news or this.has_changed:
                 page.show(await (screens.station(book, page.board) if page.board else screens.line(book)))
         elif who is None:

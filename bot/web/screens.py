@@ -36,10 +36,10 @@ class Screens:
         self._lookout = lookout
         self._made: dict[tuple[str, ...], Parts] = {}
 
-    async def book_for(self, who: Visitor | None, link: str) -> Book:
-        """The book whose boards a browser may see: a member's own, or else that of its link."""
+    async def book_for(self, who: Visitor | None, link: str, wanted: str) -> Book:
+        """The book whose boards a browser may see. A member may want any; others get that of their link."""
         if who and who.is_member:
-            return await self._lookout.book_of(speaker(who))
+            return self._lookout.books.get(wanted) or await self._lookout.book_of(speaker(who))
         if book := self._lookout.books.get(await links.board_of(self._db, link, now()) or ""):
             return book
         raise Refusal(

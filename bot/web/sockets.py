@@ -56,7 +56,8 @@ class Sockets:
     async def serve(self, request: web.Request) -> web.WebSocketResponse:
         door, cookies = request.app[DOOR], request.cookies
         board, after = request.query.get("tavla"), _number(request.query.get("efter", ""))
-        page = Page(cookies.get(SESSION_COOKIE, ""), cookies.get(BOARD_COOKIE, ""), board, after)
+        book_id = request.query.get("bok", "")
+        page = Page(cookies.get(SESSION_COOKIE, ""), cookies.get(BOARD_COOKIE, ""), board, after, book_id)
         who = await door.visitor(request)
         group = "members" if who and who.is_member else "guests" if board is None else "links"
         if group != "members":

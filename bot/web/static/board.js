@@ -1,9 +1,11 @@
 import { $, live } from "./live.js";
 
+const bok = new URLSearchParams(location.search).get("bok") ?? "";
 let isPlaced = false;
 
-// On a narrow screen the graph scrolls, and opens at the present.
 function onFrame() {
+  if (bok) for (const link of document.querySelectorAll('a[href^="/tavla"]')) link.search = location.search;
+  // On a narrow screen the graph scrolls, and opens at the present.
   const now = document.querySelector("path.now");
   if (now && !isPlaced) {
     $("graph").scrollLeft += now.getBoundingClientRect().left - innerWidth / 2;
@@ -11,4 +13,4 @@ function onFrame() {
   }
 }
 
-live({ query: () => ({ tavla: document.body.dataset.station }), onFrame });
+live({ query: () => ({ tavla: document.body.dataset.station, bok }), onFrame });

@@ -6,6 +6,7 @@ import { chime, offerSound, ring } from "./sound.js";
 const SETTLE_MS = 400;
 
 const [log, scroll, text, file] = ["log", "scroll", "text", "file"].map($);
+const boxes = [$("orders"), $("state"), $("steps")];
 const rung = new Set();
 const settledAt = { steps: 0, orders: 0 };
 let last = 0;
@@ -26,7 +27,13 @@ function enableSteps() {
   }
 }
 
+// A phone shows no scroll bar, so what goes on below its edge says so.
+function markMore() {
+  for (const it of boxes) it.classList.toggle("more", it.scrollHeight - it.scrollTop - it.clientHeight > 12);
+}
+
 function settle(id) {
+  $(id).scrollTop = 0;
   settledAt[id] = Date.now() + SETTLE_MS;
   enableSteps();
   setTimeout(enableSteps, SETTLE_MS + 20);
@@ -60,6 +67,7 @@ function onFrame(frame, changed) {
   $("panel").hidden = !$("post").children.length;
   for (const id of changed) if (id in settledAt) settle(id);
   offerSound();
+  markMore();
 }
 
 const connection = live({ query: () => ({ efter: last }), onFrame, onStale: enableSteps });
@@ -128,3 +136,8 @@ scroll.addEventListener("scroll", () => {
 });
 log.addEventListener("load", follow, true);
 new ResizeObserver(follow).observe(scroll);
+for (const box of boxes) {
+  box.addEventListener("scroll", markMore);
+  box.addEventListener("click", ({ target }) => target === box && box.scrollBy(0, box.clientHeight - 40));
+  new ResizeObserver(markMore).observe(box);
+}
