@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bot.web.graph_layout import laid_out
 from handlers.replies.reply import Speaker
 from handlers.shift.hall import Reading, follow_hall
 from handlers.views.boards import addresses, station_named
@@ -207,6 +208,17 @@ async def test_a_timetable_too_large_to_draw_gives_the_trains_nearest_in_time(sa
     monkeypatch.setattr("handlers.views.day_graph._MOST_MOVES", 6)
     graph = await look("graph", "ny")
     assert ([run.train for run in graph.bands[0].runs], graph.is_whole) == (["111", "112", "113"], False)
+
+
+async def test_a_line_with_many_places_still_fits_a_wall(say, look):
+    names = [f"{first}{last}" for first in "BDFGHJKLMN" for last in ("aby", "evik", "isås", "oberg", "usta", "ydal")]
+    calls = [f"1,{name},{clock(600 + km)},{clock(600 + km)}" for km, name in enumerate(names)]
+    await add_book(say, ["name,km", *(f"{name},{km}" for km, name in enumerate(names))], calls)
+    layout = laid_out(await look("graph", "ny"))
+    heights, named = zip(*layout.places, strict=True)
+    assert layout.height / layout.width < 9 / 16
+    assert (named[0], named[-1]) == ("Baby", "Nydal")
+    assert min(b - a for a, b in pairwise(heights)) >= 15
 
 
 async def test_a_real_order_stays_on_top_during_a_practice(say, look):

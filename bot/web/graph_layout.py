@@ -66,18 +66,30 @@ class _Labels:
         return None
 
 
+def _thinned(y: dict[str, int]) -> list[str]:
+    """The ends, and the places between whose names have room."""
+    first, *between, last = y
+    named = [first]
+    for place in between:
+        if y[named[-1]] + _ROW <= y[place] <= y[last] - _ROW:
+            named.append(place)
+    return [*named, last]
+
+
 def laid_out(graph: DayGraph) -> Layout:
     def x(minute: float) -> int:
         return round(_LEFT + (_WIDTH - _LEFT - _RIGHT) * (minute - graph.first) / (graph.last - graph.first))
 
     rows = sum(len(band.places) - 1 for band in graph.bands)
-    row = min(max((_HEIGHT - _BAND_GAP * len(graph.bands)) / rows, _ROW * 1.2), 300)
+    row = min(max(_HEIGHT - _BAND_GAP * len(graph.bands), _HEIGHT / 2) / rows, 300)
     top, labels, places, traces = float(_TOP), _Labels(), [], []
     for band in graph.bands:
-        height, (start, *_, end) = row * (len(band.places) - 1), band.places.values()
+        height, (start, *_, end) = max(row * (len(band.places) - 1), _ROW), band.places.values()
         wanted = [top + height * (km - start) / (end - start or 1) for km in band.places.values()]
-        y = dict(zip(band.places, map(round, spread(wanted, _ROW, top, top + height)), strict=True))
-        places += [(at, clipped(place, 18)) for place, at in y.items()]
+        has_room = row >= _ROW
+        heights = spread(wanted, _ROW, top, top + height) if has_room else wanted
+        y = dict(zip(band.places, map(round, heights), strict=True))
+        places += [(y[place], clipped(place, 18)) for place in (y if has_room else _thinned(y))]
         # The actual runs choose their labels' places first.
         for run in sorted(band.runs, key=lambda run: run.planned):
             points = [(x(minute), y[place]) for minute, place in run.points]

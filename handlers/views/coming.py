@@ -16,6 +16,8 @@ Row = tuple[Stop, str]
 
 UNREPORTED: Final = "ej anmält"
 _LATE_MINUTES: Final = 60
+# More than this cannot be gone through at every refresh.
+_MOST_CALLS: Final = 20_000
 _OUT: Final = (State.RUNNING, State.STANDING)
 
 
@@ -48,6 +50,14 @@ def _due(shift: Watched, places: tuple[str, ...]) -> Iterator[Stop]:
     return filter(shift.plan.is_expected, sorted(later, key=lambda stop: shown_time(stop) % DAY_MINUTES))
 
 
+def _searched(shift: Watched, places: tuple[str, ...]) -> tuple[str, ...]:
+    """In a huge timetable, only where trains start and at the ends."""
+    if sum(len(shift.plan.at(place)) for place in places) <= _MOST_CALLS:
+        return places
+    starts = {places[0], places[-1], *(first.call.place for first in shift.plan.first_calls())}
+    return tuple(place for place in places if place in starts)
+
+
 async def _is_unreported(shift: Watched, stop: Stop) -> bool:
     run = shift.plan.run(str(stop.call.train))
     return run is not None and not await shift.followed(run)
@@ -65,7 +75,8 @@ async def listed(shift: Watched, places: tuple[str, ...], most: int) -> list[Row
         return str(stop.call.train), stop.arrival if len(places) == 1 else 0
 
     live = {key(row[0]): (wait(row[0]), row) for row in await _under_way(shift, places)}
-    usual, overdue = await shift.coming(*places), {}
+    searched = _searched(shift, places)
+    usual, overdue = await shift.coming(*searched), {}
     for stop, late in usual:
         if key(stop) in live:
             continue
@@ -75,7 +86,7 @@ async def listed(shift: Watched, places: tuple[str, ...], most: int) -> list[Row
             overdue[key(stop)] = wait(stop), (stop, UNREPORTED if is_missed else late)
         else:
             live[key(stop)] = wait(stop) % DAY_MINUTES, (stop, late)
-    for stop in islice(_due(shift, places), 2 * most) if len(usual) < most or overdue else ():
+    for stop in islice(_due(shift, searched), 2 * most) if len(usual) < most or overdue else ():
         if key(stop) not in live and key(stop) not in overdue and await _is_unreported(shift, stop):
             live[key(stop)] = wait(stop) % DAY_MINUTES, (stop, "")
     kept = [*overdue.values()][: max(most - len(live), most // 3)]
