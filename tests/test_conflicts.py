@@ -69,5 +69,6 @@ def test_trains_that_never_run_on_the_same_day_do_not_conflict():
 
     assert (on("lör", "sön"), on("lör sön", "sön"), on("lör", ""), on("6/6", "7/6")) == (0, 1, 1, 0)
     assert (on("lör", "2026-07-04"), on("lör", "2026-07-05"), on("lör", "5/7")) == (1, 0, 1)
+    assert (on("M-F", "SoH"), on("lör sön", "SoH")) == (0, 1)
     past_midnight = "1: A 23:55, B 00:10", "2: B 00:05, A 00:20"
     assert (on("lör", "sön", past_midnight), on("lör", "lör", past_midnight)) == (1, 0)

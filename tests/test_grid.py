@@ -130,6 +130,44 @@ Bro; 1012; 1310; 1015
 Bro; 1016; 1311; 1014
 Dal; 1030; 1325; 1000
 """,
+    "marks with the names that hold only downwards": """
+Tåg;       1;     3;     2
+Åby;       10:00; 13:00; 10:27
+Lia;       10:07; |;     10:20
+Bro (ank); 10:12; 13:10; 10:15
+Bro (avg); 10:16; 13:11; 10:14
+Dal;       10:30; 13:25; 10:00
+""",
+    "arrows among the marks": """
+1;     3;     ;    ;    ;    2
+10.00; 13.00; Avg; Åby; Ank; 10.27
+10.07; |;     ↓;   Lia; ↑;   10.20
+10.12; 13.10; Ank; Bro; Avg; 10.15
+10.16; 13.11; Avg; ^;   Ank; 10.14
+10.30; 13.25; Ank; Dal; Avg; 10.00
+""",
+    "rows of times that are no stations": DOWN + "Restid;;;0:30;0:25\nAnslutande buss;;;11:40;14:30\nÅter" + UP,
+    "a table for each train": """
+Tåg 1 Åby–Dal
+Station; Ank;   Avg
+Åby;     ;      10:00
+Lia;     ;      10:07
+Bro;     10:12; 10:16
+Dal;     10:30
+
+Tåg 3;   Åby–Dal
+Station; Ank;   Avg
+Åby;     ;      13:00
+Bro;     13:10; 13:11
+Dal;     13:25
+
+Tåg 2
+Station; Ank;   Avg
+Dal;     ;      10:00
+Bro;     10:14; 10:15
+Lia;     ;      10:20
+Åby;     10:27
+""",
     "stations across": """
 Tåg; Åby;   Lia;   Bro ank; Bro avg; Dal
 1;   10:00; 10:07; 10:12;   10:16;   10:30
@@ -207,6 +245,8 @@ BODY = DOWN.removeprefix(f"\n{HEAD}\n")
         f"{HEAD}¶lör sön\n{BODY}",
         f"{HEAD}\nAnm;;;;B\n{BODY}\nA = dagligen, B = helger",
         f"{HEAD}\n{BODY}\nTåg 3 går ej mån–fre.",
+        f"{HEAD}\n{BODY}\nTåg 3 går endast lör o sön i juli.",
+        f"{HEAD}\nMån-fre;;;x;\nLördag;;;x;x\nSöndag;;;x;x\n{BODY}",
     ],
 )
 def test_running_days_wherever_they_are_printed(sheet):
@@ -235,6 +275,53 @@ def test_a_table_for_each_day_shares_the_trains_that_are_the_same(saved):
 def test_the_season_in_a_title_hides_no_train():
     book = read(f"Åbybanan\nGäller 1/8–30/8{DOWN}").book
     assert (book.manifest.title, book.manifest.description, len(days(book, 1))) == ("Åbybanan", "1/8–30/8", 3)
+
+
+def test_days_between_two_tables_go_as_the_first_table_has_them():
+    below = read(f"{DOWN}Går;;;lör;sön{UP}Går;;;mån").book
+    above = read(f"Går;;;lör;sön{DOWN}Går;;;mån{UP}").book
+    for book in (below, above):
+        assert [days(book, train) for train in (1, 3, 2)] == [[SATURDAY], [SUNDAY], [MONDAY]]
+
+
+def test_dates_that_are_called_running_days_are_no_season():
+    assert days(read(f"Åbybanan\nTrafikdagar: 4/7 och 11/7{DOWN}").book, 1) == [SATURDAY]
+
+
+def test_a_heading_that_cannot_be_read_does_not_get_the_days_of_the_table_above():
+    found = read(f"Lördagar{DOWN}\nMåndagar vid vackert väder{UP}")
+    assert (days(found.book, 1), days(found.book, 2)) == ([SATURDAY], [SATURDAY, SUNDAY, MONDAY])
+    assert "”Måndagar vid vackert väder” läses inte" in warned(found)[0]
+
+
+@pytest.mark.parametrize("posts", [("0", "2,5", "12"), ("0,00", "3,25", "10,45"), ("12+300", "9+000", "1+250")])
+def test_km_with_no_heading_are_read_with_a_warning(posts):
+    found = read(";;1\n{};Åby;10:00\n{};Bro;10:10\n{};Dal;10:30".format(*posts))
+    assert [place.km for place in found.book.places.values()] == [Decimal(re.sub("[,+]", ".", km)) for km in posts]
+    assert "kolumnen saknar rubrik, och läses som km" in warned(found)[0]
+
+
+def test_times_with_no_heading_are_not_taken_for_km():
+    assert "inget tågnummer" in faults("Station;;1\nÅby;9.05;10.00\nDal;9.25;10.30")[0]
+
+
+def test_each_column_of_marks_goes_with_the_trains_after_it():
+    found = read("Station;;1;3;;2\nÅby;avg;10:00;12:00;ank;11:30\nDal;ank;10:30;12:30;avg;11:00")
+    assert (runs(found.book)["3"], warned(found)) == ("Åby -12:00, Dal 12:30-", [])
+
+
+def test_trains_with_only_names_and_a_sheet_for_each_train():
+    assert list(runs(read("Tåg;Kaffetåget;Kvällståget\nÅby;12:00;18:00\nDal;12:30;18:30").book)) == [
+        "Kaffetåget",
+        "Kvällståget",
+    ]
+    sheets = {"Tåg 1": "Station;Ank;Avg\nÅby;;10:00\nDal;10:30", "Tåg 2": "Station;Ank;Avg\nDal;;11:00\nÅby;11:30"}
+    assert runs(read(xlsx(**sheets)).book) == {"1": "Åby -10:00, Dal 10:30-", "2": "Dal -11:00, Åby 11:30-"}
+
+
+def test_brackets_in_the_legend_and_a_halt_by_its_short_name():
+    book = read("Tåg;1\nÅby;10.00\nLia hpl;(10.05)\nDal;10.30\n( ) Inget uppehåll").book
+    assert (book.rows(Call)[1].remark, book.places["Lia hpl"].aliases) == ("Inget uppehåll", ("Lia",))
 
 
 def test_lettered_trains_signatures_tracks_and_what_is_said_of_each_train():

@@ -83,6 +83,57 @@ def test_a_list_of_calls_alone_gives_the_places_and_the_running_days():
     assert "Platser: saknas" in faults(f"{CALLS}\n2;Dal;;11:00\n2;Broo;11:10\n2;Åby;11:20", "turer.csv")[0]
 
 
+BOTH_WAYS = RUN | {"2": "Dal -11:00, Bro 11:10-11:15, Åby 11:30-"}
+LEGS = (
+    "Tåg;Från;Avg;Till;Ank\n1;Åby;10:00;Bro;10:12\n;Bro;10:16;Dal;10:30\n2;Dal;11:00;Bro;11:10\n2;Bro;11:15;Åby;11:30"
+)
+
+
+@pytest.mark.parametrize("name", ["turer.csv", "tidtabell.csv"])
+@pytest.mark.parametrize(
+    "listed",
+    [
+        LEGS,
+        "Station;Tåg;Ank;Avg\nÅby;1;;10:00\nÅby;2;11:30\nBro;1;10:12;10:16\nBro;2;11:10;11:15\nDal;1;10:30\nDal;2;;11:00",
+        f"{CALLS}\n2;Åby;11:30\n2;Bro;11:10;11:15\n2;Dal;;11:00",
+        f"{CALLS}\n\nTåg;Plats;Ankomst;Avgång\n2;Dal;;11:00\n2;Bro;x 11:10;11:15 x\n2;Åby;11:30",
+    ],
+    ids=["legs", "by station", "upwards", "marks"],
+)
+def test_other_shapes_of_list(listed, name):
+    found = read(listed, name)
+    assert (runs(found.book), list(found.book.places), len(found.warnings)) == (BOTH_WAYS, ["Åby", "Bro", "Dal"], 1)
+
+
+def test_a_fault_in_a_list_of_legs_is_told_by_its_cell():
+    found = faults(LEGS.replace("10:16", "sent").replace("11:30", "11:12"), "turer.csv")
+    assert [fault.split(":")[0] for fault in found] == ["turer.csv, rad 3 (cell C3)", "turer.csv, rad 5 (cell E5)"]
+
+
+def test_a_list_with_one_time_gives_km_and_signatures_and_leaves_out_a_pass():
+    listed = "Tåg;Station;Sign;Km;Tid\n1;Åby;Åb;0;10:00\n;Lia;Li;2,5;|\n;Bro;Br;5,5;x10:12\n;Dal;Dl;12;10:30"
+    found = read(listed)
+    assert runs(found.book) == {"1": "Åby -10:00, Bro -10:12, Dal -10:30"}
+    assert [(place.signature, place.km) for place in found.book.places.values()][1] == ("Li", Decimal("2.5"))
+    assert found.book.rows(Call)[1].remark == "behovsuppehåll"
+    assert "rad 3: tåg 1 har ingen tid i Lia (passerar)" in str(found.warnings[-1])
+    assert "(cell D4)" in faults(listed.replace("5,5", "långt"))[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "km"),
+    [
+        ("Km från Åby", 0, 12),
+        ("Läge km", 0, 12),
+        ("Avstånd (km)", 0, 12),
+        ("Avstånd", "", None),
+        ("Avstånd (m)", 0, None),
+    ],
+)
+def test_km_under_other_headings(heading, first, km):
+    assert read(f"Station;{heading}\nÅby;{first}\nBro;5,5\nDal;12", "platser.csv").book.places["Dal"].km == km
+
+
 def test_every_fault_comes_in_one_run_and_none_follows_from_another():
     calls = "Tåg;Plats;Ank;Avg\n1;Åby;;10:00\n1;Ed;sent;#N/A\n1;Bro;09:50\n1;Dal;10:30"
     places = PLACES.replace("5,5", "långt") + "\nÅby"

@@ -1,6 +1,6 @@
 """Trains whose names are more than a number, and running days."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -8,6 +8,7 @@ from knowledge.books.checks.problems import BookError
 from knowledge.books.files.reader import from_files, read_source
 from knowledge.books.files.writer import to_files
 from knowledge.books.lookups.timetable import runs_on, timetable
+from knowledge.books.models.days import includes
 
 PLACES = "Namn,Signatur,Km\nAlby,Ay,0\nBerga,Bg,5\nDala,Da,9\n"
 TRAINS = ["Rb 7", "X7", "B-GAG6710", "RE6 10001", "31", "S3", "Üg7702", "Gt 41 sommar", "P 51/52", "Rälsbussen"]
@@ -161,11 +162,30 @@ def test_a_figure_that_is_no_name_is_a_fault(name):
         ("lör sön 5/7-15/8 utom 11/7", [5, 12]),
         ("ej mån-fre", [4, 5, 11, 12]),
         ("lör 1/7-7/7; sön 8/7-31/7", [4, 12]),
+        ("lör o sön", [4, 5, 11, 12]),
+        ("tis o tors", [2, 7, 9, 14]),
+        ("Ti O To", [1, 2, 7, 8, 9, 14]),
+        ("onsdagar i juli och augusti", [1, 8]),
+        ("lör maj-juni", []),
+        ("2, 9 och 11 juli", [2, 9, 11]),
+        ("SoH", [5, 12]),
     ],
 )
 def test_running_days(days, in_july):
     book = read(calls=calls(["P1"]), trains=f'Tåg,Dagar\nP1,"{days}"\n')
     assert [day for day in range(1, 15) if runs_on(book, "P1", date(2026, 7, day))] == list(in_july)
+
+
+def test_holidays():
+    def of_2026(days):
+        year = (date(2026, 1, 1) + timedelta(n) for n in range(365))
+        return [f"{day.day}/{day.month}" for day in year if includes(days, day) and day.weekday() != 6]
+
+    # Easter Sunday is 5 April.
+    listed = "1/1 6/1 3/4 6/4 1/5 14/5 6/6 20/6 31/10 25/12 26/12"
+    assert of_2026("sön- och helgdagar") == listed.split()
+    assert of_2026("18/6-22/6 utom midsommarafton") == ["18/6", "20/6", "22/6"]
+    assert all(includes("helgdag", day) for day in (date(2024, 3, 29), date(2025, 4, 21), date(2038, 4, 26)))
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,20 @@ def _resolve_trains(tables: Tables) -> None:
         _respell(rows, "train", {train: first.setdefault(train_spelling(str(train)), train) for train in written})
 
 
+def _turn_upward_runs(calls: list[Call]) -> None:
+    """In a list that follows the line, a train the other way begins with its arrival and ends with its departure."""
+    trains = list(map(attrgetter("train"), calls))
+    first, last = dict(zip(reversed(trains), reversed(calls), strict=True)), dict(zip(trains, calls, strict=True))
+    upward: dict[TrainKey, list[int]] = {
+        train: [] for train, call in first.items() if not call.departure and not last[train].arrival
+    }
+    for index, train in enumerate(trains if upward else ()):
+        upward.get(train, []).append(index)
+    for indexes in upward.values():
+        for index, call in zip(indexes, [calls[index] for index in reversed(indexes)], strict=True):
+            calls[index] = call
+
+
 def _fill_tables(tables: Tables) -> None:
     # A place that stands twice is one fault, and not a second on its line.
     places = list({place.name.casefold(): place for place in _rows(tables, Place)}.values())
@@ -133,6 +147,7 @@ def complete(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) ->
     """Changes `tables` in place."""
     _resolve_names(tables)
     _resolve_trains(tables)
+    _turn_upward_runs(_rows(tables, Call))
     _fill_tables(tables)
     _resolve_names({model: rows for model, rows in tables.items() if "engine" in model.model_fields})
     lent = _borrow(manifest, tables, lenders) if manifest.brakes.borrow else manifest

@@ -65,7 +65,9 @@ class Source:
         elif model is None:
             self.problems.append(Problem(label, "är ingen känd tabell och läses inte", warning=True))
         elif model in self.tables:
-            self.problems.append(Problem(label, f"samma tabell finns i {self.tables[model][0]}; ta bort den ena"))
+            self.problems.append(
+                Problem(label, f"samma tabell finns i {self.tables[model][0]}; slå ihop dem, eller ta bort den ena")
+            )
         else:
             self.tables[model] = label, records
             self.as_laid_out.add(label)

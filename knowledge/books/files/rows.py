@@ -24,8 +24,11 @@ from knowledge.books.swedish import COLUMN_NAMES, VALUE_NAMES
 _ERROR: Final = re.compile(r"#(?:N/A|SAKNAS|[A-ZÄÖ/0]{3,}[!?])")
 # A line break in one of these is only the cell's layout.
 _NAMES: Final = ("name", "signature", "place", "places", "start", "end", "line", "engine", "title")
-# What "Tåg 1" and track "1.0" can do without.
-_EXTRA: Final = {"train": re.compile(r"(?i)^tåg(?: ?nr\.?)? (?=[0-9]+$)"), "track": re.compile(r"(?<=[0-9])[.,]0$")}
+# What "Tåg 1" and tracks "Spår 1" and "1.0" can do without.
+_EXTRA: Final = {
+    "train": re.compile(r"(?i)^tåg(?: ?nr\.?)? (?=[0-9]+$)"),
+    "track": re.compile(r"(?i)^sp(?:år|\.)? ?(?=[0-9])|(?<=[0-9])[.,]0$"),
+}
 _BAD: Final = object()
 
 _CAUSES: Final = {
@@ -49,7 +52,7 @@ def cause_of(error: ErrorDetails, allowed: list[str]) -> str:
     return f"”{str(error['input'])[:60]}” {cause}" if error["loc"] else cause
 
 
-def _or_above(above: str, cell: str) -> str:
+def or_above(above: str, cell: str) -> str:
     return cell or above
 
 
@@ -160,7 +163,7 @@ class TableReading:
             if not undashed.keys().isdisjoint(cells):
                 written[name] = list(map(undashed.get, cells, cells))
         if "" in written["train"]:
-            written["train"] = list(accumulate(written["train"], _or_above))
+            written["train"] = list(accumulate(written["train"], or_above))
         values: dict[str, list[object]] = {"row_number": [number for number, _ in rows]}
         odd = {index for index, (_, cells) in enumerate(rows) if len(cells) > width and any(cells[width:])}
         for name, cells in written.items():

@@ -102,7 +102,8 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def _column(heading: str, columns: Mapping[str, str]) -> str | None:
-    return columns.get(heading_key(heading[:80])) or columns.get(heading_key(split_unit(heading[:80])[0]))
+    name = re.sub(r"(?i)^km fr(?:ån|\.)? .*", "km", split_unit(heading[:80])[0])
+    return columns.get(heading_key(heading[:80])) or columns.get(heading_key(name))
 
 
 def _known(cells: list[str], columns: Mapping[str, str]) -> int:
@@ -179,4 +180,9 @@ def as_sheet(records: Records, columns: Mapping[str, str]) -> Sheet | None:
         skipped.append(below.pop(0))
     if below and _NO_DATA.fullmatch(" ".join(below[-1][1]).strip()):
         skipped.append(below.pop())
-    return Sheet(headings, [_column(heading, columns) for heading in headings], below, skipped)
+    found = [_column(heading, columns) for heading in headings]
+    # Beside Avg, a column Tid is something else.
+    named = [
+        None if heading_key(h) == "tid" and found.count(c) > 1 else c for h, c in zip(headings, found, strict=True)
+    ]
+    return Sheet(headings, named, below, skipped)

@@ -1,20 +1,17 @@
 """Which table a sheet or a file holds: by its name, or else by what is in it."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cache
 from itertools import islice
 from typing import Final
 
 from knowledge.books.checks.problems import Problem
+from knowledge.books.files.columnar import cell_type
 from knowledge.books.files.columns import headings, table_named
 from knowledge.books.files.reader import Source, refuse_too_many
 from knowledge.books.files.settings_sheet import SHEET
 from knowledge.books.files.sheets import Cells
-from knowledge.books.files.textfiles import Sheet, as_sheet, clean
-from knowledge.books.importing import grid
-from knowledge.books.importing.joining import OrderError, joined
+from knowledge.books.files.textfiles import Sheet, as_sheet, clean, foreign_unit
+from knowledge.books.importing import call_lists, grid, leg_lists
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
@@ -50,54 +47,23 @@ def _put(source: Source, model: type[Row], part: Part) -> None:
     source.add(model.table, part.label, part.cells.unmerged())
 
 
-def _derive(source: Source, model: type[Row], part: Part, records: list[tuple[int, list[str]]], index: int) -> None:
-    """A table that is drawn from a column of the calls."""
-
-    def locate(problem: Problem) -> Problem:
-        return replace(problem, file=part.label, column=None).in_column(index)
-
-    label = f"{part.label} ({model.table})"
-    source.tables[model], source.origins[label] = (label, records), locate
-
-
-def _by_train(source: Source, top: Sheet, index: int) -> Iterator[tuple[int, str, str]]:
-    """Each call's row, train and cell in a column."""
-    train, at = "", top.columns.index("train")
-    for number, cells in source.tables[Call][1]:
-        if top.rows and number >= top.rows[0][0] and len(cells) > max(at, index):
-            train = cells[at].strip() or train
-            if cells[index].strip() and cells[index] != top.headings[index]:
-                yield number, train, cells[index]
-
-
-def _days_from_calls(source: Source, part: Part) -> None:
-    top = part.top(headings(PlannedTrain) | headings(Call))
-    if "days" in top.columns and PlannedTrain not in source.tables:
-        index = top.columns.index("days")
-        first = {(train, days): number for number, train, days in reversed(list(_by_train(source, top, index)))}
-        records = sorted((number, list(pair)) for pair, number in first.items())
-        _derive(source, PlannedTrain, part, [(0, ["train", "days"]), *records], index)
-        for _, cells in source.tables[Call][1]:
-            cells[index : index + 1] = [""] * (len(cells) > index)
-
-
-def _places_from_calls(source: Source, part: Part) -> None:
-    """Only where the runs make one line, since a misspelt name would otherwise become a branch."""
-    top = part.top(headings(Call))
-    index, tidy = top.columns.index("place"), cache(clean)
-    runs: dict[str, list[str]] = {}
-    first: dict[str, tuple[int, list[str]]] = {}
-    for number, train, cell in _by_train(source, top, index):
-        if (key := tidy(cell).casefold().rstrip(".")) not in first:
-            first[key] = number, [tidy(cell)]
-        runs.setdefault(tidy(train), []).append(key)
-    try:
-        [line] = joined(runs.values())
-    except (OrderError, ValueError):
+def _distances_as_km(source: Source) -> None:
+    """A column Avstånd that starts at 0 and only rises. Any other may hold the distances between the places."""
+    label, records = source.tables[Place]
+    sheet = as_sheet(records, headings(Place) | {"avstand": "distance", "avstandkm": "distance"})
+    if not sheet or "km" in sheet.columns or "distance" not in sheet.columns:
         return
-    _derive(source, Place, part, [(0, ["name"]), *(first[key] for key in line)], index)
-    cause = "boken har ingen tabell Platser, så platserna och deras ordning är tagna ur tågens uppehåll"
-    source.problems.append(Problem(part.label, cause, warning=True))
+    index = sheet.columns.index("distance")
+    heading = sheet.headings[index]
+    try:
+        posts = [cell_type(Place, "km").validate_python("".join(cells[index : index + 1])) for _, cells in sheet.rows]
+    except ValueError:
+        return
+    if posts[:1] == [0] and posts == sorted(set(posts)) and not foreign_unit(heading, "km"):
+        renamed = [(number, ["Km" if clean(cell) == heading else cell for cell in cells]) for number, cells in records]
+        source.tables[Place] = label, renamed
+        cause = "läses som kilometertal, räknade från en och samma punkt"
+        source.problems.append(Problem(label, cause, column=heading, warning=True))
 
 
 def _by_content(source: Source, parts: list[Part], *, is_alone: bool) -> list[Part]:
@@ -108,6 +74,8 @@ def _by_content(source: Source, parts: list[Part], *, is_alone: bool) -> list[Pa
             left.append(part)
         elif not has_calls and part.lists_calls():
             _put(source, Call, part)
+        elif not has_calls and Call not in source.tables and leg_lists.add(source, part.label, part.cells.unmerged()):
+            continue
         elif not has_calls and (found := grid.find(part.label, part.name, part.cells.unmerged(across=True))):
             grids.append((part, found))
         elif (
@@ -127,7 +95,8 @@ def _is_named(part: Part) -> bool:
     """A sheet called Tidtabell may be either a list of calls or a printed timetable."""
     model = table_named(part.name)
     if (model is Call or (model is PlannedTrain and grid.looks_like_one(part.cells))) and not part.lists_calls():
-        return not grid.find(part.label, part.name, part.cells.unmerged(across=True))
+        is_legs = leg_lists.header(part.cells) is not None
+        return not is_legs and not grid.find(part.label, part.name, part.cells.unmerged(across=True))
     return bool(model) or heading_key(part.name.rpartition(" - ")[2]) == heading_key(SHEET)
 
 
@@ -150,8 +119,8 @@ def add_parts(source: Source, parts: list[Part]) -> Source:
             source.problems.append(Problem(part.label, "är ingen känd tabell och läses inte", warning=True))
     refuse_too_many(source)
     listing = next((part for part in parts if part.label == source.tables.get(Call, [None])[0]), None)
-    if listing and listing.lists_calls():
-        _days_from_calls(source, listing)
-        if Place not in source.tables:
-            _places_from_calls(source, listing)
+    if listing and listing.label not in source.origins and listing.lists_calls():
+        call_lists.complete(source)
+    if Place in source.tables:
+        _distances_as_km(source)
     return source

@@ -56,7 +56,10 @@ def running_days(book: Book) -> dict[TrainKey, int]:
     named = sorted({int(year) for cell in cells for year in re.findall(r"\b(?:19|20)[0-9]{2}\b", cell)})
     years = (named or _EVERY_CALENDAR)[: max(2, _MOST_DAY_YEARS // max(len(cells), 1))]
     days = [date(year, 1, 1) + timedelta(n) for year in years for n in range(365 + isleap(year))] if cells else []
-    bits = {cell: sum(1 << n for n, day in enumerate(days) if includes(cell, day)) for cell in cells}
+    # A plan with trains for holidays does not run its weekday trains then, though it seldom says so.
+    bits = {
+        cell: sum(1 << n for n, day in enumerate(days) if includes(cell, day, with_holidays=False)) for cell in cells
+    }
     return {row.train: bits[row.days] for row in trains}
 
 

@@ -1,13 +1,15 @@
 """Running days as people write them: `lör sön`, `mån-fre`, `6/6`, `lör 1/7-15/8 utom 19/7`."""
 
 import re
-from datetime import date
+from calendar import monthrange
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Annotated, Final, TypeAlias
 
 from pydantic import AfterValidator
 
 from knowledge.books.models.cells import DASHES
+from knowledge.core.holidays import holidays, midsummer_day
 from knowledge.core.records import record
 
 _DAY_NAMES: Final = (
@@ -26,12 +28,16 @@ _MONTHS: Final = "januari februari mars april maj juni juli augusti september ok
 _MONTH_NUMBERS: Final = {name[:n]: i for i, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, None)}
 _SAME_AS: Final = {
     r"\b(?:alla dagar|varje dag|dagligen|daglig|dagl|alla)\b": "mån-sön",
-    r"\b(?:helger|veckoslut)\b": "lör-sön",
+    r"\b(?:helger(?:na)?|veckoslut|veckohelger)\b": "lör-sön",
+    r"\bs\.? ?[o&]\.? ?h\b\.?|\bsön(?:dag(?:ar)?)?-? ?(?:och|o\.?|&|/) ?helg(?:d(?:ag(?:ar)?)?)?\b": "sön,helgdag",
+    r"\bhelgd(?:ag(?:ar)?)?\b": "helgdag",
+    r"\b(?:varje|samt)\b": ",",
     rf"\s*(?:[{DASHES}]|\btill\b|\bt\.? ?o\.? ?m\b\.?)\s*": "-",
     r"\b(?:endast|bara|går|den|och)\b|[+&]": ",",
     r"[ t]00:00(?::00)?": "",
 }
 _MONTH: Final = "|".join(sorted(_MONTH_NUMBERS, key=len, reverse=True))
+_FEASTS: Final = ("helgdag", "midsommarafton", "midsommardagen")
 _DATE: Final = (
     r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4}"
     rf"|[0-9]{{1,2}}(?:/[0-9]{{1,2}}| ?(?:{_MONTH})\b\.?)(?: [0-9]{{4}}(?!-[0-9]{{2}}-))?"
@@ -53,14 +59,20 @@ class _Days:
     weekdays: frozenset[int]
     periods: tuple[tuple[_Date, _Date], ...]
     dates: tuple[_Date, ...]
+    feasts: frozenset[str]
 
-    def has(self, day: date, weekday: int) -> bool:
-        if any(_within(day, each, each) for each in self.dates):
+    def has(self, day: date, weekday: int, is_holiday: bool) -> bool:
+        if any(_within(day, each, each) for each in self.dates) or (self.feasts and _midsummer(day) in self.feasts):
             return True
         in_period = any(_within(day, *period) for period in self.periods)
-        if self.weekdays:
-            return weekday in self.weekdays and (in_period or not self.periods)
+        if self.weekdays or "helgdag" in self.feasts:
+            is_named = weekday in self.weekdays or (is_holiday and "helgdag" in self.feasts)
+            return is_named and (in_period or not self.periods)
         return in_period
+
+
+def _midsummer(day: date) -> str:
+    return {timedelta(1): "midsommarafton", timedelta(0): "midsommardagen"}.get(midsummer_day(day.year) - day, "")
 
 
 def _within(day: date, first: _Date, last: _Date) -> bool:
@@ -103,11 +115,15 @@ def _weekdays(first: str, last: str) -> list[int]:
 
 def _days(text: str) -> _Days:
     weekdays: list[int] = []
+    feasts: set[str] = set()
     periods, dates, kinds, at, text = [], [], "", 0, text.strip(" ,.")
     while at < len(text) or not kinds:
         if not (part := _PART.match(text, at)):
             raise ValueError(_UNREADABLE)
-        if part["day"]:
+        if part["day"] in _FEASTS and not part["until"]:
+            feasts.add(part["day"])
+            kinds += "w" if part["day"] == "helgdag" else "1"
+        elif part["day"]:
             weekdays += _weekdays(part["day"], part["until"] or part["day"])
             kinds += "w" if part["until"] else "d"
         elif part["first"]:
@@ -123,27 +139,51 @@ def _days(text: str) -> _Days:
         at = part.end()
     if re.search("[wd]p+[wd]|p[wd]+p", kinds.replace("1", "")):
         raise ValueError("säger inte vilka dagar som hör till vilken period; skilj dem åt med semikolon")
-    return _Days(frozenset(weekdays), tuple(periods), tuple(dates))
+    return _Days(frozenset(weekdays), tuple(periods), tuple(dates), frozenset(feasts))
+
+
+def _and_or_wednesday(found: re.Match[str]) -> str:
+    """The "o" is a day in "ti o to", among names as short as itself and in its turn, and else means "och"."""
+    before, after = (_WEEKDAYS.get(name, 2) if len(name) <= 2 else 2 for name in found.groups())
+    return found[0] if before < 2 < after else f"{found[1]},"
+
+
+def _each_date(found: re.Match[str]) -> str:
+    return ",".join(f"{day} {found[2]}" for day in re.findall("[0-9]+", found[1]))
+
+
+def _whole_months(found: re.Match[str]) -> str:
+    first, last = (_MONTH_NUMBERS[name] for name in (found["first"], found["last"] or found["first"]))
+    return f" 1/{first}-{monthrange(int(found['year'] or 2000), last)[1]}/{last} {found['year'] or ''}".rstrip()
+
+
+def _plain(cell: str) -> str:
+    text = " ".join(cell.lower().split())
+    for written, meant in _SAME_AS.items():
+        text = re.sub(written, meant, text)
+    text = re.sub(r"\b(\w+)\.? o\.? (?=(\w+))", _and_or_wednesday, text)
+    text = re.sub(
+        rf"(?<![0-9/.-])([0-9]{{1,2}}(?: ?,[ ,]*[0-9]{{1,2}})+) ?({_MONTH})\b(?! [0-9]{{4}})", _each_date, text
+    )
+    months = rf"(?P<first>{_MONTH})\b\.?(?:-(?P<last>{_MONTH})\b\.?)?(?: (?P<year>[0-9]{{4}}))?(?!-| ?[0-9])"
+    return re.sub(rf"(?<![0-9-])(?<![0-9] )\b(?:(?:i|under|hela) )?{months}", _whole_months, text)
 
 
 @lru_cache(maxsize=1024)
 def _parse(cell: str) -> tuple[list[_Days], list[_Days]]:
     """The days that the train runs, and the exceptions."""
-    text = " ".join(cell.lower().split())
-    for written, meant in _SAME_AS.items():
-        text = re.sub(written, meant, text)
-    runs, *exceptions = re.split(r"\b(?:utom|ej|inte)\b", text)
+    runs, *exceptions = re.split(r"\b(?:utom|ej|inte)\b", _plain(cell))
     if any(re.search("[;|]", each) for each in exceptions):
         raise ValueError("säger inte vad undantaget gäller; skriv undantagen sist, åtskilda med komma")
-    groups = re.split("[;|]", runs.strip(" ,;(") or "mån-sön")
+    groups = re.split("[;|]", runs.replace("helgdag", "sön,helgdag").strip(" ,;(") or "mån-sön")
     return list(map(_days, groups)), list(map(_days, exceptions))
 
 
-def includes(cell: str, day: date, weekday: int | None = None) -> bool:
+def includes(cell: str, day: date, weekday: int | None = None, *, with_holidays: bool = True) -> bool:
     """An empty cell is every day. A meet may play another `weekday` than the date's; 0 is Monday."""
     runs, exceptions = _parse(cell)
-    weekday = day.weekday() if weekday is None else weekday
-    return any(each.has(day, weekday) for each in runs) and not any(each.has(day, weekday) for each in exceptions)
+    asked = day, day.weekday() if weekday is None else weekday, with_holidays and day in holidays(day.year)
+    return any(each.has(*asked) for each in runs) and not any(each.has(*asked) for each in exceptions)
 
 
 def _valid(cell: str) -> str:

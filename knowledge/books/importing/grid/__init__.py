@@ -21,8 +21,9 @@ from knowledge.books.importing.grid.cells import (
     label_of,
     train_heading,
 )
-from knowledge.books.importing.grid.notes import Legend, days_in_heading, speaks_of_days
+from knowledge.books.importing.grid.notes import Legend, days_in_heading, names_running_days, speaks_of_days
 from knowledge.books.importing.grid.page import Page, Spot
+from knowledge.books.importing.grid.per_train import with_trains_over_times
 from knowledge.books.importing.grid.runs import Run, RunReader, numbers_in
 from knowledge.books.importing.grid.stations import Table
 from knowledge.books.importing.grid.trains import as_trains, has_weekdays, narrowed
@@ -48,6 +49,7 @@ class Grid:
     # Headings that name running days, by their row.
     days: dict[int, str] = field(default_factory=dict)
     titles: list[str] = field(default_factory=list)
+    has_running_dates: bool = False
 
     def _notes(self) -> Iterator[tuple[int, list[int], str]]:
         """The rows outside the tables, each as one text."""
@@ -61,6 +63,9 @@ class Grid:
                 # A mark may have a cell of its own.
                 yield row, list(cells), "".join(f"{text} = " if len(text) <= 2 else f"{text}\n" for text in texts)
 
+    def _heads_a_table(self, row: int) -> bool:
+        return any(table.block.rows[0] <= row < table.block.timed[0] for table in self.tables)
+
     def read_notes(self) -> None:
         first, last = self.tables[0].block, self.tables[-1].block
         names = {station.name.casefold() for table in self.tables for station in table.stations}
@@ -73,7 +78,11 @@ class Grid:
                 continue
             if days := days_in_heading(line) if row < last.timed[0] else "":
                 self.days[row] = days
+                self.has_running_dates |= names_running_days(text)
             elif said and not self.legend.read(text, Spot(self.page, row, columns[0])):
+                if self.days and speaks_of_days(line) and self._heads_a_table(row):
+                    # Days that cannot be read are still not those of the table above.
+                    self.days[row] = ""
                 if row < first.header and not self.titles and len(line) < 100:
                     self.titles.append(line)
                     if speaks_of_days(line):
@@ -110,7 +119,10 @@ def find(label: str, name: str, records: Records) -> Grid | None:
     if sum(map(len, page.rows.values())) > _MOST_CELLS and has_times(Page.of("", "", records[:30])):
         cause = f"har fler än {_MOST_CELLS} ifyllda celler; skriv en rad för varje tåg och plats, som i mallen"
         raise BookError([Problem(label, cause)])
-    if not (blocks := blocks_on(page)):
+    blocks = blocks_on(page)
+    if not blocks and (headed := with_trains_over_times(page)):
+        blocks = blocks_on(page := headed)
+    if not blocks:
         blocks = blocks_on(page := page.turned())
         if not all(train_heading(train.heading) for block in blocks for train in block.trains):
             return None
@@ -127,7 +139,9 @@ def looks_like_one(records: Records) -> bool:
 def _doubt_distances(table: Table) -> Iterator[Problem]:
     """A column headed Avstånd may count from the start, or from the station above."""
     block, column = table.block, table.block.beside.get(Label.KM, -1)
-    heads = (row for row in block.rows if row < block.timed[0])
+    heads = [row for row in block.rows if row < block.timed[0]]
+    if column >= 0 and not any(label_of(block.page.rows[row].get(column, "")) for row in heads):
+        yield block.page.problem(block.timed[0], column, "kolumnen saknar rubrik, och läses som km", warning=True)
     for row in (r for r in heads if heading_key(block.page.rows[r].get(column, "")) in ("avstand", "avstandkm")):
         if all(station.km for station in table.stations):
             cause = "läses som kilometertal, räknade från en och samma punkt"
@@ -158,7 +172,7 @@ def add_to(source: Source, grids: list[Grid]) -> None:
     meanings = {mark: text for grid in grids for mark, text in grid.legend.meanings.items()}
     # Dates that head every table are the timetable's season, which hides no train.
     period, *others = {grid.days_of(table) for grid in grids for table in grid.tables}
-    period = "" if others or has_weekdays(period) else period
+    period = "" if others or has_weekdays(period) or any(grid.has_running_dates for grid in grids) else period
     runs: list[Run] = []
     for grid in grids:
         legend = Legend(meanings | grid.legend.meanings, grid.legend.of_trains)

@@ -1,5 +1,6 @@
 """Where on a page each table stands: its row of trains, and which columns are stations, km and times."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from knowledge.books.importing.grid.cells import (
     Label,
     is_direction,
     is_filler,
+    is_no_station,
     is_stretch,
     label_of,
     passes,
@@ -57,13 +59,24 @@ def row_label(cells: Cells, skipping: set[int]) -> tuple[Label, int] | None:
     return next(((label, column) for label, column in labels if label and label in _ABOUT_TRAINS), None)
 
 
+def aside(cells: Cells) -> int | None:
+    """The column with the label, for a row whose times belong to no station."""
+    column = next((c for c, text in cells.items() if len(text) > 3 and text[0].isalpha()), None)
+    return column if column is not None and is_no_station(cells[column]) else None
+
+
 def _timed_cells(page: Page) -> dict[int, set[int]]:
     km = {c for cells in page.rows.values() for c, text in cells.items() if label_of(text) is Label.KM}
     found: dict[int, set[int]] = {}
     for bare in (False, True):
         for number, cells in page.rows.items():
             timed = {c for c, text in cells.items() if c not in km and times_in(text, bare=bare)}
-            if timed and not _says_trains(cells) and (row_label(cells, timed) or [None])[0] is not Label.DAYS:
+            if (
+                timed
+                and aside(cells) is None
+                and not _says_trains(cells)
+                and (row_label(cells, timed) or [None])[0] is not Label.DAYS
+            ):
                 found[number] = timed
         if found:
             break
@@ -82,6 +95,10 @@ def _fit_as_header(cells: Cells, time_columns: set[int]) -> tuple[int, int]:
     named = {c for c, text in cells.items() if c in time_columns and (h := train_heading(text)) and h.is_plain}
     others = [text for column, text in cells.items() if column not in named]
     labels = set(map(label_of, others))
+    if not named and Label.TRAIN in labels:
+        # Names without a figure, which need the label, and which no row of numbers may be passed over for.
+        names = [text for column, text in cells.items() if column in time_columns and not label_of(text)]
+        return (2, 0) if names and len(set(names)) == len(names) and not any(map(is_direction, names)) else (0, 0)
     if not named or (labels & set(_ABOUT_TRAINS) and not labels & {Label.TRAIN, Label.PLACE, Label.KM}):
         return 0, 0
     if _says_trains(cells):
@@ -93,6 +110,16 @@ def _fit_as_header(cells: Cells, time_columns: set[int]) -> tuple[int, int]:
     return (2 if is_headed and len(set(cells.values())) > 1 else 1), len(named)
 
 
+def _past_the_foot(page: Page, gap: list[int], header: int, first_header: int) -> int:
+    """With no empty row to go by, a labelled row is the upper table's unless the first table has one like it on top."""
+
+    def label(number: int) -> Label | None:
+        return (row_label(page.rows[number], set()) or [None])[0]
+
+    on_top = {None, *(label(number) for number in page.rows if number < first_header)}
+    return next(n for n in gap if n == header or (label(n) in on_top and aside(page.rows[n]) is None))
+
+
 def _tables(page: Page, timed: dict[int, set[int]]) -> Iterator[tuple[int, list[int]]]:
     """Each header with its rows. Between two tables, the rows go with the upper one up to the first empty row."""
     time_columns, numbers = set().union(*timed.values()), list(page.rows)
@@ -102,7 +129,8 @@ def _tables(page: Page, timed: dict[int, set[int]]) -> Iterator[tuple[int, list[
         fit, header = max(((_fit_as_header(page.rows[n], time_columns), n) for n in gap), default=((0, 0), 0))
         if fit[0] > bool(starts):
             after_empty = (n for n in gap if n <= header and n - 1 not in page.rows)
-            starts.append((next(after_empty, gap[0]) if starts else numbers[0], header))
+            start = next(after_empty, None) or _past_the_foot(page, gap, header, starts[0][1]) if starts else numbers[0]
+            starts.append((start, header))
     ends = [start for start, _ in starts[1:]]
     for (start, header), end in zip(starts, [*ends, numbers[-1] + 1], strict=False):
         yield header, [number for number in numbers if start <= number < end]
@@ -160,8 +188,24 @@ def _train_columns(
     return trains
 
 
+def _is_km(cells: list[str]) -> bool:
+    """Distances that run one way. Whole numbers alone may only count the rows, and 10.15 alone may be a time."""
+    if len(set(cells)) < 2 or not all(re.fullmatch(r"[-−]?[0-9]{1,4}(?:[.,+][0-9]{1,4})?", text) for text in cells):
+        return False
+    posts = [float(re.sub("[,+]", ".", text).replace("−", "-")) for text in cells]
+    may_be_times = all(re.fullmatch(r"[0-9]{1,2}(?:[.,][0-5][0-9]?)?", text) for text in cells) and min(posts) > 0
+    may_be_times |= any(len(text) > 5 and text.startswith(("0.", "0,")) for text in cells)
+    return posts in (sorted(posts), sorted(posts, reverse=True)) and any(p % 1 for p in posts) and not may_be_times
+
+
 def _nearest(column: int, others: list[int]) -> int:
     return min(others, key=lambda other: abs(other - column))
+
+
+def _roles_for(column: int, roles: list[int], trains: list[int]) -> int:
+    """Where "ank" and "avg" stand before the first train, each such column heads the trains after it."""
+    before = [role for role in roles if role < column]
+    return before[-1] if before and roles[0] < trains[0] and roles[-1] < trains[-1] else _nearest(column, roles)
 
 
 def _blocks(page: Page, header: int, rows: list[int], timed: dict[int, set[int]]) -> Iterator[Block]:
@@ -186,6 +230,9 @@ def _blocks(page: Page, header: int, rows: list[int], timed: dict[int, set[int]]
         for column, label in labels.items()
         if label in (Label.KM, Label.SIGNATURE, Label.REMARK) and column not in with_times | numbered
     }
+    if Label.KM not in beside.values():
+        near = {column + step for column in stations for step in (-2, -1, 1, 2)} - {*page.rows[header]}
+        beside |= {c: Label.KM for c in sorted(near) if c not in labels and _is_km(texts.get(c, []))}
     trains = _train_columns(page.rows[header], texts, labels, with_times, {*stations, *roles, *beside})
     if not stations or not trains:
         return
@@ -201,7 +248,7 @@ def _blocks(page: Page, header: int, rows: list[int], timed: dict[int, set[int]]
         block.roles = sorted(column for column in roles if _nearest(column, stations) == station)
         for train in block.trains if block.roles else ():
             same_side = [column for column in block.roles if (column < station) == (train.first < station)]
-            train.roles = _nearest(train.first, same_side or block.roles)
+            train.roles = _roles_for(train.first, same_side or block.roles, [each.first for each in block.trains])
         yield block
 
 

@@ -66,11 +66,12 @@ _TRAIN: Final = re.compile(
 )
 _DIRECTION: Final = re.compile(
     r"(?i)(?:(?:läs(?:es)?|tåg|går|riktning|körriktning|udda|jämna|ned(?:åt)?|ner(?:åt)?|upp(?:åt)?|(?:ned|upp)ifrån|och"
-    r"|norrut|söderut|österut|västerut|(?:norr|nord|söder|syd|öst|väst)gående|retur|ut|hem)\b|[\W_])+"
+    r"|norrut|söderut|österut|västerut|(?:norr|nord|söder|syd|öst|väst)gående|retur|åter|tillbaka|ut|hem)\b|[\W_])+"
     r"(?:\b(?:mot|från|till) [^0-9]{1,50})?|(?:mot|från|till) [^0-9]{1,50}"
 )
 _BY_THE_NAME: Final = re.compile(r"^x(?= )|(?<= )(?:[x×]|\(x\)|\w\))$|(?<=[\w ])[*†¹²³⁴⁵⁶⁷⁸⁹]+$")
 _EVENT: Final = re.compile(r"(?i)(?:möte|möter|förbigå|byte|tågbyte|ansl|vatten|fortsätt|vänder|rundgång)")
+_NO_STATION: Final = re.compile(r"(?i)(?:(?:res|kör|gång|åk)tid|ansl(?:\b|ut)|buss(?:en)? (?:från|till|mot|avg|ank))")
 _STRETCH: Final = re.compile(rf"[^0-9]{{2,40}}[{DASHES}→>][^0-9]{{2,40}}")
 
 
@@ -115,6 +116,11 @@ def is_event(cell: str) -> bool:
     return bool(_EVENT.match(cell))
 
 
+def is_no_station(cell: str) -> bool:
+    """Such as "Restid" or "Anslutande buss", whose times are not the train's."""
+    return bool(_NO_STATION.match(cell))
+
+
 def is_stretch(cell: str) -> bool:
     return bool(_STRETCH.fullmatch(cell))
 
@@ -145,6 +151,8 @@ def times_in(cell: str, numbers: Numbers = Numbers.NOTHING, *, bare: bool = Fals
     if not 0 < len(times) <= 2 or len(around[0]) > 6 or len(cell) > 50:
         return None
     words = _BETWEEN.sub(" ", " ".join(around).replace("( )", "()")).split()
+    if len(times) == 2 and [role_of(word) for word in words] == list(ROLES):
+        words = []
     roles = [role for word in words if len(word) > 2 and (role := role_of(word))]
     marks = " ".join(word for word in words if len(word) <= 2 or not role_of(word))
     if re.match(r"[.:]?[0-9]+(?![0-9)])", marks):

@@ -12,7 +12,7 @@ from knowledge.books.models.cells import DASHES
 from knowledge.books.models.timetable import PlannedTrain
 from knowledge.books.models.train_names import train_spelling
 
-_SIGN: Final = r"[^\w\s.,;:=()`”\"'–—-]{1,3}|[¹²³⁴⁵⁶⁷⁸⁹]"
+_SIGN: Final = r"\( ?\)|[^\w\s.,;:=()`”\"'–—-]{1,3}|[¹²³⁴⁵⁶⁷⁸⁹]"
 _ENTRY: Final = re.compile(
     rf"(?:^|(?<=[\n.;,:]) ?|(?<=\w) (?=\S{{1,4}} ?=))\s*"
     rf"(?:(?P<sign>{_SIGN}|[a-zA-HJ-Z](?= [A-ZÅÄÖ])|^[xX](?= ))\)?\s*[{DASHES}=:]?\s*"
@@ -20,7 +20,7 @@ _ENTRY: Final = re.compile(
 )
 _OF_TRAINS: Final = re.compile(r"(?i)tåg(?:en)? ((?:(?:[^\W\d]{1,3} ?)?[0-9]+(?:, | och |,)?)+):? (.+)")
 _LEAD: Final = re.compile(
-    r"(?i)(?:(?:tidtabell|turlista|trafikdagar|dagar|trafik|trafikeras|tåg(?:et|en)?|turen|går|körs|gäller|för|på|under"
+    r"(?i)(?:(?:tidtabell|turlista|trafikdagar|trafikdag|kördagar|dagar|trafik|trafikeras|tåg(?:et|en)?|turen|går|körs|gäller|för|på|under"
     r"|perioden|20[0-9]{2}(?![-0-9]))\b\W*)*"
 )
 _HEADING: Final = re.compile(r"(?i)(?:teckenförklaring(?:ar)?|förklaring(?:ar)?|anmärkningar|fotnoter|anm|tecken)\b\W*")
@@ -49,14 +49,19 @@ def days_in_heading(text: str) -> str:
     return ""
 
 
+def names_running_days(text: str) -> bool:
+    """Dates that are called so are no mere season."""
+    return bool(re.search(r"(?i)(?:trafik|kör|gång)dag|\b(?:går|körs)\b", text))
+
+
 def speaks_of_days(text: str) -> bool:
     return bool(
-        re.search(r"(?i)(?:mån|tis|ons|tors|fre|lör|sön|var|helg|trafik)dag|\bgår (?:endast|bara|ej|inte)", text)
+        re.search(r"(?i)(?:mån|tis|ons|tors|fre|lör|sön|var|helg|trafik|kör)dag|\bgår (?:endast|bara|ej|inte)", text)
     )
 
 
 def _mark(text: str) -> str:
-    return text.strip("()").translate(str.maketrans("¹²³⁴⁵⁶⁷⁸⁹×✕", "123456789xx")) or text
+    return text.strip("( )").translate(str.maketrans("¹²³⁴⁵⁶⁷⁸⁹×✕", "123456789xx")) or text.replace(" ", "")
 
 
 @dataclass

@@ -92,7 +92,8 @@ class RunReader:
 
     def _describe(self, run: Run, text: str, spot: Spot, label: Label = Label.REMARK, heading: str = "") -> None:
         """Running days where the text or its marks give them, and otherwise a remark."""
-        is_plain = not self.legend.meaning(text) and as_days(text)
+        is_plain = not self.legend.meaning(text) and (as_days(text) or (label is Label.FACT and heading))
+        text = re.sub(r"^([0-9]{2}:[0-9]{2}):00$", r"\1", text)
         for meaning in [text] if is_plain else self._explained(text, spot):
             if days := as_days(meaning) if label is not Label.FACT or not heading else "":
                 run.days.append(days)
@@ -149,9 +150,13 @@ class RunReader:
 
     def _marked_downwards(self, train: TrainColumns) -> bool | None:
         """Which way "ank" and "avg" are set out, if they stand beside the train."""
-        top = next(iter(self.table.stations[0].rows))
-        role = None if train.columns[train.first] else self.table.role(top, train.roles)
-        return None if role is None else role is Label.DEPARTURE
+        if train.columns[train.first]:
+            return None
+        if role := self.table.role(next(iter(self.table.stations[0].rows)), train.roles):
+            return role is Label.DEPARTURE
+        upper = (next(iter(station.rows)) for station in self.table.stations if len(station.rows) == 2)
+        role = next(filter(None, (self.table.role(row, train.roles) for row in upper)), None)
+        return None if role is None else role is Label.ARRIVAL
 
     def _settle(self, halt: Halt, *, downwards: bool, against_marks: bool) -> None:
         times = halt.times

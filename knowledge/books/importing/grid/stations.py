@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from knowledge.books.importing.grid.blocks import Block, row_label
+from knowledge.books.importing.grid.blocks import Block, aside, row_label
 from knowledge.books.importing.grid.cells import (
     DITTO,
     Label,
@@ -17,6 +17,8 @@ from knowledge.books.importing.grid.cells import (
 from knowledge.books.importing.grid.notes import as_days
 from knowledge.books.importing.grid.page import Spot
 from knowledge.books.search import heading_key
+
+_TICKS = ("x", "×", "•", "●", "✓", "✔", "ja")
 
 
 @dataclass
@@ -100,7 +102,7 @@ class Table:
             station.km, station.km_spot = km, Spot(page, row, block.beside[Label.KM])
         for column in block.roles:
             text = page.rows[row].get(column, "")
-            if role_of(text) or text in DITTO:
+            if role_of(text) or text in DITTO or passes(text):
                 page.take(row, column)
             elif len(text) == 1 and not is_filler(text):
                 station.marks = page.take(row, column)
@@ -127,6 +129,18 @@ class Table:
         block.page.unread[row].clear()
         return True
 
+    def _ticked_days(self, row: int, columns: set[int]) -> bool:
+        """A row for each day, with a tick under the trains that run then."""
+        page = self.block.page
+        ticks = [column for column, text in page.rows[row].items() if column in columns and not is_filler(text)]
+        days, *more = {text for column, text in page.rows[row].items() if column not in columns} or {""}
+        is_ticked = ticks and all(page.rows[row][column].lower() in _TICKS for column in ticks)
+        if row in self.block.timed or not is_ticked or more or not as_days(days):
+            return False
+        page.rows[row] = dict.fromkeys(ticks, days)
+        page.unread[row].clear()
+        return True
+
     def read(self) -> "Table":
         block, page = self.block, self.block.page
         columns = {column for train in block.trains for column in train.columns}
@@ -134,8 +148,11 @@ class Table:
             of_trains = [text for column, text in page.rows[row].items() if column in columns]
             label, column = row_label(page.rows[row], columns) or (None, 0)
             is_heading = all(map(label_of, page.rows[row].values()))
-            if self._spread_days(row):
+            if self._spread_days(row) or self._ticked_days(row, columns):
                 self.about.append((row, Label.DAYS, ""))
+            elif of_trains and (at := aside(page.rows[row])) is not None and at not in columns:
+                is_local = self.stations and row < block.timed[-1]
+                (self.stations[-1].about if is_local else self.about).append((row, Label.FACT, page.take(row, at)))
             elif (
                 self.stations and of_trains and all(map(is_event, of_trains)) and len(of_trains) == len(page.rows[row])
             ):

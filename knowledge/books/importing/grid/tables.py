@@ -71,6 +71,14 @@ def _add_direction(source: Source, line: list[str], runs: list[Run]) -> None:
         source.settings.setdefault("listed_direction", "even")
 
 
+def _alias(name: str, taken: Mapping[str, Station]) -> str:
+    """Nobody types the "hpl" of "Lia hpl"."""
+    short, _, kind = name.rpartition(" ")
+    is_kind = kind.lower().strip("(.)") in ("hpl", "hållplats", "station", "stn", "lp", "lastplats")
+    others = (other for other in taken if is_kind and other != name.casefold())
+    return short if is_kind and not any(short.casefold() in (o, o.rpartition(" ")[0]) for o in others) else ""
+
+
 def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> None:
     first: dict[str, Station] = {}
     for station in (station for stations in lists for station in stations):
@@ -97,8 +105,10 @@ def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> N
     places: list[_Made] = []
     for station in [first[name.casefold()] for name in kms] or first.values():
         km, spots = kms.get(station.name, ("", {}))
-        places.append(([station.name, station.signature, km, station.note], station.spot, spots))
-    add_table(source, Place, "name signature km note", places)
+        places.append(
+            ([station.name, station.signature, _alias(station.name, first), km, station.note], station.spot, spots)
+        )
+    add_table(source, Place, "name signature aliases km note", places)
     add_table(source, LineStop, "line place km", stops if len(lines) > 1 else [])
     _add_direction(source, lines[0] if lines else [], runs)
 

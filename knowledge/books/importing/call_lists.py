@@ -1,0 +1,168 @@
+"""What a list of calls holds beside its own columns: running days, marks by the times, and the line itself."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, groupby, islice
+from operator import itemgetter
+from typing import Final
+
+from knowledge.books.checks.problems import Problem
+from knowledge.books.files.columns import headings
+from knowledge.books.files.reader import Source
+from knowledge.books.files.rows import or_above
+from knowledge.books.files.textfiles import Records, Sheet, as_sheet, clean
+from knowledge.books.importing.grid.cells import is_filler, passes
+from knowledge.books.importing.joining import OrderError, joined
+from knowledge.books.models.geography import Place
+from knowledge.books.models.row import Row
+from knowledge.books.models.timetable import Call, PlannedTrain
+
+_OF_PLACES: Final = ("signature", "km")
+_REQUEST_STOP: Final = re.compile(r"(?i)\(?[x×]\)? ?([0-9:.]*)|([0-9:.]+) ?\(?[x×]\)?")
+
+
+@dataclass
+class _Listing:
+    source: Source
+    label: str
+    top: Sheet
+    # The header and the rows below it. Their cells are the source's own.
+    header: list[str]
+    rows: Records
+
+    def column(self, name: str) -> list[str]:
+        index = self.top.columns.index(name)
+        return [cells[index] if len(cells) > index else "" for _, cells in self.rows]
+
+    @cached_property
+    def trains(self) -> list[str]:
+        """An empty cell repeats the one above."""
+        written = self.column("train")
+        tidy = {cell: clean(cell) for cell in set(written)}
+        names = list(map(tidy.__getitem__, written))
+        return list(accumulate(names, or_above)) if "" in tidy.values() else names
+
+    def take(self, name: str) -> list[str]:
+        """A column that is not the calls' own."""
+        index, cells = self.top.columns.index(name), self.column(name)
+        for row in (self.header, *map(itemgetter(1), self.rows)):
+            row[index : index + 1] = [""] * (len(row) > index)
+        return cells
+
+    def derive(self, model: type[Row], columns: list[str], records: Records) -> None:
+        """A table that is drawn from the calls. Its faults are told by their cells there."""
+
+        def locate(problem: Problem) -> Problem:
+            name = problem.column if problem.column in self.top.columns else "place" if model is Place else "days"
+            if self.label in self.source.origins:
+                return self.source.located(replace(problem, file=self.label, column=name))
+            return replace(problem, file=self.label, column=None).in_column(self.top.columns.index(name))
+
+        label = f"{self.label} ({model.table})"
+        self.source.tables[model], self.source.origins[label] = (label, [(0, columns), *records]), locate
+
+    def remark(self, cells: list[str], text: str) -> None:
+        if "remark" not in self.top.columns:
+            width = max(len(self.header), *(len(row) for _, row in self.rows))
+            self.header += [*[""] * (width - len(self.header)), "Anmärkning"]
+            self.top.columns.extend([*[None] * (width - len(self.top.columns)), "remark"])
+        index = self.top.columns.index("remark")
+        cells += [""] * (index + 1 - len(cells))
+        if text not in cells[index]:
+            cells[index] = f"{text}. {cells[index]}" if cells[index].strip() else text
+
+
+def _days(listing: _Listing) -> None:
+    rows = zip(listing.rows, listing.trains, listing.take("days"), strict=True)
+    first = {(train, days): number for (number, _), train, days in reversed(list(rows)) if days.strip()}
+    listing.derive(PlannedTrain, ["train", "days"], sorted((number, list(pair)) for pair, number in first.items()))
+
+
+def _places(listing: _Listing) -> None:
+    """Only where the runs make one line, since a misspelt name would otherwise become a branch."""
+    written = listing.column("place")
+    keys = {cell: clean(cell).casefold().rstrip(".") for cell in set(written)}
+    runs: dict[str, list[str]] = {}
+    for train, calls in groupby(zip(listing.trains, map(keys.__getitem__, written), strict=True), itemgetter(0)):
+        runs.setdefault(train, []).extend(filter(None, map(itemgetter(1), calls)))
+    try:
+        [line] = joined(dict.fromkeys(map(tuple, runs.values())))
+    except (OrderError, ValueError):
+        return
+    at = dict(zip(map(keys.__getitem__, reversed(written)), range(len(written) - 1, -1, -1), strict=True))
+    places = {key: (listing.rows[at[key]][0], [clean(written[at[key]])]) for key in line}
+    columns = [name for name in _OF_PLACES if name in listing.top.columns]
+    for name in columns:
+        _add_to_places(listing, name, [keys[cell] for cell in written], places)
+    listing.derive(Place, ["name", *columns], list(places.values()))
+    cause = "boken har ingen tabell Platser, så platserna och deras ordning är tagna ur tågens uppehåll"
+    listing.source.problems.append(Problem(listing.label, cause, warning=True))
+
+
+def _add_to_places(listing: _Listing, name: str, keys: list[str], places: dict[str, tuple[int, list[str]]]) -> None:
+    """A column that says something of the place, if it says the same on all of the place's rows."""
+    heading = listing.top.headings[listing.top.columns.index(name)]
+    pairs = {(key, clean(cell)) for key, cell in set(zip(keys, listing.take(name), strict=True)) if clean(cell)}
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        cause = "läses inte, då den har olika värden för samma plats; skriv dem i en tabell Platser"
+        listing.source.problems.append(Problem(listing.label, cause, column=heading, warning=True))
+        values = {}
+    for key, (_, cells) in places.items():
+        cells.append(values.get(key, ""))
+
+
+def _marked(cell: str) -> tuple[str, str] | None:
+    """The time without its mark, and what the mark says."""
+    if stop := _REQUEST_STOP.fullmatch(text := clean(cell)):
+        return stop[1] or stop[2] or "", "behovsuppehåll"
+    return ("", "passerar") if passes(text) else None
+
+
+def _marks(listing: _Listing) -> None:
+    """As in a printed timetable. A call needs a time, so a row with only a mark is left out."""
+    times = [name for name in ("arrival", "departure") if name in listing.top.columns]
+    indexes, touched = [listing.top.columns.index(name) for name in times], {}
+    for index, written in zip(indexes, map(listing.column, times), strict=True):
+        marks = {cell: found for cell in set(written) if (found := _marked(cell))}
+        for at in (at for at, cell in enumerate(written) if cell in marks) if marks else ():
+            cells = listing.rows[at][1]
+            cells[index], touched[at] = marks[written[at]]
+            listing.remark(cells, touched[at])
+    if "remark" in listing.top.columns:
+        remarks = listing.column("remark")
+        passing = {cell for cell in set(remarks) if passes(clean(cell))}
+        touched |= {at: "passerar" for at, cell in enumerate(remarks if passing else ()) if cell in passing}
+    for at in sorted(touched):
+        number, cells = listing.rows[at]
+        if all(not cell.strip() or is_filler(cell) for index in indexes for cell in cells[index : index + 1]):
+            place, train = cells[listing.top.columns.index("place")], listing.trains[at]
+            cause = f"tåg {train} har ingen tid i {clean(place)} ({touched[at]}), så raden tas inte med"
+            listing.source.problems.append(Problem(listing.label, cause, number, warning=True))
+            cells[:] = [""] * len(cells)
+            if listing.trains[at + 1 : at + 2] == [train] and any(below := listing.rows[at + 1][1]):
+                index = listing.top.columns.index("train")
+                below[index : index + 1] = [train]
+
+
+def complete(source: Source) -> None:
+    label, records = source.tables[Call]
+    extra = {key: name for key, name in headings(Place).items() if name in _OF_PLACES}
+    known = extra | headings(PlannedTrain) | headings(Call)
+    head = list(islice((row for row in records if any(row[1])), 25))
+    top = as_sheet(head, known)
+    if not top or not top.rows:
+        return
+    start = next(at for at, row in enumerate(records) if row[0] == top.rows[0][0])
+    passed = {number for number, _ in top.skipped}
+    header = next(cells for number, cells in records if number not in passed and any(map(clean, cells)))
+    listing = _Listing(source, label, top, header, [row for row in records[start:] if row[1] != header])
+    # A header that is repeated further down would no longer match the first.
+    for _, cells in records[start:] if len(listing.rows) < len(records) - start else ():
+        cells[:] = [] if cells == header else cells
+    if "days" in top.columns and PlannedTrain not in source.tables:
+        _days(listing)
+    if Place not in source.tables:
+        _places(listing)
+    _marks(listing)
