@@ -3,6 +3,7 @@
 import pytest
 
 from handlers.catalogue import catalogue, has_answers
+from knowledge.books.files.reader import book_folders
 from knowledge.books.lookups.timetable import timetable
 from tests.test_train_names import install, read
 from tests.test_xpln import SAMPLES, sample
@@ -88,6 +89,11 @@ async def test_a_name_with_a_comma_needs_no_word_before_it(say):
     await install(say, odd_book())
     await say("jag är tkl HIT", "@b jag är tkl MJB, bangården")
     assert (await say("begär 5 MJB, bangården")).status == "answer"
+
+
+@pytest.mark.parametrize("book_id", book_folders())
+async def test_buttons_after_choosing_a_bundled_book(say, book_id):
+    assert await faults_after(say, f"bok {book_id}") == []
 
 
 async def test_buttons_with_odd_place_names(say):

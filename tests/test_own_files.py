@@ -64,6 +64,10 @@ async def test_a_restriction_that_ends_at_km_zero(say):
     await say("", upload=read_upload(ADMIN, "importera egen", "fil.xlsx", file, say.conversation.shelf))
     assert (await say("ja", "avstånd Kaj—Bro")).data["distance_km"] == 4.9
     assert "−0+400–0+000" in (await say("hastighet Kaj—Åby")).text
+    for km in ("-0,3", "−0+300", "-0.3"):
+        assert (await say(f"hastighet km {km}")).data["speed_kmh"] == 15
+    for km in ("0,3", "-0,5"):
+        assert (await say(f"hastighet km {km}")).data.get("speed_kmh") != 15
 
 
 @pytest.mark.parametrize(("cell", "meant"), [("10:12:40", "10:13"), (time(10, 12, 20), "10:12"), ("10.12½", "10:13")])

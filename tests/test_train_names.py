@@ -108,6 +108,20 @@ async def test_a_figure_in_a_places_name_is_no_train(say):
     assert await on_line(say) == ["4", "5"]
 
 
+async def test_the_letters_of_a_timetabled_train_make_a_new_one(line):
+    await line("begär rb 7 till Bg", "@b klart rb 7", "rb 7 ut", "@b rb 7 in", "@b Rb 7 blir rb 9")
+    assert await on_line(line) == ["Rb 9"]
+
+
+async def test_where_two_trains_meet(say):
+    meeting = "Rb 7,Ay,,8:00\nRb 7,Bg,8:10,8:15\nRb 7,Da,8:20,\n"
+    meeting += "2,Da,,8:00\n2,Bg,8:12,8:13\n2,Ay,8:20,\n4,Da,,9:00\n4,Ay,9:20,"
+    await install(say, read(calls=f"Tåg,Plats,Ank,Avg\n{meeting}"))
+    for text in ("var möter Rb 7 tåg 2", "när möts rb7 och 2?", "vilka tåg möter 7"):
+        assert "08:10–08:15 Berga: tåg 2" in (await say(text)).text
+    assert "möter inte tåg 4" in (await say("var möter Rb 7 4")).text
+
+
 async def test_a_question_goes_by_the_books_name(line):
     assert (await line("tåg 7", "X7")).data["train"] == "X7"
     assert "08:00 Alby" in (await line("tåg rb7")).text

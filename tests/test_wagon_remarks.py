@@ -30,7 +30,20 @@ async def test_a_brake_that_is_remarked_as_cut_out_does_not_count(say, remark, h
     assert f"Fordon 2: jag har räknat med ”{remark}”" in reply.text
 
 
-@pytest.mark.parametrize("remark", ["bromsen kärvar", "ej broms", "luftläcka", "obromsad", "läge Tom", "broms ej ok"])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "bromsen kärvar",
+        "ej broms",
+        "luftläcka",
+        "obromsad",
+        "läge Tom",
+        "broms ej ok",
+        "avslagen",
+        "u.b.",
+        "Bremse aus",
+    ],
+)
 async def test_a_brake_in_doubt_is_asked_about_and_left_out_until_it_is_said_to_work(say, remark):
     reply = await remarked(say, remark)
     assert reply.data["brake_force_t"] == ONE
@@ -48,7 +61,8 @@ async def test_a_harmless_remark_changes_nothing_and_is_quoted(say, remark):
 
 
 @pytest.mark.parametrize(
-    "remark", ["hjulplatta", "tom", "3 ton extra", "last 15 ton", "kör sakta", "broms avstängd på vagn 1", "trasig"]
+    "remark",
+    ["hjulplatta", "tom", "3 ton extra", "last 15 ton", "kör sakta", "broms avstängd på vagn 1", "trasig", "rödlappad"],
 )
 async def test_any_other_remark_that_may_matter_is_asked_about(say, remark):
     reply = await remarked(say, remark)
@@ -66,6 +80,11 @@ async def test_a_mark_under_a_heading_and_a_ditto_are_remarks_too(say):
     assert (await remarked(say, "nej", "Bromsfel")).data["brake_force_t"] == BOTH
     reply = await send(say, f"{HEADER};Anm\n{WAGON};\n{WAGON};broms avst\n{WAGON};d:o\n")
     assert reply.data["brake_force_t"] == ONE
+
+
+async def test_a_remark_that_agrees_with_the_columns_changes_nothing(say):
+    reply = await send(say, f"{HEADER};Anm;Broms i funktion\n{WAGON};;ja\ngodsvagn;2;8;0;;;tomvagn;\n{WAGON};;nej\n")
+    assert (reply.data["weight_t"], reply.data["brake_force_t"]) == (48, ONE)
 
 
 async def test_a_remark_above_the_list_is_asked_about(say):

@@ -13,7 +13,9 @@ async def _choose(action: ChooseBook, desk: Desk) -> Reply:
     book = desk.shelf.books.get(action.book_id)
     if book is None:
         raise Refused(f"Jag har ingen bok som heter {wording.quoted(action.book_id)}.", ["bok"])
-    featured = first_examples((entry for entry in catalogue().entries if entry.featured), book)[1:5]
+    # A rulebook has no line to work on.
+    entries = (entry for entry in catalogue().entries if entry.featured and (book.places or not entry.private))
+    featured = first_examples(entries, book)[1:5]
     about = [wording.sentence(book.manifest.description)]
     reply = Reply.of(f"Nu använder du {book.manifest.title}.", about, data={"book": book.id}, choices=featured)
     return reply.but(chosen_book=book.id)

@@ -45,7 +45,7 @@ RANGES: Final = {
     Slot.SPEED: Range("hastighet", "km/h", 1, 200),
     Slot.DESCENT: Range("lutning", "‰", 0, 100),
     Slot.ASCENT: Range("stigning", "‰", 0, 100),
-    Slot.KM: Range("km", "", 0, 9_999),
+    Slot.KM: Range("km", "", -9_999, 9_999),
     Slot.TRAIN: Range("tåg", "", 1, 99_999, 1),
     Slot.LOAD_AXLES: Range("lastaxlar", "", _HALF, 500, _HALF),
     Slot.BRAKE_AXLES: Range("bromsaxlar", "", _HALF, 500, _HALF),

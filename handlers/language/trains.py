@@ -10,7 +10,7 @@ from handlers.language.vocabulary import Vocabulary
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose
 from knowledge.books.book import Book
-from knowledge.books.lookups.train_names import has_trains, trains_called
+from knowledge.books.lookups.train_names import has_trains, train_letters, trains_called
 from knowledge.books.models.train_names import LONGEST_NAME, number_in
 
 _LABELS: Final = ("tag", "taget", "tagnummer", "tagnr")
@@ -76,7 +76,9 @@ def unlisted_train(text: str, tokens: Sequence[Token], index: int, book: Book, v
     is_word = (letters.key,) in vocabulary.words and not (len(letters.text) == 1 and letters.text.isupper())
     is_place = names.places.at(tokens, index) is not None
     engine = names.engines.at(tokens, index)
-    if is_labelled(tokens, index):
+    # With "Rb 7" in the timetable, "Rb 9" is a train too.
+    spelt = book.derived(train_letters).get(found[1].casefold()) if found[2] and book.is_own else None
+    if is_labelled(tokens, index) or spelt:
         is_other = letters.key == "nr" or (
             bool(found[2]) and (is_word or is_place or bool(engine) or _has_unit(tokens, index + 1, vocabulary))
         )
@@ -85,7 +87,7 @@ def unlisted_train(text: str, tokens: Sequence[Token], index: int, book: Book, v
         is_other = bool(found[2]) or is_word or is_place or is_engine or letters.key in _NO_TRAIN_LETTERS
     if is_other:
         return None
-    name = (found[1] + found[3]).upper()
+    name = f"{spelt} {found[3]}" if spelt else (found[1] + found[3]).upper()
     # It may be a slip for the timetable's train of that number.
     alike = () if is_labelled(tokens, index) else trains_called(book, str(number_in(name)))
     return Match((*alike, f"tåg {name}") if alike else (name,), length, Doubt.NONE)

@@ -6,27 +6,32 @@ from handlers.catalogue import catalogue
 from handlers.catalogue.entries import Fact, Lookup, Subject
 from handlers.facts import provisions
 from handlers.facts.routes import places_along
-from handlers.facts.runs import run_lines, run_of
+from handlers.facts.runs import run_lines, run_of, stop_times, telling_stops
 from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.language.tokens import pattern
 from handlers.replies.citing import cited
-from handlers.replies.fitting import Foldable, if_room
+from handlers.replies.fitting import Foldable, first_of, if_room
 from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.duties import workings
+from knowledge.books.lookups.timetable import meets
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.loads import TrainSeries
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.stations import Staffing, TrainDuty
 from knowledge.books.models.timetable import Call, CrewDuty, PlannedTrain
+from knowledge.books.models.train_names import train_key
 from knowledge.books.models.trains import TrainSet
 
 _ROOM = 1500
 _BY_NAME: Final = pattern(r"tåg (?P<name>[^\W\d].{0,30})")
+_MEETS: Final = pattern(
+    r"(?:var|när|vem|vilk(?:a|et|en)(?: tåg)?) möt(?:er|s) (?:tåg(?:et|en)? )?(?P<names>.{1,80}?)(?: varandra)?\??"
+)
 
 
 def _series_line(row: TrainSeries) -> str:
@@ -97,7 +102,42 @@ def _read_name(text: str, library: Library) -> Question | None:
     return Question(book_id=library.book.id, subject="tåg").about_train(named[0]) if len(named) == 1 else None
 
 
+def _read_meets(text: str, library: Library) -> tuple[str, ...] | None:
+    """One train or two, by names that mean one each."""
+    if not (match := _MEETS.fullmatch(text)):
+        return None
+    words = [word for word in match["names"].split() if word.lower() not in ("och", "tåg")]
+    for cut in range(len(words), 0, -1):
+        named = [trains_called(library.book, " ".join(part)) for part in (words[:cut], words[cut:]) if part]
+        if all(len(names) == 1 and run_of(library.book, names[0]) for names in named):
+            return tuple(names[0] for names in named)
+    return None
+
+
+def _meets(trains: tuple[str, ...], library: Library) -> Reply:
+    book, (train, *others) = library.book, trains
+    found = [
+        (stop, name)
+        for stop in telling_stops(book, run_of(book, train))
+        for name in (str(other.call.train) for other in meets(book, stop))
+        if name in others or not others
+    ]
+    lines = [f"• {stop_times(stop)} {stop.call.place}: tåg {name}" for stop, name in found]
+    nobody = f"inte tåg {others[0]}" if others else "inget tåg"
+    headline = f"Tåg {train} möter" if found else f"Tåg {train} möter {nobody} på någon station enligt tidtabellen."
+    rows = [stop.call for stop in run_of(book, train)]
+    return cited(book, [headline, first_of(lines)], rows, data={"train": train_key(train)}, choices=[f"tåg {train}"])
+
+
 ENTRIES = (
+    Lookup(
+        name="möten",
+        summary="ett tågs möten enligt tidtabellen, som ”var möter 1 och 2”",
+        examples=(),
+        tables=(Call,),
+        read=_read_meets,
+        answer=_meets,
+    ),
     Lookup(
         name="tågnamn",
         summary="ett tåg efter sitt namn i tidtabellen, som ”tåg P101”",

@@ -12,20 +12,22 @@ from knowledge.core.records import record
 from knowledge.core.vehicles import Vehicle
 
 _BRAKE: Final = pattern(
-    r"broms|brake|\bbr\b|avst(?!ånd)|\bavs\b|stängd|urkoppl|(?:från|bort)koppl|(?:ur|utan) (?:funk|bruk|drift)|ledning"
-    r"|ventil|luft|läck|block(?:en)?\b|cylind|slang|kran(?:en)?\b|\bläge|lastväx|omställ|cut.?out"
+    r"broms|brems|brake|\bbr\b|\bu\.? ?b\b|avst(?!ånd)|(?:av|från)slag|\bavs\b|stängd|urkoppl"
+    r"|(?:från|bort)koppl|(?:ur|utan) (?:funk|bruk|drift)|ledning"
+    r"|ventil|luft|läck|block(?:ena?)?\b|cylind|slang|kran(?:en)?\b|\bläge|lastväx|omställ|cut.?out"
 )
 _SPEED: Final = pattern(r"km/?[ht]|\bsth|hastigh|\bfart|sakta|långsam|\b(?:max|högst|märkt)\b|speed")
 _WEIGHT: Final = pattern(r"[0-9] ?(?:t|ton|kg)\b|\bton\b|vikt|väger|\btara\b|överlast|\btung|axl|axel")
 _FAULT: Final = pattern(
     r"\bfel|fel\b|defekt|trasig|sönder|skad[ae]|spr[iu]ck|hjul|platt|varmgång|lager|förbud|\b(?:inte|ej|icke)\b"
-    r"|fungera|funkar|kärv|\bur (?:trafik|tåget)|\butgår|struken|avkoppl|kopplad av|inställd"
+    r"|fungera|funkar|röd ?lapp|kärv|\bur (?:trafik|tåget)|\butgår|struken|avkoppl|kopplad av|inställd"
 )
 _LOAD: Final = pattern(r"\b(?:o|av|ur|full|halv)?last|\btom(?:ma|t|vagn)?\b|lossad")
+_EMPTY: Final = pattern(r"tom(?:vagn)?|olastad|lossad")
 _CARGO: Final = pattern(r"\b(?:djur|kreatur|boskap|styckegods|manskap|post|lik|åkdon)\b")
 _CARRIES: Final = pattern(r"(?:lastad(?: med)?|last:?)(?: [^\W\d]+){0,3}")
 _SOUND: Final = pattern(
-    r"(?:broms\w*:? (?:är )?(?:ok|u\.? ?a|utan anm\w*|provad|provat|godkänd|godkänt|fungerar|inkopplad|hel)"
+    r"(?:broms\w*:? (?:är )?(?:ok|u\.? ?a|utan anm\w*|provad|provat|godkänd|godkänt|fungerar|i funktion|inkopplad|hel)"
     r"|(?:broms(?:en)? (?:är )?)?(?:ej|inte) avst(?:ängd)?(?: broms)?|ing(?:a|et|en) (?:fel|anm\w*|skador))"
 )
 _TOP_SPEED: Final = pattern(r"(?:sth|max|högst|maxfart|maxhastighet)\.?:? ?([0-9]{1,3})(?: ?km(?:/h|/t|/tim)?)?")
@@ -52,6 +54,8 @@ def _matters(part: str, vehicle: Vehicle) -> bool:
     if any(risk.search(part) for risk in (_BRAKE, _SPEED, _WEIGHT, _FAULT)):
         return True
     is_weighed = bool(vehicle.load_t or vehicle.gross_t)
+    if vehicle.load_t == 0 and _EMPTY.fullmatch(part):
+        return False
     if is_weighed and _CARRIES.fullmatch(part) and not re.search(r"\b(?:tom|av|ur)\b", part, re.IGNORECASE):
         return False
     return bool(_LOAD.search(part) or (_CARGO.search(part) and not is_weighed))

@@ -37,6 +37,12 @@ def _index(book: Book) -> dict[str, tuple[str, ...]]:
     return index
 
 
+def train_letters(book: Book) -> dict[str, str]:
+    """The "Rb" of "Rb 7", by its lower case. A single letter may be anything."""
+    names = (name for names in book.derived(_index).values() for name in names)
+    return {found[1].casefold(): found[1] for name in names if (found := re.fullmatch(r"([^\W\d]{2,4}) [0-9]+", name))}
+
+
 def has_trains(book: Book) -> bool:
     return bool(book.derived(_index))
 
