@@ -9,11 +9,14 @@ import pytest
 from bot.terminal.session import Terminal
 from handlers.dialogue.uploads import BookFile, WagonList, read_upload
 from handlers.replies.reply import Speaker
-from knowledge.books.files.textfiles import decode
+from knowledge.books.checks.problems import BookError
+from knowledge.books.files.sheets import Glance, read_workbook
+from knowledge.books.files.textfiles import UnreadableFileError, decode
+from knowledge.books.importing.limits import judge_workbook
 from knowledge.books.lookups.timetable import planned_train
 from knowledge.books.models.timetable import Call
 from tests.conftest import shared
-from tests.sheets import csv, faults, read, runs, xlsx
+from tests.sheets import csv, faults, ods, read, rows_of, runs, xlsx
 from tests.test_grid import DOWN, UP
 
 ADMIN = Speaker("tkl", "test", "tkl", is_admin=True)
@@ -170,7 +173,37 @@ def test_a_printed_timetable_beside_a_list_of_calls_is_left_out():
 
 def test_the_limits_are_refused_by_name():
     assert "5000 tåg" in faults("Tåg;Plats;Avg\n" + "\n".join(f"{n};Åby;10:00" for n in range(1, 5002)))[0]
-    assert "en miljon rader" in faults(b"Namn\n" + b"A\n" * 1_000_001)[0]
+    assert "750 000 rader" in faults(b"Namn\n" + b"A\n" * 750_000)[0]
+    assert "100 000 rader" in faults(b"Ord,Betydelse\n" + b"a,b\n" * 100_000, "ordlista.csv")[0]
+
+
+@pytest.mark.parametrize("saved", [xlsx, ods])
+def test_a_large_workbook_is_counted_before_it_is_read(saved):
+    rows = [["Plan"], ["Plats", "Anm", "Tåg", "Avg"]]
+    rows += ([place, "", f"P{n}", "10:00"] for n in range(1, 5002) for place in ("Åby", "Bro", "Cal", "Dal"))
+    seen = []
+
+    def judge(sheets, count):
+        seen.append((sheets["Turer"].cells, sheets["Turer"].top[2][1][:3], count("Turer", 2)))
+
+    read_workbook(data := saved(Turer=rows), 10**8, judge=judge)
+    assert seen == [(5 + 5001 * 4 * 3, ["Åby", "", "P1"], 5002)]
+    assert faults(data) == ["blad Turer: har fler än 5000 tåg; dela boken"]
+
+
+def test_the_limits_of_a_workbook_go_by_a_glance_at_it():
+    def cause(name, top, cells, values=0):
+        try:
+            judge_workbook({name: Glance(list(enumerate(rows_of(top), 1)), cells)}, lambda *_: values)
+        except (BookError, UnreadableFileError) as error:
+            return str(error)
+
+    assert cause("Blad1", CALLS, 2_000_000, values=5001) is None
+    assert "5000 tåg" in cause("Blad1", CALLS, 2_000_000, values=5002)
+    assert "2 miljoner" in cause("Blad1", CALLS, 2_000_001)
+    assert "5000 platser" in cause("Stationer", PLACES, 90_000, values=30_000)
+    assert "100 000 rader" in cause("Ordlista", "Ord;Betydelse\na;b", 200_001)
+    assert "300000 ifyllda" in cause("Blad1", DOWN, 300_001)
 
 
 def test_an_import_says_what_came_in_and_a_failed_one_changes_nothing(run, tmp_path):

@@ -176,7 +176,7 @@ async def _load(db: aiosqlite.Connection, book_id: str, files: Mapping[str, byte
     tables = {row[0]: row[1] for row in stored}
 
     @in_bulk()
-    def load(model: type[Row]) -> list[Row]:
+    def load(model: type[Row]) -> Sequence[Row]:
         rows = json.loads(tables.get(model.table, "[]"))
         return unpacked(model, rows) if isinstance(rows, dict) else [model.model_validate(row) for row in rows]
 

@@ -8,14 +8,16 @@ import time
 from pathlib import Path
 from statistics import median
 
+from openpyxl import Workbook
+
 from knowledge.books.lookups.timetable import clock
 from tools.benchmark.answers import Rows
 
 
-def _write(folder: Path, trains: int, calls: int, *, conflicting: bool) -> str:
+def _write(folder: Path, trains: int, calls: int, *, conflicting: bool, name: str = "Trafikplats {}") -> str:
     """Without conflicts, the search for them goes through the whole plan."""
     folder.mkdir()
-    places = [f"Trafikplats {chr(65 + n // 26)}{chr(97 + n % 26)}by" for n in range(calls)]
+    places = [name.format(f"{chr(65 + n // 26)}{chr(97 + n % 26)}by") for n in range(calls)]
     with (folder / "tidtabell.csv").open("w", encoding="utf-8") as file:
         file.write("Tåg,Plats,Spår,Ankomst,Avgång\n")
         for train in range(1, trains + 1):
@@ -26,6 +28,16 @@ def _write(folder: Path, trains: int, calls: int, *, conflicting: bool) -> str:
                 file.write(f"{train},{place},{track},{clock(minute)},{clock(minute + 1)}\n")
     (folder / "platser.csv").write_text("\n".join(["Namn", *places]), encoding="utf-8")
     return f"{(folder / 'tidtabell.csv').stat().st_size / 1e6:.0f} MB"
+
+
+def _workbook(folder: Path) -> str:
+    """The same calls as xlsx, beside the folder."""
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Tidtabell")
+    for line in (folder / "tidtabell.csv").read_text(encoding="utf-8").splitlines():
+        sheet.append([int(cell) if cell.isdigit() else cell or None for cell in line.split(",")])
+    book.save(path := folder.with_suffix(".xlsx"))
+    return path.name
 
 
 async def _timed(data: Path, *arguments: object, status: int = 0) -> float:
@@ -57,3 +69,12 @@ async def large_files(folder: Path) -> Rows:
     yield "a new process's first answer about a train in it", f"{median(took):.1f} s", ""
     size = _write(folder / "over", 5001, 100, conflicting=True)
     yield f"{size} with 5,001 trains, refused", await _import(folder, "over", status=1), "< 2 s"
+    size = _write(folder / "most", 5000, 149, conflicting=False, name="{}")
+    yield f"745,000 calls in {size}", await _import(folder, "most"), "< 15 s"
+    for label, trains, status, target in (
+        ("5,000 trains", 5000, 0, "< 15 s"),
+        ("5,001 trains, refused", 5001, 1, "< 2 s"),
+    ):
+        _write(folder / str(trains), trains, 99, conflicting=False)
+        name = await asyncio.to_thread(_workbook, folder / str(trains))
+        yield f"xlsx of 2 million cells, {label}", await _import(folder, name, status), target

@@ -1,13 +1,14 @@
 """A long table handled a column at a time. Its cells repeat, so each value is checked and kept once."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from itertools import repeat
 from operator import itemgetter
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import TypeAdapter
 
+from knowledge.books.models import long_tables
+from knowledge.books.models.long_tables import LazyRows
 from knowledge.books.models.row import Row
 
 R = TypeVar("R", bound=Row)
@@ -20,31 +21,12 @@ def cell_type(model: type[Row], column: str) -> TypeAdapter[Any]:
     return TypeAdapter(Annotated[parts] if field.metadata else parts[0])
 
 
-def assemble(model: type[R], columns: Mapping[str, Iterable[object]]) -> list[R]:
-    """Rows of values that are checked already. `model_construct` does the same, at ten times the cost."""
-    fields = model.model_fields
-    blank, given = {name: field.default for name, field in fields.items()}, set(columns)
-    set_given, set_extra, set_private = (
-        vars(BaseModel)[f"__pydantic_{slot}__"].__set__ for slot in ("fields_set", "extra", "private")
-    )
-    rows = []
-    for pairs in map(zip, repeat(list(columns)), zip(*columns.values(), strict=True)):
-        row = object.__new__(model)
-        cells = row.__dict__
-        cells.update(blank)
-        cells.update(pairs)
-        set_given(row, given)
-        set_extra(row, None)
-        set_private(row, None)
-        rows.append(row)
-    return rows
-
-
 def columns_of(model: type[Row], rows: Sequence[Row], *, every: bool = False) -> Iterator[tuple[str, list[object]]]:
     """Those that are used, or every one."""
-    columns: dict[str, list[object]] = {column: [] for column in model.columns()}
+    is_lazy = isinstance(rows, LazyRows)
+    columns = {name: long_tables.column(rows, name) if is_lazy else [] for name in model.columns()}
     # A batch at a time, so that the rows stay in the processor's cache.
-    for start in range(0, len(rows), 500):
+    for start in range(0, 0 if is_lazy else len(rows), 500):
         cells = list(map(vars, rows[start : start + 500]))
         for column, values in columns.items():
             values += map(itemgetter(column), cells)
@@ -62,11 +44,9 @@ def packed(model: type[Row], rows: Sequence[Row]) -> dict[str, tuple[list[object
     return found
 
 
-def unpacked(model: type[R], stored: Mapping[str, tuple[list[object], list[int]]]) -> list[R]:
-    return assemble(
-        model,
-        {
-            column: map(list(map(cell_type(model, column).validate_python, values)).__getitem__, numbers)
-            for column, (values, numbers) in stored.items()
-        },
-    )
+def unpacked(model: type[R], stored: Mapping[str, tuple[list[object], list[int]]]) -> LazyRows[R]:
+    columns = {
+        column: list(map(list(map(cell_type(model, column).validate_python, values)).__getitem__, numbers))
+        for column, (values, numbers) in stored.items()
+    }
+    return LazyRows(model, columns)

@@ -138,6 +138,11 @@ def _manifest(book_id: str, source: Source, problems: list[Problem]) -> Manifest
         return Manifest(format=1, title=book_id, short_title=book_id)
 
 
+def too_many(label: str, model: type[Row]) -> Problem:
+    what = f"{MOST['places']} platser" if model is Place else f"{MOST['trains']} tåg"
+    return Problem(label, f"har fler än {what}; dela boken")
+
+
 def refuse_too_many(source: Source) -> None:
     """Quick, so that a file past the limits is not read first."""
     for model, column, kind in (
@@ -151,8 +156,7 @@ def refuse_too_many(source: Source) -> None:
             index, above = top.columns.index(column), top.rows[0][0] if top.rows else 0
             names = {cells[index] for number, cells in records if len(cells) > index and number >= above}
             if len({name.strip() for name in names} - {"", top.headings[index]}) > MOST[kind]:
-                cause = f"har fler än {MOST[kind]} {'platser' if model is Place else 'tåg'}; dela boken"
-                raise BookError([source.located(Problem(label, cause))])
+                raise BookError([source.located(too_many(label, model))])
 
 
 def _as_written(problem: Problem, source: Source, sheets: Mapping[str, Sheet]) -> Problem:

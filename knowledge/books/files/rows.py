@@ -11,11 +11,12 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from knowledge.books.checks.problems import MOST_FAULTS, Problem
-from knowledge.books.files.columnar import assemble, cell_type
+from knowledge.books.files.columnar import cell_type
 from knowledge.books.files.columns import fixed_values, from_cell
 from knowledge.books.files.textfiles import Sheet, foreign_unit, split_unit
 from knowledge.books.models.cells import DASHES, is_rounded
 from knowledge.books.models.geography import LineStop, Place
+from knowledge.books.models.long_tables import assemble
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Engine
 from knowledge.books.models.timetable import Call

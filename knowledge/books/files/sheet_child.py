@@ -1,8 +1,9 @@
 """The process that reads a spreadsheet. It caps its own memory and time before it touches the file.
 
-It takes the file's size on a line and then the file, gives the sheets' names, takes those wanted, and gives those.
-Each but the file is a line of JSON, and a string in place of an answer is the cause of a refusal. It imports nothing of
-the project's, so that it starts at once.
+It takes the file's size on a line and then the file, and gives a glance at a large file's sheets. It counts a column's
+values for each question until a null, gives the sheets' names, takes those wanted, and gives those. Each but the file
+is a line of JSON, and a string in place of an answer is the cause of a refusal. It imports nothing of the project's for
+a small file, so that it starts at once.
 """
 
 import gc
@@ -17,6 +18,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, Final
 from xml.etree.ElementTree import Element, fromstring
 
@@ -24,6 +26,8 @@ MEGABYTE: Final = 1_000_000
 _MOST_CELLS: Final = 10_000_000
 # Merged cells matter in what is laid out for print, which is never this long.
 _MOST_LAID_OUT: Final = 20 * MEGABYTE
+# Anything shorter is read in the time that it would take to glance at it.
+_LEAST_GLANCED: Final = 3 * MEGABYTE
 _ODS_TABLE: Final = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _BROKEN: Final = re.compile(
     rb'<c r="(?P<column>[A-Z]{1,3})(?P<row>[0-9]+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?'
@@ -77,12 +81,32 @@ def _extent(xml: bytes) -> int:
     return largest
 
 
-def _refuse_bomb(data: bytes, most_unpacked: int) -> None:
+def _glanced(archive: zipfile.ZipFile) -> dict[str, Any]:
+    sys.path.insert(0, str(Path(__file__).parents[3]))
+    from knowledge.books.files import glancing
+
+    if "content.xml" in (parts := archive.namelist()):
+        return dict(glancing.ods_sheets(archive.read("content.xml")))
+    strings = glancing.shared_strings(archive.read(name) if (name := "xl/sharedStrings.xml") in parts else b"")
+    return {sheet: glancing.XlsxSheet(archive.read(part), strings) for sheet, part in _sheet_parts(archive)}
+
+
+def _be_judged(sheets: dict[str, Any]) -> None:
+    print(json.dumps({name: [sheet.top(), sheet.cells] for name, sheet in sheets.items()}), flush=True)
+    while question := json.loads(sys.stdin.buffer.readline()):
+        print(len(sheets[question[0]].values(question[1]) - {""}), flush=True)
+
+
+def _refuse_too_large(data: bytes, most_unpacked: int) -> None:
     if not data.startswith(b"PK"):
+        _be_judged({})
         return
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
+            if unpacked > most_unpacked:
+                raise _Refusal(f"är över {most_unpacked // MEGABYTE} MB uppackad; ta bort det som inte behövs")
+            _be_judged(_glanced(archive) if unpacked > _LEAST_GLANCED else {})
             sheets = [
                 member
                 for member in archive.infolist()
@@ -90,11 +114,9 @@ def _refuse_bomb(data: bytes, most_unpacked: int) -> None:
                 # A longer one would take more time to go through than to read, and the cap on memory still holds.
                 or (re.fullmatch(r"xl/worksheets/[^/]+\.xml", member.filename) and member.file_size < _MOST_LAID_OUT)
             ]
-            cells = 0 if unpacked > most_unpacked else max((_extent(archive.read(each)) for each in sheets), default=0)
+            cells = max((_extent(archive.read(each)) for each in sheets), default=0)
     except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError):
         raise _Refusal("är skadad; spara om den som xlsx eller ods") from None
-    if unpacked > most_unpacked:
-        raise _Refusal(f"är över {most_unpacked // MEGABYTE} MB uppackad; ta bort det som inte behövs")
     if cells > _MOST_CELLS:
         raise _Refusal("har innehåll mycket långt ned eller till höger på ett blad; ta bort de cellerna")
 
@@ -112,19 +134,26 @@ def _related(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[Element, str
             yield each, posixpath.normpath(posixpath.join(folder, each.get("Target", ""))).lstrip("/")
 
 
+def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
+    """Each sheet's name, and its file in an xlsx."""
+    files = {each.get("Id"): part for each, part in _related(archive, "xl/workbook.xml")}
+    for listed in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet") if files else ():
+        part = next((files.get(value, "") for key, value in listed.items() if key.endswith("}id")), "")
+        if part in archive.namelist():
+            yield listed.get("name", ""), part
+
+
 def _add_from_xlsx(archive: zipfile.ZipFile, sheets: dict[str, Any]) -> None:
     """What the reader leaves out: merges, comments, and errors and formulas that were never worked out."""
-    files = {each.get("Id"): part for each, part in _related(archive, "xl/workbook.xml")}
-    for listed in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        part = next((files.get(value, "") for key, value in listed.items() if key.endswith("}id")), "")
-        if not (sheet := sheets.get(listed.get("name", ""))) or part not in archive.namelist():
+    for name, part in _sheet_parts(archive):
+        if not (sheet := sheets.get(name)):
             continue
         xml = archive.read(part)
         for found in _BROKEN.finditer(xml) if b"</f>" in xml or b't="e"' in xml else ():
             cells, column = sheet["rows"].setdefault(int(found["row"]), []), _column_number(found["column"])
             cells += [""] * (column - len(cells))
             cells[column - 1] = (found["error"] or b"#FORMEL!").decode()
-        for corners in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+):([A-Z]+[0-9]+)"', xml):
+        for corners in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+):([A-Z]+[0-9]+)"', xml[xml.rfind(b"sheetData") :]):
             sheet["merged"].append([number for corner in corners for number in _cell(corner.decode())])
         for each, notes in _related(archive, part):
             if each.get("Type", "").endswith("/comments") and notes in archive.namelist():
@@ -172,7 +201,7 @@ def _cap(memory: int, seconds: int) -> None:
 def _read(data: bytes, most_unpacked: int) -> dict[str, Any]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    _refuse_bomb(data, most_unpacked)
+    _refuse_too_large(data, most_unpacked)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     print(json.dumps(workbook.sheet_names), flush=True)
     wanted = json.loads(sys.stdin.buffer.readline())

@@ -2,11 +2,11 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 from threading import Timer
-from typing import IO, Any, Final, Self
+from typing import IO, Any, Final, NamedTuple, Self, TypeAlias
 
 from knowledge.books.files.textfiles import Records, UnreadableFileError
 
@@ -49,6 +49,17 @@ class Cells(list[tuple[int, list[str]]]):
         return list(rows.items())
 
 
+class Glance(NamedTuple):
+    """A sheet of a large workbook, before it is read: its first rows, and how many cells it has filled."""
+
+    top: Records
+    cells: int
+
+
+# Raises for a workbook that is not to be read. It may ask how many different values a sheet's column has.
+Judge: TypeAlias = Callable[[Mapping[str, Glance], Callable[[str, int], int]], None]
+
+
 class ReadWorkbook(bytes):
     """A file that has been read already, so that reading it again holds nobody up."""
 
@@ -73,6 +84,7 @@ def read_workbook(
     most_unpacked: int,
     wanted: Callable[[str], bool] = lambda _: True,
     beside: Callable[[str], bool] | None = None,
+    judge: Judge = lambda _sheets, _count: None,
 ) -> dict[str, Cells]:
     """Each wanted sheet's non-empty rows, with their row numbers. Other sheets come back empty.
 
@@ -87,13 +99,22 @@ def read_workbook(
     command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most_unpacked))]
     with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
         assert child.stdin and child.stdout
+        questions, answers = child.stdin, child.stdout
+
+        def ask(question: object) -> Any:
+            questions.write(json.dumps(question).encode() + b"\n")
+            questions.flush()
+            return _answer(answers, MEGABYTE)
+
         deadline = Timer(seconds, child.kill)
         deadline.start()
         try:
             with child.stdin:
                 child.stdin.write(b"%d\n%s" % (len(data), data))
                 child.stdin.flush()
-                names = _answer(child.stdout, MEGABYTE)
+                glances = {name: Glance(*each) for name, each in _answer(answers, most_unpacked // 4).items()}
+                judge(glances, lambda sheet, column: ask([sheet, column]))
+                names = ask(None)
                 chosen = names if beside and not any(map(beside, names)) else list(filter(wanted, names))
                 child.stdin.write(json.dumps(chosen).encode() + b"\n")
             sheets = _answer(child.stdout, most_unpacked // 4)

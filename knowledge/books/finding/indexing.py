@@ -10,7 +10,7 @@ from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.finding.words import cuts, root, stem, telling, word_lists
-from knowledge.books.models import TABLES
+from knowledge.books.models import TABLES, long_tables
 from knowledge.books.models.prose import Rule, Term, Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
@@ -88,9 +88,9 @@ def _findable(book: Book, model: type[Row]) -> Iterable[tuple[int, Row]]:
     if model is not Call or len(rows) <= _MOST_CALLS:
         return enumerate(rows)
     first: dict[str, int] = {}
-    for index, call in enumerate(book.rows(Call)):
-        if call.remark:
-            first.setdefault(call.remark, index)
+    for index, remark in enumerate(long_tables.column(rows, "remark")):
+        if remark:
+            first.setdefault(remark, index)
     return [(index, rows[index]) for index in islice(first.values(), _MOST_CALLS)]
 
 

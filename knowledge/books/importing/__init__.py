@@ -21,7 +21,7 @@ from knowledge.books.files.reader import (
 from knowledge.books.files.sheets import MEGABYTE, Cells, is_workbook, read_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.files.writer import to_files
-from knowledge.books.importing import xpln
+from knowledge.books.importing import limits, xpln
 from knowledge.books.importing.recognising import Part, add_parts
 from knowledge.books.models import TABLES
 from knowledge.books.models.row import Row
@@ -32,7 +32,6 @@ from knowledge.core.records import record
 
 MOST_BYTES: Final = 20 * MEGABYTE
 MOST_UNPACKED: Final = 200 * MEGABYTE
-_MOST_ROWS: Final = 1_000_000
 TOO_LARGE: Final = "är större än 20 MB, som är gränsen; ta bort det som inte behövs"
 
 
@@ -62,8 +61,7 @@ def _is_ours(name: str) -> bool:
 
 @in_bulk()
 def _from_text_files(files: Mapping[str, bytes]) -> Source:
-    if long := [name for name, data in files.items() if data.count(b"\n") > _MOST_ROWS]:
-        raise BookError([Problem(name, "har fler än en miljon rader, som är gränsen; dela boken") for name in long])
+    limits.judge_text(files)
     source = Source()
     found = read_files(files, source)
     parts = [Part(name.rpartition(".")[0] or name, name, Cells(records)) for name, records in found.items()]
@@ -81,7 +79,9 @@ def source_from_data(name: str, data: bytes, title: str) -> Source:
             raise UnreadableFileError("är inget kalkylark; använd xlsx, ods, CSV eller en mapp med CSV-filer")
         if not is_workbook(data):
             return _from_text_files({name: data})
-        sheets = read_workbook(data, MOST_UNPACKED, _is_ours, beside=lambda sheet: xpln.is_xpln({sheet: []}))
+        sheets = read_workbook(
+            data, MOST_UNPACKED, _is_ours, beside=lambda sheet: xpln.is_xpln({sheet: []}), judge=limits.judge_workbook
+        )
     except UnreadableFileError as error:
         raise BookError([Problem(name, str(error))]) from None
     if xpln.is_xpln(sheets):
@@ -110,6 +110,7 @@ def source_from_path(path: Path, title: str) -> Source:
 
 @in_bulk()
 def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Imported:
+    limits.judge_tables(source)
     book, warnings = read_source(book_id, source, lenders)
     return Imported(book, warnings, to_files(book), source.skipped)
 

@@ -11,7 +11,7 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import EVERY_DAY, running_days
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import span
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, difference, timetable
+from knowledge.books.lookups.timetable import DAY_MINUTES, Calls, Stop, difference, timetable
 from knowledge.books.models.row import Quality
 from knowledge.books.models.timetable import Call
 from knowledge.core.records import record
@@ -42,8 +42,8 @@ def is_estimated(stop: Stop) -> bool:
 
 def _skipped(book: Book) -> dict[tuple[str, str], dict[str, float]]:
     """For two calls with places between them: how much of the way each of those lies."""
-    found = {}
-    for start, end in {(s.call.place, s.destination) for run in book.derived(timetable).runs.values() for s in run}:
+    found, calls = {}, book.derived(Calls)
+    for start, end in set(zip(calls.places, calls.destinations, strict=True)):
         if end and len((route := span(book, start, end)).steps) > 1:
             at = positions(book, route).at
             is_placed = all(place in at for place in route.places)
@@ -69,21 +69,24 @@ def with_passes(book: Book, run: Sequence[Stop]) -> list[Stop]:
     return stops
 
 
-def _long_legs(book: Book) -> dict[tuple[str, str], list[tuple[Stop, Stop]]]:
-    legs: dict[tuple[str, str], list[tuple[Stop, Stop]]] = {leg: [] for leg in book.derived(_skipped)}
-    for run in book.derived(timetable).runs.values() if legs else ():
+def _long_legs(book: Book) -> dict[tuple[str, str], list[tuple[int, int]]]:
+    legs: dict[tuple[str, str], list[tuple[int, int]]] = {leg: [] for leg in book.derived(_skipped)}
+    calls = book.derived(Calls)
+    for run in calls.runs.values() if legs else ():
         for a, b in pairwise(run):
-            legs.get((a.call.place, b.call.place), []).append((a, b))
+            legs.get((calls.places[a], calls.places[b]), []).append((a, b))
     return legs
+
+
+def _passes_at(book: Book, place: str) -> list[Stop]:
+    stop, legs = book.derived(Calls).stop, book.derived(_long_legs)
+    shares = ((leg, shares[place]) for leg, shares in book.derived(_skipped).items() if place in shares)
+    return [_passing(stop(a), stop(b), place, share) for leg, share in shares for a, b in legs[leg]]
 
 
 def stops_at(book: Book, place: str) -> list[Stop]:
     """The calls at a place, and the trains that pass it without one."""
-    stops = list(book.derived(timetable).at.get(place, ()))
-    for leg, shares in book.derived(_skipped).items():
-        if place in shares:
-            stops += (_passing(a, b, place, shares[place]) for a, b in book.derived(_long_legs)[leg])
-    return stops
+    return [*book.derived(timetable).at.get(place, ()), *_passes_at(book, place)]
 
 
 def _stay(stop: Stop) -> tuple[int, int]:
@@ -99,25 +102,31 @@ def _slots(first: int, last: int) -> list[int]:
     return [slot % _SLOTS for slot in range(first // _SLOT, last // _SLOT + 1)]
 
 
-def _by_slot(_: Book) -> dict[str, dict[int, list[Stop]]]:
+def _by_slot(_: Book) -> dict[str, dict[int, list[int | Stop]]]:
+    """A call goes by its index, since most are never needed as stops."""
     return {}
 
 
 def _about_then(book: Book, stop: Stop) -> list[Stop]:
     """Indexed by time of day, place by place as they are asked for."""
-    indexes, place = book.derived(_by_slot), stop.call.place
+    indexes, place, calls = book.derived(_by_slot), stop.call.place, book.derived(Calls)
     if place not in indexes:
         index = indexes[place] = defaultdict(list)
-        for each in stops_at(book, place):
-            slot = each.arrival // _SLOT
+        arrivals, departures = calls.arrivals, calls.departures
+        for each in calls.at.get(place, ()):
+            slot = arrivals[each] // _SLOT
             index[slot % _SLOTS].append(each)
-            if each.departure // _SLOT > slot:
-                for later in _slots(each.arrival + _SLOT, each.departure):
+            if departures[each] // _SLOT > slot:
+                for later in _slots(arrivals[each] + _SLOT, departures[each]):
                     index[later].append(each)
+        for passing in _passes_at(book, place):
+            index[passing.arrival // _SLOT % _SLOTS].append(passing)
     # The index has the planned times, which another's stay may outlast.
     first, last = _stay(stop)
     slots = _slots(first - _STANDS, last + _STANDS)
-    return list({id(other): other for slot in slots for other in indexes[place].get(slot, ())}.values())
+    found = (other for slot in slots for other in indexes[place].get(slot, ()))
+    stops = (calls.stop(other) if isinstance(other, int) else other for other in found)
+    return list({id(other): other for other in stops}.values())
 
 
 def _sides(book: Book, stop: Stop) -> tuple[str | None, str | None]:

@@ -1,18 +1,23 @@
 """The timetable as runs, with times that go on rising past midnight."""
 
+from array import array
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from typing import Final
+from itertools import groupby
+from typing import Final, TypeVar
 
 from knowledge.books.book import Book
 from knowledge.books.models.days import includes
+from knowledge.books.models.long_tables import column
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.bulk import in_bulk
 from knowledge.core.records import record
+
+K = TypeVar("K")
 
 DAY_MINUTES: Final = 24 * 60
 # A break over midnight that is no longer than this does not end a day's work.
@@ -33,8 +38,8 @@ class Stop:
 
 @record
 class Timetable:
-    runs: dict[TrainKey, list[Stop]]
-    at: dict[str, list[Stop]]
+    runs: Mapping[TrainKey, list[Stop]]
+    at: Mapping[str, list[Stop]]
 
 
 @cache
@@ -59,30 +64,75 @@ def day_start(times: Iterable[int]) -> int:
     return starts[gaps.index(max(gaps)) if gaps[0] <= _NIGHT_BREAK < max(gaps) else 0]
 
 
-def _run(calls: list[Call]) -> list[Stop]:
-    stops: list[Stop] = []
-    places, departure = [None, *(call.place for call in calls), None], 0
-    for call, origin, destination in zip(calls, places, places[2:], strict=False):
-        arrives, departs = call.arrival, call.departure
-        arrival = departure + (minutes(arrives or departs or "") - departure) % DAY_MINUTES
-        departure = arrival + (minutes(departs or arrives or "") - arrival) % DAY_MINUTES
-        stops.append(Stop(call, arrival, departure, origin, destination))
-    return stops
+class Calls:
+    """Every call's times and neighbours, by its index among the book's calls. A `Stop` is made when it is asked for."""
+
+    @in_bulk()
+    def __init__(self, book: Book) -> None:
+        self._rows = rows = book.rows(Call)
+        self.places: list[str] = column(rows, "place")
+        # Packed, since a place's calls lie far apart and would each be a miss in the processor's cache.
+        self.arrivals, self.departures = array("i", [0]) * len(rows), array("i", [0]) * len(rows)
+        self.origins: list[str | None] = [None] * len(rows)
+        self.destinations = self.origins.copy()
+        self._stops: list[Stop | None] = [None] * len(rows)
+        arrives, departs = column(rows, "arrival"), column(rows, "departure")
+        self.runs: dict[TrainKey, list[int]] = {}
+        timed = (index for index, time in enumerate(departs) if time or arrives[index])
+        for train, indexes in groupby(timed, column(rows, "train").__getitem__):
+            self.runs.setdefault(train, []).extend(indexes)
+        self.at = self._link(arrives, departs)
+
+    def _link(self, arrives: list[str | None], departs: list[str | None]) -> Mapping[str, Sequence[int]]:
+        """Fills in each run, and gives each place's calls."""
+        places, arrivals, departures = self.places, self.arrivals, self.departures
+        origins, destinations = self.origins, self.destinations
+        minute = {time: minutes(time) for time in {*arrives, *departs} if time}
+        at: dict[str, array[int]] = defaultdict(lambda: array("i"))
+        for run in self.runs.values():
+            now, before = 0, None
+            for index in run:
+                first, last, place = arrives[index], departs[index], places[index]
+                arrivals[index] = now = now + (minute[first or last or ""] - now) % DAY_MINUTES
+                departures[index] = now = now + (minute[last or first or ""] - now) % DAY_MINUTES
+                at[place].append(index)
+                if before is not None:
+                    origins[index], destinations[before] = places[before], place
+                before = index
+        return dict(at)
+
+    def stop(self, index: int) -> Stop:
+        if (stop := self._stops[index]) is None:
+            stop = self._stops[index] = Stop(
+                self._rows[index],
+                self.arrivals[index],
+                self.departures[index],
+                self.origins[index],
+                self.destinations[index],
+            )
+        return stop
 
 
-@in_bulk()
+class _Stops(Mapping[K, list[Stop]]):
+    def __init__(self, calls: Calls, indexes: Mapping[K, Sequence[int]]) -> None:
+        self._stop, self._indexes = calls.stop, indexes
+        self._made: dict[K, list[Stop]] = {}
+
+    def __getitem__(self, key: K) -> list[Stop]:
+        if key not in self._made:
+            self._made[key] = list(map(self._stop, self._indexes[key]))
+        return self._made[key]
+
+    def __iter__(self) -> Iterator[K]:
+        return iter(self._indexes)
+
+    def __len__(self) -> int:
+        return len(self._indexes)
+
+
 def timetable(book: Book) -> Timetable:
-    calls: dict[TrainKey, list[Call]] = defaultdict(list)
-    for call in book.rows(Call):
-        if call.arrival or call.departure:
-            calls[call.train].append(call)
-    runs: dict[TrainKey, list[Stop]] = {}
-    at: dict[str, list[Stop]] = {}
-    for train, its in calls.items():
-        runs[train] = _run(its)
-        for stop in runs[train]:
-            at.setdefault(stop.call.place, []).append(stop)
-    return Timetable(runs, at)
+    calls = book.derived(Calls)
+    return Timetable(_Stops(calls, calls.runs), _Stops(calls, calls.at))
 
 
 def _planned(book: Book) -> dict[TrainKey, PlannedTrain]:

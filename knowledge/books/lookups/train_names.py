@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from knowledge.books.book import Book
+from knowledge.books.models.long_tables import column
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import number_in, train_spelling
 from knowledge.books.search import fold
@@ -20,7 +21,7 @@ def _shortened(name: str) -> Iterator[str]:
 
 def _index(book: Book) -> dict[str, tuple[str, ...]]:
     rows = book.rows(PlannedTrain)
-    names = [str(key) for key in dict.fromkeys(row.train for table in (rows, book.rows(Call)) for row in table)]
+    names = [str(key) for key in dict.fromkeys(column(rows, "train") + column(book.rows(Call), "train"))]
     tiers = (
         [(name, name) for name in names],
         [(fold(name), name) for name in names],

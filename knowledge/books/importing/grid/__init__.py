@@ -113,12 +113,16 @@ class Grid:
                 reported.update([column] * (row in rows))
 
 
+def refuse_too_large(label: str, cells: int, records: Records) -> None:
+    if cells > _MOST_CELLS and has_times(Page.of("", "", records[:30])):
+        cause = f"har fler än {_MOST_CELLS} ifyllda celler; skriv en rad för varje tåg och plats, som i mallen"
+        raise BookError([Problem(label, cause)])
+
+
 def find(label: str, name: str, records: Records) -> Grid | None:
     """The sheet as a printed timetable, if it is one."""
     page = Page.of(label, name, records if len(records) <= _MOST_ROWS else [])
-    if sum(map(len, page.rows.values())) > _MOST_CELLS and has_times(Page.of("", "", records[:30])):
-        cause = f"har fler än {_MOST_CELLS} ifyllda celler; skriv en rad för varje tåg och plats, som i mallen"
-        raise BookError([Problem(label, cause)])
+    refuse_too_large(label, sum(map(len, page.rows.values())), records)
     blocks = blocks_on(page)
     if not blocks and (headed := with_trains_over_times(page)):
         blocks = blocks_on(page := headed)
