@@ -117,7 +117,8 @@ class Hub:
             this = _Round(Screens(self._db, lookout), news, at, is_beat, is_beat or version != self._version)
             self._last_message, self._version = await chats.last_id(self._db), version
             told = {cookie for cookie, who in visitors.items() if who.user_id in news}
-            for page in sorted(pages, key=lambda page: page.cookie not in told and page.board != ""):
+            # Those with news, and the boards, which many share.
+            for page in sorted(pages, key=lambda page: page.cookie not in told and page.board is None):
                 await _serve(page, self._update(page, visitors.get(page.cookie), this))
 
     async def _draw(self, pages: list[Page]) -> None:
