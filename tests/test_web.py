@@ -354,3 +354,12 @@ async def test_users_text_stays_text(web, run):
     for markup in (*pages, board.parts["line"], "".join(each for _, each in anna.page.messages)):
         assert "<img" not in markup
         assert attack in text_of(markup)
+
+
+async def test_serve_without_the_web_loads_none_of_it(idle_api, monkeypatch):
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    await idle_api.start()
+    await idle_api.ask(ADMIN, "bromstal 770 ton 16")
+    loaded = set(re.findall(r"\| +([\w.]+)$", idle_api.log, re.MULTILINE))
+    assert "handlers.conversation" in loaded
+    assert not loaded & {"bot.web", "bot.hall_clock", "handlers.views", "aiohttp.web", "jinja2", "segno", "ifaddr"}
