@@ -3,6 +3,7 @@
 import pytest
 
 from tests.small_line import held, on_small_line, told
+from tests.test_import import load, xlsx
 
 ALONE = ("jag är tkl för hela banan", "@f jag är förare 1")
 
@@ -117,3 +118,17 @@ async def test_a_driver_follows_a_duty_from_train_to_train_and_gets_the_next_one
 async def test_the_next_trains_are_those_that_run_today(say):
     await on_small_line(say, Tåg=[["Tåg", "Trafikdagar"], [1, "lör sön"], [2, "ons"]])
     assert (await say("jag är tkl Bro", "nästa")).data["trains"] == [2, 5, 5]
+
+
+async def test_a_lone_dispatcher_is_offered_the_way_past_a_place_with_no_known_loop(say):
+    places = [["Namn", "Km"], ["Åby", 0], ["Hult", 3], ["Bro bruk", 6], ["Dal", 12]]
+    up = [[1, "Åby", "", "12:30"], [1, "Hult", "", "12:35"], [1, "Bro bruk", "12:40", "12:44"], [1, "Dal", "12:54", ""]]
+    down = [[2, "Dal", "", "12:32"], [2, "Bro bruk", "12:42", "12:43"], [2, "Åby", "12:53", ""]]
+    await load(say, xlsx(Platser=places, Tidtabell=[["Tåg", "Plats", "Ankomst", "Avgång"], *up, *down]))
+    assert "klart 1 till Bro bruk" in (await say("bok egen", "jag är tkl för hela banan")).choices
+    assert (await say("klart 1 till Hult", "klart 1 till Dal")).data["from"] == "Hult"
+
+
+async def test_a_places_first_word_names_it_in_a_report(say):
+    await load(say, xlsx(Platser=[["Namn", "Km"], ["Åby", 0], ["Ängsö bruk", 6]]))
+    assert (await say("bok egen", "jag är tkl hela banan", "klart 1 från Åby till ängsö")).data["to"] == "Ängsö bruk"

@@ -285,3 +285,41 @@ async def test_the_graph_shows_a_trip_out_and_back_and_a_wait_at_a_station(line)
     graph = (await line("tågföljdsbok")).documents[0].blocks[-1]
     trip, _, onward = [[y for _, y in path.points] for path in graph.paths if path.width == 1.5]
     assert trip[0] == trip[2] < trip[1] < onward[0] == onward[1] < onward[2]
+
+
+async def test_a_hinder_frees_no_section_that_a_lone_dispatchers_train_may_be_on(line):
+    reply = await line(*ALONE, "klart 9 Åby—Bro", "hinder km 4 träd")
+    assert ("kan vara ute" in reply.text, [n.text[:4] for n in reply.notices]) == (True, ["FARA"])
+    assert (await line("@f 9 ut")).status == "ask"
+    assert (await line("hinder undanröjt", "klart 8 Bro—Åby")).status == "refused"
+    assert (await line("återkalla klart 9", "klart 8 Bro—Åby")).status == "answer"
+
+
+async def test_a_second_assistance_and_the_first_are_told_of_each_other(line):
+    order = await line(*HELPED, "@g 90 har stannat km 5", "@a hjälptåg 91 till 9")
+    assert ("tåg 90 har stannat Bro—Åby vid km 5+000" in order.text, "g" in told(order)) == (True, True)
+
+
+async def test_assistance_is_asked_before_it_leaves_on_an_outdated_order(line):
+    await line(*ALONE, "klart 9 Åby—Bro", "9 har stannat km 4", "hjälptåg 90 till 9 från Bro", "@g kvittera 1")
+    assert "har ändrats" in (await line("9 har stannat km 5", "@g 90 ut")).text
+
+
+@pytest.mark.parametrize("words", [", två vagnar kvar på linjen", " utan sista vagnen", " men har tappat en vagn"])
+async def test_a_train_that_is_not_whole_is_not_reported_in_by_a_yes(line, words):
+    assert "inte vara helt" in (await line(*OUT, f"@b 9 in{words}")).text
+    await line("@b ja", "@b Åby—Bro", "@b 9 in")
+    assert await held(line) == [("hindered", "Åby", "Bro")]
+
+
+async def test_a_new_order_is_not_taken_as_the_text_of_a_draft(line):
+    reply = await line(ALONE[0], "S10 tåg 1 Åby—Bro sth 20", "S10 alla tåg Bro—Dal sth 10 tills vidare")
+    assert "Annat besked: S10" not in reply.text
+
+
+async def test_an_assumed_starting_station_is_pointed_out(say):
+    assert "antar av numret att 1652 står i Storfors" in (await say(ALONE[0], "klart 1652 till Nka")).text
+
+
+async def test_a_crew_that_leaves_a_station_does_not_leave_its_post(line):
+    assert (await line(*ALONE, "klart 9 Åby—Bro", "@f lämnar Åby nu")).data["report"] == "out"

@@ -25,13 +25,15 @@ from handlers.language.clauses import Clause
 from handlers.language.marks import QUESTION_WORDS
 from handlers.language.phrases import listed
 from handlers.language.reading import read
-from handlers.language.tokens import bare, keys, tokenize
+from handlers.language.tokens import bare, keys, pattern, tokenize
 from handlers.language.vocabulary import Role
 from handlers.replies.reply import Reply, Status
 from knowledge.core.records import record
 
 # By then the line may look quite different from when the question was put.
 _YES_HOLDS: Final = timedelta(minutes=10)
+_FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
+_STRETCH_FIRST: Final = pattern(r" \w+ ?[-–—] ?\w")
 _CANCELLED: Final = Reply.of("Avbrutet. Inget har ändrats.")
 _INITIALS: Final = (
     "”JA” kan vara en signatur, så inget har ändrats. Svara ”ja” med små bokstäver, eller tryck på knappen."
@@ -196,7 +198,8 @@ def _answers_step(text: str, heard: Heard, thread: Thread, step: Step) -> bool:
 def _opens_form(text: str, name: str) -> bool:
     """Where free text is wanted, "S10 gäller fortfarande" is that text; the name alone, or a command, is not."""
     after = "".join(keys(text)[len(keys(name)) :][:1])
-    return text.startswith("/") or keys(bare(text)) == keys(name) or after == "tag" or after.isdigit()
+    is_filled_in = after in _FIRST_FIELDS or after.isdigit() or _STRETCH_FIRST.match(text[len(name) :])
+    return text.startswith("/") or keys(bare(text)) == keys(name) or bool(is_filled_in)
 
 
 def _is_no_text(clause: Clause) -> bool:

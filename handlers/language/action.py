@@ -66,6 +66,18 @@ class Action(ABC):
 
 
 @record
+class Report(Action):
+    """Something that has happened, now or at a stated time."""
+
+    # HH:MM
+    at: str = field(default="", kw_only=True)
+
+    @property
+    def when(self) -> str:
+        return self.at and f"kl. {self.at}"
+
+
+@record
 class View(Action):
     """Only shows something, so it may be put as a question. With any other word it is no reading at all."""
 

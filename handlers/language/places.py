@@ -7,7 +7,7 @@ from handlers.language.lexicon import Doubt, Match, lexicon
 from handlers.language.marks import mark_at
 from handlers.language.reading import Reading, read
 from handlers.language.stretches import split_stretch
-from handlers.language.tokens import Shape
+from handlers.language.tokens import Shape, keys
 from handlers.language.vocabulary import Vocabulary
 from handlers.language.words import Words
 from handlers.replies import wording
@@ -53,6 +53,13 @@ def _slipped(words: Words, index: int, book: Book) -> Match | None:
     return found[0] if found else None
 
 
+def _by_first_word(words: Words, index: int, book: Book) -> Match | None:
+    """A name is often cut short: "Ängsö" for Ängsö bruk."""
+    key = words.tokens[index].key
+    names = tuple(name for name in book.places if " " in name and keys(name)[0] == key) if len(key) > 3 else ()
+    return Match(names, 1, Doubt.NONE) if names else None
+
+
 def _take(words: Words, index: int, match: Match) -> str:
     last = index + match.length - 1
     words.use(index, last)
@@ -72,6 +79,7 @@ def place_at(words: Words, index: int, books: Sequence[Book]) -> tuple[Book, str
         if words.meaning(index) or mark_at(words.tokens, index) or words.tokens[index].shape is not Shape.WORD:
             return None
         found = [(book, match) for book in books if (match := _slipped(words, index, book))]
+    found = found or [(book, match) for book in books[:1] if (match := _by_first_word(words, index, book))]
     if not found:
         words.use(index, index)
         words.fault = _unknown(words.tokens[index].text, books[0])

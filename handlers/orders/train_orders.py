@@ -93,7 +93,7 @@ ENTRIES = (
         title="Order till tågpersonal",
         summary="skriv en order om nedsatt hastighet eller annat besked",
         examples=("S10", "S10 tåg {train} {stretch} sth 20 spårarbete", "S10 alla tåg {stretch} sth 20 tills vidare"),
-        also=r"(?=(?:alla|samtliga) tåg (?=.*\b(?:max|sth|högst) ?[0-9]).*\w ?[-–—] ?\w)"
+        also=r"(?=(?:alla|samtliga) tåg (?=.*\b(?:max|sth|högst) ?[0-9]).*(?:\w ?[-–—] ?\w|\bmellan ))"
         r"|(?:hastighets)?nedsättning(?= .*[0-9])(?= .*\b(?:alla tåg|tills ?vidare))",
         featured=7,
         tables=(LineStop,),

@@ -48,7 +48,8 @@ def phrase(claim: Claim) -> str:
             return f"{train} står i {claim.end}{track}"
         case State.DISPOSED:
             return f"bandisposition {stretch(claim)} (order {claim.order})"
-    return f"hinder {_spot(claim)}{claim.line_track and f', bara på {claim.line_track}'}{wording.bracketed(claim.text)}"
+    reason = claim.text.removeprefix(claim.line_track).strip(" ,")
+    return f"hinder {_spot(claim)}{claim.line_track and f', bara på {claim.line_track}'}{wording.bracketed(reason)}"
 
 
 def obstacles(error: BlockedError) -> str:
@@ -90,6 +91,16 @@ async def announce_void(shift: Shift, claim: Claim) -> str:
     return await _announce(shift, "void", text, claim)
 
 
+async def _alarm(shift: Shift, claim: Claim, danger: Claim) -> str:
+    """To a train whose klart stands, since nobody knows whether it has left."""
+    text = f"FARA: {phrase(claim)} och kan vara ute. Stoppa det, och återkalla klart om det står kvar."
+    await shift.log("note", text, claim.train, claim.places)
+    tell_stations(shift, claim.places, text)
+    for post in shift.crew(claim.train):
+        shift.tell(post.holder, f"FARA: {phrase(danger)}, på din sträcka. Gå inte, eller stanna om du är ute.")
+    return text
+
+
 async def consequences(shift: Shift, before: Line, train: str) -> list[str]:
     """Logs and tells what a change has done to other trains' klart. Returns that in words."""
     line, told = shift.line, []
@@ -100,6 +111,9 @@ async def consequences(shift: Shift, before: Line, train: str) -> list[str]:
             told.append(await _announce(shift, "clear", f"Nu gäller klart {claim.train} till {claim.end}.", claim))
         else:
             told.append(await announce_void(shift, claim))
+    for claim in (c for c in line.claims if c.state is State.CLEARED and c.silent and c.train != train):
+        if new := [other for other in line.clashes(claim) if other not in before.claims and claim in before.claims]:
+            told.append(await _alarm(shift, claim, new[0]))
     return told
 
 

@@ -14,6 +14,7 @@ from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Status
 from handlers.shift import ways
 from handlers.shift.delivering import open_orders, undelivered
+from handlers.shift.line_state import phrase
 from handlers.shift.punctuality import starting
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
@@ -44,7 +45,7 @@ def _sending(shift: Shift, post: Post, train: str, places: tuple[str, ...]) -> I
     claim = Claim(State.ASKED, places, train)
     if post == shift.staffing.receiver(claim):
         if post == shift.staffing.sender(claim):
-            yield from _klart(shift, claim)
+            yield from _klart(shift, replace(claim, places=ways.past_halts(shift, train, places)))
     elif shift.staffing.reports(post, claim, claim.start) and shift.staffing.receiver(claim):
         yield AskClear(train, claim.end, claim.start).button(AskClear(train, claim.end).spelled())
 
@@ -78,10 +79,17 @@ def _standing(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
     yield PutAway(claim.train, claim.end).button(f"{claim.train} undan")
 
 
+def on_the_way(shift: Shift, helper: Claim) -> list[str]:
+    """What an assistance has on its section, besides the train that it goes to."""
+    others = [other for other in shift.line.obstacles(helper) if other.train not in (helper.train, helper.helps)]
+    return [phrase(other) for other in others]
+
+
 def is_outdated(shift: Shift, helper: Claim, failed: Claim) -> bool:
-    """Whether the assistance's order gives another place than the failed train now has."""
-    ordered = [order.content.answers.get("km", "") for order in shift.orders if order.number == helper.order]
-    return helper.helps == failed.train and ordered != [failed.km]
+    """Whether the assistance's order has the failed train elsewhere, or lacks something on the way."""
+    said = next((order.content.answers for order in shift.orders if order.number == helper.order), {})
+    is_told = said.get("km") == failed.km and {*on_the_way(shift, helper)} <= {*said.get("others", ())}
+    return helper.helps == failed.train and not is_told
 
 
 def _stopped(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
@@ -125,6 +133,12 @@ def _promised(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
     if post.role is Role.DISPATCHER and _may_recall(shift, post, claim):
         what = Recalled.REQUEST if claim.state is State.ASKED else Recalled.CLEAR
         yield Recall(claim.train, what).button()
+
+
+def single_line(shift: Shift, hinder: Claim) -> list[str]:
+    """The S7 that leads past a hinder on one track, for whoever may issue it."""
+    other = "uppspåret" if hinder.line_track == "nedspåret" else "nedspåret"
+    return [f"S7 {hinder.start}—{hinder.end} {other}"] if shift.post is None or shift.leads(shift.post) else []
 
 
 def clearing_of(hinder: Claim) -> ClearHinder:
@@ -186,7 +200,8 @@ async def _paperwork(shift: Shift, post: Post) -> list[Button]:
     if shift.leads(post):
         found += [ShowRequest(each.id).button() for each in await orders.requests(shift.desk.db, shift.railway)]
     for claim in shift.line.claims:
-        if claim.state is State.CLEARED and post == shift.staffing.sender(claim):
+        is_sent = claim.state is State.CLEARED or (claim.state is State.RUNNING and claim.trip)
+        if is_sent and post == shift.staffing.sender(claim):
             lacking = await undelivered(shift, claim.train, claim.places)
             found += [HandOver(order.number, claim.train).button() for order in lacking]
     return found

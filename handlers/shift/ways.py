@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from handlers.shift.shift import Shift
-from knowledge.books.lookups.stations import meeting_stations
+from knowledge.books.lookups.stations import can_meet, meeting_stations
 from knowledge.core.traffic import Claim, State
 
 
@@ -50,6 +50,19 @@ def planned_section(shift: Shift, train: str, place: str) -> tuple[str, ...]:
     return run.section(at, shift.bounds) if run and at is not None else ()
 
 
+def past_halts(shift: Shift, train: str, places: tuple[str, ...]) -> tuple[str, ...]:
+    """Under one dispatcher, on to the next place where the book shows that trains can meet, if its run has one."""
+    run = shift.plan.run(train)
+    at = run.position(places, reached(shift, train, places[0]), shift.minute) if run else None
+    if run is None or at is None or not any(can_meet(shift.book, place) for place in run.way):
+        return places
+    while can_meet(shift.book, places[-1]) is None and (onward := run.section(at + len(places) - 1, shift.bounds)):
+        if onward[1] in places or not shift.staffing.is_sole(Claim(State.ASKED, onward)):
+            break
+        places += onward[1:]
+    return places
+
+
 def has_ended(shift: Shift, standing: Claim) -> bool:
     run = shift.plan.run(standing.train)
     return run is not None and reached(shift, standing.train, standing.end) == len(run.way) - 1
@@ -83,6 +96,6 @@ def onward(shift: Shift, came: Claim) -> list[tuple[str, ...]]:
     ways = list(near_sections(shift, came.end).values())
     if _may_turn(came):
         beside = by_number(shift, came.train, came.end, arriving=False)
-        return [way for way in ways if way[1] in beside] or ways
+        return sorted(ways, key=lambda way: way[1] not in beside)
     is_last = len(shift.book.network.steps_from(came.end)) == 1 or shift.staffing.crew_reports(came.end)
     return [way for way in ways if way[1] not in came.places] or (ways if is_last else [])

@@ -17,7 +17,7 @@ from handlers.shift.delivering import deliver_on_the_way
 from handlers.shift.issuing import issue
 from handlers.shift.shift import ASSISTANCE, Shift
 from handlers.shift.speeds import lowest_known
-from handlers.shift.steps import is_outdated
+from handlers.shift.steps import is_outdated, on_the_way
 from handlers.traffic.cautions import confirm_blocks
 from handlers.traffic.entering import refusal, whereabouts
 from handlers.traffic.locating import holds_km
@@ -70,21 +70,23 @@ def _assistance_from(shift: Shift, order: Assist, failed: Claim) -> str:
 def _assistance_order(shift: Shift, claim: Claim, failed: Claim) -> Content:
     kmh = min(_ASSISTANCE_KMH, lowest_known(shift, claim.train, claim.places) or _ASSISTANCE_KMH)
     where = f"km {failed.km}" if failed.km else "okänt; tåget kan stå var som helst på sträckan"
+    others = on_the_way(shift, claim)
     lines = (
         "Order om hjälptåg",
         f"Hjälptåg: {claim.train}, från {claim.start}",
         f"Hjälpbehövande tåg: {failed.train}{wording.bracketed(failed.text)}",
         f"Sträcka: {line_state.stretch(claim)}",
         f"Läge: {where}",
-        *(f"På sträckan: {line_state.phrase(block)}" for block in shift.line.blocks(claim)),
+        *(f"På sträckan: {other}" for other in others),
         f"Största tillåtna hastighet: {wording.kmh(kmh)}, och aldrig fortare än att tåget kan stanna på mindre än "
         "halva den sträcka som syns fri (§ 69:9)",
         f"Annat besked: Tåg {failed.train} står kvar tills hjälptåget är framme. Lägre gränser gäller som vanligt.",
         *([f"Ersätter: order {claim.order}"] if claim.order else []),
     )
     answers = {"train": claim.train, "other": failed.train, "stretch": [claim.start, claim.end], "speed": kmh}
-    answers |= {"km": failed.km, "_tell_controller": True}
-    return Content(ASSISTANCE, answers, "\n".join(lines), (claim.train, failed.train), claim.places)
+    answers |= {"km": failed.km, "others": others, "_tell_controller": True}
+    trains = dict.fromkeys([claim.train, failed.train, *(other.train for other in shift.line.obstacles(claim))])
+    return Content(ASSISTANCE, answers, "\n".join(lines), tuple(filter(None, trains)), claim.places)
 
 
 async def _assist(order: Assist, desk: Desk) -> Reply:
@@ -104,6 +106,7 @@ async def _assist(order: Assist, desk: Desk) -> Reply:
     places = _ways_to(shift, failed)[origin]
     # It may come back the way it went, so it holds a double line both ways only when it goes out on the wrong track.
     claim = Claim(State.CLEARED, places, order.train, helps=failed.train, trip=origin == failed.end)
+    claim = replace(claim, silent=shift.staffing.is_sole(claim))
     try:
         line = shift.line.assist(claim)
     except BlockedError as error:

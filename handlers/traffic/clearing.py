@@ -12,6 +12,7 @@ from handlers.shift import line_state, ways
 from handlers.shift.delivering import deliver_on_the_way
 from handlers.shift.meets import holding_orders
 from handlers.shift.shift import Shift
+from handlers.shift.steps import own_steps, single_line
 from handlers.shift.times import require_past
 from handlers.traffic.cautions import cautions, require_passable
 from handlers.traffic.entering import enter, refusal, require_reporter, working_post
@@ -80,7 +81,15 @@ def _section(shift: Shift, klart: Clear) -> Claim:
         raise Refused(f"{klart.origin or claim.start}—{claim.end} är inte din sträcka.", ["läget"])
     if awaited and not any(shift.line.conflict(claim, other) for other in awaited):
         raise Refused(f"Tåg {klart.waits_for} står inte i vägen {line_state.stretch(claim)}. Ge ett vanligt klart.")
-    return ways.timed(shift, claim)
+    return ways.timed(shift, replace(claim, silent=shift.staffing.is_sole(claim)))
+
+
+def _assumed_origin(shift: Shift, claim: Claim) -> list[str]:
+    """With no neighbour to notice a wrong guess, the dispatcher must see that it is one."""
+    is_known = shift.plan.run(claim.train) or any(other.train == claim.train for other in shift.line.claims)
+    if is_known or len(shift.stations) == 1 or len(shift.sections(claim.end)) < 2:
+        return []
+    return [f"Jag antar av numret att {claim.train} står i {claim.start}. Återkalla annars, och skriv ”från”."]
 
 
 async def _clear(klart: Clear, desk: Desk) -> Reply:
@@ -89,12 +98,16 @@ async def _clear(klart: Clear, desk: Desk) -> Reply:
     _require_own(shift, klart)
     await require_past(shift, klart.at, klart.train)
     claim = _section(shift, klart)
+    assumed = [] if klart.origin else _assumed_origin(shift, claim)
     try:
         line = shift.line.grant(claim)
     except BlockedError as error:
         one_track = len({other.line_track for other in error.obstacles}) == 1 and error.obstacles[0].line_track
         way_past = " Förbi ett hinder på ena spåret går tåg bara med enkelspårsdrift, ”S7”." if one_track else ""
-        raise refusal(shift, f"Klart {claim.train} nekas: {line_state.obstacles(error)}.{way_past}") from None
+        text = f"Klart {claim.train} nekas: {line_state.obstacles(error)}.{way_past}"
+        raise Refused(
+            text, [*(single_line(shift, error.obstacles[0]) if one_track else ()), *own_steps(shift)]
+        ) from None
     require_passable(shift, claim)
     held = await holding_orders(shift, claim.train, claim.places, but_for=claim.waits_for)
     # No other dispatcher stands between this klart and the train's leaving.
@@ -109,7 +122,9 @@ async def _clear(klart: Clear, desk: Desk) -> Reply:
         *(shift, line, "clear_when_in" if claim.waits_for else "clear", text, claim),
         at=klart.at,
         working=[f"Sträckan {line_state.stretch(claim)}{planned_track}."],
-        warnings=[f"Obs: {each}" for each in (*await cautions(shift, claim), *(() if is_last_word else held))],
+        warnings=[
+            f"Obs: {each}" for each in (*assumed, *await cautions(shift, claim), *(() if is_last_word else held))
+        ],
         deviations=held if is_last_word else (),
     )
 

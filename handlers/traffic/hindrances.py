@@ -16,7 +16,7 @@ from handlers.replies.interrupts import Choose, Confirm, Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
 from handlers.shift.shift import Shift, double_track
-from handlers.shift.steps import clearing_of
+from handlers.shift.steps import clearing_of, single_line
 from handlers.shift.times import require_past, stamped
 from handlers.traffic.locating import around_km
 from knowledge.core.roles import Role
@@ -30,7 +30,9 @@ async def _announce(shift: Shift, kind: str, text: str, claim: Claim, effects: l
     number = await shift.log(kind, text, places=claim.places, at=at)
     stations = [shift.stations_of(post)[0] for post in shift.guarding(claim.places)]
     stations += shift.sections(claim.start) if len(claim.places) == 1 else ()
-    line_state.tell_stations(shift, stations, f"{shift.title}: {text}, {shift.time}{shift.signed}", controller=True)
+    dangers = (each for each in effects if each.startswith("FARA"))
+    told = "\n".join([f"{shift.title}: {text}, {shift.time}{shift.signed}", *dangers])
+    line_state.tell_stations(shift, stations, told, controller=True)
     return Reply.of(f"{text}, {shift.time}{shift.signed}", warnings=effects, data={"entry": number})
 
 
@@ -78,10 +80,7 @@ async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
     if not claim.line_track or blocked != {claim.line_track}:
         return await _announce(shift, "hinder", text, claim, effects)
     effects.append("Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”.")
-    other = "uppspåret" if claim.line_track == "nedspåret" else "nedspåret"
-    may_order = shift.post is None or shift.leads(shift.post)
-    reply = await _announce(shift, "hinder", text, claim, effects)
-    return reply.adding(choices=[f"S7 {line_state.stretch(claim)} {other}" if may_order else None])
+    return (await _announce(shift, "hinder", text, claim, effects)).adding(choices=single_line(shift, claim))
 
 
 async def _end(shift: Shift, claim: Claim, text: str, at: str) -> Reply:

@@ -92,7 +92,7 @@ def _open_stations(shift: Shift, post: Post, before: Staffing) -> list[str]:
         each.holder.id: each for each in (*shift.dispatchers(neighbours), *before.dispatchers(stations))
     }.values():
         if other in shift.posts:
-            lost = [station for station in stations if before.keepers.get(station) == other]
+            lost = [station for station in stations if before.keepers.get(station) == other and post.area]
             shift.tell(
                 other.holder, f"{shift.me.name} är nu {name}{f', och har {wording.all_of(lost)}' if lost else ''}."
             )
@@ -217,11 +217,12 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
             "Tågföljdsboken sparas. Avsluta dagen?"
         )
         raise Confirm(text, EndDay(sure=True, day_id=shift.day.id).button())
-    posts = shift.posts
+    posts, standing = shift.posts, [claim for claim in shift.line.claims if claim.state is State.STANDING]
     await shift.log("day", "Trafikdagen avslutas")
     await shift.begin_day()
     left = [f"Kvar: {line_state.phrase(claim)}." for claim in shift.line.claims]
     left += [f"Kvar: {wording.all_of(map(label, shift.orders))}."] if shift.orders else []
+    left += [f"Följs inte längre: {wording.all_of(map(line_state.phrase, standing))}."] if standing else []
     for post in posts:
         fate = ["men du har kvar din post.", *left] if post in shift.posts else ["och din post är släppt."]
         shift.tell(post.holder, "Trafikdagen är avslutad, " + "\n".join(fate))

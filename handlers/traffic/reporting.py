@@ -14,6 +14,7 @@ from handlers.shift.delivering import label, unacknowledged
 from handlers.shift.meets import holding_orders
 from handlers.shift.punctuality import delay
 from handlers.shift.shift import Shift
+from handlers.shift.steps import is_outdated
 from handlers.shift.times import ago, happened, last_report, require_past
 from handlers.traffic.cautions import on_track
 from handlers.traffic.crews import follow_duties
@@ -56,6 +57,8 @@ def _in_the_way(shift: Shift, claim: Claim) -> list[str]:
     others = [other for other in shift.line.obstacles(claim) if other.train != claim.train]
     others = [other for other in others if not claim.helps or (other.train and not other.stopped)]
     lacking = [] if claim.state is State.CLEARED else [f"Tåg {claim.train} har inte klart till {claim.end}."]
+    if any(is_outdated(shift, claim, failed) for failed in shift.line.obstacles(claim) if claim.helps):
+        lacking.append("Läget på sträckan har ändrats sedan hjälptåget fick sin order.")
     return [*lacking, *(wording.sentence(line_state.phrase(other)) for other in others)]
 
 
@@ -191,7 +194,7 @@ async def _arrive(report: ReportIn, desk: Desk) -> Reply:
     came = claim.up_to(place) if claim else Claim(State.STANDING, (place,), train)
     came = replace(came, track=report.track or came.track)
     line = shift.line.arrive(train, place, report.track)
-    left = [] if came.is_ordinary else [o for o in line.obstacles(came) if o.train != train]
+    left = line.blocks(came) if came.is_ordinary else [o for o in line.obstacles(came) if o.train != train]
     reply = await enter(
         *(shift, line, "in", f"{train} in i {place}{report.track and f', spår {report.track}'}", came),
         at=report.at,

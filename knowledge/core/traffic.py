@@ -66,6 +66,8 @@ class Claim:
     position: int | None = None
     # It may be on either track of a double line.
     wide: bool = False
+    # It may leave with no ut, so its klart holds the section until it is recalled.
+    silent: bool = False
     # What a standing train came in by, when that was no ordinary run. It holds again if the report is taken back.
     came: "Claim | None" = None
 
@@ -80,6 +82,10 @@ class Claim:
     @property
     def holds(self) -> bool:
         return self.state in _HOLDING
+
+    @property
+    def may_be_out(self) -> bool:
+        return self.state is State.RUNNING or (self.state is State.CLEARED and self.silent)
 
     @property
     def is_ordinary(self) -> bool:
@@ -193,8 +199,9 @@ class Line:
         return self._with(removed=[c for c in waiting if all(o.train != c.waits_for for o in self.obstacles(c))])
 
     def _forcing(self, claim: Claim) -> "Line":
-        """Something is on the track whatever was promised, so every klart against it is void."""
-        void = [other for other in self.claims if other.state in _PROMISED and self.conflict(claim, other)]
+        """Something is on the track whatever was promised, so every klart against it that is unused is void."""
+        promised = [other for other in self.claims if other.state in _PROMISED and not other.may_be_out]
+        void = [other for other in promised if self.conflict(claim, other)]
         return self._with([claim], void)._without_orphans()
 
     def ask(self, train: str, places: tuple[str, ...]) -> "Line":
@@ -325,7 +332,7 @@ class Line:
 
     def clashes(self, claim: Claim) -> list[Claim]:
         """What is on its track and should not be."""
-        others = [other for other in self.obstacles(claim) if other.state is not State.CLEARED]
+        others = [other for other in self.obstacles(claim) if other.state is not State.CLEARED or other.silent]
         return [other for other in others if not other.is_paired_with(claim)]
 
     def hinder(self, places: tuple[str, ...], text: str) -> "Line":

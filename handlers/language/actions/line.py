@@ -5,8 +5,7 @@ from dataclasses import replace
 from typing import Final, Self
 
 from handlers.language import free_text
-from handlers.language.action import Action, joined
-from handlers.language.actions.reports import Report
+from handlers.language.action import Action, Report, joined
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among
 from handlers.language.places import is_plainly_place, place_at, stretch

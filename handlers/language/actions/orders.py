@@ -62,7 +62,7 @@ class Acknowledge(Action):
 @record
 class HandOver(Action):
     cues = """lämnad, lämnade, lämnat, överlämnad, överlämnade, överlämnat, uppläst, upplästa, delgiven, delgivna,
-        har fått"""
+        har fått, gav"""
     lasts = True
 
     number: int
@@ -76,7 +76,7 @@ class HandOver(Action):
         form = f"S{named[1]}" if (named := words.match(_FORM)) else ""
         if not words.take(_ORDER) and not form:
             return []
-        train = train_after(words, "till, för, till föraren på, till förare, till personalen på")
+        train = train_after(words, "till föraren på, till förare, till personalen på, till, för")
         if words.cue.phrase == "har fått" and not (train := train or words.train_at(next(words.left(), 0))):
             return []
         trains = [train]
@@ -98,7 +98,7 @@ class HandOver(Action):
 
 @record
 class Withdraw(Action):
-    cues = "återkalla, återkallar, återkallas, återta, makulera, makuleras, häv, hävs, upphäv, upphävs"
+    cues = "återkalla, återkallar, återkallas, återta, makulera, makuleras, häv, hävs, upphäv, upphävs, stryk"
     would = "återkalla order {number}"
 
     number: int

@@ -137,7 +137,7 @@ class MentionPost(TakePost):
         is_crew = words.cue.phrase != "jag tar" or words.peek("tåg, tåget, tjänst", words.next)
         role = take_role(words) or (Role.DRIVER if is_crew else Role.DISPATCHER)
         post = cls(role, book_id=words.scene.library.book.id).completed(words)
-        words.take_all("här, idag, i dag")
+        words.take_all("här, idag, i dag, som")
         if post is None or words.fault or any(True for _ in words.left()):
             return None
         wanted = TakePost(**vars(post))
@@ -174,10 +174,12 @@ class LeavePost(Action):
     unattended: bool = False
 
     @classmethod
-    def read(cls, words: Words) -> Self:
+    def read(cls, words: Words) -> Self | None:
         words.take_all("jag, min")
         words.is_thin = not words.take("posten, post, stationen")
-        return cls(lone_place(words), bool(words.take("obevakad")))
+        place = lone_place(words)
+        # A crew that leaves a place does so with its train.
+        return None if place and words.scene.own_train else cls(place, bool(words.take("obevakad")))
 
     def spelled(self) -> str:
         return joined("lämna", self.place or "posten", self.unattended and "obevakad")

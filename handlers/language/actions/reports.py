@@ -1,13 +1,14 @@
 """Train reports: asking, klart, ut and in, and taking them back."""
 
 from collections.abc import Sequence
-from dataclasses import field, replace
+from dataclasses import replace
 from enum import StrEnum
 from typing import Final, Self
 
 from handlers.language import free_text
-from handlers.language.action import Action, View, is_only_asked, joined
-from handlers.language.marks import Mark, Marked
+from handlers.language.action import Action, Report, View, is_only_asked, joined
+from handlers.language.actions.line import ReportHinder
+from handlers.language.marks import QUESTION_WORDS, Mark, Marked
 from handlers.language.places import lone_place, place_after, stretch
 from handlers.language.spots import station_track
 from handlers.language.tokens import Shape, pattern
@@ -19,20 +20,12 @@ _IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, ko
 # The one reason that a recall takes: "skrev fel", "växelfel".
 _MISTAKE: Final = pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
 _ERRANDS: Final = "spärrfärd, spärrfärden, vagnuttagning, vut, hjälptåg, hjälptåget"
+_NOT_WHOLE: Final = pattern(
+    r"\bkvar (?:ute )?på (?:linjen|sträckan|banan)|\b(?:utan|saknar|tappa\w+) (?:\w+ ){0,2}\w*vagn"
+    r"|\b(?:inte|ej) (?:helt|hela|komplett)\b|\bdela[td]\b"
+)
 _PASSED: Final = "passerat, passerade, gått igenom, gick igenom"
 _JUST: Final = "precis, just, nyss, i tid, rätt tid, i rätt tid"
-
-
-@record
-class Report(Action):
-    """Something that has happened, now or at a stated time."""
-
-    # HH:MM
-    at: str = field(default="", kw_only=True)
-
-    @property
-    def when(self) -> str:
-        return self.at and f"kl. {self.at}"
 
 
 def _ends(words: Words) -> tuple[str, str]:
@@ -48,7 +41,7 @@ def _ends(words: Words) -> tuple[str, str]:
 
 def _doubt_timetable_word(words: Words) -> None:
     """ "31 ank Rise" may as well ask for the timetable's time."""
-    if words.cue.phrase in ("ank", "avg"):
+    if words.cue.phrase in ("ank", "avg", "avgår"):
         words.is_thin = True
         words.marks.append(Marked(Mark.ASKED, words.cue.phrase))
 
@@ -64,6 +57,15 @@ def _trains_before(words: Words) -> list[str]:
         return [other]
     words.taken = before
     return []
+
+
+def _left_behind(text: str) -> Confirm:
+    """Only a whole train frees its section (§ 59:2), so no "ja" may report this one in."""
+    question = (
+        "Tåget tycks inte vara helt, så det är inte anmält in och sträckan är inte fri.\n"
+        "Ska jag anmäla det som är kvar som ett hinder? Anmäl tåget in efter det."
+    )
+    return Confirm(question, ReportHinder((), text).button("hinder: fordon kvar på linjen"))
 
 
 def _way(origin: str, to: str) -> str:
@@ -168,7 +170,8 @@ class Clear(Report):
 
 @record
 class ReportOut(Report):
-    cues = "ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut, iväg, åkt, lämnat, rullar, avg"
+    cues = """ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut, iväg, åkt, lämnat, rullar, avg, avgår,
+        lämnar"""
     would = "anmäla att tåg {train} har gått"
     lasts = True
 
@@ -185,10 +188,16 @@ class ReportOut(Report):
             return None
         words.take_verb()
         words.take_all(f"{_JUST}, {_ERRANDS}")
-        words.is_thin |= words.cue.phrase in ("lämnat", "rullar", "avg")
+        words.is_thin |= words.cue.phrase in ("lämnat", "rullar", "avg", "avgår")
         _doubt_timetable_word(words)
         origin, to = _ends(words)
-        return cls(train, to, origin or lone_place(words), bool(words.take("ändå")), at=at)
+        origin = origin or lone_place(words)
+        if words.cue.phrase in ("avgår", "lämnar"):
+            # "när avgår 31" asks the timetable, and "jag lämnar" is about the post.
+            words.take("nu")
+            if any(True for _ in words.left()) or "?" in words.text or not (origin or words.cue.phrase == "avgår"):
+                return None
+        return cls(train, to, origin, bool(words.take("ändå")), at=at)
 
     def spelled(self) -> str:
         return joined(self.train, "ut", _way(self.origin, self.to), self.when, self.anyway and "ändå")
@@ -222,6 +231,9 @@ class ReportIn(Report):
         words.take_all(f"{_JUST}, {_ERRANDS}, här, hos mig, hela, hela tåget, komplett, med slutsignal, m slutsignal")
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
         report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), track, at=at)
+        if not words.fault and _NOT_WHOLE.search(words.text) and not words.peek(f"får, {QUESTION_WORDS}", 0):
+            free_text.remaining(words)
+            words.fault = _left_behind(words.text)
         reports: list[Action] = [report, *(replace(report, train=other) for other in others)]
         if words.cue.phrase in _PASSED.split(", "):
             words.is_thin = True
@@ -274,7 +286,7 @@ class Recalled(StrEnum):
 
 @record
 class Recall(Action):
-    cues = "återkalla, återkallar, återkallas, återta, ångra, ta tillbaka, tar tillbaka"
+    cues = "återkalla, återkallar, återkallas, återta, ångra, ta tillbaka, tar tillbaka, stryk"
 
     train: str
     what: Recalled = Recalled.ANY

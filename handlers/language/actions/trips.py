@@ -4,8 +4,7 @@ from dataclasses import replace
 from typing import Self
 
 from handlers.language import free_text
-from handlers.language.action import Action, joined
-from handlers.language.actions.reports import Report
+from handlers.language.action import Action, Report, joined
 from handlers.language.marks import QUESTION_WORDS
 from handlers.language.places import place_after, stretch
 from handlers.language.spots import km_post, spelled_km, station_track
@@ -126,7 +125,7 @@ class ReportStopped(Report):
 
 @record
 class ReportMoving(Report):
-    cues = "går igen, rullar igen, kör igen, är igång igen, igång igen, fortsätter"
+    cues = "går igen, rullar igen, kör igen, är igång igen, igång igen, fortsätter, kör vidare, går vidare"
     would = "anmäla att tåg {train} går igen"
 
     train: str
@@ -171,7 +170,9 @@ class Assist(Action):
 
 @record
 class Renumber(Action):
-    cues = "blir, byter nummer till, går vidare som, fortsätter som, vänder som, går tillbaka som, går åter som"
+    cues = (
+        "blir, heter nu, byter nummer till, går vidare som, fortsätter som, vänder som, går tillbaka som, går åter som"
+    )
     would = "ge tåg {train} numret {new}"
 
     train: str
