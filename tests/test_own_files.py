@@ -87,7 +87,10 @@ def test_a_list_of_calls_alone_gives_the_places_and_the_running_days():
     found = read(CALLS.replace("Avgång", "Avgång;Dagar").replace("10:00", "10:00;lör sön"), "turer.csv")
     assert (runs(found.book), list(found.book.places)) == (RUN, ["Åby", "Bro", "Dal"])
     assert planned_train(found.book, 1).days == "lör sön"
-    assert "Platser: saknas" in faults(f"{CALLS}\n2;Dal;;11:00\n2;Broo;11:10\n2;Åby;11:20", "turer.csv")[0]
+    assert (
+        "(cell B6): ”Broo” passar inte in"
+        in faults(f"{CALLS}\n2;Dal;;11:00\n2;Broo;11:10\n2;Åby;11:20", "turer.csv")[0]
+    )
 
 
 BOTH_WAYS = RUN | {"2": "Dal -11:00, Bro 11:10-11:15, Åby 11:30-"}
@@ -101,11 +104,12 @@ LEGS = (
     "listed",
     [
         LEGS,
+        LEGS.replace(";Bro;10:16", ";BRO.;10:16"),
         "Station;Tåg;Ank;Avg\nÅby;1;;10:00\nÅby;2;11:30\nBro;1;10:12;10:16\nBro;2;11:10;11:15\nDal;1;10:30\nDal;2;;11:00",
         f"{CALLS}\n2;Åby;11:30\n2;Bro;11:10;11:15\n2;Dal;;11:00",
         f"{CALLS}\n\nTåg;Plats;Ankomst;Avgång\n2;Dal;;11:00\n2;Bro;x 11:10;11:15 x\n2;Åby;11:30",
     ],
-    ids=["legs", "by station", "upwards", "marks"],
+    ids=["legs", "legs spelt loosely", "by station", "upwards", "marks"],
 )
 def test_other_shapes_of_list(listed, name):
     found = read(listed, name)

@@ -86,11 +86,21 @@ def _places(listing: _Listing) -> None:
     runs: dict[str, list[str]] = {}
     for train, calls in groupby(zip(listing.trains, map(keys.__getitem__, written), strict=True), itemgetter(0)):
         runs.setdefault(train, []).extend(filter(None, map(itemgetter(1), calls)))
-    try:
-        [line] = joined(dict.fromkeys(map(tuple, runs.values())))
-    except (OrderError, ValueError):
-        return
     at = dict(zip(map(keys.__getitem__, reversed(written)), range(len(written) - 1, -1, -1), strict=True))
+    try:
+        line, *branches = joined(dict.fromkeys(map(tuple, runs.values()))) or [[]]
+        odd = branches[0][-1] if branches else ""
+    except OrderError as error:
+        line, odd = [], error.place
+    if odd:
+        cause = (
+            f"”{clean(written[at[odd]])[:60]}” passar inte in på samma linje som de andra tågens platser; "
+            "stava lika, eller lägg till en tabell Platser"
+        )
+        problem = Problem(listing.label, cause, listing.rows[at[odd]][0], "place")
+        listing.source.problems.append(problem)
+    if odd or not line:
+        return
     places = {key: (listing.rows[at[key]][0], [clean(written[at[key]])]) for key in line}
     columns = [name for name in _OF_PLACES if name in listing.top.columns]
     for name in columns:

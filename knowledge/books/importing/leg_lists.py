@@ -10,6 +10,7 @@ from knowledge.books.files.reader import Source
 from knowledge.books.files.textfiles import Records, Sheet, as_sheet
 from knowledge.books.importing import call_lists
 from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.search import heading_key
 
 _NEEDED: Final = ("train", "start", "departure", "end", "arrival")
 _CALL: Final = ("train", "place", "arrival", "departure", "days", "remark")
@@ -35,7 +36,7 @@ def add(source: Source, label: str, records: Records) -> bool:
     for number, cells in sheet.rows:
         leg = {name: cell for name, cell in zip(sheet.columns, cells, strict=False) if name and cell}
         train, start = leg.get("train") or (calls[-1]["train"] if calls else ""), leg.get("start", "")
-        if not calls or (calls[-1]["train"], calls[-1]["place"].casefold()) != (train, start.casefold()):
+        if not calls or (calls[-1]["train"], heading_key(calls[-1]["place"])) != (train, heading_key(start)):
             calls.append({"train": train, "place": start})
             rows.append({})
         calls[-1] |= {name: leg[name] for name in ("departure", "days", "remark") if name in leg}
