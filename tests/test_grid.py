@@ -301,6 +301,11 @@ def test_km_with_no_heading_are_read_with_a_warning(posts):
     assert "kolumnen saknar rubrik, och läses som km" in warned(found)[0]
 
 
+def test_an_unknown_heading_beside_ank_and_avg_is_only_left_out():
+    found = read(LAYOUTS["two columns a train"].replace("Ank;   Avg\n", "Ank;   Avg; Kollat\n"))
+    assert (runs(found.book), warned(found)) == (RUNS, ["Varning: fil.csv, rad 2 (cell H2): ”Kollat” läses inte"])
+
+
 def test_times_with_no_heading_are_not_taken_for_km():
     assert "inget tågnummer" in faults("Station;;1\nÅby;9.05;10.00\nDal;9.25;10.30")[0]
 

@@ -177,7 +177,7 @@ def test_a_printed_timetable_beside_a_list_of_calls_is_left_out():
 
 def test_the_limits_are_refused_by_name():
     assert "5000 tåg" in faults("Tåg;Plats;Avg\n" + "\n".join(f"{n};Åby;10:00" for n in range(1, 5002)))[0]
-    assert "750 000 rader" in faults(b"Namn\n" + b"A\n" * 750_000)[0]
+    assert "650 000 rader" in faults(b"Namn\n" + b"A\n" * 650_000)[0]
     assert "100 000 rader" in faults(b"Ord,Betydelse\n" + b"a,b\n" * 100_000, "ordlista.csv")[0]
 
 
@@ -205,6 +205,7 @@ def test_the_limits_of_a_workbook_go_by_a_glance_at_it():
     assert cause("Blad1", CALLS, 2_000_000, values=5001) is None
     assert "5000 tåg" in cause("Blad1", CALLS, 2_000_000, values=5002)
     assert "2 miljoner" in cause("Blad1", CALLS, 2_000_001)
+    assert "500 000 rader" in cause("Blad1", "Tåg;Plats;Avg\n1;Åby;10:00", 1_500_003)
     assert "5000 platser" in cause("Stationer", PLACES, 90_000, values=30_000)
     assert "100 000 rader" in cause("Ordlista", "Ord;Betydelse\na;b", 200_001)
     assert "300000 ifyllda" in cause("Blad1", DOWN, 300_001)

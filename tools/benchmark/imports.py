@@ -69,8 +69,8 @@ async def large_files(folder: Path) -> Rows:
     yield "a new process's first answer about a train in it", f"{median(took):.1f} s", ""
     size = _write(folder / "over", 5001, 100, conflicting=True)
     yield f"{size} with 5,001 trains, refused", await _import(folder, "over", status=1), "< 2 s"
-    size = _write(folder / "most", 5000, 149, conflicting=False, name="{}")
-    yield f"745,000 calls in {size}", await _import(folder, "most"), "< 15 s"
+    size = _write(folder / "most", 5000, 129, conflicting=False, name="{}")
+    yield f"645,000 calls in {size}", await _import(folder, "most"), "< 15 s"
     for label, trains, status, target in (
         ("5,000 trains", 5000, 0, "< 15 s"),
         ("5,001 trains, refused", 5001, 1, "< 2 s"),

@@ -14,8 +14,10 @@ from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
 
-_MOST_ROWS: Final = 750_000
+_MOST_ROWS: Final = 650_000
 _MOST_CELLS: Final = 2_000_000
+_MOST_SHEET_CALLS: Final = 500_000
+_SHEET_CALLS: Final = "har fler än 500 000 rader, som är gränsen i ett kalkylark; spara det som CSV eller dela boken"
 # In all the tables but the calls, which are read in a faster way.
 _MOST_OTHER_ROWS: Final = 100_000
 _OTHER_ROWS: Final = "ger fler än 100 000 rader utanför tidtabellen, som är gränsen; dela boken"
@@ -25,7 +27,7 @@ def judge_text(files: Mapping[str, bytes]) -> None:
     rows = {name: max(data.count(b"\n"), data.count(b"\r")) for name, data in files.items()}
     if sum(rows.values()) > _MOST_ROWS:
         longest = max(rows, key=rows.__getitem__)
-        raise BookError([Problem(longest, "ger fler än 750 000 rader, som är gränsen; dela boken")])
+        raise BookError([Problem(longest, "ger fler än 650 000 rader, som är gränsen; dela boken")])
 
 
 def judge_tables(source: Source) -> None:
@@ -63,5 +65,6 @@ def judge_workbook(sheets: Mapping[str, Glance], count: Callable[[str, int], int
             others = len(top.skipped) + 1
             if count(name, top.columns.index(column)) - others > MOST["places" if model is Place else "trains"]:
                 raise BookError([too_many(part.label, model)])
-        if model is not Call and sheet.cells > _MOST_OTHER_ROWS * max(sum(map(bool, top.headings)), 1):
-            raise BookError([Problem(part.label, _OTHER_ROWS)])
+        least_rows = sheet.cells / max(sum(map(bool, top.headings)), 1)
+        if least_rows > (_MOST_SHEET_CALLS if model is Call else _MOST_OTHER_ROWS):
+            raise BookError([Problem(part.label, _SHEET_CALLS if model is Call else _OTHER_ROWS)])

@@ -59,6 +59,14 @@ def row_label(cells: Cells, skipping: set[int]) -> tuple[Label, int] | None:
     return next(((label, column) for label, column in labels if label and label in _ABOUT_TRAINS), None)
 
 
+def only_heads(cells: Cells) -> bool:
+    """A row of headings. Beside several Ank and Avg, one may be unknown."""
+    labels = list(map(label_of, cells.values()))
+    return all(labels) or (
+        set(ROLES) <= set(labels) and sum(label in ROLES for label in labels) > 2 * labels.count(None)
+    )
+
+
 def aside(cells: Cells) -> int | None:
     """The column with the label, for a row whose times belong to no station."""
     column = next((c for c, text in cells.items() if len(text) > 3 and text[0].isalpha()), None)
@@ -216,7 +224,7 @@ def _blocks(page: Page, header: int, rows: list[int], timed: dict[int, set[int]]
     texts: dict[int, list[str]] = {}
     for column, text in (cell for number in body for cell in page.rows[number].items() if not is_filler(cell[1])):
         texts.setdefault(column, []).append(text)
-    head = [n for n in rows if n < body[0] and (n <= header or all(map(label_of, page.rows[n].values())))]
+    head = [n for n in rows if n < body[0] and (n <= header or only_heads(page.rows[n]))]
     labels = _column_labels(page, header, head)
     numbered = {column for column, text in page.rows[header].items() if train_heading(text)}
     roles = [

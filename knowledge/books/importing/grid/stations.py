@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from knowledge.books.importing.grid.blocks import Block, aside, row_label
+from knowledge.books.importing.grid.blocks import Block, aside, only_heads, row_label
 from knowledge.books.importing.grid.cells import (
     DITTO,
     Label,
@@ -147,7 +147,7 @@ class Table:
         for row in (row for row in block.rows if row != block.header):
             of_trains = [text for column, text in page.rows[row].items() if column in columns]
             label, column = row_label(page.rows[row], columns) or (None, 0)
-            is_heading = all(map(label_of, page.rows[row].values()))
+            is_heading = only_heads(page.rows[row])
             if self._spread_days(row) or self._ticked_days(row, columns):
                 self.about.append((row, Label.DAYS, ""))
             elif of_trains and (at := aside(page.rows[row])) is not None and at not in columns:
