@@ -132,3 +132,8 @@ async def test_a_lone_dispatcher_is_offered_the_way_past_a_place_with_no_known_l
 async def test_a_places_first_word_names_it_in_a_report(say):
     await load(say, xlsx(Platser=[["Namn", "Km"], ["Åby", 0], ["Ängsö bruk", 6]]))
     assert (await say("bok egen", "jag är tkl hela banan", "klart 1 från Åby till ängsö")).data["to"] == "Ängsö bruk"
+
+
+@pytest.mark.parametrize("words", ["när avgår 1", "när kommer 1 till Bro?", "när går tåg 1 från Åb"])
+async def test_asking_when_a_train_goes_gives_its_times(line, words):
+    assert "12:40–12:44 Bro" in (await line("jag är tkl Åby", words)).text

@@ -10,7 +10,7 @@ from handlers.facts.runs import run_lines, run_of, stop_times, telling_stops
 from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
-from handlers.language.tokens import pattern
+from handlers.language.tokens import keys, pattern
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, first_of, if_room
 from handlers.replies.passages import attached, in_turn
@@ -29,6 +29,9 @@ from knowledge.books.models.trains import TrainSet
 
 _ROOM = 1500
 _BY_NAME: Final = pattern(r"tåg (?P<name>[^\W\d].{0,30})")
+_WHEN: Final = pattern(
+    r"när (?:avgår|går|kommer|ankommer) (?:tåg )?(?P<name>.{1,30}?)(?: (?:från|till|i) (?P<place>.{1,40}?))?\??"
+)
 _MEETS: Final = pattern(
     r"(?:var|när|vem|vilk(?:a|et|en)(?: tåg)?) möt(?:er|s) (?:tåg(?:et|en)? )?(?P<names>.{1,80}?)(?: varandra)?\??"
 )
@@ -102,6 +105,17 @@ def _read_name(text: str, library: Library) -> Question | None:
     return Question(book_id=library.book.id, subject="tåg").about_train(named[0]) if len(named) == 1 else None
 
 
+def _read_when(text: str, library: Library) -> Question | None:
+    """The answer is its whole run, so a place need only be on it."""
+    book, match = library.book, _WHEN.fullmatch(text)
+    named = trains_called(book, match["name"]) if match else ()
+    if not match or len(named) != 1 or not (run := run_of(book, named[0])):
+        return None
+    calls = {keys(name) for stop in run for name in (stop.call.place, book.places[stop.call.place].signature)}
+    is_on_it = not match["place"] or keys(match["place"]) in calls
+    return Question(book_id=book.id, subject="tåg").about_train(named[0]) if is_on_it else None
+
+
 def _read_meets(text: str, library: Library) -> tuple[str, ...] | None:
     """One train or two, by names that mean one each."""
     if not (match := _MEETS.fullmatch(text)):
@@ -143,7 +157,7 @@ ENTRIES = (
         summary="ett tåg efter sitt namn i tidtabellen, som ”tåg P101”",
         examples=(),
         tables=(PlannedTrain,),
-        read=_read_name,
+        read=lambda text, library: _read_name(text, library) or _read_when(text, library),
         answer=lambda question, library: _train(question, library.book),
     ),
     Subject(

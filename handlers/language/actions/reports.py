@@ -93,7 +93,7 @@ class AskClear(Action):
             return None
         if cue.phrase == "till":
             # "1652 till Nka", and nothing before it.
-            if cue.first - 1 not in words.taken:
+            if cue.first - 1 not in words.taken or words.peek("när", 0):
                 return None
             words.taken.remove(cue.first)
         words.is_thin |= not is_plain
