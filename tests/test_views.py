@@ -221,6 +221,13 @@ async def test_a_line_with_many_places_still_fits_a_wall(say, look):
     assert min(b - a for a, b in pairwise(heights)) >= 15
 
 
+async def test_a_crew_is_at_work_only_while_its_train_is_on_the_line(say):
+    await say(*TWO, "@cia jag är förare 1652", "@dan jag är förare 1654", "@anna begär 1652 till Nka")
+    async with say.conversation.viewing("terminal") as lookout:
+        await lookout.line(lookout.books["sj7-1940"])
+        assert lookout.at_work() == {"anna", "bo", "cia"}
+
+
 async def test_a_real_order_stays_on_top_during_a_practice(say, look):
     await say(*TWO, "@bo övning tkl Khn", "@anna S10 tåg 1652 Sf—Nka sth 30 spårarbete", "@anna ja")
     panel = await look("panel", "bo")

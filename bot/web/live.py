@@ -89,25 +89,28 @@ class Hub:
         self._db.changed.set()
 
     async def run(self) -> None:
-        beat_at = 0.0
+        beat_at, undrawn = 0.0, 0
         while True:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._db.changed.wait(), max(beat_at - time.monotonic(), 0))
             self._db.changed.clear()
             if is_beat := time.monotonic() >= beat_at:
-                beat_at = time.monotonic() + BEAT_SECONDS
+                beat_at, undrawn = time.monotonic() + BEAT_SECONDS, undrawn + 1
             try:
                 if self.pages:
                     await self._refresh(is_beat=is_beat)
-                # The graph is the most work and the least urgent.
-                if boards := [p for p in self.pages if p.board == "" and (is_beat or "graph" not in p.shown)]:
+                await asyncio.sleep(_GATHER_SECONDS)
+                # The graph is the most work and the least urgent, so news may hold it up for a beat.
+                if is_due := undrawn > (1 if self._db.changed.is_set() else 0):
+                    undrawn = 0
+                walls = (page for page in self.pages if page.board == "" and not page.is_new)
+                if boards := [page for page in walls if is_due or "graph" not in page.shown]:
                     await self._draw(boards)
                 self.healthy_at = time.time()
             except sqlite3.OperationalError as error:
                 log.error("The pages could not be refreshed (%s)", error)
             except Exception as error:
                 log_fault("The pages could not be refreshed", error)
-            await asyncio.sleep(_GATHER_SECONDS)
 
     async def _refresh(self, *, is_beat: bool) -> None:
         async with self._door.conversation.viewing(REALM) as lookout:
@@ -116,9 +119,13 @@ class Hub:
             news, version = await chats.with_news(self._db, self._last_message), await lookout.version()
             this = _Round(Screens(self._db, lookout), news, at, is_beat, is_beat or version != self._version)
             self._last_message, self._version = await chats.last_id(self._db), version
-            told = {cookie for cookie, who in visitors.items() if who.user_id in news}
-            # Those with news, and the boards, which many share.
-            for page in sorted(pages, key=lambda page: page.cookie not in told and page.board is None):
+            users = {page: who.user_id if (who := visitors.get(page.cookie)) else "" for page in pages}
+            # First those with news, then the boards, which many share, and last the crews that are not on the line.
+            first = [page for page in pages if page.board is not None or users[page] in news]
+            for page in sorted(first, key=lambda page: page.board is not None):
+                await _serve(page, self._update(page, visitors.get(page.cookie), this))
+            at_work = lookout.at_work()
+            for page in sorted({*pages} - {*first}, key=lambda page: users[page] not in at_work):
                 await _serve(page, self._update(page, visitors.get(page.cookie), this))
 
     async def _draw(self, pages: list[Page]) -> None:

@@ -7,6 +7,7 @@ from typing import Final
 from handlers.catalogue.desk import Desk
 from handlers.replies.reply import Speaker
 from handlers.shift.shift import Shift, may_take
+from handlers.shift.staffing import CREW
 from handlers.views import boards
 from handlers.views.boards import LineBoard, StationBoard
 from handlers.views.day_graph import DayGraph, day_graph
@@ -53,6 +54,14 @@ class Lookout:
             shift = await Watched.of(await Shift.open(desk, book), self._reports)
             self._opened[railway] = shift, Tracks(shift)
         return self._opened[railway]
+
+    def at_work(self) -> set[str]:
+        """On the railways looked at so far: the users at a post, but for crews whose train is not on the line."""
+        found = set()
+        for shift, _ in self._opened.values():
+            trains = {claim.train for claim in shift.line.claims}
+            found |= {post.holder.user_id or "" for post in shift.posts if post.role not in CREW or post.key in trains}
+        return found
 
     async def _book_held(self, user_id: str) -> Book | None:
         held = await railways.posts(self._db, user_id=user_id)
