@@ -137,3 +137,7 @@ async def test_a_places_first_word_names_it_in_a_report(say):
 @pytest.mark.parametrize("words", ["när avgår 1", "när kommer 1 till Bro?", "när går tåg 1 från Åb"])
 async def test_asking_when_a_train_goes_gives_its_times(line, words):
     assert "12:40–12:44 Bro" in (await line("jag är tkl Åby", words)).text
+
+
+async def test_the_next_trains_from_a_place_are_listed(line):
+    assert (await line("nästa tåg från Bro")).data["place"] == "Bro"

@@ -39,7 +39,7 @@ class ShowComing(View):
     @classmethod
     def read(cls, words: Words) -> Self:
         words.take_at("tåg", words.next)
-        place = place_after(words, "i, vid, på")
+        place = place_after(words, "i, vid, på, från")
         found = None if place else place_at(words, words.next, [words.scene.railway])
         return cls(found[1] if found else place)
 
