@@ -1,4 +1,5 @@
-from dataclasses import FrozenInstanceError, field, replace
+import inspect
+from dataclasses import FrozenInstanceError, astuple, dataclass, field, replace
 
 import pytest
 
@@ -23,3 +24,27 @@ def test_a_record_behaves_as_a_frozen_dataclass():
     assert repr(replace(Out("1"), train="2")) == "Out(train='2')"
     with pytest.raises(FrozenInstanceError):
         Out("1").train = "2"
+    with pytest.raises(FrozenInstanceError):
+        del Out("1").train
+
+
+def test_a_frozen_dataclass_may_extend_a_record():
+    @dataclass(frozen=True)
+    class Late(In):
+        minutes: int
+
+    assert astuple(Late("1", 5)) == ("1", 5)
+
+
+def test_a_record_has_its_signature_before_its_first_instance_and_a_subclass_has_its_own():
+    @record
+    class Report:
+        at: str = field(default="", kw_only=True)
+
+    @record
+    class Arrival(Report):
+        train: str
+        tracks: list = field(default_factory=list)
+
+    assert list(inspect.signature(Arrival).parameters) == ["train", "tracks", "at"]
+    assert (vars(Arrival("1", at="x")), vars(Report())) == ({"train": "1", "tracks": [], "at": "x"}, {"at": ""})

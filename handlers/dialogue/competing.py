@@ -25,7 +25,7 @@ from handlers.language.library import Library
 from handlers.language.question import Part, Question
 from handlers.language.reading import Reading
 from handlers.language.slots import Slot
-from handlers.language.tokens import keys, pattern
+from handlers.language.tokens import keys, lazy_pattern
 from handlers.questions import found as replies
 from handlers.questions.closest import Closeness, Closest, closest
 from handlers.replies.reply import Reply
@@ -40,8 +40,8 @@ from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
 from knowledge.core.records import record
 
 # A list of tracks or a place's card does not say what one may do.
-_ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
-_SPEED: Final = pattern(r"\b(?:fart|hastighet)(?:en)?\b")
+_ASKS_LEAVE: Final = lazy_pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
+_SPEED: Final = lazy_pattern(r"\b(?:fart|hastighet)(?:en)?\b")
 
 
 def _is_plain_look_up(found: Understood, text: str) -> bool:

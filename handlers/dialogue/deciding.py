@@ -25,7 +25,7 @@ from handlers.language.clauses import Clause
 from handlers.language.marks import QUESTION_WORDS
 from handlers.language.phrases import listed
 from handlers.language.reading import read
-from handlers.language.tokens import bare, keys, pattern, tokenize
+from handlers.language.tokens import bare, keys, lazy_pattern, tokenize
 from handlers.language.vocabulary import Role
 from handlers.replies.reply import Reply, Status
 from knowledge.core.records import record
@@ -33,7 +33,7 @@ from knowledge.core.records import record
 # By then the line may look quite different from when the question was put.
 _YES_HOLDS: Final = timedelta(minutes=10)
 _FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
-_STRETCH_FIRST: Final = pattern(r" \w+ ?[-–—] ?\w")
+_STRETCH_FIRST: Final = lazy_pattern(r" \w+ ?[-–—] ?\w")
 _CANCELLED: Final = Reply.of("Avbrutet. Inget har ändrats.")
 _INITIALS: Final = (
     "”JA” kan vara en signatur, så inget har ändrats. Svara ”ja” med små bokstäver, eller tryck på knappen."

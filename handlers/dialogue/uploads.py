@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Final
 
 from handlers.admin.own_books import offer, problem_lines
 from handlers.catalogue.desk import Desk
-from handlers.language.tokens import pattern, tidy
+from handlers.language.tokens import lazy_pattern, tidy
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Speaker, Status
 from handlers.trains import lists
@@ -25,7 +25,7 @@ from knowledge.core.records import record
 if TYPE_CHECKING:
     from knowledge.books.importing import Imported
 
-_IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
+_IMPORT: Final = lazy_pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
 
 
 @record

@@ -15,7 +15,7 @@ from handlers.language.places import refuse_unknown_place
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot, require_fit
 from handlers.language.stretches import joins_places, split_stretch
-from handlers.language.tokens import keys, pattern, tokenize
+from handlers.language.tokens import keys, lazy_pattern, tokenize
 from handlers.language.trains import known_train, unlisted_train, which_train
 from handlers.language.words import no_train, train_number
 from handlers.replies import wording
@@ -31,25 +31,27 @@ from knowledge.core.records import record
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _END: Final = r"(?=$|[\s,;:]|\.(?![0-9]))"
 _TRAIN_LABEL: Final = r"(?:(?:för|till)\s+)?(?:tågnummer|tågnr|tåget|tågen|tåg)\s*(?:nr\.?|nummer)?[\s:]*"
-_TRAIN: Final = pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})[a-z]?(?!\w)")
-_LABEL: Final = pattern(_TRAIN_LABEL)
-_BETWEEN_TRAINS: Final = pattern(r",? (?:och|samt) | ?[,/+&] ?| ")
+_TRAIN: Final = lazy_pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})[a-z]?(?!\w)")
+_LABEL: Final = lazy_pattern(_TRAIN_LABEL)
+_BETWEEN_TRAINS: Final = lazy_pattern(r",? (?:och|samt) | ?[,/+&] ?| ")
 _KMH: Final = r"km\s*/\s*(?:h|tim|t)|kmh|km"
 _SPEED_LABEL: Final = r"(?:(?:sth|hastighet(?:en)?|högst|max|nedsatt|till)[\s:.]*){1,3}"
-_SPEED: Final = pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
-_TRAIN_IN_LINE: Final = pattern(
+_SPEED: Final = lazy_pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
+_TRAIN_IN_LINE: Final = lazy_pattern(
     rf"{_TRAIN_LABEL}[-0-9][^\s,;/+&]*|[0-9]{{1,5}}(?:{_END}|(?=[/&]))(?!\s*(?:{_KMH})\b(?!\s*[0-9]))"
 )
-_FURTHER_TRAIN: Final = pattern(
+_FURTHER_TRAIN: Final = lazy_pattern(
     rf"(?:(?P<said>,? (?:och|samt) (?:{_TRAIN_LABEL})?| ?& ?|,? {_TRAIN_LABEL})| ?[,/+] ?| )"
     rf"(?P<number>[0-9]{{1,5}}[a-z]?)"
     rf"(?![\w+:]|\.[0-9]| ?(?:{_KMH}|m|meter|ton|axlar|vagnar|min)\b(?! ?[0-9]))"
 )
-_SPEED_IN_LINE: Final = pattern(
+_SPEED_IN_LINE: Final = lazy_pattern(
     rf"(?:{_SPEED_LABEL}{_FIGURE}(?:\s*(?:{_KMH})(?!\s*[0-9]+\s*[+,]))?|{_FIGURE}\s*(?:{_KMH})|{_FIGURE}$){_END}"
 )
-_KM_IN_TEXT: Final = pattern(r"\b([0-9]{1,4}\+[0-9]{3})\b|(?<![0-9] )\bkmp? ?([0-9]{1,4}(?:[.,][0-9]{1,3})?)(?![0-9+])")
-_NOTE_LABEL: Final = pattern(r"(?:annat besked|besked|anm(?:ärkning)?\.?|text|orsak)\s*:\s*")
+_KM_IN_TEXT: Final = lazy_pattern(
+    r"\b([0-9]{1,4}\+[0-9]{3})\b|(?<![0-9] )\bkmp? ?([0-9]{1,4}(?:[.,][0-9]{1,3})?)(?![0-9+])"
+)
+_NOTE_LABEL: Final = lazy_pattern(r"(?:annat besked|besked|anm(?:ärkning)?\.?|text|orsak)\s*:\s*")
 
 
 def leading(expression: re.Pattern[str], line: str) -> Found | None:

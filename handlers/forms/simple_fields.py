@@ -8,22 +8,22 @@ from typing import Any, Final
 from handlers.catalogue.desk import Desk
 from handlers.forms.fields import check_km, leading
 from handlers.forms.form import Field, Found, Setting
-from handlers.language.tokens import keys, pattern
+from handlers.language.tokens import keys, lazy_pattern, pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift.shift import traffic_date
 from knowledge.books.book import Book
 from knowledge.core.records import record
 
-_TIME: Final = pattern(
+_TIME: Final = lazy_pattern(
     r"(?:(?:till|från) )?(?:kl\.? ?)?(?:([0-9]{1,2})[:.]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
 )
-_TIME_IN_LINE: Final = pattern(r"(?:(?:till|från) )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b[-–]?")
-_PERIOD_IN_LINE: Final = pattern(
+_TIME_IN_LINE: Final = lazy_pattern(r"(?:(?:till|från) )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b[-–]?")
+_PERIOD_IN_LINE: Final = lazy_pattern(
     r"(?:från )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}(?: ?[-–—] ?| till )(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b"
 )
-_DAY_IN_LINE: Final = pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
-_KM: Final = pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
+_DAY_IN_LINE: Final = lazy_pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
+_KM: Final = lazy_pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
 
 
 @record

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
-from typing import Final
+from typing import Final, cast
 
 from knowledge.books.models.cells import DASHES
 from knowledge.books.search import fold
@@ -78,6 +78,20 @@ def pattern(expression: str) -> re.Pattern[str]:
     """Matches in any case, and å, ä and ö also without their dots."""
     dotless = re.sub("[åäö]", lambda letter: f"[{letter[0]}{'o' if letter[0] == 'ö' else 'a'}]", expression)
     return re.compile(dotless, re.IGNORECASE | re.DOTALL)
+
+
+class _Uncompiled:
+    def __init__(self, expression: str) -> None:
+        self._expression = expression
+
+    def __getattr__(self, name: str) -> object:
+        vars(self)[name] = found = getattr(pattern(self._expression), name)
+        return found
+
+
+def lazy_pattern(expression: str) -> re.Pattern[str]:
+    """For a module's constants: compiled at the first call of one of its methods, and not at every start."""
+    return cast("re.Pattern[str]", _Uncompiled(expression))
 
 
 COURTESY: Final = """hej, hejsan, hej hej, hallå, tjena, tjenare, tja, god morgon, godmorgon, god dag, goddag,

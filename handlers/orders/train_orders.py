@@ -15,7 +15,7 @@ from handlers.forms.fields import (
 from handlers.forms.form import Answers, Found, Setting
 from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, CountField, KmField
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern
 from handlers.orders.meet_form import MeetForm
 from handlers.replies.interrupts import Refused
 from handlers.shift.issuing import UNTIL_WITHDRAWN
@@ -33,11 +33,13 @@ _GUARDED: Final = "Vakt postar vid en vägkorsning där säkerhetsanordningen ä
 # The highest speed that the books allow in a standard case: 1950 for the line block, 1931 for wagons on the line.
 _HIGHEST: Final = {_BLOCK: 30, _WAGONS: 40}
 _TODAY: Final = "bara i dag"
-_ALL: Final = pattern(r"(?:(?:för|till) )?(?:alla|samtliga)(?: tåg(?:en)?\b|$)")
-_ALL_IN_LINE: Final = pattern(r"^(?:\S+ )?(?:(?:för|till) )?(?:alla|samtliga) tåg|\bför alla tåg(?: tills ?vidare)?$")
-_UNTIL_WITHDRAWN: Final = pattern(r"(?<!inte)(?<! ej),? (?:gäller )?(?:tills? ?vidare|t\.? ?v\.?)(?![\w.])\.?")
-_ONLY_TODAY: Final = pattern(r",? (?:gäller )?(?:bara|endast) i ?dag\b|(?:(?<=[0-9])|(?<=km/h)),? i ?dag$")
-_SPEED_SAID: Final = pattern(r"\b(?:sth|högst|max) ?[0-9]|[0-9] ?km/h|[0-9]$")
+_ALL: Final = lazy_pattern(r"(?:(?:för|till) )?(?:alla|samtliga)(?: tåg(?:en)?\b|$)")
+_ALL_IN_LINE: Final = lazy_pattern(
+    r"^(?:\S+ )?(?:(?:för|till) )?(?:alla|samtliga) tåg|\bför alla tåg(?: tills ?vidare)?$"
+)
+_UNTIL_WITHDRAWN: Final = lazy_pattern(r"(?<!inte)(?<! ej),? (?:gäller )?(?:tills? ?vidare|t\.? ?v\.?)(?![\w.])\.?")
+_ONLY_TODAY: Final = lazy_pattern(r",? (?:gäller )?(?:bara|endast) i ?dag\b|(?:(?<=[0-9])|(?<=km/h)),? i ?dag$")
+_SPEED_SAID: Final = lazy_pattern(r"\b(?:sth|högst|max) ?[0-9]|[0-9] ?km/h|[0-9]$")
 
 
 class _Case(TextField):
@@ -73,10 +75,11 @@ class _ToCrews(OrderForm):
     def prepared(self, line: str) -> tuple[str, Answers]:
         """An order to all trains holds until withdrawn unless it says otherwise, so that none lapses unnoticed."""
         is_for_all = bool(_ALL_IN_LINE.search(line))
-        said = _UNTIL_WITHDRAWN.search(line) or (_ONLY_TODAY.search(line) if is_for_all else None)
+        lasting = _UNTIL_WITHDRAWN.search(line)
+        said = lasting or (_ONLY_TODAY.search(line) if is_for_all else None)
         if not said:
             return line, {"holds": UNTIL_WITHDRAWN} if is_for_all else {}
-        holds = UNTIL_WITHDRAWN if said.re is _UNTIL_WITHDRAWN else _TODAY
+        holds = UNTIL_WITHDRAWN if lasting else _TODAY
         line = line[: said.start()] + line[said.end() :]
         # A line with both a speed and its term is whole without a reason.
         return line, {"holds": holds} | ({"note": None} if _SPEED_SAID.search(line) and self.one_of else {})

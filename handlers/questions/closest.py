@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import Final
 
 from handlers.language.library import Library
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern, pattern
 from handlers.questions.classes import Classes
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
@@ -26,7 +26,7 @@ _WANTED: Final = (
     (pattern(r"\b(?:hur (?:länge|lång tid|ofta)|\w*tid|tider|klockslag)\b"), re.compile(r"minut|kl\.|dygn|timme")),
     (pattern(r"\b(?:hur (?:många|mycket|lång|långt|tung|tungt)|antal|max\w*|avstånd)\b"), re.compile(r"[0-9]")),
 )
-_ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
+_ASKS_FIGURE: Final = lazy_pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
 _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
 

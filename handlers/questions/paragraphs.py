@@ -9,7 +9,7 @@ from handlers.catalogue import catalogue, in_book
 from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
 from handlers.language.library import Library
-from handlers.language.tokens import keys, pattern
+from handlers.language.tokens import keys, lazy_pattern, pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, if_room
@@ -46,7 +46,7 @@ _HARMLESS: Final = {
     "text",
     "tillagg",
 }
-_PARAGRAPH: Final = pattern(
+_PARAGRAPH: Final = lazy_pattern(
     r"§|paragraf|säo|(?!sök |regel (?!§ ?[0-9:]+$))(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|"
     r"\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
     r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"

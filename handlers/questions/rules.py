@@ -9,7 +9,7 @@ from handlers.facts import provisions
 from handlers.facts.routes import places_along
 from handlers.language.library import Library
 from handlers.language.question import Part, Question
-from handlers.language.tokens import keys, pattern
+from handlers.language.tokens import keys, lazy_pattern
 from handlers.language.vocabulary import phrases
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -30,7 +30,7 @@ _TOPIC_WORDS = {
     Topic.TRAIN_REPORTING: "tåganmälan",
     Topic.TRANSPORT: "transport, gods",
 }
-_BY_NAME: Final = pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)")
+_BY_NAME: Final = lazy_pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)")
 
 
 def whole(book: Book, rule: Rule) -> Reply:

@@ -12,7 +12,7 @@ from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.language.reading import read
 from handlers.language.stretches import joins_places
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern
 from handlers.language.trains import which_train
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -29,7 +29,7 @@ from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.timetable import Call
 from knowledge.core.records import record
 
-_ASKED: Final = pattern(
+_ASKED: Final = lazy_pattern(
     r"(?:(?:visa|rita|skriv ut) )?(?:(?:dagens|hela|den|grafiska?) )*tidtabell(?:en)?"
     r"(?: (?:(?:för|vid|i|på) )?(?:tåg )?(?P<what>.{1,100}?))??(?: (?:som )?pdf)?"
 )

@@ -6,7 +6,6 @@ from textwrap import shorten
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.documents.register_sheets import register_documents
 from handlers.language.actions.day import Correct, ShowRegister
 from handlers.language.actions.reports import Recall, Recalled
 from handlers.replies import wording
@@ -39,6 +38,8 @@ async def _day(shift: Shift, which: str) -> Day:
 
 
 async def _export(asked: ShowRegister, desk: Desk) -> Reply:
+    from handlers.documents.register_sheets import register_documents
+
     shift = await Shift.open(desk)
     day = await _day(shift, asked.day)
     entries = await register.entries(desk.db, day.id)

@@ -7,15 +7,15 @@ from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.library import find_book
 from handlers.language.roles import ROLE_NAMES, take_roles
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern, pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.core.records import record
 from knowledge.core.roles import Role
 
-_LASTS: Final = pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
-_USES: Final = pattern(r"([0-9]{1,3})(?: ?(?:st|personer)\b)?")
+_LASTS: Final = lazy_pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
+_USES: Final = lazy_pattern(r"([0-9]{1,3})(?: ?(?:st|personer)\b)?")
 _DAY_MINUTES: Final = 24 * 60
 
 

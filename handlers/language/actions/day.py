@@ -6,7 +6,7 @@ from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.marks import mark_at
 from handlers.language.places import place_after, place_at
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern, pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -47,10 +47,10 @@ class ShowComing(View):
 _CLOCK: Final = "klocka, klockan, träffklocka, träffklockan"
 
 
-_CLOCK_TIME: Final = pattern(r"(?:kl\.? ?)?([0-9]{1,2})[:.]([0-9]{2})")
+_CLOCK_TIME: Final = lazy_pattern(r"(?:kl\.? ?)?([0-9]{1,2})[:.]([0-9]{2})")
 
 
-_FACTOR: Final = pattern(r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?")
+_FACTOR: Final = lazy_pattern(r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?")
 
 
 _CLOCK_WORDS: Final[dict[Literal["av", "paus", "fortsätt"], str]] = {

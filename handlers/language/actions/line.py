@@ -11,7 +11,7 @@ from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks
 from handlers.language.places import is_plainly_place, place_at, stretch
 from handlers.language.slots import Slot
 from handlers.language.spots import km_post, spelled_km
-from handlers.language.tokens import Shape, keys, pattern, tokenize
+from handlers.language.tokens import Shape, keys, lazy_pattern, tokenize
 from handlers.language.words import Words
 from handlers.replies.interrupts import Confirm
 from knowledge.core.records import record
@@ -24,9 +24,9 @@ _BLOCKED: Final = "stopp, spärra, spärrat, spärrad, blockerat, blockerad"
 # With a stretch, these report a hinder without calling it one.
 _DANGERS: Final = """över spåret, på spåret, i spåret, ras, jordskred, rälsbrott, solkurva, urspårning, urspårat,
     urspårad, översvämning"""
-_KM_WORD: Final = pattern(r"[0-9] ?\+ ?[0-9]{3}|\b(?:kmp?|kilometer)\.? ?[-−]?[0-9]+(?![0-9]| ?\+)")
-_LINE_TRACK: Final = pattern(r"\b(upp|ne[dr])[- ]?spår(?:et)?\b")
-_OTHER_TRACK: Final = pattern(
+_KM_WORD: Final = lazy_pattern(r"[0-9] ?\+ ?[0-9]{3}|\b(?:kmp?|kilometer)\.? ?[-−]?[0-9]+(?![0-9]| ?\+)")
+_LINE_TRACK: Final = lazy_pattern(r"\b(upp|ne[dr])[- ]?spår(?:et)?\b")
+_OTHER_TRACK: Final = lazy_pattern(
     r"\b(?:båda|bägge|också|även|andra|och|samt|mot|från|spåren|spåret|intill|bredvid|ok|kör|använd\w*|går"
     r"|fri\w*|farbar\w*|hel[ta]?|klar\w*|öppe[nt]|oskad\w*|profil\w*)\b"
 )

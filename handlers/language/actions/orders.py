@@ -5,12 +5,12 @@ from typing import Final, Self
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.actions.trips import train_after
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern
 from handlers.language.words import Words
 from knowledge.core.records import record
 
 _ORDER: Final = "order, ordern, ordrar, ordrarna, orderna"
-_FORM: Final = pattern(r"s ?([0-9]{1,2})")
+_FORM: Final = lazy_pattern(r"s ?([0-9]{1,2})")
 
 
 @record

@@ -5,14 +5,14 @@ from typing import Final, Self
 from handlers.language.action import Action, joined
 from handlers.language.actions.posts import TakePost
 from handlers.language.roles import ROLE_NAMES, take_role
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern
 from handlers.language.words import Words
 from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 _OPTIONS: Final = "frö, seed, slumpfrö, med, kl, klockan, från kl"
-_TIME: Final = pattern(r"(?:från )?[0-9]{1,2}[:.][0-9]{2}")
-_SEED: Final = pattern(r"(?:med )?(?:frö|seed|slumpfrö) ?([0-9]{1,9})")
+_TIME: Final = lazy_pattern(r"(?:från )?[0-9]{1,2}[:.][0-9]{2}")
+_SEED: Final = lazy_pattern(r"(?:med )?(?:frö|seed|slumpfrö) ?([0-9]{1,9})")
 
 
 @record

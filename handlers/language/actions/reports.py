@@ -11,16 +11,16 @@ from handlers.language.actions.line import ReportHinder
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked
 from handlers.language.places import lone_place, place_after, stretch
 from handlers.language.spots import station_track
-from handlers.language.tokens import Shape, pattern
+from handlers.language.tokens import Shape, lazy_pattern
 from handlers.language.words import Words
 from handlers.replies.interrupts import Confirm
 from knowledge.core.records import record
 
 _IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme, anlänt"
 # The one reason that a recall takes: "skrev fel", "växelfel".
-_MISTAKE: Final = pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
+_MISTAKE: Final = lazy_pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
 _ERRANDS: Final = "spärrfärd, spärrfärden, vagnuttagning, vut, hjälptåg, hjälptåget"
-_NOT_WHOLE: Final = pattern(
+_NOT_WHOLE: Final = lazy_pattern(
     r"\bkvar (?:ute )?på (?:linjen|sträckan|banan)|\b(?:utan|saknar|tappa\w+) (?:\w+ ){0,2}\w*vagn"
     r"|\b(?:inte|ej) (?:helt|hela|komplett)\b|\bdela[td]\b"
 )

@@ -4,17 +4,17 @@ from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View
-from handlers.language.tokens import pattern
+from handlers.language.tokens import lazy_pattern
 from handlers.language.words import Words
 from knowledge.core.records import record
 
 _LIST: Final = "vagnlista, vagnlistan, vagnslista, vagnslistan"
 _VEHICLE: Final = "vagn, vagnen, vagnar, vagnarna, fordon, fordonet"
 _ONE: Final = r"(?:\w*[0-9]\w*|sista|första)"
-_WHICH: Final = pattern(
+_WHICH: Final = lazy_pattern(
     rf"(?:de )?[0-9]{{1,3}} (?:sista|första|st|vagnar|fordon)(?: vagnar)?\b|{_ONE}(?:(?: ?[,–-] ?| och | ){_ONE})*"
 )
-_A_WEIGHT: Final = pattern(r"ton|tara|axl|[0-9] ?t\b")
+_A_WEIGHT: Final = lazy_pattern(r"ton|tara|axl|[0-9] ?t\b")
 
 
 @record
