@@ -141,3 +141,9 @@ async def test_asking_when_a_train_goes_gives_its_times(line, words):
 
 async def test_the_next_trains_from_a_place_are_listed(line):
     assert (await line("nästa tåg från Bro")).data["place"] == "Bro"
+
+
+async def test_a_train_that_is_out_is_the_next_however_late_it_is(line):
+    await line("jag är tkl för hela banan", "klart 1 till Bro", "1 ut")
+    line.clock.advance(minutes=75)
+    assert (await line("nästa Bro")).data["trains"][0] == 1

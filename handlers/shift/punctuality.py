@@ -9,6 +9,7 @@ from handlers.shift.plan import Run
 from handlers.shift.shift import Shift
 from handlers.shift.times import happened
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, difference, minutes
+from knowledge.books.models.train_names import train_key
 from knowledge.core.traffic import Claim, State
 from knowledge.operations.railways import Post
 from knowledge.operations.register import Entry
@@ -77,13 +78,17 @@ async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[
     Over several places, a train counts only where it comes first.
     """
     found: list[tuple[Stop, str]] = []
-    for stop in sorted(
-        (stop for place in places for stop in shift.plan.at(place)),
-        key=lambda s: _wait(shift, s) - s.departure + s.arrival,
-    ):
+    under_way = {train_key(claim.train) for claim in shift.line.claims if claim.may_be_out}
+
+    def wait(stop: Stop) -> int:
+        """A train that is out is still coming, however late it is."""
+        until = difference(stop.departure, shift.minute) if stop.call.train in under_way else _wait(shift, stop)
+        return until - stop.departure + stop.arrival
+
+    for stop in sorted((stop for place in places for stop in shift.plan.at(place)), key=wait):
         run = shift.plan.run(str(stop.call.train))
         is_listed = len(places) > 1 and any(other.call.train == stop.call.train for other, _ in found)
-        if run is None or is_listed or not _is_coming(shift, stop):
+        if run is None or is_listed or not (stop.call.train in under_way or _is_coming(shift, stop)):
             continue
         late = ""
         if reports := await follow(shift, run):

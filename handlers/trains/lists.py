@@ -178,13 +178,17 @@ def _vehicles(
                 vehicles += found.vehicles
         except UncountableError as error:
             faults.append(f"Rad {number}: {LACKS[error.lack]}.")
-        if len(vehicles) + len(faults) > MOST_VEHICLES:
+        if len(faults) > MOST_VEHICLES:
+            break
+        if len(vehicles) > MOST_VEHICLES:
             raise Refused(f"Listan har fler än {MOST_VEHICLES} fordon. Tåget är oförändrat.")
     if faults or not vehicles:
-        more = [f"Och {len(faults) - _MOST_FAULTS} rader till."] if len(faults) > _MOST_FAULTS else []
+        least = "minst " if len(faults) > MOST_VEHICLES else ""
+        more = [f"Och {least}{len(faults) - _MOST_FAULTS} rader till."] if len(faults) > _MOST_FAULTS else []
         lead = "Jag kan inte läsa vagnlistan." if faults else "Vagnlistan är tom."
+        hint = ["Är det en bok? En sådan skickas av en administratör, med texten ”importera”."] if more else []
         ending = f"Tåget är oförändrat. Skriv ett fordon per rad, till exempel: {EXAMPLE}"
-        raise Refused("\n".join([lead, *faults[:_MOST_FAULTS], *more, ending]))
+        raise Refused("\n".join([lead, *faults[:_MOST_FAULTS], *more, ending, *hint]))
     return vehicles, _told(sheet, rows)
 
 
