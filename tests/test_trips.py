@@ -323,3 +323,8 @@ async def test_an_assumed_starting_station_is_pointed_out(say):
 
 async def test_a_crew_that_leaves_a_station_does_not_leave_its_post(line):
     assert (await line(*ALONE, "klart 9 Åby—Bro", "@f lämnar Åby nu")).data["report"] == "out"
+
+
+async def test_single_line_working_past_a_hinder_is_begun_by_buttons(line):
+    button = (await line(ALONE[0], "hinder Dal—Ek nedspåret ras")).choices[0]
+    assert (button, (await line(button, tapped=True)).choices[0]) == ("S7 Dal—Ek uppspåret", "12:30")

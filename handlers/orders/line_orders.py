@@ -3,6 +3,7 @@
 from itertools import pairwise
 from typing import Any, Final
 
+from handlers.catalogue.desk import Desk
 from handlers.facts.routes import route_between
 from handlers.forms.fields import StretchField, TextField
 from handlers.forms.form import Answers, Setting
@@ -15,6 +16,7 @@ from handlers.shift.line_state import phrase
 from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift, double_track
 from knowledge.books.book import Book
+from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.geography import LineStop
 from knowledge.core.roles import Role
 from knowledge.operations.orders import Content
@@ -54,6 +56,11 @@ class _DoubleTrack(StretchField):
                 f"{single[0][0]}—{single[0][1]} är enkelspår enligt {setting.book.manifest.short_title}, och S7 gäller "
                 "dubbelspår. Välj en annan sträcka, eller ”avbryt”."
             )
+
+
+class _Beginning(TimeField):
+    async def choices(self, setting: Setting, desk: Desk) -> list[str]:
+        return [clock((await Shift.open(desk, setting.book)).minute)]
 
 
 class _SingleLineWorking(OrderForm):
@@ -98,7 +105,7 @@ ENTRIES = (
         tables=(LineStop,),
         fields=(
             _BETWEEN,
-            TimeField("from", "Från", "Från vilket klockslag?"),
+            _Beginning("from", "Från", "Från vilket klockslag?"),
             _UNTIL,
             TextField("work", "Arbete", "Vilket arbete?"),
             _asks_consent(_S2_CASES),
@@ -116,7 +123,7 @@ ENTRIES = (
             ChoiceField(
                 "track", "Spår som trafikeras", "Vilket spår ska tågen gå på?", options=("uppspåret", "nedspåret")
             ),
-            TimeField("from", "Från", "Från vilket klockslag?"),
+            _Beginning("from", "Från", "Från vilket klockslag?"),
             TextField("note", "Orsak", "Orsak eller annat besked?", optional=True),
         ),
         issuers=lambda _: (Role.CONTROLLER,),
