@@ -271,3 +271,8 @@ def test_the_samples(run, name, places, trains, conflicts):
 
 def test_the_settings_may_have_their_columns_in_either_order():
     assert read(xlsx(Platser=PLACES, Bok="Värde;Inställning\nÅbybanan;Titel")).book.manifest.title == "Åbybanan"
+
+
+def test_a_train_that_comes_in_first_and_leaves_last_is_not_turned_round():
+    listed = "Tåg;Plats;Ank;Avg\n1;Åby;10:00;\n1;Bro;10:10;10:12\n1;Dal;;10:30"
+    assert runs(read(listed).book) == {"1": "Åby 10:00-, Bro 10:10-10:12, Dal -10:30"}

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.small_line import held, told
+from tests.test_import import load, xlsx
 
 POSTS = ("@a jag är tkl Åby", "@b jag är tkl Bro", "@f jag är förare 9", "@g jag är förare 90")
 OUT = (*POSTS, "@b klart 9 från Åby", "@a 9 ut")
@@ -328,3 +329,11 @@ async def test_a_crew_that_leaves_a_station_does_not_leave_its_post(line):
 async def test_single_line_working_past_a_hinder_is_begun_by_buttons(line):
     button = (await line(ALONE[0], "hinder Dal—Ek nedspåret ras")).choices[0]
     assert (button, (await line(button, tapped=True)).choices[0]) == ("S7 Dal—Ek uppspåret", "12:30")
+
+
+async def test_assistance_and_a_hinders_button_work_before_km_zero(say):
+    await load(say, xlsx(Platser=[["Namn", "Km"], ["Åby", -8], ["Bro", -4], ["Dal", 2]]))
+    await say("bok egen", ALONE[0], "klart 9 Åby—Dal", "9 har stannat km -2,5")
+    assert "Läge: km −2+500" in (await say("hjälptåg 90 till 9 från Bro")).text
+    button = next(each for each in (await say("hinder km -6 träd")).choices if "undanröjt" in each)
+    assert "är undanröjt" in (await say(button, tapped=True)).text

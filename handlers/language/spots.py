@@ -21,6 +21,11 @@ def km_post(words: Words) -> str:
     return f"{(found[1] or found[4]).replace('−', '-')}.{found[2] or found[3] or found[5] or 0}"
 
 
+def km_value(post: str) -> str:
+    """From a post as it is shown, "−0+500", to the form that `km_post` reads it into."""
+    return post.replace("+", ".").replace("−", "-")
+
+
 def spelled_km(km: str) -> str:
     return km and f"km {km.rstrip('0').rstrip('.').replace('.', ',')}"
 

@@ -10,6 +10,7 @@ from handlers.language.actions.line import ClearHinder, EndDisposition
 from handlers.language.actions.orders import Acknowledge, HandOver, ShowRequest
 from handlers.language.actions.reports import AskClear, Clear, PutAway, Recall, Recalled, Refuse, ReportIn, ReportOut
 from handlers.language.actions.trips import Assist, Renumber, ReportMoving, ReportStopped, TurnBack
+from handlers.language.spots import km_value
 from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Status
 from handlers.shift import ways
@@ -143,7 +144,7 @@ def single_line(shift: Shift, hinder: Claim) -> list[str]:
 
 def clearing_of(hinder: Claim) -> ClearHinder:
     ends = tuple(dict.fromkeys((hinder.start, hinder.end)))
-    return ClearHinder(() if hinder.km else ends, hinder.text, hinder.km.replace("+", "."))
+    return ClearHinder(() if hinder.km else ends, hinder.text, km_value(hinder.km))
 
 
 def _blocking(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:

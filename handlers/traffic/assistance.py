@@ -9,6 +9,7 @@ from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.language.action import Incomplete
 from handlers.language.actions.trips import Assist, ReportStopped
+from handlers.language.spots import km_value
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply
@@ -33,7 +34,7 @@ _OFFERED: Final = 3
 
 def _ways_to(shift: Shift, failed: Claim) -> dict[str, tuple[str, ...]]:
     """From either end of what it holds and, when its km is known, from a station that it has passed."""
-    places, km = failed.places, failed.km.replace("+", ".")
+    places, km = failed.places, km_value(failed.km)
     passed = [places[at:] for at in range(1, len(places) - 1) if km and places[at] in shift.bounds]
     passed = [way for way in passed if holds_km(shift.book, way, Decimal(km))]
     return {way[0]: way for way in (places, *passed, places[::-1])}

@@ -7,6 +7,7 @@ from typing import Any, Final, TypeVar, cast
 
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import Problem
+from knowledge.books.lookups.timetable import difference, minutes
 from knowledge.books.models import TABLES
 from knowledge.books.models.geography import Distance, LineStop, Place
 from knowledge.books.models.manifest import Examples, Manifest
@@ -70,13 +71,18 @@ def _resolve_trains(tables: Tables) -> None:
         _respell(rows, "train", {train: first.setdefault(train_spelling(str(train)), train) for train in written})
 
 
+def _is_upward(first: Call, last: Call) -> bool:
+    """With rising times it is a train that comes from beyond the line, and goes on."""
+    if first.departure or last.arrival or not (first.arrival and last.departure):
+        return False
+    return difference(minutes(first.arrival), minutes(last.departure)) > 0
+
+
 def _turn_upward_runs(calls: list[Call]) -> None:
     """In a list that follows the line, a train the other way begins with its arrival and ends with its departure."""
     trains = list(map(attrgetter("train"), calls))
     first, last = dict(zip(reversed(trains), reversed(calls), strict=True)), dict(zip(trains, calls, strict=True))
-    upward: dict[TrainKey, list[int]] = {
-        train: [] for train, call in first.items() if not call.departure and not last[train].arrival
-    }
+    upward: dict[TrainKey, list[int]] = {train: [] for train, call in first.items() if _is_upward(call, last[train])}
     for index, train in enumerate(trains if upward else ()):
         upward.get(train, []).append(index)
     for indexes in upward.values():
