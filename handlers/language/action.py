@@ -8,7 +8,7 @@ from typing import ClassVar
 from handlers.language.marks import Mark, Marked
 from handlers.language.words import Words
 from handlers.replies.button import Button
-from handlers.replies.interrupts import Interrupt
+from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Lines, Status
 from knowledge.core.records import record
 
@@ -51,6 +51,10 @@ class Action(ABC):
 
     def button(self, label: str = "") -> Button:
         return Button(label or self.spelled(), (self,))
+
+    def offer(self) -> Confirm:
+        """For a wording that suggests it, but is too loose to carry it out."""
+        return Confirm(f"Inget har ändrats än. Ska jag {self.intent()}?", self.button())
 
     def goes_ahead(self, marks: Sequence[Marked], leftover: Sequence[str]) -> bool:
         """Whether it is carried out without asking."""

@@ -77,6 +77,10 @@ class Words:
             if index not in self.taken and self.tokens[index].shape not in (Shape.PAUSE, Shape.DASH):
                 yield index
 
+    @property
+    def has_left(self) -> bool:
+        return next(self.left(), None) is not None
+
     def meaning(self, index: int) -> Word | None:
         """What a token means in a question."""
         return self.scene.vocabulary.words.get((self.tokens[index].key,)) if index < len(self.tokens) else None

@@ -16,7 +16,7 @@ from knowledge.operations.register import Entry
 
 _COMING: Final = 6
 # A train that has not been reported stays among the coming ones for this long.
-_LATE_MINUTES: Final = 60
+LATE_MINUTES: Final = 60
 _SOON_MINUTES: Final = 30
 
 
@@ -54,8 +54,12 @@ def late_by(run: Run, entry: Entry, position: int) -> int:
     return difference(minutes(happened(entry)), run.times(position)[entry.kind == "out"])
 
 
+def last_delay(run: Run, entry: Entry, position: int) -> str:
+    return f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
+
+
 def _wait(shift: Shift, stop: Stop) -> int:
-    return (stop.departure - shift.minute + _LATE_MINUTES) % DAY_MINUTES - _LATE_MINUTES
+    return (stop.departure - shift.minute + LATE_MINUTES) % DAY_MINUTES - LATE_MINUTES
 
 
 def _is_coming(shift: Shift, stop: Stop) -> bool:
@@ -96,7 +100,7 @@ async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[
             called = next((at for at, call in run.calls.items() if call.call == stop.call), len(run.way))
             if position > called or (position == called and (entry.kind == "out" or not stop.destination)):
                 continue
-            late = f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
+            late = last_delay(run, entry, position)
         found.append((stop, late))
         if len(found) == _COMING:
             break

@@ -51,9 +51,10 @@ async def _stop(report: ReportStopped, desk: Desk) -> Reply:
     await require_past(shift, report.at, report.train)
     claim, was_there = _where_stopped(shift, report)
     is_outside = bool(report.km) and holds_km(shift.book, claim.places, Decimal(report.km)) is False
-    km = wording.km_post(Decimal(report.km)) if report.km and not is_outside else claim.km
+    has_km = bool(report.km) and not is_outside
+    km = wording.km_post(Decimal(report.km)) if has_km else claim.km
     is_moved = claim.stopped and km != claim.km
-    places = as_far_as(shift, claim, report.km) if report.km and not is_outside else last_known(shift, claim)
+    places = as_far_as(shift, claim, report.km) if has_km else last_known(shift, claim)
     claim, voided = await settle(shift, claim, claim.places if report.places and not report.km else places)
     stopped = replace(claim, state=State.RUNNING, stopped=True, back_to="", km=km, text=report.reason or claim.text)
     # Said again, it must not void the klart of the assistance that is already ordered.

@@ -77,10 +77,11 @@ async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
         for post in shift.crew(running.train):
             shift.tell(post.holder, f"FARA: {text}, på din sträcka.")
     blocked = {block.line_track for block in shift.line.blocks(replace(claim, line_track=""))}
-    if not claim.line_track or blocked != {claim.line_track}:
-        return await _announce(shift, "hinder", text, claim, effects)
-    effects.append("Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”.")
-    return (await _announce(shift, "hinder", text, claim, effects)).adding(choices=single_line(shift, claim))
+    is_passable = bool(claim.line_track) and blocked == {claim.line_track}
+    if is_passable:
+        effects.append("Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”.")
+    reply = await _announce(shift, "hinder", text, claim, effects)
+    return reply.adding(choices=single_line(shift, claim) if is_passable else ())
 
 
 async def _end(shift: Shift, claim: Claim, text: str, at: str) -> Reply:

@@ -47,9 +47,7 @@ async def settle(shift: Shift, claim: Claim, places: tuple[str, ...]) -> tuple[C
     ahead, told = _ahead(shift, claim), []
     settled = replace(claim, places=places, track=claim.track if places == claim.places else "")
     line = shift.line.changed(claim, settled)
-    for each in ahead:
-        line = replace(line, claims=tuple(other for other in line.claims if other != each))
-    await shift.change(line)
+    await shift.change(replace(line, claims=tuple(each for each in line.claims if each not in ahead)))
     for each in (claim, *ahead):
         if each.end not in places:
             told.append(await line_state.announce_void(shift, each))

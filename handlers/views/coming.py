@@ -5,17 +5,14 @@ from itertools import islice
 from operator import itemgetter
 from typing import Final
 
-from handlers.shift.plan import Run
-from handlers.shift.punctuality import late_by, lateness
+from handlers.shift.punctuality import LATE_MINUTES, last_delay
 from handlers.views.watching import Watched
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, difference
 from knowledge.core.traffic import State
-from knowledge.operations.register import Entry
 
 Row = tuple[Stop, str]
 
 UNREPORTED: Final = "ej anmält"
-_LATE_MINUTES: Final = 60
 # More than this cannot be gone through at every refresh.
 _MOST_CALLS: Final = 20_000
 _OUT: Final = (State.RUNNING, State.STANDING)
@@ -24,10 +21,6 @@ _OUT: Final = (State.RUNNING, State.STANDING)
 def shown_time(stop: Stop) -> int:
     """Its departure or, where it ends, its arrival."""
     return stop.departure if stop.destination else stop.arrival
-
-
-def last_delay(run: Run, entry: Entry, position: int) -> str:
-    return f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
 
 
 async def _under_way(shift: Watched, places: tuple[str, ...]) -> list[Row]:
@@ -80,7 +73,7 @@ async def listed(shift: Watched, places: tuple[str, ...], most: int) -> list[Row
     for stop, late in usual:
         if key(stop) in live:
             continue
-        if wait(stop) < 0 and difference(stop.departure, now) >= -_LATE_MINUTES:
+        if wait(stop) < 0 and difference(stop.departure, now) >= -LATE_MINUTES:
             # Where nobody reports trains, there is no report to miss.
             is_missed = stop.call.place in shift.bounds and await _is_unreported(shift, stop)
             overdue[key(stop)] = wait(stop), (stop, UNREPORTED if is_missed else late)

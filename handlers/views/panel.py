@@ -4,10 +4,10 @@ from typing import Final
 
 from handlers.practice.seats import CONTROLS, MARK, for_practice
 from handlers.shift.delivering import order_choices, order_text
+from handlers.shift.punctuality import last_delay
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import steps_for
 from handlers.views.boards import Clock, Departure, clock_of, departure, departures
-from handlers.views.coming import last_delay
 from handlers.views.schematic import Schematic, Tracks
 from handlers.views.watching import Watched
 from knowledge.core.records import record

@@ -13,7 +13,6 @@ from handlers.language.slots import Slot
 from handlers.language.spots import km_post, spelled_km
 from handlers.language.tokens import Shape, keys, lazy_pattern, tokenize
 from handlers.language.words import Words
-from handlers.replies.interrupts import Confirm
 from knowledge.core.records import record
 
 _CLEARED: Final = "undanröjt, undanröjd, undanröjda"
@@ -201,8 +200,8 @@ class ClearHinder(Report):
             # It may as well be about a train, so it is only offered.
             words.take_all("nu, igen")
             report = cls(places, km=km)
-            words.fault = words.fault or Confirm(f"Inget har ändrats än. Ska jag {report.intent()}?", report.button())
-            return None if any(True for _ in words.left()) or "?" in words.text else report
+            words.fault = words.fault or report.offer()
+            return None if words.has_left or "?" in words.text else report
         if not _says_cleared(words):
             return None
         if said := words.take(f"{_CLEARED}, {_GONE}"):

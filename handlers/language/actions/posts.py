@@ -9,7 +9,6 @@ from handlers.language.places import is_plainly_place, lone_place, place_at
 from handlers.language.roles import ROLE_NAMES, take_role
 from handlers.language.tokens import Shape
 from handlers.language.words import Words
-from handlers.replies.interrupts import Confirm
 from knowledge.books.lookups.duties import duty_named
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.core.records import record
@@ -138,10 +137,9 @@ class MentionPost(TakePost):
         role = take_role(words) or (Role.DRIVER if is_crew else Role.DISPATCHER)
         post = cls(role, book_id=words.scene.library.book.id).completed(words)
         words.take_all("här, idag, i dag, som")
-        if post is None or words.fault or any(True for _ in words.left()):
+        if post is None or words.fault or words.has_left:
             return None
-        wanted = TakePost(**vars(post))
-        words.fault = Confirm(f"Inget har ändrats än. Ska jag {wanted.intent()}?", wanted.button())
+        words.fault = TakePost(**vars(post)).offer()
         return post
 
 

@@ -153,8 +153,8 @@ class Clear(Report):
         if words.cue.phrase == "klart":
             return klart
         # It gives a track away, and only the fixed word does that at once.
-        words.fault = words.fault or Confirm(f"Inget har ändrats än. Ska jag {klart.intent()}?", klart.button())
-        return None if any(True for _ in words.left()) or "?" in words.text else klart
+        words.fault = words.fault or klart.offer()
+        return None if words.has_left or "?" in words.text else klart
 
     @property
     def condition(self) -> str:
@@ -188,14 +188,14 @@ class ReportOut(Report):
             return None
         words.take_verb()
         words.take_all(f"{_JUST}, {_ERRANDS}")
-        words.is_thin |= words.cue.phrase in ("lämnat", "rullar", "avg", "avgår")
+        words.is_thin |= words.cue.phrase in ("lämnat", "rullar")
         _doubt_timetable_word(words)
         origin, to = _ends(words)
         origin = origin or lone_place(words)
         if words.cue.phrase in ("avgår", "lämnar"):
             # "när avgår 31" asks the timetable, and "jag lämnar" is about the post.
             words.take("nu")
-            if any(True for _ in words.left()) or "?" in words.text or not (origin or words.cue.phrase == "avgår"):
+            if words.has_left or "?" in words.text or not (origin or words.cue.phrase == "avgår"):
                 return None
         return cls(train, to, origin, bool(words.take("ändå")), at=at)
 

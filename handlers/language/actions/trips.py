@@ -133,7 +133,7 @@ class ReportMoving(Report):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         at, train = words.time(), words.train_or_own()
-        words.is_thin = any(True for _ in words.left())
+        words.is_thin = words.has_left
         return cls(train, at=at) if train else None
 
     def spelled(self) -> str:
@@ -186,7 +186,7 @@ class Renumber(Action):
             return None
         place = place_after(words, "i")
         # "1652 blir 10 minuter sent"
-        words.is_thin = any(True for _ in words.left())
+        words.is_thin = words.has_left
         return cls(train, new, place)
 
     def spelled(self) -> str:
