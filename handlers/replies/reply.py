@@ -22,6 +22,12 @@ class Status(StrEnum):
     REFUSED = "refused"
 
 
+class Urgency(StrEnum):
+    ORDINARY = "ordinary"
+    # Someone must stop or hold a train. It sounds, and overtakes whatever waits in the same chat.
+    DANGER = "danger"
+
+
 @record
 class Speaker:
     user_id: str
@@ -48,6 +54,7 @@ class Notice:
     sender_id: str | None = None
     # It waits for an answer, so a "ja" after it may be meant for it.
     asks: bool = False
+    urgency: Urgency = Urgency.ORDINARY
 
 
 @record

@@ -97,7 +97,7 @@ async def _alarm(shift: Shift, claim: Claim, danger: Claim) -> str:
     await shift.log("note", text, claim.train, claim.places)
     tell_stations(shift, claim.places, text)
     for post in shift.crew(claim.train):
-        shift.tell(post.holder, f"FARA: {phrase(danger)}, på din sträcka. Gå inte, eller stanna om du är ute.")
+        shift.alarm(post.holder, f"FARA: {phrase(danger)}, på din sträcka. Gå inte, eller stanna om du är ute.")
     return text
 
 

@@ -11,7 +11,7 @@ from handlers.language.actions.posts import WHOLE_LINE
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Notice
+from handlers.replies.reply import Notice, Urgency
 from handlers.shift import staffing
 from handlers.shift.lateness import delayed
 from handlers.shift.plan import Plan
@@ -317,8 +317,13 @@ class Shift:
         delivery_id: int | None = None,
         *,
         asks: bool = False,
+        urgency: Urgency = Urgency.ORDINARY,
     ) -> None:
         if person.user_id and person.id != self.me.id:
             text = f"{text}\n{delayed(self.desk)}" if self.desk.is_late else text
-            notice = Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id, asks)
-            self.desk.notices.append(notice)
+            self.desk.notices.append(
+                Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id, asks, urgency)
+            )
+
+    def alarm(self, person: Person, text: str) -> None:
+        self.tell(person, text, urgency=Urgency.DANGER)

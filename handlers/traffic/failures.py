@@ -64,7 +64,7 @@ async def _stop(report: ReportStopped, desk: Desk) -> Reply:
     dangers = [other for other in dangers if is_moved or other.helps != claim.train]
     said = wording.sentence(line_state.phrase(replace(stopped, deviation=False)))[:-1]
     for crew in (crew for other in dangers for crew in shift.crew(other.train)):
-        shift.tell(crew.holder, f"FARA: {said}, på din sträcka.{' Läget är ändrat.' if is_moved else ''}")
+        shift.alarm(crew.holder, f"FARA: {said}, på din sträcka.{' Läget är ändrat.' if is_moved else ''}")
     outside = f"Km {wording.km_post(Decimal(report.km or 0))} ligger inte på den sträckan. Skriv om det med rätt läge."
     reply = await enter(
         *(shift, line, "stopped", said, stopped),

@@ -75,7 +75,7 @@ async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
     for running in (c for c in shift.line.obstacles(replace(claim, line_track="")) if c.state is State.RUNNING):
         effects.append(f"FARA: {line_state.phrase(running)}.")
         for post in shift.crew(running.train):
-            shift.tell(post.holder, f"FARA: {text}, på din sträcka.")
+            shift.alarm(post.holder, f"FARA: {text}, på din sträcka.")
     blocked = {block.line_track for block in shift.line.blocks(replace(claim, line_track=""))}
     is_passable = bool(claim.line_track) and blocked == {claim.line_track}
     if is_passable:

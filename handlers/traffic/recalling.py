@@ -92,7 +92,7 @@ async def _recall_arrival(shift: Shift, recall: Recall) -> Reply:
     out = shift.line.as_still_out(claim, wide=wide)
     clash = shift.line.clashes(out)
     for crew in (crew for other in clash if other.state is State.RUNNING for crew in shift.crew(other.train)):
-        shift.tell(crew.holder, f"FARA: tåg {claim.train} är kvar på din sträcka, {line_state.stretch(out)}.")
+        shift.alarm(crew.holder, f"FARA: tåg {claim.train} är kvar på din sträcka, {line_state.stretch(out)}.")
     text = f"Anmälan {reported} in återkallas{wording.bracketed(recall.reason)}"
     reply = await enter(
         *(shift, line, "undo_in", text, replace(claim, train=reported)),
