@@ -54,6 +54,8 @@ class FakeApi:
         self.files: dict[str, bytes] = {}
         # Given each call first. It may return a failure, or accept the call and "drop" it or "stall".
         self.interfere: Callable[[str, Json], Json | str | None] = lambda *_: None
+        # Given each call next. The call is under way, and not yet among `calls`, until the event is set.
+        self.hold: Callable[[str, Json], asyncio.Event | None] = lambda *_: None
         self.next_id = 1000
         self.replies = 0
         self._changed = asyncio.Event()
@@ -126,6 +128,8 @@ class FakeApi:
         fault = self.interfere(method, parameters) or self._refusal(parameters)
         if isinstance(fault, dict):
             return fault
+        if release := self.hold(method, parameters):
+            await release.wait()
         self.calls.append(Call(method, parameters, time.monotonic()))
         result: Any = True
         if method == "getMe":

@@ -1,4 +1,4 @@
-"""Telegram's sending limits, with the urgent first."""
+"""Telegram's sending limits, with dangers first and then the urgent."""
 
 import asyncio
 import time
@@ -23,6 +23,7 @@ class Gate:
         self._next = self._last = 0.0
         self._free = SENDERS
         self._waiting: dict[int, asyncio.Future[None]] = {}
+        self._dangers: dict[int, asyncio.Future[None]] = {}
         # Chats that go first. Looked at anew each time, since an order may join a chat that is already waiting.
         self.urgent: set[int] = set()
         self._timer: asyncio.TimerHandle | None = None
@@ -38,14 +39,16 @@ class Gate:
     def _admit(self) -> None:
         if self._timer:
             self._timer.cancel()
-        while self._waiting and self._free:
-            now = time.monotonic()
-            due = self._next if SENDERS - self._free < _AT_ONCE else max(self._next, self._last + _APART)
+        # A danger needs no free sender, since all of them may be busy with large files.
+        while self._dangers or (self._waiting and self._free > 0):
+            now, is_calm = time.monotonic(), SENDERS - self._free < _AT_ONCE
+            due = self._next if is_calm or self._dangers else max(self._next, self._last + _APART)
             if now < due:
                 self._timer = asyncio.get_running_loop().call_later(due - now, self._admit)
                 return
-            first = (chat_id for chat_id in self._waiting if chat_id in self.urgent) if self.urgent else iter(())
-            turn = self._waiting.pop(next(first, next(iter(self._waiting))))
+            waiting = self._dangers or self._waiting
+            first = (chat_id for chat_id in waiting if chat_id in self.urgent) if self.urgent else iter(())
+            turn = waiting.pop(next(first, next(iter(waiting))))
             if not turn.done():
                 turn.set_result(None)
                 self._free, self._last = self._free - 1, now
@@ -53,10 +56,10 @@ class Gate:
                 self._next = max(self._next, now - self._gap / 4) + self._gap
 
     @asynccontextmanager
-    async def turn(self, chat_id: int) -> AsyncIterator[None]:
-        """A chat waits for one turn at a time."""
+    async def turn(self, chat_id: int, *, is_danger: bool = False) -> AsyncIterator[None]:
+        """A chat waits for one turn at a time, and for one more with a danger."""
         turn: asyncio.Future[None] = asyncio.get_running_loop().create_future()
-        self._waiting[chat_id] = turn
+        (self._dangers if is_danger else self._waiting)[chat_id] = turn
         self._admit()
         try:
             await turn

@@ -14,7 +14,7 @@ from bot.transcript import keep_notice
 from handlers.dialogue.packing import pack, unpack
 from handlers.replies.button import Button
 from handlers.replies.document import Document
-from handlers.replies.reply import Notice, Reply, Status
+from handlers.replies.reply import Notice, Reply, Status, Urgency
 from knowledge.operations import mailboxes
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
@@ -96,8 +96,8 @@ def laid_out(reply: Reply) -> tuple[str, tuple[int, int]]:
 async def _messages(db: Database, reply: Reply, **common: Any) -> list[Message]:
     text, (start, end) = laid_out(reply)
     messages, offset = [], 0
-    # Room is left for the line that marks an order as a repeat.
-    for part in split_text(text, LONGEST - 80):
+    # Room is left for the lines that mark a message as a repeat, or as overtaken.
+    for part in split_text(text, LONGEST - 160):
         offset = text.index(part, offset)
         first, last = max(start - offset, 0), min(end - offset, len(part))
         messages.append(Message(text=part, fold=(first, last) if first < last else None, **common))
@@ -128,7 +128,8 @@ async def post_notices(db: Database, notices: Iterable[Notice]) -> list[Letter]:
                 is_order=bool(notice.delivery_id),
                 **about,
             )
-            letters += await _post(db, int(notice.user_id), messages, mailboxes.NOTICE)
+            urgency = mailboxes.DANGER if notice.urgency is Urgency.DANGER else mailboxes.NOTICE
+            letters += await _post(db, int(notice.user_id), messages, urgency)
     return letters
 
 
@@ -140,9 +141,14 @@ async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
     is_order = "order_number" in reply.data
     messages = await _messages(db, reply, thread_id=to.thread_id, is_order=is_order)
     messages[0].reply_to = to.message_id
-    messages += [Message(document=document, thread_id=to.thread_id) for document in reply.documents]
+    files = [Message(document=document, thread_id=to.thread_id) for document in reply.documents]
     urgency = mailboxes.TRAFFIC if is_order or reply.notices or "entry" in reply.data else 0
-    return await post_notices(db, reply.notices) + await _post(db, to.chat_id, messages, urgency)
+    return [
+        *await post_notices(db, reply.notices),
+        *await _post(db, to.chat_id, messages, mailboxes.DANGER if reply.urgency is Urgency.DANGER else urgency),
+        # A file never goes before a notice, which would then wait for it to be drawn.
+        *await _post(db, to.chat_id, files, 0),
+    ]
 
 
 def _keyboard(buttons: list[tuple[str, str]]) -> list[list[dict[str, str]]]:

@@ -1,4 +1,4 @@
-"""Sends what has been committed: in order within a chat, chats side by side, at least once."""
+"""Sends what has been committed: dangers at once, the rest in order within a chat, and all of it at least once."""
 
 import asyncio
 import logging
@@ -12,6 +12,7 @@ from typing import Final
 
 from bot.errors import log_fault
 from bot.telegram_io.api import ApiError, ChatMigrated, Json, Rejected, RetryAfter
+from bot.telegram_io.chat_queue import ChatQueue
 from bot.telegram_io.gate import SENDERS, Gate
 from bot.telegram_io.intake import Intake
 from bot.telegram_io.messages import Message, as_parameters, post_notices
@@ -28,6 +29,7 @@ from knowledge.operations.sessions import move_chat
 log = logging.getLogger(__name__)
 
 _REPEAT: Final = "Upprepning: den här ordern kan redan ha kommit fram.\n"
+_OVERTAKEN: Final = "FÖRSENAT: skrevs före varningen ovan. Varningen gäller.\n"
 _NOT_DRAWN: Final = "Filen gick inte att ta fram. Försök igen, eller fråga om en kortare sträcka."
 # A chat with this many unsent replies gets no more until they are out.
 _BACKLOG: Final = 10
@@ -64,7 +66,7 @@ class Outbox:
         self._gate = Gate(per_second)
         self._queries = asyncio.Semaphore(SENDERS // 2)
         self._drawing = asyncio.Lock()
-        self._chats: dict[int, list[Letter]] = {}
+        self._chats: dict[int, ChatQueue] = {}
         self._done: list[_Done] = []
         self._in_flight = 0
         self._open = asyncio.Event()
@@ -90,23 +92,19 @@ class Outbox:
                 pass
 
     def is_behind(self, chat_id: int) -> bool:
-        return self._gate.is_limited and len(self._chats.get(chat_id, ())) >= _BACKLOG
+        return self._gate.is_limited and chat_id in self._chats and len(self._chats[chat_id].letters) >= _BACKLOG
 
     def add(self, letters: Iterable[Letter], calls: Iterable[Call] = ()) -> None:
         for call in calls:
             self._tasks.create_task(self._try_once(call))
         for letter in letters:
             if letter.chat_id not in self._chats:
-                self._chats[letter.chat_id] = []
+                self._chats[letter.chat_id] = ChatQueue()
                 self._tasks.create_task(self._serve_chat(letter.chat_id))
             queue = self._chats[letter.chat_id]
-            # A notice passes reference answers. One's own replies keep their order.
-            after = (
-                max((index + 1 for index, other in enumerate(queue) if other.urgency), default=0)
-                if letter.urgency > 1
-                else len(queue)
-            )
-            queue.insert(after, letter)
+            if letter.urgency == mailboxes.DANGER and not queue.dangers:
+                self._tasks.create_task(self._serve_dangers(queue))
+            queue.add(letter)
             if letter.urgency:
                 self._gate.urgent.add(letter.chat_id)
 
@@ -116,12 +114,35 @@ class Outbox:
             async with self._queries:
                 await self._api.call(*call)
 
+    async def _serve_dangers(self, queue: ChatQueue) -> None:
+        """Without the pause between a chat's messages: Telegram allows a short burst, and says when it does not."""
+        while queue.dangers:
+            letter = queue.dangers[0]
+            await self._deliver(queue, letter, Message.model_validate_json(letter.payload))
+            queue.dangers.popleft()
+            queue.changed.set()
+
     async def _serve_chat(self, chat_id: int) -> None:
         queue = self._chats[chat_id]
+        # A letter stays in the queue while it is drawn, so that a notice can pass it.
+        drawings: dict[int, asyncio.Task[tuple[Message, bytes | None]]] = {}
         await self._open.wait()
-        while queue:
-            await self._deliver(queue.pop(0))
-            if not any(letter.urgency for letter in queue):
+        while queue.letters or queue.dangers:
+            if queue.dangers:
+                await queue.dangers_sent()
+            elif drawing := drawings.get(queue.letters[0].id):
+                if not drawing.done():
+                    await queue.change()
+                    continue
+                letter = queue.letters.pop(0)
+                await self._deliver(queue, letter, *drawings.pop(letter.id).result())
+            elif (message := Message.model_validate_json(queue.letters[0].payload)).document:
+                drawing = drawings[queue.letters[0].id] = self._tasks.create_task(self._drawn(message))
+                drawing.add_done_callback(lambda _: queue.changed.set())
+                continue
+            else:
+                await self._deliver(queue, queue.letters.pop(0), message)
+            if not any(letter.urgency for letter in queue.letters):
                 self._gate.urgent.discard(chat_id)
             if gap := self._gate.chat_gap(chat_id):
                 await asyncio.sleep(gap)
@@ -173,18 +194,32 @@ class Outbox:
             log_fault("A document could not be drawn", error)
             return Message(text=_NOT_DRAWN, thread_id=message.thread_id), None
 
-    async def _deliver(self, letter: Letter) -> None:
-        message, content = await self._drawn(Message.model_validate_json(letter.payload))
-        done, repeat = _Done(letter, message, letter.chat_id, arrived=False), letter.tried
-        for attempt in count():
-            async with self._gate.turn(letter.chat_id):
-                if message.is_order and not attempt:
+    @asynccontextmanager
+    async def _turn(self, queue: ChatQueue, letter: Letter, *, marks_tried: bool) -> AsyncIterator[None]:
+        """The letter's turn to go. It is given up for a danger that has come to the chat meanwhile."""
+        is_danger = letter.urgency == mailboxes.DANGER
+        while True:
+            async with self._gate.turn(letter.chat_id, is_danger=is_danger):
+                if marks_tried:
                     await self._mark_tried(letter)
                 await self._open.wait()
+                if is_danger or not queue.dangers:
+                    yield
+                    return
+            await queue.dangers_sent()
+
+    async def _deliver(self, queue: ChatQueue, letter: Letter, message: Message, content: bytes | None = None) -> None:
+        done, repeat = _Done(letter, message, letter.chat_id, arrived=False), letter.tried
+        for attempt in count():
+            async with self._turn(queue, letter, marks_tried=message.is_order and not attempt):
                 self._intake.trying_since.setdefault(letter.id, time.time())
-                error = await self._attempt(
-                    done.chat_id, message, content, _REPEAT if repeat and message.is_order else ""
-                )
+                is_marked = queue.is_overtaken(letter)
+                prefix = (_OVERTAKEN if is_marked else "") + (_REPEAT if repeat and message.is_order else "")
+                error = await self._attempt(done.chat_id, message, content, prefix)
+            if error is None and message.text and not is_marked and queue.is_overtaken(letter) and not queue.dangers:
+                # A danger passed it on the wire, so it may stand last in the chat. It goes again, marked.
+                repeat = True
+                continue
             if error is None:
                 self._finish(replace(done, arrived=True))
                 return
@@ -221,7 +256,7 @@ class Outbox:
                 method, field = (
                     ("sendPhoto", "photo") if message.document.format == "png" else ("sendDocument", "document")
                 )
-                where = {"chat_id": chat_id, "message_thread_id": message.thread_id}
+                where = {"chat_id": chat_id, "message_thread_id": message.thread_id, "caption": prefix.strip() or None}
                 await self._api.upload(method, where, field, message.document.filename, content)
         except ApiError as error:
             return error

@@ -27,6 +27,11 @@ class Urgency(StrEnum):
     # Someone must stop or hold a train. It sounds, and overtakes whatever waits in the same chat.
     DANGER = "danger"
 
+    @classmethod
+    def of(cls, text: str) -> "Urgency":
+        """A text with a line that begins "FARA:" is a danger, to whomever it goes."""
+        return cls.DANGER if "\nFARA:" in f"\n{text}" else cls.ORDINARY
+
 
 @record
 class Speaker:
@@ -143,6 +148,10 @@ class Reply:
             details=self.details + _kept(details),
             choices=tuple(dict.fromkeys(self.choices + _kept(choices))),
         )
+
+    @property
+    def urgency(self) -> Urgency:
+        return Urgency.of("\n".join(self.warnings))
 
     @property
     def lead(self) -> str:

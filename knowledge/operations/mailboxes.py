@@ -14,6 +14,7 @@ _REMEMBER_SECONDS: Final = 3 * 24 * 3600
 # Urgencies above a reference answer's 0.
 TRAFFIC: Final = 1
 NOTICE: Final = 2
+DANGER: Final = 3
 
 
 @record
@@ -35,6 +36,7 @@ class Letter:
     payload: str
     urgency: int
     tried: bool
+    overtaken: bool = False
 
 
 async def receive(db: Database, updates: Iterable[tuple[int, int, str]]) -> None:
@@ -64,6 +66,8 @@ async def prune_inbox(db: Database) -> None:
 
 
 async def post(db: Database, chat_id: int, payload: str, urgency: int) -> Letter:
+    if urgency == DANGER:
+        await db.run("UPDATE outbox SET overtaken = 1 WHERE chat_id = ? AND urgency < ?", chat_id, DANGER)
     sql = "INSERT INTO outbox (chat_id, payload, urgency) VALUES (?, ?, ?) RETURNING id"
     [(letter_id,)] = await db.run(sql, chat_id, payload, urgency)
     return Letter(letter_id, chat_id, payload, urgency, tried=False)
@@ -71,7 +75,10 @@ async def post(db: Database, chat_id: int, payload: str, urgency: int) -> Letter
 
 async def unsent(db: Database) -> list[Letter]:
     rows = await db.run("SELECT * FROM outbox ORDER BY id")
-    return [Letter(r["id"], r["chat_id"], r["payload"], r["urgency"], bool(r["tried"])) for r in rows]
+    return [
+        Letter(row["id"], row["chat_id"], row["payload"], row["urgency"], bool(row["tried"]), bool(row["overtaken"]))
+        for row in rows
+    ]
 
 
 async def mark_tried(db: Database, letter_id: int) -> None:

@@ -45,7 +45,7 @@ async def read_replaced(path: Path, restored: Database) -> Replaced:
                 else db.execute(_LAST_ENTRY)
             ).fetchone()
             holders = db.execute("SELECT railway, user_id FROM posts JOIN people ON people.id = person_id").fetchall()
-            untold = [str(row[0]) for row in db.execute("SELECT chat_id FROM outbox WHERE urgency = ?", (NOTICE,))]
+            untold = [str(row[0]) for row in db.execute("SELECT chat_id FROM outbox WHERE urgency >= ?", (NOTICE,))]
             return Replaced(numbers, db.execute(_LAST_REQUEST).fetchone()[0], holders, untold, shared is not None)
     except sqlite3.Error:
         return Replaced()

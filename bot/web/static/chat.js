@@ -1,3 +1,4 @@
+import { pinDangers } from "./danger.js";
 import { $, live } from "./live.js";
 import { send } from "./sending.js";
 import { chime, offerSound, ring } from "./sound.js";
@@ -54,14 +55,21 @@ function showMessages({ messages = [], afresh, older }) {
   return afresh ? [] : [...log.children].slice(-added.length);
 }
 
+// What the user cannot be known to have seen, on a page that has just opened.
+function sinceOwn() {
+  const all = [...log.children];
+  return all.slice(all.findLastIndex((each) => each.matches(".own")) + 1);
+}
+
 function onFrame(frame, changed) {
   const news = showMessages(frame);
   const has = (kind) => news.some((each) => each.matches(kind));
   const orders = [...$("orders").children];
   const unheard = orders.filter((each) => !rung.has(each.dataset.order));
   for (const each of unheard) rung.add(each.dataset.order);
+  pinDangers(frame.afresh ? sinceOwn() : news);
   if (unheard.length || (has(".order") && orders.length)) ring();
-  else if (has(".notice")) chime();
+  else if (has(".notice:not(.danger)")) chime();
   for (const each of orders) if ("unconfirmed" in each.dataset) connection.tell(each.dataset.order);
   document.title = orders.length ? "Order att kvittera – Tklbot" : "Tklbot";
   $("panel").hidden = !$("post").children.length;

@@ -1,9 +1,10 @@
-// The signals of an order and of a notice. A browser allows sound only after the user has touched the page.
+// The signals of a danger, an order and a notice. A browser allows sound only after the user has touched the page.
 
 import { $ } from "./live.js";
 
 const audio = window.AudioContext && new AudioContext();
 const ORDER = [880, 660, 880, 660];
+const DANGER = [1320, 990, 1320, 990, 1320, 990, 1320, 990];
 let isOwed = false;
 
 function play(pitches, loudness) {
@@ -26,6 +27,11 @@ export function ring() {
   if (!isOwed) play(ORDER, 0.25);
 }
 
+export function siren() {
+  navigator.vibrate?.([600, 100, 600, 100, 600]);
+  if (audio?.state === "running") play(DANGER, 0.5);
+}
+
 export function chime() {
   if (audio?.state === "running") play([520], 0.06);
 }
@@ -37,7 +43,9 @@ export function offerSound() {
 if (audio) {
   audio.onstatechange = () => {
     offerSound();
-    if (isOwed && audio.state === "running" && $("orders")?.children.length) ring();
+    if (audio.state !== "running") return;
+    if ($("danger")?.hidden === false) siren();
+    else if (isOwed && $("orders")?.children.length) ring();
   };
   for (const touch of ["click", "keydown"]) addEventListener(touch, () => audio.resume());
 }
