@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Final
 
 from handlers.catalogue.desk import Desk, Options
 from handlers.dialogue.aside import Aside, answer_aside
-from handlers.dialogue.deciding import decide
+from handlers.dialogue.confirmations import Confirmations
+from handlers.dialogue.deciding import decide, declines
 from handlers.dialogue.doing import Done, do, take_upload
 from handlers.dialogue.entrance import barred, too_long
 from handlers.dialogue.reader import Reader
@@ -37,7 +38,7 @@ FAILED: Final = Reply(
 )
 
 
-async def _respond(message: Message, desk: Desk, session: Session, thread: Thread) -> Done:
+async def _respond(message: Message, desk: Desk, session: Session, thread: Thread, asked: Confirmations) -> Done:
     """Read, decide, do. The door says it."""
     draft = session.draft
     if draft and not thread.is_waiting:
@@ -46,7 +47,9 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
     railway = desk.shelf.books.get(railways.parts(session.railway or "")[1])
     heard = Reader(desk.library, thread, railway, draft is not None, session.train).read(message)
     decision = decide(message, heard, thread, Step(draft, desk.library, desk.now) if draft else None, desk.now)
-    return await do(decision, desk, draft, thread)
+    if declines(heard):
+        asked.decline()
+    return await do(decision, desk, draft, thread, asked)
 
 
 async def _offering(desk: Desk, user_id: str, reply: Reply, *, has_post: bool) -> tuple[Reply, list[Notice]]:
@@ -104,15 +107,17 @@ class Conversation:
 
                 await stage.before_message(desk)
             thread = Thread.stored(old.thread)
+            asked = Confirmations(thread.confirmations, desk.now, desk.sent_at)
             if upload:
-                done = await take_upload(upload, desk, old.draft)
+                done = await take_upload(upload, desk, old.draft, asked)
             else:
                 message = Message(
                     Button(desk.text, text.request) if isinstance(text, Button) else desk.text, tapped, step
                 )
-                done = await _respond(message, desk, old, thread if follow_ups else thread.without_follow_ups())
+                done = await _respond(message, desk, old, thread if follow_ups else thread.without_follow_ups(), asked)
             changes_book = done.reply.chosen_book not in (None, desk.book.id)
             thread = done.thread.without_follow_ups() if changes_book or not follow_ups else done.thread
+            thread = thread.but(confirmations=asked.kept)
             new = replace(old, book_id=done.reply.chosen_book or old.book_id, thread=thread.state, draft=done.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
             reply, notices = await _offering(desk, user_id, done.reply, has_post=bool(old.railway) and not done.draft)

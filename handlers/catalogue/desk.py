@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from handlers.language.library import Library
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Speaker
+from handlers.replies.risks import Cover
 from knowledge.books.book import Book
 from knowledge.books.store import Shelf
 from knowledge.core.records import record
@@ -55,6 +56,8 @@ class Desk:
     worked: list[tuple[Book, str]] = field(default_factory=list)
     # The id of the practice that the speaker is in.
     practice: int = 0
+    # The warnings that the speaker has confirmed for the action at hand.
+    cover: Cover = field(default_factory=Cover)
 
     @property
     def sent_at(self) -> datetime:

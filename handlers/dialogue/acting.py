@@ -7,6 +7,7 @@ from typing import Final
 
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
+from handlers.dialogue.confirmations import Confirmations
 from handlers.dialogue.deciding import CarryOut
 from handlers.dialogue.requests import Acting
 from handlers.language.action import Action
@@ -16,6 +17,7 @@ from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Reply, Status
+from handlers.replies.risks import Cover
 from handlers.shift.lateness import too_old
 
 _DOUBTS: Final = {
@@ -25,6 +27,7 @@ _DOUBTS: Final = {
     Mark.HEARSAY: "{} låter osäkert eller som andrahandsuppgift",
     Mark.ASKED: "det är skrivet som en fråga",
 }
+_VOID: Final = "Knappen hör till en fråga som inte gäller längre, så inget har ändrats."
 
 
 def _button(actions: Sequence[Action]) -> Button:
@@ -91,7 +94,25 @@ def _remarks(reply: Reply, request: Acting, done: Sequence[Action]) -> Reply:
     return reply
 
 
-async def carry_out(decision: CarryOut, desk: Desk) -> tuple[Reply, Interrupt | None]:
+async def _run(action: Action, desk: Desk, cover: Cover) -> Reply:
+    # The token is spent here, so that no button made from the action inherits it.
+    action = replace(action, confirms="")
+    return await catalogue().does[type(action)](action, replace(desk, signed=action.signed, cover=cover))
+
+
+async def _ask_anew(actions: Sequence[Action], desk: Desk) -> Interrupt:
+    """Return what the first action meets with as things now stand, or else a plain question. Nothing is kept."""
+    intents = wording.all_of(action.intent() or f"utföra {wording.quoted(action.spelled())}" for action in actions)
+    try:
+        async with desk.attempt():
+            await _run(actions[0], desk, Cover())
+            raise Confirm(f"Ska jag {intents} nu?", _button([replace(action, confirms="") for action in actions]))
+    except Interrupt as stop:
+        stop.reply = stop.reply.but(headline=_VOID, working=(stop.reply.headline, *stop.reply.working))
+        return stop
+
+
+async def carry_out(decision: CarryOut, desk: Desk, asked: Confirmations) -> tuple[Reply, Interrupt | None]:
     """Stops at the first action that is refused or asks something. What was done before it stands.
 
     One that has come too late is left out, and does not hold up a report beside it.
@@ -99,10 +120,13 @@ async def carry_out(decision: CarryOut, desk: Desk) -> tuple[Reply, Interrupt | 
     stale = [action for action in decision.actions if desk.is_late and not action.counts_late()]
     actions, stop = tuple(action for action in decision.actions if action not in stale), None
     replies: list[Reply] = []
-    for action in actions:
+    for index, action in enumerate(actions):
+        if asked.is_void(action):
+            stop, actions = await _ask_anew(actions[index:], desk), actions[: index + 1]
+            break
         try:
             async with desk.attempt():
-                replies.append(await catalogue().does[type(action)](action, replace(desk, signed=action.signed)))
+                replies.append(await _run(action, desk, asked.cover(action, is_typed=not decision.heard.is_chosen)))
         except Interrupt as interrupt:
             stop = interrupt
             break
@@ -111,6 +135,8 @@ async def carry_out(decision: CarryOut, desk: Desk) -> tuple[Reply, Interrupt | 
         stop = _ask_first(decision.held, after_others=bool(done))
     else:
         skipped += tuple(action for clause in decision.held for action in clause.actions)
+    asked.settle(done)
+    stop = asked.ask(stop) if isinstance(stop, Confirm) else stop
     parts = [*replies, _not_given(stale)] if stale else [*replies]
     if stop:
         parts.append(stop.reply)

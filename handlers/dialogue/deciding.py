@@ -1,9 +1,10 @@
 """Decide: what to do about a request, from what was read and what the user was last asked. Nothing runs here."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Final
 
 from handlers.catalogue import catalogue
+from handlers.dialogue.confirmations import YES_HOLDS
 from handlers.dialogue.reader import MOST_WORDS
 from handlers.dialogue.requests import (
     Acting,
@@ -30,8 +31,6 @@ from handlers.language.vocabulary import Role
 from handlers.replies.reply import Reply, Status
 from knowledge.core.records import record
 
-# By then the line may look quite different from when the question was put.
-_YES_HOLDS: Final = timedelta(minutes=10)
 _FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
 _STRETCH_FIRST: Final = lazy_pattern(r" \w+ ?[-–—] ?\w")
 _CANCELLED: Final = Reply.of("Avbrutet. Inget har ändrats.")
@@ -109,6 +108,11 @@ def decide(message: Message, heard: Heard, thread: Thread, step: Step | None, no
     return _on_request(heard)
 
 
+def declines(heard: Heard) -> bool:
+    """Whether the message says no to what was asked."""
+    return isinstance(heard.request, Answering) and heard.request.word in (Short.NO, Short.CANCEL)
+
+
 def _refuse(text: str, *choices: str) -> Refuse:
     return Refuse(Reply.of(text, status=Status.REFUSED, choices=choices))
 
@@ -133,7 +137,9 @@ def _on_short_answer(message: Message, answer: Answering, thread: Thread, step: 
     word = answer.word
     if may_be_initials(message.text):
         return FillForm(str(message.text)) if step and step.takes(message.text) else _refuse(_INITIALS)
-    if word is Short.CANCEL and thread.is_waiting:
+    # In a form, a typed "avbryt" is about the draft.
+    may_decline = (message.tapped or step is None) and any(each.stands(now) for each in thread.confirmations)
+    if word is Short.CANCEL and (thread.is_waiting or may_decline):
         return Close(_CANCELLED)
     if message.tapped and word is not Short.RESUME:
         return _refuse(_OLD_BUTTON)
@@ -148,7 +154,7 @@ def _on_short_answer(message: Message, answer: Answering, thread: Thread, step: 
             if step and not thread.is_waiting
             else _refuse(f"{why} Tryck på knappen under den fråga som du svarar på.")
         )
-    if answer.meant and thread.asked_at and now - thread.asked_at > _YES_HOLDS:
+    if answer.meant and thread.asked_at and now - thread.asked_at > YES_HOLDS:
         return Close(
             Reply.of("Frågan är för gammal, så inget har ändrats. Skriv det igen om det gäller.", status=Status.REFUSED)
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from handlers.catalogue.desk import Desk
 from handlers.dialogue.acting import carry_out
 from handlers.dialogue.answering import answer
+from handlers.dialogue.confirmations import Confirmations
 from handlers.dialogue.deciding import Answer, CarryOut, Close, Decision, FillForm, Refuse, RepeatStep, StartForm
 from handlers.dialogue.packing import pack
 from handlers.dialogue.thread import Asker, Thread
@@ -12,7 +13,7 @@ from handlers.dialogue.uploads import Upload, accept
 from handlers.forms.engine import FormRun, Outcome
 from handlers.language.answers import Short
 from handlers.language.places import UnknownPlace
-from handlers.replies.interrupts import Interrupt
+from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Reply, Status
 from knowledge.core.records import record
 from knowledge.operations.misses import note_miss
@@ -31,8 +32,8 @@ def _done(outcome: Outcome, thread: Thread) -> Done:
     return Done(outcome.reply, outcome.draft, thread.but(asked_by=asked_by))
 
 
-async def _act(decision: CarryOut, desk: Desk, run: FormRun, thread: Thread) -> Done:
-    reply, stop = await carry_out(decision, replace(desk, book=decision.heard.book))
+async def _act(decision: CarryOut, desk: Desk, run: FormRun, thread: Thread, asked: Confirmations) -> Done:
+    reply, stop = await carry_out(decision, replace(desk, book=decision.heard.book), asked)
     after = thread.after(stop, desk.now) if stop else Thread(question=thread.question)
     if reply.awaits and not stop:
         after = after.but(incomplete=pack(reply.awaits))
@@ -56,11 +57,11 @@ async def _answer(decision: Answer, desk: Desk, run: FormRun, thread: Thread) ->
     return _done(await run.beside(answered.reply), answered.thread)
 
 
-async def do(decision: Decision, desk: Desk, draft: Draft | None, thread: Thread) -> Done:
+async def do(decision: Decision, desk: Desk, draft: Draft | None, thread: Thread, asked: Confirmations) -> Done:
     run = FormRun(desk, draft)
     match decision:
         case CarryOut():
-            return await _act(decision, desk, run, thread)
+            return await _act(decision, desk, run, thread, asked)
         case Answer():
             return await _answer(decision, desk, run, thread)
         case StartForm(form, text):
@@ -75,8 +76,12 @@ async def do(decision: Decision, desk: Desk, draft: Draft | None, thread: Thread
             return Done(reply, draft, thread)
 
 
-async def take_upload(upload: Upload, desk: Desk, draft: Draft | None) -> Done:
-    reply = await accept(upload, desk)
+async def take_upload(upload: Upload, desk: Desk, draft: Draft | None, asked: Confirmations) -> Done:
+    try:
+        reply = await accept(upload, desk)
+    except Confirm as question:
+        bound = asked.ask(question)
+        return _done(Outcome(bound.reply, draft), Thread().after(bound, desk.now))
     asks = reply.choices if reply.status is Status.ASK else ()
     thread = Thread().offering(dict(zip((Short.YES.value, Short.NO.value), asks, strict=False)), desk.now)
     return _done(Outcome(reply, draft), thread)

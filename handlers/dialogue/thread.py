@@ -6,6 +6,7 @@ from enum import StrEnum, auto
 
 from pydantic import BaseModel, Field, ValidationError
 
+from handlers.dialogue.confirmations import Confirmation
 from handlers.dialogue.packing import pack
 from handlers.language.action import Incomplete
 from handlers.language.answers import Short
@@ -33,6 +34,8 @@ class Thread(BaseModel):
     incomplete: str | None = None
     asked_by: Asker = Asker.FORM
     asked_at: datetime | None = None
+    # These outlast the next message, as their buttons do.
+    confirmations: tuple[Confirmation, ...] = ()
 
     @classmethod
     def stored(cls, state: str | None) -> "Thread":
@@ -58,7 +61,11 @@ class Thread(BaseModel):
         kept = {label: meant for label, meant in self.meanings.items() if label in (Short.YES, Short.NO)}
         requests = {label: packed for label, packed in self.requests.items() if label in kept}
         return Thread(
-            meanings=kept, requests=requests, asked_by=self.asked_by, asked_at=self.asked_at if kept else None
+            meanings=kept,
+            requests=requests,
+            asked_by=self.asked_by,
+            asked_at=self.asked_at if kept else None,
+            confirmations=self.confirmations,
         )
 
     def offering(self, meanings: Mapping[str, str], now: datetime) -> "Thread":

@@ -8,7 +8,7 @@ from typing import Final
 
 from handlers.catalogue import has_answers
 from handlers.catalogue.desk import Desk
-from handlers.forms.form import Field, Form, Setting
+from handlers.forms.form import Answers, Field, Form, Setting
 from handlers.forms.opening import forms, opening_of
 from handlers.forms.prefill import split_line
 from handlers.language.answers import Short
@@ -17,12 +17,15 @@ from handlers.language.tokens import bare
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Opening, Reply, Status
+from handlers.replies.risks import Cover, Risk
 from handlers.shift.lateness import too_old
 from knowledge.books.book import Book
 from knowledge.core.records import record
 from knowledge.operations.sessions import Draft
 
 CONFIRM: Final = "confirm"
+# Among a draft's answers: the keys of the cautions that its preview has shown.
+_SHOWN: Final = "_shown"
 
 
 @record
@@ -40,6 +43,14 @@ def _at_first_open(draft: Draft) -> Draft:
 
 def _field(draft: Draft) -> Field | None:
     return next((field for field in forms()[draft.form].fields if field.name == draft.field), None)
+
+
+def _given(draft: Draft) -> Answers:
+    return {name: value for name, value in draft.answers.items() if name != _SHOWN}
+
+
+def _unseen(draft: Draft, cautions: Iterable[str]) -> list[Risk]:
+    return Cover(frozenset(draft.answers.get(_SHOWN, ()))).unseen(map(Risk, cautions))
 
 
 def _why_needed(draft: Draft, field: Field) -> str | None:
@@ -214,9 +225,13 @@ class FormRun:
     async def _prompt(
         self, draft: Draft, lead: Iterable[str] = (), status: Status = Status.ASK, choices: Iterable[str] = ()
     ) -> Outcome:
+        form, field, book = forms()[draft.form], _field(draft), self._book(draft)
+        cautions = [] if field else await form.cautions(self._desk, book, _given(draft))
+        if _unseen(draft, cautions):
+            # That makes it a new step, so the "ja" under an earlier preview does not cover them.
+            draft = replace(draft, answers={**draft.answers, _SHOWN: [Risk(each).key for each in cautions]})
         if draft != self._draft:
             draft = replace(draft, step=secrets.token_hex(4))
-        form, field, book = forms()[draft.form], _field(draft), self._book(draft)
         body = form.body(book, draft.answers)
         if field is None:
             heading = f"{form.name} {form.title}" if form.confirmed else form.title
@@ -224,7 +239,7 @@ class FormRun:
             lines = [
                 f"{heading}, utkast ({book.manifest.short_title})",
                 body,
-                *await form.cautions(self._desk, book, draft.answers),
+                *cautions,
                 "",
                 f"{question} Svara ”ja”.",
             ]
@@ -255,9 +270,14 @@ class FormRun:
     async def _finish(self, draft: Draft) -> Outcome:
         if self._desk.is_late:
             return await self._prompt(draft, [f"Inte utfört. {too_old()}"], Status.REFUSED)
+        form, book = forms()[draft.form], self._book(draft)
         try:
             async with self._desk.attempt():
-                reply = await forms()[draft.form].finish(self._desk, self._book(draft), draft.answers)
+                unseen = form.confirmed and _unseen(draft, await form.cautions(self._desk, book, _given(draft)))
+                reply = await form.finish(self._desk, book, _given(draft))
+                # Only now, since a refusal says more than a new question would.
+                if unseen:
+                    raise Interrupt(Status.ASK, "Ordern är inte utfärdad: något har tillkommit sedan du såg utkastet.")
         except Interrupt as refusal:
             return await self._prompt(draft, [refusal.reply.text], refusal.reply.status)
         return await self._open(reply, reply.opens) if reply.opens else Outcome(reply, None)

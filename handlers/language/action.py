@@ -36,6 +36,8 @@ class Action(ABC):
     signed: str = field(default="", kw_only=True)
     # On a button: the practice that it was offered in.
     practice: int = field(default=0, kw_only=True)
+    # On a button: the token of the question that it answers.
+    confirms: str = field(default="", kw_only=True)
 
     @classmethod
     @abstractmethod

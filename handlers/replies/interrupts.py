@@ -44,8 +44,18 @@ class Choose(Interrupt):
 
 
 class Confirm(Choose):
-    """Asks whether to go ahead. The button does it, and so does "ja" as the next message."""
+    """Asks whether to go ahead. The button does it, and so does "ja" as the next message.
 
-    def __init__(self, text: str, button: Button, *others: str) -> None:
+    A question about warnings is raised by `Cover.require`, which gives their keys as `shown`.
+    """
+
+    def __init__(self, text: str, button: Button, *others: str, shown: frozenset[str] = frozenset()) -> None:
         super().__init__(text, {}, also={"ja": button})
         self.reply = self.reply.adding(choices=(button, *others, "avbryt"))
+        self.button, self.shown = button, shown
+
+    def with_button(self, button: Button) -> "Confirm":
+        """Return the same question, with another request behind its button."""
+        question = Confirm(self.reply.text, button, shown=self.shown)
+        question.reply = self.reply.but(choices=(button, *self.reply.choices[1:]))
+        return question

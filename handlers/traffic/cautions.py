@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from handlers.language.actions.trips import Assist, Trip
 from handlers.replies import wording
-from handlers.replies.interrupts import Confirm
+from handlers.replies.risks import sole_or_dangers
 from handlers.shift import line_state
 from handlers.shift.delivering import in_short, label, unacknowledged
 from handlers.shift.meets import missed_meets
@@ -39,9 +39,9 @@ def require_passable(shift: Shift, claim: Claim) -> None:
 def confirm_blocks(shift: Shift, claim: Claim, action: Trip | Assist) -> list[str]:
     """A trip or an assistance may have its errand at a hinder or a bandisposition, but never unawares."""
     blocks = [wording.sentence(line_state.phrase(block)) for block in shift.line.blocks(claim)]
-    if blocks and not action.anyway:
-        question = f"Inget har ändrats. Ska {claim.train} ändå in på sträckan, och vet personalen om det? Svara ”ja”."
-        raise Confirm(f"Varning: {' '.join(blocks)}\n{question}", replace(action, anyway=True).button())
+    question = f"Inget har ändrats. Ska {claim.train} ändå in på sträckan, och vet personalen om det? Svara ”ja”."
+    button = replace(action, anyway=True).button()
+    shift.desk.cover.require(sole_or_dangers(blocks), question, button, insists=action.anyway)
     return blocks
 
 

@@ -8,6 +8,7 @@ from handlers.language.actions.reports import AskClear, Clear
 from handlers.replies import wording
 from handlers.replies.interrupts import Confirm, Refused
 from handlers.replies.reply import Reply
+from handlers.replies.risks import sole_or_dangers
 from handlers.shift import line_state, ways
 from handlers.shift.delivering import deliver_on_the_way
 from handlers.shift.meets import holding_orders
@@ -112,9 +113,10 @@ async def _clear(klart: Clear, desk: Desk) -> Reply:
     held = await holding_orders(shift, claim.train, claim.places, but_for=claim.waits_for)
     # No other dispatcher stands between this klart and the train's leaving.
     is_last_word = bool(held) and shift.staffing.is_sole(claim)
-    if is_last_word and not klart.anyway:
-        text = f"Varning: {' '.join(held)}\nInget klart är givet. Ger du det ändå för jag in det som en avvikelse."
-        raise Confirm(text, replace(klart, origin=claim.start, to=claim.end, anyway=True).button())
+    if is_last_word:
+        question = "Inget klart är givet. Ger du det ändå för jag in det som en avvikelse."
+        button = replace(klart, origin=claim.start, to=claim.end, anyway=True).button()
+        desk.cover.require(sole_or_dangers(held), question, button, insists=klart.anyway)
     await deliver_on_the_way(shift, claim.train, claim.places)
     text = wording.sentence(Clear(claim.train, claim.end, waits_for=claim.waits_for, track=klart.track).spelled())[:-1]
     planned_track = f", till spår {claim.track}" if claim.track and not klart.track else ""

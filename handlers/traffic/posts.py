@@ -14,8 +14,9 @@ from handlers.language.actions.posts import WHOLE_LINE, LeavePost, MentionPost, 
 from handlers.language.actions.practice import EndPractice, StartPractice
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
-from handlers.replies.interrupts import Confirm, Refused
+from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
+from handlers.replies.risks import Risk
 from handlers.shift import line_state
 from handlers.shift.delivering import label, unacknowledged
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
@@ -35,6 +36,10 @@ from knowledge.operations.railways import Post
 
 # In `läget`'s data for the claims that have them.
 _PARTICULARS: Final = ("track", "line_track", "km", "trip", "stopped", "back_to", "helps")
+_DAY_ENDS: Final = (
+    "Posterna släpps, och dagens order slutar gälla. Klart, hinder, bandispositioner, S7 och order tills vidare står "
+    "kvar. Tågföljdsboken sparas."
+)
 
 
 def _book_of(action: TakePost, desk: Desk) -> Book:
@@ -210,13 +215,12 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
         )
     if action.day_id not in (None, shift.day.id):
         raise Refused("Den trafikdagen är redan avslutad.", ["läget"])
-    if not action.sure:
-        text = (
-            "Posterna släpps, och dagens order slutar gälla. Klart, hinder, bandispositioner, S7 och order tills "
-            "vidare står kvar. "
-            "Tågföljdsboken sparas. Avsluta dagen?"
-        )
-        raise Confirm(text, EndDay(sure=True, day_id=shift.day.id).button())
+    risks = [
+        Risk(_DAY_ENDS, about=f"day {shift.day.id}"),
+        *(Risk(f"Står kvar: {line_state.phrase(claim)}.") for claim in shift.line.claims if claim.holds),
+    ]
+    button = EndDay(sure=True, day_id=shift.day.id).button()
+    desk.cover.require(risks, "Avsluta dagen?", button, insists=action.sure, heading="")
     posts, standing = shift.posts, [claim for claim in shift.line.claims if claim.state is State.STANDING]
     await shift.log("day", "Trafikdagen avslutas")
     await shift.begin_day()

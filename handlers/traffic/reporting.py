@@ -7,8 +7,9 @@ from handlers.catalogue.entries import Verb
 from handlers.language.actions.reports import PutAway, ReportIn, ReportOut
 from handlers.language.actions.trips import ChangeTrack, TurnBack
 from handlers.replies import wording
-from handlers.replies.interrupts import Choose, Confirm, Refused
+from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply
+from handlers.replies.risks import Risk
 from handlers.shift import line_state, ways
 from handlers.shift.delivering import label, unacknowledged
 from handlers.shift.meets import holding_orders
@@ -24,9 +25,9 @@ from knowledge.core.traffic import Claim, State
 from knowledge.operations.railways import Post
 
 
-def _deviation(warnings: list[str], question: str, anyway: ReportOut | ReportIn) -> Confirm:
-    text = f"Varning: {' '.join(warnings)}\n{question} Då för jag in det som en avvikelse. Annars: avbryt."
-    return Confirm(text, anyway.button())
+def _confirm_deviation(desk: Desk, risks: list[Risk], question: str, report: ReportOut | ReportIn) -> None:
+    question = f"{question} Då för jag in det som en avvikelse. Annars: avbryt."
+    desk.cover.require(risks, question, replace(report, anyway=True).button(), insists=report.anyway)
 
 
 def _leaving(shift: Shift, post: Post, report: ReportOut) -> Claim:
@@ -52,14 +53,14 @@ def _leaving(shift: Shift, post: Post, report: ReportOut) -> Claim:
     return claim
 
 
-def _in_the_way(shift: Shift, claim: Claim) -> list[str]:
+def _in_the_way(shift: Shift, claim: Claim) -> list[Risk]:
     """An assistance was ordered with the stopped train and any hinder in mind."""
     others = [other for other in shift.line.obstacles(claim) if other.train != claim.train]
     others = [other for other in others if not claim.helps or (other.train and not other.stopped)]
-    lacking = [] if claim.state is State.CLEARED else [f"Tåg {claim.train} har inte klart till {claim.end}."]
+    lacking = [] if claim.state is State.CLEARED else [Risk(f"Tåg {claim.train} har inte klart till {claim.end}.")]
     if any(is_outdated(shift, claim, failed) for failed in shift.line.obstacles(claim) if claim.helps):
-        lacking.append("Läget på sträckan har ändrats sedan hjälptåget fick sin order.")
-    return [*lacking, *(wording.sentence(line_state.phrase(other)) for other in others)]
+        lacking.append(Risk("Läget på sträckan har ändrats sedan hjälptåget fick sin order.", is_danger=True))
+    return [*lacking, *(Risk(wording.sentence(line_state.phrase(other)), is_danger=True) for other in others)]
 
 
 async def _depart(report: ReportOut, desk: Desk) -> Reply:
@@ -77,14 +78,15 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
     text = f"{train} ut mot {claim.end}"
     # A trip counts as out from when it is sent.
     is_sent = claim.trip and claim.state is State.RUNNING
-    warnings = [] if is_sent else _in_the_way(shift, claim)
+    risks = [] if is_sent else _in_the_way(shift, claim)
     lacking = await unacknowledged(shift, train, claim.places)
-    warnings += [f"{label(order)} är inte kvitterad av tågpersonalen." for order in lacking]
-    warnings += await holding_orders(shift, train, claim.places)
+    risks += [Risk(f"{label(order)} är inte kvitterad av tågpersonalen.") for order in lacking]
+    risks += [Risk(held, is_danger=True) for held in await holding_orders(shift, train, claim.places)]
+    warnings = [risk.text for risk in risks]
     # After a late report the train is long gone, and the line must not look free while a question waits.
-    if warnings and not report.anyway and not desk.is_late:
+    if not desk.is_late:
         origin = "" if shift.stations == (claim.start,) else claim.start
-        raise _deviation(warnings, "Har tåget redan gått?", replace(report, to=claim.end, origin=origin, anyway=True))
+        _confirm_deviation(desk, risks, "Har tåget redan gått?", replace(report, to=claim.end, origin=origin))
     return await enter(
         *(shift, shift.line if is_sent else shift.line.depart(train, claim.places, claim.position), "out", text, claim),
         at=report.at,
@@ -181,9 +183,10 @@ async def _arrive(report: ReportIn, desk: Desk) -> Reply:
     # One dispatcher for both ends has nobody to report an ut to.
     is_out = claim and (claim.state is State.RUNNING or claim.helps or shift.staffing.is_sole(claim))
     warnings = [] if is_out else [f"Tåg {train} är inte anmält ut mot {place}."]
-    if warnings and not report.anyway:
-        anyway = replace(report, place="" if shift.stations == (place,) else place, origin="", anyway=True)
-        raise _deviation(warnings, "Har hela tåget ändå kommit in?", anyway)
+    # The text is the same whether or not the train holds a section, but only then does the report free one.
+    risks = [Risk(text, about=f"{text} {claim.places if claim else ''}") for text in warnings]
+    here = replace(report, place="" if shift.stations == (place,) else place, origin="")
+    _confirm_deviation(desk, risks, "Har hela tåget ändå kommit in?", here)
     if claim and claim.state is State.CLEARED:
         # With no ut, this is the first word of it having passed a meet.
         warnings += await holding_orders(shift, train, claim.up_to(place).places)
