@@ -103,6 +103,16 @@ def restore(path: Path) -> None:
     print("Utdelade ordernummer används inte igen, och posterna får veta det när boten startar. Ta en ny kopia nu.")
 
 
+@app.command()
+def start_over() -> None:
+    """Börja om med en tom databas, när den gamla är skadad och ingen säkerhetskopia finns."""
+    from bot import backup
+
+    kept = backup.start_over(_data())
+    print("Boten börjar om, tom." + (f" Den skadade filen ligger i {kept}." if kept else ""))
+    print("Linjen ser nu fri ut, vad som än står på den. Stäm av tåg, hinder och order med alla innan något tåg går.")
+
+
 def _book_command(name: str, *arguments: object, as_json: bool) -> None:
     from bot import book_commands
 

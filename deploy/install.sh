@@ -31,7 +31,8 @@ if [ -z "$root" ]; then
     install -d -o tklbot -g tklbot -m 700 /var/lib/tklbot /var/backups/tklbot
     # An upgrade may migrate the database, and an older release cannot open it after that.
     if [ -f /var/lib/tklbot/operations.db ] && [ -f /etc/systemd/system/tklbot-backup.service ]; then
-        systemctl start tklbot-backup.service
+        systemctl start tklbot-backup.service ||
+            fail "The backup failed, so nothing is upgraded. See why with: journalctl -u tklbot-backup"
     fi
 fi
 

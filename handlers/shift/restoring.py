@@ -15,11 +15,12 @@ def skipped(last: int, floor: int) -> str:
     return f"Ordernummer {floor if floor == last + 1 else f'{last + 1}–{floor}'} hoppas över"
 
 
-async def _explain(db: Database, railway: str, now: datetime) -> str:
+async def _explain(db: Database, railway: str, now: datetime, *, is_blank: bool) -> str:
     days = await railways.days(db, railway, limit=1)
     day = days[0] if days else await railways.begin_day(db, railway, traffic_date(now), now)
     lost = f"efter {wording.moment(day.active_at)}" if days else "tidigare"
-    text = f"Boten är återställd från en säkerhetskopia. Order och anmälningar som gjorts {lost} saknas."
+    what = "har börjat om, eftersom databasen var skadad" if is_blank else "är återställd från en säkerhetskopia"
+    text = f"Boten {what}. Order och anmälningar som gjorts {lost} saknas."
     last, floor = await orders.last_number(db, railway), await orders.floor(db, railway)
     if floor > last:
         text += f" {skipped(last, floor)}, eftersom de kan vara utdelade."
@@ -28,11 +29,13 @@ async def _explain(db: Database, railway: str, now: datetime) -> str:
     return text
 
 
-async def announce(db: Database, replaced: Replaced, realm: str, now: datetime) -> list[Notice]:
+async def announce(
+    db: Database, replaced: Replaced, realm: str, now: datetime, *, is_blank: bool = False
+) -> list[Notice]:
     """Those in `realm` are told who hold a post in either database: a post taken since the backup is lost."""
     notices = []
     for railway in sorted({*await railways.in_use(db), *replaced.numbers, *dict(replaced.holders)} - {""}):
-        text = await _explain(db, railway, now)
+        text = await _explain(db, railway, now, is_blank=is_blank)
         advice = (
             "Linjen kan se fri ut fast den inte är det. Stäm av läget, din post och dina order innan något tåg går."
         )

@@ -135,6 +135,33 @@ def _statements(script: str) -> Iterator[str]:
             statement = ""
 
 
+def migrate(connection: sqlite3.Connection, done: int, wanted: int = LATEST_VERSION) -> None:
+    """Runs the scripts that lead from one version to another."""
+    for number, script in enumerate(_MIGRATIONS[done:wanted], start=done + 1):
+        for statement in _statements(script.read_text(encoding="utf-8")):
+            connection.execute(statement).fetchall()
+        connection.execute(f"PRAGMA user_version = {number}")
+
+
+def drop_log(path: Path) -> None:
+    """Removes SQLite's files beside a database. It would apply them to any other database of that name."""
+    for suffix in ("-wal", "-shm", "-journal"):
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
+
+
+def create_database(path: Path) -> None:
+    """Makes a blank database, whole or not at all: an empty file left by a crash would count as emptied."""
+    partial = path.with_name(f".{path.name}.partial")
+    drop_log(partial)
+    partial.unlink(missing_ok=True)
+    with closing(sqlite3.connect(partial, isolation_level=None)) as connection:
+        connection.execute("BEGIN")
+        migrate(connection, 0)
+        connection.execute("COMMIT")
+    drop_log(path)
+    partial.replace(path)
+
+
 async def _version(db: Database) -> int:
     [(version,)] = await db.run("PRAGMA user_version")
     if version > LATEST_VERSION:
@@ -165,9 +192,5 @@ async def open_database(path: Path) -> AsyncIterator[Database]:
         # A crash may have come between an erasure and its wipe.
         db.wipe_log()
         async with db.transaction():
-            done = await _version(db)
-            for number, script in enumerate(_MIGRATIONS[done:], start=done + 1):
-                for statement in _statements(script.read_text(encoding="utf-8")):
-                    await db.run(statement)
-                await db.run(f"PRAGMA user_version = {number}")
+            migrate(connection, await _version(db))
         yield db

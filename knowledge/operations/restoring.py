@@ -10,6 +10,7 @@ from knowledge.core.records import record
 from knowledge.operations import orders, railways
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import NOTICE
+from knowledge.operations.soundness import is_blank_file, read_only
 
 # Skipped when nothing tells how far the numbers had come. Far more than a railway issues between two backups.
 _UNKNOWN_GAP: Final = 1000
@@ -30,11 +31,13 @@ class Replaced:
     is_sequel: bool = False
 
 
-async def read_replaced(path: Path, restored: Database) -> Replaced:
-    """It may be from any release, damaged or missing. The path is absolute."""
+async def read_replaced(path: Path, restored: Database, *, is_damaged: bool = False) -> Replaced:
+    """Reads what it can from a database of any release. A damaged one may have lost its highest numbers."""
+    if is_blank_file(path):
+        return Replaced()
     last = await restored.run(_LAST_ENTRY)
     try:
-        with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as db:
+        with closing(read_only(path)) as db:
             numbers = dict(db.execute("SELECT railway, max(number) FROM orders GROUP BY railway"))
             if db.execute("SELECT 1 FROM sqlite_master WHERE name = 'order_floors'").fetchone():
                 for railway, number in db.execute("SELECT railway, number FROM order_floors"):
@@ -46,8 +49,9 @@ async def read_replaced(path: Path, restored: Database) -> Replaced:
             ).fetchone()
             holders = db.execute("SELECT railway, user_id FROM posts JOIN people ON people.id = person_id").fetchall()
             untold = [str(row[0]) for row in db.execute("SELECT chat_id FROM outbox WHERE urgency >= ?", (NOTICE,))]
-            return Replaced(numbers, db.execute(_LAST_REQUEST).fetchone()[0], holders, untold, shared is not None)
-    except sqlite3.Error:
+            is_sequel = shared is not None and not is_damaged
+            return Replaced(numbers, db.execute(_LAST_REQUEST).fetchone()[0], holders, untold, is_sequel)
+    except (sqlite3.Error, UnicodeDecodeError):
         return Replaced()
 
 
