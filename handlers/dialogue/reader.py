@@ -127,7 +127,7 @@ class Reader:
             return Heard(OpeningForm(form), whole, self.library.book)
         named, text = named_book(whole, self.library.shelf)
         library = replace(self.library, book=named) if named else self.library
-        scene = Scene(library, self.railway or library.book, catalogue().vocabulary, self.own_train)
+        scene = Scene(library, self.railway or library.book, catalogue().vocabulary, self.own_train, text)
         clauses = catalogue().grammar.read(text, scene)
         if not self.in_form and asks_about_action(text, clauses):
             clauses = ()

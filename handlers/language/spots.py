@@ -12,9 +12,9 @@ _KM: Final = lazy_pattern(
 _TRACK: Final = lazy_pattern(r"(?:(?:på|till) )?(?:spår|sp\.?) ?([0-9]{1,2}[a-z]?|[ivx]{1,4})(?![\w:])")
 
 
-def km_post(words: Words) -> str:
-    """As a decimal number."""
-    found = words.match(_KM)
+def km_post(words: Words, at: int | None = None) -> str:
+    """Take the first km post, or the one at a token, as a decimal number."""
+    found = words.match(_KM) if at is None else words.match_at(_KM, at)
     if not found:
         return ""
     words.is_pointed = True

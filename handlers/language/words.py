@@ -41,6 +41,8 @@ class Scene:
     vocabulary: Vocabulary
     # The train whose crew the speaker is in.
     own_train: str = ""
+    # All of the message, of which the words may be one clause.
+    message: str = ""
 
 
 def no_train(text: str) -> Refused:

@@ -7,7 +7,7 @@ from handlers.language.actions.orders import Consent, Decline, ShowOrders
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
-from handlers.shift import line_state
+from handlers.shift import consequences, line_state
 from handlers.shift.delivering import deliver, label, order_text, progress_data, progress_lines
 from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
@@ -70,7 +70,7 @@ async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, 
     await shift.lapse(sent)
     await orders.let_go(shift.desk.db, old)
     for claim in [claim for claim in shift.line.claims if claim.order == old.number]:
-        await line_state.apply(shift, shift.line.drop(claim), "")
+        await consequences.apply(shift, shift.line.drop(claim))
     # A train with only a paper copy must be handed this one too.
     on_paper = tuple(each.key for each in sent if each.progress is Progress.HANDED and each.day_id == shift.day.id)
     trains = tuple(dict.fromkeys(content.trains + old.trains + on_paper))

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from typing import Final
 
 from handlers.replies import wording
+from handlers.replies.reply import Urgency
 from handlers.shift.delivering import in_short, label
 from handlers.shift.reach import is_for_all
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.roles import Role
-from knowledge.core.traffic import BlockedError, Claim, Line, State
+from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import railways
 
 KEY_STATES: Final = {"offered": "väntar på kvittens", "out": "utlämnad", "returned": "åter, väntar på kvittens"}
@@ -57,12 +58,12 @@ def obstacles(error: BlockedError) -> str:
 
 
 def tell_stations(
-    shift: Shift, places: Iterable[str], text: str, *, controller: bool = False, asks: bool = False
+    shift: Shift, places: Iterable[str], text: str, *, controller: bool = False, urgency: Urgency = Urgency.ORDINARY
 ) -> None:
     for post in shift.dispatchers(places):
-        shift.tell(post.holder, text, asks=asks)
+        shift.tell(post.holder, text, urgency=urgency)
     if controller and (chief := shift.holder(Role.CONTROLLER)):
-        shift.tell(chief.holder, text)
+        shift.tell(chief.holder, text, urgency=urgency)
 
 
 def tell_crew(shift: Shift, claim: Claim, text: str) -> None:
@@ -70,51 +71,6 @@ def tell_crew(shift: Shift, claim: Claim, text: str) -> None:
     if not claim.is_ordinary or any(map(shift.staffing.crew_reports, (claim.start, claim.end))):
         for post in shift.crew(claim.train):
             shift.tell(post.holder, text)
-
-
-async def apply(shift: Shift, line: Line, train: str) -> list[str]:
-    """Makes a change, with its consequences."""
-    before = shift.line
-    await shift.change(line)
-    return await consequences(shift, before, train)
-
-
-async def _announce(shift: Shift, kind: str, text: str, claim: Claim) -> str:
-    await shift.log(kind, text, claim.train, claim.places)
-    tell_stations(shift, claim.places, text)
-    tell_crew(shift, claim, text.replace("Sänd inte tåget", "Gå inte"))
-    return text
-
-
-async def announce_void(shift: Shift, claim: Claim) -> str:
-    text = f"Klart {claim.train} till {claim.end} gäller inte längre. Sänd inte tåget."
-    return await _announce(shift, "void", text, claim)
-
-
-async def _alarm(shift: Shift, claim: Claim, danger: Claim) -> str:
-    """To a train whose klart stands, since nobody knows whether it has left."""
-    text = f"FARA: {phrase(claim)} och kan vara ute. Stoppa det, och återkalla klart om det står kvar."
-    await shift.log("note", text, claim.train, claim.places)
-    tell_stations(shift, claim.places, text)
-    for post in shift.crew(claim.train):
-        shift.alarm(post.holder, f"FARA: {phrase(danger)}, på din sträcka. Gå inte, eller stanna om du är ute.")
-    return text
-
-
-async def consequences(shift: Shift, before: Line, train: str) -> list[str]:
-    """Logs and tells what a change has done to other trains' klart. Returns that in words."""
-    line, told = shift.line, []
-    for claim in before.claims:
-        if claim.state not in (State.WAITING, State.CLEARED) or claim in line.claims or claim.train == train:
-            continue
-        if line.find(claim.train, [State.CLEARED], start=claim.start, end=claim.end):
-            told.append(await _announce(shift, "clear", f"Nu gäller klart {claim.train} till {claim.end}.", claim))
-        else:
-            told.append(await announce_void(shift, claim))
-    for claim in (c for c in line.claims if c.state is State.CLEARED and c.silent and c.train != train):
-        if new := [other for other in line.clashes(claim) if other not in before.claims and claim in before.claims]:
-            told.append(await _alarm(shift, claim, new[0]))
-    return told
 
 
 async def overview(shift: Shift) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from textwrap import shorten
 from typing import Final
 
 from handlers.catalogue.desk import Desk
@@ -28,6 +29,7 @@ from knowledge.operations.railways import Post
 _MOST: Final = 10
 _NEXT_TRAINS: Final = 2
 _WAYS_ON: Final = 4
+_NAME_LENGTH: Final = 30
 
 
 def _short(shift: Shift, place: str) -> str:
@@ -52,7 +54,8 @@ def _sending(shift: Shift, post: Post, train: str, places: tuple[str, ...]) -> I
 
 
 def _arrival(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
-    for goal in claim.goals:
+    is_whole = all(other.left_by != claim.train for other in shift.line.claims)
+    for goal in claim.goals if is_whole else ():
         if shift.staffing.reports(post, claim, goal):
             label = f"{claim.train} in" + ("" if post.stations == (goal,) else f" i {_short(shift, goal)}")
             yield ReportIn(claim.train, goal, claim.start if goal == claim.end else "").button(label)
@@ -143,8 +146,19 @@ def single_line(shift: Shift, hinder: Claim) -> list[str]:
 
 
 def clearing_of(hinder: Claim) -> ClearHinder:
-    ends = tuple(dict.fromkeys((hinder.start, hinder.end)))
-    return ClearHinder(() if hinder.km else ends, hinder.text, km_value(hinder.km))
+    """The report that ends this hinder and no other."""
+    ends = () if hinder.km else tuple(dict.fromkeys((hinder.start, hinder.end)))
+    return ClearHinder(ends, hinder.text, km_value(hinder.km), hinder.serial)
+
+
+def clearing_label(shift: Shift, hinder: Claim) -> str:
+    """Name the hinder by its text too, when another lies at the same place."""
+    spot = (hinder.km, {hinder.start, hinder.end})
+    there = [c for c in shift.line.claims if c.state is State.HINDERED and (c.km, {c.start, c.end}) == spot]
+    names = [shorten(each.text, _NAME_LENGTH, placeholder="…") or "(utan text)" for each in there]
+    name = names[there.index(hinder)] if len(there) > 1 else ""
+    count = f" ({there.index(hinder) + 1})" if names.count(name) > 1 else ""
+    return replace(clearing_of(hinder), which=name + count).spelled()
 
 
 def _blocking(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
@@ -153,7 +167,7 @@ def _blocking(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
     if claim.state is State.DISPOSED:
         yield EndDisposition(claim.order).button()
     else:
-        yield clearing_of(claim).button(replace(clearing_of(claim), which="").spelled())
+        yield clearing_of(claim).button(clearing_label(shift, claim))
 
 
 _BY_STATE: Final = {

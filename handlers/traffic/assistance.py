@@ -13,7 +13,7 @@ from handlers.language.spots import km_value
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply
-from handlers.shift import line_state
+from handlers.shift import consequences, line_state
 from handlers.shift.delivering import deliver_on_the_way
 from handlers.shift.issuing import issue
 from handlers.shift.shift import ASSISTANCE, Shift
@@ -113,7 +113,7 @@ async def _assist(order: Assist, desk: Desk) -> Reply:
     except BlockedError as error:
         raise refusal(shift, f"Hjälptåg {order.train} nekas: {line_state.obstacles(error)}.") from None
     confirm_blocks(shift, claim, replace(order, origin=origin))
-    effects = await line_state.apply(shift, line, claim.train)
+    effects = await consequences.apply(shift, line, claim.train)
     await deliver_on_the_way(shift, claim.train, places)
     reply = await issue(shift, _assistance_order(shift, claim, failed), holds=claim)
     free = f"Sträckan är fri först när både {claim.train} och {failed.train} är anmälda in."

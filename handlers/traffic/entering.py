@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Reply
+from handlers.replies.reply import Reply, Urgency
 from handlers.shift import line_state
+from handlers.shift.consequences import follow_up, sound_alarms, tell_keepers, urgency_of
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import own_steps
 from handlers.shift.times import stamped
@@ -25,8 +26,12 @@ async def enter(
     working: Sequence[str] = (),
     warnings: Sequence[str] = (),
     deviations: Sequence[str] = (),
+    ends: Claim | None = None,
 ) -> Reply:
-    """With `deviations` the rules were not followed. The tågledare hears of that, and of all that is not ordinary."""
+    """Enter a report. `ends` is the klart that the report itself says is over.
+
+    With `deviations` the rules were not followed. The tågledare hears of that, and of all that is not ordinary.
+    """
     text, deviation = stamped(f"AVVIKELSE: {text}" if deviations else text, at), bool(deviations)
     number = await shift.log(kind, " ".join([text, *deviations]), claim.train, claim.places, deviation=deviation, at=at)
     data = {
@@ -40,13 +45,19 @@ async def enter(
     reply = Reply.of(f"{text}, {shift.time}{shift.signed}", working, warnings=[*deviations, *warnings], data=data)
     before = shift.line
     await shift.change(line)
+    dangers = sound_alarms(shift, before)
+    reply = reply.adding(warnings=dangers)
     told = f"{shift.title if len(shift.stations) != 1 else shift.stations[0]}: {reply.text}"
-    stations = shift.dispatchers(claim.places) or shift.guarding(claim.places)
-    for post in stations:
-        shift.tell(post.holder, told, asks=kind == "ask")
-    line_state.tell_stations(shift, (), told, controller=deviation or not claim.is_ordinary)
-    line_state.tell_crew(shift, claim, told)
-    return reply.adding(warnings=await line_state.consequences(shift, before, claim.train))
+    takes_back = kind == "recall" and claim.is_granted
+    urgency = Urgency.DANGER if takes_back else urgency_of(dangers)
+    tell_keepers(shift, claim, told, urgency, asks=kind == "ask")
+    line_state.tell_stations(shift, (), told, controller=deviation or not claim.is_ordinary, urgency=urgency)
+    if takes_back:
+        for post in shift.crew(claim.train):
+            shift.alarm(post.holder, told)
+    else:
+        line_state.tell_crew(shift, claim, told)
+    return reply.adding(warnings=await follow_up(shift, before, claim.train, ends))
 
 
 def refusal(shift: Shift, text: str, train: str = "") -> Refused:

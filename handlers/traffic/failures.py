@@ -7,14 +7,15 @@ from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.routes import route_between
 from handlers.language.action import Incomplete
-from handlers.language.actions.line import ReportHinder
 from handlers.language.actions.trips import ReportMoving, ReportStopped
+from handlers.language.mentions import Spot, Tie
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
 from handlers.shift.shift import CREW, Shift
 from handlers.shift.times import require_past
+from handlers.traffic.blocking import beyond, block, joined_with
 from handlers.traffic.entering import enter, own_claim, refusal, whereabouts
 from handlers.traffic.locating import around_km, holds_km, whole_sections
 from handlers.traffic.stretches import as_far_as, concerning, last_known, settle
@@ -42,6 +43,27 @@ def _where_stopped(shift: Shift, report: ReportStopped) -> tuple[Claim, bool]:
     return Claim(State.RUNNING, places[::-1] if came else places, train, deviation=True, trip=True), False
 
 
+def _outside(way: tuple[str, ...], held: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """The parts of a way that lie before and after what a train holds."""
+    shared = [index for index, place in enumerate(way) if place in held]
+    parts = (way[: shared[0] + 1], way[shared[-1] :]) if shared else ()
+    return [part for part in parts if len(part) > 1] if shared else [way]
+
+
+async def _block_elsewhere(shift: Shift, report: ReportStopped, stopped: Claim, reply: Reply) -> Reply:
+    """The train may as well be at any other place that the report names, so each of those gets a hinder."""
+    # Where it is bound, or where help may come from, is not where it stands.
+    near = [replace(spot, tie=Tie.NEAR) for spot in report.also if spot.tie in (Tie.NEAR, Tie.IN)]
+    model = Claim(State.HINDERED, stopped.places, text=f"tåg {stopped.train} kan stå här")
+    others, lost = beyond(shift, model, [Spot(report.places), Spot(km=report.km), *near])
+    for other in others:
+        for places in _outside(other.places, stopped.places):
+            if blocked := await block(shift, replace(other, places=places)):
+                reply = joined_with(reply, blocked)
+    doubt = "Läget ligger inte på den sträcka som tåget har. Båda är spärrade tills hindret är anmält undanröjt."
+    return reply.adding(warnings=[doubt if others else None, *lost])
+
+
 async def _stop(report: ReportStopped, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     post = shift.require(*Role, admin=True)
@@ -60,28 +82,20 @@ async def _stop(report: ReportStopped, desk: Desk) -> Reply:
     # Said again, it must not void the klart of the assistance that is already ordered.
     is_known = claim.stopped and not is_moved
     line = shift.line.changed(claim, stopped) if is_known else shift.line.interrupt(claim, stopped)
-    dangers = [other for other in line.obstacles(stopped) if other.train not in ("", claim.train) and not other.stopped]
-    dangers = [other for other in dangers if is_moved or other.helps != claim.train]
+    helpers = [other for other in line.obstacles(stopped) if other.helps and not other.stopped and not is_known]
     said = wording.sentence(line_state.phrase(replace(stopped, deviation=False)))[:-1]
-    for crew in (crew for other in dangers for crew in shift.crew(other.train)):
-        shift.alarm(crew.holder, f"FARA: {said}, på din sträcka.{' Läget är ändrat.' if is_moved else ''}")
-    outside = f"Km {wording.km_post(Decimal(report.km or 0))} ligger inte på den sträckan. Skriv om det med rätt läge."
     reply = await enter(
         *(shift, line, "stopped", said, stopped),
         at=report.at,
         working=["Sträckan är spärrad tills tåget är anmält in."],
-        warnings=[
-            *(f"FARA: {line_state.phrase(other)}." for other in dangers),
-            *(f"Hjälptåg {other.train} har en order med ett annat läge." for other in dangers if other.helps),
-            *([outside] if is_outside else []),
-            *voided,
-        ],
+        warnings=[*(f"Hjälptåg {other.train} har en order med ett annat läge." for other in helpers), *voided],
         deviations=[] if was_there else [f"Tåg {claim.train} var inte anmält ut där."],
     )
-    if not km and not report.places:
+    reply = await _block_elsewhere(shift, report, stopped, reply)
+    if not km and not report.km and not report.places:
         reply = reply.adding(["Var står tåget? Svara med km, som ”km 34,2”, om du vet det."])
         reply = reply.but(awaits=ReportStopped(claim.train).button())
-    return reply.adding(choices=[ReportHinder((), f"tåg {claim.train}", km=report.km).button() if is_outside else None])
+    return reply
 
 
 async def _move_on(report: ReportMoving, desk: Desk) -> Reply:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from decimal import Decimal
-from itertools import pairwise
+from functools import reduce
 from typing import Final
 
 from handlers.catalogue.desk import Desk
@@ -14,26 +14,17 @@ from handlers.language.tokens import keys
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Confirm, Refused
 from handlers.replies.reply import Reply
-from handlers.shift import line_state
-from handlers.shift.shift import Shift, double_track
-from handlers.shift.steps import clearing_of, single_line
-from handlers.shift.times import require_past, stamped
+from handlers.shift import consequences, line_state
+from handlers.shift.shift import Shift
+from handlers.shift.steps import clearing_label, clearing_of
+from handlers.shift.times import require_past
+from handlers.traffic.blocking import announce, beyond, block, joined_with, on_its_track, ways_of
 from handlers.traffic.locating import around_km
+from handlers.traffic.stretches import last_known
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 
 _MOST_OFFERED: Final = 8
-
-
-async def _announce(shift: Shift, kind: str, text: str, claim: Claim, effects: list[str], at: str = "") -> Reply:
-    text = stamped(text, at)
-    number = await shift.log(kind, text, places=claim.places, at=at)
-    stations = [shift.stations_of(post)[0] for post in shift.guarding(claim.places)]
-    stations += shift.sections(claim.start) if len(claim.places) == 1 else ()
-    dangers = (each for each in effects if each.startswith("FARA"))
-    told = "\n".join([f"{shift.title}: {text}, {shift.time}{shift.signed}", *dangers])
-    line_state.tell_stations(shift, stations, told, controller=True)
-    return Reply.of(f"{text}, {shift.time}{shift.signed}", warnings=effects, data={"entry": number})
 
 
 def _where(shift: Shift, report: ReportHinder) -> Incomplete:
@@ -56,32 +47,31 @@ def _places(shift: Shift, report: ReportHinder) -> tuple[str, ...]:
     return max([around, *(route.places for route in wider)], key=len)
 
 
+def _behind(shift: Shift, train: str) -> tuple[str, ...]:
+    """Where a train may have lost something: from its last report to as far as it may have come."""
+    claim = next(iter(shift.line.chain(train)), None) or shift.line.find(train, [State.STANDING])
+    return last_known(shift, claim) if train and claim and len(claim.places) > 1 else ()
+
+
 async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(*Role, admin=True)
     beside = [station for station in shift.stations if report.towards in shift.sections(station)]
     if not report.places and len(beside) == 1:
         report = replace(report, places=(beside[0], report.towards))
-    if not (places := _places(shift, report)):
+    if not (places := _places(shift, report) or _behind(shift, report.left_by)):
         raise _where(shift, report)
-    is_double = len(places) > 1 and set(pairwise(places)) <= shift.book.derived(double_track)
     km = wording.km_post(Decimal(report.km)) if report.km else ""
-    claim = Claim(State.HINDERED, places, text=report.reason, km=km, line_track=report.line_track if is_double else "")
-    if claim in shift.line.claims:
-        raise Refused(wording.sentence(f"{line_state.phrase(claim)} är redan anmält"), ["läget"])
-    effects = await line_state.apply(shift, shift.line.obstruct(claim), "")
-    text = wording.sentence(line_state.phrase(claim))[:-1]
-    # A train that went out before an S7 may be on either track.
-    for running in (c for c in shift.line.obstacles(replace(claim, line_track="")) if c.state is State.RUNNING):
-        effects.append(f"FARA: {line_state.phrase(running)}.")
-        for post in shift.crew(running.train):
-            shift.alarm(post.holder, f"FARA: {text}, på din sträcka.")
-    blocked = {block.line_track for block in shift.line.blocks(replace(claim, line_track=""))}
-    is_passable = bool(claim.line_track) and blocked == {claim.line_track}
-    if is_passable:
-        effects.append("Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”.")
-    reply = await _announce(shift, "hinder", text, claim, effects)
-    return reply.adding(choices=single_line(shift, claim) if is_passable else ())
+    if reach := next((spot for spot in report.also if spot.to_km and spot.km == report.km), None):
+        places, km = max([places, *ways_of(shift.book, reach, places)], key=len), ""
+    first = Claim(
+        State.HINDERED, places, text=report.reason, line_track=report.line_track, km=km, left_by=report.left_by
+    )
+    others, lost = beyond(shift, first, report.also)
+    if not (replies := [reply for claim in (first, *others) if (reply := await block(shift, claim))]):
+        text = wording.sentence(f"{line_state.phrase(on_its_track(shift, first))} är redan anmält")
+        raise Refused(" ".join([text, *lost]), ["läget"])
+    return reduce(joined_with, replies).adding(warnings=lost)
 
 
 async def _end(shift: Shift, claim: Claim, text: str, at: str) -> Reply:
@@ -89,34 +79,47 @@ async def _end(shift: Shift, claim: Claim, text: str, at: str) -> Reply:
     if post and post.role is Role.DISPATCHER and post not in shift.guarding(claim.places):
         raise Refused(f"{line_state.stretch(claim)} är inte din sträcka. Det får dess stationer eller tågledaren göra.")
     await require_past(shift, at)
-    effects = await line_state.apply(shift, shift.line.drop(claim), "")
-    effects += [f"Kvar: {line_state.phrase(other)}." for other in shift.line.obstacles(claim) if not other.train]
-    return await _announce(shift, "unblock", text, claim, effects, at)
+    effects = await consequences.apply(shift, shift.line.drop(claim))
+    left = [other for other in shift.line.obstacles(claim) if not other.train]
+    reply = await announce(shift, "unblock", text, claim, at=at)
+    return reply.adding(warnings=[*effects, *(f"Kvar: {line_state.phrase(other)}." for other in left)])
+
+
+def _at_spot(shift: Shift, report: ClearHinder) -> list[Claim]:
+    """The hinders at the place that the report names, or all."""
+    found = [claim for claim in shift.line.claims if claim.state is State.HINDERED]
+    if report.serial:
+        return [claim for claim in found if claim.serial == report.serial]
+    if not report.places and not report.km:
+        return found
+    km = wording.km_post(Decimal(report.km)) if report.km else ""
+    places = set(route_between(report.places, shift.book).places if len(report.places) > 1 else report.places)
+    # One at a km post was given its places by the bot, so any stretch that holds them names it.
+    found = [c for c in found if set(c.places) == places or (c.km and (not places or set(c.places) <= places))]
+    found = [claim for claim in found if km in ("", claim.km)]
+    # A hinder from before they were numbered is known by its text.
+    return found if report.serial is None else [c for c in found if (c.serial, c.text) == (0, report.which)]
 
 
 async def _cleared_away(report: ClearHinder, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    found = [claim for claim in shift.line.claims if claim.state is State.HINDERED]
-    named = found
-    if report.places or report.km:
-        km = wording.km_post(Decimal(report.km)) if report.km else ""
-        places = set(route_between(report.places, shift.book).places if len(report.places) > 1 else report.places)
-        # One at a km post was given its places by the bot, so any stretch that holds them names it.
-        found = [c for c in found if set(c.places) == places or (c.km and (not places or set(c.places) <= places))]
-        found = [claim for claim in found if km in ("", claim.km)]
-        named = [claim for claim in found if keys(claim.text) == keys(report.which)]
-        named = named[:1] if len({claim.km for claim in named}) == 1 else named
-        if not named and not report.which:
-            named = found
+    found = _at_spot(shift, report)
+    if not found and report.serial is not None:
+        raise Refused("Det hindret är redan undanröjt, så inget har ändrats.", ["läget"])
     if not found:
         instead = [ReportHinder(report.places, report.which, km=report.km).button()] if report.which else []
         raise Refused(
             f"Inget hinder är anmält{' på just den sträckan' if report.places or report.km else ''}.",
             [*instead, "läget"],
         )
+    named = [claim for claim in found if not report.which or keys(claim.text) == keys(report.which)]
     if len(named) == 1:
-        return await _end(shift, named[0], f"Hindret {line_state.stretch(named[0])} är undanröjt", report.at)
-    buttons = [replace(clearing_of(claim), at=report.at, signed=report.signed).button() for claim in found]
+        name = line_state.phrase(named[0]).replace("hinder", "Hindret", 1)
+        return await _end(shift, named[0], f"{name} är undanröjt", report.at)
+    buttons = [
+        replace(clearing_of(claim), at=report.at, signed=report.signed).button(clearing_label(shift, claim))
+        for claim in found
+    ]
     if len(found) == 1:
         question = f"Jag förstår inte {wording.quoted(report.which)}, så inget har ändrats."
         raise Confirm(f"{question}\nÄr {line_state.phrase(found[0])} undanröjt? Svara ”ja”.", buttons[0])

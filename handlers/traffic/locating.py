@@ -27,7 +27,7 @@ def holds_km(book: Book, places: tuple[str, ...], km: Decimal) -> bool | None:
     return True if True in found else None if None in found else False
 
 
-def _stretches_at(book: Book, km: Decimal) -> list[tuple[str, ...]]:
+def stretches_at(book: Book, km: Decimal) -> list[tuple[str, ...]]:
     """One for each line that has the km post."""
     found = []
     for line, stops in book.network.lines.items():
@@ -39,7 +39,7 @@ def _stretches_at(book: Book, km: Decimal) -> list[tuple[str, ...]]:
 
 def around_km(shift: Shift, km: str, placed: Callable[[tuple[str, ...]], Action]) -> tuple[str, ...]:
     """The places on both sides of a km post. Where lines share it, the one that the speaker works counts."""
-    found, post = _stretches_at(shift.book, Decimal(km)), shift.post
+    found, post = stretches_at(shift.book, Decimal(km)), shift.post
     own = [c.places for c in shift.line.chain(post.key)] if post and post.key else []
     own += [way for station in shift.stations for way in shift.sections(station).values()]
     near = [places for places in found if any(len({*places} & {*way}) > 1 for way in own)]

@@ -91,8 +91,6 @@ async def _recall_arrival(shift: Shift, recall: Recall) -> Reply:
     line = shift.line.undo_arrival(claim, wide=wide) if len(claim.places) > 1 else shift.line.drop(claim)
     out = shift.line.as_still_out(claim, wide=wide)
     clash = shift.line.clashes(out)
-    for crew in (crew for other in clash if other.state is State.RUNNING for crew in shift.crew(other.train)):
-        shift.alarm(crew.holder, f"FARA: tåg {claim.train} är kvar på din sträcka, {line_state.stretch(out)}.")
     text = f"Anmälan {reported} in återkallas{wording.bracketed(recall.reason)}"
     reply = await enter(
         *(shift, line, "undo_in", text, replace(claim, train=reported)),
@@ -124,7 +122,7 @@ async def _recall_promises(shift: Shift, recall: Recall) -> Reply:
             return await withdraw(shift, await find_order(shift, claim.order), recall.reason)
         noun = "Begäran om klart" if claim.state is State.ASKED else "Klart"
         text = f"{noun} {claim.train} till {claim.end} återkallas{wording.bracketed(recall.reason)}"
-        return await enter(shift, shift.line.drop(claim), "recall", text, claim)
+        return await enter(shift, shift.line.drop(claim), "recall", text, claim, ends=claim)
 
     reply = await take_back(own_claim(shift, recall.train, promised(), "inget att återkalla"))
     while claim := promised():

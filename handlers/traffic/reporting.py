@@ -10,7 +10,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
-from handlers.shift import line_state, ways
+from handlers.shift import consequences, line_state, ways
 from handlers.shift.delivering import label, unacknowledged
 from handlers.shift.meets import holding_orders
 from handlers.shift.punctuality import delay
@@ -168,10 +168,8 @@ async def _pass_through(shift: Shift, post: Post, claim: Claim) -> None:
     is_joined = all(a.end == b.start for a, b in zip(behind, chain[1:], strict=False))
     if is_joined and all(c.is_ordinary and shift.staffing.reports(post, c, c.end) for c in behind):
         for each in behind:
-            before = shift.line
             await shift.log("in", f"{each.train} har passerat {each.end}", each.train, each.places)
-            await shift.change(before.arrive(each.train, each.end))
-            await line_state.consequences(shift, before, each.train)
+            await consequences.apply(shift, shift.line.arrive(each.train, each.end), each.train, each)
 
 
 async def _arrive(report: ReportIn, desk: Desk) -> Reply:
@@ -198,8 +196,9 @@ async def _arrive(report: ReportIn, desk: Desk) -> Reply:
     came = replace(came, track=report.track or came.track)
     line = shift.line.arrive(train, place, report.track)
     left = line.blocks(came) if came.is_ordinary else [o for o in line.obstacles(came) if o.train != train]
+    part = wording.bracketed("inte hela tåget" if any(c.left_by == train for c in line.claims) else None)
     reply = await enter(
-        *(shift, line, "in", f"{train} in i {place}{report.track and f', spår {report.track}'}", came),
+        *(shift, line, "in", f"{train} in i {place}{report.track and f', spår {report.track}'}{part}", came),
         at=report.at,
         working=delay(shift, came, report.at, arriving=True),
         warnings=[
@@ -208,6 +207,7 @@ async def _arrive(report: ReportIn, desk: Desk) -> Reply:
             *(f"Sträckan är inte fri än: {line_state.phrase(other)}." for other in left),
         ],
         deviations=warnings,
+        ends=claim if claim and place in (claim.start, claim.end) else None,
     )
     return reply.adding(await follow_duties(shift, train, came.places[1:] or came.places))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 
-from handlers.shift import line_state
+from handlers.shift.consequences import follow_up
 from handlers.shift.shift import Shift
 from handlers.traffic.entering import working_post
 from handlers.traffic.locating import holds_km
@@ -44,11 +44,9 @@ def as_far_as(shift: Shift, claim: Claim, km: str) -> tuple[str, ...]:
 
 async def settle(shift: Shift, claim: Claim, places: tuple[str, ...]) -> tuple[Claim, list[str]]:
     """The train holds just those places, and its klart beyond them is void. Returns its claim, and that in words."""
-    ahead, told = _ahead(shift, claim), []
+    ahead = _ahead(shift, claim)
     settled = replace(claim, places=places, track=claim.track if places == claim.places else "")
     line = shift.line.changed(claim, settled)
+    before = shift.line
     await shift.change(replace(line, claims=tuple(each for each in line.claims if each not in ahead)))
-    for each in (claim, *ahead):
-        if each.end not in places:
-            told.append(await line_state.announce_void(shift, each))
-    return settled, told
+    return settled, await follow_up(shift, before)

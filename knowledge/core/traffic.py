@@ -70,6 +70,10 @@ class Claim:
     silent: bool = False
     # What a standing train came in by, when that was no ordinary run. It holds again if the report is taken back.
     came: "Claim | None" = None
+    # Tells a hinder from any other that is or has been on the line.
+    serial: int = 0
+    # The train that a hinder is a part of.
+    left_by: str = ""
 
     @property
     def start(self) -> str:
@@ -86,6 +90,11 @@ class Claim:
     @property
     def may_be_out(self) -> bool:
         return self.state is State.RUNNING or (self.state is State.CLEARED and self.silent)
+
+    @property
+    def is_granted(self) -> bool:
+        """Whether a train has been given this section."""
+        return self.state in _PROMISED or (self.state is State.RUNNING and not self.deviation)
 
     @property
     def is_ordinary(self) -> bool:
@@ -284,6 +293,14 @@ class Line:
             Claim(State.RUNNING, places, train, deviation=True, position=position)
         )
 
+    def _onward(self, train: str, place: str) -> list[Claim]:
+        """The train's klart that lead on from the place, one after another."""
+        found: list[Claim] = []
+        while (claim := self.find(train, _PROMISED, start=place)) and claim not in found:
+            found.append(claim)
+            place = claim.end
+        return found
+
     def arrive(self, train: str, place: str, track: str = "") -> "Line":
         claim = self.coming_to(train, place)
         own = [c for c in self.claims if c.train == train]
@@ -293,8 +310,9 @@ class Line:
         came = claim.up_to(place) if claim else Claim(State.STANDING, (place,), train)
         ahead = []
         if claim and place != claim.end and not claim.is_ordinary:
-            # It will not come to where its further klart begin.
-            stale += [c for c in own if c.state is not State.RUNNING]
+            # It will not come to where its further klart begin, but those from here are as good as before.
+            onward = self._onward(train, place)
+            stale += [c for c in own if c.state is not State.RUNNING and c not in onward]
         elif claim and place != claim.end and not claim.deviation:
             behind = len(came.places) - 1
             position = None if claim.position is None else claim.position + behind
@@ -334,6 +352,45 @@ class Line:
         """What is on its track and should not be."""
         others = [other for other in self.obstacles(claim) if other.state is not State.CLEARED or other.silent]
         return [other for other in others if not other.is_paired_with(claim)]
+
+    def honours(self, klart: Claim) -> bool:
+        """Whether the train still has the way into the klart's end, as a claim that may have been cut or lengthened."""
+        own = (c for c in self.claims if c.train == klart.train and (c.holds or c.state is State.WAITING))
+        return any((klart.places[-2], klart.end) in pairwise(claim.places) for claim in own)
+
+    def endangered(self, before: "Line") -> list[tuple[Claim, Claim]]:
+        """Each train that may be out, with each thing on its track that the change from `before` has put there."""
+        found = []
+        for claim in self.claims:
+            for other in self._threats(claim) if claim.may_be_out else ():
+                is_astray = claim.deviation or not (claim.trip or claim.helps)
+                if not before._has(other, claim) or (is_astray and not before._has(claim, other)):
+                    found.append((claim, other))
+            if claim.deviation and claim.state is State.RUNNING and not before._has(claim, claim):
+                stood = [c for c in self.claims if c.state is State.STANDING and c.end in claim.places[1:-1]]
+                found += [pair for c in stood if c.train != claim.train for pair in ((claim, c), (c, claim))]
+        return found
+
+    def _threats(self, claim: Claim) -> list[Claim]:
+        """An assistance is no threat to what stands still where it was ordered."""
+        # A train that went out before an S7 may be on either track.
+        beside = [c for c in self.claims if c.line_track and self.conflict(claim, replace(c, line_track=""))]
+        others = [*self.clashes(claim), *(beside if claim.state is State.RUNNING else ())]
+        others += [c for c in self.obstacles(claim) if c.train == claim.helps and c.stopped]
+        return [
+            other
+            for other in dict.fromkeys(others)
+            if other.train != claim.train and not (claim.stopped and other.helps and not other.deviation)
+        ]
+
+    def _has(self, claim: Claim, against: Claim) -> bool:
+        """Whether the claim's train was already where it meets `against`, and doing the same."""
+        if not claim.train:
+            return claim in self.claims
+        same = (
+            c for c in self.chain(claim.train) if (c.state, c.stopped, c.km) == (claim.state, claim.stopped, claim.km)
+        )
+        return any(self.conflict(each, replace(against, line_track="")) for each in same)
 
     def hinder(self, places: tuple[str, ...], text: str) -> "Line":
         return self.obstruct(Claim(State.HINDERED, places, text=text))

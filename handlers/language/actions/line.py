@@ -8,6 +8,7 @@ from handlers.language import free_text
 from handlers.language.action import Action, Report, joined
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among
+from handlers.language.mentions import Spot, Tie, further_spots, spots_among
 from handlers.language.places import is_plainly_place, place_at, stretch
 from handlers.language.slots import Slot
 from handlers.language.spots import km_post, spelled_km
@@ -23,7 +24,6 @@ _BLOCKED: Final = "stopp, spärra, spärrat, spärrad, blockerat, blockerad"
 # With a stretch, these report a hinder without calling it one.
 _DANGERS: Final = """över spåret, på spåret, i spåret, ras, jordskred, rälsbrott, solkurva, urspårning, urspårat,
     urspårad, översvämning"""
-_KM_WORD: Final = lazy_pattern(r"[0-9] ?\+ ?[0-9]{3}|\b(?:kmp?|kilometer)\.? ?[-−]?[0-9]+(?![0-9]| ?\+)")
 _LINE_TRACK: Final = lazy_pattern(r"\b(upp|ne[dr])[- ]?spår(?:et)?\b")
 _OTHER_TRACK: Final = lazy_pattern(
     r"\b(?:båda|bägge|också|även|andra|och|samt|mot|från|spåren|spåret|intill|bredvid|ok|kör|använd\w*|går"
@@ -78,11 +78,27 @@ def _one_place(words: Words) -> tuple[str, ...]:
 
 
 def _location(words: Words) -> tuple[tuple[str, ...], str]:
-    """A stretch, or else a place, a km post or both."""
+    """A stretch, or else a place, a km post or both. Several km posts stay text."""
     if places := stretch(words):
         return places, ""
-    km = km_post(words) if len(_KM_WORD.findall(words.text)) == 1 else ""
+    km = _only_km(words)
     return _one_place(words), km
+
+
+def _only_km(words: Words) -> str:
+    posts = [spot for spot in spots_among(words) if spot.km]
+    return km_post(words) if len(posts) == 1 and not posts[0].to_km else ""
+
+
+def _locations(words: Words) -> tuple[tuple[str, ...], str, tuple[Spot, ...]]:
+    """The first place of a hinder, and every other that the message names."""
+    places, km = _location(words)
+    others = further_spots(words)
+    first = next((spot for spot in others if (spot.places or spot.km) and spot.tie is not Tie.TOWARDS), None)
+    if places or km or first is None:
+        return places, km, others
+    words.is_pointed = True
+    return first.places, first.km, others
 
 
 def _only_track(reason: str) -> str:
@@ -108,10 +124,14 @@ class ReportHinder(Action):
     towards: str = ""
     km: str = ""
     line_track: str = ""
+    # Every other place that the message names.
+    also: tuple[Spot, ...] = ()
+    # The train that has lost a part of itself. The hinder is on its section.
+    left_by: str = ""
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        places, km = _location(words)
+        places, km, also = _locations(words)
         is_located = len(places) > 1 or bool(km) or (bool(places) and words.cue.phrase.startswith("hinder"))
         if words.cue.phrase.startswith("hinder") and _says_cleared(words):
             return None
@@ -134,7 +154,7 @@ class ReportHinder(Action):
         if before and not words.peek("finns, är, inget, inga", before[0]):
             # They stay left over, since they may be a report of their own.
             reason = "; ".join(filter(None, (words.typed(before[0], before[-1]), reason)))
-        return cls(places, reason, towards, km, _only_track(reason))
+        return cls(places, reason, towards, km, _only_track(reason), also)
 
     def spelled(self) -> str:
         return joined("hinder", _dashed(self.places), spelled_km(self.km))
@@ -149,8 +169,8 @@ class ReportHinder(Action):
         return not denied and (not asked or (asked == ["?"] and bool(self.reason)))
 
     def completed(self, words: Words) -> Self | None:
-        places, km = _location(words)
-        return replace(self, places=places, km=km) if places or km else None
+        places, km, also = _locations(words)
+        return replace(self, places=places, km=km, also=(*self.also, *also)) if places or km else None
 
 
 @record
@@ -163,7 +183,8 @@ class ReportDanger(ReportHinder):
     def read(cls, words: Words) -> Self | None:
         places = stretch(words)
         has_subject = any(word.subject for index in words.left() if (word := words.meaning(index)) and not word.label)
-        km = "" if places or has_subject else km_post(words)
+        posts = [] if places or has_subject else [spot.km for spot in spots_among(words) if spot.km]
+        km = _only_km(words) or posts[0] if posts else ""
         is_other = any(words.peek(f"hinder, hindret, {_CLEARED}, {_GONE}, {QUESTION_WORDS}", i) for i in words.left())
         if not (places or km) or is_other:
             return None
@@ -172,15 +193,16 @@ class ReportDanger(ReportHinder):
         labels = {word.label for index in others if (word := words.meaning(index))} - {None, Slot.KM, Slot.TRAIN}
         if is_doubted or labels or "?" in words.text or words.peek("sök, regler", 0):
             return None
+        also = further_spots(words)
         words.taken -= set(range(words.cue.first, words.cue.last + 1))
         cue = words.cue.first
-        clause = max((i for i in range(min(cue, *words.taken)) if words.tokens[i].shape is Shape.PAUSE), default=0)
+        clause = max((i for i in range(min([cue, *words.taken])) if words.tokens[i].shape is Shape.PAUSE), default=0)
         reason = free_text.remaining(words)
         # What stands before a comma stays left over, since it may be a report of its own.
         words.taken -= set(range(clause))
         # The wording is no command, so where a form wants free text it is that text.
         words.is_pointed = False
-        return cls(places, reason, km=km, line_track=_only_track(reason))
+        return cls(places, reason, km=km, line_track=_only_track(reason), also=also)
 
 
 @record
@@ -192,6 +214,8 @@ class ClearHinder(Report):
     # The hinder's own text, to tell it from another on the stretch.
     which: str = ""
     km: str = ""
+    # On a button: it is for this hinder and no other.
+    serial: int | None = None
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -208,7 +232,8 @@ class ClearHinder(Report):
             words.take_before("är, nu", said.first)
         words.take_at("är", words.cue.last + 1)
         at, left = words.time(), list(words.left())
-        plain = not any(marks_among(words.text, words.tokens, left)) and "/" not in words.text[1:]
+        is_signed = any("/" in words.text[words.tokens[i - 1].end : words.tokens[i].start] for i in left if i)
+        plain = not any(marks_among(words.text, words.tokens, left)) and not is_signed
         named = (
             (places or km) and left and plain and left[0] > words.cue.first and not words.tokens[left[0]].text.isupper()
         )

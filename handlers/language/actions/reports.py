@@ -12,6 +12,7 @@ from handlers.language.marks import QUESTION_WORDS, Mark, Marked
 from handlers.language.places import lone_place, place_after, stretch
 from handlers.language.spots import station_track
 from handlers.language.tokens import Shape, lazy_pattern
+from handlers.language.wholeness import doubts_wholeness
 from handlers.language.words import Words
 from handlers.replies.interrupts import Confirm
 from knowledge.core.records import record
@@ -20,10 +21,6 @@ _IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, ko
 # The one reason that a recall takes: "skrev fel", "växelfel".
 _MISTAKE: Final = lazy_pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
 _ERRANDS: Final = "spärrfärd, spärrfärden, vagnuttagning, vut, hjälptåg, hjälptåget"
-_NOT_WHOLE: Final = lazy_pattern(
-    r"\bkvar (?:ute )?på (?:linjen|sträckan|banan)|\b(?:utan|saknar|tappa\w+) (?:\w+ ){0,2}\w*vagn"
-    r"|\b(?:inte|ej) (?:helt|hela|komplett)\b|\bdela[td]\b"
-)
 _PASSED: Final = "passerat, passerade, gått igenom, gick igenom"
 _JUST: Final = "precis, just, nyss, i tid, rätt tid, i rätt tid"
 
@@ -59,13 +56,13 @@ def _trains_before(words: Words) -> list[str]:
     return []
 
 
-def _left_behind(text: str) -> Confirm:
+def _left_behind(train: str, text: str) -> Confirm:
     """Only a whole train frees its section (§ 59:2), so no "ja" may report this one in."""
     question = (
         "Tåget tycks inte vara helt, så det är inte anmält in och sträckan är inte fri.\n"
-        "Ska jag anmäla det som är kvar som ett hinder? Anmäl tåget in efter det."
+        "Ska jag anmäla ett hinder på sträckan? Är hela tåget inne, så anmäl det utan några andra ord."
     )
-    return Confirm(question, ReportHinder((), text).button("hinder: fordon kvar på linjen"))
+    return Confirm(question, ReportHinder((), text, left_by=train).button("hinder: fordon kvar på linjen"))
 
 
 def _way(origin: str, to: str) -> str:
@@ -231,9 +228,10 @@ class ReportIn(Report):
         words.take_all(f"{_JUST}, {_ERRANDS}, här, hos mig, hela, hela tåget, komplett, med slutsignal, m slutsignal")
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
         report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), track, at=at)
-        if not words.fault and _NOT_WHOLE.search(words.text) and not words.peek(f"får, {QUESTION_WORDS}", 0):
+        message = words.scene.message or words.text
+        if doubts_wholeness(message) and not words.peek(f"får, {QUESTION_WORDS}", 0):
             free_text.remaining(words)
-            words.fault = _left_behind(words.text)
+            words.fault = _left_behind(train, message)
         reports: list[Action] = [report, *(replace(report, train=other) for other in others)]
         if words.cue.phrase in _PASSED.split(", "):
             words.is_thin = True

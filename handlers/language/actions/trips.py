@@ -6,6 +6,7 @@ from typing import Self
 from handlers.language import free_text
 from handlers.language.action import Action, Report, joined
 from handlers.language.marks import QUESTION_WORDS
+from handlers.language.mentions import Spot, further_spots
 from handlers.language.places import place_after, stretch
 from handlers.language.spots import km_post, spelled_km, station_track
 from handlers.language.words import Words
@@ -93,6 +94,8 @@ class ReportStopped(Report):
     km: str = ""
     reason: str = ""
     places: tuple[str, ...] = ()
+    # Every other place that the message names.
+    also: tuple[Spot, ...] = ()
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -110,7 +113,8 @@ class ReportStopped(Report):
         at, places = words.time(), stretch(words)
         words.take("ute på linjen, på linjen")
         cause = words.cue.phrase if words.cue.phrase.startswith(("lok", "behöver")) else ""
-        return cls(train, km, joined(cause, free_text.cause(words)), places, at=at)
+        also = further_spots(words)
+        return cls(train, km, joined(cause, free_text.cause(words)), places, also, at=at)
 
     def spelled(self) -> str:
         return joined(self.train or "vi", "har stannat", "—".join(self.places), spelled_km(self.km), self.when)
@@ -120,7 +124,7 @@ class ReportStopped(Report):
 
     def completed(self, words: Words) -> Self | None:
         km, places = km_post(words), stretch(words)
-        return replace(self, km=km or self.km, places=places) if km or places else None
+        return replace(self, km=km or self.km, places=places, also=further_spots(words)) if km or places else None
 
 
 @record
