@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Final
 
 from handlers.catalogue.desk import Desk, Options
+from handlers.catalogue.errands import Errands
 from handlers.dialogue.aside import Aside, answer_aside
 from handlers.dialogue.confirmations import Confirmations
 from handlers.dialogue.deciding import decide, declines
@@ -88,18 +89,20 @@ class Conversation:
         book_id: str | None = None,
         upload: Upload | None = None,
         sent_at: datetime | None = None,
+        errands: Errands | None = None,
     ) -> Reply:
         """All that a message changes is committed together.
 
         `tapped` is for a button: a `Button` then brings its request, and `step` comes with a form's.
         `book_id` holds for this message only. Without `follow_ups`, no question builds on the one before.
         With `sent_at`, a report is recorded as of then, and a permission that has grown old is not given.
+        With `errands`, slow work is not done here: `Postponed` is raised, for the door to have it done.
         """
         if refusal := too_long(text):
             return refusal
         async with self.db.transaction():
             user_id, (speaker, old) = speaker.user_id, await self._seated(speaker)
-            desk = await self._desk(speaker, old, tidy(text), book_id, sent_at)
+            desk = replace(await self._desk(speaker, old, tidy(text), book_id, sent_at), errands=errands)
             if refusal := barred(desk, book_id) or (stray_button(text, desk.practice) if tapped else None):
                 return refusal
             if desk.practice:
@@ -125,13 +128,15 @@ class Conversation:
         reply = reply.adding(warnings=[delayed(desk)]) if desk.is_late else reply
         return reply.but(notices=tuple(notices)) if notices else reply
 
-    async def look_up(self, speaker: Speaker, text: str, *, why: Aside = Aside.INLINE) -> Reply:
+    async def look_up(
+        self, speaker: Speaker, text: str, *, why: Aside = Aside.INLINE, errands: Errands | None = None
+    ) -> Reply:
         """Answers a reference question and changes nothing: for what is not the speaker's own word, said now."""
         if refusal := too_long(text):
             return refusal
         async with self.db.unchanged():
             desk = await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), tidy(text))
-            return barred(desk) or await answer_aside(desk, why)
+            return barred(desk) or await answer_aside(replace(desk, errands=errands), why)
 
     @asynccontextmanager
     async def viewing(self, realm: str) -> AsyncIterator["Lookout"]:

@@ -22,6 +22,7 @@ from bot.telegram_io.responding import Responder
 from bot.telegram_io.sent_log import SentLog
 from bot.telegram_io.updates import REALM, Incoming, Kind, menu_name, read_update
 from handlers.catalogue import catalogue
+from handlers.catalogue.errands import Errands, Postponed
 from handlers.conversation import FAILED, Conversation
 from handlers.dialogue.uploads import Upload
 from handlers.replies.reply import Notice
@@ -52,6 +53,15 @@ class _Results:
     calls: list[Call] = field(default_factory=list)
 
 
+@dataclass
+class _Postponed:
+    """An update that waits for slow work: its file being read, or an errand."""
+
+    work: asyncio.Task[object]
+    file: asyncio.Task[Upload] | None
+    errands: Errands
+
+
 class Dispatcher:
     def __init__(self, conversation: Conversation, outbox: Outbox, intake: Intake, admins: Collection[int]) -> None:
         self._conversation = conversation
@@ -60,12 +70,12 @@ class Dispatcher:
         self._intake = intake
         self._admins = admins
         self._responder = Responder(conversation, intake.api, admins)
-        # Users whose updates wait: for a file of theirs to be read, or for their chat to catch up.
-        self._reading: dict[int, asyncio.Task[Upload]] = {}
+        # Users whose updates wait: for slow work on the first of them, or for their chat to catch up.
+        self._postponed: dict[int, _Postponed] = {}
         self._behind: dict[int, int] = {}
-        # Unfinished updates whose attempt this process has counted, and those of them whose file it is reading.
+        # Unfinished updates whose attempt this process has counted, and those of them that are postponed.
         self._begun: set[int] = set()
-        self._files: set[int] = set()
+        self._under_way: set[int] = set()
         self._remind_at = self._prune_at = 0.0
 
     async def run(self) -> None:
@@ -85,7 +95,7 @@ class Dispatcher:
 
     def _held(self) -> set[int]:
         self._behind = {user: chat for user, chat in self._behind.items() if self._outbox.is_behind(chat)}
-        return {*self._behind, *(user for user, task in self._reading.items() if not task.done())}
+        return {*self._behind, *(user for user, each in self._postponed.items() if not each.work.done())}
 
     def _failures(self, update: Waiting) -> int:
         """The earlier runs that began on it and ended before it was done."""
@@ -117,12 +127,12 @@ class Dispatcher:
                     await asyncio.sleep(0)
                     pause_at = time.monotonic() + _STRETCH_SECONDS
             # Waiting is no attempt.
-            put_off = {update.id for update in batch} - handled - self._files
+            put_off = {update.id for update in batch} - handled - self._under_way
             await mailboxes.count_attempts(self._db, put_off, -1)
             await mailboxes.mark_handled(self._db, handled)
             await self._chores(results)
         self._begun -= handled | put_off
-        self._files -= handled
+        self._under_way -= handled
         self._outbox.add(results.letters, results.calls)
         return bool(batch)
 
@@ -158,12 +168,16 @@ class Dispatcher:
         if await self._is_flooding(incoming):
             self._behind[update.user_id] = incoming.chat_id
             return True
-        if incoming.document and update.user_id not in self._reading:
-            self._files.add(update.id)
-            self._reading[update.user_id] = asyncio.create_task(self._responder.read_file(incoming, incoming.document))
-            self._reading[update.user_id].add_done_callback(lambda _: self._intake.work.set())
+        if incoming.document and update.user_id not in self._postponed:
+            file = asyncio.create_task(self._responder.read_file(incoming, incoming.document))
+            self._postpone(update, _Postponed(file, file, Errands()))
             return True
         return False
+
+    def _postpone(self, update: Waiting, postponed: _Postponed) -> None:
+        self._under_way.add(update.id)
+        self._postponed[update.user_id] = postponed
+        postponed.work.add_done_callback(lambda _: self._intake.work.set())
 
     async def _read(self, update: Json) -> Incoming | None:
         try:
@@ -181,14 +195,18 @@ class Dispatcher:
             return True
         if await self._must_wait(update, incoming):
             return False
-        if incoming.kind is Kind.BUTTON:
+        before = self._postponed.pop(update.user_id, None)
+        file, errands = (before.file, before.errands) if before else (None, Errands())
+        if incoming.kind is Kind.BUTTON and not before:
             results.calls.append(("answerCallbackQuery", {"callback_query_id": incoming.query_id}))
         try:
             if incoming.kind is Kind.INLINE:
-                results.calls.append(("answerInlineQuery", await self._responder.inline_answer(incoming)))
+                results.calls.append(("answerInlineQuery", await self._responder.inline_answer(incoming, errands)))
                 return True
-            upload = self._reading.pop(update.user_id).result() if incoming.document else None
-            reply = await self._responder.reply(incoming, update.received_at, upload)
+            reply = await self._responder.reply(incoming, update.received_at, file.result() if file else None, errands)
+        except Postponed:
+            self._postpone(update, _Postponed(asyncio.create_task(errands.run()), file, errands))
+            return False
         except Exception as error:
             if is_storage_fault(error) or isinstance(error, StartError):
                 raise

@@ -4,6 +4,7 @@ from typing import Final
 
 from bot.telegram_io.api import Json
 from bot.telegram_io.messages import fold_entity, laid_out, split_text
+from handlers.catalogue.errands import Errands
 from handlers.conversation import Conversation
 from handlers.replies.reply import Reply, Speaker, Status
 
@@ -25,10 +26,13 @@ def _article(index: int, reply: Reply) -> Json:
     return {"type": "article", "id": str(index), "input_message_content": content, **about}
 
 
-async def articles(conversation: Conversation, speaker: Speaker, query: str) -> list[Json]:
+async def articles(conversation: Conversation, speaker: Speaker, query: str, errands: Errands) -> list[Json]:
     """The answer or, where the question is open, an answer to each way it could go on."""
-    replies = [await conversation.look_up(speaker, query or "hjälp")]
+    replies = [await conversation.look_up(speaker, query or "hjälp", errands=errands)]
     if not query or replies[0].status in (Status.ASK, Status.REFUSED):
-        others = [await conversation.look_up(speaker, choice) for choice in replies[0].choices[:_MOST_RESULTS]]
+        others = [
+            await conversation.look_up(speaker, choice, errands=errands)
+            for choice in replies[0].choices[:_MOST_RESULTS]
+        ]
         replies = (replies if query else []) + [reply for reply in others if reply.sources]
     return [_article(index, reply) for index, reply in enumerate(replies)]

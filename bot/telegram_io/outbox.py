@@ -10,6 +10,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Final
 
+from bot.easel import draw
 from bot.errors import log_fault
 from bot.telegram_io.api import ApiError, ChatMigrated, Json, Rejected, RetryAfter
 from bot.telegram_io.chat_queue import ChatQueue
@@ -19,7 +20,6 @@ from bot.telegram_io.messages import Message, as_parameters, post_notices
 from bot.telegram_io.retries import pause_after
 from bot.telegram_io.sent_log import SentLog
 from handlers.conversation import Conversation
-from handlers.documents.render import render
 from handlers.replies.reply import Notice
 from knowledge.core.records import record
 from knowledge.operations import mailboxes
@@ -65,7 +65,6 @@ class Outbox:
         self._tasks = tasks
         self._gate = Gate(per_second)
         self._queries = asyncio.Semaphore(SENDERS // 2)
-        self._drawing = asyncio.Lock()
         self._chats: dict[int, ChatQueue] = {}
         self._done: list[_Done] = []
         self._in_flight = 0
@@ -188,8 +187,7 @@ class Outbox:
         if message.document is None:
             return message, None
         try:
-            async with self._drawing:
-                return message, await asyncio.to_thread(render, message.document)
+            return message, await draw(message.document)
         except Exception as error:
             log_fault("A document could not be drawn", error)
             return Message(text=_NOT_DRAWN, thread_id=message.thread_id), None

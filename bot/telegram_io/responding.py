@@ -1,17 +1,18 @@
 """From what an update asks to the conversation's reply."""
 
-import asyncio
 from collections.abc import Collection
 from datetime import UTC, datetime
+from functools import partial
 from typing import Final
 
 from bot.telegram_io.api import Api, ApiError, Json
 from bot.telegram_io.inline import articles
 from bot.telegram_io.messages import read_button
 from bot.telegram_io.updates import REALM, Incoming, Kind
+from handlers.catalogue.errands import Errands
 from handlers.conversation import Conversation
 from handlers.dialogue.aside import Aside
-from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
+from handlers.dialogue.uploads import Upload, read_upload_in_child, refusal_by_size
 from handlers.language.tokens import tidy
 from handlers.replies.reply import Reply, Speaker, Status
 
@@ -36,8 +37,6 @@ class Responder:
         self._conversation = conversation
         self._api = api
         self._admins = admins
-        # One file at a time, so that the cap on its memory is the cap on them all.
-        self._reading = asyncio.Lock()
 
     def _speaker(self, incoming: Incoming) -> Speaker:
         if incoming.kind is Kind.ANONYMOUS:
@@ -55,23 +54,23 @@ class Responder:
         except ApiError:
             return _NO_FILE
         name = document.get("file_name", "filen")
-        async with self._reading:
-            return await asyncio.to_thread(read_upload, speaker, incoming.text, name, data, self._conversation.shelf)
+        return await read_upload_in_child(speaker, incoming.text, name, data, self._conversation.shelf)
 
-    async def inline_answer(self, incoming: Incoming) -> Json:
-        found = await articles(self._conversation, self._speaker(incoming), incoming.text)
+    async def inline_answer(self, incoming: Incoming, errands: Errands) -> Json:
+        found = await articles(self._conversation, self._speaker(incoming), incoming.text, errands)
         return {"inline_query_id": incoming.query_id, "results": found, "cache_time": 0, "is_personal": True}
 
-    async def reply(self, incoming: Incoming, received_at: int, upload: Upload | None) -> Reply:
-        speaker, conversation, sent_at = self._speaker(incoming), self._conversation, _sent_at(incoming, received_at)
+    async def reply(self, incoming: Incoming, received_at: int, upload: Upload | None, errands: Errands) -> Reply:
+        speaker, conversation, text = self._speaker(incoming), self._conversation, incoming.text
+        handle = partial(conversation.handle, speaker, sent_at=_sent_at(incoming, received_at), errands=errands)
         if upload:
-            return await conversation.handle(speaker, "", upload=upload, sent_at=sent_at)
+            return await handle("", upload=upload)
         if incoming.kind is Kind.NOT_TEXT:
             return _ONLY_TEXT
         if why := _ASIDES.get(incoming.kind):
-            return await conversation.look_up(speaker, incoming.text, why=why) if incoming.text else why.refusal
+            return await conversation.look_up(speaker, text, why=why, errands=errands) if text else why.refusal
         if incoming.kind is Kind.MESSAGE:
-            return await conversation.handle(speaker, incoming.text, sent_at=sent_at)
-        if pressed := await read_button(conversation.db, incoming.text):
-            return await conversation.handle(speaker, pressed[0], step=pressed[1], tapped=True, sent_at=sent_at)
+            return await handle(text)
+        if pressed := await read_button(conversation.db, text):
+            return await handle(pressed[0], step=pressed[1], tapped=True)
         return _DEAD_BUTTON

@@ -17,8 +17,9 @@ from bot.web.door import DOOR, SESSION_COOKIE, Door, Refusal, now, speaker
 from bot.web.joining import pasted_link
 from bot.web.rendering import page, step_key
 from bot.web.screens import history
+from handlers.catalogue.errands import Errands, Postponed
 from handlers.conversation import FAILED
-from handlers.dialogue.uploads import Upload, read_upload, refusal_by_size
+from handlers.dialogue.uploads import Upload, read_upload_in_child, refusal_by_size
 from handlers.replies import wording
 from handlers.replies.document import Document
 from handlers.replies.reply import Reply, Status
@@ -42,6 +43,7 @@ _TYPES: Final = {
 }
 
 Count = Annotated[int, Field(ge=0, lt=2**53)]
+_ReplyTo = Callable[[Visitor, Errands], Awaitable[Reply]]
 
 
 class _Sent(BaseModel):
@@ -72,8 +74,10 @@ async def chat_page(request: web.Request) -> web.Response:
     return door.set_cookie(page("chat", who=who), SESSION_COOKIE, cookie)
 
 
-async def _reply_to(door: Door, who: Visitor, sent: _Sent, sent_at: datetime | None, upload: Upload | None) -> Reply:
-    handle = partial(door.conversation.handle, speaker(who), sent_at=sent_at)
+async def _reply_to(
+    door: Door, who: Visitor, errands: Errands, *, sent: _Sent, sent_at: datetime | None, upload: Upload | None
+) -> Reply:
+    handle = partial(door.conversation.handle, speaker(who), sent_at=sent_at, errands=errands)
     if upload:
         return await handle("", upload=upload)
     if sent.choice:
@@ -95,10 +99,17 @@ def _without_telegram(reply: Reply) -> Reply:
     return reply.adding(warnings=[waiting])
 
 
-async def _take(
-    request: web.Request, sent: _Sent, echo: str, reply_to: Callable[[Visitor], Awaitable[Reply]]
-) -> web.Response:
+async def _take(request: web.Request, sent: _Sent, echo: str, reply_to: _ReplyTo) -> web.Response:
     """The reply is not in the answer: it reaches every page of the user's the way that notices do."""
+    errands = Errands()
+    while True:
+        try:
+            return await _commit(request, sent, echo, reply_to, errands)
+        except Postponed:
+            await errands.run()
+
+
+async def _commit(request: web.Request, sent: _Sent, echo: str, reply_to: _ReplyTo, errands: Errands) -> web.Response:
     door = request.app[DOOR]
     async with door.db.transaction():
         # Asked again, since they may have been removed while the body was on its way.
@@ -108,9 +119,9 @@ async def _take(
         await browsers.seen(door.db, who, now())
         await keep_sent(door.db, who.user_id, sent.id, echo)
         try:
-            reply = await reply_to(who)
+            reply = await reply_to(who, errands)
         except Exception as error:
-            if is_storage_fault(error):
+            if is_storage_fault(error) or isinstance(error, Postponed):
                 raise
             log_fault("A message could not be handled", error)
             reply = FAILED
@@ -142,14 +153,12 @@ async def _read_file(request: web.Request, who: Visitor, sent: _Sent) -> Upload:
     if refusal := refusal_by_size(speaker(who), sent.text, size):
         return refusal
     data = await asyncio.wait_for(request.clone(client_max_size=size + 1).read(), _FILE_SECONDS)
-    async with door.reading:
-        shelf = door.conversation.shelf
-        try:
-            return await asyncio.to_thread(read_upload, speaker(who), sent.text, sent.filename, data, shelf)
-        except Exception as error:
-            # As a reply, or the page would send it again for ever.
-            log_fault("A file could not be read", error)
-            return FAILED
+    try:
+        return await read_upload_in_child(speaker(who), sent.text, sent.filename, data, door.conversation.shelf)
+    except Exception as error:
+        # As a reply, or the page would send it again for ever.
+        log_fault("A file could not be read", error)
+        return FAILED
 
 
 @routes.post("/fil")

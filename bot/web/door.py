@@ -1,6 +1,5 @@
 """What the request handlers share: the conversation, who is asking, and how often they may."""
 
-import asyncio
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Final
@@ -43,8 +42,6 @@ class Door:
     process: Process
     conversation: Conversation
     site: Site
-    # One file at a time, so that the cap on its memory is the cap on them all.
-    reading: asyncio.Lock = field(default_factory=asyncio.Lock)
     easel: Easel = field(default_factory=Easel)
     _by_user: Allowance = field(default_factory=lambda: Allowance(60, 5))
     # Room for a whole hall that arrives at once through one proxy.

@@ -1,10 +1,12 @@
 """What an action has at hand: the speaker, the books, the clock and the database."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager
 from dataclasses import field
 from datetime import datetime, timedelta
+from typing import Any, TypeVar, TypeVarTuple
 
+from handlers.catalogue.errands import Errands
 from handlers.language.library import Library
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Speaker
@@ -14,6 +16,9 @@ from knowledge.books.store import Shelf
 from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
+
+T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
 
 # After this long the line may look different from what the sender saw.
 FRESH_FOR = timedelta(minutes=5)
@@ -56,6 +61,8 @@ class Desk:
     worked: list[tuple[Book, str]] = field(default_factory=list)
     # The id of the practice that the speaker is in.
     practice: int = 0
+    # From a door where others wait for their turn.
+    errands: Errands | None = None
     # The warnings that the speaker has confirmed for the action at hand.
     cover: Cover = field(default_factory=Cover)
 
@@ -74,6 +81,15 @@ class Desk:
     @property
     def is_member(self) -> bool:
         return self.speaker.is_admin or self.roles is not None
+
+    async def outside(self, work: Callable[[*Arguments], Coroutine[Any, Any, T]], *arguments: *Arguments) -> T:
+        """Awaits slow work outside the transaction. It must not use the database.
+
+        The message may be rolled back meanwhile and handled again, so the result may be of an earlier try's arguments.
+        """
+        if self.errands is None:
+            return await work(*arguments)
+        return self.errands.result(work.__qualname__, lambda: work(*arguments))
 
     @asynccontextmanager
     async def attempt(self) -> AsyncIterator[None]:

@@ -1,6 +1,7 @@
 """Files that users send: a wagon list, or an admin's book."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
@@ -11,15 +12,16 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Speaker, Status
 from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
+from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError
 from knowledge.books.files.reader import Source
-from knowledge.books.files.sheets import ReadWorkbook, is_workbook
-from knowledge.books.files.textfiles import UnreadableFileError
+from knowledge.books.files.sheets import is_workbook
 from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
 from knowledge.core.records import record
+from knowledge.workers import BOOKS, WorkerError
 
 # The importers are loaded by the first file that is sent.
 if TYPE_CHECKING:
@@ -42,6 +44,10 @@ class BookFile:
 
 Upload = WagonList | BookFile | Reply
 
+_TOO_HEAVY: Final = Reply(
+    Status.REFUSED, "Filen tog för lång tid eller för mycket minne att läsa, och inget har ändrats. Dela upp den."
+)
+
 
 def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
     """Before the file is fetched."""
@@ -52,16 +58,6 @@ def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
     if size > (importing.MOST_BYTES if speaker.is_admin else lists.MOST_BYTES):
         return Reply(Status.REFUSED, "Filen är för stor. En vagnlista får vara högst 1 MB, och en bok högst 20 MB.")
     return None
-
-
-def _wagon_list(name: str, data: bytes) -> WagonList | Reply:
-    """A spreadsheet's cells are read now, since the list itself is read while everyone else waits."""
-    if not is_workbook(data) or len(data) > lists.MOST_BYTES:
-        return WagonList(name, data)
-    try:
-        return WagonList(name, ReadWorkbook(data, 20 * lists.MOST_BYTES))
-    except UnreadableFileError as error:
-        return Reply(Status.REFUSED, f"{name} {error}. Tåget är oförändrat.")
 
 
 def _is_book(source: Source, data: bytes) -> bool:
@@ -77,15 +73,15 @@ def _id_from(name: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", fold(name)).strip("-")[:32]
 
 
-def _book_file(book_id: str, source: Source, shelf: Shelf) -> BookFile:
+def _book_file(book_id: str, source: Source, books: Mapping[str, Book]) -> BookFile:
     from knowledge.books import importing
-    from knowledge.books.lookups.conflicts import conflicts
+    from knowledge.books.importing import report
 
     importing.require_free_id(book_id)
-    found = importing.imported(book_id, source, shelf.books)
+    found = importing.imported(book_id, source, books)
     # Worked out here, off the event loop, and kept with the book.
-    conflicts(found.book)
-    return BookFile(found, importing.changes(shelf.books.get(book_id), found.book))
+    report.summary(found.book)
+    return BookFile(found, importing.changes(books.get(book_id), found.book))
 
 
 def _refusal(error: BookError) -> Reply:
@@ -93,21 +89,43 @@ def _refusal(error: BookError) -> Reply:
     return Reply(Status.REFUSED, "\n".join(lines))
 
 
-def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
-    """Slow for a book, and touches no stored data, so it can run in a thread."""
+def _without_reading(speaker: Speaker, caption: str, name: str, data: bytes) -> Upload | None:
+    """None for a file that may be a book."""
     from knowledge.books import importing
 
-    name, asked = tidy(name)[:80], _IMPORT.fullmatch(caption.strip())
     if refusal := refusal_by_size(speaker, caption, len(data)):
         return refusal
-    if not asked and (not speaker.is_admin or "vagn" in caption.lower() or not importing.is_readable(name, data)):
-        return _wagon_list(name, data)
+    may_be_book = speaker.is_admin and "vagn" not in caption.lower() and importing.is_readable(name, data)
+    return None if may_be_book or _IMPORT.fullmatch(caption.strip()) else WagonList(name, data)
+
+
+def _read(caption: str, name: str, data: bytes, books: Mapping[str, Book]) -> Upload:
+    from knowledge.books import importing
+
+    asked = _IMPORT.fullmatch(caption.strip())
     book_id = (asked and asked["id"]) or _id_from(name.rpartition(".")[0])
     try:
         source = importing.source_from_data(name, data, book_id)
-        return _book_file(book_id, source, shelf) if asked or _is_book(source, data) else _wagon_list(name, data)
+        return _book_file(book_id, source, books) if asked or _is_book(source, data) else WagonList(name, data)
     except BookError as error:
         return _refusal(error)
+
+
+def read_upload(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
+    """Slow for a book. It touches no stored data."""
+    name = tidy(name)[:80]
+    return _without_reading(speaker, caption, name, data) or _read(caption, name, data, shelf.books)
+
+
+async def read_upload_in_child(speaker: Speaker, caption: str, name: str, data: bytes, shelf: Shelf) -> Upload:
+    """The same, for a door where others are waiting."""
+    name = tidy(name)[:80]
+    try:
+        return _without_reading(speaker, caption, name, data) or await BOOKS.run(
+            _read, caption, name, data, shelf.books
+        )
+    except WorkerError:
+        return _TOO_HEAVY
 
 
 def read_folder(folder: Path, book_id: str, shelf: Shelf) -> Upload:
@@ -116,7 +134,7 @@ def read_folder(folder: Path, book_id: str, shelf: Shelf) -> Upload:
 
     book_id = book_id or _id_from(folder.resolve().name)
     try:
-        return _book_file(book_id, importing.source_from_path(folder, book_id), shelf)
+        return _book_file(book_id, importing.source_from_path(folder, book_id), shelf.books)
     except BookError as error:
         return _refusal(error)
 

@@ -1,4 +1,4 @@
-"""A document's bytes. Slow, so callers run it in a thread."""
+"""A document's bytes. Slow, so callers run it in a child process."""
 
 import io
 import re

@@ -1,6 +1,7 @@
 """Wagon lists: pasted lines, CSV or a spreadsheet. A faulty list is refused whole, with every row's cause."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Final
@@ -106,9 +107,7 @@ def _table(records: Records) -> Sheet | None:
     named = [column for column in sheet.columns if column] if sheet else []
     if sheet is None or len(named) < 2 or any(re.search(r"[0-9]", heading) for heading in sheet.headings):
         return None
-    if len(named) > len(set(named)) and any(
-        named.count(column) > 1 for column in named if column not in ("label", "remark")
-    ):
+    if any(times > 1 for column, times in Counter(named).items() if column not in ("label", "remark")):
         raise Refused("Vagnlistan har två kolumner för samma sak. Ta bort den ena.")
     for heading, column in zip(sheet.headings, sheet.columns, strict=True):
         if column and foreign_unit(heading, "ton"):
@@ -120,11 +119,14 @@ def _rows(
     sheet: Sheet | None, records: Records, comments: Sequence[tuple[int, int, str]]
 ) -> Iterator[tuple[int, Remarked | str]]:
     above: dict[int, str] = {}
+    by_row: dict[int, list[str]] = {}
+    for row, _, text in comments:
+        by_row.setdefault(row, []).append(text)
     for number, written in sheet.rows if sheet else records:
         if not "".join(written).strip():
             continue
         cells = [above.get(index, cell) if cell.lower() in _DITTO else cell for index, cell in enumerate(written)]
-        above, noted = dict(enumerate(cells)), [text for row, _, text in comments if row == number]
+        above, noted = dict(enumerate(cells)), by_row.get(number, [])
         try:
             yield number, _row(sheet, cells, noted) if sheet else with_remarks(" , ".join(cells).strip(" ,"), noted)
         except Refused as fault:

@@ -35,6 +35,8 @@ _TOP_SPEED: Final = lazy_pattern(r"(?:sth|max|högst|maxfart|maxhastighet)\.?:? 
 _ELSEWHERE: Final = lazy_pattern(
     r"[0-9]|\b(?:nästa|föregående|alla|samtliga|båda|även|också|ovan|nedan|sista|första)\b"
 )
+# Each is read together with those before it. A vehicle has fewer properties than this.
+_MOST_PHRASES: Final = 30
 
 
 @record
@@ -80,10 +82,10 @@ def with_remarks(description: str, remarks: list[str]) -> Remarked:
     applied: list[str] = []
     doubted: list[str] = []
     harmless: list[str] = []
-    for remark in remarks:
-        parts = [
-            re.sub(r"(?i)^obs\b\W*", "", part.strip(" .!()")) for part in re.split(r"[;\n]|,(?![0-9])|\s[-–]\s", remark)
-        ]
+    phrases = 0
+    for remark in dict.fromkeys(remarks):
+        written = re.split(r"[;\n]|,(?![0-9])|\s[-–]\s", remark)
+        parts = dict.fromkeys(re.sub(r"(?i)^obs\b\W*", "", part.strip(" .!()")) for part in written)
         asked = f"vad betyder {wording.quoted(remark)} för vagnen? Det kan ändra resultatet"
         way_on = "Skriv det som ”broms avstängd”, ”sth 30” eller ”last 5 ton”, rätta kolumnerna, eller ta bort det"
         mattering = [part for part in parts if _matters(part, vehicles[0])]
@@ -91,6 +93,8 @@ def with_remarks(description: str, remarks: list[str]) -> Remarked:
             raise Refused(f"{asked}. {way_on}")
         for part in mattering:
             if phrase := _phrase(part):
+                if (phrases := phrases + 1) > _MOST_PHRASES:
+                    raise Refused(f"anmärkningarna har fler än {_MOST_PHRASES} uppgifter om vagnen. Korta ned dem")
                 try:
                     vehicles = read_vehicles(description := f"{description}, {phrase}")
                 except Refused as clash:
@@ -102,7 +106,7 @@ def with_remarks(description: str, remarks: list[str]) -> Remarked:
                 doubted.append(remark)
             else:
                 raise Refused(f"{asked}. {way_on}")
-        if remark not in doubted:
+        if remark not in doubted[-1:]:
             (applied if mattering else harmless).append(remark)
     if doubted:
         vehicles = [replace(vehicle, cut_out=True) for vehicle in vehicles]

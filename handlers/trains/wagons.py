@@ -1,10 +1,11 @@
 """The remembered train's vehicles: listing, adding, dropping, cutting out a brake, turning back."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
-from typing import Any
+from typing import Any, Final
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
@@ -21,7 +22,18 @@ from handlers.trains.check import checked
 from handlers.trains.describing import EXAMPLE, describe
 from handlers.trains.train import Train, book_of, remember, remembered, sums
 from knowledge.books.book import Book
+from knowledge.books.files.sheets import is_workbook
 from knowledge.books.lookups.consist import Counted
+from knowledge.core.vehicles import Vehicle
+from knowledge.workers import Worker, WorkerError
+
+# In characters or bytes. A list that is no longer than this is read in a few hundredths of a second, whatever it says.
+_SHORT: Final = 1000
+# Apart, so that no crew waits for strangers.
+_FOR_MEMBERS: Final = Worker(seconds=30)
+_FOR_STRANGERS: Final = Worker(seconds=30)
+
+_List = tuple[list[Vehicle], list[str]]
 
 
 def summary(train: Train, book: Book, lead: Sequence[str], *, listed: bool) -> Reply:
@@ -71,9 +83,20 @@ async def _for_new_vehicles(desk: Desk) -> tuple[Train, Book]:
     return train, book_of(train, desk)
 
 
+async def _read(desk: Desk, reader: Callable[[], _List], content: str | bytes) -> _List:
+    if desk.errands is None or (len(content) <= _SHORT and not (isinstance(content, bytes) and is_workbook(content))):
+        return reader()
+    try:
+        return await desk.outside((_FOR_MEMBERS if desk.is_member else _FOR_STRANGERS).run, reader)
+    except WorkerError:
+        raise Refused(
+            "Vagnlistan tog för lång tid att läsa. Ta bort det som inte behövs. Tåget är oförändrat."
+        ) from None
+
+
 async def add_vehicles(text: str, desk: Desk) -> Reply:
     train, book = await _for_new_vehicles(desk)
-    vehicles, remarks = lists.from_text(book, text, len(train.vehicles))
+    vehicles, remarks = await _read(desk, partial(lists.from_text, book, text, len(train.vehicles)), text)
     train = train.but(vehicles=(*train.vehicles, *vehicles))
     added = f"Tillagt sist: {wording.all_of(dict.fromkeys(map(describe, vehicles)))}." if len(set(vehicles)) < 4 else ""
     return await _keep(train, book, desk, [*filter(None, [added]), *remarks])
@@ -84,7 +107,10 @@ async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk) -> Reply
     train, book = await _for_new_vehicles(desk)
     if train.home_id != desk.book.id != book.id and desk.book.manifest.brakes.method != "none":
         train, book = train.on(desk.book), desk.book
-    vehicles, remarks = lists.from_text(book, source) if isinstance(source, str) else lists.from_file(book, *source)
+    if isinstance(source, str):
+        vehicles, remarks = await _read(desk, partial(lists.from_text, book, source), source)
+    else:
+        vehicles, remarks = await _read(desk, partial(lists.from_file, book, *source), source[1])
     kept = {slot: value for slot, value in train.numbers.items() if slot in ("train", "speed_kmh")}
     return await _keep(train.but(vehicles=tuple(vehicles), numbers=kept), book, desk, remarks, listed=True)
 

@@ -1,9 +1,10 @@
 """A book in memory."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
+from knowledge.books.models import TABLES
 from knowledge.books.models.geography import LineStop, Place
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.row import Row
@@ -12,6 +13,18 @@ from knowledge.core.network import Network, Stop
 
 R = TypeVar("R", bound=Row)
 T = TypeVar("T")
+
+_PORTABLE: set[Callable[["Book"], object]] = set()
+
+
+def portable(build: Callable[["Book"], T]) -> Callable[["Book"], T]:
+    """Marks an index that is dear to build and small to keep, so that it follows its book between processes."""
+    _PORTABLE.add(build)
+    return build
+
+
+def _held(tables: Mapping[type[Row], Sequence[Row]], model: type[Row]) -> Sequence[Row]:
+    return tables[model]
 
 
 class Book:
@@ -24,6 +37,15 @@ class Book:
         self._load = load
         self._tables: dict[type[Row], Sequence[Row]] = {}
         self._derived: dict[Callable[[Book], Any], Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A book whose `load` is a `partial` travels as that, with no table loaded for it."""
+        load = self._load
+        if not isinstance(load, partial):
+            load = partial(_held, {model: self.rows(model) for model in TABLES.values()})
+        derived = {build: index for build, index in self._derived.copy().items() if build in _PORTABLE}
+        state = {name: value for name, value in vars(self).copy().items() if not hasattr(Book, name)}
+        return state | {"_load": load, "_tables": {}, "_derived": derived}
 
     def rows(self, model: type[R]) -> Sequence[R]:
         if model not in self._tables:

@@ -7,7 +7,7 @@ import sqlite3
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, closing
 from dataclasses import field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Final
 
@@ -174,13 +174,13 @@ async def _load(db: aiosqlite.Connection, book_id: str, files: Mapping[str, byte
         [(manifest,)] = await db.execute_fetchall("SELECT manifest FROM books WHERE id = ?", (book_id,))
         stored = await db.execute_fetchall("SELECT name, CAST(rows AS BLOB) FROM tables WHERE book_id = ?", (book_id,))
     tables = {row[0]: row[1] for row in stored}
+    return Book(book_id, Manifest.model_validate_json(manifest), partial(_rows, tables))
 
-    @in_bulk()
-    def load(model: type[Row]) -> Sequence[Row]:
-        rows = json.loads(tables.get(model.table, "[]"))
-        return unpacked(model, rows) if isinstance(rows, dict) else [model.model_validate(row) for row in rows]
 
-    return Book(book_id, Manifest.model_validate_json(manifest), load)
+@in_bulk()
+def _rows(tables: Mapping[str, bytes], model: type[Row]) -> Sequence[Row]:
+    rows = json.loads(tables.get(model.table, "[]"))
+    return unpacked(model, rows) if isinstance(rows, dict) else [model.model_validate(row) for row in rows]
 
 
 async def _create(db: aiosqlite.Connection) -> None:

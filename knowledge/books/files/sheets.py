@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 from threading import Timer
-from typing import IO, Any, Final, NamedTuple, Self, TypeAlias
+from typing import IO, Any, Final, NamedTuple, TypeAlias
 
 from knowledge.books.files.textfiles import Records, UnreadableFileError
 
@@ -60,17 +60,6 @@ class Glance(NamedTuple):
 Judge: TypeAlias = Callable[[Mapping[str, Glance], Callable[[str, int], int]], None]
 
 
-class ReadWorkbook(bytes):
-    """A file that has been read already, so that reading it again holds nobody up."""
-
-    sheets: dict[str, Cells]
-
-    def __new__(cls, data: bytes, most_unpacked: int) -> Self:
-        file = super().__new__(cls, data)
-        file.sheets = read_workbook(data, most_unpacked)
-        return file
-
-
 def _answer(pipe: IO[bytes], most_bytes: int) -> Any:
     """What comes back is capped too, or the memory would only be taken here instead."""
     answer = json.loads(pipe.readline(most_bytes))
@@ -92,8 +81,6 @@ def read_workbook(
 
     A child process reads it, since a file of a few kilobytes can make the reader ask for gigabytes.
     """
-    if isinstance(data, ReadWorkbook):
-        return {name: rows if wanted(name) else Cells() for name, rows in data.sheets.items()}
     memory = _READER_BYTES + 2 * most_unpacked + 30 * len(data)
     seconds = _READER_SECONDS + most_unpacked // (4 * MEGABYTE)
     command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most_unpacked))]

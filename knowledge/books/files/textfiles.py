@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -182,7 +183,6 @@ def as_sheet(records: Records, columns: Mapping[str, str]) -> Sheet | None:
         skipped.append(below.pop())
     found = [_column(heading, columns) for heading in headings]
     # Beside Avg, a column Tid is something else.
-    named = [
-        None if heading_key(h) == "tid" and found.count(c) > 1 else c for h, c in zip(headings, found, strict=True)
-    ]
+    times = Counter(found)
+    named = [None if heading_key(h) == "tid" and times[c] > 1 else c for h, c in zip(headings, found, strict=True)]
     return Sheet(headings, named, below, skipped)

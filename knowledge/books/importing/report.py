@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Final
 
-from knowledge.books.book import Book
+from knowledge.books.book import Book, portable
 from knowledge.books.checks.problems import Problem
 from knowledge.books.lookups.conflicts import MOST_CONFLICTS, Conflict, conflicts
 from knowledge.books.lookups.timetable import clock, timetable
@@ -15,6 +15,11 @@ _SKIPPED_TOLD: Final = 12
 
 
 def counts(book: Book) -> dict[str, int]:
+    return book.derived(_counts)
+
+
+@portable
+def _counts(book: Book) -> dict[str, int]:
     duties = {row.name for row in book.rows(CrewDuty)}
     return {"places": len(book.places), "trains": len(book.derived(timetable).runs), "duties": len(duties)}
 

@@ -10,7 +10,7 @@ from itertools import chain, islice, pairwise
 from operator import itemgetter
 from typing import Final, TypeAlias
 
-from knowledge.books.book import Book
+from knowledge.books.book import Book, portable
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, timetable
@@ -175,6 +175,7 @@ def _at_stations(plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conf
                     yield _conflict(a, b, (place,), a.call.track, second[0], min(first[1], second[1]))
 
 
+@portable
 @in_bulk()
 def _search(book: Book) -> list[Conflict]:
     plan, days = book.derived(timetable), book.derived(running_days)

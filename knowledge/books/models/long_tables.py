@@ -44,6 +44,9 @@ class LazyRows(Sequence[R]):
         self._make = _maker(model, columns)
         self._rows: list[R | None] = [None] * len(next(iter(columns.values()), ()))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return LazyRows, (self.model, self.columns)
+
     def __len__(self) -> int:
         return len(self._rows)
 
