@@ -84,7 +84,7 @@ def _is_dash(words: Words, index: int) -> bool:
 
 def _places_at(words: Words, index: int) -> list[Spot]:
     """One spot for each place that the words may mean."""
-    token, lead = words.tokens[index], words.tokens[index - 1].key if index else ""
+    token, lead = words.tokens[index], words.tokens[index - 1].text.lower() if index else ""
     is_name = token.text[0].isupper()
     is_dashed = _is_dash(words, index + 1) or _is_dash(words, index - 1)
     before = set(words.taken)
