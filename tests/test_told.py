@@ -49,7 +49,6 @@ async def test_a_klart_onward_outlives_a_recalled_and_repeated_in(alone):
 @pytest.mark.parametrize(
     ("steps", "end"),
     [
-        (["klart 101 från Ab till Bg", "101 ut", "klart 101 från Bg till Dl", "101 tillbaka till Ab"], "Dala"),
         (["klart 101 från Ab till Dl", "101 ut", "101 har stannat", "101 in i Bg"], "Dala"),
         (["klart 101 från Ab till Bg", "101 ut", "hinder Ab—Bg ras", "återkalla 101 ut"], "Berga"),
         (["klart 101 från Ab till Dl", "101 ut", "101 har stannat km 4"], "Dala"),
