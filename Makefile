@@ -13,7 +13,7 @@ serve: .venv/.installed
 	@$(BIN)/tklbot serve
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,7 @@
 import asyncio
+import os
 import shutil
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -16,6 +18,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# Hundreds of processes are started, and each would compile the whole program anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 pytest_plugins = ["tests.served", "tests.web_served", "tests.small_line"]
 
@@ -71,6 +76,17 @@ def built(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="session")
+def shelved(built):
+    """The bundled books as the shelf gives them. They never change, so their tables and indexes are loaded once."""
+
+    async def load():
+        async with open_shelf(built) as shelf:
+            return shelf.books
+
+    return asyncio.run(load())
+
+
 @pytest.fixture
 def data(built, tmp_path):
     folder = tmp_path / "data"
@@ -80,7 +96,7 @@ def data(built, tmp_path):
 
 
 @pytest.fixture
-async def say(data):
+async def say(data, shelved):
     clock = Clock()
     async with open_shelf(data / "books.db") as shelf, open_database(data / "operations.db") as db:
-        yield Chat(Conversation(shelf, db, clock), clock)
+        yield Chat(Conversation(replace(shelf, books=dict(shelved)), db, clock), clock)

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import socket
 import subprocess
 import sys
 
@@ -17,6 +18,13 @@ def environment(data, **settings):
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("TKLBOT_")}
     inherited |= {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1", "TKLBOT_API_URL": "http://127.0.0.1:9"}
     return inherited | {"TKLBOT_DATA": str(data)} | {f"TKLBOT_{key.upper()}": value for key, value in settings.items()}
+
+
+def free_address():
+    """Its port is left in TIME_WAIT: a server may listen on it, but no test beside this one is handed it."""
+    with socket.create_server(("127.0.0.1", 0)) as free, socket.create_connection(free.getsockname()):
+        free.accept()[0].close()
+        return f"127.0.0.1:{free.getsockname()[1]}"
 
 
 @pytest.fixture

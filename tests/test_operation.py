@@ -2,14 +2,13 @@
 
 import asyncio
 import json
-import socket
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import httpx
 
-from tests.served import ADMIN
+from tests.served import ADMIN, free_address
 from tests.test_faults import ORDER, query
 from tools.fake_api import failure
 
@@ -23,8 +22,7 @@ def chat(run, *lines):
 
 async def test_the_webhook_checks_the_secret_caps_the_body_and_commits_before_200(idle_api):
     api = idle_api
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        listen = f"127.0.0.1:{free.getsockname()[1]}"
+    listen = free_address()
     await api.start(wait=False, webhook_url=f"https://{listen}/hook", webhook_listen=listen)
     await api.until(lambda: api.sent(method="setWebhook"))
     secret = {"X-Telegram-Bot-Api-Secret-Token": api.sent(method="setWebhook")[0]["secret_token"]}

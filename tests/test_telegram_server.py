@@ -3,7 +3,6 @@
 import asyncio
 import json
 import os
-import socket
 import sqlite3
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests import served
-from tests.served import ADMIN
+from tests.served import ADMIN, free_address
 from tests.test_faults import ORDER, query, texts
 from tests.test_operation import STORED, chat
 from tools.fake_api import FakeApi, failure
@@ -80,8 +79,7 @@ async def test_a_webhook_asks_for_one_connection_and_a_bad_address_ends_it(idle_
     api.interfere = lambda method, call: (
         asked.append(call) or failure(400, "Bad Request: bad webhook: port") if method == "setWebhook" else None
     )
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        listen = f"127.0.0.1:{free.getsockname()[1]}"
+    listen = free_address()
     for scheme in ("http", "https"):
         await api.start(wait=False, webhook_url=f"{scheme}://{listen}/hook", webhook_listen=listen)
         assert await asyncio.wait_for(api.process.wait(), 30) == 1

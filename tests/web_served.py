@@ -2,19 +2,13 @@
 
 import asyncio
 import re
-import socket
 import sqlite3
 from contextlib import closing
 
 import pytest
 
-from tests.served import COMMAND, environment
+from tests.served import COMMAND, environment, free_address
 from tools.fake_browser import FakeBrowser, text_of
-
-
-def free_address():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return f"127.0.0.1:{free.getsockname()[1]}"
 
 
 def link_in(markup):
