@@ -42,6 +42,7 @@ class Layout:
     traces: list[Trace]
     now: int | None
     is_whole: bool
+    left_out: int
 
 
 class _Labels:
@@ -97,4 +98,5 @@ def laid_out(graph: DayGraph) -> Layout:
         top += height + _BAND_GAP
     hours = [(x(minute), text) for minute, text in graph.ticks.items()]
     now = None if graph.now is None else x(graph.now)
-    return Layout(_WIDTH, _LEFT, round(top - _BAND_GAP + 16), hours, places, traces[::-1], now, graph.is_whole)
+    height = round(top - _BAND_GAP + 16)
+    return Layout(_WIDTH, _LEFT, height, hours, places, traces[::-1], now, graph.is_whole, graph.left_out)

@@ -28,7 +28,7 @@ class Confirmation:
     is_declined: bool = False
 
     def stands(self, now: datetime) -> bool:
-        return not self.is_declined and now - self.asked_at <= YES_HOLDS
+        return not self.is_declined and abs(now - self.asked_at) <= YES_HOLDS
 
 
 def _matter(action: Action) -> str:

@@ -154,7 +154,7 @@ def _on_short_answer(message: Message, answer: Answering, thread: Thread, step: 
             if step and not thread.is_waiting
             else _refuse(f"{why} Tryck på knappen under den fråga som du svarar på.")
         )
-    if answer.meant and thread.asked_at and now - thread.asked_at > YES_HOLDS:
+    if answer.meant and thread.asked_at and abs(now - thread.asked_at) > YES_HOLDS:
         return Close(
             Reply.of("Frågan är för gammal, så inget har ändrats. Skriv det igen om det gäller.", status=Status.REFUSED)
         )

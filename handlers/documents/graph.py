@@ -1,19 +1,19 @@
 """The day's runs as a time–distance graph, with the timetable's beside them."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Final
 
+from handlers.documents.legs import Leg
 from handlers.documents.plotting import Plot, Point
+from handlers.documents.time_axis import Axis, MeetAxis, RealAxis
 from handlers.replies import wording
 from handlers.replies.document import Drawing, Label, Path
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
-from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes, runs_on, timetable
+from knowledge.books.lookups.timetable import DAY_MINUTES, runs_on, timetable
 from knowledge.core.network import Route
 from knowledge.core.records import record
-from knowledge.operations.register import Entry
 
 _MOST_GRAPHS: Final = 6
 _COLOURS: Final = {True: "#777777", False: "#b3261e"}
@@ -32,82 +32,19 @@ class Move:
     returns: bool = False
 
 
-class Axis:
-    """Meet time where the day has it. Otherwise elapsed time, which stays straight across a change to summer time."""
-
-    def __init__(self, entries: Sequence[Entry]) -> None:
-        self.by_meet = any(entry.meet_time for entry in entries)
-        self._first = entries[0].at.replace(second=0, microsecond=0)
-        local = wording.local(self._first)
-        self._origin = local.hour * 60 + local.minute
-        self._last: int | None = None
-
-    def read(self, entry: Entry) -> float | None:
-        """When it happened: as stated, or else when it was entered."""
-        entered = self._entered(entry)
-        if entered is None or entry.stated is None:
-            return entered
-        return (
-            entered // 1
-            - (minutes(entry.meet_time or wording.time_of_day(entry.at)) - minutes(entry.stated)) % DAY_MINUTES
-        )
-
-    def _entered(self, entry: Entry) -> float | None:
-        if not self.by_meet:
-            return self._origin + (entry.at - self._first).total_seconds() / 60
-        if entry.meet_time:
-            minute = minutes(entry.meet_time)
-            self._last = minute if self._last is None else self._last + difference(minute, self._last)
-            return self._last
-        return None
-
-    def day(self, minute: int) -> date:
-        return wording.local(self._first).date() + timedelta(days=minute // DAY_MINUTES)
-
-    def label(self, minute: float) -> str:
-        at: datetime = self._first + timedelta(minutes=minute - self._origin)
-        return clock(minute) if self.by_meet else wording.time_of_day(at)
+def axis_for(legs: Sequence[Leg]) -> Axis:
+    """Return the axis of legs that one clock has timed."""
+    first = legs[0].reports[0].at
+    if legs[0].by_meet:
+        return MeetAxis((entry for leg in legs for entry in leg.reports), wording.local(first).date())
+    return RealAxis(first)
 
 
-def actual_moves(entries: Sequence[Entry], axis: Axis) -> list[Move]:
-    """Each ut with its in. A recalled report is left out, and with no ut a run begins at its klart."""
-    left: dict[tuple[str, str], float] = {}
-    gone: set[tuple[str, str]] = set()
-    moves: list[Move] = []
-    for entry in entries:
-        key, minute = (entry.train, entry.start), axis.read(entry)
-        if entry.kind in ("clear", "trip", "out") and minute is not None:
-            left[key] = minute
-            gone = gone | {key} if entry.kind == "out" else gone - {key}
-        elif entry.kind in ("undo_out", "recall", "void"):
-            left.pop(key, None)
-        elif entry.kind == "in" and key in left and minute is not None and entry.end != entry.start:
-            moves.append(Move(*key, entry.end, left.pop(key), minute))
-            gone.discard(key)
-            # It cannot have gone on before it came, whenever its next klart was given.
-            if left.get((entry.train, entry.end), 0) < minute and (entry.train, entry.end) not in gone:
-                left[entry.train, entry.end] = minute
-        elif entry.kind == "undo_in" and (undone := [m for m in moves if (m.train, m.start) == key]):
-            moves.remove(undone[-1])
-            left[key] = undone[-1].left
-    return moves
-
-
-def returns(entries: Sequence[Entry], axis: Axis) -> list[Move]:
-    """The runs that came in where they had left."""
-    out: dict[str, tuple[Entry, float]] = {}
-    found: dict[tuple[str, float], Move] = {}
-    for entry in entries:
-        minute, (sent, left) = axis.read(entry), out.get(entry.train, (None, 0))
-        if entry.kind in ("trip", "out") and minute is not None:
-            out[entry.train] = entry, minute
-        elif entry.kind == "in" and sent and sent.start == entry.end and minute is not None:
-            found.setdefault((entry.train, left), Move(entry.train, sent.start, sent.end, left, minute, returns=True))
-        elif entry.kind == "undo_in":
-            found.pop((entry.train, left), None)
-        elif entry.kind in ("in", "clear", "undo_out"):
-            out.pop(entry.train, None)
-    return list(found.values())
+def move_of(leg: Leg, axis: Axis) -> Move:
+    """A leg with only one report has no length."""
+    return Move(
+        leg.train, leg.start, leg.end, axis.read(leg.reports[0]), axis.read(leg.reports[-1]), False, leg.returns
+    )
 
 
 def _planned_moves(book: Book, axis: Axis, first: float, last: float) -> list[Move]:
@@ -117,14 +54,14 @@ def _planned_moves(book: Book, axis: Axis, first: float, last: float) -> list[Mo
         for a, b in pairwise(run):
             for shift in range((int(first) // DAY_MINUTES - 1) * DAY_MINUTES, int(last) + DAY_MINUTES, DAY_MINUTES):
                 if (
-                    first - 30 <= b.arrival + shift
-                    and a.departure + shift <= last + 30
+                    first - 90 <= b.arrival + shift
+                    and a.departure + shift <= last + 90
                     and runs_on(book, train, axis.day(shift))
                 ):
-                    moves.append(
-                        Move(str(train), a.call.place, b.call.place, a.departure + shift, b.arrival + shift, True)
-                    )
-    return moves
+                    left, arrived = axis.planned(a.departure + shift), axis.planned(b.arrival + shift)
+                    moves.append(Move(str(train), a.call.place, b.call.place, left, arrived, True))
+    # The wider margin above is for a change to or from summer time.
+    return [move for move in moves if first - 30 <= move.arrived and move.left <= last + 30]
 
 
 def _farthest(book: Book, start: str, among: Sequence[str]) -> Route:
@@ -145,8 +82,9 @@ def by_route(book: Book, moves: Sequence[Move]) -> Iterator[tuple[Route, list[Mo
         route = _farthest(book, _farthest(book, left[0].start, ends).end, ends)
         if not any({move.start, move.end} <= set(route.places) for move in left):
             route = _farthest(book, left[0].start, [left[0].end])
-        taken = [move for move in moves if {move.start, move.end} <= set(route.places)]
-        left = [move for move in left if not {move.start, move.end} <= set(route.places)]
+        places = set(route.places)
+        taken = [move for move in moves if {move.start, move.end} <= places]
+        left = [move for move in left if not {move.start, move.end} <= places]
         yield (route if route.steps[0].as_listed else book.network.route(route.end, route.start) or route), taken
 
 

@@ -3,11 +3,21 @@
 from handlers.replies import wording
 from handlers.replies.document import Document, Paragraph, Table
 from handlers.shift.delivering import S6_FORMS, label
+from handlers.shift.issuing import FORMER_WORDING, WITHDRAWAL
 from knowledge.operations.orders import Order
 
 
+def _quoted(former: str) -> str:
+    """In running text, so that no line of it can be taken for the withdrawal's own."""
+    return f"{FORMER_WORDING}”{'; '.join(former.splitlines())}”"
+
+
 def order_document(order: Order, progress: list[str], book_title: str) -> Document:
-    title, *lines = order.content.text.replace("\n    ", "\0").split("\n")
+    is_withdrawal = order.content.form == WITHDRAWAL
+    own, _, former = (
+        order.content.text.partition(f"\n{FORMER_WORDING}") if is_withdrawal else (order.content.text, "", "")
+    )
+    title, *lines = own.replace("\n    ", "\0").split("\n")
     rows: list[list[str | int | float]] = [
         [part.replace("\0", "\n") for part in line.partition(": ")[::2]] for line in lines
     ]
@@ -20,7 +30,9 @@ def order_document(order: Order, progress: list[str], book_title: str) -> Docume
     blocks: list[Paragraph | Table] = [
         Paragraph(text=f"GÄLLER INTE: se order {order.cancelled_by}." if order.cancelled_by else ""),
         Table(heading=title, columns=["Order", label(order)], rows=rows),
+        *([Paragraph(heading="Den återkallade ordern, som inte gäller", text=_quoted(former))] if former else []),
         Paragraph(heading="S6 Kvitto" if order.content.form in S6_FORMS else "Kvittens", text=receipts),
         Paragraph(text=f"{book_title}. Ingen giltighet för verklig trafik."),
     ]
-    return Document(name=label(order), format="pdf", title=label(order), blocks=list(blocks))
+    heading = label(order) + (" – GÄLLER INTE" if order.cancelled_by else "")
+    return Document(name=label(order), format="pdf", title=heading, blocks=list(blocks))

@@ -1,26 +1,39 @@
 """The day's register and orders, as a PDF and as a spreadsheet."""
 
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import Final
 
-from handlers.documents.graph import Axis, Move, actual_moves, by_route, graphs, heights, returns
-from handlers.facts.routes import title
+from handlers.documents.register_graphs import register_graphs
 from handlers.replies import wording
-from handlers.replies.document import Document, Drawing, Paragraph, Table
+from handlers.replies.document import Document, Table
 from handlers.shift.delivering import order_text
+from handlers.shift.journal import Current, Journal
 from knowledge.books.book import Book
-from knowledge.books.lookups.spans import span
-from knowledge.books.models.timetable import Call
 from knowledge.operations.orders import Order
 from knowledge.operations.railways import Day
-from knowledge.operations.register import Entry
 
-_MOST_SERIES = 200
-_REPORTS = ("clear", "out", "in", "trip")
+_REPORTS: Final = ("clear", "out", "in", "trip")
 # These concern the sections on both sides of their place.
-_AT_A_PLACE = ("hinder", "unblock", "order", "renumber")
+_AT_A_PLACE: Final = ("hinder", "unblock", "order", "renumber")
+_MOST_NAMED: Final = 5
+
+_Ends = tuple[str, str]
 
 
-def _register(entries: Sequence[Entry], heading: str = "Tågföljdsbok") -> Table:
+def marked(entry: Current, text: str) -> str:
+    """Return an entry's text, or a shortened one, with what has happened to the entry since."""
+    if entry.cancelled_by:
+        text = f"GÄLLER INTE, se order {entry.cancelled_by}: {text}"
+    elif entry.taken_back_by:
+        text = f"ÅTERKALLAD, se nr {entry.taken_back_by}: {text}"
+    if entry.corrections:
+        numbers = wording.all_of(str(each.number) for each in entry.corrections[-_MOST_NAMED:])
+        text += f" [RÄTTAD{f' till kl. {entry.time}' if entry.retimed_by else ''}, se nr {numbers}]"
+    return text
+
+
+def _register(entries: Sequence[Current], heading: str = "Tågföljdsbok") -> Table:
     by_meet = any(entry.meet_time for entry in entries)
     rows: list[list[str | int | float]] = [
         [
@@ -29,8 +42,8 @@ def _register(entries: Sequence[Entry], heading: str = "Tågföljdsbok") -> Tabl
             *([entry.meet_time or ""] if by_meet else []),
             entry.post,
             entry.name[:30],
-            entry.train,
-            entry.text,
+            _trains(entry),
+            marked(entry, entry.text),
         ]
         for entry in entries
     ]
@@ -38,23 +51,66 @@ def _register(entries: Sequence[Entry], heading: str = "Tågföljdsbok") -> Tabl
     return Table(heading=heading, columns=columns, rows=rows, bold=[i for i, e in enumerate(entries) if e.deviation])
 
 
-def _by_section(book: Book, entries: Sequence[Entry]) -> list[Table]:
-    """§ 62: a page for each reporting section, with all that concerns any part of it."""
+def _trains(entry: Current) -> str:
+    """Three to a line, so that an order to many leaves room for the text."""
+    trains = entry.trains or (entry.train,)
+    return ",\n".join(", ".join(trains[at : at + 3]) for at in range(0, len(trains), 3))
+
+
+def _steps(book: Book, ends: _Ends) -> set[frozenset[str]]:
+    """A stretch's pairs of neighbours. One that the book no longer has is a single step."""
+    route = book.network.route(*ends)
+    return set(map(frozenset, pairwise(route.places if route else ends)))
+
+
+def _sections(book: Book, entries: Sequence[Current]) -> list[_Ends]:
+    """Those that trains were reported over, in the book's order. Places that it no longer has come last."""
     order = {place: index for index, place in enumerate(book.places)}
-    ways = {
-        ends: {*span(book, *ends).places}
-        for ends in {(e.start, e.end) for e in entries if e.start in order and e.end in order}
+
+    def rank(place: str) -> tuple[int, str]:
+        return order.get(place, len(order)), place
+
+    reported = {(e.start, e.end) for e in entries if e.kind in _REPORTS and e.start != e.end}
+    found = {(min(ends, key=rank), max(ends, key=rank)) for ends in reported}
+    return sorted(found, key=lambda ends: [*map(rank, ends)])
+
+
+def _with_sequels(journal: Journal, entries: Sequence[Current], corrections: dict[int, list[int]]) -> list[Current]:
+    """Add what corrects or takes back any of the entries, wherever that was filed."""
+    numbers = {n for e in entries for n in (e.number, e.taken_back_by or 0, *corrections.get(e.number, ()))}
+    return list(filter(None, map(journal.numbered, sorted(numbers))))
+
+
+def _by_section(book: Book, journal: Journal) -> list[Table]:
+    """§ 62: a page for each reporting section, with all that concerns any part of it."""
+    entries = journal.entries
+    pages: dict[_Ends, list[Current]] = {ends: [] for ends in _sections(book, entries)}
+    # The sections that each step, and each single place, is part of.
+    holding: dict[frozenset[str], set[_Ends]] = {}
+    for ends in pages:
+        for step in _steps(book, ends):
+            for part in (step, *(frozenset([place]) for place in step)):
+                holding.setdefault(part, set()).add(ends)
+    touched = {
+        ends: {page for part in _steps(book, ends) or [frozenset(ends)] for page in holding.get(part, ())}
+        for ends in {(entry.start, entry.end) for entry in entries}
     }
-    reported = {(e.start, e.end) for e in entries if e.kind in _REPORTS and e.start != e.end} & ways.keys()
-    tables = []
-    for first, last in sorted(
-        {tuple(sorted(ends, key=order.__getitem__)) for ends in reported}, key=lambda ends: order[ends[0]]
-    ):
-        places = {*span(book, first, last).places}
-        shared = {ends: len(way & places) for ends, way in ways.items()}
-        own = [e for e in entries if shared.get((e.start, e.end), 0) > (e.start != e.end or e.kind not in _AT_A_PLACE)]
-        tables.append(_register(own, f"{first}—{last}").model_copy(update={"own_page": True}))
-    return tables
+    corrections: dict[int, list[int]] = {}
+    for entry in entries:
+        if entry.corrects:
+            corrections.setdefault(journal.original(entry).number, []).append(entry.number)
+        elif entry.start != entry.end or entry.kind in _AT_A_PLACE:
+            for page in touched[entry.start, entry.end]:
+                pages[page].append(entry)
+    return [
+        _register(_with_sequels(journal, own, corrections), "—".join(ends)).model_copy(
+            update={
+                "own_page": True,
+                "about": "" if book.network.route(*ends) else "Sträckan finns inte längre i boken.",
+            }
+        )
+        for ends, own in pages.items()
+    ]
 
 
 def _orders(issued: Sequence[tuple[Order, list[str]]]) -> Table:
@@ -64,47 +120,14 @@ def _orders(issued: Sequence[tuple[Order, list[str]]]) -> Table:
     return Table(heading="Order", columns=["Nr", "Lydelse", "Kvittenser"], rows=rows, wide=1)
 
 
-def _chart_tables(book: Book, moves: list[Move], axis: Axis) -> list[Table]:
-    tables = []
-    for number, (route, on_route) in enumerate(by_route(book, moves), start=1):
-        km = heights(book, route)
-        runs: dict[str, list[tuple[float, str]]] = {}
-        for move in on_route:
-            runs.setdefault(move.train, []).extend([(move.left, move.start), (move.arrived, move.end)])
-        runs = dict(list(runs.items())[:_MOST_SERIES])
-        rows: list[list[str | int | float]] = [
-            [train, place, axis.label(minute), round(minute / 60, 3), km[place]]
-            for train, run in runs.items()
-            for minute, place in run
-        ]
-        series = [(train, [(minute / 60, km[place]) for minute, place in run]) for train, run in runs.items()]
-        tables.append(
-            Table(
-                heading=f"Graf {number} {title(route)}",
-                columns=["Tåg", "Plats", "Tid", "Timme", "Km"],
-                rows=rows,
-                series=series,
-            )
-        )
-    return tables
-
-
 def register_documents(
-    book: Book, day: Day, entries: Sequence[Entry], issued: Sequence[tuple[Order, list[str]]]
+    book: Book, day: Day, journal: Journal, issued: Sequence[tuple[Order, list[str]]]
 ) -> tuple[Document, ...]:
-    tables = [_register(entries), _orders(issued), *_by_section(book, entries)]
-    pages: list[Paragraph | Table | Drawing] = list(tables)
-    if entries:
-        axis = Axis(entries)
-        moves = actual_moves(entries, axis)
-        legend = " (heldraget: verklig gång; streckat: tidtabell)" if book.rows(Call) else ""
-        turned = returns(entries, Axis(entries))
-        legend += ". En spets är en färd ut och tillbaka; var den vände är inte känt." if turned else ""
-        for route, drawing in graphs(book, moves + turned, axis):
-            pages.append(drawing.model_copy(update={"heading": f"{title(route)}{legend}"}))
-        tables += _chart_tables(book, moves, axis)
+    graphs = register_graphs(book, journal)
+    tables = [_register(journal.entries), _orders(issued), *_by_section(book, journal), *graphs.left_out]
     name = f"Tågföljdsbok {day.date}"
+    title = f"{name}, {book.manifest.short_title}"
     return (
-        Document(name=name, format="pdf", title=f"{name}, {book.manifest.short_title}", landscape=True, blocks=pages),
-        Document(name=name, format="xlsx", blocks=list(tables)),
+        Document(name=name, format="pdf", title=title, landscape=True, blocks=[*tables, *graphs.drawings]),
+        Document(name=name, format="xlsx", blocks=[*tables, *graphs.charts]),
     )

@@ -3,36 +3,28 @@
 import io
 import re
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
+from handlers.documents.fonts import fonts, printable
 from handlers.replies.document import Document, Table
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
-    from typst import Fonts
 
 # Two pixels a point: sharp on a phone.
 _PPI: Final = 144
-
-
-@cache
-def _fonts() -> "Fonts":
-    from typst import Fonts
-
-    return Fonts(include_system_fonts=False)
 
 
 def _typeset(document: Document) -> bytes:
     import typst
 
     template = (Path(__file__).parent / "page.typ").read_bytes()
-    inputs = {"document": document.model_dump_json()}
+    inputs = {"document": printable(document.model_dump_json())}
     if document.format == "png":
-        result = typst.compile(template, font_paths=_fonts(), sys_inputs=inputs, format="png", ppi=_PPI)
+        result = typst.compile(template, font_paths=fonts(), sys_inputs=inputs, format="png", ppi=_PPI)
     else:
-        result = typst.compile(template, font_paths=_fonts(), sys_inputs=inputs, format="pdf")
+        result = typst.compile(template, font_paths=fonts(), sys_inputs=inputs, format="pdf")
     return result[0] if isinstance(result, list) else result
 
 

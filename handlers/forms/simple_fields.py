@@ -11,7 +11,7 @@ from handlers.forms.form import Field, Found, Setting
 from handlers.language.tokens import keys, lazy_pattern, pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.shift.shift import traffic_date
+from handlers.shift.traffic_day import traffic_date
 from knowledge.books.book import Book
 from knowledge.core.records import record
 

@@ -27,7 +27,7 @@ from handlers.shift import delivering
 from handlers.shift.delivering import S6_FORMS, label, order_text, progress_data, progress_lines
 from handlers.shift.issuing import find_order, issue, require_authority_over, withdraw
 from handlers.shift.reach import informs, is_for_all
-from handlers.shift.shift import Shift, post_name
+from handlers.shift.shift import CREW, Shift, post_name
 from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.deliveries import Progress
@@ -121,7 +121,8 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
         raise Refused(f"{label(order)} är inte ställd till din post, så du kan inte kvittera den.", ["order"])
     await deliveries.advance(desk.db, mine[-1], Progress.ACKNOWLEDGED, desk.sent_at)
     text = f"{label(order)} kvitterad{' på S6' if order.content.form in S6_FORMS else ''}"
-    await shift.log("receipt", text, "".join(order.trains[:1]))
+    trains = (shift.post.key,) if shift.post.role in CREW else order.named_trains
+    await shift.log("receipt", text, "".join(trains[:1]), order=order.number, trains=trains)
     told = "\n".join(
         [f"{text} av {shift.title} ({shift.me.name}), {shift.time}.", *await progress_lines(desk.db, order)]
     )
@@ -175,7 +176,7 @@ async def _hand_over(action: HandOver, desk: Desk) -> Reply:
     given = Post(shift.railway, Role.DRIVER, train, shift.me)
     await deliveries.add(desk.db, order.id, given, Progress.HANDED, desk.sent_at, None, shift.day.id)
     text = joined(label(order), "lämnad till tåg", train, action.how)
-    number = await shift.log("handed", text, train)
+    number = await shift.log("handed", text, train, order=order.number)
     shift.tell(_issuer(shift, order), f"{text} av {shift.title} ({shift.me.name}), {shift.time}.")
     return Reply.of(
         f"{text}, {shift.time}{shift.signed}.", data={"handed": order.number, "train": train, "entry": number}

@@ -22,13 +22,11 @@ from handlers.shift import line_state
 from handlers.shift.delivering import label
 from handlers.shift.issuing import find_order
 from handlers.shift.shift import Shift
-from handlers.shift.times import happened
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
 from knowledge.books.models.geography import LineStop
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
-from knowledge.operations import register
 
 _WAIT_MINUTES: Final = 35
 _BY_CONTROLLER, _BY_AGREEMENT = "tillägg nr 2: tågledaren beslutar", "tillägg A: tkl kommer överens"
@@ -129,9 +127,9 @@ async def _last_sent(shift: Shift, answers: Answers) -> str | None:
             continue
         if claim.state is not State.RUNNING or not set(pairwise(claim.places)) & set(pairwise(places)):
             raise Refused(f"Tåget får inte sändas: {line_state.phrase(claim)}. Skriv ”avbryt”.")
-        for entry in await register.entries_of(shift.desk.db, shift.day.id, claim.train):
+        for entry in await shift.moves(claim.train):
             if entry.kind == "out" and entry.start == claim.start:
-                time = happened(entry)
+                time = entry.time
     return time
 
 

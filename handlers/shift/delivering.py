@@ -166,7 +166,7 @@ async def reminders(db: Database, realm: str, now: datetime, interval: timedelta
     """The wait doubles each time, up to ten intervals, so that a forgotten order does not nag for ever."""
     notices: list[Notice] = []
     waiting: dict[int, list[Delivery]] = {}
-    for delivery in await deliveries.due(db, realm, now):
+    for delivery in await deliveries.due(db, realm, now, 11 * interval):
         count = delivery.reminders + 1
         await deliveries.reminded(db, delivery, now + interval * min(2**count, 10) if count < _MOST_REMINDERS else None)
         waiting.setdefault(delivery.order_id, []).append(delivery)

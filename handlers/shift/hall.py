@@ -7,7 +7,7 @@ from typing import Final
 from handlers.language.tokens import tidy
 from handlers.replies.document import clipped
 from handlers.replies.reply import Notice
-from handlers.shift.shift import is_over
+from handlers.shift.traffic_day import is_over
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference
 from knowledge.core.records import record
 from knowledge.operations import railways
@@ -77,7 +77,7 @@ async def _to_all_posts(db: Database, realm: str, now: datetime, text: str) -> l
 async def resume_hall(db: Database, now: datetime) -> None:
     """After a restart the last time that was heard runs on, unless it is old."""
     meet = await railways.load_clock(db, HALL)
-    if meet and now - meet.set_at > _KEPT:
+    if meet and abs(now - meet.set_at) > _KEPT:
         await railways.save_clock(db, HALL, None)
         await save_hall(db, Hall())
 

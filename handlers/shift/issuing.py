@@ -21,6 +21,9 @@ from knowledge.operations.orders import Content, Order
 from knowledge.operations.people import Person
 
 UNTIL_WITHDRAWN: Final = "tills vidare"
+WITHDRAWAL: Final = "Återkallelse"
+# In a withdrawal, what follows this is the withdrawn order's text.
+FORMER_WORDING: Final = "Den löd: "
 
 
 async def find_order(shift: Shift, number: int) -> Order:
@@ -82,8 +85,8 @@ async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, 
 
 async def withdraw(shift: Shift, old: Order, reason: str) -> Reply:
     cause = f"\nOrsak: {reason}" if reason else ""
-    text = f"{label(old)} gäller inte längre{cause}\nDen löd: {old.content.text}".replace("\n    ", " ")
-    return await issue(shift, Content("Återkallelse", {}, text, (), (), cancels=old.number))
+    text = f"{label(old)} gäller inte längre{cause}\n{FORMER_WORDING}{old.content.text}".replace("\n    ", " ")
+    return await issue(shift, Content(WITHDRAWAL, {}, text, (), (), cancels=old.number))
 
 
 async def issue(
@@ -92,8 +95,9 @@ async def issue(
     """`blocks` takes the order's stretch. `holds` is a train's claim that rests on the order."""
     desk, track = shift.desk, content.places
     told = {asked_by.id} if asked_by else set()
-    if content.cancels:
-        content, had = await _cancel(shift, content, await find_order(shift, content.cancels))
+    old = await find_order(shift, content.cancels) if content.cancels else None
+    if old:
+        content, had = await _cancel(shift, content, old)
         told |= had
     answers = {key: value for key, value in content.answers.items() if key != "_meet_time"}
     content = replace(content, answers=answers | ({"_meet_time": clock(shift.minute)} if shift.clock else {}))
@@ -114,7 +118,10 @@ async def issue(
         await orders.keep(desk.db, order)
     await shift.load_orders()
     summary = f"{label(order)}: {content.text}".replace("\n", "; ")
-    await shift.log("order", summary, "".join(content.trains[:1]), track or ("",))
+    trains = (*order.named_trains, *(old.named_trains if old else ()))
+    await shift.log(
+        "order", summary, "".join(content.trains[:1]), content.places or ("",), order=order.number, trains=trains
+    )
     for post in shift.posts:
         if post.holder.id != shift.me.id and (concerns(shift, order, post) or post.holder.id in told):
             await deliver(shift, order, post)

@@ -17,7 +17,7 @@ def pair_of(order: Order) -> tuple[str, str]:
 async def _issued_as(shift: Shift, order: Order) -> int:
     """Its entry in today's register. 0 for one from an earlier day."""
     entries = await register.of_kinds(shift.desk.db, shift.day.id, "".join(order.content.trains[:1]), ["order"])
-    return next((e.number for e in entries if e.text.startswith(f"{label(order)}:")), 0)
+    return next((e.number for e in entries if e.order == order.number), 0)
 
 
 async def _has_come(shift: Shift, order: Order, train: str) -> bool:

@@ -1,18 +1,18 @@
 """The timetable against the day as it goes: the coming trains, and delays."""
 
 from collections.abc import Awaitable, Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Final
 
 from handlers.replies import wording
+from handlers.shift import wall_clock
+from handlers.shift.journal import Current
 from handlers.shift.plan import Run
 from handlers.shift.shift import Shift
-from handlers.shift.times import happened
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, difference, minutes
 from knowledge.books.models.train_names import train_key
 from knowledge.core.traffic import Claim, State
 from knowledge.operations.railways import Post
-from knowledge.operations.register import Entry
 
 _COMING: Final = 6
 # A train that has not been reported stays among the coming ones for this long.
@@ -24,6 +24,13 @@ def lateness(late: int) -> str:
     return "i tid" if not late else f"{abs(late)} min {'sent' if late > 0 else 'tidigt'}"
 
 
+def _late(actual: str, moment: datetime | None, planned: int) -> int:
+    """With the real moment, a change to or from summer time is no delay."""
+    if moment is None or wall_clock.is_skipped(clock(planned), moment):
+        return difference(minutes(actual), planned)
+    return wall_clock.whole_minutes(moment, wall_clock.nearest(clock(planned), moment))
+
+
 def delay(shift: Shift, claim: Claim, at: str, *, arriving: bool) -> list[str]:
     """At the claim's end or start, against the call that the train has come to."""
     run = shift.plan.run(claim.train)
@@ -31,30 +38,31 @@ def delay(shift: Shift, claim: Claim, at: str, *, arriving: bool) -> list[str]:
         return []
     if (stop := run.calls.get(claim.position + (len(claim.places) - 1 if arriving else 0))) is None:
         return []
-    planned, actual = stop.arrival if arriving else stop.departure, minutes(at) if at else shift.minute
-    return [f"{wording.sentence(lateness(difference(actual, planned)))[:-1]}; tidtabellen säger {clock(planned)}."]
+    planned, actual, now = stop.arrival if arriving else stop.departure, at or clock(shift.minute), shift.desk.sent_at
+    late = _late(actual, None if shift.clock else wall_clock.nearest(actual, now, now), planned)
+    return [f"{wording.sentence(lateness(late))[:-1]}; tidtabellen säger {clock(planned)}."]
 
 
-def progress(shift: Shift, run: Run, moves: list[Entry]) -> list[tuple[Entry, int]]:
+def progress(shift: Shift, run: Run, moves: list[Current]) -> list[tuple[Current, int]]:
     """The reports that follow the timetable's way, each with the position where it was made."""
-    found: list[tuple[Entry, int]] = []
+    found: list[tuple[Current, int]] = []
     start: int | None = None
     for before, entry in zip([None, *moves], moves, strict=False):
         route = shift.book.network.route(entry.start, entry.end)
         # An ut and its in are about one section.
         is_same = before is not None and (before.kind, entry.kind) == ("out", "in") and before.start == entry.start
         reached = start if is_same or not found else found[-1][1]
-        if route and (at := run.position(route.places, reached, minutes(happened(entry)))) is not None:
+        if route and (at := run.position(route.places, reached, minutes(entry.time))) is not None:
             start = at
             found.append((entry, at + (len(route.steps) if entry.kind == "in" else 0)))
     return found
 
 
-def late_by(run: Run, entry: Entry, position: int) -> int:
-    return difference(minutes(happened(entry)), run.times(position)[entry.kind == "out"])
+def late_by(run: Run, entry: Current, position: int) -> int:
+    return _late(entry.time, None if entry.meet_time else entry.moment, run.times(position)[entry.kind == "out"])
 
 
-def last_delay(run: Run, entry: Entry, position: int) -> str:
+def last_delay(run: Run, entry: Current, position: int) -> str:
     return f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
 
 
@@ -69,11 +77,11 @@ def _is_coming(shift: Shift, stop: Stop) -> bool:
     return shift.plan.is_expected(stop) and (not is_tomorrow or shift.plan.is_expected(stop, tomorrow))
 
 
-async def followed(shift: Shift, run: Run) -> list[tuple[Entry, int]]:
+async def followed(shift: Shift, run: Run) -> list[tuple[Current, int]]:
     return progress(shift, run, await shift.moves(run.train))
 
 
-Follow = Callable[[Shift, Run], Awaitable[list[tuple[Entry, int]]]]
+Follow = Callable[[Shift, Run], Awaitable[list[tuple[Current, int]]]]
 
 
 async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[tuple[Stop, str]]:

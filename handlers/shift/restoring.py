@@ -4,7 +4,7 @@ from datetime import datetime
 
 from handlers.replies import wording
 from handlers.replies.reply import Notice
-from handlers.shift.shift import traffic_date
+from handlers.shift.traffic_day import traffic_date
 from knowledge.operations import orders, people, railways, register
 from knowledge.operations.database import Database
 from knowledge.operations.register import Entry

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date
 from itertools import pairwise
 from typing import Final
 
@@ -13,9 +13,11 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Urgency
 from handlers.shift import staffing
+from handlers.shift.journal import ABOUT_MOVES, Current, Journal
 from handlers.shift.lateness import delayed
 from handlers.shift.plan import Plan
 from handlers.shift.staffing import Staffing
+from handlers.shift.traffic_day import follow_clock, is_over, traffic_date
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import clock
@@ -32,9 +34,6 @@ from knowledge.operations.register import Entry
 
 CREW: Final = staffing.CREW
 ASSISTANCE: Final = "Hjälptåg"
-# A traffic day runs on past midnight, and never ends under a shift that is still at work.
-_DAY_BEGINS: Final = timedelta(hours=4)
-_QUIET: Final = timedelta(hours=4)
 
 
 def post_name(role: Role, key: str) -> str:
@@ -51,14 +50,6 @@ def require_member(desk: Desk) -> None:
 
 def may_take(desk: Desk, role: Role) -> bool:
     return desk.speaker.is_admin or role in (desk.roles or ())
-
-
-def traffic_date(now: datetime) -> date:
-    return (wording.local(now).replace(tzinfo=None) - _DAY_BEGINS).date()
-
-
-def is_over(day: Day, now: datetime) -> bool:
-    return day.date < traffic_date(now) and now - day.active_at > _QUIET
 
 
 def double_track(book: Book) -> frozenset[tuple[str, str]]:
@@ -99,6 +90,7 @@ class Shift:
         me = await (enrol if enrols else as_known)(db, desk.speaker.user_id, desk.speaker.name)
         latest = await railways.days(db, railway, limit=1)
         day = latest[0] if latest else await railways.begin_day(db, railway, traffic_date(desk.sent_at), desk.sent_at)
+        day = day if desk.practice else await follow_clock(desk, railway, day)
         line = Line(await railways.load_claims(db, railway), book.derived(double_track))
         shift = cls(
             desk,
@@ -168,15 +160,9 @@ class Shift:
             self._staffing = Staffing(self.book, self.posts)
         return self._staffing
 
-    async def moves(self, train: str) -> list[Entry]:
-        """Today's ut and in, without those that were taken back."""
-        found: list[Entry] = []
-        for entry in await register.of_kinds(self.desk.db, self.day.id, train, ("out", "in", "undo_out", "undo_in")):
-            if entry.kind in ("out", "in"):
-                found.append(entry)
-            elif undone := [each for each in found if f"undo_{each.kind}" == entry.kind]:
-                found.remove(undone[-1])
-        return found
+    async def moves(self, train: str) -> list[Current]:
+        """Today's ut and in as they now stand."""
+        return Journal(await register.of_kinds(self.desk.db, self.day.id, train, ABOUT_MOVES)).moves(train)
 
     async def release(self, post: Post) -> None:
         await railways.leave_post(self.desk.db, post)
@@ -288,8 +274,11 @@ class Shift:
         *,
         deviation: bool = False,
         at: str = "",
+        corrects: int | None = None,
+        order: int | None = None,
+        trains: Iterable[str] = (),
     ) -> int:
-        """`at` is when it happened, if the report said so."""
+        """`at` is when it happened, if the report said so. With `trains` it stands under several."""
         meet_time = clock(self.minute) if self.clock else None
         text += self.signed
         if self.desk.is_late:
@@ -305,6 +294,9 @@ class Shift:
             places[-1],
             deviation,
             stated=at or None,
+            corrects=corrects,
+            order=order,
+            trains=tuple(dict.fromkeys(filter(None, trains))),
         )
         self.desk.worked.append((self.book, train))
         return await register.append(self.desk.db, self.day.id, self.me.id, entry)

@@ -12,7 +12,7 @@ from handlers.shift import line_state
 from handlers.shift.consequences import follow_up, sound_alarms, urgency_of
 from handlers.shift.shift import Shift, double_track
 from handlers.shift.steps import single_line
-from handlers.shift.times import stamped
+from handlers.shift.times import stamped, timed
 from handlers.traffic.locating import holds_km, stretches_at
 from knowledge.books.book import Book
 from knowledge.core.traffic import Claim, State
@@ -23,8 +23,8 @@ async def announce(
     shift: Shift, kind: str, text: str, claim: Claim, dangers: Sequence[str] = (), at: str = ""
 ) -> Reply:
     """Log that a block begins or ends, and tell its stations and the tågledare."""
+    number = await shift.log(kind, timed(text, at), places=claim.places, at=at)
     text = stamped(text, at)
-    number = await shift.log(kind, text, places=claim.places, at=at)
     stations = [shift.stations_of(post)[0] for post in shift.guarding(claim.places)]
     stations += shift.sections(claim.start) if len(claim.places) == 1 else ()
     told = "\n".join([f"{shift.title}: {text}, {shift.time}{shift.signed}", *dangers])

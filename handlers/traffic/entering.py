@@ -9,7 +9,7 @@ from handlers.shift import line_state
 from handlers.shift.consequences import follow_up, sound_alarms, tell_keepers, urgency_of
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import own_steps
-from handlers.shift.times import stamped
+from handlers.shift.times import stamped, timed
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line
 from knowledge.operations.railways import Post
@@ -27,13 +27,15 @@ async def enter(
     warnings: Sequence[str] = (),
     deviations: Sequence[str] = (),
     ends: Claim | None = None,
+    trains: Sequence[str] = (),
 ) -> Reply:
     """Enter a report. `ends` is the klart that the report itself says is over.
 
     With `deviations` the rules were not followed. The tågledare hears of that, and of all that is not ordinary.
     """
-    text, deviation = stamped(f"AVVIKELSE: {text}" if deviations else text, at), bool(deviations)
-    number = await shift.log(kind, " ".join([text, *deviations]), claim.train, claim.places, deviation=deviation, at=at)
+    text, deviation = f"AVVIKELSE: {text}" if deviations else text, bool(deviations)
+    text, entered = stamped(text, at), ". ".join(filter(None, (timed(text, at), " ".join(deviations))))
+    number = await shift.log(kind, entered, claim.train, claim.places, deviation=deviation, at=at, trains=trains)
     data = {
         "train": claim.train,
         "from": claim.start,

@@ -22,7 +22,6 @@ from handlers.shift.delivering import label, unacknowledged
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
-from handlers.shift.times import happened
 from handlers.traffic.crews import current_train, hand_over_orders
 from handlers.traffic.entering import whereabouts
 from handlers.traffic.leaving import leave
@@ -199,7 +198,9 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
 async def _locate(asked: ShowTrain, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     lines = whereabouts(shift, asked.train) or [f"Tåg {asked.train} är inte på linjen."]
-    lines += [f"Senaste anmälan, kl. {happened(last)}: {last.text}" for last in (await shift.moves(asked.train))[-1:]]
+    for last in (await shift.moves(asked.train))[-1:]:
+        lines.append(f"Senaste anmälan, kl. {last.time}{' (rättat)' if last.retimed_by else ''}: {last.untimed_text}")
+        lines += [correction.text for correction in last.corrections if not correction.stated][-3:]
     return Reply.of(lines[0], lines[1:], data={"train": asked.train}, choices=own_steps(shift, asked.train))
 
 

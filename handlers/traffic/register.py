@@ -1,20 +1,17 @@
-"""The train register: reading it, exporting it, and correcting it by a new entry."""
+"""The train register: reading it and exporting it."""
 
-import re
 from datetime import date
 from textwrap import shorten
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.language.actions.day import Correct, ShowRegister
-from handlers.language.actions.reports import Recall, Recalled
+from handlers.language.actions.day import ShowRegister
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
-from handlers.shift import line_state
 from handlers.shift.delivering import progress_lines
+from handlers.shift.journal import Journal
 from handlers.shift.shift import Shift
-from knowledge.core.roles import Role
 from knowledge.operations import orders, railways, register
 from knowledge.operations.railways import Day
 
@@ -38,42 +35,26 @@ async def _day(shift: Shift, which: str) -> Day:
 
 
 async def _export(asked: ShowRegister, desk: Desk) -> Reply:
-    from handlers.documents.register_sheets import register_documents
+    from handlers.documents.register_sheets import marked, register_documents
 
     shift = await Shift.open(desk)
     day = await _day(shift, asked.day)
-    entries = await register.entries(desk.db, day.id)
+    journal = Journal(await register.entries(desk.db, day.id))
     issued = [
         (order, await progress_lines(desk.db, order)) for order in await orders.of_day(desk.db, shift.railway, day)
     ]
+    journal.mark_cancelled(order for order, _ in issued)
+    entries = journal.entries
     lines = [f"Tågföljdsbok {wording.day(day.date)}: {len(entries)} anteckningar, {len(issued)} order"]
     lines += [
         f"{e.number}. {wording.time_of_day(e.at)}{wording.bracketed(e.meet_time)} {e.post}: "
-        + shorten(e.text, 150, placeholder=" …")
+        + marked(e, shorten(e.text, 150, placeholder=" …"))
         for e in entries[-_SHOWN:]
     ]
-    documents = register_documents(shift.book, day, entries, issued)
+    documents = register_documents(shift.book, day, journal, issued)
     return Reply(
         Status.ANSWER, "\n".join(lines), {"entries": len(entries), "date": day.date.isoformat()}, documents=documents
     )
-
-
-async def _correct(correction: Correct, desk: Desk) -> Reply:
-    shift = await Shift.open(desk)
-    shift.require(Role.DISPATCHER, Role.CONTROLLER, admin=True)
-    if report := re.match(r"(in|ut)\b", correction.text, re.IGNORECASE):
-        recall = Recall(str(correction.number), Recalled(report[1].lower())).button()
-        raise Refused(
-            f"En felaktig anmälan tas tillbaka med ”{recall}”. ”rätta” gäller numret i tågföljdsboken.", [recall]
-        )
-    entry = await register.entry_numbered(desk.db, shift.day.id, correction.number)
-    if entry is None:
-        raise Refused(f"Dagens tågföljdsbok har ingen anteckning {correction.number}.", ["tågföljdsbok"])
-    text = f"Rättelse till anteckning {entry.number}: {correction.text}"
-    number = await shift.log("correction", text, entry.train, (entry.start, entry.end))
-    line_state.tell_stations(shift, (entry.start, entry.end), f"{shift.title}: {text}")
-    hint = f"Anteckningen lyder: {entry.text}\nLäget på linjen är oförändrat; det ändras med ”återkalla”."
-    return Reply(Status.ANSWER, f"{text}\n{hint}", {"entry": number})
 
 
 ENTRIES = (
@@ -82,11 +63,5 @@ ENTRIES = (
         summary="dagens anteckningar och order, som PDF och xlsx med grafisk tidtabell",
         examples=("tågföljdsbok",),
         does={ShowRegister: _export},
-    ),
-    Verb(
-        name="rätta",
-        summary="rätta en anteckning med en ny",
-        examples=("rätta 1 tiden ska vara 10:42",),
-        does={Correct: _correct},
     ),
 )

@@ -69,7 +69,7 @@ async def _renumber(action: Renumber, desk: Desk) -> Reply:
         raise refusal(shift, f"Tåg {old} kan inte bli {new} nu: {line_state.obstacles(error)}.", old) from None
     crew, text = shift.crew(old), f"{old} blir {new} i {standing.end}"
     followed = await _move_orders(shift, old, new)
-    reply = await enter(shift, line, "renumber", text, Claim(State.STANDING, (standing.end,), new))
+    reply = await enter(shift, line, "renumber", text, Claim(State.STANDING, (standing.end,), new), trains=(old, new))
     lines = [f"Följer med: {wording.all_of(map(label, followed))}."] if followed else []
     for post in crew:
         lines += await move_crew(shift, post, new, f"Tåg {text}.")

@@ -16,7 +16,7 @@ from handlers.shift.meets import holding_orders
 from handlers.shift.punctuality import delay
 from handlers.shift.shift import Shift
 from handlers.shift.steps import is_outdated
-from handlers.shift.times import ago, happened, last_report, require_past
+from handlers.shift.times import ago, last_report, require_past, since
 from handlers.traffic.cautions import on_track
 from handlers.traffic.crews import follow_duties
 from handlers.traffic.entering import enter, own_claim, refusal, require_reporter, working_post
@@ -102,8 +102,8 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
 
 async def _before_departure(shift: Shift, report: ReportIn) -> list[str]:
     last = await last_report(shift, report.train) if report.at else None
-    if last and last.kind == "out" and ago(shift, report.at) > ago(shift, happened(last)):
-        return [f"Obs: tåget anmäldes ut först kl. {happened(last)}. En felaktig tid rättas med ”rätta”."]
+    if last and last.kind == "out" and ago(shift, report.at) > since(shift, last):
+        return [f"Obs: tåget anmäldes ut först kl. {last.time}. En felaktig tid rättas med ”rätta”."]
     return []
 
 

@@ -1,19 +1,20 @@
 """The day's graph as points: each train's planned and actual way over time, one band for each line."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Final
 
-from handlers.documents.graph import Axis, Move, actual_moves
+from handlers.documents.graph import Move, move_of
+from handlers.documents.legs import CLOCK_JUMP, Leg, legs_of
+from handlers.documents.time_axis import Axis, MeetAxis, RealAxis
 from handlers.shift.shift import Shift
-from handlers.shift.times import happened
 from handlers.views.bands import bands_of
 from handlers.views.watching import Watched
-from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
+from knowledge.books.lookups.timetable import DAY_MINUTES, difference
 from knowledge.core.records import record
 from knowledge.core.traffic import State
-from knowledge.operations.register import Entry
 
 # Further than this from all traffic, the present is left outside the graph.
 _NEAR_MINUTES: Final = 180
@@ -48,6 +49,8 @@ class DayGraph:
     bands: list[Band]
     # Otherwise it has the timetable's trains that start nearest to the present.
     is_whole: bool
+    # Runs that another clock has timed, or whose places the book no longer joins.
+    left_out: int = 0
 
 
 def _timetabled(shift: Shift) -> tuple[list[Move], bool]:
@@ -66,20 +69,32 @@ def _timetabled(shift: Shift) -> tuple[list[Move], bool]:
     return moves, True
 
 
-def _turned(moves: list[Move], start: float) -> list[Move]:
+def _turned(moves: list[Move], start: float, axis: Axis) -> list[Move]:
     """To the turn of the clock that lies nearest to where the day began."""
     middle = (min(m.left for m in moves) + max(m.arrived for m in moves)) / 2 if moves else 0
     turn = round((start - middle) / DAY_MINUTES) * DAY_MINUTES if abs(start - middle) > DAY_MINUTES * 0.75 else 0
-    return [Move(m.train, m.start, m.end, m.left + turn, m.arrived + turn, m.planned) for m in moves] if turn else moves
+    place = cache(axis.planned)
+    return [Move(m.train, m.start, m.end, place(m.left + turn), place(m.arrived + turn), m.planned) for m in moves]
 
 
-def _under_way(shift: Shift, entries: Sequence[Entry], now: float) -> Iterator[Move]:
-    """Only the departure is known, so each has no length."""
-    left = {entry.train: entry for entry in entries if entry.kind == "out"}
-    for claim in shift.line.claims:
-        if claim.state is State.RUNNING and (entry := left.get(claim.train)):
-            at = now + difference(minutes(happened(entry)), int(now))
-            yield Move(claim.train, entry.start, entry.end, at, at)
+def _on_axis(shift: Watched, legs: Sequence[Leg]) -> tuple[Axis, float, list[Leg]]:
+    """Return the present clock's axis, the present on it, and the legs that it has timed."""
+    if shift.clock:
+        timed = [leg for leg in legs if leg.by_meet]
+        meet = MeetAxis((entry for leg in timed for entry in leg.reports), shift.day.date)
+        return meet, meet.after_all(shift.minute), timed
+    now = shift.desk.now
+    timed = [leg for leg in legs if not leg.by_meet and not leg.spans_jump]
+    timed = [leg for leg in timed if abs(leg.reports[0].at - now) < 2 * CLOCK_JUMP]
+    real = RealAxis(min((leg.reports[0].at for leg in timed), default=now))
+    return real, real.at(now) // 1, timed
+
+
+def _legs(shift: Watched) -> list[Leg]:
+    """Those that have run, and those that are out now."""
+    out = {(claim.train, claim.start) for claim in shift.line.claims if claim.state is State.RUNNING}
+    legs = (leg for leg in legs_of(shift.reports.journal.standing) if leg.departure)
+    return [leg for leg in legs if leg.arrival or (leg.train, leg.start) in out]
 
 
 def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Run]:
@@ -99,14 +114,13 @@ def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Run]:
 
 def day_graph(shift: Watched) -> DayGraph | None:
     """None with neither a timetable nor a train that has run."""
-    present = Entry(shift.desk.now, clock(shift.minute) if shift.clock else None, "", "", "")
-    # What was timed by another clock than the present one has no place on the axis.
-    traffic = [e for e in shift.reports.entries if e.train and bool(e.meet_time) == bool(present.meet_time)]
-    axis = Axis([*traffic, present])
-    actual, now = actual_moves(traffic, axis), (axis.read(present) or 0) // 1
-    lines, (planned, is_whole) = shift.book.derived(bands_of), _timetabled(shift)
-    leaving = [part for move in _under_way(shift, traffic, now) for part in lines.cut(move)[:1]]
-    whole = (*actual, *_turned(planned, actual[0].left if actual else now))
+    legs, lines = _legs(shift), shift.book.derived(bands_of)
+    axis, now, timed = _on_axis(shift, legs)
+    moved = [(leg, move_of(leg, axis)) for leg in timed if shift.book.network.route(leg.start, leg.end)]
+    actual = [move for leg, move in moved if leg.arrival and not leg.returns]
+    leaving = [part for leg, move in moved if not leg.arrival for part in lines.cut(move)[:1]]
+    planned, is_whole = _timetabled(shift)
+    whole = (*actual, *_turned(planned, actual[0].left if actual else now, axis))
     parts = [*(part for move in whole for part in lines.cut(move)), *leaving]
     moves, under_way, bands = [move for _, move in parts], [move for _, move in leaving], []
     for band, its in groupby(sorted(parts, key=itemgetter(0)), itemgetter(0)):
@@ -122,4 +136,4 @@ def day_graph(shift: Watched) -> DayGraph | None:
     first = int(min(times)) // tick * tick
     last = max(int(max(times)) // tick * tick + tick, first + 60)
     ticks = {minute: axis.label(minute) for minute in range(first, last + 1, tick)}
-    return DayGraph(first, last, ticks, now if is_near else None, bands, is_whole)
+    return DayGraph(first, last, ticks, now if is_near else None, bands, is_whole, len(legs) - len(moved))

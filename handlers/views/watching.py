@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field, fields
 from typing import Final
 
+from handlers.shift.journal import Current, Journal
 from handlers.shift.plan import Run
 from handlers.shift.punctuality import coming, followed
 from handlers.shift.shift import Shift
+from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import Stop
 from knowledge.operations import register
 from knowledge.operations.database import Database
@@ -20,18 +22,23 @@ _MOST_DAYS: Final = 50
 class Reports:
     """What has been read of one day's register. That is only ever added to, so it holds from one look to the next."""
 
-    entries: list[Entry] = field(default_factory=list)
-    # By train: its reports, and how far they take it along its run.
-    moves: dict[str, list[Entry]] = field(default_factory=dict)
-    progress: dict[str, tuple[Run, list[tuple[Entry, int]]]] = field(default_factory=dict)
+    # Another version of the book may call the places by other names.
+    book: Book | None = None
+    journal: Journal = field(default_factory=Journal)
+    last: Entry | None = None
+    # By train: how far its reports take it along its run.
+    progress: dict[str, tuple[Run, list[tuple[Current, int]]]] = field(default_factory=dict)
 
     async def catch_up(self, db: Database, day_id: int) -> None:
-        known = self.entries[-1].number if self.entries else 0
-        for entry in await register.entries(db, day_id, last=_MOST_ENTRIES, after=known):
-            self.entries.append(entry)
-            self.moves.pop(entry.train, None)
+        new = await register.entries(db, day_id, last=_MOST_ENTRIES, after=self.last.number - 1 if self.last else 0)
+        if self.last and new[:1] != [self.last]:
+            # What was read last time was rolled back, as every look is.
+            self.journal, self.last, self.progress = Journal(), None, {}
+            new = await register.entries(db, day_id, last=_MOST_ENTRIES)
+        for entry in new[1:] if self.last else new:
+            self.journal.add(entry)
             self.progress.pop(entry.train, None)
-        del self.entries[:-_MOST_ENTRIES]
+            self.last = entry
 
 
 @dataclass
@@ -43,16 +50,15 @@ class Watched(Shift):
     async def of(cls, shift: Shift, by_day: dict[int, Reports]) -> "Watched":
         if len(by_day) > _MOST_DAYS:
             by_day.clear()
-        reports = by_day.setdefault(shift.day.id, Reports())
+        if (reports := by_day.get(shift.day.id)) is None or reports.book is not shift.book:
+            reports = by_day[shift.day.id] = Reports(shift.book)
         await reports.catch_up(shift.desk.db, shift.day.id)
         return cls(**{each.name: getattr(shift, each.name) for each in fields(shift)}, reports=reports)
 
-    async def moves(self, train: str) -> list[Entry]:
-        if train not in self.reports.moves:
-            self.reports.moves[train] = await super().moves(train)
-        return self.reports.moves[train]
+    async def moves(self, train: str) -> list[Current]:
+        return self.reports.journal.moves(train)
 
-    async def followed(self, run: Run) -> list[tuple[Entry, int]]:
+    async def followed(self, run: Run) -> list[tuple[Current, int]]:
         known = self.reports.progress.get(run.train)
         # An order or an import may have given it another run.
         if known is None or known[0] is not run:

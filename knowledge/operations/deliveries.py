@@ -1,7 +1,7 @@
 """Who has been sent which order, and who has acknowledged it."""
 
 import sqlite3
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum, auto
 from typing import Final
 
@@ -90,11 +90,11 @@ async def open_for(db: Database, person: Person) -> list[Delivery]:
     return await _where(db, "person_id = ? AND state IN (?, ?, ?)", person.id, *_OPEN)
 
 
-async def due(db: Database, realm: str, now: datetime) -> list[Delivery]:
+async def due(db: Database, realm: str, now: datetime, longest_wait: timedelta) -> list[Delivery]:
+    """A reminder that lies beyond the longest wait was set by a clock that ran ahead, and is due too."""
     in_realm = "(SELECT railway FROM orders WHERE orders.id = order_id) LIKE ? || '/%'"
-    return await _where(
-        db, f"deliveries.id IN (SELECT id FROM deliveries WHERE remind_at <= ?) AND {in_realm}", stamp(now), realm
-    )
+    ids = "SELECT id FROM deliveries WHERE remind_at <= ? UNION ALL SELECT id FROM deliveries WHERE remind_at > ?"
+    return await _where(db, f"deliveries.id IN ({ids}) AND {in_realm}", stamp(now), stamp(now + longest_wait), realm)
 
 
 async def advance(db: Database, delivery: Delivery, progress: Progress, now: datetime) -> None:

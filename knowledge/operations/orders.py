@@ -58,6 +58,12 @@ class Order:
         """Those that it is addressed to, by their present numbers."""
         return tuple(dict.fromkeys(map(self.now_called, self.content.trains)))
 
+    @property
+    def named_trains(self) -> tuple[str, ...]:
+        """Those that it is addressed to, and the other train of a meet."""
+        other = self.content.answers.get("other")
+        return tuple(dict.fromkeys([*self.trains, *([self.now_called(other)] if other else [])]))
+
 
 @record
 class Request:
@@ -128,12 +134,19 @@ async def numbered(db: Database, railway: str, number: int) -> Order | None:
 
 async def of_day(db: Database, railway: str, day: Day) -> list[Order]:
     """Those issued on the day, and earlier ones that are for it or later or are kept."""
-    ids = """SELECT id FROM orders WHERE day_id = ?1
-             UNION SELECT id FROM orders WHERE railway = ?2 AND for_date >= ?3
-             UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id IS NULL
-             UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id = ?1"""
+    former_date = day.set_back.former_date if day.set_back else day.date
+    own = "SELECT ?1 UNION ALL SELECT id FROM days WHERE merged_into = ?1"
+    # A clock that is set back must not revive the orders of the days that it seems to come before.
+    is_live = "for_date >= ?4 OR (SELECT date FROM days WHERE days.id = day_id) <= ?3"
+    ids = f"""SELECT id FROM orders WHERE day_id IN ({own})
+              UNION SELECT id FROM orders WHERE railway = ?2 AND for_date >= ?3 AND ({is_live})
+              UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id IS NULL
+              UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id = ?1"""
     return await _where(
-        db, f"orders.id IN ({ids}) AND day_id <= ?1 ORDER BY number", day.id, railway, day.date.isoformat()
+        db,
+        f"orders.id IN ({ids}) AND (SELECT coalesce(merged_into, id) FROM days WHERE id = day_id) <= ?1 "
+        "ORDER BY number",
+        *(day.id, railway, day.date.isoformat(), former_date.isoformat()),
     )
 
 

@@ -2,7 +2,8 @@
 
 import json
 import sqlite3
-from datetime import date, datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
 from typing import Final
 
 from pydantic import ConfigDict, TypeAdapter
@@ -17,11 +18,20 @@ from knowledge.operations.practices import MADE_UP
 _CLAIMS: Final = TypeAdapter(tuple[Claim, ...], config=ConfigDict(defer_build=True))
 
 
+@dataclass(frozen=True)
+class SetBack:
+    """The computer's clock was set back during a day."""
+
+    former_date: date
+    by: timedelta
+
+
 @record
 class Day:
     id: int
     date: date
     active_at: datetime
+    set_back: SetBack | None = None
 
 
 @record
@@ -74,11 +84,35 @@ async def in_use(db: Database) -> list[str]:
     return [row[0] for row in await db.run("SELECT DISTINCT railway FROM days WHERE railway NOT GLOB ?", f"{MADE_UP}*")]
 
 
+def _day(row: sqlite3.Row) -> Day:
+    day = Day(row["id"], date.fromisoformat(row["date"]), datetime.fromisoformat(row["active_at"]))
+    if row["former_date"] is None:
+        return day
+    by = timedelta(seconds=row["set_back_seconds"])
+    return replace(day, set_back=SetBack(date.fromisoformat(row["former_date"]), by))
+
+
 async def days(db: Database, railway: str, *, limit: int, on: date | None = None) -> list[Day]:
     """Newest first."""
-    sql = "SELECT * FROM days WHERE railway = ?1 AND (?2 IS NULL OR date = ?2) ORDER BY id DESC LIMIT ?3"
-    rows = await db.run(sql, railway, on and on.isoformat(), limit)
-    return [Day(row["id"], date.fromisoformat(row["date"]), datetime.fromisoformat(row["active_at"])) for row in rows]
+    sql = """SELECT * FROM days WHERE railway = ?1 AND merged_into IS NULL AND (?2 IS NULL OR ?2 IN (date, former_date))
+             ORDER BY id DESC LIMIT ?3"""
+    return list(map(_day, await db.run(sql, railway, on and on.isoformat(), limit)))
+
+
+async def redate_day(db: Database, day: Day) -> None:
+    back = day.set_back
+    await db.run(
+        "UPDATE days SET date = ?, active_at = ?, former_date = ?, set_back_seconds = ? WHERE id = ?",
+        *(day.date.isoformat(), stamp(day.active_at)),
+        *(back and back.former_date.isoformat(), back and int(back.by.total_seconds()), day.id),
+    )
+
+
+async def merge_day(db: Database, day: Day, into: Day) -> None:
+    """Make a day's orders and deliveries those of an earlier day, and list it no more."""
+    await db.run("UPDATE days SET merged_into = ?2 WHERE ?1 IN (id, merged_into)", day.id, into.id)
+    await db.run("UPDATE kept_orders SET day_id = ? WHERE day_id = ?", into.id, day.id)
+    await db.run("UPDATE deliveries SET day_id = ? WHERE day_id = ?", into.id, day.id)
 
 
 async def begin_day(db: Database, railway: str, on: date, now: datetime) -> Day:

@@ -1,5 +1,6 @@
 """The train register (tågföljdsbok). Entries are only ever added."""
 
+import json
 import sqlite3
 from collections.abc import Sequence
 from datetime import datetime
@@ -7,6 +8,7 @@ from typing import Final
 
 from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
+from knowledge.operations.people import Person, person_from
 
 _SELECT: Final = "SELECT register.*, name FROM register JOIN people ON people.id = person_id"
 
@@ -27,13 +29,20 @@ class Entry:
     name: str = ""
     # When it happened, as HH:MM, if the report said so.
     stated: str | None = None
+    # The number of the entry that a correction is about.
+    corrects: int | None = None
+    # The number of the order that it issues, acknowledges or hands over.
+    order: int | None = None
+    # All that it stands under, where that is not just `train`.
+    trains: tuple[str, ...] = ()
 
 
 def _entry(row: sqlite3.Row) -> Entry:
     texts = (row[column] for column in ("meet_time", "post", "kind", "text", "train", "start", "end"))
     meet_time, post, kind, text, train, start, end = texts
     at = datetime.fromisoformat(row["at"])
-    given = (row[column] for column in ("number", "name", "stated"))
+    given = [row[column] for column in ("number", "name", "stated", "corrects", "order_number")]
+    given.append(tuple(json.loads(row["trains"])) if row["trains"] else ())
     return Entry(at, meet_time, post, kind, text, train, start, end, bool(row["deviation"]), *given)
 
 
@@ -41,12 +50,14 @@ async def append(db: Database, day_id: int, person_id: int, entry: Entry, *, is_
     """Returns its number within the day. Activity keeps the day from ending."""
     [(number,)] = await db.run(
         """INSERT INTO register
-               (day_id, number, at, meet_time, person_id, post, kind, train, start, end, text, deviation, stated)
+               (day_id, number, at, meet_time, person_id, post, kind, train, start, end, text, deviation, stated,
+                corrects, order_number, trains)
            VALUES (?1, (SELECT coalesce(max(number), 0) + 1 FROM register WHERE day_id = ?1),
-                   ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+                   ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
            RETURNING number""",
         *(day_id, stamp(entry.at), entry.meet_time, person_id, entry.post, entry.kind),
         *(entry.train, entry.start, entry.end, entry.text, entry.deviation, entry.stated),
+        *(entry.corrects, entry.order, json.dumps(entry.trains) if entry.trains else None),
     )
     if is_activity:
         await db.run("UPDATE days SET active_at = max(active_at, ?) WHERE id = ?", stamp(entry.at), day_id)
@@ -78,3 +89,23 @@ async def of_kinds(db: Database, day_id: int, train: str, kinds: Sequence[str], 
 
 async def entry_numbered(db: Database, day_id: int, number: int) -> Entry | None:
     return next(map(_entry, await db.run(f"{_SELECT} WHERE day_id = ? AND number = ?", day_id, number)), None)
+
+
+async def post_takers(db: Database, day_id: int) -> list[Person]:
+    """Return those who took or left a post during the day."""
+    ids = "SELECT person_id FROM register WHERE day_id = ? AND kind = 'post'"
+    return [person_from(row) for row in await db.run(f"SELECT * FROM people WHERE id IN ({ids})", day_id)]
+
+
+async def copy(db: Database, from_day: int, to_day: int) -> None:
+    """Append one day's entries to another's, under new numbers."""
+    [(last,)] = await db.run("SELECT coalesce(max(number), 0) FROM register WHERE day_id = ?", to_day)
+    same = "at, meet_time, person_id, post, kind, train, start, end, deviation, stated, order_number, trains"
+    await db.run(
+        f"""INSERT INTO register (day_id, number, corrects, text, {same})
+            SELECT ?2, number + ?3, corrects + ?3,
+                   coalesce(replace(text, ' ' || corrects || ':', ' ' || (corrects + ?3) || ':'), text),
+                   {same}
+            FROM register WHERE day_id = ?1 ORDER BY number""",
+        *(from_day, to_day, last),
+    )

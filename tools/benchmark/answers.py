@@ -153,7 +153,8 @@ async def _fill_a_season(talk: Conversation) -> None:
             (
                 100_000,
                 "INSERT INTO register SELECT NULL, day_id, 1000000 + i, at, meet_time, person_id, post, kind, i % 50, "
-                "start, end, text, 0, NULL FROM n, (SELECT * FROM register WHERE kind = 'in' LIMIT 1)",
+                "start, end, text, 0, NULL, NULL, NULL, NULL "
+                "FROM n, (SELECT * FROM register WHERE kind = 'in' LIMIT 1)",
             ),
         ):
             await talk.db.run(f"{numbers.format(count)} {insert}")

@@ -4,6 +4,7 @@ from typing import Final, Literal, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
+from handlers.language.corrections import Amendment, amendment
 from handlers.language.marks import mark_at
 from handlers.language.places import place_after, place_at
 from handlers.language.tokens import lazy_pattern, pattern
@@ -122,12 +123,24 @@ class Correct(Action):
 
     number: int
     text: str
+    says: Amendment = Amendment()
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        words.take_at("anteckning", words.next)
-        number = words.number()
-        return cls(number, text) if number is not None and (text := free_text.rest(words)) else None
+        words.take_at("tiden i, tiden på, tiden för, tid i, tid på, till, av", words.next)
+        words.take_at("anteckning, rad", words.next)
+        if (number := words.number()) is None:
+            return None
+        says = amendment(words)
+        if not (text := free_text.rest(words)):
+            example = cls.of_time(number, says.time or "TT:MM").spelled()
+            words.fault = Refused(f"Inget har ändrats. Skriv vad som är rätt, utan förbehåll, som ”{example}”.")
+            words.use(words.next, len(words.tokens) - 1)
+        return cls(number, text, says)
+
+    @classmethod
+    def of_time(cls, number: int, time: str) -> Self:
+        return cls(number, f"tiden ska vara {time}", Amendment(time, is_exact=True))
 
     def spelled(self) -> str:
         return f"rätta {self.number} {self.text}"

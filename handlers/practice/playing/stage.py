@@ -29,7 +29,7 @@ async def play(desk: Desk, *, ahead: bool = False) -> Game:
     practice = await practices.by_id(desk.db, desk.practice)
     desk = replace(desk, book=desk.shelf.books[practice.book_id])
     game, shift = Game.model_validate_json(practice.state), await Shift.open(bot_desk(desk, "regi"), desk.book)
-    if shift.clock is None or desk.now - practice.active_at > IDLE:
+    if shift.clock is None or abs(desk.now - practice.active_at) > IDLE:
         pace = shift.clock or railways.MeetClock(0, desk.now, 1, running=True)
         shift.clock = replace(pace, seconds=60 * game.minute, set_at=desk.now)
     player = Player(desk, game, shift)

@@ -6,6 +6,7 @@ from handlers.catalogue.desk import Desk
 from handlers.language.actions.practice import StartPractice
 from handlers.practice.playing.game import Game
 from handlers.replies.reply import Reply
+from handlers.shift.journal import Journal
 from handlers.shift.punctuality import followed, late_by, lateness
 from handlers.shift.shift import CREW, Shift
 from knowledge.books.lookups.timetable import difference
@@ -46,7 +47,7 @@ def _bullets(heading: str, lines: list[str]) -> list[str]:
 async def finish(desk: Desk) -> Reply:
     practice = await practices.by_id(desk.db, desk.practice)
     game, shift = Game.model_validate_json(practice.state), await Shift.open(desk)
-    entries = await register.entries(desk.db, shift.day.id)
+    entries = Journal(await register.entries(desk.db, shift.day.id)).entries
     post = shift.post
     own = {
         e.train for e in entries if e.kind in ("out", "in") and post and not {e.start, e.end}.isdisjoint(post.stations)
@@ -61,7 +62,7 @@ async def finish(desk: Desk) -> Reply:
         if overdue := await _overdue(shift, train):
             late_at[train] = max(late_at.get(train, overdue), overdue)
     late = {train: found for train, found in sorted(late_at.items(), key=lambda pair: -pair[1][0]) if found[0] > 0}
-    deviations = [f"Kl. {e.meet_time}: {e.text}" for e in entries if e.deviation and e.post == shift.title] + game.slips
+    deviations = [f"Kl. {e.time}: {e.text}" for e in entries if e.deviation and e.post == shift.title] + game.slips
     waited = game.idle_minutes + sum(
         game.minute - cue.asked_at for cue in game.cues.values() if cue.asked_at is not None
     )
