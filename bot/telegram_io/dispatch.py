@@ -14,6 +14,7 @@ from typing import Final
 from bot.data_folder import explained
 from bot.errors import StartError, log_fault
 from bot.process import Process
+from bot.taps import SECOND_TAP
 from bot.telegram_io.api import Api, ApiError, Json
 from bot.telegram_io.intake import Intake
 from bot.telegram_io.messages import post_notices, post_reply
@@ -198,7 +199,12 @@ class Dispatcher:
         before = self._postponed.pop(update.user_id, None)
         file, errands = (before.file, before.errands) if before else (None, Errands())
         if incoming.kind is Kind.BUTTON and not before:
-            results.calls.append(("answerCallbackQuery", {"callback_query_id": incoming.query_id}))
+            is_stray = self._outbox.taps is not None and not self._outbox.taps.admits(incoming)
+            # A message would move the buttons once more, so the word comes as a note over the chat.
+            note = {"text": SECOND_TAP} if is_stray else {}
+            results.calls.append(("answerCallbackQuery", {"callback_query_id": incoming.query_id, **note}))
+            if is_stray:
+                return True
         try:
             if incoming.kind is Kind.INLINE:
                 results.calls.append(("answerInlineQuery", await self._responder.inline_answer(incoming, errands)))

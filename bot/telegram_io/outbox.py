@@ -19,6 +19,7 @@ from bot.telegram_io.intake import Intake
 from bot.telegram_io.messages import Message, as_parameters, post_notices
 from bot.telegram_io.retries import pause_after
 from bot.telegram_io.sent_log import SentLog
+from bot.telegram_io.taps import StrayTaps
 from handlers.conversation import Conversation
 from handlers.replies.reply import Notice
 from knowledge.core.records import record
@@ -64,6 +65,8 @@ class Outbox:
         self._sent = sent
         self._tasks = tasks
         self._gate = Gate(per_second)
+        # With no limits the users are programs, which tap at once and never by mistake.
+        self.taps = StrayTaps() if per_second else None
         self._queries = asyncio.Semaphore(SENDERS // 2)
         self._chats: dict[int, ChatQueue] = {}
         self._done: list[_Done] = []
@@ -176,6 +179,8 @@ class Outbox:
         asyncio.get_running_loop().call_later(_GATHER_SECONDS, self._intake.work.set)
 
     def _finish(self, done: _Done) -> None:
+        if self.taps and done.arrived:
+            self.taps.note_sent(done.chat_id, (data for _, data in done.message.buttons))
         if done.is_plain:
             self._sent.add([done.letter])
         if not self._done:

@@ -1,6 +1,7 @@
 """The chat's page, what is sent from it, and its files. A message, its effects and its reply are one transaction."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
 from datetime import datetime, timedelta
 from functools import partial
@@ -10,6 +11,7 @@ from aiohttp import web
 from pydantic import BaseModel, Field, ValidationError
 
 from bot.errors import log_fault
+from bot.taps import SECOND_TAP, Tap
 from bot.telegram_io.messages import post_notices
 from bot.telegram_io.updates import REALM
 from bot.transcript import keep_reply, keep_sent, kept_choice
@@ -55,6 +57,8 @@ class _Sent(BaseModel):
     # A tap on a message's button, by the message's id and the button's index; or on the panel's, by its key.
     choice: tuple[Count, Count] | None = None
     step: str | None = None
+    # The tap is a person's, and so may be the second half of a double tap. A program's never is.
+    finger: bool = False
     filename: str = "filen"
 
     def sent_at(self) -> datetime | None:
@@ -74,6 +78,24 @@ async def chat_page(request: web.Request) -> web.Response:
     return door.set_cookie(page("chat", who=who), SESSION_COOKIE, cookie)
 
 
+async def _panel_buttons(door: Door, who: Visitor) -> dict[str, str]:
+    """Return the steps that are legal now, by their keys."""
+    async with door.conversation.viewing(REALM) as lookout:
+        panel = await lookout.panel(speaker(who)) if who.is_member else None
+    return {step_key(each, panel.railway): each for each in panel.choices} if panel else {}
+
+
+async def _require_first_tap(door: Door, who: Visitor, sent: _Sent, made_at: float) -> None:
+    """Straight after a tap, only another step that has kept its place in the panel can be meant."""
+    tap = Tap(sent.id, sent.step or str(sent.choice), made_at, tuple(await _panel_buttons(door, who)))
+    first = door.taps.just_before(who.user_id, tap)
+    if first:
+        unmoved = {was for was, key in zip(first.panel, tap.panel, strict=False) if was == key}
+        if tap.button not in unmoved - {first.button}:
+            raise Refusal(409, SECOND_TAP)
+    door.taps.note(who.user_id, tap)
+
+
 async def _reply_to(
     door: Door, who: Visitor, errands: Errands, *, sent: _Sent, sent_at: datetime | None, upload: Upload | None
 ) -> Reply:
@@ -84,10 +106,8 @@ async def _reply_to(
         found = await kept_choice(door.db, who.user_id, *sent.choice)
         return await handle(found[0], step=found[1], tapped=True) if found else _DEAD_BUTTON
     if sent.step:
-        async with door.conversation.viewing(REALM) as lookout:
-            panel = await lookout.panel(speaker(who))
-        legal = [each for each in panel.choices if step_key(each, panel.railway) == sent.step] if panel else []
-        return await handle(legal[0], tapped=True) if legal else _DEAD_BUTTON
+        legal = (await _panel_buttons(door, who)).get(sent.step)
+        return await handle(legal, tapped=True) if legal else _DEAD_BUTTON
     return pasted_link(door, who, sent.text) or await handle(sent.text)
 
 
@@ -135,12 +155,15 @@ async def _commit(request: web.Request, sent: _Sent, echo: str, reply_to: _Reply
 
 @routes.post("/skicka")
 async def send(request: web.Request) -> web.Response:
-    door = request.app[DOOR]
-    door.limit(request, await door.signed_in(request))
+    door, arrived_at = request.app[DOOR], time.monotonic()
+    who = await door.signed_in(request)
+    door.limit(request, who)
     try:
         sent = _Sent.model_validate_json(await asyncio.wait_for(request.read(), _BODY_SECONDS))
     except ValidationError:
         raise web.HTTPBadRequest from None
+    if sent.finger:
+        await _require_first_tap(door, who, sent, arrived_at - sent.age / 1000)
     return await _take(
         request, sent, sent.text, partial(_reply_to, door, sent=sent, sent_at=sent.sent_at(), upload=None)
     )

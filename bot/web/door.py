@@ -7,6 +7,7 @@ from typing import Final
 from aiohttp import web
 
 from bot.process import Process
+from bot.taps import Taps
 from bot.telegram_io.updates import REALM
 from bot.web.addresses import Site
 from bot.web.drawing import Easel
@@ -43,6 +44,8 @@ class Door:
     conversation: Conversation
     site: Site
     easel: Easel = field(default_factory=Easel)
+    # A little shorter than the page's own guard, so that it stops nothing that the page has let through.
+    taps: Taps = field(default_factory=lambda: Taps(1.0))
     _by_user: Allowance = field(default_factory=lambda: Allowance(60, 5))
     # Room for a whole hall that arrives at once through one proxy.
     _by_address: Allowance = field(default_factory=lambda: Allowance(400, 10))

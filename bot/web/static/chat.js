@@ -2,15 +2,16 @@ import { pinDangers } from "./danger.js";
 import { $, live } from "./live.js";
 import { send } from "./sending.js";
 import { chime, offerSound, ring } from "./sound.js";
+import { onTap, watchButtons } from "./taps.js";
 
-// A button that has just come under the finger was not the one that was meant.
-const SETTLE_MS = 400;
+// Of an order, or of the box if the order is taller.
+const SEEN_SHARE = 0.75;
 
 const [log, scroll, text, file] = ["log", "scroll", "text", "file"].map($);
 const boxes = [$("orders"), $("state"), $("steps")];
 const rung = new Set();
-const settledAt = { steps: 0, orders: 0 };
 let last = 0;
+let pinned = 0;
 let follows = true;
 
 const html = (messages) => messages.map(([, each]) => each).join("");
@@ -19,13 +20,12 @@ const html = (messages) => messages.map(([, each]) => each).join("");
 function follow() {
   const newest = $("waiting")?.lastElementChild ?? log.lastElementChild;
   if (follows && newest) scroll.scrollTop = Math.min(scroll.scrollHeight, newest.offsetTop - 8);
+  watchButtons();
 }
 
 function enableSteps() {
   const isStale = document.body.classList.contains("stale");
-  for (const [id, at] of Object.entries(settledAt)) {
-    for (const button of $(id)?.querySelectorAll("button") ?? []) button.disabled = isStale || Date.now() < at;
-  }
+  for (const button of document.querySelectorAll("[data-step]")) button.disabled = isStale;
 }
 
 // A phone shows no scroll bar, so what goes on below its edge says so.
@@ -33,11 +33,15 @@ function markMore() {
   for (const it of boxes) it.classList.toggle("more", it.scrollHeight - it.scrollTop - it.clientHeight > 12);
 }
 
-function settle(id) {
-  $(id).scrollTop = 0;
-  settledAt[id] = Date.now() + SETTLE_MS;
-  enableSteps();
-  setTimeout(enableSteps, SETTLE_MS + 20);
+// An order is delivered when it has been on the screen: not in a hidden tab, nor below the edge of its box.
+function tellSeen() {
+  if (document.hidden || !$("orders")) return;
+  const box = $("orders").getBoundingClientRect();
+  for (const order of $("orders").querySelectorAll("[data-unconfirmed]")) {
+    const { top, bottom, height } = order.getBoundingClientRect();
+    const shown = Math.min(bottom, box.bottom, innerHeight) - Math.max(top, box.top, 0);
+    if (shown > 0 && shown >= SEEN_SHARE * Math.min(height, box.height)) connection.tell(order.dataset.order);
+  }
 }
 
 // Returns those that are news.
@@ -70,12 +74,16 @@ function onFrame(frame, changed) {
   pinDangers(frame.afresh ? sinceOwn() : news);
   if (unheard.length || (has(".order") && orders.length)) ring();
   else if (has(".notice:not(.danger)")) chime();
-  for (const each of orders) if ("unconfirmed" in each.dataset) connection.tell(each.dataset.order);
   document.title = orders.length ? "Order att kvittera – Tklbot" : "Tklbot";
   $("panel").hidden = !$("post").children.length;
-  for (const id of changed) if (id in settledAt) settle(id);
+  if (changed.includes("steps")) $("steps").scrollTop = 0;
+  if (changed.includes("orders") && (unheard.length || orders.length !== pinned)) $("orders").scrollTop = 0;
+  pinned = orders.length;
+  enableSteps();
   offerSound();
   markMore();
+  watchButtons();
+  tellSeen();
 }
 
 const connection = live({ query: () => ({ efter: last }), onFrame, onStale: enableSteps });
@@ -120,9 +128,7 @@ text.addEventListener("input", fitText);
 file.addEventListener("change", showFile);
 $("attached").querySelector("button").addEventListener("click", detach);
 
-document.addEventListener("click", (event) => {
-  const button = event.target.closest("[data-choice], [data-step]");
-  if (!button || event.detail > 1) return;
+onTap((button) => {
   const { choice, step } = button.dataset;
   const message = button.closest("[data-id]")?.dataset.id;
   say({ text: button.textContent, step, choice: message && [Number(message), Number(choice)] });
@@ -136,12 +142,15 @@ $("older").addEventListener("click", async () => {
   log.insertAdjacentHTML("afterbegin", html(found.messages));
   $("older").hidden = !found.older;
   scroll.scrollTop = first.offsetTop - scroll.clientHeight / 2;
+  watchButtons();
 });
 
 // Someone who has scrolled up to read is left there.
 scroll.addEventListener("scroll", () => {
   follows = (log.lastElementChild?.offsetTop ?? 0) < scroll.scrollTop + scroll.clientHeight + 40;
 });
+document.addEventListener("visibilitychange", tellSeen);
+$("orders").addEventListener("scrollend", tellSeen);
 log.addEventListener("load", follow, true);
 new ResizeObserver(follow).observe(scroll);
 for (const box of boxes) {

@@ -53,7 +53,7 @@ async function post({ id, text, choice, step, file, madeAt }) {
   const timer = setTimeout(() => stop.abort(), file ? 360000 : 8000);
   const [address, body] = file
     ? [`/fil?${new URLSearchParams({ id, text: text.slice(0, 200), age, filename: file.name })}`, file]
-    : ["/skicka", JSON.stringify({ id, text, age, choice, step })];
+    : ["/skicka", JSON.stringify({ id, text, age, choice, step, finger: Boolean(choice || step) })];
   try {
     const response = await fetch(address, { method: "POST", body, signal: stop.signal });
     return { status: response.status, text: await response.text() };
