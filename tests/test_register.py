@@ -136,8 +136,8 @@ async def test_what_is_taken_back_is_marked_and_leaves_the_graph(line):
     await in_turn(line, ALONE, "klart 9 Åby—Bro", "9 ut", "9 in", "återkalla 9 in", "återkalla 9 ut")
     await in_turn(line, "återkalla klart 9", "klart 9 Åby—Bro", "9 in", "spärrfärd 9 Bro—Åby", "återkalla 9 ut")
     rows = (await sheets(line))["Åby—Bro"]
-    marks = {row[0]: row[-1].partition(":")[0] for row in rows if row[-1].startswith("ÅTERKALLAD")}
-    assert marks == {n: f"ÅTERKALLAD, se nr {by}" for n, by in {2: 7, 3: 6, 4: 5, 10: 11}.items()}
+    marks = {row[0]: row[-1].partition("]")[0] for row in rows if row[-1].startswith("[ÅTERKALLAD")}
+    assert marks == {n: f"[ÅTERKALLAD, se nr {by}" for n, by in {2: 7, 3: 6, 4: 5, 10: 11}.items()}
     assert await graphed(line) == [("9", "Åby", "13:05"), ("9", "Bro", "13:10")]
 
 
@@ -157,7 +157,7 @@ async def test_a_withdrawn_order_is_marked_wherever_it_stands(say):
     pages = await sheets(say)
     for name in ("Tågföljdsbok", "Storfors—Nykroppa"):
         issued, withdrawn = (row[-1] for row in pages[name][-2:])
-        assert issued.startswith("GÄLLER INTE, se order 2: S10 nr 1")
+        assert issued.startswith("[GÄLLER INTE, se order 2] S10 nr 1")
         assert withdrawn.startswith("Återkallelse nr 2")
     assert "GÄLLER INTE, se order 2" in (await say("tågföljdsbok")).text
     assert "GÄLLER INTE" in (await say("order 1")).documents[0].title
@@ -180,6 +180,16 @@ async def test_a_meet_clock_that_ran_for_a_moment_costs_no_run_its_graph(line):
     headings = [each.heading for each in (await line("tågföljdsbok")).documents[0].blocks if isinstance(each, Drawing)]
     assert ["verklig tid" in headings[0], "träffklockans tid" in headings[-1]] == [True, True]
     assert (await live_graph(line)).left_out == 1
+
+
+async def test_a_report_by_another_clock_gives_no_delay(line):
+    await line(ALONE, "klart 2 från Dal till Bro", "klocka 06:00", "2 in", "klocka av")
+    assert "tidigt" not in (await line("nästa Åby")).text
+
+
+async def test_a_meet_and_its_withdrawal_stand_under_both_trains(line):
+    await line(ALONE, "S9 5 möte 6 Bro", "hoppa över", "ja", "återkalla order 1")
+    assert [row[-2] for row in (await sheets(line))["Tågföljdsbok"][1:]] == ["5, 6", "5, 6"]
 
 
 async def test_a_time_in_the_repeated_hour_is_its_last_showing(say):

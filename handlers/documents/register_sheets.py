@@ -24,9 +24,11 @@ _Ends = tuple[str, str]
 def marked(entry: Current, text: str) -> str:
     """Return an entry's text, or a shortened one, with what has happened to the entry since."""
     if entry.cancelled_by:
-        text = f"GÄLLER INTE, se order {entry.cancelled_by}: {text}"
+        text = f"[GÄLLER INTE, se order {entry.cancelled_by}] {text}"
     elif entry.taken_back_by:
-        text = f"ÅTERKALLAD, se nr {entry.taken_back_by}: {text}"
+        text = f"[ÅTERKALLAD, se nr {entry.taken_back_by}] {text}"
+    if entry.kind == "correction" and not entry.stated:
+        text += " [ändrar bara texten]"
     if entry.corrections:
         numbers = wording.all_of(str(each.number) for each in entry.corrections[-_MOST_NAMED:])
         text += f" [RÄTTAD{f' till kl. {entry.time}' if entry.retimed_by else ''}, se nr {numbers}]"
@@ -124,7 +126,7 @@ def register_documents(
     book: Book, day: Day, journal: Journal, issued: Sequence[tuple[Order, list[str]]]
 ) -> tuple[Document, ...]:
     graphs = register_graphs(book, journal)
-    tables = [_register(journal.entries), _orders(issued), *_by_section(book, journal), *graphs.left_out]
+    tables = [_register(journal.entries), _orders(issued), *graphs.left_out, *_by_section(book, journal)]
     name = f"Tågföljdsbok {day.date}"
     title = f"{name}, {book.manifest.short_title}"
     return (

@@ -62,7 +62,10 @@ def late_by(run: Run, entry: Current, position: int) -> int:
     return _late(entry.time, None if entry.meet_time else entry.moment, run.times(position)[entry.kind == "out"])
 
 
-def last_delay(run: Run, entry: Current, position: int) -> str:
+def last_delay(shift: Shift, run: Run, entry: Current, position: int) -> str:
+    """Nothing for a report that another clock timed than the one that the timetable now goes by."""
+    if bool(entry.meet_time) != bool(shift.clock):
+        return ""
     return f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
 
 
@@ -108,7 +111,7 @@ async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[
             called = next((at for at, call in run.calls.items() if call.call == stop.call), len(run.way))
             if position > called or (position == called and (entry.kind == "out" or not stop.destination)):
                 continue
-            late = last_delay(run, entry, position)
+            late = last_delay(shift, run, entry, position)
         found.append((stop, late))
         if len(found) == _COMING:
             break

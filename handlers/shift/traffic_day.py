@@ -57,7 +57,8 @@ async def _broken_off(desk: Desk, railway: str) -> tuple[Day, list[Day]] | None:
 
 
 async def _announce(desk: Desk, railway: str, day: Day, text: str, told: list[people.Person]) -> None:
-    await register.append(desk.db, day.id, await people.the_bot(desk.db), Entry(desk.now, None, "", "clock", text))
+    entry = Entry(desk.now, None, "boten", "clock", text)
+    await register.append(desk.db, day.id, await people.the_bot(desk.db), entry)
     told = [*(post.holder for post in await railways.posts(desk.db, railway=railway)), *told]
     users = {person.user_id: person.name for person in told if person.user_id}
     desk.notices.extend(Notice(user_id, name, text, ("läget",)) for user_id, name in users.items())

@@ -32,7 +32,7 @@ async def _under_way(shift: Watched, places: tuple[str, ...]) -> list[Row]:
             first = position + (entry.kind == "out" or position == len(run.way) - 1)
             ahead = (stop for at, stop in run.calls.items() if at >= first and stop.call.place in places)
             if stop := next(filter(shift.plan.is_expected, ahead), None):
-                found.append((stop, last_delay(run, entry, position)))
+                found.append((stop, last_delay(shift, run, entry, position)))
     return found
 
 

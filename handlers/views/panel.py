@@ -65,7 +65,7 @@ async def _of_train(shift: Watched, train: str) -> list[Departure]:
     if reports := await shift.followed(run):
         entry, position = reports[-1]
         first = position + (entry.kind == "out")
-        late = last_delay(run, entry, position)
+        late = last_delay(shift, run, entry, position)
     stops = [stop for position, stop in run.calls.items() if position >= first][:_COMING]
     return [departure(shift, stop, "" if index else late) for index, stop in enumerate(stops)]
 
