@@ -6,6 +6,8 @@ from datetime import UTC, datetime
 
 import pytest
 
+from bot.web.graph_layout import laid_out
+from bot.web.rendering import part
 from handlers.conversation import Conversation
 from handlers.documents.fonts import printable
 from handlers.documents.register_sheets import register_documents
@@ -89,6 +91,7 @@ async def test_a_corrected_time_counts_everywhere(arrived, words):
     "words",
     [
         *("inte 12.45", "12.45 är fel", "det var nog 12.45", "12.45 eller 12.46", "12.40 12.45", "km 12.45"),
+        "12.45 ❌",
         *("tåg 1 kom 12.45", "2 in i Åby 12.45", "ut 12.45", "tåget ska vara 1", "platsen ska vara Åby", "1245"),
         *("tiden ska vara 13:20", "tiden ska vara 25:61", "fem minuter tidigare", "stryks", "loket kopplades av 12.45"),
     ],
@@ -179,7 +182,7 @@ async def test_a_meet_clock_that_ran_for_a_moment_costs_no_run_its_graph(line):
     assert (await graphed(line))[2:] == [("9", "Bro", "06:05"), ("9", "Dal", "06:10")]
     headings = [each.heading for each in (await line("tågföljdsbok")).documents[0].blocks if isinstance(each, Drawing)]
     assert ["verklig tid" in headings[0], "träffklockans tid" in headings[-1]] == [True, True]
-    assert (await live_graph(line)).left_out == 1
+    assert "utom 1 med annan klocka" in str(part("boards", "graph", laid_out(await live_graph(line))))
 
 
 async def test_a_report_by_another_clock_gives_no_delay(line):

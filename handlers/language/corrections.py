@@ -28,6 +28,8 @@ _FILLER: Final = f"""{_TIME_WORDS}, ska, skall, skulle, borde, bör, vara, va, v
     för, och, istället, i stället, tack, förlåt, sorry, menade, menar"""
 _STRIKES: Final = "stryk, stryks, ska strykas, utgår, gäller inte, gäller ej, återkallas, tas tillbaka, ångras"
 _STRIKE_FILLER: Final = "rättelsen, rättelse, den, var fel, är fel, och"
+# A question mark or an emoji may unsay the words.
+_ODD_SIGN: Final = re.compile(r"[^\w\s.,:;!()/=>→–—-]")
 # A longer text is more than a time.
 _MOST_TOKENS: Final = 60
 
@@ -87,7 +89,7 @@ def amendment(words: Words) -> Amendment:
     own.take_all(", ".join([_FILLER, *_REPORTS.values()]))
     places = _places(own)
     take_signature(own, max(own.taken), ())
-    is_exact = len(right) == 1 and len(wrong) < 2 and not own.has_left and "?" not in words.text
+    is_exact = len(right) == 1 and len(wrong) < 2 and not own.has_left and not _ODD_SIGN.search(words.text)
     return Amendment(
         time=right[0] if len(right) == 1 else "",
         wrong_time="".join(wrong[:1]),
