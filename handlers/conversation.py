@@ -152,7 +152,9 @@ class Conversation:
     async def reminders(self, realm: str) -> list[Notice]:
         """All that the passing of time has to tell: of orders without a receipt, and of practices."""
         async with self.db.transaction():
-            notices = await delivering.reminders(self.db, realm, self._clock(), self.options.remind_after)
+            notices = await delivering.reminders(
+                self.db, self.shelf.books, realm, self._clock(), self.options.remind_after
+            )
             for practice in await practices.active(self.db, realm, self._clock() - IDLE):
                 from handlers.practice.playing import stage
 
@@ -162,7 +164,9 @@ class Conversation:
 
     async def order_arrived(self, delivery_id: int, *, arrived: bool) -> list[Notice]:
         async with self.db.transaction():
-            return await delivering.record_outcome(self.db, delivery_id, self._clock(), arrived=arrived)
+            return await delivering.record_outcome(
+                self.db, self.shelf.books, delivery_id, self._clock(), arrived=arrived
+            )
 
     async def load_own_books(self) -> None:
         """Takes up the imports made since last time, by this process or another."""

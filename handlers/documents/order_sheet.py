@@ -3,8 +3,8 @@
 from handlers.replies import wording
 from handlers.replies.document import Document, Paragraph, Table
 from handlers.shift.delivering import S6_FORMS, label
-from handlers.shift.issuing import FORMER_WORDING, WITHDRAWAL
-from knowledge.operations.orders import Order
+from handlers.shift.issuing import FORMER_WORDING
+from knowledge.operations.orders import WITHDRAWAL, Order
 
 
 def _quoted(former: str) -> str:

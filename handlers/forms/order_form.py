@@ -12,7 +12,7 @@ from handlers.language.tokens import lazy_pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.issuing import ask_consent, issue
+from handlers.shift.issuing import ask_consent, is_lasting, issue
 from handlers.shift.reach import ALL_TRAINS
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
@@ -82,10 +82,31 @@ class OrderForm(Form):
         """As it is issued on this line now. Raises `Refused` with what stands in its way."""
         return content
 
+    def _term(self, shift: Shift, content: Content) -> list[str]:
+        """Say how long the order holds, and which of its trains may never get it."""
+        if self.blocks:
+            return ["Spärren gäller tills bandispositionen anmäls slut."]
+        if is_lasting(content):
+            return ["Ordern gäller tills den återkallas."]
+        last = max(content.for_date or shift.day.date, shift.day.date)
+        lines = [
+            f"Ordern gäller trafikdagen {last.day}/{last.month} ut: till ”ny trafikdag”, "
+            "eller till kl. 04:00 om trafiken då har upphört."
+        ]
+        crewless = [train for train in content.trains if not shift.crew(train)]
+        if crewless and last == shift.day.date:
+            trains = wording.all_of(crewless)
+            lines.append(f"Obs: tåg {trains} har ingen personal än, och får den bara om någon tar posten innan dess.")
+            if any(field.name == "holds" for field in self.fields):
+                lines[-1] += f" Ska den gälla längre, så börja om med ”{self.name} tills vidare”."
+        return lines
+
     async def cautions(self, desk: Desk, book: Book, answers: Answers) -> list[str]:
         content, remarks = self.content(book, answers), self.remarks(answers)
         try:
-            vetted = await self.vetted(await shift_on(desk, book), content)
+            shift = await shift_on(desk, book)
+            remarks = [*self._term(shift, content), *remarks]
+            vetted = await self.vetted(shift, content)
         except Refused as refusal:
             return [*remarks, f"Obs: {refusal.reply.text}"]
         return [*vetted.text.removeprefix(content.text).split("\n")[1:], *remarks]

@@ -27,12 +27,11 @@ from handlers.shift import delivering
 from handlers.shift.delivering import S6_FORMS, label, order_text, progress_data, progress_lines
 from handlers.shift.issuing import find_order, issue, require_authority_over, withdraw
 from handlers.shift.reach import informs, is_for_all
-from handlers.shift.shift import CREW, Shift, post_name
+from handlers.shift.shift import CREW, Shift
 from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.deliveries import Progress
 from knowledge.operations.orders import Order, Request
-from knowledge.operations.people import Person
 from knowledge.operations.railways import Post
 
 _SHOWN: Final = 6
@@ -99,11 +98,6 @@ async def _valid(shift: Shift, number: int, form: str, done: str) -> Order:
     return order
 
 
-def _issuer(shift: Shift, order: Order) -> Person:
-    """Whoever holds the issuer's post now is the one who waits for word of it."""
-    return next((post.holder for post in shift.posts if post_name(post.role, post.key) == order.post), order.issuer)
-
-
 async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if receipt.number is None:
@@ -126,7 +120,7 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
     told = "\n".join(
         [f"{text} av {shift.title} ({shift.me.name}), {shift.time}.", *await progress_lines(desk.db, order)]
     )
-    shift.tell(_issuer(shift, order), told)
+    shift.tell_issuers_post(order, told)
     return Reply(
         Status.ANSWER, f"{text}, {shift.time}.", data, choices=tuple(delivering.order_choices(order, shift.post)[1:])
     )
@@ -135,7 +129,7 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
 async def _changeable(shift: Shift, number: int) -> Order:
     old = await find_order(shift, number)
     require_authority_over(shift, old)
-    if old.content.form == "Återkallelse":
+    if old.content.form == orders.WITHDRAWAL:
         raise Refused(f"{label(old)} är själv en återkallelse. Skriv en ny order i stället.")
     return old
 
@@ -177,7 +171,7 @@ async def _hand_over(action: HandOver, desk: Desk) -> Reply:
     await deliveries.add(desk.db, order.id, given, Progress.HANDED, desk.sent_at, None, shift.day.id)
     text = joined(label(order), "lämnad till tåg", train, action.how)
     number = await shift.log("handed", text, train, order=order.number)
-    shift.tell(_issuer(shift, order), f"{text} av {shift.title} ({shift.me.name}), {shift.time}.")
+    shift.tell_issuers_post(order, f"{text} av {shift.title} ({shift.me.name}), {shift.time}.")
     return Reply.of(
         f"{text}, {shift.time}{shift.signed}.", data={"handed": order.number, "train": train, "entry": number}
     )

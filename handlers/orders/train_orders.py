@@ -75,12 +75,14 @@ class _ToCrews(OrderForm):
     def prepared(self, line: str) -> tuple[str, Answers]:
         """An order to all trains holds until withdrawn unless it says otherwise, so that none lapses unnoticed."""
         is_for_all = bool(_ALL_IN_LINE.search(line))
+        # The term may open the line, or be all of it.
+        line = f" {line}"
         lasting = _UNTIL_WITHDRAWN.search(line)
         said = lasting or (_ONLY_TODAY.search(line) if is_for_all else None)
         if not said:
-            return line, {"holds": UNTIL_WITHDRAWN} if is_for_all else {}
+            return line.strip(), {"holds": UNTIL_WITHDRAWN} if is_for_all else {}
         holds = UNTIL_WITHDRAWN if lasting else _TODAY
-        line = line[: said.start()] + line[said.end() :]
+        line = (line[: said.start()] + line[said.end() :]).strip()
         # A line with both a speed and its term is whole without a reason.
         return line, {"holds": holds} | ({"note": None} if _SPEED_SAID.search(line) and self.one_of else {})
 

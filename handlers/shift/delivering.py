@@ -1,15 +1,18 @@
 """Orders on their way: sending, receipts, reminders, and the word that one did not arrive."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Final
 
 from handlers.language.actions.orders import Acknowledge, Execute, ShowOrders
 from handlers.replies import wording
 from handlers.replies.reply import Notice
+from handlers.shift import unread
 from handlers.shift.reach import informs, is_for_all, lies_on, overlaps
-from handlers.shift.shift import CREW, Shift, post_name
-from knowledge.operations import deliveries, orders
+from handlers.shift.shift import Shift, post_name
+from handlers.shift.staffing import Staffing
+from knowledge.books.book import Book
+from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.database import Database
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.orders import Order
@@ -20,17 +23,16 @@ from knowledge.operations.railways import Post
 S6_FORMS: Final = ("S4", "S5")
 _MOST_REMINDERS: Final = 12
 _PROGRESS: Final = {
-    Progress.QUEUED: "på väg",
+    Progress.QUEUED: "på väg, inte sedd",
     Progress.SENT: "skickad, inte kvitterad",
     Progress.UNDELIVERED: "INTE LEVERERAD",
     Progress.ACKNOWLEDGED: "kvitterad",
     Progress.LAPSED: "kvitterade aldrig",
     Progress.EXCUSED: "har fått den på annat sätt",
 }
-
-
-def label(order: Order) -> str:
-    return f"{order.content.form} nr {order.number}"
+# By now a page that is on a screen has shown the order.
+_SEEN_WITHIN: Final = timedelta(seconds=10)
+label: Final = unread.label
 
 
 def in_short(order: Order) -> str:
@@ -53,18 +55,15 @@ def order_text(order: Order) -> str:
 def _progress_line(delivery: Delivery) -> str:
     if delivery.progress is Progress.HANDED:
         return f"• tåg {delivery.key}: lämnad av {delivery.person.name} {wording.time_of_day(delivery.at)}"
-    when = f" {wording.time_of_day(delivery.at)}" if delivery.progress is Progress.ACKNOWLEDGED else ""
-    return f"• {post_name(delivery.role, delivery.key)} ({delivery.person.name}): {_PROGRESS[delivery.progress]}{when}"
-
-
-def _crewless(order: Order, sent: list[Delivery]) -> list[str]:
-    reached = {d.key for d in sent if d.role in CREW and d.progress is not Progress.LAPSED}
-    return [train for train in order.trains if train not in reached]
+    line = f"• {unread.recipient(delivery)}: {_PROGRESS[delivery.progress]}"
+    if delivery.progress is Progress.SENT and (delivery.person.user_id or "").isdecimal():
+        return f"{line} (Telegram visar inte om den är läst)"
+    return f"{line} {wording.time_of_day(delivery.at)}" if delivery.progress is Progress.ACKNOWLEDGED else line
 
 
 async def progress_lines(db: Database, order: Order) -> list[str]:
     sent = await deliveries.of_order(db, order.id)
-    waiting = [] if order.cancelled_by else _crewless(order, sent)
+    waiting = [] if order.cancelled_by else unread.crewless(order, sent)
     return [*map(_progress_line, sent), *(f"• tåg {train}: lämnas över när någon tar posten" for train in waiting)]
 
 
@@ -132,11 +131,21 @@ async def unacknowledged(shift: Shift, train: str, places: tuple[str, ...] = ())
 
 
 async def undelivered(shift: Shift, train: str, places: tuple[str, ...]) -> list[Order]:
-    """Those that no phone in the train has got."""
-    found = []
-    for order in _binding(shift, train, places):
-        if all(each.progress is Progress.UNDELIVERED for each in await to_crew(shift, order, train)):
-            found.append(order)
+    """Those that no phone in the train has got, or has shown."""
+
+    def has_failed(delivery: Delivery) -> bool:
+        is_unseen = delivery.progress is Progress.QUEUED and shift.desk.now - delivery.at > _SEEN_WITHIN
+        return is_unseen or delivery.progress is Progress.UNDELIVERED
+
+    return [o for o in _binding(shift, train, places) if all(map(has_failed, await to_crew(shift, o, train)))]
+
+
+async def report_unread(shift: Shift, train: str, places: tuple[str, ...], report: str) -> list[Order]:
+    """Tell the issuers' posts of the orders that a train has moved without acknowledging, and return those."""
+    found = await unacknowledged(shift, train, places)
+    for order in found:
+        text = f"INTE KVITTERAD: tåg {train} har inte kvitterat {label(order)}, och är nu anmält: {report}."
+        shift.tell_issuers_post(order, text)
     return found
 
 
@@ -157,12 +166,16 @@ async def deliver_on_the_way(shift: Shift, train: str, places: tuple[str, ...]) 
         await deliver_missing(shift, post, due)
 
 
-def _to_issuer(order: Order, text: str) -> list[Notice]:
-    issuer = order.issuer
-    return [Notice(issuer.user_id, issuer.name, text, (ShowOrders(order.number).button(),))] if issuer.user_id else []
+async def _to_issuers_post(db: Database, books: Mapping[str, Book], order: Order, text: str) -> list[Notice]:
+    """For when no shift is open."""
+    book, posts = books.get(railways.parts(order.railway)[1]), await railways.posts(db, railway=order.railway)
+    people = unread.answering(order, Staffing(book, posts)) if book else [order.issuer]
+    return [Notice(p.user_id, p.name, text, (ShowOrders(order.number).button(),)) for p in people if p.user_id]
 
 
-async def reminders(db: Database, realm: str, now: datetime, interval: timedelta) -> list[Notice]:
+async def reminders(
+    db: Database, books: Mapping[str, Book], realm: str, now: datetime, interval: timedelta
+) -> list[Notice]:
     """The wait doubles each time, up to ten intervals, so that a forgotten order does not nag for ever."""
     notices: list[Notice] = []
     waiting: dict[int, list[Delivery]] = {}
@@ -184,13 +197,15 @@ async def reminders(db: Database, realm: str, now: datetime, interval: timedelta
                     asks=True,
                 )
             )
-        notices += _to_issuer(
-            order, "\n".join([f"Påminnelse: {label(order)} är inte kvitterad.", *map(_progress_line, late)])
+        notices += await _to_issuers_post(
+            db, books, order, "\n".join([f"Påminnelse: {label(order)} är inte kvitterad.", *map(_progress_line, late)])
         )
     return notices
 
 
-async def record_outcome(db: Database, delivery_id: int, now: datetime, *, arrived: bool) -> list[Notice]:
+async def record_outcome(
+    db: Database, books: Mapping[str, Book], delivery_id: int, now: datetime, *, arrived: bool
+) -> list[Notice]:
     delivery = await deliveries.by_id(db, delivery_id)
     progress = Progress.SENT if arrived else Progress.UNDELIVERED
     if delivery is None or not delivery.is_open or delivery.progress is progress:
@@ -199,5 +214,5 @@ async def record_outcome(db: Database, delivery_id: int, now: datetime, *, arriv
     if arrived:
         return []
     order = await orders.by_id(db, delivery.order_id)
-    who = f"{post_name(delivery.role, delivery.key)} ({delivery.person.name})"
-    return _to_issuer(order, f"INTE LEVERERAD: {label(order)} kom inte fram till {who}.\nGe ordern på annat sätt.")
+    text = f"INTE LEVERERAD: {label(order)} kom inte fram till {unread.recipient(delivery)}.\nGe ordern på annat sätt."
+    return await _to_issuers_post(db, books, order, text)

@@ -17,13 +17,17 @@ from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import deliveries, orders
 from knowledge.operations.deliveries import Progress
-from knowledge.operations.orders import Content, Order
+from knowledge.operations.orders import WITHDRAWAL, Content, Order
 from knowledge.operations.people import Person
 
 UNTIL_WITHDRAWN: Final = "tills vidare"
-WITHDRAWAL: Final = "Återkallelse"
 # In a withdrawal, what follows this is the withdrawn order's text.
 FORMER_WORDING: Final = "Den löd: "
+
+
+def is_lasting(content: Content) -> bool:
+    """Whether it holds until it is withdrawn."""
+    return content.form == "S7" or content.answers.get("holds") == UNTIL_WITHDRAWN
 
 
 async def find_order(shift: Shift, number: int) -> Order:
@@ -70,7 +74,7 @@ async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, 
         require_authority_over(shift, old)
     _require_unused(shift, old, content)
     sent = await deliveries.of_order(shift.desk.db, old.id)
-    await shift.lapse(sent)
+    await shift.lapse(sent, None)
     await orders.let_go(shift.desk.db, old)
     for claim in [claim for claim in shift.line.claims if claim.order == old.number]:
         await consequences.apply(shift, shift.line.drop(claim))
@@ -112,9 +116,12 @@ async def issue(
             raise Refused(
                 f"Sträckan är inte fri: {line_state.obstacles(error)}. Svara ”ja” igen när den är det."
             ) from None
+    if holds and holds.order:
+        # The new order takes its place, so nobody waits for a receipt of the old one.
+        await shift.lapse(await deliveries.of_order(desk.db, (await find_order(shift, holds.order)).id), None)
     if holds:
         await shift.change(shift.line.changed(holds, replace(holds, order=order.number)))
-    if content.form == "S7" or answers.get("holds") == UNTIL_WITHDRAWN:
+    if is_lasting(content):
         await orders.keep(desk.db, order)
     await shift.load_orders()
     summary = f"{label(order)}: {content.text}".replace("\n", "; ")

@@ -7,12 +7,13 @@ from itertools import pairwise
 from typing import Final
 
 from handlers.catalogue.desk import Desk
+from handlers.language.actions.orders import ShowOrders
 from handlers.language.actions.posts import WHOLE_LINE
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Urgency
-from handlers.shift import staffing
+from handlers.shift import staffing, unread
 from handlers.shift.journal import ABOUT_MOVES, Current, Journal
 from handlers.shift.lateness import delayed
 from handlers.shift.plan import Plan
@@ -33,11 +34,8 @@ from knowledge.operations.railways import Day, MeetClock, Post
 from knowledge.operations.register import Entry
 
 CREW: Final = staffing.CREW
+post_name: Final = staffing.post_name
 ASSISTANCE: Final = "Hjälptåg"
-
-
-def post_name(role: Role, key: str) -> str:
-    return f"{ROLE_NAMES[role]} {key}".strip()
 
 
 def require_member(desk: Desk) -> None:
@@ -138,11 +136,25 @@ class Shift:
             if not order.lasts and (order.number in numbers or trains.intersection(order.trains)):
                 await orders.keep(db, order, self.day)
         needed = self.dispatchers(end for claim in kept if claim.train for end in (claim.start, claim.end))
-        for post in [p for p in self.posts if p not in needed and not (p.role in CREW and p.key in trains)]:
+        released = [p for p in self.posts if p not in needed and not (p.role in CREW and p.key in trains)]
+        await self._end_orders(released)
+        for post in released:
             await self.release(post)
         self.clock = None
         await railways.save_clock(db, self.railway, None)
+
+    async def _end_orders(self, released: list[Post]) -> None:
+        """Tell the issuers' posts, while those are still held, what the day's end leaves unread."""
+        db, before = self.desk.db, self.orders
         await self.load_orders()
+        for order in (order for order in before if all(order.id != kept.id for kept in self.orders)):
+            sent = await deliveries.of_order(db, order.id)
+            if who := unread.lacking(order, sent):
+                text = f"INTE KVITTERAD: {unread.label(order)} slutade gälla med trafikdagen, utan kvittens från {who}."
+                self.tell_issuers_post(order, f"{text}\nGe en ny order om den behövs än.", even_me=True)
+            await self.lapse(sent, None)
+        for post in released:
+            await self.lapse(await deliveries.open_for(db, post.holder), "trafikdagen tog slut")
 
     @property
     def dates(self) -> set[date]:
@@ -167,7 +179,7 @@ class Shift:
     async def release(self, post: Post) -> None:
         await railways.leave_post(self.desk.db, post)
         self.posts = [other for other in self.posts if other != post]
-        await self.lapse(await deliveries.open_for(self.desk.db, post.holder))
+        await self.lapse(await deliveries.open_for(self.desk.db, post.holder), "posten lämnades")
 
     @property
     def post(self) -> Post | None:
@@ -197,7 +209,7 @@ class Shift:
 
     @property
     def leader(self) -> Post | None:
-        return next(filter(self.leads, self.posts), None)
+        return self.staffing.leader
 
     @property
     def station(self) -> str:
@@ -255,15 +267,19 @@ class Shift:
         await railways.save_claims(self.desk.db, self.railway, line.claims)
         for order in [o for o in self.orders if o.content.form == ASSISTANCE and not self._is_under_way(o)]:
             self.orders = [other for other in self.orders if other is not order]
-            await self.lapse(await deliveries.of_order(self.desk.db, order.id))
+            await self.lapse(await deliveries.of_order(self.desk.db, order.id), "hjälpen avslutades")
 
     def _is_under_way(self, order: Order) -> bool:
         return any(claim.order == order.number for claim in self.line.claims)
 
-    async def lapse(self, sent: Iterable[Delivery]) -> None:
-        for delivery in sent:
-            if delivery.is_open:
-                await deliveries.advance(self.desk.db, delivery, Progress.LAPSED, self.desk.now)
+    async def lapse(self, sent: Iterable[Delivery], event: str | None) -> None:
+        """Stop waiting for their receipts. The issuer's post is told that the `event` came first, if there is one."""
+        for delivery in (each for each in sent if each.is_open):
+            await deliveries.advance(self.desk.db, delivery, Progress.LAPSED, self.desk.now)
+            if event:
+                order = await orders.by_id(self.desk.db, delivery.order_id)
+                text = f"{unread.recipient(delivery)} hade inte kvitterat {unread.label(order)} när {event}."
+                self.tell_issuers_post(order, f"INTE KVITTERAD: {text}", even_me=True)
 
     async def log(
         self,
@@ -317,6 +333,13 @@ class Shift:
             self.desk.notices.append(
                 Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id, asks, urgency)
             )
+
+    def tell_issuers_post(self, order: Order, text: str, *, even_me: bool = False) -> None:
+        """`even_me` is for what the speaker's reply does not say."""
+        for person in unread.answering(order, self.staffing):
+            self.tell(person, text, [ShowOrders(order.number).button()])
+            if even_me and person.id == self.me.id and person.user_id:
+                self.desk.notices.append(Notice(person.user_id, person.name, text))
 
     def alarm(self, person: Person, text: str) -> None:
         self.tell(person, text, urgency=Urgency.DANGER)

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Final
 
+from handlers.language.actions.posts import WHOLE_LINE
+from handlers.language.roles import ROLE_NAMES
 from knowledge.books.book import Book
 from knowledge.books.lookups.stations import line_ends
 from knowledge.core.roles import Role
@@ -12,6 +14,10 @@ from knowledge.operations.railways import Post
 CREW: Final = (Role.DRIVER, Role.GUARD)
 
 
+def post_name(role: Role, key: str) -> str:
+    return f"{ROLE_NAMES[role]} {key}".strip()
+
+
 class Staffing:
     def __init__(self, book: Book, posts: Sequence[Post]) -> None:
         self.posts = posts
@@ -19,6 +25,12 @@ class Staffing:
         # The narrowest post has a station, so it falls back to the wider one when that post is left.
         widest_first = sorted(posts, key=lambda post: (-len(post.stations), post.key))
         self.keepers = {station: post for post in widest_first for station in post.stations}
+
+    @property
+    def leader(self) -> Post | None:
+        """The tågledare or, with none on duty, the dispatcher of the whole line."""
+        ranked = ((Role.CONTROLLER, ""), (Role.DISPATCHER, WHOLE_LINE))
+        return next((post for each in ranked for post in self.posts if (post.role, post.key) == each), None)
 
     def stations_of(self, post: Post) -> tuple[str, ...]:
         return tuple(station for station in post.stations if self.keepers.get(station) == post)

@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from handlers.replies.interrupts import Refused
+from handlers.shift import unread
 from handlers.shift.delivering import deliver, deliver_missing, label, order_choices, order_text
 from handlers.shift.reach import concerns
 from handlers.shift.shift import CREW, Shift, post_name
 from knowledge.books.lookups.duties import Duty, duty_named
 from knowledge.books.lookups.timetable import difference, minutes
-from knowledge.operations import railways
+from knowledge.operations import deliveries, railways
 from knowledge.operations.orders import Order
+from knowledge.operations.people import Person
 from knowledge.operations.railways import Post
 
 
@@ -24,8 +26,19 @@ async def hand_over_orders(shift: Shift, post: Post) -> tuple[list[str], list[st
             choices += order_choices(order, post)
             if post.role in CREW:
                 to = f"{post_name(post.role, post.key)} ({post.holder.name})"
-                shift.tell(order.issuer, f"{label(order)} är överlämnad till {to}.")
+                shift.tell_issuers_post(order, f"{label(order)} är överlämnad till {to}.")
     return lines, choices
+
+
+async def awaited_receipts(shift: Shift, person: Person | None = None) -> list[str]:
+    """Say which orders in force lack a receipt: all of them, or those that the person answers for."""
+    lines = []
+    for order in shift.orders:
+        if person is None or any(each.id == person.id for each in unread.answering(order, shift.staffing)):
+            sent = await deliveries.of_order(shift.desk.db, order.id)
+            if who := unread.lacking(order, sent):
+                lines.append(f"{label(order)} är inte kvitterad av {who}.")
+    return lines
 
 
 async def give_due(shift: Shift, post: Post) -> list[Order]:

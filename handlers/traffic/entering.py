@@ -1,18 +1,22 @@
 """What every train report ends in: the line changed, an entry made, and the others told."""
 
 from collections.abc import Sequence
+from typing import Final
 
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Urgency
 from handlers.shift import line_state
 from handlers.shift.consequences import follow_up, sound_alarms, tell_keepers, urgency_of
+from handlers.shift.delivering import label, report_unread
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import own_steps
 from handlers.shift.times import stamped, timed
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line
 from knowledge.operations.railways import Post
+
+_MOVES: Final = ("out", "in", "trip", "back", "moving")
 
 
 async def enter(
@@ -59,6 +63,10 @@ async def enter(
             shift.alarm(post.holder, told)
     else:
         line_state.tell_crew(shift, claim, told)
+    if kind in _MOVES:
+        lacking = await report_unread(shift, claim.train, claim.places, f"{text}, {shift.time}")
+        lines = (f"{label(order)} är inte kvitterad av tågpersonalen." for order in lacking)
+        reply = reply.adding(warnings=[f"Obs: {each}" for each in lines if each not in reply.text])
     return reply.adding(warnings=await follow_up(shift, before, claim.train, ends))
 
 

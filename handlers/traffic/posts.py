@@ -18,11 +18,11 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift import line_state
-from handlers.shift.delivering import label, unacknowledged
+from handlers.shift.delivering import label, open_orders, unacknowledged
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
-from handlers.traffic.crews import current_train, hand_over_orders
+from handlers.traffic.crews import awaited_receipts, current_train, hand_over_orders
 from handlers.traffic.entering import whereabouts
 from handlers.traffic.leaving import leave
 from knowledge.books.book import Book
@@ -144,13 +144,14 @@ async def _take(action: TakePost, desk: Desk) -> Reply:
         lines += _open_stations(shift, post, staffing)
     if post.duty:
         lines.append(f"Tjänst {post.duty}: du följer med till nästa tåg när {post.key} är inne.")
+    inherited = [] if post.role in CREW else await awaited_receipts(shift, shift.me)
     handed, choices = await hand_over_orders(shift, post)
     for request in await orders.requests(desk.db, shift.railway) if shift.leads(post) else ():
         handed.append(f"Begäran {request.id} om {request.form} från {request.person.name} väntar på dig.")
     return Reply.of(
         f"Du är {name} ({book.manifest.short_title})",
         [*lines, *await line_state.overview(shift)],
-        warnings=handed,
+        warnings=[*inherited, *handed],
         details=[line_state.posts_held(shift)],
         data={"post": name, "book": book.id},
         choices=choices,
@@ -165,7 +166,8 @@ async def _quit(action: LeavePost, desk: Desk) -> Reply:
         raise Refused("I en övning lämnar du posten genom att avsluta den.", [EndPractice().button()])
     if action.place not in ("", shift.post.key):
         raise Refused(f"Du är {shift.title}, och kan bara lämna den posten.", [LeavePost().button()])
-    return Reply.of(await leave(shift, shift.post, unattended=action.unattended))
+    unread = [f"Du har inte kvitterat {label(order)}. Det får utfärdaren veta." for order in await open_orders(shift)]
+    return Reply.of(await leave(shift, shift.post, unattended=action.unattended), warnings=unread)
 
 
 async def _overview(_: ShowLine, desk: Desk) -> Reply:
@@ -219,6 +221,7 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
     risks = [
         Risk(_DAY_ENDS, about=f"day {shift.day.id}"),
         *(Risk(f"Står kvar: {line_state.phrase(claim)}.") for claim in shift.line.claims if claim.holds),
+        *map(Risk, await awaited_receipts(shift)),
     ]
     button = EndDay(sure=True, day_id=shift.day.id).button()
     desk.cover.require(risks, "Avsluta dagen?", button, insists=action.sure, heading="")

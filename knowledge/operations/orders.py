@@ -10,6 +10,7 @@ from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 from knowledge.operations.railways import Day
 
+WITHDRAWAL: Final = "Återkallelse"
 _SELECT: Final = """
     SELECT orders.*, user_id, name, roles,
            (SELECT number FROM orders AS later WHERE later.railway = orders.railway AND later.cancels = orders.number)
