@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Final
 
-SECOND_TAP: Final = "Knapparna hade just ändrats, så trycket räknades inte. Tryck igen om du menade det."
+SECOND_TAP: Final = "Knapparna ändrades, så trycket räknades inte. Läs, och tryck igen."
 # No tap is of interest for longer, in seconds.
 _KEPT: Final = 60
 

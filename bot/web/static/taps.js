@@ -51,7 +51,7 @@ function followScroll({ target }) {
 }
 
 function hint() {
-  $("hint").textContent = "Knapparna hade just ändrats, så trycket räknades inte. Tryck igen om du menade det.";
+  $("hint").textContent = "Knapparna ändrades, så trycket räknades inte. Läs, och tryck igen.";
   clearTimeout(hiding);
   hiding = setTimeout(() => $("hint").replaceChildren(), HINT_MS);
 }
