@@ -46,7 +46,9 @@ class Process:
                     catalogue()
                 settings = self.settings
                 remind_after = timedelta(seconds=settings.remind_seconds)
-                options = Options(settings.public, remind_after, follows_hall=bool(settings.clock_url))
+                options = Options(
+                    settings.public, remind_after, follows_hall=bool(settings.clock_url), serves_many=True
+                )
                 opened = open_conversation(settings.data, options, self.db)
                 self._conversation = await self._stack.enter_async_context(opened)
             return self._conversation

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Final
 
 from handlers.catalogue.desk import Desk, Options
 from handlers.catalogue.errands import Errands
+from handlers.catalogue.large_books import prepare
 from handlers.dialogue.aside import Aside, answer_aside
 from handlers.dialogue.confirmations import Confirmations
 from handlers.dialogue.deciding import decide, declines
@@ -62,6 +63,22 @@ async def _offering(desk: Desk, user_id: str, reply: Reply, *, has_post: bool) -
     if desk.worked:
         return await with_steps(desk, reply)
     return await with_way_on(desk, reply) if has_post else reply, desk.notices
+
+
+async def _with_documents(desk: Desk, reply: Reply) -> Reply:
+    """Lays out its documents now, unless the door does that where it holds nobody up."""
+    if not any(each.layout for each in reply.documents):
+        return reply
+    documents = []
+    for document in reply.documents:
+        if (layout := document.layout) and not desk.options.serves_many:
+            from handlers.documents.layouts import laid_out
+
+            document = await laid_out(document, desk.shelf.books[layout.book_id], desk.db)
+        elif layout and layout.kind != "register":
+            layout.version = desk.shelf.own.get(layout.book_id)
+        documents.append(document)
+    return reply.but(documents=tuple(documents))
 
 
 class Conversation:
@@ -124,7 +141,7 @@ class Conversation:
             new = replace(old, book_id=done.reply.chosen_book or old.book_id, thread=thread.state, draft=done.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
             reply, notices = await _offering(desk, user_id, done.reply, has_post=bool(old.railway) and not done.draft)
-            notices = await self._told(notices)
+            reply, notices = await _with_documents(desk, reply), await self._told(notices)
         reply = reply.adding(warnings=[delayed(desk)]) if desk.is_late else reply
         return reply.but(notices=tuple(notices)) if notices else reply
 
@@ -136,7 +153,7 @@ class Conversation:
             return refusal
         async with self.db.unchanged():
             desk = await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), tidy(text))
-            return barred(desk) or await answer_aside(replace(desk, errands=errands), why)
+            return barred(desk) or await _with_documents(desk, await answer_aside(replace(desk, errands=errands), why))
 
     @asynccontextmanager
     async def viewing(self, realm: str) -> AsyncIterator["Lookout"]:
@@ -173,7 +190,10 @@ class Conversation:
         async with self.db.transaction():
             for book_id, version in (await own_books.current_versions(self.db)).items():
                 if self.shelf.own.get(book_id) != version and (files := await own_books.files_of(self.db, book_id)):
-                    self.shelf = await self.shelf.with_own(book_id, version, files)
+                    shelf = await self.shelf.with_own(book_id, version, files)
+                    if self.options.serves_many:
+                        await prepare(shelf.books[book_id])
+                    self.shelf = shelf
 
     async def _seated(self, speaker: Speaker) -> tuple[Speaker, Session]:
         """Someone who practises speaks as its pupil, so that nothing they say reaches real traffic."""

@@ -128,7 +128,11 @@ def serve() -> None:
 BOOKS: Final = Worker(seconds=600)
 
 
+# Not the loop's own, which look up addresses.
+_THREADS: Final = ThreadPoolExecutor(4)
+
+
 async def in_thread(function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
     """For Python code that works on this process's own objects. A long call into C would still hold up the loop."""
     sys.setswitchinterval(_SWITCH_SECONDS)
-    return await asyncio.to_thread(function, *arguments)
+    return await asyncio.get_running_loop().run_in_executor(_THREADS, function, *arguments)

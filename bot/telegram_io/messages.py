@@ -55,14 +55,16 @@ def units(text: str) -> int:
 
 def split_text(text: str, limit: int = LONGEST) -> list[str]:
     """At a paragraph, a line, a sentence or a word: the largest that leaves a part at least half full."""
-    parts = []
-    while units(text) > limit:
-        head = text.encode("utf-16-le")[: 2 * limit].decode("utf-16-le", errors="ignore")
+    parts, start = [], 0
+    while units(head := text[start : start + limit + 1]) > limit:
+        head = head.encode("utf-16-le")[: 2 * limit].decode("utf-16-le", errors="ignore")
         cuts = (head.rfind(mark) + len(mark) for mark in ("\n\n", "\n", ". ", " "))
         cut = next((cut for cut in cuts if cut > len(head) // 2), len(head))
-        parts.append(text[:cut].rstrip())
-        text = text[cut:].lstrip("\n")
-    return [part for part in (*parts, text) if part.strip()]
+        parts.append(head[:cut].rstrip())
+        start += cut
+        while text.startswith("\n", start):
+            start += 1
+    return [part for part in (*parts, text[start:]) if part.strip()]
 
 
 async def _button_data(db: Database, choice: str, step: str | None) -> str:

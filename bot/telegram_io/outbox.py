@@ -10,8 +10,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Final
 
-from bot.easel import draw
-from bot.errors import log_fault
+from bot.easel import NotDrawnError, draw
 from bot.telegram_io.api import ApiError, ChatMigrated, Json, Rejected, RetryAfter
 from bot.telegram_io.chat_queue import ChatQueue
 from bot.telegram_io.gate import SENDERS, Gate
@@ -31,7 +30,6 @@ log = logging.getLogger(__name__)
 
 _REPEAT: Final = "Upprepning: den här ordern kan redan ha kommit fram.\n"
 _OVERTAKEN: Final = "FÖRSENAT: skrevs före varningen ovan. Varningen gäller.\n"
-_NOT_DRAWN: Final = "Filen gick inte att ta fram. Försök igen, eller fråga om en kortare sträcka."
 # A chat with this many unsent replies gets no more until they are out.
 _BACKLOG: Final = 10
 # Finished letters wait this long for others to share a commit with.
@@ -192,10 +190,9 @@ class Outbox:
         if message.document is None:
             return message, None
         try:
-            return message, await draw(message.document)
-        except Exception as error:
-            log_fault("A document could not be drawn", error)
-            return Message(text=_NOT_DRAWN, thread_id=message.thread_id), None
+            return message, await draw(message.document, self._conversation)
+        except NotDrawnError as error:
+            return Message(text=str(error), thread_id=message.thread_id), None
 
     @asynccontextmanager
     async def _turn(self, queue: ChatQueue, letter: Letter, *, marks_tried: bool) -> AsyncIterator[None]:

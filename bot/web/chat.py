@@ -10,6 +10,7 @@ from typing import Annotated, Final
 from aiohttp import web
 from pydantic import BaseModel, Field, ValidationError
 
+from bot.easel import NotDrawnError
 from bot.errors import log_fault
 from bot.taps import SECOND_TAP, Tap
 from bot.telegram_io.messages import post_notices
@@ -211,8 +212,10 @@ async def download(request: web.Request) -> web.Response:
     if stored is None:
         raise Refusal(404, "Filen finns inte i din chatt. Be om den igen där.")
     document = Document.model_validate_json(stored)
-    if (content := await door.easel.draw(stored)) is None:
-        raise Refusal(503, "Filen gick inte att ta fram. Försök igen, eller fråga om en kortare sträcka.")
+    try:
+        content = await door.easel.draw(stored, door.conversation)
+    except NotDrawnError as error:
+        raise Refusal(503, str(error)) from None
     disposition = f'{"inline" if document.format == "png" else "attachment"}; filename="{document.filename}"'
     return web.Response(
         body=content, content_type=_TYPES[document.format], headers={"Content-Disposition": disposition}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from handlers.catalogue.desk import Desk, require_admin
 from handlers.catalogue.entries import Verb
-from handlers.documents.workbook import book_workbook, template_workbook
+from handlers.documents.workbook import book_export, template_workbook
 from handlers.language.actions.admin import (
     AcceptImport,
     DropImport,
@@ -39,7 +39,7 @@ async def _export(asked: ExportBook, desk: Desk) -> Reply:
     book = find_book(asked.name, desk.shelf) if asked.name else desk.book
     if book is None:
         raise Refused(f"Jag har ingen bok som heter {wording.quoted(asked.name)}.", ["bok"])
-    return Reply(Status.ANSWER, f"{book.manifest.short_title} som kalkylark.", documents=(book_workbook(book),))
+    return Reply(Status.ANSWER, f"{book.manifest.short_title} som kalkylark.", documents=(book_export(book),))
 
 
 async def _explain(_: ExplainImport, desk: Desk) -> Reply:

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any, TypeVar, TypeVarTuple
 
 from handlers.catalogue.errands import Errands
+from handlers.catalogue.large_books import is_large
 from handlers.language.library import Library
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Speaker
@@ -16,6 +17,7 @@ from knowledge.books.store import Shelf
 from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
+from knowledge.workers import in_thread
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
@@ -34,6 +36,8 @@ class Options:
     web_url: str = ""
     # The meet clock is the hall's.
     follows_hall: bool = False
+    # Others wait while a message is handled. Large books are prepared, and large documents are left to the door.
+    serves_many: bool = False
 
 
 @record
@@ -90,6 +94,16 @@ class Desk:
         if self.errands is None:
             return await work(*arguments)
         return self.errands.result(work.__qualname__, lambda: work(*arguments))
+
+    def is_heavy(self, book: Book) -> bool:
+        """Whether work that grows with the book would hold others up."""
+        return self.errands is not None and is_large(self.shelf.books.get(book.id, book))
+
+    async def worked_out(self, book: Book, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+        """Calls a pure function whose work grows with the book: for a large one, in a thread."""
+        if self.errands is None or not self.is_heavy(book):
+            return function(*arguments)
+        return self.errands.result(function, lambda: in_thread(function, *arguments))
 
     @asynccontextmanager
     async def attempt(self) -> AsyncIterator[None]:

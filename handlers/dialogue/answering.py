@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from inspect import iscoroutinefunction
 
 from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
 from handlers.catalogue.desk import Desk
@@ -100,9 +101,8 @@ async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:
             return await subject.act(found.question, found.book, desk)
     if subject.answer is None:
         raise NotImplementedError(subject.name)
-    return await with_orders(
-        subject.answer(found.question, found.book), found.question, found.book, desk
-    ), found.question
+    reply = await desk.worked_out(found.book, subject.answer, found.question, found.book)
+    return await with_orders(reply, found.question, found.book, desk), found.question
 
 
 async def _question(found: Understood, desk: Desk, before: Question | None) -> Answered:
@@ -131,11 +131,15 @@ async def _table_or_rules(found: Understood, heard: Heard, desk: Desk, thread: T
     return replace(by_table, reply=by_table.reply.adding(choices=outcome.choices)) if outcome.choices else by_table
 
 
-async def _looked_up(request: LookingUp, text: str, library: Library) -> Reply:
+async def _looked_up(request: LookingUp, text: str, library: Library, desk: Desk) -> Reply:
     lookup = request.lookup
     if lookup.topic and (from_rules := await competing.against_lookup(lookup, text, library)):
         return from_rules
-    said = lookup.answer(request.asked, library)
+    searches: bool = iscoroutinefunction(lookup.answer)
+    if searches:
+        said = lookup.answer(request.asked, library)
+    else:
+        said = await desk.worked_out(library.book, lookup.answer, request.asked, library)
     return said if isinstance(said, Reply) else await said
 
 
@@ -177,7 +181,7 @@ async def answer(heard: Heard, desk: Desk, thread: Thread) -> Answered:
     elif isinstance(request, LookingUp):
         if Call in request.lookup.tables:
             library = replace(library, book=await todays_book(desk, heard.book))
-        reply = await _looked_up(request, heard.text, library)
+        reply = await _looked_up(request, heard.text, library, desk)
     else:
         unknown = await _unknown(heard.text, library, Thread(question=thread.question, missing=thread.missing))
         return replace(unknown, reply=_pinned(unknown.reply, heard.book, desk.library))

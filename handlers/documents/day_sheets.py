@@ -1,17 +1,20 @@
 """Paper for the day: a station's trains, a driver's duty, and the planned graph."""
 
 from collections.abc import Sequence
+from typing import Literal
 
+from handlers.documents.plan_graph import moves_on, plan_graphs, select
 from handlers.facts.runs import about_train, company, run_of, stop_times, telling_stops, working_lines
 from handlers.facts.speeds import passed_line
 from handlers.replies import wording
-from handlers.replies.document import Document, Drawing, Paragraph, Table
+from handlers.replies.document import Block, Document, Layout, Table
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import Conflict, conflicts
-from knowledge.books.lookups.duties import Duty, Leg
-from knowledge.books.lookups.meets import is_estimated
+from knowledge.books.lookups.duties import Duty, Leg, duty_named
+from knowledge.books.lookups.extra_trains import extra_calls
+from knowledge.books.lookups.meets import is_estimated, stops_at
 from knowledge.books.lookups.spans import passed, span, touching
-from knowledge.books.lookups.timetable import Stop, clock, difference, planned_train
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, day_start, difference, planned_train
 from knowledge.books.models.speeds import Restriction
 from knowledge.books.models.timetable import EngineTurn, WagonGroup
 
@@ -71,14 +74,26 @@ def _clashing(book: Book, stops: Sequence[Stop]) -> list[int]:
     return [index for index, stop in enumerate(stops) if _clashes(book, stop)]
 
 
-def _document(
-    book: Book, name: str, blocks: Sequence[Paragraph | Table | Drawing], *, landscape: bool = False
-) -> Document:
+def _document(book: Book, name: str, kind: Literal["plan", "station", "train", "duty"], *arguments: str) -> Document:
+    extra = [call.model_dump(mode="json", exclude_defaults=True) for call in extra_calls(book)]
+    layout = Layout(kind=kind, book_id=book.id, arguments=list(arguments), extra_calls=extra)
     title = f"{name}, {book.manifest.short_title}"
-    return Document(name=name, format="pdf", title=title, landscape=landscape, blocks=list(blocks))
+    return Document(name=name, format="pdf", title=title, landscape=kind == "plan", blocks=[], layout=layout)
 
 
-def station_sheet(book: Book, place: str, stops: Sequence[Stop]) -> Document:
+def station_stops(book: Book, place: str) -> list[Stop]:
+    """In time order, from the day's first."""
+    stops = stops_at(book, place)
+    first = day_start(stop.arrival for stop in stops)
+    return sorted(stops, key=lambda stop: ((stop.arrival - first) % DAY_MINUTES, stop.departure - stop.arrival))
+
+
+def station_sheet(book: Book, place: str) -> Document:
+    return _document(book, f"Stationslista {place}", "station", place)
+
+
+def station_blocks(book: Book, place: str) -> list[Block]:
+    stops = station_stops(book, place)
     rows: _Rows = []
     for stop in stops:
         planned = planned_train(book, stop.call.train)
@@ -86,9 +101,7 @@ def station_sheet(book: Book, place: str, stops: Sequence[Stop]) -> Document:
         way = stop.origin or "börjar här", stop.destination or "slutar här"
         rows.append([*_times(stop), str(stop.call.train), stop.call.track, *way, _notes(book, stop, days)])
     columns = ["Ank", "Avg", "Tåg", "Spår", "Från", "Mot", "Anmärkning"]
-    return _document(
-        book, f"Stationslista {place}", [Table(heading="", columns=columns, rows=rows, bold=_clashing(book, stops))]
-    )
+    return [Table(heading="", columns=columns, rows=rows, bold=_clashing(book, stops))]
 
 
 def _run_table(book: Book, train: str, heading: str, calls: Sequence[Stop], remark: str = "") -> Table:
@@ -113,26 +126,40 @@ def leg_line(leg: Leg) -> str:
 
 
 def duty_sheet(book: Book, duty: Duty) -> Document:
-    tables = [_run_table(book, leg.train, leg_line(leg), leg.stops, leg.row.remark) for leg in duty.legs]
-    return _document(book, f"Tjänst {duty.name}", tables)
+    return _document(book, f"Tjänst {duty.name}", "duty", duty.name)
+
+
+def duty_blocks(book: Book, name: str) -> list[Block]:
+    legs = duty.legs if (duty := duty_named(book, name)) else ()
+    return [_run_table(book, leg.train, leg_line(leg), leg.stops, leg.row.remark) for leg in legs]
 
 
 def train_sheet(book: Book, train: str) -> Document:
-    return _document(book, f"Tåg {train}", [_run_table(book, train, "", run_of(book, train))])
+    return _document(book, f"Tåg {train}", "train", train)
 
 
-def plan_sheet(
-    book: Book, name: str, graphs: Sequence[Drawing], found: Sequence[Conflict], trains: Sequence[str]
-) -> Document:
-    blocks: list[Paragraph | Table | Drawing] = list(graphs)
+def train_blocks(book: Book, train: str) -> list[Block]:
+    return [_run_table(book, train, "", run_of(book, train))]
+
+
+def plan_sheet(book: Book, name: str, places: Sequence[str]) -> Document:
+    return _document(book, name, "plan", *places)
+
+
+def plan_blocks(book: Book, *places: str) -> list[Block]:
+    shown = select(book, places)
+    found = shown.conflicts
+    blocks: list[Block] = [
+        graph for route in shown.routes for graph in plan_graphs(book, route, moves_on(route, shown.moves), found)
+    ]
     if found:
         rows: _Rows = [[conflict_time(each), wording.all_of(each.trains), conflict_place(each)] for each in found]
         blocks.append(Table(heading="Konflikter (rött i grafen)", columns=["Tid", "Tåg", "Var"], rows=rows))
     by_days: dict[str, list[str]] = {}
-    for train in trains:
+    for train in shown.trains:
         if (planned := planned_train(book, train)) and planned.days:
             by_days.setdefault(planned.days, []).append(train)
     if by_days:
         rows = [[days, ", ".join(names)] for days, names in by_days.items()]
         blocks.append(Table(heading="Tåg som inte går alla dagar", columns=["Dagar", "Tåg"], rows=rows))
-    return _document(book, name, blocks, landscape=True)
+    return blocks

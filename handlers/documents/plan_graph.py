@@ -1,19 +1,20 @@
 """The timetable as time–distance graphs, line by line and a few hours a page, with its conflicts marked."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
 from handlers.documents.graph import Move, heights
 from handlers.documents.plotting import FULL_HEIGHT, Plot, Point
-from handlers.facts.routes import title
+from handlers.facts.routes import route_between, title
 from handlers.replies import wording
 from handlers.replies.document import Drawing, Label, Path
 from knowledge.books.book import Book
-from knowledge.books.lookups.conflicts import Conflict
-from knowledge.books.lookups.meets import with_passes
+from knowledge.books.lookups.conflicts import Conflict, conflicts
+from knowledge.books.lookups.meets import skipped_places, with_passes
 from knowledge.books.lookups.spans import legs, span, touching
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, day_start
+from knowledge.books.lookups.timetable import DAY_MINUTES, Calls, clock, day_start
 from knowledge.books.models.timetable import DoubleTrack
 from knowledge.core.network import Route
 
@@ -26,17 +27,23 @@ _FEW_TRAINS, _MANY_TRAINS = 20, 42
 _BUSY_HOURS: Final = 6
 
 
-def planned_moves(book: Book, runs: Sequence[Sequence[Stop]], within: Route | None = None) -> list[Move]:
+def planned_moves(book: Book, within: Route | None = None) -> list[Move]:
     """From each place to the next, on a time axis that begins with the day's first train. A wait is a move too."""
-    first = day_start([run[0].arrival for run in runs])
+    calls, places = book.derived(Calls), set(within.places if within else book.places)
+    first = day_start([calls.arrivals[run[0]] for run in calls.runs.values()])
+    passing = {leg for leg, between in book.derived(skipped_places).items() if not places.isdisjoint(between)}
     moves: list[Move] = []
-    places = set(within.places if within else book.places)
-    for run in runs:
-        train, shift, stops = str(run[0].call.train), DAY_MINUTES * (run[0].arrival < first), with_passes(book, run)
+    for train, run in calls.runs.items():
+        names = [calls.places[index] for index in run]
+        near = [at for at, leg in enumerate(pairwise([*names, ""])) if leg[0] in places or leg in passing]
+        if not near:
+            continue
+        stops = with_passes(book, list(map(calls.stop, run[near[0] : near[-1] + 2])))
         spells = [(a, b, a.departure, b.arrival) for a, b in pairwise(stops) if a.call.place in places]
         stops = [stop for stop in stops if stop.call.place in places]
         spells += [(stop, stop, stop.arrival, stop.departure) for stop in stops if stop.arrival != stop.departure]
-        moves += (Move(train, a.call.place, b.call.place, t + shift, u + shift, True) for a, b, t, u in spells)
+        shift = DAY_MINUTES * (calls.arrivals[run[0]] < first)
+        moves += (Move(str(train), a.call.place, b.call.place, t + shift, u + shift, True) for a, b, t, u in spells)
     return moves
 
 
@@ -75,6 +82,29 @@ def moves_on(route: Route, moves: Sequence[Move]) -> list[Move]:
     near = [m for m in moves if m.start in order and m.end in order and abs(order[m.start] - order[m.end]) <= 1]
     running = {move.train for move in near if move.start != move.end}
     return [move for move in near if move.train in running]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What a graph of the timetable shows."""
+
+    moves: list[Move]
+    routes: list[Route]
+    conflicts: list[Conflict]
+    trains: list[str]
+
+
+def select(book: Book, places: tuple[str, ...]) -> Selection:
+    """With no places, the whole timetable."""
+    found = conflicts(book)
+    if not places:
+        moves = planned_moves(book)
+        return Selection(moves, list(routes_of(book, moves)), found, list(map(str, book.derived(Calls).runs)))
+    route = route_between(places, book)
+    moves, on_route = moves_on(route, planned_moves(book, route)), set(route.places)
+    ways = ((each, span(book, each.places[0], each.places[-1])) for each in found)
+    found = [each for each, way in ways if route.shared(way, directed=False) or on_route.issuperset(each.places)]
+    return Selection(moves, [route] if moves else [], found, list(dict.fromkeys(move.train for move in moves)))
 
 
 def _pages(moves: Sequence[Move], most: int) -> list[tuple[int, int]]:
@@ -122,7 +152,7 @@ def _page(plot: Plot, route: Route, moves: Sequence[Move], colours: dict[str, st
     return plot.drawing(f"{title(route)}, {clock(plot.first)}–{clock(plot.last)}{lacking}") if lines else None
 
 
-def plan_graphs(book: Book, route: Route, moves: Sequence[Move], conflicts: Sequence[Conflict]) -> Iterator[Drawing]:
+def plan_graphs(book: Book, route: Route, moves: Sequence[Move], found: Sequence[Conflict]) -> Iterator[Drawing]:
     """`moves` are those on the route."""
     km = heights(book, route)
     doubled = [
@@ -133,13 +163,13 @@ def plan_graphs(book: Book, route: Route, moves: Sequence[Move], conflicts: Sequ
     trains = dict.fromkeys(move.train for move in sorted(moves, key=lambda move: move.left))
     colours = {train: _COLOURS[index % len(_COLOURS)] for index, train in enumerate(trains)}
     height, most = (FULL_HEIGHT, _MANY_TRAINS) if len(route.places) > 3 else (FULL_HEIGHT / 2 - 10, _FEW_TRAINS)
-    conflicts = [conflict for conflict in conflicts if not trains.keys().isdisjoint(conflict.trains)]
+    found = [conflict for conflict in found if not trains.keys().isdisjoint(conflict.trains)]
     for first, last in _pages(moves, most):
         plot = Plot(km, first, last, height)
         plot.grid(route.places, clock)
         for step in doubled:
             plot.double_track(*step)
-        for conflict in conflicts:
+        for conflict in found:
             places = [place for place in span(book, conflict.places[0], conflict.places[-1]).places if place in km]
             _mark(plot, conflict, places if len(places) >= len(conflict.places) else ())
         if drawing := _page(plot, route, moves, colours):

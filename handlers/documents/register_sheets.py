@@ -6,10 +6,12 @@ from typing import Final
 
 from handlers.documents.register_graphs import register_graphs
 from handlers.replies import wording
-from handlers.replies.document import Document, Table
-from handlers.shift.delivering import order_text
+from handlers.replies.document import Document, Layout, Table
+from handlers.shift.delivering import order_text, progress_lines
 from handlers.shift.journal import Current, Journal
 from knowledge.books.book import Book
+from knowledge.operations import orders, railways, register
+from knowledge.operations.database import Database
 from knowledge.operations.orders import Order
 from knowledge.operations.railways import Day
 
@@ -122,12 +124,30 @@ def _orders(issued: Sequence[tuple[Order, list[str]]]) -> Table:
     return Table(heading="Order", columns=["Nr", "Lydelse", "Kvittenser"], rows=rows, wide=1)
 
 
+def _name(day: Day) -> str:
+    return f"Tågföljdsbok {day.date}"
+
+
+def register_layouts(book: Book, railway: str, day: Day) -> tuple[Document, ...]:
+    """A long day's documents, to be read and laid out when they are drawn."""
+    layout = Layout(kind="register", book_id=book.id, arguments=[railway, str(day.id)])
+    return tuple(Document(name=_name(day), format=kind, blocks=[], layout=layout) for kind in ("pdf", "xlsx"))
+
+
+async def read_documents(db: Database, book: Book, railway: str, day_id: str) -> tuple[Document, ...]:
+    day = await railways.day_with_id(db, int(day_id))
+    journal = Journal(await register.entries(db, day.id))
+    issued = [(order, await progress_lines(db, order)) for order in await orders.of_day(db, railway, day)]
+    journal.mark_cancelled(order for order, _ in issued)
+    return register_documents(book, day, journal, issued)
+
+
 def register_documents(
     book: Book, day: Day, journal: Journal, issued: Sequence[tuple[Order, list[str]]]
 ) -> tuple[Document, ...]:
     graphs = register_graphs(book, journal)
     tables = [_register(journal.entries), _orders(issued), *graphs.left_out, *_by_section(book, journal)]
-    name = f"Tågföljdsbok {day.date}"
+    name = _name(day)
     title = f"{name}, {book.manifest.short_title}"
     return (
         Document(name=name, format="pdf", title=title, landscape=True, blocks=[*tables, *graphs.drawings]),

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from handlers.replies.document import Document, Table
+from handlers.replies.document import Document, Layout, Table
 from knowledge.books.book import Book
 from knowledge.books.files import reader, settings_sheet
 from knowledge.books.files.columns import to_cell
@@ -40,6 +40,11 @@ def book_workbook(book: Book) -> Document:
             cells = [[to_cell(row, column, swedish=True) for column in columns] for row in rows]
             tables.append(Table(heading=TABLE_NAMES[name], columns=[COLUMN_NAMES[c] for c in columns], rows=cells))
     return Document(name=book.id, format="xlsx", blocks=list(tables))
+
+
+def book_export(book: Book) -> Document:
+    """The same, to be laid out later."""
+    return Document(name=book.id, format="xlsx", blocks=[], layout=Layout(kind="book", book_id=book.id))
 
 
 def template_workbook() -> Document:

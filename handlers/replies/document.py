@@ -3,7 +3,7 @@
 import re
 from typing import Final, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, JsonValue
 
 from knowledge.books.search import fold
 
@@ -69,12 +69,33 @@ class Table(_Part):
     series: list[tuple[str, list[tuple[float, float]]]] = []
 
 
+Block = Paragraph | Table | Drawing
+
+
+class Layout(_Part):
+    """What a document is to be laid out from, for one that would take long or be large."""
+
+    kind: Literal["plan", "station", "train", "duty", "book", "register"]
+    book_id: str
+    arguments: list[str] = []
+    # The timetable's additions for the day.
+    extra_calls: list[dict[str, JsonValue]] = []
+    # The imported book's, when the document must be of the version that the reply was about.
+    version: int | None = None
+
+    @property
+    def is_small(self) -> bool:
+        return self.kind in ("train", "duty")
+
+
 class Document(_Part):
     name: str
     format: Literal["png", "pdf", "xlsx"]
     title: str = ""
     landscape: bool = False
-    blocks: list[Paragraph | Table | Drawing]
+    blocks: list[Block]
+    # While this is set, there are no blocks yet.
+    layout: Layout | None = None
 
     @property
     def filename(self) -> str:

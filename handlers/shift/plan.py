@@ -1,13 +1,25 @@
 """The day's timetable: the book's trains, with those that an S4 adds and an S5 cancels."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
+from functools import cache
 from typing import Final
 
 from handlers.facts.runs import run_of
 from knowledge.books.book import Book
-from knowledge.books.lookups.timetable import Stop, Timetable, difference, runs_on, timetable
+from knowledge.books.lookups.extra_trains import with_extra_calls
+from knowledge.books.lookups.timetable import (
+    DAY_MINUTES,
+    Calls,
+    Stop,
+    Timetable,
+    by_minute,
+    difference,
+    runs_on,
+    timetable,
+)
 from knowledge.books.models.timetable import Call
+from knowledge.books.models.train_names import TrainKey
 from knowledge.core.records import record
 from knowledge.operations.orders import Order
 
@@ -106,13 +118,7 @@ class Plan:
     def as_book(self) -> Book:
         """The book with the day's extra trains in its timetable."""
         extra = [stop.call for each in self._extra.values() for run in each.runs.values() for stop in run]
-        if not extra:
-            return self._book
-        replaced = {call.train for call in extra}
-        calls = [*(call for call in self._book.rows(Call) if call.train not in replaced), *extra]
-        book = Book(self._book.id, self._book.manifest, lambda kind: calls if kind is Call else self._book.rows(kind))
-        book.is_own = self._book.is_own
-        return book
+        return with_extra_calls(self._book, extra)
 
     def run(self, train: str) -> Run | None:
         if (extra := self._extra.get(train)) and extra.runs:
@@ -143,6 +149,35 @@ class Plan:
         replaced = {str(train) for each in self._extra.values() for train in each.runs}
         return [*(stop for stop in own if str(stop.call.train) not in replaced), *extra]
 
+    def calls_of(self, trains: Collection[TrainKey]) -> list[Stop]:
+        """Those of the trains, and those of every extra train."""
+        extra = {train: run for each in self._extra.values() for train, run in each.runs.items()}
+        own = self._book.derived(timetable).runs
+        runs = [*(own.get(train, ()) for train in sorted(trains, key=str) if train not in extra), *extra.values()]
+        return [stop for run in runs for stop in run]
+
+    def leaving(self, minutes: range, places: Sequence[str], but: Collection[TrainKey] = ()) -> Iterator[Stop]:
+        """The calls that leave the places within the minutes, in order of arrival. Only those taken are made.
+
+        It leaves out the trains `but`, the extra trains, and those that do not run today.
+        """
+        calls, arriving = self._book.derived(Calls), self._book.derived(by_minute)
+        order = {place: index for index, place in enumerate(places)}
+        left_out = {*but, *(train for each in self._extra.values() for train in each.runs)}
+
+        @cache
+        def is_wanted(train: TrainKey) -> bool:
+            is_running = str(train) in self._called or runs_on(self._book, train, self.day, self._weekday)
+            return is_running and train not in left_out
+
+        for arrival in range(minutes.start - calls.longest_stay, minutes.stop):
+            found = [
+                i for i in arriving[arrival % DAY_MINUTES] if calls.places[i] in order and is_wanted(calls.trains[i])
+            ]
+            for index in sorted(found, key=lambda index: order[calls.places[index]]):
+                if arrival + calls.departures[index] - calls.arrivals[index] in minutes:
+                    yield calls.stop(index)
+
     def first_calls(self) -> list[Stop]:
         return [
             *self._book.derived(_first_calls),
@@ -151,4 +186,5 @@ class Plan:
 
 
 def _first_calls(book: Book) -> list[Stop]:
-    return [run[0] for run in book.derived(timetable).runs.values() if len(run) > 1]
+    calls = book.derived(Calls)
+    return [calls.stop(run[0]) for run in calls.runs.values() if len(run) > 1]

@@ -1,5 +1,6 @@
 """The timetable against the day as it goes: the coming trains, and delays."""
 
+import heapq
 from collections.abc import Awaitable, Callable
 from datetime import datetime, timedelta
 from typing import Final
@@ -100,7 +101,10 @@ async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[
         until = difference(stop.departure, shift.minute) if stop.call.train in under_way else _wait(shift, stop)
         return until - stop.departure + stop.arrival
 
-    for stop in sorted((stop for place in places for stop in shift.plan.at(place)), key=wait):
+    among = set(places)
+    others = sorted((stop for stop in shift.plan.calls_of(under_way) if stop.call.place in among), key=wait)
+    day = range(shift.minute - LATE_MINUTES, shift.minute - LATE_MINUTES + DAY_MINUTES)
+    for stop in heapq.merge(others, shift.plan.leaving(day, places, under_way), key=wait):
         run = shift.plan.run(str(stop.call.train))
         is_listed = len(places) > 1 and any(other.call.train == stop.call.train for other, _ in found)
         if run is None or is_listed or not (stop.call.train in under_way or _is_coming(shift, stop)):
@@ -120,9 +124,10 @@ async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[
 
 async def starting(shift: Shift, post: Post, most: int, *, is_idle: bool) -> list[tuple[str, tuple[str, ...]]]:
     """The trains that the post is soon first to send, each with its first section. An idle post gets its next."""
-    on_line, stations = {claim.train for claim in shift.line.claims}, shift.stations_of(post)
+    on_line, stations = {claim.train for claim in shift.line.claims}, set(shift.stations_of(post))
     found: list[tuple[str, tuple[str, ...]]] = []
-    firsts = [s for s in shift.plan.first_calls() if s.call.place in stations or s.call.place not in shift.bounds]
+    bounds = shift.bounds
+    firsts = [s for s in shift.plan.first_calls() if s.call.place in stations or s.call.place not in bounds]
     for stop in sorted(firsts if stations else (), key=lambda stop: _wait(shift, stop)):
         if _wait(shift, stop) > _SOON_MINUTES and (found or not is_idle):
             break

@@ -22,9 +22,7 @@ from handlers.replies.reply import Reply, Status
 from handlers.shift.shift import Shift
 from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
-from knowledge.books.lookups.meets import stops_at
-from knowledge.books.lookups.spans import span
-from knowledge.books.lookups.timetable import DAY_MINUTES, clock, day_start, timetable
+from knowledge.books.lookups.timetable import Calls, clock, timetable
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.timetable import Call
 from knowledge.core.records import record
@@ -62,11 +60,9 @@ def _read(text: str, library: Library) -> _Asked | None:
 
 
 def _station_list(book: Book, place: str) -> Reply:
-    from handlers.documents.day_sheets import station_sheet
+    from handlers.documents.day_sheets import station_sheet, station_stops
 
-    stops = stops_at(book, place)
-    first = day_start(stop.arrival for stop in stops)
-    stops.sort(key=lambda stop: ((stop.arrival - first) % DAY_MINUTES, stop.departure - stop.arrival))
+    stops = station_stops(book, place)
     data = {"place": place, "trains": [stop.call.train for stop in stops]}
     if not stops:
         return cited(book, [f"Inga tåg i {place} enligt tidtabellen."], [], data=data, choices=["tidtabell"])
@@ -80,7 +76,7 @@ def _station_list(book: Book, place: str) -> Reply:
     headline = f"Stationslista {place}: {count} tåg, {clock(stops[0].arrival)}–{clock(stops[-1].departure)}"
     rest = [f"De {len(stops) - len(lines)} följande står i PDF-filen."] if len(stops) > len(lines) else []
     reply = cited(book, [headline, first_of(lines)], [], details=rest, data=data, choices=["tidtabell"])
-    return reply.but(documents=(station_sheet(book, place, stops),))
+    return reply.but(documents=(station_sheet(book, place),))
 
 
 def _train(book: Book, train: str) -> Reply:
@@ -97,31 +93,17 @@ def _graph(book: Book, places: tuple[str, ...]) -> Reply:
     from handlers.documents.day_sheets import conflict_place, conflict_time, plan_sheet
     from knowledge.books.lookups.conflicts import MOST_CONFLICTS, conflicts
 
-    plan, asked = book.derived(timetable), route_between(places, book) if places else None
+    plan, asked = book.derived(Calls), route_between(places, book) if places else None
     if sum(len(plan.at.get(place, ())) for place in (asked.places if asked else plan.at)) > _MOST_DRAWN:
         raise Refused(
             f"Tidtabellen är för stor att rita på en gång (över {wording.number(_MOST_DRAWN)} uppehåll). Skriv "
             "”tidtabell” och en kortare sträcka, eller ”stationslista” och en plats."
         )
-    moves = plan_graph.planned_moves(book, list(plan.runs.values()), asked)
-    found = conflicts(book)
-    is_cut = len(found) >= MOST_CONFLICTS
-    if asked:
-        moves = plan_graph.moves_on(asked, moves)
-        ways = ((each, span(book, each.places[0], each.places[-1])) for each in found)
-        found = [
-            each for each, way in ways if asked.shared(way, directed=False) or set(each.places) <= set(asked.places)
-        ]
-    routes = [asked] if asked and moves else list(plan_graph.routes_of(book, moves))
+    shown, is_cut = plan_graph.select(book, places), len(conflicts(book)) >= MOST_CONFLICTS
+    moves, routes, found, trains = shown.moves, shown.routes, shown.conflicts, shown.trains
     name = f"Tidtabell {title(asked)}" if asked else "Tidtabell"
     if not routes:
         return cited(book, [f"{name}: inga tåg går på linjen."], [], choices=["tidtabell"] if asked else [])
-    graphs = [
-        graph
-        for route in routes
-        for graph in plan_graph.plan_graphs(book, route, plan_graph.moves_on(route, moves), found)
-    ]
-    trains = list(dict.fromkeys(move.train for move in moves)) if asked else list(map(str, plan.runs))
     hours = f"{clock(min(move.left for move in moves))}–{clock(max(move.arrived for move in moves))}"
     listed = [f"• {conflict_time(c)} tåg {wording.all_of(c.trains)}: {conflict_place(c)}" for c in found[:_MOST_LISTED]]
     count = f"{'Minst ' if is_cut else ''}{len(found)} {'konflikt' if len(found) == 1 else 'konflikter'}"
@@ -133,7 +115,7 @@ def _graph(book: Book, places: tuple[str, ...]) -> Reply:
         data={"trains": len(trains), "conflict_count": len(found)},
         choices=[f"tidtabell {title(route)}" for route in routes[:4] if len(routes) > 1],
     )
-    return reply.but(documents=(plan_sheet(book, name, graphs, found, trains),))
+    return reply.but(documents=(plan_sheet(book, name, places),))
 
 
 def _answer(asked: _Asked, library: Library) -> Reply:
@@ -154,7 +136,7 @@ async def _at_station(question: Question, book: Book, desk: Desk) -> tuple[Reply
     place = question.places[0] if question.places else post.key if post else ""
     if place not in book.places:
         raise Missing(Part.PLACES, "För vilken station?", list(book.derived(timetable).at)[:12])
-    return _station_list(await todays_book(desk, book), place), question
+    return await desk.worked_out(book, _station_list, await todays_book(desk, book), place), question
 
 
 ENTRIES = (

@@ -9,13 +9,14 @@ from handlers.language.actions.day import ShowRegister
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
-from handlers.shift.delivering import progress_lines
 from handlers.shift.journal import Journal
 from handlers.shift.shift import Shift
 from knowledge.operations import orders, railways, register
 from knowledge.operations.railways import Day
 
 _SHOWN = 12
+# In entries. Its documents are laid out at once.
+_SHORT_DAY = 100
 
 
 async def _day(shift: Shift, which: str) -> Day:
@@ -35,26 +36,27 @@ async def _day(shift: Shift, which: str) -> Day:
 
 
 async def _export(asked: ShowRegister, desk: Desk) -> Reply:
-    from handlers.documents.register_sheets import marked, register_documents
+    from handlers.documents.register_sheets import marked, read_documents, register_layouts
 
     shift = await Shift.open(desk)
     day = await _day(shift, asked.day)
-    journal = Journal(await register.entries(desk.db, day.id))
-    issued = [
-        (order, await progress_lines(desk.db, order)) for order in await orders.of_day(desk.db, shift.railway, day)
-    ]
-    journal.mark_cancelled(order for order, _ in issued)
+    # What marks an entry comes after it, so the last ones need nothing from before.
+    journal = Journal(await register.entries(desk.db, day.id, last=_SHORT_DAY))
+    issued = await orders.of_day(desk.db, shift.railway, day)
+    journal.mark_cancelled(issued)
     entries = journal.entries
-    lines = [f"Tågföljdsbok {wording.day(day.date)}: {len(entries)} anteckningar, {len(issued)} order"]
+    count = entries[-1].number if entries else 0
+    lines = [f"Tågföljdsbok {wording.day(day.date)}: {count} anteckningar, {len(issued)} order"]
     lines += [
         f"{e.number}. {wording.time_of_day(e.at)}{wording.bracketed(e.meet_time)} {e.post}: "
         + marked(e, shorten(e.text, 150, placeholder=" …"))
         for e in entries[-_SHOWN:]
     ]
-    documents = register_documents(shift.book, day, journal, issued)
-    return Reply(
-        Status.ANSWER, "\n".join(lines), {"entries": len(entries), "date": day.date.isoformat()}, documents=documents
-    )
+    if count <= _SHORT_DAY and not desk.is_heavy(shift.book):
+        documents = await read_documents(desk.db, shift.book, shift.railway, str(day.id))
+    else:
+        documents = register_layouts(shift.book, shift.railway, day)
+    return Reply(Status.ANSWER, "\n".join(lines), {"entries": count, "date": day.date.isoformat()}, documents=documents)
 
 
 ENTRIES = (

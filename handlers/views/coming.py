@@ -1,6 +1,5 @@
 """The trains that a board or a panel lists. Those that nobody has reported must not crowd out those that run."""
 
-from collections.abc import Iterator
 from itertools import islice
 from operator import itemgetter
 from typing import Final
@@ -13,8 +12,6 @@ from knowledge.core.traffic import State
 Row = tuple[Stop, str]
 
 UNREPORTED: Final = "ej anmält"
-# More than this cannot be gone through at every refresh.
-_MOST_CALLS: Final = 20_000
 _OUT: Final = (State.RUNNING, State.STANDING)
 
 
@@ -36,19 +33,16 @@ async def _under_way(shift: Watched, places: tuple[str, ...]) -> list[Row]:
     return found
 
 
-def _due(shift: Watched, places: tuple[str, ...]) -> Iterator[Stop]:
-    """From now until midnight."""
-    now = shift.minute
-    later = (stop for place in places for stop in shift.plan.at(place) if shown_time(stop) % DAY_MINUTES >= now)
-    return filter(shift.plan.is_expected, sorted(later, key=lambda stop: shown_time(stop) % DAY_MINUTES))
+def _due(shift: Watched, places: tuple[str, ...], most: int) -> list[Stop]:
+    """The first from now until midnight."""
+    now, plan = shift.minute, shift.plan
 
+    def is_due(stop: Stop) -> bool:
+        return stop.call.place in places and shown_time(stop) % DAY_MINUTES >= now and plan.is_expected(stop)
 
-def _searched(shift: Watched, places: tuple[str, ...]) -> tuple[str, ...]:
-    """In a huge timetable, only where trains start and at the ends."""
-    if sum(len(shift.plan.at(place)) for place in places) <= _MOST_CALLS:
-        return places
-    starts = {places[0], places[-1], *(first.call.place for first in shift.plan.first_calls())}
-    return tuple(place for place in places if place in starts)
+    # They come in order of arrival, so some more are needed to find the first to leave.
+    own = islice(filter(is_due, plan.leaving(range(now, DAY_MINUTES), places)), 3 * most)
+    return sorted([*own, *filter(is_due, plan.calls_of(()))], key=lambda stop: shown_time(stop) % DAY_MINUTES)[:most]
 
 
 async def _is_unreported(shift: Watched, stop: Stop) -> bool:
@@ -68,8 +62,7 @@ async def listed(shift: Watched, places: tuple[str, ...], most: int) -> list[Row
         return str(stop.call.train), stop.arrival if len(places) == 1 else 0
 
     live = {key(row[0]): (wait(row[0]), row) for row in await _under_way(shift, places)}
-    searched = _searched(shift, places)
-    usual, overdue = await shift.coming(*searched), {}
+    usual, overdue = await shift.coming(*places), {}
     for stop, late in usual:
         if key(stop) in live:
             continue
@@ -79,7 +72,7 @@ async def listed(shift: Watched, places: tuple[str, ...], most: int) -> list[Row
             overdue[key(stop)] = wait(stop), (stop, UNREPORTED if is_missed else late)
         else:
             live[key(stop)] = wait(stop) % DAY_MINUTES, (stop, late)
-    for stop in islice(_due(shift, searched), 2 * most) if len(usual) < most or overdue else ():
+    for stop in _due(shift, places, 2 * most) if len(usual) < most or overdue else ():
         if key(stop) not in live and key(stop) not in overdue and await _is_unreported(shift, stop):
             live[key(stop)] = wait(stop) % DAY_MINUTES, (stop, "")
     kept = [*overdue.values()][: max(most - len(live), most // 3)]

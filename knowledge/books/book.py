@@ -47,6 +47,10 @@ class Book:
         state = {name: value for name, value in vars(self).copy().items() if not hasattr(Book, name)}
         return state | {"_load": load, "_tables": {}, "_derived": derived}
 
+    def adopt(self, copy: "Book") -> None:
+        """Takes over the portable indexes that another process has built for this book."""
+        self._derived |= copy._derived
+
     def rows(self, model: type[R]) -> Sequence[R]:
         if model not in self._tables:
             self._tables[model] = self._load(model)

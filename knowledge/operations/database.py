@@ -4,7 +4,7 @@ import asyncio
 import sqlite3
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import asynccontextmanager, closing, suppress
+from contextlib import asynccontextmanager, closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Final
@@ -42,7 +42,8 @@ class Database:
     Only what can wait for a lock or the disk goes to the thread: a query takes less time than the hand-over would.
     """
 
-    def __init__(self, connection: sqlite3.Connection, thread: Executor) -> None:
+    def __init__(self, connection: sqlite3.Connection, thread: Executor, path: Path) -> None:
+        self.path = path
         self._connection = connection
         self._thread = thread
         self._lock = asyncio.Lock()
@@ -184,7 +185,7 @@ async def open_database(path: Path) -> AsyncIterator[Database]:
     connection = sqlite3.connect(path, isolation_level=None, timeout=_PATIENCE_SECONDS, check_same_thread=False)
     with closing(connection), ThreadPoolExecutor(1) as thread:
         connection.row_factory = sqlite3.Row
-        db = Database(connection, thread)
+        db = Database(connection, thread, path)
         await _version(db)
         await _use_wal(db)
         # What is erased must not linger in free pages.
@@ -194,3 +195,15 @@ async def open_database(path: Path) -> AsyncIterator[Database]:
         async with db.transaction():
             migrate(connection, await _version(db))
         yield db
+
+
+@contextmanager
+def read_only(path: Path) -> Iterator[Database]:
+    """For another process than the server. Its queries need no transaction, and hold nobody up."""
+    address = f"{path.resolve().as_uri()}?mode=ro"
+    with (
+        closing(sqlite3.connect(address, uri=True, timeout=_PATIENCE_SECONDS)) as connection,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        connection.row_factory = sqlite3.Row
+        yield Database(connection, thread, path)

@@ -99,6 +99,10 @@ async def days(db: Database, railway: str, *, limit: int, on: date | None = None
     return list(map(_day, await db.run(sql, railway, on and on.isoformat(), limit)))
 
 
+async def day_with_id(db: Database, day_id: int) -> Day:
+    return _day((await db.run("SELECT * FROM days WHERE id = ?", day_id))[0])
+
+
 async def redate_day(db: Database, day: Day) -> None:
     back = day.set_back
     await db.run(

@@ -30,7 +30,10 @@ def write_book(folder: Path, *, places: int, trains: int, calls: int, rows: int 
         "calls": ["train,place,track,arrival,departure", *_calls(trains, names, calls)],
         "line_speeds": ["start,end,kmh", *(f"{ends},{50 + km % 30}" for ends, km in stretches)],
         "gradients": ["start,end,descent_permille", *(f"{ends},10" for ends, _ in stretches)],
-        "restrictions": ["start,end,start_km,end_km,kmh,reason", *(f"{at},{km:.2f},{km + 0.1:.2f},30,bro" for at, km in spots)],
+        "restrictions": [
+            "start,end,start_km,end_km,kmh,reason",
+            *(f"{at},{km:.2f},{km + 0.1:.2f},30,bro" for at, km in spots),
+        ],
         "crossings": ["start,end,name,km,protection", *(f"{at},Väg {km:.0f},{km:.2f},bommar" for at, km in spots)],
         "rules": ["title,text,places", *(f"Bommar i {at},Tågpersonalen fäller bommarna.,{at}" for at in names)],
         "crew_duties": ["name,train", *(f"{1 + train // 10},{train}" for train in range(1, trains + 1))],

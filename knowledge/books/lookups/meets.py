@@ -40,7 +40,7 @@ def is_estimated(stop: Stop) -> bool:
     return stop.call.quality is Quality.INFERRED and not (stop.call.arrival or stop.call.departure)
 
 
-def _skipped(book: Book) -> dict[tuple[str, str], dict[str, float]]:
+def skipped_places(book: Book) -> dict[tuple[str, str], dict[str, float]]:
     """For two calls with places between them: how much of the way each of those lies."""
     found, calls = {}, book.derived(Calls)
     for start, end in set(zip(calls.places, calls.destinations, strict=True)):
@@ -62,7 +62,7 @@ def _passing(a: Stop, b: Stop, place: str, share: float) -> Stop:
 
 def with_passes(book: Book, run: Sequence[Stop]) -> list[Stop]:
     """With an estimated stop at each place between two calls."""
-    stops, skipped = list(run[:1]), book.derived(_skipped)
+    stops, skipped = list(run[:1]), book.derived(skipped_places)
     for a, b in pairwise(run):
         stops += (_passing(a, b, *each) for each in skipped.get((a.call.place, b.call.place), {}).items())
         stops.append(b)
@@ -70,7 +70,7 @@ def with_passes(book: Book, run: Sequence[Stop]) -> list[Stop]:
 
 
 def _long_legs(book: Book) -> dict[tuple[str, str], list[tuple[int, int]]]:
-    legs: dict[tuple[str, str], list[tuple[int, int]]] = {leg: [] for leg in book.derived(_skipped)}
+    legs: dict[tuple[str, str], list[tuple[int, int]]] = {leg: [] for leg in book.derived(skipped_places)}
     calls = book.derived(Calls)
     for run in calls.runs.values() if legs else ():
         for a, b in pairwise(run):
@@ -80,7 +80,7 @@ def _long_legs(book: Book) -> dict[tuple[str, str], list[tuple[int, int]]]:
 
 def _passes_at(book: Book, place: str) -> list[Stop]:
     stop, legs = book.derived(Calls).stop, book.derived(_long_legs)
-    shares = ((leg, shares[place]) for leg, shares in book.derived(_skipped).items() if place in shares)
+    shares = ((leg, shares[place]) for leg, shares in book.derived(skipped_places).items() if place in shares)
     return [_passing(stop(a), stop(b), place, share) for leg, share in shares for a, b in legs[leg]]
 
 
@@ -111,7 +111,7 @@ def _about_then(book: Book, stop: Stop) -> list[Stop]:
     """Indexed by time of day, place by place as they are asked for."""
     indexes, place, calls = book.derived(_by_slot), stop.call.place, book.derived(Calls)
     if place not in indexes:
-        index = indexes[place] = defaultdict(list)
+        index: dict[int, list[int | Stop]] = defaultdict(list)
         arrivals, departures = calls.arrivals, calls.departures
         for each in calls.at.get(place, ()):
             slot = arrivals[each] // _SLOT
@@ -121,6 +121,8 @@ def _about_then(book: Book, stop: Stop) -> list[Stop]:
                     index[later].append(each)
         for passing in _passes_at(book, place):
             index[passing.arrival // _SLOT % _SLOTS].append(passing)
+        # Only when it is whole, since another thread may be reading.
+        indexes[place] = index
     # The index has the planned times, which another's stay may outlast.
     first, last = _stay(stop)
     slots = _slots(first - _STANDS, last + _STANDS)

@@ -31,11 +31,13 @@ def touching(book: Book, model: type[R], places: Iterable[str]) -> list[R]:
     """The rows that name any of the places or run past them, in the table's order. Indexed, for large books."""
     indexes, rows = book.derived(_place_indexes), book.rows(model)
     if model not in indexes:
-        indexes[model] = {}
+        index: dict[str, list[int]] = {}
         for number, row in enumerate(rows):
             along = span(book, row.start, row.end).places if isinstance(row, OnStretch | Lineside) and row.end else ()
             for place in {*row.place_names(), *along}:
-                indexes[model].setdefault(place, []).append(number)
+                index.setdefault(place, []).append(number)
+        # Only when it is whole, since another thread may be reading.
+        indexes[model] = index
     return [rows[number] for number in sorted({n for place in places for n in indexes[model].get(place, ())})]
 
 

@@ -71,6 +71,7 @@ class Calls:
     def __init__(self, book: Book) -> None:
         self._rows = rows = book.rows(Call)
         self.places: list[str] = column(rows, "place")
+        self.trains: list[TrainKey] = column(rows, "train")
         # Packed, since a place's calls lie far apart and would each be a miss in the processor's cache.
         self.arrivals, self.departures = array("i", [0]) * len(rows), array("i", [0]) * len(rows)
         self.origins: list[str | None] = [None] * len(rows)
@@ -79,9 +80,12 @@ class Calls:
         arrives, departs = column(rows, "arrival"), column(rows, "departure")
         self.runs: dict[TrainKey, list[int]] = {}
         timed = (index for index, time in enumerate(departs) if time or arrives[index])
-        for train, indexes in groupby(timed, column(rows, "train").__getitem__):
+        for train, indexes in groupby(timed, self.trains.__getitem__):
             self.runs.setdefault(train, []).extend(indexes)
         self.at = self._link(arrives, departs)
+        self.longest_stay = max(
+            (left - came for came, left in zip(self.arrivals, self.departures, strict=True)), default=0
+        )
 
     def _link(self, arrives: list[str | None], departs: list[str | None]) -> Mapping[str, Sequence[int]]:
         """Fills in each run, and gives each place's calls."""
@@ -133,6 +137,15 @@ class _Stops(Mapping[K, list[Stop]]):
 def timetable(book: Book) -> Timetable:
     calls = book.derived(Calls)
     return Timetable(_Stops(calls, calls.runs), _Stops(calls, calls.at))
+
+
+def by_minute(book: Book) -> list[Sequence[int]]:
+    """For each minute of the day, the indexes of the calls that arrive then."""
+    calls, found = book.derived(Calls), [array("i") for _ in range(DAY_MINUTES)]
+    for run in calls.runs.values():
+        for index in run:
+            found[calls.arrivals[index] % DAY_MINUTES].append(index)
+    return list(found)
 
 
 def _planned(book: Book) -> dict[TrainKey, PlannedTrain]:
