@@ -90,9 +90,10 @@ async def _set_roles(desk: Desk, person: Person, roles: frozenset[Role] | None) 
             await railways.leave_post(desk.db, post)
             continue
         shift = await Shift.open(desk, desk.shelf.books[book_id])
+        # While it is still held, so that each section is looked for only as far as the next station.
+        told = [place for station in post.stations for place in (station, *shift.sections(station))]
         await shift.release(post)
         await shift.log("post", lines[-1])
-        told = [place for station in post.stations for place in (station, *shift.sections(station))]
         tell_stations(shift, told, lines[-1], controller=True)
     return lines
 

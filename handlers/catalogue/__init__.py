@@ -64,7 +64,11 @@ def catalogue() -> Catalogue:
 def has_answers(entry: Entry, book: Book) -> bool:
     if not entry.tables and not entry.topic:
         return True
-    return any(book.rows(model) for model in entry.tables) or any(entry.topic in r.topics for r in book.rows(Rule))
+    return any(book.rows(model) for model in entry.tables) or entry.topic in book.derived(_topics)
+
+
+def _topics(book: Book) -> set[str]:
+    return {topic for rule in book.rows(Rule) for topic in rule.topics}
 
 
 def examples(entry: Entry, book: Book) -> list[str]:

@@ -6,9 +6,12 @@ from typing import Final
 
 from handlers.language.lexicon import lexicon
 from knowledge.books.book import Book
+from knowledge.books.finding.indexing import printed_words
 from knowledge.books.lookups.conflicts import conflicts, running_days
+from knowledge.books.lookups.meets import long_legs
 from knowledge.books.lookups.spans import touching
-from knowledge.books.lookups.timetable import Calls, by_minute, timetable
+from knowledge.books.lookups.stations import line_ends, meeting_stations
+from knowledge.books.lookups.timetable import Calls, by_minute, first_calls
 from knowledge.books.lookups.train_names import has_trains
 from knowledge.books.models import TABLES
 from knowledge.books.models.timetable import Call
@@ -28,11 +31,13 @@ def _rows(book: Book) -> int:
 
 
 def _index(book: Book) -> None:
-    for build in (lexicon, Calls, timetable, by_minute, running_days):
+    for build in (lexicon, printed_words, Calls, by_minute, first_calls, running_days, long_legs):
         book.derived(build)
     for model in set(TABLES.values()) - {Call}:
         touching(book, model, ())
     has_trains(book)
+    line_ends(book)
+    meeting_stations(book, tuple(book.places))
 
 
 def _searched(book: Book) -> Book:

@@ -15,6 +15,7 @@ from knowledge.books.lookups.timetable import (
     Timetable,
     by_minute,
     difference,
+    first_calls,
     runs_on,
     timetable,
 )
@@ -180,11 +181,6 @@ class Plan:
 
     def first_calls(self) -> list[Stop]:
         return [
-            *self._book.derived(_first_calls),
+            *self._book.derived(first_calls),
             *(run[0] for each in self._extra.values() for run in each.runs.values()),
         ]
-
-
-def _first_calls(book: Book) -> list[Stop]:
-    calls = book.derived(Calls)
-    return [calls.stop(run[0]) for run in calls.runs.values() if len(run) > 1]

@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Awaitable, Callable
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Final
 
 from handlers.replies import wording
@@ -70,13 +71,13 @@ def last_delay(shift: Shift, run: Run, entry: Current, position: int) -> str:
     return f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
 
 
-def _wait(shift: Shift, stop: Stop) -> int:
-    return (stop.departure - shift.minute + LATE_MINUTES) % DAY_MINUTES - LATE_MINUTES
+def _wait(now: int, stop: Stop) -> int:
+    return (stop.departure - now + LATE_MINUTES) % DAY_MINUTES - LATE_MINUTES
 
 
 def _is_coming(shift: Shift, stop: Stop) -> bool:
     """One whose time is past comes tomorrow, if it runs then too."""
-    is_tomorrow = shift.clock is None and shift.minute + _wait(shift, stop) >= DAY_MINUTES
+    is_tomorrow = shift.clock is None and shift.minute + _wait(shift.minute, stop) >= DAY_MINUTES
     tomorrow = max(shift.dates) + timedelta(days=1 - stop.departure // DAY_MINUTES)
     return shift.plan.is_expected(stop) and (not is_tomorrow or shift.plan.is_expected(stop, tomorrow))
 
@@ -98,7 +99,7 @@ async def coming(shift: Shift, *places: str, follow: Follow = followed) -> list[
 
     def wait(stop: Stop) -> int:
         """A train that is out is still coming, however late it is."""
-        until = difference(stop.departure, shift.minute) if stop.call.train in under_way else _wait(shift, stop)
+        until = difference(stop.departure, shift.minute) if stop.call.train in under_way else _wait(shift.minute, stop)
         return until - stop.departure + stop.arrival
 
     among = set(places)
@@ -128,8 +129,8 @@ async def starting(shift: Shift, post: Post, most: int, *, is_idle: bool) -> lis
     found: list[tuple[str, tuple[str, ...]]] = []
     bounds = shift.bounds
     firsts = [s for s in shift.plan.first_calls() if s.call.place in stations or s.call.place not in bounds]
-    for stop in sorted(firsts if stations else (), key=lambda stop: _wait(shift, stop)):
-        if _wait(shift, stop) > _SOON_MINUTES and (found or not is_idle):
+    for stop in sorted(firsts if stations else (), key=partial(_wait, shift.minute)):
+        if _wait(shift.minute, stop) > _SOON_MINUTES and (found or not is_idle):
             break
         train = str(stop.call.train)
         run = shift.plan.run(train) if train not in on_line and _is_coming(shift, stop) else None

@@ -1,6 +1,7 @@
 """Who has which station, and so where the sections lie and who reports on them."""
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 from typing import Final
 
 from handlers.language.actions.posts import WHOLE_LINE
@@ -33,16 +34,22 @@ class Staffing:
         return next((post for each in ranked for post in self.posts if (post.role, post.key) == each), None)
 
     def stations_of(self, post: Post) -> tuple[str, ...]:
-        return tuple(station for station in post.stations if self.keepers.get(station) == post)
+        # Posts are slow to compare, so it is done once and not for each station.
+        held = next((each for each in self.posts if each is post or each == post), None)
+        return tuple(station for station in post.stations if held and self.keepers.get(station) is held)
 
     def sections(self, place: str) -> dict[str, tuple[str, ...]]:
         return sections_from(self._book.network, place, self.keepers)
 
+    @cached_property
+    def _bounds_and_ends(self) -> set[str]:
+        return {*self.keepers, *line_ends(self._book)}
+
     def open_ends(self, place: str, also: Collection[str] = ()) -> dict[str, tuple[str, ...]]:
         """The ways from a place to unstaffed termini. `also` are places that count as such for one train."""
-        found: dict[str, tuple[str, ...]] = {}
-        for ends in (line_ends(self._book), also):
-            found |= sections_from(self._book.network, place, {*self.keepers, *ends}) if ends else {}
+        network = self._book.network
+        found = sections_from(network, place, self._bounds_and_ends) if line_ends(self._book) else {}
+        found |= sections_from(network, place, {*self.keepers, *also}) if also else {}
         return {end: places for end, places in found.items() if end not in self.keepers}
 
     def in_charge(self, place: str, other_end: str) -> Post | None:

@@ -91,7 +91,8 @@ def _is_same(one: Post, other: Post) -> bool:
 def _open_stations(shift: Shift, post: Post, before: Staffing) -> list[str]:
     """Tells the neighbours, and those who had one of the stations, and says how the post works."""
     stations, name = shift.stations_of(post), post_name(post.role, post.key)
-    neighbours = [n for n in dict.fromkeys(n for s in stations for n in shift.sections(s)) if n not in stations]
+    own = set(stations)
+    neighbours = [n for n in dict.fromkeys(n for s in stations for n in shift.sections(s)) if n not in own]
     for other in {
         each.holder.id: each for each in (*shift.dispatchers(neighbours), *before.dispatchers(stations))
     }.values():
@@ -103,7 +104,7 @@ def _open_stations(shift: Shift, post: Post, before: Staffing) -> list[str]:
     lines = [f"Du anmäler till {wording.all_of(neighbours)}."] if neighbours else []
     if not post.area:
         return lines or ["Ingen grannstation är bevakad än."]
-    kept = [station for station in post.area if station not in stations]
+    kept = [station for station in post.area if station not in own]
     return [
         f"Dina stationer: {', '.join(short(shift.book, station) for station in stations) or 'inga'}.",
         *([f"{wording.all_of(kept)} har egen tkl."] if kept else []),

@@ -106,13 +106,14 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
                 f"{method.of_brakes(totals.brakes)} är inte rimligt för {method.of_load(totals.load)}. Är talen "
                 f"omkastade?"
             )
-    return assess(train, totals, book, desk.shelf.rulebook, route, await speed_orders(desk, book, train.name, route))
+    orders = await speed_orders(desk, book, train.name, route)
+    return await desk.worked_out(book, assess, train, totals, book, desk.shelf.rulebook, route, orders)
 
 
 async def checked(train: Train, book: Book, desk: Desk, remarks: Sequence[str] = ()) -> Reply:
     found = await assessed(train, book, desk)
-    found.remarks += remarks
-    return report(found, desk.shelf.rulebook)
+    found = replace(found, remarks=[*found.remarks, *remarks])
+    return await desk.worked_out(book, report, found, desk.shelf.rulebook)
 
 
 async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:

@@ -1,7 +1,9 @@
 """Setting a practice up: its trains, its clock and its posts."""
 
 import secrets
+from collections import Counter
 from dataclasses import replace
+from itertools import dropwhile
 from typing import Final
 
 from handlers.catalogue.desk import Desk
@@ -18,7 +20,7 @@ from handlers.shift.shift import CREW, Shift, post_name
 from handlers.traffic.posts import wanted_post
 from knowledge.books.book import Book
 from knowledge.books.lookups.stations import is_line_end, meeting_stations
-from knowledge.books.lookups.timetable import clock, minutes
+from knowledge.books.lookups.timetable import Stop, clock, minutes
 from knowledge.core.roles import Role
 from knowledge.operations import practices, railways
 from knowledge.operations.people import enrol
@@ -30,12 +32,28 @@ _LEAD: Final = 4
 # For made-up trains: the first one's number and time, and minutes over a section and at a station.
 _FIRST_NUMBER, _FIRST_MINUTE, _RUNNING, _STANDING = 9001, 10 * 60, 10, 2
 _MADE_UP_STATIONS: Final = 5
+# The player works while real traffic waits. Of a timetable with more trains than the most, it runs only some.
+_MOST_TRAINS, _SOME_TRAINS = 300, 20
 
 
-def _runs(shift: Shift) -> list[Run]:
+def _some(shift: Shift, firsts: list[Stop], post: Post | None, start: int) -> list[Stop]:
+    """Of a timetable that is too large to play: the day's extra trains, and the first that the post has to do with."""
+    extra = [stop for stop in firsts if str(stop.call.train) in shift.plan.extra]
+    firsts = sorted((stop for stop in firsts if stop.departure >= start), key=lambda stop: stop.departure)
+    if post and post.role in CREW:
+        firsts = list(dropwhile(lambda stop: str(stop.call.train) != post.key, firsts))
+    elif post and post.stations and post.key != WHOLE_LINE:
+        calling = {stop.call.train for stop in shift.plan.at(post.stations[0])}
+        firsts = [stop for stop in firsts if stop.call.train in calling]
+    return [*extra, *(stop for stop in firsts[:_SOME_TRAINS] if stop not in extra)]
+
+
+def _runs(shift: Shift, post: Post | None = None, start: int = 0) -> list[Run]:
     """Today's or, on a day with none, every day's."""
     firsts = shift.plan.first_calls()
-    runs = (shift.plan.run(str(stop.call.train)) for stop in list(filter(shift.plan.is_expected, firsts)) or firsts)
+    firsts = list(filter(shift.plan.is_expected, firsts)) or firsts
+    firsts = _some(shift, firsts, post, start) if len(firsts) > _MOST_TRAINS else firsts
+    runs = (shift.plan.run(str(stop.call.train)) for stop in firsts)
     return sorted((run for run in runs if run and len(run.way) > 1), key=lambda run: run.times(0)[1])
 
 
@@ -45,11 +63,12 @@ def _busiest(book: Book, runs: list[Run]) -> str:
     if not stations:
         raise Refused(f"{book.manifest.short_title} har ingen linje att öva på. Välj en annan bok.", ["bok"])
     named = book.manifest.examples.stretch.split("—")[0]
+    passing = Counter(place for run in runs for place in set(run.way))
     return max(
         stations,
         key=lambda s: (
             not is_line_end(book, s),
-            sum(s in run.way for run in runs),
+            passing[s],
             named in (s, book.places[s].signature),
         ),
     )
@@ -123,7 +142,7 @@ async def _seat_bots(shift: Shift, runs: list[Run], post: Post | None) -> None:
 async def set_up(desk: Desk, post: Post | None, seed: int | None, start: int | None = None) -> Game:
     """On the pupil's desk. With no post, the bot holds them all and runs the whole timetable."""
     shift = await Shift.open(bot_desk(desk, "regi"), desk.book)
-    runs = [run for run in _runs(shift) if start is None or run.times(0)[1] >= start]
+    runs = [run for run in _runs(shift, post, start or 0) if start is None or run.times(0)[1] >= start]
     if post and not any(_concerns(run, post) for run in runs):
         await _make_up_trains(shift, post, (_FIRST_MINUTE if start is None else start) + _LEAD)
         runs = [run for run in _runs(shift) if run.train in shift.plan.extra]

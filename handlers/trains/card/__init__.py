@@ -1,5 +1,6 @@
 """The route card: a picture for the phone, and a PDF to print."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
@@ -13,7 +14,7 @@ from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.document import Document
 from handlers.replies.reply import Reply
-from handlers.trains.assessment import Assessment
+from handlers.trains.assessment import Assessment, SpeedOrder
 from handlers.trains.card import picture, sheet
 from handlers.trains.card.contents import Card, gather
 from handlers.trains.check import assessed
@@ -62,7 +63,14 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     route = route_of(question, book)
     found = await _with_train(question, book, desk)
     orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
-    profile = profile_of(question, book, desk.shelf.rulebook, route.places)
+    return await desk.worked_out(book, _card, question, book, desk.shelf.rulebook, found, orders), question
+
+
+def _card(
+    question: Question, book: Book, rulebook: Book | None, found: Assessment | None, orders: Sequence[SpeedOrder]
+) -> Reply:
+    route = route_of(question, book)
+    profile = profile_of(question, book, rulebook, route.places)
     card = gather(book, route, profile, found, orders, planned_times(book, question.train))
     if question.train:
         card = replace(card, subtitle=f"Tåg {question.train}. {card.subtitle}")
@@ -82,7 +90,7 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     warnings = [*_barred_lines(card), *(order.line for order in orders)]
     data = {"distance_km": wording.plain(card.where.length)} if route.end in card.where.measured else {}
     reply = cited(book, lines, rows, warnings=warnings, data=data, choices=[*onward, turned(question)])
-    return reply.but(documents=documents), question
+    return reply.but(documents=documents)
 
 
 ENTRIES = (

@@ -69,7 +69,7 @@ def with_passes(book: Book, run: Sequence[Stop]) -> list[Stop]:
     return stops
 
 
-def _long_legs(book: Book) -> dict[tuple[str, str], list[tuple[int, int]]]:
+def long_legs(book: Book) -> dict[tuple[str, str], list[tuple[int, int]]]:
     legs: dict[tuple[str, str], list[tuple[int, int]]] = {leg: [] for leg in book.derived(skipped_places)}
     calls = book.derived(Calls)
     for run in calls.runs.values() if legs else ():
@@ -79,7 +79,7 @@ def _long_legs(book: Book) -> dict[tuple[str, str], list[tuple[int, int]]]:
 
 
 def _passes_at(book: Book, place: str) -> list[Stop]:
-    stop, legs = book.derived(Calls).stop, book.derived(_long_legs)
+    stop, legs = book.derived(Calls).stop, book.derived(long_legs)
     shares = ((leg, shares[place]) for leg, shares in book.derived(skipped_places).items() if place in shares)
     return [_passing(stop(a), stop(b), place, share) for leg, share in shares for a, b in legs[leg]]
 

@@ -4,7 +4,7 @@ from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import touching
-from knowledge.books.lookups.timetable import meets, timetable
+from knowledge.books.lookups.timetable import Calls, meets
 from knowledge.books.models.stations import Tracks
 
 _STATION_KINDS: Final = ("station", "mötesplats", "mötesstation", "ändstation", "driftplats som tidvis är station")
@@ -19,9 +19,10 @@ def listed_tracks(book: Book, place: str) -> set[str]:
 
 
 def _has_second_track(book: Book, place: str) -> bool:
-    stops = book.derived(timetable).at.get(place, [])[:_MOST_CALLS]
-    tracks = listed_tracks(book, place) | {stop.call.track.upper() for stop in stops if stop.call.track}
-    return len(tracks) > 1 or any(meets(book, stop) for stop in stops)
+    calls = book.derived(Calls)
+    there = calls.at.get(place, ())[:_MOST_CALLS]
+    tracks = listed_tracks(book, place) | {track.upper() for index in there if (track := calls.tracks[index])}
+    return len(tracks) > 1 or any(meets(book, calls.stop(index)) for index in there)
 
 
 def _verdicts(_: Book) -> dict[str, bool | None]:

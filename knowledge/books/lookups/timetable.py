@@ -71,6 +71,7 @@ class Calls:
     def __init__(self, book: Book) -> None:
         self._rows = rows = book.rows(Call)
         self.places: list[str] = column(rows, "place")
+        self.tracks: list[str] = column(rows, "track")
         self.trains: list[TrainKey] = column(rows, "train")
         # Packed, since a place's calls lie far apart and would each be a miss in the processor's cache.
         self.arrivals, self.departures = array("i", [0]) * len(rows), array("i", [0]) * len(rows)
@@ -137,6 +138,12 @@ class _Stops(Mapping[K, list[Stop]]):
 def timetable(book: Book) -> Timetable:
     calls = book.derived(Calls)
     return Timetable(_Stops(calls, calls.runs), _Stops(calls, calls.at))
+
+
+def first_calls(book: Book) -> list[Stop]:
+    """Of the trains that go anywhere."""
+    calls = book.derived(Calls)
+    return [calls.stop(run[0]) for run in calls.runs.values() if len(run) > 1]
 
 
 def by_minute(book: Book) -> list[Sequence[int]]:
