@@ -4,18 +4,21 @@ import json
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack
 from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bot.loading import loading
+from handlers.catalogue.errands import Errands, Postponed
+from handlers.replies.interrupts import Refused
 from knowledge.books import importing
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.reader import MANIFEST, book_folders, from_files, read_source
 from knowledge.books.files.writer import to_files
 from knowledge.books.importing import report
+from knowledge.books.importing.revision import read_stored
 from knowledge.operations import own_books
+from knowledge.operations.own_books import Files
 
 # The handlers are imported where they are used, so that a file past the limits is refused without them.
 if TYPE_CHECKING:
@@ -23,6 +26,8 @@ if TYPE_CHECKING:
     from handlers.replies.document import Document
 
 Opener = Callable[[], Awaitable["Conversation"]]
+
+_TRIAL = "Inget har ändrats. Så här skulle det bli:"
 
 
 @dataclass
@@ -136,7 +141,32 @@ async def template(_: Opener, path: Path) -> Result:
     return _write(path, template_workbook())
 
 
-async def import_book(opener: Opener, path: Path, book_id: str) -> Result:
+async def _replace(
+    conversation: "Conversation", book: Book, files: Files, *, restores: int = 0, is_trial: bool = False
+) -> tuple[list[str], dict[str, Any]]:
+    """Put a version to use, or only try it. Return what changes, in words and for `--json`."""
+    from handlers.admin.revising import plan_changeover, put_back, put_to_use, revision_of
+
+    # The slow parts are done between transactions, since a running server must wait for those.
+    errands = Errands()
+    while True:
+        try:
+            async with conversation.administering(errands) as desk:
+                revision = await revision_of(desk, book.id, files, book)
+                change = await plan_changeover(desk, revision)
+                if change.obstacles:
+                    await put_back(desk, book.id)
+                    raise BookError([Problem(book.id, f"går inte att byta nu. {each}") for each in change.obstacles])
+                if not is_trial:
+                    await put_to_use(desk, change, files, restores)
+        except Postponed:
+            await errands.run()
+        else:
+            lines = [*revision.lines, *change.remarks]
+            return [*lines, *revision.counts], {"changes": revision.counts, "differences": lines}
+
+
+async def import_book(opener: Opener, path: Path, book_id: str, is_trial: bool = False) -> Result:
     importing.require_free_id(book_id)
     with loading():
         source = importing.source_from_path(path, book_id)
@@ -144,25 +174,39 @@ async def import_book(opener: Opener, path: Path, book_id: str) -> Result:
         found = importing.imported(book_id, source, conversation.shelf.books)
         del source
         book, warnings = found.book, [*found.warnings, *report.conflict_warnings(found.book)]
-        changes = importing.changes(conversation.shelf.books.get(book_id), book)
-        async with conversation.db.transaction():
-            await own_books.add_version(conversation.db, book_id, found.files, datetime.now(UTC))
-            version = (await own_books.current_versions(conversation.db))[book_id]
-            conversation.shelf = await conversation.shelf.with_own(book_id, version, found.files, book)
+        changes, told = await _replace(conversation, book, found.files, is_trial=is_trial)
     lines = [
-        f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.",
+        _TRIAL if is_trial else f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.",
         report.summary(book),
         *changes,
         *filter(None, [report.skipped_line(found.skipped)]),
         *map(str, warnings),
     ]
     data = {"conflicts": report.conflict_data(book), "skipped": list(map(asdict, found.skipped))}
-    return Result(lines, {"id": book_id, **report.counts(book), "changes": changes, **_problems(warnings), **data})
+    return Result(lines, {"id": book_id, **report.counts(book), **told, **_problems(warnings), **data})
 
 
-async def restore(opener: Opener, book_id: str) -> Result:
+async def restore(opener: Opener, book_id: str, version: int = 0, is_trial: bool = False) -> Result:
+    from handlers.admin.revising import earlier_version
+
+    conversation = await opener()
+    try:
+        async with conversation.db.transaction():
+            number, files = await earlier_version(conversation.db, book_id, version)
+    except Refused as refusal:
+        raise BookError([Problem(book_id, refusal.reply.text)]) from None
+    book = read_stored(book_id, files)
+    changes, told = await _replace(conversation, book, files, restores=number, is_trial=is_trial)
+    headline = _TRIAL if is_trial else f"{book_id} är tillbaka i version {number}."
+    return Result([headline, *changes], {"id": book_id, "version": number, **told})
+
+
+async def versions(opener: Opener, book_id: str) -> Result:
+    from handlers.admin.revising import version_lines
+
     db = (await opener()).db
     async with db.transaction():
-        if not await own_books.restore_previous(db, book_id, datetime.now(UTC)):
-            raise BookError([Problem(book_id, "är ingen importerad bok med en tidigare version")])
-    return Result([f"{book_id} är tillbaka i sin förra version."], {"id": book_id})
+        if not (found := await own_books.versions(db, book_id)):
+            raise BookError([Problem(book_id, "är ingen importerad bok")])
+    listed = [{"version": each.number, "imported_at": each.imported_at.isoformat()} for each in found]
+    return Result(version_lines(found), {"id": book_id, "versions": listed})

@@ -14,6 +14,7 @@ book_app = typer.Typer(no_args_is_help=True, help="Visa, kontrollera, exportera 
 app.add_typer(book_app, name="book")
 
 AsJson = Annotated[bool, typer.Option("--json", help="Skriv resultatet som JSON.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Visa vad som skulle ändras, och ändra inget.")]
 
 
 def _data() -> Path:
@@ -154,16 +155,30 @@ def template(path: Annotated[Path, typer.Argument()] = Path("mall.xlsx"), as_jso
 
 @book_app.command("import")
 def import_book(
-    path: Path, book_id: Annotated[str, typer.Option("--id", help="Bokens id.")], as_json: AsJson = False
+    path: Path,
+    book_id: Annotated[str, typer.Option("--id", help="Bokens id.")],
+    as_json: AsJson = False,
+    dry_run: DryRun = False,
 ) -> None:
     """Läs in xlsx, ods (också XPLN), en CSV-fil eller en mapp med CSV. Vid fel ändras ingenting."""
-    _book_command("import_book", path, book_id, as_json=as_json)
+    _book_command("import_book", path, book_id, dry_run, as_json=as_json)
 
 
 @book_app.command("restore")
-def restore_book(book_id: str, as_json: AsJson = False) -> None:
-    """Gå tillbaka till en importerad boks förra version."""
-    _book_command("restore", book_id, as_json=as_json)
+def restore_book(
+    book_id: str,
+    as_json: AsJson = False,
+    version: Annotated[int, typer.Option(min=0, help="Versionens nummer. Utan: den förra.", show_default=False)] = 0,
+    dry_run: DryRun = False,
+) -> None:
+    """Gå tillbaka till en tidigare version av en importerad bok."""
+    _book_command("restore", book_id, version, dry_run, as_json=as_json)
+
+
+@book_app.command("versions")
+def book_versions(book_id: str, as_json: AsJson = False) -> None:
+    """Visa en importerad boks versioner."""
+    _book_command("versions", book_id, as_json=as_json)
 
 
 def main() -> None:

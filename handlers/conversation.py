@@ -27,7 +27,7 @@ from handlers.shift import delivering
 from handlers.shift.lateness import delayed
 from handlers.shift.steps import with_steps, with_way_on
 from knowledge.books.store import Shelf
-from knowledge.operations import own_books, practices, railways
+from knowledge.operations import own_books, practices, railways, waiting_notices
 from knowledge.operations.database import Database
 from knowledge.operations.sessions import Session, load_session, save_session, save_thread, threads_of
 
@@ -142,6 +142,7 @@ class Conversation:
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
             reply, notices = await _offering(desk, user_id, done.reply, has_post=bool(old.railway) and not done.draft)
             reply, notices = await _with_documents(desk, reply), await self._told(notices)
+        self._shelve(desk)
         reply = reply.adding(warnings=[delayed(desk)]) if desk.is_late else reply
         return reply.but(notices=tuple(notices)) if notices else reply
 
@@ -166,12 +167,26 @@ class Conversation:
         async with self.db.unchanged():
             yield await Lookout.open(desk_of, realm, self._reports)
 
+    @asynccontextmanager
+    async def administering(self, errands: Errands) -> AsyncIterator[Desk]:
+        """One transaction for the command line. It belongs to no realm, and its entries are the bot's own."""
+        async with self.db.transaction():
+            speaker = Speaker("", "", "", is_admin=True, realm="")
+            desk = replace(await self._desk(speaker, await load_session(self.db, "", ""), ""), errands=errands)
+            yield desk
+        self._shelve(desk)
+
+    def _shelve(self, desk: Desk) -> None:
+        for book, version in desk.shelved:
+            self.shelf = self.shelf.holding(book, version)
+
     async def reminders(self, realm: str) -> list[Notice]:
         """All that the passing of time has to tell: of orders without a receipt, and of practices."""
         async with self.db.transaction():
             notices = await delivering.reminders(
                 self.db, self.shelf.books, realm, self._clock(), self.options.remind_after
             )
+            notices += [Notice(*each, choices=("läget",)) for each in await waiting_notices.take(self.db, realm)]
             for practice in await practices.active(self.db, realm, self._clock() - IDLE):
                 from handlers.practice.playing import stage
 

@@ -168,7 +168,7 @@ async def test_an_import_is_previewed_atomic_and_can_be_undone_and_orders_keep_t
     assert (await say("avstånd Åb—Br")).data["distance_km"] == 5.5
     assert (await say(preview.choices[0], "avstånd Åb—Br")).data["distance_km"] == 7
     assert "Åby—Bro " in (await say("order 1")).text
-    assert (await say("återställ egen", "avstånd Åb—Br")).data["distance_km"] == 5.5
+    assert (await say("återställ egen", "ja", "avstånd Åb—Br")).data["distance_km"] == 5.5
 
 
 async def test_a_stranger_does_not_see_an_imported_book(say):

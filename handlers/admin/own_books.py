@@ -1,9 +1,20 @@
 """An admin's own books: the template, export, confirming an import, and going back a version."""
 
-import asyncio
 import secrets
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from handlers.admin.revising import (
+    Changeover,
+    capped,
+    earlier_version,
+    plan_changeover,
+    put_back,
+    put_to_use,
+    revision_of,
+    version_lines,
+)
 from handlers.catalogue.desk import Desk, require_admin
 from handlers.catalogue.entries import Verb
 from handlers.documents.workbook import book_export, template_workbook
@@ -14,18 +25,26 @@ from handlers.language.actions.admin import (
     ExportBook,
     RestoreBook,
     ShowTemplate,
+    ShowVersions,
 )
 from handlers.language.library import find_book
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.checks.problems import Problem
-from knowledge.operations import own_books, railways
+from knowledge.operations import own_books
+from knowledge.operations.own_books import PendingImport
 
 if TYPE_CHECKING:
     from knowledge.books.importing import Imported
+    from knowledge.books.importing.revision import Revision
 
 _PROBLEMS_SHOWN = 60
+_CHANGES_AT_ONCE = 12
+_MOST_CHANGES = 100
+_VERSIONS_OFFERED = 8
+# No version has this id, so a file that is held with it is previewed before it is read in.
+_UNSEEN = -1
 _HOW = "Skicka en xlsx-, ods- eller CSV-fil med texten ”importera” och ett id för boken, som ”importera minbana”."
 
 
@@ -47,28 +66,51 @@ async def _explain(_: ExplainImport, desk: Desk) -> Reply:
     raise Refused(f"Ingen fil följde med. {_HOW}", ["mall"])
 
 
-async def offer(imported: "Imported", changes: list[str], desk: Desk) -> Reply:
-    """Holds an uploaded book until the admin has seen what it changes."""
+async def _hold_back(desk: Desk, pending: PendingImport, change: Changeover) -> Reply:
+    """Refuse for now, and keep the file for another try."""
+    pending = replace(pending, key=secrets.token_hex(3), base=_UNSEEN)
+    await own_books.hold(desk.db, desk.speaker.user_id, pending)
+    return Reply.of(
+        "Boken går inte att byta nu, och inget har ändrats. I vägen:",
+        [f"• {line}" for line in capped(change.obstacles, _PROBLEMS_SHOWN)],
+        warnings=["Avsluta det först, eller behåll platsen i boken. Den känns igen på namn, signatur eller km."],
+        status=Status.REFUSED,
+        data={"obstacles": change.obstacles},
+        choices=[AcceptImport(pending.key).button(), "läget"],
+    )
+
+
+async def _preview(desk: Desk, pending: PendingImport, revision: "Revision", warnings: Sequence[str] = ()) -> Reply:
+    """Hold a version until the admin has seen what it changes."""
+    from knowledge.books.importing import report
+
+    book, change = revision.book, await plan_changeover(desk, revision)
+    if change.obstacles:
+        return await _hold_back(desk, pending, change)
+    pending = replace(pending, key=secrets.token_hex(3), base=desk.shelf.own.get(book.id, 0))
+    await own_books.hold(desk.db, desk.speaker.user_id, pending)
+    headline = f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}"
+    lines = [f"• {line}" for line in capped(revision.lines, _MOST_CHANGES)]
+    counts = [f"• {line}" for line in revision.counts or ["Ingenting ändras."]]
+    return Reply.of(
+        f"{headline} om version {pending.restores} återställs" if pending.restores else headline,
+        [report.summary(book), *(lines[:_CHANGES_AT_ONCE] or counts)],
+        warnings=[*change.remarks, *warnings, *problem_lines(report.conflict_warnings(book)), "Läsa in den?"],
+        details=[*lines[_CHANGES_AT_ONCE:], *(counts if lines else ())],
+        status=Status.ASK,
+        data={"import": book.id, **report.counts(book), "differences": revision.lines[:_MOST_CHANGES]},
+        choices=(AcceptImport(pending.key).button(), DropImport().button()),
+    ).but(is_yes_or_no=True)
+
+
+async def offer(imported: "Imported", desk: Desk) -> Reply:
     from knowledge.books.importing import report
 
     require_admin(desk)
-    book, key = imported.book, secrets.token_hex(3)
-    await own_books.hold(desk.db, desk.speaker.user_id, own_books.PendingImport(key, book.id, imported.files))
-    warnings = problem_lines(imported.warnings) + problem_lines(report.conflict_warnings(book))
-    warnings += filter(None, [report.skipped_line(imported.skipped)])
-    posts = await railways.posts(desk.db, railway=railways.named(desk.speaker.realm, book.id))
-    if lost := [station for post in posts for station in post.stations if station not in book.places]:
-        warnings.append(
-            f"Varning: {wording.all_of(lost)} har tkl nu, men finns inte i den nya boken. Avsluta trafiken först."
-        )
-    return Reply.of(
-        f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}",
-        [report.summary(book), *(f"• {line}" for line in changes or ["Ingenting ändras."])],
-        warnings=[*warnings, "Läsa in den?"],
-        status=Status.ASK,
-        data={"import": book.id, **report.counts(book)},
-        choices=(AcceptImport(key).button(), DropImport().button()),
-    )
+    book = imported.book
+    warnings = [*problem_lines(imported.warnings), *filter(None, [report.skipped_line(imported.skipped)])]
+    revision = await revision_of(desk, book.id, imported.files, book)
+    return await _preview(desk, PendingImport("", book.id, imported.files), revision, warnings)
 
 
 def problem_lines(problems: list[Problem]) -> list[str]:
@@ -89,22 +131,46 @@ async def _accept(action: AcceptImport, desk: Desk) -> Reply:
     pending = await own_books.release(desk.db, desk.speaker.user_id)
     if pending is None or action.key != pending.key:
         raise Refused(f"Ingen sådan fil väntar. {_HOW}", ["mall"])
-    await own_books.add_version(desk.db, pending.book_id, pending.files, desk.now)
-    # Opened before the commit, so that a book that does not open is never stored.
-    book = (await desk.shelf.with_own(pending.book_id, 0, pending.files)).books[pending.book_id]
-    lines = await asyncio.to_thread(lambda: [report.summary(book), *problem_lines(report.conflict_warnings(book))])
-    text = "\n".join([f"Boken {book.id} är inläst, och du använder den nu.", *lines])
-    return Reply(
-        Status.ANSWER, text, {"book": book.id, **report.counts(book)}, choices=("platser",), chosen_book=book.id
-    )
+    revision = await revision_of(desk, pending.book_id, pending.files)
+    if pending.base != desk.shelf.own.get(pending.book_id, 0):
+        return await _preview(
+            desk, pending, revision, ["Boken har ändrats sedan jag frågade."] * (pending.base != _UNSEEN)
+        )
+    change = await plan_changeover(desk, revision)
+    if change.obstacles:
+        await put_back(desk, pending.book_id)
+        return await _hold_back(desk, pending, change)
+    book = await put_to_use(desk, change, pending.files, pending.restores)
+    done = f"är tillbaka i version {pending.restores}" if pending.restores else "är inläst"
+    return Reply.of(
+        f"Boken {book.id} {done}, och du använder den nu.",
+        [report.summary(revision.book), *change.remarks, *problem_lines(report.conflict_warnings(revision.book))],
+        data={"book": book.id, **report.counts(revision.book)},
+        choices=["platser"],
+    ).but(chosen_book=book.id)
 
 
 async def _restore(action: RestoreBook, desk: Desk) -> Reply:
     require_admin(desk)
-    book_id = action.book_id
-    if not await own_books.restore_previous(desk.db, book_id, desk.now):
-        raise Refused(f"Det finns ingen tidigare version av en importerad bok {wording.quoted(book_id)}.", ["bok"])
-    return Reply(Status.ANSWER, f"{book_id} är tillbaka i sin förra version. Samma kommando ångrar det.")
+    number, files = await earlier_version(desk.db, action.book_id, action.version)
+    revision = await revision_of(desk, action.book_id, files)
+    reply = await _preview(desk, PendingImport("", action.book_id, files, restores=number), revision)
+    return reply.adding(choices=[ShowVersions(action.book_id).button()])
+
+
+async def _versions(action: ShowVersions, desk: Desk) -> Reply:
+    require_admin(desk)
+    book_id = action.book_id or desk.book.id
+    if not (found := await own_books.versions(desk.db, book_id)):
+        raise Refused(f"{wording.quoted(book_id)} är ingen importerad bok.", ["bok"])
+    newest_first = version_lines(found)[::-1]
+    return Reply.of(
+        f"Versioner av {book_id}",
+        newest_first[:_VERSIONS_OFFERED],
+        details=newest_first[_VERSIONS_OFFERED:],
+        data={"book": book_id, "versions": len(found)},
+        choices=[RestoreBook(book_id, each.number).button() for each in found[-2 : -_VERSIONS_OFFERED - 1 : -1]],
+    )
 
 
 ENTRIES = (
@@ -128,8 +194,8 @@ ENTRIES = (
     ),
     Verb(
         name="återställ",
-        summary="admin: gå tillbaka till en importerad boks förra version",
-        examples=("återställ minbana",),
-        does={RestoreBook: _restore},
+        summary="admin: gå tillbaka till en tidigare version av en importerad bok",
+        examples=("återställ minbana", "återställ minbana version 2", "versioner minbana"),
+        does={RestoreBook: _restore, ShowVersions: _versions},
     ),
 )

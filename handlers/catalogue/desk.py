@@ -63,6 +63,8 @@ class Desk:
     own: "Desk | None" = None
     # The book and the train of each entry made in a register.
     worked: list[tuple[Book, str]] = field(default_factory=list)
+    # The versions of own books that the message has put to use, each with its id.
+    shelved: list[tuple[Book, int]] = field(default_factory=list)
     # The id of the practice that the speaker is in.
     practice: int = 0
     # From a door where others wait for their turn.

@@ -19,6 +19,7 @@ from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Reply, Status
 from handlers.replies.risks import Cover
 from handlers.shift.lateness import too_old
+from handlers.shift.placing import with_present_names
 
 _DOUBTS: Final = {
     Mark.NEGATED: "du skrev {}",
@@ -97,6 +98,7 @@ def _remarks(reply: Reply, request: Acting, done: Sequence[Action]) -> Reply:
 async def _run(action: Action, desk: Desk, cover: Cover) -> Reply:
     # The token is spent here, so that no button made from the action inherits it.
     action = replace(action, confirms="")
+    action = action if cover.is_typed else await with_present_names(action, desk)
     return await catalogue().does[type(action)](action, replace(desk, signed=action.signed, cover=cover))
 
 

@@ -32,9 +32,14 @@ def _done(outcome: Outcome, thread: Thread) -> Done:
     return Done(outcome.reply, outcome.draft, thread.but(asked_by=asked_by))
 
 
+def _after(reply: Reply, thread: Thread, desk: Desk) -> Thread:
+    meanings = dict(zip((Short.YES.value, Short.NO.value), reply.choices, strict=False))
+    return Thread().offering(meanings, desk.now) if reply.is_yes_or_no else thread
+
+
 async def _act(decision: CarryOut, desk: Desk, run: FormRun, thread: Thread, asked: Confirmations) -> Done:
     reply, stop = await carry_out(decision, replace(desk, book=decision.heard.book), asked)
-    after = thread.after(stop, desk.now) if stop else Thread(question=thread.question)
+    after = thread.after(stop, desk.now) if stop else _after(reply, Thread(question=thread.question), desk)
     if reply.awaits and not stop:
         after = after.but(incomplete=pack(reply.awaits))
     if decision.heard.is_chosen and any(clause.fault for clause in decision.held):
@@ -82,6 +87,4 @@ async def take_upload(upload: Upload, desk: Desk, draft: Draft | None, asked: Co
     except Confirm as question:
         bound = asked.ask(question)
         return _done(Outcome(bound.reply, draft), Thread().after(bound, desk.now))
-    asks = reply.choices if reply.status is Status.ASK else ()
-    thread = Thread().offering(dict(zip((Short.YES.value, Short.NO.value), asks, strict=False)), desk.now)
-    return _done(Outcome(reply, draft), thread)
+    return _done(Outcome(reply, draft), _after(reply, Thread(), desk))

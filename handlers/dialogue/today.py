@@ -11,10 +11,10 @@ from handlers.replies import wording
 from handlers.replies.reply import Reply, Status
 from handlers.shift.delivering import label
 from handlers.shift.speeds import shift_with_orders
-from handlers.traffic.locating import holds_km
 from handlers.trains.assessment import SpeedOrder
 from handlers.trains.speed_orders import speed_orders
 from knowledge.books.book import Book
+from knowledge.books.lookups.km_posts import holds_km
 from knowledge.core.network import Route
 
 _ON_SPEED = ("hastighet", "bromstal", "obevakad", "plats")

@@ -39,7 +39,6 @@ class WagonList:
 @record
 class BookFile:
     imported: "Imported"
-    changes: list[str]
 
 
 Upload = WagonList | BookFile | Reply
@@ -81,7 +80,7 @@ def _book_file(book_id: str, source: Source, books: Mapping[str, Book]) -> BookF
     found = importing.imported(book_id, source, books)
     # Worked out here, off the event loop, and kept with the book.
     report.summary(found.book)
-    return BookFile(found, importing.changes(books.get(book_id), found.book))
+    return BookFile(found)
 
 
 def _refusal(error: BookError) -> Reply:
@@ -145,6 +144,6 @@ async def accept(upload: Upload, desk: Desk) -> Reply:
     try:
         if isinstance(upload, WagonList):
             return await replace_vehicles((upload.name, upload.data), desk)
-        return await offer(upload.imported, upload.changes, desk)
+        return await offer(upload.imported, desk)
     except Refused as refusal:
         return refusal.reply

@@ -6,6 +6,7 @@ from typing import Final
 
 from handlers.language.action import Action, View
 from handlers.language.actions.practice import EndPractice, RunAhead, StartPractice
+from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Speaker, Status
 from knowledge.core.roles import Role
@@ -14,7 +15,7 @@ from knowledge.operations.database import Database
 
 # With no word from the pupil for this long, the clock waits for them.
 IDLE: Final = timedelta(minutes=30)
-MARK: Final = "[Övning] "
+MARK: Final = wording.PRACTICE_MARK
 CONTROLS: Final = (RunAhead().button(), EndPractice().button())
 EVERY_ROLE: Final = frozenset(Role)
 # The register is never erased, so it gets no real name.

@@ -102,6 +102,8 @@ class Reply:
     private: bool = False
     # The button of an action that is done, but to which the next message may add a value.
     awaits: str | None = None
+    # "ja" and "nej" stand for its first two choices.
+    is_yes_or_no: bool = False
 
     def __post_init__(self) -> None:
         whole = "\n".join([self.headline, *self.working, *self.warnings, *self.details, *self.sources])

@@ -8,6 +8,7 @@ from typing import Final
 from zoneinfo import ZoneInfo
 
 DISCLAIMER: Final = "Böckerna är historiska (1931–53) och har ingen giltighet för verklig trafik."
+PRACTICE_MARK: Final = "[Övning] "
 # Babel and its tables take long to load, so they wait until they are needed.
 _SWEDISH: Final = "sv_SE"
 

@@ -33,6 +33,11 @@ def _running(claim: Claim) -> str:
 
 
 def phrase(claim: Claim) -> str:
+    lost = ", som inte finns i boken och därför spärrar hela banan"
+    return _phrase(claim) + lost if claim.unplaced and claim.holds else _phrase(claim)
+
+
+def _phrase(claim: Claim) -> str:
     train, track = f"tåg {claim.train}", claim.track and f", spår {claim.track}"
     match claim.state:
         case State.ASKED:

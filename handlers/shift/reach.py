@@ -24,7 +24,7 @@ def is_for_all(order: Order) -> bool:
 
 
 def overlaps(order: Order, places: tuple[str, ...]) -> bool:
-    return len({*order.content.places} & {*places}) > 1
+    return order.unplaced or len({*order.content.places} & {*places}) > 1
 
 
 def lies_on(shift: Shift, order: Order, places: tuple[str, ...]) -> bool:

@@ -16,6 +16,7 @@ from handlers.replies.reply import Notice, Urgency
 from handlers.shift import staffing, unread
 from handlers.shift.journal import ABOUT_MOVES, Current, Journal
 from handlers.shift.lateness import delayed
+from handlers.shift.placing import book_at_work, placed_claim, placed_order
 from handlers.shift.plan import Plan
 from handlers.shift.staffing import Staffing
 from handlers.shift.traffic_day import follow_clock, is_over, traffic_date
@@ -24,7 +25,7 @@ from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.timetable import DoubleTrack
 from knowledge.core.roles import Role
-from knowledge.core.traffic import Line, State
+from knowledge.core.traffic import Claim, Line, State
 from knowledge.operations import deliveries, orders, railways, register
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.hall_clock import HALL, Hall, load_hall
@@ -55,6 +56,18 @@ def double_track(book: Book) -> frozenset[tuple[str, str]]:
     return frozenset([*pairs, *((b, a) for a, b in pairs)])
 
 
+def worked_line(book: Book, claims: tuple[Claim, ...], in_force: Iterable[Order]) -> Line:
+    """Under single-line working (S7) a double track is single. All are, if the book lacks the order's stretch."""
+    workings = [order for order in in_force if order.content.form == "S7"]
+    single = frozenset(
+        (*pair, order.content.answers["track"])
+        for order in workings
+        for pair in (*pairwise(order.content.places), *pairwise(order.content.places[::-1]))
+    )
+    double = book.derived(double_track) - {(a, b) for a, b, _ in single}
+    return Line(claims, frozenset() if any(order.unplaced for order in workings) else double, single)
+
+
 @dataclass
 class Shift:
     desk: Desk
@@ -81,15 +94,13 @@ class Shift:
         """
         require_member(desk)
         db = desk.db
-        if book is None:
-            held = await railways.posts(db, user_id=desk.speaker.user_id)
-            book = desk.shelf.books.get(railways.parts(held[0].railway)[1] if held else "", desk.book)
+        book = book or await book_at_work(desk)
         railway = railways.named(desk.speaker.realm, book.id)
         me = await (enrol if enrols else as_known)(db, desk.speaker.user_id, desk.speaker.name)
         latest = await railways.days(db, railway, limit=1)
         day = latest[0] if latest else await railways.begin_day(db, railway, traffic_date(desk.sent_at), desk.sent_at)
         day = day if desk.practice else await follow_clock(desk, railway, day)
-        line = Line(await railways.load_claims(db, railway), book.derived(double_track))
+        line = Line(tuple(placed_claim(book, claim) for claim in await railways.load_claims(db, railway)))
         shift = cls(
             desk,
             book,
@@ -108,19 +119,14 @@ class Shift:
         return shift
 
     async def load_orders(self) -> None:
-        """Under single-line working (S7) a double track is single. An assistance ends with its run."""
+        """Load the orders in force. An assistance ends with its run."""
         issued = await orders.of_day(self.desk.db, self.railway, self.day)
         self.orders = [
-            o for o in issued if not o.cancelled_by and (o.content.form != ASSISTANCE or self._is_under_way(o))
+            placed_order(self.book, order)
+            for order in issued
+            if not order.cancelled_by and (order.content.form != ASSISTANCE or self._is_under_way(order))
         ]
-        single = frozenset(
-            (*pair, order.content.answers["track"])
-            for order in self.orders
-            if order.content.form == "S7"
-            for pair in (*pairwise(order.content.places), *pairwise(order.content.places[::-1]))
-        )
-        double = self.book.derived(double_track) - {(a, b) for a, b, _ in single}
-        self.line, self._plan = replace(self.line, double=double, single=single), None
+        self.line, self._plan = worked_line(self.book, self.line.claims, self.orders), None
 
     async def begin_day(self) -> None:
         """Whatever holds a track or is promised one is carried over, with its orders and the posts at its ends.

@@ -83,5 +83,7 @@ class Staffing:
 
     def guarding(self, places: tuple[str, ...]) -> list[Post]:
         """The dispatchers on a stretch and, where it ends between stations, those who bound it."""
+        if any(place not in self._book.places for place in places):
+            return self.dispatchers(self.keepers)
         ends = [place for place in places[:1] + places[-1:] if place not in self.keepers]
         return self.dispatchers([*places, *(neighbour for place in ends for neighbour in self.sections(place))])

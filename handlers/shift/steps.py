@@ -120,7 +120,7 @@ def _may_recall(shift: Shift, post: Post, claim: Claim) -> bool:
     """An assistance is taken back with its order, by the post that gave it."""
     if claim.order:
         return shift.leads(post) or any(o.number == claim.order and o.issuer.id == post.holder.id for o in shift.orders)
-    return post in (shift.staffing.sender(claim), shift.staffing.receiver(claim))
+    return claim.unplaced or post in (shift.staffing.sender(claim), shift.staffing.receiver(claim))
 
 
 def _promised(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:

@@ -21,7 +21,7 @@ from handlers.shift.speeds import lowest_known
 from handlers.shift.steps import is_outdated, on_the_way
 from handlers.traffic.cautions import confirm_blocks
 from handlers.traffic.entering import refusal, whereabouts
-from handlers.traffic.locating import holds_km
+from knowledge.books.lookups.km_posts import holds_km
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations.orders import Content

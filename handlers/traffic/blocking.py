@@ -13,8 +13,8 @@ from handlers.shift.consequences import follow_up, sound_alarms, urgency_of
 from handlers.shift.shift import Shift, double_track
 from handlers.shift.steps import single_line
 from handlers.shift.times import stamped, timed
-from handlers.traffic.locating import holds_km, stretches_at
 from knowledge.books.book import Book
+from knowledge.books.lookups.km_posts import holds_km, stretches_at
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import register
 

@@ -17,8 +17,9 @@ from handlers.shift.shift import CREW, Shift
 from handlers.shift.times import require_past
 from handlers.traffic.blocking import beyond, block, joined_with
 from handlers.traffic.entering import enter, own_claim, refusal, whereabouts
-from handlers.traffic.locating import around_km, holds_km, whole_sections
+from handlers.traffic.locating import around_km, whole_sections
 from handlers.traffic.stretches import as_far_as, concerning, last_known, settle
+from knowledge.books.lookups.km_posts import holds_km
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 

@@ -11,10 +11,10 @@ from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
 from handlers.shift.issuing import find_order, withdraw
+from handlers.shift.placing import placed
 from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift
 from handlers.traffic.entering import enter, own_claim, refusal, working_post
-from knowledge.books.lookups.spans import span
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import orders, register
@@ -58,7 +58,8 @@ async def _last_arrival(shift: Shift, train: str) -> Claim | None:
     last = moves[-1]
     came_by = [(move.kind, move.start) for move in moves[-2:-1]] == [("out", last.start)]
     # With no ut from that end it may have been on its way back, and then it could come in at either.
-    return Claim(State.STANDING, span(shift.book, last.start, last.end).places, train, trip=not came_by)
+    ends = tuple(dict.fromkeys((last.start, last.end)))
+    return Claim(State.STANDING, placed(shift.book, ends) or ends, train, trip=not came_by)
 
 
 async def _was_single(shift: Shift, train: str, places: tuple[str, ...]) -> bool:
@@ -113,7 +114,7 @@ async def _recall_promises(shift: Shift, recall: Recall) -> Reply:
 
     def promised() -> Claim | None:
         found = [c for c in shift.line.claims if c.train == recall.train and c.state in _RECALLED[recall.what]]
-        own = [c for c in found if post in (shift.staffing.sender(c), shift.staffing.receiver(c))]
+        own = [c for c in found if c.unplaced or post in (shift.staffing.sender(c), shift.staffing.receiver(c))]
         own.sort(key=lambda claim: claim.start not in shift.stations)
         return next((claim for claim in own if recall.to in ("", claim.end)), None)
 

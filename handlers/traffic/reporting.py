@@ -176,6 +176,9 @@ async def _arrive(report: ReportIn, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     train, post = report.train, working_post(shift, report.train)
     place = _place_of(shift, post, report)
+    # Where the book lacks its section, the train may come in anywhere, as one that was never reported out.
+    for lost in [c for c in shift.line.chain(train) if c.unplaced and not c.may_come_to(place)]:
+        shift.line = shift.line.drop(lost)
     await require_past(shift, report.at, train)
     claim = _arriving(shift, post, report, place)
     # One dispatcher for both ends has nobody to report an ut to.

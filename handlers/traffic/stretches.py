@@ -7,7 +7,7 @@ from itertools import pairwise
 from handlers.shift.consequences import follow_up
 from handlers.shift.shift import Shift
 from handlers.traffic.entering import working_post
-from handlers.traffic.locating import holds_km
+from knowledge.books.lookups.km_posts import holds_km
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 

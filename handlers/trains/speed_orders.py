@@ -24,7 +24,8 @@ async def speed_orders(desk: Desk, book: Book, train: int | str, route: Route) -
     number = str(train) if train else shift.post.key if shift.post and shift.post.role in CREW else ""
     found = []
     for order in speed_orders_for(shift, number):
-        ordered = book.network.route(*order.content.answers["stretch"])
+        # Where the book lacks its stretch, it may be any.
+        ordered = route if order.unplaced else book.network.route(*order.content.answers["stretch"])
         if ordered and (shared := route.shared(ordered, directed=False)):
             steps = route.steps[shared[0] : shared[-1] + 1]
             found.append(

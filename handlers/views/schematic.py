@@ -98,8 +98,8 @@ def chains(book: Book) -> list[Way]:
 
 def touches(claim: Claim, section: Way) -> bool:
     """In any way but end to end."""
-    shared = {*claim.places} & {*section}
-    if len(claim.places) == 1:
+    shared = {*section} if claim.unplaced else {*claim.places} & {*section}
+    if len(claim.places) == 1 or claim.unplaced:
         return bool(shared)
     return bool(edges(claim.places) & edges(section) or shared - ({claim.start, claim.end} & {section[0], section[-1]}))
 
@@ -170,7 +170,7 @@ class Tracks:
     def of_stations(self, stations: Collection[str]) -> Schematic:
         """Their sections or, where those are many, the ones that something is on or next to."""
         own = [section for section in self.sections if not {*section}.isdisjoint(stations)]
-        if len(own) <= _ON_A_PHONE:
+        if len(own) <= _ON_A_PHONE or any(claim.unplaced for claim in self._claims):
             return self.around(stations)
         busy = {place for claim in self._claims for place in claim.places} & {place for way in own for place in way}
         return replace(self.around(busy), rest_is_free=any(map(busy.isdisjoint, own)))

@@ -75,7 +75,11 @@ class Shelf:
         """`read` is the book that the files were just written from, which saves reading them again."""
         book = await _load(self.db, book_id, {name: text.encode() for name, text in files.items()}, read)
         book.is_own = True
-        return replace(self, books={**self.books, book_id: book}, own={**self.own, book_id: version})
+        return self.holding(book, version)
+
+    def holding(self, book: Book, version: int) -> "Shelf":
+        """Return the shelf with an own book that `with_own` has opened."""
+        return replace(self, books={**self.books, book.id: book}, own={**self.own, book.id: version})
 
     async def find(self, question: Sequence[Sought], home: Sequence[Book]) -> Ranking:
         """The rules, terms and named rows that come closest to a question, those of the `home` books first."""

@@ -74,6 +74,8 @@ class Claim:
     serial: int = 0
     # The train that a hinder is a part of.
     left_by: str = ""
+    # The book has no such way, so it may be anywhere.
+    unplaced: bool = False
 
     @property
     def start(self) -> str:
@@ -156,6 +158,8 @@ class Line:
     single: frozenset[tuple[str, str, str]] = frozenset()
 
     def conflict(self, one: Claim, other: Claim) -> bool:
+        if one.unplaced or other.unplaced:
+            return True
         if len(one.places) == 1 or len(other.places) == 1:
             at_a_place = any(each.state is State.HINDERED and len(each.places) == 1 for each in (one, other))
             return at_a_place and not set(one.places).isdisjoint(other.places)

@@ -106,6 +106,12 @@ async def renumber(db: Database, delivery: Delivery, train: str) -> None:
     await db.run("UPDATE deliveries SET key = ? WHERE id = ?", train, delivery.id)
 
 
+async def rename_post(db: Database, post: Post, key: str) -> None:
+    in_railway = "(SELECT railway FROM orders WHERE orders.id = order_id) = ?"
+    sql = f"UPDATE deliveries SET key = ? WHERE role = ? AND key = ? AND {in_railway}"
+    await db.run(sql, key, post.role, post.key, post.railway)
+
+
 async def reminded(db: Database, delivery: Delivery, again_at: datetime | None) -> None:
     sql = "UPDATE deliveries SET reminders = reminders + 1, remind_at = ? WHERE id = ?"
     await db.run(sql, again_at and stamp(again_at), delivery.id)

@@ -17,7 +17,9 @@ _SELECT: Final = """
            AS cancelled_by,
            (SELECT json_group_array(json_array(id, old, new)) FROM renumberings WHERE order_id = orders.id)
            AS renumbered,
-           EXISTS (SELECT 1 FROM kept_orders WHERE order_id = orders.id AND kept_orders.day_id IS NULL) AS lasts
+           EXISTS (SELECT 1 FROM kept_orders WHERE order_id = orders.id AND kept_orders.day_id IS NULL) AS lasts,
+           (SELECT json_array(json(places), json(answers), post) FROM carried_orders WHERE order_id = orders.id)
+           AS carried
     FROM orders JOIN people ON people.id = issuer_id"""
 
 
@@ -48,6 +50,8 @@ class Order:
     renumbered: tuple[tuple[str, str], ...] = ()
     # It holds until it is withdrawn.
     lasts: bool = False
+    # The book lacks its stretch, so it counts everywhere.
+    unplaced: bool = False
 
     def now_called(self, train: str) -> str:
         for old, new in self.renumbered:
@@ -75,9 +79,11 @@ class Request:
 
 
 def _order(row: sqlite3.Row) -> Order:
-    trains, places = (tuple(json.loads(row[column])) for column in ("trains", "places"))
+    trains = tuple(json.loads(row["trains"]))
+    as_issued = json.loads(row["places"]), json.loads(row["answers"]), row["post"]
+    places, answers, post = json.loads(row["carried"]) if row["carried"] else as_issued
     for_date = date.fromisoformat(row["for_date"]) if row["for_date"] else None
-    content = Content(row["form"], json.loads(row["answers"]), row["text"], trains, places, row["cancels"], for_date)
+    content = Content(row["form"], answers, row["text"], trains, tuple(places), row["cancels"], for_date)
     issuer, issued_at = person_from(row, "issuer_id"), datetime.fromisoformat(row["issued_at"])
     return Order(
         row["id"],
@@ -86,7 +92,7 @@ def _order(row: sqlite3.Row) -> Order:
         row["number"],
         content,
         issuer,
-        row["post"],
+        post,
         issued_at,
         row["cancelled_by"],
         tuple((old, new) for _, old, new in sorted(json.loads(row["renumbered"]))),
@@ -156,6 +162,12 @@ async def keep(db: Database, order: Order, day: Day | None = None) -> None:
     await db.run("INSERT OR REPLACE INTO kept_orders VALUES (?, ?, ?)", order.id, order.railway, day and day.id)
 
 
+async def carry(db: Database, order: Order) -> None:
+    """Keep its places as they are in a new version of the book."""
+    values = json.dumps(order.content.places), json.dumps(order.content.answers), order.post
+    await db.run("INSERT OR REPLACE INTO carried_orders VALUES (?, ?, ?, ?)", order.id, *values)
+
+
 async def let_go(db: Database, order: Order) -> None:
     await db.run("DELETE FROM kept_orders WHERE order_id = ?", order.id)
 
@@ -179,6 +191,10 @@ async def requests(db: Database, railway: str) -> list[Request]:
     sql = "SELECT requests.*, user_id, name, roles FROM requests JOIN people ON people.id = person_id WHERE railway = ?"
     rows = await db.run(sql, railway)
     return [Request(row["id"], person_from(row, "person_id"), row["form"], json.loads(row["answers"])) for row in rows]
+
+
+async def revise_request(db: Database, request: Request) -> None:
+    await db.run("UPDATE requests SET answers = ? WHERE id = ?", json.dumps(request.answers), request.id)
 
 
 async def close_request(db: Database, request: Request) -> None:

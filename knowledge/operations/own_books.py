@@ -1,6 +1,7 @@
 """Imported books, every version kept. They live here so that an import is one commit, and a backup covers them."""
 
 import json
+from dataclasses import dataclass
 from datetime import datetime
 
 from knowledge.core.records import record
@@ -14,10 +15,34 @@ class PendingImport:
     key: str
     book_id: str
     files: Files
+    # The id of the version that its preview was against.
+    base: int = 0
+    # The number of the version that it is a copy of.
+    restores: int = 0
+
+
+@dataclass(frozen=True)
+class Version:
+    id: int
+    # Counted from 1 for each book.
+    number: int
+    imported_at: datetime
 
 
 async def current_versions(db: Database) -> dict[str, int]:
     return {row[0]: row[1] for row in await db.run("SELECT book_id, max(id) FROM book_versions GROUP BY book_id")}
+
+
+async def versions(db: Database, book_id: str) -> list[Version]:
+    """Return them oldest first. The last is the one in use."""
+    rows = await db.run("SELECT id, imported_at FROM book_versions WHERE book_id = ? ORDER BY id", book_id)
+    return [Version(row[0], number, datetime.fromisoformat(row[1])) for number, row in enumerate(rows, start=1)]
+
+
+async def size(db: Database, book_id: str) -> int:
+    """Return the bytes of the version in use, or 0."""
+    sql = "SELECT length(CAST(files AS BLOB)) FROM book_versions WHERE book_id = ? ORDER BY id DESC LIMIT 1"
+    return next((int(row[0]) for row in await db.run(sql, book_id)), 0)
 
 
 async def files_of(db: Database, book_id: str, *, back: int = 0) -> Files | None:
@@ -35,16 +60,18 @@ async def add_version(db: Database, book_id: str, files: Files, now: datetime) -
 
 async def hold(db: Database, user_id: str, pending: PendingImport) -> None:
     values = (pending.key, pending.book_id, json.dumps(pending.files, ensure_ascii=False))
-    await db.run("INSERT OR REPLACE INTO pending_imports VALUES (?, ?, ?, ?)", user_id, *values)
+    sql = "INSERT OR REPLACE INTO pending_imports VALUES (?, ?, ?, ?, ?, ?)"
+    await db.run(sql, user_id, *values, pending.base, pending.restores)
 
 
 async def release(db: Database, user_id: str) -> PendingImport | None:
     rows = await db.run("DELETE FROM pending_imports WHERE user_id = ? RETURNING *", user_id)
-    return PendingImport(rows[0]["key"], rows[0]["book_id"], json.loads(rows[0]["files"])) if rows else None
+    found = (PendingImport(r["key"], r["book_id"], json.loads(r["files"]), r["base"], r["restores"]) for r in rows)
+    return next(found, None)
 
 
 async def restore_previous(db: Database, book_id: str, now: datetime) -> bool:
-    """As a new version, so that doing it again undoes it."""
+    """Add the previous version as a new one. Like `add_version`, this carries no traffic over."""
     files = await files_of(db, book_id, back=1)
     if files:
         await add_version(db, book_id, files, now)

@@ -31,7 +31,9 @@ def person_from(row: sqlite3.Row, id_column: str = "id") -> Person:
 
 
 async def enrol(db: Database, user_id: str, name: str) -> Person:
-    """The user as a person, under their current name. It does not make them a member."""
+    """The user as a person, under their current name. It does not make them a member. No user is the bot."""
+    if not user_id:
+        return Person(await the_bot(db), None, "Tklbot", None)
     await db.run(
         "INSERT INTO people (user_id, name) VALUES (?1, ?2) ON CONFLICT DO UPDATE SET name = ?2 WHERE name != ?2",
         user_id,
@@ -79,7 +81,7 @@ async def _sign_out(db: Database, user_id: str | None) -> None:
 
 async def forget(db: Database, user_id: str | None) -> None:
     """All that is kept for the user's own sake."""
-    for table in ("threads", "drafts", "trains", "misses", "pending_imports"):
+    for table in ("threads", "drafts", "trains", "misses", "pending_imports", "waiting_notices"):
         await db.run(f"DELETE FROM {table} WHERE user_id = ?", user_id)
     await db.run("DELETE FROM users WHERE id = ?", user_id)
     await _sign_out(db, user_id)

@@ -56,6 +56,18 @@ async def active(db: Database, realm: str, since: datetime) -> list[Practice]:
     return await _where(db, "realm = ? AND active_at >= ?", realm, stamp(since))
 
 
+async def of_book(db: Database, book_id: str) -> list[Practice]:
+    return await _where(db, "book_id = ?", book_id)
+
+
+async def halt(db: Database, practice: Practice) -> None:
+    """Take its trains off the line, and leave its user in it."""
+    emptied = "json_set(state, '$.trains', json('[]'), '$.cues', json('{}'), '$.hinders', json('{}'))"
+    await db.run(f"UPDATE practices SET state = {emptied} WHERE id = ?", practice.id)
+    for table in ("lines", "key_loans", "requests"):
+        await db.run(f"DELETE FROM {table} WHERE railway GLOB ?", f"{realm_of(practice.id)}/*")
+
+
 async def begin(db: Database, user_id: str, realm: str, book_id: str, now: datetime) -> Practice:
     await end(db, user_id)
     sql = "INSERT INTO practices (user_id, realm, book_id, state, active_at) VALUES (?, ?, ?, '', ?) RETURNING id"

@@ -10,7 +10,13 @@ from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 
-_SELECT: Final = "SELECT register.*, name FROM register JOIN people ON people.id = person_id"
+_NOW_CALLED: Final = """coalesce((
+    SELECT now FROM former_names
+    WHERE railway = (SELECT railway FROM days WHERE days.id = day_id)
+      AND former_names.name = register.{0} AND last_entry >= register.id
+    ORDER BY last_entry LIMIT 1), register.{0}) AS {0}_now"""
+_PLACES: Final = f"{_NOW_CALLED.format('start')}, {_NOW_CALLED.format('end')}"
+_SELECT: Final = f"SELECT register.*, name, {_PLACES} FROM register JOIN people ON people.id = person_id"
 
 
 @record
@@ -38,7 +44,7 @@ class Entry:
 
 
 def _entry(row: sqlite3.Row) -> Entry:
-    texts = (row[column] for column in ("meet_time", "post", "kind", "text", "train", "start", "end"))
+    texts = (row[column] for column in ("meet_time", "post", "kind", "text", "train", "start_now", "end_now"))
     meet_time, post, kind, text, train, start, end = texts
     at = datetime.fromisoformat(row["at"])
     given = [row[column] for column in ("number", "name", "stated", "corrects", "order_number")]
@@ -100,12 +106,12 @@ async def post_takers(db: Database, day_id: int) -> list[Person]:
 async def copy(db: Database, from_day: int, to_day: int) -> None:
     """Append one day's entries to another's, under new numbers."""
     [(last,)] = await db.run("SELECT coalesce(max(number), 0) FROM register WHERE day_id = ?", to_day)
-    same = "at, meet_time, person_id, post, kind, train, start, end, deviation, stated, order_number, trains"
+    same = "at, meet_time, person_id, post, kind, train, deviation, stated, order_number, trains"
     await db.run(
-        f"""INSERT INTO register (day_id, number, corrects, text, {same})
+        f"""INSERT INTO register (day_id, number, corrects, text, start, end, {same})
             SELECT ?2, number + ?3, corrects + ?3,
                    coalesce(replace(text, ' ' || corrects || ':', ' ' || (corrects + ?3) || ':'), text),
-                   {same}
+                   {_PLACES}, {same}
             FROM register WHERE day_id = ?1 ORDER BY number""",
         *(from_day, to_day, last),
     )

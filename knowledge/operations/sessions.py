@@ -1,6 +1,7 @@
 """What is remembered of a user: the chosen book and, in each chat, the last question and a draft."""
 
 import json
+import sqlite3
 from typing import Any
 
 from knowledge.core.records import record
@@ -36,6 +37,10 @@ class Session:
     practice: int = 0
 
 
+def _draft(row: sqlite3.Row) -> Draft:
+    return Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
+
+
 async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
     [row] = await db.run(
         """SELECT (SELECT book_id FROM users WHERE id = ?1) AS chosen,
@@ -49,7 +54,7 @@ async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
         user_id,
         chat_id,
     )
-    draft = row["form"] and Draft(row["form"], row["book_id"], json.loads(row["answers"]), row["field"], row["step"])
+    draft = row["form"] and _draft(row)
     roles, practice = read_roles(row["roles"]), row["practice"] or 0
     return Session(
         row["chosen"], row["thread"], draft, roles, row["books_version"], row["railway"], row["train"], practice
@@ -70,9 +75,18 @@ async def save_session(db: Database, user_id: str, chat_id: str, old: Session, n
         await db.run("INSERT OR REPLACE INTO users VALUES (?, ?)", user_id, new.book_id)
     if new.thread != old.thread:
         await save_thread(db, user_id, chat_id, new.thread or "")
-    if new.draft == old.draft:
-        return
-    if draft := new.draft:
+    if new.draft != old.draft:
+        await save_draft(db, user_id, chat_id, new.draft)
+
+
+async def drafts_in(db: Database, book_id: str) -> list[tuple[str, str, Draft]]:
+    """Return each with its user and its chat."""
+    rows = await db.run("SELECT * FROM drafts WHERE book_id = ?", book_id)
+    return [(row["user_id"], row["chat_id"], _draft(row)) for row in rows]
+
+
+async def save_draft(db: Database, user_id: str, chat_id: str, draft: Draft | None) -> None:
+    if draft:
         values = (draft.form, draft.book_id, json.dumps(draft.answers), draft.field, draft.step)
         await db.run("INSERT OR REPLACE INTO drafts VALUES (?, ?, ?, ?, ?, ?, ?)", user_id, chat_id, *values)
     else:

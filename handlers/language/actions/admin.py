@@ -16,6 +16,7 @@ from knowledge.core.roles import Role
 
 _LASTS: Final = lazy_pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
 _USES: Final = lazy_pattern(r"([0-9]{1,3})(?: ?(?:st|personer)\b)?")
+_VERSION: Final = re.compile(r"(?:till )?(?:(?:version|ver|v|nr)\.? ?)?([1-9][0-9]{0,4})", re.IGNORECASE)
 _DAY_MINUTES: Final = 24 * 60
 
 
@@ -232,20 +233,47 @@ class DropImport(Action):
         return "läs inte in"
 
 
+def _own_book(words: Words) -> str:
+    words.take_at("av, för, i", words.next)
+    words.take_at("bok, boken", words.next)
+    name = words.unbroken().lower()
+    book = find_book(name, words.scene.library.shelf) if name else None
+    words.is_thin = book is None
+    return book.id if book and book.is_own else name
+
+
 @record
 class RestoreBook(Action):
     cues = "återställ"
-    would = "gå tillbaka till förra versionen av {book_id}"
+    would = "visa vad som ändras om {book_id} återställs"
     may_be_text = True
 
     book_id: str
+    # 0 for the one before that in use.
+    version: int = 0
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        words.take_at("bok, boken", words.next)
-        book_id = words.unbroken().lower()
-        words.is_thin = book_id not in words.scene.library.shelf.books
-        return cls(book_id) if book_id else None
+        book_id = _own_book(words)
+        version = words.match_at(_VERSION, words.next)
+        return cls(book_id, int(version[1]) if version else 0) if book_id else None
 
     def spelled(self) -> str:
-        return f"återställ {self.book_id}"
+        return joined("återställ", self.book_id, self.version and f"version {self.version}")
+
+
+@record
+class ShowVersions(View):
+    cues = "versioner"
+    may_be_text = True
+
+    # Empty for the chosen book.
+    book_id: str = ""
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        words.take_all(cls.also)
+        return cls(_own_book(words))
+
+    def spelled(self) -> str:
+        return joined("versioner", self.book_id)

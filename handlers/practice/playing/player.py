@@ -17,6 +17,7 @@ from handlers.replies.reply import Notice
 from handlers.shift import line_state, ways
 from handlers.shift.delivering import open_orders
 from handlers.shift.meets import holding_orders, missed_meets
+from handlers.shift.placing import with_present_names
 from handlers.shift.shift import Shift
 from handlers.traffic.crews import give_due
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock
@@ -98,7 +99,8 @@ class Player:
         for ends, at in list(self._game.hinders.items()):
             if at <= self._game.minute:
                 del self._game.hinders[ends]
-                done |= await self._act(None, ClearHinder(tuple(ends.split("\n"))))
+                cleared = await with_present_names(ClearHinder(tuple(ends.split("\n"))), self._desk)
+                done |= await self._act(None, cleared)
         bots = [post for post in shift.posts if not self._is_pupil(post)]
         for post in bots if shift.orders else ():
             for order in await open_orders(shift, post.holder):
