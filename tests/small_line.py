@@ -15,20 +15,21 @@ CALLS = {
 }
 
 
-def small_line(calls=CALLS, **more):
-    return xlsx(
-        Platser=[
-            ["Namn", "Signatur", "Slag", "Km"],
-            *(["Åby", "Åb", "station", 0], ["Hult", "Hu", "hållplats", 3], ["Bro", "Br", "station", 6]),
-            *(["Dal", "Dl", "station", 12], ["Ek", "Ek", "station", 18]),
-        ],
-        Dubbelspår=[["Från", "Till"], ["Dal", "Ek"]],
-        Tidtabell=[
+def small_line(calls=CALLS, halts=None, names=None, **more):
+    """`halts` are by name and km, and `names` are new ones for stations."""
+    stations = [["Åby", "Åb", 0], ["Bro", "Br", 6], ["Dal", "Dl", 12], ["Ek", "Ek", 18]]
+    places = [[name, sign, "station", km] for name, sign, km in stations]
+    places += [[name, name[:2], "hållplats", km] for name, km in ({"Hult": 3} if halts is None else halts).items()]
+    sheets = {
+        "Platser": [["Namn", "Signatur", "Slag", "Km"], *sorted(places, key=lambda row: row[3])],
+        "Dubbelspår": [["Från", "Till"], ["Dal", "Ek"]],
+        "Tidtabell": [
             ["Tåg", "Plats", "Spår", "Ankomst", "Avgång"],
             *([train, *call] for train, its in calls.items() for call in its),
         ],
-        **more,
-    )
+    }
+    named = {name: [[(names or {}).get(cell, cell) for cell in row] for row in rows] for name, rows in sheets.items()}
+    return xlsx(**named, **more)
 
 
 async def on_small_line(say, users=("a", "b", "d", "e", "f", "g", "tl"), **changes):

@@ -16,18 +16,29 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from bot.app import open_conversation
 from handlers.conversation import Conversation
 from knowledge.operations.database import open_database
+from tests.beliefs import Beliefs
 from tests.conftest import Chat, Clock
-from tests.small_line import on_small_line
+from tests.small_line import on_small_line, small_line
+from tests.test_import import offer
 
-# In the order of the line. The last section is double track.
-STATIONS = ["Åby", "Bro", "Dal", "Ek"]
-KM = {"Åby": 0, "Hult": 3, "Bro": 6, "Dal": 12, "Ek": 18}
+# By signature, in the order of the line. The last section is double track.
+STATIONS = ["Åb", "Br", "Dl", "Ek"]
+KM = {"Åby": 0, "Hult": 3, "Bro": 6, "Brovik": 6, "Lund": 9, "Dal": 12, "Dalby": 12, "Ek": 18}
+KM |= {"Åb": 0, "Br": 6, "Dl": 12}
+SIGNATURES = {name: sign for name in KM for sign in STATIONS if KM[name] == KM[sign]}
 TRAINS = ["7", "8", "9"]
+DRIVERS = {"f": "9", "h": "8", "i": "7"}
 STAFFINGS = {
     "one at each station": {station: station for station in STATIONS},
     "one for the line": dict.fromkeys(STATIONS, "hela banan"),
-    "a stretch, a station and an unstaffed terminus": {"Åby": "Åby—Bro", "Bro": "Åby—Bro", "Dal": "Dal", "Ek": "Dal"},
+    "a stretch, a station and an unstaffed terminus": {"Åb": "Åb—Br", "Br": "Åb—Br", "Dl": "Dl", "Ek": "Dl"},
 }
+VERSIONS = [
+    {},
+    {"halts": {"Hult": 3, "Lund": 9}},
+    {"halts": {}, "names": {"Bro": "Brovik"}},
+    {"halts": {"Lund": 9}, "names": {"Bro": "Brovik", "Dal": "Dalby"}},
+]
 stations, trains = st.sampled_from(STATIONS), st.sampled_from(TRAINS)
 sections = st.sampled_from([way for pair in pairwise(STATIONS) for way in (pair, pair[::-1])])
 
@@ -45,6 +56,7 @@ class Shift(RuleBasedStateMachine):
         self.offered, self.issued, self.lasting = {}, {}, set()
         # By what has been reported, and apart from the bot's own line: the trains that are between stations.
         self.out = set()
+        self.beliefs = Beliefs(KM)
         self.restart()
         self.man()
 
@@ -58,6 +70,7 @@ class Shift(RuleBasedStateMachine):
     def say(self, user, *lines, **options):
         for line in lines:
             reply = self.run(self.chat(line, user=user, **options))
+            self.beliefs.hear(user, reply)
             self.offered |= {user: reply.choices} | {notice.name: notice.choices for notice in reply.notices}
             for step in reply.data.get("steps", [reply.data]):
                 self.note(step, reply.text)
@@ -89,7 +102,33 @@ class Shift(RuleBasedStateMachine):
     def man(self):
         for station, post in self.posts.items():
             self.say(self.user(station), f"jag är tkl {post}")
-        self.say("f", "jag är förare 9")
+        for user, train in DRIVERS.items():
+            self.say(user, f"jag är förare {train}")
+
+    @rule(version=st.sampled_from(VERSIONS), restores=st.booleans())
+    def change_the_book(self, version, restores):
+        before = [(claim["train"], claim["state"]) for claim in self.claims()]
+        preview = self.say("tkl", "återställ egen") if restores else self.run(offer(self.chat, small_line(**version)))
+        if preview.status == "ask":
+            assert self.say("tkl", "ja").data["book"] == "egen"
+            self.done["book"] += 1
+        assert [(claim["train"], claim["state"]) for claim in self.claims()] == before
+
+    @rule(way=sections, train=trains, turns=st.booleans(), goes_on=st.booleans(), again=st.booleans())
+    def take_an_in_back(self, way, train, turns, goes_on, again):
+        start, end = way
+        self.clear(way, train, "leaves")
+        place = start if turns else end
+        self.say(self.user(place), *[f"{train} tillbaka till {start}"] * turns, f"{train} in i {place}")
+        onward = STATIONS.index(place) + (STATIONS.index(end) - STATIONS.index(start)) * (-1 if turns else 1)
+        if goes_on and 0 <= onward < len(STATIONS):
+            self.clear((place, STATIONS[onward]), train, "waits")
+        self.say(self.user(place), f"återkalla {train} in", *[f"{train} in i {place}"] * again)
+
+    @rule(way=sections, train=trains)
+    def deviate(self, way, train):
+        if self.say(self.user(way[0]), f"{train} ut från {way[0]} till {way[1]}").status == "ask":
+            self.say(self.user(way[0]), "ja")
 
     @rule()
     def next_day(self):
@@ -128,7 +167,7 @@ class Shift(RuleBasedStateMachine):
     @rule(second=trains, renumber=st.booleans(), back=st.booleans())
     def come_in(self, second, renumber, back):
         for claim in [claim for claim in self.claims() if claim["state"] == "running"][:1]:
-            if (place := claim["from" if back and claim.get("stopped") else "to"]) in STATIONS:
+            if place := SIGNATURES.get(claim["from" if back and claim.get("stopped") else "to"]):
                 train = claim["train"]
                 self.say(
                     self.user(place), f"{train} in i {place}", f"{train} {f'blir {second}' if renumber else 'undan'}"
@@ -140,26 +179,25 @@ class Shift(RuleBasedStateMachine):
 
     @rule(moves_on=st.booleans())
     def turn_back(self, moves_on):
-        for claim in [claim for claim in self.claims() if claim["state"] == "running" and claim["from"] in STATIONS][
+        for claim in [claim for claim in self.claims() if claim["state"] == "running" and claim["from"] in SIGNATURES][
             :1
         ]:
             words = "går igen" if moves_on and claim.get("stopped") else f"tillbaka till {claim['from']}"
-            self.say(self.user(claim["from"]), f"{claim['train']} {words}")
+            self.say(self.user(SIGNATURES[claim["from"]]), f"{claim['train']} {words}")
 
     @rule(way=sections, train=st.sampled_from(["5", "6"]), far=st.booleans(), leaves=st.booleans())
     def assist(self, way, train, far, leaves):
         self.clear(way, "9", "fails")
         for claim in [claim for claim in self.claims() if claim.get("stopped")][:1]:
-            start = claim["to" if far else "from"]
-            if start in STATIONS:
+            if start := SIGNATURES.get(claim["to" if far else "from"]):
                 self.say(self.user(start), f"hjälptåg {train} till {claim['train']} från {start}")
                 self.say(self.user(start), *[f"{train} ut ändå"] * leaves or ["läget"])
 
-    @rule(at=stations, what=st.sampled_from(["Dal—Ek nedspåret ras", "km 9 ras", "i Bro", "Åby—Bro", "undanröjt"]))
+    @rule(at=stations, what=st.sampled_from(["Dl—Ek nedspåret ras", "km 9 ras", "i Br", "Åb—Br", "undanröjt"]))
     def hinder(self, at, what):
         self.say(self.user(at), f"hinder {what}")
 
-    @rule(user=st.sampled_from("abdef"), picks=st.lists(st.integers(0, 5), min_size=1, max_size=4))
+    @rule(user=st.sampled_from("abdefhi"), picks=st.lists(st.integers(0, 5), min_size=1, max_size=4))
     def tap(self, user, picks):
         for pick in picks:
             if choices := self.offered.get(user):
@@ -169,14 +207,15 @@ class Shift(RuleBasedStateMachine):
     def leave(self, at):
         self.say(self.user(at), "lämna posten")
 
-    @rule(train=trains, pick=st.integers(0, 4), restart=st.booleans())
+    @rule(train=trains, pick=st.integers(0, 5), restart=st.booleans())
     def order_with_a_double_tap(self, train, pick, restart):
         lines = [
-            [f"S10 {train} Bro—Dal sth 30 ras"],
-            ["S10 alla tåg Åby—Bro sth 20 tills vidare"],
-            ["S1 Bro—Dal till 14:00 A-arbete", "inget av detta"],
-            ["S7 Dal—Ek uppspåret 12:30 ras"],
-            [f"S9 möte {train} Dal 6", "nej"],
+            [f"S10 {train} Br—Dl sth 30 ras"],
+            ["S10 alla tåg Åb—Br sth 20 tills vidare"],
+            ["S1 Br—Dl till 14:00 A-arbete", "inget av detta"],
+            ["S7 Dl—Ek uppspåret 12:30 ras"],
+            [f"S9 möte {train} Dl 6", "nej"],
+            ["S9 möte 7 Br 8", "nej"],
         ]
         self.say("tl", "avbryt", "avbryt", *lines[pick])
         if restart:
@@ -216,6 +255,11 @@ class Shift(RuleBasedStateMachine):
         assert all(order in line.text for order in self.lasting), line.text
 
     @invariant()
+    def no_two_crews_believe_that_they_hold_one_track(self):
+        is_single = any(order.startswith("S7") for order in self.lasting)
+        assert self.beliefs.clashes(double_from_km=None if is_single else 12) == [], self.overview().text
+
+    @invariant()
     def no_order_is_lost_doubled_or_changed(self):
         async def stored():
             async with self.chat.conversation.db.transaction():
@@ -226,7 +270,7 @@ class Shift(RuleBasedStateMachine):
 
 async def prepare(data):
     async with open_conversation(data) as conversation:
-        await on_small_line(Chat(conversation, None))
+        await on_small_line(Chat(conversation, None), users=(*"abdefghi", "tl"))
 
 
 @pytest.mark.parametrize("staffing", STAFFINGS)
@@ -243,4 +287,5 @@ def test_any_shift_keeps_tracks_and_orders_sound(data, tmp_path, staffing):
             )
         finally:
             runner.run(stack.aclose())
-    assert {"out", "in", "trip", "stopped", "back", "renumber", "Hjälptåg", "S7", "Återkallelse"} <= done.keys()
+    reports = {"out", "in", "undo_in", "trip", "stopped", "back", "renumber"}
+    assert {*reports, "book", "Hjälptåg", "S7", "S9", "Återkallelse"} <= done.keys()
