@@ -10,8 +10,8 @@ from typing import Final
 import aiohttp
 from pydantic import BaseModel, Field, ValidationError, field_validator
 
+from bot import certificates
 from bot.process import Process
-from bot.telegram_io import certificates
 from bot.telegram_io.messages import post_notices
 from bot.telegram_io.updates import REALM
 from handlers.shift.hall import Reading, follow_hall, lose_hall, resume_hall
@@ -42,7 +42,8 @@ class _Answer(BaseModel):
 
     def reading(self) -> Reading:
         hours, minutes = map(int, self.time.split(":")[:2])
-        stands = self.is_paused or self.is_completed
+        # The server may call a clock in real time completed, though it goes on.
+        stands = self.is_paused or (self.is_completed and not self.is_realtime)
         return Reading(
             minute=hours * 60 + minutes,
             factor=1 if self.is_realtime else self.speed,

@@ -33,7 +33,7 @@ _EXPECTED = {
     "webhook_secret": "högst 256 av tecknen A–Z, a–z, 0–9, _ och -",
     "web_listen": "adress och port, som 0.0.0.0:8000",
     "web_url": "en adress utan sökväg, som https://tkl.example.org",
-    "clock_url": "en adress som http://192.168.1.5:5001/api/clocks/Demo/time",
+    "clock_url": "en adress som http://192.168.1.5:5000/api/clocks/Demo/time",
 }
 
 

@@ -71,13 +71,23 @@ async def test_it_outlasts_a_new_day_and_a_restart_but_not_a_night_of_silence(sa
         assert (await say("klocka")).data["time"] == shown
 
 
+async def test_a_pause_that_shows_the_real_time_keeps_the_weekday_that_is_played(say, hall):
+    await hall(replace(SIX, weekday=2))
+    await hall(Reading(12 * 60, 1, running=False, is_real_time=True, weekday=5))
+    assert "onsdag" in (await say("klocka")).text.lower()
+    await hall(Reading(12 * 60, 1, running=True, is_real_time=True, weekday=5))
+    assert "lördag" in (await say("klocka")).text.lower()
+
+
 @pytest.fixture
 async def fastclock():
     state = {"time": "06:02", "speed": 5.5, "isRunning": True, "isPaused": False, "isRealtime": False}
     state |= {"isCompleted": False, "weekday": "Wednesday", "message": None}
 
     async def time(_):
-        return http.json_response(state)
+        shows_real_time = state["isPaused"] and state.get("showRealTimeWhenPaused")
+        real = {"isRealtime": True, "time": "13:37", "weekday": "Saturday"} if shows_real_time else {}
+        return http.json_response(state | real)
 
     application = http.Application()
     application.router.add_get("/api/clocks/Demo/time", time)
@@ -95,11 +105,13 @@ async def test_the_pages_follow_the_halls_clock_and_say_when_it_is_silent(idle_w
     state |= {"time": "07:15", "isPaused": True, "message": "<b>Lunch</b>"}
     await board.shows("<b>Lunch</b> Onsdag står 07:15", "heading")
     await anna.page.shows("Träffklockan är 07:15 och står")
-    state["time"] = "25:61"
+    state |= {"showRealTimeWhenPaused": True, "message": "Fika"}
+    await board.shows("Fika Onsdag står 07:15", "heading")
+    state |= {"time": "25:61", "showRealTimeWhenPaused": False}
     await board.shows("Hallens klocka svarar inte", "heading")
     await anna.page.shows("Hallens klocka svarar inte", "sections")
     assert "kl. 07:15 (träffklockan)" in await anna("läget")
-    state |= {"time": "13:40", "isPaused": False, "isRealtime": True, "isRunning": False}
+    state |= {"time": "13:40", "isPaused": False, "isRealtime": True, "isRunning": False, "isCompleted": True}
     await anna.page.shows("svarar igen. Träffklockan är 13:40 och går med faktor 1.")
 
 

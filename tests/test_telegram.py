@@ -3,7 +3,9 @@ import re
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bot.telegram_io.menu import menu_name
 from bot.telegram_io.messages import split_text, units
+from handlers.catalogue import catalogue
 from tests.served import ADMIN, buttons
 from tools.fake_api import ME, failure
 
@@ -17,8 +19,10 @@ async def test_start_teaches_by_buttons_and_every_menu_command_is_understood(api
     await api.until(lambda: api.sent(method="answerCallbackQuery"))
     commands = [each["command"] for each in api.sent(method="setMyCommands")[0]["commands"]]
     assert "hjalp" in commands
-    assert len(commands) <= 100
-    for user, command in enumerate(commands, start=100):
+    assert len(commands) == 12
+    # Those that the menu once had are still in users' chats.
+    others = [menu_name(entry.name) for entry in catalogue().entries if not entry.summary.startswith("admin:")]
+    for user, command in enumerate(dict.fromkeys([*commands, *others]), start=100):
         assert re.fullmatch("[a-z0-9_]{1,32}", command)
         assert "förstår inte" not in (await api.ask(user, f"/{command}"))["text"], command
 

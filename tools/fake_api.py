@@ -1,19 +1,27 @@
-"""A small Bot API on loopback, for the tests and the benchmark. It honours offsets and Telegram's size limits."""
+"""A small Bot API on loopback, for the tests and the benchmark. It has Telegram's offsets, webhook and limits."""
 
 import asyncio
 import json
+import struct
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from email.parser import BytesParser
 from email.policy import HTTP
+from pathlib import Path
 from typing import Any, Final, Self
 from urllib.parse import parse_qsl
 
 TOKEN: Final = "4711:fake-secret"
 ME: Final = {"id": 4711, "is_bot": True, "first_name": "Tklbot", "username": "tkl_bot"}
 _VERBATIM: Final = ("text", "caption", "file_id", "callback_query_id", "inline_query_id")
+_LONGEST: Final = 4096
+# Telegram's cap on a menu is not documented. This one is a guess that a dozen commands pass and a hundred do not.
+_MENU_BYTES: Final = 4000
+_WEBHOOK_IS_SET: Final = (
+    "Conflict: can't use getUpdates method while webhook is active; use deleteWebhook to delete the webhook first"
+)
 
 Json = dict[str, Any]
 
@@ -27,6 +35,11 @@ class Call:
 
 def failure(code: int, description: str, **parameters: int) -> Json:
     return {"ok": False, "error_code": code, "description": description, "parameters": parameters}
+
+
+def photo_size(png: bytes) -> tuple[int, int]:
+    width, height = struct.unpack_from(">II", png, 16)
+    return width, height
 
 
 def _parameters(content_type: str, body: bytes) -> Json:
@@ -52,6 +65,12 @@ class FakeApi:
         self.updates: list[Json] = []
         self.calls: list[Call] = []
         self.files: dict[str, bytes] = {}
+        # Set it to be a `--local` server, which keeps files in this folder and serves none.
+        self.local_folder: Path | None = None
+        # While it is set, polling fails. A test that sets or clears it acts as another instance.
+        self.webhook = ""
+        # Photos that arrived smaller than they were sent.
+        self.shrunk = 0
         # Given each call first. It may return a failure, or accept the call and "drop" it or "stall".
         self.interfere: Callable[[str, Json], Json | str | None] = lambda *_: None
         # Given each call next. The call is under way, and not yet among `calls`, until the event is set.
@@ -94,6 +113,15 @@ class FakeApi:
     def write(self, user: int, text: str | None, chat: int | None = None, **more: Any) -> Json:
         return self.push(message=self.message(user, text, chat, **more))
 
+    def paste(self, user: int, text: str, chat: int | None = None, *, at_lines: bool = True) -> list[Json]:
+        """Writes a long text as the apps do: in trimmed parts, cut at the last line that fits or else anywhere."""
+        parts = []
+        while len(text) > _LONGEST:
+            cut = (text.rfind("\n", 0, _LONGEST) + 1 if at_lines else 0) or _LONGEST
+            parts.append(text[:cut])
+            text = text[cut:]
+        return [self.write(user, part.strip(), chat) for part in (*parts, text)]
+
     def press(self, user: int, data: str, chat: int | None = None) -> Json:
         message = self.message(user, "…", chat)
         query = {"id": str(self.next_id), "from": message["from"], "chat_instance": "1", "data": data}
@@ -116,16 +144,31 @@ class FakeApi:
                 await asyncio.wait_for(self._changed.wait(), min(parameters.get("timeout", 0), 1))
         return self.updates[: parameters.get("limit", 100)]
 
-    def _refusal(self, parameters: Json) -> Json | None:
+    def _refusal(self, method: str, parameters: Json) -> Json | None:
         buttons = [button for row in parameters.get("reply_markup", {}).get("inline_keyboard", ()) for button in row]
         if len(parameters.get("text", "").encode("utf-16-le")) > 8192 or len(parameters.get("caption", "")) > 1024:
             return failure(400, "Bad Request: message is too long")
         if any(len(button["callback_data"].encode()) > 64 for button in buttons):
             return failure(400, "Bad Request: BUTTON_DATA_INVALID")
+        if method == "getUpdates" and self.webhook:
+            return failure(409, _WEBHOOK_IS_SET)
+        if method == "setMyCommands" and len(json.dumps(parameters["commands"])) > _MENU_BYTES:
+            return failure(400, "Bad Request: BOT_COMMANDS_TOO_MUCH")
+        if method == "sendPhoto":
+            short, long = sorted(photo_size(parameters["photo"][1]))
+            if short + long > 10_000 or long > 20 * short:
+                return failure(400, "Bad Request: PHOTO_INVALID_DIMENSIONS")
         return None
 
+    def _file(self, file_id: str) -> Json:
+        path = file_id
+        if self.local_folder:
+            (self.local_folder / file_id).write_bytes(self.files[file_id])
+            path = str(self.local_folder / file_id)
+        return {"file_id": file_id, "file_unique_id": "u", "file_path": path}
+
     async def _answer(self, method: str, parameters: Json) -> Json | None:
-        fault = self.interfere(method, parameters) or self._refusal(parameters)
+        fault = self.interfere(method, parameters) or self._refusal(method, parameters)
         if isinstance(fault, dict):
             return fault
         if release := self.hold(method, parameters):
@@ -136,16 +179,15 @@ class FakeApi:
             result = ME
         elif method == "getUpdates":
             result = await self._get_updates(parameters)
+        elif method in ("setWebhook", "deleteWebhook"):
+            self.webhook = parameters.get("url", "")
         elif method == "getWebhookInfo":
-            result = {
-                "url": self.sent(method="setWebhook")[-1]["url"],
-                "has_custom_certificate": False,
-                "pending_update_count": 0,
-            }
+            result = {"url": self.webhook, "has_custom_certificate": False, "pending_update_count": len(self.updates)}
         elif method == "getFile":
-            result = {"file_id": parameters["file_id"], "file_unique_id": "u", "file_path": parameters["file_id"]}
+            result = self._file(parameters["file_id"])
         elif method.startswith("send"):
             self.replies += 1
+            self.shrunk += method == "sendPhoto" and max(photo_size(parameters["photo"][1])) > 2560
             result = {
                 "message_id": len(self.calls),
                 "date": 1,
@@ -158,7 +200,7 @@ class FakeApi:
     async def _respond(self, path: str, content_type: str, body: bytes) -> tuple[int, bytes] | None:
         *_, bot, name = path.split("/")
         if path.startswith(f"/file/bot{TOKEN}/"):
-            return (200, self.files[name]) if name in self.files else (404, b"{}")
+            return (200, self.files[name]) if name in self.files and not self.local_folder else (404, b"{}")
         answer: Json | None = failure(401, "Unauthorized")
         if bot == f"bot{TOKEN}":
             answer = await self._answer(name, _parameters(content_type, body))

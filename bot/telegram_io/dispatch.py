@@ -1,28 +1,34 @@
 """Works through the inbox. An update's effects, its replies and its "done" are one transaction."""
 
 import asyncio
-import json
 import logging
 import sqlite3
 import time
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import takewhile
 from typing import Final
 
+from telegram import Update
+from telegram.error import InvalidToken
+
 from bot.data_folder import explained
-from bot.errors import StartError, log_fault
+from bot.errors import log_fault
 from bot.process import Process
+from bot.realm import REALM
 from bot.taps import SECOND_TAP
-from bot.telegram_io.api import Api, ApiError, Json
+from bot.telegram_io import pastes
+from bot.telegram_io.incoming import Incoming, Kind
 from bot.telegram_io.intake import Intake
+from bot.telegram_io.menu import publish_menu
 from bot.telegram_io.messages import post_notices, post_reply
 from bot.telegram_io.outbox import Call, Outbox
+from bot.telegram_io.parsing import ODD_SHAPE, parse_update
 from bot.telegram_io.responding import Responder
 from bot.telegram_io.sent_log import SentLog
-from bot.telegram_io.updates import REALM, Incoming, Kind, menu_name, read_update
-from handlers.catalogue import catalogue
+from bot.telegram_io.updates import read_update
 from handlers.catalogue.errands import Errands, Postponed
 from handlers.conversation import FAILED, Conversation
 from handlers.dialogue.uploads import Upload
@@ -39,6 +45,7 @@ _BATCH: Final = 50
 # Sending gets its turn this often during a batch. Changing over after every update costs more.
 _STRETCH_SECONDS: Final = 0.004
 _TICK_SECONDS: Final = 1
+_PASTE_SECONDS: Final = 0.2
 _PRUNE_SECONDS: Final = 3600
 _MOST_ATTEMPTS: Final = 3
 _SET_ASIDE: Final = (
@@ -52,6 +59,8 @@ class _Results:
     letters: list[Letter] = field(default_factory=list)
     # Answers to queries expire within minutes, so they are not stored.
     calls: list[Call] = field(default_factory=list)
+    # Updates that were handled as later parts of a paste.
+    joined: set[int] = field(default_factory=set)
 
 
 @dataclass
@@ -70,10 +79,12 @@ class Dispatcher:
         self._outbox = outbox
         self._intake = intake
         self._admins = admins
-        self._responder = Responder(conversation, intake.api, admins)
-        # Users whose updates wait: for slow work on the first of them, or for their chat to catch up.
+        self._responder = Responder(conversation, intake.bot, admins)
+        # Users whose updates wait: for slow work on the first of them, for their chat to catch up, or for the rest
+        # of a paste.
         self._postponed: dict[int, _Postponed] = {}
         self._behind: dict[int, int] = {}
+        self._pasting: set[int] = set()
         # Unfinished updates whose attempt this process has counted, and those of them that are postponed.
         self._begun: set[int] = set()
         self._under_way: set[int] = set()
@@ -96,7 +107,11 @@ class Dispatcher:
 
     def _held(self) -> set[int]:
         self._behind = {user: chat for user, chat in self._behind.items() if self._outbox.is_behind(chat)}
-        return {*self._behind, *(user for user, each in self._postponed.items() if not each.work.done())}
+        return {
+            *self._behind,
+            *self._pasting,
+            *(user for user, each in self._postponed.items() if not each.work.done()),
+        }
 
     def _failures(self, update: Waiting) -> int:
         """The earlier runs that began on it and ended before it was done."""
@@ -105,7 +120,7 @@ class Dispatcher:
     async def _begin_batch(self) -> list[Waiting]:
         """Attempts are counted beforehand. What has failed before goes alone, so that no other shares the blame."""
         async with self._db.transaction(synced=False):
-            found = await mailboxes.waiting(self._db, _BATCH, self._held())
+            found = await mailboxes.waiting(self._db, _BATCH, self._held()) if self._intake.is_in_order else []
             batch = list(takewhile(lambda update: not self._failures(update), found)) or found[:1]
             new = [each.id for each in batch if each.id not in self._begun and each.attempts < _MOST_ATTEMPTS]
             await mailboxes.count_attempts(self._db, new, 1)
@@ -117,6 +132,8 @@ class Dispatcher:
         async with self._outbox.striking_off():
             pause_at = time.monotonic() + _STRETCH_SECONDS
             for update in batch:
+                if update.id in results.joined:
+                    continue
                 if update.id not in self._begun:
                     await self._set_aside(update, results)
                     handled.add(update.id)
@@ -127,6 +144,7 @@ class Dispatcher:
                 if time.monotonic() >= pause_at:
                     await asyncio.sleep(0)
                     pause_at = time.monotonic() + _STRETCH_SECONDS
+            handled |= results.joined
             # Waiting is no attempt.
             put_off = {update.id for update in batch} - handled - self._under_way
             await mailboxes.count_attempts(self._db, put_off, -1)
@@ -180,20 +198,33 @@ class Dispatcher:
         self._postponed[update.user_id] = postponed
         postponed.work.add_done_callback(lambda _: self._intake.work.set())
 
-    async def _read(self, update: Json) -> Incoming | None:
-        try:
-            if moved := update.get("message", {}).get("migrate_to_chat_id"):
-                await move_chat(self._db, str(update["message"]["chat"]["id"]), str(moved))
-            return read_update(update, self._intake.bot_id, self._intake.username)
-        except (KeyError, TypeError, AttributeError, ValueError):
-            log.warning("Update %s has an unexpected shape and is passed over", update["update_id"])
-            return None
+    def _await_paste(self, user_id: int) -> None:
+        def look_again() -> None:
+            self._pasting.discard(user_id)
+            self._intake.work.set()
+
+        self._pasting.add(user_id)
+        asyncio.get_running_loop().call_later(_PASTE_SECONDS, look_again)
+
+    async def _read(self, update: Update | None) -> Incoming | None:
+        with suppress(*ODD_SHAPE):
+            if update is not None:
+                if update.message and update.message.migrate_to_chat_id:
+                    await move_chat(self._db, str(update.message.chat.id), str(update.message.migrate_to_chat_id))
+                return read_update(update, self._intake.bot.id, self._intake.bot.username)
+        log.warning("An update has an unexpected shape and is passed over")
+        return None
 
     async def _handle(self, update: Waiting, results: _Results) -> bool:
         """False when it has to wait."""
-        content = json.loads(update.payload)
-        if (incoming := await self._read(content)) is None:
+        content = parse_update(update.payload)
+        if (incoming := await self._read(content)) is None or content is None:
             return True
+        paste = await pastes.gather(self._db, update, content.message) if content.message else pastes.Paste()
+        if paste.is_open:
+            self._await_paste(update.user_id)
+            return False
+        incoming = replace(incoming, text=incoming.text + paste.rest, may_be_cut=paste.may_be_cut)
         if await self._must_wait(update, incoming):
             return False
         before = self._postponed.pop(update.user_id, None)
@@ -201,41 +232,28 @@ class Dispatcher:
         if incoming.kind is Kind.BUTTON and not before:
             is_stray = self._outbox.taps is not None and not self._outbox.taps.admits(incoming)
             # A message would move the buttons once more, so the word comes as a note over the chat.
-            note = {"text": SECOND_TAP} if is_stray else {}
-            results.calls.append(("answerCallbackQuery", {"callback_query_id": incoming.query_id, **note}))
+            note = SECOND_TAP if is_stray else None
+            results.calls.append(partial(self._intake.bot.answer_callback_query, incoming.query_id, note))
             if is_stray:
                 return True
         try:
             if incoming.kind is Kind.INLINE:
-                results.calls.append(("answerInlineQuery", await self._responder.inline_answer(incoming, errands)))
+                results.calls.append(await self._responder.inline_answer(incoming, errands))
                 return True
             reply = await self._responder.reply(incoming, update.received_at, file.result() if file else None, errands)
         except Postponed:
             self._postpone(update, _Postponed(asyncio.create_task(errands.run()), file, errands))
             return False
         except Exception as error:
-            if is_storage_fault(error) or isinstance(error, StartError):
+            if is_storage_fault(error) or isinstance(error, InvalidToken):
                 raise
             # Marked done all the same, or it would fail again at every start.
-            log_fault(f"Update {content['update_id']} could not be handled", error)
+            log_fault(f"Update {content.update_id} could not be handled", error)
             reply = FAILED
         if incoming.kind is not Kind.INLINE:
             results.letters += await post_reply(self._db, reply, incoming)
+        results.joined.update(paste.update_ids)
         return True
-
-
-async def _publish_menu(api: Api) -> None:
-    commands = [
-        {"command": menu_name(entry.name), "description": entry.summary}
-        for entry in sorted(catalogue().entries, key=lambda entry: not entry.examples)
-        if not entry.summary.startswith("admin:")
-    ]
-    # Telegram refuses a longer menu as a whole.
-    del commands[100:]
-    try:
-        await api.call("setMyCommands", {"commands": commands})
-    except ApiError as error:
-        log.warning("The command menu was not set: %s", error)
 
 
 class _Stopped(Exception):
@@ -244,7 +262,7 @@ class _Stopped(Exception):
 
 async def dispatch(process: Process, intake: Intake) -> None:
     settings, conversation = process.settings, await process.conversation()
-    conversation.options = replace(conversation.options, bot_name=intake.username)
+    conversation.options = replace(conversation.options, bot_name=intake.bot.username)
     with explained(settings.data):
         sent = (settings.data / "sent").open("ab+", buffering=0)
     with sent:
@@ -254,7 +272,7 @@ async def dispatch(process: Process, intake: Intake) -> None:
                 await outbox.load()
                 process.outbox = outbox.add
                 handling = tasks.create_task(Dispatcher(conversation, outbox, intake, settings.admins).run())
-                tasks.create_task(_publish_menu(intake.api))
+                tasks.create_task(publish_menu(intake.bot))
                 await process.stopping.wait()
                 process.outbox = None
                 handling.cancel()

@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from bot.telegram_io.api import Json
+from telegram import InlineQueryResultArticle, InputTextMessageContent
+
 from bot.telegram_io.messages import fold_entity, laid_out, split_text
 from handlers.catalogue.errands import Errands
 from handlers.conversation import Conversation
@@ -11,7 +12,7 @@ from handlers.replies.reply import Reply, Speaker, Status
 _MOST_RESULTS: Final = 8
 
 
-def _article(index: int, reply: Reply) -> Json:
+def _article(index: int, reply: Reply) -> InlineQueryResultArticle:
     """An inline result is one message, so a longer reply is cut, and says so."""
     text, (start, end) = laid_out(reply)
     if len(split_text(text)) > 1:
@@ -19,14 +20,13 @@ def _article(index: int, reply: Reply) -> Json:
         ending = "\n".join(["\n… Svaret fortsätter. Fråga mig direkt för att se allt.", *reply.sources])
         text, end = kept + ending[:590], min(end, len(kept))
     title, _, rest = text.partition("\n")
-    content: Json = {"message_text": text}
-    if start < end:
-        content["entities"] = [fold_entity(text, start, end)]
-    about = {"title": title[:100], "description": " ".join(rest.split())[:120]}
-    return {"type": "article", "id": str(index), "input_message_content": content, **about}
+    content = InputTextMessageContent(text, entities=[fold_entity(text, start, end)] if start < end else None)
+    return InlineQueryResultArticle(str(index), title[:100], content, description=" ".join(rest.split())[:120])
 
 
-async def articles(conversation: Conversation, speaker: Speaker, query: str, errands: Errands) -> list[Json]:
+async def articles(
+    conversation: Conversation, speaker: Speaker, query: str, errands: Errands
+) -> list[InlineQueryResultArticle]:
     """The answer or, where the question is open, an answer to each way it could go on."""
     replies = [await conversation.look_up(speaker, query or "hjälp", errands=errands)]
     if not query or replies[0].status in (Status.ASK, Status.REFUSED):

@@ -5,11 +5,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, Final
+from typing import TYPE_CHECKING, Any, Final
 
 from pydantic import BaseModel, Field
 
-from bot.telegram_io.updates import Incoming
+from bot.telegram_io.incoming import Incoming
 from bot.transcript import keep_notice
 from handlers.dialogue.packing import pack, unpack
 from handlers.replies.button import Button
@@ -18,6 +18,10 @@ from handlers.replies.reply import Notice, Reply, Status, Urgency
 from knowledge.operations import mailboxes
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
+
+# Letters are stored by processes that never call Telegram, so the library is imported where they are sent.
+if TYPE_CHECKING:
+    from telegram import InlineKeyboardMarkup, MessageEntity
 
 LONGEST: Final = 4096
 _DATA_BYTES: Final = 64
@@ -50,7 +54,7 @@ class Message(BaseModel):
 
 def units(text: str) -> int:
     """Telegram counts UTF-16 code units."""
-    return len(text.encode("utf-16-le")) // 2
+    return len(text.encode("utf-16-le", "surrogatepass")) // 2
 
 
 def split_text(text: str, limit: int = LONGEST) -> list[str]:
@@ -153,38 +157,45 @@ async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
     ]
 
 
-def _keyboard(buttons: list[tuple[str, str]]) -> list[list[dict[str, str]]]:
+def _keyboard(buttons: list[tuple[str, str]]) -> "InlineKeyboardMarkup":
     """Short labels share a row, as far as they fit a phone."""
-    rows: list[list[dict[str, str]]] = []
+    from telegram import InlineKeyboardButton, InlineKeyboardMarkup
+
+    rows: list[list[InlineKeyboardButton]] = []
     for label, data in buttons:
-        button = {"text": label, "callback_data": data}
-        widest = max(len(each["text"]) for each in (*rows[-1], button)) if rows else 0
+        button = InlineKeyboardButton(label, callback_data=data)
+        widest = max(len(each.text) for each in (*rows[-1], button)) if rows else 0
         if rows and len(rows[-1]) < 4 and widest * (len(rows[-1]) + 1) <= _ROW_WIDTH:
             rows[-1].append(button)
         else:
             rows.append([button])
-    return rows
+    return InlineKeyboardMarkup(rows)
 
 
-def fold_entity(text: str, start: int, end: int) -> dict[str, Any]:
-    return {"type": "expandable_blockquote", "offset": units(text[:start]), "length": units(text[start:end])}
+def fold_entity(text: str, start: int, end: int) -> "MessageEntity":
+    from telegram import MessageEntity
+
+    return MessageEntity(MessageEntity.EXPANDABLE_BLOCKQUOTE, units(text[:start]), units(text[start:end]))
 
 
 def as_parameters(chat_id: int, message: Message, prefix: str) -> dict[str, Any]:
+    """The arguments of `Bot.send_message`."""
+    from telegram import LinkPreviewOptions, MessageEntity, ReplyParameters
+
     text = prefix + message.text
     first, more, _ = text.partition("\n")
     entities = []
     if message.has_headline and more and 0 < len(first) <= 80:
-        entities.append({"type": "bold", "offset": 0, "length": units(first)})
+        entities.append(MessageEntity(MessageEntity.BOLD, 0, units(first)))
     if message.fold:
         entities.append(fold_entity(text, *(len(prefix) + index for index in message.fold)))
     parameters = {
         "chat_id": chat_id,
         "text": text,
         "entities": entities,
-        "reply_markup": message.buttons and {"inline_keyboard": _keyboard(message.buttons)},
+        "reply_markup": message.buttons and _keyboard(message.buttons),
         "message_thread_id": message.thread_id,
-        "reply_parameters": message.reply_to and {"message_id": message.reply_to, "allow_sending_without_reply": True},
-        "link_preview_options": re.search(r"\w\.\w", text) and {"is_disabled": True},
+        "reply_parameters": message.reply_to and ReplyParameters(message.reply_to, allow_sending_without_reply=True),
+        "link_preview_options": re.search(r"\w\.\w", text) and LinkPreviewOptions(is_disabled=True),
     }
     return {name: value for name, value in parameters.items() if value}

@@ -4,19 +4,24 @@ import asyncio
 import logging
 import sqlite3
 import time
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import replace
 from itertools import count
 from typing import Final
 
+from telegram.error import BadRequest, ChatMigrated, RetryAfter, TelegramError
+
 from bot.easel import NotDrawnError, draw
-from bot.telegram_io.api import ApiError, ChatMigrated, Json, Rejected, RetryAfter
+from bot.errors import log_fault
+from bot.telegram_io.api import FAULTS, REFUSALS, cause
 from bot.telegram_io.chat_queue import ChatQueue
 from bot.telegram_io.gate import SENDERS, Gate
 from bot.telegram_io.intake import Intake
-from bot.telegram_io.messages import Message, as_parameters, post_notices
+from bot.telegram_io.messages import Message, post_notices
+from bot.telegram_io.parsing import ODD_SHAPE
 from bot.telegram_io.retries import pause_after
+from bot.telegram_io.sending import send
 from bot.telegram_io.sent_log import SentLog
 from bot.telegram_io.taps import StrayTaps
 from handlers.conversation import Conversation
@@ -35,8 +40,8 @@ _BACKLOG: Final = 10
 # Finished letters wait this long for others to share a commit with.
 _GATHER_SECONDS: Final = 0.05
 
-# A method and its parameters.
-Call = tuple[str, Json]
+# The answer to a tap or an inline query.
+Call = Callable[[], Awaitable[object]]
 
 
 @record
@@ -56,7 +61,6 @@ class Outbox:
     def __init__(
         self, intake: Intake, conversation: Conversation, sent: SentLog, per_second: float, tasks: asyncio.TaskGroup
     ) -> None:
-        self._api = intake.api
         self._intake = intake
         self._conversation = conversation
         self._db = conversation.db
@@ -110,9 +114,9 @@ class Outbox:
 
     async def _try_once(self, call: Call) -> None:
         # "Query is too old" and the like are harmless.
-        with suppress(ApiError):
+        with suppress(*FAULTS):
             async with self._queries:
-                await self._api.call(*call)
+                await call()
 
     async def _serve_dangers(self, queue: ChatQueue) -> None:
         """Without the pause between a chat's messages: Telegram allows a short burst, and says when it does not."""
@@ -224,12 +228,12 @@ class Outbox:
                 self._finish(replace(done, arrived=True))
                 return
             if isinstance(error, ChatMigrated):
-                done = replace(done, chat_id=error.chat_id)
-            elif isinstance(error, Rejected) and message.thread_id is not None:
+                done = replace(done, chat_id=error.new_chat_id)
+            elif isinstance(error, REFUSALS) and message.thread_id is not None:
                 # Only a forum's topics take a thread id, and a topic may be gone.
                 message.thread_id = None
-            elif isinstance(error, Rejected):
-                log.warning("A message was not delivered: %s", error)
+            elif isinstance(error, REFUSALS):
+                log.warning("A message was not delivered: %s", cause(error))
                 self._finish(done)
                 return
             else:
@@ -239,7 +243,7 @@ class Outbox:
                 else:
                     # After a time-out or a server error the message may have arrived.
                     repeat = True
-                log.warning("Message %s is tried again: %s", letter.id, error)
+                log.warning("Message %s is tried again: %s", letter.id, cause(error))
                 await asyncio.sleep(pause_after(error, attempt))
 
     async def _mark_tried(self, letter: Letter) -> None:
@@ -247,19 +251,18 @@ class Outbox:
             async with self._db.transaction():
                 await mailboxes.mark_tried(self._db, letter.id)
 
-    async def _attempt(self, chat_id: int, message: Message, content: bytes | None, prefix: str) -> ApiError | None:
+    async def _attempt(
+        self, chat_id: int, message: Message, content: bytes | None, prefix: str
+    ) -> TelegramError | None:
         self._in_flight += 1
         try:
-            if message.document is None or content is None:
-                await self._api.call("sendMessage", as_parameters(chat_id, message, prefix))
-            else:
-                method, field = (
-                    ("sendPhoto", "photo") if message.document.format == "png" else ("sendDocument", "document")
-                )
-                where = {"chat_id": chat_id, "message_thread_id": message.thread_id, "caption": prefix.strip() or None}
-                await self._api.upload(method, where, field, message.document.filename, content)
-        except ApiError as error:
+            await send(self._intake.bot, chat_id, message, content, prefix)
+        except FAULTS as error:
             return error
+        except ODD_SHAPE as error:
+            # It would fail in the same way at every start. Its sender is told that it may not have arrived.
+            log_fault("The library failed on a message or on Telegram's answer", error)
+            return BadRequest(type(error).__name__)
         finally:
             self._in_flight -= 1
         return None

@@ -1,20 +1,27 @@
 """From what an update asks to the conversation's reply."""
 
-from collections.abc import Collection
+import logging
+from collections.abc import Awaitable, Callable, Collection
 from datetime import UTC, datetime
 from functools import partial
 from typing import Final
 
-from bot.telegram_io.api import Api, ApiError, Json
+from telegram import Bot
+
+from bot.realm import REALM
+from bot.telegram_io.api import FAULTS, cause
+from bot.telegram_io.incoming import Incoming, Kind, SentFile
 from bot.telegram_io.inline import articles
 from bot.telegram_io.messages import read_button
-from bot.telegram_io.updates import REALM, Incoming, Kind
+from bot.telegram_io.retries import briefly
 from handlers.catalogue.errands import Errands
 from handlers.conversation import Conversation
 from handlers.dialogue.aside import Aside
 from handlers.dialogue.uploads import Upload, read_upload_in_child, refusal_by_size
 from handlers.language.tokens import tidy
 from handlers.replies.reply import Reply, Speaker, Status
+
+log = logging.getLogger(__name__)
 
 # Dates are whole seconds by another clock, so a shorter delay than this cannot be told from none.
 _PROMPT_SECONDS: Final = 3
@@ -24,6 +31,12 @@ _ONLY_TEXT: Final = Reply(
 )
 _DEAD_BUTTON: Final = Reply(Status.REFUSED, "Knappen gäller inte längre. Skriv frågan i stället.")
 _NO_FILE: Final = Reply(Status.REFUSED, "Jag kunde inte hämta filen, och inget har ändrats. Skicka den igen.")
+_CUT_IN_GROUP: Final = Reply(
+    Status.REFUSED,
+    "Meddelandet är så långt att Telegram kan ha delat det, och i en grupp får jag kanske bara första delen. "
+    "Inget har ändrats. Skicka det som en fil, eller i din egen chatt med mig.",
+)
+_MAY_BE_CUT: Final = "Telegram delar så långa meddelanden. Se efter att allt kom med, och skicka det annars som en fil."
 
 
 def _sent_at(incoming: Incoming, received_at: int) -> datetime | None:
@@ -33,9 +46,9 @@ def _sent_at(incoming: Incoming, received_at: int) -> datetime | None:
 
 
 class Responder:
-    def __init__(self, conversation: Conversation, api: Api, admins: Collection[int]) -> None:
+    def __init__(self, conversation: Conversation, bot: Bot, admins: Collection[int]) -> None:
         self._conversation = conversation
-        self._api = api
+        self._bot = bot
         self._admins = admins
 
     def _speaker(self, incoming: Incoming) -> Speaker:
@@ -45,20 +58,23 @@ class Responder:
         name = " ".join(tidy(incoming.name).split())[:60] or str(incoming.user_id)
         return Speaker(str(incoming.user_id), str(incoming.chat_id), name, incoming.user_id in self._admins, REALM)
 
-    async def read_file(self, incoming: Incoming, document: Json) -> Upload:
+    async def read_file(self, incoming: Incoming, document: SentFile) -> Upload:
         speaker = self._speaker(incoming)
-        if refusal := refusal_by_size(speaker, incoming.text, document.get("file_size", 0)):
+        if refusal := refusal_by_size(speaker, incoming.text, document.size):
             return refusal
         try:
-            data = await self._api.download(document["file_id"])
-        except ApiError:
+            file = await briefly(partial(self._bot.get_file, document.id))
+            # From a local Bot API server this reads the disk.
+            data = bytes(await briefly(file.download_as_bytearray))
+        except (*FAULTS, OSError, RuntimeError) as error:
+            log.warning("A file could not be fetched (%s). A local server's folder must be readable.", cause(error))
             return _NO_FILE
-        name = document.get("file_name", "filen")
-        return await read_upload_in_child(speaker, incoming.text, name, data, self._conversation.shelf)
+        return await read_upload_in_child(speaker, incoming.text, document.name, data, self._conversation.shelf)
 
-    async def inline_answer(self, incoming: Incoming, errands: Errands) -> Json:
+    async def inline_answer(self, incoming: Incoming, errands: Errands) -> Callable[[], Awaitable[bool]]:
+        """The call that answers an inline query."""
         found = await articles(self._conversation, self._speaker(incoming), incoming.text, errands)
-        return {"inline_query_id": incoming.query_id, "results": found, "cache_time": 0, "is_personal": True}
+        return partial(self._bot.answer_inline_query, incoming.query_id, found, cache_time=0, is_personal=True)
 
     async def reply(self, incoming: Incoming, received_at: int, upload: Upload | None, errands: Errands) -> Reply:
         speaker, conversation, text = self._speaker(incoming), self._conversation, incoming.text
@@ -69,8 +85,12 @@ class Responder:
             return _ONLY_TEXT
         if why := _ASIDES.get(incoming.kind):
             return await conversation.look_up(speaker, text, why=why, errands=errands) if text else why.refusal
+        if incoming.may_be_cut and incoming.in_group:
+            return _CUT_IN_GROUP
         if incoming.kind is Kind.MESSAGE:
-            return await handle(text)
+            reply = await handle(text)
+            is_doubtful = incoming.may_be_cut and reply.status is not Status.REFUSED
+            return reply.adding(warnings=[_MAY_BE_CUT]) if is_doubtful else reply
         if pressed := await read_button(conversation.db, text):
             return await handle(pressed[0], step=pressed[1], tapped=True)
         return _DEAD_BUTTON

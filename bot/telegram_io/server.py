@@ -6,11 +6,13 @@ import re
 from functools import partial
 from typing import Final
 
+from telegram.error import InvalidToken
+
 from bot.errors import StartError
-from bot.loading import loading
 from bot.process import Part, Process, run_process
 from bot.settings import Settings
-from bot.telegram_io.api import BAD_TOKEN, open_api
+from bot.telegram_io.api import BAD_TOKEN, open_bot
+from bot.telegram_io.dispatch import dispatch
 from bot.telegram_io.intake import Intake
 from bot.telegram_io.retries import persistently
 
@@ -21,27 +23,30 @@ _NO_TOKEN: Final = (
 )
 
 
+async def _take_in_and_dispatch(intake: Intake, process: Process) -> None:
+    async with asyncio.TaskGroup() as tasks:
+        if process.settings.webhook_url:
+            # A bot that polls needs no aiohttp.
+            from bot.telegram_io.webhook import listen
+
+            taking = tasks.create_task(listen(intake, process.settings))
+        else:
+            taking = tasks.create_task(intake.poll())
+        process.watch(lambda: intake.healthy_at)
+        # Updates are safe once stored, so intake starts before the books are loaded.
+        await intake.started.wait()
+        tasks.create_task(dispatch(process, intake))
+        await process.stopping.wait()
+        taking.cancel()
+
+
 async def _serve(token: str, process: Process) -> None:
-    settings = process.settings
-    async with open_api(settings.api_url, token, settings.timeout_seconds) as api:
-        intake = Intake(api, await persistently(partial(api.call, "getMe")), process.db)
-        log.info("Serving as @%s", intake.username)
-        async with asyncio.TaskGroup() as tasks:
-            if settings.webhook_url:
-                from bot.telegram_io.webhook import listen
-
-                taking = tasks.create_task(listen(intake, settings))
-            else:
-                taking = tasks.create_task(intake.poll())
-            process.watch(lambda: intake.healthy_at)
-            # Updates are safe once stored, so intake starts before the handlers and books are loaded.
-            await intake.started.wait()
-            with loading():
-                from bot.telegram_io.dispatch import dispatch
-
-            tasks.create_task(dispatch(process, intake))
-            await process.stopping.wait()
-            taking.cancel()
+    try:
+        async with open_bot(process.settings.api_url, token, process.settings.timeout_seconds) as bot:
+            log.info("Serving as @%s", (await persistently(bot.get_me)).username)
+            await _take_in_and_dispatch(Intake(bot, process.db), process)
+    except* InvalidToken:
+        raise StartError(BAD_TOKEN) from None
 
 
 async def run_server(settings: Settings, *beside: Part) -> None:

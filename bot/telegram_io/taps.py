@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from bot.taps import Tap, Taps
-from bot.telegram_io.updates import Incoming
+from bot.telegram_io.incoming import Incoming
 
 _DOUBLE_TAP_SECONDS: Final = 1.2
 # Nobody has read a message, and answered it by way of Telegram, this soon after it was sent.

@@ -1,5 +1,6 @@
 """The addresses by which the pages are reached, and what is printed at start."""
 
+import logging
 import socket
 from ipaddress import ip_address
 from typing import Final
@@ -9,6 +10,8 @@ import segno
 from yarl import URL
 
 from knowledge.core.records import record
+
+log = logging.getLogger(__name__)
 
 # Networks within the machine, which no phone is on.
 _VIRTUAL: Final = ("docker", "br-", "veth", "virbr", "vbox", "vmnet", "tun", "utun")
@@ -30,7 +33,11 @@ class Site:
 
 
 def _own_addresses() -> list[str]:
-    adapters = sorted(ifaddr.get_adapters(), key=lambda adapter: adapter.name.startswith(_VIRTUAL))
+    try:
+        adapters = sorted(ifaddr.get_adapters(), key=lambda adapter: adapter.name.startswith(_VIRTUAL))
+    except OSError as error:
+        log.warning("The machine's addresses could not be listed (%s): set TKLBOT_WEB_URL", error)
+        return []
     found = (ip_address(each.ip) for adapter in adapters for each in adapter.ips if isinstance(each.ip, str))
     return [str(each) for each in found if not each.is_loopback and not each.is_link_local]
 

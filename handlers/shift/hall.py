@@ -86,7 +86,9 @@ async def follow_hall(db: Database, realm: str, heard: Reading, now: datetime) -
     """The posts are told when it stops, starts, is set or answers again. Only a change is stored."""
     before, was = await railways.load_clock(db, HALL), await load_hall(db)
     meet = aligned(before, heard, now)
-    hall = Hall(heard.weekday, clipped(" ".join(tidy(heard.message).split()), 200), is_silent=False)
+    # A pause that shows the real time comes with the real weekday too.
+    weekday = was.weekday if heard.is_real_time and not heard.running else heard.weekday
+    hall = Hall(weekday, clipped(" ".join(tidy(heard.message).split()), 200), is_silent=False)
     if meet != before:
         await railways.save_clock(db, HALL, meet)
     if hall != was:

@@ -53,6 +53,28 @@ async def waiting(db: Database, limit: int, held: Collection[int]) -> list[Waiti
     return [Waiting(*row) for row in rows]
 
 
+async def following(db: Database, update: Waiting, limit: int) -> list[Waiting]:
+    """The same user's next updates."""
+    rows = await db.run(
+        """SELECT id, user_id, payload, received_at, attempts FROM inbox INDEXED BY inbox_waiting
+           WHERE payload IS NOT NULL AND id > ? AND user_id = ? ORDER BY id LIMIT ?""",
+        *(update.id, update.user_id, limit),
+    )
+    return [Waiting(*row) for row in rows]
+
+
+async def not_begun(db: Database) -> list[tuple[int, str]]:
+    """The update id and payload of each waiting update that no attempt has been made at."""
+    rows = await db.run("SELECT update_id, payload FROM inbox WHERE payload IS NOT NULL AND attempts = 0")
+    return [(update_id, payload) for update_id, payload in rows]
+
+
+async def move_last(db: Database, update_ids: Iterable[int]) -> None:
+    """Puts updates last in the inbox, in the given order."""
+    sql = "UPDATE inbox SET id = (SELECT max(id) + 1 FROM inbox) WHERE update_id = ?"
+    await db.run_many(sql, [(each,) for each in update_ids])
+
+
 async def count_attempts(db: Database, ids: Iterable[int], change: int) -> None:
     await db.run_many("UPDATE inbox SET attempts = attempts + ? WHERE id = ?", [(change, each) for each in ids])
 
