@@ -12,8 +12,7 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 
 from bot import certificates
 from bot.process import Process
-from bot.telegram_io.messages import post_notices
-from bot.telegram_io.updates import REALM
+from bot.realm import REALM
 from handlers.shift.hall import Reading, follow_hall, lose_hall, resume_hall
 
 log = logging.getLogger(__name__)
@@ -85,7 +84,7 @@ async def _poll(process: Process, session: aiohttp.ClientSession) -> None:
                     notices = await follow_hall(db, REALM, found, heard_at)
                 else:
                     notices = await lose_hall(db, REALM, heard_at) if misses >= _MOST_MISSES else []
-                letters = await post_notices(db, notices)
+                letters = await process.post_notices(notices)
             process.send(letters)
         except sqlite3.OperationalError as error:
             log.error("The hall's time could not be stored (%s)", error)

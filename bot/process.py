@@ -4,7 +4,7 @@ import asyncio
 import logging
 import signal
 import time
-from collections.abc import Callable, Coroutine, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Iterable, Sequence
 from contextlib import AsyncExitStack, suppress
 from datetime import timedelta
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from bot.data_folder import beat, open_operations, server_lock
 from bot.errors import StartError
 from bot.loading import loading
 from bot.settings import Settings
+from handlers.replies.reply import Notice
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
 
@@ -21,15 +22,21 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+# `bot.delivery.post_notices`, which knows every door and so is handed in from above.
+PostNotices = Callable[[Database, Iterable[Notice]], Awaitable[list[Letter]]]
+
 
 class Process:
-    def __init__(self, settings: Settings, db: Database, stack: AsyncExitStack, stopping: asyncio.Event) -> None:
+    def __init__(
+        self, settings: Settings, db: Database, stack: AsyncExitStack, stopping: asyncio.Event, post: PostNotices
+    ) -> None:
         self.settings = settings
         self.db = db
         self.stopping = stopping
         # Set while Telegram's outbox is at work. Until then letters wait in the database.
         self.outbox: Callable[[list[Letter]], None] | None = None
         self._doors: list[Callable[[], float]] = []
+        self._post = post
         self._stack = stack
         self._opening = asyncio.Lock()
         self._conversation: Conversation | None = None
@@ -69,6 +76,10 @@ class Process:
             await self.stopping.wait()
             for task in running:
                 task.cancel()
+
+    async def post_notices(self, notices: Iterable[Notice]) -> list[Letter]:
+        """Stores each notice for its recipient's door. The letters are for `send`."""
+        return await self._post(self.db, notices)
 
     def send(self, letters: list[Letter]) -> None:
         """Straight after their commit."""
@@ -110,21 +121,21 @@ async def _heartbeat(process: Process) -> None:
         (process.settings.data / "heartbeat").unlink(missing_ok=True)
 
 
-async def _side_by_side(settings: Settings, parts: Sequence[Part], stopping: asyncio.Event) -> None:
+async def _side_by_side(settings: Settings, parts: Sequence[Part], post: PostNotices, stopping: asyncio.Event) -> None:
     async with open_operations(settings.data) as db, AsyncExitStack() as stack, asyncio.TaskGroup() as tasks:
-        process = Process(settings, db, stack, stopping)
+        process = Process(settings, db, stack, stopping, post)
         beating = tasks.create_task(_heartbeat(process))
         await asyncio.wait([tasks.create_task(part(process)) for part in parts])
         beating.cancel()
 
 
-async def _until_stopped(settings: Settings, parts: Sequence[Part]) -> None:
+async def _until_stopped(settings: Settings, parts: Sequence[Part], post: PostNotices) -> None:
     """On a signal, what is being sent gets a few seconds to finish, so that it is not sent again."""
     stopping, loop = asyncio.Event(), asyncio.get_running_loop()
     for stop in (signal.SIGINT, signal.SIGTERM):
         with suppress(NotImplementedError):
             loop.add_signal_handler(stop, stopping.set)
-    serving = asyncio.create_task(_side_by_side(settings, parts, stopping))
+    serving = asyncio.create_task(_side_by_side(settings, parts, post, stopping))
     stopped = asyncio.create_task(stopping.wait())
     await asyncio.wait([serving, stopped], return_when=asyncio.FIRST_COMPLETED)
     stopped.cancel()
@@ -138,10 +149,10 @@ def _first(errors: BaseException) -> BaseException:
     return _first(errors.exceptions[0]) if isinstance(errors, BaseExceptionGroup) else errors
 
 
-async def run_process(settings: Settings, parts: Sequence[Part]) -> None:
+async def run_process(settings: Settings, parts: Sequence[Part], post: PostNotices) -> None:
     _set_up_logging(settings.token.get_secret_value())
     try:
         with server_lock(settings.data):
-            await _until_stopped(settings, parts)
+            await _until_stopped(settings, parts, post)
     except* StartError as errors:
         raise _first(errors) from None

@@ -35,14 +35,17 @@ def serve() -> None:
     # Pydantic would search every installed package for plugins, and the bot has none.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     with loading():
+        from bot.delivery import post_notices
+        from bot.process import run_process
         from bot.settings import load_settings
-        from bot.telegram_io.server import run_server
+        from bot.telegram_io.server import telegram_part
 
     settings = load_settings(serving=True)
-    asyncio.run(run_server(settings, *_beside(settings)))
+    asyncio.run(run_process(settings, [telegram_part(settings), *_beside(settings)], post_notices))
 
 
 def web(listen: str | None) -> None:
+    from bot.delivery import post_notices
     from bot.process import run_process
     from bot.settings import LISTEN, load_settings
 
@@ -50,7 +53,7 @@ def web(listen: str | None) -> None:
     settings.web_listen = listen or settings.web_listen or "127.0.0.1:8000"
     if not re.fullmatch(LISTEN, settings.web_listen):
         raise StartError("--listen ska vara adress och port, som 0.0.0.0:8000.")
-    asyncio.run(run_process(settings, _beside(settings)))
+    asyncio.run(run_process(settings, _beside(settings), post_notices))
 
 
 def run(command: Callable[[], object]) -> None:

@@ -1,4 +1,4 @@
-"""Replies and notices as a browser's chat keeps them. Whichever door has a notice for a browser puts it here."""
+"""Replies and notices as a browser's chat keeps them."""
 
 from typing import Any
 

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import sqlite3
 import time
-from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -23,7 +22,7 @@ from bot.telegram_io import pastes
 from bot.telegram_io.incoming import Incoming, Kind
 from bot.telegram_io.intake import Intake
 from bot.telegram_io.menu import publish_menu
-from bot.telegram_io.messages import post_notices, post_reply
+from bot.telegram_io.messages import post_reply
 from bot.telegram_io.outbox import Call, Outbox
 from bot.telegram_io.parsing import ODD_SHAPE, parse_update
 from bot.telegram_io.responding import Responder
@@ -73,13 +72,14 @@ class _Postponed:
 
 
 class Dispatcher:
-    def __init__(self, conversation: Conversation, outbox: Outbox, intake: Intake, admins: Collection[int]) -> None:
+    def __init__(self, process: Process, conversation: Conversation, outbox: Outbox, intake: Intake) -> None:
         self._conversation = conversation
         self._db = conversation.db
         self._outbox = outbox
         self._intake = intake
-        self._admins = admins
-        self._responder = Responder(conversation, intake.bot, admins)
+        self._post_notices = process.post_notices
+        self._admins = process.settings.admins
+        self._responder = Responder(conversation, intake.bot, self._admins)
         # Users whose updates wait: for slow work on the first of them, for their chat to catch up, or for the rest
         # of a paste.
         self._postponed: dict[int, _Postponed] = {}
@@ -165,12 +165,12 @@ class Dispatcher:
         notices = [Notice(str(admin), "", report) for admin in self._admins]
         if update.user_id:
             notices.insert(0, Notice(str(update.user_id), "", _SET_ASIDE))
-        results.letters += await post_notices(self._db, notices)
+        results.letters += await self._post_notices(notices)
 
     async def _chores(self, results: _Results) -> None:
         now = time.monotonic()
         if now >= self._remind_at:
-            results.letters += await post_notices(self._db, await self._conversation.reminders(REALM))
+            results.letters += await self._post_notices(await self._conversation.reminders(REALM))
             self._remind_at = now + _TICK_SECONDS / 2
         if now >= self._prune_at:
             await mailboxes.prune_inbox(self._db)
@@ -251,6 +251,7 @@ class Dispatcher:
             log_fault(f"Update {content.update_id} could not be handled", error)
             reply = FAILED
         if incoming.kind is not Kind.INLINE:
+            results.letters += await self._post_notices(reply.notices)
             results.letters += await post_reply(self._db, reply, incoming)
         results.joined.update(paste.update_ids)
         return True
@@ -268,10 +269,10 @@ async def dispatch(process: Process, intake: Intake) -> None:
     with sent:
         try:
             async with asyncio.TaskGroup() as tasks:
-                outbox = Outbox(intake, conversation, SentLog(sent), settings.send_rate, tasks)
+                outbox = Outbox(process, intake, conversation, SentLog(sent), tasks)
                 await outbox.load()
                 process.outbox = outbox.add
-                handling = tasks.create_task(Dispatcher(conversation, outbox, intake, settings.admins).run())
+                handling = tasks.create_task(Dispatcher(process, conversation, outbox, intake).run())
                 tasks.create_task(publish_menu(intake.bot))
                 await process.stopping.wait()
                 process.outbox = None

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Final
 from pydantic import BaseModel, Field
 
 from bot.telegram_io.incoming import Incoming
-from bot.transcript import keep_notice
 from handlers.dialogue.packing import pack, unpack
 from handlers.replies.button import Button
 from handlers.replies.document import Document
@@ -120,37 +119,31 @@ async def _post(db: Database, chat_id: int, messages: Iterable[Message], urgency
     ]
 
 
-async def post_notices(db: Database, notices: Iterable[Notice]) -> list[Letter]:
-    """Each to its recipient's door. Returns the letters for Telegram."""
-    letters = []
-    for notice in notices:
-        if not notice.user_id.isdecimal():
-            await keep_notice(db, notice)
-        else:
-            about = {"delivery_id": notice.delivery_id, "sender_id": notice.sender_id, "recipient": notice.name}
-            messages = await _messages(
-                db,
-                Reply(Status.ANSWER, notice.text, choices=notice.choices),
-                is_order=bool(notice.delivery_id),
-                **about,
-            )
-            urgency = mailboxes.DANGER if notice.urgency is Urgency.DANGER else mailboxes.NOTICE
-            letters += await _post(db, int(notice.user_id), messages, urgency)
-    return letters
+def own_chat(user_id: str) -> int | None:
+    """A Telegram user's private chat, which has the user's number. None for an id that is not Telegram's."""
+    return int(user_id) if user_id.isdecimal() else None
+
+
+async def post_notice(db: Database, chat_id: int, notice: Notice) -> list[Letter]:
+    about = {"delivery_id": notice.delivery_id, "sender_id": notice.sender_id, "recipient": notice.name}
+    reply = Reply(Status.ANSWER, notice.text, choices=notice.choices)
+    messages = await _messages(db, reply, is_order=bool(notice.delivery_id), **about)
+    return await _post(
+        db, chat_id, messages, mailboxes.DANGER if notice.urgency is Urgency.DANGER else mailboxes.NOTICE
+    )
 
 
 async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
-    """The reply, its documents, and what it tells others."""
+    """Stores the reply and its documents. Its notices are for `bot.delivery`."""
     if reply.private and to.in_group:
-        own_chat = replace(to, chat_id=to.user_id, thread_id=None, message_id=None)
-        return await post_reply(db, reply, own_chat) + await post_reply(db, _IN_PRIVATE, to)
+        in_private = replace(to, chat_id=to.user_id, thread_id=None, message_id=None)
+        return await post_reply(db, reply, in_private) + await post_reply(db, _IN_PRIVATE, to)
     is_order = "order_number" in reply.data
     messages = await _messages(db, reply, thread_id=to.thread_id, is_order=is_order)
     messages[0].reply_to = to.message_id
     files = [Message(document=document, thread_id=to.thread_id) for document in reply.documents]
     urgency = mailboxes.TRAFFIC if is_order or reply.notices or "entry" in reply.data else 0
     return [
-        *await post_notices(db, reply.notices),
         *await _post(db, to.chat_id, messages, mailboxes.DANGER if reply.urgency is Urgency.DANGER else urgency),
         # A file never goes before a notice, which would then wait for it to be drawn.
         *await _post(db, to.chat_id, files, 0),

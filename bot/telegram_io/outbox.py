@@ -14,11 +14,12 @@ from telegram.error import BadRequest, ChatMigrated, RetryAfter, TelegramError
 
 from bot.easel import NotDrawnError, draw
 from bot.errors import log_fault
+from bot.process import Process
 from bot.telegram_io.api import FAULTS, REFUSALS, cause
 from bot.telegram_io.chat_queue import ChatQueue
 from bot.telegram_io.gate import SENDERS, Gate
 from bot.telegram_io.intake import Intake
-from bot.telegram_io.messages import Message, post_notices
+from bot.telegram_io.messages import Message
 from bot.telegram_io.parsing import ODD_SHAPE
 from bot.telegram_io.retries import pause_after
 from bot.telegram_io.sending import send
@@ -59,8 +60,10 @@ class _Done:
 
 class Outbox:
     def __init__(
-        self, intake: Intake, conversation: Conversation, sent: SentLog, per_second: float, tasks: asyncio.TaskGroup
+        self, process: Process, intake: Intake, conversation: Conversation, sent: SentLog, tasks: asyncio.TaskGroup
     ) -> None:
+        per_second = process.settings.send_rate
+        self._post_notices = process.post_notices
         self._intake = intake
         self._conversation = conversation
         self._db = conversation.db
@@ -169,7 +172,7 @@ class Outbox:
             yield
             finished = self._done.copy()
             await mailboxes.remove(self._db, (each.letter.id for each in finished))
-            letters = await post_notices(self._db, [n for each in finished for n in await self._consequences(each)])
+            letters = await self._post_notices([n for each in finished for n in await self._consequences(each)])
         if finished:
             del self._done[: len(finished)]
             self._sent.keep_only(each.letter for each in self._done if each.is_plain)

@@ -9,7 +9,7 @@ from typing import Final
 from telegram.error import InvalidToken
 
 from bot.errors import StartError
-from bot.process import Part, Process, run_process
+from bot.process import Part, Process
 from bot.settings import Settings
 from bot.telegram_io.api import BAD_TOKEN, open_bot
 from bot.telegram_io.dispatch import dispatch
@@ -49,11 +49,11 @@ async def _serve(token: str, process: Process) -> None:
         raise StartError(BAD_TOKEN) from None
 
 
-async def run_server(settings: Settings, *beside: Part) -> None:
-    """What runs beside it does not wait for Telegram to answer."""
+def telegram_part(settings: Settings) -> Part:
+    """Checks the token's form, and returns the part. What runs beside it does not wait for Telegram to answer."""
     token = settings.token.get_secret_value().strip()
     if not token:
         raise StartError(_NO_TOKEN)
     if not re.fullmatch(r"[\w:.-]*[\w-]", token, re.ASCII):
         raise StartError(BAD_TOKEN)
-    await run_process(settings, [partial(_serve, token), *beside])
+    return partial(_serve, token)

@@ -2,7 +2,7 @@
 
 from aiohttp import web
 
-from bot.telegram_io.updates import REALM
+from bot.realm import REALM
 from bot.web.door import BOARD_COOKIE, DOOR, Refusal, now, redirect
 from bot.web.rendering import page
 from bot.web.screens import Screens

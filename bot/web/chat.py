@@ -12,9 +12,8 @@ from pydantic import BaseModel, Field, ValidationError
 
 from bot.easel import NotDrawnError
 from bot.errors import log_fault
+from bot.realm import REALM
 from bot.taps import SECOND_TAP, Tap
-from bot.telegram_io.messages import post_notices
-from bot.telegram_io.updates import REALM
 from bot.transcript import keep_reply, keep_sent, kept_choice
 from bot.web.door import DOOR, SESSION_COOKIE, Door, Refusal, now, speaker
 from bot.web.joining import pasted_link
@@ -29,6 +28,7 @@ from handlers.replies.reply import Reply, Status
 from knowledge.operations import browsers, chats
 from knowledge.operations.browsers import Visitor
 from knowledge.operations.database import is_storage_fault
+from knowledge.operations.mailboxes import Letter
 
 routes = web.RouteTableDef()
 
@@ -112,8 +112,10 @@ async def _reply_to(
     return pasted_link(door, who, sent.text) or await handle(sent.text)
 
 
-def _without_telegram(reply: Reply) -> Reply:
-    names = dict.fromkeys(notice.name for notice in reply.notices if notice.user_id.isdecimal())
+def _without_telegram(reply: Reply, letters: list[Letter]) -> Reply:
+    """Adds a warning that names those whose letters wait for Telegram."""
+    waiting_for = {str(letter.chat_id) for letter in letters}
+    names = dict.fromkeys(notice.name for notice in reply.notices if notice.user_id in waiting_for)
     if not names:
         return reply
     waiting = f"INTE FRAMME hos {wording.all_of(names)}: boten är inte ansluten till Telegram. Säg till på annat sätt."
@@ -146,8 +148,8 @@ async def _commit(request: web.Request, sent: _Sent, echo: str, reply_to: _Reply
                 raise
             log_fault("A message could not be handled", error)
             reply = FAILED
-        await keep_reply(door.db, who.user_id, reply if door.process.outbox else _without_telegram(reply))
-        letters = await post_notices(door.db, reply.notices)
+        letters = await door.process.post_notices(reply.notices)
+        await keep_reply(door.db, who.user_id, reply if door.process.outbox else _without_telegram(reply, letters))
         if not who.is_member:
             await chats.keep_last(door.db, who.user_id, _KEPT_FOR_GUESTS)
     door.process.send(letters)

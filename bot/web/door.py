@@ -7,8 +7,8 @@ from typing import Final
 from aiohttp import web
 
 from bot.process import Process
+from bot.realm import REALM
 from bot.taps import Taps
-from bot.telegram_io.updates import REALM
 from bot.web.addresses import Site
 from bot.web.drawing import Easel
 from bot.web.limits import Allowance

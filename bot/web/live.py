@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any, Final
 
 from bot.errors import log_fault
-from bot.telegram_io.updates import REALM
+from bot.realm import REALM
 from bot.web.door import Door, Refusal
 from bot.web.screens import Parts, Screens, history, messages
 from knowledge.operations import browsers, chats

@@ -15,8 +15,7 @@ from bot.data_folder import explained
 from bot.errors import log_fault
 from bot.listening import host_and_port, listening
 from bot.process import Process
-from bot.telegram_io.messages import post_notices
-from bot.telegram_io.updates import REALM
+from bot.realm import REALM
 from bot.web import boards, chat, joining
 from bot.web.addresses import announce, site
 from bot.web.door import DOOR, Door, now
@@ -53,7 +52,7 @@ async def _chores(door: Door) -> None:
             async with door.db.transaction():
                 # Telegram's loop does this while it runs.
                 if door.process.outbox is None:
-                    letters = await post_notices(door.db, await door.conversation.reminders(REALM))
+                    letters = await door.process.post_notices(await door.conversation.reminders(REALM))
                 if time.monotonic() >= prune_at:
                     prune_at = time.monotonic() + _PRUNE_SECONDS
                     await chats.prune(door.db, now() - _CHATS_KEPT)

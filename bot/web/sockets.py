@@ -9,7 +9,7 @@ from typing import Final
 
 from aiohttp import WSMsgType, web
 
-from bot.telegram_io.updates import REALM
+from bot.realm import REALM
 from bot.web.door import BOARD_COOKIE, DOOR, SESSION_COOKIE, Door, Refusal, now, speaker
 from bot.web.live import Hub, Page
 from knowledge.operations import browsers

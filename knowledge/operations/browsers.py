@@ -37,6 +37,10 @@ async def visitor(db: Database, cookie: str) -> Visitor | None:
     return (await visitors(db, [cookie])).get(cookie)
 
 
+async def has_login(db: Database, user_id: str) -> bool:
+    return bool(await db.run("SELECT 1 FROM web_users WHERE user_id = ?", user_id))
+
+
 def new_guest() -> Visitor:
     key = new_token(6)
     return Visitor(f"web:{key}", f"Gäst {key[:4]}")

@@ -15,7 +15,7 @@ from statistics import quantiles
 from typing import Final
 
 from bot.app import open_conversation
-from bot.telegram_io.updates import REALM
+from bot.realm import REALM
 from handlers.replies.reply import Speaker
 from knowledge.books.lookups.timetable import clock
 from tools.benchmark.answers import Rows
