@@ -1,8 +1,11 @@
 """Restrictions and station speeds below the speed given, in ever briefer forms for a long route."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from itertools import accumulate
 from typing import Final
 
 from handlers.facts.routes import short
@@ -30,16 +33,37 @@ class Slow:
     conditional: bool = False
 
 
-def parts_with(hit: Passed[Restriction], parts: Sequence[Route], where: Positions) -> list[Route]:
-    """By its km posts where they can be placed, since the book may name a longer stretch for it."""
-    extent, at = where.extent(hit), where.at
-    if extent and extent[1] > 0 and extent[0] < where.length:
+class Parts:
+    """A route's parts, indexed so that a long route's limits are placed in linear time. Each goes by its index."""
+
+    def __init__(self, parts: Sequence[Route], where: Positions) -> None:
+        self._parts, self._where = parts, where
         # A part whose end has no position may reach anywhere in that direction.
-        found = [p for p in parts if extent[0] < at.get(p.end, where.length) and extent[1] >= at.get(p.start, 0)]
-        if all(part.start in at and part.end in at for part in found):
-            return found
-    named = span(where.book, hit.row.start, hit.row.end or hit.row.start)
-    return [part for part in parts if hit.step in part.steps or part.shared(named, directed=False)]
+        self._starts = [where.at.get(part.start, Decimal(0)) for part in parts]
+        self._ends = [where.at.get(part.end, where.length) for part in parts]
+        self._least_start = list(accumulate(reversed(self._starts), min))[::-1]
+        self._most_end = list(accumulate(self._ends, max))
+        self._at: dict[str, list[int]] = {}
+        for index, part in enumerate(parts):
+            for place in set(part.places):
+                self._at.setdefault(place, []).append(index)
+
+    def at(self, place: str) -> list[int]:
+        return self._at.get(place, [])
+
+    def holding(self, hit: Passed[Restriction]) -> list[int]:
+        """By its km posts where they can be placed, since the book may name a longer stretch for it."""
+        parts, where = self._parts, self._where
+        if (extent := where.extent(hit)) and extent[1] > 0 and extent[0] < where.length:
+            near = range(bisect_right(self._most_end, extent[0]), bisect_right(self._least_start, extent[1]))
+            found = [index for index in near if extent[0] < self._ends[index] and extent[1] >= self._starts[index]]
+            if all(parts[index].start in where.at and parts[index].end in where.at for index in found):
+                return found
+        named = span(where.book, hit.row.start, hit.row.end or hit.row.start)
+        touched = sorted({index for place in (hit.step.start, *named.places) for index in self.at(place)})
+        return [
+            index for index in touched if hit.step in parts[index].steps or parts[index].shared(named, directed=False)
+        ]
 
 
 def fastest(speeds: Iterable[int | None]) -> int | None:

@@ -1,5 +1,6 @@
 """A checked train's speed on each section, and what lowers it there."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import groupby, product
@@ -16,7 +17,7 @@ from handlers.trains.assessment import Assessment
 from knowledge.books.lookups.limits import Cause
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.running import Checked
-from knowledge.books.lookups.spans import passed, touching
+from knowledge.books.lookups.spans import Passed, passed, touching
 from knowledge.books.lookups.speeds import station_speeds
 from knowledge.books.models.speeds import Restriction, StationSpeed
 
@@ -60,22 +61,31 @@ class _Local:
 class Sections:
     def __init__(self, found: Assessment) -> None:
         self._found = found
-        book, parts = found.book, [each.route for each in found.checked]
+        book = found.book
         hits = passed(book, found.route, touching(book, Restriction, found.route.places))
-        where, stations = positions(book, found.route), station_speeds(book, found.route, found.train.conditions)
-        homes = [(hit, {part.start for part in lower_speeds.parts_with(hit, parts, where)}) for hit in hits]
+        parts = lower_speeds.Parts([each.route for each in found.checked], positions(book, found.route))
+        hits_in: dict[int, list[Passed[Restriction]]] = defaultdict(list)
+        for hit in hits:
+            for index in parts.holding(hit):
+                hits_in[index].append(hit)
+        stations_in: dict[int, list[StationSpeed]] = defaultdict(list)
+        for row in station_speeds(book, found.route, found.train.conditions):
+            for index in parts.at(row.place):
+                stations_in[index].append(row)
         self.restrictions = [hit.row for hit in hits]
         self.stations: list[StationSpeed] = []
         self._rows: list[tuple[str, list[_Local]]] = []
-        for each in found.checked:
-            within = []
-            for hit in (hit for hit, starts in homes if each.route.start in starts):
-                slow = [lower_speeds.of_restriction(book, hit)] if lower_speeds.lowers(hit.row, _ceiling(each)) else []
+        listed: set[StationSpeed] = set()
+        for index, each in enumerate(found.checked):
+            within, ceiling = [], _ceiling(each)
+            for hit in hits_in[index]:
+                slow = [lower_speeds.of_restriction(book, hit)] if lower_speeds.lowers(hit.row, ceiling) else []
                 within.append(_Local(hit.row, passed_line(book, hit), slow))
-            for row in (row for row in stations if row.place in each.route.places and row not in self.stations):
-                if lower_speeds.of_station(book, row, each.max_kmh):
+            for row in stations_in[index]:
+                if row not in listed and lower_speeds.of_station(book, row, each.max_kmh):
+                    listed.add(row)
                     self.stations.append(row)
-                    around = (_ceiling(other) for other in found.checked if row.place in other.route.places)
+                    around = (_ceiling(found.checked[other]) for other in parts.at(row.place))
                     slow = lower_speeds.of_station(book, row, lower_speeds.fastest(around))
                     within.append(
                         _Local(row, f"{row.place}{wording.bracketed(row.condition)}: {station_phrase(row)}", slow)
@@ -124,10 +134,10 @@ class Sections:
         harmless = dict.fromkeys(f"• {local.text}" for local in every if local.text not in texts)
         slow = [each for local in every for each in local.slow]
         on_line = [local for local in lower if isinstance(local.row, Restriction)]
-        at_stations = [each for local in lower if local not in on_line for each in local.slow]
+        at_stations = [each for local in lower if not isinstance(local.row, Restriction) for each in local.slow]
 
         def listed(chosen: Iterable[_Local], *more: str) -> Form:
-            shown = [local.text for local in chosen]
+            shown = dict.fromkeys(local.text for local in chosen)
             lines = [f"{_LOWER}:", *(f"• {text}" for text in shown)] if shown else []
             return Form([*lines, *more], self._table(lambda local: local.text not in shown))
 

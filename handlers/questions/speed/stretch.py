@@ -1,5 +1,6 @@
 """Speed over a stretch, in running order."""
 
+from collections import Counter
 from itertools import groupby
 
 from handlers.facts import lower_speeds, provisions
@@ -54,22 +55,20 @@ def _for_all(book: Book, route: Route) -> tuple[Pieces, list[Row], _Given]:
 
 
 def _station_lines(rows: list[StationSpeed], every: list[StationSpeed]) -> list[str]:
+    counts = Counter(row.place for row in every)
+
     def name(row: StationSpeed) -> str:
-        twice = row.line and sum(other.place == row.place for other in every) > 1
+        twice = row.line and counts[row.place] > 1
         return row.place + wording.bracketed(row.line if twice else "", row.condition)
 
     return [f"• {', '.join(map(name, group))}: {phrase}" for phrase, group in groupby(rows, key=station_phrase)]
 
 
-def _lowering(book: Book, route: Route, given: _Given, hits: list[Passed[Restriction]]) -> list[Passed[Restriction]]:
+def _lowering(parts: lower_speeds.Parts, given: _Given, hits: list[Passed[Restriction]]) -> list[Passed[Restriction]]:
     if len({kmh for _, kmh in given}) == 1:
         return [hit for hit in hits if lower_speeds.lowers(hit.row, given[0][1])]
-    where, parts, found = positions(book, route), [part for part, _ in given], []
-    for hit in hits:
-        homes = lower_speeds.parts_with(hit, parts, where)
-        if lower_speeds.lowers(hit.row, lower_speeds.fastest(kmh for part, kmh in given if part in homes)):
-            found.append(hit)
-    return found
+    around = (lower_speeds.fastest(given[index][1] for index in parts.holding(hit)) for hit in hits)
+    return [hit for hit, kmh in zip(hits, around, strict=True) if lower_speeds.lowers(hit.row, kmh)]
 
 
 def _split(heading: str, shown: list[str], folded: list[str]) -> Form:
@@ -81,15 +80,15 @@ def _local_limits(
     book: Book, route: Route, given: _Given, hits: list[Passed[Restriction]], stations: list[StationSpeed]
 ) -> tuple[Foldable, list[lower_speeds.Slow]]:
     """Those below the line speed show, as fully as there is room for. The others fold."""
-    lower_hits = _lowering(book, route, given, hits)
+    parts = lower_speeds.Parts([part for part, _ in given], positions(book, route))
+    lower_hits = _lowering(parts, given, hits)
+    lower = set(lower_hits)
     slow_at = {
-        row: lower_speeds.of_station(
-            book, row, lower_speeds.fastest(k for part, k in given if row.place in part.places)
-        )
+        row: lower_speeds.of_station(book, row, lower_speeds.fastest(given[index][1] for index in parts.at(row.place)))
         for row in stations
     }
     at_stations = [slow for each in slow_at.values() for slow in each]
-    lines = [(hit in lower_hits, f"• {passed_line(book, hit)}") for hit in hits]
+    lines = [(hit in lower, f"• {passed_line(book, hit)}") for hit in hits]
     on_line = _split("Nedsättningar", [x for low, x in lines if low], [x for low, x in lines if not low])
     heading = "Driftplatser, på huvudtågväg"
     at_places = _split(

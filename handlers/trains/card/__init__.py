@@ -13,6 +13,7 @@ from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.document import Document
+from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.trains.assessment import Assessment, SpeedOrder
 from handlers.trains.card import picture, sheet
@@ -24,6 +25,9 @@ from knowledge.books.book import Book
 from knowledge.books.models.geography import Distance
 
 _BARRED_NAMED = 3
+# Several times the longest real line's.
+_MOST_PLACES, _MOST_ROWS = 400, 4000
+_TOO_LONG = "Sträckan har för mycket för ett linjekort. Dela den, och be om ett kort för varje del."
 
 
 async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment | None:
@@ -61,6 +65,8 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     if not question.places and (train := await remembered(desk)) and train.places:
         question, book = question.but(places=train.places, book_id=train.book_id), desk.shelf.books[train.book_id]
     route = route_of(question, book)
+    if len(route.places) > _MOST_PLACES:
+        raise Refused(_TOO_LONG)
     found = await _with_train(question, book, desk)
     orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
     return await desk.worked_out(book, _card, question, book, desk.shelf.rulebook, found, orders), question
@@ -75,6 +81,8 @@ def _card(
     if question.train:
         card = replace(card, subtitle=f"Tåg {question.train}. {card.subtitle}")
     blocks, rows = sheet.sheet(card)
+    if len(rows) > _MOST_ROWS:
+        raise Refused(_TOO_LONG)
     name = f"Linjekort {title(route)}"
     documents = (
         Document(name=name, format="png", blocks=[picture.picture(card)]),

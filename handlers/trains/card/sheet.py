@@ -1,8 +1,12 @@
 """The route card for printing: everything that the train passes, in running order."""
 
+from bisect import bisect_right
 from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate
 
 from handlers.catalogue import catalogue
+from handlers.facts.lower_speeds import Parts
 from handlers.facts.routes import title
 from handlers.facts.speeds import station_phrase
 from handlers.language.question import Question
@@ -68,11 +72,12 @@ class _Sheet:
             for index, band in enumerate(card.bands)
             if not index or band.kmh != card.bands[index - 1].kmh
         }
+        parts = Parts([band.route for band in card.bands], card.where)
         gradients = {slope.route.start: slope for slope in slopes(card.book, card.route) if slope.route and slope.rows}
         for index, place in enumerate(card.route.places):
             km, at = card.km_post(place), card.where.at.get(place)
             # A station's speed above the train's own must not look like a permission.
-            around = max(band.kmh or 999 for band in card.bands if place in band.route.places)
+            around = max(card.bands[each].kmh or 999 for each in parts.at(place))
             speeds = [v for row in card.stations if row.place == place for v in station_values(row) if v <= around]
             name = place + wording.bracketed(card.book.places[place].signature)
             run = wording.number(at) if at is not None and place in card.where.measured else ""
@@ -93,11 +98,19 @@ class _Sheet:
                 self.entries.append(_Entry(index, at, ["", "", "Lutning", "", f"{down} nedför, {up} uppför"]))
                 self.rows += slope.rows
 
+    @cached_property
+    def _order(self) -> dict[str, int]:
+        return {place: index for index, place in enumerate(self.card.route.places)}
+
+    @cached_property
+    def _reach(self) -> list[Decimal]:
+        """For each place, the least position of it and those after it. That never falls, so it can be bisected."""
+        positions = [self.card.where.at.get(place, Decimal("Infinity")) for place in self.card.route.places]
+        return list(accumulate(reversed(positions), min))[::-1]
+
     def _add(self, step: Step, row: Lineside, km: Decimal | None, cells: list[str | int | float]) -> None:
-        places, at = self.card.route.places, self.card.where.of_km(step, km)
-        after = places.index(step.start if row.end else row.start)
-        if at is not None:
-            after = max(index for index, place in enumerate(places) if self.card.where.at.get(place, at + 1) <= at)
+        at = self.card.where.of_km(step, km)
+        after = self._order[step.start if row.end else row.start] if at is None else bisect_right(self._reach, at) - 1
         self.entries.append(_Entry(after, at, ["", "" if km is None else wording.km_post(km), *cells]))
         self.rows.append(row)
 

@@ -1,11 +1,13 @@
 """A book's rules, terms and named table rows as postings: for each stem, where it stands and how strongly."""
 
+import heapq
 import re
 import struct
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
+from operator import itemgetter
 from typing import Final
 
 from knowledge.books.book import Book
@@ -21,6 +23,8 @@ from knowledge.core.records import record
 ASKED_AS: Final = "asked_as.txt"
 # The passage; how well the word fits and how much it weighs there, in hundredths; and a bit for each sentence with it.
 POSTING: Final = struct.Struct("<IBBI")
+# For one word in one book.
+_MOST_PASSAGES: Final = 2000
 _SENTENCES: Final = 32
 EVERY_SENTENCE: Final = 2**_SENTENCES - 1
 _ROWS_A_TABLE: Final = 2**24
@@ -194,4 +198,12 @@ def postings(book: Book, asked: Mapping[str, Sequence[str]]) -> dict[str, bytes]
         for form, count in counts.items():
             weight = count / (count + damping)
             found[form] += POSTING.pack(number, round(100 * fits[form]), round(100 * weight), sentences[form])
-    return {form: bytes(packed) for form, packed in found.items()}
+    return {form: _strongest(packed) for form, packed in found.items()}
+
+
+def _strongest(packed: bytearray) -> bytes:
+    """A word that very many passages have says little, and ranking them all would make every search slow."""
+    if len(packed) <= _MOST_PASSAGES * POSTING.size:
+        return bytes(packed)
+    kept = heapq.nlargest(_MOST_PASSAGES, POSTING.iter_unpack(packed), key=itemgetter(1, 2))
+    return b"".join(POSTING.pack(*each) for each in sorted(kept))
