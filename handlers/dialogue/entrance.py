@@ -27,6 +27,12 @@ def too_long(text: str) -> Reply | None:
     )
 
 
+def long_list(text: str) -> str | None:
+    """Return the rows of a wagon list that is longer than any other message may be."""
+    opening = _LIST.match(text) if len(text) > LONGEST_MESSAGE else None
+    return text[opening.end() :].lstrip(" ,.:;\n") if opening else None
+
+
 def barred(desk: Desk, book_id: str | None = None) -> Reply | None:
     """`book_id` is the book that the door asked for, if any."""
     if book_id is not None and book_id != desk.book.id:

@@ -5,6 +5,7 @@ from typing import Final
 
 from handlers.catalogue import catalogue, in_book
 from handlers.dialogue.asking import asks_about_action, asks_about_form
+from handlers.dialogue.entrance import long_list
 from handlers.dialogue.packing import unpack
 from handlers.dialogue.requests import (
     Acting,
@@ -23,6 +24,7 @@ from handlers.dialogue.understanding import NotUnderstood, Understood, understan
 from handlers.forms.opening import form_named
 from handlers.language.action import View
 from handlers.language.actions.posts import TakePost
+from handlers.language.actions.wagons import ReplaceWagons
 from handlers.language.answers import Short, short_answer
 from handlers.language.clauses import Clause
 from handlers.language.items import Kind
@@ -30,7 +32,7 @@ from handlers.language.library import Library, named_book
 from handlers.language.places import UnknownPlace
 from handlers.language.question import Question
 from handlers.language.reading import read
-from handlers.language.tokens import bare, keys, tokenize
+from handlers.language.tokens import bare, keys, tokenize, without_closing
 from handlers.language.trains import known_train
 from handlers.language.words import Scene
 from handlers.replies import wording
@@ -58,6 +60,9 @@ class Reader:
         text = message.text
         if message.tapped and isinstance(text, Button) and text.request is not None:
             return self._chosen(text)
+        if rows := long_list(text):
+            # It can be nothing else, so its thousands of words are left to the list's own parser.
+            return Heard(Acting((Clause((ReplaceWagons(without_closing(rows)),)),)), text, self.library.book)
         word = short_answer(text)
         # Outside a form "tillbaka" turns a stretch round.
         if word and (self.in_form or word is not Short.BACK):

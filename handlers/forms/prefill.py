@@ -6,11 +6,14 @@ from dataclasses import replace
 from handlers.forms.form import Field, Form, Setting
 
 _SEPARATORS = " ,;:.\n"
+_WORD = re.compile(r"(?<=\s)\S")
+# In characters. The line is read anew from each word within this reach of its end.
+_LONGEST_PART = 120
 
 
 def _labelled_later(field: Field, line: str, setting: Setting) -> tuple[str, str] | None:
     """A part that names itself may stand after the free text: "spårarbete sth 30"."""
-    for word in re.finditer(r"(?<=\s)\S", line):
+    for word in _WORD.finditer(line, max(len(line) - _LONGEST_PART, 0)):
         found = field.find(line[word.start() :], setting)
         if found and not found.rest.strip(_SEPARATORS) and re.match(r"sth|t[åa]g", found.text, re.IGNORECASE):
             return found.text, line[: word.start()].rstrip(" ,;")

@@ -79,10 +79,14 @@ def _leftover(words: Words) -> tuple[str, ...]:
     left = list(words.left())
     runs = [[index for _, index in run] for _, run in groupby(enumerate(left), key=lambda pair: pair[1] - pair[0])]
     found = [words.typed(run[0], run[-1]) for run in runs]
-    for sign in _ODD_SIGN.finditer(words.text):
-        inside = any(token.start <= sign.start() < token.end for token in words.tokens) or any(
-            sign[0] in name and name.lower() in words.text.lower() for name in words.scene.railway.places
-        )
+    signs = list(_ODD_SIGN.finditer(words.text))
+    if not signs:
+        return tuple(found)
+    in_tokens = {at for token in words.tokens for at in range(token.start, token.end)}
+    text = words.text.lower()
+    names = [name for name in words.scene.railway.places if name.lower() in text]
+    for sign in signs:
+        inside = sign.start() in in_tokens or any(sign[0] in name for name in names)
         # "&" joins a list of numbers, and stands in names.
         if not inside and sign[0] not in words.free_text and (sign[0] != "&" or not words.is_pointed):
             found.append(sign[0])
