@@ -23,6 +23,8 @@ class Beliefs:
         self.holds, self.promised, self.astray = defaultdict(set), defaultdict(set), defaultdict(set)
         # Pairs of trains that were declared to share a track.
         self.declared = set()
+        # Trains that may come back by the track that they went out on, each with that way.
+        self.halted = set()
 
     def hear(self, speaker, reply):
         texts = [(speaker, reply.text), *((notice.name, notice.text) for notice in reply.notices)]
@@ -41,6 +43,12 @@ class Beliefs:
 
     def report(self, step, speaker, reply):
         train, way, kind = step["train"], (self.km[step["from"]], self.km[step["to"]]), step["report"]
+        if kind in ("back", "stopped"):
+            self.halted.add((train, way))
+        elif kind in ("clear", "out"):
+            self.halted.discard((train, way[::-1]))
+        elif kind == "undo_in" and (train, way[::-1]) in self.halted:
+            way = way[::-1]
         if kind == "clear_when_in":
             self.promised[train] = {way}
         elif kind in ("clear", "trip") or (kind in ("out", "undo_in", "stopped") and way[0] != way[1]):
