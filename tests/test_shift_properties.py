@@ -113,6 +113,7 @@ class Shift(RuleBasedStateMachine):
             assert self.say("tkl", "ja").data["book"] == "egen"
             self.done["book"] += 1
         assert [(claim["train"], claim["state"]) for claim in self.claims()] == before
+        self.ask_for_each_track_that_a_crew_believes_it_holds()
 
     @rule(way=sections, train=trains, turns=st.booleans(), goes_on=st.booleans(), again=st.booleans())
     def take_an_in_back(self, way, train, turns, goes_on, again):
@@ -124,6 +125,21 @@ class Shift(RuleBasedStateMachine):
         if goes_on and 0 <= onward < len(STATIONS):
             self.clear((place, STATIONS[onward]), train, "waits")
         self.say(self.user(place), f"återkalla {train} in", *[f"{train} in i {place}"] * again)
+        self.ask_for_each_track_that_a_crew_believes_it_holds()
+
+    @rule()
+    def ask_for_each_track_that_a_crew_believes_it_holds(self):
+        at = {KM[station]: station for station in STATIONS}
+        for train, other in zip(TRAINS, TRAINS[1:] + TRAINS, strict=False):
+            for start, end in sorted(self.beliefs.holds[train]):
+                if start in at and end in at:
+                    self.clear((at[end], at[start]), other, "waits")
+
+    @rule(way=sections, train=trains)
+    def void_a_klart(self, way, train):
+        self.clear(way, train, "waits")
+        self.say(self.user(way[0]), f"hinder {way[0]}—{way[1]} älg", f"hinder undanröjt {way[0]}—{way[1]} älg")
+        self.ask_for_each_track_that_a_crew_believes_it_holds()
 
     @rule(way=sections, train=trains)
     def deviate(self, way, train):
