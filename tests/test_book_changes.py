@@ -1,13 +1,20 @@
 """Traffic outlives a change of the book."""
 
 import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
+from handlers.conversation import Conversation
 from handlers.replies.reply import Speaker
 from handlers.views.schematic import Track
 from knowledge.books.importing.identity import place_changes
+from knowledge.books.store import open_shelf
 from knowledge.operations import own_books
+from knowledge.operations.database import open_database
+from tests.conftest import Chat, Clock
 from tests.small_line import held
 from tests.test_import import load, offer, read, xlsx
 from tests.test_told import PLACES
@@ -226,6 +233,21 @@ async def test_a_claim_that_is_older_than_a_halt_holds_its_section(out):
     await replace_unchecked(out, book(add=[HALT]))
     assert (await out("@d klart 103 från Ek")).status == "refused"
     assert (await tracks(out))["Haga", "Eksta"] is Track.RUNNING
+
+
+async def test_traffic_that_version_5_stored_under_a_changed_book_holds_and_is_carried_on(data):
+    with closing(sqlite3.connect(data / "operations.db")) as db:
+        db.executescript((Path(__file__).parent / "data/operations-v5-own-book.sql").read_text(encoding="utf-8"))
+    async with open_shelf(data / "books.db") as shelf, open_database(data / "operations.db") as db:
+        say = Chat(Conversation(shelf, db, Clock()), None)
+        assert "nekas: tåg 101 är ute Dala—Eksta" in (await say("@d klart 102 från Ek")).text
+        assert "Eksta heter nu Ekeby" in (await say("läs in 1eaf29")).text
+        await say("ja", "@e 101 in")
+        fallen, slid = [each for each in (await say("@d läget")).choices if "undanröjt" in each]
+        assert "(ras) är undanröjt" in (await say(slid, user="d", tapped=True)).text
+        assert (await say(slid, user="d", tapped=True)).status == "refused"
+        assert "(träd) är undanröjt" in (await say(fallen, user="d", tapped=True)).text
+        assert "S10 nr 1" in (await say("@d klart 102 från Ekeby")).text
 
 
 async def test_what_the_book_cannot_place_blocks_the_whole_line_until_it_is_in(out):
