@@ -91,7 +91,7 @@ ENTRIES = (
 )
 """
 ACTION_IMPORTS = """
-from knowledge.core.records import record
+from dataclasses import dataclass
 from typing import Self
 
 from handlers.catalogue.desk import Desk
@@ -112,6 +112,17 @@ def test_an_old_path_gives_the_same_objects_as_the_new(path):
 
 def test_every_released_name_imports():
     assert "Conversation" in runpy.run_path(str(shared("released-names.py")))
+
+
+def test_record_and_lazy_pattern_still_work():
+    @import_module("knowledge.core.records").record
+    class Out:
+        train: str
+
+    assert {replace(Out("1"), train="2")} == {Out("2")}
+    with pytest.raises(AttributeError):
+        Out("1").train = "2"
+    assert import_module("handlers.language.tokens").lazy_pattern("tåg").fullmatch("TAG")
 
 
 def test_a_reply_is_still_made_and_changed_by_its_text():

@@ -6,7 +6,7 @@ import sqlite3
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import asynccontextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import Final
 
@@ -27,7 +27,6 @@ from bot.telegram_io.sent_log import SentLog
 from bot.telegram_io.taps import StrayTaps
 from handlers.conversation import Conversation
 from handlers.replies.reply import Notice
-from knowledge.core.records import record
 from knowledge.operations import mailboxes
 from knowledge.operations.mailboxes import Letter
 from knowledge.operations.sessions import move_chat
@@ -45,7 +44,7 @@ _GATHER_SECONDS: Final = 0.05
 Call = Callable[[], Awaitable[object]]
 
 
-@record
+@dataclass(frozen=True)
 class _Done:
     letter: Letter
     message: Message

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Final
 
@@ -14,7 +14,6 @@ from handlers.documents.render import render
 from handlers.language.tokens import tidy
 from handlers.replies.document import Document
 from handlers.replies.reply import Reply, Speaker, Status
-from knowledge.core.records import record
 
 _DEFAULT_NAME: Final = "tkl"
 _ADDRESSED: Final = re.compile(r"\s*@(\w[\w.-]{0,39}):?(?:\s+(.*))?", re.DOTALL)
@@ -29,7 +28,7 @@ _FOLDER: Final = re.compile(
 )
 
 
-@record
+@dataclass(frozen=True)
 class Shown:
     reply: Reply
     files: list[str]

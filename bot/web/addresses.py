@@ -2,6 +2,7 @@
 
 import logging
 import socket
+from dataclasses import dataclass
 from ipaddress import ip_address
 from typing import Final
 
@@ -9,15 +10,13 @@ import ifaddr
 import segno
 from yarl import URL
 
-from knowledge.core.records import record
-
 log = logging.getLogger(__name__)
 
 # Networks within the machine, which no phone is on.
 _VIRTUAL: Final = ("docker", "br-", "veth", "virbr", "vbox", "vmnet", "tun", "utun")
 
 
-@record
+@dataclass(frozen=True)
 class Site:
     # The first is the one that links get.
     urls: tuple[str, ...]

@@ -1,12 +1,12 @@
 """Where the day's graph puts its lines and labels."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Final
 
 from handlers.replies.document import clipped, spread
 from handlers.views.day_graph import DayGraph, Run
-from knowledge.core.records import record
 
 _WIDTH: Final = 1800
 _LEFT: Final = 170
@@ -20,7 +20,7 @@ _LETTER: Final = 9
 Point = tuple[int, int]
 
 
-@record
+@dataclass(frozen=True)
 class Trace:
     run: Run
     points: list[Point]
@@ -32,7 +32,7 @@ class Trace:
         return "M" + "L".join(f"{x} {y}" for x, y in self.points)
 
 
-@record
+@dataclass(frozen=True)
 class Layout:
     width: int
     left: int

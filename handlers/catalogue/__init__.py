@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 from collections.abc import Awaitable, Callable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, Final
 
@@ -15,14 +16,13 @@ from handlers.language.vocabulary import Vocabulary, phrases
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule
-from knowledge.core.records import record
 
 _FOLDERS: Final = tuple(
     f"handlers.{name}" for name in ("questions", "trains", "traffic", "orders", "admin", "forms", "practice")
 )
 
 
-@record
+@dataclass(frozen=True)
 class Catalogue:
     entries: tuple[Entry, ...]
     subjects: dict[str, Subject]

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager
-from dataclasses import field
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any, TypeVar, TypeVarTuple
 
@@ -14,7 +14,6 @@ from handlers.replies.reply import Notice, Speaker
 from handlers.replies.risks import Cover
 from knowledge.books.book import Book
 from knowledge.books.store import Shelf
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
 from knowledge.workers import in_thread
@@ -26,7 +25,7 @@ Arguments = TypeVarTuple("Arguments")
 FRESH_FOR = timedelta(minutes=5)
 
 
-@record
+@dataclass(frozen=True)
 class Options:
     # Whether strangers may ask reference questions.
     public: bool = True
@@ -40,7 +39,7 @@ class Options:
     serves_many: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class Desk:
     """What is at hand while one message is answered."""
 

@@ -14,12 +14,11 @@ from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
-from knowledge.core.records import record
 
 R = TypeVar("R")
 
 
-@record
+@dataclass(frozen=True)
 class Fact:
     text: str
     row: Row

@@ -1,5 +1,6 @@
 """The pages of the help, by role and task. An entry finds its page by its folder, its tables and its summary."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.catalogue import catalogue
@@ -7,10 +8,9 @@ from handlers.catalogue.entries import Entry
 from handlers.language.tokens import keys
 from handlers.language.vocabulary import phrases
 from knowledge.books.models import prose, stations
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Page:
     name: str
     summary: str

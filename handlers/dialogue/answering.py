@@ -1,7 +1,7 @@
 """Do: a reference question, or a message that is nothing that the bot knows."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from inspect import iscoroutinefunction
 
 from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
@@ -28,10 +28,9 @@ from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
 from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Answered:
     reply: Reply
     thread: Thread

@@ -9,19 +9,19 @@ from handlers.language.actions.line import ReportHinder
 from handlers.language.clauses import Clause
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import mark_at
-from handlers.language.tokens import bare, lazy_pattern, tokenize
+from handlers.language.tokens import bare, pattern, tokenize
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.words import word_lists
 
 # "Är 1652 inne" asks how things stand. These ask what the rules are.
-_ASKS_A_RULE: Final = lazy_pattern(
+_ASKS_A_RULE: Final = pattern(
     r"(?:får(?! jag klart)|måste|ska|skall|behöver|behövs|krävs|kan (?:jag|man|vi)|gäller"
     r"|hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka)\b"
 )
-_QUESTION_WORD: Final = lazy_pattern(r"\b(?:vem|vad|hur|varför|vilke[nt]|vilka|regel|regler)\b|\b(?:när|var)$")
+_QUESTION_WORD: Final = pattern(r"\b(?:vem|vad|hur|varför|vilke[nt]|vilka|regel|regler)\b|\b(?:när|var)$")
 # Beside "hinder", these speak of the procedure. Any other word may say what lies on the line.
-_PROCEDURE: Final = lazy_pattern(
+_PROCEDURE: Final = pattern(
     r"hinder\w*|anmäl\w*|meddel\w*|underrätt\w*|rapporter\w*|ansvar\w*|blankett\w*|formul\w*|skriv\w*|sänd\w*"
     r"|vem|vems|vad|hur|när|varför|vilke[nt]|vilka|regel|regler|reglerna|gäller|betyder|innehåll\w*"
     r"|till|för|om|vid|av|en|ett|man|ska|skall|får|måste|görs|gör|ges|ger|lämnas|lämnar|tar|emot"

@@ -1,7 +1,7 @@
 """A table subject and the rules compete for a question, by how much of it each explains."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from handlers.catalogue import has_answers
@@ -25,7 +25,7 @@ from handlers.language.library import Library
 from handlers.language.question import Part, Question
 from handlers.language.reading import Reading
 from handlers.language.slots import Slot
-from handlers.language.tokens import keys, lazy_pattern
+from handlers.language.tokens import keys, pattern
 from handlers.questions import found as replies
 from handlers.questions.closest import Closeness, Closest, closest
 from handlers.replies.reply import Reply
@@ -37,11 +37,10 @@ from knowledge.books.lookups.conditions import named
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed, Restriction, ShuntingLimit
-from knowledge.core.records import record
 
 # A list of tracks or a place's card does not say what one may do.
-_ASKS_LEAVE: Final = lazy_pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
-_SPEED: Final = lazy_pattern(r"\b(?:fart|hastighet)(?:en)?\b")
+_ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
+_SPEED: Final = pattern(r"\b(?:fart|hastighet)(?:en)?\b")
 
 
 def _is_plain_look_up(found: Understood, text: str) -> bool:
@@ -61,7 +60,7 @@ def _is_on_speed(candidate: Candidate) -> bool:
     return _states_speed(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
 
 
-@record
+@dataclass(frozen=True)
 class TableWins:
     """With what the rules say of the words that it leaves out."""
 
@@ -105,7 +104,7 @@ async def _speed_rule(reading: Reading, subject: Subject, library: Library) -> C
     return replace(found, candidates=setting) if setting else None
 
 
-@record
+@dataclass(frozen=True)
 class _Claim:
     """What a table subject has to say for itself."""
 

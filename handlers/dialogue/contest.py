@@ -1,5 +1,6 @@
 """What a search found for a question, weighed against what a table's reading explains."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.dialogue.loose import places_named
@@ -9,7 +10,6 @@ from handlers.language.reading import Reading
 from handlers.questions.closest import Closeness, Closest, closest
 from knowledge.books.finding.ranking import Candidate
 from knowledge.books.finding.words import stem
-from knowledge.core.records import record
 
 # A table that is given no place or number only shares a word with the question.
 UNSPECIFIC: Final = 0.6
@@ -21,7 +21,7 @@ TERSE, SENTENCE = 4, 4
 ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
 
 
-@record
+@dataclass(frozen=True)
 class Contest:
     """What the search found, against the words that the table's reading left unexplained."""
 

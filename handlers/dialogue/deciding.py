@@ -1,5 +1,6 @@
 """Decide: what to do about a request, from what was read and what the user was last asked. Nothing runs here."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
 
@@ -26,13 +27,12 @@ from handlers.language.clauses import Clause
 from handlers.language.marks import QUESTION_WORDS
 from handlers.language.phrases import listed
 from handlers.language.reading import read
-from handlers.language.tokens import bare, keys, lazy_pattern, tokenize
+from handlers.language.tokens import bare, keys, pattern, tokenize
 from handlers.language.vocabulary import Role
 from handlers.replies.reply import Reply, Status
-from knowledge.core.records import record
 
 _FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
-_STRETCH_FIRST: Final = lazy_pattern(r" \w+ ?[-–—] ?\w")
+_STRETCH_FIRST: Final = pattern(r" \w+ ?[-–—] ?\w")
 _CANCELLED: Final = Reply.of("Avbrutet. Inget har ändrats.")
 _INITIALS: Final = (
     "”JA” kan vara en signatur, så inget har ändrats. Svara ”ja” med små bokstäver, eller tryck på knappen."
@@ -43,7 +43,7 @@ _NOTHING_OPEN: Final = (
 )
 
 
-@record
+@dataclass(frozen=True)
 class CarryOut:
     heard: Heard
     # Carried out at once, in order.
@@ -53,37 +53,37 @@ class CarryOut:
     is_confirmed: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class Answer:
     heard: Heard
 
 
-@record
+@dataclass(frozen=True)
 class StartForm:
     form: Form
     text: str
 
 
-@record
+@dataclass(frozen=True)
 class FillForm:
     answer: Short | str
 
 
-@record
+@dataclass(frozen=True)
 class RepeatStep:
     """Shows the draft's step again, and says why the message did not answer it."""
 
     why: str
 
 
-@record
+@dataclass(frozen=True)
 class Close:
     """Drops the open question."""
 
     reply: Reply
 
 
-@record
+@dataclass(frozen=True)
 class Refuse:
     """Leaves everything as it was, the open question too."""
 

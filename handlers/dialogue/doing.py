@@ -1,6 +1,6 @@
 """Do: a decision becomes a reply, the draft to keep, and what the next message may build on."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from handlers.catalogue.desk import Desk
 from handlers.dialogue.acting import carry_out
@@ -15,12 +15,11 @@ from handlers.language.answers import Short
 from handlers.language.places import UnknownPlace
 from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Reply, Status
-from knowledge.core.records import record
 from knowledge.operations.misses import note_miss
 from knowledge.operations.sessions import Draft
 
 
-@record
+@dataclass(frozen=True)
 class Done:
     reply: Reply
     draft: Draft | None

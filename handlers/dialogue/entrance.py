@@ -3,15 +3,15 @@
 from typing import Final
 
 from handlers.catalogue.desk import Desk
-from handlers.language.tokens import lazy_pattern, tidy
+from handlers.language.tokens import pattern, tidy
 from handlers.replies import wording
 from handlers.replies.reply import Reply, Status
 
 LONGEST_MESSAGE: Final = 1000
 # A pasted wagon list may be as long as its 300 vehicles need.
 _LONGEST_LIST: Final = 30_000
-_LIST: Final = lazy_pattern(r"\s*/?vagns?lista\b")
-_INVITATION: Final = lazy_pattern(r"/?start [0-9a-f]{24}")
+_LIST: Final = pattern(r"\s*/?vagns?lista\b")
+_INVITATION: Final = pattern(r"/?start [0-9a-f]{24}")
 _CLOSED: Final = "Den här boten är bara för medlemmar. Be en administratör om en inbjudan; ditt id är {}."
 
 

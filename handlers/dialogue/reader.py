@@ -1,6 +1,6 @@
 """Read: a message becomes a typed request. Nothing here touches storage."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final
 
 from handlers.catalogue import catalogue, in_book
@@ -41,12 +41,11 @@ from handlers.replies.interrupts import Choose, Interrupt
 from knowledge.books.book import Book
 from knowledge.books.finding.words import is_small
 from knowledge.books.search import fold
-from knowledge.core.records import record
 
 MOST_WORDS: Final = 80
 
 
-@record
+@dataclass(frozen=True)
 class Reader:
     library: Library
     thread: Thread

@@ -1,6 +1,7 @@
 """What a message can turn out to be."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 from handlers.catalogue.entries import Command, Lookup
@@ -10,10 +11,9 @@ from handlers.language.answers import Short
 from handlers.language.clauses import Clause
 from handlers.replies.interrupts import Interrupt
 from knowledge.books.book import Book
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Message:
     # A tapped `Button` brings its request.
     text: str
@@ -22,7 +22,7 @@ class Message:
     step: str | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Answering:
     """A one-word answer."""
 
@@ -31,25 +31,25 @@ class Answering:
     meant: "Heard | None" = None
 
 
-@record
+@dataclass(frozen=True)
 class OpeningForm:
     form: Form
 
 
-@record
+@dataclass(frozen=True)
 class Acting:
     clauses: tuple[Clause, ...]
     # A command that went into one's free text.
     swallowed: Clause | None = None
 
 
-@record
+@dataclass(frozen=True)
 class LookingUp:
     lookup: Lookup[Any]
     asked: object
 
 
-@record
+@dataclass(frozen=True)
 class Commanding:
     command: Command
     match: re.Match[str]
@@ -57,14 +57,14 @@ class Commanding:
     otherwise: "Request"
 
 
-@record
+@dataclass(frozen=True)
 class Faulty:
     """A question that cannot be answered as it stands."""
 
     interrupt: Interrupt
 
 
-@record
+@dataclass(frozen=True)
 class Unknown:
     pass
 
@@ -72,7 +72,7 @@ class Unknown:
 Request = Answering | OpeningForm | Acting | Understood | LookingUp | Commanding | Faulty | Unknown
 
 
-@record
+@dataclass(frozen=True)
 class Heard:
     request: Request
     # Without the words that name a book.

@@ -1,7 +1,7 @@
 """From a reading, and the question before it, to a question. Nothing that could matter is dropped in silence."""
 
 from collections.abc import Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from handlers.catalogue import catalogue, has_answers, in_book
 from handlers.catalogue.entries import Subject
@@ -23,7 +23,6 @@ from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
 from knowledge.books.lookups.excerpt import Excerpt
-from knowledge.core.records import record
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
 _WAGON = ("vagn", "vagnen", "vagnarna", "godsvagn", "godsvagnen", "godsvagnar", "godsvagnarna")
@@ -36,7 +35,7 @@ _PARTS: dict[Kind, Given] = {
 }
 
 
-@record
+@dataclass(frozen=True)
 class Understood:
     question: Question
     subject: Subject
@@ -254,7 +253,7 @@ def _book_for(question: Question, subject: Subject, book: Book, books: Sequence[
     return book
 
 
-@record
+@dataclass(frozen=True)
 class _Topic:
     reading: Reading
     subject: Subject | None

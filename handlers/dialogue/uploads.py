@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
 from handlers.admin.own_books import offer, problem_lines
 from handlers.catalogue.desk import Desk
-from handlers.language.tokens import lazy_pattern, tidy
+from handlers.language.tokens import pattern, tidy
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Speaker, Status
 from handlers.trains import lists
@@ -20,23 +21,22 @@ from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
-from knowledge.core.records import record
 from knowledge.workers import BOOKS, WorkerError
 
 # The importers are loaded by the first file that is sent.
 if TYPE_CHECKING:
     from knowledge.books.importing import Imported
 
-_IMPORT: Final = lazy_pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
+_IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
 
 
-@record
+@dataclass(frozen=True)
 class WagonList:
     name: str
     data: bytes
 
 
-@record
+@dataclass(frozen=True)
 class BookFile:
     imported: "Imported"
 

@@ -1,6 +1,7 @@
 """The day's runs as a time–distance graph, with the timetable's beside them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
@@ -13,13 +14,12 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.timetable import DAY_MINUTES, runs_on, timetable
 from knowledge.core.network import Route
-from knowledge.core.records import record
 
 _MOST_GRAPHS: Final = 6
 _COLOURS: Final = {True: "#777777", False: "#b3261e"}
 
 
-@record
+@dataclass(frozen=True)
 class Move:
     train: str
     start: str

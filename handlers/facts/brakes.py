@@ -1,7 +1,7 @@
 """The brake table's three procedures with their working, in tonnes or in axles."""
 
 from collections.abc import Callable
-from dataclasses import field
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Final
 
@@ -15,10 +15,9 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.braking import load_table
 from knowledge.books.models.row import Row
 from knowledge.core.load_table import Lookup, UnreadableCellError
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Method:
     """The words and keys of one way to count."""
 
@@ -59,7 +58,7 @@ METHODS: Final = {
 }
 
 
-@record
+@dataclass(frozen=True)
 class Worked:
     value: int
     headline: str

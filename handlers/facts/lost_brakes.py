@@ -1,5 +1,6 @@
 """What is left of a train's brakes when some are said to be missing, cut out or worth half."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 
 from handlers.facts.brakes import METHODS
@@ -9,11 +10,10 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups.consist import numbered
-from knowledge.core.records import record
 from knowledge.core.vehicles import HALF
 
 
-@record
+@dataclass(frozen=True)
 class Left:
     numbers: dict[Slot, Decimal]
     remarks: list[str]

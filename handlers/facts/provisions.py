@@ -1,13 +1,13 @@
 """Finding the rules that bear on a question, and setting them out."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.replies import wording
 from handlers.replies.passages import Passage
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule, Topic
-from knowledge.core.records import record
 
 MOST_BUTTONS: Final = 8
 
@@ -61,7 +61,7 @@ def button(rule: Rule) -> str:
     return f"regel {rule.title}"
 
 
-@record
+@dataclass(frozen=True)
 class Selection:
     """The rules that a reply gives in full, and the lines and buttons that lead to the rest."""
 

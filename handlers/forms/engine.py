@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Final
 
@@ -20,7 +20,6 @@ from handlers.replies.reply import Opening, Reply, Status
 from handlers.replies.risks import Cover, Risk
 from handlers.shift.lateness import too_old
 from knowledge.books.book import Book
-from knowledge.core.records import record
 from knowledge.operations.sessions import Draft
 
 CONFIRM: Final = "confirm"
@@ -28,7 +27,7 @@ CONFIRM: Final = "confirm"
 _SHOWN: Final = "_shown"
 
 
-@record
+@dataclass(frozen=True)
 class Outcome:
     reply: Reply
     draft: Draft | None
@@ -64,7 +63,7 @@ def _why_needed(draft: Draft, field: Field) -> str | None:
     return None
 
 
-@record
+@dataclass(frozen=True)
 class Step:
     """Where a draft stands. It tells what would answer it, and changes nothing."""
 

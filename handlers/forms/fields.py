@@ -1,6 +1,7 @@
 """The kinds of field that forms are made of."""
 
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Final
 
@@ -15,7 +16,7 @@ from handlers.language.places import refuse_unknown_place
 from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot, require_fit
 from handlers.language.stretches import joins_places, split_stretch
-from handlers.language.tokens import keys, lazy_pattern, tokenize
+from handlers.language.tokens import keys, pattern, tokenize
 from handlers.language.trains import known_train, unlisted_train, which_train
 from handlers.language.words import no_train, train_number
 from handlers.replies import wording
@@ -26,32 +27,29 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.spans import KM_MARGIN
 from knowledge.books.lookups.speeds import highest_line_speed
 from knowledge.books.lookups.train_names import trains_called
-from knowledge.core.records import record
 
 _FIGURE: Final = r"[-−]?[0-9]+(?:[.,][0-9]+)?"
 _END: Final = r"(?=$|[\s,;:]|\.(?![0-9]))"
 _TRAIN_LABEL: Final = r"(?:(?:för|till)\s+)?(?:tågnummer|tågnr|tåget|tågen|tåg)\s*(?:nr\.?|nummer)?[\s:]*"
-_TRAIN: Final = lazy_pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})[a-z]?(?!\w)")
-_LABEL: Final = lazy_pattern(_TRAIN_LABEL)
-_BETWEEN_TRAINS: Final = lazy_pattern(r",? (?:och|samt) | ?[,/+&] ?| ")
+_TRAIN: Final = pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})[a-z]?(?!\w)")
+_LABEL: Final = pattern(_TRAIN_LABEL)
+_BETWEEN_TRAINS: Final = pattern(r",? (?:och|samt) | ?[,/+&] ?| ")
 _KMH: Final = r"km\s*/\s*(?:h|tim|t)|kmh|km"
 _SPEED_LABEL: Final = r"(?:(?:sth|hastighet(?:en)?|högst|max|nedsatt|till)[\s:.]*){1,3}"
-_SPEED: Final = lazy_pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
-_TRAIN_IN_LINE: Final = lazy_pattern(
+_SPEED: Final = pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
+_TRAIN_IN_LINE: Final = pattern(
     rf"{_TRAIN_LABEL}[-0-9][^\s,;/+&]*|[0-9]{{1,5}}(?:{_END}|(?=[/&]))(?!\s*(?:{_KMH})\b(?!\s*[0-9]))"
 )
-_FURTHER_TRAIN: Final = lazy_pattern(
+_FURTHER_TRAIN: Final = pattern(
     rf"(?:(?P<said>,? (?:och|samt) (?:{_TRAIN_LABEL})?| ?& ?|,? {_TRAIN_LABEL})| ?[,/+] ?| )"
     rf"(?P<number>[0-9]{{1,5}}[a-z]?)"
     rf"(?![\w+:]|\.[0-9]| ?(?:{_KMH}|m|meter|ton|axlar|vagnar|min)\b(?! ?[0-9]))"
 )
-_SPEED_IN_LINE: Final = lazy_pattern(
+_SPEED_IN_LINE: Final = pattern(
     rf"(?:{_SPEED_LABEL}{_FIGURE}(?:\s*(?:{_KMH})(?!\s*[0-9]+\s*[+,]))?|{_FIGURE}\s*(?:{_KMH})|{_FIGURE}$){_END}"
 )
-_KM_IN_TEXT: Final = lazy_pattern(
-    r"\b([0-9]{1,4}\+[0-9]{3})\b|(?<![0-9] )\bkmp? ?([0-9]{1,4}(?:[.,][0-9]{1,3})?)(?![0-9+])"
-)
-_NOTE_LABEL: Final = lazy_pattern(r"(?:annat besked|besked|anm(?:ärkning)?\.?|text|orsak)\s*:\s*")
+_KM_IN_TEXT: Final = pattern(r"\b([0-9]{1,4}\+[0-9]{3})\b|(?<![0-9] )\bkmp? ?([0-9]{1,4}(?:[.,][0-9]{1,3})?)(?![0-9+])")
+_NOTE_LABEL: Final = pattern(r"(?:annat besked|besked|anm(?:ärkning)?\.?|text|orsak)\s*:\s*")
 
 
 def leading(expression: re.Pattern[str], line: str) -> Found | None:
@@ -82,7 +80,7 @@ def _train_from(text: str, at: int, book: Book) -> tuple[str, int]:
     return names[0], end
 
 
-@record
+@dataclass(frozen=True)
 class TrainField(Field):
     # The train field that this one follows, and must differ from.
     after: str = ""
@@ -122,7 +120,7 @@ def trains_in(value: str) -> list[str]:
     return value.split(", ")
 
 
-@record
+@dataclass(frozen=True)
 class TrainsField(TrainField):
     """One train or several, which all get the same order. Stored as "1652, 1654"."""
 
@@ -155,7 +153,7 @@ class TrainsField(TrainField):
         return Found(line[:end], line[end:])
 
 
-@record
+@dataclass(frozen=True)
 class StretchField(Field):
     def _reading(self, text: str, setting: Setting) -> Reading:
         return read(text, catalogue().vocabulary, setting.book, setting.books)[0]
@@ -199,7 +197,7 @@ class StretchField(Field):
         return [f"{here}—{neighbour}" for neighbour in held]
 
 
-@record
+@dataclass(frozen=True)
 class PlaceField(Field):
     """A place on the line, joined to the form's other places and different from them."""
 
@@ -261,7 +259,7 @@ def check_km(km: Decimal, setting: Setting) -> None:
         )
 
 
-@record
+@dataclass(frozen=True)
 class ReducedSpeedField(Field):
     """A speed below the line's on the form's stretch."""
 
@@ -302,7 +300,7 @@ class ReducedSpeedField(Field):
         return found if found and (setting.answers or not found.text.isdigit()) else None
 
 
-@record
+@dataclass(frozen=True)
 class TextField(Field):
     """Free text, kept as typed. `besked: …` marks it as such where it could be read as a question."""
 

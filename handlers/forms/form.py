@@ -12,13 +12,12 @@ from handlers.catalogue.entries import Entry
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
-from knowledge.core.records import record
 
 # By field name, as JSON values. A skipped field is None. A key that begins with "_" is no field, but rides along.
 Answers: TypeAlias = Mapping[str, Any]
 
 
-@record
+@dataclass(frozen=True)
 class Setting:
     """What a field is filled in against."""
 
@@ -28,7 +27,7 @@ class Setting:
     now: datetime
 
 
-@record
+@dataclass(frozen=True)
 class Found:
     """A field's part of a one-line form, and the line without it."""
 
@@ -36,7 +35,7 @@ class Found:
     rest: str
 
 
-@record
+@dataclass(frozen=True)
 class Field(ABC):
     name: str
     label: str

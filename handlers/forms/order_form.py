@@ -8,7 +8,7 @@ from handlers.catalogue.desk import Desk
 from handlers.facts.routes import route_between
 from handlers.forms.fields import PlaceField, StretchField, TrainField, trains_in
 from handlers.forms.form import Answers, Form
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
@@ -21,7 +21,7 @@ from knowledge.operations import railways
 from knowledge.operations.orders import Content
 
 TRAFFIC_STAFF = (Role.DISPATCHER, Role.CONTROLLER)
-_TRAIN_IN_TEXT = lazy_pattern(
+_TRAIN_IN_TEXT = pattern(
     r"(?:(?<=\btåg )|(?<![\w+.,:])(?<!km )(?=[0-9]{3}))([0-9]{1,5})(?![\w+]|[.,:][0-9]| ?(?:m|meter|ton|km)\b)"
 )
 

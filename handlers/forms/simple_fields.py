@@ -1,6 +1,7 @@
 """Fields for a choice, a count, a time, a day and a km post."""
 
 import re
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, Final
@@ -8,25 +9,24 @@ from typing import Any, Final
 from handlers.catalogue.desk import Desk
 from handlers.forms.fields import check_km, leading
 from handlers.forms.form import Field, Found, Setting
-from handlers.language.tokens import keys, lazy_pattern, pattern
+from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift.traffic_day import traffic_date
 from knowledge.books.book import Book
-from knowledge.core.records import record
 
-_TIME: Final = lazy_pattern(
+_TIME: Final = pattern(
     r"(?:(?:till|från) )?(?:kl\.? ?)?(?:([0-9]{1,2})[:.]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
 )
-_TIME_IN_LINE: Final = lazy_pattern(r"(?:(?:till|från) )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b[-–]?")
-_PERIOD_IN_LINE: Final = lazy_pattern(
+_TIME_IN_LINE: Final = pattern(r"(?:(?:till|från) )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b[-–]?")
+_PERIOD_IN_LINE: Final = pattern(
     r"(?:från )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}(?: ?[-–—] ?| till )(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b"
 )
-_DAY_IN_LINE: Final = lazy_pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
-_KM: Final = lazy_pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
+_DAY_IN_LINE: Final = pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
+_KM: Final = pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
 
 
-@record
+@dataclass(frozen=True)
 class ChoiceField(Field):
     options: tuple[str, ...] = ()
     # An option that is left out of the order's text.
@@ -51,7 +51,7 @@ class ChoiceField(Field):
         return list(self.options)
 
 
-@record
+@dataclass(frozen=True)
 class CountField(Field):
     most: int = 99
     unit: str = ""
@@ -73,7 +73,7 @@ class CountField(Field):
         return list(map(str, self.offered))
 
 
-@record
+@dataclass(frozen=True)
 class TimeField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         match = _TIME.fullmatch(text.rstrip("-–"))
@@ -90,7 +90,7 @@ class TimeField(Field):
         return None if pattern(other).match(line) else leading(_TIME_IN_LINE, line)
 
 
-@record
+@dataclass(frozen=True)
 class PeriodField(TimeField):
     """An end, which a beginning may stand before."""
 
@@ -105,7 +105,7 @@ class PeriodField(TimeField):
         return leading(_PERIOD_IN_LINE, line) or super().find(line, setting)
 
 
-@record
+@dataclass(frozen=True)
 class DayField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         today = wording.local(setting.now).date()
@@ -128,7 +128,7 @@ class DayField(Field):
         return ["idag", "imorgon"]
 
 
-@record
+@dataclass(frozen=True)
 class KmField(Field):
     """A km post on the form's stretch."""
 

@@ -1,6 +1,7 @@
 """An extra train's times, as a field."""
 
 import re
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Final
 
@@ -8,20 +9,19 @@ from handlers.facts.routes import route_between
 from handlers.forms.fields import TrainsField
 from handlers.forms.form import Field, Setting
 from handlers.language.lexicon import Doubt, lexicon
-from handlers.language.tokens import lazy_pattern, tokenize
+from handlers.language.tokens import pattern, tokenize
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import difference, minutes
-from knowledge.core.records import record
 
 _TIME: Final = r"(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}(?![0-9]|[:.][0-9])"
-_TIMES: Final = lazy_pattern(
+_TIMES: Final = pattern(
     rf"[ :]*(?:(?:ank|avg)\w*\.? )?({_TIME})(?:(?: ?[-–—/] ?|,? (?=avg)| )(?:avg\w*\.? )?({_TIME}))?"
 )
 _TIME_FIRST: Final = re.compile(rf"(^|[\n;,] ?)({_TIME}(?: ?[-–—/] ?{_TIME})?) ([^\n;,]+?)(?= möt|[\n;,]|$)")
-_ENDS_ONLY: Final = lazy_pattern(rf"(?:avg\w*\.? )?({_TIME})(?:,? ank\w*\.? | ?[-–—] ?)({_TIME})")
-_MEET: Final = lazy_pattern(r"möt\w* (?:med )?(?P<trains>.+?)(?: i (?P<place>[^\W\d].*))?")
+_ENDS_ONLY: Final = pattern(rf"(?:avg\w*\.? )?({_TIME})(?:,? ank\w*\.? | ?[-–—] ?)({_TIME})")
+_MEET: Final = pattern(r"möt\w* (?:med )?(?P<trains>.+?)(?: i (?P<place>[^\W\d].*))?")
 _EXAMPLE: Final = "Skriv en station och dess tid per rad, som ”Sf 10:00” och ”Nka 10:20–10:25 möter 1652”."
 _LONGEST: Final = 2000
 
@@ -78,7 +78,7 @@ def _with_meets(calls: list[Call], setting: Setting) -> list[Call]:
     return calls
 
 
-@record
+@dataclass(frozen=True)
 class TimetableField(Field):
     free_text = True
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from handlers.language.marks import Mark, Marked
@@ -10,7 +10,6 @@ from handlers.language.words import Words
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Lines, Status
-from knowledge.core.records import record
 
 
 def joined(*parts: object) -> str:
@@ -18,7 +17,7 @@ def joined(*parts: object) -> str:
     return " ".join(str(part) for part in parts if part)
 
 
-@record
+@dataclass(frozen=True)
 class Action(ABC):
     """Buttons store it as JSON. One that no longer loads is read from its label."""
 
@@ -71,7 +70,7 @@ class Action(ABC):
         return None
 
 
-@record
+@dataclass(frozen=True)
 class Report(Action):
     """Something that has happened, now or at a stated time."""
 
@@ -83,7 +82,7 @@ class Report(Action):
         return self.at and f"kl. {self.at}"
 
 
-@record
+@dataclass(frozen=True)
 class View(Action):
     """Only shows something, so it may be put as a question. With any other word it is no reading at all."""
 

@@ -5,7 +5,7 @@ A word fills a field, is filler, is free text or a signature, or is left over.
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Final
 
@@ -16,24 +16,23 @@ from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks
 from handlers.language.phrases import Hit, listed
 from handlers.language.signatures import take_signature
 from handlers.language.slots import Slot
-from handlers.language.tokens import COURTESY, Shape, Token, lazy_pattern, tokenize
+from handlers.language.tokens import COURTESY, Shape, Token, pattern, tokenize
 from handlers.language.vocabulary import Word
 from handlers.language.words import Scene, Words
 from handlers.replies.interrupts import Choose, Interrupt
-from knowledge.core.records import record
 
 # Kept short: a word here can never stop an action.
 _FILLER: Final = f"""{COURTESY}, ok, okej, ja, japp, nu, härmed, mvh, uppfattat, sådär, tyvärr, tack och hej,
     tack o hej, tack för idag, tack för i dag, läst och förstått"""
 _ODD_SIGN: Final = re.compile(r"[^\w\s.,:;!?()/'\"”“’«»…*👍👋✅🙂😊🚂\ufe0f]+")
-_BETWEEN: Final = lazy_pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\s(?:och|o)\s")
+_BETWEEN: Final = pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\s(?:och|o)\s")
 # A cue further in than this belongs to free text or to a question.
 _CUE_REACH: Final = 24
 _MOST_CLAUSES: Final = 4
 _MOST_STRANGE_WORDS: Final = 3
 
 
-@record
+@dataclass(frozen=True)
 class Clause:
     actions: tuple[Action, ...]
     marks: tuple[Marked, ...] = ()

@@ -6,16 +6,16 @@ from typing import Final
 from handlers.language.items import Item, Kind
 from handlers.language.lexicon import Doubt
 from handlers.language.reading import Reading
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.language.vocabulary import Role, Vocabulary, Word
 from knowledge.books.search import fold
 
 # Made of small words, each harmless by itself.
-_TELLING: Final = lazy_pattern(
+_TELLING: Final = pattern(
     r"\b(?:fel (?:på|i) (?!broms)\w+|lok(?:et)? (?:\w+ )?(?:bakom|efter)|(?:extra|ytterligare|fler) lok|ett lok till"
     r"|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före))"
 )
-_SOME_WAGONS: Final = lazy_pattern(r"\b(?:vagn|vagnen|några|någon av|vissa|fler|flera)\b")
+_SOME_WAGONS: Final = pattern(r"\b(?:vagn|vagnen|några|någon av|vissa|fler|flera)\b")
 # Words that change no limit, in a question about one.
 HARMLESS: Final = """lagligt, säkert, säker, gräns, gränsen, maxgräns, egentlig, ner, ned, hem, norrut, söderut,
     österut, västerut, rakt, direkt, resan, turen, färden, gällde, kört, åkt, gått, kommit, fått, blivit, dags, strax,

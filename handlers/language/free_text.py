@@ -6,7 +6,7 @@ from typing import Final
 
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked, mark_at, marks_among
-from handlers.language.tokens import Shape, bare, lazy_pattern, tokenize, without_closing
+from handlers.language.tokens import Shape, bare, pattern, tokenize, without_closing
 from handlers.language.words import Words
 
 _ONLY_SIGNED: Final = re.compile(r"/ ?[^\W\d][\w.]*")
@@ -15,11 +15,11 @@ _CONDITIONS: Final = "om, ifall, när, förutsatt, såvida, eller, men, fast, ka
 _QUALIFIERS: Final = "och, samt, för, till, från, vid, på, i, före, under, mellan, med, utan, så, är, har"
 _CAUSES: Final = "orsak, eftersom, för att, på grund av, pga, p g a"
 # A negation that is itself the reason.
-_NO_LONGER: Final = lazy_pattern(r"\b(?:behövs|gäller) (?:inte|ej) längre\b")
+_NO_LONGER: Final = pattern(r"\b(?:behövs|gäller) (?:inte|ej) längre\b")
 # What a reason says: that something is done, gone or wrong. Most such words are past participles.
 _STATES: Final = """klar, klart, klara, färdig, färdigt, slut, över, borta, fri, fritt, hel, helt, bra, ok,
     farbar, farbart, i ordning, på plats, fungerar, misstag, dubblett, onödig, ersätts"""
-_DONE: Final = lazy_pattern(
+_DONE: Final = pattern(
     r"\w{3,}(?:at|ad|ade|ats)|\w*(?:ställ|röj|häv|lag|gjor|för|hjälp|lös|byt|kän|tag)(?:t|d|da|ts|en|et)|\w*fel\w*"
 )
 _SECOND_THOUGHTS: Final = f"{QUESTION_WORDS}, vore, heller, dumt, kan, vill, funderar, tycker"

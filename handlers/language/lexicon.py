@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
 from typing import Final
@@ -10,7 +11,6 @@ from handlers.language.tokens import Token, keys, tokenize
 from knowledge.books.book import Book
 from knowledge.books.finding.indexing import printed_words
 from knowledge.books.finding.words import stem, word_lists
-from knowledge.core.records import record
 
 
 class Doubt(IntEnum):
@@ -24,7 +24,7 @@ class Doubt(IntEnum):
     UNKNOWN = 10
 
 
-@record
+@dataclass(frozen=True)
 class Match:
     names: tuple[str, ...]
     length: int
@@ -103,7 +103,7 @@ class Names:
 _LINE_WORDS: Final = ("linjen", "banan", "slinjen", "sbanan")
 
 
-@record
+@dataclass(frozen=True)
 class Lexicon:
     places: Names
     engines: Names

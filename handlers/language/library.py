@@ -1,15 +1,15 @@
 """The books that a message is read against, and the names that they go by."""
 
 import re
+from dataclasses import dataclass
 
 from handlers.language.lexicon import near, slips_allowed
 from handlers.language.tokens import keys, tokenize
 from knowledge.books.book import Book
 from knowledge.books.store import Shelf
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Library:
     shelf: Shelf
     # The user's book, or the one that the message names.

@@ -5,12 +5,12 @@ stops an action just the same.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Final
 
 from handlers.language.phrases import Hit, listed
 from handlers.language.tokens import Shape, Token
-from knowledge.core.records import record
 
 
 class Mark(Enum):
@@ -21,7 +21,7 @@ class Mark(Enum):
     ASKED = auto()
 
 
-@record
+@dataclass(frozen=True)
 class Marked:
     mark: Mark
     # As typed.

@@ -2,29 +2,27 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
 from typing import Final
 
 from handlers.language.items import Item, Kind
 from handlers.language.slots import Slot, fits
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.language.vocabulary import Role
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.models.cells import DASHES
-from knowledge.core.records import record
 
 _MOST_NUMBERS: Final = 6
-_MORE: Final = lazy_pattern(
+_MORE: Final = pattern(
     r"\b(?:(?:koppla|häng|lägg|sätt|plocka|lasta)\w*(?: vi| jag| man)? (?:på|till)|tar med|tar? på|tar? upp"
     r"|fått på|kommer på|får med|får på|ytterligare|tillkom\w+|tillkoppla\w*|påkoppla\w*|öka\w*(?: \w+)? med|extra)\b"
 )
-_LESS: Final = lazy_pattern(
-    r"\b(?:(?:koppla|ställ|sätt)\w*(?: vi| jag| man)? (?:av|bort|ifrån)|minska\w*(?: \w+)? med)\b"
-)
+_LESS: Final = pattern(r"\b(?:(?:koppla|ställ|sätt)\w*(?: vi| jag| man)? (?:av|bort|ifrån)|minska\w*(?: \w+)? med)\b")
 # After one of these a figure is the whole train's again.
-_TOTAL: Final = lazy_pattern(r"\b(?:har|väger|totalt|sammanlagt|blir|nu|redan|är|när|bromstal\w*)\b")
+_TOTAL: Final = pattern(r"\b(?:har|väger|totalt|sammanlagt|blir|nu|redan|är|när|bromstal\w*)\b")
 _CHANGES: Final = {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES, Slot.UNBRAKED}
 _PACE_VERBS: Final = ("köra", "kör", "hålla", "gå", "ligga", "håller", "åka", "rulla")
 _AFTER_PACE: Final = (
@@ -45,7 +43,7 @@ _AFTER_PACE: Final = (
 )
 
 
-@record
+@dataclass(frozen=True)
 class Figure:
     text: str
     value: Decimal
@@ -59,7 +57,7 @@ class Figure:
     change: int = 0
 
 
-@record
+@dataclass(frozen=True)
 class _Spot:
     text: str
     value: Decimal

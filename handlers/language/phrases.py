@@ -1,14 +1,14 @@
 """Fixed phrases among a message's tokens."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 
 from handlers.language.tokens import Token, tokenize
 from handlers.language.vocabulary import phrases
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Hit:
     # As it is listed.
     phrase: str

@@ -1,7 +1,7 @@
 """A message read against the book that explains it best."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from handlers.language.circumstances import Stated
@@ -16,12 +16,11 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 from knowledge.books.search import fold
-from knowledge.core.records import record
 
 _ORDER = {Role.FROM: 0, Role.VIA: 2, Role.TO: 3}
 
 
-@record
+@dataclass(frozen=True)
 class Reading:
     book: Book
     text: str

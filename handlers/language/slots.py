@@ -1,12 +1,12 @@
 """The numbers that a question can hold, and what is reasonable for each."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 from typing import Final
 
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from knowledge.core.records import record
 
 
 class Slot(StrEnum):
@@ -27,7 +27,7 @@ class Slot(StrEnum):
     CUT_OUT = "cut_out"
 
 
-@record
+@dataclass(frozen=True)
 class Range:
     label: str
     unit: str

@@ -2,14 +2,14 @@
 
 from typing import Final
 
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
 
-_KM: Final = lazy_pattern(
+_KM: Final = pattern(
     r"(?:(?:vid|på) )?(?:(?:kmp?|kilometer)\.? ?([-−]?[0-9]{1,4})(?:[.,]([0-9]{1,3})| ?\+ ?([0-9]{3}))?"
     r"|([0-9]{1,4}) ?\+ ?([0-9]{3}))(?! ?[-–—] ?[0-9])"
 )
-_TRACK: Final = lazy_pattern(r"(?:(?:på|till) )?(?:spår|sp\.?) ?([0-9]{1,2}[a-z]?|[ivx]{1,4})(?![\w:])")
+_TRACK: Final = pattern(r"(?:(?:på|till) )?(?:spår|sp\.?) ?([0-9]{1,2}[a-z]?|[ivx]{1,4})(?![\w:])")
 
 
 def km_post(words: Words, at: int | None = None) -> str:

@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
-from typing import Final, cast
+from typing import Final
 
 from knowledge.books.models.cells import DASHES
 from knowledge.books.search import fold
-from knowledge.core.records import record
 
 
 class Shape(Enum):
@@ -20,7 +20,7 @@ class Shape(Enum):
     SIGN = auto()
 
 
-@record
+@dataclass(frozen=True)
 class Token:
     shape: Shape
     text: str
@@ -80,19 +80,8 @@ def pattern(expression: str) -> re.Pattern[str]:
     return re.compile(dotless, re.IGNORECASE | re.DOTALL)
 
 
-class _Uncompiled:
-    def __init__(self, expression: str) -> None:
-        self._expression = expression
-
-    def __getattr__(self, name: str) -> object:
-        vars(self)[name] = found = getattr(pattern(self._expression), name)
-        return found
-
-
-def lazy_pattern(expression: str) -> re.Pattern[str]:
-    """For a module's constants: compiled at the first call of one of its methods, and not at every start."""
-    return cast("re.Pattern[str]", _Uncompiled(expression))
-
+# A released name.
+lazy_pattern: Final = pattern
 
 COURTESY: Final = """hej, hejsan, hej hej, hallå, tjena, tjenare, tja, god morgon, godmorgon, god dag, goddag,
     god kväll, godkväll, snälla, tack, tackar, tack så mycket, tack på förhand"""

@@ -2,36 +2,36 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.language.lexicon import Doubt, Match, lexicon
 from handlers.language.library import Library
 from handlers.language.marks import Marked
 from handlers.language.phrases import Hit, listed
-from handlers.language.tokens import Shape, Token, lazy_pattern
+from handlers.language.tokens import Shape, Token, pattern
 from handlers.language.trains import Finder, is_labelled, known_train, unlisted_train, which_train
 from handlers.language.vocabulary import Vocabulary, Word
 from handlers.replies import wording
 from handlers.replies.interrupts import Interrupt, Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups.train_names import trains_called
-from knowledge.core.records import record
 
-_TRAIN: Final = lazy_pattern(r"[0-9]{1,5}(?:[a-z](?!\w))?(?![0-9]|[:.,+][0-9])")
+_TRAIN: Final = pattern(r"[0-9]{1,5}(?:[a-z](?!\w))?(?![0-9]|[:.,+][0-9])")
 _TRAIN_LABELS: Final = "tåg, tåget, tågnummer, tågnr, nr, nummer, för"
 # A number after one of these is something else.
 _OTHER_LABELS: Final = "spår, km, order, vagn, kl, klockan, om, lok"
 _REPORTS: Final = "begäran, klart, ut, in"
-_TIME: Final = lazy_pattern(
+_TIME: Final = pattern(
     r"(?:kl(?:ockan)?\.? ?)?([01]?[0-9]|2[0-3])[:.]([0-5][0-9])|kl(?:ockan)?\.? ?([01][0-9]|2[0-3])([0-5][0-9])"
 )
 _NUMBER: Final = r"(?:order |nr\.? ?)*[0-9]{1,9}"
-_ONE_NUMBER: Final = lazy_pattern(rf"{_NUMBER}(?![:.][0-9])")
-_NUMBERS: Final = lazy_pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUMBER}){{0,19}}(?![:.][0-9])")
+_ONE_NUMBER: Final = pattern(rf"{_NUMBER}(?![:.][0-9])")
+_NUMBERS: Final = pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUMBER}){{0,19}}(?![:.][0-9])")
 _UNBROKEN: Final = re.compile(r"[^\s?!]*[^\s?!.,]")
 
 
-@record
+@dataclass(frozen=True)
 class Scene:
     """What an action is read against."""
 

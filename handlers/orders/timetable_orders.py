@@ -7,7 +7,7 @@ from handlers.forms.form import Answers
 from handlers.forms.order_form import TRAFFIC_STAFF, OrderForm
 from handlers.forms.simple_fields import ChoiceField, DayField
 from handlers.forms.timetable_field import TimetableField
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.orders.meet_form import MeetForm
 from handlers.orders.train_orders import STRETCH, TRAIN
 from knowledge.books.book import Book
@@ -18,8 +18,8 @@ from knowledge.operations.orders import Content
 MOVE, MEET, SEQUENCE = "förläggorder", "vso möte", "vso ordningsföljd"
 _DAY: Final = DayField("day", "Dag", "Vilken dag?")
 _REMARK: Final = TextField("note", "Anmärkning", "Någon anmärkning?", optional=True)
-_CANCELLED: Final = lazy_pattern(r"^ställ(?:er)? in | (?:är )?inställ[td]\b")
-_DENIED: Final = lazy_pattern(r"\b(?:inte|ej|om|kanske)\b")
+_CANCELLED: Final = pattern(r"^ställ(?:er)? in | (?:är )?inställ[td]\b")
+_DENIED: Final = pattern(r"\b(?:inte|ej|om|kanske)\b")
 
 
 def _controller(_: Answers) -> tuple[Role, ...]:

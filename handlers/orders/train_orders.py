@@ -15,7 +15,7 @@ from handlers.forms.fields import (
 from handlers.forms.form import Answers, Found, Setting
 from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, CountField, KmField
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.orders.meet_form import MeetForm
 from handlers.replies.interrupts import Refused
 from handlers.shift.issuing import UNTIL_WITHDRAWN
@@ -33,13 +33,11 @@ _GUARDED: Final = "Vakt postar vid en vägkorsning där säkerhetsanordningen ä
 # The highest speed that the books allow in a standard case: 1950 for the line block, 1931 for wagons on the line.
 _HIGHEST: Final = {_BLOCK: 30, _WAGONS: 40}
 _TODAY: Final = "bara i dag"
-_ALL: Final = lazy_pattern(r"(?:(?:för|till) )?(?:alla|samtliga)(?: tåg(?:en)?\b|$)")
-_ALL_IN_LINE: Final = lazy_pattern(
-    r"^(?:\S+ )?(?:(?:för|till) )?(?:alla|samtliga) tåg|\bför alla tåg(?: tills ?vidare)?$"
-)
-_UNTIL_WITHDRAWN: Final = lazy_pattern(r"(?<!inte)(?<! ej),? (?:gäller )?(?:tills? ?vidare|t\.? ?v\.?)(?![\w.])\.?")
-_ONLY_TODAY: Final = lazy_pattern(r",? (?:gäller )?(?:bara|endast) i ?dag\b|(?:(?<=[0-9])|(?<=km/h)),? i ?dag$")
-_SPEED_SAID: Final = lazy_pattern(r"\b(?:sth|högst|max) ?[0-9]|[0-9] ?km/h|[0-9]$")
+_ALL: Final = pattern(r"(?:(?:för|till) )?(?:alla|samtliga)(?: tåg(?:en)?\b|$)")
+_ALL_IN_LINE: Final = pattern(r"^(?:\S+ )?(?:(?:för|till) )?(?:alla|samtliga) tåg|\bför alla tåg(?: tills ?vidare)?$")
+_UNTIL_WITHDRAWN: Final = pattern(r"(?<!inte)(?<! ej),? (?:gäller )?(?:tills? ?vidare|t\.? ?v\.?)(?![\w.])\.?")
+_ONLY_TODAY: Final = pattern(r",? (?:gäller )?(?:bara|endast) i ?dag\b|(?:(?<=[0-9])|(?<=km/h)),? i ?dag$")
+_SPEED_SAID: Final = pattern(r"\b(?:sth|högst|max) ?[0-9]|[0-9] ?km/h|[0-9]$")
 
 
 class _Case(TextField):

@@ -5,12 +5,12 @@ from typing import Final
 from handlers.catalogue.entries import Lookup
 from handlers.language.actions.admin import ChooseBook
 from handlers.language.library import Library, find_book
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 
-_BOOKS: Final = lazy_pattern(
+_BOOKS: Final = pattern(
     r"(?:(?:byt|byta|välj|visa|lista|vilken|vilka) )?(?:till )?(?:bok|böcker|böckerna)"
     r"(?: finns(?: det)?| har du| använder jag|(?: till)?[ :]+(?P<name>.+))?"
 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Final
 
 from knowledge.books.models.brakes import VehicleBrake
@@ -10,7 +11,6 @@ from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Engine
 from knowledge.books.search import fold
-from knowledge.core.records import record
 
 _COUNTS: Final = {"tva": "2", "tre": "3", "fyr": "4", "fyra": "4", "sex": "6"}
 _AXLES, _GROUP = "axlar", "grupp"
@@ -32,7 +32,7 @@ def _named(folded: str) -> dict[str, set[str]]:
     return {label: {_COUNTS.get(each, each) for each in values} for label, values in found.items() if values}
 
 
-@record
+@dataclass(frozen=True)
 class Classes:
     folded: str
     named: Mapping[str, Collection[str]]

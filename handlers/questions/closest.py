@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Final
 
 from handlers.language.library import Library
-from handlers.language.tokens import lazy_pattern, pattern
+from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.ranking import Candidate, Weighed
 from knowledge.books.finding.words import root, stem, telling
 from knowledge.books.models.prose import Rule, Term
-from knowledge.core.records import record
 
 # Shares of the question. They were set on model-written questions: see docs/search.md.
 _SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
@@ -26,7 +26,7 @@ _WANTED: Final = (
     (pattern(r"\b(?:hur (?:länge|lång tid|ofta)|\w*tid|tider|klockslag)\b"), re.compile(r"minut|kl\.|dygn|timme")),
     (pattern(r"\b(?:hur (?:många|mycket|lång|långt|tung|tungt)|antal|max\w*|avstånd)\b"), re.compile(r"[0-9]")),
 )
-_ASKS_FIGURE: Final = lazy_pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
+_ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
 _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
 
@@ -43,7 +43,7 @@ def _is_at_home(candidate: Candidate, home: Sequence[Book]) -> bool:
     return candidate.book in home or candidate.book.manifest.rulebook
 
 
-@record
+@dataclass(frozen=True)
 class Closest:
     question: str
     words: Sequence[Weighed]

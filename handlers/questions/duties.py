@@ -4,7 +4,7 @@ from typing import Final
 
 from handlers.catalogue.entries import Lookup
 from handlers.language.library import Library
-from handlers.language.tokens import keys, lazy_pattern
+from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.fitting import first_of
@@ -14,7 +14,7 @@ from knowledge.books.lookups.duties import Duty, duties, duty_named
 from knowledge.books.models.timetable import Call, CrewDuty
 from knowledge.books.models.train_names import train_key, train_spelling
 
-_ASKED: Final = lazy_pattern(
+_ASKED: Final = pattern(
     r"(?:(?:visa|skriv ut|vilka|alla) )*(?:förar)?tjänst(?:en|er|erna|elista)?"
     r"(?: finns(?: det)?|:? (?:nr\.? )?(?P<name>.{1,80}))?"
 )

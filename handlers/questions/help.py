@@ -7,7 +7,7 @@ from handlers.catalogue.entries import Entry, Lookup
 from handlers.catalogue.pages import PAGES, Page, page_named
 from handlers.facts.provisions import MOST_BUTTONS
 from handlers.language.library import Library
-from handlers.language.tokens import keys, lazy_pattern
+from handlers.language.tokens import keys, pattern
 from handlers.questions.closest import Closeness, closest
 from handlers.questions.found import answered
 from handlers.replies import wording
@@ -16,8 +16,8 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
 
-_START: Final = lazy_pattern(r"start(?: (?![0-9a-f]{24})[\w-]+)?")
-_HELP: Final = lazy_pattern(
+_START: Final = pattern(r"start(?: (?![0-9a-f]{24})[\w-]+)?")
+_HELP: Final = pattern(
     r"(?:hjälp|help)(?: mig)?(?: (?:om |med )?(?P<subject>[\w§]+(?: \w+){0,2}))?|kommandon|meny"
     r"|vad kan (?:du|jag|man)(?: göra| fråga(?: om)?| hjälpa (?:mig|till) med)?|hur (?:funkar|"
     r"fungerar) (?:du|det här|boten)"

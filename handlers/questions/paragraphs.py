@@ -1,7 +1,7 @@
 """A paragraph of säo, in the wording in force on a date, on a line and in war or peace."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Final
 
@@ -9,7 +9,7 @@ from handlers.catalogue import catalogue, in_book
 from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
 from handlers.language.library import Library
-from handlers.language.tokens import keys, lazy_pattern, pattern
+from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, if_room
@@ -19,7 +19,6 @@ from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.manifest import Scope
 from knowledge.books.models.prose import Rule
-from knowledge.core.records import record
 
 _MONTHS: Final = ("jan", "feb", "mar", "apr", "maj", "jun", "jul", "aug", "sep", "okt", "nov", "dec")
 _DATES: Final = tuple(
@@ -46,14 +45,14 @@ _HARMLESS: Final = {
     "text",
     "tillagg",
 }
-_PARAGRAPH: Final = lazy_pattern(
+_PARAGRAPH: Final = pattern(
     r"§|paragraf|säo|(?!sök |regel (?!§ ?[0-9:]+$))(?P<before>.*?)(?:§+|\bparagraf(?:en)?|\bpar\.?|"
     r"\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
     r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"
 )
 
 
-@record
+@dataclass(frozen=True)
 class _Asked:
     paragraph: str
     moment: str | None

@@ -1,6 +1,7 @@
 """The books' rules: one by its title, or those for a place, a stretch or a subject."""
 
 import re
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.catalogue import catalogue
@@ -9,7 +10,7 @@ from handlers.facts import provisions
 from handlers.facts.routes import places_along
 from handlers.language.library import Library
 from handlers.language.question import Part, Question
-from handlers.language.tokens import keys, lazy_pattern
+from handlers.language.tokens import keys, pattern
 from handlers.language.vocabulary import phrases
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -17,7 +18,6 @@ from handlers.replies.passages import Passage, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule, Topic
-from knowledge.core.records import record
 
 _ROOM = 3000
 # Topics that have rules but no table, and so no subject of their own.
@@ -30,7 +30,7 @@ _TOPIC_WORDS = {
     Topic.TRAIN_REPORTING: "tåganmälan",
     Topic.TRANSPORT: "transport, gods",
 }
-_BY_NAME: Final = lazy_pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)")
+_BY_NAME: Final = pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)")
 
 
 def whole(book: Book, rule: Rule) -> Reply:
@@ -70,13 +70,13 @@ def _topic(text: str) -> Topic | None:
     return next(listed, None) or named.get(text.lower()) or named.get(word.subject or "" if word else "")
 
 
-@record
+@dataclass(frozen=True)
 class _Titled:
     book: Book
     rule: Rule
 
 
-@record
+@dataclass(frozen=True)
 class _OnTopic:
     topic: Topic
     word: str

@@ -7,7 +7,7 @@ from handlers.catalogue import in_book
 from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
 from handlers.language.library import Library
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.questions.closest import Closeness, closest
 from handlers.questions.found import answered, nothing_found
 from handlers.replies import wording
@@ -21,7 +21,7 @@ from knowledge.books.store import Hit
 
 _SHOWN = 5
 _MOST_WORDS = 8
-_SEARCH: Final = lazy_pattern(
+_SEARCH: Final = pattern(
     r"(?:(?:kan du )?(?:sök|söka|leta|hitta)(?: efter| på| fram)?|vad (?:står det|säger (?:boken|säo|"
     r"reglerna)) om(?! tåg [0-9]))"
     r"(?:[\s:]+(?P<query>.*))?"

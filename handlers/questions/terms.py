@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final
 
 from handlers.catalogue.entries import Lookup
 from handlers.language.lexicon import lexicon, near, slips_allowed
 from handlers.language.library import Library
-from handlers.language.tokens import lazy_pattern, tokenize
+from handlers.language.tokens import pattern, tokenize
 from handlers.questions.closest import Closeness, closest
 from handlers.questions.found import answered, nothing_found
 from handlers.replies import wording
@@ -17,17 +18,16 @@ from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Term, Topic
 from knowledge.books.search import fold
-from knowledge.core.records import record
 
 _LEAD = r"(?:(?:tecknet|förkortningen|ordet|signaturen|bokstaven|ett|en)\s+)?"
 _TAIL = r"(?:\s+i tidtabellen|\s+för (?:något|nåt)|\s+egentligen){0,2}"
-_MEANING: Final = lazy_pattern(
+_MEANING: Final = pattern(
     rf"(?:(?:vad?|vet du vad) )?(?:betyde?r|betyer|menas med|innebär)(?:\s+{_LEAD}(?P<term>.+?){_TAIL})?"
     rf"|vad? står {_LEAD}(?P<subject>.+?) för{_TAIL}|vad? är {_LEAD}(?P<guess>.+?){_TAIL}"
     rf"|(?:förklara|definiera)\s+{_LEAD}(?P<sure>.+)|förkortningar|ordlista|"
     rf"(?P<before>[^\s,]+),? (?:betyder(?: vad| vadå)?|vad (?:står det för|betyder det))"
 )
-_SIGNS: Final = lazy_pattern(
+_SIGNS: Final = pattern(
     r"(?:(?:vilka|visa) )?(?:tidtabell(?:ens |s))?teck(?:en|"
     r"nen)(?:förklaring(?:ar)?)?(?: (?:finns )?i tidtabellen)?"
 )
@@ -51,7 +51,7 @@ def _stem(text: str) -> str:
     return re.sub(r"(?<=....)(erna|arna|en|et|er|ar|n|t|a|e)$", "", _loosely(text))
 
 
-@record
+@dataclass(frozen=True)
 class Meaning:
     """A word that is asked about, and what the first book that has it says."""
 

@@ -10,7 +10,7 @@ from handlers.facts.runs import run_lines, run_of, stop_times, telling_stops
 from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
-from handlers.language.tokens import keys, lazy_pattern
+from handlers.language.tokens import keys, pattern
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, first_of, if_room
 from handlers.replies.passages import attached, in_turn
@@ -28,11 +28,11 @@ from knowledge.books.models.train_names import train_key
 from knowledge.books.models.trains import TrainSet
 
 _ROOM = 1500
-_BY_NAME: Final = lazy_pattern(r"tåg (?P<name>[^\W\d].{0,30})")
-_WHEN: Final = lazy_pattern(
+_BY_NAME: Final = pattern(r"tåg (?P<name>[^\W\d].{0,30})")
+_WHEN: Final = pattern(
     r"när (?:avgår|går|kommer|ankommer) (?:tåg )?(?P<name>.{1,30}?)(?: (?:från|till|i) (?P<place>.{1,40}?))?\??"
 )
-_MEETS: Final = lazy_pattern(
+_MEETS: Final = pattern(
     r"(?:var|när|vem|vilk(?:a|et|en)(?: tåg)?) möt(?:er|s) (?:tåg(?:et|en)? )?(?P<names>.{1,80}?)(?: varandra)?\??"
 )
 

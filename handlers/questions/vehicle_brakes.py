@@ -5,7 +5,7 @@ from typing import Final
 
 from handlers.catalogue.entries import Lookup
 from handlers.language.library import Library
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -19,11 +19,11 @@ _VEHICLE: Final = (
 )
 _FORCE: Final = r"(?:broms(?:kraft|vikt|ton|ar\b)|(?:hur mycket|hur många ton) broms|ton broms\b)"
 # A brake force that is given, and not asked for, belongs to a train.
-_OTHER_SUBJECT: Final = lazy_pattern(
+_OTHER_SUBJECT: Final = pattern(
     r"bromstal|bromsaxl|lastaxl|bromsprov|tågkontroll|tågkoll|broms(?:kraft|vikt) [0-9]+(?![0-9]|[ -]*(?:axl|eller))"
     r"|[0-9] ?t(?:on)? broms"
 )
-_ASKED: Final = lazy_pattern(rf"fordonsbroms.*|(?=.*{_FORCE})(?=.*{_VEHICLE}).*")
+_ASKED: Final = pattern(rf"fordonsbroms.*|(?=.*{_FORCE})(?=.*{_VEHICLE}).*")
 
 
 def force_of(row: VehicleBrake) -> str:

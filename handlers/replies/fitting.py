@@ -1,11 +1,11 @@
 """Fitting a reply to the screen, when some of its pieces can be said more briefly."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, Final
 
 from handlers.replies.reply import SCREEN, Lines, Reply, Status
-from knowledge.core.records import record
 
 # The rest of the screen is left for a remark from the caller, such as on words that were ignored.
 ROOM: Final = SCREEN - 60
@@ -15,7 +15,7 @@ def size(lines: Iterable[str]) -> int:
     return sum(len(line) + 1 for line in lines)
 
 
-@record
+@dataclass(frozen=True)
 class Form:
     """One way to set a piece out. What is shown and what is folded say everything between them."""
 
@@ -23,7 +23,7 @@ class Form:
     folded: Sequence[str] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Foldable:
     # Its fullest form within so many characters or, where there is none, its briefest. That one may
     # overrun the screen, so it is the place for whatever must never be folded.

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Final
 
 from handlers.replies.fitting import Foldable, Form, size
-from knowledge.core.records import record
 
 _SENTENCE_END: Final = re.compile(r"(?<=[.!?])(?<!\bavd\.)(?<!\bkap\.)(?<!\b[A-ZI]\.)(?<!II\.) +(?=[A-ZÅÄÖ])")
 # A sentence that opens like this leans on the one before, and could mislead without it.
@@ -25,7 +25,7 @@ LIMITING: Final = re.compile(
 GOES_ON: Final = "Regeln fortsätter nedan."
 
 
-@record
+@dataclass(frozen=True)
 class Passage:
     # Empty when the reply's headline is the title.
     title: str
@@ -34,7 +34,7 @@ class Passage:
     validity: str = ""
 
 
-@record
+@dataclass(frozen=True)
 class Unit:
     """What is shown or folded as one: a list item, or a sentence with those that lean on it."""
 
@@ -89,7 +89,7 @@ def _opened(passage: Passage, chosen: Collection[int]) -> Form:
     return Form([line for line in shown if line], [line for line in folded if line])
 
 
-@record
+@dataclass(frozen=True)
 class _Layout:
     passages: Sequence[Passage]
     # Whether the validity of a passage that is folded whole is shown all the same.

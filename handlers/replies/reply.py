@@ -1,12 +1,11 @@
 """What goes into the conversation and what comes out."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Final
 
 from handlers.replies.document import Document
-from knowledge.core.records import record
 
 # What shows at once on a phone, in characters.
 SCREEN: Final = 600
@@ -33,7 +32,7 @@ class Urgency(StrEnum):
         return cls.DANGER if "\nFARA:" in f"\n{text}" else cls.ORDINARY
 
 
-@record
+@dataclass(frozen=True)
 class Speaker:
     user_id: str
     chat_id: str
@@ -45,7 +44,7 @@ class Speaker:
     confirms_orders: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class Notice:
     """A message to someone other than the speaker."""
 
@@ -62,7 +61,7 @@ class Notice:
     urgency: Urgency = Urgency.ORDINARY
 
 
-@record
+@dataclass(frozen=True)
 class Opening:
     """A form to go on to, with the answers known so far."""
 
@@ -75,7 +74,7 @@ def _kept(lines: Lines) -> tuple[str, ...]:
     return tuple(line for line in lines if line is not None)
 
 
-@record
+@dataclass(frozen=True)
 class Reply:
     """Built from its parts with `Reply.of`, or from a plain text, whose first line is then the headline."""
 

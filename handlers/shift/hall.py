@@ -1,6 +1,6 @@
 """The meet clock when it follows the hall's, which tells only the minute."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Final
 
@@ -9,7 +9,6 @@ from handlers.replies.document import clipped
 from handlers.replies.reply import Notice
 from handlers.shift.traffic_day import is_over
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference
-from knowledge.core.records import record
 from knowledge.operations import railways
 from knowledge.operations.database import Database
 from knowledge.operations.hall_clock import HALL, Hall, load_hall, save_hall
@@ -24,7 +23,7 @@ _DRIFT: Final = 2
 _WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
 
 
-@record
+@dataclass(frozen=True)
 class Reading:
     minute: int
     factor: float

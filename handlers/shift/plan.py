@@ -1,6 +1,7 @@
 """The day's timetable: the book's trains, with those that an S4 adds and an S5 cancels."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from typing import Final
@@ -21,14 +22,13 @@ from knowledge.books.lookups.timetable import (
 )
 from knowledge.books.models.timetable import Call
 from knowledge.books.models.train_names import TrainKey
-from knowledge.core.records import record
 from knowledge.operations.orders import Order
 
 # A first report later than this is more likely about the train's next time over the same section.
 _LATEST_MINUTES: Final = 120
 
 
-@record
+@dataclass(frozen=True)
 class Run:
     train: str
     # Every place that it comes to, in order. A position is an index into this.

@@ -1,5 +1,6 @@
 """The timetable on paper: the planned graph, a train's sheet and a station's list."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.catalogue import catalogue
@@ -12,7 +13,7 @@ from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.language.reading import read
 from handlers.language.stretches import joins_places
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.language.trains import which_train
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -25,9 +26,8 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import Calls, clock, timetable
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.timetable import Call
-from knowledge.core.records import record
 
-_ASKED: Final = lazy_pattern(
+_ASKED: Final = pattern(
     r"(?:(?:visa|rita|skriv ut) )?(?:(?:dagens|hela|den|grafiska?) )*tidtabell(?:en)?"
     r"(?: (?:(?:för|vid|i|på) )?(?:tåg )?(?P<what>.{1,100}?))??(?: (?:som )?pdf)?"
 )
@@ -36,7 +36,7 @@ _MOST_DRAWN: Final = 12_000
 _MOST_LISTED: Final = 30
 
 
-@record
+@dataclass(frozen=True)
 class _Asked:
     places: tuple[str, ...] = ()
     train: str = ""

@@ -18,11 +18,10 @@ from knowledge.books.lookups.running import Checked, Haul, check, hauls
 from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
 from knowledge.books.models.speeds import Condition, LineSpeed
 from knowledge.core.network import Route
-from knowledge.core.records import record
 from knowledge.core.vehicles import BrakeSystem, VehicleKind
 
 
-@record
+@dataclass(frozen=True)
 class SpeedOrder:
     label: str
     # The part of the route asked about that it covers.
@@ -35,7 +34,7 @@ class SpeedOrder:
         return f"{self.label}: högst {wording.kmh(self.kmh)} {title(self.route)}."
 
 
-@record
+@dataclass(frozen=True)
 class Gap:
     """Something that could not be checked."""
 

@@ -1,6 +1,6 @@
 """Building a train step by step: its route and engine, and then one vehicle after another."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Final
 
 from handlers.catalogue import catalogue
@@ -20,12 +20,11 @@ from handlers.trains.train import Train, book_of, remember, remembered
 from handlers.trains.wagons import add_vehicles
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
-from knowledge.core.records import record
 
 _BRAKES: Final = ("G-broms", "G-broms läge Last", "P-broms", "P-broms läge Last", "M-broms", "skruvbroms", "obromsad")
 
 
-@record
+@dataclass(frozen=True)
 class _EngineField(Field):
     def parse(self, text: str, setting: Setting) -> list[str]:
         reading = read(text if "lok" in text.lower() else f"lok {text}", catalogue().vocabulary, setting.book)[0]
@@ -48,7 +47,7 @@ def _groups(setting: Setting) -> list[str]:
     return own + later
 
 
-@record
+@dataclass(frozen=True)
 class _GroupField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         group = "".join(keys(text)).removeprefix("bromsgrupp").upper()
@@ -60,7 +59,7 @@ class _GroupField(Field):
         return _groups(setting)
 
 
-@record
+@dataclass(frozen=True)
 class _Phrase(Field):
     """A part of a vehicle's description, in the words of a wagon list."""
 

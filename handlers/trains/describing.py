@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, Final
 
-from handlers.language.tokens import lazy_pattern, pattern
+from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.lookups.consist import Lack
@@ -116,7 +116,7 @@ def _phrases() -> list[tuple[re.Pattern[str], str | dict[str, Any]]]:
     return [(pattern(rf"(?<![\w.,-])(?:{phrase})(?![\w-]|[.,][0-9])"), meaning) for phrase, meaning in _PHRASES]
 
 
-_COUNT: Final = lazy_pattern(
+_COUNT: Final = pattern(
     r"([0-9]{1,4})\s*(?:st\b\.?|stycken\b|[x×](?![a-z])|(?=\s(?:tomma |lastade )?\w*vagn(?:ar)?\b))"
 )
 _MOST: Final = {"axles": 24, "braked_axles": 24, "marked_kmh": 200}

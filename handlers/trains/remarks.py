@@ -1,45 +1,42 @@
 """Free text in a wagon list. What may change the result is applied or asked about, and the rest is quoted back."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final
 
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.trains.describing import read_vehicles
-from knowledge.core.records import record
 from knowledge.core.vehicles import Vehicle
 
-_BRAKE: Final = lazy_pattern(
+_BRAKE: Final = pattern(
     r"broms|brems|brake|\bbr\b|\bu\.? ?b\b|avst(?!ånd)|(?:av|från)slag|\bavs\b|stängd|urkoppl"
     r"|(?:från|bort)koppl|(?:ur|utan) (?:funk|bruk|drift)|ledning"
     r"|ventil|luft|läck|block(?:ena?)?\b|cylind|slang|kran(?:en)?\b|\bläge|lastväx|omställ|cut.?out"
 )
-_SPEED: Final = lazy_pattern(r"km/?[ht]|\bsth|hastigh|\bfart|sakta|långsam|\b(?:max|högst|märkt)\b|speed")
-_WEIGHT: Final = lazy_pattern(r"[0-9] ?(?:t|ton|kg)\b|\bton\b|vikt|väger|\btara\b|överlast|\btung|axl|axel")
-_FAULT: Final = lazy_pattern(
+_SPEED: Final = pattern(r"km/?[ht]|\bsth|hastigh|\bfart|sakta|långsam|\b(?:max|högst|märkt)\b|speed")
+_WEIGHT: Final = pattern(r"[0-9] ?(?:t|ton|kg)\b|\bton\b|vikt|väger|\btara\b|överlast|\btung|axl|axel")
+_FAULT: Final = pattern(
     r"\bfel|fel\b|defekt|trasig|sönder|skad[ae]|spr[iu]ck|hjul|platt|varmgång|lager|förbud|\b(?:inte|ej|icke)\b"
     r"|fungera|funkar|röd ?lapp|kärv|\bur (?:trafik|tåget)|\butgår|struken|avkoppl|kopplad av|inställd"
 )
-_LOAD: Final = lazy_pattern(r"\b(?:o|av|ur|full|halv)?last|\btom(?:ma|t|vagn)?\b|lossad")
-_EMPTY: Final = lazy_pattern(r"tom(?:vagn)?|olastad|lossad")
-_CARGO: Final = lazy_pattern(r"\b(?:djur|kreatur|boskap|styckegods|manskap|post|lik|åkdon)\b")
-_CARRIES: Final = lazy_pattern(r"(?:lastad(?: med)?|last:?)(?: [^\W\d]+){0,3}")
-_SOUND: Final = lazy_pattern(
+_LOAD: Final = pattern(r"\b(?:o|av|ur|full|halv)?last|\btom(?:ma|t|vagn)?\b|lossad")
+_EMPTY: Final = pattern(r"tom(?:vagn)?|olastad|lossad")
+_CARGO: Final = pattern(r"\b(?:djur|kreatur|boskap|styckegods|manskap|post|lik|åkdon)\b")
+_CARRIES: Final = pattern(r"(?:lastad(?: med)?|last:?)(?: [^\W\d]+){0,3}")
+_SOUND: Final = pattern(
     r"(?:broms\w*:? (?:är )?(?:ok|u\.? ?a|utan anm\w*|provad|provat|godkänd|godkänt|fungerar|i funktion|inkopplad|hel)"
     r"|(?:broms(?:en)? (?:är )?)?(?:ej|inte) avst(?:ängd)?(?: broms)?|ing(?:a|et|en) (?:fel|anm\w*|skador))"
 )
-_TOP_SPEED: Final = lazy_pattern(r"(?:sth|max|högst|maxfart|maxhastighet)\.?:? ?([0-9]{1,3})(?: ?km(?:/h|/t|/tim)?)?")
+_TOP_SPEED: Final = pattern(r"(?:sth|max|högst|maxfart|maxhastighet)\.?:? ?([0-9]{1,3})(?: ?km(?:/h|/t|/tim)?)?")
 # A remark with one of these may be about another vehicle, or about a part of the run.
-_ELSEWHERE: Final = lazy_pattern(
-    r"[0-9]|\b(?:nästa|föregående|alla|samtliga|båda|även|också|ovan|nedan|sista|första)\b"
-)
+_ELSEWHERE: Final = pattern(r"[0-9]|\b(?:nästa|föregående|alla|samtliga|båda|även|också|ovan|nedan|sista|första)\b")
 # Each is read together with those before it. A vehicle has fewer properties than this.
 _MOST_PHRASES: Final = 30
 
 
-@record
+@dataclass(frozen=True)
 class Remarked:
     vehicles: list[Vehicle]
     applied: list[str]

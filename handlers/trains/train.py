@@ -1,5 +1,6 @@
 """The remembered train, and its sums by a book's rules."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 
 from pydantic import BaseModel, ConfigDict
@@ -10,7 +11,6 @@ from handlers.replies.interrupts import Refused
 from handlers.trains.describing import LACKS, MOST_VEHICLES
 from knowledge.books.book import Book
 from knowledge.books.lookups.consist import Counted, UncountableError, count
-from knowledge.core.records import record
 from knowledge.core.vehicles import Vehicle, VehicleKind, rounded
 from knowledge.operations.trains import load_train, save_train
 
@@ -74,7 +74,7 @@ async def remember(desk: Desk, train: Train) -> None:
     )
 
 
-@record
+@dataclass(frozen=True)
 class Sums:
     """`load` and `brakes` are tonnes or axles, as the book counts. None is "not known"."""
 

@@ -6,7 +6,7 @@ from typing import Final
 
 from handlers.catalogue.entries import Lookup
 from handlers.language.library import Library
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.interrupts import Interrupt, Refused
@@ -19,8 +19,8 @@ from knowledge.books.models.loads import WeightRule
 from knowledge.core.vehicles import Vehicle, rounded
 
 # A question on the brakes, or on a km post and a stretch.
-_OTHER: Final = lazy_pattern(r"broms(?:tal|kraft)|[0-9]\+[0-9]{3}\b.*[a-z]{2}[-–—]")
-_SUM: Final = lazy_pattern(
+_OTHER: Final = pattern(r"broms(?:tal|kraft)|[0-9]\+[0-9]{3}\b.*[a-z]{2}[-–—]")
+_SUM: Final = pattern(
     r"(?:väg ihop|(?:(?:vilken |vad är )?(?:vagn|tåg)?vikt(?:en)?|vad väger)"
     r"(?=.*(?:\+|överksam|[0-9].*(?:djur|styckegods|manskap)|vagn\b.*[0-9])))"
     r"(?: räknas)?[\s:]+(?P<terms>.+)"

@@ -7,10 +7,9 @@ from itertools import groupby, pairwise
 from handlers.documents.graph import Move, heights
 from handlers.views.schematic import Edge, Way, chains, edges
 from knowledge.books.book import Book
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class _Part:
     band: int
     start: str

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from handlers.facts.runs import stop_times
 from handlers.shift.hall import played_day, silence
@@ -12,10 +13,9 @@ from handlers.views.watching import Watched
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import Stop, clock, meets
 from knowledge.books.search import fold
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Clock:
     time: str
     # The weekday that the hall plays, if any.
@@ -27,7 +27,7 @@ class Clock:
     message: str
 
 
-@record
+@dataclass(frozen=True)
 class Departure:
     stop: Stop
     times: str
@@ -48,7 +48,7 @@ class Departure:
         return clock(self.stop.departure) if self.destination else ""
 
 
-@record
+@dataclass(frozen=True)
 class LineBoard:
     title: str
     clock: Clock
@@ -57,7 +57,7 @@ class LineBoard:
     stations: dict[str, str]
 
 
-@record
+@dataclass(frozen=True)
 class StationBoard:
     title: str
     clock: Clock

@@ -1,6 +1,7 @@
 """The day's graph as points: each train's planned and actual way over time, one band for each line."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import groupby, pairwise
 from operator import itemgetter
@@ -13,7 +14,6 @@ from handlers.shift.shift import Shift
 from handlers.views.bands import bands_of
 from handlers.views.watching import Watched
 from knowledge.books.lookups.timetable import DAY_MINUTES, difference
-from knowledge.core.records import record
 from knowledge.core.traffic import State
 
 # Further than this from all traffic, the present is left outside the graph.
@@ -23,7 +23,7 @@ _MOST_MOVES: Final = 3000
 _TICKS: Final = (10, 30, 60, 120, 240)
 
 
-@record
+@dataclass(frozen=True)
 class Run:
     train: str
     planned: bool
@@ -33,14 +33,14 @@ class Run:
     is_out: bool = False
 
 
-@record
+@dataclass(frozen=True)
 class Band:
     # Km from the first.
     places: dict[str, float]
     runs: list[Run]
 
 
-@record
+@dataclass(frozen=True)
 class DayGraph:
     first: int
     last: int

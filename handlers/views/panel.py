@@ -1,5 +1,6 @@
 """What someone at a post keeps in sight: their open orders, their sections, the next trains and the next steps."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from handlers.practice.seats import CONTROLS, MARK, for_practice
@@ -10,7 +11,6 @@ from handlers.shift.steps import steps_for
 from handlers.views.boards import Clock, Departure, clock_of, departure, departures
 from handlers.views.schematic import Schematic, Tracks
 from handlers.views.watching import Watched
-from knowledge.core.records import record
 from knowledge.core.traffic import State
 from knowledge.operations import deliveries, orders
 from knowledge.operations.database import Database
@@ -20,7 +20,7 @@ from knowledge.operations.railways import Post
 _COMING: Final = 4
 
 
-@record
+@dataclass(frozen=True)
 class OpenOrder:
     delivery_id: int
     text: str
@@ -28,7 +28,7 @@ class OpenOrder:
     has_arrived: bool
 
 
-@record
+@dataclass(frozen=True)
 class Panel:
     railway: str
     title: str

@@ -1,7 +1,7 @@
 """The line as strips of places and the track between them. Track is free only where that is known."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from itertools import groupby, pairwise
 from typing import Final
@@ -12,7 +12,6 @@ from handlers.shift.shift import Shift
 from handlers.shift.ways import near_sections
 from knowledge.books.book import Book
 from knowledge.books.lookups.stations import meeting_stations
-from knowledge.core.records import record
 from knowledge.core.traffic import Claim, State
 
 Way = tuple[str, ...]
@@ -43,7 +42,7 @@ _RANK: Final = {track: rank for rank, track in enumerate(Track)}
 _TRACKS: Final = {State.CLEARED: Track.CLEARED, State.RUNNING: Track.RUNNING, State.HINDERED: Track.HINDERED}
 
 
-@record
+@dataclass(frozen=True)
 class Train:
     name: str
     # Along the strip or against it. None when it may go either way.
@@ -51,7 +50,7 @@ class Train:
     holds: bool
 
 
-@record
+@dataclass(frozen=True)
 class Node:
     name: str
     signature: str
@@ -60,7 +59,7 @@ class Node:
     trains: tuple[str, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Piece:
     start: Node
     end: Node
@@ -69,7 +68,7 @@ class Piece:
     trains: tuple[Train, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Schematic:
     strips: list[list[Piece]]
     # The claims in words.

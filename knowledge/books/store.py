@@ -6,7 +6,7 @@ import json
 import sqlite3
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, closing
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Final
@@ -27,7 +27,6 @@ from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
 from knowledge.core.bulk import in_bulk
-from knowledge.core.records import record
 
 # Raise this when the schema changes.
 _VERSION: Final = 2
@@ -40,7 +39,7 @@ _SCHEMA: Final = (
 )
 
 
-@record
+@dataclass(frozen=True)
 class Hit:
     book: Book
     rule: Rule
@@ -49,7 +48,7 @@ class Hit:
     rank: float
 
 
-@record
+@dataclass(frozen=True)
 class Shelf:
     """The default book first, and users' own last."""
 
@@ -116,7 +115,7 @@ def _fingerprint(files: Mapping[str, bytes]) -> str:
     return digest.hexdigest()
 
 
-@record
+@dataclass(frozen=True)
 class _Compiled:
     manifest: str
     tables: dict[str, str]

@@ -1,10 +1,9 @@
 """A vehicle as its crew describes it, and how the books count its weight and axles."""
 
+from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from enum import StrEnum
 from typing import Final
-
-from knowledge.core.records import record
 
 HALF: Final = Decimal("0.5")
 WHOLE: Final = Decimal(1)
@@ -44,7 +43,7 @@ class WeightCase(StrEnum):
     TROOPS_SMALL_WAGON = "troops_small_wagon"
 
 
-@record
+@dataclass(frozen=True)
 class Vehicle:
     """None is "not given"."""
 
@@ -86,7 +85,7 @@ def rounded(weight_t: Decimal) -> int:
     return int(weight_t.to_integral_value(ROUND_HALF_UP))
 
 
-@record
+@dataclass(frozen=True)
 class AxleRule:
     """An axle is whole under a coach, under this much tare, or with at least this part of a full load."""
 

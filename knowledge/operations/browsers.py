@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import forget
 from knowledge.operations.tokens import hashed, new_token
@@ -14,7 +14,7 @@ _COOKIE_BYTES: Final = 32
 _IS_MEMBER: Final = "(is_admin OR (SELECT roles FROM people WHERE people.user_id = web_users.user_id) IS NOT NULL)"
 
 
-@record
+@dataclass(frozen=True)
 class Visitor:
     user_id: str
     name: str

@@ -3,14 +3,14 @@
 import json
 import re
 from collections.abc import AsyncIterator, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 
 
-@record
+@dataclass(frozen=True)
 class Stored:
     id: int
     user_id: str

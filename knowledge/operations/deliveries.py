@@ -1,11 +1,11 @@
 """Who has been sent which order, and who has acknowledged it."""
 
 import sqlite3
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum, auto
 from typing import Final
 
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
@@ -30,7 +30,7 @@ class Progress(StrEnum):
 _OPEN: Final = (Progress.QUEUED, Progress.SENT, Progress.UNDELIVERED)
 
 
-@record
+@dataclass(frozen=True)
 class Delivery:
     id: int
     order_id: int

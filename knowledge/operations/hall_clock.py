@@ -1,15 +1,15 @@
 """What the hall's clock last said, apart from its time."""
 
+from dataclasses import dataclass
 from typing import Final
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database
 
 # Its time is stored as the meet clock of this railway.
 HALL: Final = "hall"
 
 
-@record
+@dataclass(frozen=True)
 class Hall:
     # 0 is Monday.
     weekday: int | None = None

@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from typing import Final
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database
 
 # Telegram keeps an unconfirmed update for a day, so an id older than this cannot come again.
@@ -17,7 +17,7 @@ NOTICE: Final = 2
 DANGER: Final = 3
 
 
-@record
+@dataclass(frozen=True)
 class Waiting:
     """An update in the inbox."""
 
@@ -29,7 +29,7 @@ class Waiting:
     attempts: int
 
 
-@record
+@dataclass(frozen=True)
 class Letter:
     id: int
     chat_id: int

@@ -2,10 +2,10 @@
 
 import json
 import sqlite3
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Final
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 from knowledge.operations.railways import Day
@@ -23,7 +23,7 @@ _SELECT: Final = """
     FROM orders JOIN people ON people.id = issuer_id"""
 
 
-@record
+@dataclass(frozen=True)
 class Content:
     form: str
     answers: dict[str, Any]
@@ -35,7 +35,7 @@ class Content:
     for_date: date | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Order:
     id: int
     railway: str
@@ -70,7 +70,7 @@ class Order:
         return tuple(dict.fromkeys([*self.trains, *([self.now_called(other)] if other else [])]))
 
 
-@record
+@dataclass(frozen=True)
 class Request:
     id: int
     person: Person

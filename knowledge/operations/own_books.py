@@ -4,13 +4,12 @@ import json
 from dataclasses import dataclass
 from datetime import datetime
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 
 Files = dict[str, str]
 
 
-@record
+@dataclass(frozen=True)
 class PendingImport:
     key: str
     book_id: str

@@ -2,9 +2,9 @@
 
 import sqlite3
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime
 
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations import practices
 from knowledge.operations.chats import strike_out
@@ -12,7 +12,7 @@ from knowledge.operations.database import Database, stamp
 from knowledge.operations.tokens import hashed, new_token
 
 
-@record
+@dataclass(frozen=True)
 class Person:
     id: int
     # None once erased.

@@ -1,17 +1,17 @@
 """Who is practising. A practice is a realm of its own, whose people are all made up."""
 
 import sqlite3
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 
 # No real user's id begins with it.
 MADE_UP: Final = "övning:"
 
 
-@record
+@dataclass(frozen=True)
 class Practice:
     id: int
     # The real user's, with their name and realm.

@@ -8,7 +8,6 @@ from typing import Final
 
 from pydantic import ConfigDict, TypeAdapter
 
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim
 from knowledge.operations.database import Database, stamp
@@ -26,7 +25,7 @@ class SetBack:
     by: timedelta
 
 
-@record
+@dataclass(frozen=True)
 class Day:
     id: int
     date: date
@@ -34,7 +33,7 @@ class Day:
     set_back: SetBack | None = None
 
 
-@record
+@dataclass(frozen=True)
 class Post:
     railway: str
     role: Role
@@ -51,14 +50,14 @@ class Post:
         return (self.area or (self.key,)) if self.role is Role.DISPATCHER else ()
 
 
-@record
+@dataclass(frozen=True)
 class KeyLoan:
     train: str
     place: str
     state: str
 
 
-@record
+@dataclass(frozen=True)
 class MeetClock:
     seconds: float
     set_at: datetime

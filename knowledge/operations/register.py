@@ -3,10 +3,10 @@
 import json
 import sqlite3
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
 
-from knowledge.core.records import record
 from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 
@@ -19,7 +19,7 @@ _PLACES: Final = f"{_NOW_CALLED.format('start')}, {_NOW_CALLED.format('end')}"
 _SELECT: Final = f"SELECT register.*, name, {_PLACES} FROM register JOIN people ON people.id = person_id"
 
 
-@record
+@dataclass(frozen=True)
 class Entry:
     at: datetime
     meet_time: str | None

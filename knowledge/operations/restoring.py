@@ -2,11 +2,10 @@
 
 import sqlite3
 from contextlib import closing
-from dataclasses import field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final
 
-from knowledge.core.records import record
 from knowledge.operations import orders, railways
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import NOTICE
@@ -18,7 +17,7 @@ _LAST_ENTRY: Final = "SELECT id, at, text FROM register ORDER BY id DESC LIMIT 1
 _LAST_REQUEST: Final = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'requests'"
 
 
-@record
+@dataclass(frozen=True)
 class Replaced:
     # The highest order number on each railway.
     numbers: dict[str, int] = field(default_factory=dict)

@@ -2,15 +2,15 @@
 
 import json
 import sqlite3
+from dataclasses import dataclass
 from typing import Any
 
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
 from knowledge.operations.people import read_roles
 
 
-@record
+@dataclass(frozen=True)
 class Draft:
     form: str
     book_id: str
@@ -21,7 +21,7 @@ class Draft:
     step: str
 
 
-@record
+@dataclass(frozen=True)
 class Session:
     book_id: str | None = None
     thread: str | None = None

@@ -1,21 +1,21 @@
 """Members and books."""
 
 import re
+from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.library import find_book
 from handlers.language.roles import ROLE_NAMES, take_roles
-from handlers.language.tokens import lazy_pattern, pattern
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 
-_LASTS: Final = lazy_pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
-_USES: Final = lazy_pattern(r"([0-9]{1,3})(?: ?(?:st|personer)\b)?")
+_LASTS: Final = pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
+_USES: Final = pattern(r"([0-9]{1,3})(?: ?(?:st|personer)\b)?")
 _VERSION: Final = re.compile(r"(?:till )?(?:(?:version|ver|v|nr)\.? ?)?([1-9][0-9]{0,4})", re.IGNORECASE)
 _DAY_MINUTES: Final = 24 * 60
 
@@ -24,7 +24,7 @@ def _role_words(roles: frozenset[Role]) -> str:
     return joined(*(name for role, name in ROLE_NAMES.items() if role in roles))
 
 
-@record
+@dataclass(frozen=True)
 class Invite(Action):
     cues = "bjud in, bjudin"
     would = "skapa en inbjudan"
@@ -46,7 +46,7 @@ class Invite(Action):
         )
 
 
-@record
+@dataclass(frozen=True)
 class Join(Action):
     cues = "start"
     would = "göra dig till medlem"
@@ -63,7 +63,7 @@ class Join(Action):
         return f"start {self.token}"
 
 
-@record
+@dataclass(frozen=True)
 class CloseInvites(Action):
     cues = "stäng inbjudningar, stäng inbjudningarna, återkalla inbjudningar, återkalla inbjudningarna"
     would = "göra alla inbjudningar ogiltiga"
@@ -77,12 +77,12 @@ class CloseInvites(Action):
         return "stäng inbjudningar"
 
 
-@record
+@dataclass(frozen=True)
 class ShowBoard(View):
     cues = "tavla, tavlan, tavellänk, tavellänken, dela tavlan, länk till tavlan"
 
 
-@record
+@dataclass(frozen=True)
 class CloseBoardLinks(Action):
     cues = "stäng tavellänkar, stäng tavellänkarna, stäng tavellänken, sluta dela tavlan"
     would = "göra alla länkar till tavlan ogiltiga"
@@ -96,17 +96,17 @@ class CloseBoardLinks(Action):
         return "stäng tavellänkar"
 
 
-@record
+@dataclass(frozen=True)
 class ShowMembers(View):
     cues = "medlemmar, medlemmarna"
 
 
-@record
+@dataclass(frozen=True)
 class ShowMisses(View):
     cues = "oförstått, oförstådda, oförstådda frågor, missar"
 
 
-@record
+@dataclass(frozen=True)
 class Grant(Action):
     cues = "roller, roll"
     would = "ändra rollerna för medlem {who}"
@@ -130,7 +130,7 @@ class Grant(Action):
         return joined("roller", self.who, _role_words(self.roles))
 
 
-@record
+@dataclass(frozen=True)
 class Remove(Action):
     cues = "ta bort medlem, radera medlem"
     lasts = True
@@ -152,7 +152,7 @@ class Remove(Action):
         return self.spelled()
 
 
-@record
+@dataclass(frozen=True)
 class ChooseBook(Action):
     cues = "bok, böcker, böckerna, byt till, använd"
     would = "byta till boken {book_id}"
@@ -174,12 +174,12 @@ class ChooseBook(Action):
         return f"bok {self.book_id}"
 
 
-@record
+@dataclass(frozen=True)
 class ShowTemplate(View):
     cues = "mall, mallen, bokmall, bokmallen"
 
 
-@record
+@dataclass(frozen=True)
 class ExportBook(View):
     cues = "exportera"
 
@@ -192,7 +192,7 @@ class ExportBook(View):
         return cls(name) if named or name else None
 
 
-@record
+@dataclass(frozen=True)
 class ExplainImport(View):
     cues = "importera"
 
@@ -202,7 +202,7 @@ class ExplainImport(View):
         return cls()
 
 
-@record
+@dataclass(frozen=True)
 class AcceptImport(Action):
     cues = "läs in"
     would = "läsa in boken"
@@ -218,7 +218,7 @@ class AcceptImport(Action):
         return f"läs in {self.key}"
 
 
-@record
+@dataclass(frozen=True)
 class DropImport(Action):
     cues = "läs inte in"
     would = "slänga filen som väntar"
@@ -242,7 +242,7 @@ def _own_book(words: Words) -> str:
     return book.id if book and book.is_own else name
 
 
-@record
+@dataclass(frozen=True)
 class RestoreBook(Action):
     cues = "återställ"
     would = "visa vad som ändras om {book_id} återställs"
@@ -262,7 +262,7 @@ class RestoreBook(Action):
         return joined("återställ", self.book_id, self.version and f"version {self.version}")
 
 
-@record
+@dataclass(frozen=True)
 class ShowVersions(View):
     cues = "versioner"
     may_be_text = True

@@ -1,5 +1,6 @@
 """The traffic day: its clock, its coming trains, its register and its end."""
 
+from dataclasses import dataclass, field
 from typing import Final, Literal, Self
 
 from handlers.language import free_text
@@ -7,14 +8,13 @@ from handlers.language.action import Action, View, joined
 from handlers.language.corrections import Amendment, amendment
 from handlers.language.marks import mark_at
 from handlers.language.places import place_after, place_at
-from handlers.language.tokens import lazy_pattern, pattern
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class EndDay(Action):
     cues = "ny trafikdag, avsluta dagen, avsluta trafikdagen"
     would = "avsluta trafikdagen"
@@ -31,7 +31,7 @@ class EndDay(Action):
         return joined("ny trafikdag", self.sure and "nu")
 
 
-@record
+@dataclass(frozen=True)
 class ShowComing(View):
     cues = "nästa, kommande"
 
@@ -48,10 +48,10 @@ class ShowComing(View):
 _CLOCK: Final = "klocka, klockan, träffklocka, träffklockan"
 
 
-_CLOCK_TIME: Final = lazy_pattern(r"(?:kl\.? ?)?([0-9]{1,2})[:.]([0-9]{2})")
+_CLOCK_TIME: Final = pattern(r"(?:kl\.? ?)?([0-9]{1,2})[:.]([0-9]{2})")
 
 
-_FACTOR: Final = lazy_pattern(r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?")
+_FACTOR: Final = pattern(r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?")
 
 
 _CLOCK_WORDS: Final[dict[Literal["av", "paus", "fortsätt"], str]] = {
@@ -61,13 +61,13 @@ _CLOCK_WORDS: Final[dict[Literal["av", "paus", "fortsätt"], str]] = {
 }
 
 
-@record
+@dataclass(frozen=True)
 class ShowClock(View):
     cues = _CLOCK
     also = "vad är, visa"
 
 
-@record
+@dataclass(frozen=True)
 class SetClock(Action):
     cues = _CLOCK
     lasts = True
@@ -101,7 +101,7 @@ class SetClock(Action):
         return {"av": "stänga av", "paus": "pausa"}.get(self.state, "ställa") + " träffklockan"
 
 
-@record
+@dataclass(frozen=True)
 class ShowRegister(View):
     cues = "tågföljdsbok, tågföljdsboken, tåganmälningsbok, tåganmälningsboken, tfb, graf, grafen, export, exportera"
 
@@ -115,7 +115,7 @@ class ShowRegister(View):
         return cls(day[0] if day else "")
 
 
-@record
+@dataclass(frozen=True)
 class Correct(Action):
     cues = "rätta, rättelse"
     would = "föra in en rättelse till anteckning {number}"
@@ -123,7 +123,7 @@ class Correct(Action):
 
     number: int
     text: str
-    says: Amendment = Amendment()
+    says: Amendment = field(default_factory=Amendment)
 
     @classmethod
     def read(cls, words: Words) -> Self | None:

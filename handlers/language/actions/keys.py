@@ -1,10 +1,10 @@
 """Master keys, out and back."""
 
+from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language.action import Action, joined
 from handlers.language.words import Words
-from knowledge.core.records import record
 
 _KEY: Final = "nyckel, nyckeln, huvudnyckel, huvudnyckeln, k 16"
 
@@ -16,7 +16,7 @@ def _keyed_train(words: Words) -> str:
     return train
 
 
-@record
+@dataclass(frozen=True)
 class LendKey(Action):
     cues = _KEY
     would = "lämna ut en huvudnyckel till tåg {train}"
@@ -31,7 +31,7 @@ class LendKey(Action):
         return f"nyckel ut {self.train}"
 
 
-@record
+@dataclass(frozen=True)
 class ReturnKey(Action):
     cues = _KEY
     would = "anmäla huvudnyckeln åter"
@@ -49,7 +49,7 @@ class ReturnKey(Action):
         return joined("nyckel åter", self.train)
 
 
-@record
+@dataclass(frozen=True)
 class AcknowledgeKey(Action):
     cues = _KEY
     would = "kvittera huvudnyckeln"

@@ -1,7 +1,7 @@
 """What blocks the line besides trains: a hinder, its clearing, and the end of a bandisposition."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final, Self
 
 from handlers.language import free_text
@@ -12,9 +12,8 @@ from handlers.language.mentions import Spot, Tie, further_spots, spots_among
 from handlers.language.places import is_plainly_place, place_at, stretch
 from handlers.language.slots import Slot
 from handlers.language.spots import km_post, spelled_km
-from handlers.language.tokens import Shape, keys, lazy_pattern, tokenize
+from handlers.language.tokens import Shape, keys, pattern, tokenize
 from handlers.language.words import Words
-from knowledge.core.records import record
 
 _CLEARED: Final = "undanröjt, undanröjd, undanröjda"
 # These may as well say what is wrong: "bron är borta".
@@ -24,8 +23,8 @@ _BLOCKED: Final = "stopp, spärra, spärrat, spärrad, blockerat, blockerad"
 # With a stretch, these report a hinder without calling it one.
 _DANGERS: Final = """över spåret, på spåret, i spåret, ras, jordskred, rälsbrott, solkurva, urspårning, urspårat,
     urspårad, översvämning"""
-_LINE_TRACK: Final = lazy_pattern(r"\b(upp|ne[dr])[- ]?spår(?:et)?\b")
-_OTHER_TRACK: Final = lazy_pattern(
+_LINE_TRACK: Final = pattern(r"\b(upp|ne[dr])[- ]?spår(?:et)?\b")
+_OTHER_TRACK: Final = pattern(
     r"\b(?:båda|bägge|också|även|andra|och|samt|mot|från|spåren|spåret|intill|bredvid|ok|kör|använd\w*|går"
     r"|fri\w*|farbar\w*|hel[ta]?|klar\w*|öppe[nt]|oskad\w*|profil\w*)\b"
 )
@@ -109,7 +108,7 @@ def _only_track(reason: str) -> str:
     return "uppspåret" if named[0].lower() == "upp" else "nedspåret"
 
 
-@record
+@dataclass(frozen=True)
 class ReportHinder(Action):
     """Makes the line safer, so it is recorded whatever else the message says."""
 
@@ -173,7 +172,7 @@ class ReportHinder(Action):
         return replace(self, places=places, km=km, also=(*self.also, *also)) if places or km else None
 
 
-@record
+@dataclass(frozen=True)
 class ReportDanger(ReportHinder):
     """ "träd över spåret Sf—Nka". All but the stretch is the reason."""
 
@@ -205,7 +204,7 @@ class ReportDanger(ReportHinder):
         return cls(places, reason, km=km, line_track=_only_track(reason), also=also)
 
 
-@record
+@dataclass(frozen=True)
 class ClearHinder(Report):
     cues = f"hinder, hindret, {_FREE}"
     may_be_text = True
@@ -246,7 +245,7 @@ class ClearHinder(Report):
         return joined("anmäla att hindret", _dashed(self.places), spelled_km(self.km), "är undanröjt")
 
 
-@record
+@dataclass(frozen=True)
 class EndDisposition(Report):
     cues = "bandisposition, bandispositionen, bandisp, bdisp"
     may_be_text = True

@@ -1,19 +1,19 @@
 """What is done with an order once it is written."""
 
+from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.actions.trips import train_after
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
-from knowledge.core.records import record
 
 _ORDER: Final = "order, ordern, ordrar, ordrarna, orderna"
-_FORM: Final = lazy_pattern(r"s ?([0-9]{1,2})")
+_FORM: Final = pattern(r"s ?([0-9]{1,2})")
 
 
-@record
+@dataclass(frozen=True)
 class ShowOrders(View):
     cues = f"{_ORDER}, ordrer, pdf, skriv ut, har alla kvitterat, vem har kvitterat"
 
@@ -29,7 +29,7 @@ class ShowOrders(View):
         return joined("order", self.number)
 
 
-@record
+@dataclass(frozen=True)
 class Acknowledge(Action):
     cues = "kvittera, kvitterar, kvitteras, kvitterad, kvitterade, kvitt, s 6, mottagen, mottagna"
     lasts = True
@@ -59,7 +59,7 @@ class Acknowledge(Action):
         return Acknowledge(number) if (number := words.number()) else None
 
 
-@record
+@dataclass(frozen=True)
 class HandOver(Action):
     cues = """lämnad, lämnade, lämnat, överlämnad, överlämnade, överlämnat, uppläst, upplästa, delgiven, delgivna,
         har fått, gav"""
@@ -96,7 +96,7 @@ class HandOver(Action):
         return joined("anteckna att order", self.number, "är lämnad", self.train and f"till tåg {self.train}")
 
 
-@record
+@dataclass(frozen=True)
 class Withdraw(Action):
     cues = "återkalla, återkallar, återkallas, återta, makulera, makuleras, häv, hävs, upphäv, upphävs, stryk"
     would = "återkalla order {number}"
@@ -117,7 +117,7 @@ class Withdraw(Action):
         return f"återkalla order {self.number}"
 
 
-@record
+@dataclass(frozen=True)
 class Numbered(Action):
     """A verb and the number of an order."""
 
@@ -129,7 +129,7 @@ class Numbered(Action):
         return None if (number := words.number()) is None else cls(number)
 
 
-@record
+@dataclass(frozen=True)
 class Replace(Numbered):
     cues = "ersätt"
     would = "börja på en order som ersätter order {number}"
@@ -139,7 +139,7 @@ class Replace(Numbered):
         return f"ersätt order {self.number}"
 
 
-@record
+@dataclass(frozen=True)
 class Execute(Numbered):
     cues = "verkställ"
     would = "verkställa order {number}"
@@ -148,7 +148,7 @@ class Execute(Numbered):
         return f"verkställ {self.number}"
 
 
-@record
+@dataclass(frozen=True)
 class Consent(Action):
     cues = "medge, medger, medges"
     would = "medge begäran {number}"
@@ -165,7 +165,7 @@ class Consent(Action):
         return f"medge {self.number}"
 
 
-@record
+@dataclass(frozen=True)
 class Decline(Action):
     cues = "avslå, avslår, avslås"
     would = "avslå begäran {number}"
@@ -190,7 +190,7 @@ class Decline(Action):
         return f"avslå {self.number}"
 
 
-@record
+@dataclass(frozen=True)
 class ShowRequest(View):
     cues = "begäran"
 

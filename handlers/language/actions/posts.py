@@ -1,6 +1,6 @@
 """Taking and leaving a post, and seeing the line."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final, Self
 
 from handlers.language.action import Action, View, joined
@@ -11,7 +11,6 @@ from handlers.language.tokens import Shape
 from handlers.language.words import Words
 from knowledge.books.lookups.duties import duty_named
 from knowledge.books.lookups.train_names import trains_called
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 WHOLE_LINE: Final = "hela banan"
@@ -34,7 +33,7 @@ def _duty(words: Words) -> str:
     return words.typed(left[0], last)
 
 
-@record
+@dataclass(frozen=True)
 class TakePost(Action):
     cues = "jag är, jag e, är jag, jag tar över som, tar över som"
     lasts = True
@@ -119,7 +118,7 @@ class TakePost(Action):
         return joined("ge dig posten", ROLE_NAMES[self.role], self.where)
 
 
-@record
+@dataclass(frozen=True)
 class MentionPost(TakePost):
     """Without "jag är". It may put someone else off their post, so it is only offered."""
 
@@ -143,7 +142,7 @@ class MentionPost(TakePost):
         return post
 
 
-@record
+@dataclass(frozen=True)
 class ShowTrain(View):
     cues = "var är, var står, vart är"
 
@@ -157,12 +156,12 @@ class ShowTrain(View):
         return f"var är {self.train}"
 
 
-@record
+@dataclass(frozen=True)
 class ShowPost(View):
     cues = "min post, vem är jag, jag är"
 
 
-@record
+@dataclass(frozen=True)
 class LeavePost(Action):
     cues = "lämna, lämnar, jag slutar, jag går av, går av passet, jag går av passet"
     would = "ta dig från din post"
@@ -183,7 +182,7 @@ class LeavePost(Action):
         return joined("lämna", self.place or "posten", self.unattended and "obevakad")
 
 
-@record
+@dataclass(frozen=True)
 class ShowLine(View):
     cues = """läget, läge, tågläget, tågläge, trafikläget, trafikläge, status, är banan fri, är linjen fri,
         är hindret borta, finns det något hinder, finns det nåt hinder, vad ska jag göra nu"""

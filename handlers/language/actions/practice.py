@@ -1,21 +1,21 @@
 """Beginning and ending a practice, and letting its clock run ahead."""
 
+from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language.action import Action, joined
 from handlers.language.actions.posts import TakePost
 from handlers.language.roles import ROLE_NAMES, take_role
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
-from knowledge.core.records import record
 from knowledge.core.roles import Role
 
 _OPTIONS: Final = "frö, seed, slumpfrö, med, kl, klockan, från kl"
-_TIME: Final = lazy_pattern(r"(?:från )?[0-9]{1,2}[:.][0-9]{2}")
-_SEED: Final = lazy_pattern(r"(?:med )?(?:frö|seed|slumpfrö) ?([0-9]{1,9})")
+_TIME: Final = pattern(r"(?:från )?[0-9]{1,2}[:.][0-9]{2}")
+_SEED: Final = pattern(r"(?:med )?(?:frö|seed|slumpfrö) ?([0-9]{1,9})")
 
 
-@record
+@dataclass(frozen=True)
 class StartPractice(Action):
     cues = "övning, öva, starta övning, börja övning, börja öva, ny övning, övningsläge, jag vill öva"
     would = "starta en övning"
@@ -52,7 +52,7 @@ class StartPractice(Action):
         return joined("övning", post, self.start and f"kl. {self.start}", self.seed is not None and f"frö {self.seed}")
 
 
-@record
+@dataclass(frozen=True)
 class EndPractice(Action):
     cues = """övning slut, övningen slut, övningen är slut, slut på övningen, avsluta övning, avsluta övningen,
         sluta öva, slutar öva, slutar vi öva, sluta övningen, avbryt övning, avbryt övningen, stoppa övningen"""
@@ -67,7 +67,7 @@ class EndPractice(Action):
         return "övning slut"
 
 
-@record
+@dataclass(frozen=True)
 class RunAhead(Action):
     cues = "spola fram, spola, snabbspola, nästa händelse"
     would = "spola fram övningen"

@@ -1,7 +1,7 @@
 """Train reports: asking, klart, ut and in, and taking them back."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Final, Self
 
@@ -11,15 +11,14 @@ from handlers.language.actions.line import ReportHinder
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked
 from handlers.language.places import lone_place, place_after, stretch
 from handlers.language.spots import station_track
-from handlers.language.tokens import Shape, lazy_pattern
+from handlers.language.tokens import Shape, pattern
 from handlers.language.wholeness import doubts_wholeness
 from handlers.language.words import Words
 from handlers.replies.interrupts import Confirm
-from knowledge.core.records import record
 
 _IN: Final = "in, inne, ankom, inkom, ankommit, inkommit, ankommet, inkommet, kommit in, kom in, framme, anlänt"
 # The one reason that a recall takes: "skrev fel", "växelfel".
-_MISTAKE: Final = lazy_pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
+_MISTAKE: Final = pattern(r"(?:(?:jag )?(?:skrev|tryckte) |(?:det )?blev )?\w*fel(?: tåg| nummer| knapp)?")
 _ERRANDS: Final = "spärrfärd, spärrfärden, vagnuttagning, vut, hjälptåg, hjälptåget"
 _PASSED: Final = "passerat, passerade, gått igenom, gick igenom"
 _JUST: Final = "precis, just, nyss, i tid, rätt tid, i rätt tid"
@@ -69,7 +68,7 @@ def _way(origin: str, to: str) -> str:
     return joined(origin and f"från {origin}", to and f"till {to}")
 
 
-@record
+@dataclass(frozen=True)
 class AskClear(Action):
     cues = """begär, begärs, begär klart, ber om klart, vill ha klart, önskar klart, får jag klart, kan jag få klart,
         fråga, fråga om, fråga klart, fråga om klart, får, får jag sända, får jag skicka, kan du ta, klart, till,
@@ -124,7 +123,7 @@ def _awaited(words: Words) -> str:
     return ""
 
 
-@record
+@dataclass(frozen=True)
 class Clear(Report):
     cues = "klart, kan komma, kan gå, får komma"
 
@@ -165,7 +164,7 @@ class Clear(Report):
         return joined("ge klart för tåg", self.train, self.to and f"till {self.to}", self.condition.rstrip(","))
 
 
-@record
+@dataclass(frozen=True)
 class ReportOut(Report):
     cues = """ut, ute, avgick, avgått, gått, gått ut, avgått ut, gick, gick ut, iväg, åkt, lämnat, rullar, avg, avgår,
         lämnar"""
@@ -200,7 +199,7 @@ class ReportOut(Report):
         return joined(self.train, "ut", _way(self.origin, self.to), self.when, self.anyway and "ändå")
 
 
-@record
+@dataclass(frozen=True)
 class ReportIn(Report):
     cues = f"{_IN}, kommit, åter, tillbaka, ank, {_PASSED}"
     would = "anmäla att hela tåg {train} har kommit in"
@@ -248,7 +247,7 @@ class ReportIn(Report):
         return not self.anyway
 
 
-@record
+@dataclass(frozen=True)
 class Refuse(Action):
     cues = "neka, nekar, nekas, vägra, nej, inte klart, ej klart"
     would = "svara nej på begäran för tåg {train}"
@@ -282,7 +281,7 @@ class Recalled(StrEnum):
     IN = "in"
 
 
-@record
+@dataclass(frozen=True)
 class Recall(Action):
     cues = "återkalla, återkallar, återkallas, återta, ångra, ta tillbaka, tar tillbaka, stryk"
 
@@ -314,7 +313,7 @@ class Recall(Action):
         return self.what is not Recalled.OUT
 
 
-@record
+@dataclass(frozen=True)
 class PutAway(Report):
     cues = "undan, slutar, avställt, undanväxlat, undanställt, undanställd"
     would = "anmäla att tåg {train} står undan"
@@ -336,7 +335,7 @@ class PutAway(Report):
         return joined(self.train, "undan", self.place and f"i {self.place}", self.when)
 
 
-@record
+@dataclass(frozen=True)
 class ShowSteps(View):
     """A report's word with no train."""
 

@@ -1,6 +1,6 @@
 """What trains do besides going forward: trips out and back, stopping, turning back, assistance and a new number."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 from handlers.language import free_text
@@ -10,7 +10,6 @@ from handlers.language.mentions import Spot, further_spots
 from handlers.language.places import place_after, stretch
 from handlers.language.spots import km_post, spelled_km, station_track
 from handlers.language.words import Words
-from knowledge.core.records import record
 
 
 def train_after(words: Words, leads: str) -> str:
@@ -27,7 +26,7 @@ def _train_from(words: Words, index: int) -> str:
     return words.train_at(index + 1 if label else index)
 
 
-@record
+@dataclass(frozen=True)
 class Trip(Action):
     cues = "spärrfärd, vagnuttagning, vut"
     would = "sända ut {train} som {kind}"
@@ -58,7 +57,7 @@ class Trip(Action):
         return replace(self, places=places) if (places := stretch(words)) else None
 
 
-@record
+@dataclass(frozen=True)
 class TurnBack(Action):
     cues = "tillbaka, åter, backar, vänder, återvänder"
     would = "anmäla att tåg {train} går tillbaka"
@@ -82,7 +81,7 @@ class TurnBack(Action):
         return joined(self.train, "tillbaka", self.to and f"till {self.to}")
 
 
-@record
+@dataclass(frozen=True)
 class ReportStopped(Report):
     cues = """stannat, stoppat, fastnat, havererat, står still, står stilla, lagt av, behöver hjälp, behöver hjälplok,
         behöver hjälptåg, lokfel, lokskada, lokhaveri"""
@@ -127,7 +126,7 @@ class ReportStopped(Report):
         return replace(self, km=km or self.km, places=places, also=further_spots(words)) if km or places else None
 
 
-@record
+@dataclass(frozen=True)
 class ReportMoving(Report):
     cues = "går igen, rullar igen, kör igen, är igång igen, igång igen, fortsätter, kör vidare, går vidare"
     would = "anmäla att tåg {train} går igen"
@@ -144,7 +143,7 @@ class ReportMoving(Report):
         return joined(self.train, "går igen", self.when)
 
 
-@record
+@dataclass(frozen=True)
 class Assist(Action):
     cues = "hjälptåg, hjälplok"
     would = "sända ett hjälptåg till tåg {failed}"
@@ -172,7 +171,7 @@ class Assist(Action):
         return replace(self, train=train, origin=place_after(words, "från") or self.origin) if train else None
 
 
-@record
+@dataclass(frozen=True)
 class Renumber(Action):
     cues = (
         "blir, heter nu, byter nummer till, går vidare som, fortsätter som, vänder som, går tillbaka som, går åter som"
@@ -197,7 +196,7 @@ class Renumber(Action):
         return joined(self.train, "blir", self.new, self.place and f"i {self.place}")
 
 
-@record
+@dataclass(frozen=True)
 class ChangeTrack(Action):
     cues = "står, växlat, växlad, flyttat"
     would = "anteckna att tåg {train} står på spår {track}"

@@ -1,28 +1,28 @@
 """Changes to the remembered train."""
 
+from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View
-from handlers.language.tokens import lazy_pattern
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
-from knowledge.core.records import record
 
 _LIST: Final = "vagnlista, vagnlistan, vagnslista, vagnslistan"
 _VEHICLE: Final = "vagn, vagnen, vagnar, vagnarna, fordon, fordonet"
 _ONE: Final = r"(?:\w*[0-9]\w*|sista|första)"
-_WHICH: Final = lazy_pattern(
+_WHICH: Final = pattern(
     rf"(?:de )?[0-9]{{1,3}} (?:sista|första|st|vagnar|fordon)(?: vagnar)?\b|{_ONE}(?:(?: ?[,–-] ?| och | ){_ONE})*"
 )
-_A_WEIGHT: Final = lazy_pattern(r"ton|tara|axl|[0-9] ?t\b")
+_A_WEIGHT: Final = pattern(r"ton|tara|axl|[0-9] ?t\b")
 
 
-@record
+@dataclass(frozen=True)
 class ShowWagons(View):
     cues = f"{_LIST}, mitt tåg, tåget, vagnarna"
 
 
-@record
+@dataclass(frozen=True)
 class ReplaceWagons(Action):
     cues = _LIST
     would = "ersätta tågets vagnar med listan"
@@ -39,7 +39,7 @@ class ReplaceWagons(Action):
         return f"vagnlista {self.rows}"
 
 
-@record
+@dataclass(frozen=True)
 class AddWagons(Action):
     cues = "lägg till, koppla till, koppla på, vagn"
     would = "koppla det sist i tåget"
@@ -65,7 +65,7 @@ def _which(words: Words) -> str:
     return found[0] if found else ""
 
 
-@record
+@dataclass(frozen=True)
 class SwitchBrake(Action):
     cues = "stäng av, koppla ur, avstängd, avstängda, koppla in, slå på"
     may_be_text = True
@@ -89,7 +89,7 @@ class SwitchBrake(Action):
         return f"{'stänga av' if self.cut_out else 'koppla in'} bromsen på fordon {self.which}"
 
 
-@record
+@dataclass(frozen=True)
 class DropWagons(Action):
     cues = "koppla av, koppla bort, koppla ifrån, ta bort, stryk"
     would = "koppla av fordon {which}"
@@ -107,7 +107,7 @@ class DropWagons(Action):
         return f"koppla av {self.which}"
 
 
-@record
+@dataclass(frozen=True)
 class TurnTrain(Action):
     cues = "vänd"
     would = "vända tåget"

@@ -1,5 +1,6 @@
 """Brakes against the line: the bromstal that a speed asks for, and the speed that a bromstal allows."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
@@ -21,10 +22,9 @@ from knowledge.books.lookups.limits import Cause, Decided, decide
 from knowledge.books.models.row import Row
 from knowledge.core.network import Route
 from knowledge.core.ratios import Requirement
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class _Case:
     book: Book
     question: Question

@@ -1,7 +1,7 @@
 """Speed at one place or km post: the lowest of the limits that apply there."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Final
 
@@ -37,12 +37,11 @@ from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
 from knowledge.books.models.stations import Unattended
 from knowledge.core.network import Route, Step
-from knowledge.core.records import record
 
 _MOST_FEATURES: Final = 5
 
 
-@record
+@dataclass(frozen=True)
 class _Spot:
     name: str
     steps: Sequence[Step]

@@ -1,6 +1,7 @@
 """What a route card shows, gathered once for both the picture and the PDF."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 from handlers.trains.assessment import Assessment, SpeedOrder
@@ -11,10 +12,9 @@ from knowledge.books.lookups.spans import Passed, legs, passed, touching
 from knowledge.books.lookups.speeds import station_speeds
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 from knowledge.core.network import Route
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Band:
     """The speed over a part of the route: 0 where the train may not run, None where it is unknown."""
 
@@ -22,7 +22,7 @@ class Band:
     kmh: int | None
 
 
-@record
+@dataclass(frozen=True)
 class Card:
     book: Book
     route: Route

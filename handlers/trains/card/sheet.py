@@ -1,6 +1,7 @@
 """The route card for printing: everything that the train passes, in running order."""
 
 from bisect import bisect_right
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
@@ -23,12 +24,11 @@ from knowledge.books.lookups.speeds import is_partly_lost, station_values
 from knowledge.books.models.row import Lineside, Quality, Row
 from knowledge.books.models.stations import TrainDuty, Unattended
 from knowledge.core.network import Step
-from knowledge.core.records import record
 
 _LINESIDE = {"vägkorsningar": "Vägkorsning", "lystringsmärken": "Lystringsmärke"}
 
 
-@record
+@dataclass(frozen=True)
 class _Entry:
     # The place that it comes at or after, and how far along the route it is, if known.
     after: int

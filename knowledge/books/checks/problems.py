@@ -1,10 +1,9 @@
 """Faults found in a book's files, worded for its author."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final
 
 from knowledge.books.models.row import Row
-from knowledge.core.records import record
 
 # A file may be wrong on every row, and nobody reads further than this.
 MOST_FAULTS: Final = 1000
@@ -15,7 +14,7 @@ def _letters(index: int) -> str:
     return f"{_letters(rest - 1) if rest else ''}{chr(65 + last)}"
 
 
-@record
+@dataclass(frozen=True)
 class Problem:
     file: str
     message: str

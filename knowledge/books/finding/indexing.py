@@ -5,6 +5,7 @@ import re
 import struct
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 from operator import itemgetter
@@ -17,7 +18,6 @@ from knowledge.books.models.prose import Rule, Term, Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
-from knowledge.core.records import record
 
 # Beside a bundled book's tables: a rule's title, and ways to ask for it, with " | " between.
 ASKED_AS: Final = "asked_as.txt"
@@ -59,7 +59,7 @@ _ROOT_FIT, _PART_FIT = 0.85, 0.75
 _K, _B, _USUAL_LENGTH = 1.0, 0.5, 30
 
 
-@record
+@dataclass(frozen=True)
 class _Text:
     text: str
     # What one occurrence counts as.

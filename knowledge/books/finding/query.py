@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Final
 
 from knowledge.books.finding.words import cuts, root, stem, word_lists, words_of
-from knowledge.core.records import record
 
 _MOST_WORDS: Final = 24
 _LONGEST_PHRASE: Final = 3
@@ -25,7 +25,7 @@ class Sort(Enum):
     PLACE = auto()
 
 
-@record
+@dataclass(frozen=True)
 class Sought:
     """A word, or a listed phrase such as "ur bruk"."""
 

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Final
 
 from knowledge.books.book import Book
@@ -13,7 +13,6 @@ from knowledge.books.finding.query import Sort, Sought, forms_of
 from knowledge.books.finding.words import root, stem, telling, word_lists
 from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.row import Quality, Row
-from knowledge.core.records import record
 
 # For each stem, its postings in each book.
 Postings = Mapping[str, Sequence[tuple[str, bytes]]]
@@ -39,7 +38,7 @@ _Match = tuple[float, float, int]
 _NO_MATCH: Final[_Match] = (0, 0, 0)
 
 
-@record
+@dataclass(frozen=True)
 class Weighed:
     """A word of the question, and what the books make of it."""
 
@@ -50,7 +49,7 @@ class Weighed:
     is_known: bool
 
 
-@record
+@dataclass(frozen=True)
 class Candidate:
     book: Book
     row: Row
@@ -62,7 +61,7 @@ class Candidate:
     sentence_share: float
 
 
-@record
+@dataclass(frozen=True)
 class Ranking:
     words: Sequence[Weighed]
     # The best first.

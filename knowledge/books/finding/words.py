@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Final
-
-from knowledge.core.records import record
 
 LISTS: Final = (Path(__file__).with_name("small_words.txt"), Path(__file__).with_name("modern_words.txt"))
 
@@ -70,7 +69,7 @@ def cuts(word: str) -> Iterator[tuple[str, str]]:
         yield word[:cut], word[cut:]
 
 
-@record
+@dataclass(frozen=True)
 class WordLists:
     # Words that say nothing of the subject.
     empty: frozenset[str]

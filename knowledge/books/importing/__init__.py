@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
@@ -28,14 +29,13 @@ from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import TABLE_NAMES
 from knowledge.core.bulk import in_bulk
-from knowledge.core.records import record
 
 MOST_BYTES: Final = 20 * MEGABYTE
 MOST_UNPACKED: Final = 200 * MEGABYTE
 TOO_LARGE: Final = "är större än 20 MB, som är gränsen; ta bort det som inte behövs"
 
 
-@record
+@dataclass(frozen=True)
 class Imported:
     book: Book
     warnings: list[Problem]

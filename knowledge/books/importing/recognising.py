@@ -1,6 +1,7 @@
 """Which table a sheet or a file holds: by its name, or else by what is in it."""
 
 from collections import Counter
+from dataclasses import dataclass
 from itertools import islice
 from typing import Final
 
@@ -16,12 +17,11 @@ from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.search import heading_key
-from knowledge.core.records import record
 
 _PLACE_SHEETS: Final = ("stationer", "driftplatser", "trafikplatser", "hallplatser", "stations")
 
 
-@record
+@dataclass(frozen=True)
 class Part:
     """A workbook's sheet, or a file."""
 

@@ -1,17 +1,17 @@
 """Which of an XPLN train's calls to keep when their times do not all go forward."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Final
 
 from knowledge.books.lookups.timetable import difference, minutes
-from knowledge.core.records import record
 
 # So many faulty calls in a row can be passed over.
 _LOOK_BACK: Final = 30
 _MIDNIGHT: Final = "00:00"
 
 
-@record
+@dataclass(frozen=True)
 class PlannedCall:
     row: int
     ordinal: Decimal

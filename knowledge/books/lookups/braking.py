@@ -1,5 +1,6 @@
 """A book's brake tables, set up for the core, and what each section of a route asks for."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 
 from knowledge.books.book import Book
@@ -10,10 +11,9 @@ from knowledge.books.models.row import Row
 from knowledge.core.load_table import Cell, LoadTable
 from knowledge.core.network import Route
 from knowledge.core.ratios import Chart, Requirement, Scale, scale
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class PrintedLoadTable:
     table: LoadTable
     rows: dict[Cell, Row]
@@ -25,7 +25,7 @@ def load_table(book: Book) -> PrintedLoadTable:
     return PrintedLoadTable(LoadTable(rows, capped=book.manifest.brakes.method == "axles"), rows)
 
 
-@record
+@dataclass(frozen=True)
 class PrintedChart:
     name: str
     groups: tuple[str, ...]
@@ -50,7 +50,7 @@ def charts(book: Book) -> list[PrintedChart]:
     return found
 
 
-@record
+@dataclass(frozen=True)
 class Section:
     """`scale` is None when the book cannot tell what the section asks for."""
 

@@ -4,6 +4,7 @@ import re
 from calendar import isleap
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache, partial
 from itertools import chain, islice, pairwise
@@ -18,7 +19,6 @@ from knowledge.books.models.days import includes
 from knowledge.books.models.timetable import DoubleTrack, PlannedTrain
 from knowledge.books.models.train_names import TrainKey
 from knowledge.core.bulk import in_bulk
-from knowledge.core.records import record
 
 # A plan may conflict everywhere, so the search ends here.
 MOST_CONFLICTS: Final = 2000
@@ -32,7 +32,7 @@ _Use: TypeAlias = tuple[int, int, Stop, Stop, int]
 EVERY_DAY: Final = -1
 
 
-@record
+@dataclass(frozen=True)
 class Conflict:
     trains: Pair
     # The two ends of a stretch, as the first train runs, or one station.

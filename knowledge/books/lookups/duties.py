@@ -1,13 +1,14 @@
 """Drivers' duties, and the engines and wagons that go with each train."""
 
+from dataclasses import dataclass
+
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, day_start, difference, minutes, timetable
 from knowledge.books.models.timetable import CrewDuty, EngineTurn, WagonGroup, Working
 from knowledge.books.models.train_names import TrainKey, train_key
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Leg:
     row: Working
     train: str
@@ -20,7 +21,7 @@ class Leg:
     stops: tuple[Stop, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Duty:
     name: str
     legs: tuple[Leg, ...]

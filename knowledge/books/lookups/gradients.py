@@ -1,6 +1,7 @@
 """Descents and ascents along a route."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 from knowledge.books.book import Book
@@ -8,7 +9,6 @@ from knowledge.books.lookups.spans import legs, span, touching
 from knowledge.books.models.geography import Ascent, Gradient
 from knowledge.books.models.row import Row
 from knowledge.core.network import Route
-from knowledge.core.records import record
 
 
 def _steepest(values: Iterable[Decimal | None]) -> Decimal | None:
@@ -18,7 +18,7 @@ def _steepest(values: Iterable[Decimal | None]) -> Decimal | None:
     return max(known) if known and len(known) == len(listed) else None
 
 
-@record
+@dataclass(frozen=True)
 class Slope:
     """One gradient section in the running direction. `route` is None for a gradient given by itself."""
 

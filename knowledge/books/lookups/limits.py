@@ -1,7 +1,7 @@
 """Every limit on a speed, and the one that binds. Speed answers, train checks and route cards all go by `decide`."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import Enum, auto
 from functools import cached_property
@@ -15,7 +15,6 @@ from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
 from knowledge.core.network import Route
-from knowledge.core.records import record
 
 
 class Cause(Enum):
@@ -34,7 +33,7 @@ class Cause(Enum):
     STATION = auto()
 
 
-@record
+@dataclass(frozen=True)
 class Limit:
     cause: Cause
     # 0 when the train may not run; None when the book's value is lost, or it gives none.
@@ -44,7 +43,7 @@ class Limit:
     name: str = ""
 
 
-@record
+@dataclass(frozen=True)
 class Profile:
     """What the limits depend on. None is "not known", and leaves that limit out."""
 
@@ -60,7 +59,7 @@ class Profile:
     local: Sequence[tuple[Route, Limit]] = ()
 
 
-@record
+@dataclass(frozen=True)
 class Decided:
     limits: list[Limit] = field(default_factory=list)
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import pairwise
 from typing import Final
@@ -14,7 +14,6 @@ from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import DAY_MINUTES, Calls, Stop, difference, timetable
 from knowledge.books.models.row import Quality
 from knowledge.books.models.timetable import Call
-from knowledge.core.records import record
 
 # With only one time at either end of its run, a train is there for at least this long.
 _STANDS: Final = 5
@@ -30,7 +29,7 @@ class Way(Enum):
     BESIDE = auto()
 
 
-@record
+@dataclass(frozen=True)
 class Encounter:
     way: Way
     other: Stop

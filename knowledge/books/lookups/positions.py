@@ -1,6 +1,7 @@
 """How far along a route each place and km post lies."""
 
 from bisect import bisect_left
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
@@ -9,13 +10,12 @@ from knowledge.books.lookups.spans import KM_MARGIN, Passed, legs, span, touchin
 from knowledge.books.models.geography import Distance
 from knowledge.books.models.speeds import Restriction
 from knowledge.core.network import Route, Step
-from knowledge.core.records import record
 
 # Drawn in place of a distance that the book does not give.
 _NOMINAL_KM = Decimal(4)
 
 
-@record
+@dataclass(frozen=True)
 class Positions:
     book: Book
     route: Route

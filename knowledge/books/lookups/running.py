@@ -1,7 +1,7 @@
 """Every limit on one train over one route, section by section."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -13,10 +13,9 @@ from knowledge.books.lookups.spans import legs, touching
 from knowledge.books.models.loads import EngineLoad
 from knowledge.core.network import Route
 from knowledge.core.ratios import Requirement
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class Haul:
     """What the engines take on a part of the route. `low` and `high` differ where it depends on a condition."""
 
@@ -27,7 +26,7 @@ class Haul:
     rows: tuple[EngineLoad, ...]
 
 
-@record
+@dataclass(frozen=True)
 class Checked(Decided):
     route: Route = field(kw_only=True)
     section: Section = field(kw_only=True)

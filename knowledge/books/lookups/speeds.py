@@ -1,6 +1,7 @@
 """Line speeds, restrictions and station speeds along a route."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from knowledge.books.book import Book
 from knowledge.books.lookups.conditions import ATTENDED, UNATTENDED
@@ -10,10 +11,9 @@ from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import LineSpeed, StationSpeed
 from knowledge.books.models.stations import Unattended
 from knowledge.core.network import Route
-from knowledge.core.records import record
 
 
-@record
+@dataclass(frozen=True)
 class EngineSpeed:
     """`kmh` is None both where the engine is barred and where the book does not tell."""
 

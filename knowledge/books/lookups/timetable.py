@@ -15,7 +15,6 @@ from knowledge.books.models.long_tables import column
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.bulk import in_bulk
-from knowledge.core.records import record
 
 K = TypeVar("K")
 
@@ -36,7 +35,7 @@ class Stop:
     destination: str | None
 
 
-@record
+@dataclass(frozen=True)
 class Timetable:
     runs: Mapping[TrainKey, list[Stop]]
     at: Mapping[str, list[Stop]]

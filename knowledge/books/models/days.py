@@ -2,6 +2,7 @@
 
 import re
 from calendar import monthrange
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Annotated, Final, TypeAlias
@@ -10,7 +11,6 @@ from pydantic import AfterValidator
 
 from knowledge.books.models.cells import DASHES
 from knowledge.core.holidays import holidays, midsummer_day
-from knowledge.core.records import record
 
 _DAY_NAMES: Final = (
     "måndag m må mån månd",
@@ -52,7 +52,7 @@ _UNREADABLE: Final = "går inte att läsa som trafikdagar; skriv som ”lör sö
 _Date: TypeAlias = tuple[int, int, int]
 
 
-@record
+@dataclass(frozen=True)
 class _Days:
     """The weekdays hold within the periods. Single dates come on top."""
 

@@ -1,16 +1,15 @@
 """The trains that a row applies to: `alla`, `alla utom 28 L | 29` or `1651 | 5301-5308`."""
 
 import re
+from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import AfterValidator
 
-from knowledge.core.records import record
-
 _ENTRY = re.compile(r"([0-9]{1,5})(?:\s*[-–—]\s*([0-9]{1,5})(?![0-9/]))?\s*(.*)", re.DOTALL)
 
 
-@record
+@dataclass(frozen=True)
 class TrainEntry:
     first: int
     last: int
@@ -18,7 +17,7 @@ class TrainEntry:
     text: str
 
 
-@record
+@dataclass(frozen=True)
 class TrainSet:
     everything: bool
     # The trains meant or, with `everything`, the exceptions.

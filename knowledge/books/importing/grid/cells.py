@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from enum import Enum, StrEnum
 from functools import lru_cache
 from typing import Final
@@ -12,7 +13,6 @@ from knowledge.books.models.cells import DASHES
 from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.search import heading_key
-from knowledge.core.records import record
 
 
 class Label(StrEnum):
@@ -125,7 +125,7 @@ def is_stretch(cell: str) -> bool:
     return bool(_STRETCH.fullmatch(cell))
 
 
-@record
+@dataclass(frozen=True)
 class Times:
     # One, or an arrival and a departure.
     times: tuple[str, ...]
@@ -163,7 +163,7 @@ def times_in(cell: str, numbers: Numbers = Numbers.NOTHING, *, bare: bool = Fals
     )
 
 
-@record
+@dataclass(frozen=True)
 class TrainHeading:
     name: str
     # Marks, or further lines.
@@ -182,7 +182,7 @@ def train_heading(cell: str) -> TrainHeading | None:
     return match and TrainHeading(" ".join(match["name"].split()), match["rest"], bool(match["word"]))
 
 
-@record
+@dataclass(frozen=True)
 class StationCell:
     name: str
     signature: str
