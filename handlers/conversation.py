@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from handlers.catalogue.desk import Desk, Options
 from handlers.catalogue.errands import Errands
@@ -18,22 +18,22 @@ from handlers.dialogue.reader import Reader
 from handlers.dialogue.requests import Message
 from handlers.dialogue.thread import Asker, Thread
 from handlers.dialogue.uploads import Upload
+from handlers.documents.layouts import laid_out
 from handlers.forms.engine import Step
 from handlers.language.tokens import tidy
+from handlers.practice.playing import stage
 from handlers.practice.seats import EVERY_ROLE, IDLE, as_real, pupil, stray_button
 from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Speaker, Status
 from handlers.shift import delivering
 from handlers.shift.lateness import delayed
 from handlers.shift.steps import with_steps, with_way_on
+from handlers.views.lookout import Lookout
+from handlers.views.watching import Reports
 from knowledge.books.store import Shelf
 from knowledge.operations import own_books, practices, railways, waiting_notices
 from knowledge.operations.database import Database
 from knowledge.operations.sessions import Session, load_session, save_session, save_thread, threads_of
-
-if TYPE_CHECKING:
-    from handlers.views.lookout import Lookout
-    from handlers.views.watching import Reports
 
 FAILED: Final = Reply(
     Status.REFUSED, "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
@@ -57,8 +57,6 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
 async def _offering(desk: Desk, user_id: str, reply: Reply, *, has_post: bool) -> tuple[Reply, list[Notice]]:
     """The reply and the notices, with the next steps that each reader has."""
     if desk.practice or reply.data.get("practice"):
-        from handlers.practice.playing import stage
-
         return await stage.after_message(desk, user_id, reply)
     if desk.worked:
         return await with_steps(desk, reply)
@@ -72,8 +70,6 @@ async def _with_documents(desk: Desk, reply: Reply) -> Reply:
     documents = []
     for document in reply.documents:
         if (layout := document.layout) and not desk.options.serves_many:
-            from handlers.documents.layouts import laid_out
-
             document = await laid_out(document, desk.shelf.books[layout.book_id], desk.db)
         elif layout and layout.kind != "register":
             layout.version = desk.shelf.own.get(layout.book_id)
@@ -123,8 +119,6 @@ class Conversation:
             if refusal := barred(desk, book_id) or (stray_button(text, desk.practice) if tapped else None):
                 return refusal
             if desk.practice:
-                from handlers.practice.playing import stage
-
                 await stage.before_message(desk)
             thread = Thread.stored(old.thread)
             asked = Confirmations(thread.confirmations, desk.now, desk.sent_at)
@@ -157,9 +151,8 @@ class Conversation:
             return barred(desk) or await _with_documents(desk, await answer_aside(replace(desk, errands=errands), why))
 
     @asynccontextmanager
-    async def viewing(self, realm: str) -> AsyncIterator["Lookout"]:
+    async def viewing(self, realm: str) -> AsyncIterator[Lookout]:
         """The railways at one moment, for panels and boards. Nothing is changed."""
-        from handlers.views.lookout import Lookout
 
         async def desk_of(speaker: Speaker) -> Desk:
             return await self._desk(*await self._seated(speaker), "")
@@ -188,8 +181,6 @@ class Conversation:
             )
             notices += [Notice(*each, choices=("läget",)) for each in await waiting_notices.take(self.db, realm)]
             for practice in await practices.active(self.db, realm, self._clock() - IDLE):
-                from handlers.practice.playing import stage
-
                 speaker = Speaker(practice.user_id, "", practice.name, is_admin=False, realm=realm)
                 notices += await stage.tick(await self._desk(*await self._seated(speaker), ""), practice)
             return await self._told(notices)

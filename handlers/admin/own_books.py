@@ -3,7 +3,6 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from handlers.admin.revising import (
     Changeover,
@@ -32,12 +31,10 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.checks.problems import Problem
+from knowledge.books.importing import Imported, report
+from knowledge.books.importing.revision import Revision
 from knowledge.operations import own_books
 from knowledge.operations.own_books import PendingImport
-
-if TYPE_CHECKING:
-    from knowledge.books.importing import Imported
-    from knowledge.books.importing.revision import Revision
 
 _PROBLEMS_SHOWN = 60
 _CHANGES_AT_ONCE = 12
@@ -80,10 +77,8 @@ async def _hold_back(desk: Desk, pending: PendingImport, change: Changeover) -> 
     )
 
 
-async def _preview(desk: Desk, pending: PendingImport, revision: "Revision", warnings: Sequence[str] = ()) -> Reply:
+async def _preview(desk: Desk, pending: PendingImport, revision: Revision, warnings: Sequence[str] = ()) -> Reply:
     """Hold a version until the admin has seen what it changes."""
-    from knowledge.books.importing import report
-
     book, change = revision.book, await plan_changeover(desk, revision)
     if change.obstacles:
         return await _hold_back(desk, pending, change)
@@ -103,9 +98,7 @@ async def _preview(desk: Desk, pending: PendingImport, revision: "Revision", war
     ).but(is_yes_or_no=True)
 
 
-async def offer(imported: "Imported", desk: Desk) -> Reply:
-    from knowledge.books.importing import report
-
+async def offer(imported: Imported, desk: Desk) -> Reply:
     require_admin(desk)
     book = imported.book
     warnings = [*problem_lines(imported.warnings), *filter(None, [report.skipped_line(imported.skipped)])]
@@ -125,8 +118,6 @@ async def _drop(_: DropImport, desk: Desk) -> Reply:
 
 
 async def _accept(action: AcceptImport, desk: Desk) -> Reply:
-    from knowledge.books.importing import report
-
     require_admin(desk)
     pending = await own_books.release(desk.db, desk.speaker.user_id)
     if pending is None or action.key != pending.key:

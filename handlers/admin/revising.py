@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.language.actions.admin import ShowVersions
@@ -14,6 +14,7 @@ from handlers.shift.carrying import Carried
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from knowledge.books.book import Book
+from knowledge.books.importing.revision import Revision, compare, compare_stored
 from knowledge.books.store import Shelf
 from knowledge.core.places import PlaceChanges, places_in, renamed_in
 from knowledge.operations import former_names, own_books, practices, railways, sessions, trains, waiting_notices
@@ -21,9 +22,6 @@ from knowledge.operations.database import Database
 from knowledge.operations.own_books import Files, Version
 from knowledge.operations.railways import Post
 from knowledge.workers import BOOKS
-
-if TYPE_CHECKING:
-    from knowledge.books.importing.revision import Revision
 
 _LINES_TOLD: Final = 12
 _LINES_LOGGED: Final = 30
@@ -36,7 +34,7 @@ _PRACTICE_OVER: Final = "Övningen kan inte fortsätta i den nya boken. Skriv �
 class Changeover:
     """What a revision means for every railway that uses the book."""
 
-    revision: "Revision"
+    revision: Revision
     real: Sequence[Carried]
     practices: Sequence[tuple[practices.Practice, Carried]]
     # They name the terminal's traffic as such, unless that is the speaker's own.
@@ -51,14 +49,12 @@ def capped(lines: Sequence[str], most: int) -> list[str]:
     return [*lines[:most], f"Och {len(lines) - most} ändringar till."] if len(lines) > most + 1 else list(lines)
 
 
-async def _compared(version: int | None, work: Callable[[], "Revision"]) -> tuple[int | None, "Revision"]:
+async def _compared(version: int | None, work: Callable[[], Revision]) -> tuple[int | None, Revision]:
     return version, await BOOKS.run(work)
 
 
-async def revision_of(desk: Desk, book_id: str, files: Files, read: Book | None = None) -> "Revision":
+async def revision_of(desk: Desk, book_id: str, files: Files, read: Book | None = None) -> Revision:
     """Compare the files with the version in use. `read` is the book that they were just written from."""
-    from knowledge.books.importing.revision import compare, compare_stored
-
     old, formerly = desk.shelf.books.get(book_id), await former_names.of_book(desk.db, book_id)
     work = partial(compare, old, read, formerly) if read else partial(compare_stored, old, book_id, files, formerly)
     is_small = max(sum(map(len, files.values())), await own_books.size(desk.db, book_id)) < _QUICK_CHARACTERS
@@ -86,7 +82,7 @@ async def _pass_on(desk: Desk, other: Desk) -> None:
         await waiting_notices.leave(desk.db, other.speaker.realm, notice.user_id, notice.name, notice.text)
 
 
-async def plan_changeover(desk: Desk, revision: "Revision") -> Changeover:
+async def plan_changeover(desk: Desk, revision: Revision) -> Changeover:
     """Find out what can be carried over. A traffic day that is over ends, as it would at any message."""
     if (old := desk.shelf.books.get(revision.book.id)) is None:
         return Changeover(revision, (), (), ())
@@ -108,7 +104,7 @@ async def plan_changeover(desk: Desk, revision: "Revision") -> Changeover:
     return Changeover(revision, list(real.values()), played, obstacles)
 
 
-def _news_for(post: Post, carried: Carried, revision: "Revision") -> list[str]:
+def _news_for(post: Post, carried: Carried, revision: Revision) -> list[str]:
     """A crew hears of its own train, a dispatcher of the trains at the post's stations, and the tågledare of all."""
     if post.role in CREW:
         own = [each for each in revision.trains if each.train == post.key]
@@ -118,7 +114,7 @@ def _news_for(post: Post, carried: Carried, revision: "Revision") -> list[str]:
     return [*carried.remarks, *(line for part in parts for line in capped(part, _LINES_TOLD))]
 
 
-async def _tell(desk: Desk, shift: Shift, carried: Carried, revision: "Revision", heading: str) -> None:
+async def _tell(desk: Desk, shift: Shift, carried: Carried, revision: Revision, heading: str) -> None:
     for post in shift.posts:
         if news := _news_for(post, carried, revision):
             shift.tell(post.holder, "\n".join([heading, *(f"• {line}" for line in news)]))

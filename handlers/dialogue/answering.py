@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from inspect import iscoroutinefunction
 
+from rapidfuzz import fuzz
+
 from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
@@ -38,8 +40,6 @@ class Answered:
 
 
 def _not_understood(text: str, book: Book) -> Reply:
-    from rapidfuzz import fuzz
-
     entries = [entry for entry in catalogue().entries if has_answers(entry, book)]
     if not bare(text):
         thanks = "tack" in text.lower()

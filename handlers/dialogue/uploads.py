@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from handlers.admin.own_books import offer, problem_lines
 from handlers.catalogue.desk import Desk
@@ -13,19 +13,17 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Speaker, Status
 from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
+from knowledge.books import importing
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError
 from knowledge.books.files.reader import Source
 from knowledge.books.files.sheets import is_workbook
+from knowledge.books.importing import Imported, report
 from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
 from knowledge.workers import BOOKS, WorkerError
-
-# The importers are loaded by the first file that is sent.
-if TYPE_CHECKING:
-    from knowledge.books.importing import Imported
 
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
 
@@ -38,7 +36,7 @@ class WagonList:
 
 @dataclass(frozen=True)
 class BookFile:
-    imported: "Imported"
+    imported: Imported
 
 
 Upload = WagonList | BookFile | Reply
@@ -50,8 +48,6 @@ _TOO_HEAVY: Final = Reply(
 
 def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
     """Before the file is fetched."""
-    from knowledge.books import importing
-
     if _IMPORT.fullmatch(caption.strip()) and not speaker.is_admin:
         return Reply(Status.REFUSED, "Bara administratörer får importera en bok.")
     if size > (importing.MOST_BYTES if speaker.is_admin else lists.MOST_BYTES):
@@ -73,9 +69,6 @@ def _id_from(name: str) -> str:
 
 
 def _book_file(book_id: str, source: Source, books: Mapping[str, Book]) -> BookFile:
-    from knowledge.books import importing
-    from knowledge.books.importing import report
-
     importing.require_free_id(book_id)
     found = importing.imported(book_id, source, books)
     # Worked out here, off the event loop, and kept with the book.
@@ -90,8 +83,6 @@ def _refusal(error: BookError) -> Reply:
 
 def _without_reading(speaker: Speaker, caption: str, name: str, data: bytes) -> Upload | None:
     """None for a file that may be a book."""
-    from knowledge.books import importing
-
     if refusal := refusal_by_size(speaker, caption, len(data)):
         return refusal
     may_be_book = speaker.is_admin and "vagn" not in caption.lower() and importing.is_readable(name, data)
@@ -99,8 +90,6 @@ def _without_reading(speaker: Speaker, caption: str, name: str, data: bytes) -> 
 
 
 def _read(caption: str, name: str, data: bytes, books: Mapping[str, Book]) -> Upload:
-    from knowledge.books import importing
-
     asked = _IMPORT.fullmatch(caption.strip())
     book_id = (asked and asked["id"]) or _id_from(name.rpartition(".")[0])
     try:
@@ -129,8 +118,6 @@ async def read_upload_in_child(speaker: Speaker, caption: str, name: str, data: 
 
 def read_folder(folder: Path, book_id: str, shelf: Shelf) -> Upload:
     """Only for the terminal, whose user may read the disk."""
-    from knowledge.books import importing
-
     book_id = book_id or _id_from(folder.resolve().name)
     try:
         return _book_file(book_id, importing.source_from_path(folder, book_id), shelf.books)

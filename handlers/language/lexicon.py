@@ -7,6 +7,9 @@ from enum import IntEnum
 from functools import partial
 from typing import Final
 
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
 from handlers.language.tokens import Token, keys, tokenize
 from knowledge.books.book import Book
 from knowledge.books.finding.indexing import printed_words
@@ -37,9 +40,6 @@ def slips_allowed(word: str) -> int:
 
 def near(word: str, among: Sequence[str], slips: int) -> list[tuple[str, int]]:
     """Nearest first."""
-    from rapidfuzz import process
-    from rapidfuzz.distance import OSA
-
     found = process.extract(word, among, scorer=OSA.distance, score_cutoff=slips, limit=6)
     return [(spelling, int(distance)) for spelling, distance, _ in found]
 

@@ -1,10 +1,13 @@
-"""The words for a practice. The player is imported where it is used, to keep the start quick."""
+"""The words for a practice."""
 
 from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.language.actions.practice import EndPractice, RunAhead, StartPractice
+from handlers.practice.playing.casting import begin
+from handlers.practice.playing.stage import run_ahead
+from handlers.practice.playing.summary import finish
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 
@@ -15,23 +18,17 @@ def _require_practice(desk: Desk) -> None:
 
 
 async def _start(action: StartPractice, desk: Desk) -> Reply:
-    from handlers.practice.playing.casting import begin
-
     if desk.practice and replace(action, signed="", practice=0) == StartPractice():
         raise Refused("Du övar redan. Avsluta först, eller skriv ”övning” och en post för att börja om.")
     return await begin(action, desk)
 
 
 async def _end(_: EndPractice, desk: Desk) -> Reply:
-    from handlers.practice.playing.summary import finish
-
     _require_practice(desk)
     return await finish(desk)
 
 
 async def _run_ahead(_: RunAhead, desk: Desk) -> Reply:
-    from handlers.practice.playing.stage import run_ahead
-
     _require_practice(desk)
     return await run_ahead(desk)
 

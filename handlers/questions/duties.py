@@ -3,6 +3,7 @@
 from typing import Final
 
 from handlers.catalogue.entries import Lookup
+from handlers.documents.day_sheets import duty_sheet, leg_line
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
@@ -63,8 +64,6 @@ def _unknown(book: Book, name: str) -> Reply:
 
 
 def _answer(name: str, library: Library) -> Reply:
-    from handlers.documents.day_sheets import duty_sheet, leg_line
-
     book = library.book
     if not book.rows(CrewDuty):
         return cited(book, ["Boken har inga tjänster."], [], choices=["tidtabell"], status=Status.UNKNOWN)

@@ -6,6 +6,15 @@ from typing import Final
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Lookup, Subject
+from handlers.documents import plan_graph
+from handlers.documents.day_sheets import (
+    conflict_place,
+    conflict_time,
+    plan_sheet,
+    station_sheet,
+    station_stops,
+    train_sheet,
+)
 from handlers.facts.routes import route_between, title
 from handlers.facts.runs import run_lines, run_of, stop_details, stop_times
 from handlers.language.items import Kind
@@ -23,6 +32,7 @@ from handlers.replies.reply import Reply, Status
 from handlers.shift.shift import Shift
 from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
+from knowledge.books.lookups.conflicts import MOST_CONFLICTS, conflicts
 from knowledge.books.lookups.timetable import Calls, clock, timetable
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.timetable import Call
@@ -60,8 +70,6 @@ def _read(text: str, library: Library) -> _Asked | None:
 
 
 def _station_list(book: Book, place: str) -> Reply:
-    from handlers.documents.day_sheets import station_sheet, station_stops
-
     stops = station_stops(book, place)
     data = {"place": place, "trains": [stop.call.train for stop in stops]}
     if not stops:
@@ -80,8 +88,6 @@ def _station_list(book: Book, place: str) -> Reply:
 
 
 def _train(book: Book, train: str) -> Reply:
-    from handlers.documents.day_sheets import train_sheet
-
     run = run_of(book, train)
     lines = [f"Tåg {train}", *run_lines(book, train)]
     reply = cited(book, lines, [stop.call for stop in run], data={"train": run[0].call.train})
@@ -89,10 +95,6 @@ def _train(book: Book, train: str) -> Reply:
 
 
 def _graph(book: Book, places: tuple[str, ...]) -> Reply:
-    from handlers.documents import plan_graph
-    from handlers.documents.day_sheets import conflict_place, conflict_time, plan_sheet
-    from knowledge.books.lookups.conflicts import MOST_CONFLICTS, conflicts
-
     plan, asked = book.derived(Calls), route_between(places, book) if places else None
     if sum(len(plan.at.get(place, ())) for place in (asked.places if asked else plan.at)) > _MOST_DRAWN:
         raise Refused(

@@ -5,6 +5,7 @@ from textwrap import shorten
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
+from handlers.documents.register_sheets import marked, read_documents, register_layouts
 from handlers.language.actions.day import ShowRegister
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -36,8 +37,6 @@ async def _day(shift: Shift, which: str) -> Day:
 
 
 async def _export(asked: ShowRegister, desk: Desk) -> Reply:
-    from handlers.documents.register_sheets import marked, read_documents, register_layouts
-
     shift = await Shift.open(desk)
     day = await _day(shift, asked.day)
     # What marks an entry comes after it, so the last ones need nothing from before.

@@ -1,1 +1,1 @@
-"""The player itself, which is imported only when someone practises."""
+"""The player, which takes every post but the pupil's."""

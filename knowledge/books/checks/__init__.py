@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from knowledge.books.book import Book
+from knowledge.books.checks import brakes, geography, references, timetable
 from knowledge.books.checks.problems import MOST_FAULTS, Problem
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
@@ -12,9 +13,6 @@ from knowledge.books.models.row import Row
 
 def check_book(book: Book, unread: Iterable[Row] = ()) -> list[Problem]:
     """`unread` is what could be made out of rows with faults."""
-    # A start with its books already built checks none.
-    from knowledge.books.checks import brakes, geography, references, timetable
-
     problems = list(islice(references.check(book, unread), MOST_FAULTS + 1))
     times = list(islice(timetable.check(book), MOST_FAULTS + 1))
     if any(problem.file in ("places.csv", "lines.csv") for problem in problems):

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from rapidfuzz import process
+
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import Problem
 from knowledge.books.lookups.spans import span
@@ -42,8 +44,6 @@ def _duplicates(rows: Iterable[Row]) -> Iterator[Problem]:
 
 
 def _unknown(row: Row, names: Iterable[str], known: Collection[str], where: str) -> Iterator[Problem]:
-    from rapidfuzz import process
-
     for name in names:
         if name and name not in known:
             hint = "".join(

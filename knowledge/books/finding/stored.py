@@ -7,6 +7,8 @@ from dataclasses import replace
 from typing import Final
 
 import aiosqlite
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
 
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, Sought
@@ -50,9 +52,6 @@ def _may_be_slip(word: Sought, postings: Postings) -> bool:
 
 async def _respelt(db: aiosqlite.Connection, word: Sought) -> Sought:
     """The books' word that is one slip of the thumb away, if any."""
-    from rapidfuzz import process
-    from rapidfuzz.distance import OSA
-
     typed = fold(word.stem)
     rows = await db.execute_fetchall(
         "SELECT DISTINCT dotless, stem FROM postings WHERE dotless BETWEEN ? AND ?", (typed[:2], f"{typed[:2]}~")

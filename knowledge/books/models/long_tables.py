@@ -1,39 +1,21 @@
 """The rows of a table with half a million of them, which take seconds to make one by one."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, TypeVar, overload
-
-from pydantic import BaseModel
 
 from knowledge.books.models.row import Row
 
 R = TypeVar("R", bound=Row)
 
 
-def _maker(model: type[R], given: Iterable[str]) -> Callable[[Iterable[object]], R]:
-    """From values that are checked already. `model_construct` does the same, at ten times the cost."""
-    names = list(given)
-    blank, is_set = {name: field.default for name, field in model.model_fields.items()}, set(names)
-    set_given, set_extra, set_private = (
-        vars(BaseModel)[f"__pydantic_{slot}__"].__set__ for slot in ("fields_set", "extra", "private")
-    )
-
-    def make(values: Iterable[object]) -> R:
-        row = object.__new__(model)
-        cells = row.__dict__
-        cells.update(blank)
-        cells.update(zip(names, values))  # noqa: B905 (a check of the lengths would cost a tenth more)
-        set_given(row, is_set)
-        set_extra(row, None)
-        set_private(row, None)
-        return row
-
-    return make
+def _row(model: type[R], names: Iterable[str], values: Iterable[object]) -> R:
+    """Make a row from values that are checked already."""
+    return model.model_construct(None, **dict(zip(names, values, strict=True)))
 
 
 def assemble(model: type[R], columns: Mapping[str, Iterable[object]]) -> list[R]:
-    return list(map(_maker(model, columns), zip(*columns.values(), strict=True)))
+    return [_row(model, columns, values) for values in zip(*columns.values(), strict=True)]
 
 
 class LazyRows(Sequence[R]):
@@ -41,7 +23,6 @@ class LazyRows(Sequence[R]):
 
     def __init__(self, model: type[R], columns: Mapping[str, list[Any]]) -> None:
         self.model, self.columns = model, columns
-        self._make = _maker(model, columns)
         self._rows: list[R | None] = [None] * len(next(iter(columns.values()), ()))
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -58,7 +39,7 @@ class LazyRows(Sequence[R]):
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
         if (row := self._rows[index]) is None:
-            row = self._rows[index] = self._make([values[index] for values in self.columns.values()])
+            row = self._rows[index] = _row(self.model, self.columns, (each[index] for each in self.columns.values()))
         return row
 
 

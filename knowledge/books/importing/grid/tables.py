@@ -6,6 +6,8 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import TypeAlias
 
+from rapidfuzz import fuzz, process
+
 from knowledge.books.checks.problems import Problem
 from knowledge.books.files.columnar import cell_type
 from knowledge.books.files.reader import Source
@@ -115,8 +117,6 @@ def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> N
 
 def _warn_of_twins(source: Source, lines: list[list[str]], stations: Mapping[str, Station]) -> None:
     """A name that is spelt in two ways at the end of a line makes a branch."""
-    from rapidfuzz import fuzz, process
-
     for line in lines[1:]:
         if line[-1] not in lines[0] and (
             close := process.extractOne(line[-1], lines[0], scorer=fuzz.ratio, score_cutoff=70)
