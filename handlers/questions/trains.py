@@ -17,7 +17,7 @@ from handlers.replies.passages import attached, in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.duties import workings
-from knowledge.books.lookups.timetable import meets
+from knowledge.books.lookups.meets import meets
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.models.loads import TrainSeries
 from knowledge.books.models.prose import Rule
@@ -147,7 +147,7 @@ ENTRIES = (
     Lookup(
         name="möten",
         summary="ett tågs möten enligt tidtabellen, som ”var möter 1 och 2”",
-        examples=(),
+        examples=("var möter {train}",),
         tables=(Call,),
         read=_read_meets,
         answer=_meets,
@@ -155,7 +155,7 @@ ENTRIES = (
     Lookup(
         name="tågnamn",
         summary="ett tåg efter sitt namn i tidtabellen, som ”tåg P101”",
-        examples=(),
+        examples=("när går {train}",),
         tables=(PlannedTrain,),
         read=lambda text, library: _read_name(text, library) or _read_when(text, library),
         answer=lambda question, library: _train(question, library.book),

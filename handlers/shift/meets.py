@@ -3,7 +3,8 @@
 from handlers.shift.delivering import label
 from handlers.shift.reach import met_in
 from handlers.shift.shift import Shift
-from knowledge.books.lookups.timetable import Stop, difference, meets
+from knowledge.books.lookups.meets import meets
+from knowledge.books.lookups.timetable import Stop, difference
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import register
 from knowledge.operations.orders import Order

@@ -11,7 +11,8 @@ from handlers.views.coming import listed
 from handlers.views.schematic import Schematic
 from handlers.views.watching import Watched
 from knowledge.books.book import Book
-from knowledge.books.lookups.timetable import Stop, clock, meets
+from knowledge.books.lookups.meets import meets
+from knowledge.books.lookups.timetable import Stop, clock
 from knowledge.books.search import fold
 
 

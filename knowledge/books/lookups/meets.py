@@ -175,3 +175,8 @@ def encounters(book: Book, stop: Stop) -> list[Encounter]:
             if (mine << max(later, 0)) & (theirs << max(-later, 0)) and (way := _way(book, stop, moved)):
                 found.append((moved.arrival, Encounter(way, other)))
     return [encounter for _, encounter in sorted(found, key=lambda pair: pair[0])]
+
+
+def meets(book: Book, stop: Stop) -> list[Stop]:
+    """Return the trains that are at the place then, and come from where this one goes or the reverse."""
+    return [each.other for each in encounters(book, stop) if each.way is Way.MEETS]

@@ -3,8 +3,9 @@
 from typing import Final
 
 from knowledge.books.book import Book
+from knowledge.books.lookups.meets import meets
 from knowledge.books.lookups.spans import touching
-from knowledge.books.lookups.timetable import Calls, meets
+from knowledge.books.lookups.timetable import Calls
 from knowledge.books.models.stations import Tracks
 
 _STATION_KINDS: Final = ("station", "mötesplats", "mötesstation", "ändstation", "driftplats som tidvis är station")

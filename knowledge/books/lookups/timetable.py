@@ -166,11 +166,3 @@ def runs_on(book: Book, train: TrainKey, day: date, weekday: int | None = None) 
     """`day` is the day that it sets out. A train with no running days runs every day."""
     row = planned_train(book, train)
     return row is None or includes(row.days, day, weekday)
-
-
-def meets(book: Book, stop: Stop) -> list[Stop]:
-    """The trains that are at the place at the same time, and come from where this one goes or the reverse."""
-    # That module builds on this one.
-    from knowledge.books.lookups.meets import Way, encounters
-
-    return [each.other for each in encounters(book, stop) if each.way is Way.MEETS]
