@@ -34,7 +34,7 @@ def openings(book, place):
     if not others:
         return
     other = others[0]
-    names = {"place": place, "stretch": f"{place}—{other}", "train": train}
+    names = {"place": place, "stretch": f"{place}—{other}", "train": train, "invitation": "0" * 24}
     manned = [f"jag är tkl {place}", *(f"@n{index} jag är tkl {each}" for index, each in enumerate(others))]
     yield [], [f"hastighet {place}", f"avstånd {place}", f"avstånd {other}", f"linjekort {place}—{other}"]
     entries = (entry for entry in catalogue().entries if has_answers(entry, book))

@@ -6,7 +6,9 @@ from typer.main import get_command
 
 from bot.cli import app
 from bot.settings import Settings
-from handlers.catalogue import catalogue, examples, has_answers
+from handlers.catalogue import catalogue, entry_named, examples, has_answers
+from tests.test_train_names import TRAINS, calls, install
+from tests.test_train_names import read as read_own
 from tools.docs import DOCS, pages
 
 ROOT = Path(__file__).parent.parent
@@ -27,6 +29,12 @@ def test_every_command_and_setting_is_documented():
     names = [*commands, *(f"book {name}" for name in commands["book"].commands)]
     wanted = [*(f"`tklbot {name}" for name in names), *(f"`TKLBOT_{name.upper()}`" for name in Settings.model_fields)]
     assert [name for name in wanted if name not in read(DOCS / "commands.md")] == []
+
+
+def test_every_row_in_the_table_of_commands_has_an_example():
+    rows = pages()[DOCS / "commands.md"].partition("| word | gives | examples |\n|---|---|---|\n")[2].splitlines()
+    assert len(rows) == len(catalogue().entries)
+    assert [row for row in rows if not re.search(r"\| `.+` \|$", row)] == []
 
 
 def test_every_link_leads_somewhere():
@@ -57,3 +65,11 @@ async def test_every_example_in_the_help_is_understood_in_every_book(say):
             for example in examples(entry, book) if has_answers(entry, book) else ():
                 reply = await say(example, user=f"{book.id} {example}", book_id=book.id)
                 assert not reply.text.startswith(NOT_UNDERSTOOD), (book.id, example)
+
+
+async def test_the_examples_that_need_a_timetable_are_answered_by_one(say):
+    await install(say, read_own(calls=calls(TRAINS)))
+    book = say.conversation.shelf.books["egen"]
+    for name in ("möten", "tågnamn"):
+        [example] = examples(entry_named(name), book)
+        assert (await say(example)).headline.startswith(f"Tåg {book.manifest.examples.train}")

@@ -17,6 +17,7 @@ from tools.coverage import sections
 
 DOCS: Final = Path(__file__).parent.parent / "docs"
 MARK: Final = "<!-- generated -->\n"
+_INVITATION: Final = "5d41402abc4b2a76b9719d91"
 
 
 def _books() -> list[Book]:
@@ -44,7 +45,8 @@ def _commands() -> Iterator[str]:
     yield "\n| word | gives | examples |\n|---|---|---|"
     for entry in catalogue().entries:
         book = next((book for book in books if has_answers(entry, book)), books[0])
-        yield f"| {entry.name} | {entry.summary} | {' · '.join(f'`{text}`' for text in examples(entry, book))} |"
+        shown = " · ".join(f"`{text}`" for text in examples(entry, book, invitation=_INVITATION))
+        yield f"| {entry.name} | {entry.summary} | {shown} |"
 
 
 def _label(row: Row) -> str:

@@ -139,7 +139,8 @@ ENTRIES = (
     Verb(
         name="medlemskap",
         summary="bli medlem: öppna länken i en administratörs inbjudan",
-        examples=(),
+        # No book has an invitation, so only the docs show it.
+        examples=("start {invitation}",),
         does={Join: _join},
     ),
     Verb(

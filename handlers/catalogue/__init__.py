@@ -71,9 +71,9 @@ def _topics(book: Book) -> set[str]:
     return {topic for rule in book.rows(Rule) for topic in rule.topics}
 
 
-def examples(entry: Entry, book: Book) -> list[str]:
-    """Those that the book has the names for."""
-    names = {key: value for key, value in book.manifest.examples.model_dump().items() if value}
+def examples(entry: Entry, book: Book, **more: str) -> list[str]:
+    """Return the entry's examples that can be filled in with the book's names, and with `more`."""
+    names = {key: value for key, value in book.manifest.examples.model_dump().items() if value} | more
     filled = []
     for example in entry.examples:
         try:
