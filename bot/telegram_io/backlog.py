@@ -44,10 +44,10 @@ class Backlog:
         self._intake = intake
         self._begun = asyncio.Event()
         self._last_id: int | None = None
-        self._heard_at = time.monotonic()
         self.expect()
 
     def expect(self) -> None:
+        self._expected_at = time.monotonic()
         self._intake.is_in_order = False
         self._begun.set()
 
@@ -56,14 +56,14 @@ class Backlog:
         has_passed = self._last_id is not None and update_id > self._last_id + 1
         if has_passed or time.time() - (_date(payload) or time.time()) > _LATE_SECONDS:
             self.expect()
-        self._last_id, self._heard_at = max(update_id, self._last_id or 0), time.monotonic()
+        self._last_id = max(update_id, self._last_id or 0)
 
     async def _drained(self) -> None:
         while True:
             await asyncio.sleep(_QUIET_SECONDS)
             with suppress(*FAULTS):
                 is_pending = (await self._intake.bot.get_webhook_info()).pending_update_count
-                if not is_pending and time.monotonic() - self._heard_at >= _QUIET_SECONDS:
+                if not is_pending and time.monotonic() - self._expected_at >= _QUIET_SECONDS:
                     return
 
     async def run(self) -> None:
