@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 from knowledge.books.models.row import Row
 
@@ -11,7 +11,8 @@ R = TypeVar("R", bound=Row)
 
 def _row(model: type[R], names: Iterable[str], values: Iterable[object]) -> R:
     """Make a row from values that are checked already."""
-    return model.model_construct(None, **dict(zip(names, values, strict=True)))
+    cells: dict[str, Any] = dict(zip(names, values, strict=True))
+    return cast("R", model.model_construct(None, **cells))
 
 
 def assemble(model: type[R], columns: Mapping[str, Iterable[object]]) -> list[R]:
