@@ -1,17 +1,4 @@
-import sys
-
-from bot import start
-
-
-def main() -> None:
-    if sys.argv[1:] == ["serve"]:
-        # It has no options to parse.
-        start.run(start.serve)
-    else:
-        from bot import cli
-
-        cli.main()
-
+from bot.cli import main
 
 if __name__ == "__main__":
     main()

@@ -13,8 +13,10 @@ from typing import Final
 
 from bot import data_folder, locks
 from bot.data_folder import DAMAGE_WORDS, DATABASE, WAYS_ON, explained, newer
+from bot.delivery import post_notices
 from bot.errors import StartError
 from bot.realm import REALM
+from handlers.shift.restoring import announce
 from knowledge.operations import mailboxes
 from knowledge.operations.database import NewerDatabaseError, create_database, drop_log, open_database
 from knowledge.operations.restoring import read_replaced, skip_used_numbers
@@ -124,9 +126,6 @@ def _explained_source(path: Path) -> Iterator[None]:
 async def _prepare(incoming: Path, current: Path, *, is_damaged: bool, is_blank: bool) -> None:
     """Skips the numbers that are used, and tells the posts. Done first, so that no crash leaves it undone."""
     # The handlers are heavy, and a backup needs none of them.
-    from bot.delivery import post_notices
-    from handlers.shift.restoring import announce
-
     async with open_database(incoming) as db, db.transaction():
         replaced = await read_replaced(current, db, is_damaged=is_damaged)
         await skip_used_numbers(db, replaced)

@@ -5,10 +5,15 @@ from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from bot.loading import loading
+from bot.app import open_conversation
+from handlers.admin.revising import earlier_version, plan_changeover, put_back, put_to_use, revision_of, version_lines
 from handlers.catalogue.errands import Errands, Postponed
+from handlers.conversation import Conversation
+from handlers.documents.render import render
+from handlers.documents.workbook import book_workbook, template_workbook
+from handlers.replies.document import Document
 from handlers.replies.interrupts import Refused
 from knowledge.books import importing
 from knowledge.books.book import Book
@@ -20,12 +25,7 @@ from knowledge.books.importing.revision import read_stored
 from knowledge.operations import own_books
 from knowledge.operations.own_books import Files
 
-# The handlers are imported where they are used, so that a file past the limits is refused without them.
-if TYPE_CHECKING:
-    from handlers.conversation import Conversation
-    from handlers.replies.document import Document
-
-Opener = Callable[[], Awaitable["Conversation"]]
+Opener = Callable[[], Awaitable[Conversation]]
 
 _TRIAL = "Inget har ändrats. Så här skulle det bli:"
 
@@ -45,10 +45,8 @@ async def run(command: Callable[..., Awaitable[Result]], data: Path, *arguments:
     async with AsyncExitStack() as stack:
         opened: list[Conversation] = []
 
-        async def conversation() -> "Conversation":
+        async def conversation() -> Conversation:
             """Only on demand: checking a faulty bundled book must not need that book to load."""
-            from bot.app import open_conversation
-
             opened[:] = opened or [await stack.enter_async_context(open_conversation(data))]
             return opened[0]
 
@@ -96,9 +94,7 @@ async def check(opener: Opener, target: str | None) -> Result:
     return Result(lines, {"books": books}, ok=not any(faults.values()))
 
 
-def _write(path: Path, content: "Document | Book") -> Result:
-    from handlers.documents.render import render
-
+def _write(path: Path, content: Document | Book) -> Result:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if not isinstance(content, Book):
@@ -121,8 +117,6 @@ def _require_xlsx(path: Path) -> None:
 
 
 async def export(opener: Opener, book_id: str, path: Path) -> Result:
-    from handlers.documents.workbook import book_workbook
-
     books = (await opener()).shelf.books
     if book_id not in books:
         raise BookError([Problem(book_id, f"är ingen bok; välj bland {', '.join(books)}")])
@@ -133,8 +127,6 @@ async def export(opener: Opener, book_id: str, path: Path) -> Result:
 
 
 async def template(_: Opener, path: Path) -> Result:
-    from handlers.documents.workbook import template_workbook
-
     _require_xlsx(path)
     if path.exists():  # noqa: ASYNC240 (nothing else runs)
         raise BookError([Problem(str(path), "finns redan, och kan vara ifylld; välj ett annat namn")])
@@ -142,11 +134,9 @@ async def template(_: Opener, path: Path) -> Result:
 
 
 async def _replace(
-    conversation: "Conversation", book: Book, files: Files, *, restores: int = 0, is_trial: bool = False
+    conversation: Conversation, book: Book, files: Files, *, restores: int = 0, is_trial: bool = False
 ) -> tuple[list[str], dict[str, Any]]:
     """Put a version to use, or only try it. Return what changes, in words and for `--json`."""
-    from handlers.admin.revising import plan_changeover, put_back, put_to_use, revision_of
-
     # The slow parts are done between transactions, since a running server must wait for those.
     errands = Errands()
     while True:
@@ -168,13 +158,12 @@ async def _replace(
 
 async def import_book(opener: Opener, path: Path, book_id: str, is_trial: bool = False) -> Result:
     importing.require_free_id(book_id)
-    with loading():
-        source = importing.source_from_path(path, book_id)
-        conversation = await opener()
-        found = importing.imported(book_id, source, conversation.shelf.books)
-        del source
-        book, warnings = found.book, [*found.warnings, *report.conflict_warnings(found.book)]
-        changes, told = await _replace(conversation, book, found.files, is_trial=is_trial)
+    source = importing.source_from_path(path, book_id)
+    conversation = await opener()
+    found = importing.imported(book_id, source, conversation.shelf.books)
+    del source
+    book, warnings = found.book, [*found.warnings, *report.conflict_warnings(found.book)]
+    changes, told = await _replace(conversation, book, found.files, is_trial=is_trial)
     lines = [
         _TRIAL if is_trial else f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.",
         report.summary(book),
@@ -187,8 +176,6 @@ async def import_book(opener: Opener, path: Path, book_id: str, is_trial: bool =
 
 
 async def restore(opener: Opener, book_id: str, version: int = 0, is_trial: bool = False) -> Result:
-    from handlers.admin.revising import earlier_version
-
     conversation = await opener()
     try:
         async with conversation.db.transaction():
@@ -202,8 +189,6 @@ async def restore(opener: Opener, book_id: str, version: int = 0, is_trial: bool
 
 
 async def versions(opener: Opener, book_id: str) -> Result:
-    from handlers.admin.revising import version_lines
-
     db = (await opener()).db
     async with db.transaction():
         if not (found := await own_books.versions(db, book_id)):

@@ -1,4 +1,4 @@
-"""The command line. Each command imports what it needs, so that the others start quickly."""
+"""The command line."""
 
 import asyncio
 from pathlib import Path
@@ -6,8 +6,14 @@ from typing import Annotated
 
 import typer
 
-from bot import start
+from bot import book_commands, start
+from bot.backup import back_up
+from bot.backup import restore as restore_from
+from bot.backup import start_over as start_anew
+from bot.data_folder import seconds_since_beat
 from bot.errors import StartError
+from bot.settings import load_settings
+from bot.terminal.commands import run_ask, run_chat, run_demo
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Tidtabellsboken i telefonen.")
 book_app = typer.Typer(no_args_is_help=True, help="Visa, kontrollera, exportera och importera böcker.")
@@ -18,8 +24,6 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Visa vad som skulle än
 
 
 def _data() -> Path:
-    from bot.settings import load_settings
-
     return load_settings(serving=False).data
 
 
@@ -32,8 +36,6 @@ def _default(context: typer.Context) -> None:
 @app.command()
 def chat(as_json: AsJson = False) -> None:
     """Chatta i terminalen. Kräver varken token eller nät."""
-    from bot.terminal.commands import run_chat
-
     run_chat(as_json=as_json)
 
 
@@ -44,16 +46,12 @@ def ask(
     book: Annotated[str | None, typer.Option(help="Bokens id, för just den här frågan.")] = None,
 ) -> None:
     """Ställ en fråga. Slutkoden är 0 vid svar, annars 1."""
-    from bot.terminal.commands import run_ask
-
     raise typer.Exit(not asyncio.run(run_ask(" ".join(text), book, as_json=as_json)))
 
 
 @app.command()
 def demo() -> None:
     """Spela upp ett kort pass, i en tillfällig datamapp."""
-    from bot.terminal.commands import run_demo
-
     raise typer.Exit(not asyncio.run(run_demo()))
 
 
@@ -76,8 +74,6 @@ def web(
 @app.command()
 def health(max_age: Annotated[float, typer.Option(help="Sekunder utan intag som godtas.")] = 120) -> None:
     """Slutkoden är 0 när boten tar emot, hanterar och skickar meddelanden, annars 1."""
-    from bot.data_folder import seconds_since_beat
-
     age = seconds_since_beat(_data())
     if age is None or age > max_age:
         raise StartError(
@@ -89,16 +85,12 @@ def health(max_age: Annotated[float, typer.Option(help="Sekunder utan intag som 
 @app.command()
 def backup(path: Annotated[Path, typer.Argument(help="En fil, eller en mapp för en daterad fil.")]) -> None:
     """Säkerhetskopiera, också medan boten kör."""
-    from bot.backup import back_up
-
     print(f"Säkerhetskopia: {back_up(_data(), path)}")
 
 
 @app.command()
 def restore(path: Path) -> None:
     """Läs tillbaka en säkerhetskopia. Boten ska vara stoppad."""
-    from bot.backup import restore as restore_from
-
     kept = restore_from(_data(), path)
     print("Återställt." + (f" Det som fanns förut ligger i {kept}." if kept else ""))
     print("Utdelade ordernummer används inte igen, och posterna får veta det när boten startar. Ta en ny kopia nu.")
@@ -107,16 +99,12 @@ def restore(path: Path) -> None:
 @app.command()
 def start_over() -> None:
     """Börja om med en tom databas, när den gamla är skadad och ingen säkerhetskopia finns."""
-    from bot import backup
-
-    kept = backup.start_over(_data())
+    kept = start_anew(_data())
     print("Boten börjar om, tom." + (f" Den skadade filen ligger i {kept}." if kept else ""))
     print("Linjen ser nu fri ut, vad som än står på den. Stäm av tåg, hinder och order med alla innan något tåg går.")
 
 
 def _book_command(name: str, *arguments: object, as_json: bool) -> None:
-    from bot import book_commands
-
     raise typer.Exit(
         not asyncio.run(book_commands.run(getattr(book_commands, name), _data(), *arguments, as_json=as_json))
     )

@@ -6,6 +6,7 @@ from typing import Final
 
 from bot.errors import log_fault
 from handlers.conversation import Conversation
+from handlers.documents.layouts import laid_out
 from handlers.documents.render import render
 from handlers.replies.document import Document
 from knowledge.books.book import Book
@@ -24,8 +25,6 @@ class NotDrawnError(Exception):
 
 
 def _lay_out_and_render(document: Document, book: Book, database: Path) -> bytes:
-    from handlers.documents.layouts import laid_out
-
     with read_only(database) as db:
         return render(asyncio.run(laid_out(document, book, db)))
 

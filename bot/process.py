@@ -7,18 +7,17 @@ import time
 from collections.abc import Awaitable, Callable, Coroutine, Iterable, Sequence
 from contextlib import AsyncExitStack, suppress
 from datetime import timedelta
-from typing import TYPE_CHECKING
 
+from bot.app import open_conversation
 from bot.data_folder import beat, open_operations, server_lock
 from bot.errors import StartError
-from bot.loading import loading
 from bot.settings import Settings
+from handlers.catalogue import catalogue
+from handlers.catalogue.desk import Options
+from handlers.conversation import Conversation
 from handlers.replies.reply import Notice
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
-
-if TYPE_CHECKING:
-    from handlers.conversation import Conversation
 
 log = logging.getLogger(__name__)
 
@@ -41,16 +40,11 @@ class Process:
         self._opening = asyncio.Lock()
         self._conversation: Conversation | None = None
 
-    async def conversation(self) -> "Conversation":
+    async def conversation(self) -> Conversation:
         """Loaded when it is first asked for, since Telegram's intake starts without it."""
         async with self._opening:
             if self._conversation is None:
-                with loading():
-                    from bot.app import open_conversation
-                    from handlers.catalogue import catalogue
-                    from handlers.catalogue.desk import Options
-
-                    catalogue()
+                catalogue()
                 settings = self.settings
                 remind_after = timedelta(seconds=settings.remind_seconds)
                 options = Options(

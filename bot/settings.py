@@ -5,6 +5,7 @@ import re
 import secrets
 from pathlib import Path
 
+from platformdirs import user_data_path
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -38,8 +39,6 @@ _EXPECTED = {
 
 
 def _default_data() -> Path:
-    from platformdirs import user_data_path
-
     return user_data_path("tklbot", appauthor=False)
 
 
@@ -66,7 +65,7 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _from_environment(cls, given: dict[str, object]) -> dict[str, object]:
-        """By hand, since loading pydantic-settings would noticeably delay the server's start."""
+        """Read each field from `TKLBOT_` and its name. An empty variable counts as unset."""
         variables = {name.lower(): value for name, value in os.environ.items() if value}
         return {name: variables[key] for name in cls.model_fields if (key := f"tklbot_{name}") in variables} | given
 
@@ -78,7 +77,6 @@ class Settings(BaseModel):
     @field_validator(*_WEB)
     @classmethod
     def _well_formed(cls, value: str | None, about: ValidationInfo) -> str | None:
-        """A pattern on the field would be compiled at every start, set or not."""
         if value is not None and not re.fullmatch(_WEB[about.field_name or ""], value):
             raise ValueError(value)
         return value

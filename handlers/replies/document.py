@@ -3,7 +3,7 @@
 import re
 from typing import Final, Literal
 
-from pydantic import BaseModel, ConfigDict, JsonValue
+from pydantic import BaseModel, JsonValue
 
 from knowledge.books.search import fold
 
@@ -11,11 +11,7 @@ from knowledge.books.search import fold
 CHARACTER_WIDTH: Final = 0.602
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(defer_build=True)
-
-
-class Label(_Part):
+class Label(BaseModel):
     """`x` is its left edge and `y` its middle."""
 
     x: float
@@ -30,7 +26,7 @@ class Label(_Part):
         return len(self.text) * self.size * CHARACTER_WIDTH
 
 
-class Path(_Part):
+class Path(BaseModel):
     points: list[tuple[float, float]]
     colour: str = "#111111"
     width: float = 1
@@ -38,7 +34,7 @@ class Path(_Part):
     fill: str | None = None
 
 
-class Drawing(_Part):
+class Drawing(BaseModel):
     kind: Literal["drawing"] = "drawing"
     heading: str = ""
     width: float
@@ -47,13 +43,13 @@ class Drawing(_Part):
     labels: list[Label] = []
 
 
-class Paragraph(_Part):
+class Paragraph(BaseModel):
     kind: Literal["paragraph"] = "paragraph"
     heading: str = ""
     text: str = ""
 
 
-class Table(_Part):
+class Table(BaseModel):
     kind: Literal["table"] = "table"
     # In a spreadsheet, the sheet's name.
     heading: str
@@ -72,7 +68,7 @@ class Table(_Part):
 Block = Paragraph | Table | Drawing
 
 
-class Layout(_Part):
+class Layout(BaseModel):
     """What a document is to be laid out from, for one that would take long or be large."""
 
     kind: Literal["plan", "station", "train", "duty", "book", "register"]
@@ -88,7 +84,7 @@ class Layout(_Part):
         return self.kind in ("train", "duty")
 
 
-class Document(_Part):
+class Document(BaseModel):
     name: str
     format: Literal["png", "pdf", "xlsx"]
     title: str = ""

@@ -18,7 +18,7 @@ from knowledge.operations.trains import load_train, save_train
 class Train(BaseModel):
     """Stored as JSON, so a field may be added with a default but never renamed."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True)
 
     book_id: str
     # The user's chosen book when the train was last changed. The train's may be another, found by its places.

@@ -26,7 +26,6 @@ from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
-from knowledge.core.bulk import in_bulk
 
 # Raise this when the schema changes.
 _VERSION: Final = 2
@@ -129,7 +128,6 @@ def _stored(model: type[Row], rows: Sequence[Row]) -> object:
     )
 
 
-@in_bulk()
 def _compile(book_id: str, files: Mapping[str, bytes], book: Book | None) -> _Compiled:
     own = {name: data for name, data in files.items() if name != indexing.ASKED_AS}
     book = book or read_source(book_id, from_files(own), {})[0]
@@ -180,7 +178,6 @@ async def _load(db: aiosqlite.Connection, book_id: str, files: Mapping[str, byte
     return Book(book_id, Manifest.model_validate_json(manifest), partial(_rows, tables))
 
 
-@in_bulk()
 def _rows(tables: Mapping[str, bytes], model: type[Row]) -> Sequence[Row]:
     rows = json.loads(tables.get(model.table, "[]"))
     return unpacked(model, rows) if isinstance(rows, dict) else [model.model_validate(row) for row in rows]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from typing import Final
 
-from pydantic import ConfigDict, TypeAdapter
+from pydantic import TypeAdapter
 
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim
@@ -14,7 +14,7 @@ from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 from knowledge.operations.practices import MADE_UP
 
-_CLAIMS: Final = TypeAdapter(tuple[Claim, ...], config=ConfigDict(defer_build=True))
+_CLAIMS: Final = TypeAdapter(tuple[Claim, ...])
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,6 @@ from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import COLUMN_NAMES
-from knowledge.core.bulk import in_bulk
 
 BUNDLED: Final = Path(__file__).parent.parent / "data"
 MANIFEST: Final = "book.toml"
@@ -113,7 +112,6 @@ def read_files(files: Mapping[str, bytes], source: Source) -> dict[str, Records]
     return found
 
 
-@in_bulk()
 def from_files(files: Mapping[str, bytes]) -> Source:
     source = Source()
     for name, records in read_files(files, source).items():
@@ -209,7 +207,6 @@ def _in_order(problems: list[Problem]) -> list[Problem]:
     return [*ordered[:MOST_FAULTS], Problem(ordered[MOST_FAULTS].file, f"har fler fel än de {MOST_FAULTS} som visas")]
 
 
-@in_bulk()
 def read_source(book_id: str, source: Source, lenders: Mapping[str, Book]) -> tuple[Book, list[Problem]]:
     """The book and any warnings. Raises `BookError` with every fault."""
     refuse_too_many(source)

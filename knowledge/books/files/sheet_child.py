@@ -6,7 +6,6 @@ is a line of JSON, and a string in place of an answer is the cause of a refusal.
 a small file, so that it starts at once.
 """
 
-import gc
 import io
 import json
 import posixpath
@@ -219,7 +218,6 @@ def _read(data: bytes, most_unpacked: int) -> dict[str, Any]:
 
 def _main(memory: int, seconds: int, most_unpacked: int) -> None:
     _cap(memory, seconds)
-    gc.disable()
     answer: object
     try:
         answer = _read(sys.stdin.buffer.read(int(sys.stdin.buffer.readline())), most_unpacked)

@@ -28,7 +28,6 @@ from knowledge.books.models import TABLES
 from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import TABLE_NAMES
-from knowledge.core.bulk import in_bulk
 
 MOST_BYTES: Final = 20 * MEGABYTE
 MOST_UNPACKED: Final = 200 * MEGABYTE
@@ -59,7 +58,6 @@ def _is_ours(name: str) -> bool:
     return bool(table_named(name)) or heading_key(name) in ("bok", *xpln.SHEETS)
 
 
-@in_bulk()
 def _from_text_files(files: Mapping[str, bytes]) -> Source:
     limits.judge_text(files)
     source = Source()
@@ -68,7 +66,6 @@ def _from_text_files(files: Mapping[str, bytes]) -> Source:
     return add_parts(source, parts)
 
 
-@in_bulk()
 def source_from_data(name: str, data: bytes, title: str) -> Source:
     try:
         if len(data) > MOST_BYTES:
@@ -108,7 +105,6 @@ def source_from_path(path: Path, title: str) -> Source:
         raise BookError([Problem(str(path), f"{cause}; se över sökvägen")]) from None
 
 
-@in_bulk()
 def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Imported:
     limits.judge_tables(source)
     book, warnings = read_source(book_id, source, lenders)
@@ -137,7 +133,6 @@ def _changed(old: Book, new: Book, model: type[Row]) -> str:
     return parts[0] + (f" (först {names})" if names else "")
 
 
-@in_bulk()
 def changes(old: Book | None, new: Book) -> list[str]:
     """Table by table, in Swedish."""
     lines = []

@@ -18,7 +18,6 @@ from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, time
 from knowledge.books.models.days import includes
 from knowledge.books.models.timetable import DoubleTrack, PlannedTrain
 from knowledge.books.models.train_names import TrainKey
-from knowledge.core.bulk import in_bulk
 
 # A plan may conflict everywhere, so the search ends here.
 MOST_CONFLICTS: Final = 2000
@@ -176,7 +175,6 @@ def _at_stations(plan: Timetable, days: Mapping[TrainKey, int]) -> Iterator[Conf
 
 
 @portable
-@in_bulk()
 def _search(book: Book) -> list[Conflict]:
     plan, days = book.derived(timetable), book.derived(running_days)
     found = islice(chain(_on_the_line(book, plan, days), _at_stations(plan, days)), MOST_CONFLICTS)

@@ -13,7 +13,7 @@ from knowledge.books.models.speeds import Condition
 
 
 class Excerpt(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True)
+    model_config = ConfigDict(frozen=True)
 
     book_id: str
     short_title: str

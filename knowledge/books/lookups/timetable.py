@@ -14,7 +14,6 @@ from knowledge.books.models.days import includes
 from knowledge.books.models.long_tables import column
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
-from knowledge.core.bulk import in_bulk
 
 K = TypeVar("K")
 
@@ -66,7 +65,6 @@ def day_start(times: Iterable[int]) -> int:
 class Calls:
     """Every call's times and neighbours, by its index among the book's calls. A `Stop` is made when it is asked for."""
 
-    @in_bulk()
     def __init__(self, book: Book) -> None:
         self._rows = rows = book.rows(Call)
         self.places: list[str] = column(rows, "place")

@@ -16,7 +16,7 @@ class Quality(StrEnum):
 
 
 class Row(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     table: ClassVar[str]
     # Columns that no two rows may share.
