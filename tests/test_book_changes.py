@@ -145,6 +145,31 @@ async def test_a_line_that_runs_otherwise_under_a_hinder_is_refused(say, changes
     assert obstacle in (await offer(say, book(**changes))).text
 
 
+@pytest.mark.parametrize(("was", "now"), [("Rb 11", "RB 11"), ("Rb 11", "RB11"), (11, "P11"), ("Rb 11", 12)])
+async def test_a_train_in_use_is_not_respelt(say, was, now):
+    def with_train(name):
+        return timetabled([CALLS[0], [name, "Dala", "", "12:30"], [name, "Eksta", "12:40", ""]])
+
+    await begin(say, with_train(was), "jag är tkl hela banan", f"klart {was} från Dl till Ek")
+    assert f"Tåg {was} är på linjen" in (await offer(say, with_train(now))).text
+    await say(f"{was} in", f"{was} undan")
+    assert (await offer(say, with_train(now))).status == "ask"
+
+
+@pytest.mark.skip
+async def test_an_order_on_a_ring_stays_on_its_side(say):
+    def ring(*more):
+        east, west = ["Alby", *more, "Berga", "Dala"], ["Alby", "Cedersby", "Eksta", "Dala"]
+        lines = [["Linje", "Plats"], *(["öst", place] for place in east), *(["väst", place] for place in west)]
+        speeds = [["Från", "Till", "Hastighet"], ["Berga", "Dala", 40], ["Cedersby", "Eksta", 40]]
+        return xlsx(Platser=[["Namn"], *([p] for p in {*east, *west})], Linjer=lines, Linjehastigheter=speeds)
+
+    await begin(say, ring(), "jag är tågledare", "S10 alla tåg Alby—Dala sth 20 tills vidare", "ja")
+    await load(say, ring("Haga", "Ida"))
+    speeds = [(await say(f"hastighet {way}")).data["speed_kmh"] for way in ("Berga—Dala", "Cedersby—Eksta")]
+    assert speeds == [20, 40]
+
+
 async def test_a_double_track_is_not_taken_from_under_two_trains_or_given_to_one(say):
     double = xlsx(Platser=PLACES, Dubbelspår=[["Från", "Till"], ["Dala", "Eksta"]])
     await begin(say, None, "jag är tkl hela banan", "klart 101 från Dl till Ek", "101 ut")

@@ -75,6 +75,12 @@ async def test_a_crew_hears_of_a_recall_although_its_stations_have_got_dispatche
         ("hinder mellan Ab och Bg samt mellan Ek och Fo älg", ["Alby—Berga", "Eksta—Fors"]),
         ("hinder km 3 och km 33 ras", ["Alby—Berga", "Eksta—Fors"]),
         ("hinder km 4 och 34 ras", ["Alby—Berga", "Eksta—Fors"]),
+        ("hinder vid km 3, 25 och 35 träd", ["Alby—Berga", "Dala—Eksta", "Eksta—Fors"]),
+        ("hinder km 3, 25 meter spår", ["Alby—Berga"]),
+        ("hinder vid Ab och Ek växelfel", ["Alby—Alby", "Eksta—Eksta"]),
+        ("hinder Ab/Bg + Ek/Fo vatten", ["Alby—Berga", "Eksta—Fors"]),
+        ("hinder Ab—Bg träd (även Eksat—Forss)", ["Alby—Berga", "Eksta—Fors"]),
+        ("hinder Bg-Ab-Dl snö", ["Alby—Dala", "Berga—Alby"]),
         ("hinder km 5-25 översvämning", ["Alby—Eksta"]),
         ("hinder mellan km 2 och 27 brand", ["Alby—Eksta"]),
         ("hinder Ab—Bg snö ända till Eksta", ["Alby—Berga", "Berga—Eksta"]),
@@ -124,6 +130,8 @@ async def test_a_train_said_to_stand_outside_its_section_holds_both(alone, where
         ", kopplet har gått av",
         ", sista vagnen saknas, klart 1651",
         "men inte hela",
+        ", såg inget slutmärke",
+        "men jag såg aldrig slutet",
     ],
 )
 async def test_a_train_that_may_not_be_whole_is_offered_as_a_hinder_and_never_as_in(out, words):
@@ -138,10 +146,30 @@ async def test_a_train_that_may_not_be_whole_is_offered_as_a_hinder_and_never_as
 
 @pytest.mark.parametrize(
     "text",
-    ["1652 in med alla vagnar", "1652 inne, slutsignal ok", "1652 in, sista vagnen är med", "1652 in utan problem"],
+    [
+        "1652 in med alla vagnar",
+        "1652 inne, slutsignal ok",
+        "1652 in, sista vagnen är med",
+        "1652 in utan problem",
+        "1652 in, inget saknas",
+        "1652 in, sista vagnen har slutsignal",
+    ],
 )
 def test_words_that_vouch_for_a_train_are_no_doubt(text):
     assert not doubts_wholeness(text)
+
+
+async def test_the_offered_hinder_can_be_typed(out):
+    await out("@b 1652 in utan slutsignal", "@b hinder: fordon kvar på linjen")
+    assert ("hindered", "Storfors", "Nykroppa") in await held(out)
+
+
+@pytest.mark.parametrize("words", ["har spårat ur km 25", "har stannat km 25, vagnar över båda spåren"])
+async def test_a_derailed_train_holds_both_tracks_and_alarms_the_other(alone, words):
+    await load(alone, xlsx(Platser=PLACES, Dubbelspår=[["Från", "Till"], ["Alby", "Fors"]]))
+    await alone("klart 101 från Dl till Ek", "101 ut", "klart 102 från Ek till Dl", "102 ut")
+    assert "FARA: tåg 101 har stannat" in alarms(await alone(f"@f 101 {words}"))["g"]
+    assert (await alone("102 in", "klart 104 från Ek till Dl")).status == "refused"
 
 
 async def test_a_deviation_alarms_both_crews_and_the_other_station(out):

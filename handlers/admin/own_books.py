@@ -70,7 +70,9 @@ async def _hold_back(desk: Desk, pending: PendingImport, change: Changeover) -> 
     return Reply.of(
         "Boken går inte att byta nu, och inget har ändrats. I vägen:",
         [f"• {line}" for line in capped(change.obstacles, _PROBLEMS_SHOWN)],
-        warnings=["Avsluta det först, eller behåll platsen i boken. Den känns igen på namn, signatur eller km."],
+        warnings=[
+            "Avsluta det först, eller låt det vara som förut i boken. En plats känns igen på namn, signatur eller km."
+        ],
         status=Status.REFUSED,
         data={"obstacles": change.obstacles},
         choices=[AcceptImport(pending.key).button(), "läget"],

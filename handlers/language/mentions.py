@@ -1,6 +1,7 @@
 """The places that a warning names besides its first. Each is to be blocked, wherever in the message it stands."""
 
 import re
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass
 from enum import StrEnum, auto
@@ -18,7 +19,11 @@ _KM_RANGES: Final = (
     re.compile(rf"(?:från )?{_KM} ?(?:[-–—]|till) ?(?:km ?)?{_NUMBER}", re.IGNORECASE),
     re.compile(rf"mellan {_KM} och (?:km ?)?{_NUMBER}", re.IGNORECASE),
 )
-_NEXT_KM: Final = re.compile(rf"(?:och|o|samt) {_NUMBER}(?![0-9:])")
+# The 20 and the 30 of "km 3, 20 och 30".
+_NEXT_KM: Final = (
+    re.compile(rf"(?:och|o|samt) {_NUMBER}(?![0-9:])"),
+    re.compile(rf"{_NUMBER}(?=(?:,| och| o| samt) [0-9])"),
+)
 _JOINING: Final = "och, o, samt, även, också, plus"
 _LEADING: Final = "i, vid, på, mellan, från, sträckan, linjen"
 
@@ -53,12 +58,16 @@ def _decimal(whole: str, tenths: str | None, metres: str | None) -> str:
     return f"{whole}.{tenths or metres or 0}"
 
 
+def _first_at(words: Words, patterns: Iterable[re.Pattern[str]], index: int) -> re.Match[str] | None:
+    return next(filter(None, (words.match_at(each, index) for each in patterns)), None)
+
+
 def _km_at(words: Words, index: int, *, after_km: bool) -> Spot | None:
-    if found := next(filter(None, (words.match_at(each, index) for each in _KM_RANGES)), None):
+    if found := _first_at(words, _KM_RANGES, index):
         return Spot(km=_decimal(*found.groups()[:3]), to_km=_decimal(*found.groups()[3:]))
     # "km 12 och 14", but not "km 12 och 14 vagnar".
-    unit = words.meaning(index + 2)
-    if after_km and not (unit and unit.unit) and (found := words.match_at(_NEXT_KM, index)):
+    unit = None if words.tokens[index].shape is Shape.NUMBER else words.meaning(index + 2)
+    if after_km and not (unit and unit.unit) and (found := _first_at(words, _NEXT_KM, index)):
         return Spot(km=_decimal(*found.groups()))
     return Spot(km=km) if (km := km_post(words, index)) else None
 
@@ -71,7 +80,8 @@ def _names_at(words: Words, index: int, *, is_called_for: bool) -> tuple[str, ..
     names = book.derived(lexicon).places
     match = names.at(words.tokens, index) if is_called_for or is_plainly_place(words, index, book) else None
     if match is None and is_called_for and token.shape is Shape.WORD and not words.meaning(index):
-        match = slipped[0] if (slipped := names.slipped([token])) else None
+        slips = (names.slipped(words.tokens[index : index + length]) for length in (1, 2))
+        match = next((slip[0] for slip in slips if slip), None)
     if match is None:
         return ()
     words.use(index, index + match.length - 1)
@@ -99,6 +109,11 @@ def _places_at(words: Words, index: int) -> list[Spot]:
     if ends := _names_at(words, after + 1, is_called_for=True) if link else ():
         words.use(after, after)
         return [Spot((start, end)) for start in starts for end in ends if start != end]
+    if words.text[words.tokens[after - 1].end :][:1] == "/" and (ends := _names_at(words, after, is_called_for=True)):
+        return [Spot((start, end)) for start in starts for end in ends if start != end]
+    if _is_dash(words, after) and (end := "".join(each.text for each in words.tokens[after + 1 :][:1])).istitle():
+        words.use(after + 1, after + 1)
+        return [Spot(unknown=end), *(Spot((start,)) for start in starts)]
     tie = Tie.AS_FAR_AS if _is_dash(words, index - 1) and index - 2 in before else _TIES.get(lead, Tie.NEAR)
     is_distance = lead == "från" and index > 1 and words.tokens[index - 2].key in ("km", "kilometer", "m", "meter")
     return [Spot((start,), tie=Tie.NEAR if is_distance else tie) for start in starts]
@@ -111,7 +126,8 @@ def spots_among(words: Words) -> dict[Spot, set[int]]:
     found: dict[Spot, set[int]] = {}
     for index in words.left():
         before = set(scan.taken)
-        after_km = index - 1 in before and words.tokens[index - 1].shape is Shape.NUMBER
+        last = index - (2 if index > 1 and words.tokens[index - 1].shape is Shape.PAUSE else 1)
+        after_km = any(spot.km and last in tokens for spot, tokens in found.items())
         if index not in before:
             spots = [km] if (km := _km_at(scan, index, after_km=after_km)) else _places_at(scan, index)
             found |= dict.fromkeys(spots, scan.taken - before)

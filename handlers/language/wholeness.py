@@ -4,11 +4,14 @@ import re
 from typing import Final
 
 _VEHICLE: Final = r"\w*(?:vagn(?:en|ar|arna)?|fordon(?:et|en)?|finka[n]?|boggi(?:n|er)?|tralla[n]?)"
-_TAIL: Final = r"(?:slut|bak|tågsluts?)(?:signal|skärm|lykt|lamp|tavl|skylt|ljus)\w*"
+_TAIL: Final = r"(?:slut|bak|tågsluts?)(?:signal|skärm|lykt|lamp|tavl|skylt|ljus|märk)\w*"
 # Any mention of these is a doubt, unless it only vouches for the train.
-_PARTS: Final = re.compile(rf"\b(?:{_VEHICLE}|{_TAIL}|svans\w*|bakdel\w*|framdel\w*|tågdel\w*|kopp(?:el|let)\w*)\b")
+_PARTS: Final = re.compile(
+    rf"\b(?:{_VEHICLE}|{_TAIL}|(?:tåg)?slutet|baktill|bakänd\w*|skylt\w*|\w*slang\w*|svans\w*|bakdel\w*|framdel\w*|tågdel\w*|kopp(?:el|let)\w*)\b"
+)
 _VOUCHING: Final = re.compile(
     rf"\b(?:med|m) (?:(?:alla|samtliga|sina) )+(?:[0-9]+ )?{_VEHICLE}\b|\b(?:med|m) {_TAIL}"
+    rf"|\bsista {_VEHICLE} har {_TAIL}"
     rf"|\b(?:(?:alla|samtliga|sista) {_VEHICLE}|{_TAIL}) (?:är |var )?(?:med|ok|okej|på plats|finns|sedd|lyser)\b"
 )
 _HEDGES: Final = re.compile(r"\b(?:inte|ej|icke|inga|ingen|utom|förutom|nästan|osäker\w*|kanske|tror|om|men)\b|\?")
@@ -23,6 +26,6 @@ _LOSSES: Final = re.compile(
 
 
 def doubts_wholeness(text: str) -> bool:
-    text = text.lower()
+    text = re.sub(r"\b(?:inget|ingenting) (?:saknas|fattas)\b", "", text.lower())
     unvouched = text if _HEDGES.search(text) else _VOUCHING.sub(" ", text)
     return bool(_PARTS.search(unvouched) or _LOSSES.search(text))

@@ -4,14 +4,19 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from itertools import combinations, pairwise
 
+from handlers.catalogue import catalogue
 from handlers.language.actions.posts import WHOLE_LINE
+from handlers.language.phrases import Hit
 from handlers.language.spots import km_value
+from handlers.language.tokens import tokenize
+from handlers.language.words import Scene, Words
 from handlers.replies import wording
 from handlers.shift.delivering import label
 from handlers.shift.line_state import phrase
 from handlers.shift.placing import placed
 from handlers.shift.plan import Plan
 from handlers.shift.shift import Shift, double_track, post_name, worked_line
+from handlers.shift.staffing import CREW
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km
 from knowledge.books.lookups.stations import meeting_stations
@@ -125,6 +130,27 @@ def _carry_claims(carried: Carried) -> None:
             carried.obstacles.append(wording.sentence(f"{both}, och i den nya boken är det samma spår"))
 
 
+def _heard_as(carried: Carried, train: str, book: Book) -> str:
+    text = f"tåg {train}"
+    scene = Scene(carried.shift.desk.library, book, catalogue().vocabulary)
+    words = Words(text, tokenize(text), Hit("", 0, -1), scene)
+    name = words.train()
+    return "" if words.fault else name
+
+
+def _keep_train_names(carried: Carried) -> None:
+    """A train in use must answer to its name, or reports would miss its claims, its crew and its orders."""
+    shift = carried.shift
+    in_use = [claim.train for claim in shift.line.claims] + [post.key for post in shift.posts if post.role in CREW]
+    in_use += [train for order in shift.orders for train in order.trains] + [loan.train for loan in carried.loans]
+    for train in filter(None, dict.fromkeys(in_use)):
+        if (now := _heard_as(carried, train, carried.book)) != train == _heard_as(carried, train, shift.book):
+            fate = f"heter {now}" if now else "går inte att peka ut med det namnet"
+            carried.obstacles.append(
+                f"Tåg {train} är på linjen eller har personal eller order, och {fate} i den nya boken."
+            )
+
+
 def _area(carried: Carried, post: Post) -> Way | None:
     """A post over a stretch or the whole line gets the stations that are new there, and keeps those that are left."""
     book, places = carried.book, carried.places
@@ -192,6 +218,7 @@ async def carry(shift: Shift, book: Book, places: PlaceChanges) -> Carried:
         if lost := places.lost([loan.place]):
             carried.refuse(f"tåg {loan.train} har en huvudnyckel från {loan.place}", lost)
         carried.loans.append(replace(loan, place=places.now(loan.place)))
+    _keep_train_names(carried)
     return carried
 
 

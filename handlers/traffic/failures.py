@@ -80,8 +80,9 @@ async def _stop(report: ReportStopped, desk: Desk) -> Reply:
     places = as_far_as(shift, claim, report.km) if has_km else last_known(shift, claim)
     claim, voided = await settle(shift, claim, claim.places if report.places and not report.km else places)
     stopped = replace(claim, state=State.RUNNING, stopped=True, back_to="", km=km, text=report.reason or claim.text)
+    stopped = replace(stopped, wide=claim.wide or report.may_foul_other_track)
     # Said again, it must not void the klart of the assistance that is already ordered.
-    is_known = claim.stopped and not is_moved
+    is_known = claim.stopped and not is_moved and stopped.wide == claim.wide
     line = shift.line.changed(claim, stopped) if is_known else shift.line.interrupt(claim, stopped)
     helpers = [other for other in line.obstacles(stopped) if other.helps and not other.stopped and not is_known]
     said = wording.sentence(line_state.phrase(replace(stopped, deviation=False)))[:-1]

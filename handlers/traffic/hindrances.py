@@ -3,18 +3,20 @@
 from dataclasses import replace
 from decimal import Decimal
 from functools import reduce
+from itertools import pairwise
 from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.facts.routes import route_between
 from handlers.language.action import Incomplete
 from handlers.language.actions.line import ClearHinder, EndDisposition, ReportDanger, ReportHinder
+from handlers.language.mentions import Spot
 from handlers.language.tokens import keys
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Confirm, Refused
 from handlers.replies.reply import Reply
 from handlers.shift import consequences, line_state
+from handlers.shift.placing import placed
 from handlers.shift.shift import Shift
 from handlers.shift.steps import clearing_label, clearing_of
 from handlers.shift.times import require_past
@@ -39,7 +41,8 @@ def _where(shift: Shift, report: ReportHinder) -> Incomplete:
 def _places(shift: Shift, report: ReportHinder) -> tuple[str, ...]:
     """A km post and a place that do not agree are both covered."""
     if len(report.places) > 1:
-        return route_between(report.places, shift.book).places
+        # Places that make no one way are blocked leg by leg, and this is the first.
+        return placed(shift.book, report.places) or placed(shift.book, report.places[:2]) or report.places[:1]
     if not report.km:
         return report.places
     around = around_km(shift, report.km, lambda ends: replace(report, places=ends))
@@ -67,7 +70,7 @@ async def _hinder(report: ReportHinder, desk: Desk) -> Reply:
     first = Claim(
         State.HINDERED, places, text=report.reason, line_track=report.line_track, km=km, left_by=report.left_by
     )
-    others, lost = beyond(shift, first, report.also)
+    others, lost = beyond(shift, first, [*map(Spot, pairwise(report.places)), *report.also])
     if not (replies := [reply for claim in (first, *others) if (reply := await block(shift, claim))]):
         text = wording.sentence(f"{line_state.phrase(on_its_track(shift, first))} är redan anmält")
         raise Refused(" ".join([text, *lost]), ["läget"])
@@ -93,7 +96,7 @@ def _at_spot(shift: Shift, report: ClearHinder) -> list[Claim]:
     if not report.places and not report.km:
         return found
     km = wording.km_post(Decimal(report.km)) if report.km else ""
-    places = set(route_between(report.places, shift.book).places if len(report.places) > 1 else report.places)
+    places = set(placed(shift.book, report.places) or report.places)
     # One at a km post was given its places by the bot, so any stretch that holds them names it.
     found = [c for c in found if set(c.places) == places or (c.km and (not places or set(c.places) <= places))]
     found = [claim for claim in found if km in ("", claim.km)]

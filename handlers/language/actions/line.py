@@ -91,7 +91,11 @@ def _only_km(words: Words) -> str:
 
 def _locations(words: Words) -> tuple[tuple[str, ...], str, tuple[Spot, ...]]:
     """The first place of a hinder, and every other that the message names."""
-    places, km = _location(words)
+    # "vid Sf och Nka" is two places, and not the line between them.
+    is_list = words.peek("i, vid", words.cue.last + 1) and any(
+        words.peek("och", each) for each in list(words.left())[2:4]
+    )
+    places, km = ((), "") if is_list else _location(words)
     others = further_spots(words)
     first = next((spot for spot in others if (spot.places or spot.km) and spot.tie is not Tie.TOWARDS), None)
     if places or km or first is None:

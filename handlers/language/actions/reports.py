@@ -61,7 +61,11 @@ def _left_behind(train: str, text: str) -> Confirm:
         "Tåget tycks inte vara helt, så det är inte anmält in och sträckan är inte fri.\n"
         "Ska jag anmäla ett hinder på sträckan? Är hela tåget inne, så anmäl det utan några andra ord."
     )
-    return Confirm(question, ReportHinder((), text, left_by=train).button("hinder: fordon kvar på linjen"))
+    button = ReportHinder((), text, left_by=train).button("hinder: fordon kvar på linjen")
+    offer = Confirm(question, button)
+    # Its label does not say where, so typed it must mean what the button does.
+    offer.meanings[button] = button
+    return offer
 
 
 def _way(origin: str, to: str) -> str:

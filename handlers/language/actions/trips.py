@@ -1,15 +1,18 @@
 """What trains do besides going forward: trips out and back, stopping, turning back, assistance and a new number."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, Report, joined
 from handlers.language.marks import QUESTION_WORDS
-from handlers.language.mentions import Spot, further_spots
+from handlers.language.mentions import Spot, spots_among
 from handlers.language.places import place_after, stretch
 from handlers.language.spots import km_post, spelled_km, station_track
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
+
+_FOULING: Final = pattern(r"urspår|spåra\w+ ur|\bvält|profil|\b(?:båda|bägge|andra|intilliggande) spår|grannspår")
 
 
 def train_after(words: Words, leads: str) -> str:
@@ -84,7 +87,7 @@ class TurnBack(Action):
 @dataclass(frozen=True)
 class ReportStopped(Report):
     cues = """stannat, stoppat, fastnat, havererat, står still, står stilla, lagt av, behöver hjälp, behöver hjälplok,
-        behöver hjälptåg, lokfel, lokskada, lokhaveri"""
+        behöver hjälptåg, lokfel, lokskada, lokhaveri, spårat ur, spårade ur"""
     protects = True
     lasts = True
 
@@ -111,9 +114,13 @@ class ReportStopped(Report):
         words.take_before("har, fått, är", words.cue.first)
         at, places = words.time(), stretch(words)
         words.take("ute på linjen, på linjen")
-        cause = words.cue.phrase if words.cue.phrase.startswith(("lok", "behöver")) else ""
-        also = further_spots(words)
+        cause = words.cue.phrase if words.cue.phrase.startswith(("lok", "behöver", "spår")) else ""
+        also = tuple(spots_among(words))
         return cls(train, km, joined(cause, free_text.cause(words)), places, also, at=at)
+
+    @property
+    def may_foul_other_track(self) -> bool:
+        return _FOULING.search(self.reason) is not None
 
     def spelled(self) -> str:
         return joined(self.train or "vi", "har stannat", "—".join(self.places), spelled_km(self.km), self.when)
@@ -123,7 +130,7 @@ class ReportStopped(Report):
 
     def completed(self, words: Words) -> Self | None:
         km, places = km_post(words), stretch(words)
-        return replace(self, km=km or self.km, places=places, also=further_spots(words)) if km or places else None
+        return replace(self, km=km or self.km, places=places, also=tuple(spots_among(words))) if km or places else None
 
 
 @dataclass(frozen=True)
