@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from bot.web.graph_layout import laid_out
 from bot.web.rendering import part
+from bot.web.screen_graph import laid_out
 from handlers.conversation import Conversation
 from handlers.documents.fonts import printable
 from handlers.documents.register_sheets import register_documents

@@ -129,13 +129,21 @@ class Hub:
                 await _serve(page, self._update(page, visitors.get(page.cookie), this))
 
     async def _draw(self, pages: list[Page]) -> None:
-        async def draw(page: Page) -> None:
-            page.show(await screens.graph(await screens.book_for(visitors.get(page.cookie), page.link, page.book_id)))
+        begun: dict[Page, Awaitable[Parts]] = {}
+
+        async def begin(page: Page) -> None:
+            book = await screens.book_for(visitors.get(page.cookie), page.link, page.book_id)
+            begun[page] = await screens.begin_graph(book)
+
+        async def show(page: Page) -> None:
+            page.show(await begun[page])
 
         async with self._door.conversation.viewing(REALM) as lookout:
             screens, visitors = Screens(self._db, lookout), await browsers.visitors(self._db, (p.cookie for p in pages))
             for page in pages:
-                await _serve(page, draw(page))
+                await _serve(page, begin(page))
+        for page in begun:
+            await _serve(page, show(page))
 
     async def _update(self, page: Page, who: Visitor | None, this: _Round) -> None:
         screens, has_news = this.screens, page.is_new or (who is not None and who.user_id in this.news)

@@ -33,6 +33,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters |= {"when": _when, "step_key": step_key, "in_path": lambda text: quote(text, safe="")}
+_TEMPLATES.filters |= {"whole": round, "svg_path": lambda line: "M" + "L".join(f"{x:.0f} {y:.0f}" for x, y in line)}
 
 
 def part(template: str, macro: str, *arguments: object) -> str:

@@ -1,17 +1,20 @@
 """What a page shows, as pieces of HTML by the id of their element."""
 
-from collections.abc import Sequence
+import asyncio
+from collections.abc import Awaitable, Sequence
 from typing import Any, Final
 
 from bot.web.door import Refusal, now, speaker
-from bot.web.graph_layout import laid_out
 from bot.web.rendering import part
+from bot.web.screen_graph import laid_out
+from handlers.views.day_graph import DayGraph
 from handlers.views.lookout import Lookout
 from knowledge.books.book import Book
 from knowledge.operations import chats, links
 from knowledge.operations.browsers import Visitor
 from knowledge.operations.chats import Stored
 from knowledge.operations.database import Database
+from knowledge.workers import in_thread
 
 Parts = dict[str, str]
 
@@ -28,6 +31,10 @@ async def history(db: Database, who: Visitor, before: int = 2**53) -> dict[str, 
     return {"messages": messages(stored[-_AT_A_TIME:]), "older": len(stored) > _AT_A_TIME}
 
 
+def _graph(graph: DayGraph | None) -> Parts:
+    return {"graph": part("boards", "graph", graph and laid_out(graph))}
+
+
 class Screens:
     """For one moment. Each is made once, however many pages show it."""
 
@@ -35,6 +42,7 @@ class Screens:
         self._db = db
         self._lookout = lookout
         self._made: dict[tuple[str, ...], Parts] = {}
+        self._graphs: dict[str, Awaitable[Parts]] = {}
 
     async def book_for(self, who: Visitor | None, link: str, wanted: str) -> Book:
         """The book whose boards a browser may see. A member may want any; others get that of their link."""
@@ -58,11 +66,11 @@ class Screens:
             self._made[key] = {name: part("boards", name, board) for name in ("heading", "line", "stations")}
         return self._made[key]
 
-    async def graph(self, book: Book) -> Parts:
-        if (key := ("graph", book.id)) not in self._made:
-            graph = await self._lookout.graph(book)
-            self._made[key] = {"graph": part("boards", "graph", graph and laid_out(graph))}
-        return self._made[key]
+    async def begin_graph(self, book: Book) -> Awaitable[Parts]:
+        """Read the day's graph, and begin to draw it in a thread. Await the result when the database is free again."""
+        if book.id not in self._graphs:
+            self._graphs[book.id] = asyncio.create_task(in_thread(_graph, await self._lookout.graph(book)))
+        return self._graphs[book.id]
 
     async def station(self, book: Book, name: str) -> Parts:
         if (key := ("station", book.id, name)) not in self._made:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
+from handlers.documents.graph_layout import Point
 from handlers.documents.legs import Leg
-from handlers.documents.plotting import Plot, Point
+from handlers.documents.plotting import FULL_HEIGHT, Plot
 from handlers.documents.time_axis import Axis, MeetAxis, RealAxis
 from handlers.replies import wording
-from handlers.replies.document import Drawing, Label, Path
+from handlers.replies.document import Drawing, Path
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.timetable import DAY_MINUTES, runs_on, timetable
@@ -106,10 +107,9 @@ def _span(moves: Sequence[Move]) -> tuple[float, float]:
 
 
 def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
-    first, last = _span(moves)
-    plot = Plot(heights(book, route), first, last)
+    plot = Plot(heights(book, route), *_span(moves), axis.label, FULL_HEIGHT)
     called = {place for move in moves for place in (move.start, move.end)}
-    plot.grid([place for place in route.places if place in called], axis.label)
+    plot.grid([place for place in route.places if place in called])
     lines: dict[tuple[bool, str], list[list[Point]]] = {}
     last_in: dict[str, Point] = {}
     for move in sorted(moves, key=lambda move: (move.planned, move.left)):
@@ -126,9 +126,7 @@ def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
             Path(points=ends, colour=_COLOURS[move.planned], width=0.7 if move.planned else 1.5, dashed=move.planned)
         )
     for (planned, train), its in lines.items():
-        plot.name(
-            Label(x=0, y=0, text=train, size=7 if planned else 8, colour=_COLOURS[planned], bold=not planned), its
-        )
+        plot.name(train, its, 7 if planned else 8, _COLOURS[planned], bold=not planned)
     return plot.drawing()
 
 

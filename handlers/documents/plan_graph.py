@@ -6,10 +6,11 @@ from itertools import pairwise
 from typing import Final
 
 from handlers.documents.graph import Move, heights
-from handlers.documents.plotting import FULL_HEIGHT, Plot, Point
+from handlers.documents.graph_layout import Point
+from handlers.documents.plotting import FULL_HEIGHT, Plot
 from handlers.facts.routes import route_between, title
 from handlers.replies import wording
-from handlers.replies.document import Drawing, Label, Path
+from handlers.replies.document import Drawing, Path
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import Conflict, conflicts
 from knowledge.books.lookups.meets import skipped_places, with_passes
@@ -130,10 +131,10 @@ def _mark(plot: Plot, conflict: Conflict, places: Sequence[str]) -> None:
             edge = 3.5 if top == bottom else 0
             left, right, top, bottom = left - 2, right + 2, top - edge, bottom + edge
             corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
-            plot.shade(Path(points=corners, colour=_RED, width=0.9, fill=f"{_RED}40"))
+            plot.paths.append(Path(points=corners, colour=_RED, width=0.9, fill=f"{_RED}40"))
 
 
-def _page(plot: Plot, route: Route, moves: Sequence[Move], colours: dict[str, str]) -> Drawing | None:
+def _page(plot: Plot, route: Route, moves: Sequence[Move], colours: dict[str, str], legend: str) -> Drawing | None:
     lines: dict[str, list[list[Point]]] = {}
     for move in moves:
         if points := plot.visible(move.left, move.start, move.arrived, move.end):
@@ -143,12 +144,9 @@ def _page(plot: Plot, route: Route, moves: Sequence[Move], colours: dict[str, st
     unnamed = [
         train
         for train in sorted(lines, key=lambda train: len(lines[train]))
-        if not any(
-            plot.name(Label(x=0, y=0, text=train, size=size, colour=colours[train], bold=True), lines[train])
-            for size in (7, 5.5)
-        )
+        if not any(plot.name(train, lines[train], size, colours[train], bold=True) for size in (7, 5.5))
     ]
-    lacking = wording.bracketed(plot.legend, f"{len(unnamed)} tågnamn får inte plats" if unnamed else "")
+    lacking = wording.bracketed(legend, f"{len(unnamed)} tågnamn får inte plats" if unnamed else "")
     return plot.drawing(f"{title(route)}, {clock(plot.first)}–{clock(plot.last)}{lacking}") if lines else None
 
 
@@ -165,12 +163,12 @@ def plan_graphs(book: Book, route: Route, moves: Sequence[Move], found: Sequence
     height, most = (FULL_HEIGHT, _MANY_TRAINS) if len(route.places) > 3 else (FULL_HEIGHT / 2 - 10, _FEW_TRAINS)
     found = [conflict for conflict in found if not trains.keys().isdisjoint(conflict.trains)]
     for first, last in _pages(moves, most):
-        plot = Plot(km, first, last, height)
-        plot.grid(route.places, clock)
+        plot = Plot(km, first, last, clock, height)
+        plot.grid(route.places)
         for step in doubled:
             plot.double_track(*step)
         for conflict in found:
             places = [place for place in span(book, conflict.places[0], conflict.places[-1]).places if place in km]
             _mark(plot, conflict, places if len(places) >= len(conflict.places) else ())
-        if drawing := _page(plot, route, moves, colours):
+        if drawing := _page(plot, route, moves, colours, "dubbel kant: dubbelspår" if doubled else ""):
             yield drawing

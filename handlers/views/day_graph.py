@@ -1,6 +1,6 @@
 """The day's graph as points: each train's planned and actual way over time, one band for each line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby, pairwise
@@ -20,7 +20,6 @@ from knowledge.core.traffic import State
 _NEAR_MINUTES: Final = 180
 # Several times a large meet's. More could not be read, and would hold up every other page.
 _MOST_MOVES: Final = 3000
-_TICKS: Final = (10, 30, 60, 120, 240)
 
 
 @dataclass(frozen=True)
@@ -42,9 +41,10 @@ class Band:
 
 @dataclass(frozen=True)
 class DayGraph:
-    first: int
-    last: int
-    ticks: dict[int, str]
+    first: float
+    last: float
+    # Names a minute.
+    clock: Callable[[float], str]
     now: float | None
     bands: list[Band]
     # Otherwise it has the timetable's trains that start nearest to the present.
@@ -132,8 +132,6 @@ def day_graph(shift: Watched) -> DayGraph | None:
     times = [time for move in moves for time in (move.left, move.arrived)]
     is_near = min(times) - _NEAR_MINUTES <= now <= max(times) + _NEAR_MINUTES
     times += [now] if is_near else []
-    tick = next((tick for tick in _TICKS if max(times) - min(times) < 20 * tick), _TICKS[-1])
-    first = int(min(times)) // tick * tick
-    last = max(int(max(times)) // tick * tick + tick, first + 60)
-    ticks = {minute: axis.label(minute) for minute in range(first, last + 1, tick)}
-    return DayGraph(first, last, ticks, now if is_near else None, bands, is_whole, len(legs) - len(moved))
+    # At least an hour, with some room after the last of it.
+    first, last = min(times), max(max(times) + 1, min(times) // 10 * 10 + 60)
+    return DayGraph(first, last, axis.label, now if is_near else None, bands, is_whole, len(legs) - len(moved))
