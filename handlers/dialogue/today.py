@@ -9,7 +9,6 @@ from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.reply import Reply, Status
-from handlers.shift.delivering import label
 from handlers.shift.speeds import shift_with_orders
 from handlers.trains.assessment import SpeedOrder
 from handlers.trains.speed_orders import speed_orders
@@ -71,7 +70,7 @@ async def _with_extra_train(reply: Reply, question: Question, book: Book, desk: 
         return reply
     calls = (f"• {stop_times(s)} {s.call.place}{s.call.remark and f', {s.call.remark}'}" for s in run.calls.values())
     return Reply.of(
-        f"Tåg {train}, enligt {label(shift.plan.extra[train])}",
+        f"Tåg {train}, enligt {shift.plan.extra[train].label}",
         calls,
         details=[reply.text] if reply.status is Status.ANSWER else [],
         data={"train": question.train, "book": book.id},

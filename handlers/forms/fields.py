@@ -330,9 +330,5 @@ class TextField(Field):
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         return [name for name, _ in self.cases]
 
-    def show(self, value: Any, book: Book) -> str:
-        # Indented, so that a line of the text cannot pass for a line of the order.
-        return str(value).replace("\n", "\n    ")
-
     def find(self, line: str, setting: Setting) -> Found | None:
         return Found(line, "") if _NOTE_LABEL.match(line) else None

@@ -12,6 +12,7 @@ from handlers.catalogue.entries import Entry
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
+from knowledge.operations.order_content import as_lines
 
 # By field name, as JSON values. A skipped field is None. A key that begins with "_" is no field, but rides along.
 Answers: TypeAlias = Mapping[str, Any]
@@ -93,9 +94,13 @@ class Form(Entry, ABC):
     def asked(self, answers: Answers) -> list[Field]:
         return [field for field in self.fields if field.when(answers)]
 
-    def body(self, book: Book, answers: Answers) -> str:
+    def rows(self, book: Book, answers: Answers) -> list[tuple[str, str]]:
+        """Return the label and the value of each field that is filled in."""
         filled = (field for field in self.asked(answers) if answers.get(field.name) is not None)
-        return "\n".join(f"{f.label}: {shown}" for f in filled if (shown := f.show(answers[f.name], book)))
+        return [(f.label, shown) for f in filled if (shown := f.show(answers[f.name], book))]
+
+    def body(self, book: Book, answers: Answers) -> str:
+        return "\n".join(as_lines(self.rows(book, answers)))
 
     def remarks(self, answers: Answers) -> list[str]:
         """What to look at twice before confirming."""

@@ -1,6 +1,6 @@
 """A form that ends in a numbered order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,13 +12,14 @@ from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.issuing import ask_consent, is_lasting, issue
-from handlers.shift.reach import ALL_TRAINS
+from handlers.shift.issuing import ask_consent, issue, require_single_line_free
+from handlers.shift.meets import against_meet, replacing_meet
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
+from knowledge.core.effects import Block, Effect
 from knowledge.core.roles import Role
 from knowledge.operations import railways
-from knowledge.operations.orders import Content
+from knowledge.operations.order_content import ALL_TRAINS, Content, Wording
 
 TRAFFIC_STAFF = (Role.DISPATCHER, Role.CONTROLLER)
 _TRAIN_IN_TEXT = pattern(
@@ -38,21 +39,30 @@ async def shift_on(desk: Desk, book: Book) -> Shift:
 class OrderForm(Form):
     confirmed = True
 
+    # What the order does: one effect, or one for each answer to the field "kind".
+    effect: type[Effect] | Mapping[str, type[Effect]] | None = None
     issuers: Callable[[Answers], tuple[Role, ...]] = lambda _: TRAFFIC_STAFF
     # Why the tågledare must consent, if so.
     consent: Callable[[Book, Answers], str | None] = lambda *_: None
-    # It takes the track, so that no klart can be given there.
+    # As released. It takes the track like a `Block`, but passing crews are not told.
     blocks: bool = False
     # A fixed working phrase, set above the fields.
     phrase: Callable[[Answers], str] = lambda _: ""
     # The train fields whose crews get it.
     addressed: Callable[[Answers], tuple[str, ...]] = lambda _: ("train",)
+    # The form that its receipt is given on, if there is one.
+    receipt: str = ""
 
-    def body(self, book: Book, answers: Answers) -> str:
-        complete = all(field.name in answers for field in self.asked(answers))
-        replaces = f"Ersätter: order {answers['_replaces']}" if answers.get("_replaces") else ""
-        phrase = self.phrase(answers) if complete else ""
-        return "\n".join(filter(None, (phrase and f"Lydelse: {phrase}", super().body(book, answers), replaces)))
+    def __post_init__(self) -> None:
+        for effect in self.effect.values() if isinstance(self.effect, Mapping) else [self.effect or Effect]:
+            if lacking := {*effect.needs} - {field.name for field in self.fields}:
+                raise ValueError(f"{self.name} lacks the fields {sorted(lacking)}, which {effect.__name__} needs")
+
+    def rows(self, book: Book, answers: Answers) -> list[tuple[str, str]]:
+        phrase = self.phrase(answers) if all(field.name in answers for field in self.asked(answers)) else ""
+        replaces = f"order {answers['_replaces']}" if answers.get("_replaces") else ""
+        rows = [("Lydelse", phrase), *super().rows(book, answers), ("Ersätter", replaces)]
+        return [(label, value) for label, value in rows if value]
 
     def remarks(self, answers: Answers) -> list[str]:
         """A train that only the free text names does not get the order."""
@@ -76,17 +86,20 @@ class OrderForm(Form):
             k: v for k, v in answers.items() if k[0] == "_"
         }
         text = f"{self.title}\n{self.body(book, answers)}"
-        return Content(self.name, kept, text, tuple(trains), places, answers.get("_replaces"), for_date)
+        does = self.effect.get(answers["kind"], Effect) if isinstance(self.effect, Mapping) else self.effect
+        parts, replaces = Wording(self.title, tuple(self.rows(book, answers))), answers.get("_replaces")
+        return Content(self.name, kept, text, tuple(trains), places, replaces, for_date, does, parts, self.receipt)
 
     async def vetted(self, shift: Shift, content: Content) -> Content:
-        """As it is issued on this line now. Raises `Refused` with what stands in its way."""
-        return content
+        """Return it as it is issued on this line now. Raises `Refused` with what stands in its way."""
+        require_single_line_free(shift, content)
+        return await replacing_meet(shift, content)
 
     def _term(self, shift: Shift, content: Content) -> list[str]:
         """Say how long the order holds, and which of its trains may never get it."""
-        if self.blocks:
+        if self.blocks or content.effect(Block):
             return ["Spärren gäller tills bandispositionen anmäls slut."]
-        if is_lasting(content):
+        if content.is_lasting:
             return ["Ordern gäller tills den återkallas."]
         last = max(content.for_date or shift.day.date, shift.day.date)
         lines = [
@@ -109,7 +122,7 @@ class OrderForm(Form):
             vetted = await self.vetted(shift, content)
         except Refused as refusal:
             return [*remarks, f"Obs: {refusal.reply.text}"]
-        return [*vetted.text.removeprefix(content.text).split("\n")[1:], *remarks]
+        return [*vetted.text.removeprefix(content.text).split("\n")[1:], *remarks, *against_meet(shift, content)]
 
     async def permit(self, desk: Desk) -> Book:
         shift = await Shift.open(desk)

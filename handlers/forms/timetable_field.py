@@ -110,8 +110,8 @@ class TimetableField(Field):
 
     def show(self, value: Any, book: Book) -> str:
         if isinstance(value, str):
-            return value.replace("\n", "\n    ")
-        return "\n    ".join(
+            return value
+        return "\n".join(
             f"{place} {'–'.join(dict.fromkeys((arrival, departure)))}{remark and f', {remark}'}"
             for place, arrival, departure, remark in value
         )

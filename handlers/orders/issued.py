@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Final
 
-from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.documents.order_sheet import order_document
 from handlers.forms.fields import trains_in
+from handlers.forms.opening import forms
 from handlers.forms.order_form import OrderForm
 from handlers.language.action import Incomplete, joined
 from handlers.language.actions.orders import (
@@ -24,10 +24,11 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import delivering
-from handlers.shift.delivering import S6_FORMS, label, order_text, progress_data, progress_lines
+from handlers.shift.delivering import order_text, progress_data, progress_lines
 from handlers.shift.issuing import find_order, issue, require_authority_over, withdraw
-from handlers.shift.reach import informs, is_for_all
+from handlers.shift.reach import informs
 from handlers.shift.shift import CREW, Shift
+from knowledge.core.effects import OnTheLine, Withdrawal
 from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.deliveries import Progress
@@ -38,7 +39,7 @@ _SHOWN: Final = 6
 
 
 def _form(name: str) -> OrderForm | None:
-    return next((e for e in catalogue().entries if isinstance(e, OrderForm) and e.name == name), None)
+    return form if isinstance(form := forms().get(name), OrderForm) else None
 
 
 async def _list(shift: Shift) -> Reply:
@@ -93,7 +94,7 @@ async def _valid(shift: Shift, number: int, form: str, done: str) -> Order:
         raise Refused(text, [ShowOrders(order.number).button(), "order"])
     if order.cancelled_by:
         raise Refused(
-            f"{label(order)} gäller inte längre. Se order {order.cancelled_by}.", [f"order {order.cancelled_by}"]
+            f"{order.label} gäller inte längre. Se order {order.cancelled_by}.", [f"order {order.cancelled_by}"]
         )
     return order
 
@@ -110,11 +111,11 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
     mine = [each for each in sent if each.person.id == shift.me.id and each.progress is not Progress.HANDED]
     data = {"acknowledged": order.number}
     if mine and mine[-1].progress is Progress.ACKNOWLEDGED:
-        return Reply(Status.ANSWER, f"Du har redan kvitterat {label(order)}, {wording.time_of_day(mine[-1].at)}.", data)
+        return Reply(Status.ANSWER, f"Du har redan kvitterat {order.label}, {wording.time_of_day(mine[-1].at)}.", data)
     if not mine or mine[-1].progress is Progress.LAPSED or shift.post is None:
-        raise Refused(f"{label(order)} är inte ställd till din post, så du kan inte kvittera den.", ["order"])
+        raise Refused(f"{order.label} är inte ställd till din post, så du kan inte kvittera den.", ["order"])
     await deliveries.advance(desk.db, mine[-1], Progress.ACKNOWLEDGED, desk.sent_at)
-    text = f"{label(order)} kvitterad{' på S6' if order.content.form in S6_FORMS else ''}"
+    text = f"{order.label} kvitterad{order.content.receipt and f' på {order.content.receipt}'}"
     trains = (shift.post.key,) if shift.post.role in CREW else order.named_trains
     await shift.log("receipt", text, "".join(trains[:1]), order=order.number, trains=trains)
     told = "\n".join(
@@ -129,8 +130,8 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
 async def _changeable(shift: Shift, number: int) -> Order:
     old = await find_order(shift, number)
     require_authority_over(shift, old)
-    if old.content.form == orders.WITHDRAWAL:
-        raise Refused(f"{label(old)} är själv en återkallelse. Skriv en ny order i stället.")
+    if old.effect(Withdrawal):
+        raise Refused(f"{old.label} är själv en återkallelse. Skriv en ny order i stället.")
     return old
 
 
@@ -138,12 +139,12 @@ async def _replace(action: Replace, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     old = await _changeable(shift, action.number)
     if _form(old.content.form) is None:
-        raise Refused(f"{label(old)} kan inte ersättas. Återkalla den, och ge en ny.", [Withdraw(old.number).button()])
+        raise Refused(f"{old.label} kan inte ersättas. Återkalla den, och ge en ny.", [Withdraw(old.number).button()])
     answers = {key: value for key, value in old.content.answers.items() if key not in ("_then", "_former")}
     for name in {"train", "other"} & answers.keys():
         answers[name] = ", ".join(map(old.now_called, trains_in(answers[name])))
     answers["_replaces"] = old.number
-    text = f"Ändra med ”tillbaka”. {label(old)} gäller tills den nya är utfärdad."
+    text = f"Ändra med ”tillbaka”. {old.label} gäller tills den nya är utfärdad."
     return Reply(Status.ASK, text, opens=Opening(old.content.form, shift.book.id, answers))
 
 
@@ -160,16 +161,16 @@ async def _hand_over(action: HandOver, desk: Desk) -> Reply:
     if not train:
         buttons = [replace(action, train=each).button() for each in order.trains]
         raise Refused(f"Till vilket tåg? Skriv ”order {order.number} lämnad till” och tågnumret.", buttons)
-    is_about_the_line = is_for_all(order) or order.content.form in ("S1", "S2", "S4", "S7")
+    is_about_the_line = order.content.is_for_all or order.effect(OnTheLine)
     if train not in order.trains and not is_about_the_line and not informs(shift, order, train):
         to = f"utan till {wording.all_of(order.trains)}" if order.trains else "utan till stationerna"
-        raise Refused(f"{label(order)} är inte ställd till tåg {train}, {to}.", [ShowOrders(order.number).button()])
+        raise Refused(f"{order.label} är inte ställd till tåg {train}, {to}.", [ShowOrders(order.number).button()])
     for delivery in await delivering.to_crew(shift, order, train):
         if delivery.is_open:
             await deliveries.advance(desk.db, delivery, Progress.EXCUSED, desk.sent_at)
     given = Post(shift.railway, Role.DRIVER, train, shift.me)
     await deliveries.add(desk.db, order.id, given, Progress.HANDED, desk.sent_at, None, shift.day.id)
-    text = joined(label(order), "lämnad till tåg", train, action.how)
+    text = joined(order.label, "lämnad till tåg", train, action.how)
     number = await shift.log("handed", text, train, order=order.number)
     shift.tell_issuers_post(order, f"{text} av {shift.title} ({shift.me.name}), {shift.time}.")
     return Reply.of(

@@ -9,17 +9,13 @@ from handlers.forms.fields import StretchField, TextField
 from handlers.forms.form import Answers, Setting
 from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, PeriodField, TimeField
-from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.shift.delivering import label
-from handlers.shift.line_state import phrase
-from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift, double_track
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.geography import LineStop
+from knowledge.core.effects import Block, SingleLine, Work
 from knowledge.core.roles import Role
-from knowledge.operations.orders import Content
 
 _BETWEEN: Final = StretchField("stretch", "Sträcka", "Mellan vilka platser?")
 _UNTIL: Final = TimeField("until", "Till", "Till vilket klockslag?")
@@ -63,19 +59,6 @@ class _Beginning(TimeField):
         return [clock((await Shift.open(desk, setting.book)).minute)]
 
 
-class _SingleLineWorking(OrderForm):
-    async def vetted(self, shift: Shift, content: Content) -> Content:
-        for other in shift.orders:
-            if other.content.form == "S7" and other.number != content.cancels and overlaps(other, content.places):
-                raise Refused(f"{label(other)} gäller redan där. Skriv ”avbryt” och ”ersätt order {other.number}”.")
-        if opposing := shift.line.opposing(content.places):
-            raise Refused(
-                f"Enkelspårsdrift kan inte börja: {wording.all_of(map(phrase, opposing))}. "
-                "Svara ”ja” igen när det ena tåget är inne."
-            )
-        return content
-
-
 ENTRIES = (
     OrderForm(
         name="S1",
@@ -95,7 +78,7 @@ ENTRIES = (
             _asks_consent(_S1_CASES),
         ),
         consent=_consent,
-        blocks=True,
+        effect=Block,
     ),
     OrderForm(
         name="S2",
@@ -111,8 +94,9 @@ ENTRIES = (
             _asks_consent(_S2_CASES),
         ),
         consent=_consent,
+        effect=Work,
     ),
-    _SingleLineWorking(
+    OrderForm(
         name="S7",
         title="Enkelspårsdrift på dubbelspår",
         summary="tågledare: enkelspårsdrift på ett dubbelspår",
@@ -127,5 +111,6 @@ ENTRIES = (
             TextField("note", "Orsak", "Orsak eller annat besked?", optional=True),
         ),
         issuers=lambda _: (Role.CONTROLLER,),
+        effect=SingleLine,
     ),
 )

@@ -19,12 +19,12 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import line_state
-from handlers.shift.delivering import label
 from handlers.shift.issuing import find_order
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
 from knowledge.books.models.geography import LineStop
+from knowledge.core.effects import MeetToArrange
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 
@@ -90,10 +90,10 @@ class _MoveMeet(_Procedure):
 async def _execute(action: Execute, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     order = await find_order(shift, action.number)
-    if "_execute_at" not in order.content.answers or order.cancelled_by:
-        raise Refused(f"{label(order)} är ingen gällande förläggorder.")
-    _require_at(shift, order.content.answers["_execute_at"])
-    return _hold_then_tell(shift.book, order.content.answers, f"{label(order)} verkställs, om mötet går att ordna här.")
+    if not (meet := order.effect(MeetToArrange)) or order.cancelled_by:
+        raise Refused(f"{order.label} är ingen gällande förläggorder.")
+    _require_at(shift, meet.place)
+    return _hold_then_tell(shift.book, order.content.answers, f"{order.label} verkställs, om mötet går att ordna här.")
 
 
 class _ChangeSequence(_Procedure):

@@ -8,14 +8,14 @@ from handlers.forms.order_form import TRAFFIC_STAFF, OrderForm
 from handlers.forms.simple_fields import ChoiceField, DayField
 from handlers.forms.timetable_field import TimetableField
 from handlers.language.tokens import pattern
-from handlers.orders.meet_form import MeetForm
 from handlers.orders.train_orders import STRETCH, TRAIN
-from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop
+from knowledge.core.effects import CalledTrain, CancelledTrain, ExtraTrain, MeetToArrange, MovedMeet
 from knowledge.core.roles import Role
-from knowledge.operations.orders import Content
 
 MOVE, MEET, SEQUENCE = "förläggorder", "vso möte", "vso ordningsföljd"
+# The books ask for a receipt on this form for S4 and S5.
+_RECEIPT: Final = "S6"
 _DAY: Final = DayField("day", "Dag", "Vilken dag?")
 _REMARK: Final = TextField("note", "Anmärkning", "Någon anmärkning?", optional=True)
 _CANCELLED: Final = pattern(r"^ställ(?:er)? in | (?:är )?inställ[td]\b")
@@ -38,12 +38,6 @@ def _s8_phrase(answers: Answers) -> str:
 def _s8_addressed(answers: Answers) -> tuple[str, ...]:
     """§ 77: the förläggorder goes to stations only, and the vso to the train that runs on. § 78: to stations."""
     return ("other",) if answers["kind"] == MEET else ()
-
-
-class _S8(MeetForm):
-    def content(self, book: Book, answers: Answers) -> Content:
-        executes = {"_execute_at": answers["place"]} if answers["kind"] == MOVE else {}
-        return super().content(book, {**answers, **executes})
 
 
 class _S5(OrderForm):
@@ -69,6 +63,8 @@ ENTRIES = (
             ),
         ),
         issuers=_controller,
+        effect=ExtraTrain,
+        receipt=_RECEIPT,
     ),
     OrderForm(
         name="S5 mt",
@@ -102,8 +98,10 @@ ENTRIES = (
             _REMARK,
         ),
         issuers=_controller,
+        effect={"går": CalledTrain, "ställs in": CancelledTrain},
+        receipt=_RECEIPT,
     ),
-    _S8(
+    OrderForm(
         name="S8",
         title="Ändrat möte eller ändrad ordningsföljd",
         summary="förläggorder, eller verkställighetsorder (vso)",
@@ -131,5 +129,6 @@ ENTRIES = (
         issuers=lambda answers: (Role.CONTROLLER,) if answers.get("kind") == MOVE else TRAFFIC_STAFF,
         phrase=_s8_phrase,
         addressed=_s8_addressed,
+        effect={MOVE: MeetToArrange, MEET: MovedMeet},
     ),
 )

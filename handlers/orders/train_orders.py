@@ -16,11 +16,10 @@ from handlers.forms.form import Answers, Found, Setting
 from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, CountField, KmField
 from handlers.language.tokens import pattern
-from handlers.orders.meet_form import MeetForm
 from handlers.replies.interrupts import Refused
-from handlers.shift.issuing import UNTIL_WITHDRAWN
-from handlers.shift.reach import ALL_TRAINS
 from knowledge.books.models.geography import LineStop
+from knowledge.core.effects import Meet, SpeedLimit
+from knowledge.operations.order_content import ALL_TRAINS, UNTIL_WITHDRAWN
 
 TRAIN: Final = TrainField("train", "Tåg", "Vilket tåg gäller ordern? Skriv tågnumret.")
 STRETCH: Final = StretchField("stretch", "Sträcka", "Vilken sträcka? Skriv från och till, i tågets riktning.")
@@ -130,6 +129,7 @@ ENTRIES = (
             _HOLDS,
         ),
         one_of=("speed", "note"),
+        effect=SpeedLimit,
     ),
     _ToCrews(
         name="S11",
@@ -158,7 +158,7 @@ ENTRIES = (
             _HOLDS,
         ),
     ),
-    MeetForm(
+    OrderForm(
         name="S9",
         title="Kvarhållnings- eller mötesorder",
         summary="håll kvar ett tåg, eller ge order om möte",
@@ -172,6 +172,7 @@ ENTRIES = (
             TextField("note", "Annat besked", "Spårändring eller annat besked?", optional=True),
         ),
         phrase=_s9_phrase,
+        effect=Meet,
         # The train that another is held for gets its own order, the vso, and this one for information.
         addressed=lambda answers: ("train", "other") if answers["kind"] == "möte" else ("train",),
     ),

@@ -11,7 +11,6 @@ from handlers.language.spots import km_value
 from handlers.language.tokens import tokenize
 from handlers.language.words import Scene, Words
 from handlers.replies import wording
-from handlers.shift.delivering import label
 from handlers.shift.line_state import phrase
 from handlers.shift.placing import placed
 from handlers.shift.plan import Plan
@@ -20,6 +19,7 @@ from handlers.shift.staffing import CREW
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km
 from knowledge.books.lookups.stations import meeting_stations
+from knowledge.core.effects import Block, Withdrawal
 from knowledge.core.places import PlaceChanges, Relaying, Way, places_in, renamed_in
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import deliveries, former_names, orders, railways
@@ -193,13 +193,13 @@ def _order(carried: Carried, order: Order) -> Order:
     laid = carried.relaying.widened(placed(carried.shift.book, content.places) or content.places) if is_placed else way
     is_limit = content.for_date is None
     lost = places.lost(places_in({**content.answers, "stretch": ()} if is_limit else content.answers))
-    is_over = content.form == "S1" and all(claim.order != order.number for claim in carried.shift.line.claims)
-    if any(each.id == order.id for each in carried.shift.orders) and content.answers and not is_over:
+    is_over = order.effect(Withdrawal) or (order.effect(Block) and not carried.shift.is_claimed(order))
+    if any(each.id == order.id for each in carried.shift.orders) and not is_over:
         if laid is None or lost:
-            carried.refuse(f"{label(order)} gäller", [*lost] or content.places)
+            carried.refuse(f"{order.label} gäller", [*lost] or content.places)
         elif "stretch" in answers and places.lost(content.answers["stretch"]):
             answers["stretch"] = [laid[0], laid[-1]]
-            carried.remarks.append(f"{label(order)} gäller nu {laid[0]}—{laid[-1]}.")
+            carried.remarks.append(f"{order.label} gäller nu {laid[0]}—{laid[-1]}.")
     content = replace(content, places=laid or way, answers=answers)
     return replace(order, content=content, post=_renamed_post(order.post, places))
 

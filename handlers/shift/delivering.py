@@ -8,10 +8,11 @@ from handlers.language.actions.orders import Acknowledge, Execute, ShowOrders
 from handlers.replies import wording
 from handlers.replies.reply import Notice
 from handlers.shift import unread
-from handlers.shift.reach import informs, is_for_all, lies_on, overlaps
+from handlers.shift.reach import informs, lies_on, overlaps
 from handlers.shift.shift import Shift, post_name
 from handlers.shift.staffing import Staffing
 from knowledge.books.book import Book
+from knowledge.core.effects import MeetToArrange, SingleLine, SpeedLimit
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.database import Database
 from knowledge.operations.deliveries import Delivery, Progress
@@ -19,8 +20,6 @@ from knowledge.operations.orders import Order
 from knowledge.operations.people import Person
 from knowledge.operations.railways import Post
 
-# The books ask for a receipt on form S6 for these.
-S6_FORMS: Final = ("S4", "S5")
 _MOST_REMINDERS: Final = 12
 _PROGRESS: Final = {
     Progress.QUEUED: "på väg, inte sedd",
@@ -32,24 +31,22 @@ _PROGRESS: Final = {
 }
 # By now a page that is on a screen has shown the order.
 _SEEN_WITHIN: Final = timedelta(seconds=10)
-label: Final = unread.label
 
 
 def in_short(order: Order) -> str:
-    """An S7, or an order to all trains."""
-    answers, places = order.content.answers, order.content.places
-    if order.content.form == "S7":
-        return f"enkelspårsdrift {places[0]}—{places[-1]} på {answers['track']}"
-    what = f"högst {wording.kmh(answers['speed'])}" if answers.get("speed") else "besked"
+    """Describe single-line working, or an order to all trains."""
+    places, limit = order.content.places, order.effect(SpeedLimit)
+    if single := order.effect(SingleLine):
+        return f"enkelspårsdrift {places[0]}—{places[-1]} på {single.track}"
+    what = f"högst {wording.kmh(limit.kmh)}" if limit else "besked"
     return f"{what} för alla tåg {places[0]}—{places[-1]}"
 
 
 def order_text(order: Order) -> str:
-    meet = order.content.answers.get("_meet_time")
-    when = wording.moment(order.issued_at) + wording.bracketed(meet and f"träffklockan {meet}")
+    when = wording.moment(order.issued_at) + wording.bracketed(order.meet_time and f"träffklockan {order.meet_time}")
     issued = f"Utfärdad {when} av {order.issuer.name}{wording.bracketed(order.post)}."
     cancelled = f"GÄLLER INTE: se order {order.cancelled_by}.\n" if order.cancelled_by else ""
-    return f"{cancelled}{label(order)}: {order.content.text}\n{issued}"
+    return f"{cancelled}{order.label}: {order.content.text}\n{issued}"
 
 
 def _progress_line(delivery: Delivery) -> str:
@@ -74,7 +71,7 @@ async def progress_data(db: Database, order: Order) -> list[dict[str, str]]:
 
 def order_choices(order: Order, post: Post) -> list[str]:
     choices: list[str] = [Acknowledge(order.number).button()]
-    if order.content.answers.get("_execute_at") in post.stations:
+    if (meet := order.effect(MeetToArrange)) and meet.place in post.stations:
         choices.append(Execute(order.number).button())
     return choices
 
@@ -87,12 +84,8 @@ async def deliver(shift: Shift, order: Order, post: Post) -> None:
     delivery_id = await deliveries.add(
         desk.db, order.id, post, Progress.QUEUED if queued else Progress.SENT, desk.now, remind_at, shift.day.id
     )
-    ask = f"Kvittera{' (S6)' if order.content.form in S6_FORMS else ''} med ”kvittera {order.number}”."
+    ask = f"Kvittera{wording.bracketed(order.content.receipt)} med ”kvittera {order.number}”."
     shift.tell(post.holder, f"{order_text(order)}\n{ask}", order_choices(order, post), delivery_id, asks=True)
-
-
-async def in_force(shift: Shift) -> list[Order]:
-    return shift.orders
 
 
 async def open_orders(shift: Shift, person: Person | None = None) -> list[Order]:
@@ -115,7 +108,9 @@ async def to_crew(shift: Shift, order: Order, train: str) -> list[Delivery]:
 def _binding(shift: Shift, train: str, places: tuple[str, ...]) -> list[Order]:
     """The orders that the train must have before it runs over the places. With none, wherever it runs."""
     for_all = [
-        o for o in shift.orders if is_for_all(o) and (overlaps(o, places) if places else informs(shift, o, train))
+        o
+        for o in shift.orders
+        if o.content.is_for_all and (overlaps(o, places) if places else informs(shift, o, train))
     ]
     return [order for order in shift.orders if train in order.trains or order in for_all]
 
@@ -144,7 +139,7 @@ async def report_unread(shift: Shift, train: str, places: tuple[str, ...], repor
     """Tell the issuers' posts of the orders that a train has moved without acknowledging, and return those."""
     found = await unacknowledged(shift, train, places)
     for order in found:
-        text = f"INTE KVITTERAD: tåg {train} har inte kvitterat {label(order)}, och är nu anmält: {report}."
+        text = f"INTE KVITTERAD: tåg {train} har inte kvitterat {order.label}, och är nu anmält: {report}."
         shift.tell_issuers_post(order, text)
     return found
 
@@ -198,7 +193,7 @@ async def reminders(
                 )
             )
         notices += await _to_issuers_post(
-            db, books, order, "\n".join([f"Påminnelse: {label(order)} är inte kvitterad.", *map(_progress_line, late)])
+            db, books, order, "\n".join([f"Påminnelse: {order.label} är inte kvitterad.", *map(_progress_line, late)])
         )
     return notices
 
@@ -214,5 +209,5 @@ async def record_outcome(
     if arrived:
         return []
     order = await orders.by_id(db, delivery.order_id)
-    text = f"INTE LEVERERAD: {label(order)} kom inte fram till {unread.recipient(delivery)}.\nGe ordern på annat sätt."
+    text = f"INTE LEVERERAD: {order.label} kom inte fram till {unread.recipient(delivery)}.\nGe ordern på annat sätt."
     return await _to_issuers_post(db, books, order, text)

@@ -1,33 +1,26 @@
 """From a confirmed form to a numbered order in the hands of those concerned."""
 
 from dataclasses import replace
-from typing import Any, Final
+from typing import Any
 
 from handlers.language.actions.orders import Consent, Decline, ShowOrders
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import consequences, line_state
-from handlers.shift.delivering import deliver, label, order_text, progress_data, progress_lines
+from handlers.shift.delivering import deliver, order_text, progress_data, progress_lines
 from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
 from handlers.shift.shift import Shift, post_name
 from knowledge.books.lookups.timetable import clock
+from knowledge.core.effects import Block, SingleLine, Withdrawal
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import deliveries, orders
 from knowledge.operations.deliveries import Progress
-from knowledge.operations.orders import WITHDRAWAL, Content, Order
+from knowledge.operations.order_content import NEXT_LINE, Content, Wording
+from knowledge.operations.orders import Order
 from knowledge.operations.people import Person
-
-UNTIL_WITHDRAWN: Final = "tills vidare"
-# In a withdrawal, what follows this is the withdrawn order's text.
-FORMER_WORDING: Final = "Den löd: "
-
-
-def is_lasting(content: Content) -> bool:
-    """Whether it holds until it is withdrawn."""
-    return content.form == "S7" or content.answers.get("holds") == UNTIL_WITHDRAWN
 
 
 async def find_order(shift: Shift, number: int) -> Order:
@@ -50,22 +43,37 @@ def require_authority_over(shift: Shift, order: Order) -> None:
     post = shift.require(Role.DISPATCHER, Role.CONTROLLER, admin=True)
     is_vacant = all(post_name(each.role, each.key) != order.post for each in shift.posts)
     # One that holds until withdrawn outlasts its issuer's post, and then belongs to the stretch.
-    inherits = order.lasts and is_vacant and order.content.form != "S7" and post in shift.guarding(order.content.places)
+    is_orphaned = order.lasts and is_vacant and not order.effect(SingleLine)
+    inherits = is_orphaned and post in shift.guarding(order.content.places)
     if post and not (shift.leads(post) or order.post == shift.title or order.issuer.id == shift.me.id or inherits):
-        raise Refused(f"{label(order)} är utfärdad av {order.post}. Bara den posten eller tågledaren får ändra den.")
+        raise Refused(f"{order.label} är utfärdad av {order.post}. Bara den posten eller tågledaren får ändra den.")
     if order.cancelled_by:
-        raise Refused(f"{label(order)} är redan återkallad eller ersatt, av order {order.cancelled_by}.")
+        raise Refused(f"{order.label} är redan återkallad eller ersatt, av order {order.cancelled_by}.")
+
+
+def require_single_line_free(shift: Shift, new: Content) -> None:
+    """Refuse single-line working where there already is one, or where trains run towards each other."""
+    if not new.effect(SingleLine):
+        return
+    for other in shift.orders:
+        if other.effect(SingleLine) and other.number != new.cancels and overlaps(other, new.places):
+            raise Refused(f"{other.label} gäller redan där. Skriv ”avbryt” och ”ersätt order {other.number}”.")
+    if opposing := shift.line.opposing(new.places):
+        raise Refused(
+            f"Enkelspårsdrift kan inte börja: {wording.all_of(map(line_state.phrase, opposing))}. "
+            "Svara ”ja” igen när det ena tåget är inne."
+        )
 
 
 def _require_unused(shift: Shift, old: Order, new: Content) -> None:
     """A train that runs by an order keeps it, or the line would look free where the train is."""
     using = [claim for claim in shift.line.claims if claim.order == old.number and claim.state is State.RUNNING]
-    is_kept = new.answers.get("track") == old.content.answers.get("track") and {*old.content.places} <= {*new.places}
-    if old.content.form == "S7" and not is_kept:
+    was, now = old.effect(SingleLine), new.effect(SingleLine)
+    if was and not (now and now.track == was.track and {*old.content.places} <= {*new.places}):
         using = [c for c in shift.line.claims if c.train and c.holds and overlaps(old, c.places)]
     if using:
         held = wording.all_of(map(line_state.phrase, using))
-        raise Refused(f"{label(old)} behövs än: {held}. Vänta tills sträckan är fri från tåg.", ["läget"])
+        raise Refused(f"{old.label} behövs än: {held}. Vänta tills sträckan är fri från tåg.", ["läget"])
 
 
 async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, set[int]]:
@@ -88,16 +96,19 @@ async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, 
 
 
 async def withdraw(shift: Shift, old: Order, reason: str) -> Reply:
-    cause = f"\nOrsak: {reason}" if reason else ""
-    text = f"{label(old)} gäller inte längre{cause}\n{FORMER_WORDING}{old.content.text}".replace("\n    ", " ")
-    return await issue(shift, Content(WITHDRAWAL, {}, text, (), (), cancels=old.number))
+    rows = (("Orsak", reason),) if reason else ()
+    parts = Wording(f"{old.label} gäller inte längre", rows, old.content.text.replace(NEXT_LINE, " "))
+    return await issue(shift, Content("Återkallelse", {}, parts.text, (), (), old.number, does=Withdrawal, parts=parts))
 
 
 async def issue(
     shift: Shift, content: Content, *, blocks: bool = False, asked_by: Person | None = None, holds: Claim | None = None
 ) -> Reply:
-    """`blocks` takes the order's stretch. `holds` is a train's claim that rests on the order."""
-    desk, track = shift.desk, content.places
+    """Number, store and deliver an order.
+
+    `blocks` takes its stretch, whatever its effect. `holds` is a train's claim that rests on it.
+    """
+    desk, track, blocks = shift.desk, content.places, blocks or bool(content.effect(Block))
     told = {asked_by.id} if asked_by else set()
     old = await find_order(shift, content.cancels) if content.cancels else None
     if old:
@@ -121,10 +132,10 @@ async def issue(
         await shift.lapse(await deliveries.of_order(desk.db, (await find_order(shift, holds.order)).id), None)
     if holds:
         await shift.change(shift.line.changed(holds, replace(holds, order=order.number)))
-    if is_lasting(content):
+    if content.is_lasting:
         await orders.keep(desk.db, order)
     await shift.load_orders()
-    summary = f"{label(order)}: {content.text}".replace("\n", "; ")
+    summary = f"{order.label}: {content.text}".replace("\n", "; ")
     trains = (*order.named_trains, *(old.named_trains if old else ()))
     await shift.log(
         "order", summary, "".join(content.trains[:1]), content.places or ("",), order=order.number, trains=trains

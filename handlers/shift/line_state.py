@@ -5,9 +5,9 @@ from typing import Final
 
 from handlers.replies import wording
 from handlers.replies.reply import Urgency
-from handlers.shift.delivering import in_short, label
-from handlers.shift.reach import is_for_all
+from handlers.shift.delivering import in_short
 from handlers.shift.shift import Shift, post_name
+from knowledge.core.effects import SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import railways
@@ -81,8 +81,8 @@ def tell_crew(shift: Shift, claim: Claim, text: str) -> None:
 async def overview(shift: Shift) -> list[str]:
     lines = [f"• {wording.sentence(phrase(claim))}" for claim in shift.line.claims] or ["• Linjen är fri."]
     for order in shift.orders:
-        if order.content.form == "S7" or is_for_all(order):
-            lines.append(f"• {label(order)}: {in_short(order)}.")
+        if order.effect(SingleLine) or order.content.is_for_all:
+            lines.append(f"• {order.label}: {in_short(order)}.")
     loans = await railways.key_loans(shift.desk.db, shift.railway)
     lines += [f"• Huvudnyckel, {loan.place} och tåg {loan.train}: {KEY_STATES[loan.state]}." for loan in loans]
     return lines

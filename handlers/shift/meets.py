@@ -1,32 +1,32 @@
-"""Meets that a train has yet to wait for: by an S9, or by the timetable."""
+"""Meets that a train has yet to wait for: by an order, or by the timetable."""
 
-from handlers.shift.delivering import label
-from handlers.shift.reach import met_in
+from dataclasses import replace
+
+from handlers.shift.line_state import phrase
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.meets import meets
+from knowledge.books.lookups.stations import can_meet
 from knowledge.books.lookups.timetable import Stop, difference
+from knowledge.core.effects import AboutMeet, ExtraTrain, Meet, MeetToArrange
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import register
+from knowledge.operations.order_content import Content
 from knowledge.operations.orders import Order
 
 
-def pair_of(order: Order) -> tuple[str, str]:
-    answers = order.content.answers
-    return order.now_called(answers["train"]), order.now_called(answers["other"])
+def pair_of(order: Order) -> tuple[str, ...]:
+    """Return the two trains that the order has wait for each other, by their present numbers. Or none."""
+    meet = order.effect(Meet)
+    return (order.now_called(meet.train), order.now_called(meet.other)) if meet else ()
 
 
-async def _issued_as(shift: Shift, order: Order) -> int:
-    """Its entry in today's register. 0 for one from an earlier day."""
-    entries = await register.of_kinds(shift.desk.db, shift.day.id, "".join(order.content.trains[:1]), ["order"])
-    return next((e.number for e in entries if e.order == order.number), 0)
-
-
-async def _has_come(shift: Shift, order: Order, train: str) -> bool:
+async def _has_come(shift: Shift, order: Order, train: str, place: str) -> bool:
     """A visit that was over when the order was issued is not the meet."""
-    place = order.content.answers["place"]
     if shift.line.find(train, [State.STANDING], end=place):
         return True
-    issued = await _issued_as(shift, order)
+    entries = await register.of_kinds(shift.desk.db, shift.day.id, "".join(order.content.trains[:1]), ["order"])
+    # An order from an earlier day has no entry today.
+    issued = next((entry.number for entry in entries if entry.order == order.number), 0)
     names = {train, *(old for old, _ in order.renumbered if order.now_called(old) == train)}
     for name in names:
         moves = await shift.moves(name)
@@ -39,27 +39,53 @@ async def _has_come(shift: Shift, order: Order, train: str) -> bool:
     return False
 
 
-async def awaited(shift: Shift, order: Order) -> list[str]:
-    """Those of an S9's two trains that have not come to the meet."""
-    return [train for train in pair_of(order) if not await _has_come(shift, order, train)]
+async def awaited(shift: Shift, order: Order, meet: AboutMeet) -> list[str]:
+    """Return those of the meet's two trains that have not come to it."""
+    pair = map(order.now_called, (meet.train, meet.other))
+    return [train for train in pair if not await _has_come(shift, order, train, meet.place)]
 
 
-async def open_meets(shift: Shift) -> list[Order]:
-    return [order for order in shift.orders if order.content.form == "S9" and await awaited(shift, order)]
+async def open_meets(shift: Shift, place: str) -> list[Order]:
+    return [order for order, meet in shift.in_effect(Meet) if meet.place == place and await awaited(shift, order, meet)]
 
 
 async def holding_orders(shift: Shift, train: str, places: tuple[str, ...], but_for: str = "") -> list[str]:
     """In words: a meet that has not taken place before the section's end, or a cancellation."""
-    lines = [f"{label(order)}: tåg {train} är inställt." for order in shift.plan.cancellations(train, places)]
-    for order in shift.orders:
-        if order.content.form == "S9" and train in pair_of(order) and order.content.answers["place"] in places[:-1]:
+    lines = [f"{order.label}: tåg {train} är inställt." for order in shift.plan.cancellations(train, places)]
+    for order, meet in shift.in_effect(Meet):
+        if train in pair_of(order) and meet.place in places[:-1]:
             lines += [
-                f"{label(order)}: tåg {train} ska möta {other} i {order.content.answers['place']}, "
-                "och det är inte anmält in."
-                for other in await awaited(shift, order)
+                f"{order.label}: tåg {train} ska möta {other} i {meet.place}, och det är inte anmält in."
+                for other in await awaited(shift, order, meet)
                 if other not in (train, but_for)
             ]
     return lines
+
+
+async def replacing_meet(shift: Shift, new: Content) -> Content:
+    """Have an order that moves a meet replace the one that put it elsewhere."""
+    meet = new.effect(AboutMeet)
+    if meet is None or new.cancels or isinstance(meet, MeetToArrange):
+        return new
+    for old, was in shift.in_effect(type(meet)):
+        is_same_pair = {*map(old.now_called, (was.train, was.other))} == {meet.train, meet.other}
+        if is_same_pair and was.place != meet.place and await awaited(shift, old, was):
+            parts = replace(new.wording, rows=(*new.wording.rows, ("Ersätter", f"{old.label}, om möte i {was.place}")))
+            return replace(new, text=parts.text, parts=parts, cancels=old.number)
+    return new
+
+
+def against_meet(shift: Shift, new: Content) -> list[str]:
+    """Say what the book and the line have against the order's meet."""
+    if (meet := new.effect(AboutMeet)) is None:
+        return []
+    claims = (claim for train in (meet.train, meet.other) for claim in shift.line.chain(train))
+    past = [f"Obs: {phrase(claim)}, förbi {meet.place}." for claim in claims if meet.place in claim.places[:-1]]
+    if can_meet(shift.book, meet.place) is False:
+        return [f"Obs: boken visar inte att tåg kan mötas i {meet.place}.", *past]
+    if shift.bounds and meet.place not in shift.bounds:
+        return [f"Obs: {meet.place} är obevakad, så där anmäls inget tåg in.", *past]
+    return past
 
 
 def _planned_against(shift: Shift, train: str, stop: Stop, towards: str) -> list[str]:
@@ -70,8 +96,8 @@ def _planned_against(shift: Shift, train: str, stop: Stop, towards: str) -> list
         is_due_first = difference(other.arrival, stop.departure) <= 0
         if route and route.places[1:2] == (towards,) and is_due_first and shift.plan.is_expected(other):
             found.append(str(other.call.train))
-    for extra, order in shift.plan.extra.items():
-        pairs = [(extra, other) for other, where in met_in(order) if where == place]
+    for extra in filter(None, (order.effect(ExtraTrain) for order in shift.plan.extra.values())):
+        pairs = [(extra.train, other) for other, where in extra.meets if where == place]
         found += [b if a == train else a for a, b in pairs if train in (a, b)]
     return found
 
@@ -91,7 +117,7 @@ async def missed_meets(shift: Shift, claim: Claim) -> list[tuple[str, str]]:
     run = shift.plan.run(claim.train)
     if run is None or claim.position is None:
         return []
-    moved = [pair_of(order) for order in shift.orders if order.content.form == "S9"]
+    moved = [pair_of(order) for order in shift.orders]
     found = []
     for offset, place in enumerate(claim.places[:-1]):
         stop, towards = run.calls.get(claim.position + offset), claim.places[offset + 1]

@@ -1,4 +1,4 @@
-"""The day's timetable: the book's trains, with those that an S4 adds and an S5 cancels."""
+"""The day's timetable: the book's trains, with those that orders add and cancel."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,6 +22,7 @@ from knowledge.books.lookups.timetable import (
 )
 from knowledge.books.models.timetable import Call
 from knowledge.books.models.train_names import TrainKey
+from knowledge.core.effects import CalledTrain, CancelledTrain, ExtraTrain
 from knowledge.operations.orders import Order
 
 # A first report later than this is more likely about the train's next time over the same section.
@@ -88,12 +89,10 @@ def _book_runs(_: Book) -> dict[str, Run | None]:
     return {}
 
 
-def ordered_timetable(book: Book, order: Order) -> Timetable:
-    """An S4's. One from before its times were checked holds only text, and gives none."""
-    answers = order.content.answers
+def _ordered_timetable(book: Book, extra: ExtraTrain) -> Timetable:
     calls = [
-        Call(train=answers["train"], place=place, arrival=arrival, departure=departure, remark=remark)
-        for place, arrival, departure, remark in ([] if isinstance(answers["times"], str) else answers["times"])
+        Call(train=extra.train, place=place, arrival=arrival, departure=departure, remark=remark)
+        for place, arrival, departure, remark in extra.calls
     ]
     return timetable(Book(book.id, book.manifest, lambda _: calls))
 
@@ -105,12 +104,11 @@ class Plan:
         self._weekday = weekday
         self.day = min(days)
         todays = [order for order in orders if order.content.for_date in days]
-        self.extra = {order.content.answers["train"]: order for order in todays if order.content.form == "S4"}
-        self._extra = {train: ordered_timetable(book, order) for train, order in self.extra.items()}
-        self._cancelled = [order for order in todays if order.content.answers.get("kind") == "ställs in"]
-        self._called = {
-            train for order in todays if order.content.answers.get("kind") == "går" for train in order.trains
-        }
+        extras = [(order, extra) for order in todays if (extra := order.effect(ExtraTrain))]
+        self.extra = {extra.train: order for order, extra in extras}
+        self._extra = {extra.train: _ordered_timetable(book, extra) for _, extra in extras}
+        self._cancelled = [order for order in todays if order.effect(CancelledTrain)]
+        self._called = {train for order in todays if order.effect(CalledTrain) for train in order.trains}
 
     @property
     def is_empty(self) -> bool:

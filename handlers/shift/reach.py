@@ -1,26 +1,19 @@
 """Whom an order concerns."""
 
-import re
 from itertools import pairwise
 from typing import Final
 
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from knowledge.books.lookups.timetable import DAY_MINUTES, minutes
+from knowledge.core.effects import Block, ExtraTrain, Meet, OnTheLine, SingleLine, Work
 from knowledge.core.roles import Role
 from knowledge.core.traffic import State
 from knowledge.operations.orders import Order
 from knowledge.operations.railways import Post
 
-ALL_TRAINS: Final = "alla tåg"
-# Crews that will pass their stretch are told of these.
-_ABOUT_THE_LINE: Final = ("S1", "S2", "S4", "S7")
 # A train that was due this long before an order's time may still run into it.
 _LATE_MINUTES: Final = 60
-
-
-def is_for_all(order: Order) -> bool:
-    return order.content.answers.get("train") == ALL_TRAINS
 
 
 def overlaps(order: Order, places: tuple[str, ...]) -> bool:
@@ -30,28 +23,19 @@ def overlaps(order: Order, places: tuple[str, ...]) -> bool:
 def lies_on(shift: Shift, order: Order, places: tuple[str, ...]) -> bool:
     """Whether it is for whichever train runs over the places today."""
     is_today = order.content.for_date is None or order.content.for_date in shift.dates
-    return is_today and (is_for_all(order) or order.content.form in ("S2", "S7")) and overlaps(order, places)
-
-
-def met_in(order: Order) -> list[tuple[str, str]]:
-    """The trains that an S4's train meets, each with the place."""
-    times = order.content.answers["times"]
-    calls = [] if isinstance(times, str) else times
-    named = ((re.search(r"möter ([^;]+)", remark), place) for place, _, _, remark in calls)
-    return [(train, place) for found, place in named if found for train in found[1].split(", ")]
+    is_for_any = order.content.is_for_all or order.effect(Work) or order.effect(SingleLine)
+    return bool(is_today and is_for_any and overlaps(order, places))
 
 
 def _hours(shift: Shift, order: Order) -> tuple[int, int]:
-    """From which minute, and for how long."""
-    answers = order.content.answers
-    times = re.findall(r"[0-9]{2}:[0-9]{2}", str([answers.get(name) for name in ("from", "until", "times")]))
-    if is_for_all(order) or not times:
+    """Return the minute from which the order matters, and for how long."""
+    effect = order.effect(OnTheLine)
+    if order.content.is_for_all or not effect or not effect.hours:
         return 0, DAY_MINUTES
-    if order.content.form == "S7":
-        return minutes(times[0]), DAY_MINUTES // 2
-    # An S1 holds the track from its issue, whatever beginning it names.
-    start = shift.minute if order.content.form == "S1" else minutes(times[0])
-    return start, (minutes(times[-1]) - start) % DAY_MINUTES
+    first, last = map(minutes, effect.hours)
+    # A block holds the track from its issue, whatever beginning it names.
+    start = shift.minute if isinstance(effect, Block) else first
+    return start, DAY_MINUTES // 2 if isinstance(effect, SingleLine) else (last - start) % DAY_MINUTES
 
 
 def _will_pass(shift: Shift, order: Order, train: str) -> bool | None:
@@ -69,15 +53,16 @@ def _will_pass(shift: Shift, order: Order, train: str) -> bool | None:
 
 def informs(shift: Shift, order: Order, train: str) -> bool:
     content = order.content
-    if is_for_all(order):
+    if order.content.is_for_all:
         return _will_pass(shift, order, train) is not False
-    if content.form == "S9":
-        return train == order.now_called(content.answers["other"])
-    if content.form not in _ABOUT_THE_LINE or (content.for_date and content.for_date not in shift.dates):
+    if meet := order.effect(Meet):
+        return train == order.now_called(meet.other)
+    if not order.effect(OnTheLine) or (content.for_date and content.for_date not in shift.dates):
         return False
-    if content.form == "S1" and all(claim.order != order.number for claim in shift.line.claims):
+    if order.effect(Block) and not shift.is_claimed(order):
         return False
-    return (content.form == "S4" and train in dict(met_in(order))) or bool(_will_pass(shift, order, train))
+    extra = order.effect(ExtraTrain)
+    return bool((extra and train in dict(extra.meets)) or _will_pass(shift, order, train))
 
 
 def concerns(shift: Shift, order: Order, post: Post) -> bool:

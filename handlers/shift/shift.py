@@ -24,11 +24,13 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.timetable import DoubleTrack
+from knowledge.core.effects import Assistance, SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line, State
 from knowledge.operations import deliveries, orders, railways, register
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.hall_clock import HALL, Hall, load_hall
+from knowledge.operations.order_content import E
 from knowledge.operations.orders import Order
 from knowledge.operations.people import Person, as_known, enrol
 from knowledge.operations.railways import Day, MeetClock, Post
@@ -36,7 +38,6 @@ from knowledge.operations.register import Entry
 
 CREW: Final = staffing.CREW
 post_name: Final = staffing.post_name
-ASSISTANCE: Final = "Hjälptåg"
 
 
 def require_member(desk: Desk) -> None:
@@ -57,15 +58,15 @@ def double_track(book: Book) -> frozenset[tuple[str, str]]:
 
 
 def worked_line(book: Book, claims: tuple[Claim, ...], in_force: Iterable[Order]) -> Line:
-    """Under single-line working (S7) a double track is single. All are, if the book lacks the order's stretch."""
-    workings = [order for order in in_force if order.content.form == "S7"]
+    """Under single-line working a double track is single. All are, if the book lacks the order's stretch."""
+    workings = [(order, effect.track) for order in in_force if (effect := order.effect(SingleLine))]
     single = frozenset(
-        (*pair, order.content.answers["track"])
-        for order in workings
+        (*pair, track)
+        for order, track in workings
         for pair in (*pairwise(order.content.places), *pairwise(order.content.places[::-1]))
     )
     double = book.derived(double_track) - {(a, b) for a, b, _ in single}
-    return Line(claims, frozenset() if any(order.unplaced for order in workings) else double, single)
+    return Line(claims, frozenset() if any(order.unplaced for order, _ in workings) else double, single)
 
 
 @dataclass
@@ -124,7 +125,7 @@ class Shift:
         self.orders = [
             placed_order(self.book, order)
             for order in issued
-            if not order.cancelled_by and (order.content.form != ASSISTANCE or self._is_under_way(order))
+            if not order.cancelled_by and (not order.effect(Assistance) or self.is_claimed(order))
         ]
         self.line, self._plan = worked_line(self.book, self.line.claims, self.orders), None
 
@@ -156,7 +157,7 @@ class Shift:
         for order in (order for order in before if all(order.id != kept.id for kept in self.orders)):
             sent = await deliveries.of_order(db, order.id)
             if who := unread.lacking(order, sent):
-                text = f"INTE KVITTERAD: {unread.label(order)} slutade gälla med trafikdagen, utan kvittens från {who}."
+                text = f"INTE KVITTERAD: {order.label} slutade gälla med trafikdagen, utan kvittens från {who}."
                 self.tell_issuers_post(order, f"{text}\nGe en ny order om den behövs än.", even_me=True)
             await self.lapse(sent, None)
         for post in released:
@@ -271,11 +272,16 @@ class Shift:
     async def change(self, line: Line) -> None:
         self.line = line
         await railways.save_claims(self.desk.db, self.railway, line.claims)
-        for order in [o for o in self.orders if o.content.form == ASSISTANCE and not self._is_under_way(o)]:
+        for order in [o for o, _ in self.in_effect(Assistance) if not self.is_claimed(o)]:
             self.orders = [other for other in self.orders if other is not order]
             await self.lapse(await deliveries.of_order(self.desk.db, order.id), "hjälpen avslutades")
 
-    def _is_under_way(self, order: Order) -> bool:
+    def in_effect(self, kind: type[E]) -> list[tuple[Order, E]]:
+        """Return the orders in force that have an effect of the kind, each with it."""
+        return [(order, effect) for order in self.orders if (effect := order.effect(kind))]
+
+    def is_claimed(self, order: Order) -> bool:
+        """Whether something on the line rests on the order."""
         return any(claim.order == order.number for claim in self.line.claims)
 
     async def lapse(self, sent: Iterable[Delivery], event: str | None) -> None:
@@ -284,7 +290,7 @@ class Shift:
             await deliveries.advance(self.desk.db, delivery, Progress.LAPSED, self.desk.now)
             if event:
                 order = await orders.by_id(self.desk.db, delivery.order_id)
-                text = f"{unread.recipient(delivery)} hade inte kvitterat {unread.label(order)} när {event}."
+                text = f"{unread.recipient(delivery)} hade inte kvitterat {order.label} när {event}."
                 self.tell_issuers_post(order, f"INTE KVITTERAD: {text}", even_me=True)
 
     async def log(

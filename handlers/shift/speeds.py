@@ -3,11 +3,12 @@
 from string import ascii_uppercase
 
 from handlers.catalogue.desk import Desk
-from handlers.shift.reach import is_for_all, overlaps
+from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.speeds import highest_line_speed
+from knowledge.core.effects import SpeedLimit
 from knowledge.operations import orders, railways
 from knowledge.operations.orders import Order
 
@@ -19,7 +20,7 @@ async def shift_with_orders(desk: Desk, book: Book) -> Shift | None:
 
 
 async def todays_book(desk: Desk, book: Book) -> Book:
-    """For a member, with the trains that an S4 has added."""
+    """For a member, with the trains that orders have added."""
     shift = await shift_with_orders(desk, book)
     return shift.plan.as_book() if shift else book
 
@@ -28,14 +29,17 @@ def _number(train: str) -> str:
     return train.rstrip(ascii_uppercase)
 
 
-def speed_orders_for(shift: Shift, train: str) -> list[Order]:
+def speed_orders_for(shift: Shift, train: str) -> list[tuple[Order, SpeedLimit]]:
     """Those to the train, and those to all trains. 1652A is 1652 too."""
-    ordered = [order for order in shift.orders if order.content.answers.get("speed")]
-    return [o for o in ordered if is_for_all(o) or (train and _number(train) in map(_number, o.trains))]
+    return [
+        (order, limit)
+        for order, limit in shift.in_effect(SpeedLimit)
+        if order.content.is_for_all or (train and _number(train) in map(_number, order.trains))
+    ]
 
 
 def lowest_known(shift: Shift, train: str, places: tuple[str, ...]) -> int | None:
     """What the train may not exceed over the whole stretch, by the line's speed and by orders."""
-    ordered = [o.content.answers["speed"] for o in speed_orders_for(shift, train) if overlaps(o, places)]
+    ordered = [limit.kmh for order, limit in speed_orders_for(shift, train) if overlaps(order, places)]
     line_speed = highest_line_speed(shift.book, span(shift.book, places[0], places[-1]))
     return min(filter(None, (*ordered, line_speed)), default=None)

@@ -21,6 +21,7 @@ from handlers.shift.punctuality import starting
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from knowledge.books.lookups.timetable import DAY_MINUTES
+from knowledge.core.effects import Assistance
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Action, Claim, State
 from knowledge.operations import orders
@@ -91,8 +92,8 @@ def on_the_way(shift: Shift, helper: Claim) -> list[str]:
 
 def is_outdated(shift: Shift, helper: Claim, failed: Claim) -> bool:
     """Whether the assistance's order has the failed train elsewhere, or lacks something on the way."""
-    said = next((order.content.answers for order in shift.orders if order.number == helper.order), {})
-    is_told = said.get("km") == failed.km and {*on_the_way(shift, helper)} <= {*said.get("others", ())}
+    said = next((said for order, said in shift.in_effect(Assistance) if order.number == helper.order), None)
+    is_told = said and said.km == failed.km and {*on_the_way(shift, helper)} <= {*said.others}
     return helper.helps == failed.train and not is_told
 
 

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 
 from handlers.replies import wording
 from handlers.shift.staffing import CREW, Staffing, post_name
+from knowledge.core.effects import Withdrawal
 from knowledge.core.roles import Role
 from knowledge.operations.deliveries import Delivery, Progress
-from knowledge.operations.orders import WITHDRAWAL, Order
+from knowledge.operations.orders import Order
 from knowledge.operations.people import Person
 from knowledge.operations.railways import Post
-
-
-def label(order: Order) -> str:
-    return f"{order.content.form} nr {order.number}"
 
 
 def recipient(delivery: Delivery) -> str:
@@ -27,7 +24,7 @@ def crewless(order: Order, sent: Sequence[Delivery]) -> list[str]:
 
 def lacking(order: Order, sent: Sequence[Delivery]) -> str:
     """Name those who have yet to acknowledge the order. A train that never had an order needs no withdrawal of it."""
-    trains = [] if order.content.form == WITHDRAWAL else crewless(order, sent)
+    trains = [] if order.effect(Withdrawal) else crewless(order, sent)
     return wording.all_of([*(recipient(each) for each in sent if each.is_open), *(f"tåg {train}" for train in trains)])
 
 

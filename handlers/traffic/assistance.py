@@ -16,15 +16,16 @@ from handlers.replies.reply import Reply
 from handlers.shift import consequences, line_state
 from handlers.shift.delivering import deliver_on_the_way
 from handlers.shift.issuing import issue
-from handlers.shift.shift import ASSISTANCE, Shift
+from handlers.shift.shift import Shift
 from handlers.shift.speeds import lowest_known
 from handlers.shift.steps import is_outdated, on_the_way
 from handlers.traffic.cautions import confirm_blocks
 from handlers.traffic.entering import refusal, whereabouts
 from knowledge.books.lookups.km_posts import holds_km
+from knowledge.core.effects import Assistance
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
-from knowledge.operations.orders import Content
+from knowledge.operations.order_content import Content, Wording
 
 # Säo tillägg nr 1 § 69:9.
 _ASSISTANCE_KMH: Final = 40
@@ -72,22 +73,22 @@ def _assistance_order(shift: Shift, claim: Claim, failed: Claim) -> Content:
     kmh = min(_ASSISTANCE_KMH, lowest_known(shift, claim.train, claim.places) or _ASSISTANCE_KMH)
     where = f"km {failed.km}" if failed.km else "okänt; tåget kan stå var som helst på sträckan"
     others = on_the_way(shift, claim)
-    lines = (
-        "Order om hjälptåg",
-        f"Hjälptåg: {claim.train}, från {claim.start}",
-        f"Hjälpbehövande tåg: {failed.train}{wording.bracketed(failed.text)}",
-        f"Sträcka: {line_state.stretch(claim)}",
-        f"Läge: {where}",
-        *(f"På sträckan: {other}" for other in others),
-        f"Största tillåtna hastighet: {wording.kmh(kmh)}, och aldrig fortare än att tåget kan stanna på mindre än "
-        "halva den sträcka som syns fri (§ 69:9)",
-        f"Annat besked: Tåg {failed.train} står kvar tills hjälptåget är framme. Lägre gränser gäller som vanligt.",
-        *([f"Ersätter: order {claim.order}"] if claim.order else []),
+    sight = "aldrig fortare än att tåget kan stanna på mindre än halva den sträcka som syns fri (§ 69:9)"
+    rows = (
+        ("Hjälptåg", f"{claim.train}, från {claim.start}"),
+        ("Hjälpbehövande tåg", f"{failed.train}{wording.bracketed(failed.text)}"),
+        ("Sträcka", line_state.stretch(claim)),
+        ("Läge", where),
+        *(("På sträckan", other) for other in others),
+        ("Största tillåtna hastighet", f"{wording.kmh(kmh)}, och {sight}"),
+        ("Annat besked", f"Tåg {failed.train} står kvar tills hjälptåget är framme. Lägre gränser gäller som vanligt."),
+        *([("Ersätter", f"order {claim.order}")] if claim.order else []),
     )
     answers = {"train": claim.train, "other": failed.train, "stretch": [claim.start, claim.end], "speed": kmh}
     answers |= {"km": failed.km, "others": others, "_tell_controller": True}
     trains = dict.fromkeys([claim.train, failed.train, *(other.train for other in shift.line.obstacles(claim))])
-    return Content(ASSISTANCE, answers, "\n".join(lines), tuple(filter(None, trains)), claim.places)
+    parts, to = Wording("Order om hjälptåg", rows), tuple(filter(None, trains))
+    return Content("Hjälptåg", answers, parts.text, to, claim.places, does=Assistance, parts=parts)
 
 
 async def _assist(order: Assist, desk: Desk) -> Reply:

@@ -6,7 +6,7 @@ from handlers.language.actions.trips import Assist, Trip
 from handlers.replies import wording
 from handlers.replies.risks import sole_or_dangers
 from handlers.shift import line_state
-from handlers.shift.delivering import in_short, label, unacknowledged
+from handlers.shift.delivering import in_short, unacknowledged
 from handlers.shift.meets import missed_meets
 from handlers.shift.reach import lies_on
 from handlers.shift.shift import Shift
@@ -14,6 +14,7 @@ from handlers.traffic.entering import refusal
 from knowledge.books.lookups.spans import touching
 from knowledge.books.lookups.stations import can_meet, is_line_end, listed_tracks
 from knowledge.books.models.stations import Unattended
+from knowledge.core.effects import Work
 from knowledge.core.traffic import Claim, State
 
 
@@ -77,10 +78,10 @@ async def orders_ahead(shift: Shift, claim: Claim) -> list[str]:
     lines = []
     for order in shift.orders:
         if lies_on(shift, order, claim.places):
-            is_work = order.content.form == "S2"
-            lines.append(f"C-arbete på sträckan, {label(order)}." if is_work else f"{label(order)}: {in_short(order)}.")
+            work = order.effect(Work) and f"{order.content.wording.title} på sträckan, {order.label}."
+            lines.append(work or f"{order.label}: {in_short(order)}.")
     lacking = await unacknowledged(shift, claim.train, claim.places)
-    return [*lines, *(f"{label(order)} är inte kvitterad av tågpersonalen." for order in lacking)]
+    return [*lines, *(f"{order.label} är inte kvitterad av tågpersonalen." for order in lacking)]
 
 
 async def cautions(shift: Shift, claim: Claim) -> list[str]:

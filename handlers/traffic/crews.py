@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from handlers.replies.interrupts import Refused
 from handlers.shift import unread
-from handlers.shift.delivering import deliver, deliver_missing, label, order_choices, order_text
+from handlers.shift.delivering import deliver, deliver_missing, order_choices, order_text
 from handlers.shift.reach import concerns
 from handlers.shift.shift import CREW, Shift, post_name
 from knowledge.books.lookups.duties import Duty, duty_named
@@ -26,7 +26,7 @@ async def hand_over_orders(shift: Shift, post: Post) -> tuple[list[str], list[st
             choices += order_choices(order, post)
             if post.role in CREW:
                 to = f"{post_name(post.role, post.key)} ({post.holder.name})"
-                shift.tell_issuers_post(order, f"{label(order)} är överlämnad till {to}.")
+                shift.tell_issuers_post(order, f"{order.label} är överlämnad till {to}.")
     return lines, choices
 
 
@@ -37,7 +37,7 @@ async def awaited_receipts(shift: Shift, person: Person | None = None) -> list[s
         if person is None or any(each.id == person.id for each in unread.answering(order, shift.staffing)):
             sent = await deliveries.of_order(shift.desk.db, order.id)
             if who := unread.lacking(order, sent):
-                lines.append(f"{label(order)} är inte kvitterad av {who}.")
+                lines.append(f"{order.label} är inte kvitterad av {who}.")
     return lines
 
 

@@ -8,7 +8,7 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Urgency
 from handlers.shift import line_state
 from handlers.shift.consequences import follow_up, sound_alarms, tell_keepers, urgency_of
-from handlers.shift.delivering import label, report_unread
+from handlers.shift.delivering import report_unread
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import own_steps
 from handlers.shift.times import stamped, timed
@@ -65,7 +65,7 @@ async def enter(
         line_state.tell_crew(shift, claim, told)
     if kind in _MOVES:
         lacking = await report_unread(shift, claim.train, claim.places, f"{text}, {shift.time}")
-        lines = (f"{label(order)} är inte kvitterad av tågpersonalen." for order in lacking)
+        lines = (f"{order.label} är inte kvitterad av tågpersonalen." for order in lacking)
         reply = reply.adding(warnings=[f"Obs: {each}" for each in lines if each not in reply.text])
     return reply.adding(warnings=await follow_up(shift, before, claim.train, ends))
 

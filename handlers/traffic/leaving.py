@@ -3,7 +3,6 @@
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift import line_state
-from handlers.shift.delivering import label
 from handlers.shift.meets import open_meets
 from handlers.shift.shift import Shift, post_name
 from handlers.shift.staffing import Staffing
@@ -35,9 +34,8 @@ async def _require_free_to_leave(shift: Shift, place: str, *, through: bool) -> 
     claims = [c for c in claims if c.state is not State.STANDING or (through and c.end == place)]
     claims += [c for c in shift.line.claims if c.state is State.DISPOSED and place in c.places]
     held = list(map(line_state.phrase, claims))
-    for order in await open_meets(shift) if through else ():
-        if order.content.answers["place"] == place:
-            held.append(f"mötet enligt {label(order)} har inte ägt rum")
+    if through:
+        held += [f"mötet enligt {order.label} har inte ägt rum" for order in await open_meets(shift, place)]
     if held:
         text = f"{place} kan inte lämnas nu: {wording.all_of(held)}. Avsluta det först, eller låt någon ta över."
         raise refusal(shift, text)

@@ -18,7 +18,7 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift import line_state
-from handlers.shift.delivering import label, open_orders, unacknowledged
+from handlers.shift.delivering import open_orders, unacknowledged
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
@@ -167,7 +167,7 @@ async def _quit(action: LeavePost, desk: Desk) -> Reply:
         raise Refused("I en övning lämnar du posten genom att avsluta den.", [EndPractice().button()])
     if action.place not in ("", shift.post.key):
         raise Refused(f"Du är {shift.title}, och kan bara lämna den posten.", [LeavePost().button()])
-    unread = [f"Du har inte kvitterat {label(order)}. Det får utfärdaren veta." for order in await open_orders(shift)]
+    unread = [f"Du har inte kvitterat {order.label}. Det får utfärdaren veta." for order in await open_orders(shift)]
     return Reply.of(await leave(shift, shift.post, unattended=action.unattended), warnings=unread)
 
 
@@ -230,7 +230,7 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
     await shift.log("day", "Trafikdagen avslutas")
     await shift.begin_day()
     left = [f"Kvar: {line_state.phrase(claim)}." for claim in shift.line.claims]
-    left += [f"Kvar: {wording.all_of(map(label, shift.orders))}."] if shift.orders else []
+    left += [f"Kvar: {wording.all_of(order.label for order in shift.orders)}."] if shift.orders else []
     left += [f"Följs inte längre: {wording.all_of(map(line_state.phrase, standing))}."] if standing else []
     for post in posts:
         fate = ["men du har kvar din post.", *left] if post in shift.posts else ["och din post är släppt."]

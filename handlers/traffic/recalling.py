@@ -15,6 +15,7 @@ from handlers.shift.placing import placed
 from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift
 from handlers.traffic.entering import enter, own_claim, refusal, working_post
+from knowledge.core.effects import SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import orders, register
@@ -63,12 +64,12 @@ async def _last_arrival(shift: Shift, train: str) -> Claim | None:
 
 
 async def _was_single(shift: Shift, train: str, places: tuple[str, ...]) -> bool:
-    """Whether an S7 there has ended since the train's last report, so that it may be on the other track."""
+    """Whether single-line working there has ended since the train's last report: it may be on the other track."""
     since = [move.at for move in await shift.moves(train)][-1:]
     for order in await orders.of_day(shift.desk.db, shift.railway, shift.day):
         is_since = all(order.issued_at >= at for at in since)
         ended = order.content.cancels if is_since and overlaps(order, places) else None
-        if ended and (await find_order(shift, ended)).content.form == "S7":
+        if ended and (await find_order(shift, ended)).effect(SingleLine):
             return True
     return False
 

@@ -10,14 +10,14 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
-from handlers.shift.delivering import label, to_crew
+from handlers.shift.delivering import to_crew
 from handlers.shift.meets import awaited, pair_of
-from handlers.shift.reach import is_for_all
 from handlers.shift.shift import Shift
 from handlers.traffic.crews import give_due, move_crew
 from handlers.traffic.entering import enter, refusal
 from handlers.traffic.reporting import standing_at
 from knowledge.books.models.train_names import number_in
+from knowledge.core.effects import Meet
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.orders import Order
@@ -27,9 +27,9 @@ from knowledge.operations.trains import load_train, save_train
 
 async def _still_applies(shift: Shift, order: Order, train: str) -> bool:
     """A timetable or a cancellation belongs to the number, and a meet that has taken place is over."""
-    if order.content.form == "S9":
-        return train in pair_of(order) and bool(await awaited(shift, order))
-    return is_for_all(order) or (train in order.trains and order.content.for_date is None)
+    if meet := order.effect(Meet):
+        return train in pair_of(order) and bool(await awaited(shift, order, meet))
+    return order.content.is_for_all or (train in order.trains and order.content.for_date is None)
 
 
 async def _move_orders(shift: Shift, old: str, new: str) -> list[Order]:
@@ -40,10 +40,10 @@ async def _move_orders(shift: Shift, old: str, new: str) -> list[Order]:
         for delivery in await to_crew(shift, order, old):
             if delivery.person.id not in staying:
                 await deliveries.renumber(shift.desk.db, delivery, new)
-        if not is_for_all(order):
+        if not order.content.is_for_all:
             await orders.renumber(shift.desk.db, order, old, new)
     await shift.load_orders()
-    return [order for order in moved if not is_for_all(order)]
+    return [order for order in moved if not order.content.is_for_all]
 
 
 async def _move_wagons(shift: Shift, person: Person, old: str, new: str) -> None:
@@ -70,7 +70,7 @@ async def _renumber(action: Renumber, desk: Desk) -> Reply:
     crew, text = shift.crew(old), f"{old} blir {new} i {standing.end}"
     followed = await _move_orders(shift, old, new)
     reply = await enter(shift, line, "renumber", text, Claim(State.STANDING, (standing.end,), new), trains=(old, new))
-    lines = [f"Följer med: {wording.all_of(map(label, followed))}."] if followed else []
+    lines = [f"Följer med: {wording.all_of(order.label for order in followed)}."] if followed else []
     for post in crew:
         lines += await move_crew(shift, post, new, f"Tåg {text}.")
     for post in shift.crew(new):

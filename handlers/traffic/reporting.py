@@ -11,7 +11,7 @@ from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift import consequences, line_state, ways
-from handlers.shift.delivering import label, unacknowledged
+from handlers.shift.delivering import unacknowledged
 from handlers.shift.meets import holding_orders
 from handlers.shift.punctuality import delay
 from handlers.shift.shift import Shift
@@ -80,7 +80,7 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
     is_sent = claim.trip and claim.state is State.RUNNING
     risks = [] if is_sent else _in_the_way(shift, claim)
     lacking = await unacknowledged(shift, train, claim.places)
-    risks += [Risk(f"{label(order)} är inte kvitterad av tågpersonalen.") for order in lacking]
+    risks += [Risk(f"{order.label} är inte kvitterad av tågpersonalen.") for order in lacking]
     risks += [Risk(held, is_danger=True) for held in await holding_orders(shift, train, claim.places)]
     warnings = [risk.text for risk in risks]
     # After a late report the train is long gone, and the line must not look free while a question waits.
@@ -92,7 +92,7 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
         at=report.at,
         working=delay(shift, claim, report.at, arriving=False),
         warnings=[
-            f"Obs: tåg {claim.helps} har inte kvitterat {label(order)}, om att stå kvar."
+            f"Obs: tåg {claim.helps} har inte kvitterat {order.label}, om att stå kvar."
             for order in (await unacknowledged(shift, claim.helps) if claim.helps else ())
             if order.number == claim.order
         ],

@@ -2,7 +2,6 @@
 
 from handlers.catalogue.desk import Desk
 from handlers.replies.interrupts import Refused
-from handlers.shift.delivering import label
 from handlers.shift.shift import CREW
 from handlers.shift.speeds import shift_with_orders, speed_orders_for
 from handlers.trains.assessment import SpeedOrder
@@ -23,12 +22,10 @@ async def speed_orders(desk: Desk, book: Book, train: int | str, route: Route) -
         return []
     number = str(train) if train else shift.post.key if shift.post and shift.post.role in CREW else ""
     found = []
-    for order in speed_orders_for(shift, number):
+    for order, limit in speed_orders_for(shift, number):
         # Where the book lacks its stretch, it may be any.
-        ordered = route if order.unplaced else book.network.route(*order.content.answers["stretch"])
+        ordered = route if order.unplaced or not limit.stretch else book.network.route(*limit.stretch)
         if ordered and (shared := route.shared(ordered, directed=False)):
             steps = route.steps[shared[0] : shared[-1] + 1]
-            found.append(
-                SpeedOrder(label(order), Route(steps[0].start, steps), order.content.answers["speed"], ordered)
-            )
+            found.append(SpeedOrder(order.label, Route(steps[0].start, steps), limit.kmh, ordered))
     return found

@@ -12,7 +12,7 @@ Way = tuple[str, ...]
 
 # Where forms, orders, actions and remembered trains keep the names of places.
 PLACE_KEYS: Final = frozenset(
-    ("stretch", "place", "places", "former", "until", "times", "to", "origin", "towards", "_execute_at", "_former")
+    ("stretch", "place", "places", "former", "until", "times", "to", "origin", "towards", "_former")
 )
 
 

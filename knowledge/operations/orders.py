@@ -2,15 +2,16 @@
 
 import json
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date, datetime
 from typing import Any, Final
 
+from knowledge.core import effects
 from knowledge.operations.database import Database, stamp
+from knowledge.operations.order_content import Content, E, Wording
 from knowledge.operations.people import Person, person_from
 from knowledge.operations.railways import Day
 
-WITHDRAWAL: Final = "Återkallelse"
 _SELECT: Final = """
     SELECT orders.*, user_id, name, roles,
            (SELECT number FROM orders AS later WHERE later.railway = orders.railway AND later.cancels = orders.number)
@@ -21,18 +22,6 @@ _SELECT: Final = """
            (SELECT json_array(json(places), json(answers), post) FROM carried_orders WHERE order_id = orders.id)
            AS carried
     FROM orders JOIN people ON people.id = issuer_id"""
-
-
-@dataclass(frozen=True)
-class Content:
-    form: str
-    answers: dict[str, Any]
-    # The wording as issued, so that a later change of book or form leaves it alone.
-    text: str
-    trains: tuple[str, ...]
-    places: tuple[str, ...]
-    cancels: int | None = None
-    for_date: date | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +41,18 @@ class Order:
     lasts: bool = False
     # The book lacks its stretch, so it counts everywhere.
     unplaced: bool = False
+
+    def effect(self, kind: type[E]) -> E | None:
+        return self.content.effect(kind)
+
+    @property
+    def label(self) -> str:
+        return f"{self.content.form} nr {self.number}"
+
+    @property
+    def meet_time(self) -> str | None:
+        """When it was issued, by the meet clock if one ran."""
+        return self.content.answers.get("_meet_time")
 
     def now_called(self, train: str) -> str:
         for old, new in self.renumbered:
@@ -79,11 +80,17 @@ class Request:
 
 
 def _order(row: sqlite3.Row) -> Order:
-    trains = tuple(json.loads(row["trains"]))
-    as_issued = json.loads(row["places"]), json.loads(row["answers"]), row["post"]
-    places, answers, post = json.loads(row["carried"]) if row["carried"] else as_issued
+    trains, as_issued = tuple(json.loads(row["trains"])), json.loads(row["answers"])
+    # The releases stored none of these, and their S4 and S5 are acknowledged on S6.
+    does, parts = getattr(effects, as_issued.pop("_does", ""), None), as_issued.pop("_parts", None)
+    receipt = as_issued.pop("_receipt", "S6" if row["form"] in ("S4", "S5") else "")
+    wording = Wording(parts["title"], tuple(map(tuple, parts["rows"])), parts["former"]) if parts else Wording()
+    carried = json.loads(row["carried"]) if row["carried"] else None
+    places, answers, post = carried or (json.loads(row["places"]), as_issued, row["post"])
     for_date = date.fromisoformat(row["for_date"]) if row["for_date"] else None
-    content = Content(row["form"], answers, row["text"], trains, tuple(places), row["cancels"], for_date)
+    content = Content(
+        row["form"], answers, row["text"], trains, tuple(places), row["cancels"], for_date, does, wording, receipt
+    )
     issuer, issued_at = person_from(row, "issuer_id"), datetime.fromisoformat(row["issued_at"])
     return Order(
         row["id"],
@@ -118,13 +125,15 @@ async def issue(
     db: Database, railway: str, day: Day, content: Content, issuer: Person, post: str, now: datetime
 ) -> Order:
     number = max(await last_number(db, railway), await floor(db, railway)) + 1
+    does = content.does.__name__ if content.does else ""
+    answers = content.answers | {"_does": does, "_parts": asdict(content.parts), "_receipt": content.receipt}
     [(order_id,)] = await db.run(
         """INSERT INTO orders
                (railway, number, day_id, form, answers, text, trains, places, cancels, for_date,
                 issuer_id, post, issued_at)
            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
            RETURNING id""",
-        *(railway, number, day.id, content.form, json.dumps(content.answers), content.text),
+        *(railway, number, day.id, content.form, json.dumps(answers), content.text),
         *(json.dumps(content.trains), json.dumps(content.places), content.cancels),
         *(content.for_date and content.for_date.isoformat(), issuer.id, post, stamp(now)),
     )
