@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tools.benchmark import answers, imports, pages, serving
+from tools.benchmark import answers, imports, pages, serving, stalls
 
 _PARTS = {
     "answers": answers.answer_times,
@@ -13,6 +13,8 @@ _PARTS = {
     "imports": imports.large_files,
     "serving": serving.against_echo,
     "pages": pages.open_pages,
+    "stalls": stalls.longest_stalls,
+    "danger": stalls.danger_first,
 }
 
 

@@ -9,7 +9,7 @@ import time
 from asyncio.subprocess import DEVNULL, Process
 from bisect import bisect_left
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -44,19 +44,25 @@ class _Running:
 
 
 def peak_megabytes(pid: int) -> float:
-    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text(encoding="utf-8"))
+    return megabytes(pid, "VmHWM")
+
+
+def megabytes(pid: int, measure: str) -> float:
+    found = re.search(rf"{measure}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text(encoding="utf-8"))
     return int(found[1]) / 1024 if found else float("nan")
 
 
 @asynccontextmanager
-async def _process(command: tuple[str, ...], folder: Path, api: FakeApi, rate: int = 0) -> AsyncIterator[Process]:
+async def _process(
+    command: tuple[str, ...], folder: Path, api: FakeApi, rate: int = 0, **more: str
+) -> AsyncIterator[Process]:
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("TKLBOT_")}
-    settings = {"DATA": folder, "TOKEN": TOKEN, "API_URL": api.url, "SEND_RATE": rate}
+    settings = {"DATA": folder, "TOKEN": TOKEN, "API_URL": api.url, "SEND_RATE": rate, **more}
     env = inherited | {f"TKLBOT_{name}": str(value) for name, value in settings.items()}
     env |= {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
     # Both get compiled bytecode, as an installed program has.
     env |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
-    process = await asyncio.create_subprocess_exec(sys.executable, "-m", *command, env=env, stderr=DEVNULL)
+    process = await asyncio.create_subprocess_exec(sys.executable, "-m", *command, env=env, stdout=DEVNULL, stderr=DEVNULL)
     try:
         yield process
     finally:
@@ -65,7 +71,12 @@ async def _process(command: tuple[str, ...], folder: Path, api: FakeApi, rate: i
         await process.wait()
 
 
-def _fake(delay: float = 0) -> FakeApi:
+def serving(folder: Path, api: FakeApi, settings: dict[str, str]) -> AbstractAsyncContextManager[Process]:
+    """`tklbot serve`, with no limits on sending. The settings are named without TKLBOT_."""
+    return _process(_PRODUCT, folder, api, 0, **settings)
+
+
+def fake(delay: float = 0) -> FakeApi:
     api = FakeApi(delay)
     # Ids that the data folder has not seen.
     api.next_id = time.time_ns() // 1000
@@ -75,7 +86,7 @@ def _fake(delay: float = 0) -> FakeApi:
 @asynccontextmanager
 async def _running(command: tuple[str, ...], folder: Path, delay: float = 0, rate: int = 0) -> AsyncIterator[_Running]:
     """Warm: it has answered each kind of question once."""
-    async with _fake(delay) as api:
+    async with fake(delay) as api:
         api.write(1, REFERENCE[0])
         began = time.monotonic()
         async with _process(command, folder, api, rate) as process:
@@ -103,7 +114,7 @@ async def _far_away(command: tuple[str, ...], folder: Path, count: int) -> float
 async def _lost_and_repeated(folder: Path, seed: int) -> tuple[int, int]:
     """Each of 600 updates has a chat of its own, and each kill comes while a round of 60 is being answered."""
     chance, chats = random.Random(seed), range(1001, 1601)
-    async with _fake() as api:
+    async with fake() as api:
         for turn in range(_KILLS):
             for chat in chats[turn::_KILLS]:
                 api.write(chat, REFERENCE[chat // _KILLS % len(REFERENCE)])
