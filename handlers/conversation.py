@@ -8,7 +8,7 @@ from typing import Final
 
 from handlers.catalogue.desk import Desk, Options
 from handlers.catalogue.errands import Errands
-from handlers.catalogue.large_books import prepare
+from handlers.catalogue.large_books import with_prepared
 from handlers.dialogue.aside import Aside, answer_aside
 from handlers.dialogue.confirmations import Confirmations
 from handlers.dialogue.deciding import decide, declines
@@ -194,12 +194,11 @@ class Conversation:
     async def load_own_books(self) -> None:
         """Takes up the imports made since last time, by this process or another."""
         async with self.db.transaction():
+            opened = with_prepared if self.options.serves_many else Shelf.with_own
             for book_id, version in (await own_books.current_versions(self.db)).items():
-                if self.shelf.own.get(book_id) != version and (files := await own_books.files_of(self.db, book_id)):
-                    shelf = await self.shelf.with_own(book_id, version, files)
-                    if self.options.serves_many:
-                        await prepare(shelf.books[book_id])
-                    self.shelf = shelf
+                if self.shelf.own.get(book_id) != version:
+                    files = await own_books.files_of(self.db, book_id)
+                    self.shelf = self.shelf if files is None else await opened(self.shelf, book_id, version, files)
 
     async def _seated(self, speaker: Speaker) -> tuple[Speaker, Session]:
         """Someone who practises speaks as its pupil, so that nothing they say reaches real traffic."""

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Final
 
 from handlers.catalogue.desk import Desk
+from handlers.catalogue.large_books import index_traffic, with_prepared
 from handlers.language.actions.admin import ShowVersions
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -19,7 +20,7 @@ from knowledge.books.store import Shelf
 from knowledge.core.places import PlaceChanges, places_in, renamed_in
 from knowledge.operations import former_names, own_books, practices, railways, sessions, trains, waiting_notices
 from knowledge.operations.database import Database
-from knowledge.operations.own_books import Files, Version
+from knowledge.operations.own_books import Files, PackedFiles, Version
 from knowledge.operations.railways import Post
 from knowledge.workers import BOOKS
 
@@ -50,14 +51,19 @@ def capped(lines: Sequence[str], most: int) -> list[str]:
 
 
 async def _compared(version: int | None, work: Callable[[], Revision]) -> tuple[int | None, Revision]:
-    return version, await BOOKS.run(work)
+    revision = await BOOKS.run(work)
+    if version is not None:
+        await index_traffic(revision.book)
+    return version, revision
 
 
 async def revision_of(desk: Desk, book_id: str, files: Files, read: Book | None = None) -> Revision:
     """Compare the files with the version in use. `read` is the book that they were just written from."""
     old, formerly = desk.shelf.books.get(book_id), await former_names.of_book(desk.db, book_id)
     work = partial(compare, old, read, formerly) if read else partial(compare_stored, old, book_id, files, formerly)
-    is_small = max(sum(map(len, files.values())), await own_books.size(desk.db, book_id)) < _QUICK_CHARACTERS
+    is_small = not isinstance(files, PackedFiles) and (
+        max(sum(map(len, files.values())), await own_books.size(desk.db, book_id)) < _QUICK_CHARACTERS
+    )
     if is_small or (read and old is None):
         return work()
     while True:
@@ -164,7 +170,8 @@ async def put_to_use(desk: Desk, change: Changeover, files: Files, restores: int
     """Add the version, with the traffic carried over to it. `restores` is the number of the one that it copies."""
     revision = change.revision
     # Opened before the commit, so that a book that does not open is never stored.
-    shelf = await desk.outside(desk.shelf.with_own, revision.book.id, 0, files, revision.book)
+    opened = with_prepared if desk.options.serves_many else Shelf.with_own
+    shelf = await desk.outside(opened, desk.shelf, revision.book.id, 0, files, revision.book)
     book = shelf.books[revision.book.id]
     await own_books.add_version(desk.db, book.id, files, desk.now)
     version = (await own_books.versions(desk.db, book.id))[-1]
@@ -175,12 +182,12 @@ async def put_to_use(desk: Desk, change: Changeover, files: Files, restores: int
 
 
 async def _reopen(shelf: Shelf, book_id: str, files: Files) -> None:
-    await shelf.with_own(book_id, 0, files)
+    await shelf.with_own(book_id, 0, files, worker=BOOKS)
 
 
 async def put_back(desk: Desk, book_id: str) -> None:
     """Index the version in use again, since traffic may have come in the way while a new one was being opened."""
-    if files := await own_books.files_of(desk.db, book_id):
+    if (files := await own_books.files_of(desk.db, book_id)) is not None:
         await desk.outside(_reopen, desk.shelf, book_id, files)
 
 
@@ -200,4 +207,5 @@ async def earlier_version(db: Database, book_id: str, number: int) -> tuple[int,
         text = f"{book_id} är nu i version {count}. Välj en av de tidigare, {'1' if count == 2 else f'1–{count - 1}'}."
         raise Refused(text, [ShowVersions(book_id).button()])
     number = number or count - 1
-    return number, await own_books.files_of(db, book_id, back=count - number) or {}
+    files = await own_books.files_of(db, book_id, back=count - number)
+    return number, {} if files is None else files

@@ -1,6 +1,7 @@
 """A large book's tables and indexes take seconds to make, so a server makes them before any message needs them."""
 
 import asyncio
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Final
 
@@ -15,6 +16,7 @@ from knowledge.books.lookups.timetable import Calls, by_minute, first_calls
 from knowledge.books.lookups.train_names import has_trains
 from knowledge.books.models import TABLES
 from knowledge.books.models.timetable import Call
+from knowledge.books.store import Shelf
 from knowledge.workers import BOOKS, WorkerError, in_thread
 
 # Over all its tables. No question about a smaller book takes long.
@@ -45,13 +47,24 @@ def _searched(book: Book) -> Book:
     return book
 
 
-async def _search_in_child(book: Book) -> None:
-    """It takes much memory for a while. If it fails, it is left to whoever asks for the conflicts."""
+async def _search_in_child(book: Book, read: Book | None) -> None:
+    """A book that was just read has its conflicts already. If the search fails, it is left to whoever asks."""
     with suppress(WorkerError):
-        book.adopt(await BOOKS.run(_searched, book))
+        book.adopt(read or await BOOKS.run(_searched, book))
 
 
-async def prepare(book: Book) -> None:
-    """For an imported book, before it goes on the shelf."""
+async def index_traffic(book: Book) -> None:
+    """Make what it takes to carry traffic over to a book that is not yet on the shelf."""
     if await in_thread(is_large, book):
-        await asyncio.gather(_search_in_child(book), in_thread(_index, book))
+        await in_thread(book.derived, Calls)
+        await in_thread(meeting_stations, book, tuple(book.places))
+
+
+async def with_prepared(
+    shelf: Shelf, book_id: str, version: int, files: Mapping[str, str], read: Book | None = None
+) -> Shelf:
+    """`Shelf.with_own` for a server: the book is compiled in a child, and indexed if it is large."""
+    shelf = await shelf.with_own(book_id, version, files, read, worker=BOOKS)
+    if await in_thread(is_large, book := shelf.books[book_id]):
+        await asyncio.gather(_search_in_child(book, read), in_thread(_index, book))
+    return shelf

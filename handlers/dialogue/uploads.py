@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Final
 
@@ -23,6 +23,7 @@ from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
+from knowledge.operations.own_books import packed_if_large
 from knowledge.workers import BOOKS, WorkerError
 
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
@@ -73,7 +74,7 @@ def _book_file(book_id: str, source: Source, books: Mapping[str, Book]) -> BookF
     found = importing.imported(book_id, source, books)
     # Worked out here, off the event loop, and kept with the book.
     report.summary(found.book)
-    return BookFile(found)
+    return BookFile(replace(found, files=packed_if_large(found.files)))
 
 
 def _refusal(error: BookError) -> Reply:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 from knowledge.books.models import TABLES
 from knowledge.books.models.geography import LineStop, Place
+from knowledge.books.models.long_tables import as_columns
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Engine
@@ -42,7 +43,7 @@ class Book:
         """A book whose `load` is a `partial` travels as that, with no table loaded for it."""
         load = self._load
         if not isinstance(load, partial):
-            load = partial(_held, {model: self.rows(model) for model in TABLES.values()})
+            load = partial(_held, {model: as_columns(model, self.rows(model)) for model in TABLES.values()})
         derived = {build: index for build, index in self._derived.copy().items() if build in _PORTABLE}
         state = {name: value for name, value in vars(self).copy().items() if not hasattr(Book, name)}
         return state | {"_load": load, "_tables": {}, "_derived": derived}

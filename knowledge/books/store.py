@@ -26,9 +26,11 @@ from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
+from knowledge.workers import Worker, in_thread
 
 # Raise this when the schema changes.
 _VERSION: Final = 2
+_AT_A_TIME: Final = 500
 _SCHEMA: Final = (
     "CREATE TABLE books (id TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, manifest TEXT NOT NULL)",
     "CREATE TABLE tables (book_id TEXT, name TEXT, rows TEXT NOT NULL, PRIMARY KEY (book_id, name))",
@@ -55,6 +57,8 @@ class Shelf:
     db: aiosqlite.Connection
     # The version of each imported book.
     own: Mapping[str, int] = field(default_factory=dict)
+    # The connection has one transaction at a time.
+    writing: asyncio.Lock = field(default_factory=asyncio.Lock)
 
     @property
     def default(self) -> Book:
@@ -69,9 +73,22 @@ class Shelf:
             Shelf({key: book for key, book in self.books.items() if key not in self.own}, self.db) if self.own else self
         )
 
-    async def with_own(self, book_id: str, version: int, files: Mapping[str, str], read: Book | None = None) -> "Shelf":
-        """`read` is the book that the files were just written from, which saves reading them again."""
-        book = await _load(self.db, book_id, {name: text.encode() for name, text in files.items()}, read)
+    async def with_own(
+        self,
+        book_id: str,
+        version: int,
+        files: Mapping[str, str],
+        read: Book | None = None,
+        *,
+        worker: Worker | None = None,
+    ) -> "Shelf":
+        """`read` is the book that the files were just written from, which saves reading them again.
+
+        With a `worker`, it is compiled in a child process.
+        """
+        encoded = await in_thread(_encoded, files)
+        async with self.writing:
+            book = await _load(self.db, book_id, encoded, read, worker)
         book.is_own = True
         return self.holding(book, version)
 
@@ -106,11 +123,16 @@ def _code_digest() -> bytes:
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).digest()
 
 
+def _encoded(files: Mapping[str, str]) -> dict[str, bytes]:
+    return {name: text.encode() for name, text in files.items()}
+
+
 def _fingerprint(files: Mapping[str, bytes]) -> str:
     """Covers the code that reads and indexes a book too, so that an upgrade rebuilds it."""
     digest = hashlib.sha256(_code_digest())
     for name, data in sorted(files.items()):
-        digest.update(name.encode() + b"\0" + data)
+        digest.update(name.encode() + b"\0")
+        digest.update(data)
     return digest.hexdigest()
 
 
@@ -149,7 +171,9 @@ async def _rebuild(db: aiosqlite.Connection, book_id: str, book: _Compiled, fing
     await db.execute("DELETE FROM passages WHERE book_id = ?", (book_id,))
     await db.execute("INSERT OR REPLACE INTO books VALUES (?, ?, ?)", (book_id, fingerprint, book.manifest))
     await db.executemany("INSERT INTO tables VALUES (?, ?, ?)", [(book_id, *table) for table in book.tables.items()])
-    await db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", book.passages)
+    # In parts, so that searches get their turn at the connection.
+    for start in range(0, len(book.passages), _AT_A_TIME):
+        await db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", book.passages[start : start + _AT_A_TIME])
     await stored.save(db, book_id, book.postings)
 
 
@@ -165,13 +189,20 @@ async def _exclusively(db: aiosqlite.Connection) -> AsyncIterator[None]:
         raise
 
 
-async def _load(db: aiosqlite.Connection, book_id: str, files: Mapping[str, bytes], read: Book | None = None) -> Book:
-    fingerprint = _fingerprint(files)
+async def _load(
+    db: aiosqlite.Connection,
+    book_id: str,
+    files: Mapping[str, bytes],
+    read: Book | None = None,
+    worker: Worker | None = None,
+) -> Book:
+    fingerprint = await in_thread(_fingerprint, files) if worker else _fingerprint(files)
     async with _exclusively(db):
         if not await db.execute_fetchall(
             "SELECT 1 FROM books WHERE id = ? AND fingerprint = ?", (book_id, fingerprint)
         ):
-            await _rebuild(db, book_id, await asyncio.to_thread(_compile, book_id, files, read), fingerprint)
+            compiled = await (worker.run if worker else in_thread)(_compile, book_id, files, read)
+            await _rebuild(db, book_id, compiled, fingerprint)
         [(manifest,)] = await db.execute_fetchall("SELECT manifest FROM books WHERE id = ?", (book_id,))
         stored = await db.execute_fetchall("SELECT name, CAST(rows AS BLOB) FROM tables WHERE book_id = ?", (book_id,))
     tables = {row[0]: row[1] for row in stored}

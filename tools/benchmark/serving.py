@@ -62,7 +62,9 @@ async def _process(
     env |= {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}
     # Both get compiled bytecode, as an installed program has.
     env |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
-    process = await asyncio.create_subprocess_exec(sys.executable, "-m", *command, env=env, stdout=DEVNULL, stderr=DEVNULL)
+    process = await asyncio.create_subprocess_exec(
+        sys.executable, "-m", *command, env=env, stdout=DEVNULL, stderr=DEVNULL
+    )
     try:
         yield process
     finally:

@@ -1,5 +1,7 @@
 """A long table handled a column at a time. Its cells repeat, so each value is checked and kept once."""
 
+from array import array
+from base64 import b64decode, b64encode
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from operator import itemgetter
@@ -35,18 +37,20 @@ def columns_of(model: type[Row], rows: Sequence[Row], *, every: bool = False) ->
             yield column, values
 
 
-def packed(model: type[Row], rows: Sequence[Row]) -> dict[str, tuple[list[object], list[int]]]:
-    """For JSON: each column's values, and which of them each row has."""
+def packed(model: type[Row], rows: Sequence[Row]) -> dict[str, tuple[list[object], str]]:
+    """For JSON: each column's values, and which of them each row has, as an array that loads at once."""
     found = {}
     for column, values in columns_of(model, rows):
         numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
-        found[column] = list(numbers), list(map(numbers.__getitem__, values))
+        found[column] = list(numbers), b64encode(array("I", map(numbers.__getitem__, values))).decode()
     return found
 
 
-def unpacked(model: type[R], stored: Mapping[str, tuple[list[object], list[int]]]) -> LazyRows[R]:
+def unpacked(model: type[R], stored: Mapping[str, tuple[list[object], str]]) -> LazyRows[R]:
     columns = {
-        column: list(map(list(map(cell_type(model, column).validate_python, values)).__getitem__, numbers))
+        column: list(
+            map(list(map(cell_type(model, column).validate_python, values)).__getitem__, array("I", b64decode(numbers)))
+        )
         for column, (values, numbers) in stored.items()
     }
     return LazyRows(model, columns)

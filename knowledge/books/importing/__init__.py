@@ -38,7 +38,7 @@ TOO_LARGE: Final = "är större än 20 MB, som är gränsen; ta bort det som int
 class Imported:
     book: Book
     warnings: list[Problem]
-    files: dict[str, str]
+    files: Mapping[str, str]
     # Titles and sums around the tables.
     skipped: Sequence[Problem] = ()
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
-from typing import Any, TypeVar, cast, overload
+from typing import Any, Final, TypeVar, cast, overload
 
 from knowledge.books.models.row import Row
 
 R = TypeVar("R", bound=Row)
+
+_LONG: Final = 5000
 
 
 def _row(model: type[R], names: Iterable[str], values: Iterable[object]) -> R:
@@ -49,3 +51,12 @@ def column(rows: Sequence[Row], name: str) -> list[Any]:
     if isinstance(rows, LazyRows):
         return rows.columns.get(name) or [rows.model.model_fields[name].default] * len(rows)
     return list(map(attrgetter(name), rows))
+
+
+def as_columns(model: type[R], rows: Sequence[R]) -> Sequence[R]:
+    """A long table in the form that takes least memory, and least time to pickle."""
+    if isinstance(rows, LazyRows) or len(rows) < _LONG:
+        return rows
+    columns = {name: column(rows, name) for name in model.columns()}
+    used = {name for name, values in columns.items() if values.count(model.model_fields[name].default) < len(values)}
+    return LazyRows(model, {name: values for name, values in columns.items() if name in used})
