@@ -61,7 +61,7 @@ async def large(server, tmp_path):
 
 async def test_a_large_book_is_answered_outside_the_transaction_but_its_traffic_is_never_put_off(large):
     assert Calls in large.conversation.shelf.books["egen"]._derived
-    for text in ("tidtabell", "tåg 3", f"stationslista {PLACES[1]}", f"linjekort {PLACES[0]}—{PLACES[7]}"):
+    for text in ("tidtabell", "tåg 3", f"stationslista {PLACES[1]}", "tidtabell 3"):
         reply, waits = await as_a_door(large, text)
         assert (reply.status, waits > 0) == (Status.ANSWER, True)
         assert reply.text == (await large(text)).text
@@ -81,7 +81,9 @@ async def test_a_document_is_laid_out_where_it_is_drawn_and_only_from_its_own_ve
 
 
 async def test_a_list_that_is_laid_out_later_has_the_days_extra_train(large):
-    await large("jag är tågledare", f"S4 tåg 9001 {PLACES[0]}—{PLACES[1]} idag", f"{PLACES[0]} 13.00, {PLACES[1]} 13.10")
+    await large(
+        "jag är tågledare", f"S4 tåg 9001 {PLACES[0]}—{PLACES[1]} idag", f"{PLACES[0]} 13.00, {PLACES[1]} 13.10"
+    )
     await large("ja")
     [sheet] = (await as_a_door(large, f"stationslista {PLACES[1]}"))[0].documents
     [table] = (await laid_out(sheet, large.conversation.shelf.books["egen"], large.conversation.db)).blocks
