@@ -174,6 +174,14 @@ async def test_a_train_on_the_line_stays_listed_however_late_it_is(say, look):
     assert "100" not in [each.train for each in (await look("departures", "ny", "Dal")).departures]
 
 
+async def test_a_reported_train_is_listed_however_many_come_before_it(say, look):
+    await add_book(say, THREE, every_five_minutes(30))
+    await say("klocka 08:55 paus", "jag är tkl för hela banan", "klart 108 från Alby till Berg", "108 ut", "108 in")
+    await say("klart 108 till Dal")
+    rows = (await look("departures", "ny", "Dal")).departures
+    assert [each.train for each in rows] == [str(train) for train in range(100, 110)]
+
+
 async def test_a_board_goes_by_the_times_that_it_shows(say, look):
     await add_book(say, THREE, ["1,Alby,,09:50", "1,Berg,10:00,10:30", "2,Berg,,10:10", "2,Dal,10:20,"])
     await say("klocka 09:40 paus")

@@ -40,6 +40,8 @@ def laid_out(graph: DayGraph) -> ScreenGraph:
         # The actual runs choose their names' spots first, and are drawn last.
         for run in sorted(band.runs, key=lambda run: run.planned):
             points = [(layout.x(minute), y[place]) for minute, place in run.points]
-            runs.append((run, points, layout.place_name(run.train, _TEXT_SIZE, [*pairwise(points)] or [points * 2])))
+            # Its last point is the last resort, and all that a train has when it has just set out.
+            lines = [*pairwise([*points, points[-1]])]
+            runs.append((run, points, layout.place_name(run.train, _TEXT_SIZE, lines)))
         top += height + _BAND_GAP
     return ScreenGraph(graph, layout, places, runs[::-1])

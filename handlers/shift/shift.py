@@ -17,12 +17,12 @@ from handlers.shift import staffing, unread
 from handlers.shift.journal import ABOUT_MOVES, Current, Journal
 from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work, placed_claim, placed_order
-from handlers.shift.plan import Plan
+from handlers.shift.plan import Plan, Run
 from handlers.shift.staffing import Staffing
 from handlers.shift.traffic_day import follow_clock, is_over, traffic_date
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
-from knowledge.books.lookups.timetable import clock
+from knowledge.books.lookups.timetable import clock, minutes
 from knowledge.books.models.timetable import DoubleTrack
 from knowledge.core.effects import Assistance, SingleLine
 from knowledge.core.roles import Role
@@ -182,6 +182,21 @@ class Shift:
     async def moves(self, train: str) -> list[Current]:
         """Today's ut and in as they now stand."""
         return Journal(await register.of_kinds(self.desk.db, self.day.id, train, ABOUT_MOVES)).moves(train)
+
+    async def followed(self, run: Run) -> list[tuple[Current, int]]:
+        """Return the train's reports that follow the timetable's way, each with the position where it was made."""
+        found: list[tuple[Current, int]] = []
+        start: int | None = None
+        moves = await self.moves(run.train)
+        for before, entry in zip([None, *moves], moves, strict=False):
+            route = self.book.network.route(entry.start, entry.end)
+            # An ut and its in are about one section.
+            is_same = before is not None and (before.kind, entry.kind) == ("out", "in") and before.start == entry.start
+            reached = start if is_same or not found else found[-1][1]
+            if route and (at := run.position(route.places, reached, minutes(entry.time))) is not None:
+                start = at
+                found.append((entry, at + (len(route.steps) if entry.kind == "in" else 0)))
+        return found
 
     async def release(self, post: Post) -> None:
         await railways.leave_post(self.desk.db, post)

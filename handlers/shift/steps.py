@@ -15,9 +15,9 @@ from handlers.language.spots import km_value
 from handlers.replies.button import Button
 from handlers.replies.reply import Notice, Reply, Status
 from handlers.shift import ways
+from handlers.shift.coming import starting
 from handlers.shift.delivering import open_orders, undelivered
 from handlers.shift.line_state import phrase
-from handlers.shift.punctuality import starting
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from knowledge.books.lookups.timetable import DAY_MINUTES

@@ -3,16 +3,13 @@
 from handlers.catalogue import about, entry_named
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.facts.runs import (
-    stop_details,
-    stop_times,
-)
+from handlers.facts.runs import stop_details, stop_times
 from handlers.language.action import joined
 from handlers.language.actions.day import ShowComing
 from handlers.language.actions.reports import ShowSteps
 from handlers.replies import wording
 from handlers.replies.reply import Reply, Status
-from handlers.shift.punctuality import coming
+from handlers.shift.coming import coming
 from handlers.shift.shift import Shift
 from handlers.shift.steps import steps_for
 from knowledge.books.lookups.timetable import Stop
@@ -32,12 +29,12 @@ async def _next(asked: ShowComing, desk: Desk) -> Reply:
         return Reply(Status.UNKNOWN, f"{shift.book.manifest.short_title} har ingen tidtabell.", choices=("läget",))
     places = (asked.place,) if asked.place else shift.stations or tuple(shift.book.places)
     place = places[0] if len(places) == 1 else None
-    found = await coming(shift, *places)
+    found = await coming(shift, places)
     where = f"i {place}" if len(places) == 1 else "på dina stationer" if shift.stations else "på linjen"
     lines = [f"Nästa tåg {where}, {shift.time}" if found else f"Inga fler tåg {where} enligt tidtabellen."]
-    lines += [_line(shift, stop, late, with_place=len(places) > 1) for stop, late in found]
+    lines += [_line(shift, each.stop, each.delay, with_place=len(places) > 1) for each in found]
     choices = await steps_for(shift, shift.post) if shift.post and {*places} <= {*shift.stations} else []
-    data = {"trains": [stop.call.train for stop, _ in found]} | ({"place": place} if place else {})
+    data = {"trains": [each.stop.call.train for each in found]} | ({"place": place} if place else {})
     return Reply(Status.ANSWER, "\n".join(lines), data, choices=tuple(choices))
 
 

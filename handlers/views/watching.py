@@ -5,10 +5,8 @@ from typing import Final
 
 from handlers.shift.journal import Current, Journal
 from handlers.shift.plan import Run
-from handlers.shift.punctuality import coming, followed
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
-from knowledge.books.lookups.timetable import Stop
 from knowledge.operations import register
 from knowledge.operations.database import Database
 from knowledge.operations.register import Entry
@@ -44,7 +42,6 @@ class Reports:
 @dataclass
 class Watched(Shift):
     reports: Reports = field(default_factory=Reports)
-    _coming: dict[tuple[str, ...], list[tuple[Stop, str]]] = field(default_factory=dict)
 
     @classmethod
     async def of(cls, shift: Shift, by_day: dict[int, Reports]) -> "Watched":
@@ -62,10 +59,5 @@ class Watched(Shift):
         known = self.reports.progress.get(run.train)
         # An order or an import may have given it another run.
         if known is None or known[0] is not run:
-            known = self.reports.progress[run.train] = run, await followed(self, run)
+            known = self.reports.progress[run.train] = run, await super().followed(run)
         return known[1]
-
-    async def coming(self, *places: str) -> list[tuple[Stop, str]]:
-        if places not in self._coming:
-            self._coming[places] = await coming(self, *places, follow=lambda _, run: self.followed(run))
-        return self._coming[places]

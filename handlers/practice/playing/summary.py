@@ -7,7 +7,7 @@ from handlers.language.actions.practice import StartPractice
 from handlers.practice.playing.game import Game
 from handlers.replies.reply import Reply
 from handlers.shift.journal import Journal
-from handlers.shift.punctuality import followed, late_by, lateness
+from handlers.shift.punctuality import late_by, lateness
 from handlers.shift.shift import CREW, Shift
 from knowledge.books.lookups.timetable import difference
 from knowledge.operations import practices, register
@@ -20,7 +20,7 @@ async def delays(shift: Shift, trains: list[str]) -> dict[str, tuple[int, str]]:
     found = {}
     for train in trains:
         run = shift.plan.run(train)
-        reports = await followed(shift, run) if run else []
+        reports = await shift.followed(run) if run else []
         if run and (timed := [(entry, at) for entry, at in reports if at in run.calls]):
             found[train] = late_by(run, *timed[-1]), run.way[timed[-1][1]]
     return found
@@ -30,7 +30,7 @@ async def _overdue(shift: Shift, train: str) -> tuple[int, str] | None:
     """How long past its time a train has waited for its next report, and where."""
     if (run := shift.plan.run(train)) is None:
         return None
-    entry, at = next(reversed(await followed(shift, run)), (None, 0))
+    entry, at = next(reversed(await shift.followed(run)), (None, 0))
     if entry and entry.kind == "out":
         at += len(run.section(at, shift.bounds)[1:])
     elif at == len(run.way) - 1:
