@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field, ValidationError, field_validator
 from bot import certificates
 from bot.process import Process
 from bot.realm import REALM
-from handlers.shift.hall import Reading, follow_hall, lose_hall, resume_hall
+from handlers.shift.hall import HallTime, follow_hall, lose_hall, resume_hall
 
 log = logging.getLogger(__name__)
 
@@ -39,11 +39,11 @@ class _Answer(BaseModel):
     def _text(cls, value: object) -> str:
         return value if isinstance(value, str) else ""
 
-    def reading(self) -> Reading:
+    def hall_time(self) -> HallTime:
         hours, minutes = map(int, self.time.split(":")[:2])
         # The server may call a clock in real time completed, though it goes on.
         stands = self.is_paused or (self.is_completed and not self.is_realtime)
-        return Reading(
+        return HallTime(
             minute=hours * 60 + minutes,
             factor=1 if self.is_realtime else self.speed,
             running=not stands and (self.is_realtime or (self.is_running and self.speed > 0)),
@@ -53,7 +53,7 @@ class _Answer(BaseModel):
         )
 
 
-async def _ask(session: aiohttp.ClientSession, url: str) -> Reading | str:
+async def _ask(session: aiohttp.ClientSession, url: str) -> HallTime | str:
     """Or why there is none."""
     try:
         async with session.get(url) as response:
@@ -62,7 +62,7 @@ async def _ask(session: aiohttp.ClientSession, url: str) -> Reading | str:
             body = bytearray()
             while len(body) <= _MOST_BYTES and (chunk := await response.content.readany()):
                 body += chunk
-        return _Answer.model_validate_json(body.removeprefix(b"\xef\xbb\xbf")).reading()
+        return _Answer.model_validate_json(body.removeprefix(b"\xef\xbb\xbf")).hall_time()
     except ValidationError:
         return "its answer is not a clock's"
     except (aiohttp.ClientError, TimeoutError, ValueError) as error:
@@ -80,7 +80,7 @@ async def _poll(process: Process, session: aiohttp.ClientSession) -> None:
             log.warning("The hall's clock does not answer (%s): check TKLBOT_CLOCK_URL", found)
         try:
             async with db.transaction():
-                if isinstance(found, Reading):
+                if isinstance(found, HallTime):
                     notices = await follow_hall(db, REALM, found, heard_at)
                 else:
                     notices = await lose_hall(db, REALM, heard_at) if misses >= _MOST_MISSES else []

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bot.listening import listening
-from handlers.shift.hall import Reading, aligned, follow_hall, lose_hall, resume_hall
+from handlers.shift.hall import HallTime, aligned, follow_hall, lose_hall, resume_hall
 from tests.served import ADMIN
 
 START = datetime(2026, 7, 1, tzinfo=UTC)
-SIX = Reading(6 * 60, 4, running=True)
+SIX = HallTime(6 * 60, 4, running=True)
 
 
 @given(st.floats(0, 86_399), st.sampled_from([1, 4, 5.5, 12]))
@@ -22,7 +22,7 @@ def test_it_shows_the_halls_minute_at_every_poll_and_never_steps_back(start, fac
     meet = None
     for second in range(0, 130, 2):
         now, minute = START + timedelta(seconds=second), int(start + second * factor) // 60 % 1440
-        before, meet = meet, aligned(meet, Reading(minute, factor, running=True), now)
+        before, meet = meet, aligned(meet, HallTime(minute, factor, running=True), now)
         assert meet.read(now) // 60 % 1440 == minute
         assert before is None or (meet.read(now) - before.read(now)) % 86_400 < 60
 
@@ -50,7 +50,7 @@ async def test_posts_hear_of_a_stop_a_setting_and_a_silence_but_not_of_each_minu
     assert await hall(replace(SIX, minute=361)) == []
     assert await hall(replace(SIX, minute=361, running=False)) == ["Träffklockan är 06:01 och står."]
     # During the break the hall shows the real time, which is no meet time.
-    assert await hall(Reading(12 * 60, 1, running=False, is_real_time=True)) == []
+    assert await hall(HallTime(12 * 60, 1, running=False, is_real_time=True)) == []
     assert await hall(replace(SIX, minute=480)) == ["Träffklockan är 08:00 och går med faktor 4."]
     assert "Ställ den där" in (await say("klocka 07:00")).text
     assert [len(await hall(None)) for _ in range(2)] == [1, 0]
@@ -73,9 +73,9 @@ async def test_it_outlasts_a_new_day_and_a_restart_but_not_a_night_of_silence(sa
 
 async def test_a_pause_that_shows_the_real_time_keeps_the_weekday_that_is_played(say, hall):
     await hall(replace(SIX, weekday=2))
-    await hall(Reading(12 * 60, 1, running=False, is_real_time=True, weekday=5))
+    await hall(HallTime(12 * 60, 1, running=False, is_real_time=True, weekday=5))
     assert "onsdag" in (await say("klocka")).text.lower()
-    await hall(Reading(12 * 60, 1, running=True, is_real_time=True, weekday=5))
+    await hall(HallTime(12 * 60, 1, running=True, is_real_time=True, weekday=5))
     assert "lördag" in (await say("klocka")).text.lower()
 
 

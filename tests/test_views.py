@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from bot.web.screen_graph import laid_out
 from handlers.replies.reply import Speaker
-from handlers.shift.hall import Reading, follow_hall
+from handlers.shift.hall import HallTime, follow_hall
 from handlers.views.boards import addresses, station_named
 from handlers.views.schematic import chains, edges, touches
 from knowledge.books.files.reader import folder_files
@@ -255,7 +255,7 @@ async def test_running_days_go_by_the_halls_weekday(say, look, own):
     conversation.options = replace(conversation.options, follows_hall=True)
     for weekday, trains in ((2, ["1"]), (6, ["2", "1"])):
         async with conversation.db.transaction():
-            await follow_hall(conversation.db, "terminal", Reading(600, 1, False, weekday=weekday), say.clock())
+            await follow_hall(conversation.db, "terminal", HallTime(600, 1, False, weekday=weekday), say.clock())
         assert [each.train for each in (await look("departures", "egen", "Bå")).departures] == trains
 
 

@@ -31,7 +31,7 @@ from handlers.questions.closest import Closeness, Closest, closest
 from handlers.replies.reply import Reply
 from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
-from knowledge.books.finding.ranking import Candidate
+from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.finding.words import root, stem, words_of
 from knowledge.books.lookups.conditions import named
 from knowledge.books.models.prose import Rule
@@ -51,12 +51,12 @@ def _is_plain_look_up(found: Understood, text: str) -> bool:
     return found.plain and is_enough and bool(question.numbers or not is_listing or len(question.places) > 1)
 
 
-def _states_speed(candidate: Candidate) -> bool:
+def _states_speed(candidate: ScoredRow) -> bool:
     row = candidate.row
     return "km/h" in row.text if isinstance(row, Rule) else isinstance(row, Restriction | ShuntingLimit)
 
 
-def _is_on_speed(candidate: Candidate) -> bool:
+def _is_on_speed(candidate: ScoredRow) -> bool:
     return _states_speed(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
 
 
@@ -95,7 +95,7 @@ async def _speed_rule(reading: Reading, subject: Subject, library: Library) -> C
         return None
     found = await closest(f"{strange} hastighet", library)
 
-    def sets_speed(each: Candidate) -> bool:
+    def sets_speed(each: ScoredRow) -> bool:
         titled = {root(stem(word)) for word in words_of(replies.title(each.row))}
         is_general = isinstance(each.row, Rule) and not each.row.places
         return is_general and found.is_at_home(each) and _is_on_speed(each) and bool(roots & titled)

@@ -8,7 +8,7 @@ from handlers.language.items import Kind
 from handlers.language.library import Library
 from handlers.language.reading import Reading
 from handlers.questions.closest import Closeness, Closest, closest
-from knowledge.books.finding.ranking import Candidate
+from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.finding.words import stem
 
 # A table that is given no place or number only shares a word with the question.
@@ -36,7 +36,7 @@ class Contest:
     def table_share(self) -> float:
         return 1 - sum(self._loose_weights()) / (sum(word.weight for word in self.found.words) or 1)
 
-    def explained_by(self, candidate: Candidate) -> float:
+    def explained_by(self, candidate: ScoredRow) -> float:
         """The share of the loose words."""
         weights = self._loose_weights()
         return sum(weight * fit for weight, fit in zip(weights, candidate.fits, strict=True)) / (sum(weights) or 1)
@@ -48,7 +48,7 @@ class Contest:
             and self.found.best.share > table_standing * self.table_share
         )
 
-    def bearing(self) -> list[Candidate]:
+    def bearing(self) -> list[ScoredRow]:
         """The passages at home that speak of the loose words."""
         found = self.found
         return [each for each in found.candidates[:3] if found.is_at_home(each) and self.explained_by(each) >= 0.5]

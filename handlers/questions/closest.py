@@ -11,7 +11,7 @@ from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
-from knowledge.books.finding.ranking import Candidate, Weighed
+from knowledge.books.finding.scoring import ScoredRow, Weighed
 from knowledge.books.finding.words import root, stem, telling
 from knowledge.books.models.prose import Rule, Term
 
@@ -39,7 +39,7 @@ class Closeness(IntEnum):
     SURE = 3
 
 
-def _is_at_home(candidate: Candidate, home: Sequence[Book]) -> bool:
+def _is_at_home(candidate: ScoredRow, home: Sequence[Book]) -> bool:
     return candidate.book in home or candidate.book.manifest.rulebook
 
 
@@ -48,20 +48,20 @@ class Closest:
     question: str
     words: Sequence[Weighed]
     # The best first, and no two that say the same.
-    candidates: Sequence[Candidate]
+    candidates: Sequence[ScoredRow]
     # The books that hold for the asker.
     home: Sequence[Book]
     classes: Classes
 
     @property
-    def best(self) -> Candidate:
+    def best(self) -> ScoredRow:
         return self.candidates[0]
 
     @property
-    def rivals(self) -> list[Candidate]:
+    def rivals(self) -> list[ScoredRow]:
         return [each for each in self.candidates[1:3] if each.score >= _RIVAL * self.best.score]
 
-    def is_at_home(self, candidate: Candidate) -> bool:
+    def is_at_home(self, candidate: ScoredRow) -> bool:
         return _is_at_home(candidate, self.home)
 
     @property
@@ -140,9 +140,9 @@ class Closest:
         return list(map(score, sentences, fits))
 
 
-def _distinct(candidates: Sequence[Candidate]) -> list[Candidate]:
+def _distinct(candidates: Sequence[ScoredRow]) -> list[ScoredRow]:
     """Several books have a rule of the same title, and the best placed one stands for them."""
-    found: dict[object, Candidate] = {}
+    found: dict[object, ScoredRow] = {}
     for each in candidates:
         found.setdefault(each.row.title if isinstance(each.row, Rule) else id(each.row), each)
     return list(found.values())

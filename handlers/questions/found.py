@@ -15,7 +15,7 @@ from handlers.replies.excerpts import excerpt
 from handlers.replies.fitting import ROOM, Foldable, Form, fitted, size
 from handlers.replies.passages import Passage, units_of
 from handlers.replies.reply import SCREEN, Lines, Reply, Status
-from knowledge.books.finding.ranking import Candidate
+from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.row import Lineside, Quality, Row
 
@@ -28,7 +28,7 @@ _FOLDED_ROOM: Final = 2800
 _SPARE: Final = SCREEN - ROOM - 5
 
 
-def _rows(candidate: Candidate, found: Closest) -> list[Row]:
+def _rows(candidate: ScoredRow, found: Closest) -> list[Row]:
     """A name may stand on several rows of a table, such as one for each direction."""
     if isinstance(candidate.row, Rule | Term):
         return [candidate.row]
@@ -40,7 +40,7 @@ def title(row: Row) -> str:
     return row.title if isinstance(row, Rule) else row.term if isinstance(row, Term) else found_rows.heading(row)
 
 
-def _passage(candidate: Candidate, found: Closest) -> Passage:
+def _passage(candidate: ScoredRow, found: Closest) -> Passage:
     book, row = candidate.book, candidate.row
     if isinstance(row, Rule):
         validity = (provisions.validity(book, row), provisions.reach(book, row))
@@ -50,7 +50,7 @@ def _passage(candidate: Candidate, found: Closest) -> Passage:
     return Passage(title(row), "\n".join(found_rows.described(each, book) for each in _rows(candidate, found)))
 
 
-def button(candidate: Candidate, library: Library) -> str | None:
+def button(candidate: ScoredRow, library: Library) -> str | None:
     book, row = candidate.book, candidate.row
     if isinstance(row, Rule | Term):
         text = provisions.button(row) if isinstance(row, Rule) else f"vad betyder {row.term}"
@@ -61,7 +61,7 @@ def button(candidate: Candidate, library: Library) -> str | None:
     return text if book is library.book else in_book(text, book)
 
 
-def _buttons(candidates: Sequence[Candidate], library: Library, most: int) -> list[str]:
+def _buttons(candidates: Sequence[ScoredRow], library: Library, most: int) -> list[str]:
     return list(dict.fromkeys(filter(None, (button(each, library) for each in candidates[: 2 * most]))))[:most]
 
 
@@ -78,13 +78,13 @@ def _beside(passage: Passage, found: Closest) -> Foldable:
     return Foldable(within)
 
 
-def _is_worth_showing(rival: Candidate, best: Candidate) -> bool:
+def _is_worth_showing(rival: ScoredRow, best: ScoredRow) -> bool:
     """The reply's source and doubts are the best one's, so a rival must have the same book and no doubts."""
     is_close = rival.score >= 0.7 * best.score and rival.share >= 0.75 * best.share
     return is_close and rival.book is best.book and rival.row.quality is Quality.PRINTED
 
 
-def _on_the_same(others: Sequence[Candidate], best: Candidate) -> list[str]:
+def _on_the_same(others: Sequence[ScoredRow], best: ScoredRow) -> list[str]:
     """A wide question has many rules that hold all of it. They are folded."""
     whole = (
         each for each in others if each.book is best.book and each.share >= 0.8 and each.score >= 0.85 * best.score

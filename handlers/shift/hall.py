@@ -24,7 +24,7 @@ _WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag
 
 
 @dataclass(frozen=True)
-class Reading:
+class HallTime:
     minute: int
     factor: float
     running: bool
@@ -52,7 +52,7 @@ def _off_by(meet: MeetClock, minute: int, now: datetime) -> int:
     return difference(minute, int(meet.read(now) // 60))
 
 
-def aligned(before: MeetClock | None, heard: Reading, now: datetime) -> MeetClock:
+def aligned(before: MeetClock | None, heard: HallTime, now: datetime) -> MeetClock:
     """It is set to the start of the hall's minute, and so catches up from behind instead of stepping back."""
     if before and heard.is_real_time and not heard.running:
         return replace(before, seconds=before.read(now), set_at=now, running=False) if before.running else before
@@ -81,7 +81,7 @@ async def resume_hall(db: Database, now: datetime) -> None:
         await save_hall(db, Hall())
 
 
-async def follow_hall(db: Database, realm: str, heard: Reading, now: datetime) -> list[Notice]:
+async def follow_hall(db: Database, realm: str, heard: HallTime, now: datetime) -> list[Notice]:
     """The posts are told when it stops, starts, is set or answers again. Only a change is stored."""
     before, was = await railways.load_clock(db, HALL), await load_hall(db)
     meet = aligned(before, heard, now)

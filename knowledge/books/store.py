@@ -19,7 +19,7 @@ from knowledge.books.files.columnar import packed, unpacked
 from knowledge.books.files.reader import book_folders, folder_files, from_files, read_source
 from knowledge.books.finding import indexing, stored
 from knowledge.books.finding.query import Sought
-from knowledge.books.finding.ranking import Ranking
+from knowledge.books.finding.scoring import Ranking
 from knowledge.books.finding.words import LISTS
 from knowledge.books.models import TABLES
 from knowledge.books.models.manifest import Manifest

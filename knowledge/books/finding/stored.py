@@ -12,7 +12,7 @@ from rapidfuzz.distance import OSA
 
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, Sought
-from knowledge.books.finding.ranking import Postings, Ranking, rank
+from knowledge.books.finding.scoring import Postings, Ranking, rank
 from knowledge.books.finding.words import word_lists
 from knowledge.books.search import fold
 

@@ -62,7 +62,9 @@ def time(cell: str) -> str | None:
 
 
 @dataclass
-class Reading:
+class Xpln:
+    """An XPLN file's sheets, and what has been taken from them so far."""
+
     sheets: Mapping[str, Records]
     # Each table's rows, by their numbers in the sheet.
     tables: dict[str, Records] = field(default_factory=dict)

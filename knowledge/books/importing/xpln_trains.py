@@ -10,7 +10,7 @@ from string import ascii_lowercase
 from typing import Final, TypeAlias
 
 from knowledge.books.importing.xpln_calls import PlannedCall, usable
-from knowledge.books.importing.xpln_sheets import Reading, exact_time, label, number, speed, time, word
+from knowledge.books.importing.xpln_sheets import Xpln, exact_time, label, number, speed, time, word
 from knowledge.books.models.train_names import LONGEST_NAME, number_in, train_name, train_spelling
 
 _SHEET: Final = "Trains"
@@ -43,14 +43,14 @@ def _name(cell: str) -> str:
         return ""
 
 
-def _rows(reading: Reading) -> list[_Row]:
+def _rows(xpln: Xpln) -> list[_Row]:
     rows = []
-    for row, cells in reading.rows(_SHEET, 11):
+    for row, cells in xpln.rows(_SHEET, 11):
         kind = word(cells[_KIND])
         if kind in _KINDS:
             rows.append((row, [*cells[:_KIND], kind, *cells[_NAME:]]))
         elif kind != "type" and (rows or number(cells[1]) is not None) and cells[_NUMBER] and any(cells[2:]):
-            reading.warn(_SHEET, row, f"radtypen ”{cells[_KIND]}” i kolumn I är okänd; raden hoppas över")
+            xpln.warn(_SHEET, row, f"radtypen ”{cells[_KIND]}” i kolumn I är okänd; raden hoppas över")
     return rows
 
 
@@ -60,9 +60,9 @@ def _owner(row: int, cells: list[str], namesakes: list[_Train]) -> _Train:
     return next((train for train in reversed(fitting) if train.row < row), fitting[0])
 
 
-def _trains(reading: Reading) -> list[list[_Train]]:
+def _trains(xpln: Xpln) -> list[list[_Train]]:
     """Grouped by what column A calls them. Each traindef starts one."""
-    rows = _rows(reading)
+    rows = _rows(xpln)
     names = {cell: _name(cell) for cell in {cells[column] for _, cells in rows for column in (_NUMBER, _NAME)}}
     keys = {name: train_spelling(name) for name in names.values()}
     groups: dict[str, list[_Train]] = {}
@@ -80,7 +80,7 @@ def _trains(reading: Reading) -> list[list[_Train]]:
             owner = current
         elif name := name or names[cells[_NAME]]:
             if keys[name] not in groups and current and cells[_NAME] and cells[_NAME] == current.cells[_NAME]:
-                reading.warn(_SHEET, row, f"”{cells[_NUMBER]}” har ingen traindef; raden förs till tåg {current.name}")
+                xpln.warn(_SHEET, row, f"”{cells[_NUMBER]}” har ingen traindef; raden förs till tåg {current.name}")
                 owner = current
             else:
                 owner = _owner(row, cells, groups.setdefault(keys[name], [_Train(row, cells, name)]))
@@ -90,7 +90,7 @@ def _trains(reading: Reading) -> list[list[_Train]]:
             owner.rows.append((row, cells))
         else:
             nameless.append(row)
-    reading.warn_of_all(_SHEET, nameless, "varken kolumn A eller J ger tåget ett namn; det hoppas över")
+    xpln.warn_of_all(_SHEET, nameless, "varken kolumn A eller J ger tåget ett namn; det hoppas över")
     return [group for key, group in groups.items() if key]
 
 
@@ -99,7 +99,7 @@ def _suffixed(name: str) -> Iterator[str]:
     return (name + gap + "".join(letters) for size in count(1) for letters in product(ascii_lowercase, repeat=size))
 
 
-def _tell_apart(reading: Reading, namesakes: list[_Train], taken: set[str]) -> None:
+def _tell_apart(xpln: Xpln, namesakes: list[_Train], taken: set[str]) -> None:
     """By column J where it differs, and else by a letter. The number stays in the name, so that it finds them all."""
     shared = namesakes[0].name
     others = [_name(train.cells[_NAME]) for train in namesakes]
@@ -113,58 +113,58 @@ def _tell_apart(reading: Reading, namesakes: list[_Train], taken: set[str]) -> N
         train.name = name
         taken.add(train_spelling(name))
     named = ", ".join(train.name for train in namesakes[:8])
-    reading.warn(_SHEET, namesakes[1].row, f"{len(namesakes)} tåg heter {shared}; de hålls isär som {named}")
+    xpln.warn(_SHEET, namesakes[1].row, f"{len(namesakes)} tåg heter {shared}; de hålls isär som {named}")
 
 
-def _call(reading: Reading, row: int, cells: list[str]) -> PlannedCall | None:
+def _call(xpln: Xpln, row: int, cells: list[str]) -> PlannedCall | None:
     _, ordinal, station, track, arrives, departs, *_, remark = cells
-    place, arrival, departure, track = reading.place(station), time(arrives), time(departs), label(track)
+    place, arrival, departure, track = xpln.place(station), time(arrives), time(departs), label(track)
     if place is None:
-        reading.warn(_SHEET, row, f"stationen ”{station}” är okänd; uppehållet hoppas över")
+        xpln.warn(_SHEET, row, f"stationen ”{station}” är okänd; uppehållet hoppas över")
         return None
     if not (arrival or departure):
-        reading.warn(_SHEET, row, f"tiden i {place} saknas eller går inte att läsa; uppehållet hoppas över")
+        xpln.warn(_SHEET, row, f"tiden i {place} saknas eller går inte att läsa; uppehållet hoppas över")
         return None
     if unread := (not arrival and arrives) or (not departure and departs):
-        reading.warn(_SHEET, row, f"tiden ”{unread}” i {place} går inte att läsa; radens andra tid används")
-    if track and track not in reading.tracks.get(place, {}):
-        reading.warn(_SHEET, row, f"{place} har inget spår {track} i StationTrack")
+        xpln.warn(_SHEET, row, f"tiden ”{unread}” i {place} går inte att läsa; radens andra tid används")
+    if track and track not in xpln.tracks.get(place, {}):
+        xpln.warn(_SHEET, row, f"{place} har inget spår {track} i StationTrack")
     times = arrival or departure or "", departure or arrival or ""
     return PlannedCall(row, number(ordinal) or Decimal(0), place, track, times, remark)
 
 
-def _add_calls(reading: Reading, train: _Train) -> None:
-    calls = list(filter(None, (_call(reading, *each) for each in train.of_kind("timetable"))))
+def _add_calls(xpln: Xpln, train: _Train) -> None:
+    calls = list(filter(None, (_call(xpln, *each) for each in train.of_kind("timetable"))))
     kept = usable(calls)
     rows = {call.row for call, _ in kept}
     for call in calls:
         if call.row not in rows:
             cause = f"tiden går baklänges för tåg {train.name} i {call.place}"
-            reading.warn(_SHEET, call.row, f"{cause}; uppehållet hoppas över")
+            xpln.warn(_SHEET, call.row, f"{cause}; uppehållet hoppas över")
     for call, times in kept:
-        reading.add("calls", call.row, train.name, call.place, call.track, *times, call.remark)
+        xpln.add("calls", call.row, train.name, call.place, call.track, *times, call.remark)
     if not kept:
-        reading.warn(_SHEET, train.row, f"tåg {train.name} har inga uppehåll, och får ingen tidtabell")
+        xpln.warn(_SHEET, train.row, f"tåg {train.name} har inga uppehåll, och får ingen tidtabell")
 
 
-def _add_working(reading: Reading, train: _Train, row: int, cells: list[str]) -> None:
-    places, times = [reading.place(cell) for cell in cells[2:4]], [time(cell) for cell in cells[4:6]]
+def _add_working(xpln: Xpln, train: _Train, row: int, cells: list[str]) -> None:
+    places, times = [xpln.place(cell) for cell in cells[2:4]], [time(cell) for cell in cells[4:6]]
     for cell, value in zip(cells[2:6], (*places, *times), strict=True):
         if cell and not value:
-            reading.warn(_SHEET, row, f"”{cell}” är ingen känd station eller tid; tågets egen används")
+            xpln.warn(_SHEET, row, f"”{cell}” är ingen känd station eller tid; tågets egen används")
     # An empty time is often saved as midnight.
     times = [None, None] if times == ["00:00", "00:00"] else times
-    reading.add(_WORKINGS[cells[_KIND]], row, label(cells[_OBJECT]), train.name, *places, *times, cells[_REMARK])
+    xpln.add(_WORKINGS[cells[_KIND]], row, label(cells[_OBJECT]), train.name, *places, *times, cells[_REMARK])
 
 
-def _add_train(reading: Reading, train: _Train, left_out: dict[str, list[int]]) -> None:
+def _add_train(xpln: Xpln, train: _Train, left_out: dict[str, list[int]]) -> None:
     head = train.cells if train.cells[_KIND] == "traindef" else [""] * len(train.cells)
     other = label(train.cells[_NAME])
     kinds = ", ".join(dict.fromkeys(filter(None, (cells[_OBJECT] for _, cells in train.of_kind("group")))))
-    reading.add(
+    xpln.add(
         "trains", train.row, train.name, "" if other == train.name else other, kinds, speed(head[_SPEED]), head[_REMARK]
     )
-    _add_calls(reading, train)
+    _add_calls(xpln, train)
     for row, cells in train.rows:
         kind, cause = cells[_KIND], ""
         if kind == "job" and not cells[_OBJECT]:
@@ -172,7 +172,7 @@ def _add_train(reading: Reading, train: _Train, left_out: dict[str, list[int]]) 
         elif kind in _WORKINGS and not (cells[_OBJECT] or cells[_REMARK]):
             cause = f"{kind} utan både id och anmärkning har inget att visa, och hoppas över"
         elif kind in _WORKINGS:
-            _add_working(reading, train, row, cells)
+            _add_working(xpln, train, row, cells)
         elif kind == "wheel" and number(cells[_SPEED]):
             cause = "tågens längd (wheel) läses inte, eftersom filen inte säger i vilken enhet den står"
         if kind in ("timetable", *_WORKINGS) and any(re.search(r":..:(?!00)", exact_time(c)) for c in cells[4:6]):
@@ -181,16 +181,16 @@ def _add_train(reading: Reading, train: _Train, left_out: dict[str, list[int]]) 
             left_out.setdefault(cause, []).append(row)
 
 
-def read_trains(reading: Reading) -> None:
-    groups = _trains(reading)
+def read_trains(xpln: Xpln) -> None:
+    groups = _trains(xpln)
     taken = {train_spelling(group[0].name) for group in groups}
     for group in groups:
         if len(group) > 1:
-            _tell_apart(reading, group, taken)
+            _tell_apart(xpln, group, taken)
     left_out: dict[str, list[int]] = {}
     for train in sorted((train for group in groups for train in group), key=lambda train: train.row):
-        _add_train(reading, train, left_out)
+        _add_train(xpln, train, left_out)
     for cause, rows in left_out.items():
-        reading.warn_of_all(_SHEET, rows, cause)
-    if "calls" not in reading.tables:
-        reading.warn(_SHEET, None, "saknas eller har inga uppehåll; boken får ingen tidtabell")
+        xpln.warn_of_all(_SHEET, rows, cause)
+    if "calls" not in xpln.tables:
+        xpln.warn(_SHEET, None, "saknas eller har inga uppehåll; boken får ingen tidtabell")

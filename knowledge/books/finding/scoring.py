@@ -50,7 +50,7 @@ class Weighed:
 
 
 @dataclass(frozen=True)
-class Candidate:
+class ScoredRow:
     book: Book
     row: Row
     score: float
@@ -65,7 +65,7 @@ class Candidate:
 class Ranking:
     words: Sequence[Weighed]
     # The best first.
-    candidates: Sequence[Candidate]
+    candidates: Sequence[ScoredRow]
 
 
 def _matches(forms: Mapping[str, float], postings: Postings) -> dict[_Key, _Match]:
@@ -178,7 +178,7 @@ def _best_sentence(held: Sequence[tuple[float, int]]) -> float:
     return sum(weight for weight, bits in held if bits == EVERY_SENTENCE) + max(sums.values(), default=0)
 
 
-def _candidate(book: Book, row: Row, words: Sequence[Weighed], matches: Sequence[_Match], bm25: float) -> Candidate:
+def _candidate(book: Book, row: Row, words: Sequence[Weighed], matches: Sequence[_Match], bm25: float) -> ScoredRow:
     fits = tuple(match[0] for match in matches)
     # A rule for everywhere need not name the place that is asked about.
     is_general = isinstance(row, Rule) and not row.places and not row.lines
@@ -190,7 +190,7 @@ def _candidate(book: Book, row: Row, words: Sequence[Weighed], matches: Sequence
     held = [(weight * fit, bits) for weight, (fit, _, bits) in zip(weights, matches, strict=True)]
     share, in_one = sum(weight for weight, _ in held) / total, _best_sentence(held) / total
     score = (bm25 / total + 0.25 * share + 0.35 * in_one) * _standing(book, row, words, fits)
-    return Candidate(book, row, score, fits, share, in_one)
+    return ScoredRow(book, row, score, fits, share, in_one)
 
 
 def rank(question: Sequence[Sought], postings: Postings, books: Mapping[str, Book], home: Sequence[Book]) -> Ranking:
