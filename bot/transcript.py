@@ -22,7 +22,7 @@ def _payload(reply: Reply, urgency: Urgency) -> dict[str, Any]:
         "foot": reply.foot,
         "choices": [(str(choice), None if reply.step else pack(choice)) for choice in reply.choices],
         "step": reply.step,
-        "link": reply.data.get("link"),
+        "link": reply.link,
         "files": [(each.filename, each.title) for each in reply.documents],
         "danger": urgency is Urgency.DANGER,
     }

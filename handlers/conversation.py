@@ -11,12 +11,11 @@ from handlers.catalogue.errands import Errands
 from handlers.catalogue.large_books import with_prepared
 from handlers.dialogue.aside import Aside, answer_aside
 from handlers.dialogue.confirmations import Confirmations
-from handlers.dialogue.deciding import decide, declines
-from handlers.dialogue.doing import Done, do, take_upload
 from handlers.dialogue.entrance import barred, too_long
-from handlers.dialogue.reader import Reader
-from handlers.dialogue.requests import Message
+from handlers.dialogue.ranking import rank
+from handlers.dialogue.readers import Message, Situation
 from handlers.dialogue.thread import Asker, Thread
+from handlers.dialogue.turn import Done, take_turn, take_upload
 from handlers.dialogue.uploads import Upload
 from handlers.documents.layouts import laid_out
 from handlers.forms.engine import Step
@@ -24,7 +23,7 @@ from handlers.language.tokens import tidy
 from handlers.practice.playing import stage
 from handlers.practice.seats import EVERY_ROLE, IDLE, as_real, pupil, stray_button
 from handlers.replies.button import Button
-from handlers.replies.reply import Notice, Reply, Speaker, Status
+from handlers.replies.reply import Closeness, Notice, Reply, Speaker
 from handlers.shift import delivering
 from handlers.shift.lateness import delayed
 from handlers.shift.steps import with_steps, with_way_on
@@ -33,33 +32,35 @@ from handlers.views.watching import Reports
 from knowledge.books.store import Shelf
 from knowledge.operations import own_books, practices, railways, waiting_notices
 from knowledge.operations.database import Database
+from knowledge.operations.misses import note_miss
 from knowledge.operations.sessions import Session, load_session, save_session, save_thread, threads_of
 
-FAILED: Final = Reply(
-    Status.REFUSED, "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
+FAILED: Final = Reply.refusal(
+    "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
 )
 
 
 async def _respond(message: Message, desk: Desk, session: Session, thread: Thread, asked: Confirmations) -> Done:
-    """Read, decide, do. The door says it."""
+    """Read, rank, decide and do. The door says it."""
     draft = session.draft
     if draft and not thread.is_waiting:
         # During a form, a bare "30" is no follow-up to an earlier question.
         thread = thread.but(question=None)
     railway = desk.shelf.books.get(railways.parts(session.railway or "")[1])
-    heard = Reader(desk.library, thread, railway, draft is not None, session.train).read(message)
-    decision = decide(message, heard, thread, Step(draft, desk.library, desk.now) if draft else None, desk.now)
-    if declines(heard):
-        asked.decline()
-    return await do(decision, desk, draft, thread, asked)
+    step = Step(draft, desk.library, desk.now) if draft else None
+    heard = await rank(message, Situation(desk.library, thread, railway, step, session.train))
+    done = await take_turn(heard, desk, draft, thread, asked)
+    if done.reply.closeness is Closeness.NOTHING and message.text:
+        await note_miss(desk.db, desk.speaker.user_id, str(message.text))
+    return done
 
 
 async def _offering(desk: Desk, user_id: str, reply: Reply, *, has_post: bool) -> tuple[Reply, list[Notice]]:
     """The reply and the notices, with the next steps that each reader has."""
-    if desk.practice or reply.data.get("practice"):
+    if desk.practice or reply.begins_practice:
         return await stage.after_message(desk, user_id, reply)
     if desk.worked:
-        return await with_steps(desk, reply)
+        return await with_steps(desk, reply.but(is_traffic=True))
     return await with_way_on(desk, reply) if has_post else reply, desk.notices
 
 
@@ -113,10 +114,11 @@ class Conversation:
         """
         if refusal := too_long(text):
             return refusal
+        words = tidy(text)
         async with self.db.transaction():
             user_id, (speaker, old) = speaker.user_id, await self._seated(speaker)
-            desk = replace(await self._desk(speaker, old, tidy(text), book_id, sent_at), errands=errands)
-            if refusal := barred(desk, book_id) or (stray_button(text, desk.practice) if tapped else None):
+            desk = replace(await self._desk(speaker, old, words, book_id, sent_at), errands=errands)
+            if refusal := barred(desk, words, book_id) or (stray_button(text, desk.practice) if tapped else None):
                 return refusal
             if desk.practice:
                 await stage.before_message(desk)
@@ -125,9 +127,7 @@ class Conversation:
             if upload:
                 done = await take_upload(upload, desk, old.draft, asked)
             else:
-                message = Message(
-                    Button(desk.text, text.request) if isinstance(text, Button) else desk.text, tapped, step
-                )
+                message = Message(Button(words, text.request) if isinstance(text, Button) else words, tapped, step)
                 done = await _respond(message, desk, old, thread if follow_ups else thread.without_follow_ups(), asked)
             changes_book = done.reply.chosen_book not in (None, desk.book.id)
             thread = done.thread.without_follow_ups() if changes_book or not follow_ups else done.thread
@@ -147,8 +147,9 @@ class Conversation:
         if refusal := too_long(text):
             return refusal
         async with self.db.unchanged():
-            desk = await self._desk(speaker, await load_session(self.db, speaker.user_id, speaker.chat_id), tidy(text))
-            return barred(desk) or await _with_documents(desk, await answer_aside(replace(desk, errands=errands), why))
+            session, text = await load_session(self.db, speaker.user_id, speaker.chat_id), tidy(text)
+            desk = replace(await self._desk(speaker, session, text), errands=errands)
+            return barred(desk, text) or await _with_documents(desk, await answer_aside(text, desk, why))
 
     @asynccontextmanager
     async def viewing(self, realm: str) -> AsyncIterator[Lookout]:

@@ -11,8 +11,8 @@ from bot.app import open_conversation
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Options
 from handlers.conversation import Conversation
-from handlers.dialogue.reader import Reader
-from handlers.dialogue.requests import Message
+from handlers.dialogue.ranking import rank
+from handlers.dialogue.readers import Message, Situation
 from handlers.dialogue.thread import Thread
 from handlers.dialogue.uploads import read_upload
 from handlers.documents.render import render
@@ -167,11 +167,12 @@ def railway(data):
 
 
 def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
-    reader, kinds = Reader(Library(railway.shelf, railway.shelf.default), Thread()), set()
+    situation, kinds = Situation(Library(railway.shelf, railway.shelf.default), Thread()), set()
     for before, line in [*ACTIONS, ((), "@sf hinder Sf—Nka"), ((), "@sf ras Sf—Nka"), (OUT, STOPPED[-1])]:
         assert railway.changes(before, line)[1], line
         text = line.partition(" ")[2].replace("_", " ").format(**railway.names)
-        kinds |= {type(action) for clause in reader.read(Message(text)).request.clauses for action in clause.actions}
+        heard = railway.run(rank(Message(text), situation))
+        kinds |= {type(action) for clause in heard.request.clauses for action in clause.actions}
     assert kinds == {kind for kind in catalogue().does if not issubclass(kind, View | MentionPost)}
 
 

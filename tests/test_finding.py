@@ -149,3 +149,11 @@ async def test_the_help_fits_a_screen_and_leads_to_every_entry(say):
 async def test_a_speed_does_not_stand_against_a_rule_for_the_word_left_out(say):
     assert "10 km/h" in (await say("sth Sf—Nka backning")).brief
     assert "40 km/h" in (await say("hastighet Sf—Nka med hjälptåg")).brief
+
+
+async def test_a_message_with_too_many_numbers_is_refused_and_not_searched(say):
+    reply = await say("hastighet " + " ".join(map(str, range(1, 30))))
+    assert (reply.status, reply.text.partition(".")[0]) == (
+        "refused",
+        "Meddelandet har fler tal än någon fråga behöver",
+    )

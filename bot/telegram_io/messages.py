@@ -138,11 +138,10 @@ async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
     if reply.private and to.in_group:
         in_private = replace(to, chat_id=to.user_id, thread_id=None, message_id=None)
         return await post_reply(db, reply, in_private) + await post_reply(db, _IN_PRIVATE, to)
-    is_order = "order_number" in reply.data
-    messages = await _messages(db, reply, thread_id=to.thread_id, is_order=is_order)
+    messages = await _messages(db, reply, thread_id=to.thread_id, is_order=reply.is_order)
     messages[0].reply_to = to.message_id
     files = [Message(document=document, thread_id=to.thread_id) for document in reply.documents]
-    urgency = mailboxes.TRAFFIC if is_order or reply.notices or "entry" in reply.data else 0
+    urgency = mailboxes.TRAFFIC if reply.is_traffic or reply.notices else 0
     return [
         *await _post(db, to.chat_id, messages, mailboxes.DANGER if reply.urgency is Urgency.DANGER else urgency),
         # A file never goes before a notice, which would then wait for it to be drawn.

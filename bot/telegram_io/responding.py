@@ -26,15 +26,14 @@ log = logging.getLogger(__name__)
 # Dates are whole seconds by another clock, so a shorter delay than this cannot be told from none.
 _PROMPT_SECONDS: Final = 3
 _ASIDES: Final = {Kind.EDIT: Aside.EDITED, Kind.FORWARD: Aside.FORWARDED, Kind.ANONYMOUS: Aside.ANONYMOUS}
-_ONLY_TEXT: Final = Reply(
-    Status.REFUSED, "Jag läser bara text och kalkylark. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",)
+_ONLY_TEXT: Final = Reply.refusal(
+    "Jag läser bara text och kalkylark. Skriv din fråga, eller ”hjälp”.", choices=("hjälp",)
 )
-_DEAD_BUTTON: Final = Reply(Status.REFUSED, "Knappen gäller inte längre. Skriv frågan i stället.")
-_NO_FILE: Final = Reply(Status.REFUSED, "Jag kunde inte hämta filen, och inget har ändrats. Skicka den igen.")
-_CUT_IN_GROUP: Final = Reply(
-    Status.REFUSED,
+_DEAD_BUTTON: Final = Reply.refusal("Knappen gäller inte längre. Skriv frågan i stället.")
+_NO_FILE: Final = Reply.refusal("Jag kunde inte hämta filen, och inget har ändrats. Skicka den igen.")
+_CUT_IN_GROUP: Final = Reply.refusal(
     "Meddelandet är så långt att Telegram kan ha delat det, och i en grupp får jag kanske bara första delen. "
-    "Inget har ändrats. Skicka det som en fil, eller i din egen chatt med mig.",
+    "Inget har ändrats. Skicka det som en fil, eller i din egen chatt med mig."
 )
 _MAY_BE_CUT: Final = "Telegram delar så långa meddelanden. Se efter att allt kom med, och skicka det annars som en fil."
 

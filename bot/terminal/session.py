@@ -13,7 +13,7 @@ from handlers.dialogue.uploads import Upload, read_folder, read_upload, refusal_
 from handlers.documents.render import render
 from handlers.language.tokens import tidy
 from handlers.replies.document import Document
-from handlers.replies.reply import Reply, Speaker, Status
+from handlers.replies.reply import Reply, Speaker
 
 _DEFAULT_NAME: Final = "tkl"
 _ADDRESSED: Final = re.compile(r"\s*@(\w[\w.-]{0,39}):?(?:\s+(.*))?", re.DOTALL)
@@ -86,7 +86,7 @@ class Terminal:
             refusal = refusal_by_size(speaker, caption, path.stat().st_size)
             return refusal or read_upload(speaker, caption, path.name, path.read_bytes(), self.conversation.shelf)
         except (OSError, ValueError):
-            return Reply(Status.REFUSED, f"Filen {path} går inte att öppna. Se över sökvägen.") if word else None
+            return Reply.refusal(f"Filen {path} går inte att öppna. Se över sökvägen.") if word else None
 
     def _save(self, document: Document) -> str:
         folder = self.data / "files" / hashlib.sha256(document.model_dump_json().encode()).hexdigest()[:8]

@@ -24,7 +24,7 @@ from handlers.conversation import FAILED
 from handlers.dialogue.uploads import Upload, read_upload_in_child, refusal_by_size
 from handlers.replies import wording
 from handlers.replies.document import Document
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 from knowledge.operations import browsers, chats
 from knowledge.operations.browsers import Visitor
 from knowledge.operations.database import is_storage_fault
@@ -36,9 +36,7 @@ _BODY_SECONDS: Final = 30
 _FILE_SECONDS: Final = 300
 _PROMPT: Final = timedelta(seconds=3)
 _KEPT_FOR_GUESTS: Final = 100
-_DEAD_BUTTON: Final = Reply(
-    Status.REFUSED, "Knappen gäller inte längre, och inget har ändrats. Se läget.", choices=("läget",)
-)
+_DEAD_BUTTON: Final = Reply.refusal("Knappen gäller inte längre, och inget har ändrats. Se läget.", choices=("läget",))
 _TYPES: Final = {
     "png": "image/png",
     "pdf": "application/pdf",

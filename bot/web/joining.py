@@ -36,7 +36,7 @@ def pasted_link(door: Door, who: Visitor, text: str) -> Reply | None:
     if found is None or (found[1] and who.is_member):
         return None
     link = f"{door.site.urls[0]}/in/{found[2]}"
-    return Reply.of("Öppna länken, och skriv ditt namn där.", [link], data={"link": link})
+    return Reply.of("Öppna länken, och skriv ditt namn där.", [link], data={"link": link}).but(link=link)
 
 
 async def _makes_admin(door: Door, token: str) -> bool:

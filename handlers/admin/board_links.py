@@ -17,7 +17,7 @@ _LASTS: Final = timedelta(days=365)
 
 
 def with_link(reply: Reply, link: str, to: str) -> Reply:
-    return reply.but(data={**reply.data, "link": link}, documents=(qr_code(link, to, f"QR-kod till {to}"),))
+    return reply.but(data={**reply.data, "link": link}, link=link, documents=(qr_code(link, to, f"QR-kod till {to}"),))
 
 
 async def _board(_: ShowBoard, desk: Desk) -> Reply:
@@ -27,7 +27,7 @@ async def _board(_: ShowBoard, desk: Desk) -> Reply:
     headline = f"Tavlan för {book.manifest.short_title}"
     if not desk.speaker.is_admin:
         about = "Den öppnas i en webbläsare där du är medlem. En administratör kan ge en länk för andra skärmar."
-        return Reply.of(headline, [address, about], data={"link": address})
+        return Reply.of(headline, [address, about], data={"link": address}).but(link=address)
     link = f"{address}?nyckel={await links.new_board_link(desk.db, book.id, desk.now + _LASTS)}"
     about = (
         f"Den som har länken ser tavlorna, men kan inte ändra något. Den gäller till "

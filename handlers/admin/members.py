@@ -10,7 +10,7 @@ from handlers.language.actions.admin import CloseInvites, Grant, Invite, Join, R
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Notice, Reply, Status
+from handlers.replies.reply import Notice, Reply
 from handlers.shift.line_state import tell_stations
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.roles import Role
@@ -38,8 +38,8 @@ async def _invite(action: Invite, desk: Desk) -> Reply:
     on_telegram = desk.options.bot_name and f"https://t.me/{desk.options.bot_name}?start={token}"
     ways = [link for link in (on_web, on_telegram) if link] or [f"/start {token}"]
     who = "en person" if uses == 1 else f"{uses} personer"
-    lines = [f"Inbjudan som {_listed(roles)}", *ways, f"Gäller {who}, till {wording.moment(desk.now + lasts)}."]
-    reply = Reply(Status.ANSWER, "\n".join(lines), {"invite": token}, private=True)
+    lines = [*ways, f"Gäller {who}, till {wording.moment(desk.now + lasts)}."]
+    reply = Reply.of(f"Inbjudan som {_listed(roles)}", lines, data={"invite": token}).but(private=True)
     return with_link(reply, on_web, "inbjudan") if on_web else reply
 
 
@@ -56,15 +56,15 @@ async def _join(action: Join, desk: Desk) -> Reply:
 
 async def _withdraw_invites(_: CloseInvites, desk: Desk) -> Reply:
     require_admin(desk)
-    return Reply(Status.ANSWER, f"Inbjudningar som slutar gälla: {await people.withdraw_invites(desk.db)}.")
+    return Reply.of(f"Inbjudningar som slutar gälla: {await people.withdraw_invites(desk.db)}.")
 
 
 async def _members(_: ShowMembers, desk: Desk) -> Reply:
     require_admin(desk)
     lines = [f"{person.id}. {person.name}: {_listed(person.roles)}" for person in await people.everyone(desk.db)]
     usage = "Ändra med ”roller 3 tkl förare”, ”ta bort medlem 3” eller ”radera medlem 3”."
-    text = "\n".join(["Medlemmar", *lines, usage]) if lines else "Inga medlemmar än."
-    return Reply(Status.ANSWER, text, choices=("bjud in",), private=True)
+    said = ["Medlemmar", *lines, usage] if lines else ["Inga medlemmar än."]
+    return Reply.of(said[0], said[1:], choices=["bjud in"]).but(private=True)
 
 
 async def _person(desk: Desk, who: str) -> Person:
@@ -105,7 +105,7 @@ async def _grant(action: Grant, desk: Desk) -> Reply:
     desk.notices.append(
         Notice(person.user_id or "", person.name, "\n".join([f"Dina roller är nu {_listed(roles)}.", *lines]))
     )
-    return Reply(Status.ANSWER, "\n".join([f"{person.name}: {_listed(roles)}.", *lines]))
+    return Reply.of(f"{person.name}: {_listed(roles)}.", lines)
 
 
 async def _remove(action: Remove, desk: Desk) -> Reply:
@@ -117,7 +117,7 @@ async def _remove(action: Remove, desk: Desk) -> Reply:
     else:
         desk.notices.append(Notice(person.user_id or "", person.name, "\n".join(["Du är inte längre medlem.", *lines])))
         lead = f"{person.name} är inte längre medlem."
-    return Reply(Status.ANSWER, "\n".join([lead, *lines]))
+    return Reply.of(lead, lines)
 
 
 async def _misses(_: ShowMisses, desk: Desk) -> Reply:
@@ -126,7 +126,7 @@ async def _misses(_: ShowMisses, desk: Desk) -> Reply:
         f"• {text!r} ({count} gånger)" if count > 1 else f"• {text!r}"
         for text, count in await commonest_misses(desk.db, 40)
     ]
-    return Reply(Status.ANSWER, "\n".join(["Frågor som jag inte förstod", *(lines or ["Inga."])]), private=True)
+    return Reply.of("Frågor som jag inte förstod", lines or ["Inga."]).but(private=True)
 
 
 ENTRIES = (

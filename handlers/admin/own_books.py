@@ -47,7 +47,7 @@ _HOW = "Skicka en xlsx-, ods- eller CSV-fil med texten ”importera” och ett i
 
 async def _template(_: ShowTemplate, desk: Desk) -> Reply:
     require_admin(desk)
-    return Reply(Status.ANSWER, f"En mall att fylla i.\n{_HOW}", documents=(template_workbook(),))
+    return Reply.of("En mall att fylla i.", [_HOW]).but(documents=(template_workbook(),))
 
 
 async def _export(asked: ExportBook, desk: Desk) -> Reply:
@@ -55,7 +55,7 @@ async def _export(asked: ExportBook, desk: Desk) -> Reply:
     book = find_book(asked.name, desk.shelf) if asked.name else desk.book
     if book is None:
         raise Refused(f"Jag har ingen bok som heter {wording.quoted(asked.name)}.", ["bok"])
-    return Reply(Status.ANSWER, f"{book.manifest.short_title} som kalkylark.", documents=(book_export(book),))
+    return Reply.of(f"{book.manifest.short_title} som kalkylark.").but(documents=(book_export(book),))
 
 
 async def _explain(_: ExplainImport, desk: Desk) -> Reply:

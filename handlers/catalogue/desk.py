@@ -49,7 +49,7 @@ class Desk:
     book: Book
     now: datetime
     options: Options
-    # The message as it came.
+    # The message as it came, for a `Command`. Nothing else may read it.
     text: str
     # None for someone who is no member.
     roles: frozenset[Role] | None

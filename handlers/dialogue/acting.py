@@ -16,7 +16,7 @@ from handlers.language.marks import Mark
 from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm, Interrupt
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 from handlers.replies.risks import Cover
 from handlers.shift.lateness import too_old
 from handlers.shift.placing import with_present_names
@@ -56,13 +56,13 @@ def _ask_first(clauses: Sequence[Clause], *, after_others: bool) -> Interrupt:
         f"{'Inget mer' if after_others else 'Inget'} har ändrats: {_why_held(clauses)}.",
         f"Ska jag {'ändå ' if is_negated else ''}{intents}, nu och utan förbehåll? Svara i så fall ”ja”.",
     )
-    return Confirm("\n".join(lines), _button(actions), *(["läget"] if is_asked else []))
+    return Confirm(lines, _button(actions), *(["läget"] if is_asked else []))
 
 
 def _not_given(stale: Sequence[Action]) -> Reply:
     """It gets no button, so that the sender looks at the line before giving it again."""
     advice = "Se läget, och skriv det igen om det fortfarande gäller."
-    return Reply.of(f"Inte utfört: {_button(stale)}.", [too_old(), advice], status=Status.REFUSED, choices=["läget"])
+    return Reply.refusal(f"Inte utfört: {_button(stale)}.", [too_old(), advice], choices=["läget"])
 
 
 def _followed_by(first: Reply, then: Reply) -> Reply:
@@ -78,6 +78,9 @@ def _followed_by(first: Reply, then: Reply) -> Reply:
         opens=then.opens or first.opens,
         chosen_book=then.chosen_book or first.chosen_book,
         private=first.private or then.private,
+        is_order=first.is_order or then.is_order,
+        begins_practice=first.begins_practice or then.begins_practice,
+        link=then.link or first.link,
     )
 
 

@@ -1,65 +1,70 @@
 """Do: a reference question, or a message that is nothing that the bot knows."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from inspect import iscoroutinefunction
 
 from rapidfuzz import fuzz
 
-from handlers.catalogue import about, catalogue, entry_named, examples, first_examples, has_answers, in_book
+from handlers.catalogue import about, catalogue, examples, first_examples, has_answers, in_book
 from handlers.catalogue.desk import Desk
-from handlers.catalogue.entries import Subject
-from handlers.dialogue import competing
-from handlers.dialogue.refusals import against_fault
-from handlers.dialogue.requests import Commanding, Faulty, Heard, LookingUp
+from handlers.catalogue.entries import Entry, Lookup
+from handlers.dialogue.requests import (
+    Commanding,
+    Faulty,
+    Greeting,
+    Inquiry,
+    LookingUp,
+    Naming,
+    Searched,
+    TableQuestion,
+    Unknown,
+)
 from handlers.dialogue.thread import Thread
 from handlers.dialogue.today import with_orders
 from handlers.dialogue.understanding import Understood
+from handlers.language.action import actions_of
+from handlers.language.actions.admin import ChooseBook
 from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
-from handlers.language.tokens import bare
-from handlers.language.words import Scene
-from handlers.questions.closest import Closeness
-from handlers.questions.found import answered, nothing_found
-from handlers.questions.terms import explain, term_named
+from handlers.questions import found as passages
+from handlers.questions.terms import explain
 from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Closeness, Reply, Status
 from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
 from knowledge.books.models.timetable import Call
 from knowledge.books.search import fold
 
-
-@dataclass(frozen=True)
-class Answered:
-    reply: Reply
-    thread: Thread
-    understood: bool = True
+# A reply, and what the next message may build on.
+Answered = tuple[Reply, Thread]
 
 
-def _not_understood(text: str, book: Book) -> Reply:
-    entries = [entry for entry in catalogue().entries if has_answers(entry, book)]
-    if not bare(text):
-        thanks = "tack" in text.lower()
-        featured = first_examples((entry for entry in entries if entry.featured), book)[:3]
-        status = Status.ANSWER if re.search(r"\w", text) else Status.REFUSED
-        words = "Varsågod!" if thanks else "Hej! Skriv en fråga, eller ”hjälp” för att se vad jag kan."
-        return Reply.of(words, status=status, choices=() if thanks else (*featured, "hjälp"))
-    typed = fold(bare(text))
+def _greeted(greeting: Greeting, book: Book) -> Reply:
+    if greeting.is_thanks:
+        return Reply.of("Varsågod!")
+    return Reply.of(
+        "Hej! Skriv en fråga, eller ”hjälp” för att se vad jag kan.",
+        status=Status.ANSWER if greeting.has_words else Status.REFUSED,
+        choices=(*first_examples((entry for entry in catalogue().entries if entry.featured), book)[:3], "hjälp"),
+    ).but(closeness=None if greeting.has_words else Closeness.NOTHING)
+
+
+def _not_understood(words: str, book: Book) -> Reply:
+    typed, entries = fold(words), [entry for entry in catalogue().entries if has_answers(entry, book)]
     listed = {example: entry for entry in entries for example in examples(entry, book)}
     nearest = sorted(listed, key=lambda example: -fuzz.WRatio(typed[:100], fold(example)))[:3]
-    extra = f"tåg {typed}" if re.fullmatch(r"[0-9]{1,5}", typed) else f"sök {bare(text)}"
+    extra = f"tåg {typed}" if re.fullmatch(r"[0-9]{1,5}", typed) else f"sök {words}"
     # One tap on a guess must not clear a train.
     buttons = [f"hjälp {listed[example].name}" if listed[example].private else example for example in nearest]
-    return Reply.of(
-        f"Jag förstår inte {wording.quoted(bare(text))}: det är ingen fråga eller plats som jag känner igen, "
+    return Reply.refusal(
+        f"Jag förstår inte {wording.quoted(words)}: det är ingen fråga eller plats som jag känner igen, "
         "och inget hittades i bestämmelserna.",
         ["Prova till exempel:", *(f"• {example}" for example in nearest)],
-        status=Status.REFUSED,
         choices=(*buttons, extra if len(typed) <= 60 else None, "hjälp"),
-    )
+    ).but(closeness=Closeness.NOTHING)
 
 
 def _lacking(found: Understood, library: Library) -> Reply | None:
@@ -73,21 +78,21 @@ def _lacking(found: Understood, library: Library) -> Reply | None:
         [f"Sådana finns i {wording.all_of(other.manifest.short_title for other in able)}." if able else None],
         status=Status.UNKNOWN,
         data={"book": book.id},
-        choices=[in_book(found.question.spelled(), other) if portable else f"bok {other.id}" for other in able],
+        choices=[
+            in_book(found.question.spelled(), other) if portable else ChooseBook(other.id).button() for other in able
+        ],
     )
 
 
-def _pinned(reply: Reply, book: Book, home: Library) -> Reply:
-    """The buttons under an answer from another book stay with that book."""
-    if book is home.book or reply.status is Status.ASK:
+def _pinned(reply: Reply, book: Book, home: Book) -> Reply:
+    """Keep the questions under an answer from another book with that book."""
+    if book is home or reply.status is Status.ASK:
         return reply
-    scene = Scene(home, home.book, catalogue().vocabulary)
+    return reply.but(choices=tuple(each if _needs_no_book(each) else in_book(each, book) for each in reply.choices))
 
-    def is_free(choice: str) -> bool:
-        acts = any(clause.is_exact for clause in catalogue().grammar.read(choice, scene))
-        return acts or bool(re.search(r"\bbok\b|^hjälp", choice))
 
-    return reply.but(choices=tuple(choice if is_free(choice) else in_book(choice, book) for choice in reply.choices))
+def _needs_no_book(choice: str) -> bool:
+    return bool(actions_of(choice) or re.search(r"\bbok\b|^hjälp", choice))
 
 
 async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:
@@ -113,27 +118,33 @@ async def _question(found: Understood, desk: Desk, before: Question | None) -> A
         stretch = before.places if before and before.book_id == question.book_id else ()
         if missing.what is Part.PLACES and question.given and len(stretch) > 1 and not question.places:
             return await _question(replace(found, question=question.but(places=stretch)), desk, None)
-        return Answered(missing.reply.adding(warnings=found.remarks), Thread(question=question, missing=missing.what))
-    if found.choices or found.remarks:
-        reply = reply.adding(choices=found.choices, warnings=found.remarks)
-    return Answered(_pinned(reply, found.book, desk.library), Thread(question=question))
+        return missing.reply.adding(warnings=found.remarks), Thread(question=question, missing=missing.what)
+    reply = reply.adding(choices=found.choices, warnings=found.remarks)
+    return _pinned(reply, found.book, desk.book), Thread(question=question)
 
 
-async def _table_or_rules(found: Understood, heard: Heard, desk: Desk, thread: Thread) -> Answered:
-    library = Library(desk.shelf, heard.book)
-    outcome = competing.TableWins() if heard.is_chosen else await competing.against_table(found, heard.text, library)
-    if isinstance(outcome, Reply):
-        return Answered(_pinned(outcome, heard.book, desk.library), Thread())
-    if outcome.warnings:
-        found = replace(found, remarks=[*found.remarks, *outcome.warnings])
-    by_table = await _question(found, desk, thread.question if heard.book is desk.book else None)
-    return replace(by_table, reply=by_table.reply.adding(choices=outcome.choices)) if outcome.choices else by_table
+async def _by_table(asked: TableQuestion, library: Library, desk: Desk, thread: Thread) -> Answered:
+    found = asked.found
+    if asked.lowering:
+        warning = f"Hastigheten kan vara lägre, se: {passages.title(asked.lowering.row)}."
+        found = replace(found, remarks=[*found.remarks, warning])
+    reply, after = await _question(found, desk, thread.question if library.book is desk.book else None)
+    return reply.adding(choices=(passages.button(each, library) for each in asked.bearing)), after
 
 
-async def _looked_up(request: LookingUp, text: str, library: Library, desk: Desk) -> Reply:
+def _by_search(asked: Searched, library: Library) -> Reply:
+    loser = asked.loser
+    choices = [loser.question.spelled() if isinstance(loser, Understood) else loser.name] if loser else []
+    if not asked.is_answered:
+        return passages.nothing_found(asked.found, library, choices=choices)
+    warnings = [passages.OTHER_LIMITS] if asked.is_one_limit else []
+    return passages.answered(asked.found, library, warnings=warnings, choices=choices)
+
+
+async def _looked_up(request: LookingUp, library: Library, desk: Desk) -> Reply:
     lookup = request.lookup
-    if lookup.topic and (from_rules := await competing.against_lookup(lookup, text, library)):
-        return from_rules
+    if Call in lookup.tables:
+        library = replace(library, book=await todays_book(desk, library.book))
     searches: bool = iscoroutinefunction(lookup.answer)
     if searches:
         said = lookup.answer(request.asked, library)
@@ -142,46 +153,37 @@ async def _looked_up(request: LookingUp, text: str, library: Library, desk: Desk
     return said if isinstance(said, Reply) else await said
 
 
-async def _unknown(text: str, library: Library, thread: Thread) -> Answered:
-    entry = entry_named(bare(text))
-    if entry and not isinstance(entry, Subject):
-        return Answered(about(entry, library.book, Status.ASK), thread)
-    if (term := term_named(bare(text), library, exactly=True)).terms:
-        return Answered(explain(term, library), thread, understood=False)
-    found = await competing.unopposed(text, library)
-    if found and found.closeness >= Closeness.NEAREST:
-        return Answered(answered(found, library), Thread())
-    if found and found.is_about_something:
-        return Answered(nothing_found(found, library), thread, understood=False)
-    return Answered(_not_understood(text, library.book), thread, understood=False)
-
-
-async def _command(asked: Commanding, heard: Heard, desk: Desk) -> Reply | None:
-    if asked.command.private and "?" in heard.text:
+async def _command(asked: Commanding, book: Book, desk: Desk) -> Reply | None:
+    if asked.command.private and asked.is_asked:
         # Nothing says whether it only shows something.
-        text = f"Inget har ändrats: det är skrivet som en fråga.\nSka jag utföra {wording.quoted(asked.match[0])}?"
-        raise Confirm(text, Button(asked.match[0].replace("?", "")))
+        lines = ["Inget har ändrats: det är skrivet som en fråga.", f"Ska jag utföra {wording.quoted(asked.match[0])}?"]
+        raise Confirm(lines, Button(asked.match[0].replace("?", "")))
     async with desk.attempt():
-        return await asked.command.answer(asked.match, replace(desk, book=heard.book, text=heard.text))
+        return await asked.command.answer(asked.match, replace(desk, book=book, text=asked.match.string))
 
 
-async def answer(heard: Heard, desk: Desk, thread: Thread) -> Answered:
-    """Raises the `Interrupt` that a faulty question ends in."""
-    request, library = heard.request, Library(desk.shelf, heard.book)
-    if isinstance(request, Understood):
-        return await _table_or_rules(request, heard, desk, thread)
-    if isinstance(request, Faulty):
-        if (reply := await against_fault(request.interrupt, heard.text, library)) is None:
-            raise request.interrupt
-        return Answered(_pinned(reply, heard.book, desk.library), Thread())
-    if isinstance(request, Commanding):
-        if (reply := await _command(request, heard, desk)) is None:
-            return await answer(replace(heard, request=request.otherwise), desk, thread)
-    elif isinstance(request, LookingUp):
-        if Call in request.lookup.tables:
-            library = replace(library, book=await todays_book(desk, heard.book))
-        reply = await _looked_up(request, heard.text, library, desk)
-    else:
-        unknown = await _unknown(heard.text, library, Thread(question=thread.question, missing=thread.missing))
-        return replace(unknown, reply=_pinned(unknown.reply, heard.book, desk.library))
-    return Answered(_pinned(reply, heard.book, desk.library), Thread(question=thread.question))
+async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> Answered:
+    """Answer from `book`, or raise the `Interrupt` that a faulty question ends in."""
+    library = Library(desk.shelf, book)
+    # What asks nothing new leaves the bot's own question open.
+    is_idle = isinstance(inquiry, Naming | Greeting | Unknown)
+    after = Thread(question=thread.question, missing=thread.missing if is_idle else None)
+    match inquiry:
+        case TableQuestion():
+            return await _by_table(inquiry, library, desk, thread)
+        case Faulty(interrupt):
+            raise interrupt
+        case Commanding():
+            if (reply := await _command(inquiry, book, desk)) is None:
+                return await answer(inquiry.otherwise or Unknown(inquiry.match[0]), book, desk, thread)
+        case LookingUp():
+            reply = await _looked_up(inquiry, library, desk)
+        case Searched():
+            reply, after = _by_search(inquiry, library), after if isinstance(inquiry.loser, Lookup) else Thread()
+        case Naming(named):
+            reply = about(named, book, Status.ASK) if isinstance(named, Entry) else explain(named, library)
+        case Greeting():
+            reply = _greeted(inquiry, book)
+        case Unknown(words, found):
+            reply = passages.nothing_found(found, library) if found else _not_understood(words, book)
+    return _pinned(reply, book, desk.book), after

@@ -5,11 +5,13 @@ from enum import Enum
 
 from handlers.catalogue.desk import Desk
 from handlers.dialogue.answering import answer
-from handlers.dialogue.reader import Reader
-from handlers.dialogue.requests import Acting, Answering, Commanding, Message, OpeningForm
+from handlers.dialogue.ranking import rank
+from handlers.dialogue.readers import Message, Situation
+from handlers.dialogue.requests import Commanding, Greeting, Inquiry, Naming, Unknown
 from handlers.dialogue.thread import Thread
+from handlers.questions.terms import Meaning
 from handlers.replies.interrupts import Choose, Interrupt
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 
 
 class Aside(Enum):
@@ -24,11 +26,11 @@ class Aside(Enum):
 
     @property
     def refusal(self) -> Reply:
-        return Reply.of("Inget har förts in, och inga order eller utkast ändras.", [self.value], status=Status.REFUSED)
+        return Reply.refusal("Inget har förts in, och inga order eller utkast ändras.", [self.value])
 
 
-async def answer_aside(desk: Desk, why: Aside) -> Reply:
-    reply = await _answer(desk)
+async def answer_aside(text: str, desk: Desk, why: Aside) -> Reply:
+    reply = await _answer(text, desk)
     if reply is None:
         return why.refusal
     # What now reads as a question may be meant as a corrected report.
@@ -36,21 +38,21 @@ async def answer_aside(desk: Desk, why: Aside) -> Reply:
     return reply.adding(warnings=["Ändrat meddelande: inget har förts in."]) if is_doubtful else reply
 
 
-async def _answer(desk: Desk) -> Reply | None:
+async def _answer(text: str, desk: Desk) -> Reply | None:
     """The answer may be shown to anyone, so it is given as to someone who sees no orders. None for no question."""
-    heard = Reader(desk.library, Thread()).read(Message(desk.text))
-    while isinstance(heard.request, Commanding) and heard.request.command.private:
-        heard = replace(heard, request=heard.request.otherwise)
-    if isinstance(heard.request, Acting | Answering | OpeningForm):
-        return None
+    heard = await rank(Message(text), Situation(desk.library, Thread()))
+    request = heard.request if isinstance(heard.request, Inquiry) else None
+    while isinstance(request, Commanding) and request.command.private:
+        request = request.otherwise
+    match request:
+        case None | Greeting() | Unknown() | Naming(Meaning()):
+            return None
     stranger = replace(desk, roles=None, speaker=replace(desk.speaker, is_admin=False), own=desk)
     # Nothing is remembered, so a choice must be a whole question.
     try:
-        answered = await answer(heard, stranger, Thread())
+        reply, thread = await answer(request, heard.book, stranger, Thread())
     except Choose as choose:
         return choose.reply.but(choices=tuple(choose.meanings[choice] for choice in choose.reply.choices))
     except Interrupt as interrupt:
         return interrupt.reply
-    if not answered.understood or answered.reply.chosen_book:
-        return None
-    return answered.reply.but(choices=()) if answered.thread.missing else answered.reply
+    return reply.but(choices=()) if thread.missing else reply

@@ -1,19 +1,28 @@
-"""A question on the rules that only shares words with an action or a form."""
+"""The signs that tell a question from an action, a form, or the text of an order that shares its words."""
 
 from collections.abc import Sequence
 from typing import Final
 
+from handlers.catalogue import catalogue
+from handlers.dialogue.understanding import Understood
 from handlers.forms.form import Form
 from handlers.forms.opening import opening_of
 from handlers.language.actions.line import ReportHinder
 from handlers.language.clauses import Clause
 from handlers.language.lexicon import lexicon
-from handlers.language.marks import mark_at
-from handlers.language.tokens import bare, pattern, tokenize
+from handlers.language.marks import QUESTION_WORDS, mark_at
+from handlers.language.phrases import listed
+from handlers.language.reading import read
+from handlers.language.tokens import bare, keys, pattern, tokenize
+from handlers.language.vocabulary import Role
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.words import word_lists
 
+# A longer message is not read as a question.
+MOST_WORDS: Final = 80
+_FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
+_STRETCH_FIRST: Final = pattern(r" \w+ ?[-–—] ?\w")
 # "Är 1652 inne" asks how things stand. These ask what the rules are.
 _ASKS_A_RULE: Final = pattern(
     r"(?:får(?! jag klart)|måste|ska|skall|behöver|behövs|krävs|kan (?:jag|man|vi)|gäller"
@@ -70,3 +79,30 @@ def asks_about_form(text: str, form: Form, book: Book) -> bool:
         return True
     is_numbered = bool(opening and any(map(str.isdigit, opening[0])))
     return not is_numbered and _telling(rest) > 0
+
+
+def opens_form(text: str, name: str) -> bool:
+    """Where free text is wanted, "S10 gäller fortfarande" is that text; the name alone, or a command, is not."""
+    after = "".join(keys(text)[len(keys(name)) :][:1])
+    is_filled_in = after in _FIRST_FIELDS or after.isdigit() or _STRETCH_FIRST.match(text[len(name) :])
+    return text.startswith("/") or keys(bare(text)) == keys(name) or bool(is_filled_in)
+
+
+def opens_with_question_word(text: str) -> bool:
+    return listed(f"{QUESTION_WORDS}, var, är").at(tokenize(bare(text)), 0) is not None
+
+
+def opens_as_question(text: str, book: Book) -> bool:
+    """Whether it begins with a subject's word or a question word."""
+    items = read(bare(text), catalogue().vocabulary, book)[0].items if len(keys(text)) <= MOST_WORDS else ()
+    return opens_with_question_word(text) or bool(items and (items[0].word.subject or items[0].word.label))
+
+
+def is_no_prose(text: str, found: Understood) -> bool:
+    """ "obevakad Sörsjön" is a question, and "växling vid Storfors" an order's text."""
+    if opens_with_question_word(text):
+        return True
+    reading = read(bare(text), catalogue().vocabulary, found.book)[0]
+    first = reading.items[0].word
+    is_terse = bool(found.question.given) and not reading.has(Role.AT, Role.LINK, Role.FILLER)
+    return bool(first.subject or first.label) and (bool(found.question.numbers) or is_terse)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Final
 
-from handlers.language.action import Action
+from handlers.language.action import Action, actions_of
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm
 from handlers.replies.risks import Cover
@@ -46,9 +46,9 @@ class Confirmations:
 
     def ask(self, question: Confirm) -> Confirm:
         """Note the question, and return it with a button that answers it and no other."""
-        actions = question.button.request
+        actions = actions_of(question.button)
         # What only makes the line safer is welcome at any time.
-        if not isinstance(actions, tuple) or (not question.shown and all(action.protects for action in actions)):
+        if not actions or (not question.shown and all(action.protects for action in actions)):
             return question
         asked = Confirmation(secrets.token_hex(4), _matter(actions[0]), tuple(sorted(question.shown)), self._now)
         self.kept = (*self.kept, asked)[-_MOST:]

@@ -5,7 +5,7 @@ from typing import Final
 from handlers.catalogue.desk import Desk
 from handlers.language.tokens import pattern, tidy
 from handlers.replies import wording
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 
 LONGEST_MESSAGE: Final = 1000
 # A pasted wagon list may be as long as its 300 vehicles need.
@@ -21,9 +21,8 @@ def too_long(text: str) -> Reply | None:
     if len(text) <= most or (len(text) <= 2 * most and len(tidy(text)) <= most):
         return None
     length = wording.number(len(text))
-    return Reply(
-        Status.REFUSED,
-        f"Meddelandet är för långt: {length} tecken. Jag läser högst {wording.number(most)}; korta ned det.",
+    return Reply.refusal(
+        f"Meddelandet är för långt: {length} tecken. Jag läser högst {wording.number(most)}; korta ned det."
     )
 
 
@@ -33,11 +32,11 @@ def long_list(text: str) -> str | None:
     return text[opening.end() :].lstrip(" ,.:;\n") if opening else None
 
 
-def barred(desk: Desk, book_id: str | None = None) -> Reply | None:
+def barred(desk: Desk, text: str, book_id: str | None = None) -> Reply | None:
     """`book_id` is the book that the door asked for, if any."""
     if book_id is not None and book_id != desk.book.id:
         books = wording.one_of(desk.shelf.books)
-        return Reply(Status.REFUSED, f"Jag har ingen bok som heter {wording.quoted(book_id)}. Välj {books}.")
-    if desk.options.public or desk.is_member or _INVITATION.fullmatch(desk.text):
+        return Reply.refusal(f"Jag har ingen bok som heter {wording.quoted(book_id)}. Välj {books}.")
+    if desk.options.public or desk.is_member or _INVITATION.fullmatch(text):
         return None
-    return Reply(Status.REFUSED, _CLOSED.format(desk.speaker.user_id))
+    return Reply.refusal(_CLOSED.format(desk.speaker.user_id))

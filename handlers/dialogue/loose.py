@@ -1,5 +1,6 @@
 """The words of a question that a table's reading of it leaves unexplained."""
 
+import re
 from collections.abc import Iterable
 from typing import Final
 
@@ -12,6 +13,7 @@ from handlers.language.question import Part
 from handlers.language.reading import Reading, read
 from handlers.language.tokens import bare, keys
 from handlers.language.vocabulary import Role
+from handlers.questions.closest import Closest
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.words import stem, word_lists, words_of
@@ -20,6 +22,10 @@ _PARTS: Final = {Kind.PLACE: Part.PLACES, Kind.ENGINE: Part.ENGINE, Kind.GROUP: 
 _LONGEST_ENDING: Final = 5
 # In so few words, a name may well be typed without its capital.
 _FEW_WORDS: Final = 4
+# So many telling words make a sentence.
+SENTENCE: Final = 4
+# Few places have so long a name, or the ending of a participle, an adjective or a verb's noun.
+_NO_NAME: Final = re.compile(r".{13,}|.{3,}(?:(?<!st)ad|at|ade|[ae]nde|ig|igt|ning|ningen|nen|else)")
 
 
 def reading_of(text: str, library: Library, answering: Book | None = None) -> Reading:
@@ -90,3 +96,24 @@ def unprinted(words: Iterable[str], entry: Entry, book: Book) -> frozenset[str]:
     """A table that is shown whole explains the words that it prints."""
     shown = _printed_in(entry, book)
     return frozenset(word for word in words if shown.isdisjoint((word, *word_lists().same.get(word, ()))))
+
+
+def is_no_slip(reading: Reading, found: Closest) -> bool:
+    """Whether the words that the reader lacked are ordinary ones, and not a place or number that was mistyped."""
+    strange = {word.sought.stem for word in found.words if not word.is_known}
+    unknown = [item for item in reading.of(Kind.UNKNOWN) if item is not reading.items[0] or not item.text.istitle()]
+    odd = [item for item in unknown if stem(item.text.lower()) in strange]
+    telling = sum(word.sought.sort is Sort.TELLING for word in found.words)
+    is_named = any(item.text.istitle() and len(item.text) > 1 for item in unknown)
+    return not is_named and (not odd or telling > 1 + len(odd))
+
+
+def is_prose(reading: Reading, found: Closest) -> bool:
+    """Whether the words that the reader lacked can be no names: there are many others, or their form tells."""
+    lacked = [item for item in reading.items if item.doubt is Doubt.UNKNOWN]
+    if not lacked or any(not item.text.islower() and item is not reading.items[0] for item in lacked):
+        return False
+    places = reading.book.derived(lexicon).places
+    if any(_NO_NAME.fullmatch(item.text) for item in lacked) and not reading.figures:
+        return not any(places.suggestions(item.text) for item in lacked if reading.stands_as_place(item))
+    return not places_named(reading) and sum(word.sought.sort is Sort.TELLING for word in found.words) >= SENTENCE

@@ -1,39 +1,43 @@
-"""What a message can turn out to be."""
+"""What a message can turn out to be, and the candidate that a reader yields."""
 
 import re
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
-from handlers.catalogue.entries import Command, Lookup
+from handlers.catalogue.entries import Command, Entry, Lookup
 from handlers.dialogue.understanding import Understood
 from handlers.forms.form import Form
 from handlers.language.answers import Short
 from handlers.language.clauses import Clause
+from handlers.questions.closest import Closest
+from handlers.questions.terms import Meaning
 from handlers.replies.interrupts import Interrupt
 from knowledge.books.book import Book
+from knowledge.books.finding.scoring import ScoredRow
 
 
 @dataclass(frozen=True)
-class Message:
-    # A tapped `Button` brings its request.
-    text: str
-    tapped: bool = False
-    # The form step that a tapped button belongs to.
-    step: str | None = None
-
-
-@dataclass(frozen=True)
-class Answering:
-    """A one-word answer."""
-
+class ShortAnswer:
     word: Short
     # What the bot's last question said that this word would mean.
-    meant: "Heard | None" = None
+    meant: "Candidate | None" = None
+    is_tapped: bool = False
+    may_be_initials: bool = False
+
+
+@dataclass(frozen=True)
+class FieldAnswer:
+    answer: Short | str
+    # On a form's button: the step that it belongs to.
+    step: str | None = None
 
 
 @dataclass(frozen=True)
 class OpeningForm:
     form: Form
+    # What follows the form's name, for its fields to share out.
+    line: str
 
 
 @dataclass(frozen=True)
@@ -44,17 +48,26 @@ class Acting:
 
 
 @dataclass(frozen=True)
+class Commanding:
+    command: Command
+    match: re.Match[str]
+    is_asked: bool
+    # What it is if the command declines it.
+    otherwise: "Inquiry | None" = None
+
+
+@dataclass(frozen=True)
 class LookingUp:
     lookup: Lookup[Any]
     asked: object
 
 
 @dataclass(frozen=True)
-class Commanding:
-    command: Command
-    match: re.Match[str]
-    # What it is if the command declines it.
-    otherwise: "Request"
+class TableQuestion:
+    found: Understood
+    # The rules on the words that the table leaves out, and the one of them that may lower its speed.
+    bearing: tuple[ScoredRow, ...] = ()
+    lowering: ScoredRow | None = None
 
 
 @dataclass(frozen=True)
@@ -65,19 +78,57 @@ class Faulty:
 
 
 @dataclass(frozen=True)
-class Unknown:
-    pass
+class Searched:
+    """A question that goes to the search of the rules."""
 
-
-Request = Answering | OpeningForm | Acting | Understood | LookingUp | Commanding | Faulty | Unknown
+    found: Closest
+    is_answered: bool = True
+    # The table question or look-up that lost, which gets a button.
+    loser: Understood | Lookup[Any] | None = None
+    # It stands in for a speed, of which it gives only one limit.
+    is_one_limit: bool = False
 
 
 @dataclass(frozen=True)
-class Heard:
+class Naming:
+    """The bare name of an entry or a term."""
+
+    named: Entry | Meaning
+
+
+@dataclass(frozen=True)
+class Greeting:
+    is_thanks: bool
+    has_words: bool
+
+
+@dataclass(frozen=True)
+class Unknown:
+    words: str
+    # What the search came up with, if the books know any of the words.
+    found: Closest | None = None
+
+
+Inquiry = Commanding | LookingUp | TableQuestion | Faulty | Searched | Naming | Greeting | Unknown
+Request = ShortAnswer | FieldAnswer | OpeningForm | Acting | Inquiry
+
+
+class Fit(Enum):
+    """How well a request accounts for the message."""
+
+    EXACT = auto()
+    # Words are left over, but the message opens with the request's own.
+    OPENING = auto()
+    LOOSE = auto()
+    # A value is mistyped or unknown.
+    FAULTY = auto()
+
+
+@dataclass(frozen=True)
+class Candidate:
     request: Request
-    # Without the words that name a book.
-    text: str
     # The one named, or else the user's.
     book: Book
+    fit: Fit = Fit.EXACT
     # It is one of the bot's own choices, or the value that it asked for.
     is_chosen: bool = False

@@ -5,6 +5,7 @@ from dataclasses import replace
 from handlers.catalogue.desk import Desk
 from handlers.facts.routes import title
 from handlers.facts.runs import stop_times
+from handlers.language.actions.orders import ShowOrders
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -74,7 +75,7 @@ async def _with_extra_train(reply: Reply, question: Question, book: Book, desk: 
         calls,
         details=[reply.text] if reply.status is Status.ANSWER else [],
         data={"train": question.train, "book": book.id},
-        choices=[f"order {shift.plan.extra[train].number}"],
+        choices=[ShowOrders(shift.plan.extra[train].number).button()],
     )
 
 

@@ -10,7 +10,7 @@ from handlers.admin.own_books import offer, problem_lines
 from handlers.catalogue.desk import Desk
 from handlers.language.tokens import pattern, tidy
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Reply, Speaker, Status
+from handlers.replies.reply import Reply, Speaker
 from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
 from knowledge.books import importing
@@ -42,17 +42,17 @@ class BookFile:
 
 Upload = WagonList | BookFile | Reply
 
-_TOO_HEAVY: Final = Reply(
-    Status.REFUSED, "Filen tog för lång tid eller för mycket minne att läsa, och inget har ändrats. Dela upp den."
+_TOO_HEAVY: Final = Reply.refusal(
+    "Filen tog för lång tid eller för mycket minne att läsa, och inget har ändrats. Dela upp den."
 )
 
 
 def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
     """Before the file is fetched."""
     if _IMPORT.fullmatch(caption.strip()) and not speaker.is_admin:
-        return Reply(Status.REFUSED, "Bara administratörer får importera en bok.")
+        return Reply.refusal("Bara administratörer får importera en bok.")
     if size > (importing.MOST_BYTES if speaker.is_admin else lists.MOST_BYTES):
-        return Reply(Status.REFUSED, "Filen är för stor. En vagnlista får vara högst 1 MB, och en bok högst 20 MB.")
+        return Reply.refusal("Filen är för stor. En vagnlista får vara högst 1 MB, och en bok högst 20 MB.")
     return None
 
 
@@ -78,8 +78,8 @@ def _book_file(book_id: str, source: Source, books: Mapping[str, Book]) -> BookF
 
 
 def _refusal(error: BookError) -> Reply:
-    lines = ["Filen går inte att läsa in, och inget har ändrats.", *problem_lines(error.problems)]
-    return Reply(Status.REFUSED, "\n".join(lines))
+    headline = "Filen går inte att läsa in, och inget har ändrats."
+    return Reply.refusal(headline, problem_lines(error.problems))
 
 
 def _without_reading(speaker: Speaker, caption: str, name: str, data: bytes) -> Upload | None:

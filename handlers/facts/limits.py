@@ -45,9 +45,12 @@ def require_understood(question: Question, unusable: Sequence[str] = ()) -> None
     meanings = {"Svara utan det": plain.spelled(), f"sök {words[0]}"[:60]: f"sök {' '.join(words)}"}
     if plain != rest and {Slot.WEIGHT, Slot.LOAD_AXLES} & set(rest.numbers):
         meanings = {"tågkontroll": rest.but(subject="tågkontroll").spelled(), **meanings}
+    unread = wording.all_of(map(wording.quoted, words))
     raise Choose(
-        f"Inget besked: jag kan inte räkna med {wording.all_of(map(wording.quoted, words))}, som kan sänka gränsen.\n"
-        "Skriv om frågan, sök i bestämmelserna, eller be om svaret utan det.",
+        [
+            f"Inget besked: jag kan inte räkna med {unread}, som kan sänka gränsen.",
+            "Skriv om frågan, sök i bestämmelserna, eller be om svaret utan det.",
+        ],
         meanings,
     )
 

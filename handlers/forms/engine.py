@@ -9,7 +9,7 @@ from typing import Final
 from handlers.catalogue import has_answers
 from handlers.catalogue.desk import Desk
 from handlers.forms.form import Answers, Field, Form, Setting
-from handlers.forms.opening import forms, opening_of
+from handlers.forms.opening import forms
 from handlers.forms.prefill import split_line
 from handlers.language.answers import Short
 from handlers.language.library import Library
@@ -70,10 +70,6 @@ class Step:
     draft: Draft
     library: Library
     now: datetime
-
-    @property
-    def key(self) -> str:
-        return self.draft.step
 
     @property
     def setting(self) -> Setting:
@@ -137,14 +133,11 @@ class FormRun:
         lead = f"Du har redan påbörjat {self._draft.form}. Gör klart det, eller skriv ”avbryt” och börja om."
         return await self._prompt(self._draft, [lead], status)
 
-    async def start(self, form: Form, text: str) -> Outcome:
+    async def start(self, form: Form, line: str) -> Outcome:
         try:
             home = await form.permit(self._desk)
         except Interrupt as refusal:
             return Outcome(refusal.reply, self._draft)
-        opening = opening_of(form.name).search(text)
-        line = text[opening.end() :].strip() if opening else ""
-        line = line if bare(line) else ""
         if busy := await self._busy(Status.REFUSED if line else Status.ASK):
             return busy
         book = next((book for book in (home, *self._desk.shelf.books.values()) if has_answers(form, book)), home)
@@ -156,16 +149,19 @@ class FormRun:
     async def _open(self, before: Reply, opening: Opening) -> Outcome:
         """The next form of a procedure follows on the reply that leads to it."""
         draft = _at_first_open(Draft(opening.form, opening.book_id, dict(opening.answers), "", ""))
-        outcome = await self._prompt(draft, [before.text, ""])
-        reply = replace(outcome.reply, data={**before.data, **outcome.reply.data}, documents=before.documents)
-        return replace(outcome, reply=replace(reply, private=before.private))
+        outcome = await self._prompt(draft, [*before.lines, ""])
+        data = {**before.data, **outcome.reply.data}
+        reply = outcome.reply.but(
+            data=data, documents=before.documents, private=before.private, is_order=before.is_order
+        )
+        return replace(outcome, reply=reply)
 
     async def take(self, text: Short | str) -> Outcome:
         draft = self._open_draft
         field, word = _field(draft), text if isinstance(text, Short) else None
         if word is Short.CANCEL:
             nothing = "Ingen order har utfärdats." if forms()[draft.form].confirmed else "Inget har ändrats."
-            return Outcome(Reply(Status.ANSWER, f"Avbrutet: {draft.form}. {nothing}"), None)
+            return Outcome(Reply.of(f"Avbrutet: {draft.form}. {nothing}"), None)
         if word is Short.RESUME:
             return await self._prompt(draft)
         if word is Short.BACK:
@@ -203,7 +199,7 @@ class FormRun:
                 faults.append(fault)
                 if field.name not in parts:
                     draft = replace(draft, answers={k: v for k, v in draft.answers.items() if k != field.name})
-        lead = [*remarks, *(fault.reply.text for fault in faults)]
+        lead = [*remarks, *(line for fault in faults for line in fault.reply.lines)]
         if faults:
             # A refused correction leaves the old answer, and the step, as they were.
             draft = draft if draft == self._draft else _at_first_open(draft)
@@ -259,12 +255,9 @@ class FormRun:
             if index > 0:
                 offered.append(Short.BACK)
         data = {"form": form.name, "field": draft.field}
-        text = "\n".join([*lead, *lines]).strip()
-        return Outcome(
-            Reply(status, text, data, choices=(*map(str, offered), Short.CANCEL.value), step=draft.step),
-            draft,
-            asks_step=True,
-        )
+        headline, *working = *lead, *(lines if lines[-1] else lines[:-1])
+        reply = Reply.of(headline, working, status=status, data=data, choices=map(str, (*offered, Short.CANCEL)))
+        return Outcome(reply.but(step=draft.step), draft, asks_step=True)
 
     async def _finish(self, draft: Draft) -> Outcome:
         if self._desk.is_late:
@@ -278,5 +271,5 @@ class FormRun:
                 if unseen:
                     raise Interrupt(Status.ASK, "Ordern är inte utfärdad: något har tillkommit sedan du såg utkastet.")
         except Interrupt as refusal:
-            return await self._prompt(draft, [refusal.reply.text], refusal.reply.status)
+            return await self._prompt(draft, refusal.reply.lines, refusal.reply.status)
         return await self._open(reply, reply.opens) if reply.opens else Outcome(reply, None)

@@ -26,6 +26,13 @@ def opening_of(name: str) -> re.Pattern[str]:
     )
 
 
+def line_after(form: Form, text: str) -> str:
+    """Return what follows the form's name, unless that is only thanks or punctuation."""
+    opening = opening_of(form.name).search(text)
+    line = text[opening.end() :].strip() if opening else ""
+    return line if bare(line) else ""
+
+
 def form_named(text: str) -> Form | None:
     text = bare(text)
     return next((form for form in forms().values() if opening_of(form.name).match(text)), None)

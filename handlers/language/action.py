@@ -102,6 +102,10 @@ class View(Action):
         return is_only_asked(marks, leftover)
 
 
+def actions_of(choice: str) -> tuple[Action, ...]:
+    return choice.request if isinstance(choice, Button) and isinstance(choice.request, tuple) else ()
+
+
 def is_only_asked(marks: Sequence[Marked], leftover: Sequence[str]) -> bool:
     return not leftover and all(each.mark is Mark.ASKED for each in marks)
 

@@ -24,7 +24,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import delivering
-from handlers.shift.delivering import order_text, progress_data, progress_lines
+from handlers.shift.delivering import order_lines, progress_data, progress_lines
 from handlers.shift.issuing import find_order, issue, require_authority_over, withdraw
 from handlers.shift.reach import informs
 from handlers.shift.shift import CREW, Shift
@@ -51,16 +51,17 @@ async def _list(shift: Shift) -> Reply:
         {order.id: order for order in (*waiting, *own[:_SHOWN], *(o for o in shift.orders if o.lasts))}.values()
     )
     if not listed:
-        return Reply(Status.ANSWER, "Du har inga order.", {"orders": []})
-    texts, current = [], {order.id for order in await orders.of_day(db, shift.railway, shift.day)}
+        return Reply.of("Du har inga order.", data={"orders": []})
+    lines: list[str] = []
+    current = {order.id for order in await orders.of_day(db, shift.railway, shift.day)}
     for order in listed:
         stale = order.railway == shift.railway and not order.cancelled_by and order.id not in current
-        text = "\n".join([order_text(order), *await progress_lines(db, order)])
-        texts.append(f"FRÅN EN TIDIGARE TRAFIKDAG:\n{text}" if stale else text)
+        heading = ["FRÅN EN TIDIGARE TRAFIKDAG:"] if stale else []
+        lines += ["", *heading, *order_lines(order), *await progress_lines(db, order)]
     if len(own) > _SHOWN:
-        texts.append("Skriv ”order” och numret för en äldre.")
+        lines += ["", "Skriv ”order” och numret för en äldre."]
     choices = (*(Acknowledge(o.number).button() for o in waiting), *(ShowOrders(o.number).button() for o in listed))
-    return Reply(Status.ANSWER, "\n\n".join(texts), {"orders": [order.number for order in listed]}, choices=choices)
+    return Reply.of(lines[1], lines[2:], data={"orders": [order.number for order in listed]}, choices=choices)
 
 
 async def _show(asked: ShowOrders, desk: Desk) -> Reply:
@@ -81,9 +82,8 @@ async def _show(asked: ShowOrders, desk: Desk) -> Reply:
     data = {"orders": [order.number], "deliveries": await progress_data(desk.db, order)}
     book = desk.shelf.books.get(railways.parts(order.railway)[1], shift.book)
     document = order_document(order, progress, book.manifest.short_title)
-    return Reply(
-        Status.ANSWER, "\n".join([order_text(order), *progress]), data, choices=tuple(choices), documents=(document,)
-    )
+    headline, *lines = order_lines(order)
+    return Reply.of(headline, [*lines, *progress], data=data, choices=choices).but(documents=(document,))
 
 
 async def _valid(shift: Shift, number: int, form: str, done: str) -> Order:
@@ -111,7 +111,7 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
     mine = [each for each in sent if each.person.id == shift.me.id and each.progress is not Progress.HANDED]
     data = {"acknowledged": order.number}
     if mine and mine[-1].progress is Progress.ACKNOWLEDGED:
-        return Reply(Status.ANSWER, f"Du har redan kvitterat {order.label}, {wording.time_of_day(mine[-1].at)}.", data)
+        return Reply.of(f"Du har redan kvitterat {order.label}, {wording.time_of_day(mine[-1].at)}.", data=data)
     if not mine or mine[-1].progress is Progress.LAPSED or shift.post is None:
         raise Refused(f"{order.label} är inte ställd till din post, så du kan inte kvittera den.", ["order"])
     await deliveries.advance(desk.db, mine[-1], Progress.ACKNOWLEDGED, desk.sent_at)
@@ -122,9 +122,7 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
         [f"{text} av {shift.title} ({shift.me.name}), {shift.time}.", *await progress_lines(desk.db, order)]
     )
     shift.tell_issuers_post(order, told)
-    return Reply(
-        Status.ANSWER, f"{text}, {shift.time}.", data, choices=tuple(delivering.order_choices(order, shift.post)[1:])
-    )
+    return Reply.of(f"{text}, {shift.time}.", data=data, choices=delivering.order_choices(order, shift.post)[1:])
 
 
 async def _changeable(shift: Shift, number: int) -> Order:
@@ -145,7 +143,7 @@ async def _replace(action: Replace, desk: Desk) -> Reply:
         answers[name] = ", ".join(map(old.now_called, trains_in(answers[name])))
     answers["_replaces"] = old.number
     text = f"Ändra med ”tillbaka”. {old.label} gäller tills den nya är utfärdad."
-    return Reply(Status.ASK, text, opens=Opening(old.content.form, shift.book.id, answers))
+    return Reply.of(text, status=Status.ASK).but(opens=Opening(old.content.form, shift.book.id, answers))
 
 
 async def _withdraw(action: Withdraw, desk: Desk) -> Reply:
@@ -191,8 +189,10 @@ async def _waiting(desk: Desk, number: int) -> tuple[Shift, Request, OrderForm]:
 async def _show_request(asked: ShowRequest, desk: Desk) -> Reply:
     shift, request, form = await _waiting(desk, asked.number)
     content = form.content(shift.book, request.answers)
-    text = f"Begäran {request.id} från {request.person.name}, {form.name}: {content.text}"
-    return Reply(Status.ASK, text, choices=(Consent(request.id).button(), Decline(request.id).button()))
+    headline, *lines = f"Begäran {request.id} från {request.person.name}, {form.name}: {content.text}".split("\n")
+    return Reply.of(
+        headline, lines, status=Status.ASK, choices=(Consent(request.id).button(), Decline(request.id).button())
+    )
 
 
 async def _consent(action: Consent, desk: Desk) -> Reply:

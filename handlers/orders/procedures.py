@@ -53,7 +53,7 @@ def _hold_then_tell(book: Book, answers: Answers, lead: str) -> Reply:
     moved = {"_former": answers["former"]}
     opening = Opening("S9", book.id, {**hold, **moved, "_then": [["S8", {"kind": MEET, **_meet(answers), **moved}]]})
     text = f"{lead} Först kvarhållningsorder (S9), sedan vso (S8). Hur tåget tas in står i ”§ 77:2”."
-    return Reply(Status.ASK, text, opens=opening)
+    return Reply.of(text, status=Status.ASK).but(opens=opening)
 
 
 def _require_at(shift: Shift, place: str) -> None:
@@ -73,7 +73,7 @@ class _MoveMeet(_Procedure):
             return _hold_then_tell(book, answers, "§ 77 enligt tillägg A.")
         if shift.post is None or shift.leads(shift.post):
             text = "§ 77 enligt tillägg nr 2: förläggordern går till den nya mötesstationen, som verkställer den."
-            return Reply(Status.ASK, text, opens=Opening("S8", book.id, {"kind": MOVE, **_meet(answers)}))
+            return Reply.of(text, status=Status.ASK).but(opens=Opening("S8", book.id, {"kind": MOVE, **_meet(answers)}))
         chief = shift.leader
         if chief is None:
             raise Refused("Enligt tillägg nr 2 är det tågledaren som flyttar ett möte, och ingen har den posten.")
@@ -82,9 +82,7 @@ class _MoveMeet(_Procedure):
         )
         command = f"S8 {MOVE} {answers['train']} {answers['other']} i {answers['place']} från {answers['former']}"
         shift.tell(chief.holder, f"{shift.title} vill flytta {wish}.", [command], asks=True)
-        return Reply(
-            Status.ANSWER, f"Tågledaren beslutar (§ 77, tillägg nr 2), och har fått din önskan att flytta {wish}."
-        )
+        return Reply.of(f"Tågledaren beslutar (§ 77, tillägg nr 2), och har fått din önskan att flytta {wish}.")
 
 
 async def _execute(action: Execute, desk: Desk) -> Reply:
@@ -102,8 +100,8 @@ class _ChangeSequence(_Procedure):
             raise Refused("§ 78 kräver att du är överens med slutstationens tkl. Gå ”tillbaka” eller ”avbryt”.")
         _require_at(await shift_on(desk, book), answers["place"])
         order = {"kind": SEQUENCE, **{key: answers[key] for key in ("train", "other", "place", "until")}, "note": None}
-        return Reply(
-            Status.ASK, "§ 78, i tillägg A:s lydelse (böckerna har ingen annan).", opens=Opening("S8", book.id, order)
+        return Reply.of("§ 78, i tillägg A:s lydelse (böckerna har ingen annan).", status=Status.ASK).but(
+            opens=Opening("S8", book.id, order)
         )
 
 
@@ -162,7 +160,7 @@ class _WithoutArrival(_Procedure):
             "note": note,
             "_tell_controller": True,
         }
-        return Reply(Status.ASK, "\n".join(lines), data, opens=Opening("S10", book.id, order))
+        return Reply.of(lines[0], lines[1:], status=Status.ASK, data=data).but(opens=Opening("S10", book.id, order))
 
 
 def _agreed(prompt: str, **options: Any) -> ChoiceField:

@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Final
 
-from handlers.language.action import Action, View
+from handlers.language.action import View, actions_of
 from handlers.language.actions.practice import EndPractice, RunAhead, StartPractice
 from handlers.replies import wording
 from handlers.replies.button import Button
-from handlers.replies.reply import Notice, Reply, Speaker, Status
+from handlers.replies.reply import Notice, Reply, Speaker
 from knowledge.core.roles import Role
 from knowledge.operations import practices
 from knowledge.operations.database import Database
@@ -35,14 +35,10 @@ async def as_real(db: Database, notice: Notice) -> Notice:
     return replace(notice, text=f"[VERKLIG TRAFIK] {notice.text}", choices=(EndPractice().button(), *notice.choices))
 
 
-def _actions(choice: str) -> tuple[Action, ...]:
-    return choice.request if isinstance(choice, Button) and isinstance(choice.request, tuple) else ()
-
-
 def for_practice(choices: tuple[str, ...], practice_id: int) -> tuple[str, ...]:
     return tuple(
         Button(choice, tuple(replace(each, practice=practice_id) for each in actions))
-        if (actions := _actions(choice))
+        if (actions := actions_of(choice))
         else choice
         for choice in choices
     )
@@ -50,14 +46,13 @@ def for_practice(choices: tuple[str, ...], practice_id: int) -> tuple[str, ...]:
 
 def stray_button(choice: str, practice_id: int) -> Reply | None:
     """A practice's button must never act on real traffic, and a real one must not seem to have acted."""
-    bound = [each for each in _actions(choice) if not isinstance(each, View | StartPractice | EndPractice)]
+    bound = [each for each in actions_of(choice) if not isinstance(each, View | StartPractice | EndPractice)]
     if all(each.practice == practice_id for each in bound):
         return None
     if bound[0].practice:
-        return Reply.of("Knappen hör till en övning som är slut, så inget har ändrats.", status=Status.REFUSED)
-    return Reply.of(
+        return Reply.refusal("Knappen hör till en övning som är slut, så inget har ändrats.")
+    return Reply.refusal(
         "Knappen hör till den verkliga trafiken, och du övar. Inget har ändrats.",
         ["Avsluta övningen, och tryck sedan igen."],
-        status=Status.REFUSED,
         choices=[EndPractice().button()],
     )

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Final
 
 from handlers.language.library import Library
 from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
+from handlers.replies.reply import Closeness
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.scoring import ScoredRow, Weighed
@@ -29,14 +29,6 @@ _WANTED: Final = (
 _ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
 _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
-
-
-class Closeness(IntEnum):
-    NOTHING = 0
-    # Worth a button, but no answer.
-    FAR = 1
-    NEAREST = 2
-    SURE = 3
 
 
 def _is_at_home(candidate: ScoredRow, home: Sequence[Book]) -> bool:

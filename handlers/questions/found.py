@@ -8,13 +8,13 @@ from handlers.catalogue import in_book
 from handlers.facts import provisions
 from handlers.language.library import Library
 from handlers.questions import found_rows
-from handlers.questions.closest import Closeness, Closest
+from handlers.questions.closest import Closest
 from handlers.replies import wording
 from handlers.replies.citing import quality_lines, quality_warnings, source_line
 from handlers.replies.excerpts import excerpt
 from handlers.replies.fitting import ROOM, Foldable, Form, fitted, size
 from handlers.replies.passages import Passage, units_of
-from handlers.replies.reply import SCREEN, Lines, Reply, Status
+from handlers.replies.reply import SCREEN, Closeness, Lines, Reply, Status
 from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.row import Lineside, Quality, Row
@@ -134,7 +134,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
         status=Status.UNKNOWN if all(_is_lost(row, found) for row in rows) else Status.ANSWER,
         data={"book": best.book.id, "match": "sure" if is_sure else "nearest", "hits": _hits(found)},
         choices=[None if is_prose else button(best, library), *_buttons(others, library, 2), *choices],
-    )
+    ).but(closeness=Closeness.SURE if is_sure else Closeness.NEAREST)
 
 
 def _states_speed(row: Row) -> bool:
@@ -150,4 +150,4 @@ def nothing_found(found: Closest, library: Library, *, choices: Lines = ()) -> R
         status=Status.UNKNOWN,
         data={"match": "none"},
         choices=[*close, *choices, "regler"],
-    )
+    ).but(closeness=Closeness.NOTHING)

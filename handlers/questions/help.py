@@ -8,12 +8,12 @@ from handlers.catalogue.pages import PAGES, Page, page_named
 from handlers.facts.provisions import MOST_BUTTONS
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
-from handlers.questions.closest import Closeness, closest
+from handlers.questions.closest import closest
 from handlers.questions.found import answered
 from handlers.replies import wording
 from handlers.replies.fitting import fitted, if_room
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Reply
+from handlers.replies.reply import Closeness, Reply
 from knowledge.books.book import Book
 
 _START: Final = pattern(r"start(?: (?![0-9a-f]{24})[\w-]+)?")

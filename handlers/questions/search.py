@@ -8,14 +8,14 @@ from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
 from handlers.language.library import Library
 from handlers.language.tokens import pattern
-from handlers.questions.closest import Closeness, closest
+from handlers.questions.closest import closest
 from handlers.questions.found import answered, nothing_found
 from handlers.replies import wording
 from handlers.replies.citing import quality_lines, quality_warnings, source_line
 from handlers.replies.fitting import fitted
 from handlers.replies.interrupts import Refused
 from handlers.replies.passages import Passage, in_turn, states_speed
-from handlers.replies.reply import Reply
+from handlers.replies.reply import Closeness, Reply
 from knowledge.books.search import fold, stems
 from knowledge.books.store import Hit
 

@@ -10,11 +10,11 @@ from handlers.catalogue.entries import Lookup
 from handlers.language.lexicon import lexicon, near, slips_allowed
 from handlers.language.library import Library
 from handlers.language.tokens import pattern, tokenize
-from handlers.questions.closest import Closeness, closest
+from handlers.questions.closest import closest
 from handlers.questions.found import answered, nothing_found
 from handlers.replies import wording
 from handlers.replies.citing import cited
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Closeness, Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Term, Topic
 from knowledge.books.search import fold
@@ -111,8 +111,10 @@ def explain(asked: Meaning, library: Library) -> Reply:
     known = {_loosely(term.term): term.term for book in library.shelf.books.values() for term in book.rows(Term)}
     close = [known[spelling] for spelling, _ in near(_loosely(text), list(known), slips_allowed(text))][:3]
     choices = (*(f"vad betyder {term}" for term in close), f"sök {text[:50]}")
-    return Reply(
-        Status.UNKNOWN, f"Ingen förklaring till {wording.quoted(text)} hittades. Prova att söka.", choices=choices
+    return Reply.of(
+        f"Ingen förklaring till {wording.quoted(text)} hittades. Prova att söka.",
+        status=Status.UNKNOWN,
+        choices=choices,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 from typing import Any, Final
 
 from handlers.replies.document import Document
@@ -30,6 +30,14 @@ class Urgency(StrEnum):
     def of(cls, text: str) -> "Urgency":
         """A text with a line that begins "FARA:" is a danger, to whomever it goes."""
         return cls.DANGER if "\nFARA:" in f"\n{text}" else cls.ORDINARY
+
+
+class Closeness(IntEnum):
+    NOTHING = 0
+    # Worth a button, but no answer.
+    FAR = 1
+    NEAREST = 2
+    SURE = 3
 
 
 @dataclass(frozen=True)
@@ -81,6 +89,7 @@ class Reply:
     status: Status
     # Every part, in order.
     text: str = ""
+    # For programs that read the chat as JSON. Nothing here depends on it.
     data: Mapping[str, Any] = field(default_factory=dict)
     sources: tuple[str, ...] = ()
     choices: tuple[str, ...] = ()
@@ -103,12 +112,21 @@ class Reply:
     awaits: str | None = None
     # "ja" and "nej" stand for its first two choices.
     is_yes_or_no: bool = False
+    # How close a search came, where no table or action took the message.
+    closeness: Closeness | None = None
+    # It gives an order that was just issued, or follows on an entry in the register.
+    is_order: bool = False
+    is_traffic: bool = False
+    begins_practice: bool = False
+    # An address among its lines, which a page may make a link.
+    link: str | None = None
 
     def __post_init__(self) -> None:
-        whole = "\n".join([self.headline, *self.working, *self.warnings, *self.details, *self.sources])
+        whole = "\n".join(self.lines)
         if not self.text:
             object.__setattr__(self, "text", whole)
         elif self.text != whole:
+            # A plain text: a notice's, or one from code that was written for the first release.
             headline, *working = self.text.removesuffix("\n".join(["", *self.sources])).split("\n")
             for name, value in {"headline": headline, "working": tuple(working), "warnings": (), "details": ()}.items():
                 object.__setattr__(self, name, value)
@@ -137,6 +155,10 @@ class Reply:
             details=_kept(details),
         )
 
+    @classmethod
+    def refusal(cls, headline: str, working: Lines = (), *, choices: Lines = ()) -> "Reply":
+        return cls.of(headline, working, status=Status.REFUSED, choices=choices)
+
     def but(self, **changes: Any) -> "Reply":
         """With other parts or fields, and the text to match."""
         return replace(self, text="", **changes)
@@ -149,6 +171,10 @@ class Reply:
             details=self.details + _kept(details),
             choices=tuple(dict.fromkeys(self.choices + _kept(choices))),
         )
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return (self.headline, *self.working, *self.warnings, *self.details, *self.sources)
 
     @property
     def urgency(self) -> Urgency:

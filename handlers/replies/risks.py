@@ -58,5 +58,6 @@ class Cover:
         lines = [f"Varning: {' '.join(texts)}"] if heading is None else [heading, *texts]
         earlier = self.shown if self.shown and (insists or not self.is_typed) else frozenset()
         changed = "Något har tillkommit sedan jag frågade, så inget är gjort än." if earlier else ""
-        text = "\n".join(filter(None, [changed, *lines, question]))
-        raise Confirm(text, button, shown=earlier | {risk.key for risk in risks})
+        raise Confirm(
+            list(filter(None, [changed, *lines, question])), button, shown=earlier | {risk.key for risk in risks}
+        )

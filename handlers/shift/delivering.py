@@ -42,11 +42,15 @@ def in_short(order: Order) -> str:
     return f"{what} för alla tåg {places[0]}—{places[-1]}"
 
 
-def order_text(order: Order) -> str:
+def order_lines(order: Order) -> list[str]:
     when = wording.moment(order.issued_at) + wording.bracketed(order.meet_time and f"träffklockan {order.meet_time}")
     issued = f"Utfärdad {when} av {order.issuer.name}{wording.bracketed(order.post)}."
-    cancelled = f"GÄLLER INTE: se order {order.cancelled_by}.\n" if order.cancelled_by else ""
-    return f"{cancelled}{order.label}: {order.content.text}\n{issued}"
+    cancelled = [f"GÄLLER INTE: se order {order.cancelled_by}."] if order.cancelled_by else []
+    return [*cancelled, *f"{order.label}: {order.content.text}".split("\n"), issued]
+
+
+def order_text(order: Order) -> str:
+    return "\n".join(order_lines(order))
 
 
 def _progress_line(delivery: Delivery) -> str:

@@ -6,9 +6,9 @@ from typing import Any
 from handlers.language.actions.orders import Consent, Decline, ShowOrders
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Opening, Reply, Status
+from handlers.replies.reply import Opening, Reply
 from handlers.shift import consequences, line_state
-from handlers.shift.delivering import deliver, order_text, progress_data, progress_lines
+from handlers.shift.delivering import deliver, order_lines, order_text, progress_data, progress_lines
 from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
 from handlers.shift.shift import Shift, post_name
@@ -145,7 +145,7 @@ async def issue(
             await deliver(shift, order, post)
     if (chief := shift.holder(Role.CONTROLLER)) and content.answers.get("_tell_controller", blocks):
         shift.tell(chief.holder, f"För kännedom:\n{order_text(order)}")
-    headline, *wording_of_order = order_text(order).split("\n")
+    headline, *wording_of_order = order_lines(order)
     blocked = f"Klart nekas på sträckan tills du skriver ”bandisposition {order.number} slut”."
     data: dict[str, Any] = {"form": content.form, "order_number": order.number, "book": shift.book.id}
     data["deliveries"] = await progress_data(desk.db, order)
@@ -157,7 +157,7 @@ async def issue(
         warnings=[blocked if blocks else None],
         data=data,
         choices=[ShowOrders(order.number).button()],
-    ).but(opens=opens)
+    ).but(opens=opens, is_order=True)
 
 
 async def ask_consent(shift: Shift, content: Content, reason: str) -> Reply:
@@ -170,5 +170,7 @@ async def ask_consent(shift: Shift, content: Content, reason: str) -> Reply:
     await shift.log("request", f"Begäran {number} om {content.form} till tågledaren", places=content.places)
     text = f"Begäran {number} från {shift.title}, {content.form}: {content.text}\n{wording.sentence(reason)}"
     shift.tell(chief.holder, text, (Consent(number).button(), Decline(number).button()), asks=True)
-    words = f"Begäran {number} har gått till tågledaren: {reason}.\nIngen order gäller förrän den är medgiven."
-    return Reply(Status.ANSWER, words, {"form": content.form, "request": number})
+    headline = f"Begäran {number} har gått till tågledaren: {reason}."
+    return Reply.of(
+        headline, ["Ingen order gäller förrän den är medgiven."], data={"form": content.form, "request": number}
+    )

@@ -13,7 +13,7 @@ from handlers.language.actions.reports import AskClear, Clear, PutAway, Recall, 
 from handlers.language.actions.trips import Assist, Renumber, ReportMoving, ReportStopped, TurnBack
 from handlers.language.spots import km_value
 from handlers.replies.button import Button
-from handlers.replies.reply import Notice, Reply, Status
+from handlers.replies.reply import Closeness, Notice, Reply, Status
 from handlers.shift import ways
 from handlers.shift.coming import starting
 from handlers.shift.delivering import open_orders, undelivered
@@ -247,7 +247,7 @@ async def with_steps(desk: Desk, reply: Reply) -> tuple[Reply, list[Notice]]:
 
 async def with_way_on(desk: Desk, reply: Reply) -> Reply:
     """What was not understood may have been a report, so someone at a post gets their steps with it."""
-    if reply.status is not Status.REFUSED and reply.data.get("match") not in ("none", "nearest"):
+    if reply.status is not Status.REFUSED and reply.closeness not in (Closeness.NOTHING, Closeness.NEAREST):
         return reply
     shift = await Shift.open(desk)
     steps = (await steps_for(shift, shift.post))[:_WAYS_ON] if shift.post else []

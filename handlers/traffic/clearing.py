@@ -35,7 +35,7 @@ async def _ask(asked: AskClear, desk: Desk) -> Reply:
     if shift.staffing.receiver(claim) == post:
         # A request may be put as a question, so it never grants.
         text = f"{line_state.stretch(claim)} är din sträcka, så ingen behöver tillfrågas. Inget har ändrats."
-        raise Confirm(f"{text}\nGer du klart för tåg {train} dit?", Clear(train, claim.end, claim.start).button())
+        raise Confirm([text, f"Ger du klart för tåg {train} dit?"], Clear(train, claim.end, claim.start).button())
     try:
         line = shift.line.ask(train, places)
     except BlockedError as error:

@@ -49,9 +49,9 @@ async def _require_entry_number(shift: Shift, correction: Correct, entry: Curren
     if says.time and (entry is None or _names_other_report(says, entry)):
         moves = [move for move in await shift.moves(train) if not _names_other_report(says, move)][-2:]
         if moves:
-            listed = "".join(f"\n{move.number}. {move.untimed_text}, kl. {move.time}" for move in moves)
+            listed = (f"{move.number}. {move.untimed_text}, kl. {move.time}" for move in moves)
             raise Refused(
-                f"”rätta” gäller numret i tågföljdsboken, så inget är rättat. Tåg {train} har senast:{listed}",
+                [f"”rätta” gäller numret i tågföljdsboken, så inget är rättat. Tåg {train} har senast:", *listed],
                 [Correct.of_time(move.number, says.time).button() for move in moves],
             )
 

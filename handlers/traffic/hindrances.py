@@ -125,7 +125,7 @@ async def _cleared_away(report: ClearHinder, desk: Desk) -> Reply:
     ]
     if len(found) == 1:
         question = f"Jag förstår inte {wording.quoted(report.which)}, så inget har ändrats."
-        raise Confirm(f"{question}\nÄr {line_state.phrase(found[0])} undanröjt? Svara ”ja”.", buttons[0])
+        raise Confirm([question, f"Är {line_state.phrase(found[0])} undanröjt? Svara ”ja”."], buttons[0])
     raise Choose("Vilket hinder är undanröjt?", {button: button for button in buttons})
 
 

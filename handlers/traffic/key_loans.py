@@ -7,7 +7,7 @@ from handlers.catalogue.entries import Verb
 from handlers.language.actions.keys import AcknowledgeKey, LendKey, ReturnKey
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 from handlers.shift.line_state import KEY_STATES
 from handlers.shift.shift import CREW, Shift
 from knowledge.books.lookups.spans import touching
@@ -28,7 +28,7 @@ async def _enter(shift: Shift, loan: KeyLoan, text: str, *, over: bool = False, 
     at_station = shift.post is not None and shift.post.role is Role.DISPATCHER
     for post in shift.crew(loan.train) if at_station else shift.dispatchers([loan.place]):
         shift.tell(post.holder, f"{shift.title}: {text}, {shift.time}.", choices, asks=bool(choices))
-    return Reply(Status.ANSWER, f"{text}, {shift.time}.", {"entry": number})
+    return Reply.of(f"{text}, {shift.time}.", data={"entry": number})
 
 
 async def _sign_out(action: LendKey, desk: Desk) -> Reply:

@@ -62,11 +62,9 @@ def likely_neighbour(shift: Shift, train: str, station: str, rewritten: Rewritte
     if not offered:
         raise Refused(f"Ingen grannstation till {station} är bevakad. Någon måste först ta en sådan post.", ["läget"])
     question = f"Från vilken station kommer tåg {train}?" if arriving else f"Till vilken station går tåg {train}?"
-    if not expected:
-        question += "\nTåget tycks höra till ett håll där ingen station är bevakad. Välj bara om det är fel."
-    raise Choose(
-        question, {n: (rewritten(n, station) if arriving else rewritten(station, n)).button() for n in offered}
-    )
+    doubt = "Tåget tycks höra till ett håll där ingen station är bevakad. Välj bara om det är fel."
+    meanings = {n: (rewritten(n, station) if arriving else rewritten(station, n)).button() for n in offered}
+    raise Choose(question if expected else [question, doubt], meanings)
 
 
 def _require_bound(shift: Shift, train: str, place: str) -> None:

@@ -108,9 +108,10 @@ async def _recall_promises(shift: Shift, recall: Recall) -> Reply:
     """Both of a through train's klart go, unless the message says which."""
     post = shift.require(Role.DISPATCHER)
     if recall.what is Recalled.ANY and any(claim.trip and not claim.helps for claim in shift.line.chain(recall.train)):
-        question = (
-            f"Färd {recall.train} räknas som ute. Inget har ändrats.\nHar den aldrig lämnat stationen? Svara ”ja”."
-        )
+        question = [
+            f"Färd {recall.train} räknas som ute. Inget har ändrats.",
+            "Har den aldrig lämnat stationen? Svara ”ja”.",
+        ]
         raise Confirm(question, replace(recall, what=Recalled.OUT).button())
 
     def promised() -> Claim | None:

@@ -9,7 +9,7 @@ from handlers.documents.register_sheets import marked, read_documents, register_
 from handlers.language.actions.day import ShowRegister
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Reply, Status
+from handlers.replies.reply import Reply
 from handlers.shift.journal import Journal
 from handlers.shift.shift import Shift
 from knowledge.operations import orders, railways, register
@@ -55,7 +55,7 @@ async def _export(asked: ShowRegister, desk: Desk) -> Reply:
         documents = await read_documents(desk.db, shift.book, shift.railway, str(day.id))
     else:
         documents = register_layouts(shift.book, shift.railway, day)
-    return Reply(Status.ANSWER, "\n".join(lines), {"entries": count, "date": day.date.isoformat()}, documents=documents)
+    return Reply.of(lines[0], lines[1:], data={"entries": count, "date": day.date.isoformat()}).but(documents=documents)
 
 
 ENTRIES = (

@@ -26,7 +26,9 @@ def _line(shift: Shift, stop: Stop, late: str, *, with_place: bool) -> str:
 async def _next(asked: ShowComing, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if shift.plan.is_empty:
-        return Reply(Status.UNKNOWN, f"{shift.book.manifest.short_title} har ingen tidtabell.", choices=("läget",))
+        return Reply.of(
+            f"{shift.book.manifest.short_title} har ingen tidtabell.", status=Status.UNKNOWN, choices=("läget",)
+        )
     places = (asked.place,) if asked.place else shift.stations or tuple(shift.book.places)
     place = places[0] if len(places) == 1 else None
     found = await coming(shift, places)
@@ -35,7 +37,7 @@ async def _next(asked: ShowComing, desk: Desk) -> Reply:
     lines += [_line(shift, each.stop, each.delay, with_place=len(places) > 1) for each in found]
     choices = await steps_for(shift, shift.post) if shift.post and {*places} <= {*shift.stations} else []
     data = {"trains": [each.stop.call.train for each in found]} | ({"place": place} if place else {})
-    return Reply(Status.ANSWER, "\n".join(lines), data, choices=tuple(choices))
+    return Reply.of(lines[0], lines[1:], data=data, choices=choices)
 
 
 async def _steps(asked: ShowSteps, desk: Desk) -> Reply:

@@ -64,6 +64,10 @@ class Assessment:
     rulebook_limits: list[Limit] = field(default_factory=list)
 
     @property
+    def is_stopped(self) -> bool:
+        return any(each.stopped for each in self.checked)
+
+    @property
     def unchecked(self) -> list[str]:
         return [f"{gap.name} ({gap.why})" for gap in self.gaps]
 

@@ -1,6 +1,6 @@
 """Building a train step by step: its route and engine, and then one vehicle after another."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Final
 
 from handlers.catalogue import catalogue
@@ -101,8 +101,8 @@ class _NewTrain(Form):
                 book_id=book.id, places=tuple(answers["stretch"]), engines=tuple(answers["engine"] or ()), groups=groups
             ),
         )
-        return Reply(
-            Status.ASK, "Tåget är påbörjat. Nu fordonen, från loket och bakåt.", opens=Opening("vagn", book.id, {})
+        return Reply.of("Tåget är påbörjat. Nu fordonen, från loket och bakåt.", status=Status.ASK).but(
+            opens=Opening("vagn", book.id, {})
         )
 
 
@@ -119,7 +119,7 @@ class _NewVehicle(Form):
         )
         text = ", ".join(filter(None, (given["kind"], axles, given.get("weight"), given.get("brake"), braked)))
         reply = await add_vehicles(text, desk)
-        return replace(reply, choices=("vagn", f"lägg till {text}", "tågkontroll", "vagnlista"))
+        return reply.but(choices=("vagn", f"lägg till {text}", "tågkontroll", "vagnlista"))
 
 
 def _is_engine(answers: Answers) -> bool:

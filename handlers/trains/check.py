@@ -110,10 +110,9 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
     return await desk.worked_out(book, assess, train, totals, book, desk.shelf.rulebook, route, orders)
 
 
-async def checked(train: Train, book: Book, desk: Desk, remarks: Sequence[str] = ()) -> Reply:
-    found = await assessed(train, book, desk)
+async def reported(found: Assessment, desk: Desk, remarks: Sequence[str]) -> Reply:
     found = replace(found, remarks=[*found.remarks, *remarks])
-    return await desk.worked_out(book, report, found, desk.shelf.rulebook)
+    return await desk.worked_out(found.book, report, found, desk.shelf.rulebook)
 
 
 async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
@@ -131,9 +130,10 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     if says_lost(question):
         train, left = _without_lost_brakes(train, question, book)
         remarks, missing = [*remarks, *left.remarks], left.missing
-    reply = await checked(train, book, desk, remarks)
-    if missing and reply.data["may_run"] is not False:
+    found = await assessed(train, book, desk)
+    if missing and not found.is_stopped:
         raise missing
+    reply = await reported(found, desk, remarks)
     await remember(desk, train)
     # The train holds the figures, so a follow-up needs only the stretch.
     return reply, Question(book_id=book.id, subject=question.subject, places=train.places)

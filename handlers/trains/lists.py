@@ -190,7 +190,7 @@ def _vehicles(
         lead = "Jag kan inte läsa vagnlistan." if faults else "Vagnlistan är tom."
         hint = ["Är det en bok? En sådan skickas av en administratör, med texten ”importera”."] if more else []
         ending = f"Tåget är oförändrat. Skriv ett fordon per rad, till exempel: {EXAMPLE}"
-        raise Refused("\n".join([lead, *faults[:_MOST_FAULTS], *more, ending, *hint]))
+        raise Refused([lead, *faults[:_MOST_FAULTS], *more, ending, *hint])
     return vehicles, _told(sheet, rows)
 
 

@@ -7,6 +7,7 @@ from handlers.facts.brakes import Calculator
 from handlers.facts.limits import CAUSES, borrowed, cause_of
 from handlers.facts.routes import short, title
 from handlers.facts.speeds import restriction_data
+from handlers.language.actions.wagons import ShowWagons, TurnTrain
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -191,12 +192,11 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
         *sections.restrictions,
         *sections.stations,
     ]
-    stopped = any(each.stopped for each in found.checked)
     data = {
         **(found.held.data if found.held else {}),
         **cure_data,
         **restriction_data(sections.restrictions),
-        "may_run": False if stopped else None if status is Status.UNKNOWN else True,
+        "may_run": False if found.is_stopped else None if status is Status.UNKNOWN else True,
         "legs": [_leg(found.book, each) for each in found.checked],
         "leg_limits": list(map(_leg_limit, found.checked)),
         "unchecked": found.unchecked,
@@ -206,7 +206,8 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
     if found.method:
         totals |= {found.method.load.value: found.sums.load, found.method.brakes.value: found.sums.brakes}
     data |= {key: wording.plain(value) for key, value in totals.items() if value is not None}
-    choices = [f"linjekort {short(found.book, found.route.start, found.route.end)}", "vänd tåget", "vagnlista"]
+    choices = [f"linjekort {short(found.book, found.route.start, found.route.end)}"]
+    choices += [TurnTrain().button(), ShowWagons().button()]
     asked = Question(book_id=found.book.id, subject="tågkontroll")
     choices += [asked.but(conditions=(premise,)).spelled() for premise in _premises(found)]
     sources = [source_line(found.book, rows)]

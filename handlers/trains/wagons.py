@@ -18,7 +18,7 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.trains import lists
 from handlers.trains.caveats import caveat_lines, caveats
-from handlers.trains.check import checked
+from handlers.trains.check import assessed, reported
 from handlers.trains.describing import EXAMPLE, describe
 from handlers.trains.train import Train, book_of, remember, remembered, sums
 from knowledge.books.book import Book
@@ -181,7 +181,7 @@ async def _turn(_: TurnTrain, desk: Desk) -> Reply:
     count = len(train.vehicles)
     renumbered = [f"Vagnarna står nu i omvänd ordning och har nya nummer: fordon {count} är nu 1."] if count > 1 else []
     try:
-        reply = await checked(train, book, desk, renumbered)
+        reply = await reported(await assessed(train, book, desk), desk, renumbered)
     except Missing:
         reply = summary(train, book, renumbered, listed=True)
     await remember(desk, train)

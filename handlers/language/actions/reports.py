@@ -58,8 +58,8 @@ def _trains_before(words: Words) -> list[str]:
 def _left_behind(train: str, text: str) -> Confirm:
     """Only a whole train frees its section (§ 59:2), so no "ja" may report this one in."""
     question = (
-        "Tåget tycks inte vara helt, så det är inte anmält in och sträckan är inte fri.\n"
-        "Ska jag anmäla ett hinder på sträckan? Är hela tåget inne, så anmäl det utan några andra ord."
+        "Tåget tycks inte vara helt, så det är inte anmält in och sträckan är inte fri.",
+        "Ska jag anmäla ett hinder på sträckan? Är hela tåget inne, så anmäl det utan några andra ord.",
     )
     button = ReportHinder((), text, left_by=train).button("hinder: fordon kvar på linjen")
     offer = Confirm(question, button)

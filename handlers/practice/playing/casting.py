@@ -197,4 +197,4 @@ async def begin(action: StartPractice, desk: Desk) -> Reply:
         ],
         details=[f"Samma övning igen: ”{replace(action, post=wish, seed=seed, signed='').spelled()}”."],
         data={"practice": True, "post": post_name(post.role, post.key), "book": book.id, "seed": seed},
-    )
+    ).but(begins_practice=True)

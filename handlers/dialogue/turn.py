@@ -1,4 +1,4 @@
-"""Do: a decision becomes a reply, the draft to keep, and what the next message may build on."""
+"""One turn of the conversation: a request is decided on and done, which gives a reply, a draft and a thread."""
 
 from dataclasses import dataclass, replace
 
@@ -6,16 +6,16 @@ from handlers.catalogue.desk import Desk
 from handlers.dialogue.acting import carry_out
 from handlers.dialogue.answering import answer
 from handlers.dialogue.confirmations import Confirmations
-from handlers.dialogue.deciding import Answer, CarryOut, Close, Decision, FillForm, Refuse, RepeatStep, StartForm
+from handlers.dialogue.deciding import Answer, CarryOut, Close, Refuse, RepeatStep, decide, declines
 from handlers.dialogue.packing import pack
+from handlers.dialogue.requests import Candidate, FieldAnswer, OpeningForm
 from handlers.dialogue.thread import Asker, Thread
 from handlers.dialogue.uploads import Upload, accept
 from handlers.forms.engine import FormRun, Outcome
 from handlers.language.answers import Short
 from handlers.language.places import UnknownPlace
 from handlers.replies.interrupts import Confirm, Interrupt
-from handlers.replies.reply import Reply, Status
-from knowledge.operations.misses import note_miss
+from handlers.replies.reply import Reply
 from knowledge.operations.sessions import Draft
 
 
@@ -51,26 +51,25 @@ async def _act(decision: CarryOut, desk: Desk, run: FormRun, thread: Thread, ask
 
 async def _answer(decision: Answer, desk: Desk, run: FormRun, thread: Thread) -> Done:
     try:
-        answered = await answer(decision.heard, desk, thread)
+        reply, after = await answer(decision.inquiry, decision.book, desk, thread)
     except Interrupt as interrupt:
         outcome = await run.beside(interrupt.reply, asks_step=not isinstance(interrupt, UnknownPlace))
         return _done(outcome, thread.after(interrupt, desk.now))
-    is_refused = not answered.understood and answered.reply.status is Status.REFUSED
-    if desk.text and (is_refused or answered.reply.data.get("match") == "none"):
-        await note_miss(desk.db, desk.speaker.user_id, desk.text)
-    return _done(await run.beside(answered.reply), answered.thread)
+    return _done(await run.beside(reply), after)
 
 
-async def do(decision: Decision, desk: Desk, draft: Draft | None, thread: Thread, asked: Confirmations) -> Done:
-    run = FormRun(desk, draft)
+async def take_turn(heard: Candidate, desk: Desk, draft: Draft | None, thread: Thread, asked: Confirmations) -> Done:
+    run, decision = FormRun(desk, draft), decide(heard, thread, draft.step if draft else None, desk.now)
+    if declines(heard):
+        asked.decline()
     match decision:
         case CarryOut():
             return await _act(decision, desk, run, thread, asked)
         case Answer():
             return await _answer(decision, desk, run, thread)
-        case StartForm(form, text):
-            return _done(await run.start(form, text), Thread())
-        case FillForm(given):
+        case OpeningForm(form, line):
+            return _done(await run.start(form, line), Thread())
+        case FieldAnswer(given):
             return _done(await run.take(given), Thread())
         case RepeatStep(why):
             return _done(await run.repeat(why), Thread())

@@ -1,0 +1,379 @@
+"""Rank: which reader's candidate a message is taken for. Every rule and threshold between readers stands here."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Final
+
+from handlers.catalogue import has_answers
+from handlers.dialogue import asking, readers
+from handlers.dialogue.loose import SENTENCE, is_no_slip, is_prose, loose_words, places_named, reading_of, unprinted
+from handlers.dialogue.readers import Message, Situation, Utterance, carried_by, choice_typed, meant_by
+from handlers.dialogue.requests import (
+    Acting,
+    Candidate,
+    Commanding,
+    Faulty,
+    FieldAnswer,
+    Fit,
+    Greeting,
+    Inquiry,
+    LookingUp,
+    Naming,
+    OpeningForm,
+    Request,
+    Searched,
+    ShortAnswer,
+    TableQuestion,
+    Unknown,
+)
+from handlers.dialogue.searching import Contest, search, speed_rule, states_speed
+from handlers.dialogue.understanding import Understood
+from handlers.facts.limits import limiting
+from handlers.forms.engine import Step
+from handlers.language.answers import Short, may_be_initials, short_answer
+from handlers.language.clauses import Clause
+from handlers.language.items import Kind
+from handlers.language.library import Library
+from handlers.language.question import Part, Question
+from handlers.language.reading import Reading
+from handlers.language.slots import Slot
+from handlers.language.tokens import bare, keys, pattern
+from handlers.language.trains import WhichTrain
+from handlers.questions.closest import Closest
+from handlers.replies.button import Button
+from handlers.replies.interrupts import Choose, Interrupt
+from handlers.replies.reply import Closeness
+from knowledge.books.finding.indexing import printed
+from knowledge.books.finding.query import Sort, sought
+from knowledge.books.finding.words import root, stem, words_of
+from knowledge.books.lookups.conditions import named
+from knowledge.books.models.prose import Rule
+from knowledge.books.models.row import Quality
+from knowledge.books.models.speeds import LineSpeed
+
+Reader = Callable[[Utterance], Iterator[Candidate]]
+
+# Best first. A reader runs only when no row above it has a candidate.
+ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
+    (readers.long_lists, Fit.EXACT),
+    (readers.forms, Fit.EXACT),
+    (readers.actions, Fit.EXACT),
+    (readers.missing_values, Fit.EXACT),
+    (readers.commands, Fit.EXACT),
+    (readers.actions, Fit.OPENING),
+    (readers.look_ups, Fit.EXACT),
+    (readers.actions, Fit.LOOSE),
+    (readers.table_questions, Fit.EXACT),
+    (readers.table_questions, Fit.LOOSE),
+    # An unknown word is a mistyped station only if it is nothing else.
+    (readers.missing_values, Fit.FAULTY),
+    (readers.table_questions, Fit.FAULTY),
+    (readers.bare_words, Fit.EXACT),
+)
+
+# A table that is given no place or number only shares a word with the question.
+UNSPECIFIC: Final = 0.6
+# Even with them, it is the rule that speaks of the rest.
+SPECIFIC: Final = 0.85
+# In words.
+TERSE: Final = 4
+# Shares of the question: a passage that has this much has it all, and a table with less answers something else.
+ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
+# A list of tracks or a place's card does not say what one may do.
+_ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
+
+
+async def rank(message: Message, situation: Situation) -> Candidate:
+    """Return what a message is taken for. An answer to what the bot has offered goes before every reader."""
+    text, tapped = message.text, message.tapped
+    thread, shelf, home = situation.thread, situation.library.shelf, situation.library.book
+    if message.step is not None:
+        return Candidate(FieldAnswer(short_answer(text) or str(text), message.step), home)
+    if tapped and isinstance(text, Button) and text.request is not None:
+        return await _chosen(text, situation, tapped=True)
+    word = short_answer(text)
+    # Outside a form "tillbaka" turns a stretch round.
+    if word and (situation.step or word is not Short.BACK):
+        if may_be_initials(text) and situation.step and situation.step.takes(text):
+            return Candidate(FieldAnswer(str(text)), home)
+        meant = await _chosen(meant_by(word, thread), situation) if word in thread.meanings else None
+        return Candidate(ShortAnswer(word, meant, tapped, may_be_initials(text)), home)
+    if button := choice_typed(text, thread, shelf):
+        return await _chosen(button, situation, tapped=tapped)
+    # Only the form's own buttons fill it in: any other is left from an earlier answer.
+    return await _best(Utterance(text, situation), None if tapped else situation.step)
+
+
+async def _chosen(button: Button, situation: Situation, *, tapped: bool = False) -> Candidate:
+    text, home = button.request if isinstance(button.request, str) else str(button), situation.library.book
+    if request := carried_by(button, situation.library.shelf):
+        return Candidate(request, home, is_chosen=True)
+    if word := short_answer(text):
+        return Candidate(ShortAnswer(word, is_tapped=tapped), home, is_chosen=True)
+    return replace(await _best(Utterance(text, situation), None, is_chosen=True), is_chosen=True)
+
+
+def _in_order(said: Utterance) -> Iterator[Candidate]:
+    yielded = cache(lambda reader: list(reader(said)))
+    for reader, fit in ORDER:
+        yield from (candidate for candidate in yielded(reader) if candidate.fit is fit)
+    yield said.taken_for(Unknown(bare(said.text)), Fit.LOOSE)
+
+
+async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) -> Candidate:
+    """Return the first candidate in order, unless the draft's step or the search takes the message from it."""
+    candidates = _in_order(said)
+    best = next(candidates)
+    if step and not best.is_chosen and _answers_step(said, best.request, step):
+        return said.taken_for(FieldAnswer(str(said.whole)))
+    if not isinstance(best.request, Inquiry):
+        return best
+    others = (each.request for each in candidates if isinstance(each.request, Inquiry))
+    try:
+        return replace(best, request=await _against_search(best.request, others, said, is_chosen=is_chosen))
+    except Interrupt as fault:
+        return said.taken_for(Faulty(fault), Fit.FAULTY)
+
+
+def _answers_step(said: Utterance, rival: Request, step: Step) -> bool:
+    """Whether a message sent during a form is the answer to it, and not a question or a command."""
+    text, is_awaited = said.whole, said.situation.thread.missing is not None
+    if isinstance(rival, OpeningForm):
+        return step.wants_text and not asking.opens_form(text, rival.form.name)
+    if not is_awaited and step.takes(text):
+        return True
+    is_marked = text.startswith("/") or text.endswith("?")
+    match rival:
+        case Unknown() | Naming() | Greeting():
+            return not text.startswith("/")
+        case Acting(clauses):
+            return step.wants_text and not is_marked and not all(map(_is_no_text, clauses))
+        case Commanding():
+            return False
+        case LookingUp(lookup):
+            openings = {keys(each)[0] for each in (lookup.name, *lookup.examples)}
+            is_asked = is_marked or keys(bare(text))[0] in openings or asking.opens_with_question_word(text)
+            return step.wants_text and not is_asked
+    plain = rival.found if isinstance(rival, TableQuestion) and rival.found.plain else None
+    if is_marked or (is_awaited and (plain or not step.wants_text)):
+        return False
+    if step.wants_text:
+        return not (plain and asking.is_no_prose(text, plain))
+    return not (plain or asking.opens_as_question(text, said.library.book))
+
+
+def _is_no_text(clause: Clause) -> bool:
+    return clause.is_exact and not clause.fault and (clause.is_pointed or not clause.actions[0].may_be_text)
+
+
+async def _against_search(best: Inquiry, others: Iterator[Inquiry], said: Utterance, *, is_chosen: bool) -> Inquiry:
+    """Return the question, or the search's answer where that explains more of it."""
+    text, library = said.text, said.library
+    match best:
+        case Commanding():
+            return replace(best, otherwise=await _against_search(next(others), others, said, is_chosen=is_chosen))
+        case TableQuestion(found) if not is_chosen:
+            return await _against_table(found, text, library)
+        case LookingUp(lookup) if lookup.topic:
+            loose = unprinted((word.stem for word in sought(text) if word.sort is Sort.TELLING), lookup, library.book)
+            contest = Contest(await search(reading_of(text, library), library), loose) if loose else None
+            if contest and _rules_win(contest) and type(contest.found.best.row) not in lookup.tables:
+                return Searched(contest.found, loser=lookup)
+        case Faulty(fault):
+            return await _against_fault(fault, text, library) or best
+        case Unknown() if len(keys(text)) <= asking.MOST_WORDS:
+            closest = await search(reading_of(text, library), library)
+            if closest.closeness >= Closeness.NEAREST:
+                return Searched(closest)
+            return replace(best, found=closest) if closest.is_about_something else best
+    return best
+
+
+def _rules_win(contest: Contest, table_standing: float = 1) -> bool:
+    return (
+        contest.found.closeness >= Closeness.NEAREST
+        and contest.explained_by(contest.found.best) >= 0.4
+        and contest.found.best.share > table_standing * contest.table_share
+    )
+
+
+def _is_plain_look_up(found: Understood, text: str) -> bool:
+    """Every word went into a question on figures or on a stretch, so there is nothing to compete for."""
+    question, subject = found.question, found.subject
+    is_listing = subject.facts is not None or subject.weak
+    is_enough = len(keys(text)) <= TERSE if is_listing else bool(question.numbers or question.places)
+    return found.plain and is_enough and bool(question.numbers or not is_listing or len(question.places) > 1)
+
+
+def _beats_speed(contest: Contest) -> bool:
+    """A speed never stands against a rule that sets one for a word which the table has left out."""
+    best = contest.found.best
+    if states_speed(best):
+        return _rules_win(contest, UNSPECIFIC)
+    return isinstance(best.row, Rule) and _rules_win(contest) and best.share >= 0.7
+
+
+def _words_beside_places(reading: Reading) -> int:
+    return len(sought(" ".join(item.text for item in reading.items if item.kind is not Kind.PLACE)))
+
+
+@dataclass(frozen=True)
+class _Table:
+    """What a table subject has to say for itself."""
+
+    found: Understood
+    has_rows: bool
+    loose: frozenset[str]
+    # The words that asked for it.
+    naming: Sequence[str]
+
+    @classmethod
+    def of(cls, found: Understood, reading: Reading) -> "_Table":
+        question, subject, book = found.question, found.subject, found.book
+        has_rows = has_answers(subject, book)
+        if has_rows and subject.facts and len(question.places) < 2 and question.given:
+            has_rows = any(fact.row.quality is not Quality.UNREADABLE for fact in subject.facts(question, book))
+        loose = loose_words(reading, subject, is_specific=has_rows and bool(question.places or question.numbers))
+        if loose and Part.PLACES not in subject.takes:
+            loose = unprinted(loose, subject, book)
+        unused = (str(number) for slot, number in question.numbers.items() if slot not in subject.takes)
+        naming = words_of(" ".join(item.text for item in reading.items if item.word.subject == subject.name))
+        return cls(found, has_rows, loose.union(unused), naming)
+
+    @property
+    def is_specific(self) -> bool:
+        return self.has_rows and bool(self.found.question.places or self.found.question.numbers)
+
+    @property
+    def gives_speed(self) -> bool:
+        return self.is_specific and (LineSpeed in self.found.subject.tables or self.found.subject.act is not None)
+
+    def stands_unopposed(self, words: int) -> bool:
+        """With no loose word, only a table that would ask back or come up empty has to compete."""
+        question, subject = self.found.question, self.found.subject
+        if self.loose:
+            return False
+        if self.has_rows and words >= SENTENCE and not self.gives_speed and not question.engine:
+            return not set(question.numbers) <= {Slot.TRAIN}
+        if self.has_rows:
+            return words < 3 or bool(question.given) or Part.PLACES not in subject.takes
+        return words < 2 + len(question.numbers)
+
+    def is_beside_the_point(self, contest: Contest) -> bool:
+        if self.found.subject.weak and _ASKS_LEAVE.match(contest.found.question):
+            return True
+        is_telling = self.is_specific and not self.found.subject.weak
+        return contest.table_share < (BESIDE_THE_POINT if is_telling else UNSPECIFIC)
+
+    def loses(self, contest: Contest) -> bool:
+        found = contest.found
+        if found.closeness < Closeness.NEAREST or (self.has_rows and len(self.found.question.numbers) > 1):
+            return False
+        # The table shows its own rows better, once it knows which.
+        if type(found.best.row) in self.found.subject.tables and (self.found.question.engine or not self.loose):
+            return False
+        if not self.loose:
+            is_in_prose = isinstance(found.best.row, Rule) and found.knows_places
+            return found.best.share >= ALL_OF_IT and (is_in_prose or not self.is_specific)
+        if self.gives_speed:
+            return _beats_speed(contest)
+        is_about_it = self.found.subject.weak or not (self.has_rows and self.naming) or found.speaks_of(self.naming)
+        if not is_about_it and found.best.share < 0.65:
+            return False
+        standing = UNSPECIFIC if not self.is_specific else SPECIFIC if found.knows_places else 1.1
+        return _rules_win(contest, standing) or self.is_beside_the_point(contest)
+
+
+def _is_applied(found: Understood) -> bool:
+    """Whether the tables give a speed for all that is stated. A rule would give only one of the limits."""
+    question, book, subject = found.question, found.book, found.subject
+    if question.unread or not (LineSpeed in subject.tables or subject.act) or not has_answers(subject, book):
+        return False
+    names = limiting(question, book)
+    has_figure = any(isinstance(row.kmh, int) for name in names for row in named(name, book, question.rulebook))
+    return bool(question.feature or (names and question.places) or (has_figure and found.plain))
+
+
+def _keeps_conditions(found: Understood, passage: Closest) -> bool:
+    """A rule that is silent on a stated condition may give a higher figure than the condition does."""
+    names = limiting(found.question, found.book)
+    if names and Contest.over(found.question.unread, passage).explained_by(passage.best) < 0.4:
+        return False
+    row = passage.best.row
+    said = f"{row.title} {row.text}" if isinstance(row, Rule) else printed(row)
+    roots = {root(stem(word)) for word in words_of(said)}
+    return all(any(root(word.stem) in roots for word in sought(name) if word.sort is Sort.TELLING) for name in names)
+
+
+def _lifts_stop(question: Question, found: Closest) -> bool:
+    """The table gives nothing while words are unread, so a passage on them answers. Not so for a calculation."""
+    if not question.unread or len(question.numbers) > 1 or found.closeness < Closeness.NEAREST:
+        return False
+    explained = Contest.over(question.unread, found).explained_by(found.best)
+    return found.is_at_home(found.best) and explained >= 0.75 and found.knows_places and found.best.share >= 0.6
+
+
+def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> TableQuestion:
+    """Return the table's question, with the rules at home that speak of the words that it leaves out."""
+    at_home = filter(contest.found.is_at_home, contest.found.candidates[:3])
+    bearing = tuple(each for each in at_home if contest.explained_by(each) >= 0.5)[:2]
+    return TableQuestion(found, bearing, next(filter(states_speed, bearing), None) if gives_speed else None)
+
+
+async def _against_table(found: Understood, text: str, library: Library) -> TableQuestion | Searched:
+    if _is_plain_look_up(found, text) or (found.track and len(found.question.unread) <= 1):
+        return TableQuestion(found)
+    question, reading = found.question, reading_of(text, library, found.book)
+    table = _Table.of(found, reading)
+    if table.stands_unopposed(_words_beside_places(reading)):
+        return TableQuestion(found)
+    contest = Contest(await search(reading, library), table.loose)
+    loser = found if table.has_rows else None
+    if _is_applied(found):
+        return _table_with(found, contest, gives_speed=False)
+    if (table.loses(contest) or _lifts_stop(question, contest.found)) and (
+        not table.gives_speed or _keeps_conditions(found, contest.found)
+    ):
+        return Searched(contest.found, loser=loser, is_one_limit=table.gives_speed and bool(question.places))
+    if table.gives_speed and (lowering := await speed_rule(reading, found.subject, library)):
+        if len(question.numbers) <= 1 and _keeps_conditions(found, lowering):
+            return Searched(lowering, loser=loser, is_one_limit=True)
+        return TableQuestion(found, (lowering.best,), lowering.best)
+    has_figures = not set(question.numbers) <= {Slot.TRAIN}
+    # A short table that was asked for by name is shown, whatever else was said.
+    is_named = table.has_rows and found.subject.facts and not question.given and contest.table_share >= BESIDE_THE_POINT
+    if table.is_beside_the_point(contest) and not (found.plain or has_figures or table.gives_speed or is_named):
+        return Searched(contest.found, is_answered=False, loser=loser)
+    return _table_with(found, contest, gives_speed=table.gives_speed)
+
+
+async def _against_fault(fault: Interrupt, text: str, library: Library) -> Searched | None:
+    """Return the rule that explains an unknown word, if any. A mistyped number or place is better named."""
+    if isinstance(fault, WhichTrain):
+        return None
+    reading = reading_of(text, library)
+    # Weight that is left behind changes a train, and asks for no rule.
+    if any(figure.change < 0 for figure in reading.figures):
+        return None
+    loose = loose_words(reading, None, is_specific=False)
+    is_table_like = len(reading.figures) > 1 or len(places_named(reading)) > 1 or isinstance(fault, Choose)
+    telling = sum(word.sort is Sort.TELLING for word in sought(text))
+    if not loose and (is_table_like or telling < 2):
+        return None
+    contest = Contest(await search(reading, library), loose)
+    found = contest.found
+    if is_table_like:
+        return Searched(found) if _rules_win(contest, SPECIFIC) else None
+    if is_prose(reading, found):
+        return Searched(found, is_answered=found.closeness >= Closeness.NEAREST)
+    if not is_no_slip(reading, found):
+        if not _rules_win(contest, UNSPECIFIC):
+            return None
+        is_printed = any(item.text in printed(found.best.row) for item in reading.of(Kind.UNKNOWN))
+        return Searched(found) if is_printed or telling > 2 else None
+    if found.closeness <= Closeness.FAR:
+        return Searched(found, is_answered=False) if loose and not reading.figures else None
+    # A number that fits no table may be the very one that a rule speaks of.
+    is_answered = not reading.figures or _rules_win(contest, UNSPECIFIC) or found.best.share >= ALL_OF_IT
+    return Searched(found) if is_answered else None

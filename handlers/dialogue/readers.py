@@ -1,0 +1,240 @@
+"""Read: each reader yields what it takes a message for. None knows of the others, or touches what users store."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from handlers.catalogue import catalogue, entry_named, in_book
+from handlers.catalogue.entries import Subject
+from handlers.dialogue.asking import MOST_WORDS, asks_about_action, asks_about_form
+from handlers.dialogue.entrance import long_list
+from handlers.dialogue.packing import unpack
+from handlers.dialogue.requests import (
+    Acting,
+    Candidate,
+    Commanding,
+    Faulty,
+    Fit,
+    Greeting,
+    LookingUp,
+    Naming,
+    OpeningForm,
+    Request,
+    TableQuestion,
+)
+from handlers.dialogue.thread import Thread
+from handlers.dialogue.understanding import NotUnderstood, Understood, understand
+from handlers.forms.engine import Step
+from handlers.forms.opening import form_named, line_after
+from handlers.language.action import View, actions_of
+from handlers.language.actions.posts import TakePost
+from handlers.language.actions.wagons import ReplaceWagons
+from handlers.language.answers import Short, short_answer
+from handlers.language.clauses import Clause
+from handlers.language.items import Kind
+from handlers.language.library import Library, named_book
+from handlers.language.places import UnknownPlace
+from handlers.language.question import Question
+from handlers.language.reading import read
+from handlers.language.tokens import bare, keys, tokenize, without_closing
+from handlers.language.trains import known_train
+from handlers.language.words import Scene
+from handlers.questions.terms import term_named
+from handlers.replies import wording
+from handlers.replies.button import Button
+from handlers.replies.interrupts import Choose, Interrupt
+from knowledge.books.book import Book
+from knowledge.books.finding.words import is_small
+from knowledge.books.search import fold
+from knowledge.books.store import Shelf
+
+
+@dataclass(frozen=True)
+class Message:
+    # A tapped `Button` brings its request.
+    text: str
+    tapped: bool = False
+    # The form step that a tapped button belongs to.
+    step: str | None = None
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What is known of the speaker before their message is read."""
+
+    library: Library
+    thread: Thread
+    # The book of the railway where the speaker holds a post.
+    railway: Book | None = None
+    # Where the speaker's draft stands.
+    step: Step | None = None
+    # The train whose crew the speaker is in.
+    own_train: str = ""
+
+
+class Utterance:
+    """A message in its situation, as every reader gets it."""
+
+    def __init__(self, whole: str, situation: Situation) -> None:
+        self.whole, self.situation = whole, situation
+        # `text` is without the words that name a book.
+        self.named, self.text = named_book(whole, situation.library.shelf)
+        self.library = replace(situation.library, book=self.named) if self.named else situation.library
+        railway = situation.railway or self.library.book
+        self.scene = Scene(self.library, railway, catalogue().vocabulary, situation.own_train, self.text)
+
+    @cached_property
+    def clauses(self) -> tuple[Clause, ...]:
+        """Return its actions, unless it only shares words with them."""
+        clauses = catalogue().grammar.read(self.text, self.scene)
+        if not self.situation.step and asks_about_action(self.text, clauses):
+            return ()
+        if self.named and self.named is not self.scene.railway:
+            return tuple(_on_other_railway(clause, self.named) for clause in clauses)
+        return clauses
+
+    def taken_for(self, request: Request, fit: Fit = Fit.EXACT) -> Candidate:
+        return Candidate(request, self.library.book, fit)
+
+    def faulty(self, fault: Interrupt) -> Faulty:
+        """Return the fault, with choices that stay with the book named."""
+        if (named := self.named) and isinstance(fault, Choose):
+            return Faulty(fault.rewritten(lambda meant: in_book(meant, named)))
+        return Faulty(fault)
+
+
+def long_lists(said: Utterance) -> Iterator[Candidate]:
+    """Leave the thousands of words of a pasted wagon list to the list's own parser."""
+    if rows := long_list(said.whole):
+        yield Candidate(Acting((Clause((ReplaceWagons(without_closing(rows)),)),)), said.situation.library.book)
+
+
+def forms(said: Utterance) -> Iterator[Candidate]:
+    form, situation = form_named(said.whole), said.situation
+    if form is None or _reports_train(bare(said.whole), situation):
+        return
+    if situation.step or not asks_about_form(said.whole, form, situation.library.book):
+        yield said.taken_for(OpeningForm(form, line_after(form, said.whole)))
+
+
+def actions(said: Utterance) -> Iterator[Candidate]:
+    clauses = said.clauses
+    if clauses and all(clause.is_exact for clause in clauses):
+        yield said.taken_for(Acting(clauses, catalogue().grammar.within(clauses[-1], said.scene)))
+    elif clauses:
+        yield said.taken_for(Acting(clauses), Fit.OPENING if clauses[0].is_anchored else Fit.LOOSE)
+
+
+def missing_values(said: Utterance) -> Iterator[Candidate]:
+    """Read the message as the value that the speaker's last action lacked."""
+    packed = said.situation.thread.incomplete
+    waiting = actions_of(unpack("", packed)) if packed and not said.clauses else ()
+    if waiting and (clause := catalogue().grammar.completing(waiting[0], said.text, said.scene)):
+        yield Candidate(Acting((clause,)), said.library.book, Fit.FAULTY if clause.fault else Fit.EXACT, is_chosen=True)
+
+
+def commands(said: Utterance) -> Iterator[Candidate]:
+    for command in catalogue().commands:
+        if match := command.pattern.fullmatch(bare(said.text)):
+            yield said.taken_for(Commanding(command, match, is_asked="?" in said.text))
+
+
+def look_ups(said: Utterance) -> Iterator[Candidate]:
+    try:
+        for lookup in catalogue().lookups:
+            if (asked := lookup.read(bare(said.text), said.library)) is not None:
+                yield said.taken_for(LookingUp(lookup, asked))
+                return
+    except Interrupt as fault:
+        yield said.taken_for(said.faulty(fault))
+
+
+def table_questions(said: Utterance) -> Iterator[Candidate]:
+    text, home, shelf = said.text, said.library.book, said.library.shelf
+    if len(keys(text)) > MOST_WORDS:
+        return
+    books, thread = ([home], Thread()) if said.named else (list(shelf.books.values()), said.situation.thread)
+    try:
+        found = understand(text, home, books, thread, shelf.rulebook)
+    except NotUnderstood:
+        return
+    except Interrupt as fault:
+        if not (isinstance(fault, UnknownPlace) and (listing := _without_small_words(text, home, books))):
+            yield said.taken_for(said.faulty(fault), Fit.FAULTY)
+            return
+        found = listing
+    yield said.taken_for(TableQuestion(found), Fit.EXACT if found.plain else Fit.LOOSE)
+
+
+def bare_words(said: Utterance) -> Iterator[Candidate]:
+    """Read the message as a greeting, or as the name of an entry or a term with nothing asked."""
+    words = bare(said.text)
+    if (entry := entry_named(words)) and not isinstance(entry, Subject):
+        yield said.taken_for(Naming(entry))
+    elif (term := term_named(words, said.library, exactly=True)).terms:
+        yield said.taken_for(Naming(term))
+    elif not words:
+        yield said.taken_for(Greeting("tack" in said.text.lower(), bool(re.search(r"\w", said.text))))
+
+
+def choice_typed(text: str, thread: Thread, shelf: Shelf) -> Button | None:
+    """Return the open choice that the text names. A place may go by its signature; what acts must be typed whole."""
+    typed = bare(text).lower()
+    for label, meaning in thread.meanings.items():
+        acts = label in thread.requests
+        if short_answer(label) is Short.YES or (acts and "?" in text):
+            continue
+        signatures = [book.places[label].signature.lower() for book in shelf.books.values() if label in book.places]
+        # "från Nka" answers "Från vilken station?", and "till Nka" does not.
+        lead, _, rest = typed.partition(" ")
+        named = rest if signatures and f" {lead} {label}" in meaning else typed
+        if (fold(named) == fold(bare(label)) if acts else keys(named) == keys(label)) or (
+            named and named in signatures
+        ):
+            return meant_by(label, thread)
+    return None
+
+
+def meant_by(label: str, thread: Thread) -> Button:
+    return unpack(thread.meanings[label], thread.requests.get(label))
+
+
+def carried_by(button: Button, shelf: Shelf) -> Acting | TableQuestion | None:
+    """Return the button's typed request, unless its book has since been imported anew without its names."""
+    request = button.request
+    if not isinstance(request, Question):
+        return Acting((Clause(request),)) if isinstance(request, tuple) else None
+    book, subject = shelf.books.get(request.book_id), catalogue().subjects.get(request.subject)
+    if book and subject and book.places.keys() >= set(request.places) and book.engines.keys() >= set(request.engines):
+        return TableQuestion(Understood(request, subject, book, plain=True))
+    return None
+
+
+def _reports_train(text: str, situation: Situation) -> bool:
+    """Whether a form's name is a train's here: "S3 ut" opens no form where the timetable has a train S3."""
+    scene = Scene(situation.library, situation.railway or situation.library.book, catalogue().vocabulary)
+    if not known_train(text, tokenize(text), 0, scene.railway, scene.vocabulary):
+        return False
+    return any(clause.is_pointed and not clause.doubt for clause in catalogue().grammar.read(text, scene)[:1])
+
+
+def _without_small_words(text: str, home: Book, books: list[Book]) -> Understood | None:
+    """The last word of "hjälpvagn placering" is no place. Only a listing may leave it out: it gives no verdict."""
+    reading = read(text, catalogue().vocabulary, home)[0]
+    unknown = reading.of(Kind.UNKNOWN)
+    if len(unknown) != 1 or not is_small(unknown[0].text):
+        return None
+    try:
+        found = understand(reading.rewritten(unknown[0], ""), home, books, Thread())
+    except (NotUnderstood, Interrupt):
+        return None
+    remark = f"Svaret tar inte hänsyn till {wording.quoted(unknown[0].text)}."
+    return replace(found, plain=False, remarks=[*found.remarks, remark]) if found.subject.facts else None
+
+
+def _on_other_railway(clause: Clause, named: Book) -> Clause:
+    """A post acts on its own railway, so the words that name another have not been used."""
+    if isinstance(clause.actions[0], TakePost | View):
+        return clause
+    return replace(clause, leftover=(*clause.leftover, f"bok {named.id}"))

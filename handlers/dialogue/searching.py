@@ -1,0 +1,81 @@
+"""Read: the search of the rules, and how much of a question its best rows explain."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Final
+
+from handlers.catalogue.entries import Subject
+from handlers.dialogue.loose import places_named
+from handlers.language.items import Kind
+from handlers.language.library import Library
+from handlers.language.reading import Reading
+from handlers.language.tokens import pattern
+from handlers.questions.closest import Closest, closest
+from handlers.questions.found import title
+from knowledge.books.finding.query import Sort, sought
+from knowledge.books.finding.scoring import ScoredRow
+from knowledge.books.finding.words import root, stem, words_of
+from knowledge.books.models.prose import Rule
+from knowledge.books.models.speeds import Restriction, ShuntingLimit
+
+_SPEED: Final = pattern(r"\b(?:fart|hastighet)(?:en)?\b")
+
+
+@dataclass(frozen=True)
+class Contest:
+    """What the search found, against the words that the table's reading left unexplained."""
+
+    found: Closest
+    loose: frozenset[str]
+
+    @classmethod
+    def over(cls, words: Iterable[str], found: Closest) -> "Contest":
+        return cls(found, frozenset(map(stem, words_of(" ".join(words)))))
+
+    def _loose_weights(self) -> list[float]:
+        words = self.found.words
+        return [0 if self.loose.isdisjoint(map(stem, word.sought.words)) else word.weight for word in words]
+
+    @property
+    def table_share(self) -> float:
+        return 1 - sum(self._loose_weights()) / (sum(word.weight for word in self.found.words) or 1)
+
+    def explained_by(self, candidate: ScoredRow) -> float:
+        """The share of the loose words."""
+        weights = self._loose_weights()
+        return sum(weight * fit for weight, fit in zip(weights, candidate.fits, strict=True)) / (sum(weights) or 1)
+
+
+async def search(reading: Reading, library: Library) -> Closest:
+    """The books print names, so a signature is written out."""
+    text, places = reading.text, places_named(reading)
+    for item in reversed(places):
+        text = f"{text[: item.start]}{item.names[0]}{text[item.end :]}"
+    engines = [name for item in reading.of(Kind.ENGINE) for name in item.names]
+    return await closest(text, library, [item.names[0] for item in places], reading.book if places else None, engines)
+
+
+def states_speed(candidate: ScoredRow) -> bool:
+    row = candidate.row
+    return "km/h" in row.text if isinstance(row, Rule) else isinstance(row, Restriction | ShuntingLimit)
+
+
+def _is_on_speed(candidate: ScoredRow) -> bool:
+    return states_speed(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
+
+
+async def speed_rule(reading: Reading, subject: Subject, library: Library) -> Closest | None:
+    """A rule on speed for a word that was not understood. The places would only drown that word."""
+    strange = " ".join(item.text for item in reading.unexplained(subject.name))
+    roots = {root(word.stem) for word in sought(strange) if word.sort is Sort.TELLING}
+    if not roots:
+        return None
+    found = await closest(f"{strange} hastighet", library)
+
+    def sets_speed(each: ScoredRow) -> bool:
+        titled = {root(stem(word)) for word in words_of(title(each.row))}
+        is_general = isinstance(each.row, Rule) and not each.row.places
+        return is_general and found.is_at_home(each) and _is_on_speed(each) and bool(roots & titled)
+
+    setting = list(filter(sets_speed, found.candidates))
+    return replace(found, candidates=setting) if setting else None
