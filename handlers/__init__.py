@@ -1,4 +1,4 @@
-"""A message in, a reply out: read, decide, do, say. docs/architecture.md follows one through."""
+"""A message in, a reply out: read, rank, decide, do, say. docs/architecture.md follows one through."""
 
 from knowledge.old_paths import re_export
 

@@ -1,1 +1,1 @@
-"""Read and decide: from a message to the one thing to do about it."""
+"""Read, rank, decide and do: from a message to its reply."""
