@@ -22,9 +22,11 @@ from handlers.forms.engine import Step
 from handlers.language.tokens import tidy
 from handlers.practice.playing import stage
 from handlers.practice.seats import EVERY_ROLE, IDLE, as_real, pupil, stray_button
+from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.reply import Closeness, Notice, Reply, Speaker
 from handlers.shift import delivering
+from handlers.shift.lapsing import end_days_with_unread_orders
 from handlers.shift.lateness import delayed
 from handlers.shift.steps import with_steps, with_way_on
 from handlers.views.lookout import Lookout
@@ -91,6 +93,8 @@ class Conversation:
         self.options = options or Options()
         self._clock = clock
         self._reports: dict[int, Reports] = {}
+        # By realm: the minute when its traffic days were last looked over.
+        self._days_seen_to: dict[str, str] = {}
 
     async def handle(
         self,
@@ -165,10 +169,15 @@ class Conversation:
     async def administering(self, errands: Errands) -> AsyncIterator[Desk]:
         """One transaction for the command line. It belongs to no realm, and its entries are the bot's own."""
         async with self.db.transaction():
-            speaker = Speaker("", "", "", is_admin=True, realm="")
-            desk = replace(await self._desk(speaker, await load_session(self.db, "", ""), ""), errands=errands)
+            desk = replace(await self._own_desk(""), errands=errands)
             yield desk
         self._shelve(desk)
+
+    async def _own_desk(self, realm: str) -> Desk:
+        """Return the desk for what the bot does by itself."""
+        return await self._desk(
+            Speaker("", "", "", is_admin=True, realm=realm), await load_session(self.db, "", ""), ""
+        )
 
     def _shelve(self, desk: Desk) -> None:
         for book, version in desk.shelved:
@@ -180,6 +189,10 @@ class Conversation:
             notices = await delivering.reminders(
                 self.db, self.shelf.books, realm, self._clock(), self.options.remind_after
             )
+            if (minute := wording.time_of_day(self._clock())) != self._days_seen_to.get(realm):
+                self._days_seen_to[realm] = minute
+                await end_days_with_unread_orders(desk := await self._own_desk(realm))
+                notices += desk.notices
             notices += [Notice(*each, choices=("läget",)) for each in await waiting_notices.take(self.db, realm)]
             for practice in await practices.active(self.db, realm, self._clock() - IDLE):
                 speaker = Speaker(practice.user_id, "", practice.name, is_admin=False, realm=realm)

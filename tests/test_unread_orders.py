@@ -104,6 +104,17 @@ async def test_an_order_that_lapses_in_the_night_undelivered(line, first):
     assert unread(await line("@a läget")) == {}
 
 
+async def test_the_issuer_hears_of_a_lapse_although_nobody_writes(line):
+    line.clock.advance(hours=11)
+    await line("@a jag är tkl Åby", f"@a {ORDER}", "@a ja")
+    line.clock.advance(hours=4)
+    assert await line.conversation.reminders("terminal") == []
+    line.clock.advance(minutes=31)
+    [notice] = await line.conversation.reminders("terminal")
+    assert (notice.name, "slutade gälla med trafikdagen" in notice.text) == ("a", True)
+    assert unread(await line("@a läget")) == {}
+
+
 async def test_the_drafts_way_to_a_lasting_order_works(line):
     await line("@a jag är tkl Åby")
     draft = await line("S10 tills vidare", "7", "Åby—Bro", "20", "spårarbete", user="a")
