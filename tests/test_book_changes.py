@@ -156,7 +156,6 @@ async def test_a_train_in_use_is_not_respelt(say, was, now):
     assert (await offer(say, with_train(now))).status == "ask"
 
 
-@pytest.mark.skip
 async def test_an_order_on_a_ring_stays_on_its_side(say):
     def ring(*more):
         east, west = ["Alby", *more, "Berga", "Dala"], ["Alby", "Cedersby", "Eksta", "Dala"]

@@ -24,7 +24,7 @@ async def speed_orders(desk: Desk, book: Book, train: int | str, route: Route) -
     found = []
     for order, limit in speed_orders_for(shift, number):
         # Where the book lacks its stretch, it may be any.
-        ordered = route if order.unplaced or not limit.stretch else book.network.route(*limit.stretch)
+        ordered = route if order.unplaced or not limit.stretch else book.network.along(order.content.places)
         if ordered and (shared := route.shared(ordered, directed=False)):
             steps = route.steps[shared[0] : shared[-1] + 1]
             found.append(SpeedOrder(order.label, Route(steps[0].start, steps), limit.kmh, ordered))

@@ -1,7 +1,7 @@
 """The lines as a graph, and the routes over it."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -83,6 +83,12 @@ class Network:
     def route(self, start: str, end: str) -> Route | None:
         """The way past the fewest places, or None when no line joins the two."""
         return self._route(start, end)
+
+    def along(self, places: Sequence[str]) -> Route | None:
+        """Return the route over just these places, which on a ring need not be the shortest."""
+        legs = [self.route(start, end) for start, end in pairwise(places)]
+        steps = tuple(step for leg in legs if leg for step in leg.steps)
+        return Route(places[0], steps) if legs and all(legs) else None
 
     def _search(self, start: str, end: str) -> Route | None:
         reached: dict[str, Step | None] = {start: None}

@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from knowledge.books.book import Book
-from knowledge.books.lookups.spans import KM_MARGIN, span
+from knowledge.books.lookups.spans import KM_MARGIN
 from knowledge.core.network import Step
 
 
@@ -18,7 +18,8 @@ def _is_at(book: Book, step: Step, km: Decimal) -> bool | None:
 
 def holds_km(book: Book, places: tuple[str, ...], km: Decimal) -> bool | None:
     """None when the book cannot tell."""
-    found = {_is_at(book, step, km) for step in span(book, places[0], places[-1]).steps}
+    route = book.network.along(places)
+    found = {_is_at(book, step, km) for step in (route.steps if route else ())}
     return True if True in found else None if None in found else False
 
 
