@@ -4,10 +4,12 @@ import json
 import re
 import sqlite3
 from contextlib import closing
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
+from handlers.dialogue.packing import pack
 from handlers.forms.fields import PlaceField, ReducedSpeedField, TextField, TrainField
 from handlers.forms.opening import forms
 from handlers.forms.order_form import OrderForm
@@ -134,8 +136,8 @@ STORED = [
     ("S8", {"kind": "vso ordningsföljd", **MET}, [effects.Effect()]),
     ("S9", {"kind": "kvarhållning", **MET}, [effects.Meet("1", "2", "Bro")]),
     ("S10", {"speed": None}, [effects.Effect()]),
-    ("S10", {"speed": 30, "stretch": ["Åby", "Bro"]}, [effects.Effect(), effects.SpeedLimit(30, ("Åby", "Bro"))]),
-    ("Hjälptåg", {"km": "3+000", "speed": 20}, [effects.Assistance("3+000", ()), effects.SpeedLimit(20, ())]),
+    ("S10", {"speed": 30, "stretch": ["Åby", "Bro"]}, [effects.Effect(), effects.SpeedLimit(30)]),
+    ("Hjälptåg", {"km": "3+000", "speed": 20}, [effects.Assistance("3+000", ()), effects.SpeedLimit(20)]),
     ("Återkallelse", {}, [effects.Withdrawal()]),
 ]
 
@@ -167,3 +169,47 @@ def test_the_stored_names_of_effects_stay():
     names = """Effect SpeedLimit Block Work SingleLine ExtraTrain CalledTrain CancelledTrain Meet MovedMeet
         MeetToArrange Assistance Withdrawal"""
     assert all(issubclass(getattr(effects, name), effects.Effect) for name in names.split())
+
+
+# In SJ 7, engine E may run at 65 km/h from Herrhult to Nässundet, which holds Sf—Nka.
+SLOW = ("S10 alla tåg Sf—Nka sth 20 tills vidare", "ja")
+
+
+@pytest.mark.parametrize(
+    ("asked", "headline", "values"),
+    [
+        ("hastighet Sf—Nka lok E", "Högst 20 km/h enligt S10 nr 1", {"speed_kmh": 20}),
+        ("hastighet Sf—Nka lok E 40 km/h", "Nej. Högst 20 km/h enligt S10 nr 1", {"speed_kmh": 20}),
+        ("hastighet Sf—Nka", "Högst 20 km/h enligt S10 nr 1, om boken inte anger lägre", {}),
+        ("får jag köra 40 km/h i Sf", "Nej. Högst 20 km/h enligt S10 nr 1", {"speed_kmh": 20}),
+        ("hastighet bromstal 28 Sf—Nka", "Högst 20 km/h (order).", {"brake_kmh": 60, "max_kmh": 20}),
+        ("bromstal Sf—Nka 60 km/h", "Bromstal: 28, men högst 20 km/h (order)", {"brake_ratio": 28}),
+    ],
+)
+async def test_an_order_is_one_more_limit(say, asked, headline, values):
+    reply = await say(*SLOW, asked)
+    assert (reply.headline, {key: reply.data[key] for key in values}) == (headline, values)
+    assert reply.warnings[0] == "S10 nr 1: högst 20 km/h Storfors—Nykroppa."
+
+
+async def test_beside_a_short_order_the_longer_one_holds(say):
+    await say(*SLOW, "S10 alla tåg Herrhult—Nässundet sth 30 tills vidare", "ja")
+    reply = await say("hastighet Herrhult—Nässundet lok E")
+    assert reply.text.split("\n")[:3] == [
+        "Högst 20 km/h Nykroppa—Storfors enligt S10 nr 1",
+        "I övrigt: Högst 30 km/h enligt S10 nr 2",
+        "Utan ordern: Linjehastighet: 65 km/h",
+    ]
+    assert reply.data["speed_kmh"] == 30
+
+
+async def test_a_route_card_has_the_orders_speed_over_its_stretch_only(say):
+    sheet = (await say(*SLOW, "linjekort Herrhult—Nässundet lok E")).documents[1]
+    rows = [row for block in sheet.blocks for row in getattr(block, "rows", ())]
+    assert [b for row in rows for a, b in pairwise(row) if a == "Hastighet härifrån"] == [65, 20, 65]
+
+
+async def test_a_button_does_not_remember_a_withdrawn_order(say):
+    turned = (await say(*SLOW, "hastighet Sf—Nka lok E")).choices[0]
+    assert "S10" not in pack(turned)
+    assert (await say("återkalla order 1", turned)).data["speed_kmh"] == 65

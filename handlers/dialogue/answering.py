@@ -21,7 +21,7 @@ from handlers.dialogue.requests import (
     Unknown,
 )
 from handlers.dialogue.thread import Thread
-from handlers.dialogue.today import with_orders
+from handlers.dialogue.today import with_orders, with_speed_orders
 from handlers.dialogue.understanding import Understood
 from handlers.language.action import actions_of
 from handlers.language.actions.admin import ChooseBook
@@ -97,16 +97,17 @@ def _needs_no_book(choice: str) -> bool:
 
 async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:
     """`answer` gets the book alone. `act` is for those that read or keep the user's train."""
-    subject = found.subject
-    if lacking := _lacking(found, desk.library):
-        return await with_orders(lacking, found.question, found.book, desk), found.question
+    subject, question = found.subject, await with_speed_orders(found.question, found.book, desk)
+    # An order gives a speed even where the book has none.
+    if (lacking := _lacking(found, desk.library)) and not (question.orders and subject.name == "hastighet"):
+        return await with_orders(lacking, question, found.book, desk), found.question
     if subject.act:
         async with desk.attempt():
             return await subject.act(found.question, found.book, desk)
     if subject.answer is None:
         raise NotImplementedError(subject.name)
-    reply = await desk.worked_out(found.book, subject.answer, found.question, found.book)
-    return await with_orders(reply, found.question, found.book, desk), found.question
+    reply = await desk.worked_out(found.book, subject.answer, question, found.book)
+    return await with_orders(reply, question, found.book, desk), found.question
 
 
 async def _question(found: Understood, desk: Desk, before: Question | None) -> Answered:

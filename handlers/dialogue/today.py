@@ -1,18 +1,13 @@
-"""What today's orders add to an answer from the book, for members."""
-
-from dataclasses import replace
+"""Today's orders in a member's question, and in its answer."""
 
 from handlers.catalogue.desk import Desk
-from handlers.facts.routes import title
+from handlers.facts.limits import order_line
 from handlers.facts.runs import stop_times
 from handlers.language.actions.orders import ShowOrders
 from handlers.language.question import Question
 from handlers.language.slots import Slot
-from handlers.replies import wording
 from handlers.replies.reply import Reply, Status
-from handlers.shift.speeds import shift_with_orders
-from handlers.trains.assessment import SpeedOrder
-from handlers.trains.speed_orders import speed_orders
+from handlers.shift.speeds import shift_with_orders, speed_orders
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km
 from knowledge.core.network import Route
@@ -34,34 +29,11 @@ def _routes(question: Question, book: Book) -> list[Route]:
     return [Route(step.start, (step,)) for step in steps if holds_km(book, (step.start, step.end), km) is not False]
 
 
-async def _with_speed_orders(reply: Reply, question: Question, book: Book, desk: Desk) -> Reply:
-    routes = _routes(question, book)
-    found: dict[str, SpeedOrder] = {}
-    for route in routes:
-        found |= {order.label: order for order in await speed_orders(desk, book, question.train or "", route)}
-    if not found:
-        return reply
-    lowest, by_book = min(found.values(), key=lambda order: order.kmh), reply.data.get("speed_kmh", 999)
-    data = {**reply.data, "speed_orders": [{"order": each.label, "speed_kmh": each.kmh} for each in found.values()]}
-    reply = reply.but(
-        warnings=(
-            *(replace(order, route=order.whole or order.route).line for order in found.values()),
-            *reply.warnings,
-        ),
-        data=data,
-    )
-    if question.subject != "hastighet" or by_book is None or by_book <= lowest.kmh:
-        return reply
-    if len(routes) == 1 and len(lowest.route.steps) < len(routes[0].steps):
-        local = f"Högst {wording.kmh(lowest.kmh)} {title(lowest.route)} enligt {lowest.label}"
-        return reply.but(headline=local, working=(f"I övrigt: {reply.headline}", *reply.working))
-    return reply.but(
-        headline=f"Högst {wording.kmh(lowest.kmh)} enligt {lowest.label}, om boken inte anger lägre"
-        if "speed_kmh" not in reply.data
-        else f"Högst {wording.kmh(lowest.kmh)} enligt {lowest.label}",
-        working=(f"Utan ordern: {reply.headline}", *reply.working),
-        data={**data, "speed_kmh": lowest.kmh} if "speed_kmh" in reply.data else data,
-    )
+async def with_speed_orders(question: Question, book: Book, desk: Desk) -> Question:
+    """Return the question with the speed orders that lie on what it asks about."""
+    if question.subject not in _ON_SPEED or not await shift_with_orders(desk.own or desk, book):
+        return question.but(orders=())
+    return question.but(orders=await speed_orders(desk, book, question.train or "", *_routes(question, book)))
 
 
 async def _with_extra_train(reply: Reply, question: Question, book: Book, desk: Desk) -> Reply:
@@ -80,9 +52,13 @@ async def _with_extra_train(reply: Reply, question: Question, book: Book, desk: 
 
 
 async def with_orders(reply: Reply, question: Question, book: Book, desk: Desk) -> Reply:
+    """Add an extra train's timetable, or name the question's speed orders whether they bind or not."""
     if question.subject == "tåg":
         return await _with_extra_train(reply, question, book, desk)
-    is_answered = reply.status in (Status.ANSWER, Status.UNKNOWN)
-    if question.subject in _ON_SPEED and is_answered and await shift_with_orders(desk.own or desk, book):
-        return await _with_speed_orders(reply, question, book, desk)
-    return reply
+    orders = {order.label: order for order in question.orders}.values()
+    if not orders or reply.status not in (Status.ANSWER, Status.UNKNOWN):
+        return reply
+    return reply.but(
+        warnings=(*(order_line(order, order.whole) for order in orders), *reply.warnings),
+        data={**reply.data, "speed_orders": [{"order": order.label, "speed_kmh": order.kmh} for order in orders]},
+    )

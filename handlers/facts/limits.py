@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final
 
+from handlers.facts.routes import title
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -12,10 +13,11 @@ from handlers.replies.interrupts import Choose
 from handlers.replies.reply import Lines, Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
-from knowledge.books.lookups.limits import Cause, Limit, Profile, of_conditions, of_group
+from knowledge.books.lookups.limits import Cause, Limit, Profile, SpeedOrder, of_conditions, of_group
 from knowledge.books.models.loads import AxleLimit, TrainLimit
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import Condition
+from knowledge.core.network import Route
 
 CAUSES: Final = {
     Cause.BRAKES: "bromsarna",
@@ -69,6 +71,7 @@ def profile_of(question: Question, book: Book, rulebook: Book | None, places: Se
         axle_load_t=question.numbers.get(Slot.AXLE_LOAD),
         stated=question.conditions,
         everywhere=everywhere,
+        orders=question.orders,
     )
 
 
@@ -76,6 +79,10 @@ def cause_of(limit: Limit) -> str:
     if limit.cause is Cause.BRAKE_GROUP and limit.name:
         return f"bromsgrupp {limit.name}"
     return limit.name or CAUSES[limit.cause]
+
+
+def order_line(order: SpeedOrder, route: Route | None = None) -> str:
+    return f"{order.label}: högst {wording.kmh(order.kmh)} {title(route or order.route)}."
 
 
 def doubt_of(limit: Limit) -> str:

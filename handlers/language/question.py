@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Final, Literal, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, InstanceOf
 
 from handlers.language.slots import Slot, spell
 from handlers.replies.button import Button
@@ -13,6 +13,7 @@ from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.excerpt import Excerpt
+from knowledge.books.lookups.limits import SpeedOrder
 from knowledge.books.models.train_names import TrainKey, number_in
 
 
@@ -71,6 +72,8 @@ class Question(BaseModel):
     wagon_numbers: tuple[int, ...] = ()
     # What the rulebook has on the conditions and the brake group.
     excerpt: Excerpt | None = None
+    # Those in force on what is asked about. They are found anew for each answer, so no button stores them.
+    orders: tuple[InstanceOf[SpeedOrder], ...] = Field(default=(), exclude=True)
     # What was said and not understood. It may lower a limit, so no limit is given while there is any.
     unread: tuple[str, ...] = ()
 

@@ -56,6 +56,18 @@ def first_of(lines: Sequence[str]) -> Foldable:
     return Foldable(within)
 
 
+def led_by(words: str, piece: str | Foldable) -> str | Foldable:
+    """Put words before the piece's first line."""
+    if isinstance(piece, str):
+        return words + piece
+
+    def within(room: int) -> Form:
+        form = piece.within(room - len(words))
+        return Form([words + form.shown[0], *form.shown[1:]], form.folded)
+
+    return Foldable(within)
+
+
 def _forms(pieces: Sequence[str | Foldable], room: int) -> list[Form]:
     """Each piece has its briefest form to begin with. The room that is left goes to them in order."""
     forms = [Form([piece]) if isinstance(piece, str) else piece.within(0) for piece in pieces]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from handlers.facts.brakes import METHODS, Calculator, Method, Worked
 from handlers.facts.limits import condition_lines
-from handlers.facts.routes import title
 from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -13,25 +12,21 @@ from handlers.trains.train import Sums, Train
 from knowledge.books.book import Book
 from knowledge.books.lookups.braking import PrintedChart, charts, load_table
 from knowledge.books.lookups.conditions import for_engines, is_met
-from knowledge.books.lookups.limits import Cause, Limit, Profile, axle_limit, of_condition, of_conditions, of_group
+from knowledge.books.lookups.limits import (
+    Cause,
+    Limit,
+    Profile,
+    SpeedOrder,
+    axle_limit,
+    of_condition,
+    of_conditions,
+    of_group,
+)
 from knowledge.books.lookups.running import Checked, Haul, check, hauls
 from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
 from knowledge.books.models.speeds import Condition, LineSpeed
 from knowledge.core.network import Route
 from knowledge.core.vehicles import BrakeSystem, VehicleKind
-
-
-@dataclass(frozen=True)
-class SpeedOrder:
-    label: str
-    # The part of the route asked about that it covers.
-    route: Route
-    kmh: int
-    whole: Route | None = None
-
-    @property
-    def line(self) -> str:
-        return f"{self.label}: högst {wording.kmh(self.kmh)} {title(self.route)}."
 
 
 @dataclass(frozen=True)
@@ -217,7 +212,7 @@ def assess(
         axle_load_t=totals.axle_load_t or None,
         stated=train.conditions,
         everywhere=[*dict.fromkeys(everywhere), *found.rulebook_limits, *by_condition],
-        local=[(order.route, Limit(Cause.ORDER, order.kmh)) for order in orders],
+        orders=orders,
     )
     found.checked = check(book, route, profile)
     found.hauls = hauls(book, route, train.engines, train.conditions) if train.engines else []

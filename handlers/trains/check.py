@@ -16,9 +16,9 @@ from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
+from handlers.shift.speeds import speed_orders
 from handlers.trains.assessment import Assessment, assess, require_groups
 from handlers.trains.report import report
-from handlers.trains.speed_orders import speed_orders
 from handlers.trains.train import Train, remember, remembered, sums
 from knowledge.books.book import Book
 from knowledge.books.lookups.braking import load_table

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from handlers.facts.brakes import Calculator
-from handlers.facts.limits import CAUSES, borrowed, cause_of
+from handlers.facts.limits import CAUSES, borrowed, cause_of, order_line
 from handlers.facts.routes import short, title
 from handlers.facts.speeds import restriction_data
 from handlers.language.actions.wagons import ShowWagons, TurnTrain
@@ -216,7 +216,7 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
     return fitted(
         [*headline, *cures, _train(found)],
         warnings=[
-            *(order.line for order in found.orders),
+            *map(order_line, found.orders),
             sections.foldable(),
             *found.remarks,
             caveats(found.sums.counted),

@@ -17,8 +17,6 @@ class SpeedLimit(Effect):
     needs = ("stretch", "speed")
 
     kmh: int
-    # Its two ends. With none, the limit holds everywhere.
-    stretch: tuple[str, ...]
 
 
 @dataclass(frozen=True)

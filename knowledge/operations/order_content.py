@@ -101,8 +101,7 @@ class Content:
         answers, kind = self.answers, str(self.answers.get("kind"))
         released = _RELEASED.get(self.form) or _RELEASED.get((self.form, kind)) or _RELEASED_KINDS.get(kind, Effect)
         own = _read(self.does or released, answers)
-        speed = answers.get("speed")
-        return (own, effects.SpeedLimit(speed, tuple(answers.get("stretch") or ()))) if speed else (own,)
+        return (own, effects.SpeedLimit(answers["speed"])) if answers.get("speed") else (own,)
 
     def effect(self, kind: type[E]) -> E | None:
         return next((each for each in self.effects if isinstance(each, kind)), None)

@@ -10,6 +10,8 @@ from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.questions import engines
 from handlers.questions.speed import conditions, point, stretch
+from handlers.questions.speed.headline import under_orders
+from handlers.replies.fitting import fitted
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.limits import Profile, decide
@@ -18,9 +20,10 @@ from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, Sta
 _TABLES: Final = (LineSpeed, Restriction, StationSpeed)
 
 
-def _without_tables(book: Book) -> Reply:
-    headline = f"Hastigheter för sträckor och platser finns inte i den här boken ({book.manifest.short_title})."
-    return Reply.of(headline, status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
+def _without_tables(question: Question, book: Book) -> Reply:
+    none = f"Hastigheter för sträckor och platser finns inte i den här boken ({book.manifest.short_title})."
+    lines, _ = under_orders(question, decide(book, [], Profile(orders=question.orders)), [none], {})
+    return fitted(lines, sources=(), status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
 
 
 def _engine_is_barred(question: Question, book: Book) -> bool:
@@ -36,7 +39,7 @@ def answer(question: Question, book: Book) -> Reply:
     require_understood(question)
     rulebook = question.rulebook
     if not any(book.rows(model) for model in _TABLES):
-        return point.anywhere(question, book, rulebook) or _without_tables(book)
+        return point.anywhere(question, book, rulebook) or _without_tables(question, book)
     if Slot.KM in question.numbers:
         return point.at_km(question, book, rulebook)
     if question.feature and (reply := point.at_feature(question, book, rulebook)):

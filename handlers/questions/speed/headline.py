@@ -5,9 +5,11 @@ from typing import Any
 
 from handlers.facts.limits import against_wish, cause_of, doubt_of
 from handlers.facts.lower_speeds import Slow
+from handlers.facts.routes import title
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
+from handlers.replies.fitting import Foldable, led_by
 from handlers.replies.reply import Status
 from knowledge.books.lookups.conditions import UNATTENDED
 from knowledge.books.lookups.limits import Cause, Decided, Limit
@@ -93,3 +95,22 @@ def over_stretch(question: Question, decided: Decided, name: str, slow: Sequence
     if binding.cause is not Cause.ENGINE or Slot.SPEED in question.numbers or question.feature:
         headline += _locally(slow, binding.kmh)
     return against_wish(question, headline, binding.kmh), Status.ANSWER, {"speed_kmh": binding.kmh}
+
+
+def under_orders(
+    question: Question, decided: Decided, lines: Sequence[str | Foldable], data: dict[str, Any]
+) -> tuple[list[str | Foldable], dict[str, Any]]:
+    """Put an order that binds above the lines, which say what holds without it."""
+    order = decided.binding.order if decided.binding else None
+    if order is None or order.kmh == data.get("speed_kmh"):
+        return [*lines], data
+    headline = against_wish(question, f"Högst {wording.kmh(order.kmh)}", order.kmh)
+    if order.is_partial:
+        elsewhere = Decided([limit for limit in decided.limits if not (limit.order and limit.order.is_partial)])
+        lines, data = under_orders(question.but(numbers={}), elsewhere, lines, data)
+        headline, rest = f"{headline} {title(order.route)} enligt {order.label}", "I övrigt: "
+    elif "speed_kmh" in data:
+        headline, rest, data = f"{headline} enligt {order.label}", "Utan ordern: ", data | {"speed_kmh": order.kmh}
+    else:
+        headline, rest = f"{headline} enligt {order.label}, om boken inte anger lägre", "Utan ordern: "
+    return [headline, led_by(rest, lines[0]), *lines[1:]], data

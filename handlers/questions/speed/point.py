@@ -21,7 +21,7 @@ from handlers.facts.speeds import (
 from handlers.language.features import best_named
 from handlers.language.question import Question
 from handlers.language.slots import Slot
-from handlers.questions.speed.headline import at_spot
+from handlers.questions.speed.headline import at_spot, under_orders
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Pieces
@@ -29,7 +29,7 @@ from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.conditions import UNATTENDED
-from knowledge.books.lookups.limits import Cause, decide
+from knowledge.books.lookups.limits import Cause, Profile, decide
 from knowledge.books.lookups.spans import KM_MARGIN, legs, passed, span, touching
 from knowledge.books.lookups.speeds import engine_speeds, is_partly_lost, speeds_at
 from knowledge.books.models.prose import Topic
@@ -87,7 +87,7 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
     # With no engine, the line's highest speed is no answer.
     ways = [] if engine is None else [Route(step.start, (step,)) for step in spot.steps]
     decided = decide(book, ways, profile, [*spot.stations, *spot.restrictions])
-    headline, status, data = at_spot(question, decided, spot.name)
+    headline, status, data = at_spot(question, decided.by_book, spot.name)
     data |= spot.data | restriction_data(spot.restrictions)
     line_kmh = [limit.kmh for limit in decided.limits if limit.cause is Cause.ENGINE]
     if line_kmh and all(line_kmh):
@@ -106,10 +106,11 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
         line = f"• {restriction_line(book, row, doubt='läget är okänt' if row.start_km is None else 'intill')}"
         (warnings if lowers(row, given) else details).append(line)
     rules = provisions.at_places(provisions.on_topic(book, Topic.SPEED), question.places)
+    told, data = under_orders(question, decided, lines, data)
     return cited_with(
         book,
         rulebook,
-        lines,
+        told,
         [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows, *decided.rows],
         warnings=[*warnings, *line_lines],
         details=["Nedsättningar som inte sänker hastigheten:", *details] if details else [],
@@ -179,7 +180,8 @@ def at_feature(question: Question, book: Book, rulebook: Book | None) -> Reply |
     if len(question.places) > 1 and (not rows or question.feature.lower().endswith(("or", "ar"))):
         return None
     if not rows:
-        lines = [f"Boken har ingen nedsättning för {wording.quoted(question.feature)} vid {question.places[0]}."]
+        none = f"Boken har ingen nedsättning för {wording.quoted(question.feature)} vid {question.places[0]}."
+        lines, _ = under_orders(question, decide(book, [], Profile(orders=question.orders)), [none], {})
         return cited(book, lines, [], choices=[question.but(feature="").spelled()], status=Status.UNKNOWN)
     if len(rows) > _MOST_FEATURES and not question.places:
         return None

@@ -15,9 +15,9 @@ from handlers.facts.speeds import (
     station_phrase,
 )
 from handlers.language.question import Question
-from handlers.questions.speed.headline import over_stretch
+from handlers.questions.speed.headline import over_stretch, under_orders
 from handlers.replies import wording
-from handlers.replies.fitting import Foldable, Form, Pieces, stepwise
+from handlers.replies.fitting import Foldable, Form, stepwise
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.limits import decide
@@ -33,17 +33,17 @@ from knowledge.core.network import Route
 _Given = list[tuple[Route, int | None]]
 
 
-def _for_engine(book: Book, engine: str, route: Route) -> tuple[Pieces, list[Row], _Given]:
+def _for_engine(book: Book, engine: str, route: Route) -> tuple[list[str | Foldable], list[Row], _Given]:
     speeds = engine_speeds(book, route, engine)
     what = f"Lok {engine} {title(route)}" if engine else title(route)
     if len(speeds) > 1:
-        lines: Pieces = [f"{what}:", by_stretch(book, speeds)]
+        lines: list[str | Foldable] = [f"{what}:", by_stretch(book, speeds)]
     else:
         lines = [f"{what}: {engine_phrase(speeds[0])}."]
     return lines, [row for speed in speeds for row in speed.rows], [(speed.route, speed.kmh) for speed in speeds]
 
 
-def _for_all(book: Book, route: Route) -> tuple[Pieces, list[Row], _Given]:
+def _for_all(book: Book, route: Route) -> tuple[list[str | Foldable], list[Row], _Given]:
     # An engine with a top speed of its own has rows only for its exceptions.
     listed = [
         row for row in touching(book, LineSpeed, route.places) if not row.engine or not book.engines[row.engine].max_kmh
@@ -121,12 +121,12 @@ def answer(question: Question, book: Book, rulebook: Book | None, route: Route) 
     hits = passed(book, route, touching(book, Restriction, route.places))
     stations = station_speeds(book, route, question.conditions)
     local, slow = _local_limits(book, route, given, hits, stations)
-    headline, status, data = over_stretch(question, decided, title(route), slow) or (None, Status.ANSWER, {})
+    headline, status, data = over_stretch(question, decided.by_book, title(route), slow) or (None, Status.ANSWER, {})
     told = condition_lines(book, rulebook, profile)
-    lines = [headline, *told, *lines] if headline else [*lines, *told]
+    lines, data = under_orders(question, decided, [headline, *told, *lines] if headline else [*lines, *told], data)
     rows += decided.rows if profile.everywhere or question.second_engine or question.numbers else []
     if not decided.stopped:
-        lines.append(None if hits else "Inga nedsättningar på linjen.")
+        lines += [] if hits else ["Inga nedsättningar på linjen."]
         rows += [*(hit.row for hit in hits), *stations]
     rules = provisions.local(book, provisions.on_topic(book, Topic.SPEED), route.places)
     choices = [turned(question), *map(provisions.button, rules[:4]), "regler hastighet"]

@@ -1,11 +1,10 @@
 """The route card: a picture for the phone, and a PDF to print."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
-from handlers.facts.limits import profile_of, require_understood
+from handlers.facts.limits import order_line, profile_of, require_understood
 from handlers.facts.routes import route_of, short, title, turned
 from handlers.facts.runs import planned_ends, planned_times, run_of
 from handlers.language.question import Missing, Part, Question
@@ -15,11 +14,11 @@ from handlers.replies.citing import cited
 from handlers.replies.document import Document
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.trains.assessment import Assessment, SpeedOrder
+from handlers.shift.speeds import speed_orders
+from handlers.trains.assessment import Assessment
 from handlers.trains.card import picture, sheet
 from handlers.trains.card.contents import Card, gather
 from handlers.trains.check import assessed
-from handlers.trains.speed_orders import speed_orders
 from handlers.trains.train import remembered
 from knowledge.books.book import Book
 from knowledge.books.models.geography import Distance
@@ -69,15 +68,13 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
         raise Refused(_TOO_LONG)
     found = await _with_train(question, book, desk)
     orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
-    return await desk.worked_out(book, _card, question, book, desk.shelf.rulebook, found, orders), question
+    return await desk.worked_out(book, _card, question.but(orders=orders), book, desk.shelf.rulebook, found), question
 
 
-def _card(
-    question: Question, book: Book, rulebook: Book | None, found: Assessment | None, orders: Sequence[SpeedOrder]
-) -> Reply:
+def _card(question: Question, book: Book, rulebook: Book | None, found: Assessment | None) -> Reply:
     route = route_of(question, book)
     profile = profile_of(question, book, rulebook, route.places)
-    card = gather(book, route, profile, found, orders, planned_times(book, question.train))
+    card = gather(book, route, profile, found, planned_times(book, question.train))
     if question.train:
         card = replace(card, subtitle=f"Tåg {question.train}. {card.subtitle}")
     blocks, rows = sheet.sheet(card)
@@ -95,7 +92,7 @@ def _card(
         lines.append(f"Kortet slutar i {route.end}, men tåg {question.train} går vidare till {run[-1]}.")
     if found:
         lines.append("Hastigheterna gäller ditt sparade tåg.")
-    warnings = [*_barred_lines(card), *(order.line for order in orders)]
+    warnings = [*_barred_lines(card), *map(order_line, question.orders)]
     data = {"distance_km": wording.plain(card.where.length)} if route.end in card.where.measured else {}
     reply = cited(book, lines, rows, warnings=warnings, data=data, choices=[*onward, turned(question)])
     return reply.but(documents=documents)

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import groupby
 
-from handlers.trains.assessment import Assessment, SpeedOrder
+from handlers.trains.assessment import Assessment
 from knowledge.books.book import Book
-from knowledge.books.lookups.limits import Profile, decide
+from knowledge.books.lookups.limits import Profile, SpeedOrder, decide
 from knowledge.books.lookups.positions import Positions, positions
 from knowledge.books.lookups.spans import Passed, legs, passed, touching
 from knowledge.books.lookups.speeds import station_speeds
@@ -50,18 +51,16 @@ def _bands(book: Book, route: Route, profile: Profile, assessment: Assessment | 
         for row in touching(book, LineSpeed, route.places)
         if not profile.engines or row.engine in ("", *profile.engines)
     ]
-    parts = [(leg.route, decide(book, [leg.route], profile)) for leg in legs(book, route, rows, directed=False)]
-    return [Band(part, 0 if decided.stopped else decided.max_kmh) for part, decided in parts]
+    bands = []
+    for leg in legs(book, route, rows, directed=False):
+        for _, group in groupby(leg.route.steps, key=lambda step: [step in o.route.steps for o in profile.orders]):
+            steps = tuple(group)
+            decided = decide(book, [part := Route(steps[0].start, steps)], profile)
+            bands.append(Band(part, 0 if decided.stopped else decided.max_kmh))
+    return bands
 
 
-def gather(
-    book: Book,
-    route: Route,
-    profile: Profile,
-    assessment: Assessment | None,
-    orders: Sequence[SpeedOrder],
-    times: dict[str, str],
-) -> Card:
+def gather(book: Book, route: Route, profile: Profile, assessment: Assessment | None, times: dict[str, str]) -> Card:
     engine = " + ".join(profile.engines)
     subtitle = f"Lok {engine}" if engine else "Linjens högsta hastighet"
     if book.engines and not engine:
@@ -82,7 +81,7 @@ def gather(
         bands,
         hits,
         station_speeds(book, route, stated),
-        orders,
+        profile.orders,
         assessment,
         times,
     )

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from handlers.catalogue import catalogue
+from handlers.facts.limits import order_line
 from handlers.facts.lower_speeds import Parts
 from handlers.facts.routes import title
 from handlers.facts.speeds import station_phrase
@@ -168,7 +169,7 @@ def sheet(card: Card) -> tuple[list[Paragraph | Table], list[Row]]:
     made = _Sheet(card)
     made.add_places()
     made.add_lineside()
-    orders = [order.line for order in card.orders]
+    orders = map(order_line, card.orders)
     doubts = dict.fromkeys(
         f"{QUALITY_WORDS[row.quality]}: {row.note}" for row in made.rows if row.quality is not Quality.PRINTED
     )

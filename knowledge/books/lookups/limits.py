@@ -34,6 +34,17 @@ class Cause(Enum):
 
 
 @dataclass(frozen=True)
+class SpeedOrder:
+    label: str
+    # The part of the route asked about that it covers.
+    route: Route
+    kmh: int
+    whole: Route | None = None
+    # Some of the route asked about lies outside it.
+    is_partial: bool = False
+
+
+@dataclass(frozen=True)
 class Limit:
     cause: Cause
     # 0 when the train may not run; None when the book's value is lost, or it gives none.
@@ -41,6 +52,7 @@ class Limit:
     rows: tuple[Row, ...] = ()
     # The condition's or the brake group's.
     name: str = ""
+    order: SpeedOrder | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +69,8 @@ class Profile:
     # Limits that hold all the way, and those that hold over a stretch.
     everywhere: Sequence[Limit] = ()
     local: Sequence[tuple[Route, Limit]] = ()
+    # Those on what is asked about.
+    orders: Sequence[SpeedOrder] = ()
 
 
 @dataclass(frozen=True)
@@ -80,6 +94,10 @@ class Decided:
     @property
     def max_kmh(self) -> int | None:
         return self.binding.kmh or None if self.binding and not self.lost else None
+
+    @property
+    def by_book(self) -> "Decided":
+        return Decided([limit for limit in self.limits if not limit.order])
 
     @property
     def rows(self) -> list[Row]:
@@ -142,7 +160,9 @@ def decide(
     along = [_along(book, way, profile) for way in ways]
     open_ways = [each for each in along if not each.stopped] or along
     local = [limit for row in spots for limit in _at_spot(row, profile.stated)]
-    return Decided([*local, *(limit for each in open_ways for limit in each.limits), *profile.everywhere])
+    orders = [o for o in profile.orders if not ways or any(way.shared(o.route, directed=False) for way in ways)]
+    ordered = [Limit(Cause.ORDER, order.kmh, order=order) for order in orders]
+    return Decided([*local, *(limit for each in open_ways for limit in each.limits), *ordered, *profile.everywhere])
 
 
 def of_condition(row: Condition, wagons: int = 0, axles: Decimal | int = 0) -> list[Limit]:
