@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import pytest
 
 from bot.web.rendering import part
-from bot.web.screen_graph import laid_out
+from bot.web.screen_graph import on_screen
 from handlers.conversation import Conversation
 from handlers.documents.fonts import printable
 from handlers.documents.register_sheets import register_documents
@@ -182,7 +182,7 @@ async def test_a_meet_clock_that_ran_for_a_moment_costs_no_run_its_graph(line):
     assert (await graphed(line))[2:] == [("9", "Bro", "06:05"), ("9", "Dal", "06:10")]
     headings = [each.heading for each in (await line("tågföljdsbok")).documents[0].blocks if isinstance(each, Drawing)]
     assert ["verklig tid" in headings[0], "träffklockans tid" in headings[-1]] == [True, True]
-    assert "utom 1 med annan klocka" in str(part("boards", "graph", laid_out(await live_graph(line))))
+    assert "utom 1 med annan klocka" in str(part("boards", "graph", on_screen(await live_graph(line))))
 
 
 async def test_a_report_by_another_clock_gives_no_delay(line):

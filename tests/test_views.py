@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bot.web.screen_graph import laid_out
+from bot.web.screen_graph import on_screen
 from handlers.replies.reply import Speaker
 from handlers.shift.hall import HallTime, follow_hall
 from handlers.views.boards import addresses, station_named
@@ -222,7 +222,7 @@ async def test_a_line_with_many_places_still_fits_a_wall(say, look):
     names = [f"{first}{last}" for first in "BDFGHJKLMN" for last in ("aby", "evik", "isås", "oberg", "usta", "ydal")]
     calls = [f"1,{name},{clock(600 + km)},{clock(600 + km)}" for km, name in enumerate(names)]
     await add_book(say, ["name,km", *(f"{name},{km}" for km, name in enumerate(names))], calls)
-    screen = laid_out(await look("graph", "ny"))
+    screen = on_screen(await look("graph", "ny"))
     heights, named = zip(*screen.places, strict=True)
     assert screen.layout.height / screen.layout.frame.width < 9 / 16
     assert (named[0], named[-1]) == ("Baby", "Nydal")
@@ -231,7 +231,7 @@ async def test_a_line_with_many_places_still_fits_a_wall(say, look):
 
 async def test_no_two_trains_names_run_together_on_a_crowded_wall(say, look):
     await add_book(say, THREE, every_five_minutes(150))
-    spots = [spot for _, _, spot in laid_out(await look("graph", "ny")).runs if spot]
+    spots = [spot for _, _, spot in on_screen(await look("graph", "ny")).runs if spot]
     assert len(spots) > 100
     # Three digits are 27 wide and 15 high, and a letter's width parts two names.
     assert [(a, b) for a, b in combinations(spots, 2) if abs(a[0] - b[0]) < 36 and abs(a[1] - b[1]) < 15] == []

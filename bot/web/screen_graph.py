@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Final
 
 from handlers.documents.graph_layout import Frame, GraphLayout, Point
-from handlers.views.day_graph import DayGraph, Run
+from handlers.views.day_graph import DayGraph, Trace
 
 _TICKS: Final = (10, 30, 60, 120, 240)
 _SCREEN: Final = Frame(1800, left=170, right=30, top=40, row=18, letters=18, space=12, ticks=_TICKS, most_ticks=20)
@@ -21,10 +21,10 @@ class ScreenGraph:
     layout: GraphLayout
     places: list[tuple[float, str]]
     # Each with its points, and the spot for its name if there is room.
-    runs: list[tuple[Run, list[Point], Point | None]]
+    runs: list[tuple[Trace, list[Point], Point | None]]
 
 
-def laid_out(graph: DayGraph) -> ScreenGraph:
+def on_screen(graph: DayGraph) -> ScreenGraph:
     rows = [len(band.places) - 1 for band in graph.bands]
     row = min(max(_HEIGHT - _BAND_GAP * len(rows), _HEIGHT / 2) / sum(rows), 300)
     heights = [max(row * count, _SCREEN.row) for count in rows]

@@ -1,4 +1,4 @@
-"""The day's runs as a time–distance graph, with the timetable's beside them."""
+"""The moves that every graph is made of, and the register's graph of them, with the timetable's beside."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -23,7 +23,9 @@ _MOST_MOVES: Final = 3000
 
 
 @dataclass(frozen=True)
-class Run:
+class Trace:
+    """One unbroken line of a train in a band."""
+
     train: str
     planned: bool
     # Minutes and a place.
@@ -36,7 +38,7 @@ class Run:
 class Band:
     # Km from the first.
     places: dict[str, float]
-    runs: list[Run]
+    runs: list[Trace]
 
 
 @dataclass(frozen=True)
@@ -97,19 +99,19 @@ def _legs(shift: Watched) -> list[Leg]:
     return [leg for leg in legs if leg.arrival or (leg.train, leg.start) in out]
 
 
-def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Run]:
+def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Trace]:
     out = set(map(id, under_way))
     ordered = sorted(moves, key=lambda move: (not move.planned, move.train, move.left))
     for (planned, train), its in groupby(ordered, lambda move: (move.planned, move.train)):
         points: list[tuple[float, str]] = []
         for move in its:
             if points and points[-1][1] != move.start:
-                yield Run(train, planned, points)
+                yield Trace(train, planned, points)
                 points = []
             points.append((move.left, move.start))
             if not (is_out := id(move) in out):
                 points.append((move.arrived, move.end))
-        yield Run(train, planned, points, is_out)
+        yield Trace(train, planned, points, is_out)
 
 
 def day_graph(shift: Watched) -> DayGraph | None:
