@@ -45,10 +45,8 @@ def planned_ends(book: Book, train: TrainKey | None) -> tuple[str, ...]:
     return (places[0], places[outward - 1]) if len(set(places)) > 1 else ()
 
 
-def planned_neighbour(
-    book: Book, train: str, station: str, held: Collection[str], *, arriving: bool = False
-) -> list[str]:
-    places = [stop.call.place for stop in run_of(book, train)][:: -1 if arriving else 1]
+def planned_neighbour(book: Book, train: str, station: str, held: Collection[str]) -> list[str]:
+    places = [stop.call.place for stop in run_of(book, train)]
     after = [places[index + 1 :] for index, place in enumerate(places) if place == station]
     return [found for rest in after if (found := next((place for place in rest if place in held), None))]
 

@@ -83,7 +83,19 @@ class Report(Action):
 
 
 @dataclass(frozen=True)
-class View(Action):
+class Bare(Action):
+    """An action that its cue alone asks for."""
+
+    @classmethod
+    def read(cls, words: Words) -> "Action | None":
+        return cls()
+
+    def spelled(self) -> str:
+        return self.cues.partition(",")[0]
+
+
+@dataclass(frozen=True)
+class View(Bare):
     """Only shows something, so it may be put as a question. With any other word it is no reading at all."""
 
     # Words that may stand with the cue.
@@ -94,9 +106,6 @@ class View(Action):
     def read(cls, words: Words) -> "Action | None":
         words.take_all(cls.also)
         return cls()
-
-    def spelled(self) -> str:
-        return self.cues.partition(",")[0]
 
     def goes_ahead(self, marks: Sequence[Marked], leftover: Sequence[str]) -> bool:
         return is_only_asked(marks, leftover)

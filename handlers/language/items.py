@@ -120,11 +120,11 @@ class Itemizer:
     def _after_role(self, *roles: Role) -> bool:
         return self._before is not None and self._before.word.role in roles
 
-    def _glued(self, offset: int = 0) -> int:
+    def _glued(self) -> int:
         """How many tokens stand together without a space, as in E2."""
         length = 1
-        while self._is(offset + length, Shape.WORD, Shape.NUMBER) and (
-            self._tokens[self._index + offset + length].start == self._tokens[self._index + offset + length - 1].end
+        while self._is(length, Shape.WORD, Shape.NUMBER) and (
+            self._tokens[self._index + length].start == self._tokens[self._index + length - 1].end
         ):
             length += 1
         return length

@@ -10,8 +10,9 @@ from handlers.forms.form import Answers, Setting
 from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, PeriodField, TimeField
 from handlers.replies.interrupts import Refused
-from handlers.shift.shift import Shift, double_track
+from handlers.shift.shift import Shift
 from knowledge.books.book import Book
+from knowledge.books.lookups.spans import double_track
 from knowledge.books.lookups.timetable import clock
 from knowledge.books.models.geography import LineStop
 from knowledge.core.effects import Block, SingleLine, Work

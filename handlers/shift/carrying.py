@@ -14,10 +14,11 @@ from handlers.replies import wording
 from handlers.shift.line_state import phrase
 from handlers.shift.placing import placed
 from handlers.shift.plan import Plan
-from handlers.shift.shift import Shift, double_track, post_name, worked_line
+from handlers.shift.shift import Shift, post_name, worked_line
 from handlers.shift.staffing import CREW
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km
+from knowledge.books.lookups.spans import double_track
 from knowledge.books.lookups.stations import meeting_stations
 from knowledge.core.effects import Block, Withdrawal
 from knowledge.core.places import PlaceChanges, Relaying, Way, places_in, renamed_in

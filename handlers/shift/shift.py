@@ -21,9 +21,8 @@ from handlers.shift.plan import Plan, Run
 from handlers.shift.staffing import Staffing
 from handlers.shift.traffic_day import follow_clock, is_over, traffic_date
 from knowledge.books.book import Book
-from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.spans import double_track
 from knowledge.books.lookups.timetable import clock, minutes
-from knowledge.books.models.timetable import DoubleTrack
 from knowledge.core.effects import Assistance, SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line, State
@@ -50,11 +49,6 @@ def require_member(desk: Desk) -> None:
 
 def may_take(desk: Desk, role: Role) -> bool:
     return desk.speaker.is_admin or role in (desk.roles or ())
-
-
-def double_track(book: Book) -> frozenset[tuple[str, str]]:
-    pairs = [pair for row in book.rows(DoubleTrack) for pair in pairwise(span(book, row.start, row.end).places)]
-    return frozenset([*pairs, *((b, a) for a, b in pairs)])
 
 
 def worked_line(book: Book, claims: tuple[Claim, ...], in_force: Iterable[Order]) -> Line:

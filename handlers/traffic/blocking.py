@@ -10,11 +10,12 @@ from handlers.replies import wording
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
 from handlers.shift.consequences import follow_up, sound_alarms, urgency_of
-from handlers.shift.shift import Shift, double_track
+from handlers.shift.shift import Shift
 from handlers.shift.steps import single_line
 from handlers.shift.times import stamped, timed
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km, stretches_at
+from knowledge.books.lookups.spans import double_track
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import register
 

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from typing import Final, Self
 
 from handlers.language import free_text
-from handlers.language.action import Action, View, joined
+from handlers.language.action import Action, Bare, View, joined
 from handlers.language.library import find_book
 from handlers.language.roles import ROLE_NAMES, take_roles
 from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
+from knowledge.books.lookups.timetable import DAY_MINUTES
 from knowledge.core.roles import Role
 
 _LASTS: Final = pattern(r"(?:i )?([0-9]{1,4}) ?(min(?:uter)?|tim(?:me|mar)?|h|dag(?:ar)?|dygn)\b")
 _USES: Final = pattern(r"([0-9]{1,3})(?: ?(?:st|personer)\b)?")
 _VERSION: Final = re.compile(r"(?:till )?(?:(?:version|ver|v|nr)\.? ?)?([1-9][0-9]{0,4})", re.IGNORECASE)
-_DAY_MINUTES: Final = 24 * 60
 
 
 def _role_words(roles: frozenset[Role]) -> str:
@@ -30,19 +30,19 @@ class Invite(Action):
     would = "skapa en inbjudan"
 
     uses: int = 1
-    minutes: int = _DAY_MINUTES
+    minutes: int = DAY_MINUTES
     roles: frozenset[Role] = frozenset()
 
     @classmethod
     def read(cls, words: Words) -> Self:
         lasts, uses = words.match(_LASTS), words.match(_USES)
-        minutes = int(lasts[1]) * {"m": 1, "d": _DAY_MINUTES}.get(lasts[2][0].lower(), 60) if lasts else _DAY_MINUTES
+        minutes = int(lasts[1]) * {"m": 1, "d": DAY_MINUTES}.get(lasts[2][0].lower(), 60) if lasts else DAY_MINUTES
         return cls(int(uses[1]) if uses else 1, minutes, take_roles(words))
 
     def spelled(self) -> str:
         lasts = f"{self.minutes} min" if self.minutes % 60 else f"{self.minutes // 60} timmar"
         return joined(
-            "bjud in", self.uses != 1 and self.uses, _role_words(self.roles), self.minutes != _DAY_MINUTES and lasts
+            "bjud in", self.uses != 1 and self.uses, _role_words(self.roles), self.minutes != DAY_MINUTES and lasts
         )
 
 
@@ -64,17 +64,10 @@ class Join(Action):
 
 
 @dataclass(frozen=True)
-class CloseInvites(Action):
+class CloseInvites(Bare):
     cues = "stäng inbjudningar, stäng inbjudningarna, återkalla inbjudningar, återkalla inbjudningarna"
     would = "göra alla inbjudningar ogiltiga"
     lasts = True
-
-    @classmethod
-    def read(cls, words: Words) -> Self:
-        return cls()
-
-    def spelled(self) -> str:
-        return "stäng inbjudningar"
 
 
 @dataclass(frozen=True)
@@ -83,17 +76,10 @@ class ShowBoard(View):
 
 
 @dataclass(frozen=True)
-class CloseBoardLinks(Action):
+class CloseBoardLinks(Bare):
     cues = "stäng tavellänkar, stäng tavellänkarna, stäng tavellänken, sluta dela tavlan"
     would = "göra alla länkar till tavlan ogiltiga"
     lasts = True
-
-    @classmethod
-    def read(cls, words: Words) -> Self:
-        return cls()
-
-    def spelled(self) -> str:
-        return "stäng tavellänkar"
 
 
 @dataclass(frozen=True)
@@ -219,7 +205,7 @@ class AcceptImport(Action):
 
 
 @dataclass(frozen=True)
-class DropImport(Action):
+class DropImport(Bare):
     cues = "läs inte in"
     would = "slänga filen som väntar"
     lasts = True
@@ -228,9 +214,6 @@ class DropImport(Action):
     def read(cls, words: Words) -> Self:
         words.is_thin = True
         return cls()
-
-    def spelled(self) -> str:
-        return "läs inte in"
 
 
 def _own_book(words: Words) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Self
 
-from handlers.language.action import Action, joined
+from handlers.language.action import Action, Bare, joined
 from handlers.language.actions.posts import TakePost
 from handlers.language.roles import ROLE_NAMES, take_role
 from handlers.language.tokens import pattern
@@ -53,28 +53,14 @@ class StartPractice(Action):
 
 
 @dataclass(frozen=True)
-class EndPractice(Action):
+class EndPractice(Bare):
     cues = """övning slut, övningen slut, övningen är slut, slut på övningen, avsluta övning, avsluta övningen,
         sluta öva, slutar öva, slutar vi öva, sluta övningen, avbryt övning, avbryt övningen, stoppa övningen"""
     would = "avsluta övningen"
     lasts = True
 
-    @classmethod
-    def read(cls, words: Words) -> Self:
-        return cls()
-
-    def spelled(self) -> str:
-        return "övning slut"
-
 
 @dataclass(frozen=True)
-class RunAhead(Action):
+class RunAhead(Bare):
     cues = "spola fram, spola, snabbspola, nästa händelse"
     would = "spola fram övningen"
-
-    @classmethod
-    def read(cls, words: Words) -> Self:
-        return cls()
-
-    def spelled(self) -> str:
-        return "spola fram"

@@ -13,10 +13,10 @@ from typing import Final, TypeAlias
 
 from knowledge.books.book import Book, portable
 from knowledge.books.lookups.positions import positions
-from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.spans import double_track, span
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, timetable
 from knowledge.books.models.days import includes
-from knowledge.books.models.timetable import DoubleTrack, PlannedTrain
+from knowledge.books.models.timetable import PlannedTrain
 from knowledge.books.models.train_names import TrainKey
 
 # A plan may conflict everywhere, so the search ends here.
@@ -80,15 +80,9 @@ def _at_once(uses: Iterable[_Use]) -> Iterator[tuple[_Use, _Use]]:
         held.append(use)
 
 
-def _double_steps(book: Book) -> set[frozenset[str]]:
-    return {
-        frozenset(pair) for row in book.rows(DoubleTrack) for pair in pairwise(span(book, row.start, row.end).places)
-    }
-
-
 def _single_steps(book: Book, leg: Pair) -> list[frozenset[str]]:
-    double = book.derived(_double_steps)
-    return [step for step in map(frozenset, pairwise(span(book, *leg).places)) if step not in double]
+    double = book.derived(double_track)
+    return [frozenset(step) for step in pairwise(span(book, *leg).places) if step not in double]
 
 
 def _leg(use: _Use) -> Pair:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Final, Generic, TypeVar
 
 from knowledge.books.book import Book
 from knowledge.books.models.row import Lineside, OnStretch, Row
+from knowledge.books.models.timetable import DoubleTrack
 from knowledge.core.network import Route, Step
 
 R = TypeVar("R", bound=Row)
@@ -149,3 +150,9 @@ def _sort_km(book: Book, line: str, hit: Passed[L], sign: int) -> Decimal | None
     if (board_km := getattr(hit.row, "board_km", None)) is not None:
         return Decimal(board_km)
     return book.network.km(line, hit.step.start if hit.row.end else hit.row.start)
+
+
+def double_track(book: Book) -> frozenset[tuple[str, str]]:
+    """Return the steps from place to place that have double track, both ways round."""
+    pairs = [pair for row in book.rows(DoubleTrack) for pair in pairwise(span(book, row.start, row.end).places)]
+    return frozenset([*pairs, *((b, a) for a, b in pairs)])
