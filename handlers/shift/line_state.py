@@ -7,6 +7,7 @@ from handlers.replies import wording
 from handlers.replies.reply import Urgency
 from handlers.shift.delivering import in_short
 from handlers.shift.shift import Shift, post_name
+from knowledge.core.claims import Errand
 from knowledge.core.effects import SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
@@ -27,7 +28,7 @@ def _running(claim: Claim) -> str:
     deviation = "avvikelse" if claim.deviation else None
     if claim.stopped:
         return f"har stannat {_spot(claim)}{wording.bracketed(claim.text, deviation)}"
-    errand = f"hjälptåg till {claim.helps}" if claim.helps else "spärrfärd" if claim.trip else None
+    errand = {Errand.ASSISTANCE: f"hjälptåg till {claim.helps}", Errand.TRIP: "spärrfärd"}.get(claim.errand)
     back = claim.back_to and f"på väg tillbaka till {claim.back_to}"
     return f"är ute {stretch(claim)}{wording.bracketed(errand, back, deviation)}"
 

@@ -79,8 +79,7 @@ async def _stop(report: ReportStopped, desk: Desk) -> Reply:
     is_moved = claim.stopped and km != claim.km
     places = as_far_as(shift, claim, report.km) if has_km else last_known(shift, claim)
     claim, voided = await settle(shift, claim, claim.places if report.places and not report.km else places)
-    stopped = replace(claim, state=State.RUNNING, stopped=True, back_to="", km=km, text=report.reason or claim.text)
-    stopped = replace(stopped, wide=claim.wide or report.may_foul_other_track)
+    stopped = replace(claim.halted(km, report.reason), wide=claim.wide or report.may_foul_other_track)
     # Said again, it must not void the klart of the assistance that is already ordered.
     is_known = claim.stopped and not is_moved and stopped.wide == claim.wide
     line = shift.line.changed(claim, stopped) if is_known else shift.line.interrupt(claim, stopped)
@@ -108,7 +107,7 @@ async def _move_on(report: ReportMoving, desk: Desk) -> Reply:
     if others := [other for other in shift.line.obstacles(claim) if other.train not in ("", claim.train, claim.helps)]:
         text = f"Tåg {claim.train} ska stå kvar: {wording.all_of(map(line_state.phrase, others))}."
         raise refusal(shift, f"{text} Det får gå när hjälptåget är inne eller återkallat.", claim.train)
-    moving = replace(claim, stopped=False, km="", text="")
+    moving = claim.going_on()
     hindered = [f"FARA: {line_state.phrase(other)}." for other in shift.line.obstacles(claim) if not other.train]
     text = f"{claim.train} går igen mot {moving.goals[0]}"
     return await enter(

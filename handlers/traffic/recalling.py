@@ -15,6 +15,7 @@ from handlers.shift.placing import placed
 from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift
 from handlers.traffic.entering import enter, own_claim, refusal, working_post
+from knowledge.core.claims import Errand, Motion
 from knowledge.core.effects import SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
@@ -43,7 +44,7 @@ async def _recall_departure(shift: Shift, recall: Recall) -> Reply:
     found = next((claim for claim in reversed(running) if shift.staffing.reports(post, claim, claim.start)), None)
     claim = own_claim(shift, recall.train, found, "ingen utanmälan att återkalla")
     reports = await register.of_kinds(shift.desk.db, shift.day.id, claim.train, ("out", "trip", "stopped", "back"))
-    if claim.stopped or claim.back_to or (reports and reports[-1].kind in ("stopped", "back")):
+    if claim.motion is not Motion.FORWARD or (reports and reports[-1].kind in ("stopped", "back")):
         said = wording.sentence(line_state.phrase(claim))
         text = f"{said} Det har setts ute på linjen, så sträckan blir fri först när det är anmält in."
         raise refusal(shift, text, claim.train)
@@ -107,7 +108,7 @@ async def _recall_arrival(shift: Shift, recall: Recall) -> Reply:
 async def _recall_promises(shift: Shift, recall: Recall) -> Reply:
     """Both of a through train's klart go, unless the message says which."""
     post = shift.require(Role.DISPATCHER)
-    if recall.what is Recalled.ANY and any(claim.trip and not claim.helps for claim in shift.line.chain(recall.train)):
+    if recall.what is Recalled.ANY and any(claim.errand is Errand.TRIP for claim in shift.line.chain(recall.train)):
         question = [
             f"Färd {recall.train} räknas som ute. Inget har ändrats.",
             "Har den aldrig lämnat stationen? Svara ”ja”.",

@@ -93,7 +93,7 @@ async def _turn_back(report: TurnBack, desk: Desk) -> Reply:
         text = f"Tåg {train} får inte gå tillbaka: {wording.all_of(map(line_state.phrase, behind))}."
         raise refusal(shift, text, train)
     claim, voided = await settle(shift, claim, last_known(shift, claim))
-    back = replace(claim, back_to=to, stopped=claim.stopped and helper is not None)
+    back = claim.turned(to, is_helped=helper is not None)
     caution = f"Tåg {train} får bara flyttas tillsammans med hjälptåg {helper.train}." if helper else None
     return await enter(
         *(shift, shift.line.interrupt(claim, back), "back", f"{train} går tillbaka till {to}", back),

@@ -6,19 +6,10 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from itertools import pairwise
 
+from knowledge.core.claims import BLOCKS, PROMISED, Errand
+from knowledge.core.claims import Claim as Claim
+from knowledge.core.claims import State as State
 from knowledge.core.network import Network
-
-
-class State(StrEnum):
-    ASKED = auto()
-    # "Då 1652 inkommit, klart 1651": cleared as soon as the train it waits for is in.
-    WAITING = auto()
-    CLEARED = auto()
-    RUNNING = auto()
-    # In at the last of its places, and not yet gone on or put away.
-    STANDING = auto()
-    DISPOSED = auto()
-    HINDERED = auto()
 
 
 class Action(StrEnum):
@@ -28,101 +19,6 @@ class Action(StrEnum):
     RECALL = auto()
     DEPART = auto()
     ARRIVE = auto()
-
-
-_HOLDING = (State.CLEARED, State.RUNNING, State.DISPOSED, State.HINDERED)
-_BLOCKS = (State.DISPOSED, State.HINDERED)
-_PROMISED = (State.WAITING, State.CLEARED)
-
-
-@dataclass(frozen=True)
-class Claim:
-    """Stored as JSON, so a field may be added with a default but never renamed."""
-
-    state: State
-    places: tuple[str, ...]
-    train: str = ""
-    waits_for: str = ""
-    # The train is out there although the rules did not allow it.
-    deviation: bool = False
-    text: str = ""
-    order: int | None = None
-    # The station track at its end, where that is stated or timetabled.
-    track: str = ""
-    # Which of a double line's tracks a hinder is on. Empty for both.
-    line_track: str = ""
-    # Where a hinder or a stopped train is, as a km post.
-    km: str = ""
-    # A spärrfärd, which may come in at either end.
-    trip: bool = False
-    stopped: bool = False
-    # The station that it has turned back towards.
-    back_to: str = ""
-    # The stopped train that it is ordered out to.
-    helps: str = ""
-    # The number that it came in as, when it has got a new one.
-    was: str = ""
-    # How many places of the train's timetabled way lie before its start.
-    position: int | None = None
-    # It may be on either track of a double line.
-    wide: bool = False
-    # It may leave with no ut, so its klart holds the section until it is recalled.
-    silent: bool = False
-    # What a standing train came in by, when that was no ordinary run. It holds again if the report is taken back.
-    came: "Claim | None" = None
-    # Tells a hinder from any other that is or has been on the line.
-    serial: int = 0
-    # The train that a hinder is a part of.
-    left_by: str = ""
-    # The book has no such way, so it may be anywhere.
-    unplaced: bool = False
-
-    @property
-    def start(self) -> str:
-        return self.places[0]
-
-    @property
-    def end(self) -> str:
-        return self.places[-1]
-
-    @property
-    def holds(self) -> bool:
-        return self.state in _HOLDING
-
-    @property
-    def may_be_out(self) -> bool:
-        return self.state is State.RUNNING or (self.state is State.CLEARED and self.silent)
-
-    @property
-    def is_granted(self) -> bool:
-        """Whether a train has been given this section."""
-        return self.state in _PROMISED or (self.state is State.RUNNING and not self.deviation)
-
-    @property
-    def is_ordinary(self) -> bool:
-        """It goes forward from its start to its end."""
-        return not (self.trip or self.stopped or self.back_to or self.helps)
-
-    @property
-    def goals(self) -> tuple[str, ...]:
-        """Where it is expected in."""
-        if self.back_to:
-            return (self.back_to,)
-        return (self.end,) if self.is_ordinary else (self.end, self.start)
-
-    def is_paired_with(self, other: "Claim") -> bool:
-        """One of them is ordered out to the other."""
-        return bool(self.train and other.train) and (self.helps == other.train or other.helps == self.train)
-
-    def may_come_to(self, place: str) -> bool:
-        return place in (self.places[1:] if self.is_ordinary else self.places)
-
-    def up_to(self, place: str) -> "Claim":
-        """The part that lies behind a train at the place. After a return to its start, that is all of it."""
-        if place == self.start:
-            return replace(self, places=self.places[::-1], trip=True, track="", position=None)
-        track = self.track if place == self.end else ""
-        return replace(self, places=self.places[: self.places.index(place) + 1], track=track)
 
 
 class BlockedError(Exception):
@@ -171,7 +67,7 @@ class Line:
         if ours & theirs or opposed - self.double:
             return True
         if opposed:
-            return any(each.state in _BLOCKS or each.trip or each.wide for each in (one, other))
+            return any(each.state in BLOCKS or each.trip or each.wide for each in (one, other))
         # Two ways that only cross, at a junction where nobody is.
         return bool(set(one.places[1:-1]) & set(other.places[1:-1]))
 
@@ -213,7 +109,7 @@ class Line:
 
     def _forcing(self, claim: Claim) -> "Line":
         """Something is on the track whatever was promised, so every klart against it that is unused is void."""
-        promised = [other for other in self.claims if other.state in _PROMISED and not other.may_be_out]
+        promised = [other for other in self.claims if other.state in PROMISED and not other.may_be_out]
         void = [other for other in promised if self.conflict(claim, other)]
         return self._with([claim], void)._without_orphans()
 
@@ -248,7 +144,7 @@ class Line:
 
     def blocks(self, claim: Claim) -> list[Claim]:
         """The hinders and bandispositioner in its way."""
-        return [other for other in self.obstacles(claim) if other.state in _BLOCKS]
+        return [other for other in self.obstacles(claim) if other.state in BLOCKS]
 
     def send_trip(self, train: str, places: tuple[str, ...]) -> "Line":
         """It counts as out from now, so that no recalled klart can free the section under it.
@@ -300,7 +196,7 @@ class Line:
     def _onward(self, train: str, place: str) -> list[Claim]:
         """The train's klart that lead on from the place, one after another."""
         found: list[Claim] = []
-        while (claim := self.find(train, _PROMISED, start=place)) and claim not in found:
+        while (claim := self.find(train, PROMISED, start=place)) and claim not in found:
             found.append(claim)
             place = claim.end
         return found
@@ -337,9 +233,9 @@ class Line:
     def undo_departure(self, claim: Claim) -> "Line":
         """The train never left. Its klart holds again only if it had one and nothing has come in the way."""
         line = self._with([Claim(State.STANDING, (claim.start,), claim.train, position=claim.position)], [claim])
-        cleared = replace(claim, state=State.CLEARED, stopped=False, back_to="", km="", text="")
+        cleared = claim.never_left()
         in_the_way = [other for other in line.obstacles(cleared) if not (claim.helps and other.stopped)]
-        lapses = claim.deviation or (claim.trip and not claim.helps) or in_the_way
+        lapses = claim.deviation or claim.errand is Errand.TRIP or in_the_way
         return (line if lapses else line._with([cleared]))._without_orphans()
 
     def undo_arrival(self, standing: Claim, *, wide: bool = False) -> "Line":
@@ -367,7 +263,7 @@ class Line:
         found = []
         for claim in self.claims:
             for other in self._threats(claim) if claim.may_be_out else ():
-                is_astray = claim.deviation or not (claim.trip or claim.helps)
+                is_astray = claim.deviation or claim.errand is Errand.RUN
                 if not before._has(other, claim) or (is_astray and not before._has(claim, other)):
                     found.append((claim, other))
             if claim.deviation and claim.state is State.RUNNING and not before._has(claim, claim):
@@ -425,7 +321,7 @@ class Line:
                 actions += [(Action.DEPART, claim), (Action.RECALL, claim)]
             elif claim.state is State.RUNNING and station in claim.goals:
                 actions.append((Action.ARRIVE, claim))
-            elif claim.state in (State.ASKED, *_PROMISED) and station in (claim.start, claim.end):
+            elif claim.state in (State.ASKED, *PROMISED) and station in (claim.start, claim.end):
                 actions.append((Action.RECALL, claim))
         return actions
 

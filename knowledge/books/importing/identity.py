@@ -100,7 +100,7 @@ def place_changes(old: Book, new: Book, formerly: Mapping[str, str]) -> PlaceCha
         if len(same) < min(len(old.places), len(new.places)):
             _pair(old, new, same, marks)
     return PlaceChanges(
-        {before: after for before, after in same.items() if before != after},
+        {name: same[name] for name in old.places if same.get(name, name) != name},
         frozenset(new.places.keys() - same.values()),
         frozenset(old.places.keys() - same.keys()),
         doubtful,
