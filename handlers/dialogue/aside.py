@@ -55,4 +55,6 @@ async def _answer(text: str, desk: Desk) -> Reply | None:
         return choose.reply.but(choices=tuple(choose.meanings[choice] for choice in choose.reply.choices))
     except Interrupt as interrupt:
         return interrupt.reply
+    if reply.chosen_book:
+        return None
     return reply.but(choices=()) if thread.missing else reply

@@ -27,7 +27,7 @@ from handlers.dialogue.requests import (
     TableQuestion,
     Unknown,
 )
-from handlers.dialogue.searching import Contest, search, speed_rule, states_speed
+from handlers.dialogue.searching import Contest, gives_kmh, search, speed_rule
 from handlers.dialogue.understanding import Understood
 from handlers.facts.limits import limiting
 from handlers.forms.engine import Step
@@ -209,7 +209,7 @@ def _is_plain_look_up(found: Understood, text: str) -> bool:
 def _beats_speed(contest: Contest) -> bool:
     """A speed never stands against a rule that sets one for a word which the table has left out."""
     best = contest.found.best
-    if states_speed(best):
+    if gives_kmh(best):
         return _rules_win(contest, UNSPECIFIC)
     return isinstance(best.row, Rule) and _rules_win(contest) and best.share >= 0.7
 
@@ -318,7 +318,7 @@ def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> Ta
     """Return the table's question, with the rules at home that speak of the words that it leaves out."""
     at_home = filter(contest.found.is_at_home, contest.found.candidates[:3])
     bearing = tuple(each for each in at_home if contest.explained_by(each) >= 0.5)[:2]
-    return TableQuestion(found, bearing, next(filter(states_speed, bearing), None) if gives_speed else None)
+    return TableQuestion(found, bearing, next(filter(gives_kmh, bearing), None) if gives_speed else None)
 
 
 async def _against_table(found: Understood, text: str, library: Library) -> TableQuestion | Searched:

@@ -55,13 +55,13 @@ async def search(reading: Reading, library: Library) -> Closest:
     return await closest(text, library, [item.names[0] for item in places], reading.book if places else None, engines)
 
 
-def states_speed(candidate: ScoredRow) -> bool:
+def gives_kmh(candidate: ScoredRow) -> bool:
     row = candidate.row
     return "km/h" in row.text if isinstance(row, Rule) else isinstance(row, Restriction | ShuntingLimit)
 
 
 def _is_on_speed(candidate: ScoredRow) -> bool:
-    return states_speed(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
+    return gives_kmh(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
 
 
 async def speed_rule(reading: Reading, subject: Subject, library: Library) -> Closest | None:
