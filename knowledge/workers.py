@@ -106,6 +106,10 @@ def serve() -> None:
         signal.signal(stop, signal.SIG_IGN)
     if sys.platform != "win32":
         os.nice(_NICENESS)
+    if sys.platform == "linux":
+        with suppress(OSError):
+            # If Linux runs out of memory, this is the process to end.
+            Path("/proc/self/oom_score_adj").write_text("1000", encoding="ascii")
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         function, arguments = pickle.load(sys.stdin.buffer)

@@ -26,7 +26,7 @@ def cell_type(model: type[Row], column: str) -> TypeAdapter[Any]:
 def columns_of(model: type[Row], rows: Sequence[Row], *, every: bool = False) -> Iterator[tuple[str, list[object]]]:
     """Those that are used, or every one."""
     is_lazy = isinstance(rows, LazyRows)
-    columns = {name: long_tables.column(rows, name) if is_lazy else [] for name in model.columns()}
+    columns = {name: list(long_tables.column(rows, name)) if is_lazy else [] for name in model.columns()}
     # A batch at a time, so that the rows stay in the processor's cache.
     for start in range(0, 0 if is_lazy else len(rows), 500):
         cells = list(map(vars, rows[start : start + 500]))

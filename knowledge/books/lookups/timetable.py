@@ -67,28 +67,29 @@ class Calls:
 
     def __init__(self, book: Book) -> None:
         self._rows = rows = book.rows(Call)
-        self.places: list[str] = column(rows, "place")
-        self.tracks: list[str] = column(rows, "track")
-        self.trains: list[TrainKey] = column(rows, "train")
+        self.places: Sequence[str] = column(rows, "place")
+        self.tracks: Sequence[str] = column(rows, "track")
+        self.trains: Sequence[TrainKey] = column(rows, "train")
         # Packed, since a place's calls lie far apart and would each be a miss in the processor's cache.
         self.arrivals, self.departures = array("i", [0]) * len(rows), array("i", [0]) * len(rows)
-        self.origins: list[str | None] = [None] * len(rows)
-        self.destinations = self.origins.copy()
-        self._stops: list[Stop | None] = [None] * len(rows)
+        self.origins: Sequence[str | None] = ()
+        self.destinations: Sequence[str | None] = ()
+        self._stops: dict[int, Stop] = {}
         arrives, departs = column(rows, "arrival"), column(rows, "departure")
-        self.runs: dict[TrainKey, list[int]] = {}
+        self.runs: dict[TrainKey, array[int]] = {}
         timed = (index for index, time in enumerate(departs) if time or arrives[index])
         for train, indexes in groupby(timed, self.trains.__getitem__):
-            self.runs.setdefault(train, []).extend(indexes)
+            self.runs.setdefault(train, array("i")).extend(indexes)
         self.at = self._link(arrives, departs)
         self.longest_stay = max(
             (left - came for came, left in zip(self.arrivals, self.departures, strict=True)), default=0
         )
 
-    def _link(self, arrives: list[str | None], departs: list[str | None]) -> Mapping[str, Sequence[int]]:
+    def _link(self, arrives: Sequence[str | None], departs: Sequence[str | None]) -> Mapping[str, Sequence[int]]:
         """Fills in each run, and gives each place's calls."""
         places, arrivals, departures = self.places, self.arrivals, self.departures
-        origins, destinations = self.origins, self.destinations
+        origins: list[str | None] = [None] * len(places)
+        destinations = origins.copy()
         minute = {time: minutes(time) for time in {*arrives, *departs} if time}
         at: dict[str, array[int]] = defaultdict(lambda: array("i"))
         for run in self.runs.values():
@@ -101,10 +102,11 @@ class Calls:
                 if before is not None:
                     origins[index], destinations[before] = places[before], place
                 before = index
+        self.origins, self.destinations = tuple(origins), tuple(destinations)
         return dict(at)
 
     def stop(self, index: int) -> Stop:
-        if (stop := self._stops[index]) is None:
+        if (stop := self._stops.get(index)) is None:
             stop = self._stops[index] = Stop(
                 self._rows[index],
                 self.arrivals[index],

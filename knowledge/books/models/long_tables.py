@@ -24,15 +24,17 @@ def assemble(model: type[R], columns: Mapping[str, Iterable[object]]) -> list[R]
 class LazyRows(Sequence[R]):
     """Kept as columns. A row is made when it is first asked for."""
 
-    def __init__(self, model: type[R], columns: Mapping[str, list[Any]]) -> None:
-        self.model, self.columns = model, columns
-        self._rows: list[R | None] = [None] * len(next(iter(columns.values()), ()))
+    def __init__(self, model: type[R], columns: Mapping[str, Iterable[Any]]) -> None:
+        # The garbage collector stops going through a tuple of plain values, but never a list.
+        self.model, self.columns = model, {name: tuple(values) for name, values in columns.items()}
+        self._indexes = range(len(next(iter(self.columns.values()), ())))
+        self._rows: dict[int, R] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return LazyRows, (self.model, self.columns)
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._indexes)
 
     @overload
     def __getitem__(self, index: int) -> R: ...
@@ -40,17 +42,17 @@ class LazyRows(Sequence[R]):
     def __getitem__(self, index: slice) -> list[R]: ...
     def __getitem__(self, index: int | slice) -> R | list[R]:
         if isinstance(index, slice):
-            return [self[each] for each in range(len(self))[index]]
-        if (row := self._rows[index]) is None:
+            return [self[each] for each in self._indexes[index]]
+        if (row := self._rows.get(index := self._indexes[index])) is None:
             row = self._rows[index] = _row(self.model, self.columns, (each[index] for each in self.columns.values()))
         return row
 
 
-def column(rows: Sequence[Row], name: str) -> list[Any]:
-    """Without making the rows. The list is not to be changed."""
+def column(rows: Sequence[Row], name: str) -> tuple[Any, ...]:
+    """Without making the rows."""
     if isinstance(rows, LazyRows):
-        return rows.columns.get(name) or [rows.model.model_fields[name].default] * len(rows)
-    return list(map(attrgetter(name), rows))
+        return rows.columns.get(name) or (rows.model.model_fields[name].default,) * len(rows)
+    return tuple(map(attrgetter(name), rows))
 
 
 def as_columns(model: type[R], rows: Sequence[R]) -> Sequence[R]:
