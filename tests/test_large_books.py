@@ -9,9 +9,10 @@ from openpyxl import load_workbook
 
 from bot.easel import NotDrawnError, draw
 from handlers.catalogue.errands import Errands, Postponed
-from handlers.dialogue import reader
 from handlers.dialogue.uploads import read_upload_in_child
+from handlers.documents import register_sheets
 from handlers.documents.layouts import laid_out
+from handlers.language.clauses import Grammar
 from handlers.replies.reply import Speaker, Status
 from knowledge.books.lookups.timetable import Calls
 from knowledge.operations import own_books
@@ -100,6 +101,20 @@ async def test_a_long_register_is_read_by_the_child_that_draws_it(server):
     assert load_workbook(io.BytesIO(workbook))["Tågföljdsbok"].max_row == 1 + 121
 
 
+async def test_a_very_long_registers_pdf_comes_in_parts_that_have_every_row_once(server, monkeypatch):
+    monkeypatch.setattr(register_sheets, "_ENTRIES_A_VOLUME", 50)
+    await server("jag är tkl Sf", *["hinder Sf—Nka ras", "hinder undanröjt Sf—Nka"] * 60)
+    *volumes, _ = (await server("tågföljdsbok")).documents
+    assert [each.name[-10:] for each in volumes] == ["del 1 av 3", "del 2 av 3", "del 3 av 3"]
+    conversation = server.conversation
+    parts = []
+    for each in volumes:
+        parts.append(await laid_out(each, conversation.shelf.default, conversation.db))
+        await server(*["hinder Sf—Nka ras", "hinder undanröjt Sf—Nka"] * 3)
+    tables = [block for part in parts for block in part.blocks if block.heading.startswith("Tågföljdsbok")]
+    assert [row[0] for table in tables for row in table.rows] == list(range(1, 122))
+
+
 async def test_a_large_version_is_stored_packed_and_comes_back_whole(say):
     files = {"places.csv": "Åby\n" * 300_000, "book.toml": "format = 1"}
     db = say.conversation.db
@@ -110,7 +125,7 @@ async def test_a_large_version_is_stored_packed_and_comes_back_whole(say):
 
 
 async def test_a_long_pasted_list_does_not_go_through_the_grammar(say, monkeypatch):
-    monkeypatch.delattr(reader.Reader, "_text")
+    monkeypatch.delattr(Grammar, "read")
     assert (await say("vagnlista\n" + "godsvagn 2 axlar 10 ton\n" * 50)).data["vehicles"] == 50
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Final
+from typing import Final, NamedTuple
 
 from handlers.documents.register_graphs import register_graphs
 from handlers.replies import wording
@@ -19,6 +19,8 @@ _REPORTS: Final = ("clear", "out", "in", "trip")
 # These concern the sections on both sides of their place.
 _AT_A_PLACE: Final = ("hinder", "unblock", "order", "renumber")
 _MOST_NAMED: Final = 5
+# The typesetter takes some 200 MB for each thousand.
+_ENTRIES_A_VOLUME: Final = 2000
 
 _Ends = tuple[str, str]
 
@@ -128,16 +130,36 @@ def _name(day: Day) -> str:
     return f"Tågföljdsbok {day.date}"
 
 
-def register_layouts(book: Book, railway: str, day: Day) -> tuple[Document, ...]:
+class Extract(NamedTuple):
+    """A day up to an entry and an order, so that files drawn one after another fit together."""
+
+    railway: str
+    day_id: int
+    last_entry: int
+    last_order: int
+
+
+def register_layouts(book: Book, day: Day, extract: Extract) -> tuple[Document, ...]:
     """A long day's documents, to be read and laid out when they are drawn."""
-    layout = Layout(kind="register", book_id=book.id, arguments=[railway, str(day.id)])
-    return tuple(Document(name=_name(day), format=kind, blocks=[], layout=layout) for kind in ("pdf", "xlsx"))
+    name, count = _name(day), max(-(-extract.last_entry // _ENTRIES_A_VOLUME), 1)
+    whole = Layout(kind="register", book_id=book.id, arguments=list(extract))
+    volumes = [
+        Document(
+            name=f"{name} del {number} av {count}" if count > 1 else name,
+            format="pdf",
+            blocks=[],
+            layout=whole.model_copy(update={"volume": (number, count)}),
+        )
+        for number in range(1, count + 1)
+    ]
+    return *volumes, Document(name=name, format="xlsx", blocks=[], layout=whole)
 
 
-async def read_documents(db: Database, book: Book, railway: str, day_id: str) -> tuple[Document, ...]:
-    day = await railways.day_with_id(db, int(day_id))
-    journal = Journal(await register.entries(db, day.id))
-    issued = [(order, await progress_lines(db, order)) for order in await orders.of_day(db, railway, day)]
+async def read_documents(db: Database, book: Book, extract: Extract) -> tuple[Document, ...]:
+    day = await railways.day_with_id(db, extract.day_id)
+    journal = Journal(entry for entry in await register.entries(db, day.id) if entry.number <= extract.last_entry)
+    then = (order for order in await orders.of_day(db, extract.railway, day) if order.number <= extract.last_order)
+    issued = [(order, await progress_lines(db, order)) for order in then]
     journal.mark_cancelled(order for order, _ in issued)
     return register_documents(book, day, journal, issued)
 

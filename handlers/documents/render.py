@@ -2,7 +2,6 @@
 
 import io
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
 
@@ -14,6 +13,8 @@ if TYPE_CHECKING:
 
 # Two pixels a point: sharp on a phone.
 _PPI: Final = 144
+# In characters of JSON. Tags help a screen reader, but make a long table's file twenty times as large.
+_MOST_TAGGED: Final = 100_000
 
 
 def _typeset(document: Document) -> bytes:
@@ -24,7 +25,8 @@ def _typeset(document: Document) -> bytes:
     if document.format == "png":
         result = typst.compile(template, font_paths=fonts(), sys_inputs=inputs, format="png", ppi=_PPI)
     else:
-        result = typst.compile(template, font_paths=fonts(), sys_inputs=inputs, format="pdf")
+        is_tagged = len(inputs["document"]) < _MOST_TAGGED
+        result = typst.compile(template, font_paths=fonts(), sys_inputs=inputs, format="pdf", pdf_tags=is_tagged)
     return result[0] if isinstance(result, list) else result
 
 
@@ -48,34 +50,39 @@ def _add_chart(sheet: "Worksheet", table: Table) -> None:
     sheet.add_chart(chart, "G2")
 
 
-def _workbook(document: Document) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+def _cell(sheet: "Worksheet", value: str | int | float, *, is_heading: bool = False) -> object:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.styles import Font
+
+    if not isinstance(value, str):
+        return value
+    if not value:
+        return None
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
+    # Text stays text, even when it begins with "=", and also when someone edits the cell.
+    cell.data_type, cell.number_format = "s", "@"
+    if is_heading:
+        cell.font = Font(bold=True)
+    return cell
+
+
+def _workbook(document: Document) -> bytes:
+    """Written a row at a time, since a large book has millions of cells."""
+    from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
 
-    workbook = Workbook()
-    workbook.remove(workbook.worksheets[0])
+    workbook = Workbook(write_only=True)
     for table in (block for block in document.blocks if isinstance(block, Table)):
         sheet = workbook.create_sheet(re.sub(r"[\[\]:*?/\\']", " ", table.heading)[:31])
-        top = 1 + bool(table.about)
-        rows: list[Sequence[str | int | float]] = [table.columns, *table.rows]
-        for row_number, row in enumerate([[table.about], *rows] if table.about else rows, start=1):
-            for column, value in enumerate(row, start=1):
-                if value == "":
-                    continue
-                cell = sheet.cell(
-                    row_number, column, ILLEGAL_CHARACTERS_RE.sub("", value) if isinstance(value, str) else value
-                )
-                if isinstance(value, str):
-                    # Text stays text, even when it begins with "=", and also when someone edits the cell.
-                    cell.data_type, cell.number_format = "s", "@"
-                if row_number == top:
-                    cell.font = Font(bold=True)
-        for index in range(len(table.columns)):
-            widest = max(len(str(row[index])) for row in rows[:200])
+        for index, heading in enumerate(table.columns):
+            widest = max(len(str(value)) for value in (heading, *(row[index] for row in table.rows[:199])))
             sheet.column_dimensions[get_column_letter(index + 1)].width = min(widest + 3, 60)
-        sheet.freeze_panes = f"A{top + 1}"
+        sheet.freeze_panes = "A3" if table.about else "A2"
+        if table.about:
+            sheet.append([_cell(sheet, table.about)])
+        sheet.append([_cell(sheet, heading, is_heading=True) for heading in table.columns])
+        for row in table.rows:
+            sheet.append([_cell(sheet, value) for value in row])
         if table.series:
             _add_chart(sheet, table)
     stream = io.BytesIO()

@@ -1,7 +1,7 @@
 """A document as data, so that it can wait in the outbox and be drawn where it holds nobody up."""
 
 import re
-from typing import Final, Literal
+from typing import Any, Final, Literal
 
 from pydantic import BaseModel, JsonValue
 
@@ -73,11 +73,13 @@ class Layout(BaseModel):
 
     kind: Literal["plan", "station", "train", "duty", "book", "register"]
     book_id: str
-    arguments: list[str] = []
+    arguments: list[Any] = []
     # The timetable's additions for the day.
     extra_calls: list[dict[str, JsonValue]] = []
     # The imported book's, when the document must be of the version that the reply was about.
     version: int | None = None
+    # Which of how many files it is, from 1.
+    volume: tuple[int, int] = (1, 1)
 
     @property
     def is_small(self) -> bool:

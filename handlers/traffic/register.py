@@ -5,7 +5,7 @@ from textwrap import shorten
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.documents.register_sheets import marked, read_documents, register_layouts
+from handlers.documents.register_sheets import Extract, marked, read_documents, register_layouts
 from handlers.language.actions.day import ShowRegister
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -51,10 +51,11 @@ async def _export(asked: ShowRegister, desk: Desk) -> Reply:
         + marked(e, shorten(e.text, 150, placeholder=" …"))
         for e in entries[-_SHOWN:]
     ]
+    extract = Extract(shift.railway, day.id, count, max((order.number for order in issued), default=0))
     if count <= _SHORT_DAY and not desk.is_heavy(shift.book):
-        documents = await read_documents(desk.db, shift.book, shift.railway, str(day.id))
+        documents = await read_documents(desk.db, shift.book, extract)
     else:
-        documents = register_layouts(shift.book, shift.railway, day)
+        documents = register_layouts(shift.book, day, extract)
     return Reply.of(lines[0], lines[1:], data={"entries": count, "date": day.date.isoformat()}).but(documents=documents)
 
 

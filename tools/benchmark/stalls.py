@@ -52,10 +52,16 @@ class _Server:
     async def ask(self, user: int, text: str, wanted: str = "") -> Json:
         return await self.answer(user, partial(self.api.write, user, text), wanted)
 
-    async def fetch(self, user: int, text: str, files: int = 1) -> None:
-        count = len(self.api.sent(user, "sendDocument")) + files
+    async def fetch(self, user: int, text: str, ending: str = ".pdf") -> None:
+        """Waits for a file whose name has that ending."""
+        start = len(self.api.calls)
         self.api.write(user, text)
-        await self.api.until(lambda: len(self.api.sent(user, "sendDocument")) >= count, _PATIENCE_SECONDS)
+
+        def has_come() -> bool:
+            files = (call.parameters for call in self.api.calls[start:] if call.method == "sendDocument")
+            return any(each["chat_id"] == user and each["document"][0].endswith(ending) for each in files)
+
+        await self.api.until(has_come, _PATIENCE_SECONDS)
 
     async def upload(self, user: int, name: str, content: bytes, caption: str = "", wanted: str = "") -> Json:
         self.api.files["file"] = content
@@ -202,12 +208,12 @@ async def longest_stalls(folder: Path) -> Rows:
         await _at_work(server)
         await server.ask(_ADMIN, "lämna posten", "lämna")
         await asyncio.to_thread(_lengthen_the_day, folder / "data" / "operations.db")
-        yield await row("`tågföljdsbok` of 10,000 entries", fetch("tågföljdsbok", 2))
+        yield await row("`tågföljdsbok` of 10,000 entries", fetch("tågföljdsbok", ".xlsx"))
         for book, read_in, heavy in (
             (
                 "600,000 calls",
                 partial(server.read_in, "large", "tidtabell.csv", large),
-                (fetch(f"stationslista {PLACES[1]}"), fetch("tidtabell 3"), fetch("exportera bok")),
+                (fetch(f"stationslista {PLACES[1]}"), fetch("tidtabell 3"), fetch("exportera bok", ".xlsx")),
             ),
             (
                 "1,000 places",

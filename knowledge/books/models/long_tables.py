@@ -1,6 +1,6 @@
 """The rows of a table with half a million of them, which take seconds to make one by one."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
 from typing import Any, Final, TypeVar, cast, overload
 
@@ -35,6 +35,12 @@ class LazyRows(Sequence[R]):
 
     def __len__(self) -> int:
         return len(self._indexes)
+
+    def __iter__(self) -> Iterator[R]:
+        """A long table's rows are not kept, which would take a gigabyte."""
+        if len(self) < _LONG:
+            return map(self.__getitem__, self._indexes)
+        return (_row(self.model, self.columns, values) for values in zip(*self.columns.values(), strict=True))
 
     @overload
     def __getitem__(self, index: int) -> R: ...
