@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Final
 
+from handlers.language.features import feature_names
 from handlers.language.lexicon import lexicon
 from knowledge.books.book import Book
 from knowledge.books.finding.indexing import printed_words
@@ -33,7 +34,7 @@ def _rows(book: Book) -> int:
 
 
 def _index(book: Book) -> None:
-    for build in (lexicon, printed_words, Calls, by_minute, first_calls, running_days, long_legs):
+    for build in (lexicon, feature_names, printed_words, Calls, by_minute, first_calls, running_days, long_legs):
         book.derived(build)
     for model in set(TABLES.values()) - {Call}:
         touching(book, model, ())

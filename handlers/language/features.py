@@ -25,7 +25,7 @@ def _names(book: Book) -> dict[Restriction, set[str]]:
     }
 
 
-def _all_names(book: Book) -> set[str]:
+def feature_names(book: Book) -> set[str]:
     return set().union(*book.derived(_names).values())
 
 
@@ -43,7 +43,7 @@ def _stems(words: str) -> list[str]:
 
 
 def names_feature(word: str, book: Book) -> bool:
-    return any(_fits(stem, name) for stem in _stems(word) for name in book.derived(_all_names))
+    return any(_fits(stem, name) for stem in _stems(word) for name in book.derived(feature_names))
 
 
 def best_named(words: str, book: Book, among: Iterable[Restriction]) -> list[Restriction]:

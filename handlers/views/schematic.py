@@ -95,12 +95,23 @@ def chains(book: Book) -> list[Way]:
     return sorted((way for way in found if len(way) > 1), key=len, reverse=True)
 
 
+class _Reach:
+    """What a claim covers, as sets: a long claim is held against every section."""
+
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.places, self.edges = claim, {*claim.places}, edges(claim.places)
+
+    def touches(self, section: Way) -> bool:
+        claim = self.claim
+        shared = {*section} if claim.unplaced else self.places.intersection(section)
+        if len(claim.places) == 1 or claim.unplaced:
+            return bool(shared)
+        return bool(self.edges & edges(section) or shared - ({claim.start, claim.end} & {section[0], section[-1]}))
+
+
 def touches(claim: Claim, section: Way) -> bool:
     """In any way but end to end."""
-    shared = {*section} if claim.unplaced else {*claim.places} & {*section}
-    if len(claim.places) == 1 or claim.unplaced:
-        return bool(shared)
-    return bool(edges(claim.places) & edges(section) or shared - ({claim.start, claim.end} & {section[0], section[-1]}))
+    return _Reach(claim).touches(section)
 
 
 def _track(claim: Claim) -> Track:
@@ -117,12 +128,14 @@ class Tracks:
     def __init__(self, shift: Shift) -> None:
         self._shift = shift
         self._claims = shift.line.claims
+        self._reaches = list(map(_Reach, self._claims))
         self._bounds = shift.bounds
         self.sections = {min(way, way[::-1]) for at in self._bounds for way in near_sections(shift, at).values()}
         holding = [claim for claim in self._claims if claim.holds]
         # What lies on an edge itself says more than that something else in its section blocks it.
         self._tracks: dict[Edge, Track] = {}
-        blocked = [section for section in self.sections if any(touches(claim, section) for claim in holding)]
+        blocking = [reach for reach in self._reaches if reach.claim.holds]
+        blocked = [section for section in self.sections if any(reach.touches(section) for reach in blocking)]
         marks = [
             *((section, Track.FREE) for section in self.sections),
             *((claim.places, Track.ASKED) for claim in self._claims if claim.state is State.ASKED),
@@ -140,8 +153,8 @@ class Tracks:
 
     def _trains(self, way: Way) -> Iterator[Train]:
         steps = set(pairwise(way))
-        for claim in self._claims:
-            if claim.train and not _stands(claim) and edges(claim.places) & edges(way):
+        for reach in self._reaches:
+            if (claim := reach.claim).train and not _stands(claim) and reach.edges & edges(way):
                 along = not steps.isdisjoint(pairwise(claim.places))
                 is_headed = len(claim.goals) == 1 and not claim.stopped
                 yield Train(claim.train, along == (claim.goals[0] == claim.end) if is_headed else None, claim.holds)
@@ -168,7 +181,8 @@ class Tracks:
 
     def of_stations(self, stations: Collection[str]) -> Schematic:
         """Their sections or, where those are many, the ones that something is on or next to."""
-        own = [section for section in self.sections if not {*section}.isdisjoint(stations)]
+        among = {*stations}
+        own = [section for section in self.sections if not among.isdisjoint(section)]
         if len(own) <= _ON_A_PHONE or any(claim.unplaced for claim in self._claims):
             return self.around(stations)
         busy = {place for claim in self._claims for place in claim.places} & {place for way in own for place in way}
@@ -176,11 +190,16 @@ class Tracks:
 
     def around(self, places: Collection[str], ways: Sequence[Way] = ()) -> Schematic:
         """The sections that reach one of the places, and these ways."""
-        wanted = [*(section for section in self.sections if not {*section}.isdisjoint(places)), *ways]
+        among = {*places}
+        wanted = [*(section for section in self.sections if not among.isdisjoint(section)), *ways]
         inside, parts = {edge for way in wanted for edge in edges(way)}, []
         for chain in self._shift.book.derived(chains):
             for is_inside, run in groupby(pairwise(chain), lambda pair: frozenset(pair) in inside):
                 if is_inside and (pairs := list(run)):
                     parts.append((pairs[0][0], *(end for _, end in pairs)))
-        near = [c for c in self._claims if c.end in places or (not _stands(c) and any(touches(c, w) for w in wanted))]
+        near = [
+            r.claim
+            for r in self._reaches
+            if r.claim.end in places or (not _stands(r.claim) and any(map(r.touches, wanted)))
+        ]
         return self._drawn(parts, (), near)
