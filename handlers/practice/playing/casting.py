@@ -132,7 +132,10 @@ async def _seat_bots(shift: Shift, runs: list[Run], post: Post | None) -> None:
         return
     own = post.stations if post else ()
     # What lies between the pupil's own stations is theirs too.
-    between = {p for route in (shift.book.network.route(own[0], end) for end in own) if route for p in route.places}
+    between: set[str] = set()
+    for end in reversed(own):
+        if end not in between and (route := shift.book.network.route(own[0], end)):
+            between.update(route.places)
     for station in (place for place in places if place in stations and place not in between):
         await seat(shift.desk, shift.railway, Role.DISPATCHER, station)
     if post is None or not shift.leads(post):
