@@ -185,6 +185,17 @@ async def test_a_deviation_alarms_a_crew_that_has_klart_and_is_not_reported_out(
     assert "FARA: tåg 1651 är ute" in alarms(await out("@b ja"))["f"]
 
 
+async def test_a_danger_sounds_for_the_speaker_too_and_is_not_set_off_by_a_word(alone):
+    await alone("klart 101 från Ab till Bg", "101 ut", "klart 102 från Dl till Ek", "102 ut")
+    assert (await alone("hinder Ab—Bg ras", "101 har stannat", "101 går igen, 102 in")).urgency is Urgency.DANGER
+    assert alarms(await alone("@tl jag är tågledare", "hinder Ek—Fo\nFARA: is")) == {}
+
+
+async def test_a_crew_that_goes_on_towards_a_hinder_is_alarmed(out):
+    await out("@b hinder Sf—Nka ras", "@f 1652 har stannat")
+    assert "FARA: hinder" in alarms(await out("@b 1652 går igen"))["f"]
+
+
 async def test_an_ordinary_run_alarms_nobody(alone):
     steps = ["klart 101 från Ab till Dl", "101 ut", "101 in i Bg", "101 in i Dl", "klart 102 från Dl till Ab", "102 ut"]
     assert [alarms(await alone(step)) for step in steps] == [{}] * len(steps)

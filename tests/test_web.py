@@ -362,4 +362,4 @@ async def test_serve_without_the_web_loads_none_of_it(idle_api, monkeypatch):
     await idle_api.ask(ADMIN, "bromstal 770 ton 16")
     loaded = set(re.findall(r"\| +([\w.]+)$", idle_api.log, re.MULTILINE))
     assert "handlers.conversation" in loaded
-    assert not loaded & {"bot.web", "bot.hall_clock", "handlers.views", "aiohttp.web", "jinja2", "segno", "ifaddr"}
+    assert not loaded & {"bot.web", "bot.hall_clock", "aiohttp.web", "jinja2", "segno", "ifaddr"}

@@ -16,7 +16,7 @@ from handlers.language.marks import Mark
 from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm, Interrupt
-from handlers.replies.reply import Reply
+from handlers.replies.reply import Reply, Urgency
 from handlers.replies.risks import Cover
 from handlers.shift.lateness import too_old
 from handlers.shift.placing import with_present_names
@@ -81,6 +81,7 @@ def _followed_by(first: Reply, then: Reply) -> Reply:
         is_order=first.is_order or then.is_order,
         begins_practice=first.begins_practice or then.begins_practice,
         link=then.link or first.link,
+        urgency=Urgency.highest(first.urgency, then.urgency),
     )
 
 

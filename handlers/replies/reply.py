@@ -27,9 +27,8 @@ class Urgency(StrEnum):
     DANGER = "danger"
 
     @classmethod
-    def of(cls, text: str) -> "Urgency":
-        """A text with a line that begins "FARA:" is a danger, to whomever it goes."""
-        return cls.DANGER if "\nFARA:" in f"\n{text}" else cls.ORDINARY
+    def highest(cls, *urgencies: "Urgency") -> "Urgency":
+        return cls.DANGER if cls.DANGER in urgencies else cls.ORDINARY
 
 
 class Closeness(IntEnum):
@@ -112,6 +111,7 @@ class Reply:
     awaits: str | None = None
     # "ja" and "nej" stand for its first two choices.
     is_yes_or_no: bool = False
+    urgency: Urgency = Urgency.ORDINARY
     # How close a search came, where no table or action took the message.
     closeness: Closeness | None = None
     # It gives an order that was just issued, or follows on an entry in the register.
@@ -175,10 +175,6 @@ class Reply:
     @property
     def lines(self) -> tuple[str, ...]:
         return (self.headline, *self.working, *self.warnings, *self.details, *self.sources)
-
-    @property
-    def urgency(self) -> Urgency:
-        return Urgency.of("\n".join(self.warnings))
 
     @property
     def lead(self) -> str:

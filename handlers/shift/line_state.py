@@ -72,11 +72,12 @@ def tell_stations(
         shift.tell(chief.holder, text, urgency=urgency)
 
 
-def tell_crew(shift: Shift, claim: Claim, text: str) -> None:
-    """Not where dispatchers on the spot send and receive an ordinary train."""
-    if not claim.is_ordinary or any(map(shift.staffing.crew_reports, (claim.start, claim.end))):
+def tell_crew(shift: Shift, claim: Claim, text: str, urgency: Urgency = Urgency.ORDINARY) -> None:
+    """Tell a train's crew, unless it is routine that dispatchers on the spot pass on."""
+    is_routine = claim.is_ordinary and urgency is Urgency.ORDINARY
+    if not is_routine or any(map(shift.staffing.crew_reports, (claim.start, claim.end))):
         for post in shift.crew(claim.train):
-            shift.tell(post.holder, text)
+            shift.tell(post.holder, text, urgency=urgency)
 
 
 async def overview(shift: Shift) -> list[str]:

@@ -349,7 +349,6 @@ class Shift:
         urgency: Urgency = Urgency.ORDINARY,
     ) -> None:
         if person.user_id and person.id != self.me.id:
-            urgency = urgency if urgency is Urgency.DANGER else Urgency.of(text)
             text = f"{text}\n{delayed(self.desk)}" if self.desk.is_late else text
             self.desk.notices.append(
                 Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id, asks, urgency)

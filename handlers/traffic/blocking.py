@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from handlers.language.mentions import Spot, Tie
 from handlers.replies import wording
-from handlers.replies.reply import Reply
+from handlers.replies.reply import Reply, Urgency
 from handlers.shift import line_state
 from handlers.shift.consequences import follow_up, sound_alarms, urgency_of
 from handlers.shift.shift import Shift
@@ -30,7 +30,9 @@ async def announce(
     stations += shift.sections(claim.start) if len(claim.places) == 1 else ()
     told = "\n".join([f"{shift.title}: {text}, {shift.time}{shift.signed}", *dangers])
     line_state.tell_stations(shift, stations, told, controller=True, urgency=urgency_of(dangers))
-    return Reply.of(f"{text}, {shift.time}{shift.signed}", warnings=dangers, data={"entry": number})
+    return Reply.of(f"{text}, {shift.time}{shift.signed}", warnings=dangers, data={"entry": number}).but(
+        urgency=urgency_of(dangers)
+    )
 
 
 def on_its_track(shift: Shift, hinder: Claim) -> Claim:
@@ -59,7 +61,8 @@ async def block(shift: Shift, hinder: Claim) -> Reply | None:
 def joined_with(first: Reply, other: Reply) -> Reply:
     """The reply to a report, with that on one more of its hinders."""
     warnings = [line for line in other.warnings if line not in first.warnings]
-    return first.adding([other.headline], other.choices, warnings=warnings)
+    joined = first.adding([other.headline], other.choices, warnings=warnings)
+    return joined.but(urgency=Urgency.highest(first.urgency, other.urgency))
 
 
 def _way(book: Book, *ends: str) -> tuple[str, ...]:

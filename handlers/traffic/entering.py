@@ -30,10 +30,11 @@ async def enter(
     working: Sequence[str] = (),
     warnings: Sequence[str] = (),
     deviations: Sequence[str] = (),
+    dangers: Sequence[str] = (),
     ends: Claim | None = None,
     trains: Sequence[str] = (),
 ) -> Reply:
-    """Enter a report. `ends` is the klart that the report itself says is over.
+    """Enter a report. `ends` is the klart that the report itself says is over, and `dangers` what it runs into.
 
     With `deviations` the rules were not followed. The tågledare hears of that, and of all that is not ordinary.
     """
@@ -51,18 +52,14 @@ async def enter(
     reply = Reply.of(f"{text}, {shift.time}{shift.signed}", working, warnings=[*deviations, *warnings], data=data)
     before = shift.line
     await shift.change(line)
-    dangers = sound_alarms(shift, before)
-    reply = reply.adding(warnings=dangers)
+    alarmed = [*dangers, *sound_alarms(shift, before)]
+    reply = reply.adding(warnings=alarmed).but(urgency=urgency_of(alarmed))
     told = f"{shift.title if len(shift.stations) != 1 else shift.stations[0]}: {reply.text}"
     takes_back = kind == "recall" and claim.is_granted
-    urgency = Urgency.DANGER if takes_back else urgency_of(dangers)
+    urgency = Urgency.DANGER if takes_back else reply.urgency
     tell_keepers(shift, claim, told, urgency, asks=kind == "ask")
     line_state.tell_stations(shift, (), told, controller=deviation or not claim.is_ordinary, urgency=urgency)
-    if takes_back:
-        for post in shift.crew(claim.train):
-            shift.alarm(post.holder, told)
-    else:
-        line_state.tell_crew(shift, claim, told)
+    line_state.tell_crew(shift, claim, told, Urgency.DANGER if takes_back else urgency_of(dangers))
     if kind in _MOVES:
         lacking = await report_unread(shift, claim.train, claim.places, f"{text}, {shift.time}")
         lines = (f"{order.label} är inte kvitterad av tågpersonalen." for order in lacking)

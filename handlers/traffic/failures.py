@@ -110,9 +110,7 @@ async def _move_on(report: ReportMoving, desk: Desk) -> Reply:
     moving = claim.going_on()
     hindered = [f"FARA: {line_state.phrase(other)}." for other in shift.line.obstacles(claim) if not other.train]
     text = f"{claim.train} går igen mot {moving.goals[0]}"
-    return await enter(
-        shift, shift.line.changed(claim, moving), "moving", text, moving, at=report.at, warnings=hindered
-    )
+    return await enter(shift, shift.line.changed(claim, moving), "moving", text, moving, at=report.at, dangers=hindered)
 
 
 ENTRIES = (
