@@ -90,7 +90,7 @@ def ways_of(book: Book, spot: Spot, near: tuple[str, ...]) -> list[tuple[str, ..
         route = book.network.route(spot.places[0], spot.places[-1])
         return [route.places] if route else [(place,) for place in spot.places]
     if spot.places and spot.tie is Tie.AS_FAR_AS:
-        ways = (route.places for start in near if (route := book.network.route(start, spot.places[0])))
+        ways = (route.places for start in (near[0], near[-1]) if (route := book.network.route(start, spot.places[0])))
         return [min(ways, key=len, default=spot.places)]
     return [spot.places] if spot.places else []
 

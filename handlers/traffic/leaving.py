@@ -47,12 +47,13 @@ async def leave(shift: Shift, post: Post, *, unattended: bool = False, instead: 
     after = Staffing(shift.book, [*(other for other in shift.posts if other != post), *filter(None, [instead])])
     text = f"{post.holder.name} har lämnat posten {post_name(post.role, post.key)}."
     told = [*stations, *(neighbour for station in stations for neighbour in shift.sections(station))]
+    around = shift.book.network.surroundings(stations, after.keepers)
     for place in (station for station in stations if station not in after.keepers):
-        neighbours = list(after.sections(place))
+        neighbours = around[place]
         is_end = is_line_end(shift.book, place)
         await _require_free_to_leave(shift, place, through=len(neighbours) > 1 or (unattended and not is_end))
         if len(neighbours) > 1 and len(stations) == 1 and len(after.dispatchers(neighbours)) > 1:
-            text += f" {wording.all_of(neighbours)} anmäler nu till varandra."
+            text += f" {wording.all_of(after.sections(place))} anmäler nu till varandra."
         # At a terminus the neighbour takes charge of what stands there.
         for claim in [] if is_end and neighbours else shift.line.claims:
             if claim.state is State.STANDING and claim.end == place:

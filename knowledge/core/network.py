@@ -1,7 +1,7 @@
 """The lines as a graph, and the routes over it."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -79,6 +79,21 @@ class Network:
 
     def lines_at(self, place: str) -> list[str]:
         return list(dict.fromkeys(step.line for step in self.steps_from(place)))
+
+    def surroundings(self, places: Iterable[str], bounds: Container[str]) -> dict[str, frozenset[str]]:
+        """Return the nearest bounds around each of the places that is none, in one pass over the lines."""
+        found: dict[str, frozenset[str]] = {}
+        for first in (place for place in places if place not in bounds and place not in found):
+            inside, around, waiting = {first}, set(), [first]
+            while waiting:
+                for step in self.steps_from(waiting.pop()):
+                    if step.end in bounds:
+                        around.add(step.end)
+                    elif step.end not in inside:
+                        inside.add(step.end)
+                        waiting.append(step.end)
+            found |= dict.fromkeys(inside, frozenset(around))
+        return found
 
     def route(self, start: str, end: str) -> Route | None:
         """The way past the fewest places, or None when no line joins the two."""

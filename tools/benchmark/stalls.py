@@ -229,7 +229,7 @@ async def longest_stalls(folder: Path) -> Rows:
             yield await row("– its longest answers and documents", *heavy)
             yield await row("– traffic on it", partial(_at_work, server))
             yield await row("– its boards", partial(_boards, server))
-            await server.ask(_ADMIN, "lämna posten", "lämna")
+            yield await row("– leaving the post", ask("lämna posten", "lämna"))
 
 
 async def _times_to_danger(server: _Server, before: Callable[[], Awaitable[object]]) -> list[float]:

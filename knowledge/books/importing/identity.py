@@ -33,22 +33,6 @@ def _by_km(book: Book, name: str) -> Iterable[Hashable]:
     return filter(None, [book.derived(_km_posts).get(name)])
 
 
-def _surroundings(book: Book, known: Mapping[str, str]) -> dict[str, frozenset[str]]:
-    """Return, for each place that is not known, the nearest known places around it."""
-    found: dict[str, frozenset[str]] = {}
-    for first in (name for name in book.places if name not in known and name not in found):
-        inside, around, waiting = {first}, set(), [first]
-        while waiting:
-            for step in book.network.steps_from(waiting.pop()):
-                if step.end in known:
-                    around.add(known[step.end])
-                elif step.end not in inside:
-                    inside.add(step.end)
-                    waiting.append(step.end)
-        found |= dict.fromkeys(inside, frozenset(around))
-    return found
-
-
 def _sole_bearers(book: Book, names: Iterable[str], marks: Marks) -> dict[Hashable, str]:
     bearers = defaultdict(set)
     for name in names:
@@ -62,7 +46,9 @@ def _pair(old: Book, new: Book, same: dict[str, str], marks: Marks | None) -> No
 
     With no `marks`, a place is known by being the only one there, unless its km post says otherwise.
     """
-    was, now = _surroundings(old, same), _surroundings(new, {name: name for name in same.values()})
+    around = old.network.surroundings(old.places, same)
+    was = {name: frozenset(same[each] for each in its) for name, its in around.items()}
+    now = new.network.surroundings(new.places, set(same.values()))
 
     def alone(book: Book, name: str) -> Iterable[Hashable]:
         return filter(None, [(was if book is old else now)[name]])
