@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
+from textwrap import shorten
+from typing import Final
 
 from handlers.language.mentions import Spot, Tie
 from handlers.replies import wording
@@ -16,8 +18,10 @@ from handlers.shift.times import stamped, timed
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km, stretches_at
 from knowledge.books.lookups.spans import double_track
-from knowledge.core.traffic import Claim, State
+from knowledge.core.traffic import Claim
 from knowledge.operations import register
+
+_LONGEST_REPEATED: Final = 80
 
 
 async def announce(
@@ -105,6 +109,8 @@ def _is_covered(way: tuple[str, ...], tie: Tie, hinders: Sequence[Claim]) -> boo
 def beyond(shift: Shift, first: Claim, spots: Sequence[Spot]) -> tuple[list[Claim], list[str]]:
     """Return a hinder like `first` for each spot that it does not cover, and a warning for each that is not found."""
     book, hinders, lost = shift.book, [first], []
+    # The first has the whole text, which may list a hundred places.
+    text = shorten(first.text, _LONGEST_REPEATED, placeholder=" …")
     for spot in spots:
         posts = [Decimal(km) for km in (spot.km, spot.to_km) if km]
         stretches = [each.places for each in hinders if len(each.places) > 1]
@@ -113,7 +119,7 @@ def beyond(shift: Shift, first: Claim, spots: Sequence[Spot]) -> tuple[list[Clai
         for way in ways_of(book, spot, first.places):
             if not _is_covered(way, spot.tie, hinders):
                 km = wording.km_post(posts[0]) if len(posts) == 1 else ""
-                hinders.append(replace(first, state=State.HINDERED, places=way, km=km))
+                hinders.append(replace(first, places=way, km=km, text=text))
         names = [f"km {wording.km_post(km)}" for km in posts if not stretches_at(book, km)]
         lost += [*names, wording.quoted(spot.unknown)] if spot.unknown else names
     advice = "så där är inget spärrat. Anmäl ett hinder mellan de två platser som det gäller."
