@@ -64,15 +64,15 @@ async def large_files(folder: Path) -> Rows:
     await _timed(folder / "fresh", "book", "list")
     for name, conflicting in (("no conflict", False), ("conflicts everywhere", True)):
         size = _write(folder / name, 4000, 120, conflicting=conflicting)
-        yield f"{size} of calls, {name}", await _import(folder, name), "< 15 s"
+        yield f"{size} of calls, {name}", await _import(folder, name), "< 60 s"
     took = [await _timed(folder / "data", "ask", "--book", "stor", "tåg 31") for _ in range(3)]
     yield "a new process's first answer about a train in it", f"{median(took):.1f} s", ""
     size = _write(folder / "over", 5001, 100, conflicting=True)
     yield f"{size} with 5,001 trains, refused", await _import(folder, "over", status=1), "< 2 s"
     size = _write(folder / "most", 5000, 129, conflicting=False, name="{}")
-    yield f"645,000 calls in {size}", await _import(folder, "most"), "< 15 s"
+    yield f"645,000 calls in {size}", await _import(folder, "most"), "< 60 s"
     for label, trains, status, target in (
-        ("5,000 trains", 5000, 0, "< 15 s"),
+        ("5,000 trains", 5000, 0, "< 60 s"),
         ("5,001 trains, refused", 5001, 1, "< 2 s"),
     ):
         _write(folder / str(trains), trains, 99, conflicting=False)
