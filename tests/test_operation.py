@@ -4,10 +4,14 @@ import asyncio
 import json
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime
 from pathlib import Path
 
 import httpx
 
+from bot.app import open_conversation
+from handlers.conversation import Conversation
+from tests.conftest import Chat
 from tests.served import ADMIN, free_address
 from tests.test_faults import ORDER, query
 from tools.fake_api import failure
@@ -123,6 +127,18 @@ def test_a_version_5_database_opens_whole(run, data):
     assert "högst 20 km/h för alla tåg Storfors—Nykroppa" in line["text"]
     assert "förare 1653 (cia): kvitterad" in order["text"]
     assert practice["data"]["seed"] == 7
+
+
+async def test_a_version_8_database_opens_whole(data):
+    with closing(sqlite3.connect(data / "operations.db")) as db:
+        db.executescript((STORED / "operations-v8.sql").read_text(encoding="utf-8"))
+    async with open_conversation(data) as opened:
+        say = Chat(Conversation(opened.shelf, opened.db, lambda: datetime(2026, 12, 25, tzinfo=UTC)), None)
+        line = await say("@e läget")
+        assert "Hinder Dala—Ekeby (101 in men sista vagnen saknas)" in line.text and "tkl Ekeby (e)" in line.text
+        assert "Dala—Eksta" in (await say("@f order 1")).text
+        assert (await say("@f hastighet Haga—Ekeby")).data["speed_kmh"] == 30
+        assert (await say("@e versioner x")).data["versions"] == 2
 
 
 def test_an_s7_of_version_3_holds_until_it_is_withdrawn(run, data):
