@@ -134,11 +134,11 @@ async def test_a_version_8_database_opens_whole(data):
         db.executescript((STORED / "operations-v8.sql").read_text(encoding="utf-8"))
     async with open_conversation(data) as opened:
         say = Chat(Conversation(opened.shelf, opened.db, lambda: datetime(2026, 12, 25, tzinfo=UTC)), None)
-        line = await say("@e läget")
-        assert "Hinder Dala—Ekeby (101 in men sista vagnen saknas)" in line.text and "tkl Ekeby (e)" in line.text
-        assert "Dala—Eksta" in (await say("@f order 1")).text
-        assert (await say("@f hastighet Haga—Ekeby")).data["speed_kmh"] == 30
-        assert (await say("@e versioner x")).data["versions"] == 2
+        line = await say("@terminal:e läget")
+        assert "Hinder Dala—Ekeby (101 in men sista vagnen saknas)" in line.text and "tkl Ekeby" in line.text
+        assert "Dala—Eksta" in (await say("@terminal:f order 1")).text
+        assert "30 km/h" in (await say("@terminal:f hastighet Haga—Ekeby")).text
+        assert (await say("@terminal:e versioner x")).data["versions"] == 2
 
 
 def test_an_s7_of_version_3_holds_until_it_is_withdrawn(run, data):
