@@ -1,5 +1,6 @@
 """Traffic outlives a change of the book."""
 
+import asyncio
 import json
 import sqlite3
 from contextlib import closing
@@ -15,6 +16,7 @@ from knowledge.books.store import open_shelf
 from knowledge.operations import own_books
 from knowledge.operations.database import open_database
 from tests.conftest import Chat, Clock
+from tests.served import ADMIN
 from tests.small_line import held
 from tests.test_import import load, offer, read, xlsx
 from tests.test_told import PLACES
@@ -245,6 +247,19 @@ async def test_the_command_line_carries_traffic_over_and_leaves_word_for_the_pos
     assert json.loads(run("book", "restore", "egen", "--version", "1", "--json")[1])["version"] == 1
     assert await held(out) == [("101", "Dala", "Eksta")]
     assert len(json.loads(run("book", "versions", "egen", "--json")[1])["versions"]) == 3
+
+
+async def test_an_import_beside_a_running_server_reaches_its_posts_on_telegram(api, run, tmp_path):
+    async def import_(content):
+        (tmp_path / "bok.xlsx").write_bytes(content)
+        assert (await asyncio.to_thread(run, "book", "import", tmp_path / "bok.xlsx", "--id", "egen"))[0] == 0
+
+    await import_(book())
+    for text in ("bok egen", "jag är tkl hela banan", "klart 101 från Dl till Ek", "101 ut"):
+        await api.ask(ADMIN, text)
+    await import_(book(add=[HALT], **RENAMED))
+    await api.until(lambda: "Eksta heter nu Ekeby" in api.sent(ADMIN)[-1]["text"])
+    assert "tåg 101 är ute Dala—Ekeby" in (await api.ask(ADMIN, "klart 102 från Ekeby till Dl"))["text"]
 
 
 async def replace_unchecked(say, content):
