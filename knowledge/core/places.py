@@ -41,12 +41,10 @@ def laid_on(network: Network, known: Collection[str], way: Way) -> Way | None:
     """Return a way of unknown age with the places that lie on it now. None if the book cannot tell where it is."""
     if way[0] not in known or way[-1] not in known:
         return None
-    laid = way[:1]
-    for place in (place for place in way[1:] if place in known):
-        if (route := network.route(laid[-1], place)) is None:
-            return None
-        laid += route.places[1:]
-    return laid if len(set(laid)) == len(laid) else None
+    if len(way) == 1:
+        return way
+    route = network.along([place for place in way if place in known])
+    return route.places if route and len(set(route.places)) == len(route.places) else None
 
 
 @dataclass(frozen=True)
