@@ -159,6 +159,19 @@ def test_words_that_vouch_for_a_train_are_no_doubt(text):
     assert not doubts_wholeness(text)
 
 
+async def test_a_track_that_is_named_for_one_place_does_not_narrow_another(alone):
+    await load(alone, xlsx(Platser=PLACES, Dubbelspår=[["Från", "Till"], ["Alby", "Fors"]]))
+    claims = (await alone("hinder Ab—Bg nedspåret ras, Ek—Fo träd", "läget")).data["claims"]
+    assert [claim.get("line_track") for claim in claims] == ["nedspåret", None]
+
+
+async def test_a_hinders_button_ends_no_other_that_has_got_its_serial(alone):
+    async with alone.conversation.db.unchanged():
+        [lost] = [each for each in (await alone("hinder Ab—Bg träd")).choices if "undanröjt" in each]
+    await alone("hinder Ek—Fo ras")
+    assert (await alone(lost, tapped=True)).status == "refused"
+
+
 async def test_the_offered_hinder_can_be_typed(out):
     await out("@b 1652 in utan slutsignal", "@b hinder: fordon kvar på linjen")
     assert ("hindered", "Storfors", "Nykroppa") in await held(out)

@@ -107,7 +107,7 @@ def _is_covered(way: tuple[str, ...], tie: Tie, hinders: Sequence[Claim]) -> boo
 
 
 def beyond(shift: Shift, first: Claim, spots: Sequence[Spot]) -> tuple[list[Claim], list[str]]:
-    """Return a hinder like `first` for each spot that it does not cover, and a warning for each that is not found."""
+    """Return a hinder on both tracks for each spot that `first` does not cover, and a warning for each not found."""
     book, hinders, lost = shift.book, [first], []
     # The first has the whole text, which may list a hundred places.
     text = shorten(first.text, _LONGEST_REPEATED, placeholder=" …")
@@ -119,7 +119,7 @@ def beyond(shift: Shift, first: Claim, spots: Sequence[Spot]) -> tuple[list[Clai
         for way in ways_of(book, spot, first.places):
             if not _is_covered(way, spot.tie, hinders):
                 km = wording.km_post(posts[0]) if len(posts) == 1 else ""
-                hinders.append(replace(first, places=way, km=km, text=text))
+                hinders.append(replace(first, places=way, km=km, text=text, line_track=""))
         names = [f"km {wording.km_post(km)}" for km in posts if not stretches_at(book, km)]
         lost += [*names, wording.quoted(spot.unknown)] if spot.unknown else names
     advice = "så där är inget spärrat. Anmäl ett hinder mellan de två platser som det gäller."

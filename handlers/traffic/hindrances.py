@@ -92,7 +92,8 @@ def _at_spot(shift: Shift, report: ClearHinder) -> list[Claim]:
     """The hinders at the place that the report names, or all."""
     found = [claim for claim in shift.line.claims if claim.state is State.HINDERED]
     if report.serial:
-        return [claim for claim in found if claim.serial == report.serial]
+        # After a restore from a backup, another hinder may have got the same serial.
+        return [claim for claim in found if (claim.serial, claim.text) == (report.serial, report.which)]
     if not report.places and not report.km:
         return found
     km = wording.km_post(Decimal(report.km)) if report.km else ""
