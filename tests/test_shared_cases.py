@@ -1,30 +1,13 @@
-"""The shift scripts that lie beside the checkout, through the terminal's JSON chat."""
+"""The shift scripts and questions that lie beside the checkout."""
 
 import json
-import re
 
 import pytest
 
 from bot.terminal.session import Terminal
 from tests.conftest import shared
-
-
-def faults(reply, want):
-    said = "\n".join([reply["text"], *reply["choices"]])
-    told = {each["to"] for each in reply["sent"]}
-    checks = {
-        "status": lambda allowed: reply["status"] in allowed.split("|"),
-        "has": lambda parts: all(re.search(part, said, re.IGNORECASE | re.DOTALL) for part in parts),
-        "lacks": lambda parts: not any(re.search(part, said, re.IGNORECASE | re.DOTALL) for part in parts),
-        "sent_to": lambda names: told >= set(names),
-        "sent_nothing": lambda _: not told,
-    }
-    wanted = {"status": "answer"} | want
-    return [
-        key
-        for key, value in wanted.items()
-        if not (checks[key](value) if key in checks else reply["data"].get(key) == value)
-    ]
+from tools.scoring import questions
+from tools.scoring.wants import faults
 
 
 @pytest.mark.parametrize("sample", [None, "rotebro2015.ods", "timmele2015.ods", "varnamo2017.ods"])
@@ -39,5 +22,14 @@ async def test_the_scripts_pass(say, data, sample):
     for script in scripts:
         async with say.conversation.db.unchanged():
             for line, want in script:
-                reply = json.loads((await terminal.respond(line)).as_json())
+                reply = (await terminal.respond(line)).reply
                 assert want is None or not faults(reply, want), (line, want, reply)
+
+
+@pytest.mark.parametrize(("name", "at_once", "one_tap"), [("spoken-questions", 0.7, 0.8)])
+async def test_the_questions_are_answered(say, name, at_once, one_tap):
+    cases = questions.load(shared(f"cases/{name}.jsonl"))
+    tally = questions.tally([await questions.play(say.conversation, case) for case in cases])
+    assert tally["at once"][0] >= at_once * len(cases)
+    assert tally["within one tap"][0] >= one_tap * len(cases)
+    assert tally["too permissive"][0] == 0
