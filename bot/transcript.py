@@ -5,14 +5,14 @@ from typing import Any
 from handlers.dialogue.packing import pack, unpack
 from handlers.replies.button import Button
 from handlers.replies.document import clipped
-from handlers.replies.reply import Notice, Reply, Status, Urgency
+from handlers.replies.reply import Notice, Reply, Urgency
 from knowledge.operations import chats
 from knowledge.operations.database import Database
 
 _LONGEST_ECHO = 4000
 
 
-def _payload(reply: Reply, urgency: Urgency) -> dict[str, Any]:
+def _payload(reply: Reply) -> dict[str, Any]:
     """Stored as JSON, so a key may be added but never renamed."""
     parts = {
         "headline": reply.headline,
@@ -24,7 +24,7 @@ def _payload(reply: Reply, urgency: Urgency) -> dict[str, Any]:
         "step": reply.step,
         "link": reply.link,
         "files": [(each.filename, each.title) for each in reply.documents],
-        "danger": urgency is Urgency.DANGER,
+        "danger": reply.urgency is Urgency.DANGER,
     }
     return {key: value for key, value in parts.items() if value}
 
@@ -35,12 +35,11 @@ async def keep_sent(db: Database, user_id: str, sent_id: str, text: str) -> None
 
 async def keep_reply(db: Database, user_id: str, reply: Reply) -> None:
     documents = [document.model_dump_json() for document in reply.documents]
-    await chats.add(db, user_id, reply.status, _payload(reply, reply.urgency), documents=documents)
+    await chats.add(db, user_id, reply.status, _payload(reply), documents=documents)
 
 
 async def keep_notice(db: Database, notice: Notice) -> None:
-    payload = _payload(Reply(Status.ANSWER, notice.text, choices=notice.choices), notice.urgency)
-    await chats.add(db, notice.user_id, "order" if notice.delivery_id else "notice", payload)
+    await chats.add(db, notice.user_id, "order" if notice.delivery_id else "notice", _payload(notice.shown))
 
 
 async def kept_choice(db: Database, user_id: str, message_id: int, index: int) -> tuple[Button, str | None] | None:

@@ -3,6 +3,7 @@
 import pytest
 
 from handlers.catalogue import catalogue, has_answers
+from handlers.replies.reply import Notice, Reply
 from knowledge.books.files.reader import book_folders
 from knowledge.books.lookups.timetable import timetable
 from tests.test_train_names import install, read
@@ -103,3 +104,19 @@ async def test_buttons_with_odd_place_names(say):
 @pytest.mark.parametrize("name", SAMPLES)
 async def test_buttons_on_real_files(say, name):
     assert await faults_in(say, sample(name).book) == []
+
+
+def test_a_notice_keeps_its_parts_and_a_plain_text_still_makes_one():
+    told = Reply.of("Stopp", ["vid km 34"], warnings=["Tåg på linjen."], details=["Anmält 10:30."], choices=["läget"])
+    shown = Notice.of("1", "Ada", told).marked("[Övning] ").shown
+    assert (shown.headline, shown.warnings, shown.folded) == ("[Övning] Stopp", ("Tåg på linjen.",), "Anmält 10:30.")
+    assert shown.choices == ("läget",)
+    plain = Notice("1", "Ada", "Stopp\nvid km 34").shown
+    assert (plain.headline, plain.working) == ("Stopp", ("vid km 34",))
+
+
+async def test_under_another_books_answer_only_its_questions_stay_with_that_book(say):
+    assert (await say("hjälp bromstal i bok sj7-1940")).book_id == "sj7-1940"
+    other = next(book for book in say.conversation.shelf.books if book != "sj7-1940")
+    choices = (await say(f"start i bok {other}")).choices
+    assert {"hjälp", "bok"} == {each for each in choices if not each.endswith(f" i bok {other}")}

@@ -13,7 +13,7 @@ from bot.telegram_io.incoming import Incoming
 from handlers.dialogue.packing import pack, unpack
 from handlers.replies.button import Button
 from handlers.replies.document import Document
-from handlers.replies.reply import Notice, Reply, Status, Urgency
+from handlers.replies.reply import Notice, Reply, Urgency
 from knowledge.operations import mailboxes
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
@@ -126,8 +126,7 @@ def own_chat(user_id: str) -> int | None:
 
 async def post_notice(db: Database, chat_id: int, notice: Notice) -> list[Letter]:
     about = {"delivery_id": notice.delivery_id, "sender_id": notice.sender_id, "recipient": notice.name}
-    reply = Reply(Status.ANSWER, notice.text, choices=notice.choices)
-    messages = await _messages(db, reply, is_order=bool(notice.delivery_id), **about)
+    messages = await _messages(db, notice.shown, is_order=bool(notice.delivery_id), **about)
     return await _post(
         db, chat_id, messages, mailboxes.DANGER if notice.urgency is Urgency.DANGER else mailboxes.NOTICE
     )

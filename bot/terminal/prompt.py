@@ -54,7 +54,8 @@ def interact(respond: Callable[[str], Shown], terminal: Terminal) -> None:
     while line.strip().lower() not in _QUIT:
         if line.strip():
             shown = respond(line)
-            words.choices, words.book_id = shown.reply.choices, shown.reply.data.get("book", words.book_id)
+            words.choices = shown.reply.choices
+            words.book_id = shown.reply.chosen_book or shown.reply.book_id or words.book_id
             print_formatted_text(FormattedText([(style, f"{text}\n") for style, text in shown.parts()]))
         try:
             line = session.prompt()

@@ -102,9 +102,7 @@ async def _grant(action: Grant, desk: Desk) -> Reply:
     person = await _person(desk, action.who)
     roles = action.roles
     lines = await _set_roles(desk, person, roles)
-    desk.notices.append(
-        Notice(person.user_id or "", person.name, "\n".join([f"Dina roller är nu {_listed(roles)}.", *lines]))
-    )
+    desk.notices.append(Notice.of(person.user_id or "", person.name, [f"Dina roller är nu {_listed(roles)}.", *lines]))
     return Reply.of(f"{person.name}: {_listed(roles)}.", lines)
 
 
@@ -115,7 +113,7 @@ async def _remove(action: Remove, desk: Desk) -> Reply:
         await people.erase(desk.db, person, f"raderad person {person.id}")
         lead = f"Namn, id, utkast och frågor för person {person.id} är raderade. Order och tågföljdsbok står kvar."
     else:
-        desk.notices.append(Notice(person.user_id or "", person.name, "\n".join(["Du är inte längre medlem.", *lines])))
+        desk.notices.append(Notice.of(person.user_id or "", person.name, ["Du är inte längre medlem.", *lines]))
         lead = f"{person.name} är inte längre medlem."
     return Reply.of(lead, lines)
 

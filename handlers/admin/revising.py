@@ -123,7 +123,7 @@ def _news_for(post: Post, carried: Carried, revision: Revision) -> list[str]:
 async def _tell(desk: Desk, shift: Shift, carried: Carried, revision: Revision, heading: str) -> None:
     for post in shift.posts:
         if news := _news_for(post, carried, revision):
-            shift.tell(post.holder, "\n".join([heading, *(f"• {line}" for line in news)]))
+            shift.tell(post.holder, [heading, *(f"• {line}" for line in news)])
     await _pass_on(desk, shift.desk)
 
 

@@ -13,6 +13,7 @@ from handlers.language.action import Action
 from handlers.language.clauses import Grammar
 from handlers.language.tokens import keys
 from handlers.language.vocabulary import Vocabulary, phrases
+from handlers.replies.button import Settled
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.models.prose import Rule
@@ -77,15 +78,15 @@ def examples(entry: Entry, book: Book, **more: str) -> list[str]:
     filled = []
     for example in entry.examples:
         try:
-            filled.append(example.format(**names))
+            filled.append(example if isinstance(example, Settled) else example.format(**names))
         except KeyError:
             continue
     return filled
 
 
-def in_book(question: str, book: Book) -> str:
-    """The question, put to one book whichever the user has chosen."""
-    return f"{question} i bok {book.id}"
+def in_book(question: str, book: Book) -> Settled:
+    """Return the question, put to one book whichever the user has chosen."""
+    return Settled(f"{question} i bok {book.id}")
 
 
 def first_examples(entries: Iterable[Entry], book: Book) -> list[str]:

@@ -30,7 +30,7 @@ from handlers.language.question import Missing, Part, Question
 from handlers.questions import found as passages
 from handlers.questions.terms import explain
 from handlers.replies import wording
-from handlers.replies.button import Button
+from handlers.replies.button import HELP, Button, Settled, help_on
 from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Closeness, Reply, Status
 from handlers.shift.speeds import todays_book
@@ -48,7 +48,7 @@ def _greeted(greeting: Greeting, book: Book) -> Reply:
     return Reply.of(
         "Hej! Skriv en fråga, eller ”hjälp” för att se vad jag kan.",
         status=Status.ANSWER if greeting.has_words else Status.REFUSED,
-        choices=(*first_examples((entry for entry in catalogue().entries if entry.featured), book)[:3], "hjälp"),
+        choices=(*first_examples((entry for entry in catalogue().entries if entry.featured), book)[:3], HELP),
     ).but(closeness=None if greeting.has_words else Closeness.NOTHING)
 
 
@@ -58,12 +58,12 @@ def _not_understood(words: str, book: Book) -> Reply:
     nearest = sorted(listed, key=lambda example: -fuzz.WRatio(typed[:100], fold(example)))[:3]
     extra = f"tåg {typed}" if re.fullmatch(r"[0-9]{1,5}", typed) else f"sök {words}"
     # One tap on a guess must not clear a train.
-    buttons = [f"hjälp {listed[example].name}" if listed[example].private else example for example in nearest]
+    buttons = [help_on(listed[example].name) if listed[example].private else example for example in nearest]
     return Reply.refusal(
         f"Jag förstår inte {wording.quoted(words)}: det är ingen fråga eller plats som jag känner igen, "
         "och inget hittades i bestämmelserna.",
         ["Prova till exempel:", *(f"• {example}" for example in nearest)],
-        choices=(*buttons, extra if len(typed) <= 60 else None, "hjälp"),
+        choices=(*buttons, extra if len(typed) <= 60 else None, HELP),
     ).but(closeness=Closeness.NOTHING)
 
 
@@ -86,13 +86,14 @@ def _lacking(found: Understood, library: Library) -> Reply | None:
 
 def _pinned(reply: Reply, book: Book, home: Book) -> Reply:
     """Keep the questions under an answer from another book with that book."""
+    reply = reply.but(book_id=reply.book_id or book.id)
     if book is home or reply.status is Status.ASK:
         return reply
     return reply.but(choices=tuple(each if _needs_no_book(each) else in_book(each, book) for each in reply.choices))
 
 
 def _needs_no_book(choice: str) -> bool:
-    return bool(actions_of(choice) or re.search(r"\bbok\b|^hjälp", choice))
+    return isinstance(choice, Settled) or bool(actions_of(choice))
 
 
 async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:

@@ -66,6 +66,8 @@ class Worked:
     data: dict[str, Any]
     rows: list[Row] = field(default_factory=list)
     is_too_long: bool = False
+    # The train lies outside the table.
+    is_calculated: bool = False
 
 
 def method_of(question: Question, book: Book) -> Method:
@@ -130,7 +132,9 @@ class Calculator:
             working = [f"{given} → närmast högre tabellvärde {self._method.of_load(found.cell.load or 0)}."]
         data |= {self._method.brakes.value: found.value, "brake_ratio": ratio}
         headline = self._method.needed.format(wording.number(found.value))
-        return Worked(found.value, headline, working + self._row_used(found, ratio), data, rows)
+        return Worked(
+            found.value, headline, working + self._row_used(found, ratio), data, rows, is_calculated=not found.cell
+        )
 
     def _column_used(self, found: Lookup, brakes: Decimal) -> str:
         given = self._method.of_brakes(brakes)
@@ -158,7 +162,8 @@ class Calculator:
                 f"{has}: {method.of_load(spare)} till får kopplas." if spare > 0 else f"{has}: inget mer får kopplas."
             )
             working.insert(0, verdict if spare >= 0 else f"{has}: {method.of_load(-spare)} för mycket.")
-        return Worked(found.value, method.allowed.format(wording.number(found.value)), working, data, rows)
+        headline = method.allowed.format(wording.number(found.value))
+        return Worked(found.value, headline, working, data, rows, is_calculated=not found.cell)
 
     def held(self, load: Decimal, brakes: Decimal) -> Worked:
         found, rows, data = self._look(lambda: self._table.ratio_held(load, brakes))
@@ -167,9 +172,8 @@ class Calculator:
         if longest and longest.load and load > longest.load:
             headline = f"Tåget får inte gå: tabellen slutar vid {self._method.of_load(longest.load)}"
             working = [f"Tabellen medger högst {self._method.of_load(longest.load)}, vad bromsarna än är."]
-            return Worked(
-                0, headline, working, data | {"brake_ratio": 0}, [self._printed.rows[longest]], is_too_long=True
-            )
+            data["brake_ratio"], rows = 0, [self._printed.rows[longest]]
+            return Worked(0, headline, working, data, rows, is_too_long=True, is_calculated=not found.cell)
         if found.cell and found.cell.brakes < brakes - 1 and found.cell == self._table.cap(found.value):
             working = [f"Raderna för högre bromstal slutar före {weight}."]
         elif found.cell is None:
@@ -180,4 +184,5 @@ class Calculator:
             if found.cell.load != load:
                 weight += f" → närmast högre tabellvärde {wording.number(found.cell.load or 0)}"
             working = [f"{self._column_used(found, brakes)}; {weight}."]
-        return Worked(found.value, f"Bromstal: {found.value}", working, data | {"brake_ratio": found.value}, rows)
+        data["brake_ratio"] = found.value
+        return Worked(found.value, f"Bromstal: {found.value}", working, data, rows, is_calculated=not found.cell)

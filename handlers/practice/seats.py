@@ -32,7 +32,7 @@ async def as_real(db: Database, notice: Notice) -> Notice:
     """A real order or alarm must not pass for a part of its reader's practice."""
     if notice.text.startswith(MARK) or await practices.of_user(db, notice.user_id) is None:
         return notice
-    return replace(notice, text=f"[VERKLIG TRAFIK] {notice.text}", choices=(EndPractice().button(), *notice.choices))
+    return replace(notice.marked("[VERKLIG TRAFIK] "), choices=(EndPractice().button(), *notice.choices))
 
 
 def for_practice(choices: tuple[str, ...], practice_id: int) -> tuple[str, ...]:

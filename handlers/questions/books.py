@@ -7,6 +7,7 @@ from handlers.language.actions.admin import ChooseBook
 from handlers.language.library import Library, find_book
 from handlers.language.tokens import pattern
 from handlers.replies import wording
+from handlers.replies.button import BOOKS
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 
@@ -39,6 +40,6 @@ def _answer(unknown: str, library: Library) -> Reply:
 
 ENTRIES = (
     Lookup(
-        name="bok", summary="visa böckerna, eller byt bok", examples=("bok",), featured=9, read=_read, answer=_answer
+        name="bok", summary="visa böckerna, eller byt bok", examples=(BOOKS,), featured=9, read=_read, answer=_answer
     ),
 )

@@ -7,6 +7,7 @@ from handlers.catalogue.entries import Subject
 from handlers.facts.line_speeds import by_stretch
 from handlers.language.question import Part, Question
 from handlers.replies import wording
+from handlers.replies.button import BOOKS
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable
 from handlers.replies.reply import Reply, Status
@@ -67,7 +68,7 @@ def _adhesion(question: Question, book: Book) -> Reply:
         return cited(book, lines, [engine], data={"weight_t": wording.plain(engine.adhesion_t)})
     weighed = [engine for engine in book.engines.values() if engine.adhesion_t]
     if not weighed:
-        return cited(book, ["Boken har inga adhesionsvikter."], [], choices=["bok"], status=Status.UNKNOWN)
+        return cited(book, ["Boken har inga adhesionsvikter."], [], choices=[BOOKS], status=Status.UNKNOWN)
     listed = [f"• {engine.name}: {wording.tonnes(engine.adhesion_t or 0)}" for engine in weighed]
     return cited(book, ["Adhesionsvikter", *listed], weighed)
 

@@ -134,7 +134,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
         status=Status.UNKNOWN if all(_is_lost(row, found) for row in rows) else Status.ANSWER,
         data={"book": best.book.id, "match": "sure" if is_sure else "nearest", "hits": _hits(found)},
         choices=[None if is_prose else button(best, library), *_buttons(others, library, 2), *choices],
-    ).but(closeness=Closeness.SURE if is_sure else Closeness.NEAREST)
+    ).but(closeness=Closeness.SURE if is_sure else Closeness.NEAREST, book_id=best.book.id)
 
 
 def _states_speed(row: Row) -> bool:

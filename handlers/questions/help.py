@@ -11,6 +11,7 @@ from handlers.language.tokens import keys, pattern
 from handlers.questions.closest import closest
 from handlers.questions.found import answered
 from handlers.replies import wording
+from handlers.replies.button import HELP, help_on
 from handlers.replies.fitting import fitted, if_room
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Closeness, Reply
@@ -38,7 +39,7 @@ def _start(_: object, library: Library) -> Reply:
     return Reply.of(
         "Hej! Jag slår upp i tidtabellsboken åt dig, och hjälper dig att skriva order.",
         [*lines, *(f"• {example}" for example in listed)],
-        choices=(*listed, "hjälp"),
+        choices=(*listed, HELP),
     )
 
 
@@ -49,8 +50,8 @@ async def _about(name: str, library: Library) -> Reply:
     if entry := entry_named(name) or (entry_named(word.subject) if word and word.subject else None):
         return about(entry, library.book)
     if (found := await closest(name, library)).closeness >= Closeness.NEAREST:
-        return answered(found, library, choices=["hjälp"])
-    raise Refused(f"Jag har ingen hjälp om {wording.quoted(name)}. Skriv ”hjälp” för alla ämnen.", ["hjälp"])
+        return answered(found, library, choices=[HELP])
+    raise Refused(f"Jag har ingen hjälp om {wording.quoted(name)}. Skriv ”hjälp” för alla ämnen.", [HELP])
 
 
 def _page(page: Page, book: Book) -> Reply:
@@ -66,7 +67,7 @@ def _page(page: Page, book: Book) -> Reply:
         ],
         details=[f"Inte i din bok: {', '.join(lacking)}." if lacking else None],
         sources=(),
-        choices=[*(f"hjälp {entry.name}" for entry in entries[:MOST_BUTTONS]), "hjälp"],
+        choices=[*(help_on(entry.name) for entry in entries[:MOST_BUTTONS]), HELP],
     )
 
 
@@ -82,7 +83,7 @@ async def _help(subject: str, library: Library) -> Reply:
     return Reply.of(
         f"Fråga med egna ord, eller välj nedan. Din bok är {book.manifest.short_title}.",
         [*(f"• {page.name}: {page.summary}" for page in PAGES), *(f"Prova: {each}" for each in _tappable(book)[:1])],
-        choices=[f"hjälp {page.name}" for page in PAGES],
+        choices=[help_on(page.name) for page in PAGES],
     )
 
 
@@ -95,6 +96,6 @@ ENTRIES = (
         answer=_start,
     ),
     Lookup(
-        name="hjälp", summary="vad jag kan, med exempel", examples=("hjälp", "hjälp bromstal"), read=_read, answer=_help
+        name="hjälp", summary="vad jag kan, med exempel", examples=(HELP, help_on("bromstal")), read=_read, answer=_help
     ),
 )

@@ -13,6 +13,7 @@ from handlers.language.tokens import pattern, tokenize
 from handlers.questions.closest import closest
 from handlers.questions.found import answered, nothing_found
 from handlers.replies import wording
+from handlers.replies.button import BOOKS
 from handlers.replies.citing import cited
 from handlers.replies.reply import Closeness, Reply, Status
 from knowledge.books.book import Book
@@ -122,7 +123,7 @@ def _signs(_: object, library: Library) -> Reply:
     terms = [term for term in library.book.rows(Term) if term.topic is Topic.TIMETABLE]
     if not terms:
         return cited(
-            library.book, ["Boken förklarar inga tidtabellstecken."], [], choices=["bok"], status=Status.UNKNOWN
+            library.book, ["Boken förklarar inga tidtabellstecken."], [], choices=[BOOKS], status=Status.UNKNOWN
         )
     return cited(library.book, ["Tidtabellens tecken", *(f"• {_line(term)}" for term in terms)], terms)
 

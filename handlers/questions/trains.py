@@ -11,6 +11,7 @@ from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.language.tokens import keys, pattern
+from handlers.replies.button import BOOKS
 from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, first_of, if_room
 from handlers.replies.passages import attached, in_turn
@@ -67,7 +68,7 @@ def _train(question: Question, book: Book) -> Reply:
     if not lines and not subjects and not rules:
         lacking = None if book.rows(Call) else "Tågens egna tidtabeller finns inte med."
         return cited(
-            book, [f"Boken nämner inte tåg {train}{where}.", lacking], [], choices=["bok"], status=Status.UNKNOWN
+            book, [f"Boken nämner inte tåg {train}{where}.", lacking], [], choices=[BOOKS], status=Status.UNKNOWN
         )
     told = provisions.select(book, rules, _ROOM)
     prose = attached if run_of(book, train) else in_turn

@@ -8,6 +8,7 @@ from handlers.language.library import Library
 from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
 from handlers.replies import wording
+from handlers.replies.button import BOOKS
 from handlers.replies.citing import cited
 from handlers.replies.reply import Reply, Status
 from knowledge.books.models.brakes import VehicleBrake
@@ -44,7 +45,7 @@ def _answer(asked: Classes, library: Library) -> Reply:
     book, everything = library.book, library.book.rows(VehicleBrake)
     if not everything:
         lines = ["Boken har ingen tabell över fordonens bromskraft."]
-        return cited(book, lines, [], choices=["sök bromsaxlar", "bok"], status=Status.UNKNOWN)
+        return cited(book, lines, [], choices=["sök bromsaxlar", BOOKS], status=Status.UNKNOWN)
     fitting = [row for row in everything if not asked.rule_out(row)]
     rows = fitting or list(everything)
     lines = ["Bromskraft hos fordon" if fitting else "Tabellen har ingen rad för det fordonet. Den har dessa:"]

@@ -1,6 +1,6 @@
 """A choice that knows what it asks for."""
 
-from typing import Self
+from typing import Final, Self
 
 
 class Button(str):
@@ -12,3 +12,15 @@ class Button(str):
         button = super().__new__(cls, label)
         button.request = request
         return button
+
+
+class Settled(Button):
+    """A question that is never put to the book of the answer above it: it names its own book, or needs none."""
+
+
+HELP: Final = Settled("hjälp")
+BOOKS: Final = Settled("bok")
+
+
+def help_on(topic: str) -> Settled:
+    return Settled(f"hjälp {topic}")

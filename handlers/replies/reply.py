@@ -1,6 +1,6 @@
-"""What goes into the conversation and what comes out."""
+"""The speaker of a message, the reply to it, and the notices to others."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, StrEnum
 from typing import Any, Final
@@ -53,7 +53,7 @@ class Speaker:
 
 @dataclass(frozen=True)
 class Notice:
-    """A message to someone other than the speaker."""
+    """A message to someone other than the speaker. Make one with `Notice.of`."""
 
     user_id: str
     name: str
@@ -66,6 +66,24 @@ class Notice:
     # It waits for an answer, so a "ja" after it may be meant for it.
     asks: bool = False
     urgency: Urgency = Urgency.ORDINARY
+    # What `text` is joined from, when the notice was made with `Notice.of`.
+    parts: "Reply | None" = None
+
+    @classmethod
+    def of(cls, user_id: str, name: str, told: "Told", choices: Iterable[str] = (), **fields: Any) -> "Notice":
+        parts = parts_of(told)
+        return cls(user_id, name, parts.text, tuple(choices) or parts.choices, parts=parts, **fields)
+
+    @property
+    def shown(self) -> "Reply":
+        """Return it as the reply that a door lays out. A text that was set by itself wins over the parts."""
+        parts = self.parts if self.parts and self.parts.text == self.text else parts_of(self.text)
+        return parts.but(choices=self.choices, urgency=self.urgency)
+
+    def marked(self, mark: str) -> "Notice":
+        """Return it with the mark before its headline."""
+        parts = self.shown.but(headline=mark + self.shown.headline)
+        return replace(self, text=parts.text, parts=parts)
 
 
 @dataclass(frozen=True)
@@ -120,13 +138,15 @@ class Reply:
     begins_practice: bool = False
     # An address among its lines, which a page may make a link.
     link: str | None = None
+    # The book that it answers from.
+    book_id: str | None = None
 
     def __post_init__(self) -> None:
         whole = "\n".join(self.lines)
         if not self.text:
             object.__setattr__(self, "text", whole)
         elif self.text != whole:
-            # A plain text: a notice's, or one from code that was written for the first release.
+            # Only a text that was given whole is split, as the released constructor promises.
             headline, *working = self.text.removesuffix("\n".join(["", *self.sources])).split("\n")
             for name, value in {"headline": headline, "working": tuple(working), "warnings": (), "details": ()}.items():
                 object.__setattr__(self, name, value)
@@ -160,11 +180,11 @@ class Reply:
         return cls.of(headline, working, status=Status.REFUSED, choices=choices)
 
     def but(self, **changes: Any) -> "Reply":
-        """With other parts or fields, and the text to match."""
+        """Return it with other parts or fields, and the text to match."""
         return replace(self, text="", **changes)
 
     def adding(self, lines: Lines = (), choices: Lines = (), *, warnings: Lines = (), details: Lines = ()) -> "Reply":
-        """With further lines of working, choices, warnings or details."""
+        """Return it with further lines of working, choices, warnings or details."""
         return self.but(
             working=self.working + _kept(lines),
             warnings=self.warnings + _kept(warnings),
@@ -199,3 +219,13 @@ class Reply:
     def brief(self) -> str:
         """What shows at once."""
         return f"{self.lead}\n{self.foot}".strip()
+
+
+# What someone is told: a reply's parts, a headline and the lines under it, or a plain text.
+Told = Reply | Sequence[str] | str
+
+
+def parts_of(told: Told) -> Reply:
+    if isinstance(told, Reply):
+        return told
+    return Reply(Status.ANSWER, told) if isinstance(told, str) else Reply.of(told[0], told[1:])

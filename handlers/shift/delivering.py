@@ -89,7 +89,7 @@ async def deliver(shift: Shift, order: Order, post: Post) -> None:
         desk.db, order.id, post, Progress.QUEUED if queued else Progress.SENT, desk.now, remind_at, shift.day.id
     )
     ask = f"Kvittera{wording.bracketed(order.content.receipt)} med ”kvittera {order.number}”."
-    shift.tell(post.holder, f"{order_text(order)}\n{ask}", order_choices(order, post), delivery_id, asks=True)
+    shift.tell(post.holder, [*order_lines(order), ask], order_choices(order, post), delivery_id, asks=True)
 
 
 async def open_orders(shift: Shift, person: Person | None = None) -> list[Order]:
@@ -165,11 +165,11 @@ async def deliver_on_the_way(shift: Shift, train: str, places: tuple[str, ...]) 
         await deliver_missing(shift, post, due)
 
 
-async def _to_issuers_post(db: Database, books: Mapping[str, Book], order: Order, text: str) -> list[Notice]:
-    """For when no shift is open."""
+async def _to_issuers_post(db: Database, books: Mapping[str, Book], order: Order, lines: list[str]) -> list[Notice]:
+    """Return notices to whoever answers for the order, when no shift is open."""
     book, posts = books.get(railways.parts(order.railway)[1]), await railways.posts(db, railway=order.railway)
     people = unread.answering(order, Staffing(book, posts)) if book else [order.issuer]
-    return [Notice(p.user_id, p.name, text, (ShowOrders(order.number).button(),)) for p in people if p.user_id]
+    return [Notice.of(p.user_id, p.name, lines, [ShowOrders(order.number).button()]) for p in people if p.user_id]
 
 
 async def reminders(
@@ -184,21 +184,15 @@ async def reminders(
         waiting.setdefault(delivery.order_id, []).append(delivery)
     for order_id, late in waiting.items():
         order = await orders.by_id(db, order_id)
-        text = f"Påminnelse: kvittera order {order.number}.\n{order_text(order)}"
-        for each in (each for each in late if each.person.user_id):
-            notices.append(
-                Notice(
-                    each.person.user_id or "",
-                    each.person.name,
-                    text,
-                    (Acknowledge(order.number).button(),),
-                    each.id,
-                    asks=True,
-                )
-            )
-        notices += await _to_issuers_post(
-            db, books, order, "\n".join([f"Påminnelse: {order.label} är inte kvitterad.", *map(_progress_line, late)])
-        )
+        lines = [f"Påminnelse: kvittera order {order.number}.", *order_lines(order)]
+        receipt = [Acknowledge(order.number).button()]
+        notices += [
+            Notice.of(each.person.user_id, each.person.name, lines, receipt, delivery_id=each.id, asks=True)
+            for each in late
+            if each.person.user_id
+        ]
+        lines = [f"Påminnelse: {order.label} är inte kvitterad.", *map(_progress_line, late)]
+        notices += await _to_issuers_post(db, books, order, lines)
     return notices
 
 
@@ -213,5 +207,5 @@ async def record_outcome(
     if arrived:
         return []
     order = await orders.by_id(db, delivery.order_id)
-    text = f"INTE LEVERERAD: {order.label} kom inte fram till {unread.recipient(delivery)}.\nGe ordern på annat sätt."
-    return await _to_issuers_post(db, books, order, text)
+    headline = f"INTE LEVERERAD: {order.label} kom inte fram till {unread.recipient(delivery)}."
+    return await _to_issuers_post(db, books, order, [headline, "Ge ordern på annat sätt."])

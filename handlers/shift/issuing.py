@@ -8,7 +8,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply
 from handlers.shift import consequences, line_state
-from handlers.shift.delivering import deliver, order_lines, order_text, progress_data, progress_lines
+from handlers.shift.delivering import deliver, order_lines, progress_data, progress_lines
 from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
 from handlers.shift.shift import Shift, post_name
@@ -144,7 +144,7 @@ async def issue(
         if post.holder.id != shift.me.id and (concerns(shift, order, post) or post.holder.id in told):
             await deliver(shift, order, post)
     if (chief := shift.holder(Role.CONTROLLER)) and content.answers.get("_tell_controller", blocks):
-        shift.tell(chief.holder, f"För kännedom:\n{order_text(order)}")
+        shift.tell(chief.holder, ["För kännedom:", *order_lines(order)])
     headline, *wording_of_order = order_lines(order)
     blocked = f"Klart nekas på sträckan tills du skriver ”bandisposition {order.number} slut”."
     data: dict[str, Any] = {"form": content.form, "order_number": order.number, "book": shift.book.id}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from handlers.replies import wording
-from handlers.replies.reply import Urgency
+from handlers.replies.reply import Told, Urgency
 from handlers.shift.delivering import in_short
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.claims import Errand
@@ -64,7 +64,7 @@ def obstacles(error: BlockedError) -> str:
 
 
 def tell_stations(
-    shift: Shift, places: Iterable[str], text: str, *, controller: bool = False, urgency: Urgency = Urgency.ORDINARY
+    shift: Shift, places: Iterable[str], text: Told, *, controller: bool = False, urgency: Urgency = Urgency.ORDINARY
 ) -> None:
     for post in shift.dispatchers(places):
         shift.tell(post.holder, text, urgency=urgency)
@@ -72,7 +72,7 @@ def tell_stations(
         shift.tell(chief.holder, text, urgency=urgency)
 
 
-def tell_crew(shift: Shift, claim: Claim, text: str, urgency: Urgency = Urgency.ORDINARY) -> None:
+def tell_crew(shift: Shift, claim: Claim, text: Told, urgency: Urgency = Urgency.ORDINARY) -> None:
     """Tell a train's crew, unless it is routine that dispatchers on the spot pass on."""
     is_routine = claim.is_ordinary and urgency is Urgency.ORDINARY
     if not is_routine or any(map(shift.staffing.crew_reports, (claim.start, claim.end))):

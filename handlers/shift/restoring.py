@@ -42,5 +42,5 @@ async def announce(
         holders = [post.holder.user_id for post in await railways.posts(db, railway=railway)]
         holders += [user_id for where, user_id in replaced.holders if where == railway] + replaced.untold
         if railways.parts(railway)[0] == realm:
-            notices += [Notice(each, "", f"{text}\n{advice}", ("läget",)) for each in dict.fromkeys(holders) if each]
+            notices += [Notice.of(each, "", [text, advice], ["läget"]) for each in dict.fromkeys(holders) if each]
     return notices

@@ -12,7 +12,7 @@ from handlers.language.actions.posts import WHOLE_LINE
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.replies.reply import Notice, Urgency
+from handlers.replies.reply import Notice, Told, Urgency, parts_of
 from handlers.shift import staffing, unread
 from handlers.shift.journal import ABOUT_MOVES, Current, Journal
 from handlers.shift.lateness import delayed
@@ -152,7 +152,7 @@ class Shift:
             sent = await deliveries.of_order(db, order.id)
             if who := unread.lacking(order, sent):
                 text = f"INTE KVITTERAD: {order.label} slutade gälla med trafikdagen, utan kvittens från {who}."
-                self.tell_issuers_post(order, f"{text}\nGe en ny order om den behövs än.", even_me=True)
+                self.tell_issuers_post(order, [text, "Ge en ny order om den behövs än."], even_me=True)
             await self.lapse(sent, None)
         for post in released:
             await self.lapse(await deliveries.open_for(db, post.holder), "trafikdagen tog slut")
@@ -341,7 +341,7 @@ class Shift:
     def tell(
         self,
         person: Person,
-        text: str,
+        text: Told,
         choices: Iterable[str] = (),
         delivery_id: int | None = None,
         *,
@@ -349,17 +349,16 @@ class Shift:
         urgency: Urgency = Urgency.ORDINARY,
     ) -> None:
         if person.user_id and person.id != self.me.id:
-            text = f"{text}\n{delayed(self.desk)}" if self.desk.is_late else text
-            self.desk.notices.append(
-                Notice(person.user_id, person.name, text, tuple(choices), delivery_id, self.me.user_id, asks, urgency)
-            )
+            parts = parts_of(text).adding([delayed(self.desk) if self.desk.is_late else None])
+            notice = Notice.of(person.user_id, person.name, parts, choices, asks=asks, urgency=urgency)
+            self.desk.notices.append(replace(notice, delivery_id=delivery_id, sender_id=self.me.user_id))
 
-    def tell_issuers_post(self, order: Order, text: str, *, even_me: bool = False) -> None:
+    def tell_issuers_post(self, order: Order, text: Told, *, even_me: bool = False) -> None:
         """`even_me` is for what the speaker's reply does not say."""
         for person in unread.answering(order, self.staffing):
             self.tell(person, text, [ShowOrders(order.number).button()])
             if even_me and person.id == self.me.id and person.user_id:
-                self.desk.notices.append(Notice(person.user_id, person.name, text))
+                self.desk.notices.append(Notice.of(person.user_id, person.name, text))
 
-    def alarm(self, person: Person, text: str) -> None:
+    def alarm(self, person: Person, text: Told) -> None:
         self.tell(person, text, urgency=Urgency.DANGER)

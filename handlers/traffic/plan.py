@@ -25,6 +25,7 @@ from handlers.language.stretches import joins_places
 from handlers.language.tokens import pattern
 from handlers.language.trains import which_train
 from handlers.replies import wording
+from handlers.replies.button import BOOKS
 from handlers.replies.citing import cited
 from handlers.replies.fitting import first_of
 from handlers.replies.interrupts import Refused
@@ -124,7 +125,7 @@ def _answer(asked: _Asked, library: Library) -> Reply:
     book = library.book
     if not book.rows(Call):
         text = f"{book.manifest.short_title} har inga tågs tidtabeller. En egen bok eller en XPLN-fil kan ha det."
-        return cited(book, [text], [], choices=["regler tidtabell", "bok"], status=Status.UNKNOWN)
+        return cited(book, [text], [], choices=["regler tidtabell", BOOKS], status=Status.UNKNOWN)
     if asked.train:
         return _train(book, asked.train)
     return _station_list(book, asked.places[0]) if len(asked.places) == 1 else _graph(book, asked.places)

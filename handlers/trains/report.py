@@ -158,7 +158,7 @@ def _train(found: Assessment) -> Foldable:
     lines = train_lines(found)
     if found.held is None:
         return if_room(lines, lines)
-    if found.held.data["basis"] == "calculated":
+    if found.held.is_calculated:
         return if_room(lines, [lines[0], f"Bromstal {found.held.value}, beräknat."])
     return if_room(lines, lines[:2], [lines[0], f"Bromstal {found.held.value}."])
 

@@ -64,10 +64,9 @@ def _for_pupil(desk: Desk, practice: Practice, offered: list[str]) -> list[Notic
     """What is said to the bot's own posts goes nowhere."""
     return [
         replace(
-            notice,
+            notice.marked(MARK),
             user_id=practice.user_id,
             name=practice.name,
-            text=MARK + notice.text,
             choices=_marked(notice.choices, offered, practice),
             sender_id=None,
         )

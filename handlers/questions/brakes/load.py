@@ -32,7 +32,7 @@ def _either_way(book: Book, calculator: Calculator, tonnes: Decimal, ratio: int)
     """ "bromskraft 200 ton bromstal 16" may give the brake force, or ask for it."""
     as_weight, as_force = calculator.needed(tonnes, ratio), calculator.allowed(tonnes, ratio)
     readings = [(as_force, "bromskraften"), (as_weight, "vagnvikten")]
-    if as_force.data["basis"] == "calculated":
+    if as_force.is_calculated:
         readings.reverse()
     (first, first_is), (second, second_is) = readings
     lines = [f"{first.headline}, om {wording.tonnes(tonnes)} är {first_is}", *first.working, ""]

@@ -11,6 +11,7 @@ from handlers.language.slots import Slot
 from handlers.questions import engines
 from handlers.questions.speed import conditions, point, stretch
 from handlers.questions.speed.headline import under_orders
+from handlers.replies.button import BOOKS
 from handlers.replies.fitting import fitted
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
@@ -23,7 +24,7 @@ _TABLES: Final = (LineSpeed, Restriction, StationSpeed)
 def _without_tables(question: Question, book: Book) -> Reply:
     none = f"Hastigheter för sträckor och platser finns inte i den här boken ({book.manifest.short_title})."
     lines, _ = under_orders(question, decide(book, [], Profile(orders=question.orders)), [none], {})
-    return fitted(lines, sources=(), status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", "bok"])
+    return fitted(lines, sources=(), status=Status.UNKNOWN, data={"book": book.id}, choices=["förutsättningar", BOOKS])
 
 
 def _engine_is_barred(question: Question, book: Book) -> bool:
