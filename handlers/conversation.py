@@ -19,6 +19,7 @@ from handlers.dialogue.turn import Done, take_turn, take_upload
 from handlers.dialogue.uploads import Upload
 from handlers.documents.layouts import laid_out
 from handlers.forms.engine import Step
+from handlers.language.dictation import may_spell_train
 from handlers.language.tokens import tidy
 from handlers.practice.playing import stage
 from handlers.practice.seats import EVERY_ROLE, IDLE, as_real, pupil, stray_button
@@ -28,6 +29,8 @@ from handlers.replies.reply import Closeness, Notice, Reply, Speaker
 from handlers.shift import delivering
 from handlers.shift.lapsing import end_days_with_unread_orders
 from handlers.shift.lateness import delayed
+from handlers.shift.placing import book_at_work
+from handlers.shift.staffing import CREW
 from handlers.shift.steps import with_steps, with_way_on
 from handlers.views.lookout import Lookout
 from handlers.views.watching import Reports
@@ -42,6 +45,15 @@ FAILED: Final = Reply.refusal(
 )
 
 
+async def _trains_at_hand(desk: Desk) -> frozenset[str]:
+    """Return those that are on the speaker's line or have a crew."""
+    if not desk.is_member:
+        return frozenset()
+    railway = railways.named(desk.speaker.realm, (await book_at_work(desk)).id)
+    crewed = [post.key for post in await railways.posts(desk.db, railway=railway) if post.role in CREW]
+    return frozenset([*crewed, *(claim.train for claim in await railways.load_claims(desk.db, railway))])
+
+
 async def _respond(message: Message, desk: Desk, session: Session, thread: Thread, asked: Confirmations) -> Done:
     """Read, rank, decide and do. The door says it."""
     draft = session.draft
@@ -50,7 +62,8 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
         thread = thread.but(question=None)
     railway = desk.shelf.books.get(railways.parts(session.railway or "")[1])
     step = Step(draft, desk.library, desk.now) if draft else None
-    heard = await rank(message, Situation(desk.library, thread, railway, step, session.train))
+    trains = await _trains_at_hand(desk) if may_spell_train(message.text) else frozenset()
+    heard = await rank(message, Situation(desk.library, thread, railway, step, session.train, trains=trains))
     done = await take_turn(heard, desk, draft, thread, asked)
     if done.reply.closeness is Closeness.NOTHING and message.text:
         await note_miss(desk.db, desk.speaker.user_id, str(message.text))

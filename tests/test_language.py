@@ -44,7 +44,7 @@ async def test_the_corpus_is_answered_rightly_and_never_wrongly(say):
         ("bromstal 1.250 ton 16", "tusental"),
         ("bromstal 770 kg 16", "770 kg"),
         ("bromstal 77o ton 16", "77o"),
-        ("bromstal 770 ton sexton", "siffror"),
+        ("bromstal 770 ton hälften", "siffror"),
         ("bromstal 770 ton 16 90", "90"),
         ("bromstal 400+370 ton 16", "summan"),
         ("bromstal 770 ton 500 ton bromstal 16", "två värden"),

@@ -99,10 +99,11 @@ async def rank(message: Message, situation: Situation) -> Candidate:
             return Candidate(FieldAnswer(str(text)), home)
         meant = await _chosen(meant_by(word, thread), situation) if word in thread.meanings else None
         return Candidate(ShortAnswer(word, meant, tapped, may_be_initials(text)), home)
-    if button := choice_typed(text, thread, shelf):
+    said = Utterance(text, situation)
+    if button := choice_typed(text, thread, shelf) or choice_typed(said.whole, thread, shelf):
         return await _chosen(button, situation, tapped=tapped)
     # Only the form's own buttons fill it in: any other is left from an earlier answer.
-    return await _best(Utterance(text, situation), None if tapped else situation.step)
+    return await _best(said, None if tapped else situation.step)
 
 
 async def _chosen(button: Button, situation: Situation, *, tapped: bool = False) -> Candidate:
@@ -126,7 +127,7 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
     candidates = _in_order(said)
     best = next(candidates)
     if step and not best.is_chosen and _answers_step(said, best.request, step):
-        return said.taken_for(FieldAnswer(str(said.whole)))
+        return said.taken_for(FieldAnswer(step.answer(said.dictation)))
     if not isinstance(best.request, Inquiry):
         return best
     others = (each.request for each in candidates if isinstance(each.request, Inquiry))

@@ -32,7 +32,9 @@ from handlers.language.actions.posts import TakePost
 from handlers.language.actions.wagons import ReplaceWagons
 from handlers.language.answers import Short, short_answer
 from handlers.language.clauses import Clause
+from handlers.language.dictation import Dictation, in_figures
 from handlers.language.items import Kind
+from handlers.language.lexicon import lexicon
 from handlers.language.library import Library, named_book
 from handlers.language.places import UnknownPlace
 from handlers.language.question import Question
@@ -46,6 +48,7 @@ from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
 from knowledge.books.book import Book
 from knowledge.books.finding.words import is_small
+from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
 
@@ -71,18 +74,31 @@ class Situation:
     step: Step | None = None
     # The train whose crew the speaker is in.
     own_train: str = ""
+    # Those on the line or with a crew. They are loaded only for a message that may spell one out.
+    trains: frozenset[str] = frozenset()
+
+    def dictation(self, text: str) -> Dictation:
+        """Return the text with its numbers in figures."""
+        book = self.railway or self.library.book
+        return in_figures(
+            text,
+            book.derived(lexicon).places,
+            lambda number: number in self.trains or bool(trains_called(book, number)),
+        )
 
 
 class Utterance:
     """A message in its situation, as every reader gets it."""
 
     def __init__(self, whole: str, situation: Situation) -> None:
-        self.whole, self.situation = whole, situation
-        # `text` is without the words that name a book.
-        self.named, self.text = named_book(whole, situation.library.shelf)
+        self.situation, self.dictation = situation, situation.dictation(whole)
+        # `whole` has its numbers in figures, and `text` is also without the words that name a book.
+        self.named, rest = named_book(whole, situation.library.shelf)
+        dictation = situation.dictation(rest) if self.named else self.dictation
+        self.whole, self.text = self.dictation.text, dictation.text
         self.library = replace(situation.library, book=self.named) if self.named else situation.library
         railway = situation.railway or self.library.book
-        self.scene = Scene(self.library, railway, catalogue().vocabulary, situation.own_train, self.text)
+        self.scene = Scene(self.library, railway, catalogue().vocabulary, situation.own_train, self.text, dictation)
 
     @cached_property
     def clauses(self) -> tuple[Clause, ...]:
@@ -115,7 +131,7 @@ def forms(said: Utterance) -> Iterator[Candidate]:
     if form is None or _reports_train(bare(said.whole), situation):
         return
     if situation.step or not asks_about_form(said.whole, form, situation.library.book):
-        yield said.taken_for(OpeningForm(form, line_after(form, said.whole)))
+        yield said.taken_for(OpeningForm(form, line_after(form, said.whole), said.dictation))
 
 
 def actions(said: Utterance) -> Iterator[Candidate]:

@@ -1,7 +1,7 @@
 """What a message can turn out to be, and the candidate that a reader yields."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
@@ -10,6 +10,7 @@ from handlers.dialogue.understanding import Understood
 from handlers.forms.form import Form
 from handlers.language.answers import Short
 from handlers.language.clauses import Clause
+from handlers.language.dictation import Dictation
 from handlers.questions.closest import Closest
 from handlers.questions.terms import Meaning
 from handlers.replies.interrupts import Interrupt
@@ -38,6 +39,7 @@ class OpeningForm:
     form: Form
     # What follows the form's name, for its fields to share out.
     line: str
+    dictation: Dictation = field(default_factory=Dictation)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from handlers.forms.form import Answers, Field, Form, Setting
 from handlers.forms.opening import forms
 from handlers.forms.prefill import split_line
 from handlers.language.answers import Short
+from handlers.language.dictation import Dictation
 from handlers.language.library import Library
 from handlers.language.tokens import bare
 from handlers.replies import wording
@@ -83,6 +84,11 @@ class Step:
         field = _field(self.draft)
         return bool(field and field.free_text)
 
+    def answer(self, dictation: Dictation) -> str:
+        """Return a message as the field reads it."""
+        field = _field(self.draft)
+        return dictation.spoken(dictation.text) if field and field.is_verbatim else str(dictation.text)
+
     def takes(self, text: str) -> bool:
         """Whether the text is plainly an attempt at the field, valid or not."""
         field = _field(self.draft)
@@ -133,7 +139,7 @@ class FormRun:
         lead = f"Du har redan påbörjat {self._draft.form}. Gör klart det, eller skriv ”avbryt” och börja om."
         return await self._prompt(self._draft, [lead], status)
 
-    async def start(self, form: Form, line: str) -> Outcome:
+    async def start(self, form: Form, line: str, dictation: Dictation) -> Outcome:
         try:
             home = await form.permit(self._desk)
         except Interrupt as refusal:
@@ -144,6 +150,7 @@ class FormRun:
         line, given = form.prepared(line)
         draft = Draft(form.name, book.id, dict(given), form.fields[0].name, "")
         parts, left = split_line(form, line, self._setting(draft))
+        parts |= {f.name: dictation.spoken(parts[f.name]) for f in form.fields if f.is_verbatim and f.name in parts}
         return await self._fill(draft, parts, [f"Jag förstod inte {wording.quoted(left)}."] if left else [])
 
     async def _open(self, before: Reply, opening: Opening) -> Outcome:

@@ -10,6 +10,7 @@ from handlers.catalogue.desk import Desk
 from handlers.facts.routes import route_between
 from handlers.facts.runs import planned_ends, planned_neighbour
 from handlers.forms.form import Field, Found, Setting
+from handlers.language.dictation import in_figures
 from handlers.language.items import Kind
 from handlers.language.lexicon import lexicon
 from handlers.language.places import refuse_unknown_place
@@ -34,7 +35,7 @@ _TRAIN_LABEL: Final = r"(?:(?:för|till)\s+)?(?:tågnummer|tågnr|tåget|tågen|
 _TRAIN: Final = pattern(rf"(?:{_TRAIN_LABEL}|nr\.?\s*)?([0-9]{{1,5}})[a-z]?(?!\w)")
 _LABEL: Final = pattern(_TRAIN_LABEL)
 _BETWEEN_TRAINS: Final = pattern(r",? (?:och|samt) | ?[,/+&] ?| ")
-_KMH: Final = r"km\s*/\s*(?:h|tim|t)|kmh|km"
+_KMH: Final = r"km\s*/\s*(?:h|tim|t)|(?:km|kilometer) (?:i timmen|per timme)|kmh|km|kilometer|knyck"
 _SPEED_LABEL: Final = r"(?:(?:sth|hastighet(?:en)?|högst|max|nedsatt|till)[\s:.]*){1,3}"
 _SPEED: Final = pattern(rf"(?:{_SPEED_LABEL})?({_FIGURE})\s*(?:{_KMH})?")
 _TRAIN_IN_LINE: Final = pattern(
@@ -48,7 +49,9 @@ _FURTHER_TRAIN: Final = pattern(
 _SPEED_IN_LINE: Final = pattern(
     rf"(?:{_SPEED_LABEL}{_FIGURE}(?:\s*(?:{_KMH})(?!\s*[0-9]+\s*[+,]))?|{_FIGURE}\s*(?:{_KMH})|{_FIGURE}$){_END}"
 )
-_KM_IN_TEXT: Final = pattern(r"\b([0-9]{1,4}\+[0-9]{3})\b|(?<![0-9] )\bkmp? ?([0-9]{1,4}(?:[.,][0-9]{1,3})?)(?![0-9+])")
+_KM_IN_TEXT: Final = pattern(
+    r"\b([0-9]{1,4}\+[0-9]{3})\b|(?<![0-9] )\b(?:kmp?|kilometer) ?([0-9]{1,4}(?:[.,][0-9]{1,3})?)(?![0-9+])"
+)
 _NOTE_LABEL: Final = pattern(r"(?:annat besked|besked|anm(?:ärkning)?\.?|text|orsak)\s*:\s*")
 
 
@@ -305,6 +308,7 @@ class TextField(Field):
     """Free text, kept as typed. `besked: …` marks it as such where it could be read as a question."""
 
     free_text = True
+    is_verbatim = True
     longest: int = 900
     # Standard cases: a short name, and the wording that it stands for.
     cases: tuple[tuple[str, str], ...] = ()
@@ -324,7 +328,7 @@ class TextField(Field):
         return bool(_NOTE_LABEL.match(text)) or any(keys(name) == keys(text) for name, _ in self.cases)
 
     def check(self, value: Any, setting: Setting) -> None:
-        for post in _KM_IN_TEXT.finditer(value):
+        for post in _KM_IN_TEXT.finditer(in_figures(value).text):
             check_km(Decimal(re.sub("[+,]", ".", post[1] or post[2])), setting)
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:

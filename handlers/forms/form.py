@@ -47,6 +47,8 @@ class Field(ABC):
     # The answer that "ja" stands for.
     yes: str = ""
     free_text: ClassVar[bool] = False
+    # Numbers that are said in words stay words.
+    is_verbatim: ClassVar[bool] = False
 
     @abstractmethod
     def parse(self, text: str, setting: Setting) -> Any:

@@ -15,15 +15,15 @@ from handlers.replies.interrupts import Refused
 from handlers.shift.traffic_day import traffic_date
 from knowledge.books.book import Book
 
+_KL: Final = r"(?:kl(?:ockan)?\.? ?)?"
+_CLOCK: Final = rf"{_KL}[0-9]{{1,2}}[:.][0-9]{{2}}"
 _TIME: Final = pattern(
-    r"(?:(?:till|från) )?(?:kl\.? ?)?(?:([0-9]{1,2})[:.]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
+    r"(?:(?:till|från) )?(?:kl(?:ockan)?\.? ?)?(?:([0-9]{1,2})[:.]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
 )
-_TIME_IN_LINE: Final = pattern(r"(?:(?:till|från) )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b[-–]?")
-_PERIOD_IN_LINE: Final = pattern(
-    r"(?:från )?(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}(?: ?[-–—] ?| till )(?:kl\.? ?)?[0-9]{1,2}[:.][0-9]{2}\b"
-)
+_TIME_IN_LINE: Final = pattern(rf"(?:(?:till|från) )?{_CLOCK}\b[-–]?")
+_PERIOD_IN_LINE: Final = pattern(rf"(?:från )?{_CLOCK}(?: ?[-–—] ?| till ){_CLOCK}\b")
 _DAY_IN_LINE: Final = pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
-_KM: Final = pattern(r"(?:(?:vid )?kmp? ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
+_KM: Final = pattern(r"(?:(?:vid )?(?:kmp?|kilometer) ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
 
 
 @dataclass(frozen=True)

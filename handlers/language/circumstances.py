@@ -28,7 +28,6 @@ _WAGON: Final = re.compile(r"\w*vagn(?:ar|arna|en)?")
 _LABEL: Final = re.compile(r"broms(?:kraft|tal|vikt)\w*|lok|tag|km")
 _TRACK: Final = re.compile(r"[A-Z]?[0-9]{1,2}[A-Z]?")
 _ABOUT_WAGONS: Final = ("st", "stycken", "lastade", "tomma", "uttagna", "nr", "nummer")
-_NUMERALS: Final = keys("en två tre fyra fem sex sju åtta nio tio elva tolv tretton fjorton femton")
 
 _Phrases = dict[str, list[tuple[str, list[str]]]]
 
@@ -114,8 +113,8 @@ def _hits(tokens: Sequence[Token], books: Sequence[Book]) -> list[tuple[str, set
 
 
 def _count(token: Token) -> int:
-    if token.key in _NUMERALS:
-        return _NUMERALS.index(token.key) + 1
+    if token.key == "en":
+        return 1
     return int(token.key) if token.key.isdecimal() and len(token.key) <= 3 else 0
 
 

@@ -37,7 +37,7 @@ def _only_qualifies(words: Words, indexes: Sequence[int]) -> bool:
 
 
 def rest(words: Words) -> str:
-    """All that follows what is taken, as typed."""
+    """All that follows what is taken, as it was said. `words.free_text` has it with its numbers in figures."""
     indexes = list(words.left(words.next))
     if not indexes or _only_qualifies(words, indexes):
         return ""
@@ -46,7 +46,7 @@ def rest(words: Words) -> str:
         return ""
     words.use(indexes[0], len(words.tokens) - 1)
     words.free_text = text
-    return text
+    return words.scene.dictation.spoken(text)
 
 
 def checked_rest(words: Words) -> str:
@@ -54,7 +54,7 @@ def checked_rest(words: Words) -> str:
     text = _NO_LONGER.sub("", rest(words))
     tokens = tokenize(text)
     words.marks += marks_among(text, tokens, range(len(tokens)))
-    return words.free_text
+    return words.scene.dictation.spoken(words.free_text)
 
 
 def _reads_as_reason(words: Words, indexes: Sequence[int]) -> bool:
@@ -105,4 +105,4 @@ def remaining(words: Words, start: int = 0) -> str:
     for run in runs:
         words.use(run[0], run[-1])
     words.free_text = without_closing(" ".join(parts))
-    return words.free_text
+    return without_closing(" ".join(map(words.scene.dictation.spoken, parts)))

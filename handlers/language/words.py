@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
+from handlers.language.dictation import Dictation
 from handlers.language.lexicon import Doubt, Match, lexicon
 from handlers.language.library import Library
 from handlers.language.marks import Marked
@@ -43,6 +44,7 @@ class Scene:
     own_train: str = ""
     # All of the message, of which the words may be one clause.
     message: str = ""
+    dictation: Dictation = field(default_factory=Dictation)
 
 
 def no_train(text: str) -> Refused:
@@ -160,6 +162,8 @@ class Words:
         if not token.text.isdigit() or self._names_form(index) or not _TRAIN.match(self.text, token.start):
             return False
         if self.text[: token.start].endswith(tuple(f"{digit}:" for digit in range(10))):
+            return False
+        if self.scene.dictation.counts(self.text[token.start :]):
             return False
         has_unit = after is not None and bool(after.unit) and self.text[token.end : self.tokens[index + 1].start] == " "
         return not has_unit and not self.peek(_OTHER_LABELS, index - 1)

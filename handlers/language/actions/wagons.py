@@ -33,7 +33,7 @@ class ReplaceWagons(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        return cls(rows) if (rows := free_text.rest(words)) else None
+        return cls(words.free_text) if free_text.rest(words) else None
 
     def spelled(self) -> str:
         return f"vagnlista {self.rows}"
@@ -51,7 +51,7 @@ class AddWagons(Action):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         words.is_thin = True
-        rows = free_text.rest(words)
+        rows = free_text.rest(words) and words.free_text
         return cls(rows) if rows and (words.cue.phrase != "vagn" or _A_WEIGHT.search(rows)) else None
 
     def spelled(self) -> str:
