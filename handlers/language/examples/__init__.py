@@ -1,0 +1,1 @@
+"""Wordings that are learnt from examples: the learner, and one text file for each task."""
