@@ -22,9 +22,15 @@ settings.load_profile("seeded")
 # Hundreds of processes are started, and each would compile the whole program anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
-pytest_plugins = ["tests.served", "tests.web_served", "tests.small_line"]
+pytest_plugins = ["tests.forking", "tests.served", "tests.web_served", "tests.small_line"]
 
 SHARED = Path(__file__).parent.parent.parent / "shared"
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """Many tests wait for a server's timers, and another can run meanwhile."""
+    return 2 * (os.cpu_count() or 1)
 
 
 def shared(path):

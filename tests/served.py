@@ -1,13 +1,12 @@
 """The real process: single commands, and `tklbot serve` against the fake Bot API."""
 
-import asyncio
 import os
 import socket
-import subprocess
 import sys
 
 import pytest
 
+from tests.forking import Running, run_python
 from tools.fake_api import TOKEN, FakeApi
 
 ADMIN = 1
@@ -30,9 +29,7 @@ def free_address():
 @pytest.fixture
 def run(data):
     def run(*arguments, stdin=b"", **settings):
-        env = environment(data, **settings)
-        done = subprocess.run([*COMMAND, *map(str, arguments)], input=stdin, env=env, capture_output=True, timeout=60)
-        return done.returncode, done.stdout.decode(), done.stderr.decode()
+        return run_python([*COMMAND, *map(str, arguments)], environment(data, **settings), stdin)
 
     return run
 
@@ -47,15 +44,13 @@ class Served(FakeApi):
         settings = {"token": TOKEN, "api_url": self.url, "admins": str(ADMIN), "send_rate": "0"} | settings
         polls = len(self.sent(method="getUpdates"))
         with (self.data.parent / "log").open("ab") as log:
-            env = environment(self.data, **settings)
-            self.process = await asyncio.create_subprocess_exec(*COMMAND, "serve", env=env, stdout=log, stderr=log)
+            self.process = Running([*COMMAND, "serve"], environment(self.data, **settings), log, log)
         if wait:
             await self.until(lambda: len(self.sent(method="getUpdates")) > polls)
 
     async def kill(self):
-        if self.process and self.process.returncode is None:
-            self.process.kill()
-            await self.process.wait()
+        if self.process:
+            await self.process.kill()
 
     @property
     def log(self):

@@ -17,6 +17,7 @@ from bot import backup, locks
 from bot.backup import back_up, restore, start_over
 from bot.data_folder import open_operations
 from bot.errors import StartError
+from tests.forking import run_python
 from tests.served import COMMAND, environment
 from tests.test_faults import ORDER
 from tests.test_operation import STORED, chat
@@ -275,7 +276,7 @@ restore(Path(sys.argv[1]), Path(sys.argv[2]))
 def test_a_killed_restore_never_leaves_a_blank_line_and_can_be_run_again(data, copy, run, renames, is_damaged):
     if is_damaged:
         overwrite_page(data / "operations.db", "lines")
-    assert subprocess.run([sys.executable, "-c", KILLED_RESTORE, data, copy, str(renames)]).returncode == -9
+    assert run_python([sys.executable, "-c", KILLED_RESTORE, data, copy, str(renames)], environment(data))[0] == -9
     _, out, error = run("ask", "@anna läget")
     assert "tklbot restore" in error if is_damaged else "1653 har stannat" in out
     restore(data, copy)

@@ -148,7 +148,7 @@ async def test_a_rejected_token_gets_one_line_without_the_token(idle_api):
     assert "secret" not in idle_api.log
 
 
-async def test_sigterm_stops_it_cleanly(api):
+async def test_sigterm_stops_it_cleanly(unforked, api):
     await api.ask(5, "bok")
     api.process.terminate()
     assert await api.process.wait() == 0

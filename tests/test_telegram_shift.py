@@ -42,7 +42,7 @@ async def test_several_people_work_a_shift_and_reminders_survive_a_restart(idle_
     assert [each["document"][1][:2] for each in api.sent(SF, "sendDocument")] == [b"%P", b"PK"]
 
 
-async def test_files_are_sent_and_received(api):
+async def test_files_are_sent_and_received(unforked, api):
     api.files = {"book": render(template_workbook()), "list": b"Typ;Axlar;Vikt\ngodsvagn;2;12,5"}
 
     def document(name):

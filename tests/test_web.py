@@ -356,7 +356,7 @@ async def test_users_text_stays_text(web, run):
         assert attack in text_of(markup)
 
 
-async def test_serve_without_the_web_loads_none_of_it(idle_api, monkeypatch):
+async def test_serve_without_the_web_loads_none_of_it(unforked, idle_api, monkeypatch):
     monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
     await idle_api.start()
     await idle_api.ask(ADMIN, "bromstal 770 ton 16")

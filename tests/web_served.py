@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.forking import Running
 from tests.served import COMMAND, environment, free_address
 from tools.fake_browser import FakeBrowser, text_of
 
@@ -45,17 +46,18 @@ class Web:
 
     async def start(self, command="web", **settings):
         env = environment(self.data, **{"web_listen": self.listen} | settings)
-        with (self.data.parent / "log").open("ab") as log:
-            self.process = await asyncio.create_subprocess_exec(
-                *COMMAND, command, env=env, stdout=asyncio.subprocess.PIPE, stderr=log
-            )
-        self.printed = (await asyncio.wait_for(self.process.stdout.readuntil(b"\n\n"), 60)).decode()
+        printed = self.data.parent / "printed"
+        with (self.data.parent / "log").open("ab") as log, printed.open("wb") as out:
+            self.process = Running([*COMMAND, command], env, out, log)
+        async with asyncio.timeout(60):
+            while b"\n\n" not in printed.read_bytes():  # noqa: ASYNC110 (another process writes it)
+                await asyncio.sleep(0.005)
+        self.printed = printed.read_text(encoding="utf-8").partition("\n\n")[0] + "\n\n"
         self.admin_link = self.url + re.search(r"/in/\w+", self.printed)[0]
 
     async def kill(self):
-        if self.process and self.process.returncode is None:
-            self.process.kill()
-            await self.process.wait()
+        if self.process:
+            await self.process.kill()
 
     async def close(self):
         for browser in self._browsers:
