@@ -12,6 +12,7 @@ from handlers.catalogue.large_books import with_prepared
 from handlers.dialogue.aside import Aside, answer_aside
 from handlers.dialogue.confirmations import Confirmations
 from handlers.dialogue.entrance import barred, too_long
+from handlers.dialogue.passing_on import with_ways_to_send
 from handlers.dialogue.ranking import rank
 from handlers.dialogue.readers import Message, Situation
 from handlers.dialogue.thread import Asker, Thread
@@ -67,7 +68,7 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
     done = await take_turn(heard, desk, draft, thread, asked)
     if done.reply.closeness is Closeness.NOTHING and message.text:
         await note_miss(desk.db, desk.speaker.user_id, str(message.text))
-    return done
+    return await with_ways_to_send(done, message.text, heard, desk) if session.railway and not message.tapped else done
 
 
 async def _offering(desk: Desk, user_id: str, reply: Reply, *, has_post: bool) -> tuple[Reply, list[Notice]]:

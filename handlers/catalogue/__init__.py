@@ -12,6 +12,7 @@ from handlers.catalogue.entries import Command, Entry, Lookup, Subject, Verb
 from handlers.language.action import Action
 from handlers.language.clauses import Grammar
 from handlers.language.tokens import keys
+from handlers.language.verbatim import Verbatim
 from handlers.language.vocabulary import Vocabulary, phrases
 from handlers.replies.button import Settled
 from handlers.replies.reply import Reply, Status
@@ -34,6 +35,10 @@ class Catalogue:
     grammar: Grammar
     # The folder of handlers that each entry, by name, comes from.
     folders: Mapping[str, str]
+
+    @cached_property
+    def verbatim(self) -> list[type[Verbatim]]:
+        return [kind for kind in self.does if issubclass(kind, Verbatim)]
 
     @cached_property
     def claiming(self) -> list[Subject]:

@@ -57,6 +57,8 @@ Reader = Callable[[Utterance], Iterator[Candidate]]
 # Best first. A reader runs only when no row above it has a candidate.
 ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
     (readers.long_lists, Fit.EXACT),
+    (readers.verbatim_texts, Fit.EXACT),
+    (readers.awaited_texts, Fit.EXACT),
     (readers.forms, Fit.EXACT),
     (readers.actions, Fit.EXACT),
     (readers.missing_values, Fit.EXACT),
@@ -93,6 +95,8 @@ async def rank(message: Message, situation: Situation) -> Candidate:
     if tapped and isinstance(text, Button) and text.request is not None:
         return await _chosen(text, situation, tapped=True)
     word = short_answer(text)
+    # "ja" may be just what is to be told to a colleague.
+    word = None if word is not Short.CANCEL and readers.awaiting_text(thread) else word
     # Outside a form "tillbaka" turns a stretch round.
     if word and (situation.step or word is not Short.BACK):
         if may_be_initials(text) and situation.step and situation.step.takes(text):

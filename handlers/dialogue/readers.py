@@ -41,6 +41,7 @@ from handlers.language.question import Question
 from handlers.language.reading import read
 from handlers.language.tokens import bare, keys, tokenize, without_closing
 from handlers.language.trains import known_train
+from handlers.language.verbatim import Verbatim, read_verbatim
 from handlers.language.words import Scene
 from handlers.questions.terms import term_named
 from handlers.replies import wording
@@ -126,6 +127,27 @@ def long_lists(said: Utterance) -> Iterator[Candidate]:
         yield Candidate(Acting((Clause((ReplaceWagons(without_closing(rows)),)),)), said.situation.library.book)
 
 
+def verbatim_texts(said: Utterance) -> Iterator[Candidate]:
+    """Read a word to a colleague or an entry for the log. No other reader may act on its text."""
+    if clause := read_verbatim(said.dictation, catalogue().verbatim, said.scene):
+        yield Candidate(Acting((clause,)), said.situation.library.book)
+
+
+def awaited_texts(said: Utterance) -> Iterator[Candidate]:
+    """Read the message as the text that the bot has just asked for, unless it protects the line."""
+    if (waiting := awaiting_text(said.situation.thread)) is None or said.whole.startswith("/"):
+        return
+    exact = [clause for clause in said.clauses if clause.is_exact and clause.is_pointed and not clause.fault]
+    if not any(clause.actions[0].protects for clause in exact):
+        action = replace(waiting, text=said.dictation.spoken(said.whole))
+        yield Candidate(Acting((Clause((action,)),), next(iter(exact), None)), said.library.book, is_chosen=True)
+
+
+def awaiting_text(thread: Thread) -> Verbatim | None:
+    waiting = actions_of(unpack("", thread.incomplete)) if thread.incomplete else ()
+    return waiting[0] if waiting and isinstance(waiting[0], Verbatim) else None
+
+
 def forms(said: Utterance) -> Iterator[Candidate]:
     form, situation = form_named(said.whole), said.situation
     if form is None or _reports_train(bare(said.whole), situation):
@@ -197,6 +219,8 @@ def bare_words(said: Utterance) -> Iterator[Candidate]:
 def choice_typed(text: str, thread: Thread, shelf: Shelf) -> Button | None:
     """Return the open choice that the text names. A place may go by its signature; what acts must be typed whole."""
     typed = bare(text).lower()
+    if typed in thread.spares:
+        return unpack(text, thread.spares[typed])
     for label, meaning in thread.meanings.items():
         acts = label in thread.requests
         if short_answer(label) is Short.YES or (acts and "?" in text):

@@ -1,6 +1,6 @@
 """What a user was last asked in a chat, and what their next message may build on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from enum import StrEnum, auto
 
@@ -30,6 +30,8 @@ class Thread(BaseModel):
     # Choices that stand for a longer message, and the packed requests of those that have one.
     meanings: dict[str, str] = Field(default_factory=dict)
     requests: dict[str, str] = Field(default_factory=dict)
+    # Buttons that can be typed as the next message but ask nothing: their packed requests, by label in lower case.
+    spares: dict[str, str] = Field(default_factory=dict)
     # An action that lacks a value, packed.
     incomplete: str | None = None
     asked_by: Asker = Asker.FORM
@@ -72,6 +74,9 @@ class Thread(BaseModel):
         requests = {label: packed for label, meant in meanings.items() if (packed := pack(meant))}
         texts = {label: str(meant) for label, meant in meanings.items()}
         return Thread(question=self.question, missing=self.missing, meanings=texts, requests=requests, asked_at=now)
+
+    def with_spares(self, buttons: Iterable[str]) -> "Thread":
+        return self.but(spares={button.lower(): packed for button in buttons if (packed := pack(button))})
 
     def after(self, interrupt: Interrupt, now: datetime) -> "Thread":
         """The question stands, so that a mistyped number can be given again. Earlier choices do not."""

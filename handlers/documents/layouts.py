@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from handlers.documents import day_sheets, register_sheets, workbook
+from handlers.documents.incident_sheet import incident_blocks
 from handlers.replies.document import Block, Document, Table
 from knowledge.books.book import Book
 from knowledge.books.lookups.extra_trains import with_extra_calls
@@ -46,5 +47,7 @@ async def laid_out(document: Document, book: Book, db: Database) -> Document:
     if layout.kind == "register":
         both = await register_sheets.read_documents(db, book, register_sheets.Extract(*layout.arguments))
         return _volume(next(each for each in both if each.format == document.format), *layout.volume)
+    if layout.kind == "incident":
+        return document.model_copy(update={"layout": None, "blocks": await incident_blocks(db, *layout.arguments)})
     today = with_extra_calls(book, [Call.model_validate(call) for call in layout.extra_calls])
     return document.model_copy(update={"layout": None, "blocks": _FROM_BOOK[layout.kind](today, *layout.arguments)})

@@ -39,7 +39,7 @@ def marked(entry: Current, text: str) -> str:
     return text
 
 
-def _register(entries: Sequence[Current], heading: str = "Tågföljdsbok") -> Table:
+def register_table(entries: Sequence[Current], heading: str = "Tågföljdsbok") -> Table:
     by_meet = any(entry.meet_time for entry in entries)
     rows: list[list[str | int | float]] = [
         [
@@ -109,7 +109,7 @@ def _by_section(book: Book, journal: Journal) -> list[Table]:
             for page in touched[entry.start, entry.end]:
                 pages[page].append(entry)
     return [
-        _register(_with_sequels(journal, own, corrections), "—".join(ends)).model_copy(
+        register_table(_with_sequels(journal, own, corrections), "—".join(ends)).model_copy(
             update={
                 "own_page": True,
                 "about": "" if book.network.route(*ends) else "Sträckan finns inte längre i boken.",
@@ -168,7 +168,7 @@ def register_documents(
     book: Book, day: Day, journal: Journal, issued: Sequence[tuple[Order, list[str]]]
 ) -> tuple[Document, ...]:
     graphs = register_graphs(book, journal)
-    tables = [_register(journal.entries), _orders(issued), *graphs.left_out, *_by_section(book, journal)]
+    tables = [register_table(journal.entries), _orders(issued), *graphs.left_out, *_by_section(book, journal)]
     name = _name(day)
     title = f"{name}, {book.manifest.short_title}"
     return (

@@ -71,7 +71,7 @@ Block = Paragraph | Table | Drawing
 class Layout(BaseModel):
     """What a document is to be laid out from, for one that would take long or be large."""
 
-    kind: Literal["plan", "station", "train", "duty", "book", "register"]
+    kind: Literal["plan", "station", "train", "duty", "book", "register", "incident"]
     book_id: str
     arguments: list[Any] = []
     # The timetable's additions for the day.
@@ -83,7 +83,7 @@ class Layout(BaseModel):
 
     @property
     def is_small(self) -> bool:
-        return self.kind in ("train", "duty")
+        return self.kind in ("train", "duty", "incident")
 
 
 class Document(BaseModel):

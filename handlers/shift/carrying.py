@@ -23,7 +23,7 @@ from knowledge.books.lookups.stations import meeting_stations
 from knowledge.core.effects import Block, Withdrawal
 from knowledge.core.places import PlaceChanges, Relaying, Way, places_in, renamed_in
 from knowledge.core.traffic import Claim, State
-from knowledge.operations import deliveries, former_names, orders, railways
+from knowledge.operations import deliveries, former_names, orders, railways, words
 from knowledge.operations.orders import Order, Request
 from knowledge.operations.railways import KeyLoan, Post
 
@@ -226,6 +226,7 @@ async def carry(shift: Shift, book: Book, places: PlaceChanges) -> Carried:
 async def store(carried: Carried) -> None:
     db, railway = carried.shift.desk.db, carried.shift.railway
     await former_names.rename(db, railway, carried.places.renamed)
+    await words.rename_places(db, railway, carried.places.renamed)
     await railways.save_claims(db, railway, tuple(carried.claims))
     for old, new in (pair for pair in carried.posts if pair[0] != pair[1]):
         await railways.take_post(db, new)

@@ -39,17 +39,24 @@ def _is_coming(shift: Shift, stop: Stop) -> bool:
     return shift.plan.is_expected(stop) and (not is_tomorrow or shift.plan.is_expected(stop, tomorrow))
 
 
+def _awaited(shift: Shift) -> list[str]:
+    """Return the trains that are announced late, until they are long past even that."""
+    runs = ((shift.plan.run(each.train), each.minutes or 0) for each in shift.delays.values())
+    ends = ((run.train, run.times(len(run.way) - 1)[0] + late) for run, late in runs if run)
+    return [train for train, end in ends if difference(shift.minute, end) <= LATE_MINUTES]
+
+
 async def coming(
     shift: Shift, places: Sequence[str], most: int = 6, within: range | None = None, standing: Sequence[str] = ()
 ) -> list[Coming]:
     """Return the next calls that no report has passed, in order of arrival. Over several places a train counts once.
 
-    They leave `within` the minutes: by default a day, from an hour ago. Trains that are out, or among `standing`,
-    count however late they are.
+    They leave `within` the minutes: by default a day, from an hour ago. Trains that are out, announced late or
+    among `standing` count however late they are.
     """
     found: list[Coming] = []
     out = {train_key(claim.train) for claim in shift.line.claims if claim.may_be_out}
-    on_line, now, among = out | set(map(train_key, standing)), shift.minute, set(places)
+    on_line, now, among = out | set(map(train_key, (*standing, *_awaited(shift)))), shift.minute, set(places)
     minutes = within or range(now - LATE_MINUTES, now - LATE_MINUTES + DAY_MINUTES)
 
     def wait(stop: Stop) -> int:
@@ -63,14 +70,12 @@ async def coming(
         is_listed = len(places) > 1 and any(each.stop.call.train == train for each in found)
         if not is_due or is_listed or (run := shift.plan.run(str(train))) is None:
             continue
-        late = ""
         if reports := await shift.followed(run):
             entry, position = reports[-1]
             called = next((at for at, call in run.calls.items() if call.call == stop.call), len(run.way))
             if position > called or (position == called and (entry.kind == "out" or not stop.destination)):
                 continue
-            late = last_delay(shift, run, entry, position)
-        found.append(Coming(stop, late, bool(reports), train in on_line))
+        found.append(Coming(stop, last_delay(shift, run, reports), bool(reports), train in on_line))
         if len(found) == most:
             break
     return found

@@ -12,6 +12,9 @@ from typing import Final
 
 from handlers.replies import wording
 from handlers.shift import wall_clock
+from handlers.shift.plan import Run
+from knowledge.books.book import Book
+from knowledge.books.lookups.timetable import minutes
 from knowledge.operations.orders import Order
 from knowledge.operations.register import Entry
 
@@ -147,3 +150,18 @@ class Journal:
     def _taken_back(self, undoing: Entry) -> list[Current]:
         found = list(islice(self._latest(undoing), 2))
         return found if tuple(entry.kind for entry in reversed(found)) in _ONE_EVENT else found[:1]
+
+
+def followed(book: Book, run: Run, moves: list[Current]) -> list[tuple[Current, int]]:
+    """Return the moves that follow the timetable's way, each with the position where it was made."""
+    found: list[tuple[Current, int]] = []
+    start: int | None = None
+    for before, entry in zip([None, *moves], moves, strict=False):
+        route = book.network.route(entry.start, entry.end)
+        # An ut and its in are about one section.
+        is_same = before is not None and (before.kind, entry.kind) == ("out", "in") and before.start == entry.start
+        reached = start if is_same or not found else found[-1][1]
+        if route and (at := run.position(route.places, reached, minutes(entry.time))) is not None:
+            start = at
+            found.append((entry, at + (len(route.steps) if entry.kind == "in" else 0)))
+    return found

@@ -1,16 +1,19 @@
 """What is said about a message that was long on its way."""
 
+from datetime import datetime
+
 from handlers.catalogue.desk import FRESH_FOR, Desk
 from handlers.replies import wording
 
 
-def _sent(desk: Desk) -> str:
-    is_today = wording.local(desk.sent_at).date() == wording.local(desk.now).date()
-    return f"kl. {wording.time_of_day(desk.sent_at)}" if is_today else wording.moment(desk.sent_at)
+def when(desk: Desk, moment: datetime) -> str:
+    """Return the time of day, with the date unless that is today's."""
+    is_today = wording.local(moment).date() == wording.local(desk.now).date()
+    return f"kl. {wording.time_of_day(moment)}" if is_today else wording.moment(moment)
 
 
 def delayed(desk: Desk) -> str:
-    return f"Försenat: skickat {_sent(desk)}, framme kl. {wording.time_of_day(desk.now)}."
+    return f"Försenat: skickat {when(desk, desk.sent_at)}, framme kl. {wording.time_of_day(desk.now)}."
 
 
 def too_old() -> str:

@@ -6,6 +6,7 @@ from typing import Final
 from handlers.replies import wording
 from handlers.replies.reply import Told, Urgency
 from handlers.shift.delivering import in_short
+from handlers.shift.punctuality import announced_delays
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.claims import Errand
 from knowledge.core.effects import SingleLine
@@ -85,6 +86,7 @@ async def overview(shift: Shift) -> list[str]:
     for order in shift.orders:
         if order.effect(SingleLine) or order.content.is_for_all:
             lines.append(f"• {order.label}: {in_short(order)}.")
+    lines += [f"• {each}" for each in announced_delays(shift)]
     loans = await railways.key_loans(shift.desk.db, shift.railway)
     lines += [f"• Huvudnyckel, {loan.place} och tåg {loan.train}: {KEY_STATES[loan.state]}." for loan in loans]
     return lines

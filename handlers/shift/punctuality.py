@@ -1,5 +1,6 @@
 """Delays: the reports against the timetable."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from handlers.replies import wording
@@ -13,6 +14,10 @@ from knowledge.core.traffic import Claim
 
 def lateness(late: int) -> str:
     return "i tid" if not late else f"{abs(late)} min {'sent' if late > 0 else 'tidigt'}"
+
+
+def expected(minutes: int | None) -> str:
+    return f"väntas bli {lateness(minutes) if minutes else 'sent'}"
 
 
 def _late(actual: str, moment: datetime | None, planned: int) -> int:
@@ -38,8 +43,19 @@ def late_by(run: Run, entry: Current, position: int) -> int:
     return _late(entry.time, None if entry.meet_time else entry.moment, run.times(position)[entry.kind == "out"])
 
 
-def last_delay(shift: Shift, run: Run, entry: Current, position: int) -> str:
-    """Nothing for a report that another clock timed than the one that the timetable now goes by."""
-    if bool(entry.meet_time) != bool(shift.clock):
-        return ""
-    return f"{lateness(late_by(run, entry, position))} i {run.way[position]}" if position in run.calls else ""
+def last_delay(shift: Shift, run: Run, reports: Sequence[tuple[Current, int]]) -> str:
+    """Return the announced delay, or the last report's if there is none or that has since shown a longer one.
+
+    A report says nothing if another clock timed it than the one that the timetable now goes by.
+    """
+    announced = shift.delays.get(run.train)
+    for entry, position in reports[-1:]:
+        if bool(entry.meet_time) == bool(shift.clock) and position in run.calls:
+            late = late_by(run, entry, position)
+            if not announced or (entry.number > announced.entry and late > (announced.minutes or 0)):
+                return f"{lateness(late)} i {run.way[position]}"
+    return expected(announced.minutes) if announced else ""
+
+
+def announced_delays(shift: Shift) -> list[str]:
+    return [f"Tåg {each.train} {expected(each.minutes)}." for each in shift.delays.values()]

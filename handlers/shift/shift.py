@@ -14,7 +14,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Told, Urgency, parts_of
 from handlers.shift import staffing, unread
-from handlers.shift.journal import ABOUT_MOVES, Current, Journal
+from handlers.shift.journal import ABOUT_MOVES, Current, Journal, followed
 from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work, placed_claim, placed_order
 from handlers.shift.plan import Plan, Run
@@ -22,11 +22,12 @@ from handlers.shift.staffing import Staffing
 from handlers.shift.traffic_day import follow_clock, is_over, traffic_date
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import double_track
-from knowledge.books.lookups.timetable import clock, minutes
+from knowledge.books.lookups.timetable import clock
 from knowledge.core.effects import Assistance, SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line, State
 from knowledge.operations import deliveries, orders, railways, register
+from knowledge.operations.delays import Delay, standing_delays
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.hall_clock import HALL, Hall, load_hall
 from knowledge.operations.order_content import E
@@ -77,6 +78,8 @@ class Shift:
     hall: Hall | None = None
     # Those in force.
     orders: list[Order] = field(default_factory=list)
+    # Those announced that still stand, by train.
+    delays: dict[str, Delay] = field(default_factory=dict)
     _staffing: Staffing | None = None
     _plan: Plan | None = None
 
@@ -109,6 +112,7 @@ class Shift:
         await shift.load_orders()
         if is_over(day, desk.sent_at) and not desk.practice:
             await shift.begin_day()
+        shift.delays = await standing_delays(db, shift.day.id)
         if desk.options.follows_hall:
             shift.clock, shift.hall = await railways.load_clock(db, HALL), await load_hall(db)
         return shift
@@ -179,18 +183,7 @@ class Shift:
 
     async def followed(self, run: Run) -> list[tuple[Current, int]]:
         """Return the train's reports that follow the timetable's way, each with the position where it was made."""
-        found: list[tuple[Current, int]] = []
-        start: int | None = None
-        moves = await self.moves(run.train)
-        for before, entry in zip([None, *moves], moves, strict=False):
-            route = self.book.network.route(entry.start, entry.end)
-            # An ut and its in are about one section.
-            is_same = before is not None and (before.kind, entry.kind) == ("out", "in") and before.start == entry.start
-            reached = start if is_same or not found else found[-1][1]
-            if route and (at := run.position(route.places, reached, minutes(entry.time))) is not None:
-                start = at
-                found.append((entry, at + (len(route.steps) if entry.kind == "in" else 0)))
-        return found
+        return followed(self.book, run, await self.moves(run.train))
 
     async def release(self, post: Post) -> None:
         await railways.leave_post(self.desk.db, post)
@@ -314,8 +307,12 @@ class Shift:
         corrects: int | None = None,
         order: int | None = None,
         trains: Iterable[str] = (),
+        is_traffic: bool = True,
     ) -> int:
-        """`at` is when it happened, if the report said so. With `trains` it stands under several."""
+        """`at` is when it happened, if the report said so. With `trains` it stands under several.
+
+        Only after an entry that `is_traffic` do those who hear of it get their next steps as buttons.
+        """
         meet_time = clock(self.minute) if self.clock else None
         text += self.signed
         if self.desk.is_late:
@@ -335,7 +332,8 @@ class Shift:
             order=order,
             trains=tuple(dict.fromkeys(filter(None, trains))),
         )
-        self.desk.worked.append((self.book, train))
+        if is_traffic:
+            self.desk.worked.append((self.book, train))
         return await register.append(self.desk.db, self.day.id, self.me.id, entry)
 
     def tell(

@@ -7,6 +7,7 @@ from handlers.shift import unread
 from handlers.shift.delivering import deliver, deliver_missing, order_choices, order_text
 from handlers.shift.reach import concerns
 from handlers.shift.shift import CREW, Shift, post_name
+from handlers.traffic.messages import hand_over_words
 from knowledge.books.lookups.duties import Duty, duty_named
 from knowledge.books.lookups.timetable import difference, minutes
 from knowledge.operations import deliveries, railways
@@ -56,11 +57,12 @@ async def move_crew(shift: Shift, post: Post, train: str, why: str) -> list[str]
     moved = replace(post, key=train)
     await railways.take_post(shift.desk.db, moved)
     shift.posts = [moved if each == post else each for each in shift.posts]
-    shift.tell(post.holder, f"{why} Du är nu {name}.")
+    words, answers = await hand_over_words(shift, moved)
+    shift.tell(post.holder, [f"{why} Du är nu {name}.", *words], answers)
     given = await give_due(shift, moved)
     if post.holder.id != shift.me.id:
         return [f"{post.holder.name} är nu {name}."]
-    return [f"Du är nu {name}.", *(line for order in given for line in ("", order_text(order)))]
+    return [f"Du är nu {name}.", *words, *(line for order in given for line in ("", order_text(order)))]
 
 
 async def current_train(shift: Shift, duty: Duty) -> str:

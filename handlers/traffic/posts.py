@@ -19,18 +19,21 @@ from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift import line_state
 from handlers.shift.delivering import open_orders, unacknowledged
+from handlers.shift.punctuality import expected
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
 from handlers.traffic.crews import awaited_receipts, current_train, hand_over_orders
 from handlers.traffic.entering import whereabouts
+from handlers.traffic.faults import fault_lines
+from handlers.traffic.handover import hand_over
 from handlers.traffic.leaving import leave
 from knowledge.books.book import Book
 from knowledge.books.lookups.duties import duty_named
 from knowledge.books.lookups.stations import meeting_stations
 from knowledge.core.roles import Role
 from knowledge.core.traffic import State
-from knowledge.operations import orders, railways
+from knowledge.operations import faults, orders, railways
 from knowledge.operations.railways import Post
 
 # In `läget`'s data for the claims that have them.
@@ -140,7 +143,9 @@ async def _take(action: TakePost, desk: Desk) -> Reply:
         lines.append(f"Du tar över efter {before.holder.name}.")
     await railways.take_post(desk.db, post)
     shift.posts = await railways.posts(desk.db, railway=shift.railway)
-    await shift.log("post", f"Tar över posten {name}" if before else f"Tar posten {name}")
+    handover = await hand_over(shift, post)
+    received = f". Har fått del av: {'; '.join(handover.received)}" if handover.received else ""
+    await shift.log("post", f"{'Tar över' if before else 'Tar'} posten {name}{received}")
     if post.stations:
         lines += _open_stations(shift, post, staffing)
     if post.duty:
@@ -151,11 +156,11 @@ async def _take(action: TakePost, desk: Desk) -> Reply:
         handed.append(f"Begäran {request.id} om {request.form} från {request.person.name} väntar på dig.")
     return Reply.of(
         f"Du är {name} ({book.manifest.short_title})",
-        [*lines, *await line_state.overview(shift)],
+        [*lines, *await line_state.overview(shift), *handover.lines],
         warnings=[*inherited, *handed],
         details=[line_state.posts_held(shift)],
         data={"post": name, "book": book.id},
-        choices=choices,
+        choices=[*choices, *handover.choices],
     ).but(chosen_book=book.id)
 
 
@@ -179,6 +184,7 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     waiting = {number for numbers in lacking.values() for number in numbers}
     unsigned = f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."
     requests = await orders.requests(desk.db, shift.railway)
+    open_faults = await faults.still_open(desk.db, shift.railway)
     steps = await steps_for(shift, shift.post) if shift.post else []
     claims = [
         {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
@@ -187,13 +193,13 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     ]
     return Reply.of(
         f"Läget {shift.time}, {shift.book.manifest.short_title}",
-        [*await line_state.overview(shift), line_state.posts_held(shift)],
+        [*await line_state.overview(shift), *fault_lines(shift, open_faults), line_state.posts_held(shift)],
         warnings=[
             unsigned if waiting else None,
             *(f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests),
         ],
         details=[f"Tåg {train} saknar order {', '.join(map(str, its))}." for train, its in lacking.items() if its],
-        data={"claims": claims, "book": shift.book.id},
+        data={"claims": claims, "faults": [fault.number for fault in open_faults], "book": shift.book.id},
         choices=[*steps, *(ShowOrders(order.number).button() for order in shift.orders if order.lasts)],
     )
 
@@ -201,6 +207,7 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
 async def _locate(asked: ShowTrain, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     lines = whereabouts(shift, asked.train) or [f"Tåg {asked.train} är inte på linjen."]
+    lines += [f"Det {expected(late.minutes)}."] if (late := shift.delays.get(asked.train)) else []
     for last in (await shift.moves(asked.train))[-1:]:
         lines.append(f"Senaste anmälan, kl. {last.time}{' (rättat)' if last.retimed_by else ''}: {last.untimed_text}")
         lines += [correction.text for correction in last.corrections if not correction.stated][-3:]

@@ -61,11 +61,11 @@ async def _of_train(shift: Watched, train: str) -> list[Departure]:
     """The calls that it has not yet left, with its last known delay at the first."""
     if (run := shift.plan.run(train)) is None:
         return []
-    first, late = 0, ""
+    first = 0
     if reports := await shift.followed(run):
         entry, position = reports[-1]
         first = position + (entry.kind == "out")
-        late = last_delay(shift, run, entry, position)
+    late = last_delay(shift, run, reports)
     stops = [stop for position, stop in run.calls.items() if position >= first][:_COMING]
     return [departure(shift, stop, "" if index else late) for index, stop in enumerate(stops)]
 

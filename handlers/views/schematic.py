@@ -8,6 +8,7 @@ from typing import Final
 
 from handlers.replies import wording
 from handlers.shift.line_state import phrase
+from handlers.shift.punctuality import announced_delays
 from handlers.shift.shift import Shift
 from handlers.shift.ways import near_sections
 from knowledge.books.book import Book
@@ -172,7 +173,8 @@ class Tracks:
     def _drawn(self, ways: Sequence[Way], shown: Collection[str], claims: Sequence[Claim]) -> Schematic:
         ends = {place for claim in self._claims for place in (claim.start, claim.end)}
         shown = {*shown, *self._bounds, *ends}
-        return Schematic([self._strip(way, shown) for way in ways], [wording.sentence(phrase(c)) for c in claims])
+        notes = [*(wording.sentence(phrase(claim)) for claim in claims), *announced_delays(self._shift)]
+        return Schematic([self._strip(way, shown) for way in ways], notes)
 
     def whole(self) -> Schematic:
         book = self._shift.book

@@ -88,7 +88,17 @@ async def end(db: Database, user_id: str | None) -> None:
         cast, railways = f"{user_in(practice_id)}*", f"{realm_of(practice_id)}/*"
         for table in ("threads", "drafts", "trains", "misses"):
             await db.run(f"DELETE FROM {table} WHERE user_id GLOB ?", cast)
-        for table in ("posts", "lines", "clocks", "key_loans", "requests", "kept_orders"):
+        for table in (
+            "posts",
+            "lines",
+            "clocks",
+            "key_loans",
+            "requests",
+            "kept_orders",
+            "words",
+            "faults",
+            "incidents",
+        ):
             await db.run(f"DELETE FROM {table} WHERE railway GLOB ?", railways)
         await db.run("DELETE FROM users WHERE id GLOB ?", cast)
         people = "SELECT id FROM people WHERE user_id GLOB ?"

@@ -98,6 +98,12 @@ async def days(db: Database, railway: str, *, limit: int, on: date | None = None
     return list(map(_day, await db.run(sql, railway, on and on.isoformat(), limit)))
 
 
+async def between(db: Database, railway: str, first: date, last: date) -> list[Day]:
+    """Return the days from one date to another, oldest first."""
+    sql = "SELECT * FROM days WHERE railway = ? AND merged_into IS NULL AND date BETWEEN ? AND ? ORDER BY id"
+    return list(map(_day, await db.run(sql, railway, first.isoformat(), last.isoformat())))
+
+
 async def day_with_id(db: Database, day_id: int) -> Day:
     return _day((await db.run("SELECT * FROM days WHERE id = ?", day_id))[0])
 

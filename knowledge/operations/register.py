@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Final
 
 from knowledge.operations.database import Database, stamp
@@ -73,6 +73,13 @@ async def append(db: Database, day_id: int, person_id: int, entry: Entry, *, is_
 async def last_id(db: Database) -> int:
     """Of any railway's."""
     return int((await db.run("SELECT coalesce(max(id), 0) FROM register"))[0][0])
+
+
+async def count(db: Database, railway: str, first: date, last: date) -> int:
+    """Return how many entries the railway has from one date to another, without reading them."""
+    sql = """SELECT total((SELECT max(number) FROM register WHERE day_id = days.id))
+             FROM days WHERE railway = ? AND date BETWEEN ? AND ?"""
+    return int((await db.run(sql, railway, first.isoformat(), last.isoformat()))[0][0])
 
 
 async def entries(db: Database, day_id: int, *, last: int = -1, after: int = 0) -> list[Entry]:

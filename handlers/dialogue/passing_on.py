@@ -1,0 +1,51 @@
+"""The way on from a message that the bot is not sure of: a button that passes it to a colleague as it is."""
+
+from dataclasses import replace
+from itertools import takewhile
+from typing import Final
+
+from handlers.catalogue.desk import Desk
+from handlers.dialogue.requests import Acting, Candidate, Commanding, FieldAnswer, Fit, Greeting, OpeningForm, Searched
+from handlers.dialogue.turn import Done
+from handlers.language.action import actions_of
+from handlers.language.actions.messages import AnswerWord, SendWord
+from handlers.language.phrases import listed
+from handlers.language.tokens import bare, tokenize
+from handlers.replies.reply import Closeness, Reply, Status
+from handlers.shift.shift import Shift
+from handlers.traffic.messages import ways_to_send
+
+# A look-up seldom has these, and what is said to a person seldom lacks them.
+_SPOKEN: Final = """vi, oss, vår, vårt, våra, jag, mig, min, mitt, ni, er, du, nån, någon, är, e, har, finns, kan, ska,
+    vill, måste, behöver, behövs, tar, står, kommer, går, blir, här, nu, inte, ingen, inget, slut"""
+_LOOKS_UP: Final = "hur, vad, vilken, vilket, vilka, sök"
+# Telegram drops the buttons of a long list, so these must not be the last of one.
+_LATEST_PLACE: Final = 16
+
+
+def _is_unsure(text: str, heard: Candidate, reply: Reply) -> bool:
+    request = heard.request
+    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], SendWord | AnswerWord):
+        return False
+    if isinstance(request, FieldAnswer | OpeningForm):
+        return reply.status is Status.REFUSED
+    if reply.status is not Status.ANSWER or isinstance(request, Searched):
+        return reply.step is None or reply.status is Status.REFUSED
+    if heard.is_chosen or isinstance(request, Acting | Commanding | Greeting):
+        return False
+    tokens = tokenize(bare(text))
+    is_spoken = any(listed(_SPOKEN).at(tokens, index) for index in range(len(tokens)))
+    return heard.fit is not Fit.EXACT or (is_spoken and not listed(_LOOKS_UP).at(tokens, 0))
+
+
+async def with_ways_to_send(done: Done, text: str, heard: Candidate, desk: Desk) -> Done:
+    """Add "skicka till …" for someone with a post, if the bot is not sure of what they typed."""
+    reply = done.reply
+    if not text or not _is_unsure(text, heard, reply) or not desk.is_member:
+        return done
+    buttons = await ways_to_send(await Shift.open(desk), text)
+    # They go before guesses at a question, but after what the bot itself offers to do or asks about.
+    is_guess = reply.closeness not in (None, Closeness.SURE)
+    at = len(list(takewhile(actions_of, reply.choices))) if is_guess else min(len(reply.choices), _LATEST_PLACE)
+    choices = tuple(dict.fromkeys((*reply.choices[:at], *buttons, *reply.choices[at:])))
+    return replace(done, reply=reply.but(choices=choices), thread=done.thread.with_spares(buttons))

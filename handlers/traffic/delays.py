@@ -1,0 +1,114 @@
+"""An announced delay goes to the stations ahead and the trains that are met (säo § 75:1)."""
+
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Verb
+from handlers.language.actions.delays import AnnounceDelay, TakeBackDelay
+from handlers.language.verbatim import quoted_whole
+from handlers.replies import wording
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply
+from handlers.shift.addressing import around_train, in_control
+from handlers.shift.meets import pair_of
+from handlers.shift.plan import Run
+from handlers.shift.punctuality import expected
+from handlers.shift.shift import Shift, post_name
+from handlers.traffic.entering import working_post
+from knowledge.books.lookups.meets import meets, with_passes
+from knowledge.books.lookups.timetable import clock
+from knowledge.core.effects import ExtraTrain, Meet
+from knowledge.core.roles import Role
+from knowledge.operations import delays
+from knowledge.operations.delays import Delay
+from knowledge.operations.railways import Post
+
+
+async def _first_ahead(shift: Shift, run: Run) -> int:
+    """Return the position of the first place that the train has not left."""
+    reports = await shift.followed(run)
+    return reports[-1][1] + (reports[-1][0].kind == "out") if reports else 0
+
+
+def _meets_ahead(shift: Shift, train: str, run: Run | None, first: int) -> dict[str, str]:
+    """Return the trains that it is to meet, each with the place: by the timetable, or else by an order."""
+    found: dict[str, str] = {}
+    if run and train not in shift.plan.extra:
+        stops = with_passes(shift.book, [stop for at, stop in run.calls.items() if at >= first])
+        for stop in stops:
+            others = filter(shift.plan.is_expected, meets(shift.book, stop))
+            found |= {str(other.call.train): stop.call.place for other in others}
+    for _, extra in shift.in_effect(ExtraTrain):
+        pairs = (({extra.train, other}, place) for other, place in extra.meets)
+        found |= {each: place for pair, place in pairs if train in pair for each in pair - {train}}
+    for order, meet in shift.in_effect(Meet):
+        found |= {other: meet.place for other in pair_of(order) if train in pair_of(order) and other != train}
+    own = [claim for claim in shift.line.claims if claim.train == train]
+    for claim in (claim for claim in shift.line.claims if claim.train not in ("", train)):
+        if claim.waits_for == train or (not run and any(each.end in (claim.start, claim.end) for each in own)):
+            found.setdefault(claim.train, "")
+    return found
+
+
+async def _tell_ahead(shift: Shift, train: str, lines: list[str], minutes: int | None) -> list[str]:
+    """Tell everyone whom the delay concerns, and return their titles. With no timetable, that is every station."""
+    run = shift.plan.run(train)
+    first = await _first_ahead(shift, run) if run else 0
+    stations = [*around_train(shift, train), *shift.dispatchers(run.way[first:])] if run else in_control(shift)
+    told: dict[Post, list[str]] = {
+        post: [] for post in (*(stations or in_control(shift)), shift.leader, *shift.crew(train)) if post
+    }
+    for stop in (stop for at, stop in run.calls.items() if at >= first) if run and minutes else ():
+        for post in shift.dispatchers([stop.call.place]):
+            due = f"{stop.call.place}: omkring {clock(stop.arrival + (minutes or 0))}, inte {clock(stop.arrival)}."
+            told[post] = told.get(post) or [due]
+    for other, place in _meets_ahead(shift, train, run, first).items():
+        for post in shift.crew(other):
+            told[post] = [f"Ni ska mötas i {place}. Det här flyttar inte mötet."] if place else []
+    told = {post: more for post, more in told.items() if post != shift.post}
+    for post, more in told.items():
+        shift.tell(post.holder, [*lines, *more])
+    return [post_name(post.role, post.key) for post in told]
+
+
+async def _passed_on(shift: Shift, train: str, lines: list[str], number: int, minutes: int | None) -> Reply:
+    names = await _tell_ahead(shift, train, [*lines, f"Enligt {shift.title}, {shift.time}."], minutes)
+    return Reply.of(
+        lines[0],
+        [*lines[1:], f"Skickat till {wording.all_of(names)}." if names else None],
+        warnings=[None if names else "Ingen annan som berörs har en post. Det står i läget och i tågföljdsboken."],
+        data={"train": train, "delay": minutes, "entry": number},
+    )
+
+
+async def _announce(action: AnnounceDelay, desk: Desk) -> Reply:
+    shift, train = await Shift.open(desk), action.train
+    working_post(shift, train, Role.CONTROLLER)
+    is_known = shift.plan.run(train) or shift.crew(train) or any(c.train == train for c in shift.line.claims)
+    if not is_known and not shift.plan.is_empty:
+        raise Refused(f"Tåg {train} finns varken i tidtabellen eller på linjen. Se över numret.", ["läget"])
+    lines = [f"Tåg {train} {expected(action.minutes)}."]
+    lines += [f"Orsak: {quoted_whole(action.reason)}"] if action.reason else []
+    number = await shift.log("delay", " ".join(lines), train)
+    await delays.announce(desk.db, shift.day.id, Delay(train, action.minutes, number))
+    reply = await _passed_on(shift, train, lines, number, action.minutes)
+    return reply.adding(["Det gäller tills tåget anmäls in."], [TakeBackDelay(train).button()])
+
+
+async def _take_back(action: TakeBackDelay, desk: Desk) -> Reply:
+    shift, train = await Shift.open(desk), action.train
+    working_post(shift, train, Role.CONTROLLER)
+    if train not in shift.delays:
+        raise Refused(f"Tåg {train} har ingen anmäld försening, så inget har ändrats.")
+    text = f"Tåg {train} väntas inte längre bli sent."
+    number = await shift.log("delay", text, train)
+    await delays.take_back(desk.db, shift.day.id, train)
+    return await _passed_on(shift, train, [text], number, 0)
+
+
+ENTRIES = (
+    Verb(
+        name="försening",
+        summary="meddela en försening till stationerna framför och de tåg som ska mötas",
+        examples=("{train} blir 10 min sen", "{train} är i tid igen"),
+        does={AnnounceDelay: _announce, TakeBackDelay: _take_back},
+    ),
+)

@@ -1,0 +1,33 @@
+"""The delays that crews and dispatchers have announced."""
+
+from dataclasses import dataclass
+
+from knowledge.operations.database import Database
+
+
+@dataclass(frozen=True)
+class Delay:
+    train: str
+    # None when it is not known how late the train will be.
+    minutes: int | None
+    # The number of the register's entry that announced it.
+    entry: int
+
+
+async def announce(db: Database, day_id: int, delay: Delay) -> None:
+    await db.run("INSERT OR REPLACE INTO delays VALUES (?, ?, ?, ?)", day_id, delay.train, delay.minutes, delay.entry)
+
+
+async def take_back(db: Database, day_id: int, train: str) -> None:
+    await db.run("DELETE FROM delays WHERE day_id = ? AND train = ?", day_id, train)
+
+
+async def standing_delays(db: Database, day_id: int) -> dict[str, Delay]:
+    """Return them by train. One holds until its train is reported in, since the delay can then be measured."""
+    rows = await db.run(
+        """SELECT train, minutes, entry FROM delays WHERE day_id = ?1 AND entry > (
+               SELECT coalesce(max(number), 0) FROM register INDEXED BY register_by_train
+               WHERE day_id = ?1 AND train = delays.train AND kind = 'in')""",
+        day_id,
+    )
+    return {row["train"]: Delay(*row) for row in rows}
