@@ -20,7 +20,7 @@ def _payload(reply: Reply) -> dict[str, Any]:
         "warnings": reply.warnings,
         "folded": reply.folded,
         "foot": reply.foot,
-        "choices": [(str(choice), None if reply.step else pack(choice)) for choice in reply.choices],
+        "choices": [(str(choice), pack(choice)) for choice in reply.choices],
         "step": reply.step,
         "link": reply.link,
         "files": [(each.filename, each.title) for each in reply.documents],

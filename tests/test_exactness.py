@@ -106,6 +106,15 @@ ACTIONS = [
     (("@f stäng av broms 2",), "@f koppla in broms 2"),
     ((), "@f koppla av vagn 3"),
     (("@f stäng av broms 1",), "@f vänd tåget"),
+    (("@f felanmälan: trasig dörr",), "@sf fel 1 åtgärdat"),
+    (("@f felanmälan: trasig dörr", "@f fel 1 åtgärdat"), "@sf fel 1 kvarstår"),
+    (("@f vi blir sena",), "@sf 1652 är i tid igen"),
+]
+# These take any text, and grant nothing.
+TEXTS = [
+    *(((), f"@f {text}") for text in ("meddela tkl: hej", "anteckna: regn", "felanmälan: dörr", "tillbud: halka")),
+    (("@f meddela Sf: hej",), "@sf svara: hej"),
+    ((), "@sf 1652 blir 5 min sen"),
 ]
 MARKS = st.sampled_from(
     [
@@ -168,7 +177,7 @@ def railway(data):
 
 def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
     situation, kinds = Situation(Library(railway.shelf, railway.shelf.default), Thread()), set()
-    for before, line in [*ACTIONS, ((), "@sf hinder Sf—Nka"), ((), "@sf ras Sf—Nka"), (OUT, STOPPED[-1])]:
+    for before, line in [*ACTIONS, *TEXTS, ((), "@sf hinder Sf—Nka"), ((), "@sf ras Sf—Nka"), (OUT, STOPPED[-1])]:
         assert railway.changes(before, line)[1], line
         text = line.partition(" ")[2].replace("_", " ").format(**railway.names)
         heard = railway.run(rank(Message(text), situation))

@@ -72,7 +72,7 @@ def split_text(text: str, limit: int = LONGEST) -> list[str]:
 
 async def _button_data(db: Database, choice: str, step: str | None) -> str:
     data = f"{step or ''}{_STEP}{choice}" if step or _STEP in choice or choice.startswith(_STORED) else str(choice)
-    request = None if step else pack(choice)
+    request = pack(choice)
     if request is None and len(data.encode()) <= _DATA_BYTES:
         return data
     key = hashlib.sha256(f"{data}{request or ''}".encode()).hexdigest()[:32]

@@ -25,8 +25,6 @@ _LATEST_PLACE: Final = 16
 
 def _is_unsure(text: str, heard: Candidate, reply: Reply) -> bool:
     request = heard.request
-    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], SendWord | AnswerWord):
-        return False
     if isinstance(request, FieldAnswer | OpeningForm):
         return reply.status is Status.REFUSED
     if reply.status is not Status.ANSWER or isinstance(request, Searched):
@@ -40,7 +38,10 @@ def _is_unsure(text: str, heard: Candidate, reply: Reply) -> bool:
 
 async def with_ways_to_send(done: Done, text: str, heard: Candidate, desk: Desk) -> Done:
     """Add "skicka till …" for someone with a post, if the bot is not sure of what they typed."""
-    reply = done.reply
+    reply, request = done.reply, heard.request
+    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], SendWord | AnswerWord):
+        # A word that could not be sent has its own ways on.
+        return replace(done, thread=done.thread.with_spares(reply.choices))
     if not text or not _is_unsure(text, heard, reply) or not desk.is_member:
         return done
     buttons = await ways_to_send(await Shift.open(desk), text)

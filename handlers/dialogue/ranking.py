@@ -31,6 +31,7 @@ from handlers.dialogue.searching import Contest, gives_kmh, search, speed_rule
 from handlers.dialogue.understanding import Understood
 from handlers.facts.limits import limiting
 from handlers.forms.engine import Step
+from handlers.language.action import actions_of
 from handlers.language.answers import Short, may_be_initials, short_answer
 from handlers.language.clauses import Clause
 from handlers.language.items import Kind
@@ -90,7 +91,7 @@ async def rank(message: Message, situation: Situation) -> Candidate:
     """Return what a message is taken for. An answer to what the bot has offered goes before every reader."""
     text, tapped = message.text, message.tapped
     thread, shelf, home = situation.thread, situation.library.shelf, situation.library.book
-    if message.step is not None:
+    if message.step is not None and not actions_of(text):
         return Candidate(FieldAnswer(short_answer(text) or str(text), message.step), home)
     if tapped and isinstance(text, Button) and text.request is not None:
         return await _chosen(text, situation, tapped=True)

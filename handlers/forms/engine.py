@@ -128,7 +128,8 @@ class FormRun:
         prompt = field.prompt if field else "Svara ”ja” för att utfärda."
         lines = ["", f"{draft.form} väntar: {prompt if asks_step else 'Skriv ”fortsätt”.'}"]
         if field and field.free_text and asks_step:
-            lines.append("Var det orderns text? Skriv då ”besked:” framför den.")
+            what = "orderns text" if forms()[draft.form].confirmed else "texten till det"
+            lines.append(f"Var det {what}? Skriv då ”besked:” framför den.")
         reply = reply.but(data={**reply.data, "form": draft.form, "field": draft.field})
         return Outcome(reply.adding(choices=[Short.RESUME.value], warnings=lines), draft, asks_step)
 
