@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Final
 
 from handlers.catalogue.desk import Desk, Options
@@ -28,6 +28,7 @@ from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.reply import Closeness, Notice, Reply, Speaker
 from handlers.shift import delivering
+from handlers.shift.emergencies import repeat_unanswered
 from handlers.shift.lapsing import end_days_with_unread_orders
 from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work
@@ -44,6 +45,8 @@ from knowledge.operations.sessions import Session, load_session, save_session, s
 FAILED: Final = Reply.refusal(
     "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
 )
+# For this long after their last word in an alarm, what its sender says is taken to be about it.
+_ADDS_TO_ALARM: Final = timedelta(hours=1)
 
 
 async def _trains_at_hand(desk: Desk) -> frozenset[str]:
@@ -64,7 +67,13 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
     railway = desk.shelf.books.get(railways.parts(session.railway or "")[1])
     step = Step(draft, desk.library, desk.now) if draft else None
     trains = await _trains_at_hand(desk) if may_spell_train(message.text) else frozenset()
-    heard = await rank(message, Situation(desk.library, thread, railway, step, session.train, trains=trains))
+    situation = Situation(
+        *(desk.library, thread, railway, step, session.train),
+        trains=trains,
+        has_alarmed=session.alarmed_at is not None and desk.sent_at - session.alarmed_at < _ADDS_TO_ALARM,
+        is_told_to_stop=session.is_told_to_stop,
+    )
+    heard = await rank(message, situation)
     done = await take_turn(heard, desk, draft, thread, asked)
     if done.reply.closeness is Closeness.NOTHING and message.text:
         await note_miss(desk.db, desk.speaker.user_id, str(message.text))
@@ -198,15 +207,16 @@ class Conversation:
             self.shelf = self.shelf.holding(book, version)
 
     async def reminders(self, realm: str) -> list[Notice]:
-        """All that the passing of time has to tell: of orders without a receipt, and of practices."""
+        """Return what the passing of time has to tell: of unanswered alarms and orders, and of practices."""
         async with self.db.transaction():
             notices = await delivering.reminders(
                 self.db, self.shelf.books, realm, self._clock(), self.options.remind_after
             )
+            await repeat_unanswered(desk := await self._own_desk(realm))
             if (minute := wording.time_of_day(self._clock())) != self._days_seen_to.get(realm):
                 self._days_seen_to[realm] = minute
-                await end_days_with_unread_orders(desk := await self._own_desk(realm))
-                notices += desk.notices
+                await end_days_with_unread_orders(desk)
+            notices += desk.notices
             notices += [Notice(*each, choices=("läget",)) for each in await waiting_notices.take(self.db, realm)]
             for practice in await practices.active(self.db, realm, self._clock() - IDLE):
                 speaker = Speaker(practice.user_id, "", practice.name, is_admin=False, realm=realm)

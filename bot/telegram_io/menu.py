@@ -16,8 +16,8 @@ log = logging.getLogger(__name__)
 
 # A dozen fit a phone, and Telegram refuses a large menu as a whole. Every other command works all the same.
 _SHOWN: Final = (
-    *("hjälp", "läget", "jag är", "hinder", "order", "nästa"),
-    *("tågkontroll", "bromstal", "hastighet", "linjekort", "sök", "bok"),
+    *("hjälp", "larm", "läget", "jag är", "hinder", "order", "nästa"),
+    *("tågkontroll", "bromstal", "hastighet", "sök", "bok"),
 )
 
 

@@ -3,15 +3,18 @@
 from typing import Final
 
 from handlers.catalogue.desk import Desk
+from handlers.language.actions.emergencies import calls_alarm
 from handlers.language.tokens import pattern, tidy
 from handlers.replies import wording
 from handlers.replies.reply import Reply
+from handlers.shift.emergencies import NO_ALARM
 
 LONGEST_MESSAGE: Final = 1000
 # A pasted wagon list may be as long as its 300 vehicles need.
 _LONGEST_LIST: Final = 30_000
 _LIST: Final = pattern(r"\s*/?vagns?lista\b")
 _INVITATION: Final = pattern(r"/?start [0-9a-f]{24}")
+_CLOSED_112: Final = "Ring 112 om någon är i fara."
 _CLOSED: Final = "Den här boten är bara för medlemmar. Be en administratör om en inbjudan; ditt id är {}."
 
 
@@ -39,4 +42,4 @@ def barred(desk: Desk, text: str, book_id: str | None = None) -> Reply | None:
         return Reply.refusal(f"Jag har ingen bok som heter {wording.quoted(book_id)}. Välj {books}.")
     if desk.options.public or desk.is_member or _INVITATION.fullmatch(text):
         return None
-    return Reply.refusal(_CLOSED.format(desk.speaker.user_id))
+    return NO_ALARM if calls_alarm(text) else Reply.refusal(_CLOSED.format(desk.speaker.user_id), [_CLOSED_112])

@@ -26,6 +26,7 @@ from handlers.dialogue.requests import (
     ShortAnswer,
     TableQuestion,
     Unknown,
+    is_emergency,
 )
 from handlers.dialogue.searching import Contest, gives_kmh, search, speed_rule
 from handlers.dialogue.understanding import Understood
@@ -57,6 +58,7 @@ Reader = Callable[[Utterance], Iterator[Candidate]]
 
 # Best first. A reader runs only when no row above it has a candidate.
 ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
+    (readers.emergencies, Fit.EXACT),
     (readers.long_lists, Fit.EXACT),
     (readers.verbatim_texts, Fit.EXACT),
     (readers.awaited_texts, Fit.EXACT),
@@ -145,6 +147,8 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
 def _answers_step(said: Utterance, rival: Request, step: Step) -> bool:
     """Whether a message sent during a form is the answer to it, and not a question or a command."""
     text, is_awaited = said.whole, said.situation.thread.missing is not None
+    if is_emergency(rival):
+        return False
     if isinstance(rival, OpeningForm):
         return step.wants_text and not asking.opens_form(text, rival.form.name)
     if not is_awaited and step.takes(text):

@@ -27,7 +27,8 @@ from handlers.dialogue.thread import Thread
 from handlers.dialogue.understanding import NotUnderstood, Understood, understand
 from handlers.forms.engine import Step
 from handlers.forms.opening import form_named, line_after
-from handlers.language.action import View, actions_of
+from handlers.language.action import Action, View, actions_of
+from handlers.language.actions.emergencies import AnswerStop, RaiseAlarm, calls_alarm
 from handlers.language.actions.posts import TakePost
 from handlers.language.actions.wagons import ReplaceWagons
 from handlers.language.answers import Short, short_answer
@@ -77,6 +78,9 @@ class Situation:
     own_train: str = ""
     # Those on the line or with a crew. They are loaded only for a message that may spell one out.
     trains: frozenset[str] = frozenset()
+    # The speaker has an alarm open, and has lately said something in it.
+    has_alarmed: bool = False
+    is_told_to_stop: bool = False
 
     def dictation(self, text: str) -> Dictation:
         """Return the text with its numbers in figures."""
@@ -92,6 +96,7 @@ class Utterance:
     """A message in its situation, as every reader gets it."""
 
     def __init__(self, whole: str, situation: Situation) -> None:
+        self.typed = str(whole)
         self.situation, self.dictation = situation, situation.dictation(whole)
         # `whole` has its numbers in figures, and `text` is also without the words that name a book.
         self.named, rest = named_book(whole, situation.library.shelf)
@@ -119,6 +124,15 @@ class Utterance:
         if (named := self.named) and isinstance(fault, Choose):
             return Faulty(fault.rewritten(lambda meant: in_book(meant, named)))
         return Faulty(fault)
+
+
+def emergencies(said: Utterance) -> Iterator[Candidate]:
+    """Read the message as an alarm that calls itself one, or as a crew's answer to a stop call."""
+    action: Action | None = RaiseAlarm.of(said.typed) if calls_alarm(said.typed) else None
+    if not action and said.situation.is_told_to_stop:
+        action = AnswerStop.of(said.text, said.scene)
+    if action:
+        yield Candidate(Acting((Clause((action,)),)), said.situation.library.book)
 
 
 def long_lists(said: Utterance) -> Iterator[Candidate]:

@@ -8,6 +8,7 @@ from typing import Any
 from handlers.catalogue.entries import Command, Entry, Lookup
 from handlers.dialogue.understanding import Understood
 from handlers.forms.form import Form
+from handlers.language.actions.emergencies import AnswerStop, CallStop, RaiseAlarm
 from handlers.language.answers import Short
 from handlers.language.clauses import Clause
 from handlers.language.dictation import Dictation
@@ -113,6 +114,12 @@ class Unknown:
 
 Inquiry = Commanding | LookingUp | TableQuestion | Faulty | Searched | Naming | Greeting | Unknown
 Request = ShortAnswer | FieldAnswer | OpeningForm | Acting | Inquiry
+
+
+def is_emergency(request: Request) -> bool:
+    """Return whether it raises an alarm or makes or answers a stop call, and so waits for nothing."""
+    clauses = request.clauses if isinstance(request, Acting) else ()
+    return any(c.goes_ahead and isinstance(c.actions[0], RaiseAlarm | CallStop | AnswerStop) for c in clauses)
 
 
 class Fit(Enum):

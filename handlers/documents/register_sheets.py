@@ -17,7 +17,7 @@ from knowledge.operations.railways import Day
 
 _REPORTS: Final = ("clear", "out", "in", "trip")
 # These concern the sections on both sides of their place.
-_AT_A_PLACE: Final = ("hinder", "unblock", "order", "renumber")
+_AT_A_PLACE: Final = ("hinder", "unblock", "alarm", "alarm_more", "alarm_false", "alarm_end", "order", "renumber")
 _MOST_NAMED: Final = 5
 # The typesetter takes some 200 MB for each thousand.
 _ENTRIES_A_VOLUME: Final = 2000

@@ -144,7 +144,7 @@ def _keep_train_names(carried: Carried) -> None:
     shift = carried.shift
     in_use = [claim.train for claim in shift.line.claims] + [post.key for post in shift.posts if post.role in CREW]
     in_use += [train for order in shift.orders for train in order.trains] + [loan.train for loan in carried.loans]
-    for train in filter(None, dict.fromkeys(in_use)):
+    for train in filter(None, dict.fromkeys([*in_use, *shift.line.stop_calls])):
         if (now := _heard_as(carried, train, carried.book)) != train == _heard_as(carried, train, shift.book):
             fate = f"heter {now}" if now else "går inte att peka ut med det namnet"
             carried.obstacles.append(

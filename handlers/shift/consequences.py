@@ -1,8 +1,10 @@
 """What a change of the line means for the trains on it: a klart that ends or begins to hold, and danger."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from handlers.replies.reply import Urgency
+from handlers.catalogue.desk import Desk
+from handlers.replies.reply import Notice, Urgency
 from handlers.shift.line_state import phrase, tell_crew
 from handlers.shift.shift import Shift
 from knowledge.core.roles import Role
@@ -36,7 +38,8 @@ def sound_alarms(shift: Shift, before: Line) -> list[str]:
 async def _void(shift: Shift, claim: Claim) -> str:
     """The crew hears of it whoever gave them the klart, since the section may be given away at once."""
     ended = f"Klart {claim.train} till {claim.end} gäller inte längre."
-    text = f"{ended} Sänd inte tåget."
+    is_out = any(own.void and own.places == claim.places for own in shift.line.chain(claim.train))
+    text = f"{ended} {'Tåget ska stanna.' if is_out else 'Sänd inte tåget.'}"
     await shift.log("void", text, claim.train, claim.places)
     tell_keepers(shift, claim, text, Urgency.DANGER)
     if not claim.is_ordinary and (chief := shift.holder(Role.CONTROLLER)):
@@ -44,7 +47,9 @@ async def _void(shift: Shift, claim: Claim) -> str:
     others = [other for other in shift.line.clashes(claim) if other.train != claim.train]
     cause = f"FARA: {phrase(others[0])}, på din sträcka. " if others and claim.state is State.CLEARED else ""
     for post in shift.crew(claim.train):
-        shift.alarm(post.holder, f"{cause}{ended} Gå inte.")
+        shift.alarm(
+            post.holder, f"{ended} Stå still tills du har nytt klart." if is_out else f"{cause}{ended} Gå inte."
+        )
     return text
 
 
@@ -70,6 +75,17 @@ async def follow_up(shift: Shift, before: Line, train: str = "", ended: Claim | 
         elif claim.state is State.WAITING and claim.train != train:
             told.append(await _now_clear(shift, claim))
     return told
+
+
+def join_notices(desk: Desk, first: int) -> None:
+    """Make the notices from the index `first` on one to each reader, since a chat takes only one message a second."""
+    joined: dict[str, Notice] = {}
+    for notice in desk.notices[first:]:
+        lead = joined.setdefault(notice.user_id, notice)
+        parts = lead.shown.adding(warnings=[line for line in notice.shown.lines if line not in lead.shown.lines])
+        urgency = Urgency.highest(lead.urgency, notice.urgency)
+        joined[notice.user_id] = replace(lead, text=parts.text, parts=parts, urgency=urgency)
+    desk.notices[first:] = joined.values()
 
 
 async def apply(shift: Shift, line: Line, train: str = "", ended: Claim | None = None) -> list[str]:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from typing import Final
 
+from handlers.language.actions.emergencies import stopped_name
 from handlers.replies import wording
 from handlers.replies.reply import Told, Urgency
 from handlers.shift.delivering import in_short
+from handlers.shift.emergencies import summaries
 from handlers.shift.punctuality import announced_delays
 from handlers.shift.shift import Shift, post_name
 from knowledge.core.claims import Errand
@@ -36,7 +38,8 @@ def _running(claim: Claim) -> str:
 
 def phrase(claim: Claim) -> str:
     lost = ", som inte finns i boken och därför spärrar hela banan"
-    return _phrase(claim) + lost if claim.unplaced and claim.holds else _phrase(claim)
+    text = _phrase(claim) + (", och behöver nytt klart" if claim.void and claim.holds else "")
+    return text + lost if claim.unplaced and claim.holds else text
 
 
 def _phrase(claim: Claim) -> str:
@@ -46,6 +49,8 @@ def _phrase(claim: Claim) -> str:
             return f"klart är begärt för {train} {stretch(claim)}"
         case State.WAITING:
             return f"{train} har klart {stretch(claim)} då {claim.waits_for} inkommit"
+        case State.CLEARED if claim.void:
+            return f"{train} kan vara ute {stretch(claim)}"
         case State.CLEARED:
             return (
                 f"{train} har klart {stretch(claim)}{wording.bracketed(claim.helps and f'hjälptåg till {claim.helps}')}"
@@ -56,6 +61,10 @@ def _phrase(claim: Claim) -> str:
             return f"{train} står i {claim.end}{track}"
         case State.DISPOSED:
             return f"bandisposition {stretch(claim)} (order {claim.order})"
+        case State.CALLED_TO_STOP:
+            return f"stopp gäller för {stopped_name(claim.train)}"
+        case State.HINDERED if claim.alarm:
+            return f"larm {claim.alarm} spärrar {stretch(claim).removeprefix('i ')}"
     reason = claim.text.removeprefix(claim.line_track).strip(" ,")
     return f"hinder {_spot(claim)}{claim.line_track and f', bara på {claim.line_track}'}{wording.bracketed(reason)}"
 
@@ -82,7 +91,8 @@ def tell_crew(shift: Shift, claim: Claim, text: Told, urgency: Urgency = Urgency
 
 
 async def overview(shift: Shift) -> list[str]:
-    lines = [f"• {wording.sentence(phrase(claim))}" for claim in shift.line.claims] or ["• Linjen är fri."]
+    lines = [*summaries(shift), *(wording.sentence(phrase(claim)) for claim in shift.line.claims)]
+    lines = [f"• {line}" for line in lines or ["Linjen är fri."]]
     for order in shift.orders:
         if order.effect(SingleLine) or order.content.is_for_all:
             lines.append(f"• {order.label}: {in_short(order)}.")

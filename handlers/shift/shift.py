@@ -26,9 +26,10 @@ from knowledge.books.lookups.timetable import clock
 from knowledge.core.effects import Assistance, SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line, State
-from knowledge.operations import deliveries, orders, railways, register
+from knowledge.operations import deliveries, emergencies, orders, railways, register
 from knowledge.operations.delays import Delay, standing_delays
 from knowledge.operations.deliveries import Delivery, Progress
+from knowledge.operations.emergencies import Alarm, Kind, StopCall
 from knowledge.operations.hall_clock import HALL, Hall, load_hall
 from knowledge.operations.order_content import E
 from knowledge.operations.orders import Order
@@ -80,6 +81,9 @@ class Shift:
     orders: list[Order] = field(default_factory=list)
     # Those announced that still stand, by train.
     delays: dict[str, Delay] = field(default_factory=dict)
+    # Those that are open.
+    alarms: list[Alarm] = field(default_factory=list)
+    stop_calls: list[StopCall] = field(default_factory=list)
     _staffing: Staffing | None = None
     _plan: Plan | None = None
 
@@ -109,6 +113,7 @@ class Shift:
             line,
             await railways.load_clock(db, railway),
         )
+        await shift._load_emergencies()
         await shift.load_orders()
         if is_over(day, desk.sent_at) and not desk.practice:
             await shift.begin_day()
@@ -125,7 +130,19 @@ class Shift:
             for order in issued
             if not order.cancelled_by and (not order.effect(Assistance) or self.is_claimed(order))
         ]
-        self.line, self._plan = worked_line(self.book, self.line.claims, self.orders), None
+        line = worked_line(self.book, self.line.claims, self.orders)
+        self.line, self._plan = replace(line, stop_calls=self.line.stop_calls), None
+
+    async def _load_emergencies(self) -> None:
+        self.alarms = await emergencies.still_open(self.desk.db, Alarm, self.railway)
+        self.stop_calls = await emergencies.still_open(self.desk.db, StopCall, self.railway)
+        self.line = replace(self.line, stop_calls=tuple(call.train for call in self.stop_calls))
+
+    async def keep(self, emergency: Kind) -> Kind:
+        """Store an alarm or a stop call, and return it."""
+        await emergencies.save(self.desk.db, emergency)
+        await self._load_emergencies()
+        return emergency
 
     async def begin_day(self) -> None:
         """Whatever holds a track or is promised one is carried over, with its orders and the posts at its ends.

@@ -1,6 +1,7 @@
 """A post's next steps, as buttons. Each request names its section, so that a late tap acts on no other."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from textwrap import shorten
 from typing import Final
@@ -17,13 +18,14 @@ from handlers.replies.reply import Closeness, Notice, Reply, Status
 from handlers.shift import ways
 from handlers.shift.coming import starting
 from handlers.shift.delivering import open_orders, undelivered
+from handlers.shift.emergencies import emergency_steps
 from handlers.shift.line_state import phrase
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from knowledge.books.lookups.timetable import DAY_MINUTES
 from knowledge.core.effects import Assistance
 from knowledge.core.roles import Role
-from knowledge.core.traffic import Action, Claim, State
+from knowledge.core.traffic import Action, BlockedError, Claim, State
 from knowledge.operations import orders
 from knowledge.operations.railways import Post
 
@@ -43,6 +45,14 @@ def _klart(shift: Shift, asked: Claim) -> Iterator[Button]:
         label = f"klart {claim.train} till {_short(shift, claim.end)}"
         label = f"då {claim.waits_for} inkommit, {label}" if action is Action.CLEAR_WHEN_IN else label
         yield Clear(claim.train, claim.end, claim.start, claim.waits_for).button(label)
+
+
+def _new_klart(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
+    with suppress(BlockedError):
+        if claim.void and post == shift.staffing.receiver(claim) and shift.line.renew(claim):
+            yield Clear(claim.train, claim.end, claim.start).button(
+                f"klart {claim.train} till {_short(shift, claim.end)}"
+            )
 
 
 def _sending(shift: Shift, post: Post, train: str, places: tuple[str, ...]) -> Iterator[Button]:
@@ -101,7 +111,7 @@ def _stopped(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
     others = [other for other in shift.line.obstacles(claim) if other.train not in ("", claim.train)]
     if post.role not in CREW and all(other.stopped for other in others):
         yield Assist("", claim.train).button()
-    if not others:
+    if not others and not claim.void:
         yield ReportMoving(claim.train).button()
         yield TurnBack(claim.train, claim.start).button()
     for helper in others if post.role not in CREW else ():
@@ -110,6 +120,7 @@ def _stopped(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
 
 
 def _running(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
+    yield from _new_klart(shift, post, claim)
     yield from _arrival(shift, post, claim)
     if not claim.stopped and post.role in CREW:
         yield ReportStopped(claim.train).button()
@@ -131,7 +142,8 @@ def _promised(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
         yield Refuse(claim.train).button()
         return
     if claim.state is State.CLEARED:
-        if staffing.reports(post, claim, claim.start):
+        yield from _new_klart(shift, post, claim)
+        if staffing.reports(post, claim, claim.start) and not claim.void:
             yield ReportOut(claim.train, claim.end, claim.start).button(f"{claim.train} ut")
         if post.role is Role.DISPATCHER and staffing.is_sole(claim):
             yield from _arrival(shift, post, claim)
@@ -155,7 +167,8 @@ def clearing_of(hinder: Claim) -> ClearHinder:
 def clearing_label(shift: Shift, hinder: Claim) -> str:
     """Name the hinder by its text too, when another lies at the same place."""
     spot = (hinder.km, {hinder.start, hinder.end})
-    there = [c for c in shift.line.claims if c.state is State.HINDERED and (c.km, {c.start, c.end}) == spot]
+    hinders = [claim for claim in shift.line.claims if claim.state is State.HINDERED and not claim.alarm]
+    there = [claim for claim in hinders if (claim.km, {claim.start, claim.end}) == spot]
     names = [shorten(each.text, _NAME_LENGTH, placeholder="…") or "(utan text)" for each in there]
     name = names[there.index(hinder)] if len(there) > 1 else ""
     count = f" ({there.index(hinder) + 1})" if names.count(name) > 1 else ""
@@ -163,7 +176,7 @@ def clearing_label(shift: Shift, hinder: Claim) -> str:
 
 
 def _blocking(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
-    if post.role is not Role.CONTROLLER and post not in shift.guarding(claim.places):
+    if claim.alarm or (post.role is not Role.CONTROLLER and post not in shift.guarding(claim.places)):
         return
     if claim.state is State.DISPOSED:
         yield EndDisposition(claim.order).button()
@@ -224,7 +237,7 @@ async def _paperwork(shift: Shift, post: Post) -> list[Button]:
 
 
 async def steps_for(shift: Shift, post: Post, first: str = "") -> list[str]:
-    steps = [*await _paperwork(shift, post), *line_steps(shift, post, first)]
+    steps = [*emergency_steps(shift, post), *await _paperwork(shift, post), *line_steps(shift, post, first)]
     # There is room for the next train however many stand about.
     return list(dict.fromkeys([*steps[: _MOST - _NEXT_TRAINS], *await _due(shift, post), *steps]))
 

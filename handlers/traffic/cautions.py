@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from handlers.language.actions.trips import Assist, Trip
 from handlers.replies import wording
-from handlers.replies.risks import sole_or_dangers
+from handlers.replies.risks import Risk, sole_or_dangers
 from handlers.shift import line_state
 from handlers.shift.delivering import in_short, unacknowledged
 from handlers.shift.meets import missed_meets
@@ -42,7 +42,9 @@ def confirm_blocks(shift: Shift, claim: Claim, action: Trip | Assist) -> list[st
     blocks = [wording.sentence(line_state.phrase(block)) for block in shift.line.blocks(claim)]
     question = f"Inget har ändrats. Ska {claim.train} ändå in på sträckan, och vet personalen om det? Svara ”ja”."
     button = replace(action, anyway=True).button()
-    shift.desk.cover.require(sole_or_dangers(blocks), question, button, insists=action.anyway)
+    is_alarm = any(block.alarm for block in shift.line.blocks(claim))
+    risks = [Risk(text, is_danger=True) for text in blocks] if is_alarm else sole_or_dangers(blocks)
+    shift.desk.cover.require(risks, question, button, insists=action.anyway)
     return blocks
 
 

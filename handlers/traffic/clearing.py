@@ -15,7 +15,7 @@ from handlers.shift.meets import holding_orders
 from handlers.shift.shift import Shift
 from handlers.shift.steps import own_steps, single_line
 from handlers.shift.times import require_past
-from handlers.traffic.cautions import cautions, require_passable
+from handlers.traffic.cautions import cautions, orders_ahead, require_passable
 from handlers.traffic.entering import enter, refusal, require_reporter, working_post
 from handlers.traffic.neighbours import inward, outward
 from knowledge.core.roles import Role
@@ -93,11 +93,30 @@ def _assumed_origin(shift: Shift, claim: Claim) -> list[str]:
     return [f"Jag antar av numret att {claim.train} står i {claim.start}. Återkalla annars, och skriv ”från”."]
 
 
+def _void_klart(shift: Shift, klart: Clear) -> Claim | None:
+    """Return the section that the train holds with no klart since an alarm or a stop call, if the klart is for it."""
+    own = (c for c in shift.line.chain(klart.train) if c.void and shift.staffing.receiver(c) == shift.post)
+    fitting = (c for c in own if klart.to in ("", c.end) and klart.origin in ("", c.start) and not klart.waits_for)
+    return next(fitting, None)
+
+
+async def _clear_anew(shift: Shift, claim: Claim, at: str) -> Reply:
+    try:
+        line = shift.line.renew(claim)
+    except BlockedError as error:
+        raise refusal(shift, f"Klart {claim.train} nekas: {line_state.obstacles(error)}.") from None
+    text, claim = f"Nytt klart {claim.train} till {claim.end}", replace(claim, void=False)
+    warnings = [f"Obs: {each}" for each in await orders_ahead(shift, claim)]
+    return await enter(shift, line, "clear_anew", text, claim, at=at, warnings=warnings)
+
+
 async def _clear(klart: Clear, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(Role.DISPATCHER)
     _require_own(shift, klart)
     await require_past(shift, klart.at, klart.train)
+    if void := _void_klart(shift, klart):
+        return await _clear_anew(shift, void, klart.at)
     claim = _section(shift, klart)
     assumed = [] if klart.origin else _assumed_origin(shift, claim)
     try:

@@ -1,6 +1,7 @@
 """What every train report ends in: the line changed, an entry made, and the others told."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Final
 
 from handlers.replies import wording
@@ -59,7 +60,13 @@ async def enter(
     urgency = Urgency.DANGER if takes_back else reply.urgency
     tell_keepers(shift, claim, told, urgency, asks=kind == "ask")
     line_state.tell_stations(shift, (), told, controller=deviation or not claim.is_ordinary, urgency=urgency)
-    line_state.tell_crew(shift, claim, told, Urgency.DANGER if takes_back else urgency_of(dangers))
+    if kind == "clear_anew":
+        for post in shift.crew(claim.train):
+            shift.tell(post.holder, told)
+    else:
+        line_state.tell_crew(shift, claim, told, Urgency.DANGER if takes_back else urgency_of(dangers))
+    for call in shift.stop_calls if kind in ("out", "back", "moving") else ():
+        await shift.keep(replace(call, standing=tuple(train for train in call.standing if train != claim.train)))
     if kind in _MOVES:
         lacking = await report_unread(shift, claim.train, claim.places, f"{text}, {shift.time}")
         lines = (f"{order.label} är inte kvitterad av tågpersonalen." for order in lacking)

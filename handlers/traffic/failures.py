@@ -18,6 +18,7 @@ from handlers.shift.times import require_past
 from handlers.traffic.blocking import beyond, block, joined_with
 from handlers.traffic.entering import enter, own_claim, refusal, whereabouts
 from handlers.traffic.locating import around_km, whole_sections
+from handlers.traffic.stop_calls import note_standing
 from handlers.traffic.stretches import as_far_as, concerning, last_known, settle
 from knowledge.books.lookups.km_posts import holds_km
 from knowledge.core.roles import Role
@@ -92,6 +93,7 @@ async def _stop(report: ReportStopped, desk: Desk) -> Reply:
         warnings=[*(f"Hjälptåg {other.train} har en order med ett annat läge." for other in helpers), *voided],
         deviations=[] if was_there else [f"Tåg {claim.train} var inte anmält ut där."],
     )
+    await note_standing(shift, claim.train)
     reply = await _block_elsewhere(shift, report, stopped, reply)
     if not km and not report.km and not report.places:
         reply = reply.adding(["Var står tåget? Svara med km, som ”km 34,2”, om du vet det."])
@@ -109,6 +111,8 @@ async def _move_on(report: ReportMoving, desk: Desk) -> Reply:
         raise refusal(shift, f"{text} Det får gå när hjälptåget är inne eller återkallat.", claim.train)
     moving = claim.going_on()
     hindered = [f"FARA: {line_state.phrase(other)}." for other in shift.line.obstacles(claim) if not other.train]
+    hindered += [f"FARA: {line_state.phrase(stop)}." for stop in shift.line.stops(claim.train)]
+    hindered += [f"FARA: tåg {claim.train} har inte fått nytt klart."] if claim.void else []
     text = f"{claim.train} går igen mot {moving.goals[0]}"
     return await enter(shift, shift.line.changed(claim, moving), "moving", text, moving, at=report.at, dangers=hindered)
 

@@ -90,7 +90,7 @@ async def _end(shift: Shift, claim: Claim, text: str, at: str) -> Reply:
 
 def _at_spot(shift: Shift, report: ClearHinder) -> list[Claim]:
     """The hinders at the place that the report names, or all."""
-    found = [claim for claim in shift.line.claims if claim.state is State.HINDERED]
+    found = [claim for claim in shift.line.claims if claim.state is State.HINDERED and not claim.alarm]
     if report.serial:
         # After a restore from a backup, another hinder may have got the same serial.
         return [claim for claim in found if (claim.serial, claim.text) == (report.serial, report.which)]
@@ -110,6 +110,8 @@ async def _cleared_away(report: ClearHinder, desk: Desk) -> Reply:
     found = _at_spot(shift, report)
     if not found and report.serial is not None:
         raise Refused("Det hindret är redan undanröjt, så inget har ändrats.", ["läget"])
+    if not found and shift.alarms:
+        raise Refused("Inget sådant hinder är anmält. Ett larms spärr hävs bara av en tkl, med ”larm slut”.", ["läget"])
     if not found:
         instead = [ReportHinder(report.places, report.which, km=report.km).button()] if report.which else []
         raise Refused(

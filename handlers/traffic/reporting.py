@@ -57,7 +57,9 @@ def _in_the_way(shift: Shift, claim: Claim) -> list[Risk]:
     """An assistance was ordered with the stopped train and any hinder in mind."""
     others = [other for other in shift.line.obstacles(claim) if other.train != claim.train]
     others = [other for other in others if not claim.helps or (other.train and not other.stopped)]
-    lacking = [] if claim.state is State.CLEARED else [Risk(f"Tåg {claim.train} har inte klart till {claim.end}.")]
+    others += shift.line.stops(claim.train)
+    is_clear = claim.state is State.CLEARED and not claim.void
+    lacking = [] if is_clear else [Risk(f"Tåg {claim.train} har inte klart till {claim.end}.")]
     if any(is_outdated(shift, claim, failed) for failed in shift.line.obstacles(claim) if claim.helps):
         lacking.append(Risk("Läget på sträckan har ändrats sedan hjälptåget fick sin order.", is_danger=True))
     return [*lacking, *(Risk(wording.sentence(line_state.phrase(other)), is_danger=True) for other in others)]
@@ -78,7 +80,7 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
     text = f"{train} ut mot {claim.end}"
     # A trip counts as out from when it is sent.
     is_sent = claim.trip and claim.state is State.RUNNING
-    risks = [] if is_sent else _in_the_way(shift, claim)
+    risks = [] if is_sent and not claim.void else _in_the_way(shift, claim)
     lacking = await unacknowledged(shift, train, claim.places)
     risks += [Risk(f"{order.label} är inte kvitterad av tågpersonalen.") for order in lacking]
     risks += [Risk(held, is_danger=True) for held in await holding_orders(shift, train, claim.places)]

@@ -89,7 +89,8 @@ async def _turn_back(report: TurnBack, desk: Desk) -> Reply:
         raise Refused(text, [TurnBack(train, claim.start).button()])
     others = [other for other in shift.line.obstacles(claim) if other.train and other.train != train]
     helper = next((other for other in others if other.helps == train), None)
-    if behind := [other for other in others if other is not helper and not (claim.helps and other.stopped)]:
+    behind = [other for other in others if other is not helper and not (claim.helps and other.stopped)]
+    if behind := shift.line.stops(train) or behind:
         text = f"Tåg {train} får inte gå tillbaka: {wording.all_of(map(line_state.phrase, behind))}."
         raise refusal(shift, text, train)
     claim, voided = await settle(shift, claim, last_known(shift, claim))

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from typing import Final
 
 from handlers.replies import wording
+from handlers.shift.emergencies import summaries
 from handlers.shift.line_state import phrase
 from handlers.shift.punctuality import announced_delays
 from handlers.shift.shift import Shift
@@ -37,6 +38,7 @@ class Track(StrEnum):
     STOPPED = auto()
     BLOCKED = auto()
     HINDERED = auto()
+    ALARMED = auto()
 
 
 _RANK: Final = {track: rank for rank, track in enumerate(Track)}
@@ -76,6 +78,8 @@ class Schematic:
     notes: list[str]
     # Free sections are left out, to save room.
     rest_is_free: bool = False
+    # The railway's open alarms and stop calls.
+    emergencies: tuple[str, ...] = ()
 
 
 def edges(way: Way) -> set[Edge]:
@@ -116,6 +120,8 @@ def touches(claim: Claim, section: Way) -> bool:
 
 
 def _track(claim: Claim) -> Track:
+    if claim.alarm:
+        return Track.ALARMED
     return Track.STOPPED if claim.stopped else _TRACKS.get(claim.state, Track.BLOCKED)
 
 
@@ -131,6 +137,7 @@ class Tracks:
         self._claims = shift.line.claims
         self._reaches = list(map(_Reach, self._claims))
         self._bounds = shift.bounds
+        self._emergencies = tuple(summaries(shift, with_words=False))
         self.sections = {min(way, way[::-1]) for at in self._bounds for way in near_sections(shift, at).values()}
         holding = [claim for claim in self._claims if claim.holds]
         # What lies on an edge itself says more than that something else in its section blocks it.
@@ -174,7 +181,7 @@ class Tracks:
         ends = {place for claim in self._claims for place in (claim.start, claim.end)}
         shown = {*shown, *self._bounds, *ends}
         notes = [*(wording.sentence(phrase(claim)) for claim in claims), *announced_delays(self._shift)]
-        return Schematic([self._strip(way, shown) for way in ways], notes)
+        return Schematic([self._strip(way, shown) for way in ways], notes, emergencies=self._emergencies)
 
     def whole(self) -> Schematic:
         book = self._shift.book

@@ -14,6 +14,8 @@ class State(StrEnum):
     STANDING = auto()
     DISPOSED = auto()
     HINDERED = auto()
+    # A stop call, for one train or for all. It has no places.
+    CALLED_TO_STOP = auto()
 
 
 class Errand(StrEnum):
@@ -84,6 +86,10 @@ class Claim:
     left_by: str = ""
     # The book has no such way, so it may be anywhere.
     unplaced: bool = False
+    # The alarm that a hinder stands for. Only that alarm's end lifts it.
+    alarm: int = 0
+    # Its klart was taken away when it was or may have been out. It holds the section, and needs a new klart.
+    void: bool = False
 
     @property
     def start(self) -> str:
@@ -114,7 +120,7 @@ class Claim:
     @property
     def is_granted(self) -> bool:
         """Whether a train has been given this section."""
-        return self.state in PROMISED or (self.state is State.RUNNING and not self.deviation)
+        return not self.void and (self.state in PROMISED or (self.state is State.RUNNING and not self.deviation))
 
     @property
     def is_ordinary(self) -> bool:

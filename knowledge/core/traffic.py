@@ -1,7 +1,7 @@
 """Train reporting as a state machine: who has which track, and what each station may do next."""
 
 from collections import deque
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from itertools import pairwise
@@ -52,6 +52,8 @@ class Line:
     double: frozenset[tuple[str, str]] = frozenset()
     # The same for a double line that is worked as single, each pair with the track in use.
     single: frozenset[tuple[str, str, str]] = frozenset()
+    # The trains that are called to stop. An empty name stands for all.
+    stop_calls: tuple[str, ...] = ()
 
     def conflict(self, one: Claim, other: Claim) -> bool:
         if one.unplaced or other.unplaced:
@@ -73,6 +75,10 @@ class Line:
 
     def obstacles(self, claim: Claim) -> list[Claim]:
         return [other for other in self.claims if other is not claim and other.holds and self.conflict(claim, other)]
+
+    def stops(self, train: str) -> list[Claim]:
+        """Return the stop calls that hold the train."""
+        return [Claim(State.CALLED_TO_STOP, (), each) for each in self.stop_calls if each in ("", train)]
 
     def find(self, train: str, states: Collection[State], *, start: str = "", end: str = "") -> Claim | None:
         matching = (c for c in self.claims if c.train == train and c.state in states)
@@ -113,6 +119,30 @@ class Line:
         void = [other for other in promised if self.conflict(claim, other)]
         return self._with([claim], void)._without_orphans()
 
+    def _voiding(self, is_void: Callable[[Claim], bool]) -> "Line":
+        """Take away each such klart. A train that may be out goes on holding its section."""
+        found = [c for c in self.claims if c.train and (c.holds or c.state is State.WAITING) and is_void(c)]
+        claims = (replace(c, void=True) if c in found else c for c in self.claims if c not in found or c.may_be_out)
+        return replace(self, claims=tuple(claims))._without_orphans()
+
+    def without_stopped_klart(self) -> "Line":
+        return self._voiding(lambda claim: bool(self.stops(claim.train)))
+
+    def alarmed(self, blocks: Collection[Claim]) -> "Line":
+        """Block the line for an alarm. A train that has a klart there loses those further on too."""
+        line = self._with(blocks)
+        hit = [c for c in self.claims if c.train and any(line.conflict(c, block) for block in blocks)]
+        out = {claim.train for claim in hit if claim.may_be_out}
+        return line._voiding(lambda claim: claim in hit or claim.train in out)
+
+    def renew(self, claim: Claim) -> "Line":
+        """Give a new klart for the section that a train holds. An errand may lie at a hinder, but not at an alarm."""
+        others = [o for o in self.obstacles(claim) if o.train != claim.train and not claim.is_paired_with(o)]
+        others = [o for o in others if o.train or o.alarm or claim.errand is Errand.RUN]
+        if obstacles := self.stops(claim.train) or others:
+            raise BlockedError(obstacles)
+        return self.changed(claim, replace(claim, void=False))
+
     def ask(self, train: str, places: tuple[str, ...]) -> "Line":
         claim = Claim(State.ASKED, places, train)
         own = [c for c in self.claims if c.train == train and (c.holds or c.state is State.WAITING)]
@@ -126,7 +156,7 @@ class Line:
     def grant(self, claim: Claim) -> "Line":
         train, places, waits_for = claim.train, claim.places, claim.waits_for
         line = self._with(removed=self._pending(train, places))
-        obstacles = [other for other in line.obstacles(claim) if not waits_for or other.train != waits_for]
+        obstacles = self.stops(train) + [o for o in line.obstacles(claim) if not waits_for or o.train != waits_for]
         obstacles += [other for other in line.claims if other.state is State.WAITING and self.conflict(claim, other)]
         # A train leaves a station, and comes to one, one way at a time.
         elsewhere = line.find(train, [State.CLEARED], start=places[0]) or line.find(
@@ -165,11 +195,13 @@ class Line:
     def assist(self, claim: Claim) -> "Line":
         """The one way onto a held section: to a stopped train, when nothing else there moves."""
         moving = [other for other in self.obstacles(claim) if other.train and not other.stopped]
-        if obstacles := self.chain(claim.train) or moving:
+        if obstacles := self.stops(claim.train) or self.chain(claim.train) or moving:
             raise BlockedError(obstacles)
         return self._with(removed=self._pending(claim.train, claim.places))._forcing(claim)
 
     def renumber(self, standing: Claim, train: str) -> "Line":
+        if stops := [stop for stop in self.stops(standing.train) if stop.train]:
+            raise BlockedError(stops)
         taken = [c for c in self.claims if c.train == train and c.start != standing.end and c.state is not State.ASKED]
         if obstacles := [*taken, *(c for c in self.claims if c.train == standing.train and c != standing)]:
             raise BlockedError(obstacles)
@@ -213,7 +245,7 @@ class Line:
             # It will not come to where its further klart begin, but those from here are as good as before.
             onward = self._onward(train, place)
             stale += [c for c in own if c.state is not State.RUNNING and c not in onward]
-        elif claim and place != claim.end and not claim.deviation:
+        elif claim and place != claim.end and not claim.deviation and not claim.void:
             behind = len(came.places) - 1
             position = None if claim.position is None else claim.position + behind
             ahead = [replace(claim, state=State.CLEARED, places=claim.places[behind:], position=position)]
@@ -235,13 +267,16 @@ class Line:
         line = self._with([Claim(State.STANDING, (claim.start,), claim.train, position=claim.position)], [claim])
         cleared = claim.never_left()
         in_the_way = [other for other in line.obstacles(cleared) if not (claim.helps and other.stopped)]
-        lapses = claim.deviation or claim.errand is Errand.TRIP or in_the_way
+        lapses = claim.deviation or claim.void or claim.errand is Errand.TRIP or in_the_way
         return (line if lapses else line._with([cleared]))._without_orphans()
 
     def undo_arrival(self, standing: Claim, *, wide: bool = False) -> "Line":
         """The train is still out there."""
         claim = self.as_still_out(standing, wide=wide)
-        return self._with(removed=[standing])._forcing(replace(claim, deviation=bool(self.clashes(claim))))
+        is_void = claim.void or bool(self.stops(claim.train))
+        return self._with(removed=[standing])._forcing(
+            replace(claim, deviation=bool(self.clashes(claim)), void=is_void)
+        )
 
     @staticmethod
     def as_still_out(standing: Claim, *, wide: bool = False) -> Claim:
@@ -255,7 +290,9 @@ class Line:
 
     def honours(self, klart: Claim) -> bool:
         """Whether the train still has the way into the klart's end, as a claim that may have been cut or lengthened."""
-        own = (c for c in self.claims if c.train == klart.train and (c.holds or c.state is State.WAITING))
+        own = (
+            c for c in self.claims if c.train == klart.train and (c.holds or c.state is State.WAITING) and not c.void
+        )
         return any((klart.places[-2], klart.end) in pairwise(claim.places) for claim in own)
 
     def endangered(self, before: "Line") -> list[tuple[Claim, Claim]]:

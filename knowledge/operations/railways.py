@@ -83,6 +83,11 @@ async def in_use(db: Database) -> list[str]:
     return [row[0] for row in await db.run("SELECT DISTINCT railway FROM days WHERE railway NOT GLOB ?", f"{MADE_UP}*")]
 
 
+async def manned(db: Database, realm: str) -> list[str]:
+    """Return the realm's railways where someone holds a post."""
+    return [row[0] for row in await db.run("SELECT DISTINCT railway FROM posts WHERE railway GLOB ?", f"{realm}/*")]
+
+
 def _day(row: sqlite3.Row) -> Day:
     day = Day(row["id"], date.fromisoformat(row["date"]), datetime.fromisoformat(row["active_at"]))
     if row["former_date"] is None:

@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 from knowledge.core.roles import Role
@@ -35,6 +36,10 @@ class Session:
     train: str = ""
     # The id of the user's practice.
     practice: int = 0
+    # When the user last said something in an alarm that is open and not taken back.
+    alarmed_at: datetime | None = None
+    # A stop call holds the user's train.
+    is_told_to_stop: bool = False
 
 
 def _draft(row: sqlite3.Row) -> Draft:
@@ -48,6 +53,11 @@ async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
                   (SELECT roles FROM people WHERE user_id = ?1) AS roles,
                   (SELECT coalesce(max(id), 0) FROM book_versions) AS books_version,
                   (SELECT id FROM practices WHERE user_id = ?1) AS practice,
+                  (SELECT max(heard_at) FROM alarms JOIN people ON id = alarms.person_id
+                   WHERE user_id = ?1 AND ended_at IS NULL AND NOT is_withdrawn) AS alarmed_at,
+                  role IN ('driver', 'guard') AND EXISTS (
+                      SELECT 1 FROM stop_calls AS s
+                      WHERE s.railway = posts.railway AND ended_at IS NULL AND s.train IN ('', key)) AS is_told_to_stop,
                   railway, CASE WHEN role IN ('driver', 'guard') THEN key ELSE '' END AS train, drafts.*
            FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2
                            LEFT JOIN posts ON person_id = (SELECT id FROM people WHERE user_id = ?1)""",
@@ -57,7 +67,9 @@ async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
     draft = row["form"] and _draft(row)
     roles, practice = read_roles(row["roles"]), row["practice"] or 0
     return Session(
-        row["chosen"], row["thread"], draft, roles, row["books_version"], row["railway"], row["train"], practice
+        *(row["chosen"], row["thread"], draft, roles, row["books_version"], row["railway"], row["train"], practice),
+        alarmed_at=row["alarmed_at"] and datetime.fromisoformat(row["alarmed_at"]),
+        is_told_to_stop=bool(row["is_told_to_stop"]),
     )
 
 
