@@ -1,18 +1,19 @@
 import asyncio
 import os
 import shutil
-from dataclasses import replace
+from contextlib import asynccontextmanager
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import aiosqlite
 import pytest
 from hypothesis import HealthCheck, settings
 
 from handlers.conversation import Conversation
 from handlers.replies.reply import Speaker
 from knowledge.books.files.reader import book_folders, read_book
-from knowledge.books.store import open_shelf
-from knowledge.operations.database import open_database
+from knowledge.books.store import Shelf, open_shelf
+from knowledge.operations.database import create_database, open_database
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck)
@@ -71,8 +72,9 @@ def books():
 
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
-    """A books.db, built once."""
-    path = tmp_path_factory.mktemp("built") / "books.db"
+    """A books.db, built once. Parallel workers share it, and take turns as the bot's processes do."""
+    folder = tmp_path_factory.getbasetemp()
+    path = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "books.db"
 
     async def build():
         async with open_shelf(path):
@@ -101,8 +103,25 @@ def data(built, tmp_path):
     return folder
 
 
+@asynccontextmanager
+async def open_chat(data, books):
+    async with (
+        aiosqlite.connect(data / "books.db", isolation_level=None, timeout=60) as index,
+        open_database(data / "operations.db") as db,
+    ):
+        clock = Clock()
+        yield Chat(Conversation(Shelf(dict(books), index), db, clock), clock)
+
+
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    create_database(path := tmp_path_factory.mktemp("migrated") / "operations.db")
+    return path
+
+
 @pytest.fixture
-async def say(data, shelved):
-    clock = Clock()
-    async with open_shelf(data / "books.db") as shelf, open_database(data / "operations.db") as db:
-        yield Chat(Conversation(replace(shelf, books=dict(shelved)), db, clock), clock)
+async def say(data, shelved, migrated):
+    if not (data / migrated.name).exists():
+        shutil.copy(migrated, data)
+    async with open_chat(data, shelved) as chat:
+        yield chat

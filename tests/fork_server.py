@@ -1,5 +1,6 @@
 """Imports the program once, and forks a process for each request on a socket. See `tests/forking.py`."""
 
+import gc
 import json
 import os
 import pkgutil
@@ -15,18 +16,8 @@ from importlib import import_module
 
 from handlers.catalogue import catalogue
 from knowledge import workers
+from tests.forking import worker_command
 
-# Stands in for a worker's child: it has one forked, which takes over its pipes and is killed with it.
-WORKER = """
-import json, os, socket, sys
-server = socket.socket(socket.AF_UNIX)
-server.connect(sys.argv[1])
-socket.send_fds(server, [b"."], [0, 1, 2])
-os.closerange(0, 3)
-arguments = ["-c", "from knowledge.workers import serve; serve()"]
-server.sendall(json.dumps([arguments, dict(os.environ), os.getcwd()]).encode() + b"\\n")
-server.makefile().read()
-"""
 LIBRARIES = ("anyio._backends._asyncio", "httpcore", "openpyxl", "typst")
 
 
@@ -108,7 +99,9 @@ def main(path):
         for library in LIBRARIES:
             import_module(library)
         catalogue()
-        workers._COMMAND = (sys.executable, "-I", "-S", "-c", WORKER, path)
+        workers._COMMAND = worker_command(path)
+        # Or every child would begin with the collection that the imports have made due.
+        gc.collect()
         server.serve_forever()
 
 

@@ -20,6 +20,27 @@ from tempfile import TemporaryDirectory, TemporaryFile
 import pytest
 
 FORKS = True
+# Stands in for a worker's child: it has one forked, which takes over its pipes and is killed with it.
+WORKER = """
+import json, os, socket, sys
+server = socket.socket(socket.AF_UNIX)
+server.connect(sys.argv[1])
+socket.send_fds(server, [b"."], [0, 1, 2])
+os.closerange(0, 3)
+arguments = ["-c", "from knowledge.workers import serve; serve()"]
+server.sendall(json.dumps([arguments, dict(os.environ), os.getcwd()]).encode() + b"\\n")
+server.makefile().read()
+"""
+
+
+def worker_command(path):
+    return sys.executable, "-I", "-S", "-c", WORKER, path
+
+
+@pytest.fixture
+def forked_workers(monkeypatch):
+    """For the test's own process. A forked server always has them."""
+    monkeypatch.setattr("knowledge.workers._COMMAND", worker_command(server_path()))
 
 
 @pytest.fixture

@@ -1,7 +1,13 @@
 """An invented railway: single track Åby—Bro—Dal with a halt at Hult, and double track on to Ek."""
 
+import asyncio
+import shutil
+import sqlite3
+from contextlib import closing
+
 import pytest
 
+from tests.conftest import open_chat
 from tests.test_import import load, xlsx
 
 CALLS = {
@@ -39,9 +45,27 @@ async def on_small_line(say, users=("a", "b", "d", "e", "f", "g", "tl"), **chang
     return say
 
 
+@pytest.fixture(scope="session")
+def small_line_data(built, shelved, tmp_path_factory):
+    """A data folder where the line has been imported and chosen."""
+    shutil.copy(built, folder := tmp_path_factory.mktemp("small_line"))
+
+    async def prepare():
+        async with open_chat(folder, shelved) as say:
+            await on_small_line(say)
+
+    asyncio.run(prepare())
+    return folder
+
+
 @pytest.fixture
-async def line(say):
-    return await on_small_line(say)
+async def line(small_line_data, data, say):
+    for name in ("books.db", "operations.db"):
+        with closing(sqlite3.connect(small_line_data / name)) as prepared, closing(sqlite3.connect(data / name)) as db:
+            db.execute("PRAGMA synchronous = OFF")
+            prepared.backup(db)
+    await say.conversation.load_own_books()
+    return say
 
 
 async def held(say):

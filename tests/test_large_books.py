@@ -49,7 +49,7 @@ async def read_in(say, content):
 
 
 @pytest.fixture
-def server(say):
+def server(forked_workers, say):
     say.conversation.options = replace(say.conversation.options, serves_many=True)
     return say
 

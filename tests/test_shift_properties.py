@@ -50,7 +50,8 @@ def extent(claim):
 class Shift(RuleBasedStateMachine):
     def __init__(self, runner, shelf, prepared, posts, done):
         super().__init__()
-        self.run, self.shelf, self.stack, self.posts, self.done = runner.run, shelf, AsyncExitStack(), posts, done
+        self.run = runner.get_loop().run_until_complete
+        self.shelf, self.stack, self.posts, self.done = shelf, AsyncExitStack(), posts, done
         self.folder, self.clock = tempfile.TemporaryDirectory(), Clock()
         shutil.copy(prepared, self.folder.name)
         self.offered, self.issued, self.lasting = {}, {}, set()
