@@ -61,7 +61,7 @@ async def large(server, tmp_path):
 
 
 async def test_a_large_book_is_answered_outside_the_transaction_but_its_traffic_is_never_put_off(large):
-    assert Calls in large.conversation.shelf.books["egen"]._derived
+    assert (Calls,) in large.conversation.shelf.books["egen"]._derived
     for text in ("tidtabell", "tåg 3", f"stationslista {PLACES[1]}", "tidtabell 3"):
         reply, waits = await as_a_door(large, text)
         assert (reply.status, waits > 0) == (Status.ANSWER, True)

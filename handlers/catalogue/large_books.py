@@ -12,7 +12,7 @@ from knowledge.books.finding.indexing import printed_words
 from knowledge.books.lookups.conflicts import conflicts, running_days
 from knowledge.books.lookups.meets import long_legs
 from knowledge.books.lookups.spans import touching
-from knowledge.books.lookups.stations import line_ends, meeting_stations
+from knowledge.books.lookups.stations import meeting_stations
 from knowledge.books.lookups.timetable import Calls, by_minute, first_calls
 from knowledge.books.lookups.train_names import has_trains
 from knowledge.books.models import TABLES
@@ -39,7 +39,6 @@ def _index(book: Book) -> None:
     for model in set(TABLES.values()) - {Call}:
         touching(book, model, ())
     has_trains(book)
-    line_ends(book)
     meeting_stations(book, tuple(book.places))
 
 

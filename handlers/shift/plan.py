@@ -21,7 +21,7 @@ from knowledge.books.lookups.timetable import (
     timetable,
 )
 from knowledge.books.models.timetable import Call
-from knowledge.books.models.train_names import TrainKey
+from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.effects import CalledTrain, CancelledTrain, ExtraTrain
 from knowledge.operations.orders import Order
 
@@ -69,7 +69,7 @@ class Run:
 
 
 def _run(book: Book, stops: Sequence[Stop]) -> Run | None:
-    """It ends where no line leads on to its next call."""
+    """Return the run over the stops. It ends where no line leads on to its next call."""
     if not stops:
         return None
     way, calls = [stops[0].call.place], {0: stops[0]}
@@ -85,8 +85,8 @@ def _run(book: Book, stops: Sequence[Stop]) -> Run | None:
     return Run(str(stops[0].call.train), tuple(way), calls)
 
 
-def _book_runs(_: Book) -> dict[str, Run | None]:
-    return {}
+def _book_run(book: Book, train: str) -> Run | None:
+    return _run(book, run_of(book, train))
 
 
 def _ordered_timetable(book: Book, extra: ExtraTrain) -> Timetable:
@@ -122,10 +122,7 @@ class Plan:
     def run(self, train: str) -> Run | None:
         if (extra := self._extra.get(train)) and extra.runs:
             return _run(self._book, next(iter(extra.runs.values())))
-        known = self._book.derived(_book_runs)
-        if train not in known and (stops := run_of(self._book, train)):
-            known[train] = _run(self._book, stops)
-        return known.get(train)
+        return self._book.derived(_book_run, train) if train_key(train) in self._book.derived(Calls).runs else None
 
     def cancellations(self, train: str, places: Collection[str]) -> list[Order]:
         """On any part of the way between the places."""

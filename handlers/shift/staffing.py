@@ -43,12 +43,12 @@ class Staffing:
 
     @cached_property
     def _bounds_and_ends(self) -> set[str]:
-        return {*self.keepers, *line_ends(self._book)}
+        return {*self.keepers, *self._book.derived(line_ends)}
 
     def open_ends(self, place: str, also: Collection[str] = ()) -> dict[str, tuple[str, ...]]:
         """The ways from a place to unstaffed termini. `also` are places that count as such for one train."""
         network = self._book.network
-        found = sections_from(network, place, self._bounds_and_ends) if line_ends(self._book) else {}
+        found = sections_from(network, place, self._bounds_and_ends) if self._book.derived(line_ends) else {}
         found |= sections_from(network, place, {*self.keepers, *also}) if also else {}
         return {end: places for end, places in found.items() if end not in self.keepers}
 

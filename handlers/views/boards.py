@@ -76,22 +76,16 @@ def clock_of(shift: Shift) -> Clock:
     )
 
 
-def _meets(_: Book) -> dict[tuple[str, str, int], list[Stop]]:
-    """Filled as it is asked for."""
-    return {}
-
-
 def departure(shift: Shift, stop: Stop, delay: str) -> Departure:
-    train, place, known = str(stop.call.train), stop.call.place, shift.book.derived(_meets)
+    train, place = str(stop.call.train), stop.call.place
     way = run.way if (run := shift.plan.run(train)) else (place,)
     # A round trip is better told by its neighbouring calls.
     origin, destination = (
         (next_call if end == place else end) if next_call else ""
         for end, next_call in ((way[0], stop.origin), (way[-1], stop.destination))
     )
-    if (key := (train, place, stop.arrival)) not in known and train not in shift.plan.extra:
-        known[key] = meets(shift.book, stop)
-    names = ", ".join(str(other.call.train) for other in known.get(key, ()) if shift.plan.is_expected(other))
+    met = [] if train in shift.plan.extra else shift.book.derived(meets, stop)
+    names = ", ".join(str(other.call.train) for other in met if shift.plan.is_expected(other))
     return Departure(stop, stop_times(stop), train, origin, destination, names, delay)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, TypeVarTuple, cast
 
 from knowledge.books.models import TABLES
 from knowledge.books.models.geography import LineStop, Place
@@ -14,6 +14,7 @@ from knowledge.core.network import Network, Stop
 
 R = TypeVar("R", bound=Row)
 T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
 
 _PORTABLE: set[Callable[["Book"], object]] = set()
 
@@ -37,14 +38,14 @@ class Book:
         self.is_own = False
         self._load = load
         self._tables: dict[type[Row], Sequence[Row]] = {}
-        self._derived: dict[Callable[[Book], Any], Any] = {}
+        self._derived: dict[tuple[object, ...], Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """A book whose `load` is a `partial` travels as that, with no table loaded for it."""
         load = self._load
         if not isinstance(load, partial):
             load = partial(_held, {model: as_columns(model, self.rows(model)) for model in TABLES.values()})
-        derived = {build: index for build, index in self._derived.copy().items() if build in _PORTABLE}
+        derived = {key: index for key, index in self._derived.copy().items() if key[0] in _PORTABLE}
         state = {name: value for name, value in vars(self).copy().items() if not hasattr(Book, name)}
         return state | {"_load": load, "_tables": {}, "_derived": derived}
 
@@ -57,11 +58,11 @@ class Book:
             self._tables[model] = self._load(model)
         return cast("Sequence[R]", self._tables[model])
 
-    def derived(self, build: Callable[["Book"], T]) -> T:
-        """An index over this book, built once and kept for as long as the book is."""
-        if build not in self._derived:
-            self._derived[build] = build(self)
-        return cast("T", self._derived[build])
+    def derived(self, build: Callable[["Book", *Arguments], T], *arguments: *Arguments) -> T:
+        """Return `build(book, *arguments)`, kept as long as the book is. Pass only what the book itself names."""
+        if (key := (build, *arguments)) not in self._derived:
+            self._derived[key] = build(self, *arguments)
+        return cast("T", self._derived[key])
 
     @cached_property
     def places(self) -> Mapping[str, Place]:

@@ -1,7 +1,6 @@
 """A train's times go forward."""
 
 from collections.abc import Iterator
-from functools import cache
 
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import Problem
@@ -11,13 +10,12 @@ from knowledge.books.models.timetable import Call
 
 def check(book: Book) -> Iterator[Problem]:
     last: dict[int | str, str] = {}
-    goes_back = cache(lambda before, time: difference(minutes(time), minutes(before)) < 0)
     for call in book.rows(Call):
         train, arrival, departure = call.train, call.arrival, call.departure
         if not arrival and not departure:
             yield Problem.at(call, "raden behöver en ankomsttid eller en avgångstid", "arrival")
         for column, time in (("arrival", arrival), ("departure", departure)):
             if time:
-                if goes_back(before := last.get(train, time), time):
+                if difference(minutes(time), minutes(before := last.get(train, time))) < 0:
                     yield Problem.at(call, f"tiden går baklänges för tåg {train}, från {before} till {time}", column)
                 last[train] = time

@@ -8,10 +8,10 @@ from typing import Final
 import tomli_w
 
 from knowledge.books.book import Book
-from knowledge.books.files.columnar import columns_of
 from knowledge.books.files.columns import defused, to_cell
 from knowledge.books.files.reader import MANIFEST
 from knowledge.books.models import TABLES
+from knowledge.books.models.long_tables import columns_of
 from knowledge.books.models.row import Row
 
 _LONG: Final = 50_000
@@ -26,7 +26,7 @@ def _cell(row: Row, column: str) -> str:
 def _table(model: type[Row], rows: Sequence[Row]) -> str:
     """A long table leaves out the columns that it does not use, so that it can be imported again."""
     columns = {}
-    for column, values in columns_of(model, rows, every=len(rows) < _LONG):
+    for column, values in columns_of(model, rows, every=len(rows) < _LONG).items():
         cells = {value: _cell(row, column) for value, row in dict(zip(values, rows, strict=True)).items()}
         columns[column] = map(cells.__getitem__, values)
     stream = io.StringIO()

@@ -9,7 +9,6 @@ from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
-from knowledge.books.files.columnar import columns_of
 from knowledge.books.files.columns import table_named
 from knowledge.books.files.reader import (
     Source,
@@ -25,6 +24,7 @@ from knowledge.books.files.writer import to_files
 from knowledge.books.importing import limits, xpln
 from knowledge.books.importing.recognising import Part, add_parts
 from knowledge.books.models import TABLES
+from knowledge.books.models.long_tables import columns_of
 from knowledge.books.models.row import Row
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import TABLE_NAMES
@@ -112,7 +112,7 @@ def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Impor
 
 
 def _contents(book: Book, model: type[Row]) -> list[tuple[object, ...]]:
-    return list(zip(*(values for _, values in columns_of(model, book.rows(model), every=True)), strict=True))
+    return list(zip(*columns_of(model, book.rows(model), every=True).values(), strict=True))
 
 
 def _changed(old: Book, new: Book, model: type[Row]) -> str:

@@ -40,7 +40,7 @@ def is_estimated(stop: Stop) -> bool:
 
 
 def skipped_places(book: Book) -> dict[tuple[str, str], dict[str, float]]:
-    """For two calls with places between them: how much of the way each of those lies."""
+    """Return, for two calls with places between them, how far along the way each of those lies."""
     found, calls = {}, book.derived(Calls)
     for start, end in set(zip(calls.places, calls.destinations, strict=True)):
         if end and len((route := span(book, start, end)).steps) > 1:
@@ -60,7 +60,7 @@ def _passing(a: Stop, b: Stop, place: str, share: float) -> Stop:
 
 
 def with_passes(book: Book, run: Sequence[Stop]) -> list[Stop]:
-    """With an estimated stop at each place between two calls."""
+    """Return the run with an estimated stop at each place between two calls."""
     stops, skipped = list(run[:1]), book.derived(skipped_places)
     for a, b in pairwise(run):
         stops += (_passing(a, b, *each) for each in skipped.get((a.call.place, b.call.place), {}).items())
@@ -89,7 +89,7 @@ def stops_at(book: Book, place: str) -> list[Stop]:
 
 
 def _stay(stop: Stop) -> tuple[int, int]:
-    """From and to when it may be at the place."""
+    """Return from and to when it may be at the place."""
     if is_estimated(stop):
         return stop.arrival - 1, stop.departure + 1
     if stop.arrival != stop.departure:
@@ -101,31 +101,23 @@ def _slots(first: int, last: int) -> list[int]:
     return [slot % _SLOTS for slot in range(first // _SLOT, last // _SLOT + 1)]
 
 
-def _by_slot(_: Book) -> dict[str, dict[int, list[int | Stop]]]:
-    """A call goes by its index, since most are never needed as stops."""
-    return {}
+def _by_slot(book: Book, place: str) -> dict[int, list[int | Stop]]:
+    """Return a place's trains by time of day. A call goes by its index, since most are never needed as stops."""
+    calls, index = book.derived(Calls), defaultdict[int, list[int | Stop]](list)
+    for each in calls.at.get(place, ()):
+        for slot in _slots(calls.arrivals[each], calls.departures[each]):
+            index[slot].append(each)
+    for passing in _passes_at(book, place):
+        index[passing.arrival // _SLOT % _SLOTS].append(passing)
+    return index
 
 
 def _about_then(book: Book, stop: Stop) -> list[Stop]:
-    """Indexed by time of day, place by place as they are asked for."""
-    indexes, place, calls = book.derived(_by_slot), stop.call.place, book.derived(Calls)
-    if place not in indexes:
-        index: dict[int, list[int | Stop]] = defaultdict(list)
-        arrivals, departures = calls.arrivals, calls.departures
-        for each in calls.at.get(place, ()):
-            slot = arrivals[each] // _SLOT
-            index[slot % _SLOTS].append(each)
-            if departures[each] // _SLOT > slot:
-                for later in _slots(arrivals[each] + _SLOT, departures[each]):
-                    index[later].append(each)
-        for passing in _passes_at(book, place):
-            index[passing.arrival // _SLOT % _SLOTS].append(passing)
-        # Only when it is whole, since another thread may be reading.
-        indexes[place] = index
+    """Return the stops at the same place at about the same time of day."""
+    index, calls = book.derived(_by_slot, stop.call.place), book.derived(Calls)
     # The index has the planned times, which another's stay may outlast.
     first, last = _stay(stop)
-    slots = _slots(first - _STANDS, last + _STANDS)
-    found = (other for slot in slots for other in indexes[place].get(slot, ()))
+    found = (other for slot in _slots(first - _STANDS, last + _STANDS) for other in index.get(slot, ()))
     stops = (calls.stop(other) if isinstance(other, int) else other for other in found)
     return list({id(other): other for other in stops}.values())
 
@@ -140,7 +132,7 @@ def _sides(book: Book, stop: Stop) -> tuple[str | None, str | None]:
 
 
 def _way(book: Book, stop: Stop, other: Stop) -> Way | None:
-    """The two are timed on one day."""
+    """Return how two trains at one place stand to each other. Both are timed on one day."""
     (first, last), (other_first, other_last) = _stay(stop), _stay(other)
     if other_first > last or first > other_last:
         return None

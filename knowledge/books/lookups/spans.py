@@ -24,22 +24,19 @@ def span(book: Book, start: str, end: str) -> Route:
     return book.network.route(start, end) or Route(start, ())
 
 
-def _place_indexes(_: Book) -> dict[type[Row], dict[str, list[int]]]:
-    return {}
+def _by_place(book: Book, model: type[Row]) -> dict[str, list[int]]:
+    index: dict[str, list[int]] = {}
+    for number, row in enumerate(book.rows(model)):
+        along = span(book, row.start, row.end).places if isinstance(row, OnStretch | Lineside) and row.end else ()
+        for place in {*row.place_names(), *along}:
+            index.setdefault(place, []).append(number)
+    return index
 
 
 def touching(book: Book, model: type[R], places: Iterable[str]) -> list[R]:
-    """The rows that name any of the places or run past them, in the table's order. Indexed, for large books."""
-    indexes, rows = book.derived(_place_indexes), book.rows(model)
-    if model not in indexes:
-        index: dict[str, list[int]] = {}
-        for number, row in enumerate(rows):
-            along = span(book, row.start, row.end).places if isinstance(row, OnStretch | Lineside) and row.end else ()
-            for place in {*row.place_names(), *along}:
-                index.setdefault(place, []).append(number)
-        # Only when it is whole, since another thread may be reading.
-        indexes[model] = index
-    return [rows[number] for number in sorted({n for place in places for n in indexes[model].get(place, ())})]
+    """Return the rows that name any of the places or run past them, in the table's order."""
+    index, rows = book.derived(_by_place, model), book.rows(model)
+    return [rows[number] for number in sorted({n for place in places for n in index.get(place, ())})]
 
 
 @dataclass(frozen=True)

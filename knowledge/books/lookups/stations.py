@@ -26,38 +26,26 @@ def _has_second_track(book: Book, place: str) -> bool:
     return len(tracks) > 1 or any(meets(book, calls.stop(index)) for index in there)
 
 
-def _verdicts(_: Book) -> dict[str, bool | None]:
-    return {}
-
-
 def can_meet(book: Book, place: str) -> bool | None:
-    """None where the book says nothing of the place's kind or tracks."""
-    known = book.derived(_verdicts)
-    if place not in known:
-        kind = book.places[place].kind.casefold() if place in book.places else ""
-        if _has_second_track(book, place):
-            known[place] = True
-        elif book.is_own and listed_tracks(book, place):
-            # The printed books list the usual tracks only, and a railway's own lists them all.
-            known[place] = False
-        else:
-            known[place] = kind in _STATION_KINDS if kind else None
-    return known[place]
+    """Return whether trains can meet there, or None where the book says nothing of the place's kind or tracks."""
+    if book.derived(_has_second_track, place):
+        return True
+    if book.is_own and book.derived(listed_tracks, place):
+        # The printed books list the usual tracks only, and a railway's own lists them all.
+        return False
+    kind = book.places[place].kind.casefold() if place in book.places else ""
+    return kind in _STATION_KINDS if kind else None
 
 
 def is_line_end(book: Book, place: str) -> bool:
     return len({step.end for step in book.network.steps_from(place)}) == 1
 
 
-def _ends(book: Book) -> frozenset[str]:
+def line_ends(book: Book) -> frozenset[str]:
     return frozenset(place for place in book.places if is_line_end(book, place))
 
 
-def line_ends(book: Book) -> frozenset[str]:
-    return book.derived(_ends)
-
-
 def meeting_stations(book: Book, places: tuple[str, ...]) -> tuple[str, ...]:
-    """Those of the places that bound sections. In a railway's own book a place of no stated kind is a station."""
+    """Return the places that bound sections. In a railway's own book a place of no stated kind is a station."""
     counted = (True, None) if book.is_own else (True,)
-    return tuple(place for place in places if place in line_ends(book) or can_meet(book, place) in counted)
+    return tuple(place for place in places if place in book.derived(line_ends) or can_meet(book, place) in counted)

@@ -1,12 +1,12 @@
 """The timetable as runs, with times that go on rising past midnight."""
 
 from array import array
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from itertools import groupby
+from itertools import chain
+from operator import sub
 from typing import Final, TypeVar
 
 from knowledge.books.book import Book
@@ -22,8 +22,7 @@ DAY_MINUTES: Final = 24 * 60
 _NIGHT_BREAK: Final = 4 * 60
 
 
-# Not frozen, which would double the time to make half a million of them.
-@dataclass(slots=True, unsafe_hash=True)
+@dataclass(frozen=True, slots=True)
 class Stop:
     call: Call
     # Minutes after the midnight before the train set out.
@@ -51,7 +50,7 @@ def clock(minute: float) -> str:
 
 
 def difference(later: int, earlier: int) -> int:
-    """The shorter way round the clock."""
+    """Return the minutes between two times, the shorter way round the clock."""
     return (later - earlier + DAY_MINUTES // 2) % DAY_MINUTES - DAY_MINUTES // 2
 
 
@@ -70,62 +69,40 @@ class Calls:
         self.places: Sequence[str] = column(rows, "place")
         self.tracks: Sequence[str] = column(rows, "track")
         self.trains: Sequence[TrainKey] = column(rows, "train")
-        # Packed, since a place's calls lie far apart and would each be a miss in the processor's cache.
-        self.arrivals, self.departures = array("i", [0]) * len(rows), array("i", [0]) * len(rows)
-        self.origins: Sequence[str | None] = ()
-        self.destinations: Sequence[str | None] = ()
-        self._stops: dict[int, Stop] = {}
-        arrives, departs = column(rows, "arrival"), column(rows, "departure")
         self.runs: dict[TrainKey, array[int]] = {}
-        timed = (index for index, time in enumerate(departs) if time or arrives[index])
-        for train, indexes in groupby(timed, self.trains.__getitem__):
-            self.runs.setdefault(train, array("i")).extend(indexes)
-        self.at = self._link(arrives, departs)
-        self.longest_stay = max(
-            (left - came for came, left in zip(self.arrivals, self.departures, strict=True)), default=0
-        )
-
-    def _link(self, arrives: Sequence[str | None], departs: Sequence[str | None]) -> Mapping[str, Sequence[int]]:
-        """Fills in each run, and gives each place's calls."""
-        places, arrivals, departures = self.places, self.arrivals, self.departures
-        origins: list[str | None] = [None] * len(places)
+        self.at: dict[str, array[int]] = {}
+        self.arrivals, self.departures = array("i", [0]) * len(rows), array("i", [0]) * len(rows)
+        origins: list[str | None] = [None] * len(rows)
         destinations = origins.copy()
-        minute = {time: minutes(time) for time in {*arrives, *departs} if time}
-        at: dict[str, array[int]] = defaultdict(lambda: array("i"))
-        for run in self.runs.values():
-            now, before = 0, None
-            for index in run:
-                first, last, place = arrives[index], departs[index], places[index]
-                arrivals[index] = now = now + (minute[first or last or ""] - now) % DAY_MINUTES
-                departures[index] = now = now + (minute[last or first or ""] - now) % DAY_MINUTES
-                at[place].append(index)
-                if before is not None:
-                    origins[index], destinations[before] = places[before], place
-                before = index
+        for index, (first, last) in enumerate(zip(column(rows, "arrival"), column(rows, "departure"), strict=True)):
+            if not (first or last):
+                continue
+            run, now = self.runs.setdefault(self.trains[index], array("i")), 0
+            if run:
+                origins[index], destinations[run[-1]] = self.places[run[-1]], self.places[index]
+                now = self.departures[run[-1]]
+            self.arrivals[index] = now = now + (minutes(first or last) - now) % DAY_MINUTES
+            self.departures[index] = now + (minutes(last or first) - now) % DAY_MINUTES
+            run.append(index)
+        for index in chain.from_iterable(self.runs.values()):
+            self.at.setdefault(self.places[index], array("i")).append(index)
         self.origins, self.destinations = tuple(origins), tuple(destinations)
-        return dict(at)
+        self.longest_stay: int = max(map(sub, self.departures, self.arrivals), default=0)
+        self._stops: dict[int, Stop] = {}
 
     def stop(self, index: int) -> Stop:
-        if (stop := self._stops.get(index)) is None:
-            stop = self._stops[index] = Stop(
-                self._rows[index],
-                self.arrivals[index],
-                self.departures[index],
-                self.origins[index],
-                self.destinations[index],
-            )
-        return stop
+        if index not in self._stops:
+            times = self.arrivals[index], self.departures[index]
+            self._stops[index] = Stop(self._rows[index], *times, self.origins[index], self.destinations[index])
+        return self._stops[index]
 
 
 class _Stops(Mapping[K, list[Stop]]):
     def __init__(self, calls: Calls, indexes: Mapping[K, Sequence[int]]) -> None:
         self._stop, self._indexes = calls.stop, indexes
-        self._made: dict[K, list[Stop]] = {}
 
     def __getitem__(self, key: K) -> list[Stop]:
-        if key not in self._made:
-            self._made[key] = list(map(self._stop, self._indexes[key]))
-        return self._made[key]
+        return list(map(self._stop, self._indexes[key]))
 
     def __iter__(self) -> Iterator[K]:
         return iter(self._indexes)
@@ -140,7 +117,7 @@ def timetable(book: Book) -> Timetable:
 
 
 def first_calls(book: Book) -> list[Stop]:
-    """Of the trains that go anywhere."""
+    """Return the first call of each train that goes anywhere."""
     calls = book.derived(Calls)
     return [calls.stop(run[0]) for run in calls.runs.values() if len(run) > 1]
 

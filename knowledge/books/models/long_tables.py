@@ -55,16 +55,18 @@ class LazyRows(Sequence[R]):
 
 
 def column(rows: Sequence[Row], name: str) -> tuple[Any, ...]:
-    """Without making the rows."""
+    """Return one column's values, without making the rows."""
     if isinstance(rows, LazyRows):
         return rows.columns.get(name) or (rows.model.model_fields[name].default,) * len(rows)
     return tuple(map(attrgetter(name), rows))
 
 
+def columns_of(model: type[Row], rows: Sequence[Row], *, every: bool = False) -> dict[str, tuple[Any, ...]]:
+    """Return the columns that hold a value other than their default or, with `every`, all of them."""
+    columns = ((name, column(rows, name), model.model_fields[name].default) for name in model.columns())
+    return {name: values for name, values, default in columns if every or values.count(default) < len(values)}
+
+
 def as_columns(model: type[R], rows: Sequence[R]) -> Sequence[R]:
-    """A long table in the form that takes least memory, and least time to pickle."""
-    if isinstance(rows, LazyRows) or len(rows) < _LONG:
-        return rows
-    columns = {name: column(rows, name) for name in model.columns()}
-    used = {name for name, values in columns.items() if values.count(model.model_fields[name].default) < len(values)}
-    return LazyRows(model, {name: values for name, values in columns.items() if name in used})
+    """Return a long table in the form that takes least memory, and least time to pickle."""
+    return rows if isinstance(rows, LazyRows) or len(rows) < _LONG else LazyRows(model, columns_of(model, rows))
