@@ -28,7 +28,7 @@ def _rows(tables: Tables, model: type[R]) -> list[R]:
 
 
 def _spellings(pairs: Sequence[tuple[str, str]]) -> dict[str, str]:
-    """Only spellings that lead to one name."""
+    """Return the name for each spelling that leads to only one."""
     found: dict[str, set[str]] = {}
     for spelling, name in pairs:
         found.setdefault(spelling.casefold(), set()).add(name)
@@ -72,22 +72,21 @@ def _resolve_trains(tables: Tables) -> None:
 
 
 def _is_upward(first: Call, last: Call) -> bool:
-    """With rising times it is a train that comes from beyond the line, and goes on."""
+    """Return whether the calls stand last first. With rising times, the train only comes from beyond the line."""
     if first.departure or last.arrival or not (first.arrival and last.departure):
         return False
     return difference(minutes(first.arrival), minutes(last.departure)) > 0
 
 
 def _turn_upward_runs(calls: list[Call]) -> None:
-    """In a list that follows the line, a train the other way begins with its arrival and ends with its departure."""
-    trains = list(map(attrgetter("train"), calls))
-    first, last = dict(zip(reversed(trains), reversed(calls), strict=True)), dict(zip(trains, calls, strict=True))
-    upward: dict[TrainKey, list[int]] = {train: [] for train, call in first.items() if _is_upward(call, last[train])}
-    for index, train in enumerate(trains if upward else ()):
-        upward.get(train, []).append(index)
-    for indexes in upward.values():
-        for index, call in zip(indexes, [calls[index] for index in reversed(indexes)], strict=True):
-            calls[index] = call
+    """Put in running order the trains that a list in the line's order gives from their last call to their first."""
+    runs: dict[TrainKey, list[int]] = {}
+    for index, call in enumerate(calls):
+        runs.setdefault(call.train, []).append(index)
+    for indexes in runs.values():
+        if _is_upward(calls[indexes[0]], calls[indexes[-1]]):
+            for index, call in zip(indexes, [calls[index] for index in reversed(indexes)], strict=True):
+                calls[index] = call
 
 
 def _fill_tables(tables: Tables) -> None:
@@ -150,7 +149,7 @@ def _borrow(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> 
 
 
 def complete(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> tuple[Manifest, list[Problem]]:
-    """Changes `tables` in place."""
+    """Fill in `tables` in place. Return the manifest to use, and any faults."""
     _resolve_names(tables)
     _resolve_trains(tables)
     _turn_upward_runs(_rows(tables, Call))

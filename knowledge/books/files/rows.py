@@ -4,19 +4,16 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import accumulate, compress
 from typing import Any, Final
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from knowledge.books.checks.problems import MOST_FAULTS, Problem
-from knowledge.books.files.columnar import cell_type
 from knowledge.books.files.columns import fixed_values, from_cell
 from knowledge.books.files.textfiles import Sheet, foreign_unit, split_unit
-from knowledge.books.models.cells import DASHES, is_rounded
+from knowledge.books.models.cells import DASHES, clock_time, is_rounded
 from knowledge.books.models.geography import LineStop, Place
-from knowledge.books.models.long_tables import assemble
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Engine
 from knowledge.books.models.timetable import Call
@@ -30,7 +27,7 @@ _EXTRA: Final = {
     "train": re.compile(r"(?i)^tåg(?: ?nr\.?)? (?=[0-9]+$)"),
     "track": re.compile(r"(?i)^sp(?:år|\.)? ?(?=[0-9])|(?<=[0-9])[.,]0$"),
 }
-_BAD: Final = object()
+_DASHES: Final = frozenset(DASHES)
 
 _CAUSES: Final = {
     "greater_than": "ska vara större än {gt}",
@@ -51,10 +48,6 @@ def cause_of(error: ErrorDetails, allowed: list[str]) -> str:
     if allowed and error["type"] in ("literal_error", "enum"):
         cause = f"ska vara något av: {', '.join(VALUE_NAMES.get(value, value) for value in allowed)}"
     return f"”{str(error['input'])[:60]}” {cause}" if error["loc"] else cause
-
-
-def or_above(above: str, cell: str) -> str:
-    return cell or above
 
 
 @dataclass
@@ -138,55 +131,21 @@ class TableReading:
             places: dict[str, Any] = {name: sound[name] for name in ("place", "start", "end") if name in sound}
             self.faulty.append(self.model.model_construct(None, row_number=number, **places))
 
-    def _checked(self, column: str, cell: str) -> object:
-        if not cell:
-            about = Call.model_fields[column]
-            return _BAD if about.is_required() else about.default
-        try:
-            value = cell_type(Call, column).validate_python(self._value(column, cell))
-        except ValidationError:
-            return _BAD
-        # A row that is not as printed has a rule across its cells.
-        return _BAD if _ERROR.fullmatch(cell) or (column == "quality" and value != "printed") else value
-
     def _read_calls(self) -> None:
-        """A column at a time. A row with anything amiss is read by itself, for the messages."""
-        named, width = {name: i for i, name in enumerate(self.sheet.columns) if name}, len(self.sheet.columns)
-        rows = [
-            (n, cells if len(cells) >= width else cells + [""] * (width - len(cells))) for n, cells in self.sheet.rows
-        ]
-        if len(named) < width:
-            rows = [row for row in rows if any(map(row[1].__getitem__, named.values()))]
-        # A timetable has a dash for no time, and often names the train only once.
-        undashed = dict.fromkeys(DASHES, "")
-        written = {name: [cells[index] for _, cells in rows] for name, index in named.items()}
-        for name, cells in written.items():
-            if not undashed.keys().isdisjoint(cells):
-                written[name] = list(map(undashed.get, cells, cells))
-        if "" in written["train"]:
-            written["train"] = list(accumulate(written["train"], or_above))
-        values: dict[str, list[object]] = {"row_number": [number for number, _ in rows]}
-        odd = {index for index, (_, cells) in enumerate(rows) if len(cells) > width and any(cells[width:])}
-        for name, cells in written.items():
-            meant = {cell: self._checked(name, cell) for cell in set(cells)}
-            values[name] = list(map(meant.__getitem__, cells))
-            if _BAD in meant.values():
-                odd.update(index for index, value in enumerate(values[name]) if value is _BAD)
-            if name in ("arrival", "departure") and (rounded := set(filter(is_rounded, meant))):
-                self._warn_of_seconds(
-                    name, [(row[0], c, meant[c]) for row, c in zip(rows, cells, strict=True) if c in rounded]
-                )
-        for index in sorted(odd):
-            self._read_row(*rows[index], {name: cells[index] for name, cells in written.items()})
-        if odd:
-            is_plain = [index not in odd for index in range(len(rows))]
-            values = {name: list(compress(column, is_plain)) for name, column in values.items()}
-        self.rows += assemble(Call, values)
-        if odd:
-            self.rows.sort(key=lambda row: row.row_number)
-
-    def _warn_of_seconds(self, column: str, cells: list[tuple[int, str, object]]) -> None:
-        number, written, meant = cells[0]
-        more = f". Det gäller {len(cells)} tider" if len(cells) > 1 else ""
-        cause = f"”{written}” har sekunder, och är avrundad till {meant}{more}"
-        self.problems.append(Problem(self.label, cause, number, column, warning=True))
+        """Read a timetable, which has a dash for no time and often names the train only once."""
+        train, rounded = "", dict[str, list[tuple[int, str]]]()
+        for number, cells in self.sheet.rows:
+            named = {name: cell for name, cell in zip(self.sheet.columns, cells, strict=False) if name}
+            if None in self.sheet.columns and not any(named.values()):
+                continue
+            written = {name: "" if cell in _DASHES else cell for name, cell in named.items()}
+            train = written["train"] = written.get("train") or train
+            self._read_row(number, cells, written)
+            for name in ("arrival", "departure"):
+                if written.get(name) and is_rounded(written[name]):
+                    rounded.setdefault(name, []).append((number, written[name]))
+        for column in (each for each in self.sheet.columns if each and each in rounded):
+            (number, time), *others = rounded[column]
+            more = f". Det gäller {len(others) + 1} tider" if others else ""
+            cause = f"”{time}” har sekunder, och är avrundad till {clock_time(time)}{more}"
+            self.problems.append(Problem(self.label, cause, number, column, warning=True))

@@ -3,14 +3,13 @@
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, groupby, islice
+from itertools import groupby, islice
 from operator import itemgetter
 from typing import Final
 
 from knowledge.books.checks.problems import Problem
 from knowledge.books.files.columns import headings
 from knowledge.books.files.reader import Source
-from knowledge.books.files.rows import or_above
 from knowledge.books.files.textfiles import Records, Sheet, as_sheet, clean
 from knowledge.books.importing.grid.cells import is_filler, passes
 from knowledge.books.importing.joining import OrderError, joined
@@ -37,14 +36,12 @@ class _Listing:
 
     @cached_property
     def trains(self) -> list[str]:
-        """An empty cell repeats the one above."""
-        written = self.column("train")
-        tidy = {cell: clean(cell) for cell in set(written)}
-        names = list(map(tidy.__getitem__, written))
-        return list(accumulate(names, or_above)) if "" in tidy.values() else names
+        """Return each row's train. An empty cell repeats the one above."""
+        above = ""
+        return [above := clean(cell) or above for cell in self.column("train")]
 
     def take(self, name: str) -> list[str]:
-        """A column that is not the calls' own."""
+        """Remove and return a column that is not the calls' own."""
         index, cells = self.top.columns.index(name), self.column(name)
         for row in (self.header, *map(itemgetter(1), self.rows)):
             row[index : index + 1] = [""] * (len(row) > index)

@@ -18,7 +18,7 @@ _MOST_ROWS: Final = 650_000
 _MOST_CELLS: Final = 2_000_000
 _MOST_SHEET_CALLS: Final = 500_000
 _SHEET_CALLS: Final = "har fler än 500 000 rader, som är gränsen i ett kalkylark; spara det som CSV eller dela boken"
-# In all the tables but the calls, which are read in a faster way.
+# In all the tables but the calls, which are stored more compactly.
 _MOST_OTHER_ROWS: Final = 100_000
 _OTHER_ROWS: Final = "ger fler än 100 000 rader utanför tidtabellen, som är gränsen; dela boken"
 

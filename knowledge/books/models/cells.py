@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Final, Literal
 
 from pydantic import BeforeValidator, Field
@@ -97,6 +98,7 @@ def _day(cell: object) -> object:
         raise ValueError("är inget entydigt datum; skriv ÅÅÅÅ-MM-DD") from None
 
 
+@lru_cache(maxsize=8192)
 def _seconds(cell: str) -> int:
     """After midnight. A spreadsheet may have made a fraction of a day, or a date with a time, of it."""
     text = re.sub(r"^(?:kl\.?\s*|[0-9]{4}-[0-9]{2}-[0-9]{2}[ t])", "", cell.lower())

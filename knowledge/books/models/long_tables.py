@@ -17,10 +17,6 @@ def _row(model: type[R], names: Iterable[str], values: Iterable[object]) -> R:
     return cast("R", model.model_construct(None, **cells))
 
 
-def assemble(model: type[R], columns: Mapping[str, Iterable[object]]) -> list[R]:
-    return [_row(model, columns, values) for values in zip(*columns.values(), strict=True)]
-
-
 class LazyRows(Sequence[R]):
     """Kept as columns. A row is made when it is first asked for."""
 
