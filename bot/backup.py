@@ -18,9 +18,15 @@ from bot.errors import StartError
 from bot.realm import REALM
 from handlers.shift.restoring import announce
 from knowledge.operations import mailboxes
-from knowledge.operations.database import NewerDatabaseError, create_database, drop_log, open_database
+from knowledge.operations.database import (
+    NewerDatabaseError,
+    connect_read_only,
+    create_database,
+    drop_log,
+    open_database,
+)
 from knowledge.operations.restoring import read_replaced, skip_used_numbers
-from knowledge.operations.soundness import DamagedError, holds_records, read_only, require_sound
+from knowledge.operations.soundness import DamagedError, holds_records, require_sound
 
 _OWN_FILES: Final = ("operations.", "books.db", "restoring.db", locks.DATA_LOCK, locks.SERVE_LOCK)
 _OWN_NAMES: Final = ("sent", "history", "heartbeat")
@@ -55,7 +61,7 @@ def _copy(source: Path, target: Path) -> None:
     os.close(descriptor)
     partial = Path(name)
     try:
-        with closing(read_only(source)) as origin, closing(sqlite3.connect(partial)) as copy:
+        with connect_read_only(source) as origin, closing(sqlite3.connect(partial)) as copy:
             origin.backup(copy)
             copy.execute("PRAGMA journal_mode = DELETE")
         require_sound(partial)

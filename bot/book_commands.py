@@ -9,7 +9,7 @@ from typing import Any
 
 from bot.app import open_conversation
 from handlers.admin.revising import earlier_version, plan_changeover, put_back, put_to_use, revision_of, version_lines
-from handlers.catalogue.errands import Errands, Postponed
+from handlers.catalogue.errands import Errands, until_done
 from handlers.conversation import Conversation
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook, template_workbook
@@ -137,23 +137,21 @@ async def _replace(
     conversation: Conversation, book: Book, files: Files, *, restores: int = 0, is_trial: bool = False
 ) -> tuple[list[str], dict[str, Any]]:
     """Put a version to use, or only try it. Return what changes, in words and for `--json`."""
+
+    async def attempt(errands: Errands) -> tuple[list[str], dict[str, Any]]:
+        async with conversation.administering(errands) as desk:
+            revision = await revision_of(desk, book.id, files, book)
+            change = await plan_changeover(desk, revision)
+            if change.obstacles:
+                await put_back(desk, book.id)
+                raise BookError([Problem(book.id, f"går inte att byta nu. {each}") for each in change.obstacles])
+            if not is_trial:
+                await put_to_use(desk, change, files, restores)
+        lines = [*revision.lines, *change.remarks]
+        return [*lines, *revision.counts], {"changes": revision.counts, "differences": lines}
+
     # The slow parts are done between transactions, since a running server must wait for those.
-    errands = Errands()
-    while True:
-        try:
-            async with conversation.administering(errands) as desk:
-                revision = await revision_of(desk, book.id, files, book)
-                change = await plan_changeover(desk, revision)
-                if change.obstacles:
-                    await put_back(desk, book.id)
-                    raise BookError([Problem(book.id, f"går inte att byta nu. {each}") for each in change.obstacles])
-                if not is_trial:
-                    await put_to_use(desk, change, files, restores)
-        except Postponed:
-            await errands.run()
-        else:
-            lines = [*revision.lines, *change.remarks]
-            return [*lines, *revision.counts], {"changes": revision.counts, "differences": lines}
+    return await until_done(attempt)
 
 
 async def import_book(opener: Opener, path: Path, book_id: str, is_trial: bool = False) -> Result:

@@ -6,7 +6,7 @@ The locks are SQLite's own, on empty files: they work on every platform, and go 
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Final
 
@@ -47,24 +47,19 @@ def _in_use(data: Path) -> str:
     )
 
 
-@contextmanager
-def using(data: Path) -> Iterator[None]:
-    """Held by everything that has the database open."""
-    refusal = f"En återställning pågår i {data}. Försök igen när den är klar."
-    with _holding(data / DATA_LOCK, _SHARED, 1, refusal):
-        yield
+def using(data: Path) -> AbstractContextManager[None]:
+    """Return the lock that is held by everything that has the database open."""
+    return _holding(data / DATA_LOCK, _SHARED, 1, f"En återställning pågår i {data}. Försök igen när den är klar.")
 
 
-@contextmanager
-def creating(data: Path) -> Iterator[None]:
-    """Lets one process at a time make the first database."""
-    with _holding(data / DATA_LOCK, _RESERVED, 30, _in_use(data)):
-        yield
+def creating(data: Path) -> AbstractContextManager[None]:
+    """Return the lock that lets one process at a time make the first database."""
+    return _holding(data / DATA_LOCK, _RESERVED, 30, _in_use(data))
 
 
 @contextmanager
 def serving(data: Path) -> Iterator[None]:
-    """Held by the one server that a folder may have."""
+    """Hold the lock of the one server that a folder may have."""
     refusal = f"En annan Tklbot kör redan mot {data}. Stoppa den först, eller välj en annan TKLBOT_DATA."
     with using(data), _holding(data / SERVE_LOCK, _EXCLUSIVE, 0.2, refusal):
         yield

@@ -2,13 +2,12 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable
 from datetime import datetime, timedelta
 from functools import partial
 from typing import Annotated, Final
 
 from aiohttp import web
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field, PrivateAttr, ValidationError
 
 from bot.easel import NotDrawnError
 from bot.errors import log_fault
@@ -19,7 +18,7 @@ from bot.web.door import DOOR, SESSION_COOKIE, Door, Refusal, now, speaker
 from bot.web.joining import pasted_link
 from bot.web.rendering import page, step_key
 from bot.web.screens import history
-from handlers.catalogue.errands import Errands, Postponed
+from handlers.catalogue.errands import Errands, Postponed, until_done
 from handlers.conversation import FAILED
 from handlers.dialogue.uploads import Upload, read_upload_in_child, refusal_by_size
 from handlers.replies import wording
@@ -44,7 +43,6 @@ _TYPES: Final = {
 }
 
 Count = Annotated[int, Field(ge=0, lt=2**53)]
-_ReplyTo = Callable[[Visitor, Errands], Awaitable[Reply]]
 
 
 class _Sent(BaseModel):
@@ -59,11 +57,13 @@ class _Sent(BaseModel):
     # The tap is a person's, and so may be the second half of a double tap. A program's never is.
     finger: bool = False
     filename: str = "filen"
+    _arrived_at: datetime = PrivateAttr(default_factory=now)
 
+    @property
     def sent_at(self) -> datetime | None:
-        """None for just now."""
+        """Return when it was sent, or None for just now."""
         waited = timedelta(milliseconds=min(self.age, 10**10))
-        return now() - waited if waited > _PROMPT else None
+        return self._arrived_at - waited if waited > _PROMPT else None
 
 
 @routes.get("/")
@@ -95,10 +95,8 @@ async def _require_first_tap(door: Door, who: Visitor, sent: _Sent, made_at: flo
     door.taps.note(who.user_id, tap)
 
 
-async def _reply_to(
-    door: Door, who: Visitor, errands: Errands, *, sent: _Sent, sent_at: datetime | None, upload: Upload | None
-) -> Reply:
-    handle = partial(door.conversation.handle, speaker(who), sent_at=sent_at, errands=errands)
+async def _reply_to(door: Door, who: Visitor, sent: _Sent, upload: Upload | None, errands: Errands) -> Reply:
+    handle = partial(door.conversation.handle, speaker(who), sent_at=sent.sent_at, errands=errands)
     if upload:
         return await handle("", upload=upload)
     if sent.choice:
@@ -120,17 +118,8 @@ def _without_telegram(reply: Reply, letters: list[Letter]) -> Reply:
     return reply.adding(warnings=[waiting])
 
 
-async def _take(request: web.Request, sent: _Sent, echo: str, reply_to: _ReplyTo) -> web.Response:
-    """The reply is not in the answer: it reaches every page of the user's the way that notices do."""
-    errands = Errands()
-    while True:
-        try:
-            return await _commit(request, sent, echo, reply_to, errands)
-        except Postponed:
-            await errands.run()
-
-
-async def _commit(request: web.Request, sent: _Sent, echo: str, reply_to: _ReplyTo, errands: Errands) -> web.Response:
+async def _take(request: web.Request, sent: _Sent, upload: Upload | None, errands: Errands) -> web.Response:
+    """Handle a message. The reply is not in the answer: it reaches every page of the user's as notices do."""
     door = request.app[DOOR]
     async with door.db.transaction():
         # Asked again, since they may have been removed while the body was on its way.
@@ -138,9 +127,10 @@ async def _commit(request: web.Request, sent: _Sent, echo: str, reply_to: _Reply
         if await chats.was_sent(door.db, who.user_id, sent.id):
             return web.Response(status=204)
         await browsers.seen(door.db, who, now())
+        echo = f"Fil: {sent.filename}\n{sent.text}".strip() if upload else sent.text
         await keep_sent(door.db, who.user_id, sent.id, echo)
         try:
-            reply = await reply_to(who, errands)
+            reply = await _reply_to(door, who, sent, upload, errands)
         except Exception as error:
             if is_storage_fault(error) or isinstance(error, Postponed):
                 raise
@@ -157,17 +147,14 @@ async def _commit(request: web.Request, sent: _Sent, echo: str, reply_to: _Reply
 @routes.post("/skicka")
 async def send(request: web.Request) -> web.Response:
     door, arrived_at = request.app[DOOR], time.monotonic()
-    who = await door.signed_in(request)
-    door.limit(request, who)
+    who = await door.admitted(request)
     try:
         sent = _Sent.model_validate_json(await asyncio.wait_for(request.read(), _BODY_SECONDS))
     except ValidationError:
         raise web.HTTPBadRequest from None
     if sent.finger:
         await _require_first_tap(door, who, sent, arrived_at - sent.age / 1000)
-    return await _take(
-        request, sent, sent.text, partial(_reply_to, door, sent=sent, sent_at=sent.sent_at(), upload=None)
-    )
+    return await until_done(partial(_take, request, sent, None))
 
 
 async def _read_file(request: web.Request, who: Visitor, sent: _Sent) -> Upload:
@@ -188,24 +175,19 @@ async def _read_file(request: web.Request, who: Visitor, sent: _Sent) -> Upload:
 @routes.post("/fil")
 async def upload(request: web.Request) -> web.Response:
     """The body is the file, and the rest stands in the query."""
-    door = request.app[DOOR]
-    who = await door.signed_in(request)
-    door.limit(request, who)
+    who = await request.app[DOOR].admitted(request)
     try:
         sent = _Sent.model_validate(dict(request.query))
     except ValidationError:
         raise web.HTTPBadRequest from None
-    sent_at, found = sent.sent_at(), await _read_file(request, who, sent)
-    echo = f"Fil: {sent.filename}\n{sent.text}".strip()
-    return await _take(request, sent, echo, partial(_reply_to, door, sent=sent, sent_at=sent_at, upload=found))
+    return await until_done(partial(_take, request, sent, await _read_file(request, who, sent)))
 
 
 @routes.get(r"/fil/{message:[0-9]{1,16}}/{position:[0-9]{1,3}}/{name}")
 async def download(request: web.Request) -> web.Response:
-    """Only to the user whose chat it stands in."""
+    """Give a file, but only to the user whose chat it stands in."""
     door = request.app[DOOR]
-    who = await door.signed_in(request)
-    door.limit(request, who)
+    who = await door.admitted(request)
     where = (int(request.match_info[key]) for key in ("message", "position"))
     async with door.db.unchanged():
         stored = await chats.document(door.db, who.user_id, *where)
@@ -225,7 +207,6 @@ async def download(request: web.Request) -> web.Response:
 @routes.get(r"/historik/{before:[0-9]{1,16}}")
 async def older(request: web.Request) -> web.Response:
     door = request.app[DOOR]
-    who = await door.signed_in(request)
-    door.limit(request, who)
+    who = await door.admitted(request)
     async with door.db.unchanged():
         return web.json_response(await history(door.db, who, int(request.match_info["before"])))

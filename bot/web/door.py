@@ -34,7 +34,7 @@ def now() -> datetime:
 
 
 def speaker(who: Visitor) -> Speaker:
-    """In Telegram's realm, so that both doors work the same railways."""
+    """Return the visitor as a speaker in Telegram's realm, so that both doors work the same railways."""
     return Speaker(who.user_id, "web", who.name, who.is_admin, REALM, confirms_orders=True)
 
 
@@ -64,13 +64,19 @@ class Door:
         raise Refusal(401, "Du är inte längre inloggad. Ladda om sidan.")
 
     def limit(self, request: web.Request, who: Visitor | None = None) -> None:
-        """A member is never held up by the others at the same address."""
+        """Refuse whoever asks too often. A member is never held up by the others at the same address."""
         within_own = who is None or self._by_user.take(who.user_id)
         if not within_own or not ((who and who.is_member) or self._by_address.take(request.remote or "")):
             raise Refusal(429, "För många anrop på kort tid. Vänta en stund, och försök igen.")
 
+    async def admitted(self, request: web.Request) -> Visitor:
+        """Return who is asking, if they are signed in and within their limit."""
+        who = await self.signed_in(request)
+        self.limit(request, who)
+        return who
+
     def set_cookie(self, response: web.Response, name: str, value: str) -> web.Response:
-        """Lax, since a link that is followed from a camera or a chat must bring the cookie along."""
+        """Set a cookie as Lax, since a link that is followed from a camera or a chat must bring the cookie along."""
         secure = self.site.urls[0].startswith("https:")
         response.set_cookie(name, value, max_age=_COOKIE_SECONDS, httponly=True, samesite="Lax", secure=secure)
         return response

@@ -39,3 +39,13 @@ class Errands:
         await asyncio.gather(task, return_exceptions=True)
         self._done.append((kind, task))
         self._asked = 0
+
+
+async def until_done(handle: Callable[[Errands], Coroutine[Any, Any, T]]) -> T:
+    """Await `handle` again and again, and between the tries the work that it was postponed for."""
+    errands = Errands()
+    while True:
+        try:
+            return await handle(errands)
+        except Postponed:
+            await errands.run()

@@ -10,7 +10,7 @@ from handlers.replies import wording
 from handlers.replies.document import Block, Document, Layout, Table
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import Conflict, conflicts
-from knowledge.books.lookups.duties import Duty, Leg, duty_named
+from knowledge.books.lookups.duties import Leg, duty_named
 from knowledge.books.lookups.extra_trains import extra_calls
 from knowledge.books.lookups.meets import is_estimated, stops_at
 from knowledge.books.lookups.spans import passed, span, touching
@@ -23,10 +23,6 @@ _Rows = list[list[str | int | float]]
 
 def conflict_place(conflict: Conflict) -> str:
     return f"{conflict.places[0]}, spår {conflict.track}" if conflict.track else "—".join(conflict.places)
-
-
-def conflict_time(conflict: Conflict) -> str:
-    return "–".join(dict.fromkeys(map(clock, (conflict.start, conflict.end))))
 
 
 def _by_train(book: Book) -> dict[str, list[Conflict]]:
@@ -49,7 +45,7 @@ def _clashes(book: Book, stop: Stop) -> list[str]:
 
 
 def _times(stop: Stop) -> list[str]:
-    """Arrival and departure. In brackets where the train only stands there before or after its run."""
+    """Return arrival and departure, in brackets where the train only stands there before or after its run."""
     if is_estimated(stop):
         return ["", stop_times(stop)]
     arrival, departure = clock(stop.arrival), clock(stop.departure)
@@ -74,7 +70,8 @@ def _clashing(book: Book, stops: Sequence[Stop]) -> list[int]:
     return [index for index, stop in enumerate(stops) if _clashes(book, stop)]
 
 
-def _document(book: Book, name: str, kind: Literal["plan", "station", "train", "duty"], *arguments: str) -> Document:
+def day_sheet(book: Book, name: str, kind: Literal["plan", "station", "train", "duty"], *arguments: str) -> Document:
+    """Return a PDF that is yet to be laid out, by the function for its kind below."""
     extra = [call.model_dump(mode="json", exclude_defaults=True) for call in extra_calls(book)]
     layout = Layout(kind=kind, book_id=book.id, arguments=list(arguments), extra_calls=extra)
     title = f"{name}, {book.manifest.short_title}"
@@ -82,14 +79,10 @@ def _document(book: Book, name: str, kind: Literal["plan", "station", "train", "
 
 
 def station_stops(book: Book, place: str) -> list[Stop]:
-    """In time order, from the day's first."""
+    """Return the stops in time order, from the day's first."""
     stops = stops_at(book, place)
     first = day_start(stop.arrival for stop in stops)
     return sorted(stops, key=lambda stop: ((stop.arrival - first) % DAY_MINUTES, stop.departure - stop.arrival))
-
-
-def station_sheet(book: Book, place: str) -> Document:
-    return _document(book, f"Stationslista {place}", "station", place)
 
 
 def station_blocks(book: Book, place: str) -> list[Block]:
@@ -125,25 +118,13 @@ def leg_line(leg: Leg) -> str:
     return " ".join(filter(None, (times, f"tåg {leg.train}", places)))
 
 
-def duty_sheet(book: Book, duty: Duty) -> Document:
-    return _document(book, f"Tjänst {duty.name}", "duty", duty.name)
-
-
 def duty_blocks(book: Book, name: str) -> list[Block]:
     legs = duty.legs if (duty := duty_named(book, name)) else ()
     return [_run_table(book, leg.train, leg_line(leg), leg.stops, leg.row.remark) for leg in legs]
 
 
-def train_sheet(book: Book, train: str) -> Document:
-    return _document(book, f"Tåg {train}", "train", train)
-
-
 def train_blocks(book: Book, train: str) -> list[Block]:
     return [_run_table(book, train, "", run_of(book, train))]
-
-
-def plan_sheet(book: Book, name: str, places: Sequence[str]) -> Document:
-    return _document(book, name, "plan", *places)
 
 
 def plan_blocks(book: Book, *places: str) -> list[Block]:
@@ -153,7 +134,7 @@ def plan_blocks(book: Book, *places: str) -> list[Block]:
         graph for route in shown.routes for graph in plan_graphs(book, route, moves_on(route, shown.moves), found)
     ]
     if found:
-        rows: _Rows = [[conflict_time(each), wording.all_of(each.trains), conflict_place(each)] for each in found]
+        rows: _Rows = [[each.times, wording.all_of(each.trains), conflict_place(each)] for each in found]
         blocks.append(Table(heading="Konflikter (rött i grafen)", columns=["Tid", "Tåg", "Var"], rows=rows))
     by_days: dict[str, list[str]] = {}
     for train in shown.trains:

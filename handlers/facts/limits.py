@@ -1,16 +1,14 @@
 """The limits that a question brings with it, their wording, and the stop for what was not understood."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Final
+from collections.abc import Iterable, Sequence
+from typing import Final
 
 from handlers.facts.routes import title
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
-from handlers.replies.citing import QUALITY_WORDS, quality_lines, quality_warnings, source_line
-from handlers.replies.fitting import Pieces, fitted
+from handlers.replies.citing import QUALITY_WORDS, source_line
 from handlers.replies.interrupts import Choose
-from handlers.replies.reply import Lines, Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
 from knowledge.books.lookups.limits import Cause, Limit, Profile, SpeedOrder, of_conditions, of_group
@@ -86,7 +84,7 @@ def order_line(order: SpeedOrder, route: Route | None = None) -> str:
 
 
 def doubt_of(limit: Limit) -> str:
-    """For a headline, which is to be no surer than its source."""
+    """Return the words that keep a headline from being surer than its source."""
     mended = [row.quality for row in limit.rows if row.quality is not Quality.PRINTED]
     return f"{QUALITY_WORDS[mended[0]].lower()} värde" if mended else ""
 
@@ -112,38 +110,16 @@ def condition_lines(book: Book, rulebook: Book | None, profile: Profile) -> list
 
 
 def borrowed(rulebook: Book | None, rows: Iterable[Row]) -> list[Row]:
-    """Those of the rows that are the rulebook's."""
+    """Return the rows that are the rulebook's."""
     kinds = (Condition, AxleLimit, TrainLimit)
     return [row for row in rows if rulebook and isinstance(row, kinds) and row in rulebook.rows(type(row))]
 
 
-def cited_with(
-    book: Book,
-    rulebook: Book | None,
-    lines: Pieces,
-    rows: Sequence[Row],
-    *,
-    warnings: Pieces = (),
-    details: Lines = (),
-    data: Mapping[str, Any],
-    choices: Lines = (),
-    status: Status = Status.ANSWER,
-) -> Reply:
-    """As `cited`, where some of the rows may be the rulebook's."""
+def sources_of(book: Book, rulebook: Book | None, rows: Sequence[Row]) -> list[str]:
+    """Return the source lines for rows of which some may be the rulebook's."""
     foreign = borrowed(rulebook, rows)
-    own = [row for row in rows if row not in foreign] if foreign else rows
-    sources = [source_line(book, own)] if own or not foreign else []
-    if rulebook and foreign:
-        sources.append(source_line(rulebook, foreign))
-    return fitted(
-        lines,
-        warnings=[*warnings, *quality_warnings(rows)],
-        details=[*details, *quality_lines(rows)],
-        status=status,
-        data={**data, "book": book.id},
-        sources=sources,
-        choices=choices,
-    )
+    parts = ((book, [row for row in rows if row not in foreign]), (rulebook, foreign))
+    return [source_line(each, its) for each, its in parts if each and its]
 
 
 def against_wish(question: Question, headline: str, kmh: int | None) -> str:

@@ -3,7 +3,7 @@
 from typing import Final
 
 from handlers.catalogue.entries import Lookup
-from handlers.documents.day_sheets import duty_sheet, leg_line
+from handlers.documents.day_sheets import day_sheet, leg_line
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
@@ -79,7 +79,7 @@ def _answer(name: str, library: Library) -> Reply:
         data={"duty": duty.name, "trains": [train_key(leg.train) for leg in duty.legs]},
         choices=[f"tåg {leg.train}" for leg in duty.legs[:_MOST_OFFERED]],
     )
-    return reply.but(documents=(duty_sheet(book, duty),))
+    return reply.but(documents=(day_sheet(book, f"Tjänst {duty.name}", "duty", duty.name),))
 
 
 ENTRIES = (

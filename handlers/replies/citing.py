@@ -1,6 +1,6 @@
 """A reply's last lines: how sure its values are, and where they stand."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Final
 
 from handlers.replies import wording
@@ -32,7 +32,7 @@ def quality_lines(rows: Iterable[Row]) -> list[str]:
 
 
 def quality_warnings(rows: Iterable[Row]) -> list[str]:
-    """What shows at once of the rows' quality. The notes that explain it fold."""
+    """Return what shows at once of the rows' quality. The notes that explain it fold."""
     found = {row.quality for row in rows}
     mended = [QUALITY_WORDS[quality] for quality in (Quality.CORRECTED, Quality.INFERRED) if quality in found]
     lines = [f"{' och '.join(mended)} värde ingår."] if mended else []
@@ -54,8 +54,9 @@ def cited(
     data: Mapping[str, Any] | None = None,
     choices: Lines = (),
     status: Status = Status.ANSWER,
+    sources: Sequence[str] = (),
 ) -> Reply:
-    """`lines` are the headline and the working. The quality and source of the rows that it rests on are added."""
+    """Return a reply with the quality and the source of the rows that it rests on. `lines` begin with the headline."""
     used = list(rows)
     return fitted(
         lines,
@@ -63,6 +64,6 @@ def cited(
         details=[*details, *quality_lines(used)],
         status=status,
         data={**(data or {}), "book": book.id},
-        sources=[source_line(book, used)],
+        sources=sources or [source_line(book, used)],
         choices=choices,
     )

@@ -7,14 +7,7 @@ from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Lookup, Subject
 from handlers.documents import plan_graph
-from handlers.documents.day_sheets import (
-    conflict_place,
-    conflict_time,
-    plan_sheet,
-    station_sheet,
-    station_stops,
-    train_sheet,
-)
+from handlers.documents.day_sheets import conflict_place, day_sheet, station_stops
 from handlers.facts.routes import route_between, title
 from handlers.facts.runs import run_lines, run_of, stop_details, stop_times
 from handlers.language.items import Kind
@@ -85,14 +78,14 @@ def _station_list(book: Book, place: str) -> Reply:
     headline = f"Stationslista {place}: {count} tåg, {clock(stops[0].arrival)}–{clock(stops[-1].departure)}"
     rest = [f"De {len(stops) - len(lines)} följande står i PDF-filen."] if len(stops) > len(lines) else []
     reply = cited(book, [headline, first_of(lines)], [], details=rest, data=data, choices=["tidtabell"])
-    return reply.but(documents=(station_sheet(book, place),))
+    return reply.but(documents=(day_sheet(book, f"Stationslista {place}", "station", place),))
 
 
 def _train(book: Book, train: str) -> Reply:
     run = run_of(book, train)
     lines = [f"Tåg {train}", *run_lines(book, train)]
     reply = cited(book, lines, [stop.call for stop in run], data={"train": run[0].call.train})
-    return reply.but(documents=(train_sheet(book, train),))
+    return reply.but(documents=(day_sheet(book, f"Tåg {train}", "train", train),))
 
 
 def _graph(book: Book, places: tuple[str, ...]) -> Reply:
@@ -108,7 +101,7 @@ def _graph(book: Book, places: tuple[str, ...]) -> Reply:
     if not routes:
         return cited(book, [f"{name}: inga tåg går på linjen."], [], choices=["tidtabell"] if asked else [])
     hours = f"{clock(min(move.left for move in moves))}–{clock(max(move.arrived for move in moves))}"
-    listed = [f"• {conflict_time(c)} tåg {wording.all_of(c.trains)}: {conflict_place(c)}" for c in found[:_MOST_LISTED]]
+    listed = [f"• {c.times} tåg {wording.all_of(c.trains)}: {conflict_place(c)}" for c in found[:_MOST_LISTED]]
     count = f"{'Minst ' if is_cut else ''}{len(found)} {'konflikt' if len(found) == 1 else 'konflikter'}"
     reply = cited(
         book,
@@ -118,7 +111,7 @@ def _graph(book: Book, places: tuple[str, ...]) -> Reply:
         data={"trains": len(trains), "conflict_count": len(found)},
         choices=[f"tidtabell {title(route)}" for route in routes[:4] if len(routes) > 1],
     )
-    return reply.but(documents=(plan_sheet(book, name, places),))
+    return reply.but(documents=(day_sheet(book, name, "plan", *places),))
 
 
 def _answer(asked: _Asked, library: Library) -> Reply:

@@ -10,15 +10,13 @@ from pathlib import Path
 from typing import Final
 
 _MIGRATIONS: Final = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
-
-
 LATEST_VERSION: Final = len(_MIGRATIONS)
 _PATIENCE_SECONDS: Final = 30
 _STORAGE_FAULTS: Final = ("FULL", "IOERR", "BUSY", "LOCKED", "READONLY", "CANTOPEN", "NOMEM")
 
 
 def is_storage_fault(error: BaseException) -> bool:
-    """A fault that may pass, unlike a mistake in a query."""
+    """Return whether it is a fault that may pass, unlike a mistake in a query."""
     name = getattr(error, "sqlite_errorname", "").removeprefix("SQLITE_")
     return isinstance(error, sqlite3.OperationalError) and name.startswith(_STORAGE_FAULTS)
 
@@ -127,7 +125,7 @@ async def _atomically(
 
 
 def _statements(script: str) -> Iterator[str]:
-    """One by one, since `executescript` would commit the transaction that a migration runs in."""
+    """Yield the statements one by one, since `executescript` would commit the transaction that a migration runs in."""
     statement = ""
     for line in script.splitlines(keepends=True):
         statement += line
@@ -197,13 +195,14 @@ async def open_database(path: Path) -> AsyncIterator[Database]:
         yield db
 
 
+def connect_read_only(path: Path) -> closing[sqlite3.Connection]:
+    address = f"{path.resolve().as_uri()}?mode=ro"
+    return closing(sqlite3.connect(address, uri=True, timeout=_PATIENCE_SECONDS, isolation_level=None))
+
+
 @contextmanager
 def read_only(path: Path) -> Iterator[Database]:
-    """For another process than the server. Its queries need no transaction, and hold nobody up."""
-    address = f"{path.resolve().as_uri()}?mode=ro"
-    with (
-        closing(sqlite3.connect(address, uri=True, timeout=_PATIENCE_SECONDS)) as connection,
-        ThreadPoolExecutor(1) as thread,
-    ):
+    """Open it for another process than the server. Its queries need no transaction, and hold nobody up."""
+    with connect_read_only(path) as connection, ThreadPoolExecutor(1) as thread:
         connection.row_factory = sqlite3.Row
         yield Database(connection, thread, path)

@@ -1,15 +1,14 @@
 """What a restored database must take over from the one that it replaces: the numbers already handed out."""
 
 import sqlite3
-from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Final
 
 from knowledge.operations import orders, railways
-from knowledge.operations.database import Database
+from knowledge.operations.database import Database, connect_read_only
 from knowledge.operations.mailboxes import NOTICE
-from knowledge.operations.soundness import is_blank_file, read_only
+from knowledge.operations.soundness import is_blank_file
 
 # Skipped when nothing tells how far the numbers had come. Far more than a railway issues between two backups.
 _UNKNOWN_GAP: Final = 1000
@@ -36,7 +35,7 @@ async def read_replaced(path: Path, restored: Database, *, is_damaged: bool = Fa
         return Replaced()
     last = await restored.run(_LAST_ENTRY)
     try:
-        with closing(read_only(path)) as db:
+        with connect_read_only(path) as db:
             numbers = dict(db.execute("SELECT railway, max(number) FROM orders GROUP BY railway"))
             if db.execute("SELECT 1 FROM sqlite_master WHERE name = 'order_floors'").fetchone():
                 for railway, number in db.execute("SELECT railway, number FROM order_floors"):

@@ -6,7 +6,13 @@ from enum import Enum
 from pathlib import Path
 from typing import Final
 
-from knowledge.operations.database import LATEST_VERSION, NewerDatabaseError, is_storage_fault, migrate
+from knowledge.operations.database import (
+    LATEST_VERSION,
+    NewerDatabaseError,
+    connect_read_only,
+    is_storage_fault,
+    migrate,
+)
 
 # No row ever leaves all of these, so a database that has had one and has none has been emptied.
 _LASTING: Final = ("people", "days", "register", "orders", "book_versions")
@@ -24,10 +30,6 @@ class DamagedError(Exception):
     def __init__(self, damage: Damage) -> None:
         super().__init__(damage.value)
         self.damage = damage
-
-
-def read_only(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30, isolation_level=None)
 
 
 def _size(path: Path) -> int:
@@ -83,7 +85,7 @@ def require_sound(path: Path) -> None:
     if is_blank_file(path):
         raise DamagedError(Damage.EMPTIED)
     try:
-        with closing(read_only(path)) as db:
+        with connect_read_only(path) as db:
             # One snapshot, since another process may be migrating.
             db.execute("BEGIN")
             damage = _damage(db, path)
@@ -100,7 +102,7 @@ def holds_records(path: Path) -> bool:
     if is_blank_file(path):
         return False
     try:
-        with closing(read_only(path)) as db:
+        with connect_read_only(path) as db:
             return bool(_filled(db))
     except (sqlite3.DatabaseError, UnicodeDecodeError):
         return False

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, Final
 
 from handlers.facts import provisions
-from handlers.facts.limits import cited_with, condition_lines, profile_of
+from handlers.facts.limits import condition_lines, profile_of, sources_of
 from handlers.facts.line_speeds import by_stretch, for_all_engines
 from handlers.facts.lower_speeds import lowers
 from handlers.facts.routes import route_between, title
@@ -107,11 +107,12 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
         (warnings if lowers(row, given) else details).append(line)
     rules = provisions.at_places(provisions.on_topic(book, Topic.SPEED), question.places)
     told, data = under_orders(question, decided, lines, data)
-    return cited_with(
+    rows = [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows, *decided.rows]
+    return cited(
         book,
-        rulebook,
         told,
-        [*spot.stations, *spot.restrictions, *spot.nearby, *line_rows, *decided.rows],
+        rows,
+        sources=sources_of(book, rulebook, rows),
         warnings=[*warnings, *line_lines],
         details=["Nedsättningar som inte sänker hastigheten:", *details] if details else [],
         data=data,

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from handlers.facts import lower_speeds, provisions
-from handlers.facts.limits import cited_with, condition_lines, profile_of
+from handlers.facts.limits import condition_lines, profile_of, sources_of
 from handlers.facts.line_speeds import by_stretch, for_all_engines
 from handlers.facts.routes import title, turned
 from handlers.facts.speeds import (
@@ -17,6 +17,7 @@ from handlers.facts.speeds import (
 from handlers.language.question import Question
 from handlers.questions.speed.headline import over_stretch, under_orders
 from handlers.replies import wording
+from handlers.replies.citing import cited
 from handlers.replies.fitting import Foldable, Form, stepwise
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
@@ -132,4 +133,5 @@ def answer(question: Question, book: Book, rulebook: Book | None, route: Route) 
     choices = [turned(question), *map(provisions.button, rules[:4]), "regler hastighet"]
     data |= restriction_data(hit.row for hit in hits)
     warnings = [] if decided.stopped else [local]
-    return cited_with(book, rulebook, lines, rows, warnings=warnings, data=data, choices=choices, status=status)
+    sources = sources_of(book, rulebook, rows)
+    return cited(book, lines, rows, sources=sources, warnings=warnings, data=data, choices=choices, status=status)

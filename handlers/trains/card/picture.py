@@ -44,7 +44,7 @@ class _Limit:
 
 
 def _between(card: Card, places: tuple[str, ...]) -> tuple[Decimal, Decimal]:
-    """An end that cannot be placed moves out to the next place that can."""
+    """Return the km of the places' two ends. One that cannot be placed moves out to the next place that can."""
     order = card.route.places
     indexes = sorted(order.index(place) for place in places if place in order)
     first = next(place for place in reversed(order[: indexes[0] + 1]) if place in card.where.at)
@@ -145,6 +145,17 @@ class _Picture:
     def x(self, kmh: int) -> float:
         return _ZERO_X + (_TOP_X - _ZERO_X) * kmh / self.fastest
 
+    def _line(self, points: list[tuple[float, float]], colour: str, width: float, *, dashed: bool = False) -> None:
+        self.paths.append(Path(points=points, colour=colour, width=width, dashed=dashed))
+
+    def _track(self, places: tuple[str, ...]) -> list[tuple[float, float]]:
+        return [(_LINE_X, self.y(km)) for km in _between(self.card, places)]
+
+    def _spread(self, kms: list[Decimal], gap: float) -> list[tuple[float, float]]:
+        """Return each position's own y, and the y that its label has room at."""
+        wanted = list(map(self.y, kms))
+        return list(zip(wanted, spread(wanted, gap, self.top, self.top + self.height), strict=True))
+
     def draw_profile(self) -> None:
         limits = self.bands + self.local
         points = [(self.x(0), self.top)]
@@ -155,19 +166,14 @@ class _Picture:
         points.append((self.x(0), self.top + self.height))
         self.paths.append(Path(points=points, width=0, fill=_PALE))
         for kmh in range(0, self.fastest + 1, 20 if self.fastest <= 120 else 40 if self.fastest <= 240 else 100):
-            self.paths.append(
-                Path(
-                    points=[(self.x(kmh), self.top - 8), (self.x(kmh), self.top + self.height)], colour=_GRID, width=0.6
-                )
-            )
-            self.labels.append(
-                Label(x=self.x(kmh) - 3.6 * len(str(kmh)), y=self.top - 22, text=str(kmh), size=12, colour=_GREY)
-            )
+            x, text = self.x(kmh), str(kmh)
+            self._line([(x, self.top - 8), (x, self.top + self.height)], _GRID, 0.6)
+            self.labels.append(Label(x=x - 3.6 * len(text), y=self.top - 22, text=text, size=12, colour=_GREY))
         self.labels.append(Label(x=_NOTE_X, y=self.top - 22, text="km/h", size=12, colour=_GREY))
-        self.paths.append(Path(points=points[1:-1], colour=_BLUE, width=1.8))
+        self._line(points[1:-1], _BLUE, 1.8)
 
     def draw_line(self) -> dict[str, str]:
-        """Returns each section's gradients, by the place where it begins."""
+        """Draw the line, and return each section's gradients, by the place where it begins."""
         texts = {}
         for slope in slopes(self.card.book, self.card.route):
             if slope.route is None or not slope.rows:
@@ -178,30 +184,15 @@ class _Picture:
             texts[slope.route.start] = f"↘{down} ↗{up}"
             descent = slope.descent_permille
             colour = _GRID if descent is None else next(colour for most, colour in _STEEPNESS if descent <= most)
-            self.paths.append(
-                Path(
-                    points=[(_LINE_X, self.y(km)) for km in _between(self.card, slope.route.places)],
-                    colour=colour,
-                    width=10,
-                )
-            )
-        self.paths.append(Path(points=[(_LINE_X, self.top), (_LINE_X, self.top + self.height)], width=1.2))
+            self._line(self._track(slope.route.places), colour, 10)
+        self._line([(_LINE_X, self.top), (_LINE_X, self.top + self.height)], _INK, 1.2)
         for gap in self.card.where.gaps:
-            self.paths.append(
-                Path(
-                    points=[(_LINE_X, self.y(km)) for km in _between(self.card, gap.places)],
-                    colour="#ffffff",
-                    width=11,
-                    dashed=True,
-                )
-            )
+            self._line(self._track(gap.places), "#ffffff", 11, dashed=True)
         return texts
 
     def draw_places(self, gradients: dict[str, str]) -> None:
-        wanted = [self.y(self.card.where.at[place]) for place in self.places]
-        for place, at, y in zip(
-            self.places, wanted, spread(wanted, _PLACE_GAP, self.top, self.top + self.height), strict=True
-        ):
+        rows = self._spread([self.card.where.at[place] for place in self.places], _PLACE_GAP)
+        for place, (at, y) in zip(self.places, rows, strict=True):
             km = self.card.km_post(place)
             position = self.card.times.get(place) or ("" if km is None else f"km {wording.number(round(km, 1))}")
             detail = f"{position} {gradients.get(place, '')}".strip()
@@ -210,17 +201,13 @@ class _Picture:
                 self.labels.append(
                     _fitted(Label(x=_MARGIN, y=y + 14, text=detail, size=11, colour=_GREY), _PLACE_RIGHT)
                 )
-            self.paths.append(
-                Path(points=[(_PLACE_RIGHT + 3, y), (_LINE_X - 8, at), (_LINE_X + 8, at)], colour=_GREY, width=0.9)
-            )
+            self._line([(_PLACE_RIGHT + 3, y), (_LINE_X - 8, at), (_LINE_X + 8, at)], _GREY, 0.9)
 
     def draw_notes(self) -> None:
-        wanted = [self.y(limit.start) for limit in self.notes]
-        for limit, at, y in zip(
-            self.notes, wanted, spread(wanted, _NOTE_GAP, self.top, self.top + self.height), strict=True
-        ):
+        rows = self._spread([limit.start for limit in self.notes], _NOTE_GAP)
+        for limit, (at, y) in zip(self.notes, rows, strict=True):
             leader = [(self.x(limit.kmh or 0), at), (_TOP_X + 4, at), (_NOTE_X - 3, y)]
-            self.paths.append(Path(points=leader, colour=limit.colour, width=0.5))
+            self._line(leader, limit.colour, 0.5)
             label = Label(x=_NOTE_X, y=y, text=limit.text, size=12, colour=limit.colour, bold=limit in self.bands)
             self.labels.append(_fitted(label, _WIDTH - 6))
 

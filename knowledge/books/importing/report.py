@@ -45,8 +45,7 @@ def skipped_line(skipped: Sequence[Problem]) -> str:
 def _worded(conflict: Conflict) -> str:
     where = "—".join(conflict.places)
     track = f"spår {conflict.track} i {where}" if conflict.track else f"enkelspåret {where}"
-    times = "–".join(dict.fromkeys((clock(conflict.start), clock(conflict.end))))
-    return f"konflikt: tåg {conflict.trains[0]} och {conflict.trains[1]} är samtidigt på {track} {times}"
+    return f"konflikt: tåg {conflict.trains[0]} och {conflict.trains[1]} är samtidigt på {track} {conflict.times}"
 
 
 def conflict_warnings(book: Book) -> list[Problem]:

@@ -14,7 +14,7 @@ from typing import Final, TypeAlias
 from knowledge.books.book import Book, portable
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import double_track, span
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, timetable
+from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, clock, timetable
 from knowledge.books.models.days import includes
 from knowledge.books.models.timetable import PlannedTrain
 from knowledge.books.models.train_names import TrainKey
@@ -41,6 +41,10 @@ class Conflict:
     # Minutes after midnight. `start` is within the day, and `end` may be in the next.
     start: int
     end: int
+
+    @property
+    def times(self) -> str:
+        return "–".join(dict.fromkeys(map(clock, (self.start, self.end))))
 
 
 def _conflict(a: Stop, b: Stop, places: tuple[str, ...], track: str, start: int, end: int) -> Conflict:
