@@ -5,7 +5,17 @@ from itertools import takewhile
 from typing import Final
 
 from handlers.catalogue.desk import Desk
-from handlers.dialogue.requests import Acting, Candidate, Commanding, FieldAnswer, Fit, Greeting, OpeningForm, Searched
+from handlers.dialogue.requests import (
+    Acting,
+    Candidate,
+    Commanding,
+    FieldAnswer,
+    Fit,
+    Greeting,
+    OpeningForm,
+    Searched,
+    TableQuestion,
+)
 from handlers.dialogue.turn import Done
 from handlers.language.action import actions_of
 from handlers.language.actions.messages import AnswerWord, SendWord
@@ -33,7 +43,9 @@ def _is_unsure(text: str, heard: Candidate, reply: Reply) -> bool:
         return False
     tokens = tokenize(bare(text))
     is_spoken = any(listed(_SPOKEN).at(tokens, index) for index in range(len(tokens)))
-    return heard.fit is not Fit.EXACT or (is_spoken and not listed(_LOOKS_UP).at(tokens, 0))
+    # "vatten i Bro" lists what the book has there, but may be a wish.
+    is_listing = isinstance(request, TableQuestion) and request.found.subject.facts is not None
+    return heard.fit is not Fit.EXACT or ((is_spoken or is_listing) and not listed(_LOOKS_UP).at(tokens, 0))
 
 
 async def with_ways_to_send(done: Done, text: str, heard: Candidate, desk: Desk) -> Done:

@@ -109,7 +109,7 @@ async def _begin(action: ReportIncident, desk: Desk) -> Reply:
         "when": _stated_time(action.text, shift),
         "where": _stated_place(action.text, shift),
         "what": action.text,
-        "who": shift.me.name + wording.bracketed(shift.title),
+        "who": shift.title if shift.post else "",
     }
     reply = Reply.of("Jag har fyllt i det jag vet; ändra med ”tillbaka”. Inget är skickat än.", status=Status.ASK)
     return reply.but(opens=Opening("tillbud", shift.book.id, {name: value for name, value in known.items() if value}))
@@ -126,7 +126,6 @@ class _IncidentForm(Form):
         day, on = _dates(shift, on, time)
         incident = Incident(day, on, time, where, what, who, action, shift.me, shift.title, desk.sent_at)
         incident = replace(incident, number=await incidents.add(desk.db, shift.railway, incident))
-        # The register names nobody in its texts, so that a member can be erased.
         text = f"Tillbud {incident.number}, {wording.day(on)} kl. {time}, {quoted_whole(where)}: {quoted_whole(what)}"
         entry = await shift.log("incident", text, is_traffic=False)
         headline, told = f"Tillbud {incident.number} är infört.", [p for p in in_control(shift) if p != shift.post]

@@ -9,6 +9,7 @@ from handlers.catalogue.entries import Verb
 from handlers.facts.routes import short
 from handlers.language.action import Incomplete
 from handlers.language.actions.messages import AnswerWord, SendWord, address_name
+from handlers.language.lexicon import lexicon
 from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
 from handlers.replies.button import Button
@@ -56,11 +57,13 @@ def _likely_addresses(shift: Shift, text: str) -> list[Address]:
     return found if found and len(found) == len(crews) + len(stations) else [*found, Address(group=Group.EVERYONE)]
 
 
+def _send_button(shift: Shift, text: str, to: Address) -> Button:
+    name = short(shift.book, to.place) if to.place in shift.book.places else address_name(to)
+    return SendWord(text, (to,)).button(f"skicka till {name}")
+
+
 def _send_buttons(shift: Shift, text: str) -> list[Button]:
-    return [
-        SendWord(text, (to,)).button(f"skicka till {short(shift.book, to.place) if to.place else address_name(to)}")
-        for to in _likely_addresses(shift, text)
-    ]
+    return [_send_button(shift, text, to) for to in _likely_addresses(shift, text)]
 
 
 async def ways_to_send(shift: Shift, text: str) -> list[Button]:
@@ -94,17 +97,16 @@ async def _pass_on(shift: Shift, text: str, to: dict[Address, dict[Person, str]]
     posts = [post_name(post.role, post.key) for post in shift.posts if post.holder in got]
     names = wording.all_of([*posts, *(f"{name} (ingen på posten)" for name in unheld)]) or "en medlem utan post"
     number = await shift.log("word", f"{kind} till {names}: {quote}", is_traffic=False)
-    nobody = f"Ingen har posten {wording.all_of(unheld)} just nu." if unheld else ""
-    if Address(group=Group.EVERYONE) in to and unheld:
-        nobody = "Ingen annan har någon post just nu."
+    is_wide = any(address.group or (address == _TKL and shift.stations) for address in to)
+    nobody = "Ingen annan har en sådan post just nu." if is_wide else f"Ingen har posten {wording.all_of(unheld)} just nu."
     kept = (
         "Meddelandet är inte framme. Det står i tågföljdsboken, och den som tar posten får det. Ring om det brådskar."
     )
-    instead = SendWord(text, (_TKL,)).button("skicka till tkl") if not got and holders(shift, _TKL) else None
+    instead = _send_button(shift, text, _TKL) if not got and holders(shift, _TKL) else None
     return Reply.of(
         f"Skickat till {wording.all_of(got.values())}." if got else nobody,
         [quote, "Inget i texten har utförts."],
-        warnings=[nobody if got else None, kept] if unheld and got else [kept] if unheld else [],
+        warnings=[nobody if got else None, kept] if unheld else [],
         data={"entry": number, "to": [person.name for person in got], "waiting": unheld},
         choices=[instead],
     )
@@ -121,6 +123,10 @@ def _addressed(shift: Shift, address: Address, text: str) -> Address:
     post, ways = shift.post, _send_buttons(shift, text)
     if address.name and len(holders(shift, address)) != 1:
         why = f"Jag vet inte vem {wording.quoted(address.name)} är, så inget är skickat."
+        close = [
+            Address(Role.DISPATCHER, name) for name in shift.book.derived(lexicon).places.suggestions(address.name)
+        ]
+        ways = [*(_send_button(shift, text, to) for to in close), *ways]
         raise Refused([why, "Skriv tkl, en station, ett tågnummer eller alla före kolon."], ways)
     if address.role in (*CREW, None) and not (address.train or address.group or address.name):
         trains = {post.key} if post and post.role in CREW else {p.key for p in shift.posts if p.role in CREW}
@@ -154,7 +160,7 @@ async def _answer(action: AnswerWord, desk: Desk) -> Reply:
     if not action.text:
         asked = f"Skriv ditt svar till {_who(word.post, word.sender)}."
         raise Incomplete(replace(action, word=word.id), asked, ["avbryt"])
-    address = word.sender_address or Address(name=word.sender.name)
+    address = word.sender_address or Address()
     await _refuse_second_tap(shift, action.text, [address])
     posts = [post for post in shift.posts if post.holder.id == word.sender.id] or holders(shift, address)
     people = {post.holder: _holder(post) for post in posts} if word.sender_address else {word.sender: word.sender.name}

@@ -5,7 +5,7 @@ from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, joined
-from handlers.language.marks import mark_at
+from handlers.language.marks import Mark, mark_at
 from handlers.language.numerals import cardinal
 from handlers.language.phrases import Hit
 from handlers.language.places import is_plainly_place, place_at
@@ -23,12 +23,18 @@ _UNITS: Final = {
 # Of "5–10" the higher counts.
 _FIGURE: Final = pattern(r"(?:[0-9]{1,2} ?(?:[-–]|till|à) ?)?([0-9]{1,3}(?:[.,]5)?)")
 _LONGEST: Final = 12 * 60
-_ABOUT: Final = """ca, cirka, ungefär, runt, omkring, typ, drygt, dryga, minst, nog, troligen, kanske, antagligen,
-    förmodligen, lite, något, rejält, kraftigt, ganska, några minuter, med, på, en"""
+_AROUND: Final = """ca, cirka, ungefär, runt, omkring, typ, drygt, dryga, minst, nog, troligen, kanske, antagligen,
+    förmodligen, lite, något, rejält, kraftigt, ganska, några minuter, med, på, en, vi, jag,
+    tåget, det, nu, just nu, tyvärr, nästan, uppskattningsvis, tror, att"""
 _VERBS: Final = """kommer att bli, kommer bli, kommer att vara, kommer vara, ser ut att bli, verkar bli, väntas bli,
     beräknas bli, lär bli, räknar med, räkna med, blir, bli, är, e, ligger, går, kommer, väntas, beräknas, har, får,
-    avgår, ankommer, vi, jag, tåget, det, nu, just nu"""
-_CAUSES: Final = "pga, p g a, på grund av, eftersom, för att, då, orsak"
+    avgår, ankommer"""
+_AFTER: Final = """pga, p g a, på grund av, eftersom, för att, då, orsak, men, fast, i dag, idag, tyvärr, tror jag,
+    ungefär, typ, kanske, minst, än tidtabellen, än planerat, än beräknat, in, fram, ut"""
+# These mean a delay only beside a length of time.
+_VAGUE: Final = ("senare", "efter")
+# In words: how far after the cue its length of time may begin.
+_REACH: Final = 5
 
 
 def _length(words: Words) -> tuple[int, int, float] | None:
@@ -71,17 +77,38 @@ def _take_destination(words: Words) -> None:
             return
 
 
-def _take_before_reason(words: Words, listing: str) -> None:
-    """Take the words that stand before the last one taken. What follows it is the reason."""
-    for index in list(words.left()):
-        if index < max(words.taken):
-            words.take_at(listing, index)
+def _bare_minutes(words: Words) -> int | None:
+    """Take a number with no unit beside the cue, where another word tells which train it is."""
+    numbers = [index for index in words.left() if words.tokens[index].text.isdigit()]
+    beside = [index for index in numbers if index in (words.cue.first - 1, words.cue.last + 1)]
+    is_own = words.scene.own_train and words.peek("vi, jag", 0)
+    if not beside or words.cue.phrase in _VAGUE or not (is_own or beside[-1] > numbers[0]):
+        return None
+    words.use(beside[-1], beside[-1])
+    return int(words.tokens[beside[-1]].text)
+
+
+def _take_before_reason(words: Words, listing: str) -> bool:
+    """Take those of the phrases that stand before the last word taken, and return whether there were any."""
+    before = [index for index in words.left() if index < max(words.taken)]
+    hits = [words.take_at(listing, index) for index in before]
+    return any(hits)
+
+
+def _reason(words: Words) -> str:
+    """Take what follows the delay, unless it moves that to another time."""
+    _take_destination(words)
+    while words.take_at(_AFTER, words.next):
+        pass
+    mark = mark_at(words.tokens, words.next)
+    is_later = mark and mark[0] is Mark.FUTURE and not words.peek("efter, ska, vänta", words.next)
+    return "" if is_later else free_text.rest(words)
 
 
 @dataclass(frozen=True)
 class AnnounceDelay(Action):
     cues = """sen, sena, sent, försenad, försenade, försenat, försening, försenas, efter tidtabellen, efter tidtabell,
-        efter tiden, ligger efter, minuter efter, min efter"""
+        efter tiden, efter, senare, för sen, för sena, för sent"""
     would = "meddela att tåg {train} väntas bli sent"
     may_be_text = True
     lasts = True
@@ -93,29 +120,23 @@ class AnnounceDelay(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if words.cue.phrase.startswith("min"):
-            words.taken.remove(words.cue.first)
-        before = {*words.taken}
-        minutes = _minutes(words)
-        is_beside = bool({min(before) - 1, *range(max(before) + 1, max(before) + 5)} & words.taken)
-        named = words.train()
-        train = named or words.scene.own_train
-        verbs = {*words.taken}
-        _take_before_reason(words, _VERBS)
-        # "sen" and "sent" also tell when: "vi tar vatten sen".
-        if not train or (minutes is not None and not is_beside):
+        cue = words.cue
+        minutes = _bare_minutes(words) if (stated := _minutes(words)) is None else stated
+        if minutes is not None and words.taken.isdisjoint({cue.first - 1, *range(cue.last + 1, cue.last + _REACH)}):
             return None
-        if minutes is None and verbs == words.taken and words.cue.phrase in ("sen", "sent"):
+        train = (named := words.train()) or words.scene.own_train
+        has_verb = _take_before_reason(words, _VERBS)
+        _take_before_reason(words, _AROUND)
+        # Some cues also tell when, as in "vi tar vatten sen".
+        is_sure = minutes is not None or cue.phrase.startswith("försen") or (has_verb and cue.phrase not in _VAGUE)
+        if not train or not is_sure or any(i < cue.first and not mark_at(words.tokens, i) for i in words.left()):
             return None
-        _take_before_reason(words, _ABOUT)
-        if any(index < words.cue.first and not mark_at(words.tokens, index) for index in words.left()):
-            return None
-        _take_destination(words)
         if minutes is not None and not 0 < minutes <= _LONGEST:
             words.fault = Refused(f"{minutes} minuter är ingen försening som jag kan föra in. Skriv 1 till {_LONGEST}.")
         words.is_pointed = bool(named or minutes)
-        is_cause = words.take_at(_CAUSES, words.next)
-        return cls(train, minutes, free_text.rest(words) if is_cause or not mark_at(words.tokens, words.next) else "")
+        # "10 min efter 1651" is no delay.
+        words.is_thin = cue.phrase == "efter"
+        return cls(train, minutes, "" if words.is_thin else _reason(words))
 
     def spelled(self) -> str:
         return joined(self.train, "blir", self.minutes and f"{self.minutes} min", "sen", self.reason)
@@ -136,7 +157,7 @@ class TakeBackDelay(Action):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         train = words.train_or_own()
-        words.take_all(f"{_VERBS}, igen, längre, ändå, trots allt, åter, hinner")
+        words.take_all(f"{_VERBS}, vi, jag, nu, igen, längre, ändå, trots allt, åter, hinner")
         words.is_thin = True
         return cls(train) if train else None
 

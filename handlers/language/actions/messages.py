@@ -100,13 +100,16 @@ def _addresses(words: Words) -> tuple[Address, ...]:
 class SendWord(Verbatim):
     openings = """meddela, medela, meddelande till, medd, säg till, säga till, säg åt, säga åt, hälsa, skicka till,
         skicka meddelande till, skicka ett meddelande till, skicka vidare till, skriv till, skriva till, informera,
-        underrätta, berätta för, tala om för, info till, vidarebefordra till"""
+        underrätta, berätta för, tala om för, info till, vidarebefordra till, till"""
     would = "skicka meddelandet"
 
     to: tuple[Address, ...] = ()
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
+        if words.cue.phrase == "till":
+            to = _addresses(words)
+            return cls(text_after(words), to) if to and has_colon(words) else None
         if has_colon(words) or not words.has_left:
             return cls(text_after(words), (Address(Role.DISPATCHER),))
         words.take_at("till", words.next)
