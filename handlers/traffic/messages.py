@@ -98,7 +98,9 @@ async def _pass_on(shift: Shift, text: str, to: dict[Address, dict[Person, str]]
     names = wording.all_of([*posts, *(f"{name} (ingen på posten)" for name in unheld)]) or "en medlem utan post"
     number = await shift.log("word", f"{kind} till {names}: {quote}", is_traffic=False)
     is_wide = any(address.group or (address == _TKL and shift.stations) for address in to)
-    nobody = "Ingen annan har en sådan post just nu." if is_wide else f"Ingen har posten {wording.all_of(unheld)} just nu."
+    nobody = (
+        "Ingen annan har en sådan post just nu." if is_wide else f"Ingen har posten {wording.all_of(unheld)} just nu."
+    )
     kept = (
         "Meddelandet är inte framme. Det står i tågföljdsboken, och den som tar posten får det. Ring om det brådskar."
     )
