@@ -1,9 +1,9 @@
-"""The process that reads a spreadsheet. It caps its own memory and time before it touches the file.
+"""The process that reads a spreadsheet or a PDF. It caps its own memory and time before it touches the file.
 
 It takes the file's size on a line and then the file, and gives a glance at a large file's sheets. It counts a column's
 values for each question until a null, gives the sheets' names, takes those wanted, and gives those. Each but the file
 is a line of JSON, and a string in place of an answer is the cause of a refusal. It imports nothing of the project's for
-a small file, so that it starts at once.
+a small file, so that it starts at once. For a PDF, the one answer is its words.
 """
 
 import io
@@ -81,7 +81,6 @@ def _extent(xml: bytes) -> int:
 
 
 def _glanced(archive: zipfile.ZipFile) -> dict[str, Any]:
-    sys.path.insert(0, str(Path(__file__).parents[3]))
     from knowledge.books.files import glancing
 
     if "content.xml" in (parts := archive.namelist()):
@@ -216,11 +215,21 @@ def _read(data: bytes, most_unpacked: int) -> dict[str, Any]:
     return {name: sheet | {"rows": sorted(sheet["rows"].items())} for name, sheet in sheets.items()}
 
 
-def _main(memory: int, seconds: int, most_unpacked: int) -> None:
+def _read_pdf(data: bytes, most_pages: int) -> object:
+    from knowledge.books.files import pdfs
+
+    return pdfs.words_in(data, most_pages)
+
+
+def _main(memory: int, seconds: int, most: int) -> None:
+    """`most` is a workbook's bytes when unpacked, or a PDF's pages."""
+    sys.path.insert(0, str(Path(__file__).parents[3]))
     _cap(memory, seconds)
     answer: object
     try:
-        answer = _read(sys.stdin.buffer.read(int(sys.stdin.buffer.readline())), most_unpacked)
+        data = sys.stdin.buffer.read(int(sys.stdin.buffer.readline()))
+        is_pdf = data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"%PDF-")
+        answer = _read_pdf(data, most) if is_pdf else _read(data, most)
     except _Refusal as refusal:
         answer = str(refusal)
     except (MemoryError, ImportError):

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 from threading import Timer
@@ -68,6 +69,33 @@ def _answer(pipe: IO[bytes], most_bytes: int) -> Any:
     return answer
 
 
+@contextmanager
+def _child(data: bytes, memory: int, seconds: int, most: int, advice: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+    """Start the capped reader on the file, and give the pipes to and from it."""
+    command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most))]
+    with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
+        assert child.stdin and child.stdout
+        deadline = Timer(seconds, child.kill)
+        deadline.start()
+        try:
+            with child.stdin:
+                child.stdin.write(b"%d\n%s" % (len(data), data))
+                child.stdin.flush()
+                yield child.stdin, child.stdout
+        except (BrokenPipeError, json.JSONDecodeError):
+            cause = f"tar mer än {memory // MEGABYTE} MB minne eller {seconds} sekunder att läsa; {advice}"
+            raise UnreadableFileError(cause) from None
+        finally:
+            deadline.cancel()
+            child.kill()
+
+
+def read_in_child(data: bytes, memory: int, seconds: int, most_pages: int, advice: str) -> Any:
+    """Return the reader's one answer for a PDF. `advice` is for a file that takes too much."""
+    with _child(data, memory, seconds, most_pages, advice) as (_, answers):
+        return _answer(answers, 50 * MEGABYTE)
+
+
 def read_workbook(
     data: bytes,
     most_unpacked: int,
@@ -83,36 +111,21 @@ def read_workbook(
     """
     memory = _READER_BYTES + 2 * most_unpacked + 30 * len(data)
     seconds = _READER_SECONDS + most_unpacked // (4 * MEGABYTE)
-    command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most_unpacked))]
-    with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
-        assert child.stdin and child.stdout
-        questions, answers = child.stdin, child.stdout
+    advice = "ta bort celler långt ned eller till höger och det som inte behövs, och spara den som xlsx"
+    with _child(data, memory, seconds, most_unpacked, advice) as (questions, answers):
 
         def ask(question: object) -> Any:
             questions.write(json.dumps(question).encode() + b"\n")
             questions.flush()
             return _answer(answers, MEGABYTE)
 
-        deadline = Timer(seconds, child.kill)
-        deadline.start()
-        try:
-            with child.stdin:
-                child.stdin.write(b"%d\n%s" % (len(data), data))
-                child.stdin.flush()
-                glances = {name: Glance(*each) for name, each in _answer(answers, most_unpacked // 4).items()}
-                judge(glances, lambda sheet, column: ask([sheet, column]))
-                names = ask(None)
-                chosen = names if beside and not any(map(beside, names)) else list(filter(wanted, names))
-                child.stdin.write(json.dumps(chosen).encode() + b"\n")
-            sheets = _answer(child.stdout, most_unpacked // 4)
-        except (BrokenPipeError, json.JSONDecodeError):
-            raise UnreadableFileError(
-                f"tar mer än {memory // MEGABYTE} MB minne eller {seconds} sekunder att läsa; "
-                "ta bort celler långt ned eller till höger och det som inte behövs, och spara den som xlsx"
-            ) from None
-        finally:
-            deadline.cancel()
-            child.kill()
+        glances = {name: Glance(*each) for name, each in _answer(answers, most_unpacked // 4).items()}
+        judge(glances, lambda sheet, column: ask([sheet, column]))
+        names = ask(None)
+        chosen = names if beside and not any(map(beside, names)) else list(filter(wanted, names))
+        questions.write(json.dumps(chosen).encode() + b"\n")
+        questions.flush()
+        sheets = _answer(answers, most_unpacked // 4)
     # Equal cells become one string, as in a CSV file.
     shared = dict[str, str]().setdefault
     for _, cells in (row for sheet in sheets.values() for row in sheet["rows"]):
