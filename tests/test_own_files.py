@@ -12,7 +12,7 @@ from handlers.replies.reply import Speaker
 from knowledge.books.checks.problems import BookError
 from knowledge.books.files.sheets import Glance, read_workbook
 from knowledge.books.files.textfiles import UnreadableFileError, decode
-from knowledge.books.importing.limits import judge_workbook
+from knowledge.books.importing.limits import judge_text, judge_workbook
 from knowledge.books.lookups.timetable import planned_train
 from knowledge.books.models.timetable import Call
 from tests.conftest import shared
@@ -179,6 +179,17 @@ def test_the_limits_are_refused_by_name():
     assert "5000 tåg" in faults("Tåg;Plats;Avg\n" + "\n".join(f"{n};Åby;10:00" for n in range(1, 5002)))[0]
     assert "650 000 rader" in faults(b"Namn\n" + b"A\n" * 650_000)[0]
     assert "100 000 rader" in faults(b"Ord,Betydelse\n" + b"a,b\n" * 100_000, "ordlista.csv")[0]
+
+
+def test_the_trains_of_a_csv_file_are_counted_before_it_is_read():
+    def listing(trains):
+        return "\n".join(["Plan", "Plats;Tåg;Avg", *(f"{at};{n};10:00" for n in range(trains) for at in "AB")]).encode()
+
+    judge_text({"turer.csv": listing(5000)})
+    judge_text({"tidtabell.csv": listing(2), "gammal.csv": listing(5001)})
+    for files in ({"turer.csv": listing(5001)}, {"tidtabell.csv": listing(5001), "platser.csv": b"Namn\nA\nB"}):
+        with pytest.raises(BookError, match="fler än 5000 tåg"):
+            judge_text(files)
 
 
 @pytest.mark.parametrize("saved", [xlsx, ods])

@@ -1,9 +1,9 @@
 """A book's files or sheets in, a checked `Book` out. Every fault is reported at once, where its author will find it."""
 
 import tomllib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Final
 
@@ -16,14 +16,7 @@ from knowledge.books.files import settings_sheet
 from knowledge.books.files.columns import headings, is_own_name, table_named
 from knowledge.books.files.completing import Tables, complete
 from knowledge.books.files.rows import TableReading, cause_of
-from knowledge.books.files.textfiles import (
-    Records,
-    Sheet,
-    UnreadableFileError,
-    as_sheet,
-    csv_records,
-    decode,
-)
+from knowledge.books.files.textfiles import Record, Records, Sheet, UnreadableFileError, as_sheet, csv_records, decode
 from knowledge.books.models.geography import Place
 from knowledge.books.models.manifest import FORMAT_VERSION, Manifest
 from knowledge.books.models.row import Row
@@ -141,20 +134,24 @@ def too_many(label: str, model: type[Row]) -> Problem:
     return Problem(label, f"har fler än {what}; dela boken")
 
 
+def has_too_many(model: type[Row], records: Iterable[Record]) -> bool:
+    """Return whether the rows name more places or trains than a book may have."""
+    column, most = ("name", MOST["places"]) if model is Place else ("train", MOST["trains"])
+    rows = (row for row in records if any(row[1]))
+    top = as_sheet(first := list(islice(rows, 20)), headings(model))
+    if not top or column not in top.columns:
+        return False
+    index, above = top.columns.index(column), top.rows[0][0] if top.rows else 0
+    names = {cells[index] for number, cells in chain(first, rows) if len(cells) > index and number >= above}
+    return len({name.strip() for name in names} - {"", top.headings[index]}) > most
+
+
 def refuse_too_many(source: Source) -> None:
     """Quick, so that a file past the limits is not read first."""
-    for model, column, kind in (
-        (Place, "name", "places"),
-        (Call, "train", "trains"),
-        (PlannedTrain, "train", "trains"),
-    ):
+    for model in (Place, Call, PlannedTrain):
         label, records = source.tables.get(model, ("", []))
-        top = as_sheet(list(islice((row for row in records if any(row[1])), 20)), headings(model))
-        if len(records) > MOST[kind] and top and column in top.columns:
-            index, above = top.columns.index(column), top.rows[0][0] if top.rows else 0
-            names = {cells[index] for number, cells in records if len(cells) > index and number >= above}
-            if len({name.strip() for name in names} - {"", top.headings[index]}) > MOST[kind]:
-                raise BookError([source.located(too_many(label, model))])
+        if len(records) > min(MOST.values()) and has_too_many(model, records):
+            raise BookError([source.located(too_many(label, model))])
 
 
 def _as_written(problem: Problem, source: Source, sheets: Mapping[str, Sheet]) -> Problem:

@@ -33,7 +33,7 @@ class Cells(list[tuple[int, list[str]]]):
         comments: Sequence[tuple[int, int, str]] = (),
         hidden: bool = False,
     ) -> None:
-        super().__init__([(number, cells) for number, cells in rows])
+        super().__init__(rows)
         self.merged, self.comments, self.hidden = merged, comments, hidden
 
     def unmerged(self, *, across: bool = False) -> Records:
@@ -128,6 +128,7 @@ def read_workbook(
         sheets = _answer(answers, most_unpacked // 4)
     # Equal cells become one string, as in a CSV file.
     shared = dict[str, str]().setdefault
-    for _, cells in (row for sheet in sheets.values() for row in sheet["rows"]):
-        cells[:] = map(shared, cells, cells)
+    for sheet in sheets.values():
+        for index, (number, cells) in enumerate(sheet["rows"]):
+            sheet["rows"][index] = number, list(map(shared, cells, cells))
     return {name: Cells(**sheets.get(name, {})) for name in names}

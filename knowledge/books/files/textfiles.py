@@ -6,7 +6,7 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import chain
@@ -31,8 +31,9 @@ class UnreadableFileError(Exception):
     pass
 
 
-# Rows of cells, each with its line number in the file.
-Records: TypeAlias = list[tuple[int, list[str]]]
+# A row's line number in the file, and its cells.
+Record: TypeAlias = tuple[int, list[str]]
+Records: TypeAlias = list[Record]
 
 
 @dataclass(frozen=True)
@@ -81,19 +82,15 @@ def decode(data: bytes) -> str:
     return unicodedata.normalize("NFC", text.rstrip("\x1a"))
 
 
-def _split(text: str, delimiter: str) -> Records:
+def _split(text: str, delimiter: str) -> Iterator[Record]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
-    records = []
     first_line = 1
-    # Equal cells become one string, which a long table needs far less memory and time for.
-    shared = dict[str, str]().setdefault
     try:
-        for record in reader:
-            records.append((first_line, list(map(shared, record, record))))
+        for cells in reader:
+            yield first_line, cells
             first_line = reader.line_num + 1
     except csv.Error as error:
         raise UnreadableFileError(f"rad {first_line} går inte att läsa som CSV; se över citattecknen") from error
-    return records
 
 
 def split_unit(heading: str) -> tuple[str, str]:
@@ -111,15 +108,21 @@ def _known(cells: list[str], columns: Mapping[str, str]) -> int:
     return len({_column(cell, columns) for cell in cells} - {None})
 
 
-def csv_records(text: str, columns: Mapping[str, str]) -> Records:
-    """The delimiter is the one that gives an early row the most known headings, or else parts the most rows."""
+def csv_stream(text: str, columns: Mapping[str, str]) -> Iterator[Record]:
+    """Yield the rows, by the delimiter that gives an early row the most known headings, or else parts the most rows."""
     head = "\n".join(text[:200_000].lstrip().split("\n", 20)[:20])
 
     def fit(mark: str) -> tuple[int, int]:
         rows = [cells for _, cells in _split(head, mark)]
         return max((_known(cells, columns) for cells in rows), default=0), sum(len(cells) > 1 for cells in rows)
 
-    records = _split(text, max(",;\t|", key=fit))
+    return _split(text, max(",;\t|", key=fit))
+
+
+def csv_records(text: str, columns: Mapping[str, str]) -> Records:
+    # Equal cells become one string, which a long table needs far less memory and time for.
+    shared = dict[str, str]().setdefault
+    records = [(number, list(map(shared, cells, cells))) for number, cells in csv_stream(text, columns)]
     if text.count('"') % 2 and any("\n" in cell.strip() for cell in records[-1][1]):
         raise UnreadableFileError(f"rad {records[-1][0]} har ett citattecken som aldrig avslutas; ta bort det")
     # Excel's own first line, which names the delimiter.

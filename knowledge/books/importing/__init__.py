@@ -10,14 +10,7 @@ from typing import Final
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.columns import table_named
-from knowledge.books.files.reader import (
-    Source,
-    book_folders,
-    folder_files,
-    is_book_file,
-    read_files,
-    read_source,
-)
+from knowledge.books.files.reader import Source, book_folders, folder_files, is_book_file, read_files, read_source
 from knowledge.books.files.sheets import MEGABYTE, Cells, is_workbook, read_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.files.writer import to_files

@@ -1,13 +1,15 @@
 """How large a file may be. The limits keep an import short, and are checked before the slow part of it."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from itertools import chain, islice
 from typing import Final
 
 from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.columns import headings, table_named
-from knowledge.books.files.reader import MOST, Source, too_many
+from knowledge.books.files.reader import MOST, Source, has_too_many, too_many
 from knowledge.books.files.sheets import Cells, Glance
-from knowledge.books.files.textfiles import UnreadableFileError
+from knowledge.books.files.textfiles import UnreadableFileError, csv_stream, decode
 from knowledge.books.importing import grid, xpln
 from knowledge.books.importing.recognising import Part
 from knowledge.books.models.geography import Place
@@ -28,6 +30,14 @@ def judge_text(files: Mapping[str, bytes]) -> None:
     if sum(rows.values()) > _MOST_ROWS:
         longest = max(rows, key=rows.__getitem__)
         raise BookError([Problem(longest, "ger fler än 650 000 rader, som är gränsen; dela boken")])
+    for name in (name for name in files if rows[name] > MOST["trains"]):
+        # Counted as they pass, since keeping the rows takes most of the time. The reader reports any other fault.
+        with suppress(UnreadableFileError):
+            records = csv_stream(decode(files[name]), headings(Call))
+            top = Part(name.rpartition(".")[0], name, Cells(islice(records, 25)))
+            is_timetable = _table_of(top) is Call and top.lists_calls() and (len(files) == 1 or table_named(top.name))
+            if is_timetable and has_too_many(Call, chain(top.cells, records)):
+                raise BookError([too_many(name, Call)])
 
 
 def judge_tables(source: Source) -> None:
