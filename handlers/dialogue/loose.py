@@ -71,7 +71,7 @@ def _is_explained(item: Item, book: Book, subject: Subject | None, *, is_specifi
         return True
     if word.subject and word.role is not Role.ENGINE:
         return subject is None or word.subject in (subject.name, *subject.covers)
-    return word.role not in (None, Role.FILLER) or (subject is None and bool(word.label or word.unit))
+    return word.role not in (None, Role.FILLER, Role.PASSING) or (subject is None and bool(word.label or word.unit))
 
 
 def loose_words(reading: Reading, subject: Subject | None, *, is_specific: bool) -> frozenset[str]:

@@ -34,6 +34,7 @@ from handlers.facts.limits import limiting
 from handlers.forms.engine import Step
 from handlers.language.action import actions_of
 from handlers.language.answers import Short, may_be_initials, short_answer
+from handlers.language.brake_faults import says_brake_is_out
 from handlers.language.clauses import Clause
 from handlers.language.items import Kind
 from handlers.language.library import Library
@@ -185,7 +186,7 @@ async def _against_search(best: Inquiry, others: Iterator[Inquiry], said: Uttera
             return replace(best, otherwise=await _against_search(next(others), others, said, is_chosen=is_chosen))
         case TableQuestion(found) if not is_chosen:
             return await _against_table(found, text, library)
-        case LookingUp(lookup) if lookup.topic:
+        case LookingUp(lookup) if lookup.topic and not says_brake_is_out(text):
             loose = unprinted((word.stem for word in sought(text) if word.sort is Sort.TELLING), lookup, library.book)
             contest = Contest(await search(reading_of(text, library), library), loose) if loose else None
             if contest and _rules_win(contest) and type(contest.found.best.row) not in lookup.tables:

@@ -182,8 +182,10 @@ def _places(reading: Reading, before: Question | None, thread: Thread) -> tuple[
     if Part.ADDED in _given(reading) and role is not Role.TO:
         # Where the wagons are coupled on. The heavier train is checked all the way.
         return before.places
-    if role is Role.FROM:
+    if role is Role.FROM or (before.is_bound_for and role is not Role.TO):
         return (*places, before.places[-1])
+    if role is Role.TO and before.is_bound_for:
+        return places
     if role is Role.TO or thread.missing is Part.PLACES:
         return (before.places[0], *places)
     return places
@@ -225,9 +227,11 @@ def _build(
     engine, second_engine, *_ = (*(tuple(_engines(reading, subject)) or base.engines), None, None)
     group, second_group, *_ = (*(tuple(groups) or base.groups), None, None)
     parity = "odd" if reading.has(Role.ODD) else "even" if reading.has(Role.EVEN) else base.parity
+    places = _places(reading, before, thread or Thread())
     question = base.but(
         asked=reading.asked or base.asked,
-        places=_places(reading, before, thread or Thread()),
+        places=places,
+        is_bound_for=len(places) == 1 and (reading.names_destination if reading.of(Kind.PLACE) else base.is_bound_for),
         engine=engine,
         second_engine=second_engine,
         group=group,
@@ -330,7 +334,8 @@ def understand(
         strange = [item for item in strange if item.text.lower() not in _WAGON]
     named = [other for other in named if other is subject or all(other.name != item.word.subject for item in features)]
     # With no subject named, the word that was not understood may well be the subject.
-    if not named and any(item.kind is Kind.UNKNOWN for item in strange) and len(question.given) < 2:
+    is_open = reading.has(Role.PASSING) or any(item.kind is Kind.UNKNOWN for item in strange)
+    if not named and is_open and len(question.given) < 2:
         raise NotUnderstood
     book = _book_for(question, subject, reading.book, books)
     question = question.but(book_id=book.id)
@@ -367,5 +372,5 @@ def understand(
         remarks.append(f"Du nämnde också {other.name}; det är en egen fråga.")
         choices.append(_carried_over(question, other, book).spelled())
     single = len(named) <= 1 and (len(reading.mentions) <= 1 or bool(question.numbers))
-    plain = single and not ignored and not question.unread
+    plain = single and not ignored and not question.unread and not reading.has(Role.PASSING)
     return Understood(question, subject, book, plain, remarks, choices, reading.stated.track if question.places else "")

@@ -122,7 +122,18 @@ def sources_of(book: Book, rulebook: Book | None, rows: Sequence[Row]) -> list[s
     return [source_line(each, its) for each, its in parts if each and its]
 
 
-def against_wish(question: Question, headline: str, kmh: int | None) -> str:
-    """ "Nej" to a speed that was asked for and is too high. Never "ja": the brakes are not checked here."""
+def against_wish(question: Question, headline: str, kmh: int | None, local: Iterable[int | None] | None = None) -> str:
+    """Return the headline, after a yes or no to the speed that was proposed.
+
+    A yes needs the `local` limits on the way, where None is an unknown one, and is never bare: the brakes are unchecked.
+    """
     wanted = question.numbers.get(Slot.SPEED)
-    return f"Nej. {headline}" if wanted and kmh is not None and kmh < wanted else headline
+    if not wanted or kmh is None:
+        return headline
+    if kmh < wanted:
+        return f"Nej. {headline}"
+    if local is None:
+        return headline
+    if any(each is None or each < wanted for each in local):
+        return f"Inte överallt. {headline}"
+    return f"Ja, om {'bromsen' if question.engine else 'lok och broms'} medger det. {headline}"

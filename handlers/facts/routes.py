@@ -41,9 +41,9 @@ def route_of(question: Question, book: Book) -> Route:
     if not question.places:
         raise Missing(Part.PLACES, "Vilken sträcka? Skriv från och till.", line_choices(book))
     if len(question.places) == 1:
-        [start] = question.places
-        neighbours = [step.end for step in book.network.steps_from(start)]
-        raise Missing(Part.PLACES, f"Från {start} till vilken plats?", neighbours)
+        [place] = question.places
+        asked = f"Från vilken plats till {place}?" if question.is_bound_for else f"Från {place} till vilken plats?"
+        raise Missing(Part.PLACES, asked, [step.end for step in book.network.steps_from(place)])
     return route_between(question.places, book)
 
 

@@ -1,11 +1,13 @@
 """Tokens read against one book: each run of them becomes a word, number, place, engine or unknown."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Final
 
+from handlers.language import chatter
+from handlers.language.features import names_feature
 from handlers.language.lexicon import Doubt, Match, lexicon, near, slips_allowed
 from handlers.language.slots import Slot
 from handlers.language.tokens import Shape, Token
@@ -45,6 +47,9 @@ _ROMAN: Final = {"1": "I", "2": "II", "3": "III", "4": "IV"}
 _GROUP: Final = re.compile(r"i{1,3}|iv|p[12]|[sgmo]")
 _ENGINE_COMPOUND: Final = re.compile(r"(.+?)(lok|loket|maskin|maskinen)")
 _OTHER_TRACTION: Final = re.compile(r"ralsbuss.*|motorvagn.*|lokomotor.*|diesel.*|dressin.*|slapvagn.*")
+# Of a name: "Moras", "Storforshållet"; and after a colon, "Y6:an".
+_PLACE_ENDING: Final = re.compile(r"s?(?:station(?:en)?|hallet|sidan)$|s$")
+_NAME_ENDING: Final = re.compile(r":(?:[ae]?[nt]s?|s|orna|arna)\b")
 _PLUS: Final = ("+", "plus")
 _PLACE_ROLES: Final = (Role.FROM, Role.TO, Role.VIA, Role.AT)
 
@@ -71,6 +76,12 @@ class Itemizer:
             token = self._tokens[self._index]
             if token.shape in (Shape.DASH, Shape.PAUSE):
                 self._take(Kind.DASH if token.shape is Shape.DASH else Kind.PAUSE, 1)
+            elif self._is_ending():
+                self._items[-1] = replace(self._items[-1], end=token.end)
+                self._index += 1
+            elif phrase := chatter.phrase_at(self._text, token.start):
+                length = sum(each.start < phrase.end() for each in self._tokens[self._index :])
+                self._take(Kind.WORD, length, Word(Role.PASSING))
             elif token.key in _PLUS and self._before and self._before.kind is Kind.ENGINE:
                 self._take(Kind.WORD, 1, Word(Role.ENGINE))
             elif token.key in ("tva", "2") and self._pair_follows():
@@ -78,7 +89,7 @@ class Itemizer:
             elif not (self._marked_group() or self._marked_engine() or self._train() or self._known()):
                 if token.shape in (Shape.NUMBER, Shape.KM_POST):
                     self._take(Kind.NUMBER, 1)
-                elif not (self._bare_group() or self._compound_engine() or self._nearly_known()):
+                elif not (self._bare_group() or self._compound_engine() or self._inflected() or self._nearly_known()):
                     self._take(Kind.UNKNOWN, 1, doubt=Doubt.UNKNOWN)
         return self._items
 
@@ -125,6 +136,7 @@ class Itemizer:
         length = 1
         while self._is(length, Shape.WORD, Shape.NUMBER) and (
             self._tokens[self._index + length].start == self._tokens[self._index + length - 1].end
+            and self._tokens[self._index + length].key != "an"
         ):
             length += 1
         return length
@@ -188,9 +200,12 @@ class Itemizer:
     def _may_be_engine(self, length: int) -> bool:
         if self._is(0, Shape.NUMBER):
             return not self._phrase(1)[0].unit
-        if self._phrase()[1]:
+        if self._phrase()[1] or self._lexicon.is_word(self._tokens[self._index].text) or self._is_chatter():
             return length > 1 or (len(self._run_key(1)) == 1 and self._run_key(1) != "i")
         return not self._is(length, Shape.DASH) and not self._lexicon.places.at(self._tokens, self._index)
+
+    def _is_chatter(self) -> bool:
+        return chatter.role_of(self._tokens[self._index].text) is not None
 
     def _compound_engine(self) -> bool:
         key = self._run_key(1)
@@ -237,7 +252,8 @@ class Itemizer:
     def _meant_as_engine(self) -> bool:
         """Some engines are ordinary words too. Among other words it is the word: "hur långt e det"."""
         before = self._before
-        if self._tokens[self._index].text.isupper() or self._token(1) is None:
+        token = self._tokens[self._index]
+        if token.text.isupper() or self._token(1) is None or _NAME_ENDING.match(self._text, token.end):
             return True
         if before is None:
             return False
@@ -274,6 +290,33 @@ class Itemizer:
         if self._after_role(Role.FROM) and self._phrase(1)[0].role in (Role.TO, Role.AND):
             return True
         return bool(before and before.word.subject) and word.role is Role.FILLER and len(rest) == 1
+
+    def _is_ending(self) -> bool:
+        """Return whether the token is only the ending of a name, as in "Y6:an" and "Y6an"."""
+        before, token = self._before, self._tokens[self._index]
+        if before is None or before.kind in (Kind.DASH, Kind.PAUSE):
+            return False
+        is_glued = before.end == token.start and before.text[-1].isdigit() and token.key in ("an", "ans")
+        return is_glued or (before.end + 1 == token.start and bool(_NAME_ENDING.match(self._text, before.end)))
+
+    def _inflected(self) -> bool:
+        """Take a place with an ending, or a word of everyday talk."""
+        token = self._tokens[self._index]
+        name = _PLACE_ENDING.sub("", token.key)
+        is_common = self._lexicon.is_word(token.text) and token.text.islower()
+        if len(name) > 2 and name != token.key and not is_common and (len(name) > 3 or token.text.istitle()):
+            shortened = replace(token, text=token.text[: len(name)], key=name)
+            if place := self._lexicon.places.at([shortened], 0):
+                return self._take_name(Kind.PLACE, place)
+        if self._before and token.text[0].isupper() and self._before.kind is not Kind.PAUSE:
+            role = None
+        else:
+            role = chatter.role_of(token.text)
+        if role is None and chatter.is_a_person(self._text, token.start, token.end) and not self._slipped_place():
+            role = Role.FILLER
+        if role is None or self._is(-1, Shape.DASH) or names_feature(token.text, self._book):
+            return False
+        return self._take(Kind.WORD, 1, Word(role))
 
     def _nearly_known(self) -> bool:
         key = self._run_key(1)

@@ -8,6 +8,7 @@ from itertools import product
 from typing import Final
 
 from handlers.language.items import Item, Kind
+from handlers.language.proposals import is_speed
 from handlers.language.slots import Slot, fits
 from handlers.language.tokens import pattern
 from handlers.language.vocabulary import Role
@@ -24,23 +25,6 @@ _LESS: Final = pattern(r"\b(?:(?:koppla|ställ|sätt)\w*(?: vi| jag| man)? (?:av
 # After one of these a figure is the whole train's again.
 _TOTAL: Final = pattern(r"\b(?:har|väger|totalt|sammanlagt|blir|nu|redan|är|när|bromstal\w*)\b")
 _CHANGES: Final = {Slot.WEIGHT, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES, Slot.AXLES, Slot.UNBRAKED}
-_PACE_VERBS: Final = ("köra", "kör", "hålla", "gå", "ligga", "håller", "åka", "rulla")
-_AFTER_PACE: Final = (
-    "med",
-    "på",
-    "där",
-    "här",
-    "när",
-    "om",
-    "en",
-    "hela",
-    "nu",
-    "då",
-    "ändå",
-    "också",
-    "fast",
-    "trots",
-)
 
 
 @dataclass(frozen=True)
@@ -204,16 +188,6 @@ def _change(items: Sequence[Item], spot: _Spot, tie: int | None, slot: Slot) -> 
     return 0 if asks or apart or _TOTAL.search(before, end) else change
 
 
-def _is_pace(items: Sequence[Item], spot: _Spot) -> bool:
-    """ "köra 70 genom Van" is a speed, and "köra 12 vagnar" is not."""
-    after = items[spot.last + 1] if spot.last + 1 < len(items) else None
-    ends = after is None or after.kind is not Kind.WORD or after.text.lower() in _AFTER_PACE
-    ends = ends or (after is not None and after.word.role in (Role.AT, Role.FROM, Role.TO, Role.VIA))
-    before = [item.text.lower() for item in items[max(spot.first - 2, 0) : spot.first] if item.text != "i"]
-    is_led = bool(before) and (before[-1] in _PACE_VERBS or before in (["ligga", "på"], ["ligger", "på"]))
-    return is_led and ends and fits(Slot.SPEED, spot.value)
-
-
 def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
     """The message's numbers, and the indexes of the labels and units that they use up."""
     spots = list(_spots(items))
@@ -225,7 +199,8 @@ def read_figures(items: Sequence[Item]) -> tuple[list[Figure], set[int]]:
     figures = []
     for spot, tie in zip(spots, ties, strict=True):
         label = None if tie is None else items[tie].word.label
-        slots = (label,) if label else spot.unit or ((Slot.SPEED,) if _is_pace(items, spot) else ())
+        slots = (label,) if label else spot.unit
+        slots = slots or ((Slot.SPEED,) if is_speed(items, spot.first, spot.last, spot.value) else ())
         if Slot.KM not in slots and re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", spot.text):
             whole, part = re.sub(r"[.,]", "", spot.text), wording.number(spot.value)
             raise Refused(

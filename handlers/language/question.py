@@ -56,6 +56,8 @@ class Question(BaseModel):
     # Of a train that is not called by its number alone. It counts only while `numbers` has a train.
     train_name: str = ""
     places: tuple[str, ...] = ()
+    # Its one place is where the train is going, and the start is not known.
+    is_bound_for: bool = False
     engine: str | None = None
     second_engine: str | None = None
     group: str | None = None
@@ -120,7 +122,7 @@ class Question(BaseModel):
         if isinstance(given, Slot):
             return spell(given, self.numbers[given])
         return {
-            Part.PLACES: "—".join(self.places),
+            Part.PLACES: ("till " if self.is_bound_for else "") + "—".join(self.places),
             Part.ENGINE: f"lok {self.engine}",
             Part.SECOND_ENGINE: f"lok {self.second_engine}",
             Part.GROUP: f"bromsgrupp {self.group}",

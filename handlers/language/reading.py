@@ -18,6 +18,7 @@ from knowledge.books.book import Book
 from knowledge.books.search import fold
 
 _ORDER = {Role.FROM: 0, Role.VIA: 2, Role.TO: 3}
+_ENTERING = (" in", "infart", "infarten", "vaxeln", "vaxlarna")
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Reading:
 
     def places(self) -> tuple[str, ...]:
         """In running order, whichever order "från" and "till" came in."""
-        named = sorted(self.of(Kind.PLACE), key=self._place_order)
+        named = sorted(self._on_the_way(), key=self._place_order)
         names = [self.name(item) for item in named]
         if not names and (lines := self.of(Kind.LINE)):
             stops = self.book.network.lines[self.name(lines[0])]
@@ -116,6 +117,18 @@ class Reading:
             i > 0 and name == names[i - 1] and self._restates(named[i - 1], named[i]) for i, name in enumerate(names)
         ]
         return tuple(name for name, repeat in zip(names, repeated, strict=True) if not repeat)
+
+    def _on_the_way(self) -> list[Item]:
+        """Return the places, without one that only says where the speaker is before a whole stretch is named."""
+        items = self.of(Kind.PLACE)
+        roles = [self.role_before(item) for item in items]
+        return items[1:] if len(items) > 2 and roles[:2] == [Role.AT, Role.FROM] else items
+
+    @property
+    def names_destination(self) -> bool:
+        """Return whether a place is led in by "till". "In till Storfors" is about the place itself."""
+        leads = [lead for item in self.of(Kind.PLACE) if (lead := self.beside(item, -1)) and lead.word.role is Role.TO]
+        return any(not fold(self.text[: lead.start]).rstrip().endswith(_ENTERING) for lead in leads)
 
     def _restates(self, first: Item, second: Item) -> bool:
         return self.beside(first, 1) is second and first.text.lower() != second.text.lower()

@@ -12,6 +12,8 @@ from handlers.language.tokens import keys
 
 class Role(Enum):
     FILLER = auto()
+    # Lowers no limit, but may be what a question to the rules is about.
+    PASSING = auto()
     # May stand between a label and its number: "bromstalet är 16".
     LINK = auto()
     FROM = auto()

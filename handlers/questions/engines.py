@@ -1,11 +1,13 @@
 """Engines, railbuses and trailers: their own data, and their adhesion weights."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Final
 
 from handlers.catalogue.entries import Subject
 from handlers.facts.line_speeds import by_stretch
 from handlers.language.question import Part, Question
+from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.button import BOOKS
 from handlers.replies.citing import cited
@@ -14,6 +16,7 @@ from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import span
 from knowledge.books.lookups.speeds import engine_speeds
+from knowledge.books.models.cells import DASH
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.speeds import Engine, LineSpeed
 
@@ -26,6 +29,21 @@ KINDS: Final = {
     "trailer": "släpvagn",
     None: "fordon",
 }
+
+
+def _verdict(question: Question, engine: Engine, rows: Sequence[LineSpeed]) -> list[str]:
+    """Return the yes or no to a speed that is proposed for the engine, with no stretch."""
+    wanted = question.numbers.get(Slot.SPEED)
+    figures = [kmh for kmh in (engine.max_kmh, *(row.kmh for row in rows)) if isinstance(kmh, int)]
+    if not wanted or not figures:
+        return []
+    top = f"högst {wording.kmh(max(figures))}"
+    if wanted > max(figures):
+        return [f"Nej, {top}{'' if min(figures) == max(figures) else ', och lägre på vissa sträckor'}."]
+    if wanted > min(figures) or not all(isinstance(row.kmh, int) for row in rows):
+        barred = ", och på andra får det inte gå" if any(row.kmh == DASH for row in rows) else ""
+        return [f"Inte överallt: {top}, men {wording.kmh(min(figures))} på vissa sträckor{barred}."]
+    return [f"Ja, där bana och broms medger det: {top}."]
 
 
 def card(question: Question, book: Book) -> Reply:
@@ -51,6 +69,7 @@ def card(question: Question, book: Book) -> Reply:
     if routes := [span(book, row.start, row.end) for row in rows]:
         speeds = [replace(engine_speeds(book, route, engine.name)[0], route=route) for route in routes]
         lines += ["Linjehastighet:", by_stretch(book, speeds)]
+    lines[:0] = _verdict(question, engine, rows)
     choices = ["regler rälsbuss"] if engine.kind in ("railbus", "trailer") else []
     return cited(book, lines, [engine, *rows], data=data, choices=choices)
 

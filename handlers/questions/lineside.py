@@ -44,7 +44,7 @@ ENTRIES = (
         "vägkorsningar",
         summary="vägkorsningar och deras skydd",
         words="""vägkorsning, korsning, korsningar, plankorsning, vägövergång, övergång, övergångar, bommar, bom,
-            bommarna, fällbommar, grindar, vägskydd, vägvakt, ringverk, järnvägsövergång""",
+            bommarna, fällbommar, grindar, vägskydd, vägvakt, ringverk, järnvägsövergång, vägbom, vägbommar, järnvägskorsning""",
         examples=("vägkorsningar {stretch}", "vägkorsningar {place}"),
         topic=Topic.CROSSINGS,
         covers=("obevakad",),
@@ -54,7 +54,7 @@ ENTRIES = (
         "lystringsmärken",
         summary="var ”tåg kommer” ska ges",
         words="""lystringsmärke, lystring, lystringssignal, vissla, visslar, visselmärke, visseltavla, tuta, tutar,
-            ljudsignal""",
+            ljudsignal, tuttavla, tut-tavla, tut-tavlan, visselskylt, signaltavla, ljudsignaltavla, tyfon""",
         examples=("lystringsmärken {stretch}",),
         topic=Topic.WHISTLE_BOARDS,
         covers=("vägkorsningar",),
@@ -62,7 +62,7 @@ ENTRIES = (
     Listing(heading="Orienteringsmärken", model=OrientationBoard, describe=_orientation_board).subject(
         "orienteringsmärken",
         summary="märken före försignaler och platser",
-        words="orienteringsmärke, orienteringstavla, orienteringstavlor, orientering",
+        words="orienteringsmärke, orienteringstavla, orienteringstavlor, orientering, orienteringsskylt",
         examples=("orienteringsmärken {stretch}",),
     ),
     Listing(heading="Bandispositioner", model=Disposition, describe=_disposition).subject(

@@ -123,7 +123,7 @@ def engine_load(question: Question, book: Book) -> Reply:
             Part.PLACES,
             "Vilken sträcka och vilket lok? För vad bromsarna medger: ange bromskraft och bromstal.",
         )
-    if len(question.places) < 2 and not question.second_engine:
+    if len(question.places) < 2 and not (question.second_engine or question.is_bound_for):
         rows = [
             row for row in rows if all(place in span(book, row.start, row.end).places[:-1] for place in question.places)
         ]
@@ -193,8 +193,8 @@ ENTRIES = (
     Subject(
         name="vagnvikt",
         summary="hur mycket ett lok ska eller får dra",
-        words="tågvikt, vikt, belastning, tågbelastning, orkar, tungt, vagnviktstabell, hur många ton",
-        hints="dra, drar, dras",
+        words="tågvikt, vikt, belastning, tågbelastning, orkar, orka, tungt, vagnviktstabell, hur många ton",
+        hints="dra, drar, dras, släpa, släpar, hänga på, hänga efter, på kroken, i kroken",
         examples=("vagnvikt lok {engine}",),
         tables=(EngineLoad,),
         topic=Topic.LOADS,
@@ -202,18 +202,19 @@ ENTRIES = (
         takes=(Part.PLACES, Part.ENGINE, Part.SECOND_ENGINE, Part.CONDITIONS, Slot.WEIGHT),
         # The rows that a stop changes are always shown, each with its condition.
         harmless=f"last, avgång, stanna, stannar, stannat, {HARMLESS}",
+        implied_by=((Part.ENGINE, Slot.WEIGHT, Part.PLACES),),
         covers=("lok",),
     ),
     Subject(
         name="axeltryck",
         summary="största axeltryck på en sträcka",
-        words="axellast, axelvikt, stax",
+        words="axellast, axelvikt, stax, per axel, på varje axel, på axeln, ton per axel",
         examples=("axeltryck {stretch} 40 km/h",),
         tables=(AxleLoad,),
         answer=_axle_load,
         takes=(Part.PLACES, Slot.SPEED, Part.CONDITIONS),
         loose=lambda _: (Slot.SPEED,),
         covers=("hastighet", "vagnvikt", "axlar"),
-        harmless=f"godsvagn, godsvagnar, {HARMLESS}",
+        harmless=f"godsvagn, godsvagnar, tung, tunga, lasta, last, {HARMLESS}",
     ),
 )

@@ -91,7 +91,7 @@ ENTRIES = (
     Listing(heading="Reservlok", model=ReserveEngine, describe=_reserve).subject(
         "reservlok",
         summary="var och när reservlok står redo",
-        words="reservloket, reservloktjänst, hjälplok, reservmaskin",
+        words="reservloket, reservloktjänst, hjälplok, reservmaskin, extralok, ersättningslok, beredskapslok",
         examples=("reservlok",),
         covers=("lok",),
         harmless="tid, tider, beredskap",
@@ -99,8 +99,8 @@ ENTRIES = (
     Listing(heading="Hjälpvagnar", model=RescueWagon, describe=_rescue).subject(
         "hjälpvagnar",
         summary="var ambulans- och redskapsvagnar står",
-        words="hjälpvagn, ambulansvagn, redskapsvagn, ambulans",
+        words="hjälpvagn, ambulansvagn, redskapsvagn, ambulans, bärgningsvagn, räddningsvagn, olycksvagn",
         examples=("hjälpvagnar",),
-        harmless="närmaste, placerade, placerad",
+        harmless="närmaste, närmast, placerade, placerad, spårar ur, spårat ur, urspårning, olycka",
     ),
 )

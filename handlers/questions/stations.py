@@ -23,7 +23,7 @@ def _tracks(row: Tracks, _: Book) -> str:
     return f"{where}: {main}{side}. {row.signals}".strip()
 
 
-def _staffing(row: Staffing, _: Book) -> str:
+def staffed(row: Staffing, _: Book) -> str:
     if row.trains:
         staff = f"personal för {trains_phrase(row.trains)}"
     else:
@@ -64,16 +64,16 @@ ENTRIES = (
     Listing(heading="Tågspår", model=Tracks, describe=_tracks).subject(
         "spår",
         summary="huvudtågväg, sidotågvägar och signaler",
-        words="""spåret, tågspår, huvudspår, sidospår, huvudtågväg, sidotågväg, tågväg, tågvägar, spårnummer, signal,
+        words="""genomfartsspår, rakspår, mötesspår, spåret, tågspår, huvudspår, sidospår, huvudtågväg, sidotågväg, tågväg, tågvägar, spårnummer, signal,
             signaler, signalbild, infartssignal, utfartssignal, försignal""",
         examples=("spår {place}",),
         topic=Topic.TRACKS,
         weak=True,
     ),
-    Listing(heading="Personal och påstigningsmärken", model=Staffing, describe=_staffing).subject(
+    Listing(heading="Personal och påstigningsmärken", model=Staffing, describe=staffed).subject(
         "påstigningsmärke",
         summary="påstigningsmärken, och för vilka tåg en plats är bemannad",
-        words="""påstigningsmärken, påstigning, bemanning, bemannad, bemannat, bemannade, obemannad, obemannade,
+        words="""påstigningsmärken, påstigning, bemanning, bemannad, bemannat, bemannade,
             personal, platsvakt, tjänstgöring, tjänstgör""",
         examples=("påstigningsmärke {stretch}",),
         topic=Topic.STAFFING,
@@ -90,7 +90,7 @@ ENTRIES = (
     Listing(heading="Avgångssignal", model=DepartureSignal, describe=_departure).subject(
         "avgångssignal",
         summary="vem som ger avgångssignal",
-        words="avgång, a-signal, vinkar av",
+        words="avgång, a-signal, vinkar av, vinka av, avvinkning",
         examples=("avgångssignal {place}",),
         topic=Topic.DEPARTURE,
         covers=("tågexpeditör",),
@@ -98,11 +98,11 @@ ENTRIES = (
     Listing(heading="Signal till stopp i nödfall", model=EmergencyStop, describe=_emergency_stop).subject(
         "nödstopp",
         summary="hur huvudsignalen ställs till stopp i nödfall",
-        words="nödfall, nödläge, till stopp, i stopp, på stopp, nödstoppa, nödstoppar",
+        words="nödfall, nödläge, till stopp, i stopp, på stopp, nödstoppa, nödstoppar, till rött, på rött",
         examples=("nödstopp {place}",),
         topic=Topic.EMERGENCY_STOP,
         covers=("obevakad",),
-        harmless="ställa, ställer, ställs, semafor, huvudsignal, snabbt",
+        harmless="ställa, ställer, ställs, semafor, huvudsignal, signal, signalen, snabbt, rött, slå, slår, vev, spak",
     ),
     Listing(heading="Huvudnycklar", model=MasterKey, describe=_key).subject(
         "huvudnycklar",

@@ -8,6 +8,7 @@ from handlers.facts.routes import route_between, title
 from handlers.facts.speeds import station_phrase
 from handlers.language.question import Part, Question
 from handlers.language.slots import Slot
+from handlers.questions.stations import staffed
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.passages import attached, in_turn
@@ -18,7 +19,7 @@ from knowledge.books.lookups.speeds import station_values
 from knowledge.books.models.prose import Rule, Topic
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import StationSpeed
-from knowledge.books.models.stations import Unattended
+from knowledge.books.models.stations import Staffing, Unattended
 
 _STATES: Final = {
     "always": "ständigt obevakad",
@@ -83,8 +84,12 @@ def _at_place(book: Book, place: str, warning: str | None) -> Reply:
             own = provisions.at_places(book.rows(Rule), [place])
             own = [rule for rule in own if {Topic.UNATTENDED, Topic.TRAIN_REPORTING} & set(rule.topics)]
             rules = list(dict.fromkeys([*provisions.general(topical)[:1], *own, *provisions.general(topical), *rules]))
+    # "Obemannad" asks for both, and they are not the same.
+    staffing = touching(book, Staffing, [place])
+    lines += [staffed(each, book) for each in staffing]
+    rows += staffing
     told = provisions.select(book, rules, _ROOM)
-    status = Status.ANSWER if row and row.unattended else Status.UNKNOWN
+    status = Status.ANSWER if (row.unattended if row else staffing) else Status.UNKNOWN
     return cited(
         book,
         [*lines, in_turn(told.passages)],
@@ -144,7 +149,9 @@ ENTRIES = (
     Subject(
         name="obevakad",
         summary="om en plats får vara obevakad, och vad som gäller då",
-        words="obevakade, obevakat, bevakad, bevakade, bevakat, bevakas, bevakning, obev",
+        words="""obevakade, obevakat, bevakad, bevakade, bevakat, bevakas, bevakning, obev, obemannad, obemannat,
+            obemannade, folktom, folktomt, utan personal, utan folk, utan tkl, utan tågklarerare, utan bemanning,
+            vara bemannad, vara bemannat, bemannas, stå tom, stå tomt""",
         examples=("obevakad {place}", "obevakad {stretch}"),
         featured=3,
         tables=(Unattended,),
@@ -152,7 +159,7 @@ ENTRIES = (
         answer=_answer,
         takes=(Part.PLACES, Slot.TRAIN),
         covers=("hastighet",),
-        harmless="ständigt, tillfälligt, trafikeras, villkor",
+        harmless="ständigt, tillfälligt, trafikeras, villkor, folk, tom, tomt, stängd, stängt, stänga",
         facts=_facts,
     ),
 )

@@ -17,6 +17,7 @@ from knowledge.books.models.loads import EngineLoad
 from knowledge.books.models.row import Row
 
 _BY_AXLES = {Slot.LOAD_AXLES, Slot.BRAKE_AXLES}
+_WHOLE_TRAIN = (Slot.WEIGHT, Slot.SPEED, Part.PLACES)
 
 
 def _on_line(question: Question) -> bool:
@@ -45,7 +46,8 @@ def _answer(question: Question, book: Book) -> Reply:
 def _look_up(question: Question, book: Book) -> Reply:
     """A speed at one place, or a load behind an engine with a maximum, is no question on the brakes."""
     if not question.asked - {Slot.SPEED}:
-        if len(question.places) == 1 and set(question.numbers) == {Slot.SPEED}:
+        is_at_place = len(question.places) == 1 and not question.is_bound_for
+        if is_at_place and set(question.numbers) == {Slot.SPEED}:
             return speed.answer(question, book)
         has_maximum = (row.engine == question.engine and row.limit == "maximum" for row in book.rows(EngineLoad))
         if question.engine and set(question.numbers) == {Slot.WEIGHT} and any(has_maximum):
@@ -102,7 +104,7 @@ ENTRIES = (
         ),
         loose=_loose,
         claims=(Slot.RATIO, Slot.FORCE, Slot.LOAD_AXLES, Slot.BRAKE_AXLES),
-        implied_by=((Slot.WEIGHT,), (Slot.DESCENT,), (Slot.ASCENT,), (Slot.SPEED, Part.PLACES)),
+        implied_by=((Slot.WEIGHT,), (Slot.DESCENT,), (Slot.ASCENT,), (Slot.SPEED, Part.PLACES), _WHOLE_TRAIN),
         covers=("hastighet", "lutning", "vagnvikt", "axlar"),
         harmless=f"""plan bana, horisontell, backe, backen, brant, tungt, tung, lasta, last, bromsa, bromsas,
             hjälptabell, {HARMLESS}""",

@@ -4,7 +4,7 @@ from typing import Final
 
 from handlers.catalogue.entries import Subject
 from handlers.facts.limits import require_understood
-from handlers.facts.routes import line_choices, route_between
+from handlers.facts.routes import line_choices, route_between, route_of
 from handlers.language.doubts import HARMLESS
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
@@ -45,13 +45,14 @@ def answer(question: Question, book: Book) -> Reply:
         return point.at_km(question, book, rulebook)
     if question.feature and (reply := point.at_feature(question, book, rulebook)):
         return reply
-    if len(question.places) > 1:
-        return stretch.answer(question, book, rulebook, route_between(question.places, book))
+    if len(question.places) > 1 or question.is_bound_for:
+        return stretch.answer(question, book, rulebook, route_of(question, book))
     if question.places:
         return point.at_place(question, book, rulebook)
     if reply := point.anywhere(question, book, rulebook) or conditions.remarked(question, book):
         return reply
-    if question.engine and book.engines[question.engine].max_kmh and not question.second_engine:
+    is_proposed = Slot.SPEED in question.numbers
+    if question.engine and (is_proposed or book.engines[question.engine].max_kmh) and not question.second_engine:
         return engines.card(question, book)
     raise Missing(Part.PLACES, "Vilken sträcka eller plats? Ett kilometertal går också bra.", line_choices(book))
 
@@ -75,6 +76,7 @@ ENTRIES = (
             (Part.PLACES, Part.ENGINE),
             (Slot.KM,),
             (Slot.SPEED, Part.PLACES, Part.ENGINE),
+            (Slot.SPEED, Part.ENGINE),
             (Slot.SPEED, Part.CONDITIONS),
             (Slot.SPEED, Part.FEATURE),
             (Slot.SPEED, Part.PLACES, Part.FEATURE),
@@ -84,7 +86,7 @@ ENTRIES = (
         ),
         covers=("lok",),
         harmless=f"""infart, infarten, växel, växeln, växlar, växlarna, huvudtågväg, huvudtågvägen, huvudspår,
-            huvudspåret, bro, bron, gasa, bangården, inlagd, inlagda, stationsområdet, {HARMLESS}""",
+            huvudspåret, bro, bron, bangården, inlagd, inlagda, stationsområdet, {HARMLESS}""",
     ),
     Subject(
         name="förutsättningar",

@@ -48,7 +48,7 @@ def _no_speed(question: Question, decided: Decided, where: str) -> Headline | No
     return None
 
 
-def at_spot(question: Question, decided: Decided, name: str) -> Headline:
+def at_spot(question: Question, decided: Decided, name: str, nearby: Sequence[int | None] = ()) -> Headline:
     where = f"vid {name}" if name else ""
     if none := _no_speed(question, decided, where):
         return none
@@ -64,7 +64,9 @@ def at_spot(question: Question, decided: Decided, name: str) -> Headline:
     headline += wording.bracketed(_why(question, binding), doubt_of(binding))
     if lost:
         headline = f"Osäkert, ett värde är oläsligt. {headline} enligt de övriga."
-    return against_wish(question, headline, binding.kmh), Status.ANSWER, {"speed_kmh": binding.kmh}
+    # With no place, or an order in force, there are limits that this has not seen.
+    local = nearby if name and not lost and not question.orders else None
+    return against_wish(question, headline, binding.kmh, local), Status.ANSWER, {"speed_kmh": binding.kmh}
 
 
 def _locally(slow: Sequence[Slow], kmh: int) -> str:
@@ -94,7 +96,8 @@ def over_stretch(question: Question, decided: Decided, name: str, slow: Sequence
     # The line speed is a figure of its own, but not the answer to whether a speed may be held.
     if binding.cause is not Cause.ENGINE or Slot.SPEED in question.numbers or question.feature:
         headline += _locally(slow, binding.kmh)
-    return against_wish(question, headline, binding.kmh), Status.ANSWER, {"speed_kmh": binding.kmh}
+    local = None if question.orders else [each.kmh for each in slow]
+    return against_wish(question, headline, binding.kmh, local), Status.ANSWER, {"speed_kmh": binding.kmh}
 
 
 def under_orders(

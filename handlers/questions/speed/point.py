@@ -87,7 +87,7 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
     # With no engine, the line's highest speed is no answer.
     ways = [] if engine is None else [Route(step.start, (step,)) for step in spot.steps]
     decided = decide(book, ways, profile, [*spot.stations, *spot.restrictions])
-    headline, status, data = at_spot(question, decided.by_book, spot.name)
+    headline, status, data = at_spot(question, decided.by_book, spot.name, [row.kmh for row in spot.nearby])
     data |= spot.data | restriction_data(spot.restrictions)
     line_kmh = [limit.kmh for limit in decided.limits if limit.cause is Cause.ENGINE]
     if line_kmh and all(line_kmh):

@@ -83,7 +83,8 @@ def _sort(word: str, places: Collection[str]) -> Sort | None:
         return Sort.PLACE
     if word.isdigit() or len(word) == 1:
         return Sort.NUMBER
-    return Sort.LIGHT if stem(word) in lists.light or _ADVERB.search(word) else Sort.TELLING
+    is_manner = word in lists.manner and stem(word) not in lists.same
+    return Sort.LIGHT if is_manner or stem(word) in lists.light or _ADVERB.search(word) else Sort.TELLING
 
 
 def _phrase(words: Sequence[str], listed: Mapping[str, object]) -> tuple[str, ...]:

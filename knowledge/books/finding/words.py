@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Final
 
-LISTS: Final = (Path(__file__).with_name("small_words.txt"), Path(__file__).with_name("modern_words.txt"))
+LISTS: Final = tuple(Path(__file__).with_name(f"{name}.txt") for name in ("small_words", "modern_words", "chatter"))
 
 _REWRITTEN: Final = tuple(
     (re.compile(old), new)
@@ -78,6 +78,9 @@ class WordLists:
     # For a stem, or the stems of a phrase with spaces between, the stems that mean the same, and those that are close.
     same: Mapping[str, tuple[str, ...]]
     close: Mapping[str, tuple[str, ...]]
+    # Talk that lowers no limit: a manner of speaking, and things that are mentioned in passing.
+    manner: frozenset[str] = frozenset()
+    passing: frozenset[str] = frozenset()
 
     def knows(self, word_stem: str) -> bool:
         return word_stem in self.same or word_stem in self.light
@@ -91,6 +94,16 @@ def _stems(listing: str) -> list[str]:
     return [" ".join(map(stem, words_of(phrase))) for phrase in listing.split(",") if phrase.strip()]
 
 
+def _with_endings(listing: str) -> frozenset[str]:
+    """Return the words and their longer forms. A stem would be too wide: "gasa" is harmless, and "gas" is not."""
+    return frozenset(
+        word + ending
+        for word in listing.split()
+        for ending in (("", "r", "de", "t", "n") if word.endswith("a") else ("", "en", "et", "ar", "er", "na", "s"))
+        if len(word) > 3 or not ending
+    )
+
+
 @cache
 def word_lists() -> WordLists:
     empty, _, light = " ".join(_lines(LISTS[0])).partition("---")
@@ -101,7 +114,9 @@ def word_lists() -> WordLists:
         for each in equals:
             same[each] = (*same.get(each, ()), *(other for other in equals if other != each and " " not in other))
             close[each] = (*close.get(each, ()), *related)
-    return WordLists(frozenset(empty.split()), frozenset(map(stem, light.split())), same, close)
+    manner, _, passing = " ".join(_lines(LISTS[2])).partition("---")
+    light_stems = frozenset(map(stem, light.split()))
+    return WordLists(frozenset(empty.split()), light_stems, same, close, _with_endings(manner), _with_endings(passing))
 
 
 def is_small(word: str) -> bool:

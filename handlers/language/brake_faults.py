@@ -1,0 +1,51 @@
+"""A sentence that says that a wagon's brake does not work, and of which wagon."""
+
+import re
+from typing import Final
+
+from handlers.language.tokens import pattern
+
+_BRAKE: Final = pattern(r"broms(?!tal|grupp|prov|sko|tabell|klots|släde|viktsskylt)|\bkran(?:en)?\b")
+_OUT: Final = pattern(
+    r"obromsa[dt]|(?:utan|ingen|inga|saknar) (?:\w+ )?(?:tryckluft\w*)?broms(?:ar|en|verkan)?\b|broms(?:ar|ade|en|arna) (?:inte|ej)\b"
+    r"|avstäng[dt]|stäng\w* av|urkoppla[dt]|koppl\w+ ur|ur (?:funktion|bruk|drift)|trasig|sönder|\bpaj|defekt|kaputt"
+    r"|obrukbar|bromsfel|\bfel på|(?:funkar|fungerar|tar|verkar|nyper|går) (?:inte|ej)\b|inte (?:funkar|fungerar|tar)\b"
+    r"|(?:slutat|lagt) (?:av|funka|fungera)|broms\w* (?:\w+ ){0,4}(?:död|overksam|saknas|borta)\b"
+)
+_SUSPECT: Final = pattern(r"tjuvbroms|läck|kärv|krångl|strul|dålig|svag|ligger (?:på|an)|lossar inte|ryker|konstig|\bseg")
+_SOUND: Final = pattern(
+    r"(?:inte|ej) (?:längre |alls )?(?:trasig|sönder|avstängd|urkopplad|defekt|obromsad|paj|ur )|ing(?:et|a) fel"
+    r"|\blaga[dt]\b|\bigen\b|\bhel\b|fungerar|funkar|\bok(?:ej)?\b|inkopplad"
+)
+_ORDINALS: Final = ("första", "andra", "tredje", "fjärde", "femte", "sjätte", "sjunde", "åttonde", "nionde", "tionde")
+_ENDS: Final = {"främsta": "första", "bakersta": "sista", "bakre": "sista", "sista": "sista"}
+_VEHICLE: Final = r"(?:\w*vagn|fordon)(?:en|et|ar|arna)?"
+_NUMBERED: Final = pattern(
+    rf"\b(?:{_VEHICLE}|nr|nummer|broms(?:en|arna)? (?:på|i))(?: nr| nummer)? "
+    r"([0-9]+(?:(?: ?[,–-] ?| och )[0-9]+)*)(?![0-9]| ?(?:t\b|ton|axl|km|st\b|vagn))"
+)
+_COUNTED_OFF: Final = pattern(rf"\b(?:(de [0-9]+ (?:sista|första))|(?<!näst )({'|'.join((*_ORDINALS, *_ENDS))})|([0-9]+):[ae]) {_VEHICLE}")
+_WAGON: Final = pattern(rf"\b{_VEHICLE}\b")
+
+
+def says_brake_is_out(text: str) -> bool:
+    return bool(_BRAKE.search(text) and _OUT.search(text)) and not _SOUND.search(_OUT.sub(_kept_if_denied, text))
+
+
+def _kept_if_denied(fault: re.Match[str]) -> str:
+    """Return "" for a fault, so that the "fungerar" of "fungerar inte" is not taken for good news."""
+    return "" if re.search(r"\b(?:inte|ej)\b", fault[0], re.IGNORECASE) else fault[0]
+
+
+def tells_of_wagon_brake(text: str) -> bool:
+    """Return whether it tells how a wagon's brake is, good or bad."""
+    has_state = any(each.search(text) for each in (_OUT, _SUSPECT, _SOUND))
+    return has_state and bool(_BRAKE.search(text)) and bool(_WAGON.search(text) or _NUMBERED.search(text))
+
+
+def wagons_named(text: str) -> str:
+    """Return the wagons as `stäng av broms` takes them, or "" if it names none."""
+    named = _NUMBERED.findall(text)
+    for several, word, digits in _COUNTED_OFF.findall(text.lower()):
+        named.append(several or digits or _ENDS.get(word) or (str(_ORDINALS.index(word) + 1) if word in _ORDINALS else ""))
+    return ", ".join(named) if all(named) else ""

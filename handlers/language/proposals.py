@@ -1,0 +1,38 @@
+"""A speed that is given without its unit: "köra 70", "är väl god för 75", "är 60 okej"."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Final
+
+from handlers.language.items import Item, Kind
+from handlers.language.slots import Slot, fits
+from handlers.language.tokens import pattern
+from handlers.language.vocabulary import Role
+
+_PACE: Final = pattern(r"(?:.* )?(?:köra|kör|hålla|håller|gå|ligga|åka|rulla|ligg(?:a|er) på)(?: i)?")
+# These only suggest it, so there must be something that has a speed.
+_BEFORE: Final = pattern(
+    r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till)"
+)
+_AFTER: Final = pattern(r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket))\b")
+_GOES_ON: Final = pattern(r"(?:med|på|där|här|när|om|en|nu|då|ändå|också|fast|trots|upp|ner|ned|hem|men|och|så)\b")
+_ON_LINE: Final = (Role.AT, Role.FROM, Role.TO, Role.VIA)
+_HAS_SPEED: Final = (Kind.PLACE, Kind.LINE, Kind.ENGINE, Kind.GROUP)
+_LOWEST, _HIGHEST = 5, 130
+
+
+def is_speed(items: Sequence[Item], first: int, last: int, value: Decimal) -> bool:
+    """Return whether the number, which has no label or unit, is a speed. In "köra 12 vagnar" it is not."""
+    before = " ".join(item.text for item in items[max(first - 2, 0) : first])
+    after = " ".join(item.text for item in items[last + 1 : last + 3])
+    following = items[last + 1] if after else None
+    ends = following is None or following.kind is not Kind.WORD or following.word.role in _ON_LINE
+    ends = ends or bool(_GOES_ON.match(after) or _AFTER.match(after))
+    if ends and _PACE.fullmatch(before):
+        return fits(Slot.SPEED, value)
+    # A stated condition has been blanked.
+    has_speed = any(each.kind in _HAS_SPEED or each.word.label is Slot.SPEED or "_" in each.text for each in items)
+    has_other = any(Slot.SPEED in each.word.unit[:1] for each in items)
+    is_asked = following is not None and following.kind is Kind.PAUSE and first > 0 and items[first - 1].kind is Kind.PAUSE
+    is_cued = bool(_AFTER.match(after)) or is_asked or (ends and bool(_BEFORE.fullmatch(before)) and value % 5 == 0)
+    return has_speed and not has_other and is_cued and _LOWEST <= value <= _HIGHEST
