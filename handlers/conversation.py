@@ -20,6 +20,7 @@ from handlers.dialogue.turn import Done, take_turn, take_upload
 from handlers.dialogue.uploads import Upload
 from handlers.documents.layouts import laid_out
 from handlers.forms.engine import Step
+from handlers.language.brake_faults import tells_of_wagon_brake
 from handlers.language.dictation import may_spell_train
 from handlers.language.tokens import tidy
 from handlers.practice.playing import stage
@@ -41,6 +42,7 @@ from knowledge.operations import own_books, practices, railways, waiting_notices
 from knowledge.operations.database import Database
 from knowledge.operations.misses import note_miss
 from knowledge.operations.sessions import Session, load_session, save_session, save_thread, threads_of
+from knowledge.operations.trains import load_train
 
 FAILED: Final = Reply.refusal(
     "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
@@ -70,6 +72,7 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
     situation = Situation(
         *(desk.library, thread, railway, step, session.train),
         trains=trains,
+        has_train=tells_of_wagon_brake(message.text) and await load_train(desk.db, desk.speaker.user_id) is not None,
         has_alarmed=session.alarmed_at is not None and desk.sent_at - session.alarmed_at < _ADDS_TO_ALARM,
         is_told_to_stop=session.is_told_to_stop,
     )

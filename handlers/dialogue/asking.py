@@ -37,6 +37,31 @@ _PROCEDURE: Final = pattern(
 )
 
 
+# No search for keywords has these.
+_IN_A_SENTENCE: Final = pattern(
+    r"\b(?:jag|vi|du|ni|han|hon|dig|er|är|har|hade|blir|blev|ska|kommer|nu|snart|inte|det|tack|allihop|låter|verkar|börjar)\b"
+)
+_ASKING: Final = pattern(
+    r"\?|\b(?:hur|vad|va|vem|vems|vilke[nt]|vilka|varför|vart|väl|undrar|reg(?:el|ler\w*)|gäller|tillåtet|förbjudet)\b"
+    r"|(?:^|[,.] |\b(?:och|men|så) )(?:är|e|har|får|kan|ska|skall|måste|behöv\w+|finns|går|krävs|räcker|bör|törs"
+    r"|när|var)\b"
+    r"|\b(?:får|kan|ska|skall|måste|behöver|bör|törs|räcker|går|finns|är)"
+    r" (?:jag|vi|man|det|den|de|dom|han|tåget|föraren)\b"
+    r"|\b(?:när|var) (?:får|kan|ska|måste|är|finns|står|sitter)\b|\b(?:vill|måste) veta\b|^\w+r (?:jag|vi|man)\b"
+)
+_TO_A_PERSON: Final = pattern(r"\b(?:du|dig|ni|er|min|mitt|idag|i dag|ikväll|i ?morgon|nu)\b")
+
+
+def only_tells(text: str) -> bool:
+    """Return whether it is a sentence that asks nothing, as small talk and traffic talk are."""
+    return bool(_IN_A_SENTENCE.search(text)) and not _ASKING.search(text if "?" in text else bare(text))
+
+
+def is_small_talk(text: str) -> bool:
+    """Return whether it is about the here and now, with a single word that a book could have."""
+    return bool(_TO_A_PERSON.search(text)) and _telling(text) <= 1
+
+
 def _telling(text: str) -> int:
     """How many words could name a subject. "snart" and "kanske" only cast doubt on a report."""
     words = (word for word in sought(text) if word.sort is Sort.TELLING)

@@ -68,6 +68,7 @@ ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
     (readers.missing_values, Fit.EXACT),
     (readers.commands, Fit.EXACT),
     (readers.actions, Fit.OPENING),
+    (readers.brake_faults, Fit.EXACT),
     (readers.look_ups, Fit.EXACT),
     (readers.actions, Fit.LOOSE),
     (readers.table_questions, Fit.EXACT),
@@ -86,6 +87,8 @@ SPECIFIC: Final = 0.85
 TERSE: Final = 4
 # Shares of the question: a passage that has this much has it all, and a table with less answers something else.
 ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
+# A sentence that asks nothing gets a rule only if that has so many of its telling words, and all of it.
+_HELD_OF_A_STATEMENT: Final = 3
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
 
@@ -140,9 +143,21 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
         return best
     others = (each.request for each in candidates if isinstance(each.request, Inquiry))
     try:
-        return replace(best, request=await _against_search(best.request, others, said, is_chosen=is_chosen))
+        request = await _against_search(best.request, others, said, is_chosen=is_chosen)
+        return replace(best, request=_unless_unasked(request, said.text))
     except Interrupt as fault:
         return said.taken_for(Faulty(fault), Fit.FAULTY)
+
+
+def _unless_unasked(request: Inquiry, text: str) -> Inquiry:
+    """Return the request, but no rule for a message that asks for none. What came closest gets buttons."""
+    if not isinstance(request, Searched) or not request.is_answered:
+        return request
+    found = request.found
+    is_told = asking.only_tells(text) and (found.words_held < _HELD_OF_A_STATEMENT or found.best.share < ALL_OF_IT)
+    if is_told or asking.is_small_talk(text) or found.rests_on_half_a_word:
+        return Unknown(bare(text), replace(found, is_unasked=True))
+    return request
 
 
 def _answers_step(said: Utterance, rival: Request, step: Step) -> bool:
@@ -257,6 +272,12 @@ class _Table:
         return self.has_rows and bool(self.found.question.places or self.found.question.numbers)
 
     @property
+    def would_ask_back(self) -> bool:
+        question, subject = self.found.question, self.found.subject
+        is_placeless = Part.PLACES in subject.takes and not subject.facts and not question.places
+        return is_placeless and not (question.engine or question.conditions or question.feature or question.numbers)
+
+    @property
     def gives_speed(self) -> bool:
         return self.is_specific and (LineSpeed in self.found.subject.tables or self.found.subject.act is not None)
 
@@ -284,6 +305,15 @@ class _Table:
         # The table shows its own rows better, once it knows which.
         if type(found.best.row) in self.found.subject.tables and (self.found.question.engine or not self.loose):
             return False
+        if self.is_specific and self.found.subject.facts and not found.knows_places and found.best.share < ALL_OF_IT:
+            return False
+        if (
+            self.would_ask_back
+            and found.is_at_home(found.best)
+            and len(found.words) >= SENTENCE
+            and found.words_held > 1
+        ):
+            return True
         if not self.loose:
             is_in_prose = isinstance(found.best.row, Rule) and found.knows_places
             return found.best.share >= ALL_OF_IT and (is_in_prose or not self.is_specific)

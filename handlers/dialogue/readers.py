@@ -30,8 +30,9 @@ from handlers.forms.opening import form_named, line_after
 from handlers.language.action import Action, View, actions_of
 from handlers.language.actions.emergencies import AnswerStop, RaiseAlarm, calls_alarm
 from handlers.language.actions.posts import TakePost
-from handlers.language.actions.wagons import ReplaceWagons
+from handlers.language.actions.wagons import ReplaceWagons, TellOfBrake
 from handlers.language.answers import Short, short_answer
+from handlers.language.brake_faults import is_about_own_wagon
 from handlers.language.clauses import Clause
 from handlers.language.dictation import Dictation, in_figures
 from handlers.language.items import Kind
@@ -81,6 +82,8 @@ class Situation:
     # The speaker has an alarm open, and has lately said something in it.
     has_alarmed: bool = False
     is_told_to_stop: bool = False
+    # The speaker has a remembered train. It is looked up only for a message about a wagon's brake.
+    has_train: bool = False
 
     def dictation(self, text: str) -> Dictation:
         """Return the text with its numbers in figures."""
@@ -184,6 +187,12 @@ def missing_values(said: Utterance) -> Iterator[Candidate]:
     waiting = actions_of(unpack("", packed)) if packed and not said.clauses else ()
     if waiting and (clause := catalogue().grammar.completing(waiting[0], said.text, said.scene)):
         yield Candidate(Acting((clause,)), said.library.book, Fit.FAULTY if clause.fault else Fit.EXACT, is_chosen=True)
+
+
+def brake_faults(said: Utterance) -> Iterator[Candidate]:
+    """Read a sentence on a wagon's brake as being about the remembered train, unless it describes one of its own."""
+    if said.situation.has_train and is_about_own_wagon(said.text):
+        yield said.taken_for(Acting((Clause((TellOfBrake(said.text),)),)))
 
 
 def commands(said: Utterance) -> Iterator[Candidate]:

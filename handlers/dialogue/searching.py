@@ -52,7 +52,8 @@ async def search(reading: Reading, library: Library) -> Closest:
     for item in reversed(places):
         text = f"{text[: item.start]}{item.names[0]}{text[item.end :]}"
     engines = [name for item in reading.of(Kind.ENGINE) for name in item.names]
-    return await closest(text, library, [item.names[0] for item in places], reading.book if places else None, engines)
+    found = await closest(text, library, [item.names[0] for item in places], reading.book if places else None, engines)
+    return replace(found, typed=reading.text)
 
 
 def gives_kmh(candidate: ScoredRow) -> bool:

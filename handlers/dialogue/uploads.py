@@ -26,6 +26,7 @@ from knowledge.books.store import Shelf
 from knowledge.operations.own_books import packed_if_large
 from knowledge.workers import BOOKS, WorkerError
 
+_LONGEST_CAPTION: Final = 1000
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
 
 
@@ -33,6 +34,7 @@ _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?
 class WagonList:
     name: str
     data: bytes
+    caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -82,12 +84,16 @@ def _refusal(error: BookError) -> Reply:
     return Reply.refusal(headline, problem_lines(error.problems))
 
 
+def _wagons(caption: str, name: str, data: bytes) -> WagonList:
+    return WagonList(name, data, tidy(caption)[:_LONGEST_CAPTION])
+
+
 def _without_reading(speaker: Speaker, caption: str, name: str, data: bytes) -> Upload | None:
     """None for a file that may be a book."""
     if refusal := refusal_by_size(speaker, caption, len(data)):
         return refusal
     may_be_book = speaker.is_admin and "vagn" not in caption.lower() and importing.is_readable(name, data)
-    return None if may_be_book or _IMPORT.fullmatch(caption.strip()) else WagonList(name, data)
+    return None if may_be_book or _IMPORT.fullmatch(caption.strip()) else _wagons(caption, name, data)
 
 
 def _read(caption: str, name: str, data: bytes, books: Mapping[str, Book]) -> Upload:
@@ -95,7 +101,7 @@ def _read(caption: str, name: str, data: bytes, books: Mapping[str, Book]) -> Up
     book_id = (asked and asked["id"]) or _id_from(name.rpartition(".")[0])
     try:
         source = importing.source_from_data(name, data, book_id)
-        return _book_file(book_id, source, books) if asked or _is_book(source, data) else WagonList(name, data)
+        return _book_file(book_id, source, books) if asked or _is_book(source, data) else _wagons(caption, name, data)
     except BookError as error:
         return _refusal(error)
 
@@ -131,7 +137,7 @@ async def accept(upload: Upload, desk: Desk) -> Reply:
         return upload
     try:
         if isinstance(upload, WagonList):
-            return await replace_vehicles((upload.name, upload.data), desk)
+            return await replace_vehicles((upload.name, upload.data), desk, upload.caption)
         return await offer(upload.imported, desk)
     except Refused as refusal:
         return refusal.reply

@@ -125,14 +125,14 @@ def sources_of(book: Book, rulebook: Book | None, rows: Sequence[Row]) -> list[s
 def against_wish(question: Question, headline: str, kmh: int | None, local: Iterable[int | None] | None = None) -> str:
     """Return the headline, after a yes or no to the speed that was proposed.
 
-    A yes needs the `local` limits on the way, where None is an unknown one, and is never bare: the brakes are unchecked.
+    A yes needs the `local` limits on the way, where None is an unknown one. It is never bare: brakes are not checked.
     """
     wanted = question.numbers.get(Slot.SPEED)
     if not wanted or kmh is None:
         return headline
     if kmh < wanted:
         return f"Nej. {headline}"
-    if local is None:
+    if local is None or set(question.conditions) - set(conditions.BUILT_IN):
         return headline
     if any(each is None or each < wanted for each in local):
         return f"Inte överallt. {headline}"

@@ -4,27 +4,41 @@ import re
 from typing import Final
 
 from handlers.language.tokens import pattern
+from knowledge.books.search import fold
 
 _BRAKE: Final = pattern(r"broms(?!tal|grupp|prov|sko|tabell|klots|släde|viktsskylt)|\bkran(?:en)?\b")
 _OUT: Final = pattern(
-    r"obromsa[dt]|(?:utan|ingen|inga|saknar) (?:\w+ )?(?:tryckluft\w*)?broms(?:ar|en|verkan)?\b|broms(?:ar|ade|en|arna) (?:inte|ej)\b"
+    r"obromsa[dt]|(?:utan|ingen|inga|saknar) (?:\w+ )?(?:tryckluft\w*)?broms(?:ar|en|verkan)?\b"
+    r"|broms(?:ar|ade|en|arna) (?:inte|ej)\b"
     r"|avstäng[dt]|stäng\w* av|urkoppla[dt]|koppl\w+ ur|ur (?:funktion|bruk|drift)|trasig|sönder|\bpaj|defekt|kaputt"
     r"|obrukbar|bromsfel|\bfel på|(?:funkar|fungerar|tar|verkar|nyper|går) (?:inte|ej)\b|inte (?:funkar|fungerar|tar)\b"
     r"|(?:slutat|lagt) (?:av|funka|fungera)|broms\w* (?:\w+ ){0,4}(?:död|overksam|saknas|borta)\b"
 )
-_SUSPECT: Final = pattern(r"tjuvbroms|läck|kärv|krångl|strul|dålig|svag|ligger (?:på|an)|lossar inte|ryker|konstig|\bseg")
+_SUSPECT: Final = pattern(
+    r"tjuvbroms|läck|kärv|krångl|strul|dålig|svag|ligger (?:på|an)|lossar inte|ryker|konstig|\bseg"
+)
 _SOUND: Final = pattern(
     r"(?:inte|ej) (?:längre |alls )?(?:trasig|sönder|avstängd|urkopplad|defekt|obromsad|paj|ur )|ing(?:et|a) fel"
     r"|\blaga[dt]\b|\bigen\b|\bhel\b|fungerar|funkar|\bok(?:ej)?\b|inkopplad"
 )
 _ORDINALS: Final = ("första", "andra", "tredje", "fjärde", "femte", "sjätte", "sjunde", "åttonde", "nionde", "tionde")
-_ENDS: Final = {"främsta": "första", "bakersta": "sista", "bakre": "sista", "sista": "sista"}
+_POSITIONS: Final = {
+    **{fold(word): str(number) for number, word in enumerate(_ORDINALS, start=1)},
+    **{"framsta": "1", "bakersta": "sista", "sista": "sista"},
+}
 _VEHICLE: Final = r"(?:\w*vagn|fordon)(?:en|et|ar|arna)?"
 _NUMBERED: Final = pattern(
     rf"\b(?:{_VEHICLE}|nr|nummer|broms(?:en|arna)? (?:på|i))(?: nr| nummer)? "
     r"([0-9]+(?:(?: ?[,–-] ?| och )[0-9]+)*)(?![0-9]| ?(?:t\b|ton|axl|km|st\b|vagn))"
 )
-_COUNTED_OFF: Final = pattern(rf"\b(?:(de [0-9]+ (?:sista|första))|(?<!näst )({'|'.join((*_ORDINALS, *_ENDS))})|([0-9]+):[ae]) {_VEHICLE}")
+_COUNTED_OFF: Final = pattern(rf"\b(?:(de [0-9]+ (?:sista|första))|(?<!näst )({_POSITIONS})|([0-9]+):[ae]) {_VEHICLE}")
+_HEDGE: Final = pattern(
+    r"^(?:är|var|har|kan|får|ska|måste|hur|vad)\b|^[^,.]*\?|\b(?:om|ifall|kanske|eventuellt|i ?morgon|imorn|i ?går"
+    r"|förra|nästa|senare|men|utom|förutom|eller)\b"
+)
+_CALCULATION: Final = pattern(r"[0-9] ?(?:t\b|ton|\w*axl)|tågko|bromstal [0-9]|bromskraft [0-9]")
+_GENERAL: Final = pattern(r"^(?:får|måste|ska|kan|när|var)\b|\b(?:hur|vad|vem|vilke[nt]|vilka|om)\b")
+_ALL: Final = pattern(r"\b(?:alla|samtliga)\b")
 _WAGON: Final = pattern(rf"\b{_VEHICLE}\b")
 
 
@@ -47,5 +61,19 @@ def wagons_named(text: str) -> str:
     """Return the wagons as `stäng av broms` takes them, or "" if it names none."""
     named = _NUMBERED.findall(text)
     for several, word, digits in _COUNTED_OFF.findall(text.lower()):
-        named.append(several or digits or _ENDS.get(word) or (str(_ORDINALS.index(word) + 1) if word in _ORDINALS else ""))
+        named.append(
+            several or digits or _ENDS.get(word) or (str(_ORDINALS.index(word) + 1) if word in _ORDINALS else "")
+        )
     return ", ".join(named) if all(named) else ""
+
+
+def is_hedged(text: str) -> bool:
+    """Return whether it is asked, supposed or still to come."""
+    return bool(_HEDGE.search(text))
+
+
+def is_about_own_wagon(text: str) -> bool:
+    """Return whether it tells of a wagon at hand, and is no general question or calculation."""
+    if not tells_of_wagon_brake(text) or _CALCULATION.search(text):
+        return False
+    return bool(wagons_named(text)) or not (_GENERAL.search(text) or _ALL.search(text))

@@ -13,7 +13,8 @@ from knowledge.books.search import fold
 # Made of small words, each harmless by itself.
 _TELLING: Final = pattern(
     r"\b(?:fel (?:på|i) (?!broms)\w+|lok(?:et)? (?:\w+ )?(?:bakom|efter)|(?:extra|ytterligare|fler) lok|ett lok till"
-    r"|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före))"
+    r"|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före)"
+    r"|(?:[0-9]|1[0-5]) (?:k\S+ )?(?:för fort|fortare|extra|över(?! \w*(?:bro|väg|gata|kors|växel))))"
 )
 _SOME_WAGONS: Final = pattern(r"\b(?:vagn|vagnen|några|någon av|vissa|fler|flera)\b")
 # Words that change no limit, in a question about one.

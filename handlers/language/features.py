@@ -6,6 +6,7 @@ from typing import Final
 
 from handlers.language.tokens import keys
 from knowledge.books.book import Book
+from knowledge.books.finding.words import stem, word_lists, words_of
 from knowledge.books.models.speeds import Restriction
 
 _ENDING: Final = re.compile(r"(?:orna|arna|erna|en|et|an|or|ar|er|(?<=o)n|a|e)$")
@@ -14,7 +15,7 @@ _COMMON: Final = frozenset(keys("över vid och från till växel växeln spår s
 
 
 def _stem(key: str) -> str:
-    return stem if len(stem := _ENDING.sub("", key)) >= 3 else key
+    return shorter if len(shorter := _ENDING.sub("", key)) >= 3 else key
 
 
 def _names(book: Book) -> dict[Restriction, set[str]]:
@@ -39,14 +40,17 @@ def _fit(word: str, names: Iterable[str]) -> int:
 
 
 def _stems(words: str) -> list[str]:
-    return [_stem(key) for key in keys(words) if len(key) >= 3 and key.isalpha() and key not in _COMMON]
+    """Return the words' stems, and those of the books' words for the same thing: a "myr" is a "mosse"."""
+    same = [other for word in words_of(words) for other in word_lists().same.get(stem(word), ()) if len(other) > 3]
+    typed = keys(" ".join([words, *same]))
+    return [_stem(key) for key in typed if len(key) >= 3 and key.isalpha() and key not in _COMMON]
 
 
 def names_feature(word: str, book: Book) -> bool:
-    return any(_fits(stem, name) for stem in _stems(word) for name in book.derived(feature_names))
+    return any(_fits(each, name) for each in _stems(word) for name in book.derived(feature_names))
 
 
 def best_named(words: str, book: Book, among: Iterable[Restriction]) -> list[Restriction]:
-    fits = {row: sum(_fit(stem, book.derived(_names)[row]) for stem in _stems(words)) for row in among}
+    fits = {row: sum(_fit(each, book.derived(_names)[row]) for each in _stems(words)) for row in among}
     best = max(fits.values(), default=0)
     return [row for row, fit in fits.items() if fit and fit == best]

@@ -33,6 +33,6 @@ def is_speed(items: Sequence[Item], first: int, last: int, value: Decimal) -> bo
     # A stated condition has been blanked.
     has_speed = any(each.kind in _HAS_SPEED or each.word.label is Slot.SPEED or "_" in each.text for each in items)
     has_other = any(Slot.SPEED in each.word.unit[:1] for each in items)
-    is_asked = following is not None and following.kind is Kind.PAUSE and first > 0 and items[first - 1].kind is Kind.PAUSE
+    is_asked = before.endswith(",") and (following is None or following.kind is Kind.PAUSE)
     is_cued = bool(_AFTER.match(after)) or is_asked or (ends and bool(_BEFORE.fullmatch(before)) and value % 5 == 0)
     return has_speed and not has_other and is_cued and _LOWEST <= value <= _HIGHEST

@@ -20,6 +20,7 @@ _SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
 _UNKNOWN, _OWN, _MOST_OF_IT = 0.3, 0.55, 0.7
 # A runner-up with this much of the best one's score may as well be the answer.
 _RIVAL: Final = 0.8
+_WHOLE_WORD: Final = 0.85
 # What a kind of question wants to see in its answer.
 _WANTED: Final = (
     (pattern(r"\b(?:hur (?:fort|snabbt)|sth|\w*hastighet|(?:max)?fart)\b"), re.compile(r"km/")),
@@ -44,6 +45,10 @@ class Closest:
     # The books that hold for the asker.
     home: Sequence[Book]
     classes: Classes
+    # The message asks for no rule, so none is more than a button.
+    is_unasked: bool = False
+    # As it was written, where `question` has the signatures spelled out.
+    typed: str = ""
 
     @property
     def best(self) -> ScoredRow:
@@ -58,8 +63,10 @@ class Closest:
 
     @property
     def closeness(self) -> Closeness:
-        if not self.candidates or self.best.share < _IN_SIGHT or not self._holds_something_telling:
+        if not self.candidates or self.best.share < _IN_SIGHT or not self.words_held:
             return Closeness.NOTHING
+        if self.is_unasked:
+            return Closeness.FAR
         share, is_ours = (self.best.share + self.best.sentence_share) / 2, self.is_at_home(self.best)
         # A long question has more words that the rule has no need of.
         near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
@@ -79,16 +86,25 @@ class Closest:
         return any(word.is_known and word.sought.sort in (Sort.TELLING, Sort.PLACE) for word in self.words)
 
     @property
-    def _holds_something_telling(self) -> bool:
-        fits = zip(self.words, self.best.fits, strict=True)
-        return any(fit >= 0.5 for word, fit in fits if word.sought.sort is Sort.TELLING)
+    def _telling_fits(self) -> list[float]:
+        return [fit for word, fit in zip(self.words, self.best.fits, strict=True) if word.sought.sort is Sort.TELLING]
+
+    @property
+    def words_held(self) -> int:
+        """Return how many of the telling words the best one has."""
+        return sum(fit >= 0.5 for fit in self._telling_fits)
+
+    @property
+    def rests_on_half_a_word(self) -> bool:
+        """Return whether its one telling word is only a part of a longer one there: "tjänst" in "tjänstevagn"."""
+        fits = self._telling_fits
+        return len(fits) == 1 and fits[0] < _WHOLE_WORD and len(self.question.split()) > 2 and len(self.words) < 3
 
     @property
     def _lacks_the_subject(self) -> bool:
         """A word that is nowhere in the books is what the question is about, unless there is much else."""
         unknown = [word for word in self.words if word.sought.sort is Sort.TELLING and not word.is_known]
-        fits = zip(self.words, self.best.fits, strict=True)
-        if self.best.share >= _MOST_OF_IT or sum(fit >= 0.85 for w, fit in fits if w.sought.sort is Sort.TELLING) >= 3:
+        if self.best.share >= _MOST_OF_IT or sum(fit >= _WHOLE_WORD for fit in self._telling_fits) >= 3:
             return False
         return sum(word.weight for word in unknown) >= _UNKNOWN * sum(word.weight for word in self.words)
 

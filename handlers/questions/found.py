@@ -145,7 +145,7 @@ def nothing_found(found: Closest, library: Library, *, choices: Lines = ()) -> R
     """The books may still answer it in other words, so this never says that they do not."""
     close = _buttons(found.candidates, library, 3) if found.closeness is Closeness.FAR else []
     return Reply.of(
-        f"Inget hittades som svarar på {wording.quoted(found.question)}.",
+        f"Inget hittades som svarar på {wording.quoted(found.typed or found.question)}.",
         ["Det som ligger närmast finns på knapparna." if close else None, "Prova andra ord, eller ”regler” för alla."],
         status=Status.UNKNOWN,
         data={"match": "none"},

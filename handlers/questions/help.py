@@ -1,5 +1,7 @@
 """Start, and help by role and task."""
 
+from functools import cache
+from pathlib import Path
 from typing import Final
 
 from handlers.catalogue import about, catalogue, entry_named, first_examples, has_answers
@@ -16,12 +18,29 @@ from handlers.replies.fitting import fitted, if_room
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Closeness, Reply
 from knowledge.books.book import Book
+from knowledge.books.finding.words import root, stem, word_lists, words_of
 
 _START: Final = pattern(r"start(?: (?![0-9a-f]{24})[\w-]+)?")
 _HELP: Final = pattern(
     r"(?:hjälp|help)(?: mig)?(?: (?:om |med )?(?P<subject>[\w§]+(?: \w+){0,2}))?|kommandon|meny"
     r"|vad kan (?:du|jag|man)(?: göra| fråga(?: om)?| hjälpa (?:mig|till) med)?|hur (?:funkar|"
     r"fungerar) (?:du|det här|boten)"
+    r"|(?:vad|vem) (?:är|e) (?:du|det här|detta|tklbot|boten)(?: för \w+(?: \w+)?)?|är du (?:en|ett) \w+"
+    r"|vad (?:gör|vet|klarar|kan) (?:du|boten|den här(?: boten| appen)?)(?: (?:för|något|nåt|allt|egentligen|göra|om))*"
+    r"|vad (?:är du bra (?:på|för|till)|(?:kan|ska) (?:jag|man) "
+    r"(?:skriva|använda (?:dig|den här|det här) till|fråga dig(?: om)?))"
+    r"|(?:kan|skulle) du (?:kunna )?hjälpa (?:mig|oss|till)|(?:jag|vi) behöver hjälp med (?:boten|appen)"
+    r"|hur (?:använder|börjar|gör|kommer) (?:jag|man|vi)(?: (?:igång|dig|den|det|här|boten|appen|nu))*"
+    r"|hur (?:funkar|fungerar) (?:den här|detta|appen|chatten|det)(?: boten| appen)?|jag är ny(?: här)?"
+    r"|jag (?:fattar|förstår) (?:ingenting|inget|inte)(?: hur (?:man gör|det (?:här )?(?:funkar|fungerar)))?"
+    r"|(?:vilka|visa) kommandon(?: finns(?: det)?| har du)?|instruktioner|bruksanvisning|manual"
+)
+_TASKS: Final = Path(__file__).with_name("tasks.txt")
+_BESIDE_A_TASK: Final = "bot boten appen chatten tåg ser skriva lägga göra ge fram"
+_HOW_TO: Final = pattern(
+    r"(?:hur (?:gör|ska) (?:jag|man|vi)(?: göra)?(?: för att| (?:när|om) (?:jag|man|vi) (?:ska|vill))?"
+    r"|hur kan (?:jag|man|vi)|vad (?:skriver|ska) (?:jag|man)(?: skriva)? för att|hur(?= \w+ (?:jag|man|vi)\b)"
+    r"|var(?= (?:ser|hittar) (?:jag|man)\b)|kan du hjälpa (?:mig|oss) (?:att|med att|med)) (?P<task>.+)"
 )
 
 
@@ -71,9 +90,37 @@ def _page(page: Page, book: Book) -> Reply:
     )
 
 
+@cache
+def _tasks() -> dict[str, list[frozenset[str]]]:
+    """Return, by the name of an entry or a page, the words of each way to say what it is for."""
+    rows = (line.split(" | ") for line in _TASKS.read_text("utf-8").splitlines() if not line.startswith("#"))
+    tasks = {name: [name, *wordings] for name, *wordings in rows}
+    listed = {entry.name: [entry.name] for entry in catalogue().entries if entry.private} | tasks
+    return {name: list(map(_roots, wordings)) for name, wordings in listed.items()}
+
+
+def _roots(text: str) -> frozenset[str]:
+    words = (word for word in words_of(text) if word not in word_lists().empty or word in ("bok", "boken"))
+    return frozenset(root(stem(word)) for word in words)
+
+
+def _entry_for(task: str) -> str | None:
+    """Return the name of what does the task. A word that its wordings lack makes it a question to the books."""
+    asked = _roots(task)
+    fitting = [
+        (len(each), name)
+        for name, wordings in _tasks().items()
+        if asked <= _roots(_BESIDE_A_TASK).union(*wordings)
+        for each in wordings
+        if each and each <= asked
+    ]
+    return max(fitting, key=lambda pair: pair[0])[1] if fitting else None
+
+
 def _read(text: str, _: Library) -> str | None:
-    match = _HELP.fullmatch(text)
-    return (match["subject"] or "") if match else None
+    if match := _HELP.fullmatch(text):
+        return match["subject"] or ""
+    return _entry_for(match["task"]) if (match := _HOW_TO.fullmatch(text)) else None
 
 
 async def _help(subject: str, library: Library) -> Reply:

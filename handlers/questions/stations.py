@@ -64,8 +64,8 @@ ENTRIES = (
     Listing(heading="Tågspår", model=Tracks, describe=_tracks).subject(
         "spår",
         summary="huvudtågväg, sidotågvägar och signaler",
-        words="""genomfartsspår, rakspår, mötesspår, spåret, tågspår, huvudspår, sidospår, huvudtågväg, sidotågväg, tågväg, tågvägar, spårnummer, signal,
-            signaler, signalbild, infartssignal, utfartssignal, försignal""",
+        words="""genomfartsspår, rakspår, spåret, tågspår, huvudspår, sidospår, huvudtågväg, sidotågväg, tågväg,
+            tågvägar, spårnummer, signal, signaler, signalbild, infartssignal, utfartssignal, försignal""",
         examples=("spår {place}",),
         topic=Topic.TRACKS,
         weak=True,

@@ -10,8 +10,18 @@ from typing import Any, Final
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.brakes import METHODS
-from handlers.language.actions.wagons import AddWagons, DropWagons, ReplaceWagons, ShowWagons, SwitchBrake, TurnTrain
+from handlers.language.actions.wagons import (
+    AddWagons,
+    DropWagons,
+    ReplaceWagons,
+    ShowWagons,
+    SwitchBrake,
+    TellOfBrake,
+    TurnTrain,
+)
+from handlers.language.brake_faults import is_hedged, says_brake_is_out, tells_of_wagon_brake, wagons_named
 from handlers.language.question import Missing
+from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.interrupts import Refused
@@ -32,6 +42,8 @@ _SHORT: Final = 1000
 # Apart, so that no crew waits for strangers.
 _FOR_MEMBERS: Final = Worker(seconds=30)
 _FOR_STRANGERS: Final = Worker(seconds=30)
+
+_ONLY_NAMES_LIST: Final = pattern(r"/?(?:(?:här|är|kommer|vår|min|dagens|ny) )*(?:vagns?listan?|fil(?:en)?)[.!:]?")
 
 _List = tuple[list[Vehicle], list[str]]
 
@@ -102,7 +114,7 @@ async def add_vehicles(text: str, desk: Desk) -> Reply:
     return await _keep(train, book, desk, [*filter(None, [added]), *remarks])
 
 
-async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk) -> Reply:
+async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk, caption: str = "") -> Reply:
     """A list is for the user's book, and takes the place of both the vehicles and the totals."""
     train, book = await _for_new_vehicles(desk)
     if train.home_id != desk.book.id != book.id and desk.book.manifest.brakes.method != "none":
@@ -112,7 +124,11 @@ async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk) -> Reply
     else:
         vehicles, remarks = await _read(desk, partial(lists.from_file, book, *source), source[1])
     kept = {slot: value for slot, value in train.numbers.items() if slot in ("train", "speed_kmh")}
-    return await _keep(train.but(vehicles=tuple(vehicles), numbers=kept), book, desk, remarks, listed=True)
+    reply = await _keep(train.but(vehicles=tuple(vehicles), numbers=kept), book, desk, remarks, listed=True)
+    if not caption or _ONLY_NAMES_LIST.fullmatch(caption):
+        return reply
+    told = await _by_caption(caption, desk)
+    return summary(*await _current(desk), [told, *remarks], listed=True)
 
 
 async def _replace(action: ReplaceWagons, desk: Desk) -> Reply:
@@ -175,6 +191,38 @@ async def _switch_brake(action: SwitchBrake, desk: Desk) -> Reply:
     return await _keep(train.but(vehicles=vehicles), book, desk, [lead])
 
 
+async def _tell_of_brake(action: TellOfBrake, desk: Desk) -> Reply:
+    """Cut the brake out where the sentence is plain. Never cut one in: that takes its own command."""
+    sentence, which = action.sentence, wagons_named(action.sentence)
+    train, _ = await _current(desk)
+    unchanged = "Tåget är oförändrat, och bromsarna räknas som förut."
+    if not train.vehicles:
+        way_on = "Jag har bara tågets summor. Ange den broms som är kvar, som ”tågkontroll bromskraft 50”."
+        raise Refused(f"{unchanged} {way_on}")
+    if not which:
+        raise Refused(f"{unchanged} Vilket fordon gäller det? Skriv som ”stäng av broms 2”.", ["vagnlista"])
+    try:
+        are_out = all(train.vehicles[index].cut_out for index in _positions(train, which))
+    except Refused as refusal:
+        raise Refused(f"{unchanged} {refusal.reply.text}", ["vagnlista"]) from None
+    if says_brake_is_out(sentence) and not is_hedged(sentence):
+        return await _switch_brake(SwitchBrake(which, cut_out=True), desk)
+    state = f"Bromsen på fordon {which} räknas som {'avstängd' if are_out else 'verksam'}."
+    raise Refused(f"Tåget är oförändrat. {state}", [SwitchBrake(which, cut_out=not are_out).button()])
+
+
+async def _by_caption(caption: str, desk: Desk) -> str:
+    """Apply the text beside a wagon file to the train, and return what it did."""
+    unread = f"Texten {wording.quoted(caption)} har inte ändrat tåget"
+    if not tells_of_wagon_brake(caption):
+        return f"{unread}: jag räknar bara med filen."
+    try:
+        await _tell_of_brake(TellOfBrake(caption), desk)
+    except Refused:
+        return f"{unread}: bromsarna räknas som i filen. Skriv ”stäng av broms” och fordonets plats i tåget."
+    return f"Enligt texten är bromsen avstängd på fordon {wagons_named(caption)}. Inget annat i den är inräknat."
+
+
 async def _turn(_: TurnTrain, desk: Desk) -> Reply:
     train, book = await _current(desk)
     train = train.but(places=train.places[::-1], vehicles=train.vehicles[::-1])
@@ -205,7 +253,7 @@ ENTRIES = (
         name="stäng av",
         summary="stäng av bromsen på ett fordon; ”koppla in broms” gör tvärtom",
         examples=("stäng av broms 2",),
-        does={SwitchBrake: _switch_brake},
+        does={SwitchBrake: _switch_brake, TellOfBrake: _tell_of_brake},
     ),
     Verb(
         name="koppla av",

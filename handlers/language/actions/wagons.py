@@ -90,6 +90,24 @@ class SwitchBrake(Action):
 
 
 @dataclass(frozen=True)
+class TellOfBrake(Action):
+    """A free sentence on a wagon's brake. It has no cue: its own reader finds it."""
+
+    cues = ""
+    may_be_text = True
+    lasts = True
+
+    sentence: str
+
+    @classmethod
+    def read(cls, words: Words) -> None:
+        return None
+
+    def spelled(self) -> str:
+        return self.sentence
+
+
+@dataclass(frozen=True)
 class DropWagons(Action):
     cues = "koppla av, koppla bort, koppla ifrån, ta bort, stryk"
     would = "koppla av fordon {which}"

@@ -31,7 +31,7 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.conditions import UNATTENDED
 from knowledge.books.lookups.limits import Cause, Profile, decide
 from knowledge.books.lookups.spans import KM_MARGIN, legs, passed, span, touching
-from knowledge.books.lookups.speeds import engine_speeds, is_partly_lost, speeds_at
+from knowledge.books.lookups.speeds import engine_speeds, is_partly_lost, speeds_at, station_values
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Condition, LineSpeed, Restriction, StationSpeed
@@ -87,7 +87,8 @@ def _reply(question: Question, book: Book, rulebook: Book | None, spot: _Spot) -
     # With no engine, the line's highest speed is no answer.
     ways = [] if engine is None else [Route(step.start, (step,)) for step in spot.steps]
     decided = decide(book, ways, profile, [*spot.stations, *spot.restrictions])
-    headline, status, data = at_spot(question, decided.by_book, spot.name, [row.kmh for row in spot.nearby])
+    local = [*(row.kmh for row in spot.nearby), *(kmh for row in spot.stations for kmh in station_values(row))]
+    headline, status, data = at_spot(question, decided.by_book, spot.name, local)
     data |= spot.data | restriction_data(spot.restrictions)
     line_kmh = [limit.kmh for limit in decided.limits if limit.cause is Cause.ENGINE]
     if line_kmh and all(line_kmh):
