@@ -9,7 +9,7 @@ from handlers.replies.passages import Passage
 from handlers.replies.reply import SCREEN
 from knowledge.books.files.reader import book_folders
 from knowledge.books.files.writer import to_files
-from knowledge.books.finding.indexing import ASKED_AS, phrasings
+from knowledge.books.finding.asked_as import ASKED_AS, phrasings
 from knowledge.books.finding.query import sought
 from knowledge.books.finding.words import root, stem
 from knowledge.books.models.prose import Rule

@@ -26,7 +26,7 @@ async def test_the_scripts_pass(say, data, sample):
                 assert want is None or not faults(reply, want), (line, want, reply)
 
 
-@pytest.mark.parametrize(("name", "at_once", "one_tap"), [("spoken-questions", 0.7, 0.8)])
+@pytest.mark.parametrize(("name", "at_once", "one_tap"), [("spoken-questions", 0.9, 0.97), ("questions", 0.9, 0.97)])
 async def test_the_questions_are_answered(say, name, at_once, one_tap):
     cases = questions.load(shared(f"cases/{name}.jsonl"))
     tally = questions.tally([await questions.play(say.conversation, case) for case in cases])

@@ -1,5 +1,6 @@
 """The signs that tell a question from an action, a form, or the text of an order that shares its words."""
 
+import re
 from collections.abc import Sequence
 from typing import Final
 
@@ -47,7 +48,7 @@ _ASKING: Final = pattern(
     r"|när|var)\b"
     r"|\b(?:får|kan|ska|skall|måste|behöver|bör|törs|räcker|går|finns|är)"
     r" (?:jag|vi|man|det|den|de|dom|han|tåget|föraren)\b"
-    r"|\b(?:när|var) (?:får|kan|ska|måste|är|finns|står|sitter)\b|\b(?:vill|måste) veta\b|^\w+r (?:jag|vi|man)\b"
+    r"|\b(?:när|var) \w+(?:r|an|ka|te|ns)\b|\beller\b|\b(?:vill|måste) veta\b|^\w+r (?:jag|vi|man)\b"
 )
 _TO_A_PERSON: Final = pattern(r"\b(?:du|dig|ni|er|min|mitt|idag|i dag|ikväll|i ?morgon|nu)\b")
 
@@ -81,6 +82,8 @@ def asks_about_action(text: str, clauses: Sequence[Clause]) -> bool:
     if _asks_about_hinder(text, clauses):
         return True
     asks = bool(_ASKS_A_RULE.match(bare(text)))
+    if not any(clause.is_pointed or clause.is_anchored or clause.goes_ahead for clause in clauses):
+        asks = any(_ASKS_A_RULE.match(part) for part in re.split(r"[,.] ", bare(text)))
     left = _telling(" ".join(run for clause in clauses for run in clause.leftover))
     if any(clause.is_pointed and not clause.fault for clause in clauses):
         return asks and left > 0

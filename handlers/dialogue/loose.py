@@ -44,6 +44,8 @@ def places_named(reading: Reading) -> list[Item]:
     """Among other words, one in lower case that is only like a place is more often just a word."""
 
     def is_meant(item: Item) -> bool:
+        if item.text in word_lists().empty:
+            return False
         is_alike = item.doubt is Doubt.DOTS or keys(item.text)[0][:2] == keys(item.names[0])[0][:2]
         return item.text[0].isupper() or (is_alike and len(item.text) > 4 if item.doubt else len(item.text) > 1)
 

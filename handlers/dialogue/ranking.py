@@ -87,8 +87,8 @@ SPECIFIC: Final = 0.85
 TERSE: Final = 4
 # Shares of the question: a passage that has this much has it all, and a table with less answers something else.
 ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
-# A sentence that asks nothing gets a rule only if that has so many of its telling words, and all of it.
-_HELD_OF_A_STATEMENT: Final = 3
+# A rule with so many of the telling words, and this share, answers though nothing was asked or a figure fits no table.
+_MANY_WORDS, _MOST_OF_IT = 3, 0.6
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
 
@@ -154,8 +154,8 @@ def _unless_unasked(request: Inquiry, text: str) -> Inquiry:
     if not isinstance(request, Searched) or not request.is_answered:
         return request
     found = request.found
-    is_told = asking.only_tells(text) and (found.words_held < _HELD_OF_A_STATEMENT or found.best.share < ALL_OF_IT)
-    if is_told or asking.is_small_talk(text) or found.rests_on_half_a_word:
+    is_told = asking.only_tells(text) and (found.words_held < _MANY_WORDS or found.best.share < _MOST_OF_IT)
+    if is_told or asking.is_small_talk(text) or found.rests_on_a_stray_word:
         return Unknown(bare(text), replace(found, is_unasked=True))
     return request
 
@@ -307,12 +307,8 @@ class _Table:
             return False
         if self.is_specific and self.found.subject.facts and not found.knows_places and found.best.share < ALL_OF_IT:
             return False
-        if (
-            self.would_ask_back
-            and found.is_at_home(found.best)
-            and len(found.words) >= SENTENCE
-            and found.words_held > 1
-        ):
+        is_about_more = len(found.words) >= SENTENCE and found.words_held > 1
+        if self.would_ask_back and is_about_more and found.is_at_home(found.best):
             return True
         if not self.loose:
             is_in_prose = isinstance(found.best.row, Rule) and found.knows_places
@@ -404,6 +400,10 @@ async def _against_fault(fault: Interrupt, text: str, library: Library) -> Searc
         return None
     contest = Contest(await search(reading, library), loose)
     found = contest.found
+    is_calculation = sum(figure.labelled for figure in reading.figures) > 1
+    is_held = found.closeness >= Closeness.NEAREST and found.words_held >= _MANY_WORDS and found.knows_places
+    if is_held and found.best.share >= _MOST_OF_IT and not (is_calculation or isinstance(fault, Choose)):
+        return Searched(found)
     if is_table_like:
         return Searched(found) if _rules_win(contest, SPECIFIC) else None
     if is_prose(reading, found):

@@ -31,7 +31,10 @@ _NUMBERED: Final = pattern(
     rf"\b(?:{_VEHICLE}|nr|nummer|broms(?:en|arna)? (?:på|i))(?: nr| nummer)? "
     r"([0-9]+(?:(?: ?[,–-] ?| och )[0-9]+)*)(?![0-9]| ?(?:t\b|ton|axl|km|st\b|vagn))"
 )
-_COUNTED_OFF: Final = pattern(rf"\b(?:(de [0-9]+ (?:sista|första))|(?<!näst )({_POSITIONS})|([0-9]+):[ae]) {_VEHICLE}")
+_COUNTED_OFF: Final = pattern(
+    rf"\b(?:(de [0-9]+ (?:sista|första))|(?<!nast )({'|'.join(_POSITIONS)})"
+    rf"|([0-9]+):[ae]) {_VEHICLE}"
+)
 _HEDGE: Final = pattern(
     r"^(?:är|var|har|kan|får|ska|måste|hur|vad)\b|^[^,.]*\?|\b(?:om|ifall|kanske|eventuellt|i ?morgon|imorn|i ?går"
     r"|förra|nästa|senare|men|utom|förutom|eller)\b"
@@ -60,11 +63,9 @@ def tells_of_wagon_brake(text: str) -> bool:
 def wagons_named(text: str) -> str:
     """Return the wagons as `stäng av broms` takes them, or "" if it names none."""
     named = _NUMBERED.findall(text)
-    for several, word, digits in _COUNTED_OFF.findall(text.lower()):
-        named.append(
-            several or digits or _ENDS.get(word) or (str(_ORDINALS.index(word) + 1) if word in _ORDINALS else "")
-        )
-    return ", ".join(named) if all(named) else ""
+    for several, word, digits in _COUNTED_OFF.findall(fold(text)):
+        named.append(several.replace("forsta", "första") or digits or _POSITIONS[word])
+    return ", ".join(named)
 
 
 def is_hedged(text: str) -> bool:

@@ -13,9 +13,10 @@ from knowledge.books.search import fold
 # Made of small words, each harmless by itself.
 _TELLING: Final = pattern(
     r"\b(?:fel (?:på|i) (?!broms)\w+|lok(?:et)? (?:\w+ )?(?:bakom|efter)|(?:extra|ytterligare|fler) lok|ett lok till"
-    r"|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före)"
-    r"|(?:[0-9]|1[0-5]) (?:k\S+ )?(?:för fort|fortare|extra|över(?! \w*(?:bro|väg|gata|kors|växel))))"
+    r"|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före))"
 )
+# The figure is a margin, and no speed.
+_OVER: Final = pattern(r"\b(?:[0-9]|1[0-5]) (?:k\S+ )?(?:för fort|fortare|extra|över(?! \w*(?:bro|väg|gata|kors)))")
 _SOME_WAGONS: Final = pattern(r"\b(?:vagn|vagnen|några|någon av|vissa|fler|flera)\b")
 # Words that change no limit, in a question about one.
 HARMLESS: Final = """lagligt, säkert, säker, gräns, gränsen, maxgräns, egentlig, ner, ned, hem, norrut, söderut,
@@ -47,6 +48,7 @@ def doubts(reading: Reading, vocabulary: Vocabulary) -> list[str]:
     found = [item.text for item in reading.of(Kind.WORD) if item.doubt and _lost_a_part(item, vocabulary)]
     said = " ".join(item.text for item in reading.items)
     found += _TELLING.findall(said)
+    found += [] if reading.stated.names else _OVER.findall(said)
     if reading.no_brakes and (some := _SOME_WAGONS.search(said)):
         # How much of the brake force that is cannot be known.
         found.append(some[0])

@@ -40,17 +40,25 @@ def _fit(word: str, names: Iterable[str]) -> int:
 
 
 def _stems(words: str) -> list[str]:
-    """Return the words' stems, and those of the books' words for the same thing: a "myr" is a "mosse"."""
-    same = [other for word in words_of(words) for other in word_lists().same.get(stem(word), ()) if len(other) > 3]
-    typed = keys(" ".join([words, *same]))
-    return [_stem(key) for key in typed if len(key) >= 3 and key.isalpha() and key not in _COMMON]
+    return [_stem(key) for key in keys(words) if len(key) >= 3 and key.isalpha() and key not in _COMMON]
+
+
+def _as_in_book(words: str, book: Book) -> list[str]:
+    """Return the stems that fit a name or, failing that, those of other words for the thing: a "myr" is a "mosse"."""
+
+    def fitting(typed: str) -> list[str]:
+        return [each for each in _stems(typed) if any(_fits(each, name) for name in book.derived(feature_names))]
+
+    same = (other for word in words_of(words) for other in word_lists().same.get(stem(word), ()) if len(other) > 2)
+    return fitting(words) or fitting(" ".join(same))
 
 
 def names_feature(word: str, book: Book) -> bool:
-    return any(_fits(each, name) for each in _stems(word) for name in book.derived(feature_names))
+    return bool(_as_in_book(word, book))
 
 
 def best_named(words: str, book: Book, among: Iterable[Restriction]) -> list[Restriction]:
-    fits = {row: sum(_fit(each, book.derived(_names)[row]) for each in _stems(words)) for row in among}
+    stems = _as_in_book(words, book)
+    fits = {row: sum(_fit(each, book.derived(_names)[row]) for each in stems) for row in among}
     best = max(fits.values(), default=0)
     return [row for row, fit in fits.items() if fit and fit == best]

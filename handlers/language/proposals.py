@@ -1,4 +1,4 @@
-"""A speed that is given without its unit: "köra 70", "är väl god för 75", "är 60 okej"."""
+"""A speed that is given without its unit: "köra 70", "duger för 75", "är 60 okej"."""
 
 from collections.abc import Sequence
 from decimal import Decimal

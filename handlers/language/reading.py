@@ -194,7 +194,8 @@ class Reading:
         led = self.role_before(item) in (Role.FROM, Role.TO, Role.VIA)
         count = len(self.of(Kind.PLACE))
         if count >= 2 or self.of(Kind.LINE):
-            return Kind.DASH in neighbours or self.role_before(item) is Role.VIA or (led and item.text[0].isupper())
+            is_via = before is not None and before.text.lower() == "via"
+            return Kind.DASH in neighbours or is_via or (led and item.text[0].isupper())
         ends = after is None or after.kind is not Kind.WORD or len(self.items) <= 6
         if Kind.DASH in neighbours or (Kind.PLACE in neighbours and ends) or led:
             return True

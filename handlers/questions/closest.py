@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final
 
 from handlers.language.library import Library
@@ -10,10 +10,13 @@ from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
 from handlers.replies.reply import Closeness
 from knowledge.books.book import Book
+from knowledge.books.finding.asked_as import asked_as
+from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.scoring import ScoredRow, Weighed
 from knowledge.books.finding.words import root, stem, telling
 from knowledge.books.models.prose import Rule, Term
+from knowledge.books.models.stations import Tracks
 
 # Shares of the question. They were set on model-written questions: see docs/search.md.
 _SURE, _NEAR, _NEAR_IN_A_SENTENCE, _IN_SIGHT = 0.85, 0.5, 0.38, 0.2
@@ -21,11 +24,32 @@ _UNKNOWN, _OWN, _MOST_OF_IT = 0.3, 0.55, 0.7
 # A runner-up with this much of the best one's score may as well be the answer.
 _RIVAL: Final = 0.8
 _WHOLE_WORD: Final = 0.85
+# In words.
+_TERSE: Final = 5
+# What a rule gains by holding the kind of figure that is asked for.
+_HAS_WANTED: Final = 1.12
 # What a kind of question wants to see in its answer.
+_ASKS_SPEED: Final = pattern(r"\b(?:hur (?:fort|snabbt|sakta)(?!.* (?:ringa|anmäla))|sth|\w*hastighet|(?:max)?fart)\b")
+_ASKS_TIME: Final = pattern(r"\b(?:hur (?:länge|lång tid|ofta|tidigt|snart|sen\w*)|minuter|\w*tid|tider|klockslag)\b")
 _WANTED: Final = (
-    (pattern(r"\b(?:hur (?:fort|snabbt)|sth|\w*hastighet|(?:max)?fart)\b"), re.compile(r"km/")),
-    (pattern(r"\b(?:hur (?:länge|lång tid|ofta)|\w*tid|tider|klockslag)\b"), re.compile(r"minut|kl\.|dygn|timme")),
+    (_ASKS_SPEED, re.compile(r"km/")),
+    (_ASKS_TIME, re.compile(r"minut|kl\.|dygn|timme")),
     (pattern(r"\b(?:hur (?:många|mycket|lång|långt|tung|tungt)|antal|max\w*|avstånd)\b"), re.compile(r"[0-9]")),
+)
+# And without which a passage is no answer to it.
+_NEEDED: Final = tuple(
+    (pattern(rf"\b(?:{asks})\b"), pattern(answers))
+    for asks, answers in (
+        (r"kostar?|pris(?:et)?|avgift(?:en)?|hur dyr\w*", r"\bkr\b|kronor|taxa|avgift|pris"),
+        (r"tjänar|lön(?:en)?|betalt|traktamente", r"\bkr\b|kronor|\blön"),
+        (r"hur gammal|ålder\w*", r"\bår\b"),
+        (r"hur många timmar|arbetstid\w*", r"timm"),
+        (r"hur (?:kallt|varmt)|många \w*grader|temperatur\w*", r"grader|°"),
+        (r"hur (?:hög|mycket) spänning|volt", r"volt|\bkV\b"),
+        (r"telefonnum\w+", r"telefonnum"),
+        (r"när (?:går|avgår|kommer) (?:sista|första|nästa)", r"kl\. "),
+        (r"straff\w*|böter", r"straff|böter"),
+    )
 )
 _ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
 _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
@@ -95,16 +119,26 @@ class Closest:
         return sum(fit >= 0.5 for fit in self._telling_fits)
 
     @property
-    def rests_on_half_a_word(self) -> bool:
-        """Return whether its one telling word is only a part of a longer one there: "tjänst" in "tjänstevagn"."""
-        fits = self._telling_fits
-        return len(fits) == 1 and fits[0] < _WHOLE_WORD and len(self.question.split()) > 2 and len(self.words) < 3
+    def rests_on_a_stray_word(self) -> bool:
+        """Return whether a sentence has one word in common with the best rule, which is about something else."""
+        fits = zip(self.words, self.best.fits, strict=True)
+        held = [(word, fit) for word, fit in fits if fit >= 0.5 and word.sought.sort is not Sort.PLACE]
+        telling_words = [(word, fit) for word, fit in held if word.sought.sort is Sort.TELLING]
+        length, row = len(self.question.split()), self.best.row
+        if len(telling_words) != 1 or len(held) > 2 or length < 3 or not isinstance(row, Rule):
+            return False
+        [(word, fit)] = telling_words
+        about = " ".join([row.title, *(each.text for each in asked_as(self.best.book, row))])
+        is_about_it = self._fits(about)[self.words.index(word)] >= _WHOLE_WORD
+        return not is_about_it and (fit < _WHOLE_WORD or length > _TERSE)
 
     @property
     def _lacks_the_subject(self) -> bool:
         """A word that is nowhere in the books is what the question is about, unless there is much else."""
         unknown = [word for word in self.words if word.sought.sort is Sort.TELLING and not word.is_known]
-        if self.best.share >= _MOST_OF_IT or sum(fit >= _WHOLE_WORD for fit in self._telling_fits) >= 3:
+        fits = zip(self.words, self.best.fits, strict=True)
+        held = sum(fit >= _WHOLE_WORD for word, fit in fits if word.sought.sort in (Sort.TELLING, Sort.PLACE))
+        if self.best.share >= _MOST_OF_IT or (held >= 3 and self.words_held > 1):
             return False
         return sum(word.weight for word in unknown) >= _UNKNOWN * sum(word.weight for word in self.words)
 
@@ -112,6 +146,10 @@ class Closest:
     def _lacks_the_figure(self) -> bool:
         row = self.best.row
         text = row.text if isinstance(row, Rule) else row.meaning if isinstance(row, Term) else None
+        if any(asks.search(self.question) and not answers.search(text or printed(row)) for asks, answers in _NEEDED):
+            return True
+        if isinstance(row, Tracks):
+            return bool(_ASKS_FIGURE.search(self.question)) and "många" not in self.question
         return bool(text and _ASKS_FIGURE.search(self.question) and not _FIGURE.search(_REFERENCE.sub("", text)))
 
     def speaks_of(self, words: Collection[str]) -> bool:
@@ -131,7 +169,9 @@ class Closest:
 
     def relevance(self, title: str, sentences: Sequence[str]) -> list[float]:
         """How well each sentence answers. A word that the title or many of them have does little to tell them apart."""
-        titled, fits = self._fits(title), [self._fits(sentence) for sentence in sentences]
+        asked = [each for found in self.candidates[:3] for each in asked_as(found.book, found.row) if each.answered_by]
+        widened = (" ".join([text, *(each.text for each in asked if each.answered_by in text)]) for text in sentences)
+        titled, fits = self._fits(title), list(map(self._fits, widened))
         spread = [max(sum(column), 1) for column in zip(*fits, strict=True)]
         weights = [
             word.weight * (1 - in_title / 2) / count**0.5
@@ -156,6 +196,17 @@ def _distinct(candidates: Sequence[ScoredRow]) -> list[ScoredRow]:
     return list(found.values())
 
 
+def _by_wanted(candidates: Sequence[ScoredRow], question: str) -> list[ScoredRow]:
+    """Return them with a rule that gives a speed or a time moved up, where the question asks for one."""
+    wanted = [answers for asks, answers in _WANTED[:2] if asks.search(question)]
+
+    def rescored(each: ScoredRow) -> ScoredRow:
+        lacks = isinstance(each.row, Rule) and not any(answers.search(each.row.text) for answers in wanted)
+        return replace(each, score=each.score / _HAS_WANTED) if wanted and lacks else each
+
+    return sorted(map(rescored, candidates), key=lambda each: -each.score)
+
+
 async def closest(
     question: str,
     library: Library,
@@ -167,7 +218,7 @@ async def closest(
     home = [library.book, *([also] if also else [])]
     ranking = await library.shelf.find(sought(question, places), home)
     classes = Classes.of(question, engines)
-    fitting = [each for each in ranking.candidates if not classes.rule_out(each.row)]
+    fitting = _by_wanted([each for each in ranking.candidates if not classes.rule_out(each.row)], question)
     # Books differ, so another's rule leads only when it explains all of the question, and the asker's own do not.
     has_own = any(each.book in home and each.share >= _OWN for each in fitting)
     ordered = sorted(fitting, key=lambda each: not _is_at_home(each, home) and (has_own or each.share < _SURE))

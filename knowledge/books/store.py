@@ -18,6 +18,7 @@ from knowledge.books.book import Book
 from knowledge.books.files.columnar import packed, unpacked
 from knowledge.books.files.reader import book_folders, folder_files, from_files, read_source
 from knowledge.books.finding import indexing, stored
+from knowledge.books.finding.asked_as import ASKED_AS, phrasings
 from knowledge.books.finding.query import Sought
 from knowledge.books.finding.scoring import Ranking
 from knowledge.books.finding.words import LISTS
@@ -151,7 +152,7 @@ def _stored(model: type[Row], rows: Sequence[Row]) -> object:
 
 
 def _compile(book_id: str, files: Mapping[str, bytes], book: Book | None) -> _Compiled:
-    own = {name: data for name, data in files.items() if name != indexing.ASKED_AS}
+    own = {name: data for name, data in files.items() if name != ASKED_AS}
     book = book or read_source(book_id, from_files(own), {})[0]
     tables = {
         name: json.dumps(_stored(model, rows), ensure_ascii=False, separators=(",", ":"))
@@ -162,7 +163,7 @@ def _compile(book_id: str, files: Mapping[str, bytes], book: Book | None) -> _Co
         (search.indexed(rule.title), search.indexed(" ".join((rule.text, *rule.places))), book_id, index)
         for index, rule in enumerate(book.rows(Rule))
     ]
-    postings = indexing.postings(book, indexing.phrasings(files.get(indexing.ASKED_AS, b"").decode()))
+    postings = indexing.postings(book, phrasings(files.get(ASKED_AS, b"").decode()))
     return _Compiled(book.manifest.model_dump_json(exclude_unset=True), tables, passages, postings)
 
 
@@ -224,7 +225,7 @@ async def _create(db: aiosqlite.Connection) -> None:
 
 
 def _bundled_files(folder: Path) -> dict[str, bytes]:
-    asked_as = folder / indexing.ASKED_AS
+    asked_as = folder / ASKED_AS
     return folder_files(folder) | ({asked_as.name: asked_as.read_bytes()} if asked_as.exists() else {})
 
 

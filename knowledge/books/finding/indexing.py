@@ -12,6 +12,7 @@ from operator import itemgetter
 from typing import Final
 
 from knowledge.books.book import Book
+from knowledge.books.finding.asked_as import Phrasing
 from knowledge.books.finding.words import cuts, root, stem, telling, word_lists
 from knowledge.books.models import TABLES, long_tables
 from knowledge.books.models.prose import Rule, Term, Topic
@@ -19,8 +20,6 @@ from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 
-# Beside a bundled book's tables: a rule's title, and ways to ask for it, with " | " between.
-ASKED_AS: Final = "asked_as.txt"
 # The passage; how well the word fits and how much it weighs there, in hundredths; and a bit for each sentence with it.
 POSTING: Final = struct.Struct("<IBBI")
 # For one word in one book.
@@ -68,17 +67,14 @@ class _Text:
     fit: float = 1
     # It goes with every sentence, as a heading does.
     is_shared: bool = False
+    # It is the passage's own text, and so counts fully towards its length.
+    is_own: bool = True
 
 
 def passage_at(book: Book, number: int) -> Row | None:
     table, index = divmod(number, _ROWS_A_TABLE)
     rows = book.rows(_MODELS[table])
     return rows[index] if index < len(rows) else None
-
-
-def phrasings(listing: str) -> dict[str, list[str]]:
-    lines = (line.split(" | ") for line in listing.splitlines() if line and not line.startswith("#"))
-    return {title: asked for title, *asked in lines}
 
 
 def printed(row: Row) -> str:
@@ -116,10 +112,10 @@ def _crossings(book: Book) -> dict[str, list[str]]:
     return found
 
 
-def _rule_texts(rule: Rule, book: Book, asked: Sequence[str]) -> Iterator[_Text]:
+def _rule_texts(rule: Rule, book: Book, asked: Sequence[Phrasing]) -> Iterator[_Text]:
     yield _Text(rule.title, count=2.5, is_shared=True)
     yield from map(_Text, _SENTENCE_END.split(rule.text))
-    yield from (_Text(phrasing, count=0.8) for phrasing in asked)
+    yield from (_Text(phrasing.text, count=0.8, is_own=False) for phrasing in asked)
     scopes = (word for scope in book.manifest.scopes if scope.name == rule.scope for word in scope.words)
     yield _Text(" ".join((*rule.places, *scopes, rule.trains)), count=0.7, is_shared=True)
     around = [stop.place for line in rule.lines for stop in book.network.lines.get(line, ())]
@@ -146,7 +142,7 @@ def _row_texts(row: Row) -> Iterator[_Text]:
     yield _Text(" ".join((TABLE_NAMES[row.table], *headings, *beside, *row.place_names())), is_shared=True)
 
 
-def _passages(book: Book, asked: Mapping[str, Sequence[str]]) -> Iterator[tuple[int, list[_Text]]]:
+def _passages(book: Book, asked: Mapping[str, Sequence[Phrasing]]) -> Iterator[tuple[int, list[_Text]]]:
     for table, model in enumerate(_MODELS):
         for index, row in _findable(book, model):
             number = table * _ROWS_A_TABLE + index
@@ -174,7 +170,7 @@ def _parts(word: str, known: Collection[str]) -> list[str]:
     return parts
 
 
-def postings(book: Book, asked: Mapping[str, Sequence[str]]) -> dict[str, bytes]:
+def postings(book: Book, asked: Mapping[str, Sequence[Phrasing]]) -> dict[str, bytes]:
     passages = [(number, [(text, telling(text.text)) for text in texts]) for number, texts in _passages(book, asked)]
     known = {stem(word) for _, texts in passages for _, words in texts for word in words} | set(word_lists().same)
 
@@ -193,7 +189,7 @@ def postings(book: Book, asked: Mapping[str, Sequence[str]]) -> dict[str, bytes]
                 fits[form] = max(fits[form], fit * text.fit)
                 counts[form] += fit * text.count
                 sentences[form] |= EVERY_SENTENCE if text.is_shared else 1 << index % _SENTENCES
-        length = sum(len(words) for text, words in texts if not text.is_shared)
+        length = sum(len(words) * (1 if text.is_own else 0.5) for text, words in texts if not text.is_shared)
         damping = _K * (1 - _B + _B * max(length / _USUAL_LENGTH, 0.6))
         for form, count in counts.items():
             weight = count / (count + damping)

@@ -1,0 +1,39 @@
+"""The ways to ask for a bundled book's rules, from the file beside its tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Final
+
+from knowledge.books.book import Book
+from knowledge.books.models.prose import Rule
+from knowledge.books.models.row import Row
+
+# A line holds a rule's title and ways to ask for it, with " | " between.
+ASKED_AS: Final = "asked_as.txt"
+_BUNDLED: Final = Path(__file__).parent.parent / "data"
+
+
+@dataclass(frozen=True)
+class Phrasing:
+    text: str
+    # Words of the sentence that answers it, where the rule is too long to show whole.
+    answered_by: str = ""
+
+
+def phrasings(listing: str) -> dict[str, list[Phrasing]]:
+    """Return the file's phrasings by the titles of their rules."""
+    lines = (line.split(" | ") for line in listing.splitlines() if line and not line.startswith("#"))
+    return {title: [Phrasing(*each.split(" > ")) for each in asked] for title, *asked in lines}
+
+
+@cache
+def _bundled(book_id: str) -> dict[str, list[Phrasing]]:
+    path = _BUNDLED / book_id / ASKED_AS
+    return phrasings(path.read_text("utf-8")) if path.exists() else {}
+
+
+def asked_as(book: Book, row: Row) -> Sequence[Phrasing]:
+    """Return the ways to ask for a row. Only a bundled book's rules have any."""
+    return _bundled(book.id).get(row.title, ()) if isinstance(row, Rule) and not book.is_own else ()

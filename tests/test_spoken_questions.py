@@ -1,0 +1,119 @@
+"""Questions to the books as people say them."""
+
+import csv
+
+import pytest
+
+from handlers.dialogue.uploads import read_upload
+from handlers.language.chatter import role_of
+from handlers.replies.reply import Speaker
+from knowledge.books.files.reader import book_folders
+from knowledge.books.finding.asked_as import ASKED_AS, phrasings
+
+WAGONS = "vagnlista 4 st godsvagn 2 axlar 20 ton G-broms"
+
+
+@pytest.mark.parametrize(
+    ("book", "text", "headline"),
+    [
+        ("sj7-1940", "grabbarna tjatar, vad landar bromskraften på för 770 ton vid bromstal 16", "Bromskraft: 125 ton"),
+        ("sj7-1940", "Olle här, vi är 10 minuter sena, hur fort törs vi gå genom Herrhult", "Högst 40 km/h"),
+        ("sj7-1940", "vad är Limas hastighet", "Högst 40 km/h vid Lima"),
+        ("sj7-1940", "E2:an duger väl för 75 från Vansbro till Mora?", "Nej. Linjehastighet: 70 km/h"),
+        ("sj7-1940", "är 60 okej genom Storfors", "Ja, om lok och broms medger det. Högst 75 km/h"),
+        ("sj7-1940", "är 70 okej med J:t mellan Storfors och Nykroppa", "Inte överallt. Linjehastighet: 75 km/h"),
+        ("sj7-1940", "klarar W-loket 70?", "Nej, högst 65 km/h"),
+        ("ostergotland", "Y6an går väl i 75", "Inte överallt: högst 75 km/h, men 60 km/h"),
+        ("sj7-1940", "kan Nykroppa stå obemannat", "Nykroppa: obevakad för vissa tåg"),
+        ("sj7-1940", "bromskraft för en obromsad tvåaxlig godsvagn", "Bromskraft: 0 ton"),
+        ("sj7-1940", "hur mycket bromsar en fyraxlig tjänstevagn", "Inspektions- och tjänstevagnar"),
+        ("sj7-1940", "vad är detta för något", "Fråga med egna ord"),
+        ("sj7-1940", "hur gör jag för att spärra linjen", "hinder: "),
+        ("sj7-1940", "hur bjuder man in en kollega?", "bjud in: "),
+    ],
+)
+async def test_a_spoken_question_is_answered(say, book, text, headline):
+    assert (await say(text, book_id=book)).headline.startswith(headline)
+
+
+@pytest.mark.parametrize(
+    "word", ["gas", "blåser", "halt", "dimma", "sikten", "fara", "hål", "hamnen", "skramlar", "tendern", "solkurva"]
+)
+def test_a_word_that_may_lower_a_limit_is_no_chatter(word):
+    assert role_of(word) is None
+
+
+@pytest.mark.parametrize("tail", ["fast det är lera på spåret", "om vi ligger 5 km/h över", "när vi backar"])
+async def test_no_yes_is_given_past_a_word_that_may_matter(say, tail):
+    assert not (await say(f"vi tänkte ta J-loket i 60 genom Storfors {tail}")).text.startswith("Ja")
+
+
+async def test_a_place_after_till_is_the_destination(say):
+    asked = await say("bromstal i 60 km/h till Storfors")
+    assert asked.headline == "Från vilken plats till Storfors?"
+    assert (await say("Nykroppa")).data["brake_ratio"] == 32
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "vi sitter i väntsalen",
+        "nu snöar det",
+        "jag ringer dig sen",
+        "vad tjänar en förare",
+        "får man ha cykel på tåget här",
+    ],
+)
+async def test_talk_gets_no_unrelated_rule(say, text):
+    assert (await say(text)).status != "answer"
+
+
+@pytest.mark.parametrize(
+    ("text", "left"),
+    [
+        ("tredje vagnens broms har pajat", 30),
+        ("vagn två och fyra bromsar inte", 20),
+        ("vi fick koppla ur bromsen på sista vagnen, hur fort får vi gå", 30),
+    ],
+)
+async def test_a_sentence_cuts_a_wagons_brake_out(say, text, left):
+    assert (await say(WAGONS, text)).data["brake_force_t"] == left
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "en vagn har trasig broms",
+        "vagn 3 har inte trasig broms",
+        "vagn 3 har kanske trasig broms",
+        "vagn 9 bromsar inte",
+        "bromsen kärvar på vagn 2",
+    ],
+)
+async def test_a_doubtful_sentence_says_that_the_train_is_unchanged(say, text):
+    assert (await say(WAGONS, text)).headline.startswith("Tåget är oförändrat")
+    assert (await say("vagnlista")).data["brake_force_t"] == 40
+
+
+@pytest.mark.parametrize(
+    ("caption", "left", "told"),
+    [
+        ("vagn 2 saknar broms", 10, "avstängd på fordon 2"),
+        ("en vagn bromsar inte", 20, "har inte ändrat tåget"),
+        ("sista får bara gå i 30", 20, "har inte ändrat tåget"),
+    ],
+)
+async def test_the_text_beside_a_wagon_file_is_applied_or_said_not_to_be(say, caption, left, told):
+    content = b"2 st godsvagn 2 axlar 20 ton G-broms"
+    upload = read_upload(Speaker("", "", "", is_admin=False), caption, "lista.txt", content, say.conversation.shelf)
+    reply = await say(caption, upload=upload)
+    assert reply.data["brake_force_t"] == left
+    assert told in reply.brief
+
+
+def test_a_phrasing_points_to_words_that_its_rule_has():
+    for folder in book_folders().values():
+        with (folder / "rules.csv").open(encoding="utf-8") as rules:
+            texts = {row["title"]: row["text"] for row in csv.DictReader(rules)}
+        for title, asked in phrasings((folder / ASKED_AS).read_text("utf-8")).items():
+            assert all(each.answered_by in texts[title] for each in asked), title
