@@ -26,7 +26,7 @@ _POSITIONS: Final = {
     **{fold(word): str(number) for number, word in enumerate(_ORDINALS, start=1)},
     **{"framsta": "1", "bakersta": "sista", "sista": "sista"},
 }
-_VEHICLE: Final = r"(?:\w*vagn|fordon)(?:en|et|ar|arna)?"
+_VEHICLE: Final = r"(?:\w*vagn|fordon)(?:ens?|ets?|ar|arnas?)?"
 _NUMBERED: Final = pattern(
     rf"\b(?:{_VEHICLE}|nr|nummer|broms(?:en|arna)? (?:på|i))(?: nr| nummer)? "
     r"([0-9]+(?:(?: ?[,–-] ?| och )[0-9]+)*)(?![0-9]| ?(?:t\b|ton|axl|km|st\b|vagn))"

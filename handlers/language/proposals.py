@@ -15,6 +15,7 @@ _BEFORE: Final = pattern(
     r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till)"
 )
 _AFTER: Final = pattern(r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket))\b")
+_YES_OR_NO: Final = pattern(r"klarar|tål|går|gör|håller|medger|tillåter")
 _GOES_ON: Final = pattern(r"(?:med|på|där|här|när|om|en|nu|då|ändå|också|fast|trots|upp|ner|ned|hem|men|och|så)\b")
 _ON_LINE: Final = (Role.AT, Role.FROM, Role.TO, Role.VIA)
 _HAS_SPEED: Final = (Kind.PLACE, Kind.LINE, Kind.ENGINE, Kind.GROUP)
@@ -34,5 +35,6 @@ def is_speed(items: Sequence[Item], first: int, last: int, value: Decimal) -> bo
     has_speed = any(each.kind in _HAS_SPEED or each.word.label is Slot.SPEED or "_" in each.text for each in items)
     has_other = any(Slot.SPEED in each.word.unit[:1] for each in items)
     is_asked = before.endswith(",") and (following is None or following.kind is Kind.PAUSE)
+    is_asked = is_asked or (following is None and bool(_YES_OR_NO.fullmatch(items[0].text)) and value % 5 == 0)
     is_cued = bool(_AFTER.match(after)) or is_asked or (ends and bool(_BEFORE.fullmatch(before)) and value % 5 == 0)
     return has_speed and not has_other and is_cued and _LOWEST <= value <= _HIGHEST
