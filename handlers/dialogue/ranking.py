@@ -274,8 +274,7 @@ class _Table:
     @property
     def would_ask_back(self) -> bool:
         question, subject = self.found.question, self.found.subject
-        is_placeless = Part.PLACES in subject.takes and not subject.facts and not question.places
-        return is_placeless and not (question.engine or question.conditions or question.feature or question.numbers)
+        return Part.PLACES in subject.takes and not subject.facts and not question.given
 
     @property
     def gives_speed(self) -> bool:
@@ -359,6 +358,8 @@ def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> Ta
 
 
 async def _against_table(found: Understood, text: str, library: Library) -> TableQuestion | Searched:
+    if found.question.wagon_numbers and not found.question.unread:
+        return TableQuestion(found)
     if _is_plain_look_up(found, text) or (found.track and len(found.question.unread) <= 1):
         return TableQuestion(found)
     question, reading = found.question, reading_of(text, library, found.book)

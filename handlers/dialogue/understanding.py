@@ -95,6 +95,11 @@ def _implied(reading: Reading) -> Subject | None:
         for needed in subject.implied_by
         if given >= set(needed)
     ]
+    # "Sf—Nka 60 km/h" asks for a bromstal, and "kan vi köra 60 till Nka" for the speed.
+    if any(figure.slots == (Slot.SPEED,) and not figure.has_unit for figure in reading.figures):
+        speed = catalogue().subjects["hastighet"]
+        if Part.PLACES in given and given <= set(speed.takes):
+            return speed
     return max(fitting, key=lambda pair: pair[0])[1] if fitting else None
 
 

@@ -14,11 +14,14 @@ _PACE: Final = pattern(r"(?:.* )?(?:köra|kör|hålla|håller|gå|ligga|åka|rul
 _BEFORE: Final = pattern(
     r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till)"
 )
-_AFTER: Final = pattern(r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket))\b")
+_AFTER: Final = pattern(
+    r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket)|går|är|funkar|duger)\b"
+)
 _YES_OR_NO: Final = pattern(r"klarar|tål|går|gör|håller|medger|tillåter")
 _GOES_ON: Final = pattern(r"(?:med|på|där|här|när|om|en|nu|då|ändå|också|fast|trots|upp|ner|ned|hem|men|och|så)\b")
 _ON_LINE: Final = (Role.AT, Role.FROM, Role.TO, Role.VIA)
 _HAS_SPEED: Final = (Kind.PLACE, Kind.LINE, Kind.ENGINE, Kind.GROUP)
+_WITH_SPEED: Final = (Slot.SPEED, Slot.DESCENT, Slot.ASCENT)
 _LOWEST, _HIGHEST = 5, 130
 
 
@@ -32,9 +35,10 @@ def is_speed(items: Sequence[Item], first: int, last: int, value: Decimal) -> bo
     if ends and _PACE.fullmatch(before):
         return fits(Slot.SPEED, value)
     # A stated condition has been blanked.
-    has_speed = any(each.kind in _HAS_SPEED or each.word.label is Slot.SPEED or "_" in each.text for each in items)
+    has_speed = any(each.kind in _HAS_SPEED or each.word.label in _WITH_SPEED or "_" in each.text for each in items)
+    has_speed = has_speed or any(Slot.DESCENT in each.word.unit for each in items)
     has_other = any(Slot.SPEED in each.word.unit[:1] for each in items)
     is_asked = before.endswith(",") and (following is None or following.kind is Kind.PAUSE)
-    is_asked = is_asked or (following is None and bool(_YES_OR_NO.fullmatch(items[0].text)) and value % 5 == 0)
+    is_asked = is_asked or (ends and bool(_YES_OR_NO.fullmatch(items[0].text)) and value % 5 == 0)
     is_cued = bool(_AFTER.match(after)) or is_asked or (ends and bool(_BEFORE.fullmatch(before)) and value % 5 == 0)
     return has_speed and not has_other and is_cued and _LOWEST <= value <= _HIGHEST

@@ -98,12 +98,20 @@ class Reading:
             engines = [name for name in item.names if self.book.engines[name].kind not in ("railbus", "trailer")]
             if len(engines) == 1:
                 return engines[0]
+        if central := self._central(item):
+            return central
         if len(item.names) == 1 and item.doubt is not Doubt.GUESS:
             return item.names[0]
         prefix = "lok " if item.kind is Kind.ENGINE and self.role_before(item) is not Role.ENGINE else ""
         prefix = "tåg " if item.kind is Kind.TRAIN else prefix
         meanings = {name: self.rewritten(item, prefix + name) for name in item.names}
         raise Choose(f"Menar du {wording.one_of(item.names)} med {wording.quoted(item.text)}?", meanings)
+
+    def _central(self, item: Item) -> str | None:
+        """Return the central station of a town that is one end of a stretch. At a place, the choice matters more."""
+        if item.kind is not Kind.PLACE or len(item.names) < 2 or len(self.of(Kind.PLACE)) < 2:
+            return None
+        return next((name for name in item.names if fold(name) == f"{fold(item.text)} c"), None)
 
     def places(self) -> tuple[str, ...]:
         """In running order, whichever order "från" and "till" came in."""
@@ -206,7 +214,9 @@ class Reading:
 
     def interpretations(self) -> list[str]:
         slips = [item for item in self.of(Kind.PLACE) if item.doubt is Doubt.SLIP]
-        return [f"Jag läste {wording.quoted(item.text)} som {item.names[0]}." for item in slips]
+        towns = [(item, name) for item in self.of(Kind.PLACE) if (name := self._central(item))]
+        meant = [*((item, item.names[0]) for item in slips), *towns]
+        return [f"Jag läste {wording.quoted(item.text)} som {name}." for item, name in meant]
 
 
 def _is_foreign(item: Item) -> bool:

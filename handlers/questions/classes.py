@@ -51,7 +51,9 @@ class Classes:
         if isinstance(row, Rule):
             return self.differ_from(row.title)
         if isinstance(row, VehicleBrake):
-            return not (self._fits_axles(row) and self._fits_vehicle(row) and self._fits_brake(row))
+            return not (
+                self._fits_axles(row) and self._fits_weight(row) and self._fits_vehicle(row) and self._fits_brake(row)
+            )
         if isinstance(row, Engine | EngineLoad):
             return bool(self.engines) and (row.name if isinstance(row, Engine) else row.engine) not in self.engines
         return isinstance(row, AxleLimit | TrainLimit) and self.differ_from(f"{_GROUP} {row.group}")
@@ -62,6 +64,14 @@ class Classes:
         if row.min_axles or row.max_axles:
             return not counts or any((row.min_axles or 0) <= count <= (row.max_axles or count) for count in counts)
         return not self.differ_from(row.vehicle)
+
+    def _fits_weight(self, row: VehicleBrake) -> bool:
+        weights = re.findall(r"(under |over |minst )?\b([0-9]+)(?:[.,][0-9]+)? ?t(?:on)?\b(?! last)", self.folded)
+        if len(weights) != 1:
+            return True
+        [(bound, figure)] = weights
+        tonnes = int(figure) - (bound == "under ")
+        return (row.min_weight_t or 0) <= tonnes and (row.under_weight_t is None or tonnes < row.under_weight_t)
 
     def _fits_vehicle(self, row: VehicleBrake) -> bool:
         # "godsvagn (utom malmvagn)" is no row for ore wagons.

@@ -82,7 +82,7 @@ ENTRIES = (
     Listing(heading="Tågexpeditörens plats", model=Posting, describe=_posting).subject(
         "tågexpeditör",
         summary="var tågexpeditören står när tåg passerar",
-        words="txp, postning, postar, posta, tågexpeditörens",
+        words="txp, postning, postar, posta, tågexpeditörens, vilken sida ska jag stå",
         examples=("tågexpeditör",),
         topic=Topic.POSTINGS,
         harmless="sida, sidan, passerande",
@@ -98,7 +98,8 @@ ENTRIES = (
     Listing(heading="Signal till stopp i nödfall", model=EmergencyStop, describe=_emergency_stop).subject(
         "nödstopp",
         summary="hur huvudsignalen ställs till stopp i nödfall",
-        words="nödfall, nödläge, till stopp, i stopp, på stopp, nödstoppa, nödstoppar, till rött, på rött",
+        words="""nödfall, nödläge, till stopp, i stopp, på stopp, nödstoppa, nödstoppar, till rött, på rött,
+            nödsituation, få stopp på""",
         examples=("nödstopp {place}",),
         topic=Topic.EMERGENCY_STOP,
         covers=("obevakad",),

@@ -176,13 +176,13 @@ ENTRIES = (
     Subject(
         name="tågnummer",
         summary="vilka nummerserier som hör till vilken bana och vilket tågslag",
-        words="nummerserie, nummerserier, tågnummerserie, tågnumrering, numrering, nummerplan, serie",
+        words="nummerserie, nummerserier, tågnummerserie, tågnumrering, numrering, nummerplan, serie, vilka nummer",
         examples=("tågnummer",),
         tables=(TrainSeries,),
         needs=lambda question: () if question.train else (TrainSeries,),
         answer=_series,
         takes=(Slot.TRAIN,),
         loose=lambda _: (Slot.TRAIN,),
-        harmless="extratåg, ordinarie",
+        harmless="extratåg, extratågen, ordinarie",
     ),
 )
