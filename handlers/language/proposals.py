@@ -31,10 +31,10 @@ def is_speed(items: Sequence[Item], first: int, last: int, value: Decimal) -> bo
     after = " ".join(item.text for item in items[last + 1 : last + 3])
     following = items[last + 1] if after else None
     ends = following is None or following.kind is not Kind.WORD or following.word.role in _ON_LINE
-    ends = ends or bool(_GOES_ON.match(after) or _AFTER.match(after))
+    # A stated condition has been blanked.
+    ends = ends or after.startswith("_") or bool(_GOES_ON.match(after) or _AFTER.match(after))
     if ends and _PACE.fullmatch(before):
         return fits(Slot.SPEED, value)
-    # A stated condition has been blanked.
     has_speed = any(each.kind in _HAS_SPEED or each.word.label in _WITH_SPEED or "_" in each.text for each in items)
     has_speed = has_speed or any(Slot.DESCENT in each.word.unit for each in items)
     has_other = any(Slot.SPEED in each.word.unit[:1] for each in items)
