@@ -37,11 +37,14 @@ class Result:
     ok: bool = True
 
 
+BookCommand = Callable[..., Awaitable[Result]]
+
+
 def _problems(problems: list[Problem]) -> dict[str, Any]:
     return {kind: [asdict(p) for p in problems if p.warning == (kind == "warnings")] for kind in ("errors", "warnings")}
 
 
-async def run(command: Callable[..., Awaitable[Result]], data: Path, *arguments: object, as_json: bool) -> bool:
+async def run(command: BookCommand, data: Path, *arguments: object, as_json: bool) -> bool:
     async with AsyncExitStack() as stack:
         opened: list[Conversation] = []
 

@@ -104,16 +104,14 @@ def start_over() -> None:
     print("Linjen ser nu fri ut, vad som än står på den. Stäm av tåg, hinder och order med alla innan något tåg går.")
 
 
-def _book_command(name: str, *arguments: object, as_json: bool) -> None:
-    raise typer.Exit(
-        not asyncio.run(book_commands.run(getattr(book_commands, name), _data(), *arguments, as_json=as_json))
-    )
+def _book_command(command: book_commands.BookCommand, *arguments: object, as_json: bool) -> None:
+    raise typer.Exit(not asyncio.run(book_commands.run(command, _data(), *arguments, as_json=as_json)))
 
 
 @book_app.command("list")
 def list_books(as_json: AsJson = False) -> None:
     """Visa böckerna."""
-    _book_command("list_books", as_json=as_json)
+    _book_command(book_commands.list_books, as_json=as_json)
 
 
 @book_app.command()
@@ -122,7 +120,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Kontrollera att en bok går att läsa och stämmer med sig själv. Slutkoden är 1 vid fel."""
-    _book_command("check", target, as_json=as_json)
+    _book_command(book_commands.check, target, as_json=as_json)
 
 
 @book_app.command()
@@ -132,13 +130,13 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Skriv en bok som kalkylark eller CSV."""
-    _book_command("export", book_id, path, as_json=as_json)
+    _book_command(book_commands.export, book_id, path, as_json=as_json)
 
 
 @book_app.command()
 def template(path: Annotated[Path, typer.Argument()] = Path("mall.xlsx"), as_json: AsJson = False) -> None:
     """Skriv ett litet, förklarat exempel att göra sin egen bok av."""
-    _book_command("template", path, as_json=as_json)
+    _book_command(book_commands.template, path, as_json=as_json)
 
 
 @book_app.command("import")
@@ -149,7 +147,7 @@ def import_book(
     dry_run: DryRun = False,
 ) -> None:
     """Läs in xlsx, ods (också XPLN), en CSV-fil eller en mapp med CSV. Vid fel ändras ingenting."""
-    _book_command("import_book", path, book_id, dry_run, as_json=as_json)
+    _book_command(book_commands.import_book, path, book_id, dry_run, as_json=as_json)
 
 
 @book_app.command("restore")
@@ -160,13 +158,13 @@ def restore_book(
     dry_run: DryRun = False,
 ) -> None:
     """Gå tillbaka till en tidigare version av en importerad bok."""
-    _book_command("restore", book_id, version, dry_run, as_json=as_json)
+    _book_command(book_commands.restore, book_id, version, dry_run, as_json=as_json)
 
 
 @book_app.command("versions")
 def book_versions(book_id: str, as_json: AsJson = False) -> None:
     """Visa en importerad boks versioner."""
-    _book_command("versions", book_id, as_json=as_json)
+    _book_command(book_commands.versions, book_id, as_json=as_json)
 
 
 def main() -> None:

@@ -43,7 +43,7 @@ async def keep_notice(db: Database, notice: Notice) -> None:
 
 
 async def kept_choice(db: Database, user_id: str, message_id: int, index: int) -> tuple[Button, str | None] | None:
-    """The choice and its step. A page only points at it, so a request never comes from outside."""
+    """Return the choice and its step. A page only points at it, so a request never comes from outside."""
     message = await chats.one(db, user_id, message_id)
     choices = message.payload.get("choices", ()) if message else ()
     return (unpack(*choices[index]), message.payload.get("step")) if message and index < len(choices) else None

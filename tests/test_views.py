@@ -11,7 +11,7 @@ from bot.web.screen_graph import on_screen
 from handlers.replies.reply import Speaker
 from handlers.shift.hall import HallTime, follow_hall
 from handlers.views.boards import addresses, station_named
-from handlers.views.schematic import chains, edges, touches
+from handlers.views.schematic import Reach, chains, edges
 from knowledge.books.files.reader import folder_files
 from knowledge.books.lookups.timetable import clock
 from knowledge.core.traffic import Claim, Line, State
@@ -88,7 +88,7 @@ WAYS = st.lists(st.sampled_from("abcde"), min_size=1, max_size=4, unique=True).m
 @given(WAYS, WAYS.filter(lambda way: len(way) > 1), st.sampled_from(State))
 def test_no_section_is_free_that_a_claim_would_keep_a_train_from(places, section, state):
     claim = Claim(state, places, "1")
-    assert touches(claim, section) or not Line((claim,)).obstacles(Claim(State.CLEARED, section, "2"))
+    assert Reach(claim).touches(section) or not Line((claim,)).obstacles(Claim(State.CLEARED, section, "2"))
 
 
 def test_the_strips_hold_every_stretch_once_and_every_place_has_an_address(books):

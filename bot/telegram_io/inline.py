@@ -4,7 +4,7 @@ from typing import Final
 
 from telegram import InlineQueryResultArticle, InputTextMessageContent
 
-from bot.telegram_io.messages import fold_entity, laid_out, split_text
+from bot.telegram_io.messages import fold_entity, split_text, text_and_fold
 from handlers.catalogue.errands import Errands
 from handlers.conversation import Conversation
 from handlers.replies.reply import Reply, Speaker, Status
@@ -14,7 +14,7 @@ _MOST_RESULTS: Final = 8
 
 def _article(index: int, reply: Reply) -> InlineQueryResultArticle:
     """An inline result is one message, so a longer reply is cut, and says so."""
-    text, (start, end) = laid_out(reply)
+    text, (start, end) = text_and_fold(reply)
     if len(split_text(text)) > 1:
         kept = split_text(text, 3500)[0]
         ending = "\n".join(["\n… Svaret fortsätter. Fråga mig direkt för att se allt.", *reply.sources])

@@ -57,7 +57,7 @@ def units(text: str) -> int:
 
 
 def split_text(text: str, limit: int = LONGEST) -> list[str]:
-    """At a paragraph, a line, a sentence or a word: the largest that leaves a part at least half full."""
+    """Split at the largest break that leaves a part at least half full: a paragraph, line, sentence or word."""
     parts, start = [], 0
     while units(head := text[start : start + limit + 1]) > limit:
         head = head.encode("utf-16-le")[: 2 * limit].decode("utf-16-le", errors="ignore")
@@ -81,7 +81,7 @@ async def _button_data(db: Database, choice: str, step: str | None) -> str:
 
 
 async def read_button(db: Database, data: str) -> tuple[Button, str | None] | None:
-    """The choice and its step. A request comes only from the bot's own store, and is checked like any other."""
+    """Return the choice and its step. A request comes only from the bot's own store, and is checked like any other."""
     stored, request = (
         (await mailboxes.kept_button(db, data[1:]) or ("", None)) if data.startswith(_STORED) else (data, None)
     )
@@ -91,15 +91,15 @@ async def read_button(db: Database, data: str) -> tuple[Button, str | None] | No
     return (unpack(choice, request), step or None) if marked else (unpack(stored, request), None)
 
 
-def laid_out(reply: Reply) -> tuple[str, tuple[int, int]]:
-    """The text with the details between the answer and its source, and where they begin and end."""
+def text_and_fold(reply: Reply) -> tuple[str, tuple[int, int]]:
+    """Return the text, with the details between the answer and its source, and where they begin and end."""
     lead, folded, foot = (unicodedata.normalize("NFC", part) for part in (reply.lead, reply.folded, reply.foot))
     start = len(lead) + 1 if lead else 0
     return "\n".join(filter(None, (lead, folded, foot))), (start, start + len(folded))
 
 
 async def _messages(db: Database, reply: Reply, **common: Any) -> list[Message]:
-    text, (start, end) = laid_out(reply)
+    text, (start, end) = text_and_fold(reply)
     messages, offset = [], 0
     # Room is left for the lines that mark a message as a repeat, or as overtaken.
     for part in split_text(text, LONGEST - 160):
@@ -120,7 +120,7 @@ async def _post(db: Database, chat_id: int, messages: Iterable[Message], urgency
 
 
 def own_chat(user_id: str) -> int | None:
-    """A Telegram user's private chat, which has the user's number. None for an id that is not Telegram's."""
+    """Return a user's private chat, which has the user's number, or None for an id that is not Telegram's."""
     return int(user_id) if user_id.isdecimal() else None
 
 
@@ -149,7 +149,7 @@ async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
 
 
 def _keyboard(buttons: list[tuple[str, str]]) -> "InlineKeyboardMarkup":
-    """Short labels share a row, as far as they fit a phone."""
+    """Lay the buttons out in rows. Short labels share one, as far as they fit a phone."""
     from telegram import InlineKeyboardButton, InlineKeyboardMarkup
 
     rows: list[list[InlineKeyboardButton]] = []

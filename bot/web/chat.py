@@ -174,7 +174,7 @@ async def _read_file(request: web.Request, who: Visitor, sent: _Sent) -> Upload:
 
 @routes.post("/fil")
 async def upload(request: web.Request) -> web.Response:
-    """The body is the file, and the rest stands in the query."""
+    """Take a file. It is the body, and the rest stands in the query."""
     who = await request.app[DOOR].admitted(request)
     try:
         sent = _Sent.model_validate(dict(request.query))

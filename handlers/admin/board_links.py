@@ -45,13 +45,11 @@ ENTRIES = (
     Verb(
         name="tavla",
         summary="linjen på en skärm; admin får en länk som bara visar",
-        examples=("tavla",),
         does={ShowBoard: _board},
     ),
     Verb(
         name="stäng tavellänkar",
         summary="admin: gör alla länkar till tavlan ogiltiga",
-        examples=("stäng tavellänkar",),
         does={CloseBoardLinks: _close},
     ),
 )

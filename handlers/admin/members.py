@@ -78,7 +78,7 @@ async def _person(desk: Desk, who: str) -> Person:
 
 
 async def _set_roles(desk: Desk, person: Person, roles: frozenset[Role] | None) -> list[str]:
-    """A post that is no longer theirs to hold is given up. What it holds on the line waits for a successor."""
+    """Set the roles, and give up a post that they no longer allow. What it holds on the line waits for a successor."""
     await people.set_roles(desk.db, person, roles)
     lines = []
     for post in await railways.posts(desk.db, user_id=person.user_id):
@@ -144,13 +144,11 @@ ENTRIES = (
     Verb(
         name="stäng inbjudningar",
         summary="admin: gör alla inbjudningar ogiltiga",
-        examples=("stäng inbjudningar",),
         does={CloseInvites: _withdraw_invites},
     ),
     Verb(
         name="medlemmar",
         summary="admin: medlemmarna och deras roller",
-        examples=("medlemmar",),
         does={ShowMembers: _members},
     ),
     Verb(
@@ -168,7 +166,6 @@ ENTRIES = (
     Verb(
         name="oförstått",
         summary="admin: frågor som boten inte förstod",
-        examples=("oförstått",),
         does={ShowMisses: _misses},
     ),
 )

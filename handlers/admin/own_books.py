@@ -170,19 +170,16 @@ ENTRIES = (
     Verb(
         name="mall",
         summary="admin: ett kalkylark för en egen bana",
-        examples=("mall",),
         does={ShowTemplate: _template},
     ),
     Verb(
         name="exportera bok",
         summary="admin: en bok som kalkylark",
-        examples=("exportera bok",),
         does={ExportBook: _export},
     ),
     Verb(
         name="importera",
         summary="admin: skicka en fil med den texten för att läsa in en bok",
-        examples=("importera",),
         does={ExplainImport: _explain, AcceptImport: _accept, DropImport: _drop},
     ),
     Verb(

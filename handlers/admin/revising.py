@@ -111,7 +111,7 @@ async def plan_changeover(desk: Desk, revision: Revision) -> Changeover:
 
 
 def _news_for(post: Post, carried: Carried, revision: Revision) -> list[str]:
-    """A crew hears of its own train, a dispatcher of the trains at the post's stations, and the tågledare of all."""
+    """Return the changes that concern a post: a crew's train, the trains at a dispatcher's stations, or all."""
     if post.role in CREW:
         own = [each for each in revision.trains if each.train == post.key]
     else:
@@ -128,7 +128,7 @@ async def _tell(desk: Desk, shift: Shift, carried: Carried, revision: Revision, 
 
 
 async def _carry_practice(desk: Desk, practice: practices.Practice, carried: Carried, lines: Sequence[str]) -> None:
-    """A practice stands in nobody's way. One that cannot go on stays a practice, so that nothing in it turns real."""
+    """Carry a practice over, or halt it. A halted one stays a practice, so that nothing in it turns real."""
     if carried.obstacles:
         await practices.halt(desk.db, practice)
     else:
@@ -139,7 +139,7 @@ async def _carry_practice(desk: Desk, practice: practices.Practice, carried: Car
 
 
 async def _carry_drafts(desk: Desk, book_id: str, places: PlaceChanges) -> None:
-    """A draft asks again for a place that is gone."""
+    """Rename the places in drafts and remembered trains. A draft asks again for a place that is gone."""
     for user_id, chat_id, draft in await sessions.drafts_in(desk.db, book_id):
         lost = [name for name, value in draft.answers.items() if places.lost(places_in({name: value}))]
         answers = renamed_in({name: value for name, value in draft.answers.items() if name not in lost}, places.renamed)

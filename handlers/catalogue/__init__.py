@@ -81,7 +81,7 @@ def examples(entry: Entry, book: Book, **more: str) -> list[str]:
     """Return the entry's examples that can be filled in with the book's names, and with `more`."""
     names = {key: value for key, value in book.manifest.examples.model_dump().items() if value} | more
     filled = []
-    for example in entry.examples:
+    for example in entry.examples or [entry.name]:
         try:
             filled.append(example if isinstance(example, Settled) else example.format(**names))
         except KeyError:
@@ -103,7 +103,7 @@ def entry_named(name: str) -> Entry | None:
 
 
 def about(entry: Entry, book: Book, status: Status = Status.ANSWER) -> Reply:
-    """An example that would change something gets no button: one tap must not clear a train."""
+    """Return an entry's help. An example that would change something gets no button: one tap must not clear a train."""
     listed = examples(entry, book)
     bullets = (f"• {example}" for example in listed)
     return Reply.of(f"{entry.name}: {entry.summary}.", bullets, status=status, choices=() if entry.private else listed)

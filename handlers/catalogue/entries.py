@@ -29,8 +29,8 @@ class Entry:
     # The word that asks for it.
     name: str
     summary: str
-    # {place}, {stretch}, {engine} and {train} are filled in from the user's book.
-    examples: tuple[str, ...]
+    # {place}, {stretch}, {engine} and {train} are filled in from the user's book. With none, the name is the example.
+    examples: tuple[str, ...] = ()
     # Those with a number stand in the short help, in this order.
     featured: int | None = None
     # It has answers in a book with any of these tables, or with rules on the topic. None means in any book.

@@ -48,7 +48,7 @@ def _searched(book: Book) -> Book:
 
 
 async def _search_in_child(book: Book, read: Book | None) -> None:
-    """A book that was just read has its conflicts already. If the search fails, it is left to whoever asks."""
+    """Find the conflicts, unless the book was just read and has them. A failed search is left to whoever asks."""
     with suppress(WorkerError):
         book.adopt(read or await BOOKS.run(_searched, book))
 

@@ -10,7 +10,7 @@ from handlers.replies import wording
 from handlers.replies.document import Block, Document, Layout, Table
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import Conflict, conflicts
-from knowledge.books.lookups.duties import Leg, duty_named
+from knowledge.books.lookups.duties import Stint, duty_named
 from knowledge.books.lookups.extra_trains import extra_calls
 from knowledge.books.lookups.meets import is_estimated, stops_at
 from knowledge.books.lookups.spans import passed, span, touching
@@ -113,7 +113,7 @@ def _run_table(book: Book, train: str, heading: str, calls: Sequence[Stop], rema
     )
 
 
-def leg_line(leg: Leg) -> str:
+def leg_line(leg: Stint) -> str:
     times, places = "–".join(filter(None, (leg.start_time, leg.end_time))), "—".join(filter(None, (leg.start, leg.end)))
     return " ".join(filter(None, (times, f"tåg {leg.train}", places)))
 

@@ -5,7 +5,7 @@ from typing import Final
 
 from handlers.replies import wording
 from knowledge.books.book import Book
-from knowledge.books.lookups.duties import Leg, workings
+from knowledge.books.lookups.duties import Stint, workings
 from knowledge.books.lookups.meets import Way, encounters, is_estimated, with_passes
 from knowledge.books.lookups.timetable import Stop, clock, planned_train, timetable
 from knowledge.books.models.timetable import CrewDuty, EngineTurn, WagonGroup, Working
@@ -83,7 +83,7 @@ def about_train(book: Book, train: TrainKey) -> list[str]:
     return list(filter(None, (what[:1].upper() + what[1:], row.days and f"Trafikdagar: {row.days}", row.remark)))
 
 
-def working_phrase(leg: Leg, run: Sequence[Stop]) -> str:
+def working_phrase(leg: Stint, run: Sequence[Stop]) -> str:
     """It names its stretch unless that is the whole run."""
     name, remark = leg.row.name, leg.row.remark
     is_whole = not run or (leg.start, leg.end, len(leg.stops)) == (run[0].call.place, run[-1].call.place, len(run))

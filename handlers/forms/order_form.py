@@ -16,6 +16,8 @@ from handlers.shift.issuing import ask_consent, issue, require_single_line_free
 from handlers.shift.meets import against_meet, replacing_meet
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
+from knowledge.books.models.geography import LineStop
+from knowledge.books.models.row import Row
 from knowledge.core.effects import Block, Effect
 from knowledge.core.roles import Role
 from knowledge.operations import railways
@@ -39,6 +41,7 @@ async def shift_on(desk: Desk, book: Book) -> Shift:
 class OrderForm(Form):
     confirmed = True
 
+    tables: tuple[type[Row], ...] = (LineStop,)
     # What the order does: one effect, or one for each answer to the field "kind".
     effect: type[Effect] | Mapping[str, type[Effect]] | None = None
     issuers: Callable[[Answers], tuple[Role, ...]] = lambda _: TRAFFIC_STAFF

@@ -118,9 +118,7 @@ async def _acknowledge(receipt: Acknowledge, desk: Desk) -> Reply:
     text = f"{order.label} kvitterad{order.content.receipt and f' på {order.content.receipt}'}"
     trains = (shift.post.key,) if shift.post.role in CREW else order.named_trains
     await shift.log("receipt", text, "".join(trains[:1]), order=order.number, trains=trains)
-    told = "\n".join(
-        [f"{text} av {shift.title} ({shift.me.name}), {shift.time}.", *await progress_lines(desk.db, order)]
-    )
+    told = [f"{text} av {shift.title} ({shift.me.name}), {shift.time}.", *await progress_lines(desk.db, order)]
     shift.tell_issuers_post(order, told)
     return Reply.of(f"{text}, {shift.time}.", data=data, choices=delivering.order_choices(order, shift.post)[1:])
 

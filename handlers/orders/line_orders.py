@@ -14,7 +14,6 @@ from handlers.shift.shift import Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import double_track
 from knowledge.books.lookups.timetable import clock
-from knowledge.books.models.geography import LineStop
 from knowledge.core.effects import Block, SingleLine, Work
 from knowledge.core.roles import Role
 
@@ -65,8 +64,6 @@ ENTRIES = (
         name="S1",
         title="Bandisposition",
         summary="bandisposition: sträckan spärras för tåg",
-        examples=("S1",),
-        tables=(LineStop,),
         fields=(
             _BETWEEN,
             PeriodField("until", "Tid", "Till vilket klockslag?"),
@@ -85,8 +82,6 @@ ENTRIES = (
         name="S2",
         title="C-arbete",
         summary="C-arbete på en sträcka",
-        examples=("S2",),
-        tables=(LineStop,),
         fields=(
             _BETWEEN,
             _Beginning("from", "Från", "Från vilket klockslag?"),
@@ -101,8 +96,6 @@ ENTRIES = (
         name="S7",
         title="Enkelspårsdrift på dubbelspår",
         summary="tågledare: enkelspårsdrift på ett dubbelspår",
-        examples=("S7",),
-        tables=(LineStop,),
         fields=(
             _DoubleTrack(_BETWEEN.name, _BETWEEN.label, _BETWEEN.prompt),
             ChoiceField(

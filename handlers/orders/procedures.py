@@ -24,6 +24,7 @@ from handlers.shift.shift import Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
 from knowledge.books.models.geography import LineStop
+from knowledge.books.models.row import Row
 from knowledge.core.effects import MeetToArrange
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
@@ -36,6 +37,8 @@ _FARTHER, _NO_WORD = "det har kommit fram längre bort", "inget besked"
 
 @dataclass(frozen=True, kw_only=True)
 class _Procedure(Form):
+    tables: tuple[type[Row], ...] = (LineStop,)
+
     async def permit(self, desk: Desk) -> Book:
         shift = await Shift.open(desk)
         shift.require(*TRAFFIC_STAFF, admin=True)
@@ -177,8 +180,6 @@ ENTRIES = (
         title="Flytta möte (§ 77)",
         also=r"(?:flytta|ändra|förlägg) möte[t]?",
         summary="flytta ett möte, med de order som § 77 kräver",
-        examples=("flytta möte",),
-        tables=(LineStop,),
         fields=(
             TrainField("train", "Försenat tåg", "Vilket tåg är försenat, och ska hållas kvar?"),
             TrainField("other", "Tåg som går fram", "Vilket tåg möter det?", after="train"),
@@ -207,8 +208,6 @@ ENTRIES = (
         title="Ändra ordningsföljd (§ 78)",
         also=r"(?:ändra )?(?:ordningsföljd|tågföljd)(?:en)?|förbigång",
         summary="låt ett tåg gå före ett annat, enligt § 78",
-        examples=("ändra ordningsföljd",),
-        tables=(LineStop,),
         fields=(
             TrainField("train", "Försenat tåg", "Vilket tåg är försenat, och ska gå efter?"),
             TrainField("other", "Tåg som går före", "Vilket tåg går före?", after="train"),
@@ -222,8 +221,6 @@ ENTRIES = (
         title="Sända tåg utan ”0 in” (§ 67:7)",
         also=r"(?:sänd(?:a)? (?:tåg )?)?utan ”?0 in”?",
         summary="sänd ett tåg fast ”0 in” saknas, enligt § 67:7",
-        examples=("utan 0 in",),
-        tables=(LineStop,),
         fields=(
             TRAIN,
             STRETCH,

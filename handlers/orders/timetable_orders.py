@@ -9,7 +9,6 @@ from handlers.forms.simple_fields import ChoiceField, DayField
 from handlers.forms.timetable_field import TimetableField
 from handlers.language.tokens import pattern
 from handlers.orders.train_orders import STRETCH, TRAIN
-from knowledge.books.models.geography import LineStop
 from knowledge.core.effects import CalledTrain, CancelledTrain, ExtraTrain, MeetToArrange, MovedMeet
 from knowledge.core.roles import Role
 
@@ -51,9 +50,7 @@ ENTRIES = (
         name="S4",
         title="Tidtabell för extratåg",
         summary="tågledare: tidtabell för ett extratåg",
-        examples=("S4",),
         also=r"extratåg(?= \w*[0-9] .*[0-9][:.][0-9]{2})",
-        tables=(LineStop,),
         fields=(
             TRAIN,
             STRETCH,
@@ -70,8 +67,6 @@ ENTRIES = (
         name="S5 mt",
         title="Order om extratågs gång, militärtidtabell",
         summary="tågledare: extratåg vid militärtidtabell",
-        examples=("S5 mt",),
-        tables=(LineStop,),
         fields=(
             TRAIN,
             STRETCH,
@@ -87,9 +82,7 @@ ENTRIES = (
         name="S5",
         title="Order om tågs gång",
         summary="tågledare: ett extratåg går, eller ett tåg ställs in",
-        examples=("S5",),
         also=r"(?=ställ(?:er)? in (?:tåg )?\S*[0-9])|(?=(?:tåg )?\w*[0-9] (?:är )?(?:inställ[td]|ställs in)\b)",
-        tables=(LineStop,),
         fields=(
             TRAIN,
             STRETCH,
@@ -105,8 +98,6 @@ ENTRIES = (
         name="S8",
         title="Ändrat möte eller ändrad ordningsföljd",
         summary="förläggorder, eller verkställighetsorder (vso)",
-        examples=("S8",),
-        tables=(LineStop,),
         fields=(
             ChoiceField("kind", "Slag", "Vilket slags order?", options=(MOVE, MEET, SEQUENCE)),
             TrainField("train", "Försenat tåg", "Vilket tåg är försenat, och ska vänta?"),

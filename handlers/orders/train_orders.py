@@ -17,7 +17,6 @@ from handlers.forms.order_form import OrderForm
 from handlers.forms.simple_fields import ChoiceField, CountField, KmField
 from handlers.language.tokens import pattern
 from handlers.replies.interrupts import Refused
-from knowledge.books.models.geography import LineStop
 from knowledge.core.effects import Meet, SpeedLimit
 from knowledge.operations.order_content import ALL_TRAINS, UNTIL_WITHDRAWN
 
@@ -98,7 +97,6 @@ ENTRIES = (
         also=r"(?=(?:alla|samtliga) tåg (?=.*\b(?:max|sth|högst) ?[0-9]).*(?:\w ?[-–—] ?\w|\bmellan ))"
         r"|(?:hastighets)?nedsättning(?= .*[0-9])(?= .*\b(?:alla tåg|tills ?vidare))",
         featured=7,
-        tables=(LineStop,),
         fields=(
             _TRAINS,
             STRETCH,
@@ -135,8 +133,6 @@ ENTRIES = (
         name="S11",
         title="Besked till tågpersonal",
         summary="besked om linjeblockering, vägvakt eller explosiv vara",
-        examples=("S11",),
-        tables=(LineStop,),
         fields=(
             _TRAINS,
             STRETCH,
@@ -162,8 +158,6 @@ ENTRIES = (
         name="S9",
         title="Kvarhållnings- eller mötesorder",
         summary="håll kvar ett tåg, eller ge order om möte",
-        examples=("S9",),
-        tables=(LineStop,),
         fields=(
             ChoiceField("kind", "Slag", "Kvarhållning eller möte?", options=("kvarhållning", "möte")),
             TRAIN,

@@ -29,7 +29,7 @@ def pupil(practice_id: int, chat_id: str = "") -> Speaker:
 
 
 async def as_real(db: Database, notice: Notice) -> Notice:
-    """A real order or alarm must not pass for a part of its reader's practice."""
+    """Mark a notice as real traffic if its reader is practising, so that it cannot pass for a part of that."""
     if notice.text.startswith(MARK) or await practices.of_user(db, notice.user_id) is None:
         return notice
     return replace(notice.marked("[VERKLIG TRAFIK] "), choices=(EndPractice().button(), *notice.choices))
@@ -45,7 +45,7 @@ def for_practice(choices: tuple[str, ...], practice_id: int) -> tuple[str, ...]:
 
 
 def stray_button(choice: str, practice_id: int) -> Reply | None:
-    """A practice's button must never act on real traffic, and a real one must not seem to have acted."""
+    """Return a refusal for a practice's button in real traffic, or for a real button in a practice."""
     bound = [each for each in actions_of(choice) if not isinstance(each, View | StartPractice | EndPractice)]
     if all(each.practice == practice_id for each in bound):
         return None

@@ -93,7 +93,7 @@ async def deliver(shift: Shift, order: Order, post: Post) -> None:
 
 
 async def open_orders(shift: Shift, person: Person | None = None) -> list[Order]:
-    """Those that the speaker, or someone else, has yet to acknowledge."""
+    """Return the orders that the speaker, or someone else, has yet to acknowledge."""
     db = shift.desk.db
     return [await orders.by_id(db, each.order_id) for each in await deliveries.open_for(db, person or shift.me)]
 
@@ -130,7 +130,7 @@ async def unacknowledged(shift: Shift, train: str, places: tuple[str, ...] = ())
 
 
 async def undelivered(shift: Shift, train: str, places: tuple[str, ...]) -> list[Order]:
-    """Those that no phone in the train has got, or has shown."""
+    """Return the orders that no phone in the train has got, or has shown."""
 
     def has_failed(delivery: Delivery) -> bool:
         is_unseen = delivery.progress is Progress.QUEUED and shift.desk.now - delivery.at > _SEEN_WITHIN
@@ -175,7 +175,7 @@ async def _to_issuers_post(db: Database, books: Mapping[str, Book], order: Order
 async def reminders(
     db: Database, books: Mapping[str, Book], realm: str, now: datetime, interval: timedelta
 ) -> list[Notice]:
-    """The wait doubles each time, up to ten intervals, so that a forgotten order does not nag for ever."""
+    """Return the reminders that are due. The wait doubles, up to ten intervals, so that no order nags for ever."""
     notices: list[Notice] = []
     waiting: dict[int, list[Delivery]] = {}
     for delivery in await deliveries.due(db, realm, now, 11 * interval):

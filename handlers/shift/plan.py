@@ -61,7 +61,7 @@ class Run:
         return next(iter(fitting), None)
 
     def section(self, position: int, bounds: Collection[str]) -> tuple[str, ...]:
-        """From a position to the next bound, or to where it turns or ends."""
+        """Return the places from a position to the next bound, or to where it turns or ends."""
         for at in range(position + 1, len(self.way)):
             if self.way[at] in bounds or self.way[at + 1 : at + 2] in ((), (self.way[at - 1],)):
                 return self.way[position : at + 1]
@@ -125,7 +125,7 @@ class Plan:
         return self._book.derived(_book_run, train) if train_key(train) in self._book.derived(Calls).runs else None
 
     def cancellations(self, train: str, places: Collection[str]) -> list[Order]:
-        """On any part of the way between the places."""
+        """Return the orders that cancel the train on any part of the way between the places."""
         return [o for o in self._cancelled if train in o.content.trains and len({*places} & {*o.content.places}) > 1]
 
     def is_expected(self, stop: Stop, day: date | None = None) -> bool:
@@ -146,7 +146,7 @@ class Plan:
         return [*(stop for stop in own if str(stop.call.train) not in replaced), *extra]
 
     def calls_of(self, trains: Collection[TrainKey]) -> list[Stop]:
-        """Those of the trains, and those of every extra train."""
+        """Return the calls of the trains, and of every extra train."""
         extra = {train: run for each in self._extra.values() for train, run in each.runs.items()}
         own = self._book.derived(timetable).runs
         runs = [*(own.get(train, ()) for train in sorted(trains, key=str) if train not in extra), *extra.values()]

@@ -97,13 +97,11 @@ ENTRIES = (
     Verb(
         name="nyckel åter",
         summary="tågpersonal: lämna tillbaka huvudnyckeln",
-        examples=("nyckel åter",),
         does={ReturnKey: _hand_back},
     ),
     Verb(
         name="kvittera nyckel",
         summary="kvittera en huvudnyckel, ut eller åter",
-        examples=("kvittera nyckel",),
         does={AcknowledgeKey: _receipt},
     ),
 )

@@ -63,7 +63,6 @@ ENTRIES = (
     Verb(
         name="tågföljdsbok",
         summary="dagens anteckningar och order, som PDF och xlsx med grafisk tidtabell",
-        examples=("tågföljdsbok",),
         does={ShowRegister: _export},
     ),
 )

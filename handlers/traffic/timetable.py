@@ -51,13 +51,11 @@ ENTRIES: tuple[Verb, ...] = (
     Verb(
         name="tåganmälan",
         summary="dina nästa steg i tåganmälan, som knappar",
-        examples=("tåganmälan",),
         does={ShowSteps: _steps},
     ),
     Verb(
         name="nästa",
         summary="de kommande tågen på din station",
-        examples=("nästa",),
         tables=(Call,),
         does={ShowComing: _next},
     ),

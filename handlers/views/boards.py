@@ -94,13 +94,13 @@ async def departures(shift: Watched, places: Iterable[str], most: int) -> list[D
 
 
 def addresses(book: Book) -> dict[str, str]:
-    """A place's signature, where it has one of its own."""
+    """Return each place's name in an address: its signature, where it has one of its own."""
     taken = Counter(name for place in book.places.values() for name in {place.signature, place.name})
     return {name: p.signature if p.signature and taken[p.signature] == 1 else name for name, p in book.places.items()}
 
 
 def station_named(book: Book, wanted: str) -> str | None:
-    """An exact name or signature wins. Capitals and dots may be missing where only one place fits."""
+    """Return the place with that name or signature. Capitals and dots may be missing where only one fits."""
     if wanted in book.places:
         return wanted
     for form in (str, str.casefold, fold):

@@ -100,23 +100,19 @@ def chains(book: Book) -> list[Way]:
     return sorted((way for way in found if len(way) > 1), key=len, reverse=True)
 
 
-class _Reach:
+class Reach:
     """What a claim covers, as sets: a long claim is held against every section."""
 
     def __init__(self, claim: Claim) -> None:
         self.claim, self.places, self.edges = claim, {*claim.places}, edges(claim.places)
 
     def touches(self, section: Way) -> bool:
+        """Return whether it meets the section in any way but end to end."""
         claim = self.claim
         shared = {*section} if claim.unplaced else self.places.intersection(section)
         if len(claim.places) == 1 or claim.unplaced:
             return bool(shared)
         return bool(self.edges & edges(section) or shared - ({claim.start, claim.end} & {section[0], section[-1]}))
-
-
-def touches(claim: Claim, section: Way) -> bool:
-    """In any way but end to end."""
-    return _Reach(claim).touches(section)
 
 
 def _track(claim: Claim) -> Track:
@@ -135,7 +131,7 @@ class Tracks:
     def __init__(self, shift: Shift) -> None:
         self._shift = shift
         self._claims = shift.line.claims
-        self._reaches = list(map(_Reach, self._claims))
+        self._reaches = list(map(Reach, self._claims))
         self._bounds = shift.bounds
         self._emergencies = tuple(summaries(shift, with_words=False))
         self.sections = {min(way, way[::-1]) for at in self._bounds for way in near_sections(shift, at).values()}

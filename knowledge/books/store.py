@@ -4,6 +4,8 @@ import asyncio
 import hashlib
 import json
 import sqlite3
+from array import array
+from base64 import b64decode, b64encode
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager, closing
 from dataclasses import dataclass, field, replace
@@ -15,7 +17,7 @@ import aiosqlite
 
 from knowledge.books import search
 from knowledge.books.book import Book
-from knowledge.books.files.columnar import packed, unpacked
+from knowledge.books.files.columns import cell_type
 from knowledge.books.files.reader import book_folders, folder_files, from_files, read_source
 from knowledge.books.finding import indexing, stored
 from knowledge.books.finding.asked_as import ASKED_AS, phrasings
@@ -23,6 +25,7 @@ from knowledge.books.finding.query import Sought
 from knowledge.books.finding.scoring import Ranking
 from knowledge.books.finding.words import LISTS
 from knowledge.books.models import TABLES
+from knowledge.books.models.long_tables import LazyRows, columns_of
 from knowledge.books.models.manifest import Manifest
 from knowledge.books.models.prose import Rule
 from knowledge.books.models.row import Row
@@ -146,9 +149,14 @@ class _Compiled:
 
 
 def _stored(model: type[Row], rows: Sequence[Row]) -> object:
-    return (
-        packed(model, rows) if model is Call else [row.model_dump(mode="json", exclude_defaults=True) for row in rows]
-    )
+    """Return a table as JSON. Of the calls, each column's values are kept once, with which of them each row has."""
+    if model is not Call:
+        return [row.model_dump(mode="json", exclude_defaults=True) for row in rows]
+    found = {}
+    for column, values in columns_of(model, rows).items():
+        numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
+        found[column] = list(numbers), b64encode(array("I", map(numbers.__getitem__, values))).decode()
+    return found
 
 
 def _compile(book_id: str, files: Mapping[str, bytes], book: Book | None) -> _Compiled:
@@ -212,7 +220,13 @@ async def _load(
 
 def _rows(tables: Mapping[str, bytes], model: type[Row]) -> Sequence[Row]:
     rows = json.loads(tables.get(model.table, "[]"))
-    return unpacked(model, rows) if isinstance(rows, dict) else [model.model_validate(row) for row in rows]
+    if isinstance(rows, list):
+        return [model.model_validate(row) for row in rows]
+    columns = {}
+    for column, (values, numbers) in rows.items():
+        checked = list(map(cell_type(model, column).validate_python, values))
+        columns[column] = map(checked.__getitem__, array("I", b64decode(numbers)))
+    return LazyRows(model, columns)
 
 
 async def _create(db: aiosqlite.Connection) -> None:

@@ -80,7 +80,7 @@ class Database:
         self._must_wipe = True
 
     async def _wipe(self) -> None:
-        """A reader, such as a backup, can be in the way. It is then tried again after the next transaction."""
+        """Empty the log. If a reader, such as a backup, is in the way, it is tried again after the next transaction."""
         await self.run("PRAGMA busy_timeout = 100")
         try:
             with suppress(sqlite3.OperationalError):

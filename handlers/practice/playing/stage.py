@@ -61,7 +61,7 @@ def _marked(choices: tuple[str, ...], more: list[str], practice: Practice) -> tu
 
 
 def _for_pupil(desk: Desk, practice: Practice, offered: list[str]) -> list[Notice]:
-    """What is said to the bot's own posts goes nowhere."""
+    """Return the pupil's notices, marked as practice. What is said to the bot's own posts goes nowhere."""
     return [
         replace(
             notice.marked(MARK),
@@ -81,7 +81,7 @@ async def before_message(desk: Desk) -> None:
 
 
 async def after_message(desk: Desk, user_id: str, reply: Reply) -> tuple[Reply, list[Notice]]:
-    """`user_id` is the real one. The message may have begun the practice, begun another or ended it."""
+    """Play on, and mark the reply, if the real user `user_id` is in a practice after this message."""
     if (practice := await practices.of_user(desk.db, user_id)) is None:
         return reply, []
     real = [] if desk.practice else desk.notices

@@ -105,14 +105,14 @@ def _wrapped(text: str, y: float, size: float, colour: str, *, bold: bool = Fals
 
 
 def _fitted(label: Label, right: float) -> Label:
-    """A long text is set smaller, and shortened only when it would be too small to read."""
+    """Return the label set small enough to fit, and shortened only if it would be too small to read."""
     room = right - label.x
     text = clipped(label.text, int(room / (_SMALLEST * CHARACTER_WIDTH)))
     return label.model_copy(update={"text": text, "size": min(label.size, room / (len(text) * CHARACTER_WIDTH))})
 
 
 def _labelled(card: Card) -> list[str]:
-    """When there is no room for all, the places where gradient sections meet come first."""
+    """Return the places to name. Short of room, those where gradient sections meet come first."""
     placed = [place for place in card.route.places if place in card.where.at]
     if len(placed) > _MOST_LABELS:
         starts = {slope.route.start for slope in slopes(card.book, card.route) if slope.route and slope.rows}

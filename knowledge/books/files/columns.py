@@ -5,7 +5,9 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum
 from functools import cache
-from typing import Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import TypeAdapter
 
 from knowledge.books.files.textfiles import split_unit
 from knowledge.books.models import TABLES
@@ -39,6 +41,14 @@ def _fixed_values(annotation: object) -> list[str]:
     if get_origin(annotation) is Literal:
         return [value for value in get_args(annotation) if value.isascii()]
     return [value for argument in get_args(annotation) for value in _fixed_values(argument)]
+
+
+@cache
+def cell_type(model: type[Row], column: str) -> TypeAdapter[Any]:
+    """Return what checks one cell of a column by itself."""
+    field = model.model_fields[column]
+    parts: Any = (field.annotation, *field.metadata)
+    return TypeAdapter(Annotated[parts] if field.metadata else parts[0])
 
 
 @cache

@@ -42,14 +42,14 @@ def _meant(value: str | tuple[str, ...], names: Mapping[str, str]) -> object:
 
 
 def _respell(rows: list[R], column: str, meant: Mapping[Any, object]) -> None:
-    """In place, since the rows are still the reader's own, and there may be half a million."""
+    """Change a column's values in place, since the rows are still the reader's own and may be half a million."""
     if changes := {written: value for written, value in meant.items() if value != written}:
         for cells in map(vars, rows):
             cells[column] = changes.get(cells[column], cells[column])
 
 
 def _resolve_names(tables: Tables) -> None:
-    """A place may be written by its signature, and any name in any case."""
+    """Give places and engines their own names, where they are written by signature or in another case."""
     places = _rows(tables, Place)
     by_place = _spellings([(p.signature, p.name) for p in places]) | _spellings([(p.name, p.name) for p in places])
     known = {
@@ -63,7 +63,7 @@ def _resolve_names(tables: Tables) -> None:
 
 
 def _resolve_trains(tables: Tables) -> None:
-    """`RB7` is the `Rb 7` that the book named first."""
+    """Spell each train as the book first did: `RB7` becomes `Rb 7`."""
     first: dict[str, TrainKey] = {}
     for model in (PlannedTrain, *(model for model in tables if "train" in model.model_fields)):
         rows = _rows(tables, cast("type[PlannedTrain]", model))
@@ -130,7 +130,7 @@ def _examples(manifest: Manifest, tables: Tables) -> Manifest:
 
 
 def _borrow(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> Manifest | Problem:
-    """The tables are copied, so a later change to the lender changes nothing here."""
+    """Copy another book's brake tables, so that a later change to the lender changes nothing here."""
     wanted = heading_key(manifest.brakes.borrow)
     able = [book for book in lenders.values() if book.manifest.brakes.method != "none"]
     lender = next(

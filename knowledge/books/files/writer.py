@@ -24,7 +24,7 @@ def _cell(row: Row, column: str) -> str:
 
 
 def _table(model: type[Row], rows: Sequence[Row]) -> str:
-    """A long table leaves out the columns that it does not use, so that it can be imported again."""
+    """Return a table as CSV. A long one leaves out its unused columns, so that it can be imported again."""
     columns = {}
     for column, values in columns_of(model, rows, every=len(rows) < _LONG).items():
         cells = {value: _cell(row, column) for value, row in dict(zip(values, rows, strict=True)).items()}
@@ -37,7 +37,7 @@ def _table(model: type[Row], rows: Sequence[Row]) -> str:
 
 
 def to_files(book: Book) -> dict[str, str]:
-    """`default` is left out: only a bundled book may be the one that new users start in."""
+    """Return the book's files. `default` is left out: only a bundled book may be the one that new users start in."""
     settings = book.manifest.model_dump(mode="json", exclude_unset=True, exclude_none=True, exclude={"default"})
     tables = {f"{table}.csv": _table(model, rows) for table, model in TABLES.items() if (rows := book.rows(model))}
     return {MANIFEST: tomli_w.dumps(settings), **tables}

@@ -48,7 +48,7 @@ class _Listing:
         return cells
 
     def derive(self, model: type[Row], columns: list[str], records: Records) -> None:
-        """A table that is drawn from the calls. Its faults are told by their cells there."""
+        """Add a table that is drawn from the calls. Its faults are told by their cells there."""
 
         def locate(problem: Problem) -> Problem:
             name = problem.column if problem.column in self.top.columns else "place" if model is Place else "days"
@@ -77,7 +77,7 @@ def _days(listing: _Listing) -> None:
 
 
 def _places(listing: _Listing) -> None:
-    """Only where the runs make one line, since a misspelt name would otherwise become a branch."""
+    """Take the places from the calls, if the runs make one line: a misspelt name must not become a branch."""
     written = listing.column("place")
     keys = {cell: clean(cell).casefold().rstrip(".") for cell in set(written)}
     runs: dict[str, list[str]] = {}
@@ -108,7 +108,7 @@ def _places(listing: _Listing) -> None:
 
 
 def _add_to_places(listing: _Listing, name: str, keys: list[str], places: dict[str, tuple[int, list[str]]]) -> None:
-    """A column that says something of the place, if it says the same on all of the place's rows."""
+    """Move a column to the places, if it says the same on all of a place's rows."""
     heading = listing.top.headings[listing.top.columns.index(name)]
     pairs = {(key, clean(cell)) for key, cell in set(zip(keys, listing.take(name), strict=True)) if clean(cell)}
     values = dict(pairs)
@@ -128,7 +128,7 @@ def _marked(cell: str) -> tuple[str, str] | None:
 
 
 def _marks(listing: _Listing) -> None:
-    """As in a printed timetable. A call needs a time, so a row with only a mark is left out."""
+    """Turn a printed timetable's marks into remarks. A call needs a time, so a row with only a mark is left out."""
     times = [name for name in ("arrival", "departure") if name in listing.top.columns]
     indexes, touched = [listing.top.columns.index(name) for name in times], {}
     for index, written in zip(indexes, map(listing.column, times), strict=True):

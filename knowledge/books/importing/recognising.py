@@ -6,8 +6,7 @@ from itertools import islice
 from typing import Final
 
 from knowledge.books.checks.problems import Problem
-from knowledge.books.files.columnar import cell_type
-from knowledge.books.files.columns import headings, table_named
+from knowledge.books.files.columns import cell_type, headings, table_named
 from knowledge.books.files.reader import Source, refuse_too_many
 from knowledge.books.files.settings_sheet import SHEET
 from knowledge.books.files.sheets import Cells

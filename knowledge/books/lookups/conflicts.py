@@ -72,7 +72,7 @@ def _use(start: int, end: int, first: Stop, last: Stop, days: int) -> _Use:
 
 
 def _at_once(uses: Iterable[_Use]) -> Iterator[tuple[_Use, _Use]]:
-    """Each two that overlap or touch, the earlier first. What lasts past midnight meets the next day's too."""
+    """Yield each two uses that overlap or touch, the earlier first. What lasts past midnight meets the next day's."""
     today = sorted(uses, key=itemgetter(0))
     held = [(s - DAY_MINUTES, e - DAY_MINUTES, a, b, days << 1) for s, e, a, b, days in today if e >= DAY_MINUTES]
     for use in today:
@@ -180,5 +180,5 @@ def _search(book: Book) -> list[Conflict]:
 
 
 def conflicts(book: Book) -> list[Conflict]:
-    """In time order. With `MOST_CONFLICTS` of them, there may be more."""
+    """Return the conflicts in time order. With `MOST_CONFLICTS` of them, there may be more."""
     return book.derived(_search)

@@ -9,7 +9,9 @@ from knowledge.books.models.train_names import TrainKey, train_key
 
 
 @dataclass(frozen=True)
-class Leg:
+class Stint:
+    """The part of a train's run that a driver, an engine or a group of wagons goes with."""
+
     row: Working
     train: str
     # Empty when neither the row nor the timetable says.
@@ -24,7 +26,7 @@ class Leg:
 @dataclass(frozen=True)
 class Duty:
     name: str
-    legs: tuple[Leg, ...]
+    legs: tuple[Stint, ...]
 
 
 def _call_at(run: list[Stop], place: str, time: str | None, among: range) -> int | None:
@@ -35,14 +37,14 @@ def _call_at(run: list[Stop], place: str, time: str | None, among: range) -> int
     return next(iter(found), None)
 
 
-def leg_of(book: Book, row: Working) -> Leg:
+def leg_of(book: Book, row: Working) -> Stint:
     run = book.derived(timetable).runs.get(row.train, [])
     first = _call_at(run, row.start, row.start_time, range(len(run))) or 0
     last = _call_at(run, row.end, row.end_time, range(len(run) - 1, first - 1, -1))
     stops = tuple(run[first : None if last is None else last + 1])
     start, end = (stops[0].call.place, stops[-1].call.place) if stops else ("", "")
     leaves, arrives = (clock(stops[0].departure), clock(stops[-1].arrival)) if stops else ("", "")
-    return Leg(
+    return Stint(
         row,
         str(row.train),
         row.start or start,
@@ -53,7 +55,7 @@ def leg_of(book: Book, row: Working) -> Leg:
     )
 
 
-def _in_order(legs: list[Leg]) -> tuple[Leg, ...]:
+def _in_order(legs: list[Stint]) -> tuple[Stint, ...]:
     timed = [leg for leg in legs if leg.start_time]
     first = day_start(minutes(leg.start_time) for leg in timed)
     timed.sort(key=lambda leg: (minutes(leg.start_time) - first) % DAY_MINUTES)
@@ -65,7 +67,7 @@ def _key(name: str) -> str:
 
 
 def _duties(book: Book) -> dict[str, Duty]:
-    legs: dict[str, list[Leg]] = {}
+    legs: dict[str, list[Stint]] = {}
     for row in book.rows(CrewDuty):
         legs.setdefault(_key(row.name), []).append(leg_of(book, row))
     return {key: Duty(its[0].row.name, _in_order(its)) for key, its in legs.items()}
@@ -88,6 +90,6 @@ def _by_train(book: Book) -> dict[TrainKey, list[Working]]:
     return found
 
 
-def workings(book: Book, train: TrainKey) -> list[Leg]:
+def workings(book: Book, train: TrainKey) -> list[Stint]:
     """A train's engines, wagon groups and duties."""
     return [leg_of(book, row) for row in book.derived(_by_train).get(train_key(train), ())]

@@ -77,7 +77,7 @@ def _km_range(row: Lineside) -> tuple[Decimal, Decimal] | None:
 
 
 def _on_part(book: Book, row: L, steps: list[Step]) -> Passed[L] | None:
-    """A row listed under a section that the route runs only a part of: km posts decide, doubt includes."""
+    """Place a row whose section the route runs only a part of, by its km posts. In doubt it is included."""
     posts = _km_range(row)
     doubtful = None
     for step in steps:
@@ -111,7 +111,7 @@ def passed(book: Book, route: Route, rows: Iterable[L]) -> list[Passed[L]]:
 
 
 def _step_at(book: Book, route: Route, index: int, row: Lineside) -> Step:
-    """Of the steps into and out of a place, the one whose km series a row there is counted in."""
+    """Return the step into or out of a place whose km series a row there is counted in."""
     posts = _km_range(row)
 
     def off(step: Step) -> Decimal:

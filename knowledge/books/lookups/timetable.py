@@ -140,6 +140,6 @@ def planned_train(book: Book, train: TrainKey) -> PlannedTrain | None:
 
 
 def runs_on(book: Book, train: TrainKey, day: date, weekday: int | None = None) -> bool:
-    """`day` is the day that it sets out. A train with no running days runs every day."""
+    """Return whether the train sets out on the day. One with no running days runs every day."""
     row = planned_train(book, train)
     return row is None or includes(row.days, day, weekday)

@@ -100,7 +100,7 @@ def _day(cell: object) -> object:
 
 @lru_cache(maxsize=8192)
 def _seconds(cell: str) -> int:
-    """After midnight. A spreadsheet may have made a fraction of a day, or a date with a time, of it."""
+    """Return the seconds after midnight. A spreadsheet may have made a fraction of a day, or a date, of the time."""
     text = re.sub(r"^(?:kl\.?\s*|[0-9]{4}-[0-9]{2}-[0-9]{2}[ t])", "", cell.lower())
     if re.fullmatch(r"0[.,][0-9]{3,}", text):
         exact = float(text.replace(",", ".")) * 86400
@@ -117,7 +117,7 @@ def _seconds(cell: str) -> int:
 
 
 def clock_time(cell: object) -> object:
-    """To HH:MM, at the nearest minute."""
+    """Return the time as HH:MM, at the nearest minute."""
     if not isinstance(cell, str):
         return cell
     hours, minutes = divmod((_seconds(cell) + 30) // 60, 60)

@@ -33,7 +33,7 @@ class LazyRows(Sequence[R]):
         return len(self._indexes)
 
     def __iter__(self) -> Iterator[R]:
-        """A long table's rows are not kept, which would take a gigabyte."""
+        """Yield the rows. Those of a long table are not kept, which would take a gigabyte."""
         if len(self) < _LONG:
             return map(self.__getitem__, self._indexes)
         return (_row(self.model, self.columns, values) for values in zip(*self.columns.values(), strict=True))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Final
 
-from knowledge.books.files.columnar import cell_type
+from knowledge.books.files.columns import cell_type
 from knowledge.books.importing.grid.cells import is_direction, is_stretch
 from knowledge.books.importing.grid.page import Spot
 from knowledge.books.models.cells import DASHES

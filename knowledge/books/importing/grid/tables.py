@@ -9,7 +9,7 @@ from typing import TypeAlias
 from rapidfuzz import fuzz, process
 
 from knowledge.books.checks.problems import Problem
-from knowledge.books.files.columnar import cell_type
+from knowledge.books.files.columns import cell_type
 from knowledge.books.files.reader import Source
 from knowledge.books.importing.grid.page import Spot
 from knowledge.books.importing.grid.runs import Run
