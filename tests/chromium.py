@@ -53,7 +53,7 @@ class Phone:
 
     async def write(self, text):
         await self.page.get_by_label("Meddelande").fill(text)
-        await self.page.get_by_role("button", name="Skicka").click()
+        await self.page.get_by_role("button", name="Skicka", exact=True).click()
 
     async def say(self, *lines):
         """Returns the last reply."""

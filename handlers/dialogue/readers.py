@@ -22,6 +22,7 @@ from handlers.dialogue.requests import (
     OpeningForm,
     Request,
     TableQuestion,
+    is_emergency,
 )
 from handlers.dialogue.thread import Thread
 from handlers.dialogue.understanding import NotUnderstood, Understood, understand
@@ -155,7 +156,7 @@ def awaited_texts(said: Utterance) -> Iterator[Candidate]:
     if (waiting := awaiting_text(said.situation.thread)) is None or said.whole.startswith("/"):
         return
     exact = [clause for clause in said.clauses if clause.is_exact and clause.is_pointed and not clause.fault]
-    if not any(clause.actions[0].protects for clause in exact):
+    if not any(clause.actions[0].protects for clause in exact) and not is_emergency(Acting(said.clauses)):
         action = replace(waiting, text=said.dictation.spoken(said.whole))
         yield Candidate(Acting((Clause((action,)),), next(iter(exact), None)), said.library.book, is_chosen=True)
 

@@ -1,6 +1,7 @@
 """Which posts an address stands for, as the railway is staffed and worked right now."""
 
 from handlers.language.tokens import keys
+from handlers.shift.emergencies import in_command
 from handlers.shift.shift import CREW, Shift
 from knowledge.core.addresses import Address, Group
 from knowledge.core.roles import Role
@@ -11,11 +12,6 @@ def address_of(post: Post) -> Address:
     if post.role in CREW:
         return Address(post.role, train=post.key)
     return Address(post.role, "".join(post.stations[:1]))
-
-
-def in_control(shift: Shift) -> list[Post]:
-    """Return the dispatchers and the tågledare."""
-    return [post for post in shift.posts if post.role not in CREW]
 
 
 def around_train(shift: Shift, train: str) -> list[Post]:
@@ -36,7 +32,7 @@ def _own_dispatchers(shift: Shift) -> list[Post]:
     """Return those whom the speaker means by "tkl". Where that is unclear, a word is better heard by all of them."""
     post = shift.post
     near = around_train(shift, post.key) if post and post.role in CREW else neighbours(shift)
-    others = [other for other in in_control(shift) if other != post]
+    others = [other for other in in_command(shift) if other != post]
     return near or [other for other in others if other.role is Role.DISPATCHER] or others
 
 

@@ -7,7 +7,8 @@ from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.addressing import around_train, in_control
+from handlers.shift.addressing import around_train
+from handlers.shift.emergencies import in_command
 from handlers.shift.meets import pair_of
 from handlers.shift.plan import Run
 from handlers.shift.punctuality import expected
@@ -52,9 +53,9 @@ async def _tell_ahead(shift: Shift, train: str, lines: list[str], minutes: int |
     """Tell everyone whom the delay concerns, and return their titles. With no timetable, that is every station."""
     run = shift.plan.run(train)
     first = await _first_ahead(shift, run) if run else 0
-    stations = [*around_train(shift, train), *shift.dispatchers(run.way[first:])] if run else in_control(shift)
+    stations = [*around_train(shift, train), *shift.dispatchers(run.way[first:])] if run else in_command(shift)
     told: dict[Post, list[str]] = {
-        post: [] for post in (*(stations or in_control(shift)), shift.leader, *shift.crew(train)) if post
+        post: [] for post in (*(stations or in_command(shift)), shift.leader, *shift.crew(train)) if post
     }
     for stop in (stop for at, stop in run.calls.items() if at >= first) if run and minutes else ():
         for post in shift.dispatchers([stop.call.place]):

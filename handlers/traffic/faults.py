@@ -12,7 +12,7 @@ from handlers.replies import wording
 from handlers.replies.document import clipped
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.addressing import in_control
+from handlers.shift.emergencies import in_command
 from handlers.shift.lateness import when
 from handlers.shift.shift import CREW, Shift
 from knowledge.operations import faults
@@ -43,7 +43,7 @@ async def _enter(shift: Shift, number: int, headline: str, text: str, *also: Per
     """Enter a change to a fault, and tell the dispatchers."""
     quote = [quoted_whole(text)] if text else []
     entry = await shift.log("fault", ": ".join([headline, *quote]), is_traffic=False)
-    told = {each.id: each for each in (*also, *(post.holder for post in in_control(shift))) if each.id != shift.me.id}
+    told = {each.id: each for each in (*also, *(post.holder for post in in_command(shift))) if each.id != shift.me.id}
     for person in told.values():
         by = f"Av {shift.title or shift.me.name}, {shift.time}."
         shift.tell(person, [f"{headline}.", *quote, by], [ShowFaults().button()])

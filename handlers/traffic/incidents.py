@@ -21,7 +21,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import line_state, wall_clock
-from handlers.shift.addressing import in_control
+from handlers.shift.emergencies import in_command
 from handlers.shift.shift import CREW, Shift
 from handlers.shift.traffic_day import traffic_date
 from knowledge.books.book import Book
@@ -128,7 +128,7 @@ class _IncidentForm(Form):
         incident = replace(incident, number=await incidents.add(desk.db, shift.railway, incident))
         text = f"Tillbud {incident.number}, {wording.day(on)} kl. {time}, {quoted_whole(where)}: {quoted_whole(what)}"
         entry = await shift.log("incident", text, is_traffic=False)
-        headline, told = f"Tillbud {incident.number} är infört.", [p for p in in_control(shift) if p != shift.post]
+        headline, told = f"Tillbud {incident.number} är infört.", [p for p in in_command(shift) if p != shift.post]
         for post in told:
             shift.tell(post.holder, [headline, *incident_lines(incident)], [ShowIncidents(incident.number).button()])
         sent = f"Skickat till {wording.all_of(post.holder.name for post in told)}." if told else None

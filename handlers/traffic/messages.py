@@ -15,7 +15,8 @@ from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.addressing import address_of, holders, in_control, is_for, neighbours
+from handlers.shift.addressing import address_of, holders, is_for, neighbours
+from handlers.shift.emergencies import in_command
 from handlers.shift.lateness import when
 from handlers.shift.shift import CREW, Shift, post_name
 from knowledge.core.addresses import Address, Group
@@ -52,7 +53,7 @@ def _likely_addresses(shift: Shift, text: str) -> list[Address]:
     near = {c.train for c in shift.line.claims if post in shift.guarding(c.places)}
     trains = dict.fromkeys(other.key for other in shift.posts if other.role in CREW)
     crews = [Address(train=train) for train in sorted(trains, key=lambda t: (t not in text, t not in near))]
-    stations = [address_of(other) for other in neighbours(shift) or in_control(shift) if other != post]
+    stations = [address_of(other) for other in neighbours(shift) or in_command(shift) if other != post]
     found = [*crews[: max(_MOST_OFFERED - len(stations), 2)], *stations][:_MOST_OFFERED]
     return found if found and len(found) == len(crews) + len(stations) else [*found, Address(group=Group.EVERYONE)]
 

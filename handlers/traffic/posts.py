@@ -156,12 +156,12 @@ async def _take(action: TakePost, desk: Desk) -> Reply:
         handed.append(f"Begäran {request.id} om {request.form} från {request.person.name} väntar på dig.")
     return Reply.of(
         f"Du är {name} ({book.manifest.short_title})",
-        [*lines, *await line_state.overview(shift), *handover.lines],
+        [*handover.first, *lines, *await line_state.overview(shift), *handover.lines],
         warnings=[*inherited, *handed],
         details=[line_state.posts_held(shift)],
         data={"post": name, "book": book.id},
         choices=[*choices, *handover.choices],
-    ).but(chosen_book=book.id)
+    ).but(chosen_book=book.id, urgency=handover.urgency)
 
 
 async def _quit(action: LeavePost, desk: Desk) -> Reply:
