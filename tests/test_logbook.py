@@ -23,7 +23,8 @@ async def test_a_fault_is_open_across_days_until_it_is_mended(manned):
     assert (reply.data["fault"], told(reply)) == (1, ["a", "b"])
     await manned("@a felanmäl lampan på perrongen")
     manned.clock.advance(days=3)
-    await manned("@a fel 1 är inte åtgärdat", "@a felanmälan 1 åtgärdad i morgon")
+    await manned("@a fel 1 är inte åtgärdat", "@a felanmälan 1 åtgärdad i morgon", "@a fel, 1 klart")
+    await manned("@a felanmälan av signaler", "@a felanmäl inte")
     reply = await manned("@a läget")
     assert (reply.data["faults"], "Co 12 kärvar" in reply.text) == ([1, 2], True)
     assert (await manned("@a fel 1 åtgärdat: smorde låset", "@a läget")).data["faults"] == [2]
@@ -40,6 +41,15 @@ async def test_whoever_takes_over_gets_what_is_open_and_the_register_says_so(man
     assert [part for part in ("växel två går trögt", "visslan", "träd", "S10 nr 1", "§ 62") if part not in text] == []
     last = (await manned("@d tågföljdsbok")).documents[0].blocks[0].rows[-1][-1]
     assert last == f"Tar över posten tkl Bro. Har fått del av: hinder Bro—Dal (träd); order 1; fel 1; anteckning {note}"
+
+
+async def test_an_alarm_and_a_stop_call_are_handed_over_with_sound(manned):
+    await manned("@b klart 1 från Åby", "@a 1 ut", "@f larm", "@f larm en älg", "@a meddela 1", "@a stoppa alla tåg")
+    crew, tkl = await manned("@g jag är förare 1"), await manned("@d jag är tkl Bro")
+    assert (crew.working[0], crew.urgency, tkl.urgency) == ("STOPP: stanna tåg 1 genast!", "danger", "danger")
+    assert ("en älg" in tkl.text, tkl.choices[0]) == (True, "kvittera larm")
+    assert "Har fått del av: larm 1; stopp för alla tåg" in (await manned("@d tågföljdsbok")).working[-1]
+    assert (await manned("statistik")).data["alarms"] == 1
 
 
 async def test_an_incident_is_filled_in_and_printed_with_the_entries_around_it(manned):
@@ -89,7 +99,7 @@ async def test_statistics_count_the_register_as_it_now_stands(manned):
         assert await figures(period) == [2, 6, 100, 1], period
     for period in ("", "juni", "2025", "förra månaden"):
         assert await figures(period) == [0, 0, None, 0], period
-    assert [(await manned(f"statistik {text}")).status for text in ("2026-13", "31 juni", "2030")] == ["refused"] * 3
+    assert [(await manned(f"statistik {text}")).status for text in ("2026-13", "2030", "veckan")] == ["refused"] * 3
     [sheet] = (await manned("statistik juli")).documents[0].blocks
     assert [row[:3] for row in sheet.rows] == [["2026-07-01", 2, 6], ["Summa", 2, 6]]
 

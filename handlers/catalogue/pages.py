@@ -28,7 +28,10 @@ _LOOK_UP: Final = Page("slå upp", "hastighet, bromstal, lutning och linjen", "u
 _STATIONS: Final = Page("på stationen", "spår, bemanning, nycklar och bromsprov", also="plats")
 _RULES: Final = Page("regler och ord", "bestämmelser, säo, förkortningar och böcker")
 _CREW: Final = Page(
-    "tågpersonal", "tågkontroll, vagnlista och dina order", "förare, tbfh, tågbefälhavare", "jag är, order, kvittera"
+    "tågpersonal",
+    "tågkontroll, vagnlista och dina order",
+    "förare, tbfh, tågbefälhavare",
+    "jag är, order, kvittera, meddela, försening, felanmälan, tillbud",
 )
 _DISPATCHER: Final = Page("tkl", "tåganmälan, hinder och tågföljdsbok", "tågklarerare", "jag är, begär, klart, ut, in")
 _FORMS: Final = Page("blanketter", "skriv och kvittera order", "blankett")

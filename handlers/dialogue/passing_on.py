@@ -21,6 +21,7 @@ from handlers.language.action import actions_of
 from handlers.language.actions.messages import AnswerWord, SendWord
 from handlers.language.phrases import listed
 from handlers.language.tokens import bare, tokenize
+from handlers.language.verbatim import Verbatim
 from handlers.replies.reply import Closeness, Reply, Status
 from handlers.shift.shift import Shift
 from handlers.traffic.messages import ways_to_send
@@ -51,8 +52,9 @@ def _is_unsure(text: str, heard: Candidate, reply: Reply) -> bool:
 async def with_ways_to_send(done: Done, text: str, heard: Candidate, desk: Desk) -> Done:
     """Add "skicka till …" for someone with a post, if the bot is not sure of what they typed."""
     reply, request = done.reply, heard.request
-    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], SendWord | AnswerWord):
-        # A word that could not be sent has its own ways on.
+    action = request.clauses[0].actions[0] if isinstance(request, Acting) else None
+    if isinstance(action, SendWord | AnswerWord) or (isinstance(action, Verbatim) and not action.text):
+        # A word that could not be sent has its own ways on, and a bare command has nothing to pass on.
         return replace(done, thread=done.thread.with_spares(reply.choices))
     if not text or not _is_unsure(text, heard, reply) or not desk.is_member:
         return done

@@ -96,7 +96,7 @@ async def overview(shift: Shift) -> list[str]:
     for order in shift.orders:
         if order.effect(SingleLine) or order.content.is_for_all:
             lines.append(f"• {order.label}: {in_short(order)}.")
-    lines += [f"• {each}" for each in announced_delays(shift)]
+    lines += [f"• {each}" for each in announced_delays(shift.delays.values())]
     loans = await railways.key_loans(shift.desk.db, shift.railway)
     lines += [f"• Huvudnyckel, {loan.place} och tåg {loan.train}: {KEY_STATES[loan.state]}." for loan in loans]
     return lines

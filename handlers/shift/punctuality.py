@@ -1,6 +1,6 @@
 """Delays: the reports against the timetable."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from handlers.replies import wording
@@ -10,6 +10,7 @@ from handlers.shift.plan import Run
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import clock, difference, minutes
 from knowledge.core.traffic import Claim
+from knowledge.operations.delays import Delay
 
 
 def lateness(late: int) -> str:
@@ -57,5 +58,5 @@ def last_delay(shift: Shift, run: Run, reports: Sequence[tuple[Current, int]]) -
     return expected(announced.minutes) if announced else ""
 
 
-def announced_delays(shift: Shift) -> list[str]:
-    return [f"Tåg {each.train} {expected(each.minutes)}." for each in shift.delays.values()]
+def announced_delays(delays: Iterable[Delay]) -> list[str]:
+    return [f"Tåg {each.train} {expected(each.minutes)}." for each in delays]

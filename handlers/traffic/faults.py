@@ -21,6 +21,8 @@ from knowledge.operations.people import Person
 
 _IN_SHORT: Final = 120
 _MOST_SHOWN: Final = 10
+# In `läget`, the older ones are folded away.
+FAULTS_IN_SIGHT: Final = 5
 
 
 def fault_lines(shift: Shift, listed: list[Fault]) -> list[str]:

@@ -41,6 +41,10 @@ def _holder(post: Post) -> str:
     return _who(post_name(post.role, post.key), post.holder)
 
 
+def _post_name(address: Address) -> str:
+    return address_name(replace(address, role=address.role or Role.DRIVER) if address.train else address)
+
+
 def _answers(word: Word) -> list[Button]:
     return [AnswerWord(word=word.id).button(), AnswerWord("uppfattat", word.id).button()]
 
@@ -93,7 +97,7 @@ async def _pass_on(shift: Shift, text: str, to: dict[Address, dict[Person, str]]
             await words.note_received(db, word, person)
             shift.tell(person, lines, _answers(word), asks=True)
         got |= people
-    unheld = [address_name(address) for address, people in to.items() if not people]
+    unheld = [_post_name(address) for address, people in to.items() if not people]
     # The register's texts name posts and no people, so that a member can be erased.
     posts = [post_name(post.role, post.key) for post in shift.posts if post.holder in got]
     names = wording.all_of([*posts, *(f"{name} (ingen på posten)" for name in unheld)]) or "en medlem utan post"
@@ -146,7 +150,7 @@ async def _send(action: SendWord, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     to = [_addressed(shift, address, action.text) for address in action.to]
     if not action.text:
-        raise Incomplete(action, f"Skriv meddelandet till {wording.all_of(map(address_name, to))}.", ["avbryt"])
+        raise Incomplete(action, f"Skriv meddelandet till {wording.all_of(map(_post_name, to))}.", ["avbryt"])
     await _refuse_second_tap(shift, action.text, to)
     people = {address: {post.holder: _holder(post) for post in holders(shift, address)} for address in to}
     return await _pass_on(shift, action.text, people)

@@ -25,7 +25,7 @@ from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
 from handlers.traffic.crews import awaited_receipts, current_train, hand_over_orders
 from handlers.traffic.entering import whereabouts
-from handlers.traffic.faults import fault_lines
+from handlers.traffic.faults import FAULTS_IN_SIGHT, fault_lines
 from handlers.traffic.handover import hand_over
 from handlers.traffic.leaving import leave
 from knowledge.books.book import Book
@@ -185,6 +185,7 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     unsigned = f"Order som tågpersonal inte har kvitterat: {', '.join(map(str, sorted(waiting)))}."
     requests = await orders.requests(desk.db, shift.railway)
     open_faults = await faults.still_open(desk.db, shift.railway)
+    broken = fault_lines(shift, open_faults[::-1])
     steps = await steps_for(shift, shift.post) if shift.post else []
     claims = [
         {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
@@ -193,12 +194,13 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     ]
     return Reply.of(
         f"Läget {shift.time}, {shift.book.manifest.short_title}",
-        [*await line_state.overview(shift), *fault_lines(shift, open_faults), line_state.posts_held(shift)],
+        [*await line_state.overview(shift), *broken[:FAULTS_IN_SIGHT], line_state.posts_held(shift)],
         warnings=[
             unsigned if waiting else None,
             *(f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests),
         ],
-        details=[f"Tåg {train} saknar order {', '.join(map(str, its))}." for train, its in lacking.items() if its],
+        details=broken[FAULTS_IN_SIGHT:]
+        + [f"Tåg {train} saknar order {', '.join(map(str, its))}." for train, its in lacking.items() if its],
         data={"claims": claims, "faults": [fault.number for fault in open_faults], "book": shift.book.id},
         choices=[*steps, *(ShowOrders(order.number).button() for order in shift.orders if order.lasts)],
     )

@@ -176,7 +176,9 @@ class Tracks:
     def _drawn(self, ways: Sequence[Way], shown: Collection[str], claims: Sequence[Claim]) -> Schematic:
         ends = {place for claim in self._claims for place in (claim.start, claim.end)}
         shown = {*shown, *self._bounds, *ends}
-        notes = [*(wording.sentence(phrase(claim)) for claim in claims), *announced_delays(self._shift)]
+        trains = self._shift.delays.keys() if claims is self._claims else {claim.train for claim in claims}
+        late = (delay for train, delay in self._shift.delays.items() if train in trains)
+        notes = [*(wording.sentence(phrase(claim)) for claim in claims), *announced_delays(late)]
         return Schematic([self._strip(way, shown) for way in ways], notes, emergencies=self._emergencies)
 
     def whole(self) -> Schematic:

@@ -10,15 +10,26 @@ from handlers.language.periods import Period, Span, take_period
 from handlers.language.tokens import bare, pattern
 from handlers.language.verbatim import Verbatim, has_colon, text_after
 from handlers.language.words import Words
+from handlers.replies.interrupts import Refused
 
 _FAULT: Final = "fel, felet, felanmälan, felanmälning, felanmälningen"
 _MENDED: Final = """åtgärdat, åtgärdad, åtgärdade, åtgärda, lagat, lagad, fixat, fixad, avhjälpt, reparerat, reparerad,
-    löst, avslutat, avslutad"""
+    löst, avslutat, avslutad, klart, klar"""
 _REMAINS: Final = "kvarstår, kvar, består"
-_ASKS: Final = f"{QUESTION_WORDS}, lista"
+# With no colon, a text that opens with one of these is about the command.
+_ASKS: Final = f"{QUESTION_WORDS}, lista, av, till, enligt, regler, inte, ej, om det, imorgon, i morgon"
+_WHICH_PERIOD: Final = "Statistik finns för en dag, en månad eller ett år. Skriv till exempel ”statistik 5 juli”."
+_NUMBER: Final = pattern(r"(?:nr\.? ?|nummer )?([0-9]{1,6})(?![0-9])")
 _ABOUT_A_NUMBER: Final = pattern(
     rf"(?:nr\.? ?)?[0-9]+(?: pdf| som pdf|.*\b(?:{'|'.join(map(str.strip, f'{_MENDED}, {_REMAINS}'.split(',')))})\b.*)?"
 )
+
+
+def _fault_number(words: Words) -> int | None:
+    """Take the number straight after the cue. In "fel, 1 klart" it is a train's."""
+    found = words.match_at(_NUMBER, words.cue.last + 1)
+    words.is_pointed = bool(found)
+    return int(found[1]) if found else None
 
 
 @dataclass(frozen=True)
@@ -91,7 +102,7 @@ class ShowFault(View):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         words.take("visa")
-        return cls(number) if (number := words.number()) else None
+        return cls(number) if (number := _fault_number(words)) else None
 
     def spelled(self) -> str:
         return f"fel {self.number}"
@@ -107,7 +118,7 @@ class MendFault(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if not words.take(_MENDED) or (number := words.number()) is None:
+        if not words.take(_MENDED) or (number := _fault_number(words)) is None:
             return None
         words.take_verb()
         return cls(number, free_text.checked_rest(words) if has_colon(words) else free_text.reason(words))
@@ -128,7 +139,7 @@ class ReopenFault(Action):
     def read(cls, words: Words) -> Self | None:
         if not words.take(f"{_REMAINS}, är kvar, är inte åtgärdat, inte åtgärdat, ej åtgärdat"):
             return None
-        return cls(number) if (number := words.number()) else None
+        return cls(number) if (number := _fault_number(words)) else None
 
     def spelled(self) -> str:
         return f"fel {self.number} kvarstår"
@@ -160,5 +171,8 @@ class ShowStatistics(View):
     def read(cls, words: Words) -> Self:
         period = take_period(words)
         words.take_all("visa, för, från, över, under, i, som xlsx, som excel, xlsx, excel")
+        if words.cue.first == 0 and words.has_left:
+            words.use(0, len(words.tokens) - 1)
+            words.fault = Refused(_WHICH_PERIOD, ["statistik", "statistik månaden", "statistik i år"])
         spans = {"månadsstatistik": Span.MONTH, "årsstatistik": Span.YEAR}
         return cls(period or Period(spans.get(words.cue.phrase, Span.DAY)))

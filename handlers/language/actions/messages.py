@@ -130,7 +130,7 @@ class AnswerWord(Verbatim):
 
     @classmethod
     def read(cls, words: Words) -> "Verbatim | None":
-        if words.cue.phrase == "svar" and not has_colon(words):
+        if not has_colon(words) and (words.cue.phrase == "svar" or words.peek("på, inte, ej", words.next)):
             return None
         named = Words(words.text, words.tokens, words.cue, words.scene)
         if not has_colon(words) and (to := _addresses(named)) and _ends_address(named, max(named.taken)):
