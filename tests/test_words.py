@@ -117,7 +117,7 @@ async def test_a_delay_is_read_in_many_wordings(out):
         ("@f vi ligger sju minuter efter", 7),
         ("@f vi kommer 5-10 min för sent till Dal men kör på", 10),
         ("@f vi blir sena 12", 12),
-        ("@f vi blir lite sena", None),
+        ("@f hej, vi ser ut att bli lite sena", None),
         ("@a 1 är försenat med 1 tim 20 min", 80),
         ("@a tåg 1 kommer en halvtimme senare", 30),
     ]:
@@ -125,7 +125,7 @@ async def test_a_delay_is_read_in_many_wordings(out):
     for said in (
         "vi blir inte 10 min sena",
         "vi blir sena i morgon",
-        "vi fikar sen",
+        "vi kommer sen",
         "bussen är 5 min sen",
         "2 är sen",
     ):

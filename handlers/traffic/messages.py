@@ -168,7 +168,6 @@ async def _answer(action: AnswerWord, desk: Desk) -> Reply:
         asked = f"Skriv ditt svar till {_who(word.post, word.sender)}."
         raise Incomplete(replace(action, word=word.id), asked, ["avbryt"])
     address = word.sender_address or Address()
-    await _refuse_second_tap(shift, action.text, [address])
     posts = [post for post in shift.posts if post.holder.id == word.sender.id] or holders(shift, address)
     people = {post.holder: _holder(post) for post in posts} if word.sender_address else {word.sender: word.sender.name}
     return await _pass_on(shift, action.text, {address: people}, word)

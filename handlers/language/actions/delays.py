@@ -9,7 +9,7 @@ from handlers.language.marks import Mark, mark_at
 from handlers.language.numerals import cardinal
 from handlers.language.phrases import Hit
 from handlers.language.places import is_plainly_place, place_at
-from handlers.language.tokens import pattern
+from handlers.language.tokens import COURTESY, pattern
 from handlers.language.words import Words
 from handlers.replies.interrupts import Refused
 
@@ -26,11 +26,13 @@ _LONGEST: Final = 12 * 60
 _AROUND: Final = """ca, cirka, ungefär, runt, omkring, typ, drygt, dryga, minst, nog, troligen, kanske, antagligen,
     förmodligen, lite, något, rejält, kraftigt, ganska, några minuter, med, på, en, vi, jag,
     tåget, det, nu, just nu, tyvärr, nästan, uppskattningsvis, tror, att"""
-_VERBS: Final = """kommer att bli, kommer bli, kommer att vara, kommer vara, ser ut att bli, verkar bli, väntas bli,
-    beräknas bli, lär bli, räknar med, räkna med, blir, bli, är, e, ligger, går, kommer, väntas, beräknas, har, får,
+_BEING: Final = "blir, bli, är, e, vara"
+_VERBS: Final = """ser ut, verkar, lär, räknar med, räkna med, ligger, går, kommer, väntas, beräknas, har, får,
     avgår, ankommer"""
 _AFTER: Final = """pga, p g a, på grund av, eftersom, för att, då, orsak, men, fast, i dag, idag, tyvärr, tror jag,
     ungefär, typ, kanske, minst, än tidtabellen, än planerat, än beräknat, in, fram, ut"""
+# These cues, by their beginnings, can mean nothing else.
+_PLAIN: Final = ("försen", "för sen", "sent", "efter tid")
 # These mean a delay only beside a length of time.
 _VAGUE: Final = ("senare", "efter")
 # In words: how far after the cue its length of time may begin.
@@ -125,10 +127,10 @@ class AnnounceDelay(Action):
         if minutes is not None and words.taken.isdisjoint({cue.first - 1, *range(cue.last + 1, cue.last + _REACH)}):
             return None
         train = (named := words.train()) or words.scene.own_train
-        has_verb = _take_before_reason(words, _VERBS)
-        _take_before_reason(words, _AROUND)
+        is_said_to_be = _take_before_reason(words, _BEING) and cue.phrase not in _VAGUE
+        _take_before_reason(words, f"{_VERBS}, {_AROUND}, {COURTESY}")
         # Some cues also tell when, as in "vi tar vatten sen".
-        is_sure = minutes is not None or cue.phrase.startswith("försen") or (has_verb and cue.phrase not in _VAGUE)
+        is_sure = minutes is not None or (cue.phrase.startswith(_PLAIN) and len(words.taken) > 1) or is_said_to_be
         if not train or not is_sure or any(i < cue.first and not mark_at(words.tokens, i) for i in words.left()):
             return None
         if minutes is not None and not 0 < minutes <= _LONGEST:
@@ -157,7 +159,7 @@ class TakeBackDelay(Action):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         train = words.train_or_own()
-        words.take_all(f"{_VERBS}, vi, jag, nu, igen, längre, ändå, trots allt, åter, hinner")
+        words.take_all(f"{_BEING}, {_VERBS}, vi, jag, nu, igen, längre, ändå, trots allt, åter, hinner")
         words.is_thin = True
         return cls(train) if train else None
 
