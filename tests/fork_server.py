@@ -18,7 +18,7 @@ from handlers.catalogue import catalogue
 from knowledge import workers
 from tests.forking import worker_command
 
-LIBRARIES = ("anyio._backends._asyncio", "httpcore", "openpyxl", "typst")
+LIBRARIES = ("openpyxl", "typst")
 
 
 def run_python(arguments):

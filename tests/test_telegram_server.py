@@ -46,6 +46,19 @@ async def test_a_socks_proxy_is_refused_in_one_line(idle_api, monkeypatch):
     assert (idle_api.log.count("\n"), "ALL_PROXY" in idle_api.log, "hidden" in idle_api.log) == (1, True, False)
 
 
+async def test_a_proxys_refusal_is_logged_without_its_password(idle_api, monkeypatch):
+    async def refuse(reader, writer):
+        await reader.readuntil(b"\r\n\r\n")
+        writer.write(b"HTTP/1.1 407 Who\r\nContent-Length: 0\r\n\r\n")
+        writer.close()
+
+    async with await asyncio.start_server(refuse, "127.0.0.1", 0) as proxy:
+        behind_proxy(monkeypatch, HTTPS_PROXY=f"me:hidden@127.0.0.1:{proxy.sockets[0].getsockname()[1]}")
+        await idle_api.start(wait=False, api_url=idle_api.url.replace("http:", "https:"))
+        await idle_api.until(lambda: "407" in idle_api.log)
+    assert "hidden" not in idle_api.log
+
+
 async def test_health_fails_while_replies_do_not_get_out(api, run):
     api.interfere = lambda method, _: failure(502, "Bad Gateway") if method == "sendMessage" else None
     api.write(5, "bok")

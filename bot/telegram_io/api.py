@@ -3,15 +3,16 @@
 import json
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from dataclasses import dataclass
 from http import HTTPStatus
 from typing import Any, Final
 from urllib.parse import urlsplit
 from urllib.request import getproxies, proxy_bypass
 
-import httpx
+import aiohttp
 from telegram import Bot
-from telegram.error import BadRequest, ChatMigrated, Conflict, Forbidden, NetworkError, RetryAfter
-from telegram.request import HTTPXRequest
+from telegram.error import BadRequest, ChatMigrated, Conflict, Forbidden, NetworkError, RetryAfter, TimedOut
+from telegram.request import BaseRequest, RequestData
 from yarl import URL
 
 from bot import certificates
@@ -59,11 +60,47 @@ def _is_from_telegram(body: bytes) -> bool:
     return isinstance(answer, dict) and ("result" in answer or answer.get("ok") is False)
 
 
-class _Request(HTTPXRequest):
-    """Corrects three readings of a status. The library would take a 404, or a proxy's 401, for a revoked token."""
+@dataclass
+class _Request(BaseRequest):
+    """Carries the library's calls over aiohttp, since with its default, httpx, they cost more than the answers do.
 
-    async def do_request(self, url: str, method: str, *arguments: Any, **options: Any) -> tuple[int, bytes]:
-        status, body = await super().do_request(url, method, *arguments, **options)
+    It also corrects three readings of a status: the library would take a 404, or a proxy's 401, for a revoked token.
+    """
+
+    session: aiohttp.ClientSession
+    read_timeout: float = 0
+
+    async def initialize(self) -> None:
+        """Do nothing: `open_bot` opens and closes the session."""
+
+    shutdown = initialize
+
+    async def do_request(
+        self,
+        url: str,
+        method: str,
+        request_data: RequestData | None = None,
+        read_timeout: Any = None,
+        *_: Any,
+        **__: Any,
+    ) -> tuple[int, bytes]:
+        call, seconds = request_data or RequestData(), self.read_timeout
+        form = aiohttp.FormData(call.json_parameters, quote_fields=False)
+        for name, (filename, content, kind) in call.multipart_data.items():
+            form.add_field(name, content, filename=filename, content_type=kind)
+        patience = read_timeout if isinstance(read_timeout, int | float) else seconds
+        # The wait for an answer begins when all is sent, so an upload that stalls needs a limit of its own.
+        timeout = aiohttp.ClientTimeout(20 * seconds if call.contains_files else None, seconds, patience)
+        try:
+            async with self.session.request(method, url, data=request_data and form, timeout=timeout) as response:
+                status, body = response.status, await response.read()
+        except TimeoutError as error:
+            raise TimedOut from error
+        except aiohttp.ClientResponseError as error:
+            # Its own text has the proxy's address, with the password.
+            raise NetworkError(f"{type(error).__name__}: {error.status} {error.message}") from None
+        except aiohttp.ClientError as error:
+            raise NetworkError(cause(error)) from error
         is_file = method == "GET" and status == HTTPStatus.OK
         if status == HTTPStatus.NOT_FOUND:
             raise NotFound("404, no Bot API there: check TKLBOT_API_URL and TKLBOT_TOKEN")
@@ -78,15 +115,7 @@ class _Request(HTTPXRequest):
 async def open_bot(root: str, token: str, timeout_seconds: float) -> AsyncIterator[Bot]:
     """One client takes in and sends, so that a proxy or a fault is the same to both."""
     root, proxy, trusted = root.rstrip("/"), proxy_for(root), certificates.trusted()
-    request = _Request(
-        connect_timeout=timeout_seconds,
-        read_timeout=timeout_seconds,
-        write_timeout=timeout_seconds,
-        pool_timeout=timeout_seconds,
-        media_write_timeout=2 * timeout_seconds,
-        proxy=httpx.Proxy(str(proxy), ssl_context=trusted if proxy.scheme == "https" else None) if proxy else None,
-        # httpx would fail on a socks proxy in the environment, even on one that NO_PROXY turns off.
-        httpx_kwargs={"verify": trusted, "trust_env": False, "follow_redirects": True},
-    )
-    async with request:
+    connector, headers = aiohttp.TCPConnector(ssl=trusted, keepalive_timeout=5), {"User-Agent": BaseRequest.USER_AGENT}
+    async with aiohttp.ClientSession(connector=connector, headers=headers, proxy=proxy) as session:
+        request = _Request(session, timeout_seconds)
         yield Bot(token, f"{root}/bot", f"{root}/file/bot", request=request, get_updates_request=request)

@@ -26,7 +26,7 @@ _NO_TOKEN: Final = (
 async def _take_in_and_dispatch(intake: Intake, process: Process) -> None:
     async with asyncio.TaskGroup() as tasks:
         if process.settings.webhook_url:
-            # A bot that polls needs no aiohttp.
+            # A bot that polls needs no web server.
             from bot.telegram_io.webhook import listen
 
             taking = tasks.create_task(listen(intake, process.settings))
