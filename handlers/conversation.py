@@ -68,7 +68,7 @@ async def _respond(message: Message, desk: Desk, session: Session, thread: Threa
         thread = thread.but(question=None)
     railway = desk.shelf.books.get(railways.parts(session.railway or "")[1])
     step = Step(draft, desk.library, desk.now) if draft else None
-    trains = await _trains_at_hand(desk) if may_spell_train(message.text) else frozenset()
+    trains = await _trains_at_hand(desk) if railway is None or may_spell_train(message.text) else frozenset()
     situation = Situation(
         *(desk.library, thread, railway, step, session.train),
         trains=trains,

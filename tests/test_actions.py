@@ -44,7 +44,6 @@ async def test_a_signature_goes_into_the_register(say, ending, signature):
         ("1654 in om allt är med", "villkor"),
         ("1654 snart inne", "senare"),
         ("1654 in säger föraren", "andrahandsuppgift"),
-        ("har 1654 kommit in", "fråga"),
         ("ankom 1654", "fråga"),
         ("1654 in utan problem", "”utan problem”"),
         ("1654 in ❌", "”❌”"),

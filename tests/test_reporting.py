@@ -124,7 +124,7 @@ async def test_a_new_traffic_day_keeps_a_train_that_is_still_out(say):
 
 async def test_a_question_records_nothing_but_klart_with_a_question_mark_is_a_request(say):
     reply = await say(*POSTS, *OUT, "@nka 1652 in?")
-    assert (reply.status, reply.notices, await claims(say)) == ("ask", (), [("running", "1652")])
+    assert (reply.status, reply.notices, await claims(say)) == ("answer", (), [("running", "1652")])
     assert (await say("@nka klart 1651 till Sf?")).data["report"] == "ask"
 
 

@@ -64,6 +64,8 @@ ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
     (readers.verbatim_texts, Fit.EXACT),
     (readers.awaited_texts, Fit.EXACT),
     (readers.forms, Fit.EXACT),
+    (readers.order_sentences, Fit.EXACT),
+    (readers.train_questions, Fit.EXACT),
     (readers.actions, Fit.EXACT),
     (readers.missing_values, Fit.EXACT),
     (readers.commands, Fit.EXACT),

@@ -9,6 +9,7 @@ from handlers.catalogue import catalogue, entry_named, in_book
 from handlers.catalogue.entries import Subject
 from handlers.dialogue.asking import MOST_WORDS, asks_about_action, asks_about_form
 from handlers.dialogue.entrance import long_list
+from handlers.dialogue.order_sentences import effect_described, is_plainly_order
 from handlers.dialogue.packing import unpack
 from handlers.dialogue.requests import (
     Acting,
@@ -25,9 +26,10 @@ from handlers.dialogue.requests import (
     is_emergency,
 )
 from handlers.dialogue.thread import Thread
+from handlers.dialogue.train_questions import train_question
 from handlers.dialogue.understanding import NotUnderstood, Understood, understand
 from handlers.forms.engine import Step
-from handlers.forms.opening import form_named, line_after
+from handlers.forms.opening import form_for, form_named, line_after
 from handlers.language.action import Action, View, actions_of
 from handlers.language.actions.emergencies import AnswerStop, RaiseAlarm, calls_alarm
 from handlers.language.actions.posts import TakePost
@@ -78,7 +80,7 @@ class Situation:
     step: Step | None = None
     # The train whose crew the speaker is in.
     own_train: str = ""
-    # Those on the line or with a crew. They are loaded only for a message that may spell one out.
+    # Those on the line or with a crew. They are loaded only for a message that may spell one out, or without a post.
     trains: frozenset[str] = frozenset()
     # The speaker has an alarm open, and has lately said something in it.
     has_alarmed: bool = False
@@ -172,6 +174,27 @@ def forms(said: Utterance) -> Iterator[Candidate]:
         return
     if situation.step or not asks_about_form(said.whole, form, situation.library.book):
         yield said.taken_for(OpeningForm(form, line_after(form, said.whole), said.dictation))
+
+
+def order_sentences(said: Utterance) -> Iterator[Candidate]:
+    """Read the message as an order's description. It yields to an action as it stands, unless that is its reason."""
+    effect = effect_described(said.whole, said.scene, has_post=said.situation.railway is not None)
+    if effect is None or said.named or (form := form_for(effect)) is None:
+        return
+    done = [each.actions[0] for each in said.clauses if not each.fault and (each.goes_ahead or _is_only_marked(each))]
+    if not done or (all(action.protects for action in done) and is_plainly_order(said.whole, effect)):
+        yield said.taken_for(OpeningForm(form, said.whole, said.dictation, effect))
+
+
+def train_questions(said: Utterance) -> Iterator[Candidate]:
+    """Read a question about a train, unless the message is an action as it stands."""
+    situation = said.situation
+    if said.named or any(clause.goes_ahead and clause.is_pointed and not clause.fault for clause in said.clauses):
+        return
+    if said.clauses and all(clause.is_exact and not clause.fault for clause in said.clauses):
+        return
+    if clause := train_question(said.text, said.scene, situation.trains, has_post=situation.railway is not None):
+        yield said.taken_for(Acting((clause,)))
 
 
 def actions(said: Utterance) -> Iterator[Candidate]:
@@ -273,6 +296,12 @@ def carried_by(button: Button, shelf: Shelf) -> Acting | TableQuestion | None:
     if book and subject and book.places.keys() >= set(request.places) and book.engines.keys() >= set(request.engines):
         return TableQuestion(Understood(request, subject, book, plain=True))
     return None
+
+
+def _is_only_marked(clause: Clause) -> bool:
+    """Whether it is a whole action but for words such as "inte" or "imorgon"."""
+    marked = {key for each in clause.marks for key in keys(each.text)}
+    return clause.is_pointed and all(key in marked or key.isdigit() for run in clause.leftover for key in keys(run))
 
 
 def _reports_train(text: str, situation: Situation) -> bool:

@@ -17,6 +17,7 @@ from handlers.questions.terms import Meaning
 from handlers.replies.interrupts import Interrupt
 from knowledge.books.book import Book
 from knowledge.books.finding.scoring import ScoredRow
+from knowledge.core.effects import Effect
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class OpeningForm:
     # What follows the form's name, for its fields to share out.
     line: str
     dictation: Dictation = field(default_factory=Dictation)
+    # Set when the line is a whole sentence that asks for this effect.
+    effect: type[Effect] | None = None
 
 
 @dataclass(frozen=True)

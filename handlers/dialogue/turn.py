@@ -67,8 +67,8 @@ async def take_turn(heard: Candidate, desk: Desk, draft: Draft | None, thread: T
             return await _act(decision, desk, run, thread, asked)
         case Answer():
             return await _answer(decision, desk, run, thread)
-        case OpeningForm(form, line, dictation):
-            return _done(await run.start(form, line, dictation), Thread())
+        case OpeningForm(form, line, dictation, effect):
+            return _done(await run.start(form, line, dictation, effect), Thread())
         case FieldAnswer(given):
             return _done(await run.take(given), Thread())
         case RepeatStep(why):

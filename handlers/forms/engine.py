@@ -6,21 +6,28 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Final
 
-from handlers.catalogue import has_answers
+from handlers.catalogue import catalogue, has_answers
 from handlers.catalogue.desk import Desk
 from handlers.forms.form import Answers, Field, Form, Setting
 from handlers.forms.opening import forms
 from handlers.forms.prefill import split_line
+from handlers.forms.sentences import Described, described
+from handlers.forms.suggestions import suggest
 from handlers.language.answers import Short
 from handlers.language.dictation import Dictation
 from handlers.language.library import Library
-from handlers.language.tokens import bare
+from handlers.language.phrases import Hit
+from handlers.language.tokens import bare, tokenize
+from handlers.language.trains import WhichTrain
+from handlers.language.words import Scene, Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.replies.risks import Cover, Risk
 from handlers.shift.lateness import too_old
+from handlers.shift.shift import Shift
 from knowledge.books.book import Book
+from knowledge.core.effects import Effect
 from knowledge.operations.sessions import Draft
 
 CONFIRM: Final = "confirm"
@@ -140,7 +147,8 @@ class FormRun:
         lead = f"Du har redan påbörjat {self._draft.form}. Gör klart det, eller skriv ”avbryt” och börja om."
         return await self._prompt(self._draft, [lead], status)
 
-    async def start(self, form: Form, line: str, dictation: Dictation) -> Outcome:
+    async def start(self, form: Form, line: str, dictation: Dictation, effect: type[Effect] | None) -> Outcome:
+        """With an `effect`, the line is a sentence that asks for it."""
         try:
             home = await form.permit(self._desk)
         except Interrupt as refusal:
@@ -149,10 +157,26 @@ class FormRun:
             return busy
         book = next((book for book in (home, *self._desk.shelf.books.values()) if has_answers(form, book)), home)
         line, given = form.prepared(line)
-        draft = Draft(form.name, book.id, dict(given), form.fields[0].name, "")
-        parts, left = split_line(form, line, self._setting(draft))
+        given = {**((effect and form.achieves(effect)) or {}), **given}
+        draft = Draft(form.name, book.id, given, form.fields[0].name, "")
+        parts, left = ({}, "") if effect else split_line(form, line, self._setting(draft))
+        if "train" not in parts and (effect or self._desk.is_member):
+            scene = Scene(self._desk.library, book, catalogue().vocabulary, dictation=dictation)
+            words = Words(line, tokenize(line), Hit("", 0, -1), scene)
+            if (said := described(form, words)).trains or effect:
+                return await self._from_sentence(draft, said, words.fault)
         parts |= {f.name: dictation.spoken(parts[f.name]) for f in form.fields if f.is_verbatim and f.name in parts}
         return await self._fill(draft, parts, [f"Jag förstod inte {wording.quoted(left)}."] if left else [])
+
+    async def _from_sentence(self, draft: Draft, said: Described, fault: Interrupt | None) -> Outcome:
+        """A doubtful place is left for its step to ask about."""
+        form = forms()[draft.form]
+        if fault and not isinstance(fault, WhichTrain):
+            return await self._fill(draft, replace(said, places=(), former="").parts(form), fault.reply.lines)
+        if fault:
+            return await self._fill(draft, replace(said, trains=[]).parts(form), fault.reply.lines)
+        remarks = await suggest(said, form, await Shift.open(self._desk, self._book(draft)))
+        return await self._fill(draft, said.parts(form), remarks)
 
     async def _open(self, before: Reply, opening: Opening) -> Outcome:
         """The next form of a procedure follows on the reply that leads to it."""

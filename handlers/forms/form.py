@@ -12,6 +12,7 @@ from handlers.catalogue.entries import Entry
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
+from knowledge.core.effects import Effect
 from knowledge.operations.order_content import as_lines
 
 # By field name, as JSON values. A skipped field is None. A key that begins with "_" is no field, but rides along.
@@ -111,6 +112,10 @@ class Form(Entry, ABC):
     async def cautions(self, desk: Desk, book: Book, answers: Answers) -> list[str]:
         """The remarks, with those that depend on the traffic."""
         return self.remarks(answers)
+
+    def achieves(self, effect: type[Effect]) -> Answers | None:
+        """Return the answers with which it has the effect, or None if it cannot have it."""
+        return None
 
     def prepared(self, line: str) -> tuple[str, Answers]:
         """A form on one line, without the words that the form itself reads; and the answers that those give."""

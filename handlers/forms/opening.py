@@ -6,6 +6,7 @@ from functools import cache
 from handlers.catalogue import catalogue
 from handlers.forms.form import Form
 from handlers.language.tokens import bare, pattern
+from knowledge.core.effects import Effect
 
 
 @cache
@@ -24,6 +25,12 @@ def opening_of(name: str) -> re.Pattern[str]:
     return pattern(
         rf"(?:(?:ny|skriv|order|blankett|en) )*(?:{'|'.join(filter(None, (spelt, form.also)))})(?!(?<=\w)\w)"
     )
+
+
+def form_for(effect: type[Effect]) -> Form | None:
+    """Return the form that has the effect. A procedure goes first, since it gives all the orders that are needed."""
+    able = (form for form in forms().values() if form.achieves(effect) is not None)
+    return min(able, key=lambda form: form.confirmed, default=None)
 
 
 def line_after(form: Form, text: str) -> str:

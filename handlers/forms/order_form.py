@@ -61,6 +61,11 @@ class OrderForm(Form):
             if lacking := {*effect.needs} - {field.name for field in self.fields}:
                 raise ValueError(f"{self.name} lacks the fields {sorted(lacking)}, which {effect.__name__} needs")
 
+    def achieves(self, effect: type[Effect]) -> Answers | None:
+        if not isinstance(self.effect, Mapping):
+            return {} if self.effect is effect else None
+        return next(({"kind": kind} for kind, does in self.effect.items() if does is effect), None)
+
     def rows(self, book: Book, answers: Answers) -> list[tuple[str, str]]:
         phrase = self.phrase(answers) if all(field.name in answers for field in self.asked(answers)) else ""
         replaces = f"order {answers['_replaces']}" if answers.get("_replaces") else ""

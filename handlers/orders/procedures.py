@@ -25,7 +25,7 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock, difference, minutes
 from knowledge.books.models.geography import LineStop
 from knowledge.books.models.row import Row
-from knowledge.core.effects import MeetToArrange
+from knowledge.core.effects import Effect, MeetToArrange, MovedMeet
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
 
@@ -65,6 +65,9 @@ def _require_at(shift: Shift, place: str) -> None:
 
 
 class _MoveMeet(_Procedure):
+    def achieves(self, effect: type[Effect]) -> Answers | None:
+        return {} if effect is MovedMeet else None
+
     async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
         shift = await shift_on(desk, book)
         if answers["wording"] == _BY_AGREEMENT:

@@ -15,6 +15,7 @@ from knowledge.core.effects import SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import railways
+from knowledge.operations.railways import Post
 
 KEY_STATES: Final = {"offered": "väntar på kvittens", "out": "utlämnad", "returned": "åter, väntar på kvittens"}
 
@@ -102,10 +103,13 @@ async def overview(shift: Shift) -> list[str]:
     return lines
 
 
-def posts_held(shift: Shift) -> str:
+def posts_in_order(shift: Shift) -> list[Post]:
     order = {name: index for index, name in enumerate(shift.book.places)}
-    posts = sorted(
+    return sorted(
         shift.posts, key=lambda post: (list(Role).index(post.role), order.get("".join(post.stations[:1]), 0), post.key)
     )
-    held = ", ".join(f"{post_name(post.role, post.key)} ({post.holder.name})" for post in posts)
+
+
+def posts_held(shift: Shift) -> str:
+    held = ", ".join(f"{post_name(post.role, post.key)} ({post.holder.name})" for post in posts_in_order(shift))
     return f"Poster: {held or 'inga'}."

@@ -10,7 +10,7 @@ from handlers.facts.routes import route_between, short
 from handlers.language.action import Incomplete
 from handlers.language.actions.day import EndDay
 from handlers.language.actions.orders import ShowOrders
-from handlers.language.actions.posts import WHOLE_LINE, LeavePost, MentionPost, ShowLine, ShowPost, ShowTrain, TakePost
+from handlers.language.actions.posts import WHOLE_LINE, LeavePost, MentionPost, ShowLine, ShowPost, TakePost
 from handlers.language.actions.practice import EndPractice, StartPractice
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
@@ -19,12 +19,10 @@ from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift import line_state
 from handlers.shift.delivering import open_orders, unacknowledged
-from handlers.shift.punctuality import expected
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
 from handlers.traffic.crews import awaited_receipts, current_train, hand_over_orders
-from handlers.traffic.entering import whereabouts
 from handlers.traffic.faults import FAULTS_IN_SIGHT, fault_lines
 from handlers.traffic.handover import hand_over
 from handlers.traffic.leaving import leave
@@ -206,16 +204,6 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     )
 
 
-async def _locate(asked: ShowTrain, desk: Desk) -> Reply:
-    shift = await Shift.open(desk)
-    lines = whereabouts(shift, asked.train) or [f"Tåg {asked.train} är inte på linjen."]
-    lines += [f"Det {expected(late.minutes)}."] if (late := shift.delays.get(asked.train)) else []
-    for last in (await shift.moves(asked.train))[-1:]:
-        lines.append(f"Senaste anmälan, kl. {last.time}{' (rättat)' if last.retimed_by else ''}: {last.untimed_text}")
-        lines += [correction.text for correction in last.corrections if not correction.stated][-3:]
-    return Reply.of(lines[0], lines[1:], data={"train": asked.train}, choices=own_steps(shift, asked.train))
-
-
 async def _new_day(action: EndDay, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if desk.practice:
@@ -265,8 +253,8 @@ ENTRIES = (
     Verb(
         name="läget",
         summary="linjen just nu",
-        examples=("läget", "var är {train}"),
-        does={ShowLine: _overview, ShowTrain: _locate},
+        examples=("läget",),
+        does={ShowLine: _overview},
     ),
     Verb(
         name="ny trafikdag",

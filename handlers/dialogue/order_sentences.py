@@ -1,0 +1,64 @@
+"""A message read as the description of an order: which effect it asks for."""
+
+import re
+from typing import Final
+
+from handlers.language.examples.learning import learnt
+from handlers.language.examples.terms import NUMBER, PLACE, terms_of
+from handlers.language.tokens import bare, pattern
+from handlers.language.words import Scene
+from knowledge.core.effects import Block, CancelledTrain, Effect, ExtraTrain, Meet, MovedMeet, SpeedLimit
+
+_KMH: Final = r"(?<!km )(?<![\w.,:+])[1-9]?[05]\b(?![.,:+][0-9]| m\b| meter| min| \w+(?:er|are|nar)\b)|[0-9] ?km/"
+# By label: the effect, and what any description of it has. The learner alone takes too much for an order.
+_EFFECTS: Final[dict[str, tuple[type[Effect], re.Pattern[str]]]] = {
+    "speed": (SpeedLimit, pattern(rf"order|nedsätt|fart|hastighet|sth|max|högst|[0-9].*(?:{_KMH})|(?:{_KMH}).*[0-9]")),
+    "moved": (MovedMeet, pattern("möt")),
+    "meet": (Meet, pattern("möt|kvar|vänta in|invänta|håll")),
+    "cancelled": (
+        CancelledTrain,
+        pattern(r"ställ|stryk|slopa|skippa|avboka|utgår|dra\w* in|inte.*(?:dag\b|morgon)|inget"),
+    ),
+    "extra": (ExtraTrain, pattern("extra")),
+    "block": (Block, pattern(r"order|disp|arbet|byte|[0-9][:.][0-9]{2}|\bkl(?:ockan|\.)? ?[0-9]|\btill [0-9]+$")),
+}
+_LEAST_SCORE: Final = 0.35
+# "Kan du skriva en order" asks for one, and any other question does not.
+_POLITE: Final = pattern(r"(?:kan|skulle) (?:du|ni|vi)\b|var (?:god|snäll|vänlig)")
+_ASKS: Final = pattern(r"(?:hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka|är|har|får|måste|ska|går|finns|kan)\b")
+_DENIED: Final = pattern(
+    r"\b(?:återkall|häv|ersätt|kvitt|uppfatt)|"
+    r"^[^\W\d]+ (?:inte|ej)\b"
+    r"|\b(?:inte|ej|ingen|inget) (?:\S+ ){0,2}?(?:order|nedsätt|inställ|ställ|flytt|spärr|stäng|extra)"
+)
+# With none of these, someone without a post is asking the books.
+_ORDERING: Final = pattern(r"order|\b(?:skriv|ge|utfärda|ställ\w*|flytta|spärra|stäng|sätt|sänk|lägg)\b")
+_ORDER: Final = pattern(r"order|disposition|nedsättning")
+_SPEED: Final = pattern(_KMH)
+_UNTIL: Final = pattern(r"arbete.*[0-9][:.][0-9]{2}|[0-9][:.][0-9]{2}.*arbete")
+
+
+def is_plainly_order(text: str, effect: type[Effect]) -> bool:
+    """Return whether it asks for an order, although its words may also report a hinder."""
+    return bool(
+        _ORDER.search(text)
+        or (effect is SpeedLimit and _SPEED.search(text))
+        or (effect is Block and _UNTIL.search(text))
+    )
+
+
+def effect_described(text: str, scene: Scene, *, has_post: bool) -> type[Effect] | None:
+    """Return the effect of the order that the text describes, if it describes one."""
+    is_asked = ("?" in text or _ASKS.match(bare(text))) and not _POLITE.match(bare(text))
+    if scene.own_train or is_asked or _DENIED.search(bare(text)) or not (has_post or _ORDERING.search(text)):
+        return None
+    if not (possible := [label for label, (_, sign) in _EFFECTS.items() if sign.search(text)]):
+        return None
+    terms = terms_of(text, scene)
+    scores = learnt("orders").scores(terms, [*possible, "other"])
+    label = next(each for each in scores if each != "other")
+    # A train, a round figure and a stretch are little else.
+    is_whole = label == "speed" and terms.count(NUMBER) > 1 and terms.count(PLACE) > 1 and _SPEED.search(text)
+    least = _LEAST_SCORE / 3 if is_whole else _LEAST_SCORE
+    is_specific = NUMBER in terms or PLACE in terms or (has_post and _ORDERING.search(text) and len(terms) > 2)
+    return _EFFECTS[label][0] if scores[label] >= least and is_specific else None

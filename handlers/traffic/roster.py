@@ -1,0 +1,101 @@
+"""Who holds which post, and the posts to choose among."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from handlers.catalogue.desk import Desk
+from handlers.catalogue.entries import Verb
+from handlers.language.actions.posts import WHOLE_LINE, TakePost
+from handlers.language.actions.train_questions import OfferPosts, ShowStaff
+from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply, Status
+from handlers.shift.coming import coming
+from handlers.shift.line_state import posts_in_order
+from handlers.shift.shift import CREW, Shift, may_take, post_name
+from knowledge.books.lookups.stations import meeting_stations
+from knowledge.core.roles import Role
+from knowledge.operations.railways import Post
+
+_MOST_STATIONS: Final = 12
+_MOST_TRAINS: Final = 8
+
+
+def _held(post: Post) -> str:
+    return f"{post_name(post.role, post.key)}: {post.holder.name}"
+
+
+async def _show(asked: ShowStaff, desk: Desk) -> Reply:
+    shift = await Shift.open(desk)
+    posts = posts_in_order(shift)
+    headline = f"I tjänst {shift.time}, {shift.book.manifest.short_title}" if posts else "Ingen är i tjänst."
+    if asked.key:
+        theirs = [*shift.dispatchers([asked.key]), *shift.crew(asked.key)]
+        headline = "; ".join(map(_held, theirs)) or f"Ingen har någon post för {asked.key}"
+        headline = f"{headline[0].upper()}{headline[1:]}."
+    data = {"posts": [{"post": post_name(post.role, post.key), "name": post.holder.name} for post in posts]}
+    return Reply.of(headline, [f"• {_held(post)}" for post in posts], data=data, choices=[OfferPosts().button()])
+
+
+def _stations(shift: Shift) -> list[str]:
+    """Return them in the line's order. Of too many, those nearest to one that is staffed are kept."""
+    network = shift.book.network
+    places = tuple(place for place in shift.book.places if network.lines_at(place))
+    stations = {*meeting_stations(shift.book, places), *shift.bounds}
+    listed = [place for place in places if place in stations] or list(places)
+    staffed = [index for index, place in enumerate(listed) if place in shift.bounds]
+    nearest = sorted(range(len(listed)), key=lambda index: min((abs(index - at) for at in staffed), default=0))
+    return [listed[index] for index in sorted(nearest[:_MOST_STATIONS])]
+
+
+async def _trains(shift: Shift) -> list[str]:
+    due = [str(each.stop.call.train) for each in await coming(shift, tuple(shift.book.places), _MOST_TRAINS)]
+    at_hand = [*(post.key for post in shift.posts if post.role in CREW), *(claim.train for claim in shift.line.claims)]
+    return list(dict.fromkeys(filter(None, (*at_hand, *due))))[:_MOST_TRAINS]
+
+
+def _posts(shift: Shift, trains: list[str]) -> Iterator[tuple[Role, str]]:
+    if stations := _stations(shift):
+        yield from ((Role.DISPATCHER, key) for key in (*stations, WHOLE_LINE))
+    # Someone who may drive is offered the guard's post only beside a driver.
+    for train in trains:
+        yield Role.DRIVER, train
+        if shift.crew(train) or not may_take(shift.desk, Role.DRIVER):
+            yield Role.GUARD, train
+    yield Role.CONTROLLER, ""
+
+
+async def _offer(asked: OfferPosts, desk: Desk) -> Reply:
+    shift, buttons = await Shift.open(desk), []
+    for role, key in _posts(shift, await _trains(shift)):
+        is_station = role is Role.DISPATCHER and key != WHOLE_LINE
+        held = shift.staffing.keepers.get(key) if is_station else shift.holder(role, key)
+        if may_take(desk, role):
+            label = f"{post_name(role, key)} ({held.holder.name if held else 'ledig'})"
+            buttons.append(TakePost(role, key, shift.book.id).button(label))
+    if not any(may_take(desk, role) for role in Role):
+        raise Refused("Du har ingen roll än. En administratör kan ge dig en.")
+    return Reply.of(
+        f"{'Jag vet inte vilket tåg du är på. ' if asked.is_for_crew else ''}Vilken post vill du ta?",
+        [
+            f"Du är {shift.title}." if shift.post else None,
+            "En annan tar du med ”jag är tkl …” eller ”jag är förare …”.",
+        ],
+        status=Status.ASK,
+        choices=buttons,
+    )
+
+
+ENTRIES = (
+    Verb(
+        name="vem är i tjänst",
+        summary="vem som har vilken post",
+        examples=("vem är i tjänst",),
+        does={ShowStaff: _show},
+    ),
+    Verb(
+        name="ta en post",
+        summary="stationerna och tågen som knappar",
+        examples=("ta en post",),
+        does={OfferPosts: _offer},
+    ),
+)
