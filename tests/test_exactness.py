@@ -21,6 +21,7 @@ from handlers.language.action import View
 from handlers.language.actions.posts import MentionPost
 from handlers.language.library import Library
 from handlers.replies.reply import Speaker
+from knowledge.operations.database import open_database
 from tests.conftest import Chat, Clock
 
 SCENE = (
@@ -129,7 +130,8 @@ UNKNOWN = st.text("bcdfghjqwxz", min_size=5, max_size=8)
 
 
 class Railway:
-    def __init__(self, runner, conversation):
+    def __init__(self, runner, stack, conversation):
+        self.stack, self._copies = stack, {}
         self.run, self.db = runner.run, conversation.db
         self.say = Chat(
             Conversation(conversation.shelf, conversation.db, Clock(), Options(web_url="http://tkl.test")), None
@@ -148,30 +150,41 @@ class Railway:
     def shelf(self):
         return self.say.conversation.shelf
 
-    async def stored(self):
-        """All but the open question and the list of messages that were not understood."""
-        tables = [name for (name,) in await self.db.run("SELECT name FROM sqlite_schema WHERE type = 'table'")]
-        kept = set(tables) - {"threads", "misses"}
-        return {table: [tuple(row) for row in await self.db.run(f"SELECT * FROM {table}")] for table in kept}
+    async def _after(self, before):
+        """Return a chat over a copy of the railway where the lines have been said, and what is then stored."""
+        if before not in self._copies:
+            path = self.db.path.with_name(f"{len(self._copies)}.db")
+            await self.db.run("VACUUM INTO ?", str(path))
+            db, own = await self.stack.enter_async_context(open_database(path)), self.say.conversation
+            say = Chat(Conversation(own.shelf, db, Clock(), own.options), None)
+            await say("@tl läget", *before)
+            self._copies[before] = say, await stored(db)
+        return self._copies[before]
 
     def changes(self, before, line):
         """The reply, and the tables that the line changes. Afterwards all is as it was."""
 
         async def attempt():
-            async with self.db.unchanged():
-                await self.say("@tl läget", *before)
-                old = await self.stored()
-                reply = await self.say(line.replace("_", " ").format(**self.names))
-                return reply, {table for table, rows in (await self.stored()).items() if rows != old[table]}
+            say, old = await self._after(tuple(before))
+            async with (db := say.conversation.db).unchanged():
+                reply = await say(line.replace("_", " ").format(**self.names))
+                return reply, {table for table, rows in (await stored(db)).items() if rows != old[table]}
 
         return self.run(attempt())
+
+
+async def stored(db):
+    """All but the open question and the list of messages that were not understood."""
+    tables = [name for (name,) in await db.run("SELECT name FROM sqlite_schema WHERE type = 'table'")]
+    kept = set(tables) - {"threads", "misses"}
+    return {table: [tuple(row) for row in await db.run(f"SELECT * FROM {table}")] for table in kept}
 
 
 @pytest.fixture
 def railway(data):
     with asyncio.Runner() as runner:
         stack = AsyncExitStack()
-        yield Railway(runner, runner.run(stack.enter_async_context(open_conversation(data))))
+        yield Railway(runner, stack, runner.run(stack.enter_async_context(open_conversation(data))))
         runner.run(stack.aclose())
 
 
