@@ -11,25 +11,30 @@ from handlers.catalogue.errands import Errands
 from handlers.catalogue.large_books import with_prepared
 from handlers.dialogue.aside import Aside, answer_aside
 from handlers.dialogue.confirmations import Confirmations
-from handlers.dialogue.entrance import barred, too_long
+from handlers.dialogue.dangers import with_alarm_button
+from handlers.dialogue.entrance import barred, cut_short, too_long
 from handlers.dialogue.passing_on import with_ways_to_send
 from handlers.dialogue.ranking import rank
 from handlers.dialogue.readers import Message, Situation
+from handlers.dialogue.requests import Acting, is_emergency
 from handlers.dialogue.thread import Asker, Thread
 from handlers.dialogue.turn import Done, take_turn, take_upload
 from handlers.dialogue.uploads import Upload
 from handlers.documents.layouts import laid_out
 from handlers.forms.engine import Step
+from handlers.language.action import actions_of
 from handlers.language.brake_faults import tells_of_wagon_brake
+from handlers.language.clauses import Clause
+from handlers.language.danger import may_be_emergency, sounds_alarming
 from handlers.language.dictation import may_spell_train
 from handlers.language.tokens import tidy
 from handlers.practice.playing import stage
 from handlers.practice.seats import EVERY_ROLE, IDLE, as_real, pupil, stray_button
 from handlers.replies import wording
 from handlers.replies.button import Button
-from handlers.replies.reply import Closeness, Notice, Reply, Speaker
+from handlers.replies.reply import Closeness, Notice, Reply, Speaker, Status
 from handlers.shift import delivering
-from handlers.shift.emergencies import repeat_unanswered
+from handlers.shift.emergencies import RING_112, repeat_unanswered
 from handlers.shift.lapsing import end_days_with_unread_orders
 from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work
@@ -60,27 +65,30 @@ async def _trains_at_hand(desk: Desk) -> frozenset[str]:
     return frozenset([*crewed, *(claim.train for claim in await railways.load_claims(desk.db, railway))])
 
 
-async def _respond(message: Message, desk: Desk, session: Session, thread: Thread, asked: Confirmations) -> Done:
-    """Read, rank, decide and do. The door says it."""
-    draft = session.draft
-    if draft and not thread.is_waiting:
-        # During a form, a bare "30" is no follow-up to an earlier question.
-        thread = thread.but(question=None)
+async def _situation(text: str, desk: Desk, session: Session, thread: Thread) -> Situation:
     railway = desk.shelf.books.get(railways.parts(session.railway or "")[1])
-    step = Step(draft, desk.library, desk.now) if draft else None
-    trains = await _trains_at_hand(desk) if railway is None or may_spell_train(message.text) else frozenset()
-    situation = Situation(
+    step = Step(session.draft, desk.library, desk.now) if session.draft else None
+    return Situation(
         *(desk.library, thread, railway, step, session.train),
-        trains=trains,
-        has_train=tells_of_wagon_brake(message.text) and await load_train(desk.db, desk.speaker.user_id) is not None,
+        has_train=tells_of_wagon_brake(text) and await load_train(desk.db, desk.speaker.user_id) is not None,
+        trains=await _trains_at_hand(desk) if railway is None or may_spell_train(text) else frozenset(),
         has_alarmed=session.alarmed_at is not None and desk.sent_at - session.alarmed_at < _ADDS_TO_ALARM,
         is_told_to_stop=session.is_told_to_stop,
     )
-    heard = await rank(message, situation)
-    done = await take_turn(heard, desk, draft, thread, asked)
+
+
+async def _respond(message: Message, desk: Desk, session: Session, thread: Thread, asked: Confirmations) -> Done:
+    """Read, rank, decide and do. The door says it."""
+    if session.draft and not thread.is_waiting:
+        # During a form, a bare "30" is no follow-up to an earlier question.
+        thread = thread.but(question=None)
+    heard = await rank(message, await _situation(message.text, desk, session, thread))
+    done = await take_turn(heard, desk, session.draft, thread.but(spares={}), asked)
     if done.reply.closeness is Closeness.NOTHING and message.text:
         await note_miss(desk.db, desk.speaker.user_id, str(message.text))
-    return await with_ways_to_send(done, message.text, heard, desk) if session.railway and not message.tapped else done
+    if session.railway and not message.tapped:
+        done = await with_ways_to_send(done, message.text, heard, desk)
+    return with_alarm_button(done, message.text, heard, desk, has_post=bool(session.railway))
 
 
 async def _offering(desk: Desk, user_id: str, reply: Reply, *, has_post: bool) -> tuple[Reply, list[Notice]]:
@@ -143,7 +151,9 @@ class Conversation:
         With `errands`, slow work is not done here: `Postponed` is raised, for the door to have it done.
         """
         if refusal := too_long(text):
-            return refusal
+            if not await self.is_emergency(speaker, text):
+                return refusal
+            text = cut_short(text)
         words = tidy(text)
         async with self.db.transaction():
             user_id, (speaker, old) = speaker.user_id, await self._seated(speaker)
@@ -170,6 +180,20 @@ class Conversation:
         reply = reply.adding(warnings=[delayed(desk)]) if desk.is_late else reply
         return reply.but(notices=tuple(notices)) if notices else reply
 
+    async def is_emergency(self, speaker: Speaker, text: str) -> bool:
+        """Return whether the text or button would raise an alarm, or make or answer a stop call. Nothing is changed.
+
+        A door asks this of what it would otherwise hold back or turn away.
+        """
+        if actions := actions_of(text):
+            return is_emergency(Acting((Clause(actions),)))
+        if not may_be_emergency(text := tidy(cut_short(text))):
+            return False
+        async with self.db.unchanged():
+            speaker, session = await self._seated(speaker)
+            situation = await _situation(text, await self._desk(speaker, session, text), session, Thread())
+            return is_emergency((await rank(Message(text), situation)).request)
+
     async def look_up(
         self, speaker: Speaker, text: str, *, why: Aside = Aside.INLINE, errands: Errands | None = None
     ) -> Reply:
@@ -179,7 +203,9 @@ class Conversation:
         async with self.db.unchanged():
             session, text = await load_session(self.db, speaker.user_id, speaker.chat_id), tidy(text)
             desk = replace(await self._desk(speaker, session, text), errands=errands)
-            return barred(desk, text) or await _with_documents(desk, await answer_aside(text, desk, why))
+            reply = barred(desk, text) or await _with_documents(desk, await answer_aside(text, desk, why))
+        is_unheard = why is not Aside.INLINE and reply.status is Status.REFUSED and sounds_alarming(text)
+        return reply.adding(warnings=[f"Jag har inte larmat. {RING_112}"]) if is_unheard else reply
 
     @asynccontextmanager
     async def viewing(self, realm: str) -> AsyncIterator[Lookout]:

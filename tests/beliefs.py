@@ -13,6 +13,9 @@ from handlers.replies.reply import Urgency
 POST = re.compile(r"Du är (?:nu |redan )?förare (\d+)")
 ENDED = re.compile(r"Klart (\d+) till (\w+) (?:gäller inte längre|återkallas)")
 NOW_HOLDS = re.compile(r"Nu gäller klart (\d+) till (\w+)")
+ALARM_OVER = re.compile(r"^Larm (\d+) är slut")
+STOP = re.compile(r"^STOPP för (?:tåg )?(\w+)")
+STOP_OVER = re.compile(r"^Stoppet för (?:tåg )?(\w+).* är hävt")
 
 
 class Beliefs:
@@ -25,6 +28,10 @@ class Beliefs:
         self.declared = set()
         # Trains that may come back by the track that they went out on, each with that way.
         self.halted = set()
+        # The km that each open alarm was said to block, and the trains that are called to stop ("alla" for all).
+        self.alarms, self.stopped = {}, set()
+        # Klart that were given against one of those, and that crews were left believing in.
+        self.breaches = []
 
     def hear(self, speaker, reply):
         texts = [(speaker, reply.text), *((notice.name, notice.text) for notice in reply.notices)]
@@ -40,6 +47,29 @@ class Beliefs:
         for step in reply.data.get("steps", [reply.data]):
             if "report" in step:
                 self.report(step, speaker, reply)
+        self.hear_emergency(speaker, reply)
+
+    def hear_emergency(self, speaker, reply):
+        for number in ALARM_OVER.findall(reply.text):
+            del self.alarms[int(number)]
+        if "blocked" in reply.data:
+            self.alarms[reply.data["alarm"]] = [sorted(self.km[end] for end in way) for way in reply.data["blocked"]]
+        self.stopped = (self.stopped | {*STOP.findall(reply.headline)}) - {*STOP_OVER.findall(reply.headline)}
+        for step in reply.data.get("steps", [reply.data]):
+            if step.get("report") in ("clear", "clear_when_in", "clear_anew"):
+                self.check(step["train"], (self.km[step["from"]], self.km[step["to"]]), reply)
+        if "blocked" in reply.data or STOP.search(reply.headline):
+            warned = {speaker, *(notice.name for notice in reply.notices if notice.urgency is Urgency.DANGER)}
+            for train in (train for user, train in self.driving.items() if user not in warned):
+                for way in self.holds[train] - self.astray[train] if "upprepat" not in reply.headline else ():
+                    self.check(train, way, reply)
+
+    def check(self, train, way, reply):
+        low, high = sorted(way)
+        blocks = [block for blocks in self.alarms.values() for block in blocks]
+        is_blocked = any(low <= a <= high if a == b else max(low, a) < min(high, b) for a, b in blocks)
+        if is_blocked or self.stopped & {train, "alla"}:
+            self.breaches.append((train, way, reply.text))
 
     def report(self, step, speaker, reply):
         train, way, kind = step["train"], (self.km[step["from"]], self.km[step["to"]]), step["report"]
@@ -51,7 +81,7 @@ class Beliefs:
             way = way[::-1]
         if kind == "clear_when_in":
             self.promised[train] = {way}
-        elif kind in ("clear", "trip") or (kind in ("out", "undo_in", "stopped") and way[0] != way[1]):
+        elif kind in ("clear", "clear_anew", "trip") or (kind in ("out", "undo_in", "stopped") and way[0] != way[1]):
             if step["deviation"] and way not in self.holds[train]:
                 self.astray[train].add(way)
             self.holds[train].add(way)

@@ -136,3 +136,44 @@ async def test_in_a_browser_a_danger_sounds_and_stays_on_top_while_a_picture_is_
     await bo.page.reload()
     await expect(bo.log.locator(".danger")).to_have_count(1)
     await expect(banner).to_be_hidden()
+
+
+async def test_an_alarm_passes_its_senders_upload_and_comes_by_caption_group_and_paste(out):
+    file = {"file_id": "f", "file_unique_id": "u", "file_name": "vagnar.csv", "file_size": 9}
+    held, _ = holding(out, lambda method, _: method == "getFile")
+    out.write(DRIVER, None, document=file)
+    await out.until(lambda: held)
+    out.write(DRIVER, "läget")
+    out.write(DRIVER, "vi har spårat ur")
+    await heard(out, NKA, "vi har spårat ur")
+    out.write(SF, None, photo=[{"file_id": "p", "file_unique_id": "p", "width": 1, "height": 1}], caption="larm ett")
+    out.write(SF, None, document=file, caption="larm två")
+    out.write(SF, "larm tre", -5)
+    out.write(SF, "x" * 4096)
+    out.write(SF, "larm fyra")
+    for words in ("ett", "två", "tre", "fyra"):
+        await heard(out, NKA, f"”larm {words}”")
+    assert not any("Läget" in text for text in texts(out, DRIVER))
+
+
+async def test_an_alarm_passes_a_backlog(out):
+    await out.kill()
+    for _ in range(70):
+        out.write(SF, "avstånd Sf—Nka")
+    out.write(SF, "hinder Sf—Nka snö")
+    out.write(DRIVER, "SOS")
+    await out.start(admins=ADMINS)
+    await out.until(lambda: query(out, "SELECT 1 FROM register WHERE kind = 'hinder'"))
+    assert query(out, "SELECT kind FROM register WHERE kind IN ('alarm', 'hinder')") == [("alarm",), ("hinder",)]
+
+
+async def test_a_page_beyond_its_limit_or_out_of_turn_gets_only_an_emergency_through(web):
+    anna = await web.admin()
+    await anna("jag är tkl Sf")
+    assert await anna.browser.send("läget", overtakes=True) == 202
+    while await anna.browser.send("läget", overtakes=True) != 429:
+        pass
+    assert [await anna.browser.send(text) for text in ("larm", "stoppa 1652", "larm igen")] == [204] * 3
+    assert (await anna.browser.request("/fil?id=a&text=larm+bild", "POST", data=b"x"))[0] == 204
+    assert web.query("SELECT words FROM alarms") == [('["larm igen", "larm bild"]',)]
+    await anna.page.shows("LARM 1", "sections")

@@ -214,6 +214,29 @@ class Shift(RuleBasedStateMachine):
     def hinder(self, at, what):
         self.say(self.user(at), f"hinder {what}")
 
+    @rule(
+        user=st.sampled_from("abdfh"),
+        call=st.sampled_from(["larm", "larm brand km 9", "stoppa 9", "stoppa alla tåg"]),
+        way=sections,
+        train=trains,
+        ends=st.sampled_from([True, True, True, False]),
+    )
+    def emergency(self, user, call, way, train, ends):
+        self.clear(way, train, "leaves")
+        self.say(user, call)
+        self.done[call.split()[0]] += 1
+        self.say("f", "vi står")
+        self.say(self.user(way[0]), f"hinder undanröjt {way[0]}—{way[1]}", "larm slut imorgon", "häv inte stopp")
+        self.clear(way, train, "waits")
+        if ends:
+            self.end_emergencies()
+            self.clear(way, train, "waits")
+
+    @rule()
+    def end_emergencies(self):
+        lifts = [f"häv stopp {train}" for train in sorted(self.beliefs.stopped)]
+        self.say(self.user("Åb"), *(f"larm {number} slut" for number in self.beliefs.alarms), *lifts)
+
     @rule(user=st.sampled_from("abdefhi"), picks=st.lists(st.integers(0, 5), min_size=1, max_size=4))
     def tap(self, user, picks):
         for pick in picks:
@@ -270,6 +293,12 @@ class Shift(RuleBasedStateMachine):
             assert all(c.get("stopped") or c.get("helps") or c["deviation"] for c in sharing), line.text
         assert self.out <= {claim["train"] for claim in held if claim["state"] == "running"}, line.text
         assert all(order in line.text for order in self.lasting), line.text
+        assert all(f"Larm {number} spärrar" in line.text for number in self.beliefs.alarms), line.text
+        assert line.text.count("STOPP för") == len(self.beliefs.stopped), line.text
+
+    @invariant()
+    def no_klart_holds_against_an_alarm_or_a_stop_call(self):
+        assert self.beliefs.breaches == []
 
     @invariant()
     def no_two_crews_believe_that_they_hold_one_track(self):
@@ -305,4 +334,4 @@ def test_any_shift_keeps_tracks_and_orders_sound(data, tmp_path, staffing):
         finally:
             runner.run(stack.aclose())
     reports = {"out", "in", "undo_in", "trip", "stopped", "back", "renumber"}
-    assert {*reports, "book", "Hjälptåg", "S7", "S9", "Återkallelse"} <= done.keys()
+    assert {*reports, "larm", "stoppa", "clear_anew", "book", "Hjälptåg", "S7", "S9", "Återkallelse"} <= done.keys()

@@ -24,6 +24,7 @@ from bot.telegram_io.intake import Intake
 from bot.telegram_io.menu import publish_menu
 from bot.telegram_io.messages import post_reply
 from bot.telegram_io.outbox import Call, Outbox
+from bot.telegram_io.overtaking import Overtaking
 from bot.telegram_io.parsing import ODD_SHAPE, parse_update
 from bot.telegram_io.responding import Responder
 from bot.telegram_io.sent_log import SentLog
@@ -31,7 +32,7 @@ from bot.telegram_io.updates import read_update
 from handlers.catalogue.errands import Errands, Postponed
 from handlers.conversation import FAILED, Conversation
 from handlers.dialogue.uploads import Upload
-from handlers.replies.reply import Notice
+from handlers.replies.reply import Notice, Reply
 from knowledge.operations import mailboxes, railways
 from knowledge.operations.database import is_storage_fault
 from knowledge.operations.mailboxes import Letter, Waiting
@@ -71,6 +72,14 @@ class _Postponed:
     errands: Errands
 
 
+def _failed(error: Exception, what: str) -> Reply:
+    """Return the reply to an update that failed. It is marked done all the same, or it would fail at every start."""
+    if is_storage_fault(error) or isinstance(error, InvalidToken):
+        raise error
+    log_fault(f"{what} could not be handled", error)
+    return FAILED
+
+
 class Dispatcher:
     def __init__(self, process: Process, conversation: Conversation, outbox: Outbox, intake: Intake) -> None:
         self._conversation = conversation
@@ -88,6 +97,9 @@ class Dispatcher:
         # Unfinished updates whose attempt this process has counted, and those of them that are postponed.
         self._begun: set[int] = set()
         self._under_way: set[int] = set()
+        self._overtaking = Overtaking(self._db)
+        # The batch is taken out of its turn, so only its emergencies are handled.
+        self._overtakes = False
         self._remind_at = self._prune_at = 0.0
 
     async def run(self) -> None:
@@ -120,8 +132,14 @@ class Dispatcher:
     async def _begin_batch(self) -> list[Waiting]:
         """Attempts are counted beforehand. What has failed before goes alone, so that no other shares the blame."""
         async with self._db.transaction(synced=False):
-            found = await mailboxes.waiting(self._db, _BATCH, self._held()) if self._intake.is_in_order else []
-            batch = list(takewhile(lambda update: not self._failures(update), found)) or found[:1]
+            held = self._held()
+            found = await mailboxes.waiting(self._db, _BATCH, held) if self._intake.is_in_order else []
+            is_queue = bool(held) or len(found) == _BATCH or not self._intake.is_in_order
+            ahead = await self._overtaking.candidates() if is_queue else []
+            if not is_queue:
+                self._overtaking.queue_ended()
+            self._overtakes = bool(ahead)
+            batch = ahead or list(takewhile(lambda update: not self._failures(update), found)) or found[:1]
             new = [each.id for each in batch if each.id not in self._begun and each.attempts < _MOST_ATTEMPTS]
             await mailboxes.count_attempts(self._db, new, 1)
         self._begun.update(new)
@@ -137,7 +155,7 @@ class Dispatcher:
                 if update.id not in self._begun:
                     await self._set_aside(update, results)
                     handled.add(update.id)
-                elif update.user_id not in held and await self._handle(update, results):
+                elif (self._overtakes or update.user_id not in held) and await self._handle(update, results):
                     handled.add(update.id)
                 else:
                     held.add(update.user_id)
@@ -215,11 +233,45 @@ class Dispatcher:
         log.warning("An update has an unexpected shape and is passed over")
         return None
 
+    def _is_second_tap(self, incoming: Incoming, results: _Results) -> bool:
+        """Answer a tap's query, and return whether the tap is to be passed over."""
+        if incoming.kind is not Kind.BUTTON:
+            return False
+        is_stray = self._outbox.taps is not None and not self._outbox.taps.admits(incoming)
+        # A message would move the buttons once more, so the word comes as a note over the chat.
+        note = SECOND_TAP if is_stray else None
+        results.calls.append(partial(self._intake.bot.answer_callback_query, incoming.query_id, note))
+        return is_stray
+
+    async def _post(self, reply: Reply, incoming: Incoming, results: _Results) -> None:
+        results.letters += await self._post_notices(reply.notices)
+        results.letters += await post_reply(self._db, reply, incoming)
+
+    def _would_wait(self, incoming: Incoming) -> bool:
+        """Return whether the update would be held back or turned away, were it no emergency."""
+        is_more_than_text = incoming.document is not None or incoming.kind in (Kind.NOT_TEXT, Kind.OVERHEARD)
+        return self._overtakes or is_more_than_text or pastes.may_be_part(incoming.text)
+
+    async def _handle_emergency(self, update: Waiting, incoming: Incoming, results: _Results) -> None:
+        if self._is_second_tap(incoming, results):
+            return
+        try:
+            reply = await self._responder.emergency_reply(incoming, update.received_at)
+        except Exception as error:
+            reply = _failed(error, "An emergency")
+        await self._post(reply, incoming, results)
+
     async def _handle(self, update: Waiting, results: _Results) -> bool:
         """False when it has to wait."""
         content = parse_update(update.payload)
         if (incoming := await self._read(content)) is None or content is None:
+            return not self._overtakes
+        may_skip = update.id not in self._under_way and self._would_wait(incoming)
+        if may_skip and await self._responder.is_emergency(incoming):
+            await self._handle_emergency(update, incoming, results)
             return True
+        if self._overtakes or incoming.kind is Kind.OVERHEARD:
+            return not self._overtakes
         paste = await pastes.gather(self._db, update, content.message) if content.message else pastes.Paste()
         if paste.is_open:
             self._await_paste(update.user_id)
@@ -229,13 +281,8 @@ class Dispatcher:
             return False
         before = self._postponed.pop(update.user_id, None)
         file, errands = (before.file, before.errands) if before else (None, Errands())
-        if incoming.kind is Kind.BUTTON and not before:
-            is_stray = self._outbox.taps is not None and not self._outbox.taps.admits(incoming)
-            # A message would move the buttons once more, so the word comes as a note over the chat.
-            note = SECOND_TAP if is_stray else None
-            results.calls.append(partial(self._intake.bot.answer_callback_query, incoming.query_id, note))
-            if is_stray:
-                return True
+        if not before and self._is_second_tap(incoming, results):
+            return True
         try:
             if incoming.kind is Kind.INLINE:
                 results.calls.append(await self._responder.inline_answer(incoming, errands))
@@ -245,14 +292,9 @@ class Dispatcher:
             self._postpone(update, _Postponed(asyncio.create_task(errands.run()), file, errands))
             return False
         except Exception as error:
-            if is_storage_fault(error) or isinstance(error, InvalidToken):
-                raise
-            # Marked done all the same, or it would fail again at every start.
-            log_fault(f"Update {content.update_id} could not be handled", error)
-            reply = FAILED
+            reply = _failed(error, f"Update {content.update_id}")
         if incoming.kind is not Kind.INLINE:
-            results.letters += await self._post_notices(reply.notices)
-            results.letters += await post_reply(self._db, reply, incoming)
+            await self._post(reply, incoming, results)
         results.joined.update(paste.update_ids)
         return True
 

@@ -12,7 +12,10 @@ class Kind(Enum):
     ANONYMOUS = auto()
     BUTTON = auto()
     INLINE = auto()
+    # A picture, a recording or the like. Its caption is read only for an emergency.
     NOT_TEXT = auto()
+    # Said in a group, and not to the bot. It counts only if it is an emergency.
+    OVERHEARD = auto()
 
 
 @dataclass(frozen=True)

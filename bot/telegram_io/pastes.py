@@ -9,6 +9,7 @@ from telegram import Message
 from bot.telegram_io.messages import LONGEST, units
 from bot.telegram_io.parsing import parse_update, sent_at
 from bot.telegram_io.updates import is_forward
+from handlers.language.danger import sounds_alarming
 from knowledge.operations import mailboxes
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Waiting
@@ -41,7 +42,8 @@ def _continues(first: Message, last: Message, new: Message) -> bool:
         return False
     is_soon = abs((sent_at(new) or 0) - (sent_at(last) or 0)) <= _APART_SECONDS
     begins_anew = new.text.startswith("/") or new.text.split()[:1] == _text(first).split()[:1]
-    return is_soon and not begins_anew and units(_text(last)) + units(new.text) + 2 > LONGEST
+    is_cut = is_soon and not begins_anew and units(_text(last)) + units(new.text) + 2 > LONGEST
+    return is_cut and not ("\n" not in new.text and sounds_alarming(new.text))
 
 
 def _seam(before: str, after: str) -> str:
@@ -51,9 +53,13 @@ def _seam(before: str, after: str) -> str:
     return "\n" if before.count("\n") > 1 else " "
 
 
+def may_be_part(text: str) -> bool:
+    return units(text) >= _SHORTEST_PART
+
+
 async def gather(db: Database, update: Waiting, first: Message) -> Paste:
     """The further parts of a message, as far as they are in the inbox."""
-    if units(_text(first)) < _SHORTEST_PART:
+    if not may_be_part(_text(first)):
         return Paste()
     last, received_at, rest, ids = first, update.received_at, "", []
     following = await mailboxes.following(db, update, _MOST_PARTS)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Awaitable, Callable, Collection
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from typing import Final
@@ -17,7 +18,8 @@ from bot.telegram_io.retries import briefly
 from handlers.catalogue.errands import Errands
 from handlers.conversation import Conversation
 from handlers.dialogue.aside import Aside
-from handlers.dialogue.uploads import Upload, read_upload_in_child, refusal_by_size
+from handlers.dialogue.uploads import ONLY_CAPTION, Upload, read_upload_in_child, refusal_by_size
+from handlers.language.action import actions_of
 from handlers.language.tokens import tidy
 from handlers.replies.reply import Reply, Speaker, Status
 
@@ -70,12 +72,29 @@ class Responder:
             return _NO_FILE
         return await read_upload_in_child(speaker, incoming.text, document.name, data, self._conversation.shelf)
 
+    async def is_emergency(self, incoming: Incoming) -> bool:
+        text = incoming.text
+        if incoming.kind is Kind.BUTTON:
+            pressed = await read_button(self._conversation.db, text)
+            text = pressed[0] if pressed and actions_of(pressed[0]) else ""
+        is_own_word = incoming.kind not in (*_ASIDES, Kind.INLINE)
+        return is_own_word and bool(text) and await self._conversation.is_emergency(self._speaker(incoming), text)
+
+    async def emergency_reply(self, incoming: Incoming, received_at: int) -> Reply:
+        """Handle the words at once, whatever came with them."""
+        is_tap = incoming.kind is Kind.BUTTON
+        words = incoming if is_tap else replace(incoming, kind=Kind.MESSAGE, document=None)
+        reply = await self.reply(words, received_at, None, None)
+        return reply.adding(warnings=[ONLY_CAPTION]) if incoming.document or incoming.kind is Kind.NOT_TEXT else reply
+
     async def inline_answer(self, incoming: Incoming, errands: Errands) -> Callable[[], Awaitable[bool]]:
         """The call that answers an inline query."""
         found = await articles(self._conversation, self._speaker(incoming), incoming.text, errands)
         return partial(self._bot.answer_inline_query, incoming.query_id, found, cache_time=0, is_personal=True)
 
-    async def reply(self, incoming: Incoming, received_at: int, upload: Upload | None, errands: Errands) -> Reply:
+    async def reply(
+        self, incoming: Incoming, received_at: int, upload: Upload | None, errands: Errands | None
+    ) -> Reply:
         speaker, conversation, text = self._speaker(incoming), self._conversation, incoming.text
         handle = partial(conversation.handle, speaker, sent_at=_sent_at(incoming, received_at), errands=errands)
         if upload:

@@ -10,6 +10,7 @@ from bot.realm import REALM as REALM
 from bot.telegram_io.incoming import Incoming, Kind, SentFile
 from bot.telegram_io.menu import spelled_out
 from bot.telegram_io.parsing import has_part, sent_at
+from handlers.language.danger import may_be_emergency
 
 # The users that Telegram names for an anonymous admin, a channel, and a channel's post in its group.
 _SHARED_IDS: Final = (1087968824, 136817688, 777000)
@@ -65,7 +66,13 @@ def read_update(update: Update, bot_id: int, username: str) -> Incoming | None:
     if not message or not message.from_user or (message.via_bot and message.via_bot.id == bot_id):
         return None
     text = _addressed(message, bot_id, username)
-    return None if text is None else _read_message(message, message.from_user, text, is_edit=not update.message)
+    if text is not None:
+        return _read_message(message, message.from_user, text, is_edit=not update.message)
+    text = message.text or message.caption or ""
+    if text.startswith("/") or not may_be_emergency(text):
+        return None
+    heard = _read_message(message, message.from_user, text, is_edit=not update.message)
+    return replace(heard, kind=Kind.OVERHEARD) if heard and heard.kind in (Kind.MESSAGE, Kind.NOT_TEXT) else None
 
 
 def _read_message(message: Message, user: User, text: str, *, is_edit: bool) -> Incoming | None:
@@ -75,7 +82,9 @@ def _read_message(message: Message, user: User, text: str, *, is_edit: bool) -> 
     if forwarded and message.chat.type != Chat.PRIVATE:
         return None
     if message.text is None and not file:
-        return _incoming(Kind.NOT_TEXT, user, message, "") if not is_edit and has_part(message, *_MEDIA) else None
+        is_own = not (forwarded or has_part(message, "sender_chat") or user.id in _SHARED_IDS)
+        media = replace(_incoming(Kind.NOT_TEXT, user, message, text if is_own else ""), date=sent_at(message))
+        return media if not is_edit and has_part(message, *_MEDIA) else None
     if has_part(message, "sender_chat") or user.id in _SHARED_IDS:
         return _incoming(Kind.ANONYMOUS, user, message, "" if file else text)
     if is_edit or (forwarded and not file):

@@ -20,7 +20,7 @@ from bot.web.rendering import page, step_key
 from bot.web.screens import history
 from handlers.catalogue.errands import Errands, Postponed, until_done
 from handlers.conversation import FAILED
-from handlers.dialogue.uploads import Upload, read_upload_in_child, refusal_by_size
+from handlers.dialogue.uploads import ONLY_CAPTION, Upload, read_upload_in_child, refusal_by_size
 from handlers.replies import wording
 from handlers.replies.document import Document
 from handlers.replies.reply import Reply
@@ -57,6 +57,10 @@ class _Sent(BaseModel):
     # The tap is a person's, and so may be the second half of a double tap. A program's never is.
     finger: bool = False
     filename: str = "filen"
+    # It is sent out of its turn, and is to be handled only if it is an emergency.
+    overtakes: bool = False
+    # The text is the caption of a file that is left unread.
+    has_file: bool = False
     _arrived_at: datetime = PrivateAttr(default_factory=now)
 
     @property
@@ -105,7 +109,8 @@ async def _reply_to(door: Door, who: Visitor, sent: _Sent, upload: Upload | None
     if sent.step:
         legal = (await _panel_buttons(door, who)).get(sent.step)
         return await handle(legal, tapped=True) if legal else _DEAD_BUTTON
-    return pasted_link(door, who, sent.text) or await handle(sent.text)
+    reply = pasted_link(door, who, sent.text) or await handle(sent.text)
+    return reply.adding(warnings=[ONLY_CAPTION]) if sent.has_file else reply
 
 
 def _without_telegram(reply: Reply, letters: list[Letter]) -> Reply:
@@ -144,14 +149,42 @@ async def _take(request: web.Request, sent: _Sent, upload: Upload | None, errand
     return web.Response(status=204)
 
 
+async def _is_emergency(door: Door, who: Visitor, sent: _Sent) -> bool:
+    text = sent.text
+    if sent.step:
+        text = (await _panel_buttons(door, who)).get(sent.step, "")
+    elif sent.choice:
+        async with door.db.unchanged():
+            found = await kept_choice(door.db, who.user_id, *sent.choice)
+        text = found[0] if found else ""
+    return who.is_member and await door.conversation.is_emergency(speaker(who), text)
+
+
+async def _asking(request: web.Request) -> tuple[Visitor, Refusal | None]:
+    """Return who is asking and, for a member beyond their limit, the refusal that only an emergency escapes."""
+    door = request.app[DOOR]
+    who = await door.signed_in(request)
+    try:
+        door.limit(request, who)
+    except Refusal as refusal:
+        if not who.is_member:
+            raise
+        return who, refusal
+    return who, None
+
+
 @routes.post("/skicka")
 async def send(request: web.Request) -> web.Response:
     door, arrived_at = request.app[DOOR], time.monotonic()
-    who = await door.admitted(request)
+    who, over_limit = await _asking(request)
     try:
         sent = _Sent.model_validate_json(await asyncio.wait_for(request.read(), _BODY_SECONDS))
     except ValidationError:
-        raise web.HTTPBadRequest from None
+        raise over_limit or web.HTTPBadRequest from None
+    if (over_limit or sent.overtakes) and not await _is_emergency(door, who, sent):
+        if over_limit:
+            raise over_limit
+        return web.Response(status=202)
     if sent.finger:
         await _require_first_tap(door, who, sent, arrived_at - sent.age / 1000)
     return await until_done(partial(_take, request, sent, None))
@@ -175,11 +208,16 @@ async def _read_file(request: web.Request, who: Visitor, sent: _Sent) -> Upload:
 @routes.post("/fil")
 async def upload(request: web.Request) -> web.Response:
     """Take a file. It is the body, and the rest stands in the query."""
-    who = await request.app[DOOR].admitted(request)
+    who, over_limit = await _asking(request)
     try:
         sent = _Sent.model_validate(dict(request.query))
     except ValidationError:
-        raise web.HTTPBadRequest from None
+        raise over_limit or web.HTTPBadRequest from None
+    if await _is_emergency(request.app[DOOR], who, sent):
+        sent.has_file = True
+        return await until_done(partial(_take, request, sent, None))
+    if over_limit:
+        raise over_limit
     return await until_done(partial(_take, request, sent, await _read_file(request, who, sent)))
 
 

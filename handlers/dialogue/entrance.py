@@ -29,6 +29,11 @@ def too_long(text: str) -> Reply | None:
     )
 
 
+def cut_short(text: str) -> str:
+    """Return as much of an emergency's text as is read."""
+    return text if len(text) <= LONGEST_MESSAGE else f"{text[: LONGEST_MESSAGE - 1]}…"
+
+
 def long_list(text: str) -> str | None:
     """Return the rows of a wagon list that is longer than any other message may be."""
     opening = _LIST.match(text) if len(text) > LONGEST_MESSAGE else None

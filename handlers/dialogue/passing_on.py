@@ -34,7 +34,7 @@ _LOOKS_UP: Final = "hur, vad, vilken, vilket, vilka, sök"
 _LATEST_PLACE: Final = 16
 
 
-def _is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> bool:
+def is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> bool:
     request = heard.request
     if isinstance(request, FieldAnswer | OpeningForm):
         return reply.status is Status.REFUSED
@@ -56,7 +56,7 @@ async def with_ways_to_send(done: Done, text: str, heard: Candidate, desk: Desk)
     if isinstance(action, SendWord | AnswerWord) or (isinstance(action, Verbatim) and not action.text):
         # A word that could not be sent has its own ways on, and a bare command has nothing to pass on.
         return replace(done, thread=done.thread.with_spares(reply.choices))
-    if not text or not _is_unsure(text, heard, reply, has_told=bool(desk.notices)) or not desk.is_member:
+    if not text or not is_unsure(text, heard, reply, has_told=bool(desk.notices)) or not desk.is_member:
         return done
     buttons = await ways_to_send(await Shift.open(desk), text)
     # They go before guesses at a question, but after what the bot itself offers to do or asks about.

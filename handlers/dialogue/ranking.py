@@ -7,6 +7,7 @@ from typing import Final
 
 from handlers.catalogue import has_answers
 from handlers.dialogue import asking, readers
+from handlers.dialogue.dangers import against_danger
 from handlers.dialogue.loose import SENTENCE, is_no_slip, is_prose, loose_words, places_named, reading_of, unprinted
 from handlers.dialogue.readers import Message, Situation, Utterance, carried_by, choice_typed, meant_by
 from handlers.dialogue.requests import (
@@ -116,7 +117,7 @@ async def rank(message: Message, situation: Situation) -> Candidate:
     if button := choice_typed(text, thread, shelf) or choice_typed(said.whole, thread, shelf):
         return await _chosen(button, situation, tapped=tapped)
     # Only the form's own buttons fill it in: any other is left from an earlier answer.
-    return await _best(said, None if tapped else situation.step)
+    return await _best(said, None) if tapped else against_danger(await _best(said, situation.step), said)
 
 
 async def _chosen(button: Button, situation: Situation, *, tapped: bool = False) -> Candidate:

@@ -11,6 +11,7 @@ from handlers.forms.form import Form
 from handlers.language.actions.emergencies import AnswerStop, CallStop, RaiseAlarm
 from handlers.language.answers import Short
 from handlers.language.clauses import Clause
+from handlers.language.danger import Danger
 from handlers.language.dictation import Dictation
 from handlers.questions.closest import Closest
 from handlers.questions.terms import Meaning
@@ -144,3 +145,5 @@ class Candidate:
     fit: Fit = Fit.EXACT
     # It is one of the bot's own choices, or the value that it asked for.
     is_chosen: bool = False
+    # How much it sounds like a danger, unless it is surely something else.
+    danger: Danger | None = None

@@ -76,7 +76,8 @@ class Thread(BaseModel):
         return Thread(question=self.question, missing=self.missing, meanings=texts, requests=requests, asked_at=now)
 
     def with_spares(self, buttons: Iterable[str]) -> "Thread":
-        return self.but(spares={button.lower(): packed for button in buttons if (packed := pack(button))})
+        more = {button.lower(): packed for button in buttons if (packed := pack(button))}
+        return self.but(spares=self.spares | more)
 
     def after(self, interrupt: Interrupt, now: datetime) -> "Thread":
         """The question stands, so that a mistyped number can be given again. Earlier choices do not."""

@@ -47,6 +47,7 @@ Upload = WagonList | BookFile | Reply
 _TOO_HEAVY: Final = Reply.refusal(
     "Filen tog för lång tid eller för mycket minne att läsa, och inget har ändrats. Dela upp den."
 )
+ONLY_CAPTION: Final = "Bara texten är läst. Bilden eller filen har inte gått vidare."
 
 
 def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:

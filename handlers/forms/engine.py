@@ -91,6 +91,10 @@ class Step:
         field = _field(self.draft)
         return bool(field and field.free_text)
 
+    @property
+    def tells_of_past(self) -> bool:
+        return forms()[self.draft.form].tells_of_past
+
     def answer(self, dictation: Dictation) -> str:
         """Return a message as the field reads it."""
         field = _field(self.draft)

@@ -92,6 +92,8 @@ class Form(Entry, ABC):
     also: str = ""
     # Its name opens it only when nothing follows.
     bare_only: bool = False
+    # Its answers tell of what is over, so a danger in them raises no alarm by itself.
+    tells_of_past: bool = False
     confirmed: ClassVar[bool] = False
 
     def asked(self, answers: Answers) -> list[Field]:

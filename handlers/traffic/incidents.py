@@ -169,6 +169,7 @@ ENTRIES = (
         examples=("tillbud: en bil körde över framför tåget",),
         private=True,
         bare_only=True,
+        tells_of_past=True,
         fields=(
             _WHEN,
             _AccountField("where", "Var", "Var hände det?"),

@@ -31,6 +31,8 @@ from knowledge.operations import emergencies
 from knowledge.operations.emergencies import StopCall
 
 _MOST_OFFERED: Final = 6
+# The reason that a train stands for, when it has no other.
+BY_STOP_CALL: Final = "stoppanrop"
 
 
 def _data(shift: Shift, call: StopCall) -> dict[str, object]:
@@ -116,7 +118,9 @@ async def _answer(answer: AnswerStop, desk: Desk) -> Reply:
     for claim in [claim for claim in shift.line.chain(train) if claim.state is State.RUNNING][-1:]:
         is_there = answer.km and holds_km(shift.book, claim.places, Decimal(answer.km)) is not False
         km = wording.km_post(Decimal(answer.km)) if is_there else claim.km
-        await shift.change(shift.line.changed(claim, replace(claim, stopped=True, km=km)))
+        await shift.change(
+            shift.line.changed(claim, replace(claim, stopped=True, km=km, text=claim.text or BY_STOP_CALL))
+        )
     if not await note_standing(shift, train, answer.remark) and answer.remark:
         await shift.log("stop_answer", f"Tåg {train} står: ”{answer.remark}”", train)
         _tell_command(shift, [f"{shift.title}: ”{answer.remark}”"])

@@ -63,6 +63,18 @@ async def following(db: Database, update: Waiting, limit: int) -> list[Waiting]:
     return [Waiting(*row) for row in rows]
 
 
+async def untried_after(db: Database, after: int, limit: int) -> list[Waiting]:
+    """Return the next updates from people who are known, that no attempt has been made at."""
+    rows = await db.run(
+        """SELECT id, user_id, payload, received_at, attempts FROM inbox INDEXED BY inbox_waiting
+           WHERE payload IS NOT NULL AND id > ? AND attempts = 0
+             AND EXISTS (SELECT 1 FROM people WHERE people.user_id = CAST(inbox.user_id AS TEXT))
+           ORDER BY id LIMIT ?""",
+        *(after, limit),
+    )
+    return [Waiting(*row) for row in rows]
+
+
 async def not_begun(db: Database) -> list[tuple[int, str]]:
     """The update id and payload of each waiting update that no attempt has been made at."""
     rows = await db.run("SELECT update_id, payload FROM inbox WHERE payload IS NOT NULL AND attempts = 0")

@@ -47,13 +47,13 @@ function giveUp(message) {
   complain(message, "Det skickas inte igen. Om det redan hade kommit fram syns det i chatten när kontakten är tillbaka.");
 }
 
-async function post({ id, text, choice, step, file, madeAt }) {
+async function post({ id, text, choice, step, file, madeAt, overtakes, has_file }) {
   const age = Math.max(Date.now() - madeAt, 0);
   const stop = new AbortController();
   const timer = setTimeout(() => stop.abort(), file ? 360000 : 8000);
   const [address, body] = file
     ? [`/fil?${new URLSearchParams({ id, text: text.slice(0, 200), age, filename: file.name })}`, file]
-    : ["/skicka", JSON.stringify({ id, text, age, choice, step, finger: Boolean(choice || step) })];
+    : ["/skicka", JSON.stringify({ id, text, age, choice, step, overtakes, has_file, finger: Boolean(choice || step) })];
   try {
     const response = await fetch(address, { method: "POST", body, signal: stop.signal });
     return { status: response.status, text: await response.text() };
@@ -61,6 +61,16 @@ async function post({ id, text, choice, step, file, madeAt }) {
     return { status: 503 };
   } finally {
     clearTimeout(timer);
+  }
+}
+
+// An alarm waits neither for what is ahead of it nor for its own file. Only the server can tell what is one.
+async function overtake(message) {
+  while (queue.includes(message) && (queue[0] !== message || message.file)) {
+    const { status } = await post({ ...message, file: undefined, overtakes: true, has_file: Boolean(message.file) });
+    if (status === 204) strike(message);
+    if (status < 500) return;
+    await pause(1000);
   }
 }
 
@@ -94,9 +104,14 @@ const isReadable = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () 
 export function send(message) {
   const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(36)).join("-");
   $("fault").hidden = true;
-  if (message.file?.size > MOST_BYTES) return complain(message, "Filen är större än 20 MB, och skickas inte.");
-  queue.push({ ...message, id, madeAt: Date.now(), state: queue[0]?.state });
+  const queued = { ...message, id, madeAt: Date.now(), state: queue[0]?.state };
+  if (message.file?.size > MOST_BYTES) {
+    if (message.text) post({ ...queued, file: undefined, overtakes: true, has_file: Boolean(message.file) });
+    return complain(message, "Filen är större än 20 MB, och skickas inte.");
+  }
+  queue.push(queued);
   show();
+  if (message.text) overtake(queued);
   work();
 }
 

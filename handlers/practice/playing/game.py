@@ -54,6 +54,8 @@ class Game(BaseModel):
     cues: dict[str, Cue] = {}
     # When each hinder is cleared, by its two ends on a line each.
     hinders: dict[str, int] = {}
+    # When the player ends the open alarms and stop calls.
+    all_clear_at: int | None = None
     mishaps: list[str] = []
     waits: list[Wait] = []
     # The pupil's: reports of what had not happened, and minutes that trains waited for a step.

@@ -7,19 +7,23 @@ from typing import Final
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.language.action import Action
+from handlers.language.actions.emergencies import AnswerAlarm, AnswerStop, EndAlarm, LiftStop
 from handlers.language.actions.line import ClearHinder, ReportHinder
 from handlers.language.actions.orders import Acknowledge, Consent
 from handlers.language.actions.reports import AskClear, Clear, PutAway, ReportIn, ReportOut
+from handlers.language.actions.trips import ReportMoving
 from handlers.practice.playing.casting import seat
 from handlers.practice.playing.game import Cue, Doing, Game, Wait, bot_desk
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Notice
 from handlers.shift import line_state, ways
 from handlers.shift.delivering import open_orders
+from handlers.shift.emergencies import in_command, unanswered_calls
 from handlers.shift.meets import holding_orders, missed_meets
 from handlers.shift.placing import with_present_names
-from handlers.shift.shift import Shift
+from handlers.shift.shift import CREW, Shift
 from handlers.traffic.crews import give_due
+from handlers.traffic.stop_calls import BY_STOP_CALL
 from knowledge.books.lookups.timetable import DAY_MINUTES, clock
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
@@ -29,6 +33,8 @@ from knowledge.operations.railways import MeetClock, Post
 # Minutes: over a section with no timetable, before its time that a train is offered to the pupil, until a refused
 # request is made again, and the longest wait for a late meet.
 _UNTIMED, _AHEAD, _AGAIN, _PATIENCE = 10, 3, 5, 10
+# Minutes until the player ends an alarm or a stop call that a crew has made.
+_EMERGENCY: Final = 10
 _DELAY_CHANCE, _HINDER_CHANCE = 0.15, 0.06
 _DELAYS: Final = ("dåligt ångtryck", "halt före", "lång lastning", "djur vid banan")
 _HINDERS: Final = ("träd över spåret", "rälsbrott", "sten på spåret")
@@ -49,7 +55,8 @@ class Player:
             await self._set_clock(MeetClock(60 * game.minute, self._desk.now, running.factor, running=False))
             while await self._round():
                 pass
-            due = [at for at in (*(cue.at for cue in game.cues.values()), *game.hinders.values()) if at > game.minute]
+            times = (*(cue.at for cue in game.cues.values()), *game.hinders.values(), game.all_clear_at or 0)
+            due = [at for at in times if at > game.minute]
             if stops_for_pupil and (self._has_news or not due or game.minute >= minute):
                 await self._set_clock(replace(running, seconds=60 * game.minute, set_at=self._desk.now))
                 return
@@ -102,12 +109,38 @@ class Player:
                 cleared = await with_present_names(ClearHinder(tuple(ends.split("\n"))), self._desk)
                 done |= await self._act(None, cleared)
         bots = [post for post in shift.posts if not self._is_pupil(post)]
+        done |= await self._answer_emergencies(bots)
         for post in bots if shift.orders else ():
             for order in await open_orders(shift, post.holder):
                 done |= await self._act(post, Acknowledge(order.number))
         for request in await orders.requests(shift.desk.db, shift.railway) if shift.leader in bots else ():
             done |= await self._act(shift.leader, Consent(request.id))
         return done
+
+    async def _answer_emergencies(self, bots: list[Post]) -> bool:
+        """Crews stand and dispatchers answer. They end only what the pupil cannot, once it is false or has lasted."""
+        done, shift, game = False, self._shift, self._game
+        for post in (post for post in bots if post.role in CREW and unanswered_calls(shift, post.key)):
+            done |= await self._act(post, AnswerStop())
+        chief = next((post for post in bots if post.role not in CREW), None)
+        for alarm in shift.alarms if chief else ():
+            if not alarm.answered_by and not alarm.is_withdrawn:
+                done |= await self._act(chief, AnswerAlarm(alarm.number))
+        if not (shift.alarms or shift.stop_calls) or any(map(self._is_pupil, in_command(shift))):
+            game.all_clear_at = None
+            return done
+        game.all_clear_at = game.all_clear_at or game.minute + _EMERGENCY
+        is_over = game.minute >= game.all_clear_at
+        for alarm in (alarm for alarm in shift.alarms if is_over or alarm.is_withdrawn):
+            done |= await self._act(chief, EndAlarm(alarm.number))
+        for call in shift.stop_calls if is_over else ():
+            done |= await self._act(chief, LiftStop(call.train))
+        return done
+
+    async def _go_on(self, claim: Claim) -> bool:
+        """Give a train that an emergency has stopped its new klart, unless that is the pupil's to do."""
+        receiver = self._shift.staffing.receiver(claim)
+        return not self._is_pupil(receiver) and await self._act(receiver, Clear(claim.train, claim.end, claim.start))
 
     async def _reporter(self, claim: Claim, place: str) -> Post | None:
         """The dispatcher on the spot, or else the crew."""
@@ -160,6 +193,12 @@ class Player:
             cue.asked_at = (cue.asked_at or self._game.minute) if is_pupils else None
         if asked and await self._answer(asked):
             return True
+        if chain and chain[0].void:
+            return await self._go_on(chain[0])
+        # A train that stood only for a stop call has nothing wrong with it.
+        if chain and chain[0].stopped and chain[0].text == BY_STOP_CALL:
+            crew = await self._crew(train)
+            return not self._is_pupil(crew) and await self._act(crew, ReportMoving(train))
         if chain:
             return await (self._arrive if chain[0].state is State.RUNNING else self._depart)(chain[0])
         return False if asked or line.find(train, [State.WAITING]) else await self._send(train)
