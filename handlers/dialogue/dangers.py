@@ -21,13 +21,22 @@ from handlers.dialogue.requests import (
     is_emergency,
 )
 from handlers.dialogue.turn import Done
-from handlers.language.actions.emergencies import AboutAlarm, AddToAlarm, AnswerStop, CallStop, LiftStop, RaiseAlarm
+from handlers.language.action import actions_of
+from handlers.language.actions.emergencies import (
+    AboutAlarm,
+    AddToAlarm,
+    AnswerStop,
+    CallStop,
+    LiftStop,
+    RaiseAlarm,
+    WithdrawAlarm,
+)
 from handlers.language.actions.line import ReportHinder
 from handlers.language.actions.trips import ReportStopped
 from handlers.language.clauses import Clause
 from handlers.language.danger import Danger, danger_in
 from handlers.language.examples.terms import NUMBER, PLACE, terms_of
-from handlers.language.tokens import bare, keys
+from handlers.language.tokens import bare, keys, pattern
 from handlers.language.verbatim import Verbatim
 from handlers.replies.reply import Closeness
 from handlers.shift.emergencies import RING_112
@@ -36,17 +45,23 @@ from handlers.shift.emergencies import RING_112
 _SENTENCE: Final = 3
 # Telegram drops the buttons of a long list, so the alarm must not be the last of one.
 _LATEST_PLACE: Final = 12
+_NO_NEWS: Final = pattern(r"|ok|okej|bra|uppfattat|👍")
+_REGRET: Final = pattern(r"ångra|ångrar|fel|ingen fara|(?:jag )?tryckte fel")
 _NOT_RAISED: Final = "Är det fara? Jag har inte larmat. Tryck då på ”larm”."
 
 
 def _is_whole(clause: Clause) -> bool:
     """Return whether every word went into an action that tells of nothing amiss."""
     action = clause.actions[0]
-    return clause.is_exact and not (clause.free_text or action.protects or isinstance(action, Verbatim))
+    return clause.is_exact and not (clause.free_text or isinstance(action, ReportHinder | ReportStopped | Verbatim))
 
 
 def _asks_help(said: Utterance) -> bool:
     return keys(bare(said.text))[:1] == keys("hjälp")
+
+
+def _is_shouted(said: Utterance) -> bool:
+    return "!" in said.text or said.text.isupper()
 
 
 def _is_sure(heard: Candidate, said: Utterance) -> bool:
@@ -54,7 +69,7 @@ def _is_sure(heard: Candidate, said: Utterance) -> bool:
     words = keys(bare(said.text))
     match heard.request:
         case Acting(clauses):
-            return len(words) <= _SENTENCE and all(map(_is_whole, clauses))
+            return (len(words) <= _SENTENCE or is_emergency(heard.request)) and all(map(_is_whole, clauses))
         case TableQuestion(found):
             meaning, question = said.scene.vocabulary.words.get(words[:1]), found.question
             return found.plain and bool(meaning and meaning.subject and not meaning.label and question.given)
@@ -74,17 +89,17 @@ def _may_alarm(heard: Candidate, said: Utterance, words: int) -> bool:
     if isinstance(request, LookingUp | Commanding):
         return _asks_help(said) and words > 1
     if not isinstance(request, Acting):
-        return is_crew or words > 1 or not _is_answered(heard)
+        return is_crew or words > 1 or _is_shouted(said)
     clause = request.clauses[0]
     action = clause.actions[0]
     if isinstance(action, Verbatim):
         return heard.is_chosen and is_crew
     if isinstance(action, AboutAlarm | LiftStop):
         return clause.doubt >= _SENTENCE
-    if not clause.goes_ahead:
-        return True
+    if clause.fault or not clause.goes_ahead:
+        return is_crew or not (clause.is_anchored and clause.is_pointed and (clause.fault or clause.doubt < _SENTENCE))
     if isinstance(action, ReportHinder):
-        is_called_hinder = keys(bare(said.text))[0].startswith("hinder")
+        is_called_hinder = any(word.startswith("hinder") for word in keys(bare(said.text)))
         return not (action.places or action.km) if is_called_hinder else is_crew or words > _SENTENCE
     # A dispatcher's command does what it says, whatever reason it gives.
     return not _is_whole(clause) if is_crew else isinstance(action, ReportStopped)
@@ -103,10 +118,10 @@ def _adds_to_alarm(heard: Candidate, said: Utterance) -> bool:
         is_own = isinstance(request.clauses[0].actions[0], AboutAlarm | LiftStop | CallStop | Verbatim)
         is_report = heard.fit is Fit.EXACT or (heard.fit is Fit.OPENING and not said.situation.own_train)
         return not (is_own or is_report) or (not is_own and _tells_more(request.clauses[0], said))
-    is_asked = opens_with_question_word(said.text) or not said.situation.own_train
-    return not isinstance(request, FieldAnswer | LookingUp | Commanding | Greeting) and not (
-        is_asked and _is_answered(heard)
-    )
+    if isinstance(request, FieldAnswer | LookingUp | Commanding) or _NO_NEWS.fullmatch(bare(said.text)):
+        return False
+    is_asked = opens_with_question_word(said.text)
+    return not (is_asked and _is_answered(heard)) if said.situation.own_train else not (is_asked or _is_answered(heard))
 
 
 def _tells_more(clause: Clause, said: Utterance) -> bool:
@@ -133,6 +148,9 @@ def _goes_with_alarm(clause: Clause) -> bool:
 def against_danger(heard: Candidate, said: Utterance) -> Candidate:
     """Return an alarm if the message plainly states a danger, and else the candidate with the danger that it may be."""
     situation, request = said.situation, heard.request
+    is_undoing = isinstance(request, Acting) and not situation.own_train
+    if situation.has_alarmed and _REGRET.fullmatch(bare(said.text)) and not is_undoing:
+        return Candidate(Acting((Clause((WithdrawAlarm(),), fault=WithdrawAlarm().offer()),)), heard.book)
     is_alarm = is_emergency(request) and isinstance(request, Acting) and _raises(request)
     is_question = situation.railway is None and (opens_with_question_word(said.text) or _is_answered(heard))
     if is_alarm or _is_sure(heard, said) or (is_question and not situation.has_alarmed):
@@ -145,8 +163,11 @@ def against_danger(heard: Candidate, said: Utterance) -> Candidate:
     if situation.has_alarmed and _adds_to_alarm(heard, said):
         return _with_alarm(AddToAlarm(alarm.words), heard)
     # A bare "hjälp" asks for the commands, unless it is shouted.
-    is_cry = _asks_help(said) and ("!" in said.text or said.text.isupper() or terms[1:] in (("mig",), ("mej",)))
-    return replace(heard, danger=max(danger, Danger.POSSIBLE) if is_cry else danger)
+    is_cry = _asks_help(said) and (_is_shouted(said) or terms[1:] in (("mig",), ("mej",)))
+    danger = max(danger, Danger.POSSIBLE) if is_cry else danger
+    # The way on from a dispatcher's report, such as a hinder or an S7, keeps its place.
+    is_report = isinstance(request, Acting) and request.clauses[0].is_pointed and not situation.own_train
+    return replace(heard, danger=Danger.NONE if is_report and danger is Danger.POSSIBLE else danger)
 
 
 def _raises(request: Acting) -> bool:
@@ -163,6 +184,8 @@ def with_alarm_button(done: Done, text: str, heard: Candidate, desk: Desk, *, ha
     if danger is Danger.NONE and not is_unsure(text, heard, reply, has_told=bool(desk.notices)):
         return done
     button, at = RaiseAlarm.of(text).button(), _LATEST_PLACE if danger is Danger.NONE else 0
+    # A hinder that is offered protects the line too, and "ja" is the answer to it.
+    at = at or sum(isinstance(each, ReportHinder) for choice in reply.choices[:1] for each in actions_of(choice))
     reply = reply.but(choices=(*reply.choices[:at], button, *reply.choices[at:]))
     reply = reply.adding(warnings=[_NOT_RAISED] if danger is Danger.LIKELY else [])
     return replace(done, reply=reply, thread=done.thread.with_spares([button]))
