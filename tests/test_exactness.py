@@ -18,6 +18,7 @@ from handlers.dialogue.uploads import read_upload
 from handlers.documents.render import render
 from handlers.documents.workbook import template_workbook
 from handlers.language.action import View
+from handlers.language.actions.emergencies import AddToAlarm, AnswerStop
 from handlers.language.actions.posts import MentionPost
 from handlers.language.library import Library
 from handlers.replies.reply import Speaker
@@ -110,12 +111,17 @@ ACTIONS = [
     (("@f felanmälan: trasig dörr",), "@sf fel 1 åtgärdat"),
     (("@f felanmälan: trasig dörr", "@f fel 1 åtgärdat"), "@sf fel 1 kvarstår"),
     (("@f vi blir sena",), "@sf 1652 är i tid igen"),
+    (("@f larm",), "@sf kvittera larm"),
+    (("@f larm",), "@sf avsluta larmet"),
+    (("@sf stoppa 1652",), "@sf häv stopp 1652"),
 ]
 # These take any text, and grant nothing.
 TEXTS = [
     *(((), f"@f {text}") for text in ("meddela tkl: hej", "anteckna: regn", "felanmälan: dörr", "tillbud: halka")),
     (("@f meddela Sf: hej",), "@sf svara: hej"),
     ((), "@sf 1652 blir 5 min sen"),
+    *(((), text) for text in ("@f larm", "@sf stoppa 1652")),
+    (("@f larm",), "@f falsklarm"),
 ]
 MARKS = st.sampled_from(
     [
@@ -195,7 +201,9 @@ def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
         text = line.partition(" ")[2].replace("_", " ").format(**railway.names)
         heard = railway.run(rank(Message(text), situation))
         kinds |= {type(action) for clause in heard.request.clauses for action in clause.actions}
-    assert kinds == {kind for kind in catalogue().does if not issubclass(kind, View | MentionPost)}
+    assert kinds == {
+        kind for kind in catalogue().does if not issubclass(kind, View | MentionPost | AddToAlarm | AnswerStop)
+    }
 
 
 def spoilt(line, word, position, *, has_free_text):

@@ -97,7 +97,9 @@ def _may_alarm(heard: Candidate, said: Utterance, words: int) -> bool:
     if isinstance(action, AboutAlarm | LiftStop):
         return clause.doubt >= _SENTENCE
     if clause.fault or not clause.goes_ahead:
-        return is_crew or not (clause.is_anchored and clause.is_pointed and (clause.fault or clause.doubt < _SENTENCE))
+        if is_crew:
+            return action.protects or clause.is_thin or clause.fault is not None or clause.doubt > 1
+        return not (clause.is_anchored and clause.is_pointed and (clause.fault or clause.doubt < _SENTENCE))
     if isinstance(action, ReportHinder):
         is_called_hinder = any(word.startswith("hinder") for word in keys(bare(said.text)))
         return not (action.places or action.km) if is_called_hinder else is_crew or words > _SENTENCE
