@@ -111,3 +111,16 @@ async def test_a_spoken_question_gets_the_typed_answer(say, said, typed):
     spoken, written = await say(said, user="a"), await say(typed, user="b")
     assert (spoken.status, spoken.text) == (written.status, written.text)
     assert spoken.status != "refused"
+
+
+async def test_a_dictated_wagon_list_is_parted_at_each_new_wagon(say):
+    spoken = "två personvagnar fyra axlar fyrtio ton obromsade och en godsvagn två axlar tolv ton obromsad"
+    assert "3 fordon, 92 ton" in (await say(f"vagnlista {spoken}")).text
+
+
+async def test_a_forms_times_are_dictated_without_klockan(line):
+    reply = await line("@tl jag är tågledare", "@tl ess ett Åby Dal till femton trettio")
+    assert "till kl. 15:30" in reply.text
+    await line("@tl avbryt", "@tl ess fyra tåg nittioett Åby Dal idag")
+    reply = await line("@tl Åby nio femtio Bro tio noll fem Dal tio tjugo")
+    assert all(call in reply.text for call in ("Åby 09:50", "Bro 10:05", "Dal 10:20"))

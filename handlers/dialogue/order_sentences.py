@@ -9,7 +9,7 @@ from handlers.language.tokens import bare, pattern
 from handlers.language.words import Scene
 from knowledge.core.effects import Block, CancelledTrain, Effect, ExtraTrain, Meet, MovedMeet, SpeedLimit
 
-_KMH: Final = r"(?<!km )(?<![\w.,:+])[1-9]?[05]\b(?![.,:+][0-9]| m\b| meter| min| \w+(?:er|are|nar)\b)|[0-9] ?km/"
+_KMH: Final = r"(?<!km )(?<![\w.,:+])[1-9]?[05]\b(?![.,:+][0-9]| m\b| meter| min| \w+(?:er|are|nar)\b)|[0-9] ?km[/h]"
 # By label: the effect, and what any description of it has. The learner alone takes too much for an order.
 _EFFECTS: Final[dict[str, tuple[type[Effect], re.Pattern[str]]]] = {
     "speed": (SpeedLimit, pattern(rf"order|nedsätt|fart|hastighet|sth|max|högst|[0-9].*(?:{_KMH})|(?:{_KMH}).*[0-9]")),
@@ -20,7 +20,10 @@ _EFFECTS: Final[dict[str, tuple[type[Effect], re.Pattern[str]]]] = {
         pattern(r"ställ|stryk|slopa|skippa|avboka|utgår|dra\w* in|inte.*(?:dag\b|morgon)|inget"),
     ),
     "extra": (ExtraTrain, pattern("extra")),
-    "block": (Block, pattern(r"order|disp|arbet|byte|[0-9][:.][0-9]{2}|\bkl(?:ockan|\.)? ?[0-9]|\btill [0-9]+$")),
+    "block": (
+        Block,
+        pattern(r"order|disp|arbet|byte|[0-9][:.][0-9]{2}|\bkl(?:ockan|\.)? ?[0-9]|\btill (?:[0-9]+$|[0-9]{4})"),
+    ),
 }
 _LEAST_SCORE: Final = 0.35
 # "Kan du skriva en order" asks for one, and any other question does not.

@@ -189,9 +189,8 @@ def order_sentences(said: Utterance) -> Iterator[Candidate]:
 def train_questions(said: Utterance) -> Iterator[Candidate]:
     """Read a question about a train, unless the message is an action as it stands."""
     situation = said.situation
-    if said.named or any(clause.goes_ahead and clause.is_pointed and not clause.fault for clause in said.clauses):
-        return
-    if said.clauses and all(clause.is_exact and not clause.fault for clause in said.clauses):
+    acts = (each.is_exact or (each.goes_ahead and each.is_pointed) for each in said.clauses if not each.fault)
+    if said.named or any(acts):
         return
     if clause := train_question(said.text, said.scene, situation.trains, has_post=situation.railway is not None):
         yield said.taken_for(Acting((clause,)))

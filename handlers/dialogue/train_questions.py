@@ -25,7 +25,7 @@ _LEAD_IN: Final = r"(?:du|men|och|så|ja|jo|ok|okej|hör\w+|ursäkta|förresten|
 _SUBJECT: Final = r"[^ ]*[0-9]|(?:tkl|tåg|tåget|vi|jag|ni|du|de|dom|det|den|nån|någon|man|inte|\w+en|\w+et)\b"
 # A verb with no subject after it tells: "har stannat", "är inne med 1652".
 _ASKS: Final = pattern(
-    r"\?|\b(?:undrar|status|läge\w*|position|eta|koll|kolla|hitta|väl)\b|\b(?:är|har) .* va$|^va e "
+    r"\?|\b(?:undrar|status|läge\w*|position|eta|hört|koll|kolla|hitta|väl)\b|\b(?:är|har) .* va$|^va e "
     rf"|\b(?:{_WH}) (?:{_VERB})\b|\b(?:hur|vilk\w+) \w+ (?:\w+ )?(?:{_VERB})\b"
     r"|\bvart? (?:tåg )?\S*[0-9] (?:är|bef|håller)"
     rf"|(?:^|[,.!:] )(?:{_LEAD_IN} )*(?:(?:{_WH})\b|(?:{_VERB}) (?:{_SUBJECT}))"
@@ -40,7 +40,7 @@ _OWN: Final = frozenset(keys("vi jag oss mig min mitt mina vår vårt våra vår
 # With a crew's own train, the labels that need no "vi".
 _TERSE: Final = ("next_stop", "meets", "orders", "speed", "go", "leaves")
 # Asked in a few words by someone who is on no train, these lead to a post.
-_CREWS: Final = ("go", "meets", "leaves", "orders")
+_CREWS: Final = ("go", "meets", "leaves")
 _FEW: Final = 4
 # Any other word could lower the speed, or ask leave for something else.
 _EXACTING: Final = ("speed", "go")
@@ -58,79 +58,77 @@ def _is_harmless(term: str, scene: Scene) -> bool:
     return word is not None and word.role in (Role.FILLER, Role.LINK) and not (word.subject or word.label)
 
 
-def _label(terms: Terms, scene: Scene) -> tuple[str, bool]:
-    """Return what is asked and whether every word is known, unless other words may make it a question to the books."""
-    model = learnt("trains")
-    scores = {label: score for label, score in model.scores(terms).items() if label not in (*_OTHER, "small_talk")}
+def _unseen(terms: Terms, label: str) -> list[str]:
+    """Return the words that no example of such a question has."""
+    words = learnt("trains").words
+    labels = [label, "small_talk"] if label in _EXACTING else [each for each in words if each not in _OTHER]
+    return [term for term in terms if term not in (NUMBER, PLACE, "?") and not any(term in words[x] for x in labels)]
+
+
+def _label(terms: Terms, scene: Scene) -> str:
+    """Return what is asked, unless other words may make it a question to the books."""
+    scores = {x: score for x, score in learnt("trains").scores(terms).items() if x not in (*_OTHER, "small_talk")}
     label, score = next(iter(scores.items()))
     if sum(scores.values()) < _LEAST_SUM:
-        return "", False
-    if score < _LEAST_SCORE:
+        return ""
+    if score < _LEAST_SCORE and NUMBER in terms:
         # Where the train is answers most questions about it.
-        label = "where" if NUMBER in terms else label
-    own = [label, "small_talk"] if label in _EXACTING else [*scores, "small_talk"]
-    unseen = [
-        term for term in terms if term not in (NUMBER, PLACE, "?") and not any(term in model.words[x] for x in own)
-    ]
-    strange = [term for term in unseen if not _is_harmless(term, scene)]
+        label = "where"
+    strange = [term for term in _unseen(terms, label) if not _is_harmless(term, scene)]
     meanings = filter(None, (scene.vocabulary.words.get((term,)) for term in strange))
     is_for_books = any(word.subject or word.label or word.unit for word in meanings)
     most = 0 if label in _EXACTING else len(terms) // 3 if NUMBER in terms else int(score > _SURE)
-    return ("", False) if is_for_books or len(strange) > most else (label, not unseen)
+    return "" if is_for_books or len(strange) > most else label
 
 
-def _about_train(label: str, train: str, start: str, place: str, *, is_yes_or_no: bool) -> View | None:
+def _whose(label: str, terms: Terms, named: list[str], own_train: str) -> list[str]:
+    """Return the trains that are asked about. In "var möter vi 1651" it is the crew's own."""
+    says_we = not _OWN.isdisjoint(terms)
+    is_own = (says_we and label in ("meets", "speed", "wait")) if named else (says_we or label in _TERSE)
+    return [own_train] if own_train and is_own else named[: 1 if label == "meets" else _MOST_TRAINS]
+
+
+def _asked(label: str, terms: Terms, words: Words, at_hand: frozenset[str], *, has_post: bool) -> list[View]:
+    """Return what the speaker asks for, which is nothing where the books or a colleague should answer."""
+    own_train, is_known, is_open = words.scene.own_train, not _unseen(terms, label), bool(_OPEN.search(words.text))
+    named = list(dict.fromkeys(iter(words.train, "")))
+    start = place_after(words, "från, ifrån") if PLACE in terms else ""
+    towards = place_after(words, "till, mot") if PLACE in terms and label == "speed" else ""
+    place, trains = "" if towards else lone_place(words), _whose(label, terms, named, own_train)
+    if label == "staff":
+        return [ShowStaff(place or "".join(named[:1]))] if has_post or (is_known and is_open) else []
+    if not trains and is_known and len(terms) <= _FEW and not _OWN.isdisjoint(terms):
+        is_crews = label in _CREWS and not has_post
+        return [ShowOrders()] if label == "orders" else [OfferPosts(is_for_crew=True)] if is_crews else []
+    # From a dispatcher, "får 1652 gå?" asks the neighbour for klart.
+    if label in ("go", "wait") and has_post and not own_train:
+        return []
+    if not has_post and at_hand.isdisjoint(trains) and (label in _BY_THE_BOOKS or not is_known):
+        return []
     if label == "where":
-        return ShowTrain(train)
+        return [ShowTrain(train) for train in trains]
     if label == "speed":
-        return None if start or place else AskSpeed(train)
-    topic = Topic.CLEARED if label in ("go", "wait") else next((each for each in Topic if each == label), None)
-    return AskAboutTrain(topic, train, start, place, is_yes_or_no and label != "wait") if topic else None
+        return [] if start or place else [AskSpeed(train) for train in trains]
+    topic = Topic.CLEARED if label in ("go", "wait") else Topic(label)
+    # A word that is not known may ask leave for something else than to go.
+    is_yes_or_no = not is_open and label != "wait" and (is_known or label != "go")
+    return [AskAboutTrain(topic, train, start, place, is_yes_or_no) for train in trains]
 
 
 def train_question(text: str, scene: Scene, at_hand: frozenset[str], *, has_post: bool) -> Clause | None:
     """Return the question that the text is, if it is one."""
-    tokens = tokenize(text := _SELF.sub("", bare(text)) + "?" * ("?" in text))
+    text = _SELF.sub("", bare(text)) + "?" * ("?" in text)
     # A station may be called first, as on the telephone.
-    called = scene.railway.derived(lexicon).places.at(tokens, 0)
-    is_asked = bool(_ASKS.search(text) or (called and _ASKS.search(text[tokens[called.length - 1].end :].lstrip())))
-    if not (is_asked or "post" in text.lower() or (scene.own_train and len(keys(text)) <= 5)):
+    if called := scene.railway.derived(lexicon).places.at(tokens := tokenize(text), 0):
+        rest = text[tokens[called.length - 1].end :].lstrip(" ,:")
+        text = rest if _ASKS.match(rest) else text
+    is_asked = bool(_ASKS.search(text))
+    if not (is_asked or "post" in text.lower() or (scene.own_train and len(keys(text)) <= _FEW + 1)):
         return None
-    terms = terms_of(text, scene)
-    (label, is_known), words = _label(terms, scene), Words(text, tokens, Hit("", 0, -1), scene)
-    if not label or not (
-        is_asked or label == "take" or (label in _TERSE and is_known and not {"vi", "jag"} & {*terms})
-    ):
-        return None
-    trains = list(dict.fromkeys(iter(words.train, "")))[:_MOST_TRAINS]
-    if called and PLACE in terms[:1]:
-        words.use(0, called.length - 1)
-    start = place_after(words, "från, ifrån") if PLACE in terms else ""
-    place = lone_place(words)
-    if label == "staff" and not (has_post or (is_known and _OPEN.search(text))):
-        return None
-    if label in ("staff", "take"):
-        return Clause((ShowStaff(place or "".join(trains[:1])) if label == "staff" else OfferPosts(),))
-    is_own = bool(scene.own_train) and (not _OWN.isdisjoint(terms) or label in _TERSE)
-    if is_own and (not trains or (label in ("meets", "speed", "wait") and not _OWN.isdisjoint(terms))):
-        trains = [scene.own_train]
-    if (
-        not (trains or (has_post and label != "orders"))
-        and is_known
-        and label in _CREWS
-        and not _OWN.isdisjoint(terms)
-        and len(terms) <= _FEW
-    ):
-        return Clause((ShowOrders() if label == "orders" else OfferPosts(is_for_crew=True),))
-    # From a dispatcher, "får 1652 gå?" asks the neighbour for klart.
-    if label in ("go", "wait") and has_post and not scene.own_train:
-        return None
-    if not has_post and at_hand.isdisjoint(trains) and (label in _BY_THE_BOOKS or not is_known):
-        return None
-    # A word that is not known may ask leave for something else than to go.
-    is_yes_or_no = not _OPEN.search(text) and (is_known or label != "go")
-    if label == "speed" and place_after(Words(text, words.tokens, words.cue, scene), "till, mot") == place:
-        place = ""
-    asked = [_about_train(label, train, start, place, is_yes_or_no=is_yes_or_no) for train in trains]
-    found = tuple(filter(None, asked[:1] if label == "meets" else asked))
-    return Clause(found, fault=words.fault) if found else None
+    label = _label(terms := terms_of(text, scene), scene)
+    if label == "take":
+        return Clause((OfferPosts(),))
+    is_terse = label in _TERSE and not _unseen(terms, label) and {"vi", "jag"}.isdisjoint(terms)
+    words = Words(text, tokenize(text), Hit("", 0, -1), scene)
+    asked = _asked(label, terms, words, at_hand, has_post=has_post) if label and (is_asked or is_terse) else []
+    return Clause(tuple(asked), fault=words.fault) if asked else None

@@ -22,6 +22,8 @@ _KMS: Final = pattern(
 )
 _CLOCK: Final = r"(?:kl(?:ockan)?\.? ?)?([0-9]{1,2}[:.][0-9]{2})|kl(?:ockan)?\.? ?([0-9]{1,4})"
 _TIME: Final = pattern(rf"(?:(?:fram )?tills? |från |mellan |och )?(?:{_CLOCK})")
+# Where there is no train, this is a dictated time.
+_BARE_TIME: Final = pattern(r"(?:(?:fram )?tills?|från|mellan|och) ([0-9]{1,2} ?[0-5][0-9]|[0-9]{1,2}$)")
 _DAY: Final = pattern(r"i ?dag|i ?morgon|[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _KMH: Final = "km/h, km/tim, km/t, kmh, km i timmen, kilometer i timmen, km per timme, kilometer per timme, knyck"
 _SPEED_LEADS: Final = """max, maximalt, högst, sth, hastighet, hastigheten, fart, farten, köra, kör, gå, hålla, håll,
@@ -166,8 +168,9 @@ def described(form: Form, words: Words) -> Described:
     names, said = {each.name for each in form.fields}, Described()
     kms = words.match(_KMS)
     said.kms = tuple(Decimal(km.replace(",", ".").replace("+", ".")) for km in kms.groups() if km) if kms else ()
-    while names & {"until", "times"} and len(said.times) < 2 and (time := words.match(_TIME)):
-        said.times.append(time[1] or time[2])
+    for index in words.left() if names & {"until", "times"} else ():
+        time = words.match_at(_TIME, index) or (None if "train" in names else words.match_at(_BARE_TIME, index))
+        said.times += filter(None, time.groups()) if time else ()
     if "day" in names and (day := words.match(_DAY)):
         said.day = day[0]
     if "place" in names:

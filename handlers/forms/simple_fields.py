@@ -16,9 +16,10 @@ from handlers.shift.traffic_day import traffic_date
 from knowledge.books.book import Book
 
 _KL: Final = r"(?:kl(?:ockan)?\.? ?)?"
-_CLOCK: Final = rf"{_KL}[0-9]{{1,2}}[:.][0-9]{{2}}"
+# Dictated, "till femton trettio" is "till 1530".
+_CLOCK: Final = rf"{_KL}(?:[0-9]{{1,2}}[:.][0-9]{{2}}|(?:(?<=till )|(?<=från ))[0-2][0-9][0-5][0-9])"
 _TIME: Final = pattern(
-    r"(?:(?:till|från) )?(?:kl(?:ockan)?\.? ?)?(?:([0-9]{1,2})[:.]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
+    r"(?:(?:till|från) )?(?:kl(?:ockan)?\.? ?)?(?:([0-9]{1,2})[:. ]([0-9]{2})|([0-9]{2})([0-9]{2})|([0-9]{1,2}))"
 )
 _TIME_IN_LINE: Final = pattern(rf"(?:(?:till|från) )?{_CLOCK}\b[-–]?")
 _PERIOD_IN_LINE: Final = pattern(rf"(?:från )?{_CLOCK}(?: ?[-–—] ?| till ){_CLOCK}\b")

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Final
 
+from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.trains.describing import EXAMPLE, LACKS, MOST_VEHICLES
@@ -52,6 +53,10 @@ _COLUMNS: Final = {
 _HEADINGS: Final = {
     heading_key(heading): phrase for phrase, listed in _COLUMNS.items() for heading in listed.split(",")
 }
+# A dictated list has no line breaks.
+_NEXT_VEHICLE: Final = pattern(
+    r";|,? (?:och sedan|och sen|och så|och|sedan|sen|samt|plus) (?=(?:en|[0-9]+) (?:\w+ ){0,2}?\w*vagn)"
+)
 _YES: Final = ("ja", "j", "x", "1", "sant", "true", "yes", "avstängd")
 _DITTO: Final = ('"', "”", "»", "〃", '-"-', "d:o", "dito", "samma", "se ovan", "som ovan")
 _NO: Final = ("nej", "n", "0", "falskt", "false", "no")
@@ -200,7 +205,7 @@ def from_text(book: Book, text: str, before: int = 0) -> tuple[list[Vehicle], li
         sheet = _table(csv_records(text, _HEADINGS))
     except UnreadableFileError:
         sheet = None
-    lines = text.split("\n") if "\n" in text.strip() else text.split(";")
+    lines = text.split("\n") if "\n" in text.strip() else _NEXT_VEHICLE.split(text)
     records = [(number, [line.replace(";", " , ")]) for number, line in enumerate(lines, start=1)]
     return _vehicles(book, sheet, records, before=before)
 
