@@ -10,6 +10,7 @@ from handlers.language.words import Scene
 from knowledge.core.effects import Block, CancelledTrain, Effect, ExtraTrain, Meet, MovedMeet, SpeedLimit
 
 _KMH: Final = r"(?<!km )(?<![\w.,:+])[1-9]?[05]\b(?![.,:+][0-9]| m\b| meter| min| \w+(?:er|are|nar)\b)|[0-9] ?km[/h]"
+_HOUR: Final = r"[0-9][:.][0-9]{2}|\bkl(?:ockan|\.)? ?[0-9]|\btill [0-9]+$"
 # By label: the effect, and what any description of it has. The learner alone takes too much for an order.
 _EFFECTS: Final[dict[str, tuple[type[Effect], re.Pattern[str]]]] = {
     "speed": (SpeedLimit, pattern(rf"order|nedsätt|fart|hastighet|sth|max|högst|[0-9].*(?:{_KMH})|(?:{_KMH}).*[0-9]")),
@@ -22,7 +23,7 @@ _EFFECTS: Final[dict[str, tuple[type[Effect], re.Pattern[str]]]] = {
     "extra": (ExtraTrain, pattern("extra")),
     "block": (
         Block,
-        pattern(r"order|disp|arbet|byte|[0-9][:.][0-9]{2}|\bkl(?:ockan|\.)? ?[0-9]|\btill (?:[0-9]+$|[0-9]{4})"),
+        pattern(rf"order|disp|^(?=.*(?:spärr|stäng|inga tåg|trafik|ban|spår|arbet)).*(?:arbet|byte|{_HOUR})"),
     ),
 }
 _LEAST_SCORE: Final = 0.35

@@ -168,6 +168,8 @@ def _answers_step(said: Utterance, rival: Request, step: Step) -> bool:
     text, is_awaited = said.whole, said.situation.thread.missing is not None
     if is_emergency(rival):
         return False
+    if isinstance(rival, OpeningForm) and rival.effect:
+        return step.wants_text or step.takes(text)
     if isinstance(rival, OpeningForm):
         return step.wants_text and not asking.opens_form(text, rival.form.name)
     if not is_awaited and step.takes(text):

@@ -192,7 +192,9 @@ def train_questions(said: Utterance) -> Iterator[Candidate]:
     acts = (each.is_exact or (each.goes_ahead and each.is_pointed) for each in said.clauses if not each.fault)
     if said.named or any(acts):
         return
-    if clause := train_question(said.text, said.scene, situation.trains, has_post=situation.railway is not None):
+    if clause := train_question(
+        said.text, said.scene, said.clauses, situation.trains, has_post=situation.railway is not None
+    ):
         yield said.taken_for(Acting((clause,)))
 
 

@@ -1,10 +1,12 @@
 """A message read as a question about a train or the posts. For a crew, "vi" and "jag" are their train."""
 
+from collections.abc import Sequence
 from typing import Final
 
 from handlers.language.action import View
 from handlers.language.actions.orders import ShowOrders
-from handlers.language.actions.posts import ShowTrain
+from handlers.language.actions.posts import ShowLine, ShowTrain
+from handlers.language.actions.reports import ReportIn, ReportOut
 from handlers.language.actions.train_questions import AskAboutTrain, AskSpeed, OfferPosts, ShowStaff, Topic
 from handlers.language.clauses import Clause
 from handlers.language.examples.learning import learnt
@@ -15,6 +17,7 @@ from handlers.language.places import lone_place, place_after
 from handlers.language.tokens import bare, keys, pattern, tokenize
 from handlers.language.vocabulary import Role
 from handlers.language.words import Scene, Words
+from handlers.replies.interrupts import Choose
 
 _WH: Final = "var|vart|vra|när|hur|vad|vem|vilke[nt]|vilka"
 _VERB: Final = (
@@ -25,10 +28,13 @@ _LEAD_IN: Final = r"(?:du|men|och|så|ja|jo|ok|okej|hör\w+|ursäkta|förresten|
 _SUBJECT: Final = r"[^ ]*[0-9]|(?:tkl|tåg|tåget|vi|jag|ni|du|de|dom|det|den|nån|någon|man|inte|\w+en|\w+et)\b"
 # A verb with no subject after it tells: "har stannat", "är inne med 1652".
 _ASKS: Final = pattern(
-    r"\?|\b(?:undrar|status|läge\w*|position|eta|hört|koll|kolla|hitta|väl)\b|\b(?:är|har) .* va$|^va e "
+    r"\?|\b(?:undrar|status|läge\w*|position|eta|nyheter|hört|koll|kolla|hitta|väl)\b|\b(?:är|har) .* va$|^va e "
     rf"|\b(?:{_WH}) (?:{_VERB})\b|\b(?:hur|vilk\w+) \w+ (?:\w+ )?(?:{_VERB})\b"
     r"|\bvart? (?:tåg )?\S*[0-9] (?:är|bef|håller)"
     rf"|(?:^|[,.!:] )(?:{_LEAD_IN} )*(?:(?:{_WH})\b|(?:{_VERB}) (?:{_SUBJECT}))"
+)
+_ASKS_STATE: Final = pattern(
+    r"(?:är|e|har) (?:inte )?(?:hela )?(?:tåg )?\S*[0-9]|(?:tåg )?\S*[0-9] (?:är|har) [^,.]*\?$"
 )
 _SELF: Final = pattern(
     r"^(?:(?:det|de) (?:här )?(?:är|e) )?(?:(?:lok)?förare|tbfh|tågbefälhavare)n?(?: på)?(?: tåg)?"
@@ -65,9 +71,11 @@ def _unseen(terms: Terms, label: str) -> list[str]:
     return [term for term in terms if term not in (NUMBER, PLACE, "?") and not any(term in words[x] for x in labels)]
 
 
-def _label(terms: Terms, scene: Scene) -> str:
+def _label(terms: Terms, scene: Scene, *, is_dispatcher: bool) -> str:
     """Return what is asked, unless other words may make it a question to the books."""
-    scores = {x: score for x, score in learnt("trains").scores(terms).items() if x not in (*_OTHER, "small_talk")}
+    # From a dispatcher, "får 1652 gå?" asks the neighbour for klart.
+    others = (*_OTHER, "small_talk", *(("go", "wait") if is_dispatcher else ()))
+    scores = {label: score for label, score in learnt("trains").scores(terms).items() if label not in others}
     label, score = next(iter(scores.items()))
     if sum(scores.values()) < _LEAST_SUM:
         return ""
@@ -100,9 +108,8 @@ def _asked(label: str, terms: Terms, words: Words, at_hand: frozenset[str], *, h
     if not trains and is_known and len(terms) <= _FEW and not _OWN.isdisjoint(terms):
         is_crews = label in _CREWS and not has_post
         return [ShowOrders()] if label == "orders" else [OfferPosts(is_for_crew=True)] if is_crews else []
-    # From a dispatcher, "får 1652 gå?" asks the neighbour for klart.
-    if label in ("go", "wait") and has_post and not own_train:
-        return []
+    if not trains and has_post and is_known and label == "where" and "taget" in terms:
+        return [ShowTrain(own_train) if own_train else ShowLine()]
     if not has_post and at_hand.isdisjoint(trains) and (label in _BY_THE_BOOKS or not is_known):
         return []
     if label == "where":
@@ -115,8 +122,22 @@ def _asked(label: str, terms: Terms, words: Words, at_hand: frozenset[str], *, h
     return [AskAboutTrain(topic, train, start, place, is_yes_or_no) for train in trains]
 
 
-def train_question(text: str, scene: Scene, at_hand: frozenset[str], *, has_post: bool) -> Clause | None:
-    """Return the question that the text is, if it is one."""
+def _as_question(clauses: Sequence[Clause], text: str) -> Clause | None:
+    """Return a report that is put as a question as that question, whatever its other words."""
+    action = clauses[0].actions[0] if len(clauses) == 1 else None
+    if (
+        not isinstance(action, ReportIn | ReportOut)
+        or isinstance(clauses[0].fault, Choose)
+        or not _ASKS_STATE.match(text)
+    ):
+        return None
+    return Clause((AskAboutTrain(Topic.IN if isinstance(action, ReportIn) else Topic.OUT, action.train),))
+
+
+def train_question(
+    text: str, scene: Scene, clauses: Sequence[Clause], at_hand: frozenset[str], *, has_post: bool
+) -> Clause | None:
+    """Return the question that the text is, if it is one. `clauses` are what it is as an action."""
     text = _SELF.sub("", bare(text)) + "?" * ("?" in text)
     # A station may be called first, as on the telephone.
     if called := scene.railway.derived(lexicon).places.at(tokens := tokenize(text), 0):
@@ -125,10 +146,10 @@ def train_question(text: str, scene: Scene, at_hand: frozenset[str], *, has_post
     is_asked = bool(_ASKS.search(text))
     if not (is_asked or "post" in text.lower() or (scene.own_train and len(keys(text)) <= _FEW + 1)):
         return None
-    label = _label(terms := terms_of(text, scene), scene)
+    label = _label(terms := terms_of(text, scene), scene, is_dispatcher=has_post and not scene.own_train)
     if label == "take":
         return Clause((OfferPosts(),))
     is_terse = label in _TERSE and not _unseen(terms, label) and {"vi", "jag"}.isdisjoint(terms)
     words = Words(text, tokenize(text), Hit("", 0, -1), scene)
     asked = _asked(label, terms, words, at_hand, has_post=has_post) if label and (is_asked or is_terse) else []
-    return Clause(tuple(asked), fault=words.fault) if asked else None
+    return Clause(tuple(asked), fault=words.fault) if asked else _as_question(clauses, text)
