@@ -16,13 +16,13 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import difference, minutes
 
 _TIME: Final = r"(?:kl(?:ockan)?\.? ?)?[0-9]{1,2}[:.][0-9]{2}(?![0-9]|[:.][0-9])"
+# Straight after a place it may be dictated: "tio trettio" comes as "1030", and "nio trettio" as "9 30".
+_AT_PLACE: Final = rf"{_TIME}|(?:[01]?[0-9] |[01][0-9]|2[0-3])[0-5][0-9](?![0-9:])"
 _TIMES: Final = pattern(
-    rf"[ :]*(?:(?:ank|avg)\w*\.? )?({_TIME})(?:(?: ?[-–—/] ?|,? (?=avg)| )(?:avg\w*\.? )?({_TIME}))?"
+    rf"[ :]*(?:(?:ank|avg)\w*\.? )?({_AT_PLACE})(?:(?: ?[-–—/] ?|,? (?=avg)| )(?:avg\w*\.? )?({_TIME}))?"
 )
 _TIME_FIRST: Final = re.compile(rf"(^|[\n;,] ?)({_TIME}(?: ?[-–—/] ?{_TIME})?) ([^\n;,]+?)(?= möt|[\n;,]|$)")
 _ENDS_ONLY: Final = pattern(rf"(?:avg\w*\.? )?({_TIME})(?:,? ank\w*\.? | ?[-–—] ?)({_TIME})")
-# "Åby tio trettio" comes as "Åby 1030", and "nio trettio" as "9 30".
-_DICTATED: Final = pattern(r"(möt\w* (?:med )?|tåg |och )?\b([01]?[0-9] |[01][0-9]|2[0-3])([0-5][0-9])\b")
 _MEET: Final = pattern(r"möt\w* (?:med )?(?P<trains>.+?)(?: i (?P<place>[^\W\d].*))?")
 _EXAMPLE: Final = "Skriv en station och dess tid per rad, som ”Sf 10:00” och ”Nka 10:20–10:25 möter 1652”."
 _LONGEST: Final = 2000
@@ -32,7 +32,7 @@ Call = list[str]
 
 
 def _time(text: str) -> str:
-    hours, rest = map(int, re.findall("[0-9]+", text))
+    hours, rest = map(int, re.findall("[0-9]{1,2}", text))
     if hours > 23 or rest > 59:
         raise Refused(f"{wording.quoted(text)} är inget klockslag. Skriv till exempel 14:30.")
     return f"{hours:02}:{rest:02}"
@@ -87,8 +87,6 @@ class TimetableField(Field):
     def parse(self, text: str, setting: Setting) -> list[Call]:
         if len(text) > _LONGEST:
             raise Refused(f"Texten är {len(text)} tecken lång. Korta den till högst {_LONGEST}.")
-        if not re.search(_TIME, text):
-            text = _DICTATED.sub(lambda time: time[0] if time[1] else f"{time[2].strip()}:{time[3]}", text)
         if (ends := _ENDS_ONLY.fullmatch(text)) and (stretch := setting.answers.get("stretch")):
             return [[place, _time(time), _time(time), ""] for place, time in zip(stretch, ends.groups(), strict=True)]
         text = _TIME_FIRST.sub(r"\1\3 \2", text) if re.match(_TIME, text) else text
