@@ -10,6 +10,7 @@ CASES = {
     "femman får bara köra tjugo mellan åby och bro pga två solkurvor": ("S10", *SLOW, "besked: två solkurvor"),
     "S10 till 5: sth 20 Åby—Bro, röjning": ("S10", *SLOW, "besked: röjning"),
     "skriv en nedsättning till 10 för 2 km 7 till 9": ("S10", "Tåg: 2", "Dal—Bro är mitt förslag", "km 7 till 9"),
+    "ge 5 order om max 20 Åby—Bro imorgon om det går": ("S10", *SLOW, "besked: imorgon om det går"),
     "1 och 5 får inte gå fortare än 15 Åby Bro": ("S10", "Tåg: 1, 5", "15 km/h"),
     "vi flyttar mötet mellan 1 och 2 till Dal": ("flytta möte", "Försenat tåg: 2", "mötesstation: Bro"),
     "1 ska möta 2 i Dal": ("S9", "Tåg: 1", "Station: Dal", "Mötande tåg: 2"),

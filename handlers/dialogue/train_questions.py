@@ -28,7 +28,8 @@ _LEAD_IN: Final = r"(?:du|men|och|så|ja|jo|ok|okej|hör\w+|ursäkta|förresten|
 _SUBJECT: Final = r"[^ ]*[0-9]|(?:tkl|tåg|tåget|vi|jag|ni|du|de|dom|det|den|nån|någon|man|inte|\w+en|\w+et)\b"
 # A verb with no subject after it tells: "har stannat", "är inne med 1652".
 _ASKS: Final = pattern(
-    r"\?|\b(?:undrar|status|läge\w*|position|eta|nyheter|hört|koll|kolla|hitta|väl)\b|\b(?:är|har) .* va$|^va e "
+    r"\?|\b(?:undrar|status|läge\w*|position|eta|nyheter|hört|koll|kolla|hitta)\b"
+    r"|[0-9] (?:är|har|står) (?:väl|.* va$)|^va e "
     rf"|\b(?:{_WH}) (?:{_VERB})\b|\b(?:hur|vilk\w+) \w+ (?:\w+ )?(?:{_VERB})\b"
     r"|\bvart? (?:tåg )?\S*[0-9] (?:är|bef|håller)"
     rf"|(?:^|[,.!:] )(?:{_LEAD_IN} )*(?:(?:{_WH})\b|(?:{_VERB}) (?:{_SUBJECT}))"
@@ -36,6 +37,8 @@ _ASKS: Final = pattern(
 _ASKS_STATE: Final = pattern(
     r"(?:är|e|har) (?:inte )?(?:hela )?(?:tåg )?\S*[0-9]|(?:tåg )?\S*[0-9] (?:är|har) [^,.]*\?$"
 )
+# In a report, the number after "om" is of minutes.
+_ABOUT: Final = pattern(r"\bom (?=[0-9]+\b(?! min))")
 _SELF: Final = pattern(
     r"^(?:(?:det|de) (?:här )?(?:är|e) )?(?:(?:lok)?förare|tbfh|tågbefälhavare)n?(?: på)?(?: tåg)?"
     r"(?: \S*[0-9])?(?: här)?\W+|^(?:tåg )?\S*[0-9] här\W+(?=\w)"
@@ -150,6 +153,7 @@ def train_question(
     if label == "take":
         return Clause((OfferPosts(),))
     is_terse = label in _TERSE and not _unseen(terms, label) and {"vi", "jag"}.isdisjoint(terms)
+    text = _ABOUT.sub("om tåg ", text)
     words = Words(text, tokenize(text), Hit("", 0, -1), scene)
     asked = _asked(label, terms, words, at_hand, has_post=has_post) if label and (is_asked or is_terse) else []
     return Clause(tuple(asked), fault=words.fault) if asked else _as_question(clauses, text)

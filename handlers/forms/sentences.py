@@ -34,6 +34,7 @@ _COUNTED: Final = pattern(r"min\w*|m|meter|man|st|\w*vagnar|ton|axlar|person\w*"
 _CAUSES: Final = "på grund av, pga, p g a, orsak, orsaken är, anledning, med anledning av, eftersom, för att, för"
 _INSTEAD: Final = "i stället för i, istället för i, i stället för, istället för, inte i, från"
 _AND: Final = pattern(r" ?, ?| (?:och|samt|o|&) ")
+_LATER: Final = frozenset({"imorgon", "morgon"})
 _LATE: Final = pattern(r" (?:är|blir|ligger|ska|får) (?:\S+ ){0,2}?(?:sent?|försena[dt]|vänta|hållas)\b")
 
 
@@ -151,11 +152,13 @@ def _note(words: Words, frame: set[str]) -> list[str]:
     left, notes = list(words.left()), []
     for _, numbered in groupby(enumerate(left), key=lambda pair: pair[1] - pair[0]):
         run = [index for _, index in numbered]
-        telling = [index for index in run if words.tokens[index].key not in frame]
+        marked = [index for index in run if mark_at(words.tokens, index)]
+        # "imorgon" or "om det går" at the end is no frame.
+        closing = marked if run[0] > max(words.taken, default=0) else []
+        telling = [index for index in run if words.tokens[index].key not in frame or index in closing]
         if not telling:
             continue
         cause = next(filter(None, (words.peek(_CAUSES, i) for i in reversed(run) if i <= telling[0])), None)
-        marked = [index for index in run if mark_at(words.tokens, index)]
         is_clause = run[0] - 1 not in words.taken and run[-1] + 1 not in words.taken
         first = cause.last + 1 if cause else run[0] if is_clause else min(telling + marked)
         last = max(telling + marked) if run[-1] + 1 in words.taken else run[-1]
@@ -180,10 +183,15 @@ def described(form: Form, words: Words) -> Described:
             said.former = lone_place(words)
     else:
         said.places = stretch(words) or _ends_apart(words)
+    if words.fault:
+        # The stretch is asked for again, so its words are no free text.
+        words.taken.update(
+            i + side for i, token in enumerate(words.tokens) if token.shape is Shape.DASH for side in (-1, 1)
+        )
     said.speed = _speed(words) if "speed" in names else ""
     said.trains = _trains(words, is_pair="other" in names) if "train" in names else []
     model = learnt("orders")
-    notes = _note(words, {word for label in model.labels if label != "other" for word in model.words[label]})
+    notes = _note(words, {word for label in model.labels if label != "other" for word in model.words[label]} - _LATER)
     where = [words.scene.dictation.spoken(kms[0])] if kms else []
     said.note = without_closing(", ".join([*notes, *where]))
     return said
