@@ -18,9 +18,17 @@ async def test_a_question_is_answered_and_reports_nothing(line):
     assert (await line("@b har ettan åkt än")).headline == "Nej, tåg 1 är inte anmält ut från Åby."
     line.clock.advance(minutes=4)
     await line("@a 1 ut")
-    assert await headlines(line, "@b vet du om 1 har gått", "@a står 1 kvar?", "@d är 1 försenat", "@a har 1 passerat Hult") == [
+    assert await headlines(
+        line,
+        "@b vet du om 1 har gått",
+        "@a står 1 kvar?",
+        "@b 1 har inte kommit än va?",
+        "@d är 1 försenat",
+        "@a har 1 passerat Hult",
+    ) == [
         "Ja, tåg 1 gick från Åby kl. 12:34.",
         "Nej, tåg 1 är ute Åby—Bro.",
+        "Tåg 1 är inte anmält in i Bro.",
         "Ja, tåg 1 var 4 min sent i Åby.",
         "Det vet jag inte: inget tåg anmäls i Hult.",
     ]

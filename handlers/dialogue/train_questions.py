@@ -41,7 +41,7 @@ _ASKS_STATE: Final = pattern(
 _ABOUT: Final = pattern(r"\bom (?=[0-9]+\b(?! min))")
 _SELF: Final = pattern(
     r"^(?:(?:det|de) (?:här )?(?:är|e) )?(?:(?:lok)?förare|tbfh|tågbefälhavare)n?(?: på)?(?: tåg)?"
-    r"(?: \S*[0-9])?(?: här)?\W+|^(?:tåg )?\S*[0-9] här\W+(?=\w)"
+    r"(?: \S*[0-9])?(?: här)?\W+|^(?:tåg )?\S*[0-9] här\W+(?=\w+ (?:vi|jag)\b)"
 )
 # These ask for more than a yes or a no, or turn those round.
 _OPEN: Final = pattern(rf"\b(?:{_WH}|inte|ej|eller)\b")
