@@ -34,6 +34,7 @@ from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.reply import Closeness, Notice, Reply, Speaker, Status
 from handlers.shift import delivering
+from handlers.shift.at_hand import at_hand
 from handlers.shift.emergencies import RING_112, repeat_unanswered
 from handlers.shift.lapsing import end_days_with_unread_orders
 from handlers.shift.lateness import delayed
@@ -74,6 +75,7 @@ async def _situation(text: str, desk: Desk, session: Session, thread: Thread) ->
         trains=await _trains_at_hand(desk) if railway is None or may_spell_train(text) else frozenset(),
         has_alarmed=session.alarmed_at is not None and desk.sent_at - session.alarmed_at < _ADDS_TO_ALARM,
         is_told_to_stop=session.is_told_to_stop,
+        at_hand=None if actions_of(text) else await at_hand(desk, has_post=bool(session.railway)),
     )
 
 

@@ -39,13 +39,11 @@ async def test_a_signature_goes_into_the_register(say, ending, signature):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("1654 är inte inne", "”inte”"),
-        ("1654 in EJ", "”EJ”"),
         ("1654 in om allt är med", "villkor"),
         ("1654 snart inne", "senare"),
         ("1654 in säger föraren", "andrahandsuppgift"),
         ("ankom 1654", "fråga"),
-        ("1654 in utan problem", "”utan problem”"),
+        ("1654 in med buller", "”med buller”"),
         ("1654 in ❌", "”❌”"),
     ],
 )
@@ -55,6 +53,14 @@ async def test_a_doubt_is_named_and_one_ja_settles_it(say, line, cause):
     assert (await say(f"@nka {line}")).status == "ask"
     assert (await say("@nka ja")).data["report"] == "in"
     assert (await say("@nka ja")).status == "refused"
+
+
+@pytest.mark.parametrize("line", ["1654 är inte inne", "1654 in EJ", "1654 har inte kommit in än"])
+async def test_what_is_denied_is_not_offered(say, line):
+    asked = await say(*POSTS, *OUT, f"@nka {line}")
+    assert (asked.headline.startswith("Inget har ändrats"), "1654 in" in asked.choices) == (True, False)
+    await say("@nka ja")
+    assert await claims(say) == [("running", "1654")]
 
 
 async def test_a_condition_on_another_train_is_offered_as_a_conditional_klart(say):

@@ -4,7 +4,7 @@ import asyncio
 from contextlib import AsyncExitStack
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from bot.app import open_conversation
@@ -19,7 +19,7 @@ from handlers.documents.render import render
 from handlers.documents.workbook import template_workbook
 from handlers.language.action import View
 from handlers.language.actions.emergencies import AddToAlarm, AnswerStop
-from handlers.language.actions.posts import MentionPost
+from handlers.language.actions.reports import Undo
 from handlers.language.library import Library
 from handlers.replies.reply import Speaker
 from knowledge.operations.database import open_database
@@ -201,9 +201,7 @@ def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
         text = line.partition(" ")[2].replace("_", " ").format(**railway.names)
         heard = railway.run(rank(Message(text), situation))
         kinds |= {type(action) for clause in heard.request.clauses for action in clause.actions}
-    assert kinds == {
-        kind for kind in catalogue().does if not issubclass(kind, View | MentionPost | AddToAlarm | AnswerStop)
-    }
+    assert kinds == {kind for kind in catalogue().does if not issubclass(kind, View | Undo | AddToAlarm | AnswerStop)}
 
 
 def spoilt(line, word, position, *, has_free_text):
@@ -216,6 +214,8 @@ def spoilt(line, word, position, *, has_free_text):
 @given(st.sampled_from(ACTIONS), MARKS | UNKNOWN, st.integers(0, 9))
 def test_a_spoilt_action_changes_nothing(railway, action, word, position):
     before, line = action
+    # A request and a refusal grant nothing, and go on a likely reading.
+    assume(line.split()[1] not in ("begär", "får", "neka") or set(word) & set("aeiouåäö"))
     changed = spoilt(line, word, position, has_free_text="_" in line)
     reply, tables = railway.changes(before, changed)
     assert (tables, reply.notices) == (set(), ()), changed
@@ -241,6 +241,6 @@ def test_a_spoilt_hinder_is_still_recorded(railway, line, word, position):
 
 async def test_a_forms_name_is_no_number(say):
     await say("jag är tkl Sf", "@cia jag är förare 1652", "S10 1652 Sf—Nka 30 km/h spårarbete", "ja")
-    assert "återkalla order 1," in (await say("återkalla S10 nr 1")).text
+    assert "återkalla order 1?" in (await say("återkalla S10 nr 1")).text
     assert "är en S10, inte en S11" in (await say("@cia kvittera S11 nr 1")).text
     assert (await say("@cia kvittera S10 nr 1")).data == {"acknowledged": 1}

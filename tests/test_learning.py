@@ -5,7 +5,7 @@ from importlib.resources import files
 import pytest
 
 from handlers.catalogue import catalogue
-from handlers.language.examples.learning import Model, learnt, read_examples
+from handlers.language.examples.learning import Model, Use, learnt, read_examples
 from handlers.language.examples.terms import example_terms, terms_of
 from handlers.language.words import Scene
 
@@ -51,14 +51,19 @@ def test_nothing_fits_unknown_words(model):
     assert model.best(example_terms("tar kol"), among=[]) is None
 
 
-def test_only_plain_examples_give_a_label_its_words(model):
+def test_only_wordings_give_a_label_its_words(model):
     assert {"vatten", "tar vatten"} <= model.words["water"]
     assert not {"genast", "kol"} & model.words["water"]
+
+
+def test_an_aside_is_not_learnt():
+    model = Model(read_examples(EXAMPLES + "+ tack och hej"))
+    assert (model.has_seen("genast"), model.has_seen("hej")) == (True, False)
 
 
 def test_most_held_out_reports_get_their_label():
     examples = read_examples((files("handlers.language.examples") / "reports.txt").read_text(encoding="utf-8"))
     model = Model([each for index, each in enumerate(examples) if index % 8])
-    right = [next(iter(model.scores(each.terms))) == each.label for each in examples[::8]]
+    right = [next(iter(model.scores(each.terms))) == each.label for each in examples[::8] if each.use is not Use.ASIDE]
     assert sum(right) / len(right) > 0.65
     assert learnt("reports").labels == model.labels

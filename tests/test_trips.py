@@ -269,7 +269,10 @@ async def test_a_train_that_has_passed_a_station_is_in_there_and_out_again(line)
 
 @pytest.mark.parametrize(
     ("before", "words", "after"),
-    [((), "9 kan gå från Åby till Bro", [("9", "Åby", "Bro")]), (("hinder km 4 träd",), "linjen fri igen", [])],
+    [
+        ((), "9 kan gå från Åby till Bro", [("9", "Åby", "Bro")]),
+        (("hinder km 4 träd",), "linjen fri igen efter stormen", []),
+    ],
 )
 async def test_loose_words_that_would_give_or_free_a_track_are_only_offered(line, before, words, after):
     await line(ALONE[0], *before)

@@ -16,7 +16,7 @@ from handlers.language.marks import Mark
 from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm, Interrupt
-from handlers.replies.reply import Reply, Urgency
+from handlers.replies.reply import Reply, Status, Urgency
 from handlers.replies.risks import Cover
 from handlers.shift.lateness import too_old
 from handlers.shift.placing import with_present_names
@@ -51,12 +51,13 @@ def _ask_first(clauses: Sequence[Clause], *, after_others: bool) -> Interrupt:
     actions = [action for clause in clauses for action in clause.actions]
     intents = wording.all_of(filter(None, (action.intent() for action in actions)))
     is_asked = any(each.mark is Mark.ASKED for clause in clauses for each in clause.marks)
-    is_negated = any(each.mark is Mark.NEGATED for clause in clauses for each in clause.marks)
-    lines = (
-        f"{'Inget mer' if after_others else 'Inget'} har ändrats: {_why_held(clauses)}.",
-        f"Ska jag {'ändå ' if is_negated else ''}{intents}, nu och utan förbehåll? Svara i så fall ”ja”.",
-    )
-    return Confirm(lines, _button(actions), *(["läget"] if is_asked else []))
+    unchanged = f"{'Inget mer' if after_others else 'Inget'} har ändrats: {_why_held(clauses)}."
+    # To offer it would be to offer the opposite of what was said.
+    if any(each.mark is Mark.NEGATED for clause in clauses for each in clause.marks):
+        return Interrupt(Status.ASK, [unchanged, "Vad ska jag göra? Skriv det utan nekande ord."], ["läget"])
+    is_hedged = any(each.mark in (Mark.FUTURE, Mark.CONDITIONAL) for clause in clauses for each in clause.marks)
+    question = f"Ska jag {intents}{', nu och utan förbehåll' if is_hedged else ''}?"
+    return Confirm([question, unchanged], _button(actions), *(["läget"] if is_asked else []))
 
 
 def _not_given(stale: Sequence[Action]) -> Reply:

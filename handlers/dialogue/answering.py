@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from inspect import iscoroutinefunction
+from typing import Final
 
 from rapidfuzz import fuzz
 
@@ -16,6 +17,7 @@ from handlers.dialogue.requests import (
     Inquiry,
     LookingUp,
     Naming,
+    NoReport,
     Searched,
     TableQuestion,
     Unknown,
@@ -40,6 +42,13 @@ from knowledge.books.search import fold
 
 # A reply, and what the next message may build on.
 Answered = tuple[Reply, Thread]
+# Its status gives it no next steps as buttons, since the first would be the report that it says is not yet true.
+_NO_REPORT: Final = Reply.of(
+    "Inget har ändrats: det låter inte som något som har hänt.",
+    ["Anmäl det när det gäller."],
+    status=Status.ASK,
+    choices=["läget"],
+)
 
 
 def _greeted(greeting: Greeting, book: Book) -> Reply:
@@ -186,6 +195,8 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
             reply = about(named, book, Status.ASK) if isinstance(named, Entry) else explain(named, library)
         case Greeting():
             reply = _greeted(inquiry, book)
+        case NoReport():
+            reply = _NO_REPORT
         case Unknown(words, found):
             reply = passages.nothing_found(found, library) if found else _not_understood(words, book)
     return _pinned(reply, book, desk.book), after

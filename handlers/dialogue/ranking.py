@@ -30,10 +30,12 @@ from handlers.dialogue.requests import (
     is_emergency,
 )
 from handlers.dialogue.searching import Contest, gives_kmh, search, speed_rule
+from handlers.dialogue.thread import Asker
 from handlers.dialogue.understanding import Understood
 from handlers.facts.limits import limiting
 from handlers.forms.engine import Step
 from handlers.language.action import actions_of
+from handlers.language.actions.reports import Refuse
 from handlers.language.answers import Short, may_be_initials, short_answer
 from handlers.language.brake_faults import says_brake_is_out
 from handlers.language.clauses import Clause
@@ -65,16 +67,21 @@ ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
     (readers.verbatim_texts, Fit.EXACT),
     (readers.awaited_texts, Fit.EXACT),
     (readers.forms, Fit.EXACT),
+    (readers.own_words, Fit.EXACT),
     (readers.order_sentences, Fit.EXACT),
     (readers.train_questions, Fit.EXACT),
     (readers.actions, Fit.EXACT),
     (readers.missing_values, Fit.EXACT),
+    (readers.forms, Fit.VAGUE),
+    (readers.actions, Fit.VAGUE),
     (readers.commands, Fit.EXACT),
+    (readers.own_words, Fit.LIKELY),
     (readers.actions, Fit.OPENING),
     (readers.brake_faults, Fit.EXACT),
     (readers.look_ups, Fit.EXACT),
     (readers.actions, Fit.LOOSE),
     (readers.table_questions, Fit.EXACT),
+    (readers.own_words, Fit.LOOSE),
     (readers.table_questions, Fit.LOOSE),
     # An unknown word is a mistyped station only if it is nothing else.
     (readers.missing_values, Fit.FAULTY),
@@ -107,6 +114,7 @@ async def rank(message: Message, situation: Situation) -> Candidate:
     word = short_answer(text)
     # "ja" may be just what is to be told to a colleague.
     word = None if word is not Short.CANCEL and readers.awaiting_text(thread) else word
+    word = None if word in (Short.YES, Short.NO) and not tapped and _answers_request(situation) else word
     # Outside a form "tillbaka" turns a stretch round.
     if word and (situation.step or word is not Short.BACK):
         if may_be_initials(text) and situation.step and situation.step.takes(text):
@@ -118,6 +126,13 @@ async def rank(message: Message, situation: Situation) -> Candidate:
         return await _chosen(button, situation, tapped=tapped)
     # Only the form's own buttons fill it in: any other is left from an earlier answer.
     return await _best(said, None) if tapped else against_danger(await _best(said, situation.step), said)
+
+
+def _answers_request(situation: Situation) -> bool:
+    """Whether a bare yes or no can only be about a neighbour's request for klart."""
+    thread, at_hand = situation.thread, situation.at_hand
+    is_only_question = thread.asked_by is Asker.OTHER and not thread.is_waiting and not situation.step
+    return is_only_question and at_hand is not None and bool(at_hand.steps_of(Refuse))
 
 
 async def _chosen(button: Button, situation: Situation, *, tapped: bool = False) -> Candidate:

@@ -20,6 +20,7 @@ from handlers.dialogue.requests import (
     Greeting,
     LookingUp,
     Naming,
+    NoReport,
     OpeningForm,
     Request,
     TableQuestion,
@@ -32,6 +33,8 @@ from handlers.forms.engine import Step
 from handlers.forms.opening import form_for, form_named, line_after
 from handlers.language.action import Action, View, actions_of
 from handlers.language.actions.emergencies import AnswerStop, RaiseAlarm, calls_alarm
+from handlers.language.actions.line import ClearHinder
+from handlers.language.actions.orders import Acknowledge
 from handlers.language.actions.posts import TakePost
 from handlers.language.actions.wagons import ReplaceWagons, TellOfBrake
 from handlers.language.answers import Short, short_answer
@@ -41,6 +44,8 @@ from handlers.language.dictation import Dictation, in_figures
 from handlers.language.items import Kind
 from handlers.language.lexicon import lexicon
 from handlers.language.library import Library, named_book
+from handlers.language.own_words.at_hand import AtHand
+from handlers.language.own_words.reading import LIKELY, hear
 from handlers.language.places import UnknownPlace
 from handlers.language.question import Question
 from handlers.language.reading import read
@@ -88,6 +93,9 @@ class Situation:
     # The speaker has a remembered train. It is looked up only for a message about a wagon's brake.
     has_train: bool = False
 
+    # The speaker's post and next steps. None for someone who is no member.
+    at_hand: AtHand | None = None
+
     def dictation(self, text: str) -> Dictation:
         """Return the text with its numbers in figures."""
         book = self.railway or self.library.book
@@ -121,6 +129,16 @@ class Utterance:
         if self.named and self.named is not self.scene.railway:
             return tuple(_on_other_railway(clause, self.named) for clause in clauses)
         return clauses
+
+    @cached_property
+    def fit(self) -> Fit | None:
+        """Return how well its actions account for it, if it has any."""
+        if not (clauses := self.clauses):
+            return None
+        if not all(clause.is_exact for clause in clauses):
+            return Fit.OPENING if clauses[0].is_anchored else Fit.LOOSE
+        is_vague = len(clauses) == 1 and (clauses[0].free_text or clauses[0].actions[0].is_vague)
+        return Fit.VAGUE if is_vague and len(keys(bare(self.text))) > 1 else Fit.EXACT
 
     def taken_for(self, request: Request, fit: Fit = Fit.EXACT) -> Candidate:
         return Candidate(request, self.library.book, fit)
@@ -173,7 +191,9 @@ def forms(said: Utterance) -> Iterator[Candidate]:
     if form is None or _reports_train(bare(said.whole), situation):
         return
     if situation.step or not asks_about_form(said.whole, form, situation.library.book):
-        yield said.taken_for(OpeningForm(form, line_after(form, said.whole), said.dictation))
+        # "S10 nr 1 uppfattad" is about the order that waits.
+        fit = Fit.VAGUE if situation.at_hand and situation.at_hand.steps_of(Acknowledge) else Fit.EXACT
+        yield said.taken_for(OpeningForm(form, line_after(form, said.whole), said.dictation), fit)
 
 
 def order_sentences(said: Utterance) -> Iterator[Candidate]:
@@ -199,11 +219,36 @@ def train_questions(said: Utterance) -> Iterator[Candidate]:
 
 
 def actions(said: Utterance) -> Iterator[Candidate]:
-    clauses = said.clauses
-    if clauses and all(clause.is_exact for clause in clauses):
-        yield said.taken_for(Acting(clauses, catalogue().grammar.within(clauses[-1], said.scene)))
-    elif clauses:
-        yield said.taken_for(Acting(clauses), Fit.OPENING if clauses[0].is_anchored else Fit.LOOSE)
+    if (fit := said.fit) is not None:
+        is_whole = fit in (Fit.EXACT, Fit.VAGUE)
+        swallowed = catalogue().grammar.within(said.clauses[-1], said.scene) if is_whole else None
+        yield said.taken_for(Acting(said.clauses, swallowed), fit)
+
+
+def own_words(said: Utterance) -> Iterator[Candidate]:
+    """Read the message as one of the speaker's next steps, told in other words than the fixed ones."""
+    situation, step = said.situation, said.situation.step
+    if situation.at_hand is None or said.named or (step and step.wants_text) or said.fit is Fit.EXACT:
+        return
+    heard = hear(said.text, said.scene, situation.at_hand, is_answering=Short.YES in situation.thread.meanings)
+    if heard is None or (step and not (heard.is_exact and heard.clauses[0].is_pointed)):
+        return
+    fixed = {type(each.actions[0]) for each in said.clauses if each.is_exact and each.free_text}
+    if heard.is_exact:
+        # The fixed words tell a report from its reason.
+        if type(heard.clauses[0].actions[0]) not in fixed - {ClearHinder}:
+            yield said.taken_for(Acting(heard.clauses))
+    elif not heard.clauses:
+        if heard.score >= LIKELY and not heard.is_on_subject:
+            yield said.taken_for(NoReport(), Fit.LOOSE)
+    # A warning, a mistyped place or a second report in the fixed words would be lost.
+    elif len(said.clauses) < 2 and not any(each.goes_ahead or each.fault for each in said.clauses):
+        if heard.is_sure:
+            yield said.taken_for(Acting(heard.clauses))
+        elif heard.score >= LIKELY and not heard.is_on_subject and situation.at_hand.role:
+            yield said.taken_for(Acting(heard.clauses), Fit.LIKELY)
+        elif not heard.is_on_subject or heard.clauses[0].actions[0].protects or heard.score >= LIKELY:
+            yield said.taken_for(Acting(heard.clauses), Fit.LOOSE)
 
 
 def missing_values(said: Utterance) -> Iterator[Candidate]:

@@ -110,13 +110,18 @@ class Greeting:
 
 
 @dataclass(frozen=True)
+class NoReport:
+    """Tells what will happen on the line, or has not. No rule answers that."""
+
+
+@dataclass(frozen=True)
 class Unknown:
     words: str
     # What the search came up with, if the books know any of the words.
     found: Closest | None = None
 
 
-Inquiry = Commanding | LookingUp | TableQuestion | Faulty | Searched | Naming | Greeting | Unknown
+Inquiry = Commanding | LookingUp | TableQuestion | Faulty | Searched | Naming | Greeting | NoReport | Unknown
 Request = ShortAnswer | FieldAnswer | OpeningForm | Acting | Inquiry
 
 
@@ -130,6 +135,10 @@ class Fit(Enum):
     """How well a request accounts for the message."""
 
     EXACT = auto()
+    # No word is left over, but some are free text, or the request leaves open what it is about.
+    VAGUE = auto()
+    # Words are left over, but the examples leave little doubt.
+    LIKELY = auto()
     # Words are left over, but the message opens with the request's own.
     OPENING = auto()
     LOOSE = auto()

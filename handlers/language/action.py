@@ -47,6 +47,11 @@ class Action(ABC):
     def spelled(self) -> str:
         """A message that asks for this."""
 
+    @property
+    def is_vague(self) -> bool:
+        """Whether it leaves open which train or order it is about."""
+        return False
+
     def intent(self) -> str:
         return self.would.format(**vars(self))
 
@@ -55,7 +60,7 @@ class Action(ABC):
 
     def offer(self) -> Confirm:
         """For a wording that suggests it, but is too loose to carry it out."""
-        return Confirm(f"Inget har ändrats än. Ska jag {self.intent()}?", self.button())
+        return Confirm([f"Ska jag {self.intent()}?", "Inget har ändrats än."], self.button())
 
     def goes_ahead(self, marks: Sequence[Marked], leftover: Sequence[str]) -> bool:
         """Whether it is carried out without asking."""

@@ -25,7 +25,7 @@ from handlers.replies.interrupts import Choose, Interrupt
 _FILLER: Final = f"""{COURTESY}, ok, okej, ja, japp, nu, härmed, mvh, uppfattat, sådär, tyvärr, tack och hej,
     tack o hej, tack för idag, tack för i dag, läst och förstått"""
 _ODD_SIGN: Final = re.compile(r"[^\w\s.,:;!?()/'\"”“’«»…*👍👋✅🙂😊🚂\ufe0f]+")
-_BETWEEN: Final = pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\s(?:och|o)\s")
+BETWEEN: Final = pattern(r"(?:[,;\n]|\.(?= ))\s*(?:och )?|\s(?:och|o)\s")
 # A cue further in than this belongs to free text or to a question.
 _CUE_REACH: Final = 24
 _MOST_CLAUSES: Final = 4
@@ -74,7 +74,8 @@ def _opening(words: Words, *, past_marks: bool) -> int:
     return index
 
 
-def _leftover(words: Words) -> tuple[str, ...]:
+def leftover_of(words: Words) -> tuple[str, ...]:
+    """Return the runs of words, and the odd signs, that nothing has taken."""
     left = list(words.left())
     runs = [[index for _, index in run] for _, run in groupby(enumerate(left), key=lambda pair: pair[1] - pair[0])]
     found = [words.typed(run[0], run[-1]) for run in runs]
@@ -109,7 +110,7 @@ def _take_filler(words: Words) -> None:
             words.use(hit.first, hit.last)
 
 
-def _names_subject(word: Word) -> bool:
+def names_subject(word: Word) -> bool:
     return bool(word.unit) or (word.subject is not None and word.role is None and word.label is not Slot.TRAIN)
 
 
@@ -118,7 +119,7 @@ def _is_a_question(words: Words, clause: Clause) -> bool:
     left = list(words.left())
     asks_what = any(words.peek(QUESTION_WORDS, index) for index in left)
     meanings = [words.meaning(index) for index in left if not mark_at(words.tokens, index)]
-    on_subject = any(map(_names_subject, filter(None, meanings)))
+    on_subject = any(map(names_subject, filter(None, meanings)))
     if clause.is_thin and left and (on_subject or not mark_at(words.tokens, left[0])):
         return True
     if clause.is_anchored:
@@ -156,7 +157,7 @@ class Grammar:
         if signed := take_signature(words, last, self._by_opening):
             actions = tuple(replace(action, signed=signed) for action in actions)
         clause = Clause(
-            *(actions, _marks(words), _leftover(words), words.fault, words.free_text),
+            *(actions, _marks(words), leftover_of(words), words.fault, words.free_text),
             *(anchored, words.is_pointed, words.is_thin),
         )
         if clause.is_exact:
@@ -193,7 +194,7 @@ class Grammar:
         best: tuple[Clause, ...] = (whole,) if whole else ()
         if (whole and whole.is_exact) or most == 1 or len(text) > 300:
             return best
-        for between in list(_BETWEEN.finditer(text))[:_MOST_CLAUSES]:
+        for between in list(BETWEEN.finditer(text))[:_MOST_CLAUSES]:
             first = self._clause(text[: between.start()], scene)
             others = self.read(text[between.end() :], scene, most - 1) if first else ()
             parts: tuple[Clause, ...] = ()
@@ -213,7 +214,7 @@ class Grammar:
     def within(self, clause: Clause, scene: Scene) -> Clause | None:
         """A command that was taken as the end of a clause's free text."""
         text = clause.free_text if len(clause.free_text) <= 300 else ""
-        for start in (0, *(between.end() for between in list(_BETWEEN.finditer(text))[:_MOST_CLAUSES])):
+        for start in (0, *(between.end() for between in list(BETWEEN.finditer(text))[:_MOST_CLAUSES])):
             found = self._clause(text[start:], scene)
             if found and found.is_exact and found.is_pointed and not (found.is_thin or found.fault):
                 return found

@@ -106,3 +106,8 @@ def remaining(words: Words, start: int = 0) -> str:
         words.use(run[0], run[-1])
     words.free_text = without_closing(" ".join(parts))
     return without_closing(" ".join(map(words.scene.dictation.spoken, parts)))
+
+
+def described(words: Words) -> str:
+    """Return all that is left, and leave it there."""
+    return remaining(Words.like(words))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from copy import copy
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Final
@@ -121,8 +120,7 @@ def _places_at(words: Words, index: int) -> list[Spot]:
 
 def spots_among(words: Words) -> dict[Spot, set[int]]:
     """Find every place among the words left, each with its tokens. Nothing is taken."""
-    scan = copy(words)
-    scan.taken = set(words.taken)
+    scan = Words.like(words)
     found: dict[Spot, set[int]] = {}
     for index in words.left():
         before = set(scan.taken)

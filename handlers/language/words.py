@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -74,6 +75,13 @@ class Words:
         self.is_pointed = False
         # So common a wording that any other word makes it another message.
         self.is_thin = False
+
+    @staticmethod
+    def like(words: "Words") -> "Words":
+        """Return a copy, from which words can be taken on trial."""
+        trial = copy(words)
+        trial.taken = set(words.taken)
+        return trial
 
     def left(self, start: int = 0) -> Iterator[int]:
         """The indexes of the words and numbers not yet taken."""

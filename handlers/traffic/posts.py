@@ -10,7 +10,7 @@ from handlers.facts.routes import route_between, short
 from handlers.language.action import Incomplete
 from handlers.language.actions.day import EndDay
 from handlers.language.actions.orders import ShowOrders
-from handlers.language.actions.posts import WHOLE_LINE, LeavePost, MentionPost, ShowLine, ShowPost, TakePost
+from handlers.language.actions.posts import WHOLE_LINE, LeavePost, ShowLine, ShowPost, TakePost
 from handlers.language.actions.practice import EndPractice, StartPractice
 from handlers.language.roles import ROLE_NAMES
 from handlers.replies import wording
@@ -131,6 +131,8 @@ async def _take(action: TakePost, desk: Desk) -> Reply:
     if old.post == post:
         overview = await line_state.overview(old)
         return Reply.of(f"Du är redan {name}.", overview, details=[line_state.posts_held(old)], choices=own_steps(old))
+    if action.if_free and any(_is_same(other, post) or {*other.stations} & {*post.stations} for other in old.posts):
+        raise replace(action, if_free=False).offer()
     if old.post:
         lines.append(await leave(old, old.post, instead=post if old.book is book else None))
     shift = await Shift.open(desk, book)
@@ -242,7 +244,7 @@ ENTRIES = (
         summary="ta en post som tkl, förare, tågbefälhavare eller tågledare",
         examples=("jag är tkl {place}", "jag är tkl för hela banan", "jag är förare {train}", "jag är tågledare"),
         featured=8,
-        does={TakePost: _take, MentionPost: _take, ShowPost: _show},
+        does={TakePost: _take, ShowPost: _show},
     ),
     Verb(
         name="lämna posten",

@@ -100,6 +100,12 @@ async def of_kinds(db: Database, day_id: int, train: str, kinds: Sequence[str], 
     return [_entry(row) for row in reversed(await db.run(sql, day_id, train, *kinds, last))]
 
 
+async def made_by(db: Database, day_id: int, person_id: int, *, last: int = 50) -> list[int]:
+    """Return the numbers of someone's latest entries, newest first."""
+    sql = "SELECT number FROM register WHERE day_id = ? AND person_id = ? ORDER BY number DESC LIMIT ?"
+    return [number for (number,) in await db.run(sql, day_id, person_id, last)]
+
+
 async def entry_numbered(db: Database, day_id: int, number: int) -> Entry | None:
     return next(map(_entry, await db.run(f"{_SELECT} WHERE day_id = ? AND number = ?", day_id, number)), None)
 

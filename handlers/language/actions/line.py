@@ -159,6 +159,13 @@ class ReportHinder(Action):
             reason = "; ".join(filter(None, (words.typed(before[0], before[-1]), reason)))
         return cls(places, reason, towards, km, _only_track(reason), also)
 
+    @classmethod
+    def described(cls, words: Words) -> Self:
+        """Return the hinder that a message tells of without any cue."""
+        places, km, also = _locations(words)
+        towards, reason = "" if places or km else _towards(words), free_text.described(words)
+        return cls(places, reason, towards, km, _only_track(reason), also)
+
     def spelled(self) -> str:
         return joined("hinder", _dashed(self.places), spelled_km(self.km))
 
@@ -210,7 +217,7 @@ class ReportDanger(ReportHinder):
 
 @dataclass(frozen=True)
 class ClearHinder(Report):
-    cues = f"hinder, hindret, {_FREE}"
+    cues = "hinder, hindret"
     may_be_text = True
 
     places: tuple[str, ...] = ()
@@ -223,12 +230,6 @@ class ClearHinder(Report):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         places, km = _location(words)
-        if not words.cue.phrase.startswith("hind"):
-            # It may as well be about a train, so it is only offered.
-            words.take_all("nu, igen")
-            report = cls(places, km=km)
-            words.fault = words.fault or report.offer()
-            return None if words.has_left or "?" in words.text else report
         if not _says_cleared(words):
             return None
         if said := words.take(f"{_CLEARED}, {_GONE}"):

@@ -44,10 +44,16 @@ class Acknowledge(Action):
         if words.cue.phrase.startswith("mottag") and not any(words.peek(_ORDER, index) for index in words.left()):
             return []
         form = f"S{named[1]}" if (named := words.match(_FORM)) else ""
+        if words.cue.first and words.tokens[words.cue.first - 1].text == words.scene.own_train:
+            words.train_at(words.cue.first - 1)
         numbers = words.numbers()
         words.take_all(f"{_ORDER}, jag")
         words.take_verb("är")
         return [cls(number, form) for number in numbers] or [cls()]
+
+    @property
+    def is_vague(self) -> bool:
+        return self.number is None
 
     def spelled(self) -> str:
         return joined("kvittera", self.number)

@@ -46,6 +46,8 @@ class TakePost(Action):
     others: tuple[str, ...] = ()
     is_stretch: bool = False
     duty: str = ""
+    # It was not said in the fixed words, and so puts nobody off their post unasked.
+    if_free: bool = False
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -116,30 +118,6 @@ class TakePost(Action):
 
     def intent(self) -> str:
         return joined("ge dig posten", ROLE_NAMES[self.role], self.where)
-
-
-@dataclass(frozen=True)
-class MentionPost(TakePost):
-    """Without "jag är". It may put someone else off their post, so it is only offered."""
-
-    cues = "jag tar, jag kör, jag har tjänst, tkl, förare, lokförare, tbfh"
-
-    @classmethod
-    def read(cls, words: Words) -> Self | None:
-        is_role = not words.cue.phrase.startswith("jag")
-        if is_role and words.cue.first:
-            return None
-        # The cue is read again, for its role or its "tjänst".
-        if is_role or words.cue.phrase.endswith("tjänst"):
-            words.taken.remove(words.cue.last)
-        is_crew = words.cue.phrase != "jag tar" or words.peek("tåg, tåget, tjänst", words.next)
-        role = take_role(words) or (Role.DRIVER if is_crew else Role.DISPATCHER)
-        post = cls(role, book_id=words.scene.library.book.id).completed(words)
-        words.take_all("här, idag, i dag, som")
-        if post is None or words.fault or words.has_left:
-            return None
-        words.fault = TakePost(**vars(post)).offer()
-        return post
 
 
 @dataclass(frozen=True)

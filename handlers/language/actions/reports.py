@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import Final, Self
 
 from handlers.language import free_text
-from handlers.language.action import Action, Report, View, is_only_asked, joined
+from handlers.language.action import Action, Bare, Report, View, is_only_asked, joined
 from handlers.language.actions.line import ReportHinder
 from handlers.language.marks import QUESTION_WORDS, Mark, Marked
 from handlers.language.places import lone_place, place_after, stretch
@@ -55,7 +55,7 @@ def _trains_before(words: Words) -> list[str]:
     return []
 
 
-def _left_behind(train: str, text: str) -> Confirm:
+def left_behind(train: str, text: str) -> Confirm:
     """Only a whole train frees its section (§ 59:2), so no "ja" may report this one in."""
     question = (
         "Tåget tycks inte vara helt, så det är inte anmält in och sträckan är inte fri.",
@@ -129,7 +129,7 @@ def _awaited(words: Words) -> str:
 
 @dataclass(frozen=True)
 class Clear(Report):
-    cues = "klart, kan komma, kan gå, får komma"
+    cues = "klart"
 
     train: str
     to: str = ""
@@ -149,12 +149,7 @@ class Clear(Report):
         # Hit may be a signature, so the places come first.
         origin, to = _ends(words)
         words.take_all("hit, till mig, välkommen")
-        klart = cls(train, to or lone_place(words), origin, waits_for, track, bool(words.take("ändå")), at=at)
-        if words.cue.phrase == "klart":
-            return klart
-        # It gives a track away, and only the fixed word does that at once.
-        words.fault = words.fault or klart.offer()
-        return None if words.has_left or "?" in words.text else klart
+        return cls(train, to or lone_place(words), origin, waits_for, track, bool(words.take("ändå")), at=at)
 
     @property
     def condition(self) -> str:
@@ -184,7 +179,8 @@ class ReportOut(Report):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         at, train = words.time(), words.train_or_own()
-        if not train:
+        # "rullar 1652" asks.
+        if not train or (words.cue.phrase == "rullar" and words.cue.first == 0 and words.is_pointed):
             return None
         words.take_verb()
         words.take_all(f"{_JUST}, {_ERRANDS}")
@@ -234,7 +230,7 @@ class ReportIn(Report):
         message = words.scene.message or words.text
         if doubts_wholeness(message) and not words.peek(f"får, {QUESTION_WORDS}", 0):
             free_text.remaining(words)
-            words.fault = _left_behind(train, message)
+            words.fault = left_behind(train, message)
         reports: list[Action] = [report, *(replace(report, train=other) for other in others)]
         if words.cue.phrase in _PASSED.split(", "):
             words.is_thin = True
@@ -318,6 +314,21 @@ class Recall(Action):
 
 
 @dataclass(frozen=True)
+class Undo(Bare):
+    """Only offers to take back the speaker's last step, or their last ut or in."""
+
+    cues = "ångra"
+    may_be_text = True
+    lasts = True
+
+    what: Recalled = Recalled.ANY
+    train: str = ""
+
+    def goes_ahead(self, marks: Sequence[Marked], leftover: Sequence[str]) -> bool:
+        return is_only_asked(marks, leftover)
+
+
+@dataclass(frozen=True)
 class PutAway(Report):
     cues = "undan, slutar, avställt, undanväxlat, undanställt, undanställd"
     would = "anmäla att tåg {train} står undan"
@@ -351,3 +362,7 @@ class ShowSteps(View):
     @classmethod
     def read(cls, words: Words) -> Self:
         return cls() if words.cue.phrase == "anmäl" else cls(words.cue.phrase)
+
+    @property
+    def is_vague(self) -> bool:
+        return True

@@ -1,13 +1,14 @@
 """The learner: logistic regression over words, pairs of words and runs of letters, trained when first asked.
 
 A task is a text file in this folder. A line `[label]` is followed by that label's examples, one to a line. X and Y
-stand for places, and any figure for a train, a time or a km. `#` opens a comment. `~` before an example keeps its
-words out of `Model.words`.
+stand for places, and any figure for a train, a time or a km. `#` opens a comment. A sign before an example
+gives its `Use`.
 """
 
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from functools import cache
 from importlib.resources import files
 from itertools import pairwise
@@ -30,12 +31,20 @@ _LEAST_SCORE, _LEAST_KNOWN = 0.3, 0.4
 _Weights = dict[int, float]
 
 
+class Use(Enum):
+    # It is learnt, and a reader may take it word for word.
+    WORDING = ""
+    # It is only learnt.
+    LOOSE = "~"
+    # It is not learnt, since it says nothing alone.
+    ASIDE = "+"
+
+
 @dataclass(frozen=True)
 class Example:
     label: str
     terms: Terms
-    # Its words count as the label's own.
-    is_plain: bool = True
+    use: Use = Use.WORDING
 
 
 def read_examples(text: str) -> list[Example]:
@@ -44,7 +53,7 @@ def read_examples(text: str) -> list[Example]:
         if line.startswith("["):
             label = line.strip("[]")
         elif line and not line.startswith("#"):
-            found.append(Example(label, example_terms(line), not line.startswith("~")))
+            found.append(Example(label, example_terms(line), Use(line[0] if line[0] in "~+" else "")))
     return found
 
 
@@ -70,14 +79,16 @@ class Model:
     """The same examples always give the same scores."""
 
     def __init__(self, examples: Sequence[Example]) -> None:
-        self.labels = tuple(dict.fromkeys(example.label for example in examples))
-        # By label: the words of its plain examples, and their pairs with a space between.
+        self.examples = examples
+        lessons = [example for example in examples if example.use is not Use.ASIDE]
+        self.labels = tuple(dict.fromkeys(example.label for example in lessons))
+        # By label: the words of its wordings, and their pairs with a space between.
         self.words: dict[str, set[str]] = {label: set() for label in self.labels}
-        for example in examples:
-            if example.is_plain:
+        for example in lessons:
+            if example.use is Use.WORDING:
                 self.words[example.label].update(example.terms, map(" ".join, pairwise(example.terms)))
         self._weights: dict[str, _Weights] = {}
-        self._train(examples)
+        self._train(lessons)
 
     def _train(self, examples: Sequence[Example]) -> None:
         mixed = sorted(examples, key=lambda example: crc32(" ".join(example.terms).encode()))
@@ -119,10 +130,14 @@ class Model:
         shares = [sum(run in self._weights for run in runs) / len(runs) for runs in words]
         return sum(shares) / len(shares) if shares else 0
 
+    def fits(self, terms: Terms) -> bool:
+        """Return whether enough of the words are known for the scores to mean anything."""
+        return self.known(terms) >= _LEAST_KNOWN
+
     def best(self, terms: Terms, among: Collection[str] | None = None) -> tuple[str, float] | None:
         """Return the likeliest label and its score, or None when nothing fits."""
         found = next(iter(self.scores(terms, among).items()), None)
-        return found if found and found[1] >= _LEAST_SCORE and self.known(terms) >= _LEAST_KNOWN else None
+        return found if found and found[1] >= _LEAST_SCORE and self.fits(terms) else None
 
 
 @cache

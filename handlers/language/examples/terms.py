@@ -15,13 +15,19 @@ Terms = tuple[str, ...]
 
 NUMBER: Final = "0"
 PLACE: Final = "@"
+# The one word that keeps its dots, since "har" is as common.
+_HERE: Final = "här"
 _EXAMPLE_TERM: Final = re.compile(r"[0-9]+(?:[.,:+][0-9]+)*|[^\W\d]+|\?")
+
+
+def _term(word: str) -> str:
+    return _HERE if word.lower() == _HERE else fold(word)
 
 
 def example_terms(example: str) -> Terms:
     """Return the terms of a line in an example file, where X and Y stand for places."""
     words = _EXAMPLE_TERM.findall(example)
-    return tuple(NUMBER if word[0].isdigit() else PLACE if word in ("X", "Y") else fold(word) for word in words)
+    return tuple(NUMBER if word[0].isdigit() else PLACE if word in ("X", "Y") else _term(word) for word in words)
 
 
 def terms_by_token(text: str, scene: Scene) -> dict[int, str]:
@@ -41,7 +47,7 @@ def terms_by_token(text: str, scene: Scene) -> dict[int, str]:
             if not text[: token.start].endswith(":") or found.get(index - 1) != NUMBER:
                 found[index] = NUMBER
         elif token.shape is Shape.WORD or token.text == "?":
-            found[index] = token.key
+            found[index] = _HERE if token.text.lower() == _HERE else token.key
         end = index + (match.length if match else 1)
     return found
 

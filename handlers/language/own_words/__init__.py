@@ -1,0 +1,1 @@
+"""A report in the speaker's own words, read by what they may do now."""

@@ -1,0 +1,213 @@
+"""The step that a message most likely tells, and whether that is sure enough to carry it out unasked."""
+
+from dataclasses import dataclass, replace
+from typing import Final
+
+from handlers.language.action import Action
+from handlers.language.actions.line import ReportHinder
+from handlers.language.actions.posts import TakePost
+from handlers.language.actions.reports import AskClear, Refuse, Undo
+from handlers.language.clauses import BETWEEN, Clause, leftover_of, names_subject
+from handlers.language.examples.learning import learnt
+from handlers.language.examples.terms import NUMBER, terms_of
+from handlers.language.marks import Mark, Marked, marks_among
+from handlers.language.own_words.at_hand import AtHand
+from handlers.language.own_words.steps import STEPS, Meant, Need
+from handlers.language.own_words.told import Told, with_places_mended
+from handlers.language.own_words.wordings import wordings
+from handlers.language.signatures import take_signature
+from handlers.language.tokens import keys
+from handlers.language.words import Scene
+from handlers.replies.interrupts import Choose, Interrupt
+
+_MOST_WORDS, _MOST_CUTS = 60, 4
+# The labels of what is still to happen or has not, and of questions about the traffic.
+_LATER, _ASKED = "later", "asked"
+# The learner is too sure of itself, so its scores are raised to this power.
+_SOFTENING: Final = 0.7
+# Only so many of the likeliest labels are tried.
+_TRIED: Final = 4
+# What a label's score is multiplied by when it is none of the speaker's next steps.
+_UNEXPECTED: Final = 0.1
+# What it is multiplied by when the label's wordings account for every word.
+_ACCOUNTED: Final = 4
+# The least score of a step that is offered, of one that goes on a likely reading, and of one that goes against a mark.
+_POSSIBLE, LIKELY, _CERTAIN = 0.25, 0.5, 0.75
+_PAST: Final = "igår, i går, förrgår, förra, fjol, ifjol, somras, vintras, våras, höstas, lördags, söndags, brukar"
+# Their wordings are themselves negations, or tell of what is wrong.
+_NEGATIVE: Final = (Refuse, Undo)
+
+
+@dataclass(frozen=True)
+class Heard:
+    """What a message is taken for."""
+
+    score: float
+    # Empty when it only tells what will happen, or has not.
+    clauses: tuple[Clause, ...] = ()
+    # Every word is accounted for, and the steps are among the speaker's next.
+    is_exact: bool = False
+    # A word that is left over names something that the books' tables answer.
+    is_on_subject: bool = False
+    # Words are left over, but it holds or only asks, has one of the step's wordings, and leaves no figure unread.
+    is_sure: bool = False
+
+
+@dataclass(frozen=True)
+class _Try:
+    """A message read as one label's step."""
+
+    told: Told
+    meant: Meant
+    is_asked: bool
+    marks: tuple[Marked, ...]
+    leftover: tuple[str, ...]
+
+    @classmethod
+    def of(cls, label: str, text: str, scene: Scene, at_hand: AtHand) -> "_Try":
+        told, step = Told(text, scene, at_hand), STEPS[label]
+        told.take_address(may_be_stretch=step.opens_with_stretch)
+        meant, words = step.read(told), told.words
+        told.account(wordings(label))
+        if told.telling and (signed := take_signature(words, max(words.taken), ())):
+            meant = replace(meant, actions=[replace(action, signed=signed) for action in meant.actions])
+        marks = tuple(marks_among(text, words.tokens, words.left()))
+        is_asked = told.asks(wordings(label)) or any(each.mark is Mark.ASKED for each in marks)
+        return cls(told, meant, is_asked, marks, leftover_of(words))
+
+    @property
+    def is_told(self) -> bool:
+        """Return whether it has one of the step's wordings."""
+        return bool(self.told.telling)
+
+    @property
+    def is_accounted(self) -> bool:
+        return self.is_told and not self.leftover
+
+    @property
+    def weight(self) -> float:
+        expected = 1 if self.meant.is_expected and self.meant.actions else _UNEXPECTED
+        return expected * (_ACCOUNTED if self.is_accounted and not self.is_doubted else 1)
+
+    @property
+    def is_doubted(self) -> bool:
+        """Only a request may be put as a question."""
+        return self.is_asked and not all(isinstance(action, AskClear) for action in self.meant.actions)
+
+    def has(self, *marks: Mark) -> bool:
+        return any(each.mark in marks for each in self.marks)
+
+
+def _is_likely(tried: _Try, score: float) -> bool:
+    """Return whether a step that holds or only asks goes ahead, though words are left over."""
+    action = tried.meant.actions[0]
+    if tried.told.has(_PAST):
+        return False
+    if isinstance(action, ReportHinder) and not (action.places or action.km or action.towards):
+        # It only asks where.
+        return score >= LIKELY
+    if action.protects:
+        # There is no end to the ways in which a line or an engine can fail, so no known wording is needed.
+        is_plain = tried.is_told and not tried.has(Mark.NEGATED, Mark.FUTURE)
+        return score >= (LIKELY if is_plain else _CERTAIN)
+    if isinstance(action, _NEGATIVE):
+        return tried.is_told and score >= LIKELY
+    return not tried.marks and score >= (LIKELY if tried.is_told else _CERTAIN)
+
+
+def _may_be_opposite(tried: _Try, score: float) -> bool:
+    """Return whether a negation may be about the step. In "11 är inne, inga förseningar" it is not."""
+    action = tried.meant.actions[0]
+    if action.protects:
+        return tried.told.denies
+    if isinstance(action, _NEGATIVE) or not tried.has(Mark.NEGATED):
+        return False
+    negations = {keys(each.text)[0] for each in tried.marks if each.mark is Mark.NEGATED}
+    runs = [run for run in tried.leftover if negations.intersection(keys(run))]
+    is_apart = all(len(keys(run)) > 1 and keys(run)[0] in keys("inga ingen inget") for run in runs)
+    return not (is_apart and tried.is_told and score >= LIKELY)
+
+
+def _question(actions: list[Action]) -> Interrupt:
+    if len(actions) == 1:
+        return actions[0].offer()
+    return Choose("Vilket menar du? Inget har ändrats än.", {each.spelled(): each.button() for each in actions})
+
+
+def _clause(label: str, tried: _Try, score: float, *, is_answering: bool) -> Clause | None:
+    meant, words = tried.meant, tried.told.words
+    actions = list(meant.actions)
+    if not actions or tried.is_doubted or _may_be_opposite(tried, score):
+        return None
+    if not (meant.is_expected or tried.is_accounted or (score >= _CERTAIN and words.is_pointed)):
+        return None
+    if isinstance(actions[0], TakePost) and not (tried.is_accounted or (tried.is_told and actions[0].key)):
+        return None
+    clause = Clause((actions[0],), fault=words.fault, is_pointed=words.is_pointed)
+    if STEPS[label].need is Need.LIKELIHOOD:
+        is_sure = tried.is_accounted or _is_likely(tried, score)
+    else:
+        is_sure = tried.is_accounted and not (is_answering and not words.is_pointed)
+    if words.fault or (is_sure and meant.is_expected and not meant.needs_yes and len(actions) == 1):
+        return clause
+    # Such an action only asks a question of its own.
+    if isinstance(actions[0], Undo):
+        return None
+    if len(actions) == 1 and tried.leftover and not actions[0].protects:
+        return replace(
+            clause, leftover=tried.leftover, marks=tuple(m for m in tried.marks if m.mark is not Mark.NEGATED)
+        )
+    return replace(clause, fault=_question(actions))
+
+
+def _hear_one(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool) -> Heard | None:
+    model, told = learnt("reports"), Told(text, scene, at_hand)
+    told.take_address(may_be_stretch=True)
+    if not model.fits(told.message):
+        return None
+    scores = {label: score**_SOFTENING for label, score in model.scores(told.message).items()}
+    tries = {label: _Try.of(label, text, scene, at_hand) for label in list(scores)[:_TRIED] if label in STEPS}
+    weighed = {
+        label: score * (tries[label].weight if label in tries else _UNEXPECTED if label in STEPS else 1)
+        for label, score in scores.items()
+    }
+    label = max(weighed, key=weighed.__getitem__)
+    least = _POSSIBLE * sum(weighed.values())
+    # A step that is a close second is worth a question.
+    if label not in (*STEPS, _ASKED):
+        label = max((each for each in tries if weighed[each] >= least), key=weighed.__getitem__, default=label)
+    score = weighed[label] / sum(weighed.values())
+    if score < _POSSIBLE:
+        return None
+    tried = tries.get(label)
+    words = (tried.told if tried else told).words
+    is_on_subject = any(names_subject(word) for index in words.left() if (word := words.meaning(index)))
+    if tried is None:
+        is_remark = label == _LATER and at_hand.role and not told.asks(wordings(label))
+        return Heard(score, is_on_subject=is_on_subject) if is_remark else None
+    clause = _clause(label, tried, score, is_answering=is_answering)
+    if clause is None:
+        return None
+    is_plain = tried.is_told and score >= _CERTAIN and not any(map(str.isdigit, "".join(tried.leftover)))
+    is_sure = is_plain and clause.is_exact and not clause.fault and (label == "refuse" or not is_on_subject)
+    return Heard(score, (clause,), tried.is_accounted and tried.meant.is_expected, is_on_subject, is_sure)
+
+
+def hear(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool = False) -> Heard | None:
+    """Return what the message tells, or None if it is no report. Two trains may have a clause each.
+
+    With `is_answering`, the bot waits for a yes or a no, which a message that names no train may be about.
+    """
+    if len(keys(text)) > _MOST_WORDS:
+        return None
+    text = with_places_mended(text, scene)
+    whole = _hear_one(text, scene, at_hand, is_answering=is_answering)
+    if (whole and whole.is_exact) or terms_of(text, scene).count(NUMBER) < 2:
+        return whole
+    for between in list(BETWEEN.finditer(text))[:_MOST_CUTS]:
+        parts = (text[: between.start()], text[between.end() :])
+        first, second = (_hear_one(part, scene, at_hand, is_answering=True) for part in parts)
+        clauses = (*first.clauses, *second.clauses) if first and second and first.is_exact and second.is_exact else ()
+        if clauses and all(clause.is_pointed and not clause.fault for clause in clauses):
+            return Heard(1, clauses, is_exact=True)
+    return whole
