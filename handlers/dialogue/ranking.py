@@ -47,6 +47,7 @@ from handlers.language.slots import Slot
 from handlers.language.tokens import bare, keys, pattern
 from handlers.language.trains import WhichTrain
 from handlers.questions.closest import Closest
+from handlers.questions.listing import MOST_UNASKED
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
 from handlers.replies.reply import Closeness
@@ -294,7 +295,9 @@ class _Table:
     @property
     def would_ask_back(self) -> bool:
         question, subject = self.found.question, self.found.subject
-        return Part.PLACES in subject.takes and not subject.facts and not question.given
+        if question.given or Part.PLACES not in subject.takes:
+            return False
+        return not subject.facts or len(subject.facts(question, self.found.book)) > MOST_UNASKED
 
     @property
     def gives_speed(self) -> bool:
@@ -422,8 +425,9 @@ async def _against_fault(fault: Interrupt, text: str, library: Library) -> Searc
     contest = Contest(await search(reading, library), loose)
     found = contest.found
     is_calculation = sum(figure.labelled for figure in reading.figures) > 1
-    is_held = found.closeness >= Closeness.NEAREST and found.words_held >= _MANY_WORDS and found.knows_places
-    if is_held and found.best.share >= _MOST_OF_IT and not (is_calculation or isinstance(fault, Choose)):
+    is_name = isinstance(fault, Choose) or any(item.text.istitle() for item in reading.of(Kind.UNKNOWN) if item.start)
+    is_held = found.closeness >= Closeness.NEAREST and found.words_held >= (_MANY_WORDS if is_table_like else 2)
+    if is_held and found.knows_places and found.best.share >= _MOST_OF_IT and not (is_calculation or is_name):
         return Searched(found)
     if is_table_like:
         return Searched(found) if _rules_win(contest, SPECIFIC) else None

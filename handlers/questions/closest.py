@@ -10,7 +10,7 @@ from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
 from handlers.replies.reply import Closeness
 from knowledge.books.book import Book
-from knowledge.books.finding.asked_as import asked_as
+from knowledge.books.finding.asked_as import asked_as, likeness
 from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.scoring import ScoredRow, Weighed
@@ -24,6 +24,10 @@ _UNKNOWN, _OWN, _MOST_OF_IT = 0.3, 0.55, 0.7
 # A runner-up with this much of the best one's score may as well be the answer.
 _RIVAL: Final = 0.8
 _WHOLE_WORD: Final = 0.85
+# A score so many times the runner-up's, with words of this weight that are this share of those that the books know.
+_CLEAR_LEAD, _RARE_WORD, _OF_THE_KNOWN = 1.15, 4.5, 0.55
+# What likeness to the question does for a rule's score, and the likeness that does nothing.
+_LIKENESS_COUNTS, _USUAL_LIKENESS = 0.7, 0.3
 # In words.
 _TERSE: Final = 5
 # What a rule gains by holding the kind of figure that is asked for.
@@ -52,7 +56,7 @@ _NEEDED: Final = tuple(
     )
 )
 _ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
-_FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
+_FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|kvarts|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
 
 
@@ -94,7 +98,8 @@ class Closest:
         share, is_ours = (self.best.share + self.best.sentence_share) / 2, self.is_at_home(self.best)
         # A long question has more words that the rule has no need of.
         near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
-        if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
+        is_weak = share < (near if is_ours else _SURE) or self._lacks_the_subject
+        if (is_weak and not (is_ours and self._leads_clearly)) or self._lacks_the_figure:
             return Closeness.FAR
         is_sure = share >= _SURE and is_ours and self.knows_places and not self.rivals
         return Closeness.SURE if is_sure else Closeness.NEAREST
@@ -131,6 +136,15 @@ class Closest:
         about = " ".join([row.title, *(each.text for each in asked_as(self.best.book, row))])
         is_about_it = self._fits(about)[self.words.index(word)] >= _WHOLE_WORD
         return not is_about_it and (fit < _WHOLE_WORD or length > _TERSE)
+
+    @property
+    def _leads_clearly(self) -> bool:
+        """Return whether the best one is far ahead in a sentence, and lacks little but words that no book has."""
+        known = [(word.weight, fit) for word, fit in zip(self.words, self.best.fits, strict=True) if word.is_known]
+        held = sum(weight * fit for weight, fit in known)
+        is_ahead = all(each.score * _CLEAR_LEAD <= self.best.score for each in self.candidates[1:2])
+        is_enough = held >= _RARE_WORD and held >= _OF_THE_KNOWN * sum(weight for weight, _ in known)
+        return is_ahead and is_enough and len(self.question.split()) > _TERSE
 
     @property
     def _lacks_the_subject(self) -> bool:
@@ -196,15 +210,14 @@ def _distinct(candidates: Sequence[ScoredRow]) -> list[ScoredRow]:
     return list(found.values())
 
 
-def _by_wanted(candidates: Sequence[ScoredRow], question: str) -> list[ScoredRow]:
-    """Return them with a rule that gives a speed or a time moved up, where the question asks for one."""
+def _rescored(found: ScoredRow, question: str) -> ScoredRow:
+    """Return a rule with its score moved by its likeness to the question, and by having the speed or time asked for."""
+    if not isinstance(found.row, Rule):
+        return found
     wanted = [answers for asks, answers in _WANTED[:2] if asks.search(question)]
-
-    def rescored(each: ScoredRow) -> ScoredRow:
-        lacks = isinstance(each.row, Rule) and not any(answers.search(each.row.text) for answers in wanted)
-        return replace(each, score=each.score / _HAS_WANTED) if wanted and lacks else each
-
-    return sorted(map(rescored, candidates), key=lambda each: -each.score)
+    lacks = bool(wanted) and not any(answers.search(found.row.text) for answers in wanted)
+    factor = 1 + _LIKENESS_COUNTS * (likeness(question, found.book, found.row) - _USUAL_LIKENESS)
+    return replace(found, score=found.score * factor / (_HAS_WANTED if lacks else 1))
 
 
 async def closest(
@@ -218,7 +231,8 @@ async def closest(
     home = [library.book, *([also] if also else [])]
     ranking = await library.shelf.find(sought(question, places), home)
     classes = Classes.of(question, engines)
-    fitting = _by_wanted([each for each in ranking.candidates if not classes.rule_out(each.row)], question)
+    fitting = [_rescored(each, question) for each in ranking.candidates if not classes.rule_out(each.row)]
+    fitting.sort(key=lambda each: -each.score)
     # Books differ, so another's rule leads only when it explains all of the question, and the asker's own do not.
     has_own = any(each.book in home and each.share >= _OWN for each in fitting)
     ordered = sorted(fitting, key=lambda each: not _is_at_home(each, home) and (has_own or each.share < _SURE))

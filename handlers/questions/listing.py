@@ -22,7 +22,7 @@ from knowledge.core.network import Route
 
 R = TypeVar("R", bound=Row)
 
-_MOST_UNASKED: Final = 45
+MOST_UNASKED: Final = 45
 _ROOM: Final = 1200
 
 
@@ -117,7 +117,7 @@ class Listing(Generic[R]):
 
     def answer(self, question: Question, book: Book, name: str, topic: Topic | None) -> Reply:
         facts = self.facts(question, book)
-        if len(facts) > _MOST_UNASKED and not question.places and not (self._by_train and question.train):
+        if len(facts) > MOST_UNASKED and not question.places and not (self._by_train and question.train):
             raise Missing(Part.PLACES, f"{self.heading}: för vilken plats eller sträcka?", line_choices(book))
         where = _where(question, book)
         tied, general = self._rules(question, book, topic)

@@ -37,3 +37,18 @@ def _bundled(book_id: str) -> dict[str, list[Phrasing]]:
 def asked_as(book: Book, row: Row) -> Sequence[Phrasing]:
     """Return the ways to ask for a row. Only a bundled book's rules have any."""
     return _bundled(book.id).get(row.title, ()) if isinstance(row, Rule) and not book.is_own else ()
+
+
+def _trigrams(text: str) -> set[str]:
+    spaced = f" {text.lower()} "
+    return {spaced[at : at + 3] for at in range(len(spaced) - 2)}
+
+
+def likeness(question: str, book: Book, rule: Rule) -> float:
+    """Return how many letter sequences the question shares with the rule's title or a phrasing, from 0 to 1.
+
+    Unlike the index, this counts the small words too, which say what is asked: "vem", "hur långt från".
+    """
+    asked = _trigrams(question)
+    wordings = map(_trigrams, (rule.title, *(each.text for each in asked_as(book, rule))))
+    return max(2 * len(asked & each) / (len(asked) + len(each)) for each in wordings)
