@@ -1,6 +1,5 @@
 """The signs that tell a question from an action, a form, or the text of an order that shares its words."""
 
-import re
 from collections.abc import Sequence
 from typing import Final
 
@@ -22,6 +21,9 @@ from knowledge.books.finding.words import word_lists
 
 # A longer message is not read as a question.
 MOST_WORDS: Final = 80
+_LONG_QUESTION: Final = 10
+_WITH_A_VERB: Final = pattern(r"\b(?:\w+(?<!n)a|gå|stå) (?:in|ut|hem)\b")
+_TRAIN_NUMBER: Final = pattern(r"\b[0-9]{3,5}\b(?! ?(?:t|ton|m|meter)\b)|\btåg(?:et)? [0-9]")
 _FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
 _STRETCH_FIRST: Final = pattern(r" \w+ ?[-–—] ?\w")
 # "Är 1652 inne" asks how things stand. These ask what the rules are.
@@ -75,15 +77,22 @@ def _asks_about_hinder(text: str, clauses: Sequence[Clause]) -> bool:
     return is_hinder and is_procedure and bool(_QUESTION_WORD.search(bare(text)))
 
 
+def _has_cue_in_passing(text: str, clauses: Sequence[Clause]) -> bool:
+    """Return whether it is a long question that names no train, where the cue goes with a verb: "sakta in"."""
+    is_buried = not any(clause.is_anchored or clause.actions[0].protects for clause in clauses)
+    is_long_question = len(text.split()) >= _LONG_QUESTION and bool(_ASKING.search(text))
+    return is_buried and is_long_question and bool(_WITH_A_VERB.search(text)) and not _TRAIN_NUMBER.search(text)
+
+
 def asks_about_action(text: str, clauses: Sequence[Clause]) -> bool:
     """Nothing would be done unasked either way, so the choice is between asking back and answering."""
+    if clauses and _has_cue_in_passing(text, clauses):
+        return True
     if not clauses or any(clause.goes_ahead and clause.is_pointed for clause in clauses):
         return False
     if _asks_about_hinder(text, clauses):
         return True
     asks = bool(_ASKS_A_RULE.match(bare(text)))
-    if not any(clause.is_pointed or clause.is_anchored or clause.goes_ahead for clause in clauses):
-        asks = any(_ASKS_A_RULE.match(part) for part in re.split(r"[,.] ", bare(text)))
     left = _telling(" ".join(run for clause in clauses for run in clause.leftover))
     if any(clause.is_pointed and not clause.fault for clause in clauses):
         return asks and left > 0

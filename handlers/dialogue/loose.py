@@ -60,8 +60,8 @@ def _is_compound(item: Item) -> bool:
     return item.doubt is Doubt.DOTS and not any((opening,) in known for opening in openings)
 
 
-def _is_explained(item: Item, book: Book, subject: Subject | None, *, is_specific: bool) -> bool:
-    word = item.word
+def _is_explained(item: Item, reading: Reading, subject: Subject | None, *, is_specific: bool) -> bool:
+    word, book, mentions = item.word, reading.book, reading.mentions
     if subject and item.kind in _PARTS and _PARTS[item.kind] not in subject.takes:
         return False
     if item.kind is not Kind.WORD:
@@ -71,6 +71,8 @@ def _is_explained(item: Item, book: Book, subject: Subject | None, *, is_specifi
         return False
     if subject and is_specific and (subject.name in word.harmless_in or word.label or word.unit):
         return True
+    if word.role is Role.PASSING and subject and is_specific and subject.name in mentions:
+        return True
     if word.subject and word.role is not Role.ENGINE:
         return subject is None or word.subject in (subject.name, *subject.covers)
     return word.role not in (None, Role.FILLER, Role.PASSING) or (subject is None and bool(word.label or word.unit))
@@ -78,7 +80,7 @@ def _is_explained(item: Item, book: Book, subject: Subject | None, *, is_specifi
 
 def loose_words(reading: Reading, subject: Subject | None, *, is_specific: bool) -> frozenset[str]:
     """Empty unless one of them could say what the question is about."""
-    left = (item for item in reading.items if not _is_explained(item, reading.book, subject, is_specific=is_specific))
+    left = (item for item in reading.items if not _is_explained(item, reading, subject, is_specific=is_specific))
     # The reader takes the B of "B-fordon" for an engine.
     lettered = (
         word for word in words_of(reading.text) if "_" in word and keys(word) not in catalogue().vocabulary.words

@@ -55,7 +55,7 @@ from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.words import root, stem, words_of
 from knowledge.books.lookups.conditions import named
-from knowledge.books.models.prose import Rule
+from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed
 
@@ -300,6 +300,12 @@ class _Table:
         return not subject.facts or len(subject.facts(question, self.found.book)) > MOST_UNASKED
 
     @property
+    def gives_figure(self) -> bool:
+        """Return whether it was asked by name for one figure over a stretch, such as its length."""
+        subject, places = self.found.subject, self.found.question.places
+        return self.has_rows and bool(self.naming) and len(places) > 1 and not (subject.facts or self.gives_speed)
+
+    @property
     def gives_speed(self) -> bool:
         return self.is_specific and (LineSpeed in self.found.subject.tables or self.found.subject.act is not None)
 
@@ -308,6 +314,8 @@ class _Table:
         question, subject = self.found.question, self.found.subject
         if self.loose:
             return False
+        if self.gives_figure:
+            return True
         if self.has_rows and words >= SENTENCE and not self.gives_speed and not question.engine:
             return not set(question.numbers) <= {Slot.TRAIN}
         if self.has_rows:
@@ -317,12 +325,15 @@ class _Table:
     def is_beside_the_point(self, contest: Contest) -> bool:
         if self.found.subject.weak and _ASKS_LEAVE.match(contest.found.question):
             return True
-        is_telling = self.is_specific and not self.found.subject.weak
+        is_telling = self.is_specific and (self.gives_figure or not self.found.subject.weak)
         return contest.table_share < (BESIDE_THE_POINT if is_telling else UNSPECIFIC)
 
     def loses(self, contest: Contest) -> bool:
         found = contest.found
         if found.closeness < Closeness.NEAREST or (self.has_rows and len(self.found.question.numbers) > 1):
+            return False
+        # What a thing is was not the question.
+        if isinstance(found.best.row, Term) and self.has_rows and self.naming and not self.found.subject.weak:
             return False
         # The table shows its own rows better, once it knows which.
         if type(found.best.row) in self.found.subject.tables and (self.found.question.engine or not self.loose):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import Final
 
 from handlers.language.items import Item, Kind
@@ -18,10 +19,11 @@ _AFTER: Final = pattern(
     r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket)|går|är|funkar|duger)\b"
 )
 _YES_OR_NO: Final = pattern(r"klarar|tål|går|gör|håller|medger|tillåter")
-_GOES_ON: Final = pattern(r"(?:med|på|där|här|när|om|en|nu|då|ändå|också|fast|trots|upp|ner|ned|hem|men|och|så)\b")
-_ON_LINE: Final = (Role.AT, Role.FROM, Role.TO, Role.VIA)
+# What a figure may count, besides the words with a unit or a label.
+_COUNTED: Final = pattern(r"(?:st|stycken|\w*(?:ar|er|or|na|a|e|vagn|lok|tåg|man|folk|släp))\b")
+_SMALL: Final = pattern(r"(?:här|där|när|över|under|efter|eller|ner|nere|hela|före|inne|ute|uppe|utanför|alla|bara)\b")
 _HAS_SPEED: Final = (Kind.PLACE, Kind.LINE, Kind.ENGINE, Kind.GROUP)
-_WITH_SPEED: Final = (Slot.SPEED, Slot.DESCENT, Slot.ASCENT)
+_WITH_SPEED: Final = (Slot.SPEED, Slot.DESCENT, Slot.ASCENT, Slot.KM)
 _LOWEST, _HIGHEST = 5, 130
 
 
@@ -30,14 +32,15 @@ def is_speed(items: Sequence[Item], first: int, last: int, value: Decimal) -> bo
     before = " ".join(item.text for item in items[max(first - 2, 0) : first])
     after = " ".join(item.text for item in items[last + 1 : last + 3])
     following = items[last + 1] if after else None
-    ends = following is None or following.kind is not Kind.WORD or following.word.role in _ON_LINE
-    # A stated condition has been blanked.
-    ends = ends or after.startswith("_") or bool(_GOES_ON.match(after) or _AFTER.match(after))
+    counts = following is not None and following.kind is Kind.WORD and not _SMALL.match(after)
+    counts = counts and (bool(_COUNTED.match(after)) or items[last + 1].word.role is Role.FOREIGN_UNIT)
+    ends = not counts or bool(_AFTER.match(after))
     if ends and _PACE.fullmatch(before):
         return fits(Slot.SPEED, value)
+    # A stated condition has been blanked, and a short follow-up leans on the question before it.
     has_speed = any(each.kind in _HAS_SPEED or each.word.label in _WITH_SPEED or "_" in each.text for each in items)
-    has_speed = has_speed or any(Slot.DESCENT in each.word.unit for each in items)
-    has_other = any(Slot.SPEED in each.word.unit[:1] for each in items)
+    has_speed = has_speed or any(Slot.DESCENT in each.word.unit for each in items) or before in ("och i", "men i")
+    has_other = any(a.kind is Kind.NUMBER and Slot.SPEED in b.word.unit[:1] for a, b in pairwise(items))
     is_asked = before.endswith(",") and (following is None or following.kind is Kind.PAUSE)
     is_asked = is_asked or (ends and bool(_YES_OR_NO.fullmatch(items[0].text)) and value % 5 == 0)
     is_cued = bool(_AFTER.match(after)) or is_asked or (ends and bool(_BEFORE.fullmatch(before)) and value % 5 == 0)

@@ -107,6 +107,7 @@ ENTRIES = (
         claims=(Slot.AXLES,),
         implied_by=((Slot.AXLES,), (Part.GROUP, Slot.SPEED)),
         covers=("hastighet",),
-        harmless=f"utan, skruvbroms, skruvbromsar, skruvbromsade, resande, passagerare, säo, {HARMLESS}",
+        harmless=f"""utan, skruvbroms, skruvbromsar, skruvbromsade, bemannade skruvbromsar, bemannad skruvbroms,
+            bromsare, handbroms, handbromsar, resande, passagerare, säo, {HARMLESS}""",
     ),
 )

@@ -23,8 +23,14 @@ _NAMED: Final = {
     "arbete": r"\b([a-c])-(?:arbet| (?=och|eller))",
 }
 _VEHICLES: Final = ("godsvagn", "person", "post", "fang", "resgods", "malm")
+_WEIGHT: Final = r"(under )?\b([0-9]+)(?:[.,][0-9]+)? ?t(?:on)?\b(?! last| broms| i broms)"
 _DEAD: Final = r"\b(?:o?verksam|kall|dod)\w* \w*lok"
-_BRAKES: Final = {r"vakuum": "vakuum", r"skruv|handbroms": "skruv", r"\bp-?broms": "p-broms", r"\bg-?broms": "g-broms"}
+_BRAKES: Final = {
+    r"vakuum": "vakuum",
+    r"skruv|handbroms": "skruv",
+    r"\bp-?(?:broms|lage)|lage[t]? (?:p|perst)\b|persontags?(?:lage|broms)": "p-broms",
+    r"\bg-?(?:broms|lage)|lage[t]? (?:g|godst)\b|godstags?(?:lage|broms)": "g-broms",
+}
 
 
 def _named(folded: str) -> dict[str, set[str]]:
@@ -66,7 +72,9 @@ class Classes:
         return not self.differ_from(row.vehicle)
 
     def _fits_weight(self, row: VehicleBrake) -> bool:
-        weights = re.findall(r"(under |over |minst )?\b([0-9]+)(?:[.,][0-9]+)? ?t(?:on)?\b(?! last)", self.folded)
+        weights = re.findall(
+            r"(under |over |minst )?\b([0-9]+)(?:[.,][0-9]+)? ?t(?:on)?\b(?! last| broms| i broms)", self.folded
+        )
         if len(weights) != 1:
             return True
         [(bound, figure)] = weights

@@ -24,8 +24,6 @@ _UNKNOWN, _OWN, _MOST_OF_IT = 0.3, 0.55, 0.7
 # A runner-up with this much of the best one's score may as well be the answer.
 _RIVAL: Final = 0.8
 _WHOLE_WORD: Final = 0.85
-# A score so many times the runner-up's, with words of this weight that are this share of those that the books know.
-_CLEAR_LEAD, _RARE_WORD, _OF_THE_KNOWN = 1.15, 4.5, 0.55
 # What likeness to the question does for a rule's score, and the likeness that does nothing.
 _LIKENESS_COUNTS, _USUAL_LIKENESS = 0.7, 0.3
 # In words.
@@ -45,7 +43,7 @@ _NEEDED: Final = tuple(
     (pattern(rf"\b(?:{asks})\b"), pattern(answers))
     for asks, answers in (
         (r"kostar?|pris(?:et)?|avgift(?:en)?|hur dyr\w*", r"\bkr\b|kronor|taxa|avgift|pris"),
-        (r"tjänar|lön(?:en)?|betalt|traktamente", r"\bkr\b|kronor|\blön"),
+        (r"tjänar|\w*lön(?:en)?|betalt|traktamente", r"\bkr\b|kronor|\blön"),
         (r"hur gammal|ålder\w*", r"\bår\b"),
         (r"hur många timmar|arbetstid\w*", r"timm"),
         (r"hur (?:kallt|varmt)|många \w*grader|temperatur\w*", r"grader|°"),
@@ -98,8 +96,7 @@ class Closest:
         share, is_ours = (self.best.share + self.best.sentence_share) / 2, self.is_at_home(self.best)
         # A long question has more words that the rule has no need of.
         near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
-        is_weak = share < (near if is_ours else _SURE) or self._lacks_the_subject
-        if (is_weak and not (is_ours and self._leads_clearly)) or self._lacks_the_figure:
+        if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
             return Closeness.FAR
         is_sure = share >= _SURE and is_ours and self.knows_places and not self.rivals
         return Closeness.SURE if is_sure else Closeness.NEAREST
@@ -136,15 +133,6 @@ class Closest:
         about = " ".join([row.title, *(each.text for each in asked_as(self.best.book, row))])
         is_about_it = self._fits(about)[self.words.index(word)] >= _WHOLE_WORD
         return not is_about_it and (fit < _WHOLE_WORD or length > _TERSE)
-
-    @property
-    def _leads_clearly(self) -> bool:
-        """Return whether the best one is far ahead in a sentence, and lacks little but words that no book has."""
-        known = [(word.weight, fit) for word, fit in zip(self.words, self.best.fits, strict=True) if word.is_known]
-        held = sum(weight * fit for weight, fit in known)
-        is_ahead = all(each.score * _CLEAR_LEAD <= self.best.score for each in self.candidates[1:2])
-        is_enough = held >= _RARE_WORD and held >= _OF_THE_KNOWN * sum(weight for weight, _ in known)
-        return is_ahead and is_enough and len(self.question.split()) > _TERSE
 
     @property
     def _lacks_the_subject(self) -> bool:

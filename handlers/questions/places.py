@@ -120,7 +120,8 @@ ENTRIES = (
     Subject(
         name="plats",
         summary="en plats kort, med knappar till resten; namnet eller signaturen räcker",
-        words="info, information, fakta, uppgifter, berätta, kort, signatur, förkortning, heter, var ligger",
+        words="""info, information, fakta, uppgifter, berätta, kort, signatur, förkortning, heter, var ligger,
+            för ställe, för station, för plats, vilket ställe, vilken station är, vilken plats är, står för""",
         examples=("{place}", "{stretch}"),
         featured=5,
         tables=(Place,),

@@ -26,7 +26,7 @@ _FORCE: Final = r"(?:broms(?:kraft|vikt|ton|ar\b)|(?:hur mycket|hur många ton) 
 # A brake force that is given, and not asked for, belongs to a train.
 _OTHER_SUBJECT: Final = pattern(
     r"bromstal|bromsaxl|lastaxl|bromsprov|tågkontroll|tågkoll|broms(?:kraft|vikt) [0-9]+(?![0-9]|[ -]*(?:axl|eller))"
-    r"|[0-9] ?t(?:on)? broms"
+    r"|^(?!.*axlig).*[0-9] ?t(?:on)? broms"
 )
 _ASKED: Final = pattern(rf"fordonsbroms.*|(?=.*{_FORCE})(?=.*{_VEHICLE}).*")
 # In folded text.

@@ -206,6 +206,12 @@ def _train_lines(case: _Case, needed: int, held: Worked | int | None) -> tuple[l
     return [worked.headline, *worked.working], worked.rows, worked.data
 
 
+def _allowed(case: _Case, held: Worked | int) -> int:
+    """Return the speed that the train's own bromstal allows all the way, or 0."""
+    ratio = held if isinstance(held, int) else held.value
+    return min((section.scale and section.scale.top_speed(ratio)) or 0 for section in case.sections)
+
+
 def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
     cells = [(section, section.scale.at(speed) if section.scale else None) for section in case.sections]
     known = [(cell.ratio, section, cell) for section, cell in cells if cell and cell.ratio is not None]
@@ -219,7 +225,10 @@ def _required(case: _Case, speed: Decimal, held: Worked | int | None) -> Reply:
     train, train_rows, train_data = _train_lines(case, ratio, held)
     others, limit = _other_limits(case)
     objection = _objection(case, others, speed)
-    buts = [objection, None if train_data.get("sufficient", True) else "tågets broms räcker inte"]
+    is_short = held is not None and not train_data["sufficient"]
+    buts = [objection, "tågets broms räcker inte" if is_short else None]
+    if held is not None and is_short and (top := _allowed(case, held)):
+        train.insert(1, f"Bromsarna medger högst {wording.kmh(top)}.")
     headline = ", men ".join(filter(None, [f"Bromstal: {ratio}", " och ".join(filter(None, buts))]))
     limit_rows = _own_rows(case, others) if objection else []
     lines = [headline, wording.sentence(what), *_explain(case, section, cell, speed), *train]
