@@ -13,15 +13,17 @@ from handlers.language.lexicon import lexicon
 from handlers.language.marks import QUESTION_WORDS, mark_at
 from handlers.language.phrases import listed
 from handlers.language.reading import read
+from handlers.language.slots import Slot
 from handlers.language.tokens import bare, keys, pattern, tokenize
 from handlers.language.vocabulary import Role
+from handlers.replies.interrupts import Refused
 from knowledge.books.book import Book
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.words import word_lists
 
 # A longer message is not read as a question.
 MOST_WORDS: Final = 80
-_LONG_QUESTION: Final = 10
+_LONG_QUESTION: Final = 8
 _WITH_A_VERB: Final = pattern(r"\b(?:\w+(?<!n)a|gå|stå) (?:in|ut|hem)\b")
 _TRAIN_NUMBER: Final = pattern(r"\b[0-9]{3,5}\b(?! ?(?:t|ton|m|meter)\b)|\btåg(?:et)? [0-9]")
 _FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
@@ -77,16 +79,24 @@ def _asks_about_hinder(text: str, clauses: Sequence[Clause]) -> bool:
     return is_hinder and is_procedure and bool(_QUESTION_WORD.search(bare(text)))
 
 
-def _has_cue_in_passing(text: str, clauses: Sequence[Clause]) -> bool:
-    """Return whether it is a long question that names no train, where the cue goes with a verb: "sakta in"."""
-    is_buried = not any(clause.is_anchored or clause.actions[0].protects for clause in clauses)
-    is_long_question = len(text.split()) >= _LONG_QUESTION and bool(_ASKING.search(text))
-    return is_buried and is_long_question and bool(_WITH_A_VERB.search(text)) and not _TRAIN_NUMBER.search(text)
+def _has_cue_in_passing(text: str, clauses: Sequence[Clause], book: Book) -> bool:
+    """Return whether it is a long question that names no train: its figure is a speed, or its cue is a "sakta in"."""
+    if len(text.split()) < _LONG_QUESTION or len(keys(text)) > MOST_WORDS or not _ASKING.search(text):
+        return False
+    if _TRAIN_NUMBER.search(text) or any(
+        each.actions[0].protects or (each.is_exact and not each.fault) for each in clauses
+    ):
+        return False
+    try:
+        figures = read(bare(text), catalogue().vocabulary, book)[0].figures
+    except Refused:
+        return False
+    return bool(_WITH_A_VERB.search(text)) or any(figure.slots == (Slot.SPEED,) for figure in figures)
 
 
-def asks_about_action(text: str, clauses: Sequence[Clause]) -> bool:
+def asks_about_action(text: str, clauses: Sequence[Clause], book: Book) -> bool:
     """Nothing would be done unasked either way, so the choice is between asking back and answering."""
-    if clauses and _has_cue_in_passing(text, clauses):
+    if clauses and _has_cue_in_passing(text, clauses, book):
         return True
     if not clauses or any(clause.goes_ahead and clause.is_pointed for clause in clauses):
         return False

@@ -124,7 +124,7 @@ class Utterance:
     def clauses(self) -> tuple[Clause, ...]:
         """Return its actions, unless it only shares words with them."""
         clauses = catalogue().grammar.read(self.text, self.scene)
-        if not self.situation.step and asks_about_action(self.text, clauses):
+        if not self.situation.step and asks_about_action(self.text, clauses, self.library.book):
             return ()
         if self.named and self.named is not self.scene.railway:
             return tuple(_on_other_railway(clause, self.named) for clause in clauses)

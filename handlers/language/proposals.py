@@ -16,7 +16,8 @@ _BEFORE: Final = pattern(
     r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till)"
 )
 _AFTER: Final = pattern(
-    r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket)|går|är|funkar|duger)\b"
+    r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket)|går|är|funkar"
+    r"|duger|borde|måste|ska)\b"
 )
 _YES_OR_NO: Final = pattern(r"klarar|tål|går|gör|håller|medger|tillåter")
 # What a figure may count, besides the words with a unit or a label.

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from handlers.language.circumstances import Stated
 from handlers.language.features import names_feature
 from handlers.language.items import Item, Itemizer, Kind
-from handlers.language.lexicon import Doubt
+from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.numbers import Figure, read_figures
 from handlers.language.slots import Slot
 from handlers.language.tokens import tokenize
@@ -18,6 +18,7 @@ from knowledge.books.book import Book
 from knowledge.books.search import fold
 
 _ORDER = {Role.FROM: 0, Role.VIA: 2, Role.TO: 3}
+_TERSE = 5
 _ENTERING = (" in", "infart", "infarten", "vaxeln", "vaxlarna")
 
 
@@ -197,6 +198,8 @@ class Reading:
         ]
 
     def stands_as_place(self, item: Item) -> bool:
+        if len(self.items) > _TERSE and item.text.islower() and self.book.derived(lexicon).is_word(item.text):
+            return False
         before, after = self.beside(item, -1), self.beside(item, 1)
         neighbours = [other.kind for other in (before, after) if other]
         led = self.role_before(item) in (Role.FROM, Role.TO, Role.VIA)
@@ -210,7 +213,7 @@ class Reading:
         if before and (item.text[0].isupper() or (count and before.word.role is Role.AND)):
             return True
         # With nothing else to ask about, the odd word out is most likely a place.
-        return not count and not self.of(Kind.NUMBER, Kind.ENGINE, Kind.TRAIN)
+        return not count and len(self.items) <= _TERSE and not self.of(Kind.NUMBER, Kind.ENGINE, Kind.TRAIN)
 
     def interpretations(self) -> list[str]:
         slips = [item for item in self.of(Kind.PLACE) if item.doubt is Doubt.SLIP]

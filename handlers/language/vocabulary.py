@@ -125,7 +125,7 @@ _ROLES: Final = {
         tillkommer, ökar, plockar""",
 }
 _LABELS: Final = {
-    Slot.WEIGHT: "vagnvikt, tågvikt, vikt, väger, väga, vägde, tyngd, bruttovikt, totalvikt",
+    Slot.WEIGHT: "vagnvikt, tågvikt, vikt, väger, väga, vägde, tyngd, bruttovikt, totalvikt, maxvikt",
     Slot.FORCE: "bromskraft, bromsvikt, bromston, bromsat, bromsade, bromsar, broms, bk",
     Slot.RATIO: "bromstal, bromsprocent, bt",
     Slot.SPEED: "hastighet, sth, fart",

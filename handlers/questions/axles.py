@@ -108,6 +108,6 @@ ENTRIES = (
         implied_by=((Slot.AXLES,), (Part.GROUP, Slot.SPEED)),
         covers=("hastighet",),
         harmless=f"""utan, skruvbroms, skruvbromsar, skruvbromsade, bemannade skruvbromsar, bemannad skruvbroms,
-            bromsare, handbroms, handbromsar, resande, passagerare, säo, {HARMLESS}""",
+            malmtåg, malmtåget, bromsare, handbroms, handbromsar, resande, passagerare, säo, {HARMLESS}""",
     ),
 )

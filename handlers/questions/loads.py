@@ -193,7 +193,8 @@ ENTRIES = (
     Subject(
         name="vagnvikt",
         summary="hur mycket ett lok ska eller får dra",
-        words="tågvikt, vikt, belastning, tågbelastning, orkar, orka, tungt, vagnviktstabell, hur många ton",
+        words="""tågvikt, vikt, maxvikt, maxlast, belastning, tågbelastning, orkar, orka, tungt, vagnviktstabell,
+            hur många ton""",
         hints="dra, drar, dras, släpa, släpar, hänga på, hänga efter, på kroken, i kroken",
         examples=("vagnvikt lok {engine}",),
         tables=(EngineLoad,),
@@ -203,7 +204,7 @@ ENTRIES = (
         # The rows that a stop changes are always shown, each with its condition.
         harmless=f"last, avgång, stanna, stannar, stannat, {HARMLESS}",
         implied_by=((Part.ENGINE, Slot.WEIGHT, Part.PLACES),),
-        covers=("lok",),
+        covers=("lok", "lutning"),
     ),
     Subject(
         name="axeltryck",

@@ -53,7 +53,6 @@ ASKED_BY_PLACE: Final = {
 # A condition only restates a rule.
 _WITH_CARDS: Final = ("places", "line_speeds", "station_speeds", "conditions")
 _SENTENCE_END: Final = re.compile(r"(?<=[.!?]) +(?=[A-ZÅÄÖ])|\n+")
-_FORM: Final = re.compile(r"S ?[0-9]+")
 _ROOT_FIT, _PART_FIT = 0.85, 0.75
 # BM25's saturation and length normalisation, and the usual length of a passage in words.
 _K, _B, _USUAL_LENGTH = 1.0, 0.5, 30
@@ -128,8 +127,6 @@ def _rule_texts(rule: Rule, book: Book, asked: Sequence[Phrasing]) -> Iterator[_
 def _term_texts(term: Term) -> Iterator[_Text]:
     yield _Text(" ".join((term.term, *term.aliases)), count=2, is_shared=True)
     yield from map(_Text, _SENTENCE_END.split(term.meaning))
-    if _FORM.fullmatch(term.term):
-        yield _Text("blankett", count=2, is_shared=True)
     if term.topic is Topic.TIMETABLE:
         yield _Text("tecken tidtabell", count=0.5, is_shared=True)
 

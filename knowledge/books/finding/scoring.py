@@ -147,7 +147,8 @@ def _standing(book: Book, row: Row, words: Sequence[Weighed], fits: Sequence[flo
     asked = {word.sought.stem: fit for word, fit in zip(words, fits, strict=True)}
     places = [fit for word, fit in zip(words, fits, strict=True) if word.sought.sort is Sort.PLACE]
     if isinstance(row, Term):
-        return 1 if len(row.term) == 1 and row.term.lower() in asked else 0.75
+        is_form = row.meaning.startswith("Blankett") and not asked.keys().isdisjoint(forms_of(stem("blankett")))
+        return 1 if is_form or (len(row.term) == 1 and row.term.lower() in asked) else 0.75
     if not isinstance(row, Rule):
         names = set(map(stem, telling(printed(row))))
         if any(word.sought.sort in (Sort.TELLING, Sort.PLACE) and names & set(word.forms) for word in words):
