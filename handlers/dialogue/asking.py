@@ -83,9 +83,8 @@ def _has_cue_in_passing(text: str, clauses: Sequence[Clause], book: Book) -> boo
     """Return whether it is a long question that names no train: its figure is a speed, or its cue is a "sakta in"."""
     if len(text.split()) < _LONG_QUESTION or len(keys(text)) > MOST_WORDS or not _ASKING.search(text):
         return False
-    if _TRAIN_NUMBER.search(text) or any(
-        each.actions[0].protects or (each.is_exact and not each.fault) for each in clauses
-    ):
+    is_report = any(each.actions[0].protects or (each.is_exact and not each.fault) for each in clauses)
+    if is_report or _TRAIN_NUMBER.search(text):
         return False
     try:
         figures = read(bare(text), catalogue().vocabulary, book)[0].figures

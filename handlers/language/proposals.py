@@ -10,7 +10,7 @@ from handlers.language.slots import Slot, fits
 from handlers.language.tokens import pattern
 from handlers.language.vocabulary import Role
 
-_PACE: Final = pattern(r"(?:.* )?(?:köra|kör|hålla|håller|gå|ligga|åka|rulla|ligg(?:a|er) på)(?: i)?")
+_PACE: Final = pattern(r"(?:.* )?(?:köra|kör|hålla|håller|gå|ligga|åka|rulla|fortsätta|ligg(?:a|er) på)(?: i)?")
 # These only suggest it, so there must be something that has a speed.
 _BEFORE: Final = pattern(
     r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till)"

@@ -72,9 +72,7 @@ class Classes:
         return not self.differ_from(row.vehicle)
 
     def _fits_weight(self, row: VehicleBrake) -> bool:
-        weights = re.findall(
-            r"(under |over |minst )?\b([0-9]+)(?:[.,][0-9]+)? ?t(?:on)?\b(?! last| broms| i broms)", self.folded
-        )
+        weights = re.findall(_WEIGHT, self.folded)
         if len(weights) != 1:
             return True
         [(bound, figure)] = weights
