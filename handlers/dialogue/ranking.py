@@ -435,7 +435,7 @@ async def _against_fault(fault: Interrupt, text: str, library: Library) -> Searc
         return None
     contest = Contest(await search(reading, library), loose)
     found = contest.found
-    is_calculation = sum(figure.labelled for figure in reading.figures) > 1
+    is_calculation = sum(figure.labelled for figure in reading.figures) > 1 or len(text.split()) < 2 * TERSE
     is_name = isinstance(fault, Choose) or any(item.text.istitle() for item in reading.of(Kind.UNKNOWN) if item.start)
     is_held = found.closeness >= Closeness.NEAREST and found.words_held >= (_MANY_WORDS if is_table_like else 2)
     if is_held and found.knows_places and found.best.share >= _MOST_OF_IT and not (is_calculation or is_name):
