@@ -119,7 +119,7 @@ _ROLES: Final = {
         stationerna, stn, plats, platsen, platser, platserna, driftplats, driftplatsen, driftplatser, hållplats,
         hållplatsen, hållplatser, ställen, tågets, tågen, tågsätt, tågsättet, godståg, godståget, persontåg,
         persontåget, vagn, vagnar, vagnarna, loken, lokets, st, stycken, antal, antalet, värde, värdet, siffra,
-        siffran, svar, svara, förare, föraren, lokförare, tkl, tågklarerare, tågklareraren, kompis, kollega, vän,
+        siffran, svar, svara, förare, föraren, lokförare, tkl, tågklarerare, tågklareraren, kompis, kollega,
         grabben, tex, dvs, ifall, fall, ändå, kanske, faktiskt, lite, bakom, kroken, koppla, kopplas, hänga, lägga,
         sätter, oj, sorry, menar, menade, fel, hmmm, jamen, nämen, kul, morrn, morn, varav, kopplar, hänger, lägger,
         tillkommer, ökar, plockar""",

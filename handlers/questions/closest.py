@@ -25,7 +25,7 @@ _UNKNOWN, _OWN, _MOST_OF_IT = 0.3, 0.55, 0.7
 _RIVAL: Final = 0.8
 _WHOLE_WORD: Final = 0.85
 # What likeness to the question does for a rule's score, and the likeness that does nothing.
-_LIKENESS_COUNTS, _USUAL_LIKENESS = 0.7, 0.3
+_LIKENESS_COUNTS, _USUAL_LIKENESS, _OWN_LIKENESS = 0.7, 0.3, 0.8
 # In words.
 _TERSE: Final = 5
 # What a rule gains by holding the kind of figure that is asked for.
@@ -204,7 +204,9 @@ def _rescored(found: ScoredRow, question: str) -> ScoredRow:
         return found
     wanted = [answers for asks, answers in _WANTED[:2] if asks.search(question)]
     lacks = bool(wanted) and not any(answers.search(found.row.text) for answers in wanted)
-    factor = 1 + _LIKENESS_COUNTS * (likeness(question, found.book, found.row) - _USUAL_LIKENESS)
+    # An imported book has no phrasings, and must not lose to the rulebook for that.
+    alike = _OWN_LIKENESS if found.book.is_own else likeness(question, found.book, found.row)
+    factor = 1 + _LIKENESS_COUNTS * (alike - _USUAL_LIKENESS)
     return replace(found, score=found.score * factor / (_HAS_WANTED if lacks else 1))
 
 

@@ -77,6 +77,6 @@ ENTRIES = (
         answer=answer,
         takes=(Part.PLACES,),
         weak=True,
-        harmless="bort, mil, sista, första, nästa, hela vägen, fågelvägen, spårvägen",
+        harmless="bort, mil, sista, första, nästa, fågelvägen, spårvägen",
     ),
 )
