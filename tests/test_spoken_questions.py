@@ -43,9 +43,15 @@ def test_a_word_that_may_lower_a_limit_is_no_chatter(word):
     assert role_of(word) is None
 
 
-@pytest.mark.parametrize("tail", ["fast det är lera på spåret", "om vi ligger 5 km/h över", "när vi backar"])
+@pytest.mark.parametrize(
+    "tail", ["fast det är lera på spåret", "om vi ligger 5 km/h över", "när vi backar", "med barn på linjen"]
+)
 async def test_no_yes_is_given_past_a_word_that_may_matter(say, tail):
     assert not (await say(f"vi tänkte ta J-loket i 60 genom Storfors {tail}")).text.startswith("Ja,")
+
+
+async def test_a_count_of_wagons_is_no_bromstal(say):
+    assert (await say("bromstal 770 ton 16 vagnar")).status == "refused"
 
 
 async def test_a_place_after_till_is_the_destination(say):

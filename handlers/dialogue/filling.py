@@ -1,5 +1,6 @@
 """A message's numbers put into a question's slots. A number goes only where nothing else fits."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -111,6 +112,8 @@ def _fill(question: Question, reading: Reading, subject: Subject, missing: Given
             return question.but(engine=engine)
     if not loose:
         return question
+    if counts := [figure for figure in loose if re.search(rf"\b{re.escape(figure.text)} \w*vagnar", reading.text)]:
+        return _place_loose(question, counts, [])
     if isinstance(missing, Slot) and missing not in numbers and len(loose) == 1:
         return _place_loose(question, loose, [missing])
     free = [slot for slot in subject.loose(question) if slot not in question.numbers]

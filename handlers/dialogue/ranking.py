@@ -29,7 +29,7 @@ from handlers.dialogue.requests import (
     Unknown,
     is_emergency,
 )
-from handlers.dialogue.searching import Contest, gives_kmh, search, speed_rule
+from handlers.dialogue.searching import Contest, bears_on_speed, gives_kmh, search, speed_rule
 from handlers.dialogue.thread import Asker
 from handlers.dialogue.understanding import Understood
 from handlers.facts.limits import limiting
@@ -366,8 +366,10 @@ def _is_applied(found: Understood) -> bool:
 
 
 def _keeps_conditions(found: Understood, passage: Closest) -> bool:
-    """A rule that is silent on a stated condition may give a higher figure than the condition does."""
+    """A rule that is silent on a stated condition may give a higher figure than it does, and so may one for war."""
     names = limiting(found.question, found.book)
+    if found.question.places and not (passage.is_in_scope and bears_on_speed(passage.best)):
+        return False
     if names and Contest.over(found.question.unread, passage).explained_by(passage.best) < 0.4:
         return False
     row = passage.best.row

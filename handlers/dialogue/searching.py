@@ -15,8 +15,9 @@ from handlers.questions.found import title
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.finding.words import root, stem, words_of
-from knowledge.books.models.prose import Rule
+from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.speeds import Restriction, ShuntingLimit
+from knowledge.books.models.stations import Tracks
 
 _SPEED: Final = pattern(r"\b(?:fart|hastighet)(?:en)?\b")
 
@@ -59,6 +60,11 @@ async def search(reading: Reading, library: Library) -> Closest:
 def gives_kmh(candidate: ScoredRow) -> bool:
     row = candidate.row
     return "km/h" in row.text if isinstance(row, Rule) else isinstance(row, Restriction | ShuntingLimit)
+
+
+def bears_on_speed(candidate: ScoredRow) -> bool:
+    """Return whether it could answer a question on speed. A list of tracks could not."""
+    return not isinstance(candidate.row, Tracks | Term)
 
 
 def _is_on_speed(candidate: ScoredRow) -> bool:

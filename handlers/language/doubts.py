@@ -12,11 +12,14 @@ from knowledge.books.search import fold
 
 # Made of small words, each harmless by itself.
 _TELLING: Final = pattern(
-    r"\b(?:fel (?:på|i) (?!broms)\w+|lok(?:et)? (?:\w+ )?(?:bakom|efter)|(?:extra|ytterligare|fler) lok|ett lok till"
+    r"\b(?:fel (?:på|i) (?!broms)\w+|lok(?:et)? (?:\w+ )?(?:bakom|efter|sist)|(?:extra|ytterligare|fler) lok|ett lok till"
     r"|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före))"
 )
 # The figure is a margin, and no speed.
 _OVER: Final = pattern(r"\b(?:[0-9]|1[0-5]) (?:k\S+ )?(?:för fort|fortare|extra|över(?! \w*(?:bro|väg|gata|kors)))")
+_ON_THE_LINE: Final = pattern(
+    r"(?: \w+){0,2}? (?:på|i|vid|över|intill|längs) (?:banan|spår\w*|linjen|vägen|bron|taket)\b"
+)
 _SOME_WAGONS: Final = pattern(r"\b(?:vagn|vagnen|några|någon av|vissa|fler|flera)\b")
 # Words that change no limit, in a question about one.
 HARMLESS: Final = """lagligt, säkert, säker, gräns, gränsen, maxgräns, egentlig, ner, ned, hem, norrut, söderut,
@@ -49,6 +52,9 @@ def doubts(reading: Reading, vocabulary: Vocabulary) -> list[str]:
     said = " ".join(item.text for item in reading.items)
     found += _TELLING.findall(said)
     found += [] if reading.stated.names else _OVER.findall(said)
+    # Children are harmless on board, and not on the line.
+    passing = (item for item in reading.items if item.word.role is Role.PASSING)
+    found += [item.text + where[0] for item in passing if (where := _ON_THE_LINE.match(reading.text, item.end))]
     if reading.no_brakes and (some := _SOME_WAGONS.search(said)):
         # How much of the brake force that is cannot be known.
         found.append(some[0])

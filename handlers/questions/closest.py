@@ -98,13 +98,20 @@ class Closest:
         near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
         if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
             return Closeness.FAR
-        is_sure = share >= _SURE and is_ours and self.knows_places and not self.rivals
+        is_sure = share >= _SURE and is_ours and self.knows_places and self.is_in_scope and not self.rivals
         return Closeness.SURE if is_sure else Closeness.NEAREST
 
     @property
     def knows_places(self) -> bool:
         """Whether the best one speaks of every place that the question names."""
         return all(fit for word, fit in zip(self.words, self.best.fits, strict=True) if word.sought.sort is Sort.PLACE)
+
+    @property
+    def is_in_scope(self) -> bool:
+        """Return whether the best one holds everywhere, or the question goes where it holds: to war, say."""
+        row, asked = self.best.row, {word.sought.stem for word in self.words}
+        scopes = (each for each in self.best.book.manifest.scopes if isinstance(row, Rule) and each.name == row.scope)
+        return all(not asked.isdisjoint(map(stem, each.words)) for each in scopes)
 
     @property
     def is_about_something(self) -> bool:

@@ -34,13 +34,15 @@ _HELP: Final = pattern(
     r"|hur (?:funkar|fungerar) (?:den här|detta|appen|chatten|det)(?: boten| appen)?|jag är ny(?: här)?"
     r"|jag (?:fattar|förstår) (?:ingenting|inget|inte)(?: hur (?:man gör|det (?:här )?(?:funkar|fungerar)))?"
     r"|(?:vilka|visa) kommandon(?: finns(?: det)?| har du)?|instruktioner|bruksanvisning|manual"
+    r"|finns det (?:någon |nån )?(?:hjälp|manual|bruksanvisning)"
 )
+_AROUND: Final = pattern(r"^(?:(?:men|och|du|ursäkta|förlåt|hallå|okej|alltså),? )+|,? (?:egentligen|då|nu|här)$")
 _TASKS: Final = Path(__file__).with_name("tasks.txt")
-_BESIDE_A_TASK: Final = "bot boten appen chatten tåg ser skriva lägga göra ge fram"
+_BESIDE_A_TASK: Final = "bot boten appen chatten tåg ser skriva lägga göra ge ger fram"
 _HOW_TO: Final = pattern(
     r"(?:hur (?:gör|ska) (?:jag|man|vi)(?: göra)?(?: för att| (?:när|om) (?:jag|man|vi) (?:ska|vill))?"
     r"|hur kan (?:jag|man|vi)|vad (?:skriver|ska) (?:jag|man)(?: skriva)? för att|hur(?= \w+ (?:jag|man|vi)\b)"
-    r"|var(?= (?:ser|hittar) (?:jag|man)\b)|kan du hjälpa (?:mig|oss) (?:att|med att|med)) (?P<task>.+)"
+    r"|var(?= (?:ser|hittar) (?:jag|man)\b)|kan du(?: hjälpa (?:mig|oss) (?:att|med att|med))?) (?P<task>.+)"
 )
 
 
@@ -118,7 +120,7 @@ def _entry_for(task: str) -> str | None:
 
 
 def _read(text: str, _: Library) -> str | None:
-    if match := _HELP.fullmatch(text):
+    if match := _HELP.fullmatch(text) or _HELP.fullmatch(_AROUND.sub("", text)):
         return match["subject"] or ""
     return _entry_for(match["task"]) if (match := _HOW_TO.fullmatch(text)) else None
 
