@@ -9,10 +9,11 @@ from handlers.forms.form import Form
 from handlers.forms.opening import opening_of
 from handlers.language.actions.line import ReportHinder
 from handlers.language.clauses import Clause
+from handlers.language.items import Kind
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import QUESTION_WORDS, mark_at
 from handlers.language.phrases import listed
-from handlers.language.reading import read
+from handlers.language.reading import Reading, read
 from handlers.language.slots import Slot
 from handlers.language.tokens import bare, keys, pattern, tokenize
 from handlers.language.vocabulary import Role
@@ -23,7 +24,7 @@ from knowledge.books.finding.words import word_lists
 
 # A longer message is not read as a question.
 MOST_WORDS: Final = 80
-_LONG_QUESTION: Final = 8
+_LONG_QUESTION, _MANY_TELLING = 8, 3
 _WITH_A_VERB: Final = pattern(r"\b(?:\w+(?<!n)a|gå|stå) (?:in|ut|hem)\b")
 _TRAIN_NUMBER: Final = pattern(r"\b[0-9]{3,5}\b(?! ?(?:t|ton|m|meter)\b)|\btåg(?:et)? [0-9]")
 _FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
@@ -86,11 +87,24 @@ def _has_cue_in_passing(text: str, clauses: Sequence[Clause], book: Book) -> boo
     is_report = any(each.actions[0].protects or (each.is_exact and not each.fault) for each in clauses)
     if is_report or _TRAIN_NUMBER.search(text):
         return False
+    return bool(_WITH_A_VERB.search(text)) or _proposes_speed(read(bare(text), catalogue().vocabulary, book)[0])
+
+
+def _proposes_speed(reading: Reading) -> bool:
     try:
-        figures = read(bare(text), catalogue().vocabulary, book)[0].figures
+        return any(figure.slots == (Slot.SPEED,) for figure in reading.figures)
     except Refused:
         return False
-    return bool(_WITH_A_VERB.search(text)) or any(figure.slots == (Slot.SPEED,) for figure in figures)
+
+
+def is_for_the_books(text: str, book: Book) -> bool:
+    """Return whether a question that looks like one about a train has a speed, or many words, and names no train."""
+    if _TRAIN_NUMBER.search(text) or len(keys(text)) > MOST_WORDS:
+        return False
+    reading = read(bare(text), catalogue().vocabulary, book)[0]
+    is_distance = "avstånd" in reading.mentions and len(reading.of(Kind.PLACE)) > 1
+    is_long = len(text.split()) >= _LONG_QUESTION - 1 and _telling(text) >= _MANY_TELLING
+    return is_distance or is_long or _proposes_speed(reading)
 
 
 def asks_about_action(text: str, clauses: Sequence[Clause], book: Book) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from handlers.catalogue import catalogue, entry_named, in_book
 from handlers.catalogue.entries import Subject
-from handlers.dialogue.asking import MOST_WORDS, asks_about_action, asks_about_form
+from handlers.dialogue.asking import MOST_WORDS, asks_about_action, asks_about_form, is_for_the_books
 from handlers.dialogue.entrance import long_list
 from handlers.dialogue.order_sentences import effect_described, is_plainly_order
 from handlers.dialogue.packing import unpack
@@ -36,6 +36,7 @@ from handlers.language.actions.emergencies import AnswerStop, RaiseAlarm, calls_
 from handlers.language.actions.line import ClearHinder
 from handlers.language.actions.orders import Acknowledge
 from handlers.language.actions.posts import TakePost
+from handlers.language.actions.train_questions import AskSpeed
 from handlers.language.actions.wagons import ReplaceWagons, TellOfBrake
 from handlers.language.answers import Short, short_answer
 from handlers.language.brake_faults import is_about_own_wagon
@@ -212,9 +213,9 @@ def train_questions(said: Utterance) -> Iterator[Candidate]:
     acts = (each.is_exact or (each.goes_ahead and each.is_pointed) for each in said.clauses if not each.fault)
     if said.named or any(acts):
         return
-    if clause := train_question(
-        said.text, said.scene, said.clauses, situation.trains, has_post=situation.railway is not None
-    ):
+    has_post = situation.railway is not None
+    clause = train_question(said.text, said.scene, said.clauses, situation.trains, has_post=has_post)
+    if clause and (isinstance(clause.actions[0], AskSpeed) or not is_for_the_books(said.text, said.library.book)):
         yield said.taken_for(Acting((clause,)))
 
 

@@ -98,7 +98,7 @@ def _implied(reading: Reading) -> Subject | None:
     # "Sf—Nka 60 km/h" asks for a bromstal, and "kan vi köra 60 till Nka" for the speed.
     if any(figure.slots == (Slot.SPEED,) and not figure.has_unit for figure in reading.figures):
         speed = catalogue().subjects["hastighet"]
-        if given & {Part.PLACES, Part.GROUP} and not reading.mentions and given <= set(speed.takes):
+        if given & {Part.PLACES, Part.GROUP} and "avstånd" not in reading.mentions and given <= set(speed.takes):
             return speed
     return max(fitting, key=lambda pair: pair[0])[1] if fitting else None
 

@@ -96,7 +96,7 @@ ENTRIES = (
     Subject(
         name="axlar",
         summary="högsta antal axlar efter bromsgrupp och hastighet",
-        words="axelantal, axelgräns, axelbegränsning",
+        words="axelantal, axelgräns, axelbegränsning, tåglängd",
         examples=("axlar G 60 km/h",),
         tables=(AxleLimit,),
         topic=Topic.AXLES,
