@@ -29,6 +29,7 @@ _EFFECTS: Final[dict[str, tuple[type[Effect], re.Pattern[str]]]] = {
 _LEAST_SCORE: Final = 0.35
 # "Kan du skriva en order" asks for one, and any other question does not.
 _POLITE: Final = pattern(r"(?:kan|skulle) (?:du|ni|vi)\b|var (?:god|snäll|vänlig)")
+_ASKS_LATER: Final = pattern(r"\b(?:hur (?:fort|mycket|många|långt)|vilke[nt]|vad (?:blir|är|gäller))\b")
 _ASKS: Final = pattern(r"(?:hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka|är|har|får|måste|ska|går|finns|kan)\b")
 _DENIED: Final = pattern(
     r"\b(?:återkall|häv|ersätt|kvitt|uppfatt)|"
@@ -53,7 +54,7 @@ def is_plainly_order(text: str, effect: type[Effect]) -> bool:
 
 def effect_described(text: str, scene: Scene, *, has_post: bool) -> type[Effect] | None:
     """Return the effect of the order that the text describes, if it describes one."""
-    is_asked = ("?" in text or _ASKS.match(bare(text))) and not _POLITE.match(bare(text))
+    is_asked = ("?" in text or _ASKS.match(bare(text)) or _ASKS_LATER.search(text)) and not _POLITE.match(bare(text))
     if scene.own_train or is_asked or _DENIED.search(bare(text)) or not (has_post or _ORDERING.search(text)):
         return None
     if not (possible := [label for label, (_, sign) in _EFFECTS.items() if sign.search(text)]):

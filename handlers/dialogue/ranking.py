@@ -368,9 +368,10 @@ def _is_applied(found: Understood) -> bool:
 def _keeps_conditions(found: Understood, passage: Closest) -> bool:
     """A rule that is silent on a stated condition may give a higher figure than it does, and so may one for war."""
     names = limiting(found.question, found.book)
-    if found.question.places and not (passage.is_in_scope and bears_on_speed(passage.best)):
+    explained = Contest.over(found.question.unread, passage).explained_by(passage.best)
+    if found.question.places and not (bears_on_speed(passage.best) and (passage.is_in_scope or explained >= ALL_OF_IT)):
         return False
-    if names and Contest.over(found.question.unread, passage).explained_by(passage.best) < 0.4:
+    if names and explained < 0.4:
         return False
     row = passage.best.row
     said = f"{row.title} {row.text}" if isinstance(row, Rule) else printed(row)
@@ -429,6 +430,9 @@ async def _against_fault(fault: Interrupt, text: str, library: Library) -> Searc
     reading = reading_of(text, library)
     # Weight that is left behind changes a train, and asks for no rule.
     if any(figure.change < 0 for figure in reading.figures):
+        return None
+    # A rule's worked example would pass for the answer.
+    if len(reading.figures) > 1 and reading.items[0].word.label:
         return None
     loose = loose_words(reading, None, is_specific=False)
     is_table_like = len(reading.figures) > 1 or len(places_named(reading)) > 1 or isinstance(fault, Choose)
