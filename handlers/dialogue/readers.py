@@ -211,7 +211,10 @@ def train_questions(said: Utterance) -> Iterator[Candidate]:
     """Read a question about a train, unless the message is an action as it stands."""
     situation = said.situation
     acts = (each.is_exact or (each.goes_ahead and each.is_pointed) for each in said.clauses if not each.fault)
-    if said.named or any(acts):
+    before = situation.thread.question
+    # "och tåg 7733?" goes on with a look-up for another train.
+    follows_up = before is not None and before.train is not None and keys(said.text)[:1] == ("och",)
+    if said.named or follows_up or any(acts):
         return
     has_post = situation.railway is not None
     clause = train_question(said.text, said.scene, said.clauses, situation.trains, has_post=has_post)

@@ -81,7 +81,7 @@ async def speed_rule(reading: Reading, subject: Subject, library: Library) -> Cl
 
     def sets_speed(each: ScoredRow) -> bool:
         titled = {root(stem(word)) for word in words_of(title(each.row))}
-        is_general = isinstance(each.row, Rule) and not each.row.places
+        is_general = isinstance(each.row, Rule) and not each.row.places and not each.row.scope
         return is_general and found.is_at_home(each) and _is_on_speed(each) and bool(roots & titled)
 
     setting = list(filter(sets_speed, found.candidates))
