@@ -79,9 +79,13 @@ async def speed_rule(reading: Reading, subject: Subject, library: Library) -> Cl
         return None
     found = await closest(f"{strange} hastighet", library)
 
+    # A rule for war answers only to a word that no other rules have.
+    with_word = {each.row.scope for each in found.candidates if isinstance(each.row, Rule) and each.fits[0] == 1}
+    scopes = {"", *with_word} if len(with_word) == 1 else {""}
+
     def sets_speed(each: ScoredRow) -> bool:
         titled = {root(stem(word)) for word in words_of(title(each.row))}
-        is_general = isinstance(each.row, Rule) and not each.row.places and not each.row.scope
+        is_general = isinstance(each.row, Rule) and not each.row.places and each.row.scope in scopes
         return is_general and found.is_at_home(each) and _is_on_speed(each) and bool(roots & titled)
 
     setting = list(filter(sets_speed, found.candidates))
