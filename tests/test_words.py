@@ -74,7 +74,14 @@ async def test_a_word_that_nobody_gets_waits_for_the_post(out):
 
 async def test_what_the_bot_is_not_sure_of_is_one_tap_from_a_colleague(out):
     long = "en resenär har glömt en väska " * 30
-    for text in ("saften är slut", "vi skulle behöva vatten", "vi är nog inne snart", "2 ut", long.strip()):
+    for text in (
+        "saften är slut",
+        "var är pallen",
+        "vi skulle behöva vatten",
+        "vi är nog inne snart",
+        "2 ut",
+        long.strip(),
+    ):
         offer = button((await out(text, user="f")).choices, "skicka till tkl")
         data = await messages._button_data(out.conversation.db, offer, "step")
         stored, step = await messages.read_button(out.conversation.db, data)

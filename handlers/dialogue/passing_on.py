@@ -19,8 +19,11 @@ from handlers.dialogue.requests import (
 from handlers.dialogue.turn import Done
 from handlers.language.action import actions_of
 from handlers.language.actions.messages import AnswerWord, SendWord
+from handlers.language.actions.posts import ShowTrain
+from handlers.language.actions.train_questions import AskAboutTrain, AskSpeed, ShowStaff
+from handlers.language.numerals import is_numeral, noun_value
 from handlers.language.phrases import listed
-from handlers.language.tokens import bare, tokenize
+from handlers.language.tokens import bare, keys, tokenize
 from handlers.language.verbatim import Verbatim
 from handlers.replies.reply import Closeness, Reply, Status
 from handlers.shift.shift import Shift
@@ -29,6 +32,7 @@ from handlers.traffic.messages import ways_to_send
 # A look-up seldom has these, and what is said to a person seldom lacks them.
 _SPOKEN: Final = """vi, oss, vår, vårt, våra, jag, mig, min, mitt, ni, er, du, nån, någon, är, e, har, finns, kan, ska,
     vill, måste, behöver, behövs, tar, står, kommer, går, blir, här, nu, inte, ingen, inget, slut"""
+_GUESSED_AT: Final = (ShowTrain, AskAboutTrain, AskSpeed, ShowStaff)
 _LOOKS_UP: Final = "hur, vad, vilken, vilket, vilka, sök"
 # Telegram drops the buttons of a long list, so these must not be the last of one.
 _LATEST_PLACE: Final = 16
@@ -40,6 +44,9 @@ def is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> b
         return reply.status is Status.REFUSED
     if reply.status is not Status.ANSWER or isinstance(request, Searched) or reply.closeness is not None:
         return reply.step is None or reply.status is Status.REFUSED
+    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], _GUESSED_AT):
+        # "var är nyckeln" is taken to be about the speaker's train, but may be for a person.
+        return not any(key.isdigit() or is_numeral(key) or noun_value(key) for key in keys(text))
     if heard.is_chosen or isinstance(request, Acting | Commanding | Greeting):
         return heard.fit is not Fit.EXACT and not has_told
     tokens = tokenize(bare(text))
