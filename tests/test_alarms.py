@@ -90,7 +90,7 @@ async def test_it_repeats_until_a_dispatcher_answers_and_the_sender_hears_both(o
     assert sorted(notices) == ["a", "b", "d", "f"]
     assert "Ingen har kvitterat" in notices["f"].text
     assert (await out("@g kvittera larm")).status == "refused"
-    assert "a" in await later(out, 3600)
+    assert "d" in await later(out, 30 * 3600)
     assert "tkl Dal (d) har kvitterat" in heard(await out(notices["d"].choices[0], user="d", tapped=True), "f")
     assert await later(out, 600) == {}
 

@@ -235,7 +235,8 @@ class Shift(RuleBasedStateMachine):
     @rule()
     def end_emergencies(self):
         lifts = [f"häv stopp {train}" for train in sorted(self.beliefs.stopped)]
-        self.say(self.user("Åb"), *(f"larm {number} slut" for number in self.beliefs.alarms), *lifts)
+        for line in [*(f"larm {number} slut" for number in self.beliefs.alarms), *lifts]:
+            self.say(self.user("Åb"), line)
 
     @rule(user=st.sampled_from("abdefhi"), picks=st.lists(st.integers(0, 5), min_size=1, max_size=4))
     def tap(self, user, picks):

@@ -159,6 +159,8 @@ class Shift:
                 await orders.keep(db, order, self.day)
         needed = self.dispatchers(end for claim in kept if claim.train for end in (claim.start, claim.end))
         released = [p for p in self.posts if p not in needed and not (p.role in CREW and p.key in trains)]
+        # An open alarm or stop call must go on reaching someone.
+        released = [] if self.alarms or self.stop_calls else released
         await self._end_orders(released)
         for post in released:
             await self.release(post)

@@ -19,6 +19,7 @@ from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift import line_state
 from handlers.shift.delivering import open_orders, unacknowledged
+from handlers.shift.emergencies import summaries
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
@@ -221,6 +222,7 @@ async def _new_day(action: EndDay, desk: Desk) -> Reply:
     risks = [
         Risk(_DAY_ENDS, about=f"day {shift.day.id}"),
         *(Risk(f"Står kvar: {line_state.phrase(claim)}.") for claim in shift.line.claims if claim.holds),
+        *(Risk(f"Står kvar, med alla poster: {line}") for line in summaries(shift, with_words=False)),
         *map(Risk, await awaited_receipts(shift)),
     ]
     button = EndDay(sure=True, day_id=shift.day.id).button()
