@@ -50,6 +50,8 @@ def figures(text, trains=("1652", "420", "2")):
         ("tolv femtio kilometer i timmen", "12 50 kilometer i timmen"),
         ("fyrahundra plus tvåhundra ton", "400 plus 200 ton"),
         ("kilometer trettio ett träd", "kilometer 30 ett träd"),
+        ("max trettio två man", "max 30 2 man"),
+        ("km nio och en halv sextio knyck", "km 9,5 60 knyck"),
         ("ska två komma tio över", "ska 2 komma 10 över"),
     ],
 )

@@ -1,6 +1,7 @@
 """A message read as a question about a train or the posts. For a crew, "vi" and "jag" are their train."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Final
 
 from handlers.language.action import View
@@ -58,7 +59,7 @@ _BY_THE_BOOKS: Final = ("arrives", "leaves", "next_stop", "meets", "speed", "go"
 _OTHER: Final = ("told", "books", "request")
 # Of all the questions together, and of the likeliest.
 _LEAST_SUM, _LEAST_SCORE, _SURE = 0.55, 0.35, 0.8
-_MOST_TRAINS: Final = 4
+_MOST_TRAINS, _MOST_WORDS = 4, 40
 
 
 def _is_harmless(term: str, scene: Scene) -> bool:
@@ -96,13 +97,13 @@ def _whose(label: str, terms: Terms, named: list[str], own_train: str) -> list[s
     """Return the trains that are asked about. In "var möter vi 1651" it is the crew's own."""
     says_we = not _OWN.isdisjoint(terms)
     is_own = (says_we and label in ("meets", "speed", "wait")) if named else (says_we or label in _TERSE)
-    return [own_train] if own_train and is_own else named[: 1 if label == "meets" else _MOST_TRAINS]
+    return [own_train] if own_train and is_own else named[:1] if label == "meets" else named
 
 
 def _asked(label: str, terms: Terms, words: Words, at_hand: frozenset[str], *, has_post: bool) -> list[View]:
     """Return what the speaker asks for, which is nothing where the books or a colleague should answer."""
     own_train, is_known, is_open = words.scene.own_train, not _unseen(terms, label), bool(_OPEN.search(words.text))
-    named = list(dict.fromkeys(iter(words.train, "")))
+    named = list(dict.fromkeys(islice(iter(words.train, ""), _MOST_TRAINS)))
     start = place_after(words, "från, ifrån") if PLACE in terms else ""
     towards = place_after(words, "till, mot") if PLACE in terms and label == "speed" else ""
     place, trains = "" if towards else lone_place(words), _whose(label, terms, named, own_train)
@@ -141,6 +142,8 @@ def train_question(
     text: str, scene: Scene, clauses: Sequence[Clause], at_hand: frozenset[str], *, has_post: bool
 ) -> Clause | None:
     """Return the question that the text is, if it is one. `clauses` are what it is as an action."""
+    if len(keys(text)) > _MOST_WORDS:
+        return None
     text = _SELF.sub("", bare(text)) + "?" * ("?" in text)
     # A station may be called first, as on the telephone.
     if called := scene.railway.derived(lexicon).places.at(tokens := tokenize(text), 0):

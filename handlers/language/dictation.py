@@ -19,6 +19,7 @@ _RANKS: Final = "order, ordern, nr, nummer, spår, tåg, vagn, km, kilometer, kl
 # A number after one of these is no train.
 _MEASURES: Final = """order, ordern, orderna, kvittera, kvitterar, rätta, spår, vagn, km, kilometer, paragraf, §, lok,
     bromstal, bromstalet, bromskraft, vikt, tara, last, axlar, lutning, stigning, sth, max, högst, hastighet, s, ess"""
+_SPEEDS: Final = "sth, max, högst, hastighet, köra"
 _UNITS: Final = """ton, t, km, kmh, kilometer, knyck, axlar, axlig, axliga, bromsaxlar, lastaxlar, vagnar, st, stycken,
     promille, meter, m, min, minuter, procent"""
 # No article stands before one of these.
@@ -98,7 +99,8 @@ class _Numbers:
     def _is_numeral(self, index: int) -> bool:
         if not is_numeral(self.key(index)) or self._is_name(index):
             return False
-        return not self.at("tusen tack", index) and not self.at("halv", index - 1)
+        is_hour = self.at("halv", index - 1) and not self.at("en halv", index - 2)
+        return not is_hour and not self.at("tusen tack", index)
 
     def _may_be_article(self, index: int) -> bool:
         after = index + 1
@@ -132,7 +134,8 @@ class _Numbers:
         while self._is_numeral(end) and (end == index or self.follows(end)):
             end += 1
             value = cardinal([self.key(each) for each in range(index, end)])
-            if value is None:
+            # Speeds go in fives, so in "max trettio två man i spåret" the two counts the men.
+            if value is None or (end > index + 1 and value % 5 and value < 100 and self.at(_SPEEDS, index - 1)):
                 break
             if not self._multiplies(end - 1) and not self._may_be_article(end - 1):
                 found = _Number(str(value), index, end)
