@@ -11,6 +11,7 @@ from bot.app import open_conversation
 from handlers.admin.revising import earlier_version, plan_changeover, put_back, put_to_use, revision_of, version_lines
 from handlers.catalogue.errands import Errands, until_done
 from handlers.conversation import Conversation
+from handlers.documents.day_sheets import preview_sheet
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook, template_workbook
 from handlers.replies.document import Document
@@ -157,22 +158,29 @@ async def _replace(
     return await until_done(attempt)
 
 
-async def import_book(opener: Opener, path: Path, book_id: str, is_trial: bool = False) -> Result:
+async def import_book(
+    opener: Opener, path: Path, book_id: str, is_trial: bool = False, adds: bool | None = None
+) -> Result:
+    book_id = book_id or importing.id_from(path.stem)
     importing.require_free_id(book_id)
     source = importing.source_from_path(path, book_id)
     conversation = await opener()
-    found = importing.imported(book_id, source, conversation.shelf.books)
+    found = importing.imported_or_added(book_id, source, conversation.shelf.books, adds)
     del source
     book, warnings = found.book, [*found.warnings, *report.conflict_warnings(found.book)]
     changes, told = await _replace(conversation, book, found.files, is_trial=is_trial)
+    sheet = preview_sheet(book)
+    graph = _write(conversation.db.path.parent / "files" / sheet.filename, sheet).data["path"] if sheet else None
     lines = [
         _TRIAL if is_trial else f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.",
         report.summary(book),
+        *[f"{report.ADDED} Med --replace byts i stället hela boken."] * found.is_addition,
+        *[f"Se i grafen att tidtabellen är rätt läst: {graph}"] * bool(graph),
         *changes,
         *filter(None, [report.skipped_line(found.skipped)]),
         *map(str, warnings),
     ]
-    data = {"conflicts": report.conflict_data(book), "skipped": list(map(asdict, found.skipped))}
+    data = {"conflicts": report.conflict_data(book), "skipped": list(map(asdict, found.skipped)), "graph": graph}
     return Result(lines, {"id": book_id, **report.counts(book), **told, **_problems(warnings), **data})
 
 

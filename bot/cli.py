@@ -142,12 +142,20 @@ def template(path: Annotated[Path, typer.Argument()] = Path("mall.xlsx"), as_jso
 @book_app.command("import")
 def import_book(
     path: Path,
-    book_id: Annotated[str, typer.Option("--id", help="Bokens id.")],
+    book_id: Annotated[str, typer.Option("--id", help="Bokens id. Utan: filens namn.", show_default=False)] = "",
     as_json: AsJson = False,
     dry_run: DryRun = False,
+    add: Annotated[
+        bool | None,
+        typer.Option(
+            "--add/--replace",
+            help="Lägg filens tidtabell till boken, eller ersätt hela boken. Utan: en PDF läggs till, annat ersätter.",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
-    """Läs in xlsx, ods (också XPLN), en CSV-fil eller en mapp med CSV. Vid fel ändras ingenting."""
-    _book_command(book_commands.import_book, path, book_id, dry_run, as_json=as_json)
+    """Läs in xlsx, ods (också XPLN), en tidtabell i PDF, en CSV-fil eller en mapp med CSV. Vid fel ändras ingenting."""
+    _book_command(book_commands.import_book, path, book_id, dry_run, add, as_json=as_json)
 
 
 @book_app.command("restore")

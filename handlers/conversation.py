@@ -41,6 +41,7 @@ from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work
 from handlers.shift.staffing import CREW
 from handlers.shift.steps import with_steps, with_way_on
+from handlers.shift.traffic_day import todays_shelf
 from handlers.views.lookout import Lookout
 from handlers.views.watching import Reports
 from knowledge.books.store import Shelf
@@ -285,10 +286,11 @@ class Conversation:
         if session.books_version != max(self.shelf.own.values(), default=0):
             await self.load_own_books()
         shelf = self.shelf if speaker.is_admin or session.roles is not None else self.shelf.for_strangers()
-        book = shelf.books.get(book_id or session.book_id or "", shelf.default)
         now = self._clock()
         delay = now - min(sent_at or now, now)
         options = replace(self.options, follows_hall=False) if session.practice else self.options
+        shelf = await todays_shelf(shelf, self.db, speaker.realm, now - delay, follows_hall=options.follows_hall)
+        book = shelf.books.get(book_id or session.book_id or "", shelf.default)
         return Desk(
             speaker, shelf, self.db, book, now, options, text, session.roles, delay=delay, practice=session.practice
         )

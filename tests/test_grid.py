@@ -394,7 +394,7 @@ def test_what_is_not_read_is_named():
 
 
 def test_times_with_no_trains_or_an_order_that_differs_are_refused_with_the_cause():
-    assert "behöver en rad med tågnummer" in faults(f"Station;;;Ånga;Diesel\n{BODY}")[0]
+    assert "behöver en rad med tågnummer" in faults("10:00;12:00\n10:30;12:30")[0]
     assert "”Broo” passar inte in" in faults(DOWN + UP.replace("Bro;", "Broo;"))[0]
 
 

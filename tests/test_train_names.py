@@ -203,7 +203,7 @@ def test_holidays():
 
 
 @pytest.mark.parametrize(
-    "days", ["ibland", "vardagar", "31/6", "lör vid regn", "67", "utom", "lör 1/6-9/6, sön 1/7-9/7"]
+    "days", ["ibland", "vardagar", "31/6", "lör vid regn", "67", "utom", "lör 1/6-9/6 sön 1/7-9/7"]
 )
 def test_unreadable_days_are_a_fault(days):
     with pytest.raises(BookError, match="Dagar"):

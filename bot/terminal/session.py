@@ -20,7 +20,7 @@ _ADDRESSED: Final = re.compile(r"\s*@(\w[\w.-]{0,39}):?(?:\s+(.*))?", re.DOTALL)
 # Only here does a message name a file: on Telegram that would read the server's disk.
 _FILE: Final = re.compile(
     r"(?:(?P<word>/?vagns?lista|fil|importera) )?"
-    r"['\"]?(?P<path>[^\n;]+\.(?:csv|tsv|txt|xlsx|xls|ods))['\"]?(?: (?:som )?(?P<id>[^\n]+))?",
+    r"['\"]?(?P<path>[^\n;]+\.(?:csv|tsv|txt|xlsx|xls|ods|pdf))['\"]?(?: (?:som )?(?P<id>[^\n]+))?",
     re.IGNORECASE,
 )
 _FOLDER: Final = re.compile(
@@ -83,7 +83,8 @@ class Terminal:
         path, word = Path(match["path"]).expanduser(), match["word"] or ""
         caption = f"importera {match['id'] or ''}" if word.lower() == "importera" else match["id"] or word
         if word.lower() == "importera" and " " in (match["id"] or ""):
-            return None
+            # Such as "lägg till i minbana".
+            caption = match["id"]
         try:
             refusal = refusal_by_size(speaker, caption, path.stat().st_size)
             return refusal or read_upload(speaker, caption, path.name, path.read_bytes(), self.conversation.shelf)

@@ -16,6 +16,7 @@ from handlers.admin.revising import (
 )
 from handlers.catalogue.desk import Desk, require_admin
 from handlers.catalogue.entries import Verb
+from handlers.documents.day_sheets import preview_sheet
 from handlers.documents.workbook import book_export, template_workbook
 from handlers.language.actions.admin import (
     AcceptImport,
@@ -33,8 +34,10 @@ from handlers.replies.reply import Reply, Status
 from knowledge.books.checks.problems import Problem
 from knowledge.books.importing import Imported, report
 from knowledge.books.importing.revision import Revision
+from knowledge.books.models.timetable import Call
 from knowledge.operations import own_books
 from knowledge.operations.own_books import PendingImport
+from knowledge.workers import in_thread
 
 _PROBLEMS_SHOWN = 60
 _CHANGES_AT_ONCE = 12
@@ -42,7 +45,7 @@ _MOST_CHANGES = 100
 _VERSIONS_OFFERED = 8
 # No version has this id, so a file that is held with it is previewed before it is read in.
 _UNSEEN = -1
-_HOW = "Skicka en xlsx-, ods- eller CSV-fil med texten ”importera” och ett id för boken, som ”importera minbana”."
+_HOW = "Skicka en xlsx-, ods-, PDF- eller CSV-fil med texten ”importera” och ett id för boken, som ”importera minbana”."
 
 
 async def _template(_: ShowTemplate, desk: Desk) -> Reply:
@@ -89,6 +92,8 @@ async def _preview(desk: Desk, pending: PendingImport, revision: Revision, warni
     headline = f"{'Det här ändras i' if book.id in desk.shelf.books else 'Ny bok:'} {book.id}"
     lines = [f"• {line}" for line in capped(revision.lines, _MOST_CHANGES)]
     counts = [f"• {line}" for line in revision.counts or ["Ingenting ändras."]]
+    is_drawn = revision.trains or book.id not in desk.shelf.books
+    graph = await desk.outside(in_thread, preview_sheet, book) if is_drawn else None
     return Reply.of(
         f"{headline} om version {pending.restores} återställs" if pending.restores else headline,
         [report.summary(book), *(lines[:_CHANGES_AT_ONCE] or counts)],
@@ -97,13 +102,22 @@ async def _preview(desk: Desk, pending: PendingImport, revision: Revision, warni
         status=Status.ASK,
         data={"import": book.id, **report.counts(book), "differences": revision.lines[:_MOST_CHANGES]},
         choices=(AcceptImport(pending.key).button(), DropImport().button()),
-    ).but(is_yes_or_no=True)
+    ).but(is_yes_or_no=True, documents=(graph,) if graph else ())
 
 
 async def offer(imported: Imported, desk: Desk) -> Reply:
     require_admin(desk)
     book = imported.book
     warnings = [*problem_lines(imported.warnings), *filter(None, [report.skipped_line(imported.skipped)])]
+    if imported.is_addition:
+        warnings.insert(0, f"{report.ADDED} Texten ”ersätt {book.id}” till filen byter i stället hela boken.")
+    elif (
+        book.id not in desk.shelf.books
+        and desk.book.is_own
+        and book.rows(Call)
+        and {*book.places} & {*desk.book.places}
+    ):
+        warnings.append(f"Hör tidtabellen till {desk.book.id}? Skicka då filen med ”lägg till i {desk.book.id}”.")
     revision = await revision_of(desk, book.id, imported.files, book)
     return await _preview(desk, PendingImport("", book.id, imported.files), revision, warnings)
 

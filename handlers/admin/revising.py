@@ -16,6 +16,7 @@ from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from knowledge.books.book import Book
 from knowledge.books.importing.revision import Revision, compare, compare_stored
+from knowledge.books.lookups.day_books import as_stored, number_of
 from knowledge.books.store import Shelf
 from knowledge.core.places import PlaceChanges, places_in, renamed_in
 from knowledge.operations import former_names, own_books, practices, railways, sessions, trains, waiting_notices
@@ -60,6 +61,7 @@ async def _compared(version: int | None, work: Callable[[], Revision]) -> tuple[
 async def revision_of(desk: Desk, book_id: str, files: Files, read: Book | None = None) -> Revision:
     """Compare the files with the version in use. `read` is the book that they were just written from."""
     old, formerly = desk.shelf.books.get(book_id), await former_names.of_book(desk.db, book_id)
+    old = old and as_stored(old)
     work = partial(compare, old, read, formerly) if read else partial(compare_stored, old, book_id, files, formerly)
     is_small = not isinstance(files, PackedFiles) and (
         max(sum(map(len, files.values())), await own_books.size(desk.db, book_id)) < _QUICK_CHARACTERS
@@ -96,7 +98,7 @@ async def plan_changeover(desk: Desk, revision: Revision) -> Changeover:
     async def carried(realm: str, practice: int = 0) -> Carried:
         shift = await Shift.open(_desk_in(desk, realm, practice), old)
         await _pass_on(desk, shift.desk)
-        return await carrying.carry(shift, revision.book, revision.places)
+        return await carrying.carry(shift, shift.as_today(revision.book), revision.places)
 
     in_use = map(railways.parts, await railways.in_use(desk.db))
     realms = dict.fromkeys([*filter(None, [desk.speaker.realm]), *(realm for realm, used in in_use if used == old.id)])
@@ -113,7 +115,7 @@ async def plan_changeover(desk: Desk, revision: Revision) -> Changeover:
 def _news_for(post: Post, carried: Carried, revision: Revision) -> list[str]:
     """Return the changes that concern a post: a crew's train, the trains at a dispatcher's stations, or all."""
     if post.role in CREW:
-        own = [each for each in revision.trains if each.train == post.key]
+        own = [each for each in revision.trains if post.key in (each.train, number_of(each.train))]
     else:
         own = [each for each in revision.trains if not post.stations or not each.places.isdisjoint(post.stations)]
     parts = (revision.geography, [each.text for each in own], revision.figures)

@@ -1,6 +1,5 @@
 """Files that users send: a wagon list, or an admin's book."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,13 +20,16 @@ from knowledge.books.files.sheets import is_workbook
 from knowledge.books.importing import Imported, report
 from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call
-from knowledge.books.search import fold
 from knowledge.books.store import Shelf
 from knowledge.operations.own_books import packed_if_large
 from knowledge.workers import BOOKS, WorkerError
 
 _LONGEST_CAPTION: Final = 1000
 _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?P<id>\S+))?")
+_ADD: Final = pattern(
+    r"(?:lägg till|importera till|utöka)(?: tidtabell(?:en)?)?(?: i| till)?(?: bok(?:en)?)?(?: (?P<id>\S+))?"
+)
+_REPLACE: Final = pattern(r"ersätt(?: bok(?:en)?)? (?P<id>\S+)")
 
 
 @dataclass(frozen=True)
@@ -68,13 +70,9 @@ def _is_book(source: Source, data: bytes) -> bool:
     return bool(may_be_one) and not lists.has_headings(data)
 
 
-def _id_from(name: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", fold(name)).strip("-")[:32]
-
-
-def _book_file(book_id: str, source: Source, books: Mapping[str, Book]) -> BookFile:
+def _book_file(book_id: str, source: Source, books: Mapping[str, Book], adds: bool | None = None) -> BookFile:
     importing.require_free_id(book_id)
-    found = importing.imported(book_id, source, books)
+    found = importing.imported_or_added(book_id, source, books, adds)
     # Worked out here, off the event loop, and kept with the book.
     report.summary(found.book)
     return BookFile(replace(found, files=packed_if_large(found.files)))
@@ -98,11 +96,15 @@ def _without_reading(speaker: Speaker, caption: str, name: str, data: bytes) -> 
 
 
 def _read(caption: str, name: str, data: bytes, books: Mapping[str, Book]) -> Upload:
-    asked = _IMPORT.fullmatch(caption.strip())
-    book_id = (asked and asked["id"]) or _id_from(name.rpartition(".")[0])
+    adding, replacing, asked = (wording.fullmatch(caption.strip()) for wording in (_ADD, _REPLACE, _IMPORT))
+    own = [book.id for book in books.values() if book.is_own]
+    named = next((each["id"] for each in (adding, replacing, asked) if each), None)
+    book_id = named or (own[0] if adding and len(own) == 1 else importing.id_from(name.rpartition(".")[0]))
     try:
         source = importing.source_from_data(name, data, book_id)
-        return _book_file(book_id, source, books) if asked or _is_book(source, data) else _wagons(caption, name, data)
+        is_book = asked or source.is_poster or _is_book(source, data)
+        adds = True if adding else False if replacing else None
+        return _book_file(book_id, source, books, adds) if is_book else _wagons(caption, name, data)
     except BookError as error:
         return _refusal(error)
 
@@ -126,7 +128,7 @@ async def read_upload_in_child(speaker: Speaker, caption: str, name: str, data: 
 
 def read_folder(folder: Path, book_id: str, shelf: Shelf) -> Upload:
     """Only for the terminal, whose user may read the disk."""
-    book_id = book_id or _id_from(folder.resolve().name)
+    book_id = book_id or importing.id_from(folder.resolve().name)
     try:
         return _book_file(book_id, importing.source_from_path(folder, book_id), shelf.books)
     except BookError as error:

@@ -1,24 +1,27 @@
 """Paper for the day: a station's trains, a driver's duty, and the planned graph."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from handlers.documents.plan_graph import moves_on, plan_graphs, select
 from handlers.facts.runs import about_train, company, run_of, stop_times, telling_stops, working_lines
 from handlers.facts.speeds import passed_line
 from handlers.replies import wording
-from handlers.replies.document import Block, Document, Layout, Table
+from handlers.replies.document import Block, Document, Drawing, Layout, Table
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import Conflict, conflicts
+from knowledge.books.lookups.day_books import days_in_words, only_trains, timetables
 from knowledge.books.lookups.duties import Stint, duty_named
 from knowledge.books.lookups.extra_trains import extra_calls
 from knowledge.books.lookups.meets import is_estimated, stops_at
 from knowledge.books.lookups.spans import passed, span, touching
 from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, clock, day_start, difference, planned_train
 from knowledge.books.models.speeds import Restriction
-from knowledge.books.models.timetable import EngineTurn, WagonGroup
+from knowledge.books.models.timetable import Call, EngineTurn, WagonGroup
 
 _Rows = list[list[str | int | float]]
+_MOST_KINDS = 8
+_MOST_PREVIEWED = 1500
 
 
 def conflict_place(conflict: Conflict) -> str:
@@ -70,12 +73,16 @@ def _clashing(book: Book, stops: Sequence[Stop]) -> list[int]:
     return [index for index, stop in enumerate(stops) if _clashes(book, stop)]
 
 
-def day_sheet(book: Book, name: str, kind: Literal["plan", "station", "train", "duty"], *arguments: str) -> Document:
+def day_sheet(
+    book: Book, name: str, kind: Literal["plan", "trains", "station", "train", "duty"], *arguments: str
+) -> Document:
     """Return a PDF that is yet to be laid out, by the function for its kind below."""
     extra = [call.model_dump(mode="json", exclude_defaults=True) for call in extra_calls(book)]
-    layout = Layout(kind=kind, book_id=book.id, arguments=list(arguments), extra_calls=extra)
+    layout = Layout(kind=kind, book_id=book.id, arguments=list(arguments), extra_calls=extra, view=book.view)
     title = f"{name}, {book.manifest.short_title}"
-    return Document(name=name, format="pdf", title=title, landscape=kind == "plan", blocks=[], layout=layout)
+    return Document(
+        name=name, format="pdf", title=title, landscape=kind in ("plan", "trains"), blocks=[], layout=layout
+    )
 
 
 def station_stops(book: Book, place: str) -> list[Stop]:
@@ -90,7 +97,7 @@ def station_blocks(book: Book, place: str) -> list[Block]:
     rows: _Rows = []
     for stop in stops:
         planned = planned_train(book, stop.call.train)
-        days = f"Går {planned.days}" if planned and planned.days else ""
+        days = f"Går {days_in_words(book, planned)}" if planned and planned.days else ""
         way = stop.origin or "börjar här", stop.destination or "slutar här"
         rows.append([*_times(stop), str(stop.call.train), stop.call.track, *way, _notes(book, stop, days)])
     columns = ["Ank", "Avg", "Tåg", "Spår", "Från", "Mot", "Anmärkning"]
@@ -127,20 +134,39 @@ def train_blocks(book: Book, train: str) -> list[Block]:
     return [_run_table(book, train, "", run_of(book, train))]
 
 
+def _graphs(book: Book, places: tuple[str, ...], days: str = "") -> Iterator[Drawing]:
+    shown = select(book, places)
+    for route in shown.routes:
+        for graph in plan_graphs(book, route, moves_on(route, shown.moves), shown.conflicts):
+            yield graph.model_copy(update={"heading": f"{days}: {graph.heading}"}) if days else graph
+
+
+def chosen_blocks(book: Book, *trains: str) -> list[Block]:
+    return plan_blocks(only_trains(book, set(trains)))
+
+
 def plan_blocks(book: Book, *places: str) -> list[Block]:
+    """Each kind of day has a graph of its own, since trains that never meet would cross in a common one."""
     shown = select(book, places)
     found = shown.conflicts
-    blocks: list[Block] = [
-        graph for route in shown.routes for graph in plan_graphs(book, route, moves_on(route, shown.moves), found)
-    ]
+    kinds = {days: only_trains(book, trains) for days, trains in timetables(book, _MOST_KINDS).items()} or {"": book}
+    blocks: list[Block] = [graph for days, part in kinds.items() for graph in _graphs(part, places, days)]
     if found:
         rows: _Rows = [[each.times, wording.all_of(each.trains), conflict_place(each)] for each in found]
         blocks.append(Table(heading="Konflikter (rött i grafen)", columns=["Tid", "Tåg", "Var"], rows=rows))
     by_days: dict[str, list[str]] = {}
     for train in shown.trains:
         if (planned := planned_train(book, train)) and planned.days:
-            by_days.setdefault(planned.days, []).append(train)
+            by_days.setdefault(days_in_words(book, planned), []).append(train)
     if by_days:
         rows = [[days, ", ".join(names)] for days, names in by_days.items()]
         blocks.append(Table(heading="Tåg som inte går alla dagar", columns=["Dagar", "Tåg"], rows=rows))
     return blocks
+
+
+def preview_sheet(book: Book) -> Document | None:
+    """Return the graph of a book that is not yet in use, unless it has no trains or is too large to take in."""
+    if not 0 < len(book.rows(Call)) <= _MOST_PREVIEWED or not (blocks := plan_blocks(book)):
+        return None
+    title = f"Så här läses tidtabellen, {book.manifest.short_title}"
+    return Document(name=f"Tidtabell {book.id}", format="pdf", title=title, landscape=True, blocks=blocks)

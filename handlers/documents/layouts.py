@@ -7,12 +7,14 @@ from handlers.documents import day_sheets, register_sheets, workbook
 from handlers.documents.incident_sheet import incident_blocks
 from handlers.replies.document import Block, Document, Table
 from knowledge.books.book import Book
+from knowledge.books.lookups.day_books import viewed
 from knowledge.books.lookups.extra_trains import with_extra_calls
 from knowledge.books.models.timetable import Call
 from knowledge.operations.database import Database
 
 _FROM_BOOK: Final[dict[str, Callable[..., list[Block]]]] = {
     "plan": day_sheets.plan_blocks,
+    "trains": day_sheets.chosen_blocks,
     "station": day_sheets.station_blocks,
     "train": day_sheets.train_blocks,
     "duty": day_sheets.duty_blocks,
@@ -49,5 +51,5 @@ async def laid_out(document: Document, book: Book, db: Database) -> Document:
         return _volume(next(each for each in both if each.format == document.format), *layout.volume)
     if layout.kind == "incident":
         return document.model_copy(update={"layout": None, "blocks": await incident_blocks(db, *layout.arguments)})
-    today = with_extra_calls(book, [Call.model_validate(call) for call in layout.extra_calls])
+    today = with_extra_calls(viewed(book, layout.view), [Call.model_validate(call) for call in layout.extra_calls])
     return document.model_copy(update={"layout": None, "blocks": _FROM_BOOK[layout.kind](today, *layout.arguments)})

@@ -9,6 +9,7 @@ from handlers.replies import wording
 from handlers.replies.document import Document, Layout, Table
 from handlers.shift.delivering import order_text, progress_lines
 from handlers.shift.journal import Current, Journal
+from handlers.shift.traffic_day import book_of_day
 from knowledge.books.book import Book
 from knowledge.operations import orders, railways, register
 from knowledge.operations.database import Database
@@ -161,7 +162,7 @@ async def read_documents(db: Database, book: Book, extract: Extract) -> tuple[Do
     then = (order for order in await orders.of_day(db, extract.railway, day) if order.number <= extract.last_order)
     issued = [(order, await progress_lines(db, order)) for order in then]
     journal.mark_cancelled(order for order, _ in issued)
-    return register_documents(book, day, journal, issued)
+    return register_documents(book_of_day(book, day), day, journal, issued)
 
 
 def register_documents(

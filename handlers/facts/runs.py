@@ -5,6 +5,7 @@ from typing import Final
 
 from handlers.replies import wording
 from knowledge.books.book import Book
+from knowledge.books.lookups.day_books import days_in_words, number_of, variants
 from knowledge.books.lookups.duties import Stint, workings
 from knowledge.books.lookups.meets import Way, encounters, is_estimated, with_passes
 from knowledge.books.lookups.timetable import Stop, clock, planned_train, timetable
@@ -79,8 +80,10 @@ def about_train(book: Book, train: TrainKey) -> list[str]:
     if not (row := planned_train(book, train)):
         return []
     planned = f"planerat för {wording.kmh(row.speed_kmh)}" if row.speed_kmh else ""
+    others = [name for name in book.derived(variants).get(number_of(train), ()) if name != str(train)]
+    days = days_in_words(book, row) + (f". Andra dagar: tåg {wording.all_of(others)}" if others else "")
     what = ", ".join(filter(None, (row.name, row.kind, planned)))
-    return list(filter(None, (what[:1].upper() + what[1:], row.days and f"Trafikdagar: {row.days}", row.remark)))
+    return list(filter(None, (what[:1].upper() + what[1:], row.days and f"Trafikdagar: {days}", row.remark)))
 
 
 def working_phrase(leg: Stint, run: Sequence[Stop]) -> str:

@@ -5,6 +5,7 @@ from typing import Any, Final, Literal
 
 from pydantic import BaseModel, JsonValue
 
+from knowledge.books.book import DayView
 from knowledge.books.search import fold
 
 # Drawings are set in a monospaced font, so a label's width is known without drawing it.
@@ -71,11 +72,13 @@ Block = Paragraph | Table | Drawing
 class Layout(BaseModel):
     """What a document is to be laid out from, for one that would take long or be large."""
 
-    kind: Literal["plan", "station", "train", "duty", "book", "register", "incident"]
+    kind: Literal["plan", "trains", "station", "train", "duty", "book", "register", "incident"]
     book_id: str
     arguments: list[Any] = []
     # The timetable's additions for the day.
     extra_calls: list[dict[str, JsonValue]] = []
+    # How the traffic day's book differs from the stored one.
+    view: DayView = DayView()
     # The imported book's, when the document must be of the version that the reply was about.
     version: int | None = None
     # Which of how many files it is, from 1.

@@ -34,9 +34,11 @@ def _wait(now: int, stop: Stop, grace: int = LATE_MINUTES) -> int:
 
 def _is_coming(shift: Shift, stop: Stop) -> bool:
     """Tell whether the call is expected. One whose time is past comes tomorrow, if it runs then too."""
-    is_tomorrow = shift.clock is None and shift.minute + _wait(shift.minute, stop) >= DAY_MINUTES
-    tomorrow = max(shift.dates) + timedelta(days=1 - stop.departure // DAY_MINUTES)
-    return shift.plan.is_expected(stop) and (not is_tomorrow or shift.plan.is_expected(stop, tomorrow))
+    if shift.clock is not None:
+        return shift.plan.is_expected(stop)
+    days_on = (shift.minute + _wait(shift.minute, stop)) // DAY_MINUTES - stop.departure // DAY_MINUTES
+    is_due = shift.plan.is_expected(stop, max(shift.dates) + timedelta(days_on))
+    return is_due and (days_on < 1 or shift.plan.is_expected(stop))
 
 
 def _awaited(shift: Shift) -> list[str]:

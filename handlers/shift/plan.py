@@ -17,6 +17,7 @@ from knowledge.books.lookups.timetable import (
     by_minute,
     difference,
     first_calls,
+    runs_in,
     runs_on,
     timetable,
 )
@@ -102,12 +103,13 @@ class Plan:
         """`days` are the traffic day and, after midnight, the calendar's. `weekday` is that of the hall's clock."""
         self._book = book
         self._weekday = weekday
-        self.day = min(days)
+        self.day, self._days = min(days), days
         todays = [order for order in orders if order.content.for_date in days]
         extras = [(order, extra) for order in todays if (extra := order.effect(ExtraTrain))]
         self.extra = {extra.train: order for order, extra in extras}
         self._extra = {extra.train: _ordered_timetable(book, extra) for _, extra in extras}
         self._cancelled = [order for order in todays if order.effect(CancelledTrain)]
+        self.changing_orders = [o for o in todays if any(map(o.effect, (ExtraTrain, CalledTrain, CancelledTrain)))]
         self._called = {train for order in todays if order.effect(CalledTrain) for train in order.trains}
 
     @property
@@ -134,7 +136,9 @@ class Plan:
         if sides and all(self.cancellations(train, (place, other)) for other in sides):
             return False
         is_ordered = train in self._extra or train in self._called
-        return is_ordered or runs_on(self._book, train, day or self.day, self._weekday)
+        if is_ordered or day is None:
+            return is_ordered or runs_in(self._book, train, self.day, self._weekday)
+        return runs_on(self._book, train, day, self._weekday)
 
     def at(self, place: str) -> list[Stop]:
         """Every call there, on whatever days."""
@@ -163,8 +167,8 @@ class Plan:
 
         @cache
         def is_wanted(train: TrainKey) -> bool:
-            is_running = str(train) in self._called or runs_on(self._book, train, self.day, self._weekday)
-            return is_running and train not in left_out
+            is_running = any(runs_in(self._book, train, day, self._weekday) for day in self._days)
+            return (is_running or str(train) in self._called) and train not in left_out
 
         for arrival in range(minutes.start - calls.longest_stay, minutes.stop):
             found = [

@@ -19,7 +19,7 @@ from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work, placed_claim, placed_order
 from handlers.shift.plan import Plan, Run
 from handlers.shift.staffing import Staffing
-from handlers.shift.traffic_day import follow_clock, is_over, traffic_date
+from handlers.shift.traffic_day import book_of_day, follow_clock, is_over, traffic_date, with_choice_of
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import double_track
 from knowledge.books.lookups.timetable import clock
@@ -120,7 +120,12 @@ class Shift:
         shift.delays = await standing_delays(db, shift.day.id)
         if desk.options.follows_hall:
             shift.clock, shift.hall = await railways.load_clock(db, HALL), await load_hall(db)
+        shift.book = shift.as_today(book)
         return shift
+
+    def as_today(self, book: Book) -> Book:
+        """Return a version of the book as it is on this traffic day."""
+        return book_of_day(book, self.day, self.hall)
 
     async def load_orders(self) -> None:
         """Load the orders in force. An assistance ends with its run."""
@@ -150,7 +155,9 @@ class Shift:
         A train with klart may be out there although no report of it has come.
         """
         db, now = self.desk.db, self.desk.sent_at
-        self.day = await railways.begin_day(db, self.railway, traffic_date(now), now)
+        self.day = with_choice_of(self.day, await railways.begin_day(db, self.railway, traffic_date(now), now))
+        await railways.save_day_set(db, self.day)
+        self.book = self.as_today(self.book)
         kept = tuple(c for c in self.line.claims if c.holds or c.state is State.WAITING)
         await self.change(replace(self.line, claims=kept))
         trains, numbers = {claim.train for claim in kept}, {claim.order for claim in kept}

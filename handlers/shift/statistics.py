@@ -12,7 +12,7 @@ from typing import Final
 from handlers.shift.journal import Current, Journal, followed
 from handlers.shift.plan import Plan
 from handlers.shift.punctuality import late_by
-from handlers.shift.traffic_day import traffic_date
+from handlers.shift.traffic_day import book_of_day, traffic_date
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
 from knowledge.core.effects import Withdrawal
@@ -69,7 +69,14 @@ def _last_delay(book: Book, plan: Plan, train: str, moves: list[Current]) -> lis
 
 async def _of_day(db: Database, book: Book, railway: str, day: Day) -> Figures:
     journal, in_force = Journal(await register.entries(db, day.id)), await orders.of_day(db, railway, day)
-    plan, standing = Plan(book, {day.date}, [order for order in in_force if not order.cancelled_by]), journal.standing
+    plan, standing = (
+        Plan(
+            book_of_day(book, day),
+            {day.date},
+            [order for order in in_force if not order.cancelled_by],
+        ),
+        journal.standing,
+    )
     moves = {train: its for train in {entry.train for entry in standing} if (its := journal.moves(train))}
     lengths = [book.derived(_lengths)(entry.start, entry.end) for entry in standing if entry.kind == "in"]
     issued = {entry.order for entry in standing if entry.kind == "order"}

@@ -12,12 +12,19 @@ from typing import Final
 from handlers.catalogue.desk import Desk
 from handlers.replies import wording
 from handlers.replies.reply import Notice
+from knowledge.books.book import Book
+from knowledge.books.lookups.day_books import book_on, variants
+from knowledge.books.lookups.timetable import DAY_BEGINS_MINUTES
+from knowledge.books.models.timetable import DaySet
+from knowledge.books.store import Shelf
 from knowledge.operations import people, railways, register
+from knowledge.operations.database import Database
+from knowledge.operations.hall_clock import Hall, load_hall
 from knowledge.operations.railways import Day, SetBack
 from knowledge.operations.register import Entry
 
 # A traffic day runs on past midnight, and never ends under a shift that is still at work.
-_DAY_BEGINS: Final = timedelta(hours=4)
+_DAY_BEGINS: Final = timedelta(minutes=DAY_BEGINS_MINUTES)
 _QUIET: Final = timedelta(hours=4)
 # A clock that is set back by less than this has only drifted.
 _DRIFT: Final = timedelta(minutes=5)
@@ -92,3 +99,25 @@ async def follow_clock(desk: Desk, railway: str, latest: Day) -> Day:
         text = f"{jump} Trafikdagen fortsätter, nu som {wording.day(on)}. {check}"
         await _announce(desk, railway, latest, text, [])
     return (await railways.days(db, railway, limit=1))[0]
+
+
+def with_choice_of(before: Day, day: Day) -> Day:
+    """Return the new day with the timetable that was chosen for its date, in the last hours of the day before."""
+    is_kept = before.day_set_date == day.date > before.date
+    return replace(day, day_set=before.day_set, day_set_date=day.date) if is_kept else day
+
+
+def book_of_day(book: Book, day: Day, hall: Hall | None = None) -> Book:
+    return book_on(book, day.date, hall.weekday if hall else None, day.day_set, day.day_set_date)
+
+
+async def todays_shelf(shelf: Shelf, db: Database, realm: str, now: datetime, *, follows_hall: bool) -> Shelf:
+    """Return the shelf with each railway's book as it is today, so that "71" is read as the 71 that runs."""
+    books = dict(shelf.books)
+    for book in (books[key] for key in shelf.own if books[key].derived(variants) or books[key].rows(DaySet)):
+        day = next(iter(await railways.days(db, railways.named(realm, book.id), limit=1)), None)
+        day = Day(0, traffic_date(now), now) if day is None else day
+        if is_over(day, now):
+            day = with_choice_of(day, Day(0, traffic_date(now), now))
+        books[book.id] = book_of_day(book, day, await load_hall(db) if follows_hall else None)
+    return shelf if books == shelf.books else replace(shelf, books=books)

@@ -1,8 +1,9 @@
 """A book in memory."""
 
 from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from functools import cached_property, partial
-from typing import Any, TypeVar, TypeVarTuple, cast
+from typing import Any, NamedTuple, TypeVar, TypeVarTuple, cast
 
 from knowledge.books.models import TABLES
 from knowledge.books.models.geography import LineStop, Place
@@ -29,6 +30,16 @@ def _held(tables: Mapping[type[Row], Sequence[Row]], model: type[Row]) -> Sequen
     return tables[model]
 
 
+class DayView(NamedTuple):
+    """How a traffic day's book differs from the stored one."""
+
+    # Trains that go by another name that day, each with that name.
+    renamed: tuple[tuple[str, str], ...] = ()
+    # The set of days that has been said to hold, and on which traffic days.
+    day_set: str = ""
+    days: tuple[date, ...] = ()
+
+
 class Book:
     """Tables are loaded on first use, so that a start costs the same however large the books are."""
 
@@ -36,6 +47,9 @@ class Book:
         self.id = book_id
         self.manifest = manifest
         self.is_own = False
+        # For a traffic day's book: the stored one, and how this differs.
+        self.stored: Book | None = None
+        self.view = DayView()
         self._load = load
         self._tables: dict[type[Row], Sequence[Row]] = {}
         self._derived: dict[tuple[object, ...], Any] = {}

@@ -19,6 +19,7 @@ TABLE_NAMES: Final = _pairs(
     dispositions=Bandispositioner, unattended=Obevakade, tracks=Spår, staffing=Bemanning, postings=Postning,
     departure_signals=Avgångssignaler, emergency_stops=Nödstopp, master_keys=Huvudnycklar, duties=Tågtjänst,
     reserve_engines=Reservlok, rescue_wagons=Hjälpvagnar, rules=Bestämmelser, terms=Ordlista,
+    day_sets=Trafikdagar,
     double_tracks=Dubbelspår, trains=Tåg, calls=Tidtabell, crew_duties=Tjänster, engine_turns=Lokomlopp,
     wagon_groups=Vagngrupper"""
 )
@@ -43,6 +44,7 @@ COLUMN_NAMES: Final = _pairs(
     side=Sida, given_by=Ges av, method=Sätt, holder=Innehavare, count=Antal, purpose=Ändamål, duty=Uppgift,
     when_needed=Vid behov, hours=Tid, wagon=Vagn, title=Rubrik, topics=Ämnen, paragraphs=Paragrafer,
     valid_from=Gäller från, scope=Tillägg, replaces=Ersätter, term=Ord, meaning=Betydelse, topic=Ämne, train=Tåg,
+    after_midnight=Efter midnatt,
     arrival=Ankomst, departure=Avgång, start_time=Börjar, end_time=Slutar,
     open_ended=Okänd längd"""
 )

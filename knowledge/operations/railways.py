@@ -4,7 +4,7 @@ import json
 import sqlite3
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from typing import Final
+from typing import Final, TypeAlias
 
 from pydantic import TypeAdapter
 
@@ -14,6 +14,7 @@ from knowledge.operations.database import Database, stamp
 from knowledge.operations.people import Person, person_from
 from knowledge.operations.practices import MADE_UP
 
+OnDate: TypeAlias = date | None
 _CLAIMS: Final = TypeAdapter(tuple[Claim, ...])
 
 
@@ -31,6 +32,10 @@ class Day:
     date: date
     active_at: datetime
     set_back: SetBack | None = None
+    # The book's set of days that has been said to hold, in place of the calendar's.
+    day_set: str = ""
+    # The calendar's date when that was said. After midnight, it holds for the coming traffic day too.
+    day_set_date: OnDate = None
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,10 @@ async def manned(db: Database, realm: str) -> list[str]:
 
 
 def _day(row: sqlite3.Row) -> Day:
-    day = Day(row["id"], date.fromisoformat(row["date"]), datetime.fromisoformat(row["active_at"]))
+    day = Day(
+        row["id"], date.fromisoformat(row["date"]), datetime.fromisoformat(row["active_at"]), None, row["day_set"]
+    )
+    day = replace(day, day_set_date=row["day_set_date"] and date.fromisoformat(row["day_set_date"]))
     if row["former_date"] is None:
         return day
     by = timedelta(seconds=row["set_back_seconds"])
@@ -120,6 +128,11 @@ async def redate_day(db: Database, day: Day) -> None:
         *(day.date.isoformat(), stamp(day.active_at)),
         *(back and back.former_date.isoformat(), back and int(back.by.total_seconds()), day.id),
     )
+
+
+async def save_day_set(db: Database, day: Day) -> None:
+    said = day.day_set_date and day.day_set_date.isoformat()
+    await db.run("UPDATE days SET day_set = ?, day_set_date = ? WHERE id = ?", day.day_set, said, day.id)
 
 
 async def merge_day(db: Database, day: Day, into: Day) -> None:

@@ -1,4 +1,4 @@
-"""`tklbot book import` of a timetable near the limits, from starting the process to its end."""
+"""`tklbot book import` of a poster, and of a timetable near the limits, from starting the process to its end."""
 
 import asyncio
 import os
@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 from statistics import median
 
+import typst
 from openpyxl import Workbook
 
 from knowledge.books.lookups.timetable import clock
@@ -40,6 +41,19 @@ def _workbook(folder: Path) -> str:
     return path.name
 
 
+def _poster(path: Path, stations: int = 20, trains: int = 10) -> str:
+    """Write a poster with a table for each direction, and some prose. Return what it holds."""
+    places, tables = [f"{chr(65 + n)}by" for n in range(stations)], []
+    for first, order in ((1, places), (2, places[::-1])):
+        numbers = range(first, 2 * trains + 1, 2)
+        rows = [["Tåg", *map(str, numbers)]]
+        rows += [[place, *(clock(300 + 45 * n + 2 * step) for n in numbers)] for step, place in enumerate(order)]
+        tables.append(f"#table(columns: {trains + 1}, {', '.join(f'[{cell}]' for row in rows for cell in row)})")
+    text = '#set page(paper: "a3")\n= Grön tidtabell\nLördagar\n' + "\n".join(tables) + "Biljetter säljs ombord. " * 50
+    path.write_bytes(typst.compile(text.encode(), ignore_system_fonts=True))
+    return f"{stations} places and {2 * trains} trains"
+
+
 async def _timed(data: Path, *arguments: object, status: int = 0) -> float:
     began = time.perf_counter()
     command = (sys.executable, "-m", "bot", *map(str, arguments))
@@ -62,6 +76,8 @@ async def _import(folder: Path, name: str, status: int = 0) -> str:
 
 async def large_files(folder: Path) -> Rows:
     await _timed(folder / "fresh", "book", "list")
+    size = await asyncio.to_thread(_poster, folder / "poster.pdf")
+    yield f"a poster in PDF, {size}, with its graph", await _import(folder, "poster.pdf"), "< 5 s"
     for name, conflicting in (("no conflict", False), ("conflicts everywhere", True)):
         size = _write(folder / name, 4000, 120, conflicting=conflicting)
         yield f"{size} of calls, {name}", await _import(folder, name), "< 60 s"

@@ -12,6 +12,10 @@ from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
+from knowledge.books.lookups.day_books import set_called
+from knowledge.books.lookups.timetable import day_sets
+
+CALENDAR: Final = "kalendern"
 
 
 @dataclass(frozen=True)
@@ -144,3 +148,39 @@ class Correct(Action):
 
     def spelled(self) -> str:
         return f"rätta {self.number} {self.text}"
+
+
+@dataclass(frozen=True)
+class ChooseDaySet(Action):
+    cues = "i dag gäller, idag gäller, gäller i dag, gäller idag, i dag kör vi, idag kör vi, i dag är det, idag är det"
+    would = "låta {name} gälla i dag"
+
+    # One of the book's sets of days, or `CALENDAR`.
+    name: str
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        book, left = words.scene.railway, list(words.left())
+        runs = (
+            (a, b) for length in (3, 2, 1) for a, b in zip(left, left[length - 1 :], strict=False) if b - a < length
+        )
+        for first, last in runs:
+            if name := set_called(book, words.typed(first, last)):
+                words.use(first, last)
+                return cls(name)
+        if words.take("kalendern, kalender, ordinarie tidtabell, vanlig tidtabell, ordinarie"):
+            return cls(CALENDAR)
+        asked = words.typed(left[0], left[-1]) if 0 < len(left) <= 2 and left[0] > words.cue.last else ""
+        if words.typed(words.cue.last, words.cue.last).lower() != "gäller" or not asked.replace(" ", "").isalpha():
+            return None
+        names = list(book.derived(day_sets))
+        has = f"Boken har {wording.all_of(names)}." if names else "Dagarna får namn i bokens blad Trafikdagar."
+        words.use(left[0], left[-1])
+        words.fault = Refused(
+            f"Ingen tidtabell heter {wording.quoted(asked)}, och inget har ändrats. {has}",
+            [cls(name).button() for name in names[:6]],
+        )
+        return cls(asked)
+
+    def spelled(self) -> str:
+        return f"i dag gäller {self.name.lower()}"

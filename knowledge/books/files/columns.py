@@ -18,6 +18,7 @@ from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 
 # What people write for the commonest columns, where the table has them.
 _PLACE = "plats, station, stationer, driftplats, trafikplats, hållplats, stationsnamn, platsnamn, ort, stn, dp, tpl"
+_PLACE += ", station_code, station_name, stop_id, stop_name, stop_code"
 _ALSO = {
     "name": f"{_PLACE}, benämning",
     "place": _PLACE,
@@ -25,9 +26,9 @@ _ALSO = {
     "kind": "typ, tågslag",
     "km": "kilometer, km-tal, kilometertal, kmp, km-läge, bankm, läge km, km-punkt, kilometerpunkt",
     "kmh": "sth",
-    "train": "tågnummer, tågnr, nr, nummer, tur, turnr, turnummer",
-    "arrival": "ank, ankomsttid, ankomstid, anktid, ankommer, in, arr",
-    "departure": "avg, avgångstid, avgtid, avgår, ut, dep, tid, klockslag",
+    "train": "tågnummer, tågnr, nr, nummer, tur, turnr, turnummer, trip_id, trip_short_name, service_code",
+    "arrival": "ank, ankomsttid, ankomstid, anktid, ankommer, in, arr, arrival_time",
+    "departure": "avg, avgångstid, avgtid, avgår, ut, dep, tid, klockslag, departure_time",
     "track": "sp, spårnr, spårnummer",
     "days": "trafikdagar, gångdagar, kördagar, dag, veckodag, veckodagar, går, datum",
     "remark": "anmärkning, anm, anmärkningar, kommentar, kommentarer, övrigt, notering",

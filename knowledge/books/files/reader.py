@@ -42,6 +42,8 @@ class Source:
     skipped: list[Problem] = field(default_factory=list)
     # The labels of tables whose columns are the file's own.
     as_laid_out: set[str] = field(default_factory=set)
+    # It is one timetable, and no whole book: by default it is added to a book that exists.
+    is_poster: bool = False
     # For a table that was put together from elsewhere: what finds a row's column in the file.
     origins: dict[str, Callable[[Problem], Problem]] = field(default_factory=dict)
 

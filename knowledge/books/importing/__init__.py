@@ -3,23 +3,25 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Final
 
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.columns import table_named
+from knowledge.books.files.pdfs import is_pdf, read_pdf
 from knowledge.books.files.reader import Source, book_folders, folder_files, is_book_file, read_files, read_source
 from knowledge.books.files.sheets import MEGABYTE, Cells, is_workbook, read_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.files.writer import to_files
-from knowledge.books.importing import limits, xpln
+from knowledge.books.importing import adding, limits, poster, xpln
 from knowledge.books.importing.recognising import Part, add_parts
+from knowledge.books.lookups.day_books import as_stored
 from knowledge.books.models import TABLES
 from knowledge.books.models.long_tables import columns_of
 from knowledge.books.models.row import Row
-from knowledge.books.search import heading_key
+from knowledge.books.search import fold, heading_key
 from knowledge.books.swedish import TABLE_NAMES
 
 MOST_BYTES: Final = 20 * MEGABYTE
@@ -34,6 +36,12 @@ class Imported:
     files: Mapping[str, str]
     # Titles and sums around the tables.
     skipped: Sequence[Problem] = ()
+    # The file's timetable was added to the book in use.
+    is_addition: bool = False
+
+
+def id_from(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", fold(name)).strip("-")[:32]
 
 
 def require_free_id(book_id: str) -> None:
@@ -44,7 +52,7 @@ def require_free_id(book_id: str) -> None:
 
 
 def is_readable(name: str, data: bytes) -> bool:
-    return is_workbook(data) or name.lower().endswith((".csv", ".tsv", ".txt"))
+    return is_workbook(data) or is_pdf(data) or name.lower().endswith((".csv", ".tsv", ".txt"))
 
 
 def _is_ours(name: str) -> bool:
@@ -65,8 +73,10 @@ def source_from_data(name: str, data: bytes, title: str) -> Source:
             raise UnreadableFileError(TOO_LARGE)
         if not data.strip():
             raise UnreadableFileError("är tom; spara om den och försök igen")
+        if is_pdf(data):
+            return poster.from_poster(name, read_pdf(data, poster.MOST_PAGES))
         if not is_readable(name, data):
-            raise UnreadableFileError("är inget kalkylark; använd xlsx, ods, CSV eller en mapp med CSV-filer")
+            raise UnreadableFileError("är inget kalkylark; använd xlsx, ods, PDF, CSV eller en mapp med CSV-filer")
         if not is_workbook(data):
             return _from_text_files({name: data})
         sheets = read_workbook(
@@ -102,6 +112,19 @@ def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Impor
     limits.judge_tables(source)
     book, warnings = read_source(book_id, source, lenders)
     return Imported(book, warnings, to_files(book), source.skipped)
+
+
+def imported_or_added(book_id: str, source: Source, books: Mapping[str, Book], adds: bool | None = None) -> Imported:
+    """With `adds`, return the book in use with the file's timetable as one more. For a poster that is the default."""
+    found, old = imported(book_id, source, books), books.get(book_id)
+    if adds and old is None:
+        own = ", ".join(book.id for book in books.values() if book.is_own)
+        way_on = f"välj bland {own}" if own else "importera den som en ny bok"
+        raise BookError([Problem(book_id, f"är ingen importerad bok att lägga tidtabellen till; {way_on}")])
+    if old is None or not (source.is_poster if adds is None else adds):
+        return found
+    both = imported(book_id, adding.with_timetable(as_stored(old), found.book), books)
+    return replace(both, warnings=[*found.warnings, *both.warnings], skipped=found.skipped, is_addition=True)
 
 
 def _contents(book: Book, model: type[Row]) -> list[tuple[object, ...]]:

@@ -7,17 +7,24 @@ from itertools import groupby, islice
 from operator import itemgetter
 from typing import Final
 
+from rapidfuzz import fuzz, process
+
 from knowledge.books.checks.problems import Problem
 from knowledge.books.files.columns import headings
 from knowledge.books.files.reader import Source
 from knowledge.books.files.textfiles import Records, Sheet, as_sheet, clean
 from knowledge.books.importing.grid.cells import is_filler, passes
-from knowledge.books.importing.joining import OrderError, joined
+from knowledge.books.importing.grid.trains import suffixes
+from knowledge.books.importing.joining import OrderError, end_to_end, joined
+from knowledge.books.models.cells import is_past_24
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.train_names import number_in
 
 _OF_PLACES: Final = ("signature", "km")
+_MOST_PARTS: Final = 30
+_SEQUENCE: Final = "sequence"
 _REQUEST_STOP: Final = re.compile(r"(?i)\(?[x×]\)? ?([0-9:.]*)|([0-9:.]+) ?\(?[x×]\)?")
 
 
@@ -70,10 +77,74 @@ class _Listing:
             cells[index] = f"{text}. {cells[index]}" if cells[index].strip() else text
 
 
+def _variants(listing: _Listing, days: list[str]) -> dict[str, list[tuple[str, list[int]]]]:
+    """Return each train's rows, parted where they start over under other days."""
+    places, found = listing.column("place"), dict[str, list[tuple[str, list[int]]]]()
+    for at, (train, cell) in enumerate(zip(listing.trains, map(clean, days), strict=True)):
+        if not places[at].strip():
+            continue
+        own = found.setdefault(train, [])
+        rows = next((rows for said, rows in own if said == cell), None) if cell else own[-1][1] if own else None
+        if rows is None and own and not own[-1][0]:
+            own[-1] = cell, (rows := own[-1][1])
+        elif rows is None:
+            own.append((cell, rows := []))
+        rows.append(at)
+    return found
+
+
+def _name_variants(listing: _Listing, train: str, parts: list[tuple[str, list[int]]]) -> list[tuple[str, str, int]]:
+    """One number on several sets of days is one train where the calls are the same, and else one for each.
+
+    Return each train's name, days and first row.
+    """
+    at, alike = listing.top.columns.index("train"), dict[object, list[tuple[str, list[int]]]]()
+    for part in parts:
+        calls = ((clean(cell) for n, cell in enumerate(listing.rows[row][1]) if n != at) for row in part[1])
+        alike.setdefault(tuple(";".join(cells).rstrip(";") for cells in calls), []).append(part)
+    days = ["; ".join(said for said, _ in same) for same in alike.values()]
+    names = [train + suffix for suffix in suffixes(days)] if len(alike) > 1 else [train]
+    for name, ((_, rows), *repeated) in zip(names, alike.values(), strict=True):
+        for row in rows:
+            listing.rows[row][1][at] = listing.trains[row] = name
+        for row in (row for _, rows in repeated for row in rows):
+            listing.rows[row][1][:] = [""] * len(listing.rows[row][1])
+    if len(names) > 1:
+        cause = f"tåg {train} har olika tider olika dagar, och läses som {', '.join(names)}"
+        listing.source.problems.append(Problem(listing.label, cause, listing.rows[parts[1][1][0]][0], warning=True))
+    return [(name, said, same[0][1][0]) for name, said, same in zip(names, days, alike.values(), strict=True)]
+
+
 def _days(listing: _Listing) -> None:
-    rows = zip(listing.rows, listing.trains, listing.take("days"), strict=True)
-    first = {(train, days): number for (number, _), train, days in reversed(list(rows)) if days.strip()}
-    listing.derive(PlannedTrain, ["train", "days"], sorted((number, list(pair)) for pair, number in first.items()))
+    trains: list[tuple[str, str, int]] = []
+    for train, parts in _variants(listing, listing.take("days")).items():
+        # With a single call, other days are a slip and no train of their own: the check then names both rows.
+        is_several = len(parts) > 1 and all(len(rows) > 1 for _, rows in parts)
+        trains += _name_variants(listing, train, parts) if is_several else [(train, d, rows[0]) for d, rows in parts]
+    times = [listing.top.columns.index(name) for name in ("departure", "arrival") if name in listing.top.columns]
+    records: Records = []
+    for train, days, at in sorted((each for each in trains if each[1]), key=itemgetter(2)):
+        number, cells = listing.rows[at]
+        first = [cell for index in times for cell in cells[index : index + 1] if cell.strip()]
+        records.append((number, [train, days, "ja" * bool(first and all(map(is_past_24, first)))]))
+    listing.derive(PlannedTrain, ["train", "days", "after_midnight"], records)
+
+
+def _sort_by_sequence(listing: _Listing) -> None:
+    """A list from a database numbers each train's calls, and may have them in any order."""
+    order = listing.take(_SEQUENCE)
+    if all(cell.strip().isdecimal() for cell, (_, cells) in zip(order, listing.rows, strict=True) if any(cells)):
+        first = {train: at for at, train in reversed(list(enumerate(listing.trains)))}
+        ranks = sorted(range(len(order)), key=lambda at: (first[listing.trains[at]], int(order[at].strip() or 0)))
+        moved = [[*listing.rows[at][1]] for at in ranks]
+        for (_, cells), new in zip(listing.rows, moved, strict=True):
+            cells[:] = new
+        del listing.trains
+
+
+def _odd_trains_run_up(runs: dict[str, list[str]], line: list[str]) -> bool:
+    odd = (run for train, run in runs.items() if (number_in(train) or 0) % 2 and len(run) > 1)
+    return sum(1 if line.index(run[0]) > line.index(run[1]) else -1 for run in odd) > 0
 
 
 def _places(listing: _Listing) -> None:
@@ -85,7 +156,15 @@ def _places(listing: _Listing) -> None:
         runs.setdefault(train, []).extend(filter(None, map(itemgetter(1), calls)))
     at = dict(zip(map(keys.__getitem__, reversed(written)), range(len(written) - 1, -1, -1), strict=True))
     try:
-        line, *branches = joined(dict.fromkeys(map(tuple, runs.values()))) or [[]]
+        lines = joined(dict.fromkeys(map(tuple, runs.values()))) or [[]]
+        is_misspelt = any(
+            process.extractOne(end, [place for place in lines[0] if place != end], scorer=fuzz.ratio, score_cutoff=65)
+            for other in lines[1:_MOST_PARTS]
+            for end in {other[0], other[-1]} - {*lines[0]}
+        )
+        line, *branches = lines if is_misspelt or len(lines) > _MOST_PARTS else end_to_end(lines)
+        if len(lines) > 1 and not branches and _odd_trains_run_up(runs, line):
+            line.reverse()
         odd = branches[0][-1] if branches else ""
     except OrderError as error:
         line, odd = [], error.place
@@ -156,6 +235,7 @@ def _marks(listing: _Listing) -> None:
 def complete(source: Source) -> None:
     label, records = source.tables[Call]
     extra = {key: name for key, name in headings(Place).items() if name in _OF_PLACES}
+    extra |= dict.fromkeys(("sequence", "stopsequence"), _SEQUENCE)
     known = extra | headings(PlannedTrain) | headings(Call)
     head = list(islice((row for row in records if any(row[1])), 25))
     top = as_sheet(head, known)
@@ -168,6 +248,8 @@ def complete(source: Source) -> None:
     # A header that is repeated further down would no longer match the first.
     for _, cells in records[start:] if len(listing.rows) < len(records) - start else ():
         cells[:] = [] if cells == header else cells
+    if _SEQUENCE in top.columns:
+        _sort_by_sequence(listing)
     if "days" in top.columns and PlannedTrain not in source.tables:
         _days(listing)
     if Place not in source.tables:

@@ -1,7 +1,7 @@
 """Lists of places, each in running order, joined into lines."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 
 class OrderError(Exception):
@@ -46,9 +46,21 @@ def _merge(line: list[str], places: tuple[str, ...]) -> list[tuple[str, ...]] | 
     return [branch for branch in (before[::-1], after) if len(branch) > 1]
 
 
-def joined(lists: Iterable[Sequence[str]]) -> list[list[str]]:
-    """The longest list is the first line. Raises `OrderError`."""
-    lines: list[list[str]] = []
+def end_to_end(lines: list[list[str]]) -> list[list[str]]:
+    """Return the lines with those joined that end at a place which no other line has."""
+    for first, second in combinations(lines, 2):
+        shared = set(first) & set(second)
+        is_end = shared <= {first[0], first[-1]} and shared <= {second[0], second[-1]}
+        if len(shared) == 1 and is_end and sum(not shared.isdisjoint(line) for line in lines) == 2:
+            rest = [line for line in lines if line is not first and line is not second]
+            more = second if second[0] in shared else second[::-1]
+            return end_to_end([first + more[1:] if first[-1] in shared else more[:0:-1] + first, *rest])
+    return lines
+
+
+def joined(lists: Iterable[Sequence[str]], known: Iterable[Sequence[str]] = ()) -> list[list[str]]:
+    """The `known` lines come first, and then the longest list. Raises `OrderError`."""
+    lines = [list(line) for line in known]
     waiting = sorted(dict.fromkeys(part for each in lists for part in _one_way(each)), key=len, reverse=True)
     for places in waiting:
         branches = next((found for line in lines if (found := _merge(line, places)) is not None), None)

@@ -14,7 +14,7 @@ from knowledge.books.files.textfiles import Sheet, as_sheet, clean, foreign_unit
 from knowledge.books.importing import call_lists, grid, leg_lists
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
-from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.timetable import Call, DaySet, PlannedTrain
 from knowledge.books.search import heading_key
 
 _PLACE_SHEETS: Final = ("stationer", "driftplatser", "trafikplatser", "hallplatser", "stations")
@@ -93,6 +93,9 @@ def _by_content(source: Source, parts: list[Part], *, is_alone: bool) -> list[Pa
 def _is_named(part: Part) -> bool:
     """A sheet called Tidtabell may be either a list of calls or a printed timetable."""
     model = table_named(part.name)
+    if model is DaySet:
+        # Before that was a table, the name could be anything's.
+        return {"name", "days"} <= set(part.top(headings(DaySet)).columns)
     if (model is Call or (model is PlannedTrain and grid.looks_like_one(part.cells))) and not part.lists_calls():
         is_legs = leg_lists.header(part.cells) is not None
         return not is_legs and not grid.find(part.label, part.name, part.cells.unmerged(across=True))

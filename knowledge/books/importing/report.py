@@ -10,6 +10,7 @@ from knowledge.books.lookups.timetable import clock, timetable
 from knowledge.books.models.timetable import CrewDuty
 from knowledge.books.swedish import TABLE_NAMES
 
+ADDED: Final = "Tidtabellen läggs till, och allt annat i boken är kvar."
 _CONFLICTS_TOLD: Final = 50
 _SKIPPED_TOLD: Final = 12
 

@@ -14,8 +14,16 @@ from typing import Final, TypeAlias
 from knowledge.books.book import Book, portable
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import double_track, span
-from knowledge.books.lookups.timetable import DAY_MINUTES, Stop, Timetable, clock, timetable
-from knowledge.books.models.days import includes
+from knowledge.books.lookups.timetable import (
+    DAY_MINUTES,
+    Stop,
+    Timetable,
+    clock,
+    day_sets,
+    is_among,
+    sets_named,
+    timetable,
+)
 from knowledge.books.models.timetable import PlannedTrain
 from knowledge.books.models.train_names import TrainKey
 
@@ -56,14 +64,21 @@ def running_days(book: Book) -> dict[TrainKey, int]:
     """A bit for each day of the years that the book names. Without any, a date may fall on any weekday."""
     trains = [row for row in book.rows(PlannedTrain) if row.days]
     cells = {row.days for row in trains}
-    named = sorted({int(year) for cell in cells for year in re.findall(r"\b(?:19|20)[0-9]{2}\b", cell)})
+    sets = book.derived(day_sets)
+    named = sorted(
+        {int(year) for cell in (*cells, *sets.values()) for year in re.findall(r"\b(?:19|20)[0-9]{2}\b", cell)}
+    )
     years = (named or _EVERY_CALENDAR)[: max(2, _MOST_DAY_YEARS // max(len(cells), 1))]
     days = [date(year, 1, 1) + timedelta(n) for year in years for n in range(365 + isleap(year))] if cells else []
     # A plan with trains for holidays does not run its weekday trains then, though it seldom says so.
     bits = {
-        cell: sum(1 << n for n, day in enumerate(days) if includes(cell, day, with_holidays=False)) for cell in cells
+        cell: sum(1 << n for n, day in enumerate(days) if is_among(book, cell, day, with_holidays=False))
+        for cell in cells
     }
-    return {row.train: bits[row.days] for row in trains}
+    # Any named set may be said to hold, so each has a day of its own, well apart from the others.
+    own = {name: 1 << len(days) + 7 * number for number, name in enumerate(sets, 1)}
+    bits = {cell: found | sum({own[name] for name in sets_named(book, cell)}) for cell, found in bits.items()}
+    return {row.train: bits[row.days] << row.after_midnight for row in trains}
 
 
 def _use(start: int, end: int, first: Stop, last: Stop, days: int) -> _Use:

@@ -43,7 +43,7 @@ def with_extra_calls(book: Book, extra: Sequence[Call]) -> Book:
         return _joined(book.rows(Call), extra) if model is Call else book.rows(model)
 
     today = Book(book.id, book.manifest, load)
-    today.is_own = book.is_own
+    today.is_own, today.stored, today.view = book.is_own, book.stored, book.view
     extra_calls(today).extend(extra)
     latest[:] = [today]
     return today

@@ -3,21 +3,23 @@
 from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from itertools import chain
 from operator import sub
 from typing import Final, TypeVar
 
 from knowledge.books.book import Book
-from knowledge.books.models.days import includes
+from knowledge.books.models.days import includes, split_names
 from knowledge.books.models.long_tables import column
-from knowledge.books.models.timetable import Call, PlannedTrain
+from knowledge.books.models.timetable import Call, DaySet, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
 
 K = TypeVar("K")
 
 DAY_MINUTES: Final = 24 * 60
+# A traffic day runs on past midnight, until this minute.
+DAY_BEGINS_MINUTES: Final = 4 * 60
 # A break over midnight that is no longer than this does not end a day's work.
 _NIGHT_BREAK: Final = 4 * 60
 
@@ -139,7 +141,50 @@ def planned_train(book: Book, train: TrainKey) -> PlannedTrain | None:
     return book.derived(_planned).get(train_key(train))
 
 
+def day_sets(book: Book) -> dict[str, str]:
+    """Return each named set's days."""
+    return {row.name: row.days for row in book.rows(DaySet)}
+
+
+def sets_named(book: Book, days: str) -> tuple[str, ...]:
+    return split_names(days, tuple(book.derived(day_sets)))[0]
+
+
+def is_among(
+    book: Book, days: str, day: date, weekday: int | None = None, chosen: str = "", *, with_holidays: bool = True
+) -> bool:
+    """Tell whether the day is among a train's days. A `chosen` set holds then, and no other."""
+    sets = book.derived(day_sets)
+    named, others, exceptions = split_names(days, tuple(sets))
+
+    def has(cell: str) -> bool:
+        return includes(cell, day, weekday, with_holidays=with_holidays)
+
+    holds = chosen in named if chosen in sets else any(sets[name] and has(sets[name]) for name in named)
+    return (holds and has(exceptions)) or (others is not None and has(others))
+
+
+def sets_out_late(book: Book, train: TrainKey) -> bool:
+    """Tell whether the train sets out after midnight, in the last hours of a traffic day."""
+    row, run = planned_train(book, train), book.derived(timetable).runs.get(train_key(train))
+    return bool(row and row.after_midnight) or bool(run and run[0].departure < DAY_BEGINS_MINUTES)
+
+
 def runs_on(book: Book, train: TrainKey, day: date, weekday: int | None = None) -> bool:
     """Return whether the train sets out on the day. One with no running days runs every day."""
-    row = planned_train(book, train)
-    return row is None or includes(row.days, day, weekday)
+    if (row := planned_train(book, train)) is None or not row.days:
+        return True
+    view = book.view
+    chosen = view.day_set if view.day_set and day - timedelta(sets_out_late(book, train)) in view.days else ""
+    if row.after_midnight:
+        day, weekday = day - timedelta(1), None if weekday is None else (weekday - 1) % 7
+    return is_among(book, row.days, day, weekday, chosen)
+
+
+def runs_in(book: Book, train: TrainKey, traffic_day: date, weekday: int | None = None) -> bool:
+    """Return whether the train sets out within the traffic day. A meet's `weekday` turns at midnight by itself."""
+    if (row := planned_train(book, train)) is None or not row.days:
+        return True
+    if weekday is not None and row.after_midnight:
+        weekday = (weekday + 1) % 7
+    return runs_on(book, train, traffic_day + timedelta(sets_out_late(book, train)), weekday)

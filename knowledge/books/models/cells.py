@@ -124,6 +124,14 @@ def clock_time(cell: object) -> object:
     return f"{hours % 24:02}:{minutes:02}"
 
 
+def is_past_24(cell: str) -> bool:
+    """Tell whether it is a time such as 24:05, which `clock_time` makes 00:05."""
+    try:
+        return _seconds(cell.strip()) >= 24 * 3600
+    except ValueError:
+        return False
+
+
 def is_rounded(cell: str) -> bool:
     """Whether it is a time with seconds, which `clock_time` takes off."""
     try:

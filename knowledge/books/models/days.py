@@ -2,6 +2,7 @@
 
 import re
 from calendar import monthrange
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
@@ -34,19 +35,26 @@ _SAME_AS: Final = {
     r"\b(?:varje|samt)\b": ",",
     rf"\s*(?:[{DASHES}]|\btill\b|\bt\.? ?o\.? ?m\b\.?)\s*": "-",
     r"\b(?:endast|bara|går|den|och)\b|[+&]": ",",
-    r"[ t]00:00(?::00)?": "",
+    r"[ t]00:00(?::00)?z?": "",
+    r"\b([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})\b": r"\1-\2-\3",
+    r"\b(20[0-9]{2})([01][0-9])([0-3][0-9])\b": r"\1-\2-\3",
 }
 _MONTH: Final = "|".join(sorted(_MONTH_NUMBERS, key=len, reverse=True))
 _FEASTS: Final = ("helgdag", "midsommarafton", "midsommardagen")
 _DATE: Final = (
-    r"[0-9]{4}-[0-9]{2}-[0-9]{2}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4}"
-    rf"|[0-9]{{1,2}}(?:/[0-9]{{1,2}}| ?(?:{_MONTH})\b\.?)(?: [0-9]{{4}}(?!-[0-9]{{2}}-))?"
+    r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}|[0-9]{1,2}\.[0-9]{1,2}\.[0-9]{4}"
+    rf"|[0-9]{{1,2}}(?:/[0-9]{{1,2}}| ?(?:{_MONTH})\b\.?)(?: [0-9]{{4}}(?!-[0-9]{{1,2}}-))?"
 )
 _PART: Final = re.compile(
     rf"(?P<gap>[ ,.()]*)(?:(?:(?P<first>{_DATE}|[0-9]{{1,2}})-)?(?P<last>{_DATE})(?![0-9/])"
     r"|/?(?P<day>[^\W\d]+)(?:\.?-(?P<until>[^\W\d]+))?)[.)]*"
 )
 _UNREADABLE: Final = "går inte att läsa som trafikdagar; skriv som ”lör sön”, ”mån-fre”, ”2026-06-06” eller ”1/7-15/8”"
+_EXCEPT: Final = r"\b(?:utom|ej|inte)\b"
+# A period's end, and then a comma before the next weekday.
+_NEXT_PERIOD: Final = re.compile(
+    rf"(?:[0-9)]|\b(?:{_MONTH})\b\.?)( ?,[ ,]*)(?=(?:{'|'.join(_WEEKDAYS)})\b[^;|()]*?[0-9][^;|(),]*-[0-9])"
+)
 
 # Year, month and day. The year is 0 for every year.
 _Date: TypeAlias = tuple[int, int, int]
@@ -169,21 +177,80 @@ def _plain(cell: str) -> str:
     return re.sub(rf"(?<![0-9-])(?<![0-9] )\b(?:(?:i|under|hela) )?{months}", _whole_months, text)
 
 
+def _with_semicolons(text: str) -> str:
+    """Part "lör 1/6-30/6, ons 1/7-31/7" in two, where each weekday stands before its period."""
+    if not text[:1].isalpha():
+        return text
+    for found in reversed(list(_NEXT_PERIOD.finditer(text))):
+        before = re.sub(r"\([^()]*\)", "", text[: found.start(1)])
+        if re.search("-[0-9]", before) and not re.search(_EXCEPT, before):
+            text = f"{text[: found.start(1)]};{text[found.end(1) :]}"
+    return text
+
+
+def _part(text: str) -> tuple[_Days, ...]:
+    """Return the days, and then the part's own exceptions."""
+    days, *exceptions = text.split("!")
+    return _days(days.replace("helgdag", "sön,helgdag").strip(" ,(") or "mån-sön"), *map(_days, exceptions)
+
+
 @lru_cache(maxsize=1024)
-def _parse(cell: str) -> tuple[list[_Days], list[_Days]]:
-    """The days that the train runs, and the exceptions."""
-    runs, *exceptions = re.split(r"\b(?:utom|ej|inte)\b", _plain(cell))
+def _parse(cell: str) -> tuple[list[tuple[_Days, ...]], list[_Days]]:
+    """Return the parts that the train runs by, and the exceptions to them all."""
+    if "!" in cell:
+        raise ValueError(_UNREADABLE)
+    # An exception in brackets belongs to the part that it ends.
+    text = re.sub(rf"\([ ,]*{_EXCEPT}([^();|]*)\)(?= ?[;|])", r"!\1", _with_semicolons(_plain(cell)))
+    if "!" in text:
+        text = re.sub(rf"\([ ,]*{_EXCEPT}([^();|]*)\)$", r"!\1", text)
+    runs, *exceptions = re.split(_EXCEPT, text)
     if any(re.search("[;|]", each) for each in exceptions):
         raise ValueError("säger inte vad undantaget gäller; skriv undantagen sist, åtskilda med komma")
-    groups = re.split("[;|]", runs.replace("helgdag", "sön,helgdag").strip(" ,;(") or "mån-sön")
-    return list(map(_days, groups)), list(map(_days, exceptions))
+    return list(map(_part, re.split("[;|]", runs.strip(" ,;(")))), list(map(_days, exceptions))
+
+
+@lru_cache(maxsize=1024)
+def split_names(cell: str, names: tuple[str, ...]) -> tuple[tuple[str, ...], str | None, str]:
+    """Return the sets of days that the cell names, its other days if it has any, and the exceptions to the sets."""
+    known = {name.casefold(): name for name in names}
+    if cell.casefold() in known:
+        return (known[cell.casefold()],), None, ""
+    runs, *rest = re.split(f"(?i)(?=\\(?{_EXCEPT})", cell, maxsplit=1)
+    parts, named = [], []
+    for part in re.split("[;|]", runs):
+        words = [word.strip().casefold() for word in re.split(r"[,+&/]| och ", part)]
+        words = words if all(word in known for word in words) else part.casefold().split()
+        if words and all(word in known for word in words):
+            named += [known[word] for word in words]
+        else:
+            parts.append(part)
+    if not named:
+        return (), cell, ""
+    others, exceptions = ";".join(parts).strip(), "".join(rest)
+    return (
+        tuple(named),
+        f"{others} {exceptions}" if others else None,
+        "" if others and "(" in exceptions else exceptions,
+    )
 
 
 def includes(cell: str, day: date, weekday: int | None = None, *, with_holidays: bool = True) -> bool:
     """An empty cell is every day. A meet may play another `weekday` than the date's; 0 is Monday."""
     runs, exceptions = _parse(cell)
     asked = day, day.weekday() if weekday is None else weekday, with_holidays and day in holidays(day.year)
-    return any(each.has(*asked) for each in runs) and not any(each.has(*asked) for each in exceptions)
+    is_named = any(days.has(*asked) and not any(each.has(*asked) for each in but) for days, *but in runs)
+    return is_named and not any(each.has(*asked) for each in exceptions)
+
+
+def fault_in(cell: str, names: Collection[str] = ()) -> str:
+    """Return why the cell is no running days, or nothing. It may use the names."""
+    _, others, exceptions = split_names(cell, tuple(names))
+    try:
+        _parse(others or ""), _parse(exceptions)
+    except ValueError as error:
+        listed = f", eller ett namn ur Trafikdagar: {', '.join(names)}" if names else ""
+        return f"{error}{listed * (str(error) == _UNREADABLE)}"
+    return ""
 
 
 def _valid(cell: str) -> str:

@@ -1,6 +1,6 @@
 """A timetable, and the double track that train reporting must know of."""
 
-from knowledge.books.models.cells import Kmh, Time
+from knowledge.books.models.cells import Flag, Kmh, Time
 from knowledge.books.models.days import RunningDays
 from knowledge.books.models.row import AtPlace, OnStretch, Row
 from knowledge.books.models.train_names import TrainName
@@ -13,9 +13,20 @@ class DoubleTrack(OnStretch):
     key = ("start", "end")
 
 
+class DaySet(Row):
+    """A named set of days, such as those of the green timetable. With no `days` it holds only when it is said to."""
+
+    table = "day_sets"
+    key = ("name",)
+
+    name: str
+    days: RunningDays = ""
+
+
 class PlannedTrain(Row):
     """A train's other name, kind and remarks. `speed_kmh` is the speed that it is planned for. With no `days` it
-    runs every day. A train needs no row here to have calls."""
+    runs every day; they may be names from `day_sets`. With `after_midnight` it sets out in the night after those days.
+    A train needs no row here to have calls."""
 
     table = "trains"
     key = ("train",)
@@ -24,7 +35,8 @@ class PlannedTrain(Row):
     name: str = ""
     kind: str = ""
     speed_kmh: Kmh | None = None
-    days: RunningDays = ""
+    days: str = ""
+    after_midnight: Flag = False
     remark: str = ""
 
 

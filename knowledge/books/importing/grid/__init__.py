@@ -4,14 +4,16 @@
 each train. Every cell is either taken by one of them, or reported as left out.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.files.columns import headings
 from knowledge.books.files.reader import MOST, Source
-from knowledge.books.files.textfiles import Records
+from knowledge.books.files.textfiles import Records, as_sheet
 from knowledge.books.importing.grid import tables
-from knowledge.books.importing.grid.blocks import blocks_on, has_times
+from knowledge.books.importing.grid.blocks import blocks_on, has_times, unnumbered_blocks
 from knowledge.books.importing.grid.cells import (
     Label,
     Numbers,
@@ -21,14 +23,25 @@ from knowledge.books.importing.grid.cells import (
     label_of,
     train_heading,
 )
-from knowledge.books.importing.grid.notes import Legend, days_in_heading, names_running_days, speaks_of_days
+from knowledge.books.importing.grid.notes import (
+    Legend,
+    as_days,
+    days_in_heading,
+    name_in_heading,
+    names_railway,
+    names_running_days,
+    speaks_of_days,
+    weekdays_first_in,
+)
 from knowledge.books.importing.grid.page import Page, Spot
 from knowledge.books.importing.grid.per_train import with_trains_over_times
 from knowledge.books.importing.grid.runs import Run, RunReader, numbers_in
 from knowledge.books.importing.grid.stations import Table
-from knowledge.books.importing.grid.trains import as_trains, has_weekdays, narrowed
+from knowledge.books.importing.grid.trains import as_trains, has_weekdays, is_exception, narrowed, number_the_nameless
+from knowledge.books.models.days import fault_in
 from knowledge.books.models.geography import Place
 from knowledge.books.models.prose import Term
+from knowledge.books.models.timetable import DaySet
 from knowledge.books.models.train_names import number_in
 from knowledge.books.search import heading_key
 
@@ -48,6 +61,9 @@ class Grid:
     legend: Legend = field(default_factory=Legend)
     # Headings that name running days, by their row.
     days: dict[int, str] = field(default_factory=dict)
+    # Likewise those that name the timetable, as "Grön tidtabell" does.
+    names: dict[int, str] = field(default_factory=dict)
+    doubts: list[Problem] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     has_running_dates: bool = False
 
@@ -56,6 +72,7 @@ class Grid:
         taken = {row for table in self.tables for station in table.stations for row in station.rows}
         taken.update(row for table in self.tables for row, _, _ in table.about)
         taken.update(row for table in self.tables for s in table.stations for row, _, _ in s.about)
+        taken.update(row for table in self.tables for row in table.changes)
         taken.update(table.block.header for table in self.tables)
         for row, cells in self.page.unread.items():
             if row not in taken and cells:
@@ -65,6 +82,22 @@ class Grid:
 
     def _heads_a_table(self, row: int) -> bool:
         return any(table.block.rows[0] <= row < table.block.timed[0] for table in self.tables)
+
+    def _days_in(self, line: str, spot: Spot) -> str:
+        if not (days := days_in_heading(line)) and (days := weekdays_first_in(line)):
+            cause = f"”{line[:60]}” {fault_in(line)}. Tågen läses som att de går alla {days.lower()}"
+            self.doubts.append(spot.problem(cause, warning=True))
+        return days
+
+    def _add_days(self, row: int, days: str) -> None:
+        """Weekdays on one row and their period on the next are one heading."""
+        both = sorted((self.days.get(row - 1, ""), days), key=has_weekdays, reverse=True)
+        is_pair = has_weekdays(both[0]) and both[1] and not has_weekdays(both[1]) and not re.search("[0-9]", both[0])
+        self.days[row] = (is_pair and "-" in re.sub("[–—]", "-", both[1]) and as_days(" ".join(both))) or days
+
+    def name_of(self, table: Table) -> str:
+        above = [name for row, name in self.names.items() if row < table.block.timed[0]]
+        return above[-1] if above else name_in_heading(self.page.name) or name_in_heading(f"{self.page.name} tabell")
 
     def read_notes(self) -> None:
         first, last = self.tables[0].block, self.tables[-1].block
@@ -76,9 +109,14 @@ class Grid:
             if row < first.header and line.startswith(("#", "`")):
                 # Left by an export, and neither a title nor a mark.
                 continue
-            if days := days_in_heading(line) if row < last.timed[0] else "":
-                self.days[row] = days
+            is_above = row < last.timed[0]
+            if name := name_in_heading(line) if is_above else "":
+                self.names[row] = name
+            if days := self._days_in(line, Spot(self.page, row, columns[0])) if is_above else "":
+                self._add_days(row, days)
                 self.has_running_dates |= names_running_days(text)
+            if name or days:
+                self.titles += [line] * (names_railway(line) and row < first.header and not self.titles)
             elif said and not self.legend.read(text, Spot(self.page, row, columns[0])):
                 if self.days and speaks_of_days(line) and self._heads_a_table(row):
                     # Days that cannot be read are still not those of the table above.
@@ -119,21 +157,39 @@ def refuse_too_large(label: str, cells: int, records: Records) -> None:
         raise BookError([Problem(label, cause)])
 
 
-def find(label: str, name: str, records: Records) -> Grid | None:
+def _is_timetable(table: Table) -> bool:
+    """Times by headings or by weekdays are no train's, and a list of calls has each place many times."""
+    block, names = table.block, [station.name for station in table.stations]
+    if all(label_of(name) or "_" in name or (len(name) > 3 and as_days(name)) for name in names):
+        return False
+    if block.is_numbered:
+        return True
+    others = {column for row in block.timed for column in block.page.unread[row]}
+    others -= {column for train in block.trains for column in train.columns}
+    return (
+        len(set(names)) * 2 > len(names) > 1
+        and not others
+        and not any(map(re.compile("[_0-9]").search, (t.heading for t in block.trains)))
+    )
+
+
+def find(label: str, name: str, records: Records, *, is_poster: bool = False) -> Grid | None:
     """The sheet as a printed timetable, if it is one."""
-    page = Page.of(label, name, records if len(records) <= _MOST_ROWS else [])
+    page = Page.of(label, name, records if len(records) <= _MOST_ROWS else [], is_poster=is_poster)
     refuse_too_large(label, sum(map(len, page.rows.values())), records)
     blocks = blocks_on(page)
     if not blocks and (headed := with_trains_over_times(page)):
         blocks = blocks_on(page := headed)
     if not blocks:
-        blocks = blocks_on(page := page.turned())
-        if not all(train_heading(train.heading) for block in blocks for train in block.trains):
-            return None
+        blocks = blocks_on(turned := page.turned())
+        if blocks and all(train_heading(train.heading) for block in blocks for train in block.trains):
+            page = turned
+        else:
+            blocks = unnumbered_blocks(page)
     if sum(len(block.trains) for block in blocks) > MOST["trains"]:
         raise BookError([Problem(label, f"har fler än {MOST['trains']} tåg; dela boken")])
     found = [table for block in blocks if (table := Table(block).read()).stations]
-    return Grid(page, found) if found else None
+    return Grid(page, found) if found and all(map(_is_timetable, found)) else None
 
 
 def looks_like_one(records: Records) -> bool:
@@ -156,17 +212,49 @@ def _doubt_distances(table: Table) -> Iterator[Problem]:
         yield block.page.problem(row, column, f"kolumnen Avstånd {cause}", warning=True)
 
 
-def _runs(grid: Grid, legend: Legend, whole_period: str, problems: list[Problem]) -> Iterator[Run]:
+def _runs(
+    grid: Grid, legend: Legend, whole_period: str, sets: dict[str, str], problems: list[Problem]
+) -> Iterator[Run]:
     for table in grid.tables:
         problems += [spot.problem("raden har tider, men stationens namn saknas") for spot in table.nameless]
         problems += _doubt_distances(table)
+        for spot, names in table.connections:
+            cause = f"raderna {' och '.join(names)} läses som en anslutning med buss eller båt, och tas inte med"
+            problems.append(spot.problem(cause, warning=True))
         reader, days = RunReader(table, legend, numbers_in(table), problems), grid.days_of(table)
+        name = grid.name_of(table)
         if reader.numbers is Numbers.DECIMALS:
             cause = "tiderna är sparade som tal, och läses som timmar och minuter: 11,3 är 11:30"
             problems.append(grid.page.problem(table.block.timed[0], table.block.trains[0].first, cause, warning=True))
-        for run in filter(None, map(reader.read, table.block.trains)):
-            run.days = list(filter(None, [narrowed(run.days, "" if days == whole_period else days)]))
+        for run in (run for train in table.block.trains for run in reader.read(train)):
+            is_named = name in sets and (not days or sets[name] in ("", days)) and all(map(is_exception, run.days))
+            within = name if is_named else "" if days == whole_period else days
+            run.days = list(filter(None, [narrowed(run.days, within)]))
             yield run
+
+
+def _set_names(source: Source) -> tuple[str, ...]:
+    sheet = as_sheet(source.tables[DaySet][1], headings(DaySet)) if DaySet in source.tables else None
+    at = sheet.columns.index("name") if sheet and "name" in sheet.columns else None
+    return tuple(cells[at] for _, cells in sheet.rows if any(cells[at : at + 1])) if sheet and at is not None else ()
+
+
+def _day_sets(source: Source, grids: list[Grid], season: str) -> dict[str, str]:
+    """Add the timetables that the headings name, and return their days. A sheet Trafikdagar has the last word."""
+    found: dict[str, tuple[str, Spot]] = {}
+    for grid, table in ((each, table) for each in grids for table in each.tables):
+        if name := grid.name_of(table):
+            days = grid.days_of(table)
+            found.setdefault(name, ("" if days == season else days, Spot(grid.page, table.block.header, 0)))
+    if DaySet in source.tables:
+        listed = set(map(str.casefold, _set_names(source)))
+        return {name: days for name, (days, _) in found.items() if name.casefold() in listed}
+    for name, (days, spot) in found.items():
+        if not days:
+            cause = f"tidtabellen {name} har inga dagar. Dess tåg går när någon skriver ”i dag gäller {name.lower()}”"
+            source.problems.append(spot.problem(f"{cause}, eller de dagar som du för in i Trafikdagar", warning=True))
+    tables.add_table(source, DaySet, "name days", [([name, days], spot, {}) for name, (days, spot) in found.items()])
+    return {name: days for name, (days, _) in found.items()}
 
 
 def add_to(source: Source, grids: list[Grid]) -> None:
@@ -177,11 +265,18 @@ def add_to(source: Source, grids: list[Grid]) -> None:
     # Dates that head every table are the timetable's season, which hides no train.
     period, *others = {grid.days_of(table) for grid in grids for table in grid.tables}
     period = "" if others or has_weekdays(period) or any(grid.has_running_dates for grid in grids) else period
+    sets = _day_sets(source, grids, period)
+    names = _set_names(source)
+    of_trains = {train: said for grid in grids if grid.page.is_poster for train, said in grid.legend.of_trains.items()}
     runs: list[Run] = []
     for grid in grids:
-        legend = Legend(meanings | grid.legend.meanings, grid.legend.of_trains)
-        runs += _runs(grid, legend, period, source.problems)
-        source.problems += grid.left_out()
+        legend = Legend(meanings | grid.legend.meanings, of_trains | grid.legend.of_trains, names)
+        runs += _runs(grid, legend, period, sets, source.problems)
+        source.problems += [*grid.doubts, *grid.left_out()]
+    number_the_nameless(runs, [station.name for station in grids[0].tables[0].stations], source.problems)
+    if grids[0].page.is_poster and any(run.days for run in runs) and (daily := [r for r in runs if not r.days]):
+        cause = f"tåg {', '.join(run.name for run in daily[:12])} har inga dagar, och läses som att de går alla dagar"
+        source.problems.append(daily[0].spot.problem(cause, warning=True))
     runs = sorted(as_trains(runs, source.problems), key=lambda run: (number_in(run.name) or 0, run.name))
     lists = [table.stations for grid in grids for table in grid.tables]
     if Place not in source.tables:

@@ -4,17 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from knowledge.books.importing.grid.cells import (
     DITTO,
     ROLES,
     Label,
+    after_change,
     is_direction,
     is_filler,
     is_no_station,
     is_stretch,
     label_of,
+    minutes_in,
     passes,
     role_of,
     station_in,
@@ -51,6 +53,7 @@ class Block:
     trains: list[TrainColumns]
     beside: dict[Label, int] = field(default_factory=dict)
     roles: list[int] = field(default_factory=list)
+    is_numbered: bool = True
 
 
 def row_label(cells: Cells, skipping: set[int]) -> tuple[Label, int] | None:
@@ -88,7 +91,24 @@ def _timed_cells(page: Page) -> dict[int, set[int]]:
                 found[number] = timed
         if found:
             break
-    return found
+    columns: set[int] = set()
+    for number, cells in page.rows.items():
+        if number not in found and number - 1 in found and (short := _only_minutes(cells, columns)):
+            found[number] = short
+        columns |= found.get(number, set())
+    return dict(sorted(found.items()))
+
+
+def _only_minutes(cells: Cells, time_columns: set[int]) -> set[int]:
+    """Return the columns of a station's row in which no time has its hour. A row of trains has no station."""
+    names = [text for column, text in cells.items() if column not in time_columns and not text[0].isdigit()]
+    if not names or aside(cells) is not None:
+        return set()
+    if any(label_of(t) not in (None, *ROLES) or is_stretch(t) or after_change(t) is not None for t in names):
+        return set()
+    if any(is_direction(text) and not station_in(text).role and not role_of(text) for text in names):
+        return set()
+    return {column for column, text in cells.items() if column in time_columns and minutes_in(text)}
 
 
 def _says_trains(cells: Cells) -> bool:
@@ -100,6 +120,8 @@ def _says_trains(cells: Cells) -> bool:
 
 def _fit_as_header(cells: Cells, time_columns: set[int]) -> tuple[int, int]:
     """How surely the row names trains, from 0 to 3, and how many."""
+    if any(after_change(text) is not None for text in cells.values()):
+        return 0, 0
     named = {c for c, text in cells.items() if c in time_columns and (h := train_heading(text)) and h.is_plain}
     others = [text for column, text in cells.items() if column not in named]
     labels = set(map(label_of, others))
@@ -264,6 +286,36 @@ def blocks_on(page: Page) -> list[Block]:
     timed = _timed_cells(page)
     tables = _tables(page, timed) if timed else ()
     return [block for header, rows in tables for block in _blocks(page, header, rows, timed)]
+
+
+def unnumbered_blocks(page: Page) -> list[Block]:
+    """Return the tables of a page that names no train. An empty row, or one that heads the columns, begins a table."""
+    timed = _timed_cells(page)
+    columns: set[int] = set().union(*timed.values())
+    heads = [
+        number
+        for number, cells in page.rows.items()
+        if number not in timed and Label.PLACE in map(label_of, cells.values())
+    ]
+    for before, number in pairwise([-1, *timed]):
+        between = range(before + 1, number)
+        if (before < 0 or any(n not in page.rows for n in between)) and not any(n in between for n in heads):
+            above = page.rows.get(number - 1, {})
+            if above and (columns.isdisjoint(above) or not all(c in above for c in timed[number])):
+                above = {}
+            page.rows.setdefault(number - 1, above)
+            page.unread.setdefault(number - 1, {})
+            heads.append(number - 1)
+    page.rows, heads = dict(sorted(page.rows.items())), sorted(heads)
+    starts = [min(page.rows, default=0), *(head - (head - 1 not in timed) for head in heads[1:])]
+    blocks = [
+        block
+        for head, start, end in zip(heads, starts, [*starts[1:], max(page.rows, default=0) + 1], strict=False)
+        for block in _blocks(page, head, [n for n in page.rows if start <= n < end], timed)
+    ]
+    for block in blocks:
+        block.is_numbered = False
+    return blocks
 
 
 def has_times(page: Page) -> bool:

@@ -47,6 +47,7 @@ DITTO: Final = ('"', "”", "»", "〃", "„", '-"-', "d:o", "''")
 _ALSO: Final = {
     Label.ARRIVAL: "t, till, an",
     Label.DEPARTURE: "fr, från, f, ab, av",
+    Label.PLACE: "stationer/hållplatser, station/hållplats, hållplatser, station/hpl, trafikplatser, platser",
     Label.TRAIN: "tågno, tågensnummer, stationtåg, tågstation",
     Label.DAYS: "gårdagar, körs, trafikeras, period, trafikperiod, gäller",
     Label.REMARK: "tågslag, slag, typ, tågtyp, dragkraft, fordon, not, fotnot, tecken, namn, tågnamn",
@@ -71,6 +72,10 @@ _DIRECTION: Final = re.compile(
 )
 _BY_THE_NAME: Final = re.compile(r"^x(?= )|(?<= )(?:[x×]|\(x\)|\w\))$|(?<=[\w ])[*†¹²³⁴⁵⁶⁷⁸⁹]+$")
 _EVENT: Final = re.compile(r"(?i)(?:möte|möter|förbigå|byte|tågbyte|ansl|vatten|fortsätt|vänder|rundgång)")
+_CHANGE: Final = re.compile(
+    r"(?i)(?:(?:tåg)?byte(?: till)?(?: tåg)?|byt till|nytt tåg(?:nummer|nr)?|fortsätter som)\b\W*"
+)
+_MINUTES: Final = re.compile(r"((?:[^\W\d] ?)?)[.:]?([0-5][0-9])( ?[^\W\d]|\*|)")
 _NO_STATION: Final = re.compile(r"(?i)(?:(?:res|kör|gång|åk)tid|ansl(?:\b|ut)|buss(?:en)? (?:från|till|mot|avg|ank))")
 _STRETCH: Final = re.compile(rf"[^0-9]{{2,40}}[{DASHES}→>][^0-9]{{2,40}}")
 
@@ -114,6 +119,16 @@ def is_direction(cell: str) -> bool:
 def is_event(cell: str) -> bool:
     """Such as "möter 2", between a station's times."""
     return bool(_EVENT.match(cell))
+
+
+def after_change(cell: str) -> str | None:
+    """Return what follows "Tågbyte", if the cell begins so."""
+    return cell[found.end() :] if (found := _CHANGE.match(cell)) else None
+
+
+def minutes_in(cell: str) -> tuple[int, str] | None:
+    """Return the minutes and any marks of a time that is printed without its hour."""
+    return (int(found[2]), f"{found[1]}{found[3]}".strip()) if (found := _MINUTES.fullmatch(cell)) else None
 
 
 def is_no_station(cell: str) -> bool:
@@ -197,7 +212,9 @@ def station_in(cell: str) -> StationCell:
     for end in (0, -1):
         word = words[end].strip("(),") if words else ""
         # "Åby F" is a name, and "An" a signature.
-        if role is None and (len(word) > 2 or word.islower() or word.endswith(".")) and (role := role_of(word)):
+        leads = end == 0 and word in ("Fr", "T", "FR") and len(words) > 1 and words[1][0].isupper()
+        is_word = len(word) > 2 or word.islower() or word.endswith(".") or leads
+        if role is None and is_word and (role := role_of(word)):
             del words[end]
     name = " ".join(words).rstrip(",")
     marks = " ".join(_BY_THE_NAME.findall(name))

@@ -26,4 +26,4 @@ def with_trains_over_times(page: Page) -> Page | None:
                 free = next(row for row in range(number - 1, -1, -1) if row not in rows)
                 rows[free], is_moved = {min(times): _title([page.name])}, True
         before = number
-    return Page(page.label, page.name, dict(sorted(rows.items()))) if is_moved else None
+    return Page(page.label, page.name, dict(sorted(rows.items())), is_poster=page.is_poster) if is_moved else None

@@ -2,29 +2,33 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
 from knowledge.books.checks.problems import Problem
+from knowledge.books.files.pdfs import UNKNOWN_SIGN
 from knowledge.books.importing.grid.blocks import TrainColumns
 from knowledge.books.importing.grid.cells import (
     ROLES,
     Label,
     Numbers,
+    after_change,
     is_direction,
     is_event,
     is_filler,
     label_of,
+    minutes_in,
     passes,
     times_in,
     train_heading,
 )
-from knowledge.books.importing.grid.notes import Legend, as_days, speaks_of_days
+from knowledge.books.importing.grid.notes import Legend, speaks_of_days
 from knowledge.books.importing.grid.page import Spot
 from knowledge.books.importing.grid.stations import Station, Table
-from knowledge.books.lookups.timetable import difference, minutes
-from knowledge.books.models.cells import clock_time
+from knowledge.books.lookups.timetable import clock, difference, minutes
+from knowledge.books.models.cells import clock_time, is_past_24
 from knowledge.books.models.train_names import train_spelling
 
 
@@ -53,6 +57,13 @@ class Run:
     halts: list[Halt] = field(default_factory=list)
     days: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    # The places where its column has a mark but no time.
+    passed: list[str] = field(default_factory=list)
+
+    @property
+    def is_after_midnight(self) -> bool:
+        """Whether it sets out at a time such as 24.05."""
+        return is_past_24(min(self.halts[0].times, key=lambda time: time is not self.halts[0].arrival).text)
 
 
 @lru_cache(maxsize=4096)
@@ -68,6 +79,11 @@ def numbers_in(table: Table) -> Numbers:
         return Numbers.FRACTIONS
     is_typed = any(re.fullmatch(r"[0-9]+(?::.*|[.,][0-9]0)|0[0-9][.,].*", cell) for cell in cells)
     is_short = any(re.fullmatch(r"[0-9]{1,2}(?:[.,][0-5])?", cell) for cell in cells)
+    whole = [cell for cell in cells if cell.isdecimal()]
+    hours = {int(cell[:-3]) for cell in cells if re.fullmatch(r"[0-9]{1,2}[.,][0-9]{2}", cell)}
+    if hours and any(len(cell) == 2 and not min(hours) - 3 <= int(cell) <= max(hours) + 3 for cell in whole):
+        # They are minutes without their hour, unless some other time has lost its zero.
+        is_short = any(re.fullmatch(r"[0-9]{1,2}[.,][0-5]", cell) for cell in cells)
     return Numbers.DECIMALS if is_short and not is_typed else Numbers.NOTHING
 
 
@@ -78,6 +94,8 @@ class RunReader:
     numbers: Numbers
     problems: list[Problem]
     _warned: set[str] = field(default_factory=set)
+    # By row and column: the times that are printed without their hour, with it.
+    _whole: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def _warn_once(self, spot: Spot, message: str) -> None:
         if message not in self._warned:
@@ -92,10 +110,10 @@ class RunReader:
 
     def _describe(self, run: Run, text: str, spot: Spot, label: Label = Label.REMARK, heading: str = "") -> None:
         """Running days where the text or its marks give them, and otherwise a remark."""
-        is_plain = not self.legend.meaning(text) and (as_days(text) or (label is Label.FACT and heading))
+        is_plain = not self.legend.meaning(text) and (self.legend.days_in(text) or (label is Label.FACT and heading))
         text = re.sub(r"^([0-9]{2}:[0-9]{2}):00$", r"\1", text)
         for meaning in [text] if is_plain else self._explained(text, spot):
-            if days := as_days(meaning) if label is not Label.FACT or not heading else "":
+            if days := self.legend.days_in(meaning) if label is not Label.FACT or not heading else "":
                 run.days.append(days)
                 continue
             run.remarks.append(
@@ -108,8 +126,33 @@ class RunReader:
                     "skriv dagar som ”lör sön”, ”mån-fre” eller ”6/6”",
                 )
 
+    def _add_hours(self, train: TrainColumns) -> None:
+        """Minutes alone are the first such after the time before them, in the way that the train runs."""
+        rows = self.table.block.page.rows
+        columns = [column for column, label in train.columns.items() if label in (None, *ROLES)]
+        cells = [(r, c, rows[r].get(c, "")) for s in self.table.stations for r in s.rows for c in columns]
+        if self.numbers is not Numbers.NOTHING or not any(minutes_in(text) for _, _, text in cells):
+            return
+        known: dict[tuple[int, int], int] = {}
+        for row, column, text in cells:
+            with suppress(ValueError):
+                known |= {(row, column): _minute(found.times[-1])} if (found := times_in(text, bare=True)) else {}
+        cells = [cell for cell in cells if cell[:2] in known or minutes_in(cell[2])]
+        forward = sum(difference(b, a) for a, b in pairwise(known.values()))
+        downwards = forward > 0 if forward else self._marked_downwards(train)
+        downwards = cells[0][:2] in known if downwards is None else downwards
+        # A column that is read upwards may still have its hours where the eye meets them first.
+        for ordered, step in ((cells, 1), (cells[::-1], -1)) if downwards else ((cells[::-1], 1), (cells, -1)):
+            now = None
+            for row, column, text in ordered:
+                if (row, column) in known:
+                    now = known[row, column]
+                elif now is not None and (short := minutes_in(text)):
+                    now = known[row, column] = now + step * (step * (short[0] - now) % 60)
+                    self._whole[row, column] = f"{clock(now)} {short[1]}"
+
     def _read_cell(self, halt: Halt, text: str, role: Label | None, spot: Spot) -> None:
-        if found := times_in(text, self.numbers, bare=True):
+        if found := times_in(self._whole.get((spot.row, spot.column), text), self.numbers, bare=True):
             roles = ROLES if len(found.times) == 2 else (found.role or role,)
             try:
                 halt.times += [Time(t, _minute(t), r, spot) for t, r in zip(found.times, roles, strict=True)]
@@ -119,15 +162,20 @@ class RunReader:
                 halt.remarks += self._explained(found.marks, spot)
         elif passes(text):
             halt.remarks.append("passerar")
-        elif meaning := self.legend.meaning(text) or (text if is_event(text) else ""):
-            halt.remarks.append(meaning)
+        elif self.legend.meaning(text):
+            halt.remarks += self._explained(text, spot)
+        elif is_event(text):
+            halt.remarks.append(text)
+        elif spot.page.is_poster and not re.search(f"[0-9{UNKNOWN_SIGN}]", text):
+            halt.remarks.append(text)
+            self._warn_once(spot, f"”{text[:40]}” är inget klockslag, och står kvar som anmärkning")
         else:
             cause = "är inget klockslag; skriv till exempel 11:05, eller | där tåget passerar"
             self.problems.append(spot.problem(f"”{text[:40]}” {cause}"))
 
-    def _halt(self, station: Station, train: TrainColumns) -> Halt:
+    def _halt(self, station: Station, train: TrainColumns, rows: range) -> Halt:
         page, halt = self.table.block.page, Halt(station.name)
-        for row in station.rows:
+        for row in filter(rows.__contains__, station.rows):
             for column, label in train.columns.items():
                 if not (text := page.take(row, column)) or is_filler(text):
                     continue
@@ -138,7 +186,7 @@ class RunReader:
                 else:
                     role = label or station.rows[row] or self.table.role(row, train.roles)
                     self._read_cell(halt, text, role, Spot(page, row, column))
-        for row, label, heading in station.about:
+        for row, label, heading in (each for each in station.about if each[0] in rows):
             for text in dict.fromkeys(page.take(row, column) for column in train.columns):
                 if label is Label.TRACK and text and not is_filler(text):
                     halt.track = text
@@ -203,6 +251,8 @@ class RunReader:
         name, rest = (heading.name, heading.rest) if heading else (" ".join(train.heading.split()), "")
         if re.search(r"[0-9][^\W\d]$", name) and name[-1] in self.legend.meanings:
             name, rest = name[:-1], f"{name[-1]}\n{rest}"
+        if not block.is_numbered:
+            name, rest = "", train.heading
         run = Run(name, spot)
         for part in filter(None, map(str.strip, rest.split("\n"))):
             self._describe(run, part, spot)
@@ -216,10 +266,40 @@ class RunReader:
             block.page.take(block.header, column)
         return run
 
-    def read(self, train: TrainColumns) -> Run | None:
-        run, halts = self._named(train), [self._halt(station, train) for station in self.table.stations]
+    def _parts(self, train: TrainColumns) -> dict[int, Run]:
+        """Return the column's trains, by the row where each begins. One that takes over has the first one's days."""
+        page, first = self.table.block.page, self._named(train)
+        parts = {0: first}
+        for row in self.table.changes:
+            text = " ".join(dict.fromkeys(filter(None, (page.take(row, column) for column in train.columns))))
+            spot, text = Spot(page, row, train.first), after_change(text) or text
+            if heading := train_heading(text):
+                kind, _, number = heading.name.rpartition(" ")
+                is_kind = len(kind) > 3 and first.name.isdigit()
+                parts[row] = Run(number if is_kind else heading.name, spot, days=[*first.days])
+                for said in filter(None, (kind * is_kind, heading.rest.strip())):
+                    self._describe(parts[row], said, spot)
+            elif text and not is_filler(text) and not passes(text):
+                self._warn_once(spot, f"”{text[:40]}” vid tågbytet är inget tågnummer, och läses inte")
+        return parts
+
+    def _drop_misprints(self, run: Run) -> None:
+        """Leave out a poster's times that go backwards, if the train has sound ends. Else they are a fault later."""
+        times = [(halt, time) for halt in run.halts for time in (halt.arrival, halt.departure) if time]
+        steps = [(a, b) for a, b in pairwise(times) if difference(b[1].minute, a[1].minute) < 0]
+        if len(steps) != 1 or any(halt is run.halts[0] or halt is run.halts[-1] for halt, _ in steps[0]):
+            return
+        (first, before), (second, after) = steps[0]
+        places = " och ".join(dict.fromkeys((first.place, second.place)))
+        cause = f"tiden går baklänges i {places}, från {before.text} till {after.text}"
+        run.halts = [halt for halt in run.halts if halt is not first and halt is not second]
+        run.remarks.append(f"Feltryck: {cause}")
+        self._warn_once(after.spot, f"tåg {run.name}: {cause}; tåget läses utan tider där")
+
+    def _run(self, run: Run, train: TrainColumns, rows: range) -> Run | None:
+        halts = [self._halt(station, train, rows) for station in self.table.stations]
         timed = [halt for halt in halts if halt.times]
-        if not run.name:
+        if not run.name and self.table.block.is_numbered:
             cause = "kolumnen har tider men inget tågnummer; skriv numret här, eller Km om det är kilometertal"
             self.problems.append(run.spot.problem(cause))
             return None
@@ -227,9 +307,26 @@ class RunReader:
             self.problems.append(run.spot.problem(f"tåg {run.name} har inga tider och tas inte med", warning=True))
             return None
         run.halts = self._in_order(run, timed, train)
+        if run.spot.page.is_poster:
+            self._drop_misprints(run)
+            if len(timed) == 1:
+                self._warn_once(run.spot, f"tåg {run.name} har bara en tid, i {timed[0].place}")
         # A call needs a time, so these go with the train.
         untimed = [halt for halt in halts if halt.remarks and not halt.times]
+        run.passed = [halt.place for halt in untimed]
         for remark in dict.fromkeys(remark for halt in untimed for remark in halt.remarks):
             places = ", ".join(halt.place for halt in untimed if remark in halt.remarks)
             run.remarks.append(f"Passerar {places}" if remark == "passerar" else f"{places} (ingen tid): {remark}")
         return run
+
+    def read(self, train: TrainColumns) -> list[Run]:
+        """Return the column's train or, with a change of train, its trains."""
+        self._add_hours(train)
+        parts = self._parts(train)
+        spans = (range(*ends) for ends in pairwise([*parts, self.table.block.rows[-1] + 1]))
+        runs = [run for part, rows in zip(parts.values(), spans, strict=True) if (run := self._run(part, train, rows))]
+        for above, below in pairwise(runs):
+            if {halt.place for halt in above.halts}.isdisjoint(halt.place for halt in below.halts):
+                cause = f"tåg {above.name} och {below.name} har inte båda en tid där bytet sker; se över var de går"
+                self._warn_once(below.spot, cause)
+        return runs

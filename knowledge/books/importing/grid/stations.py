@@ -1,11 +1,14 @@
 """A table's rows, sorted into its stations and what it says of each train."""
 
+import re
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from knowledge.books.importing.grid.blocks import Block, aside, only_heads, row_label
 from knowledge.books.importing.grid.cells import (
     DITTO,
     Label,
+    after_change,
     is_direction,
     is_event,
     is_filler,
@@ -14,7 +17,7 @@ from knowledge.books.importing.grid.cells import (
     role_of,
     station_in,
 )
-from knowledge.books.importing.grid.notes import as_days
+from knowledge.books.importing.grid.notes import as_days, is_title
 from knowledge.books.importing.grid.page import Spot
 from knowledge.books.search import heading_key
 
@@ -43,6 +46,10 @@ class Table:
     # Rows about whole trains, with their labels.
     about: list[tuple[int, Label, str]] = field(default_factory=list)
     nameless: list[Spot] = field(default_factory=list)
+    # Rows where a column goes on as another train.
+    changes: list[int] = field(default_factory=list)
+    # The names on the rows that are a bus's or a boat's.
+    connections: list[tuple[Spot, list[str]]] = field(default_factory=list)
 
     def role(self, row: int, column: int | None = None) -> Label | None:
         cells = self.block.page.rows[row]
@@ -59,7 +66,7 @@ class Table:
         if row <= block.header or (len(set(cells.values())) == 1 < len(cells)) or label_of(name) is Label.PLACE:
             return False
         km = cells.get(block.beside.get(Label.KM, -1), "")
-        if len(km) > 12 or (row > block.timed[-1] and row - 1 not in block.page.rows):
+        if len(km) > 12 or any(n not in block.page.rows for n in range(block.timed[-1], row)):
             return False
         if self.role(row) or (name and (any(map(passes, of_trains)) or km[-1:].isdigit())):
             return True
@@ -113,6 +120,8 @@ class Table:
         said = [text for text in of_trains if not is_direction(text) and not label_of(text)]
         if not said or cells.get(block.stations) in said or any(len(text) > 60 for text in said):
             return False
+        if row < block.header and is_title(cells.get(block.stations, "")):
+            return False
         if row > block.timed[-1]:
             return row - 1 in block.page.rows and all(map(as_days, said))
         is_alone = len(cells) == 1 and min(cells) == min(block.page.rows[block.header])
@@ -141,14 +150,46 @@ class Table:
         page.unread[row].clear()
         return True
 
+    def _connection_rows(self) -> set[int]:
+        """Return the marked rows that are no train's: two or more together, such as "Från Bro*" and "Till Sjön*"."""
+        block, page = self.block, self.block.page
+        cells = {row: station_in(page.rows[row].get(block.stations, "")) for row in block.rows if row > block.header}
+        plain, found = {cell.name for cell in cells.values() if not cell.marks}, set[int]()
+        notes = [" ".join(page.rows[row].values()) for row in page.rows if row > block.timed[-1]]
+        for mark, group in groupby(cells, lambda row: cells[row].marks if cells[row].name else ""):
+            rows = list(group)
+            names = list(dict.fromkeys(cells[row].name for row in rows))
+            if mark and len(names) > 1:
+                is_said = any(re.match(rf"(?i){re.escape(mark)}\W*(?:med )?(?:buss|båt)\b", note) for note in notes)
+                if is_said or not plain.isdisjoint(names):
+                    self.connections.append((Spot(page, rows[0], block.stations), [name + mark for name in names]))
+                    found.update(rows)
+        for row in found:
+            page.unread[row].clear()
+        return found
+
+    def _is_change(self, row: int, columns: set[int]) -> bool:
+        block, cells = self.block, self.block.page.rows[row]
+        said = [column for column, text in cells.items() if after_change(text) is not None]
+        if not said or not block.timed[0] < row < block.timed[-1] or row in block.timed:
+            return False
+        if not any(re.search("[0-9]", text) for column, text in cells.items() if column in columns):
+            return False
+        for column in set(said) - columns:
+            block.page.take(row, column)
+        return True
+
     def read(self) -> "Table":
         block, page = self.block, self.block.page
         columns = {column for train in block.trains for column in train.columns}
-        for row in (row for row in block.rows if row != block.header):
+        left_out = {block.header, *self._connection_rows()}
+        for row in (row for row in block.rows if row not in left_out):
             of_trains = [text for column, text in page.rows[row].items() if column in columns]
             label, column = row_label(page.rows[row], columns) or (None, 0)
             is_heading = only_heads(page.rows[row])
-            if self._spread_days(row) or self._ticked_days(row, columns):
+            if self._is_change(row, columns):
+                self.changes.append(row)
+            elif self._spread_days(row) or self._ticked_days(row, columns):
                 self.about.append((row, Label.DAYS, ""))
             elif of_trains and (at := aside(page.rows[row])) is not None and at not in columns:
                 is_local = self.stations and row < block.timed[-1]

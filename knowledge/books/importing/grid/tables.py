@@ -11,6 +11,7 @@ from rapidfuzz import fuzz, process
 from knowledge.books.checks.problems import Problem
 from knowledge.books.files.columns import cell_type
 from knowledge.books.files.reader import Source
+from knowledge.books.importing.grid import forks
 from knowledge.books.importing.grid.page import Spot
 from knowledge.books.importing.grid.runs import Run
 from knowledge.books.importing.grid.stations import Station
@@ -64,6 +65,17 @@ def _posts(line: list[str], lists: list[list[Station]], problems: list[Problem])
     return posts
 
 
+def _drop_odd_posts(stations: list[Station], problems: list[Problem]) -> None:
+    """A poster cannot be corrected, so its km are left out where they go backwards."""
+    known = [(station, km) for station in stations if (km := _km(station)) is not None and station.spot.page.is_poster]
+    if odd := [known[index][0] for index in sorted(forks.out_of_order([km for _, km in known]))]:
+        names = " och ".join(f"{station.name} ({station.km})" for station in odd)
+        cause = f"km för {names} går mot linjens räkning, och läses inte; platserna står i tryckt ordning"
+        problems.append(odd[0].spot.problem(cause, warning=True))
+    for station in odd:
+        station.km = ""
+
+
 def _add_direction(source: Source, line: list[str], runs: list[Run]) -> None:
     """Where all the trains that run as the line is listed are even."""
     at = {place: index for index, place in enumerate(line)}
@@ -90,6 +102,7 @@ def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> N
             known.note = f"{known.note} {station.note}".strip()
     for halt in (halt for run in runs for halt in run.halts):
         halt.place = first[halt.place.casefold()].name
+    lists = [line for stations in lists for line in forks.as_lines(stations, runs, _km, source.problems)]
     try:
         lines = joined([station.name for station in stations] for stations in lists)
     except OrderError as error:
@@ -101,6 +114,7 @@ def add_places(source: Source, lists: list[list[Station]], runs: list[Run]) -> N
     stops: list[_Made] = []
     for line in lines:
         posts = _posts(line, lists, source.problems)
+        _drop_odd_posts([posts[name] for name in line if name in posts], source.problems)
         for station in (posts.get(name) or replace(first[name.casefold()], km="") for name in line):
             stops.append(([f"{line[0]}—{line[-1]}", station.name, station.km], station.spot, {"km": station.km_spot}))
     kms = {cells[1]: (cells[2], spots) for cells, _, spots in stops} if len(lines) == 1 else {}
@@ -130,12 +144,19 @@ def _sentences(remarks: list[str]) -> str:
 
 
 def add_trains(source: Source, runs: list[Run], places: Mapping[str, Spot]) -> None:
-    trains: list[_Made] = [([run.name, "".join(run.days), _sentences(run.remarks)], run.spot, {}) for run in runs]
+    trains: list[_Made] = [
+        (
+            [run.name, "".join(run.days), "ja" * bool(run.days and run.is_after_midnight), _sentences(run.remarks)],
+            run.spot,
+            {},
+        )
+        for run in runs
+    ]
     described = [train for train in trains if any(train[0][1:])]
     if described and PlannedTrain in source.tables:
         cause = f"tågens dagar och anmärkningar tas ur {source.tables[PlannedTrain][0]}, och inte härifrån"
         source.problems.append(described[0][1].problem(cause, warning=True))
-    add_table(source, PlannedTrain, "train days remark", described)
+    add_table(source, PlannedTrain, "train days after_midnight remark", described)
     calls: list[_Made] = []
     for run in runs:
         for halt in run.halts:
