@@ -73,7 +73,7 @@ async def test_a_train_at_work_is_warned_of_and_keeps_its_track(line):
     await line("@a begär 1", "@b klart 1", "@a 1 ut")
     assert "Tåg 1 är på linjen" in (await line("@tl i dag gäller röd")).text
     assert (await line("@tl ja")).data == {"day_set": "röd", "trains": 1}
-    assert (await line("@b begär 2")).status == "refused"
+    assert (await line("@a klart 2 till Åby")).status == "refused"
     assert (await line("@b 1 in")).status == "answer"
 
 

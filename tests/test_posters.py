@@ -52,6 +52,19 @@ def test_days_over_some_of_the_trains_and_in_a_footnote():
     assert days(found.book) == {"1": "Lördagar", "3": "Lördagar ej 4/7", "5": "Söndagar"}
 
 
+def test_a_neighbours_days_are_not_taken_for_those_that_cannot_be_read():
+    other = table(DOWN.replace("Tåg 1", "Tåg 5").replace("Tåg 3", "Tåg 7"))
+    found = poster(beside(f"Vardagar\n{table(DOWN)}", f"Söndagar\n{other}"))
+    assert days(found.book) == {"1": "", "3": "", "5": "Söndagar", "7": "Söndagar"}
+    assert "”Vardagar” läses inte" in warned(found) and "tåg 1, 3 har inga dagar" in warned(found)
+
+
+def test_trips_as_rows_with_no_numbers_and_their_days_below():
+    rows = "Från Åby;Till Dal;Från Dal;Till Åby\n11.00;11.30;12.00;12.30\n14.00;14.30;15.00;15.30"
+    book = poster(table(rows) + "Tågen går söndagar.").book
+    assert (runs(book)["3"], days(book)["3"]) == ("Åby -14:00, Dal 14:30-15:00, Åby 15:30-", "söndagar")
+
+
 def test_a_misprint_and_whatever_else_is_not_read_are_named():
     found = poster(table(DOWN.replace("10.16", "10.09")) + table(UP) + "Vid brandrisk går tågen ej.\n\n" + HOURS)
     assert runs(found.book)["1"] == "Åby Norra -10:00, Lia -10:07, Dal 10:30-"

@@ -76,6 +76,8 @@ def test_days_in_the_title():
     ("days", "expected"),
     [
         ("2026/07/04", "4/7"),
+        ("alla lördagar i juli", "4/7 11/7 18/7 25/7"),
+        ("söndagar 7 juni – 14 juni samt tisdagar i juli", "7/6 14/6 7/7 14/7 21/7 28/7"),
         ("2026.7.4, 20260711", "4/7 11/7"),
         ("sön 7/6–28/6 (utom 14–21/6), tis och fre 7/7–10/7", "7/6 28/6 7/7 10/7"),
         ("sön 7/6–14/6 (ej 14/6); 14/6", "7/6 14/6"),

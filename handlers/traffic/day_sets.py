@@ -30,7 +30,6 @@ from knowledge.books.lookups.timetable import (
     day_sets,
     is_among,
     planned_train,
-    runs_in,
     sets_named,
     timetable,
 )

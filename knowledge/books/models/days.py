@@ -28,6 +28,7 @@ _WEEKDAYS: Final = {
 _MONTHS: Final = "januari februari mars april maj juni juli augusti september oktober november december"
 _MONTH_NUMBERS: Final = {name[:n]: i for i, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, None)}
 _SAME_AS: Final = {
+    r"\balla (?=\w+dagar)": "",
     r"\b(?:alla dagar|varje dag|dagligen|daglig|dagl|alla)\b": "mån-sön",
     r"\b(?:helger(?:na)?|veckoslut|veckohelger)\b": "lör-sön",
     r"\bs\.? ?[o&]\.? ?h\b\.?|\bsön(?:dag(?:ar)?)?-? ?(?:och|o\.?|&|/) ?helg(?:d(?:ag(?:ar)?)?)?\b": "sön,helgdag",

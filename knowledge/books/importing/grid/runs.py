@@ -315,7 +315,7 @@ class RunReader:
         untimed = [halt for halt in halts if halt.remarks and not halt.times]
         run.passed = [halt.place for halt in untimed]
         for remark in dict.fromkeys(remark for halt in untimed for remark in halt.remarks):
-            places = ", ".join(halt.place for halt in untimed if remark in halt.remarks)
+            places = ", ".join(dict.fromkeys(halt.place for halt in untimed if remark in halt.remarks))
             run.remarks.append(f"Passerar {places}" if remark == "passerar" else f"{places} (ingen tid): {remark}")
         return run
 

@@ -25,6 +25,7 @@ def has_weekdays(days: str) -> bool:
 def narrowed(own: list[str], table: str) -> str:
     """A train's days within those of its table."""
     runs, exceptions = ([days for days in own if is_exception(days) == wanted] for wanted in (False, True))
+    runs = [days for days in runs if re.match(r"(?i)endast|bara", days) and re.search("[0-9]", days)] or runs
     days = "; ".join(dict.fromkeys(runs))
     if table and (not days or (len(runs) == 1 and not re.search("[0-9]", days) and not has_weekdays(table))):
         days = f"{days} {table}"

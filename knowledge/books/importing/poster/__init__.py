@@ -40,6 +40,8 @@ def _sheets(phrases: list[Phrase]) -> tuple[list[Sheet], list[Phrase]]:
 
 def _is_legend(text: str, cells: set[str]) -> bool:
     """Tell whether the text explains a mark that the tables use, or says something of a train."""
+    if any(text.startswith(c) for c in cells if len(c) > 3):
+        return False
     legend = Legend()
     legend.read(text, Spot(Page("", "", {}), 0, 0))
     used = {token for cell in cells for token in re.findall(r"[^\W\d]+|[^\w\s]|\d(?=\))", cell.casefold())}
@@ -50,6 +52,9 @@ def _is_legend(text: str, cells: set[str]) -> bool:
 
 def _records(headings: list[str], sheet: Sheet, notes: list[str]) -> list[tuple[int, list[str]]]:
     rows = [[row.get(index, "") for index in range(len(sheet.columns))] for row in sheet.rows]
+    if all(column.has_times for column in sheet.columns):
+        # The trains are rows, and have no numbers to show it by.
+        rows = [list(cells) for cells in zip(*rows, strict=True)]
     around = [[[text] for text in texts] for texts in (headings, notes)]
     return list(enumerate([*around[0], [], [], [], *rows, [], *around[1]], 1))
 
@@ -73,7 +78,7 @@ def _grids(name: str, pages: Sequence[list[Word]], source: Source) -> Iterator[t
         for count, sheet in enumerate(sheets, 1):
             label = f"{page}, tabell {count}" if len(sheets) > 1 else page
             # A page with no heading goes on from the one before.
-            headings = prose.headings_of(sheet, own) or (headings if not own and number > 1 else [])
+            headings = prose.headings_of(sheet, sheets, own) or (headings if not own and number > 1 else [])
             read.update(headings)
             source.problems += [Problem(label, doubt) for doubt in sheet.doubts]
             records = _records([heading.text for heading in headings], sheet, [p.text for p in legend])

@@ -115,7 +115,7 @@ def _one_below_another(area: Area, others: list[Phrase]) -> list[Area]:
         between = lines_of(p for p in near if above[0].y + size / 2 < p.y < below[0].y - size / 2)
         levels = [above[0].y, *(line[0].y for line in between), below[0].y]
         is_apart = max(b - a for a, b in pairwise(levels)) > 2.6 * pitch
-        is_titled = any(len(line) == 1 and is_title(line[0].text) for line in between)
+        is_titled = any(len(line) == 1 and (is_title(line[0].text) or line[0].size > 1.15 * size) for line in between)
         if is_apart or is_titled or any(names_trains(line, left, right) for line in between):
             parts.append([])
         parts[-1] += below
@@ -138,12 +138,12 @@ def _is_km(time: Phrase, headings: list[Phrase]) -> bool:
 
 
 def areas_on(phrases: list[Phrase]) -> list[Area]:
-    """Return the tables in reading order. Times with no separator count only on a page that has no others."""
+    """Return the tables in reading order. Times with a comma or no separator count only on a page that has no others."""
     upright = [phrase for phrase in phrases if not phrase.is_turned]
     km = [phrase for phrase in upright if label_of(phrase.text) is Label.KM]
     times = [phrase for phrase in upright if phrase.is_time and not (":" not in phrase.text and _is_km(phrase, km))]
     if len(times) < 4:
-        bare = [phrase for phrase in upright if re.fullmatch(r"(?:\w )?[012]?[0-9] ?[0-5][0-9](?: ?\D)?", phrase.text)]
+        bare = [phrase for phrase in upright if re.fullmatch(r"(?:\w )?[012]?[0-9][ ,]?[0-5][0-9](?: ?\D)?", phrase.text)]
         times = bare if len(bare) > 5 else times
     taken = set(times)
     found = _cut(Area(times), [phrase for phrase in upright if phrase not in taken]) if times else ()

@@ -15,7 +15,7 @@ _FIXED_SPACE: Final = 0.66
 _FIXED_FONT: Final = re.compile(r"(?i)mono|cour|consol|typewr")
 _RAISED: Final = str.maketrans("123456789", "¹²³⁴⁵⁶⁷⁸⁹")
 _LEADER: Final = re.compile(r"[.…·_]{3,}|^[.…·]+$")
-_CLOCK: Final = re.compile(r"[0-9]{1,2}[.:][0-9]{2}")
+_CLOCK: Final = re.compile(r"(?<![0-9])[012]?[0-9][.:][0-9]{2}")
 
 
 @dataclass(frozen=True, eq=False)

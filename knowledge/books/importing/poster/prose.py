@@ -10,7 +10,6 @@ from knowledge.books.importing.grid.notes import (
     days_in_heading,
     name_in_heading,
     names_railway,
-    names_running_days,
     speaks_of_days,
     weekdays_first_in,
 )
@@ -81,7 +80,7 @@ def headings_among(paragraphs: list[Phrase]) -> list[Phrase]:
         return phrase.text.isalpha() and not speaks_of_days(phrase.text) and not has_weekdays(phrase.text)
 
     def is_own_line(phrase: Phrase) -> bool:
-        return speaks_of_days(phrase.text) and len(phrase.text) < 60 and bool(days_in_heading(phrase.text.split()[0]))
+        return speaks_of_days(phrase.text) and len(phrase.text) < 60 and speaks_of_days(phrase.text.split()[0])
 
     return [p for p in paragraphs if (_is_heading(p.text) or is_own_line(p)) and not has_figures(p) and not is_month(p)]
 
@@ -105,7 +104,7 @@ def _nearest_above(sheet: Sheet, headings: list[Phrase]) -> Phrase | None:
     return own if own and lowest and lowest.y - own.y < 4 * own.size else lowest
 
 
-def headings_of(sheet: Sheet, headings: list[Phrase]) -> list[Phrase]:
+def headings_of(sheet: Sheet, sheets: list[Sheet], headings: list[Phrase]) -> list[Phrase]:
     """Return the table's name, weekdays and dates, each from the nearest heading above it that has such."""
 
     def has_days(text: str) -> bool:
@@ -114,10 +113,21 @@ def headings_of(sheet: Sheet, headings: list[Phrase]) -> list[Phrase]:
     def has_dates(text: str) -> bool:
         return bool(days_in_heading(text)) and not has_days(text)
 
+    # Where it has a heading of its own, those at the same height are its neighbours'.
+    own = [heading for heading in headings if heading.overlaps(*sheet.edges)]
+    others = [other.edges for other in sheets if other.edges[0] > sheet.edges[1] or other.edges[1] < sheet.edges[0]]
+    headings = [
+        heading
+        for heading in headings
+        if heading in own
+        or not any(heading.overlaps(*edges) for edges in others)
+        or not any(abs(heading.y - each.y) < 4 * each.size for each in own)
+    ]
     kinds: tuple[Callable[[str], object], ...] = (name_in_heading, has_dates, has_days)
     name, dates, days = (_nearest_above(sheet, [h for h in headings if kind(h.text)]) for kind in kinds)
-    if not days and len(below := [h for h in headings if names_running_days(h.text) and has_days(h.text)]) == 1:
-        days = below[0]
+    if not days and not dates and len(below := [h for h in headings if days_in_heading(h.text)]) == 1:
+        # The page's only days hold for all of it, unless they head a later table.
+        days = below[0] if all(below[0].y > other.top for other in sheets) else None
     in_order = (name, days, dates) if dates and days and dates.y > days.y else (name, dates, days)
     return list(dict.fromkeys(heading for heading in in_order if heading))
 
@@ -126,7 +136,7 @@ def left_out(paragraphs: Iterable[Phrase]) -> list[str]:
     """Name what is not read: one by one what speaks of trains, times or days, and the rest together."""
     texts = list(dict.fromkeys(p.text for p in paragraphs if len(p.text) > 2 and not is_filler(p.text)))
     texts = [text for text in texts if not is_direction(text) and not (is_stretch(text) and len(text.split()) < 6)]
-    telling = re.compile(r"(?i)[0-9][.:][0-9]{2}\b|[0-9]/[0-9]|\btåg [0-9]|inställ|\b(?:går|ej|endast)\b")
+    telling = re.compile(r"(?i)\b[012]?[0-9][.:][0-5][0-9]\b|[0-9]/[0-9]|\btåg [0-9]|inställ|\b(?:går|ej|endast)\b")
     weighty = [text for text in texts if telling.search(text) or (speaks_of_days(text) and " " in text)]
     rest = [text for text in texts if text not in weighty and any(map(str.isalpha, text))]
     lines = [f"”{text[:120]}” läses inte" for text in weighty[:12]]

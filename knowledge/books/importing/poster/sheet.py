@@ -19,6 +19,17 @@ from knowledge.books.importing.poster.phrases import Phrase, columns_of, edges, 
 _MOST_ABOVE_TRAINS = 4
 
 
+def _is_mark(phrase: Phrase) -> bool:
+    text = phrase.text
+    return len(text) <= 3 and not role_of(text) and not text[0].isdigit() and not (text.isalpha() and is_name(text))
+
+
+def _are_names(column: list[Phrase]) -> bool:
+    """Signatures are no names."""
+    names = [phrase.text for phrase in column if is_name(phrase.text)]
+    return len(names) * 2 > len(column) and any(len(name) > 2 for name in names)
+
+
 @dataclass
 class Column:
     left: float
@@ -66,7 +77,7 @@ class Sheet:
             left, right = edges(group)
             gap = min(abs(left - edge), abs(right - edge))
             level = sum(any(abs(phrase.y - y) < 0.3 * self._size for y in rows) for phrase in group)
-            is_names = sum(is_name(phrase.text) and len(phrase.text) > 2 for phrase in group) * 2 > len(group)
+            is_names = _are_names(group)
             is_short = all(len(phrase.text) <= 7 or label_of(phrase.text) for phrase in group)
             # Halts may be set in from the stations, so far that the two do not overlap.
             fills_in = is_names and names and all(abs(a.y - b.y) > self._size / 2 for a in group for b in names)
@@ -89,7 +100,7 @@ class Sheet:
         groups = []
         for group in columns_of(between):
             whole = Phrase((), "", *edges(group)[:1], 0, edges(group)[1], 0, 0)
-            is_marks = all(len(p.text) <= 3 and not role_of(p.text) and not p.text[0].isdigit() for p in group)
+            is_marks = all(map(_is_mark, group))
             nearest = min(timed, key=lambda column: column.distance(whole))
             if is_marks and nearest.distance(whole) < 1.5 * self._size:
                 nearest.left, nearest.right = min(nearest.left, whole.left), max(nearest.right, whole.right)
@@ -97,7 +108,7 @@ class Sheet:
                 groups.append(group)
         left, right = timed[0].left, timed[-1].right
         inner = [group for group in groups if left < group[0].x < right]
-        has_names = any(sum(is_name(p.text) and len(p.text) > 2 for p in group) > 1 for group in inner)
+        has_names = any(len(group) > 1 and _are_names(group) for group in inner)
         before = self._beside([g for g in groups[::-1] if g[0].x < left], left, has_names=has_names)
         after = self._beside([g for g in groups if g[0].x > right], right, has_names=has_names or bool(before))
         others = [Column(*edges(group)) for group in (*before, *inner, *after)]
@@ -279,16 +290,20 @@ class Sheet:
             above.clear()
 
     def read_body(self) -> bool:
-        """Take the rows that have times. Return whether anything stands beside them."""
+        """Take the rows that have times. Return whether names stand beside or above them."""
         times = self.area.times
         self._size, self._pitch = times[0].size, self.area.pitch
         self.top, bottom = min(time.top for time in times), max(time.bottom for time in times)
         reach = 0.3 * self._size
         body = [p for p in self.free if self.area.holds(p) and self.top - reach < p.y < bottom + reach]
         body = [phrase for phrase in body if not phrase.is_turned]
-        self._find_columns(body)
+        arrows = [group for group in columns_of(body) if all(phrase.text in "↓↑▼▲⇓⇑" for phrase in group)]
+        self.free.difference_update(*arrows)
+        self._find_columns(body := [phrase for phrase in body if phrase in self.free])
         if all(column.has_times for column in self.columns):
-            return False
+            above = [p for p in self.free if 0 < self.top - p.y < 2 * self._pitch and is_name(p.text)]
+            if len(self.columns) < 2 or any(all(map(column.distance, above)) for column in self.columns):
+                return False
         self._body_rows(body)
         return True
 
