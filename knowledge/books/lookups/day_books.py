@@ -69,6 +69,9 @@ def book_on(book: Book, day: date, weekday: int | None = None, day_set: str = ""
     renamed: list[tuple[str, str]] = []
     for number, names in book.derived(variants).items():
         running = [name for name in names if runs_in(viewed(book, view), name, day, weekday)]
+        # On a day with none of them, the number must still name a train, since one may be out.
+        running = running or [name for name in names if runs_in(book, name, day, weekday)][:1]
+        running = running or [number if number in names else names[0]]
         if len(running) == 1 and running[0] != number:
             if row := planned_train(book, number):
                 renamed.append((number, f"{number} {re.split('[ ,;]', row.days.lower())[0]}"))

@@ -138,12 +138,14 @@ def _is_km(time: Phrase, headings: list[Phrase]) -> bool:
 
 
 def areas_on(phrases: list[Phrase]) -> list[Area]:
-    """Return the tables in reading order. Times with a comma or no separator count only on a page that has no others."""
+    """Return the tables in reading order. Times such as 10,05 and 1005 count only on a page that has no others."""
     upright = [phrase for phrase in phrases if not phrase.is_turned]
     km = [phrase for phrase in upright if label_of(phrase.text) is Label.KM]
     times = [phrase for phrase in upright if phrase.is_time and not (":" not in phrase.text and _is_km(phrase, km))]
     if len(times) < 4:
-        bare = [phrase for phrase in upright if re.fullmatch(r"(?:\w )?[012]?[0-9][ ,]?[0-5][0-9](?: ?\D)?", phrase.text)]
+        bare = [
+            phrase for phrase in upright if re.fullmatch(r"(?:\w )?[012]?[0-9][ ,]?[0-5][0-9](?: ?\D)?", phrase.text)
+        ]
         times = bare if len(bare) > 5 else times
     taken = set(times)
     found = _cut(Area(times), [phrase for phrase in upright if phrase not in taken]) if times else ()
