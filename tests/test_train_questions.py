@@ -125,3 +125,11 @@ async def test_the_posts_are_listed_and_offered(line):
     assert {"tkl Åby (a)", "förare 1 (f)", "förare 2 (ledig)"} <= set(offered)
     taken = await line(offered[offered.index("tkl Ek (ledig)")], user="g", tapped=True)
     assert taken.data["post"] == "tkl Ek"
+
+
+async def test_a_question_with_all_the_words_of_a_report_changes_nothing(line):
+    before = (await line(*CLEARED, "@a 1 ut", "@tl läget")).text
+    for text in ("@b står 1 still", "@b har 1 klart", "@b blir 1 sen", "@f ligger vi i tid", "@a har inte 1 gått än"):
+        reply = await line(text)
+        assert (reply.status, reply.notices, reply.data["train"]) == ("answer", (), "1"), text
+    assert (await line("@tl läget")).text == before

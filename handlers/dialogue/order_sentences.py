@@ -30,7 +30,9 @@ _LEAST_SCORE: Final = 0.35
 # "Kan du skriva en order" asks for one, and any other question does not.
 _POLITE: Final = pattern(r"(?:kan|skulle) (?:du|ni|vi)\b|var (?:god|snäll|vänlig)")
 _ASKS_LATER: Final = pattern(r"\b(?:hur (?:fort|mycket|många|långt)|vilke[nt]|vad (?:blir|är|gäller))\b")
-_ASKS: Final = pattern(r"(?:hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka|är|har|får|måste|ska|går|finns|kan)\b")
+_ASKS: Final = pattern(
+    r"(?:hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka|är|har|får|måste|ska|går|finns|gäller|kan)\b"
+)
 _DENIED: Final = pattern(
     r"\b(?:återkall|häv|ersätt|kvitt|uppfatt)|"
     r"^[^\W\d]+ (?:inte|ej)\b"

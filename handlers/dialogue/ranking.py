@@ -68,6 +68,7 @@ ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
     (readers.verbatim_texts, Fit.EXACT),
     (readers.awaited_texts, Fit.EXACT),
     (readers.forms, Fit.EXACT),
+    (readers.plain_train_questions, Fit.EXACT),
     (readers.own_words, Fit.EXACT),
     (readers.order_sentences, Fit.EXACT),
     (readers.train_questions, Fit.EXACT),

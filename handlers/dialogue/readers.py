@@ -27,7 +27,7 @@ from handlers.dialogue.requests import (
     is_emergency,
 )
 from handlers.dialogue.thread import Thread
-from handlers.dialogue.train_questions import train_question
+from handlers.dialogue.train_questions import is_plainly_asked, train_question
 from handlers.dialogue.understanding import NotUnderstood, Understood, understand
 from handlers.forms.engine import Step
 from handlers.forms.opening import form_for, form_named, line_after
@@ -207,14 +207,24 @@ def order_sentences(said: Utterance) -> Iterator[Candidate]:
         yield said.taken_for(OpeningForm(form, said.whole, said.dictation, effect))
 
 
+def plain_train_questions(said: Utterance) -> Iterator[Candidate]:
+    """Read "står 1652 still" as a question, although it has all the words of a report."""
+    if is_plainly_asked(said.text, said.scene):
+        yield from _about_train(said)
+
+
 def train_questions(said: Utterance) -> Iterator[Candidate]:
     """Read a question about a train, unless the message is an action as it stands."""
+    if not any(each.is_exact or (each.goes_ahead and each.is_pointed) for each in said.clauses if not each.fault):
+        yield from _about_train(said)
+
+
+def _about_train(said: Utterance) -> Iterator[Candidate]:
     situation = said.situation
-    acts = (each.is_exact or (each.goes_ahead and each.is_pointed) for each in said.clauses if not each.fault)
     before = situation.thread.question
     # "och tåg 7733?" goes on with a look-up for another train.
     follows_up = before is not None and before.train is not None and keys(said.text)[:1] == ("och",)
-    if said.named or follows_up or any(acts):
+    if said.named or follows_up:
         return
     has_post = situation.railway is not None
     clause = train_question(said.text, said.scene, said.clauses, situation.trains, has_post=has_post)

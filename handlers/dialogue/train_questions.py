@@ -20,18 +20,22 @@ from handlers.language.vocabulary import Role
 from handlers.language.words import Scene, Words
 from handlers.replies.interrupts import Choose
 
-_WH: Final = "var|vart|vra|när|hur|vad|vem|vilke[nt]|vilka"
+_WH: Final = "varför|var|vart|vra|när|hur|vad|vem|vilke[nt]|vilka"
 _VERB: Final = (
     "är|e|har|hade|kom|kommer|gick|går|står|stod|får|fick|kan|ska|skall|måste|finns|ligger|vet|blir|blev|syns|ser"
     "|rullar|håller|hann|hinner|gäller|möter|stannar|stannade|väntar|behöver|åkte|dröjer|hörde|såg"
 )
 _LEAD_IN: Final = r"(?:du|men|och|så|ja|jo|ok|okej|hör\w+|ursäkta|förresten|alltså|eh|öh|säg|visa|vet du|vet ni)"
-_SUBJECT: Final = r"[^ ]*[0-9]|(?:tkl|tåg|tåget|vi|jag|ni|du|de|dom|det|den|nån|någon|man|inte|\w+en|\w+et)\b"
+_SUBJECT: Final = (
+    r"\S*[0-9]|(?-i:[A-Z])|(?:klart givet|hela|allt"
+    r"|tkl|tåg|tåget|vi|jag|ni|du|de|dom|det|den|nån|någon|man|inte|\w+e[nt])\b"
+)
 # A verb with no subject after it tells: "har stannat", "är inne med 1652".
 _ASKS: Final = pattern(
     r"\?|\b(?:undrar|status|läge\w*|position|eta|nyheter|hört|koll|kolla|hitta)\b"
     r"|[0-9] (?:är|har|står) (?:väl|.* va$)|^va e "
     rf"|\b(?:{_WH}) (?:{_VERB})\b|\b(?:hur|vilk\w+) \w+ (?:\w+ )?(?:{_VERB})\b"
+    r"|\b(?:klara?|redo|färdiga?|ombord) (?:får|kan|har) (?:vi|jag)\b"
     r"|\bvart? (?:tåg )?\S*[0-9] (?:är|bef|håller)"
     rf"|(?:^|[,.!:] )(?:{_LEAD_IN} )*(?:(?:{_WH})\b|(?:{_VERB}) (?:{_SUBJECT}))"
 )
@@ -40,6 +44,8 @@ _ASKS_STATE: Final = pattern(
 )
 # In a report, the number after "om" is of minutes.
 _ABOUT: Final = pattern(r"\bom (?=[0-9]+\b(?! min))")
+_OPENS: Final = pattern(rf"(?:{_WH})\b|(?:{_VERB}) (?:{_SUBJECT})")
+_PLAIN_LENGTH: Final = 80
 _SELF: Final = pattern(
     r"^(?:(?:det|de) (?:här )?(?:är|e) )?(?:(?:lok)?förare|tbfh|tågbefälhavare)n?(?: på)?(?: tåg)?"
     r"(?: \S*[0-9])?(?: här)?\W+|^(?:tåg )?\S*[0-9] här\W+(?=\w+ (?:vi|jag)\b)"
@@ -83,12 +89,12 @@ def _label(terms: Terms, scene: Scene, *, is_dispatcher: bool) -> str:
     label, score = next(iter(scores.items()))
     if sum(scores.values()) < _LEAST_SUM:
         return ""
-    if score < _LEAST_SCORE and NUMBER in terms:
-        # Where the train is answers most questions about it.
-        label = "where"
     strange = [term for term in _unseen(terms, label) if not _is_harmless(term, scene)]
     meanings = filter(None, (scene.vocabulary.words.get((term,)) for term in strange))
     is_for_books = any(word.subject or word.label or word.unit for word in meanings)
+    if NUMBER in terms and score < (_LEAST_SUM if strange else _LEAST_SCORE) and label not in _EXACTING:
+        # Where the train is answers most questions about it.
+        label = "where"
     most = 0 if label in _EXACTING else len(terms) // 3 if NUMBER in terms else int(score > _SURE)
     return "" if is_for_books or len(strange) > most else label
 
@@ -136,6 +142,16 @@ def _as_question(clauses: Sequence[Clause], text: str) -> Clause | None:
     ):
         return None
     return Clause((AskAboutTrain(Topic.IN if isinstance(action, ReportIn) else Topic.OUT, action.train),))
+
+
+def is_plainly_asked(text: str, scene: Scene) -> bool:
+    """Return whether it opens as a question, and the examples know it well. No report may then take it."""
+    if not _OPENS.match(text := bare(text)) or len(text) > _PLAIN_LENGTH or "," in text:
+        return False
+    label, score = next(iter(learnt("trains").scores(terms := terms_of(text, scene)).items()))
+    # "har du klart för 1652" may ask for one.
+    is_request = label == "cleared" and not {"du", "ni"}.isdisjoint(terms)
+    return score > _SURE and label not in _OTHER and not is_request and not _unseen(terms, label)
 
 
 def train_question(
