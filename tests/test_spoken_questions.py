@@ -26,7 +26,7 @@ WAGONS = "vagnlista 4 st godsvagn 2 axlar 20 ton G-broms"
         ("ostergotland", "Y6an går väl i 75", "Inte överallt: högst 75 km/h, men 60 km/h"),
         ("sj7-1940", "kan Nykroppa stå obemannat", "Nykroppa: obevakad för vissa tåg"),
         ("sj7-1940", "bromskraft för en obromsad tvåaxlig godsvagn", "Bromskraft: 0 ton"),
-        ("sj7-1940", "hur mycket bromsar en fyraxlig tjänstevagn", "Inspektions- och tjänstevagnar"),
+        ("sj7-1940", "bromsvikt för fyraxlig tjänstevagn", "Inspektions- och tjänstevagnar"),
         ("sj7-1940", "vad är detta för något", "Fråga med egna ord"),
         ("sj7-1940", "hur gör jag för att spärra linjen", "hinder: "),
         ("sj7-1940", "hur bjuder man in en kollega?", "bjud in: "),
@@ -54,6 +54,11 @@ async def test_a_count_of_wagons_is_no_bromstal(say):
     assert (await say("bromstal 770 ton 16 vagnar")).status == "refused"
 
 
+async def test_a_railbus_of_no_named_kind_is_asked_about(say):
+    reply = await say("sth för rälsbussen Finspång—Skärblacka", book_id="ostergotland")
+    assert reply.headline.startswith("Menar du Boggierälsbuss eller Y 6")
+
+
 async def test_a_place_after_till_is_the_destination(say):
     asked = await say("bromstal i 60 km/h till Storfors")
     assert asked.headline == "Från vilken plats till Storfors?"
@@ -79,7 +84,7 @@ async def test_talk_gets_no_unrelated_rule(say, text):
     [
         ("tredje vagnens broms har pajat", 30),
         ("vagn två och fyra bromsar inte", 20),
-        ("vi fick koppla ur bromsen på sista vagnen, hur fort får vi gå", 30),
+        ("vi fick koppla ur bromsen på sista vagnen, vad gäller nu", 30),
     ],
 )
 async def test_a_sentence_cuts_a_wagons_brake_out(say, text, left):

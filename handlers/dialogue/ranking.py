@@ -227,7 +227,9 @@ async def _against_search(best: Inquiry, others: Iterator[Inquiry], said: Uttera
             loose = unprinted((word.stem for word in sought(text) if word.sort is Sort.TELLING), lookup, library.book)
             contest = Contest(await search(reading_of(text, library), library), loose) if loose else None
             if contest and _rules_win(contest) and type(contest.found.best.row) not in lookup.tables:
-                return Searched(contest.found, loser=lookup)
+                has_rows = any(map(library.book.rows, lookup.tables))
+                if contest.found.best.book is library.book or not has_rows:
+                    return Searched(contest.found, loser=lookup)
         case Faulty(fault):
             return await _against_fault(fault, text, library) or best
         case Unknown() if len(keys(text)) <= asking.MOST_WORDS:
@@ -251,6 +253,7 @@ def _is_plain_look_up(found: Understood, text: str) -> bool:
     question, subject = found.question, found.subject
     is_listing = subject.facts is not None or subject.weak
     is_enough = len(keys(text)) <= TERSE if is_listing else bool(question.numbers or question.places)
+    is_enough = is_enough and (has_answers(subject, found.book) or len(keys(text)) < 2 * TERSE)
     return found.plain and is_enough and bool(question.numbers or not is_listing or len(question.places) > 1)
 
 
@@ -431,6 +434,9 @@ async def _against_fault(fault: Interrupt, text: str, library: Library) -> Searc
     reading = reading_of(text, library)
     # Weight that is left behind changes a train, and asks for no rule.
     if any(figure.change < 0 for figure in reading.figures):
+        return None
+    # No rule gives the speed over a stretch.
+    if "hastighet" in reading.mentions and len(places_named(reading)) > 1 and reading.of(Kind.ENGINE):
         return None
     # A rule's worked example would pass for the answer.
     if len(reading.figures) > 1 and reading.items[0].word.label:

@@ -40,6 +40,7 @@ from handlers.language.actions.train_questions import AskSpeed
 from handlers.language.actions.wagons import ReplaceWagons, TellOfBrake
 from handlers.language.answers import Short, short_answer
 from handlers.language.brake_faults import is_about_own_wagon
+from handlers.language.chatter import without_asides
 from handlers.language.clauses import Clause
 from handlers.language.dictation import Dictation, in_figures
 from handlers.language.items import Kind
@@ -288,7 +289,7 @@ def commands(said: Utterance) -> Iterator[Candidate]:
 def look_ups(said: Utterance) -> Iterator[Candidate]:
     try:
         for lookup in catalogue().lookups:
-            if (asked := lookup.read(bare(said.text), said.library)) is not None:
+            if (asked := lookup.read(without_asides(bare(said.text)), said.library)) is not None:
                 yield said.taken_for(LookingUp(lookup, asked))
                 return
     except Interrupt as fault:

@@ -12,6 +12,7 @@ from handlers.language.circumstances import Stated, circumstances, holding
 from handlers.language.doubts import doubts, side_issues
 from handlers.language.features import names_feature
 from handlers.language.items import Item, Kind
+from handlers.language.lexicon import lexicon
 from handlers.language.places import refuse_unknown_place
 from handlers.language.question import Given, Part, Question
 from handlers.language.reading import Reading, read
@@ -172,6 +173,10 @@ def _engines(reading: Reading, subject: Subject) -> list[str]:
     items = _up_to(reading, Kind.ENGINE, 1 + (Part.SECOND_ENGINE in subject.takes), "lok")
     if unknown := [item for item in items if not item.names]:
         book = reading.book
+        written = unknown[0].text
+        if match := book.derived(lexicon).engines.at(tokenize(written.removesuffix("en")), 0):
+            choices = [reading.rewritten(unknown[0], f"lok {name}") for name in match.names]
+            raise Refused(f"Menar du {wording.one_of(match.names)} med {wording.quoted(written)}?", choices)
         listed = f"Boken har {wording.all_of(book.engines)}." if book.engines else "Boken tar inte upp några lok."
         raise Refused(f"Lok {wording.quoted(unknown[0].text)} finns inte i {book.manifest.short_title}. {listed}")
     return [reading.name(item) for item in items] * (2 if len(items) == 1 and reading.has(Role.PAIR) else 1)

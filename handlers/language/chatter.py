@@ -16,6 +16,10 @@ _IN_PASSING: Final = pattern(
     rf"|(?:klockan|kl\.?) (?:är )?{_CLOCK}\b|om (?:[0-9]+ min(?:uter)?|en (?:kvart|stund|halvtimme|timme))\b"
     r"|första (?:gången|turen|dagen|passet)\b|(?:inte|ej) (?:säker|ihåg|koll|riktigt)\b|eller (?:hur|inte|ej)\b"
     r"|(?:minns|vet|hittar|fattar|kommer) (?:jag )?inte(?: ihåg)?\b|utan (?:problem|vidare|risk)\b|inga problem\b"
+    r"|(?:(?:behöver|måste) (?:vi |jag |man )?väl|(?:kan|får|borde) (?:vi|jag|man)) inte (?=köra|gå|hålla|ligga|sakta)"
+)
+_ASIDES: Final = pattern(
+    r"^(?:(?:men|du|ursäkta|förlåt|okej|alltså|förresten),? )+|,? (?:egentligen|förresten|nu igen)\b|,? (?:då|nu)$"
 )
 _BEFORE_NAME: Final = pattern(r".*\b(?:det (?:här )?är|heter|enligt|hälsar|mvh) ")
 _AFTER_NAME: Final = pattern(r" (?:här|säger|sa|påstår|menar|tror|tycker|undrar|hävdar|frågar|vill)\b")
@@ -38,6 +42,11 @@ def role_of(word: str) -> Role | None:
 def phrase_at(text: str, start: int) -> re.Match[str] | None:
     """Return a phrase such as "tio minuter sena", whose words would matter one by one."""
     return _IN_PASSING.match(text, start)
+
+
+def without_asides(text: str) -> str:
+    """Return the text without the words that may stand anywhere in a question: "egentligen", "förresten"."""
+    return _ASIDES.sub("", text)
 
 
 def is_a_person(text: str, start: int, end: int) -> bool:

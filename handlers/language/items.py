@@ -46,7 +46,7 @@ _ENDING: Final = re.compile(r"(ernas|arnas|erna|arna|ens|ets|en|et|er|ar|na|n|t|
 _ROMAN: Final = {"1": "I", "2": "II", "3": "III", "4": "IV"}
 _GROUP: Final = re.compile(r"i{1,3}|iv|p[12]|[sgmo]")
 _ENGINE_COMPOUND: Final = re.compile(r"(.+?)(lok|loket|maskin|maskinen)")
-_OTHER_TRACTION: Final = re.compile(r"ralsbuss.*|motorvagn.*|lokomotor.*|diesel.*|dressin.*|slapvagn.*")
+_OTHER_TRACTION: Final = re.compile(r"(?:boggie?)?ralsbuss.*|motorvagn.*|lokomotor.*|diesel.*|dressin.*|slapvagn.*")
 # Of a name: "Moras", "Storforshållet"; and after a colon, "Y6:an".
 _PLACE_ENDING: Final = re.compile(r"s?(?:station(?:en)?|hallet|sidan)$|s$")
 _NAME_ENDING: Final = re.compile(r":(?:[ae]?[nt]s?|s|orna|arna)\b")
@@ -215,7 +215,13 @@ class Itemizer:
             if match or (len(compound[1]) <= 6 and not near(key, self._vocabulary.single, len(key) // 8)):
                 names = match.names if match else ()
                 return self._take(Kind.ENGINE, 1, names=names, doubt=Doubt.NONE if match else Doubt.UNKNOWN)
-        return bool(_OTHER_TRACTION.fullmatch(key)) and self._take(Kind.ENGINE, 1, doubt=Doubt.UNKNOWN)
+        if not _OTHER_TRACTION.fullmatch(key):
+            return False
+        indefinite = re.sub(r"e?n$", "", key)
+        match = self._lexicon.engines.at([Token(Shape.WORD, indefinite, 0, 0, indefinite)], 0)
+        if match and len(match.names) == 1:
+            return self._take(Kind.ENGINE, 1, names=match.names)
+        return self._take(Kind.ENGINE, 1, doubt=Doubt.UNKNOWN)
 
     def _train(self) -> bool:
         """Its label goes with it, as a number's does."""

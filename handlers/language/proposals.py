@@ -13,7 +13,8 @@ from handlers.language.vocabulary import Role
 _PACE: Final = pattern(r"(?:.* )?(?:köra|kör|hålla|håller|gå|ligga|åka|rulla|fortsätta|ligg(?:a|er) på)(?: i)?")
 # These only suggest it, so there must be something that has a speed.
 _BEFORE: Final = pattern(
-    r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till)"
+    r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till"
+    r"|typ|runt|kanske)"
 )
 _AFTER: Final = pattern(
     r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket)|går|är|funkar"

@@ -48,6 +48,8 @@ _NEEDED: Final = tuple(
         (r"hur många timmar|arbetstid\w*", r"timm"),
         (r"hur (?:kallt|varmt)|många \w*grader|temperatur\w*", r"grader|°"),
         (r"hur (?:hög|mycket) spänning|volt", r"volt|\bkV\b"),
+        (r"rymmer|många liter", r"liter|resande|ton\b"),
+        (r"vilket år|när byggdes", r"\b1[89][0-9]{2}\b"),
         (r"telefonnum\w+", r"telefonnum"),
         (r"när (?:går|avgår|kommer) (?:sista|första|nästa)", r"kl\. "),
         (r"straff\w*|böter", r"straff|böter"),

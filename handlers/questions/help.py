@@ -36,7 +36,6 @@ _HELP: Final = pattern(
     r"|(?:vilka|visa) kommandon(?: finns(?: det)?| har du)?|instruktioner|bruksanvisning|manual"
     r"|finns det (?:någon |nån )?(?:hjälp|manual|bruksanvisning)"
 )
-_AROUND: Final = pattern(r"^(?:(?:men|och|du|ursäkta|förlåt|hallå|okej|alltså),? )+|,? (?:egentligen|då|nu|här)$")
 _TASKS: Final = Path(__file__).with_name("tasks.txt")
 _BESIDE_A_TASK: Final = "bot boten appen chatten tåg ser skriva lägga göra ge ger fram"
 _HOW_TO: Final = pattern(
@@ -120,7 +119,7 @@ def _entry_for(task: str) -> str | None:
 
 
 def _read(text: str, _: Library) -> str | None:
-    if match := _HELP.fullmatch(text) or _HELP.fullmatch(_AROUND.sub("", text)):
+    if match := _HELP.fullmatch(text):
         return match["subject"] or ""
     return _entry_for(match["task"]) if (match := _HOW_TO.fullmatch(text)) else None
 

@@ -24,7 +24,6 @@ from tools.scoring.wants import faults
 Case = Mapping[str, Any]
 
 _ASKER: Final = Speaker("asker", "scoring", "asker", is_admin=False)
-_WARMING: Final = 3
 _NO_ANSWER: Final = "unknown|ask|refused"
 # A headline that allows something. A wrong one counts as too permissive, though its figure may be too low.
 _ALLOWS: Final = re.compile(
@@ -124,8 +123,8 @@ async def _report(paths: Iterable[Path], data: Path, *, shows_misses: bool) -> N
     async with open_conversation(data) as conversation:
         for path in paths:
             cases = load(path)
-            # A book's tables are loaded at its first questions, so some are asked before any is timed.
-            for case in cases[::_WARMING]:
+            # A book's tables are loaded at its first questions, so all are asked once before any is timed.
+            for case in cases:
                 await play(conversation, case)
             played = [await play(conversation, case) for case in cases]
             for each in played if shows_misses else ():

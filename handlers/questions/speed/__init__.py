@@ -65,7 +65,7 @@ ENTRIES = (
             nedsättningar, nedsatt, hastighetsnedsättning, begränsning, begränsningar, hastighetsbegränsning,
             fartgräns, kurvor, kurva, restriktioner, hast, toppfart, marschfart, högstafart, fartbegränsning,
             hastighetsgräns, linjefart, vad får vi hålla, vad får jag hålla, vad får man hålla, vad kan vi hålla,
-            vad kan jag hålla, sakta ner, sakta ned, sakta in, slå av på farten""",
+            vad kan jag hålla, sakta ner, sakta ned, sakta in, slå av på farten, ta det lugnt""",
         examples=("hastighet {stretch}", "hastighet {stretch} lok {engine}", "hastighet {place}"),
         featured=2,
         tables=(*_TABLES, Condition),
