@@ -35,6 +35,8 @@ LIST = "Tåg;Station;Ank;Avg;Dagar\n"
             "Ås;9.00;13.00\nEd;9.30;13.30\n\nEd;11.00\nÅs;11.30",
             {"1": "Ås -09:00, Ed 09:30-", "2": "Ed -11:00, Ås 11:30-", "3": "Ås -13:00, Ed 13:30-"},
         ),
+        ("Station;Ånga\nÅs;9.00\n\nBo;9.10\nEd;9.30", {"1": "Ås -09:00, Bo -09:10, Ed 09:30-"}),
+        (f"{LIST}5;Ås;;9:00;Sön.\n5;Ed;9:30;;sön", {"5": "Ås -09:00, Ed 09:30-"}),
         (
             "trip_id;arrival_time;departure_time;stop_id;stop_sequence\nR1;9:30:00;;Ed;10\nR1;;9:00:00;Ås;2",
             {"R1": "Ås -09:00, Ed 09:30-"},
@@ -65,6 +67,7 @@ def test_two_ways_from_one_station_go_by_their_km():
 def test_trains_end_to_end_make_one_line():
     book = read(f"{LIST}3;Bo;;10:00\n3;Ed;10:20\n1;Ås;;9:00\n1;Bo;9:20").book
     assert list(book.places) == ["Ås", "Bo", "Ed"]
+    assert "stava lika" in faults(f"{LIST}1;Ås;;9:00\n1;Bo;9:20\n2;Bo;;10:00\n2;Ås stn;10:20")[0]
 
 
 def test_days_in_the_title():

@@ -16,7 +16,7 @@ from knowledge.books.models.cells import DASHES, clock_time, is_rounded
 from knowledge.books.models.geography import LineStop, Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Engine
-from knowledge.books.models.timetable import Call
+from knowledge.books.models.timetable import Call, DaySet
 from knowledge.books.swedish import COLUMN_NAMES, VALUE_NAMES
 
 _ERROR: Final = re.compile(r"#(?:N/A|SAKNAS|[A-ZÄÖ/0]{3,}[!?])")
@@ -123,7 +123,7 @@ class TableReading:
         self._salvage(number, {name: value for name, value in values.items() if name not in faults})
 
     def _salvage(self, number: int, sound: dict[str, str]) -> None:
-        if self.model in (Place, LineStop, Engine):
+        if self.model in (Place, LineStop, Engine, DaySet):
             # Other rows name it, and are none the worse for its fault.
             with suppress(ValidationError):
                 self.rows.append(self.model.model_validate({**sound, "row_number": number}))

@@ -289,7 +289,7 @@ def blocks_on(page: Page) -> list[Block]:
 
 
 def unnumbered_blocks(page: Page) -> list[Block]:
-    """Return the tables of a page that names no train. An empty row, or one that heads the columns, begins a table."""
+    """Return the tables of a page that names no train. One begins at a row of headings, or where a station comes again."""
     timed = _timed_cells(page)
     columns: set[int] = set().union(*timed.values())
     heads = [
@@ -297,9 +297,13 @@ def unnumbered_blocks(page: Page) -> list[Block]:
         for number, cells in page.rows.items()
         if number not in timed and Label.PLACE in map(label_of, cells.values())
     ]
+    seen: set[str] = set()
     for before, number in pairwise([-1, *timed]):
         between = range(before + 1, number)
-        if (before < 0 or any(n not in page.rows for n in between)) and not any(n in between for n in heads):
+        names = {station_in(text).name for column, text in page.rows[number].items() if column not in columns}
+        starts_over = any(n not in page.rows for n in between) and not seen.isdisjoint(filter(_is_name, names))
+        seen |= names
+        if (before < 0 or starts_over) and not any(n in between for n in heads):
             above = page.rows.get(number - 1, {})
             if above and (columns.isdisjoint(above) or not all(c in above for c in timed[number])):
                 above = {}
@@ -315,7 +319,7 @@ def unnumbered_blocks(page: Page) -> list[Block]:
     ]
     for block in blocks:
         block.is_numbered = False
-    return blocks
+    return blocks if {row for block in blocks for row in block.timed} == {*timed} else []
 
 
 def has_times(page: Page) -> bool:

@@ -70,6 +70,7 @@ def weekdays_first_in(text: str) -> str:
 def days_in_heading(text: str) -> str:
     """It may name the direction or the timetable as well: "Åby–Dal, lördagar"."""
     text = re.sub(r"(?i)(?<=dagar),? 20[0-9]{2}$", "", _NAMED.sub("tidtabell", text))
+    text = re.sub(r"\W+tidtabell\W*$", "", text)
     words = text.split() if 2 < len(text) < 200 else []
     for index in range(len(words)):
         before, after = " ".join(words[:index]), " ".join(words[index:])

@@ -173,7 +173,8 @@ class Table:
         said = [column for column, text in cells.items() if after_change(text) is not None]
         if not said or not block.timed[0] < row < block.timed[-1] or row in block.timed:
             return False
-        if not any(re.search("[0-9]", text) for column, text in cells.items() if column in columns):
+        of_trains = [text for column, text in cells.items() if column in columns]
+        if of_trains and not re.search("[0-9]", " ".join(of_trains)):
             return False
         for column in set(said) - columns:
             block.page.take(row, column)
