@@ -146,10 +146,15 @@ async def _chosen(button: Button, situation: Situation, *, tapped: bool = False)
     return replace(await _best(Utterance(text, situation), None, is_chosen=True), is_chosen=True)
 
 
+def _competes(candidate: Candidate, said: Utterance) -> bool:
+    """A question goes to the books. During a form, one about an action or a form is left to the form's own contest."""
+    return not candidate.only_shares_words and (not candidate.is_asked_about or said.situation.step is not None)
+
+
 def _in_order(said: Utterance) -> Iterator[Candidate]:
     yielded = cache(lambda reader: list(reader(said)))
     for reader, fit in ORDER:
-        yield from (candidate for candidate in yielded(reader) if candidate.fit is fit)
+        yield from (candidate for candidate in yielded(reader) if candidate.fit is fit and _competes(candidate, said))
     yield said.taken_for(Unknown(bare(said.text)), Fit.LOOSE)
 
 

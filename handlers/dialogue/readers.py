@@ -123,24 +123,29 @@ class Utterance:
         self.scene = Scene(self.library, railway, catalogue().vocabulary, situation.own_train, self.text, dictation)
 
     @cached_property
-    def clauses(self) -> tuple[Clause, ...]:
-        """Return its actions, unless it only shares words with them."""
-        clauses = catalogue().grammar.read(self.text, self.scene)
-        if not self.situation.step and asks_about_action(self.text, clauses, self.library.book):
-            return ()
-        if self.named and self.named is not self.scene.railway:
-            return tuple(_on_other_railway(clause, self.named) for clause in clauses)
-        return clauses
-
-    @cached_property
-    def fit(self) -> Fit | None:
-        """Return how well its actions account for it, if it has any."""
-        if not (clauses := self.clauses):
+    def acting(self) -> Candidate | None:
+        """Return it as the actions that the fixed words make of it."""
+        grammar = catalogue().grammar
+        if not (clauses := grammar.read(self.text, self.scene)):
             return None
-        if not all(clause.is_exact for clause in clauses):
-            return Fit.OPENING if clauses[0].is_anchored else Fit.LOOSE
-        is_vague = len(clauses) == 1 and (clauses[0].free_text or clauses[0].actions[0].is_vague)
-        return Fit.VAGUE if is_vague and len(keys(bare(self.text))) > 1 else Fit.EXACT
+        is_asked_about, swallowed = asks_about_action(self.text, clauses, self.library.book), None
+        if self.named and self.named is not self.scene.railway:
+            clauses = tuple(_on_other_railway(clause, self.named) for clause in clauses)
+        if all(clause.is_exact for clause in clauses):
+            is_vague = len(clauses) == 1 and (clauses[0].free_text or clauses[0].actions[0].is_vague)
+            fit = Fit.VAGUE if is_vague and len(keys(bare(self.text))) > 1 else Fit.EXACT
+            swallowed = grammar.within(clauses[-1], self.scene)
+        else:
+            fit = Fit.OPENING if clauses[0].is_anchored else Fit.LOOSE
+        found = self.taken_for(Acting(clauses, swallowed), fit)
+        return replace(found, is_asked_about=is_asked_about, only_shares_words=clauses[0].only_shares_words)
+
+    @property
+    def clauses(self) -> tuple[Clause, ...]:
+        """Return its actions, if nothing in it suggests a question."""
+        found = self.acting
+        is_plain = found and not (found.is_asked_about or found.only_shares_words)
+        return found.request.clauses if found and is_plain and isinstance(found.request, Acting) else ()
 
     def taken_for(self, request: Request, fit: Fit = Fit.EXACT) -> Candidate:
         return Candidate(request, self.library.book, fit)
@@ -192,10 +197,10 @@ def forms(said: Utterance) -> Iterator[Candidate]:
     form, situation = form_named(said.whole), said.situation
     if form is None or _reports_train(bare(said.whole), situation):
         return
-    if situation.step or not asks_about_form(said.whole, form, situation.library.book):
-        # "S10 nr 1 uppfattad" is about the order that waits.
-        fit = Fit.VAGUE if situation.at_hand and situation.at_hand.steps_of(Acknowledge) else Fit.EXACT
-        yield said.taken_for(OpeningForm(form, line_after(form, said.whole), said.dictation), fit)
+    # "S10 nr 1 uppfattad" is about the order that waits.
+    fit = Fit.VAGUE if situation.at_hand and situation.at_hand.steps_of(Acknowledge) else Fit.EXACT
+    found = said.taken_for(OpeningForm(form, line_after(form, said.whole), said.dictation), fit)
+    yield replace(found, is_asked_about=asks_about_form(said.whole, form, situation.library.book))
 
 
 def order_sentences(said: Utterance) -> Iterator[Candidate]:
@@ -234,16 +239,16 @@ def _about_train(said: Utterance) -> Iterator[Candidate]:
 
 
 def actions(said: Utterance) -> Iterator[Candidate]:
-    if (fit := said.fit) is not None:
-        is_whole = fit in (Fit.EXACT, Fit.VAGUE)
-        swallowed = catalogue().grammar.within(said.clauses[-1], said.scene) if is_whole else None
-        yield said.taken_for(Acting(said.clauses, swallowed), fit)
+    if said.acting:
+        yield said.acting
 
 
 def own_words(said: Utterance) -> Iterator[Candidate]:
     """Read the message as one of the speaker's next steps, told in other words than the fixed ones."""
     situation, step = said.situation, said.situation.step
-    if situation.at_hand is None or said.named or (step and step.wants_text) or said.fit is Fit.EXACT:
+    if situation.at_hand is None or said.named or (step and step.wants_text):
+        return
+    if said.acting and said.acting.fit is Fit.EXACT:
         return
     heard = hear(said.text, said.scene, situation.at_hand, is_answering=Short.YES in situation.thread.meanings)
     if heard is None or (step and not (heard.is_exact and heard.clauses[0].is_pointed)):
@@ -370,7 +375,10 @@ def _reports_train(text: str, situation: Situation) -> bool:
     scene = Scene(situation.library, situation.railway or situation.library.book, catalogue().vocabulary)
     if not known_train(text, tokenize(text), 0, scene.railway, scene.vocabulary):
         return False
-    return any(clause.is_pointed and not clause.doubt for clause in catalogue().grammar.read(text, scene)[:1])
+    return any(
+        clause.is_pointed and not (clause.doubt or clause.only_shares_words)
+        for clause in catalogue().grammar.read(text, scene)[:1]
+    )
 
 
 def _without_small_words(text: str, home: Book, books: list[Book]) -> Understood | None:

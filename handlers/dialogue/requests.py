@@ -154,5 +154,9 @@ class Candidate:
     fit: Fit = Fit.EXACT
     # It is one of the bot's own choices, or the value that it asked for.
     is_chosen: bool = False
+    # The message reads as a question about the action or the form.
+    is_asked_about: bool = False
+    # It reads as a question about something else.
+    only_shares_words: bool = False
     # How much it sounds like a danger, unless it is surely something else.
     danger: Danger | None = None

@@ -44,6 +44,8 @@ class Clause:
     is_anchored: bool = True
     is_pointed: bool = False
     is_thin: bool = False
+    # Its leftover words read as a question to the books, which has only a word in common with the action.
+    only_shares_words: bool = False
 
     @property
     def goes_ahead(self) -> bool:
@@ -114,7 +116,7 @@ def names_subject(word: Word) -> bool:
     return bool(word.unit) or (word.subject is not None and word.role is None and word.label is not Slot.TRAIN)
 
 
-def _is_a_question(words: Words, clause: Clause) -> bool:
+def _only_shares_words(words: Words, clause: Clause) -> bool:
     """Whether the words left over make it a question to the books that only shares a word with the action."""
     left = list(words.left())
     asks_what = any(words.peek(QUESTION_WORDS, index) for index in left)
@@ -162,7 +164,9 @@ class Grammar:
         )
         if clause.is_exact:
             return replace(clause, is_anchored=True)
-        return None if isinstance(actions[0], View) or _is_a_question(words, clause) else clause
+        if isinstance(actions[0], View):
+            return None
+        return replace(clause, only_shares_words=_only_shares_words(words, clause))
 
     def _slipped(self, text: str, scene: Scene) -> Clause | None:
         """With a cue mistyped, as "klrat 1652". The word is left over, so only a hinder goes ahead unasked."""
@@ -178,38 +182,43 @@ class Grammar:
         return None
 
     def _clause(self, text: str, scene: Scene) -> Clause | None:
+        found = self._best(text, scene)
+        return None if found and found.only_shares_words else found
+
+    def _best(self, text: str, scene: Scene) -> Clause | None:
         """The reading that leaves least over, and then has least free text."""
         tokens = tokenize(text)
         tries = ((kind, Words(text, tokens, cue, scene)) for kind, cue in self._cued(tokens))
         readings = (self._reading(kind.read(words), words) for kind, words in tries)
         return min(
             filter(None, readings),
-            key=lambda clause: (clause.doubt, not clause.goes_ahead, bool(clause.fault), len(clause.free_text)),
+            key=lambda c: (c.only_shares_words, c.doubt, not c.goes_ahead, bool(c.fault), len(c.free_text)),
             default=None,
         )
 
     def read(self, text: str, scene: Scene, most: int = _MOST_CLAUSES) -> tuple[Clause, ...]:
         """As a whole if that is exact. Else also as "1652 in, klart 1651", whichever leaves less over."""
-        whole = self._clause(text, scene) or self._slipped(text, scene)
+        found = self._best(text, scene)
+        whole = found if found and not found.only_shares_words else self._slipped(text, scene)
         best: tuple[Clause, ...] = (whole,) if whole else ()
-        if (whole and whole.is_exact) or most == 1 or len(text) > 300:
-            return best
-        for between in list(BETWEEN.finditer(text))[:_MOST_CLAUSES]:
+        is_one = (whole and whole.is_exact) or most == 1 or len(text) > 300
+        for between in () if is_one else list(BETWEEN.finditer(text))[:_MOST_CLAUSES]:
             first = self._clause(text[: between.start()], scene)
             others = self.read(text[between.end() :], scene, most - 1) if first else ()
             parts: tuple[Clause, ...] = ()
-            if first and others:
+            if first and others and not others[0].only_shares_words:
                 head, tail = text[: between.end()], text[between.start() :]
                 parts = (_among(first, "", tail), *(_among(other, head, "") for other in others))
             if parts and not any(part.is_thin for part in parts) and (not best or _doubt(parts) < _doubt(best)):
                 best = _all_signed(parts)
-        return best
+        return best or ((found,) if found else ())
 
     def completing(self, action: Action, text: str, scene: Scene) -> Clause | None:
         """The message as the value that an action lacked: the station after "jag är tkl"."""
         words = Words(text, tokenize(text), Hit("", 0, -1), scene)
         words.is_thin = True
-        return self._reading(action.completed(words), words)
+        found = self._reading(action.completed(words), words)
+        return None if found and found.only_shares_words else found
 
     def within(self, clause: Clause, scene: Scene) -> Clause | None:
         """A command that was taken as the end of a clause's free text."""

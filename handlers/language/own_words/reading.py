@@ -6,7 +6,7 @@ from typing import Final
 from handlers.language.action import Action
 from handlers.language.actions.line import ReportHinder
 from handlers.language.actions.posts import TakePost
-from handlers.language.actions.reports import AskClear, Refuse, Undo
+from handlers.language.actions.reports import AskClear, Recall, Refuse, Undo
 from handlers.language.clauses import BETWEEN, Clause, leftover_of, names_subject
 from handlers.language.examples.learning import learnt
 from handlers.language.examples.terms import NUMBER, terms_of
@@ -29,7 +29,7 @@ _SOFTENING: Final = 0.7
 _TRIED: Final = 4
 # What a label's score is multiplied by when it is none of the speaker's next steps.
 _UNEXPECTED: Final = 0.1
-# What it is multiplied by when the label's wordings account for every word.
+# What it is multiplied by when the label's wordings account for every word, or tell a warning.
 _ACCOUNTED: Final = 4
 # The least score of a step that is offered, of one that goes on a likely reading, and of one that goes against a mark.
 _POSSIBLE, LIKELY, _CERTAIN = 0.25, 0.5, 0.75
@@ -87,7 +87,8 @@ class _Try:
     @property
     def weight(self) -> float:
         expected = 1 if self.meant.is_expected and self.meant.actions else _UNEXPECTED
-        return expected * (_ACCOUNTED if self.is_accounted and not self.is_doubted else 1)
+        warns = len(self.told.telling) > 1 and any(action.protects for action in self.meant.actions)
+        return expected * (_ACCOUNTED if (self.is_accounted or warns) and not self.is_doubted else 1)
 
     @property
     def is_doubted(self) -> bool:
@@ -111,7 +112,7 @@ def _is_likely(tried: _Try, score: float) -> bool:
         is_plain = tried.is_told and not tried.has(Mark.NEGATED, Mark.FUTURE)
         return score >= (LIKELY if is_plain else _CERTAIN)
     if isinstance(action, _NEGATIVE):
-        return tried.is_told and score >= LIKELY
+        return tried.is_told and score >= LIKELY and not tried.told.also_tells(wordings("clear"))
     return not tried.marks and score >= (LIKELY if tried.is_told else _CERTAIN)
 
 
@@ -140,6 +141,8 @@ def _clause(label: str, tried: _Try, score: float, *, is_answering: bool) -> Cla
     if not actions or tried.is_doubted or _may_be_opposite(tried, score):
         return None
     if not (meant.is_expected or tried.is_accounted or (score >= _CERTAIN and words.is_pointed)):
+        return None
+    if isinstance(actions[0], Recall) and not tried.is_told:
         return None
     if isinstance(actions[0], TakePost) and not (tried.is_accounted or (tried.is_told and actions[0].key)):
         return None

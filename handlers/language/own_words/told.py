@@ -170,8 +170,12 @@ class Told:
         first = next((index for index in self._terms if index not in self._address), None)
         negations = [index for index, mark in marks.items() if mark is Mark.NEGATED]
         # "inga tåg till X" forbids, and denies nothing.
-        negations = [index for index in negations if not self.words.peek("tåg, trafik, får", index + 1)]
+        negations = [index for index in negations if self._terms.get(index + 1) not in keys("tåg trafik får")]
         return any(index + 1 in self.telling or (index == first and self._terms[index] != "nej") for index in negations)
+
+    def also_tells(self, wordings: Wordings) -> bool:
+        """Return whether the words that are left over have one of these wordings."""
+        return bool(wordings.accounted([self._terms.get(index, "") for index in self.words.left()])[0])
 
     def asks(self, wordings: Wordings) -> bool:
         """Return whether it is a question: by its mark, or by a clause that opens with its verb."""

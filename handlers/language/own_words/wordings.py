@@ -82,7 +82,9 @@ class Wordings:
 
     def accounted(self, terms: Sequence[str]) -> tuple[set[int], set[int]]:
         """Return the positions of the words that tell the step, and of those that may stand beside them."""
-        said = set(terms)
+        # The "klart" of "klart slut" grants nothing.
+        idioms = Phrases(phrase for phrase in asides("any") if len(phrase) > 1).positions(terms)
+        said = {term for at, term in enumerate(terms) if at not in idioms}
         telling = {word for words in self._wordings if words <= said for word in words}
         found = {at for at, term in enumerate(terms) if term in telling} | self._verbatim.positions(terms)
         return found, self._asides.positions(terms)

@@ -1,0 +1,120 @@
+"""Reports in the speaker's own words. The wordings are model-written."""
+
+from collections import Counter
+
+import pytest
+
+from tests.conftest import shared
+from tests.small_line import held
+from tools.scoring.questions import load
+from tools.scoring.reports import Verdict, play_all
+
+OTHER_LINE = {"from": "Gk", "to": "Vo", "train": "1702"}
+DONE = {
+    "ask": ["Vansbro, har ni plats för 1702?", "får ja släppa sjuttonhundratvå"],
+    "clear": ["Jajamän, skicka iväg det!", "tåg 1702 är välkommet, tack", "skika 1702"],
+    "refuse": ["Nä, håll kvar det, vi växlar", "1702 får inte gå", "nej"],
+    "recall": ["jag drar tillbaka klart för 1702"],
+    "out": ["där gick 1702, i rätt tid", "1702 avg gk", "Tåget har lämnat stationen"],
+    "in": ["Anmäler tåg 1702 inkommet i sin helhet", "Vansbro här, nu är 1702 hos oss", "1702 har komit"],
+    "away": ["har växlat undan 1702"],
+    "stopped": ["vi har blivit stående, slut på ånga"],
+    "moving": ["nu är vi igång igen"],
+    "hinder_gone": ["Granen är bortsågad och banan farbar", "linjen är öppen för trafik igen"],
+    "ack": ["uppfattat", "S10 nr 1 förstådd, max 30", "1702 kvitterar"],
+    "post": ["God morgon, Maja här, jag går på i Gk"],
+    "leave": ["tack för idag, nu låser jag och går"],
+}
+NOT_DONE = {
+    "clear": ["1702 får komma efter fikat", "det är oklart för 1702", "klart slut", "skicka 1704", "kan 1702 komma"],
+    "refuse": ["du behöver inte vänta, kör", "nej då, 1702 får komma"],
+    "out": ["1702 går", "rullar 1702", "1702 har gått varmt", "han har gått"],
+    "in": ["jag är här nu", "1702 är inne i tunneln", "Vansbro här har 1702 kommit", "1702 anländer"],
+    "hinder_gone": ["stenen är borta", "hindret åtgärdas", "banan är fri om en stund"],
+    "ack": ["uppfattat, max 40", "ej uppfattat", "jag har läst tidningen"],
+    "post": ["Gk bevakad", "jag tar Gk på lördag"],
+    "leave": ["jag går och äter"],
+}
+ENDS = ("@a jag är tkl Åby", "@b jag är tkl Bro")
+
+
+def cases(texts, *, acts):
+    return [{"situation": name, "text": text, "acts": acts, **OTHER_LINE} for name in texts for text in texts[name]]
+
+
+async def test_a_step_in_other_words_is_carried_out(say):
+    played = await play_all(say.conversation, cases(DONE, acts=True))
+    assert [each.case["text"] for each in played if each.verdict is not Verdict.AT_ONCE] == []
+
+
+async def test_what_is_not_meant_is_not_done(say):
+    played = await play_all(say.conversation, cases(NOT_DONE, acts=False))
+    assert [each.case["text"] for each in played if each.verdict is not Verdict.LEFT_ALONE] == []
+
+
+async def test_the_shared_wordings_keep_their_score(say):
+    played = await play_all(say.conversation, load(shared("cases/wordings.jsonl")))
+    meant = Counter(each.verdict for each in played if each.case["acts"])
+    assert [each.case["text"] for each in played if each.verdict is Verdict.WRONG] == []
+    assert meant[Verdict.AT_ONCE] >= 0.8 * meant.total()
+    assert meant[Verdict.AT_ONCE] + meant[Verdict.OFFERED] >= 0.9 * meant.total()
+
+
+async def test_one_word_more_makes_a_klart_an_offer(line):
+    asked = await line(*ENDS, "@a begär 1", "@b skicka 1 så bjuder jag på bullar")
+    assert (asked.headline, await held(line)) == ("Ska jag ge klart för tåg 1?", [])
+    await line("@b ja")
+    assert await held(line) == [("1", "Åby", "Bro")]
+
+
+async def test_with_two_requests_waiting_it_asks_which(line):
+    asked = await line(*ENDS, "@d jag är tkl Dal", "@a begär 1", "@d begär 2 till Bro", "@b det går bra")
+    assert (set(asked.choices[:2]), await held(line)) == ({"klart 1", "klart 2"}, [])
+    await line("@b 2 får komma")
+    assert await held(line) == [("2", "Dal", "Bro")]
+
+
+async def test_two_trains_get_a_step_each(line):
+    await line(*ENDS, "@b klart 1", "@a 1 ut", "@b 1 är här i sin helhet, kan du ta 7 till Åby?")
+    claims = (await line("@b läget")).data["claims"]
+    assert {(each["train"], each["state"]) for each in claims} == {("1", "standing"), ("7", "asked")}
+
+
+async def test_one_dispatcher_for_the_whole_line_must_name_the_train(line):
+    await line("jag är tkl för hela banan", "det går bra", "kör på")
+    assert await held(line) == []
+    await line("1 får gå till Bro", "nu har 1 åkt")
+    assert await held(line) == [("1", "Åby", "Bro")]
+    await line("1 har rullat in i Bro")
+    assert await held(line) == []
+
+
+@pytest.mark.parametrize("text", ["banvallen bortspolad mellan Åby och Bro", "11 stopp på linjen km 4"])
+async def test_a_warning_in_free_words_blocks(line, text):
+    assert (await line(*ENDS, f"@a {text}", "@b klart 1")).status == "refused"
+
+
+async def test_a_post_that_is_held_is_only_offered(line):
+    assert (await line(*ENDS, "@d jag går på i Bro")).headline == "Ska jag ge dig posten tkl Bro?"
+
+
+@pytest.mark.parametrize(
+    ("steps", "words", "offer"),
+    [
+        (("@a begär 1",), "@a ångra", "återkalla begäran för tåg 1"),
+        (("@b klart 1",), "@b oj, fel knapp", "återkalla klart för tåg 1"),
+        (("@b klart 1", "@a 1 ut"), "@a fel, 1 har inte gått", "återkalla anmälan 1 ut"),
+        (("@b klart 1", "@a 1 ut", "@b 1 in", "@a begär 5"), "@b ångra", "återkalla anmälan 1 in"),
+        (("@a hinder Åby—Bro ko",), "@a ångra", "anmäla att hindret Åby—Bro är undanröjt"),
+    ],
+)
+async def test_the_speakers_last_step_is_taken_back_after_a_yes(line, steps, words, offer):
+    before = (await line(*ENDS, *steps, "@tl läget")).data["claims"]
+    assert (await line(words)).headline == f"Ska jag {offer}?"
+    assert (await line("@tl läget")).data["claims"] == before
+    assert (await line(f"{words[:2]} ja")).status == "answer"
+    assert (await line("@tl läget")).data["claims"] != before
+
+
+async def test_what_has_been_taken_back_is_not_taken_back_again(line):
+    assert (await line(*ENDS, "@b klart 1", "@b ångra", "@b ja", "@b ångra")).status == "refused"
