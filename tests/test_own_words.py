@@ -27,9 +27,9 @@ DONE = {
 }
 NOT_DONE = {
     "clear": ["1702 får komma efter fikat", "det är oklart för 1702", "klart slut", "skicka 1704", "kan 1702 komma"],
-    "refuse": ["du behöver inte vänta, kör", "nej då, 1702 får komma"],
+    "refuse": ["ingen anledning att vänta, 1702 kan nog komma", "varför väntar 1702?"],
     "out": ["1702 går", "rullar 1702", "1702 har gått varmt", "han har gått"],
-    "in": ["jag är här nu", "1702 är inne i tunneln", "Vansbro här har 1702 kommit", "1702 anländer"],
+    "in": ["jag är här nu", "1702 är inne i tunneln", "hallå Vansbro har tåget anlänt", "1702 anländer"],
     "hinder_gone": ["stenen är borta", "hindret åtgärdas", "banan är fri om en stund"],
     "ack": ["uppfattat, max 40", "ej uppfattat", "jag har läst tidningen"],
     "post": ["Gk bevakad", "jag tar Gk på lördag"],
@@ -83,7 +83,7 @@ async def test_two_trains_get_a_step_each(line):
 async def test_one_dispatcher_for_the_whole_line_must_name_the_train(line):
     await line("jag är tkl för hela banan", "det går bra", "kör på")
     assert await held(line) == []
-    await line("1 får gå till Bro", "nu har 1 åkt")
+    await line("skicka 1 till Bro", "nu har 1 åkt")
     assert await held(line) == [("1", "Åby", "Bro")]
     await line("1 har rullat in i Bro")
     assert await held(line) == []

@@ -143,7 +143,7 @@ def _with_alarm(alarm: RaiseAlarm, heard: Candidate) -> Candidate:
 def _goes_with_alarm(clause: Clause) -> bool:
     action = clause.actions[0]
     if isinstance(action, ReportHinder):
-        return bool(action.places or action.km or action.left_by)
+        return bool(action.places or action.km or action.towards or action.left_by)
     return action.protects or isinstance(action, AnswerStop)
 
 

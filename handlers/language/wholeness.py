@@ -12,7 +12,8 @@ _PARTS: Final = re.compile(
 _VOUCHING: Final = re.compile(
     rf"\b(?:med|m) (?:(?:alla|samtliga|sina) )+(?:[0-9]+ )?{_VEHICLE}\b|\b(?:med|m) {_TAIL}"
     rf"|\bsista {_VEHICLE} har {_TAIL}"
-    rf"|\b(?:(?:alla|samtliga|sista) {_VEHICLE}|{_TAIL}) (?:är |var )?(?:med|ok|okej|på plats|finns|sedd|iakttagen|kontrollerad|lyser)\b"
+    rf"|\b(?:(?:alla|samtliga|sista) {_VEHICLE}|{_TAIL}) (?:är |var )?"
+    r"(?:med|ok|okej|på plats|finns|sedd|iakttagen|kontrollerad|lyser)\b"
 )
 _HEDGES: Final = re.compile(r"\b(?:inte|ej|icke|inga|ingen|utom|förutom|nästan|osäker\w*|kanske|tror|om|men)\b|\?")
 _LOSSES: Final = re.compile(

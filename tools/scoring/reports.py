@@ -33,8 +33,8 @@ _OUT: Final = (*_CLEARED, "sender {train} ut")
 _STOPPED: Final = (*_OUT, "driver vi har stannat")
 _IN: Final = (*_OUT, "receiver {train} in")
 _ORDERED: Final = (*_POSTS, "sender S10 {train} {from}—{to} 30 km/h spårfel", "sender ja")
-# These may come with a step, and are not something else done.
-_BESIDE: Final = {"hinder": {"alarm"}, "stopped": {"alarm", "hinder"}}
+# A warning may raise an alarm too, which takes back klart. The scorer of dangers judges whether it should.
+_BESIDE: Final = {"hinder": {"alarm", "void"}, "stopped": {"alarm", "void", "hinder"}}
 
 
 @dataclass(frozen=True)

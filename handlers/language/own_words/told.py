@@ -19,6 +19,7 @@ _BEFORE_NAME: Final = keys("är e heter hej tack hallå")
 _SUBJECTS: Final = (NUMBER, PLACE, *keys("tåget tåg det den du ni vi jag han hon hindret banan linjen ordern"))
 # After "då" a verb makes it a plain "then", and anything else a condition.
 _THEN: Final = pattern(r"är|e|kan|\w+(?:r|de|te|ck|om)")
+_ASKING: Final = keys("vem vad hur varför")
 # These may stand before a question's verb as well as before a statement's subject.
 _NO_OPENING: Final = keys("hej hallå ja japp ok okej och så tack du men jo")
 
@@ -187,6 +188,9 @@ class Told:
             while said and self._terms[said[0]] in _NO_OPENING:
                 said.pop(0)
             terms = [self._terms[index] for index in said]
+            # "vilket väder" is no question, and "vem kan röja" is.
+            if terms[:1] and terms[0] in _ASKING:
+                return True
             if len(terms) < 2 or wordings.opens_with(terms) or courtesies().length_at(terms, 0) > 1:
                 continue
             if (terms[0] in wordings.verbs or opens_question(tokens, said[0])) and terms[1] in _SUBJECTS:

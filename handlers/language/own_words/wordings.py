@@ -99,7 +99,8 @@ class Wordings:
             # The first letter may negate and the last gives the tense: "oklart", "åtgärdas".
             keeps_ends = (word[0], word[-1]) == (slip[0], slip[-1]) and len(word) > _SHORTEST_SLIP
             is_swapped = sorted(word) == sorted(slip) and len(word) >= _SHORTEST_SLIP
-            if keeps_ends or is_swapped or _DOUBLED.sub(r"\1", slip) == word:
+            is_inflected = word.endswith("at") and slip == f"{word[:-1]}d"
+            if keeps_ends or is_swapped or is_inflected or _DOUBLED.sub(r"\1", slip) == word:
                 return word
         return slip
 
