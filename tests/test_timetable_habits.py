@@ -5,7 +5,8 @@ from datetime import date, timedelta
 import pytest
 
 from knowledge.books.lookups.conflicts import conflicts
-from knowledge.books.lookups.timetable import runs_on
+from knowledge.books.lookups.meets import meets
+from knowledge.books.lookups.timetable import runs_on, timetable
 from knowledge.books.models.days import includes
 from tests.sheets import faults, read, runs
 
@@ -103,3 +104,14 @@ def test_a_train_after_midnight_is_in_the_same_night(sheet):
     book = read(sheet).book
     assert [(each.trains, each.times) for each in conflicts(book)] == [(("7", "8"), "00:10–00:20")]
     assert [day for day in (3, 4, 5) if runs_on(book, 8, date(2026, 7, day))] == [4]
+
+
+@pytest.mark.parametrize(
+    ("more", "met"),
+    [("", ["4"]), ("3;Bo;;9:35\n3;Ed;9:45", []), ("6;Ed;;9:32\n6;Bo;9:40;9:41\n6;Ås;9:50", ["6"])],
+)
+def test_a_train_meets_the_one_that_must_be_in_before_it_begins(more, met):
+    book = read(f"Tåg;Station;Ank;Avg\n4;Ed;;9:00\n4;Bo;9:30\n5;Bo;;9:55\n5;Ed;10:20\n{more}").book
+    first = book.derived(timetable).runs[5][0]
+    assert [str(other.call.train) for other in meets(book, first)] == met
+    assert all(first in meets(book, other) for other in meets(book, first))

@@ -84,7 +84,13 @@ def _variants(listing: _Listing, days: list[str]) -> dict[str, list[tuple[str, l
         if not places[at].strip():
             continue
         own = found.setdefault(train, [])
-        rows = next((rows for said, rows in own if said.casefold().rstrip(".") == cell.casefold().rstrip(".")), None) if cell else own[-1][1] if own else None
+        rows = (
+            next((rows for said, rows in own if said.casefold().rstrip(".") == cell.casefold().rstrip(".")), None)
+            if cell
+            else own[-1][1]
+            if own
+            else None
+        )
         if rows is None and own and not own[-1][0]:
             own[-1] = cell, (rows := own[-1][1])
         elif rows is None:
@@ -158,7 +164,9 @@ def _places(listing: _Listing) -> None:
     try:
         lines = joined(dict.fromkeys(map(tuple, runs.values()))) or [[]]
         ends = (end for other in lines[1:_MOST_PARTS] for end in {other[0], other[-1]} - {*lines[0]})
-        is_misspelt = any(end in place or place in end or fuzz.ratio(end, place) > 65 for end in ends for place in lines[0])
+        is_misspelt = any(
+            end in place or place in end or fuzz.ratio(end, place) > 65 for end in ends for place in lines[0]
+        )
         line, *branches = lines if is_misspelt or len(lines) > _MOST_PARTS else end_to_end(lines)
         if len(lines) > 1 and not branches and _odd_trains_run_up(runs, line):
             line.reverse()

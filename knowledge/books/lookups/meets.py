@@ -1,7 +1,7 @@
 """Which trains are at a place together by the timetable, also where one of them passes without a call."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import pairwise
@@ -10,13 +10,15 @@ from typing import Final
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import EVERY_DAY, running_days
 from knowledge.books.lookups.positions import positions
-from knowledge.books.lookups.spans import span
+from knowledge.books.lookups.spans import double_track, span
 from knowledge.books.lookups.timetable import DAY_MINUTES, Calls, Stop, difference, timetable
 from knowledge.books.models.row import Quality
 from knowledge.books.models.timetable import Call
 
 # With only one time at either end of its run, a train is there for at least this long.
 _STANDS: Final = 5
+# Where a train begins or ends, it meets one that uses the same single track within this time.
+_WAITS: Final = 60
 _SLOT: Final = 10
 _SLOTS: Final = DAY_MINUTES // _SLOT
 
@@ -112,14 +114,22 @@ def _by_slot(book: Book, place: str) -> dict[int, list[int | Stop]]:
     return index
 
 
-def _about_then(book: Book, stop: Stop) -> list[Stop]:
-    """Return the stops at the same place at about the same time of day."""
+def _about_then(book: Book, stop: Stop, first: int, last: int) -> Iterator[tuple[Stop, Stop]]:
+    """Yield the other trains at the place about those minutes, on some same day. Each comes also timed on that day."""
     index, calls = book.derived(_by_slot, stop.call.place), book.derived(Calls)
-    # The index has the planned times, which another's stay may outlast.
-    first, last = _stay(stop)
-    found = (other for slot in _slots(first - _STANDS, last + _STANDS) for other in index.get(slot, ()))
+    found = (other for slot in _slots(first, last) for other in index.get(slot, ()))
     stops = (calls.stop(other) if isinstance(other, int) else other for other in found)
-    return list({id(other): other for other in stops}.values())
+    days = book.derived(running_days)
+    for other in {id(other): other for other in stops if other.call.train != stop.call.train}.values():
+        shift = stop.arrival + difference(other.arrival, stop.arrival) - other.arrival
+        # By so many days the other sets out later.
+        later = shift // DAY_MINUTES
+        mine, theirs = (days.get(each.call.train, EVERY_DAY) for each in (stop, other))
+        if (mine << max(later, 0)) & (theirs << max(-later, 0)):
+            yield (
+                other,
+                replace(other, arrival=other.arrival + shift, departure=other.departure + shift) if shift else other,
+            )
 
 
 def _sides(book: Book, stop: Stop) -> tuple[str | None, str | None]:
@@ -154,19 +164,55 @@ def _way(book: Book, stop: Stop, other: Stop) -> Way | None:
     return Way.BESIDE
 
 
+def _ends_of_runs(book: Book) -> set[str]:
+    calls = book.derived(Calls)
+    return {calls.places[run[end]] for run in calls.runs.values() for end in (0, -1)}
+
+
+def _next_on_the_track(book: Book, stop: Stop, side: str, *, leaves: bool) -> tuple[Stop, Stop] | None:
+    """Return the opposing train that has the track on that side just before this one leaves, or after it is in."""
+    now, step = (stop.departure, -1) if leaves else (stop.arrival, 1)
+    for minutes in range(_SLOT, _WAITS + 1, _SLOT):
+        moves = [
+            (step * (time - now), is_out == leaves, other, moved)
+            for other, moved in _about_then(book, stop, *sorted((now, now + step * minutes)))
+            for is_out, time, its_side in zip(
+                (False, True), (moved.arrival, moved.departure), _sides(book, other), strict=True
+            )
+            if its_side == side and 0 <= step * (time - now) <= minutes
+        ]
+        if moves:
+            _, follows, other, moved = min(moves, key=lambda move: move[:2])
+            return None if follows else (other, moved)
+    return None
+
+
+def _waits(book: Book, stop: Stop) -> Iterator[tuple[Stop, Stop]]:
+    """Yield the trains that this one must wait for, or they for it, where one of the two begins or ends."""
+    if (place := stop.call.place) not in book.derived(_ends_of_runs):
+        return
+    for leaves, side in zip((False, True), _sides(book, stop), strict=True):
+        is_single = side and (place, side) not in book.derived(double_track)
+        if side and is_single and (found := _next_on_the_track(book, stop, side, leaves=leaves)):
+            arriving, leaving = (found[0], stop) if leaves else (stop, found[0])
+            ends, begins = arriving.destination is None, leaving.origin is None
+            # On one track they are the same vehicles.
+            is_same = ends and begins and arriving.call.track == leaving.call.track != ""
+            if (ends or begins) and not is_same:
+                yield found
+
+
 def encounters(book: Book, stop: Stop) -> list[Encounter]:
-    """Every other train that is at the place then, in order of arrival."""
-    found, days = [], book.derived(running_days)
-    for other in _about_then(book, stop):
-        if other.call.train != stop.call.train:
-            shift = stop.arrival + difference(other.arrival, stop.arrival) - other.arrival
-            moved = replace(other, arrival=other.arrival + shift, departure=other.departure + shift) if shift else other
-            # By so many days the other sets out later.
-            later = shift // DAY_MINUTES
-            mine, theirs = (days.get(each.call.train, EVERY_DAY) for each in (stop, other))
-            if (mine << max(later, 0)) & (theirs << max(-later, 0)) and (way := _way(book, stop, moved)):
-                found.append((moved.arrival, Encounter(way, other)))
-    return [encounter for _, encounter in sorted(found, key=lambda pair: pair[0])]
+    """Every other train that is at the place then, or that there is a wait for, in order of arrival."""
+    # The index has the planned times, which another's stay may outlast.
+    first, last = _stay(stop)
+    found = {
+        id(other): (moved.arrival, Encounter(way, other))
+        for other, moved in _about_then(book, stop, first - _STANDS, last + _STANDS)
+        if (way := _way(book, stop, moved))
+    }
+    found |= {id(other): (moved.arrival, Encounter(Way.MEETS, other)) for other, moved in _waits(book, stop)}
+    return [encounter for _, encounter in sorted(found.values(), key=lambda pair: pair[0])]
 
 
 def meets(book: Book, stop: Stop) -> list[Stop]:

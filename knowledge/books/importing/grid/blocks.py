@@ -289,7 +289,7 @@ def blocks_on(page: Page) -> list[Block]:
 
 
 def unnumbered_blocks(page: Page) -> list[Block]:
-    """Return the tables of a page that names no train. One begins at a row of headings, or where a station comes again."""
+    """Return the tables of a page that names no train. Each begins at headings, or where a station returns."""
     timed = _timed_cells(page)
     columns: set[int] = set().union(*timed.values())
     heads = [
@@ -301,7 +301,7 @@ def unnumbered_blocks(page: Page) -> list[Block]:
     for before, number in pairwise([-1, *timed]):
         between = range(before + 1, number)
         names = {station_in(text).name for column, text in page.rows[number].items() if column not in columns}
-        starts_over = any(n not in page.rows for n in between) and not seen.isdisjoint(filter(_is_name, names))
+        starts_over = any(n not in page.rows for n in between) and any(map(_is_name, seen & names))
         seen |= names
         if (before < 0 or starts_over) and not any(n in between for n in heads):
             above = page.rows.get(number - 1, {})
