@@ -83,7 +83,7 @@ async def test_what_the_bot_is_not_sure_of_is_one_tap_from_a_colleague(out):
         long.strip(),
     ):
         offer = button((await out(text, user="f")).choices, "skicka till tkl")
-        data = await messages._button_data(out.conversation.db, offer, "step")
+        data = await messages._button_data(out.conversation.db, 5, offer, "step")
         stored, step = await messages.read_button(out.conversation.db, data)
         reply = await out(stored, user="f", tapped=True, step=step)
         assert (len(data.encode()) <= 64, told(reply), reply.notices[0].shown.working[0]) == (

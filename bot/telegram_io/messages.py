@@ -70,13 +70,13 @@ def split_text(text: str, limit: int = LONGEST) -> list[str]:
     return [part for part in (*parts, text[start:]) if part.strip()]
 
 
-async def _button_data(db: Database, choice: str, step: str | None) -> str:
+async def _button_data(db: Database, user_id: int, choice: str, step: str | None) -> str:
     data = f"{step or ''}{_STEP}{choice}" if step or _STEP in choice or choice.startswith(_STORED) else str(choice)
     request = pack(choice)
     if request is None and len(data.encode()) <= _DATA_BYTES:
         return data
-    key = hashlib.sha256(f"{data}{request or ''}".encode()).hexdigest()[:32]
-    await mailboxes.keep_button(db, key, data, request)
+    key = hashlib.sha256(f"{user_id} {data}{request or ''}".encode()).hexdigest()[:32]
+    await mailboxes.keep_button(db, key, data, request, str(user_id))
     return _STORED + key
 
 
@@ -98,7 +98,7 @@ def text_and_fold(reply: Reply) -> tuple[str, tuple[int, int]]:
     return "\n".join(filter(None, (lead, folded, foot))), (start, start + len(folded))
 
 
-async def _messages(db: Database, reply: Reply, **common: Any) -> list[Message]:
+async def _messages(db: Database, user_id: int, reply: Reply, **common: Any) -> list[Message]:
     text, (start, end) = text_and_fold(reply)
     messages, offset = [], 0
     # Room is left for the lines that mark a message as a repeat, or as overtaken.
@@ -109,7 +109,7 @@ async def _messages(db: Database, reply: Reply, **common: Any) -> list[Message]:
         offset += len(part)
     messages[0].has_headline = True
     choices = reply.choices[:_MOST_BUTTONS]
-    messages[-1].buttons = [(str(choice), await _button_data(db, choice, reply.step)) for choice in choices]
+    messages[-1].buttons = [(str(choice), await _button_data(db, user_id, choice, reply.step)) for choice in choices]
     return messages
 
 
@@ -126,7 +126,7 @@ def own_chat(user_id: str) -> int | None:
 
 async def post_notice(db: Database, chat_id: int, notice: Notice) -> list[Letter]:
     about = {"delivery_id": notice.delivery_id, "sender_id": notice.sender_id, "recipient": notice.name}
-    messages = await _messages(db, notice.shown, is_order=bool(notice.delivery_id), **about)
+    messages = await _messages(db, chat_id, notice.shown, is_order=bool(notice.delivery_id), **about)
     return await _post(
         db, chat_id, messages, mailboxes.DANGER if notice.urgency is Urgency.DANGER else mailboxes.NOTICE
     )
@@ -137,7 +137,7 @@ async def post_reply(db: Database, reply: Reply, to: Incoming) -> list[Letter]:
     if reply.private and to.in_group:
         in_private = replace(to, chat_id=to.user_id, thread_id=None, message_id=None)
         return await post_reply(db, reply, in_private) + await post_reply(db, _IN_PRIVATE, to)
-    messages = await _messages(db, reply, thread_id=to.thread_id, is_order=reply.is_order)
+    messages = await _messages(db, to.user_id, reply, thread_id=to.thread_id, is_order=reply.is_order)
     messages[0].reply_to = to.message_id
     files = [Message(document=document, thread_id=to.thread_id) for document in reply.documents]
     urgency = mailboxes.TRAFFIC if reply.is_traffic or reply.notices else 0

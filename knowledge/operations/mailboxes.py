@@ -127,8 +127,9 @@ async def remove(db: Database, letter_ids: Iterable[int]) -> None:
     await db.run_many("DELETE FROM outbox WHERE id = ?", [(each,) for each in letter_ids])
 
 
-async def keep_button(db: Database, key: str, text: str, request: str | None = None) -> None:
-    await db.run("INSERT OR IGNORE INTO buttons (key, text, request) VALUES (?, ?, ?)", key, text, request)
+async def keep_button(db: Database, key: str, text: str, request: str | None = None, user_id: str = "") -> None:
+    sql = "INSERT OR IGNORE INTO buttons (key, text, request, user_id) VALUES (?, ?, ?, ?)"
+    await db.run(sql, key, text, request, user_id)
 
 
 async def kept_button(db: Database, key: str) -> tuple[str, str | None] | None:

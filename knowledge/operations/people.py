@@ -81,7 +81,7 @@ async def _sign_out(db: Database, user_id: str | None) -> None:
 
 async def forget(db: Database, user_id: str | None) -> None:
     """All that is kept for the user's own sake."""
-    for table in ("threads", "drafts", "trains", "misses", "pending_imports", "waiting_notices"):
+    for table in ("threads", "drafts", "trains", "misses", "pending_imports", "waiting_notices", "buttons"):
         await db.run(f"DELETE FROM {table} WHERE user_id = ?", user_id)
     await db.run("DELETE FROM users WHERE id = ?", user_id)
     await _sign_out(db, user_id)
