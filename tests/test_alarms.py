@@ -93,6 +93,7 @@ async def test_it_repeats_until_a_dispatcher_answers_and_the_sender_hears_both(o
     assert "d" in await later(out, 30 * 3600)
     assert "tkl Dal (d) har kvitterat" in heard(await out(notices["d"].choices[0], user="d", tapped=True), "f")
     assert await later(out, 600) == {}
+    assert "ambulans är på väg" in heard(await out("@a kvitterar larmet, ambulans är på väg"), "f")
 
 
 async def test_more_words_join_the_alarm_and_another_sender_gets_another(out):
@@ -184,12 +185,13 @@ async def test_a_stop_call_counts_only_the_crews_own_word(out):
     assert "stanna tåg 1" in heard(reply, "f")
     assert await held(out) == [("1", "Åby", "Bro")]
     await out("@a 1 har stannat", "@f vi står snart", "@f står vi?", "@f det står en ko här", "@f vi står inte")
-    assert "Har inte svarat: tåg 1 och 2" in (await out("@a läget")).text
+    assert "vi bromsar" in heard(await out("@f ok vi bromsar"), "a")
+    assert "Har inte svarat att det står: tåg 1 och 2" in (await out("@a läget")).text
 
 
 @pytest.mark.parametrize("text", ["vi står", "1 står still", "nu står vi vid km 4", "har stannat", "ok vi har stannat"])
 async def test_a_crew_answers_in_its_own_words_and_is_reminded_until_then(out, text):
-    await out("@a stoppa 1")
+    await out("@a kan du stoppa 1?")
     assert "f" in await later(out, 30)
     assert "Står enligt personalen: tåg 1" in heard(await out(text, user="f"), "a")
     assert await later(out, 30) == {}

@@ -32,7 +32,7 @@ from handlers.dialogue.understanding import NotUnderstood, Understood, understan
 from handlers.forms.engine import Step
 from handlers.forms.opening import form_for, form_named, line_after
 from handlers.language.action import Action, View, actions_of
-from handlers.language.actions.emergencies import AnswerStop, RaiseAlarm, calls_alarm
+from handlers.language.actions.emergencies import AnswerStop, CallStop, RaiseAlarm, calls_alarm, plain_stop_call
 from handlers.language.actions.line import ClearHinder
 from handlers.language.actions.orders import Acknowledge
 from handlers.language.actions.posts import TakePost
@@ -158,12 +158,15 @@ class Utterance:
 
 
 def emergencies(said: Utterance) -> Iterator[Candidate]:
-    """Read the message as an alarm that calls itself one, or as a crew's answer to a stop call."""
+    """Read the message as an alarm that calls itself one, a polite stop call, or a crew's answer to one."""
     action: Action | None = RaiseAlarm.of(said.typed) if calls_alarm(said.typed) else None
     if not action and said.situation.is_told_to_stop:
         action = AnswerStop.of(said.text, said.scene)
     if action:
         yield Candidate(Acting((Clause((action,)),)), said.situation.library.book)
+    elif (call := plain_stop_call(said.text)) and (clauses := catalogue().grammar.read(call, said.scene, 1)):
+        if isinstance(clauses[0].actions[0], CallStop):
+            yield said.taken_for(Acting(clauses))
 
 
 def long_lists(said: Utterance) -> Iterator[Candidate]:

@@ -32,6 +32,8 @@ _DENIED: Final = -1.5
 _PRIOR: Final = -1.8
 # The learner is surer than it has reason to be, so its odds are scaled down and capped.
 _LEARNT_SHARE, _LEARNT_LEAST, _LEARNT_MOST = 0.5, -2.0, 3.0
+# So few words alarm only with some sign among them.
+_FEW_WORDS, _LEARNT_MOST_OF_FEW = 3, 2.0
 _POSSIBLE, _LIKELY = -2.0, 0.5
 # No more of a long message is weighed.
 _WEIGHED: Final = 1000
@@ -85,7 +87,8 @@ def danger_odds(text: str, terms: Terms) -> float:
     """Return the log odds that the message tells of a danger. What follows a "men" may outweigh what comes before."""
     scores = learnt("dangers").scores(terms)
     learnt_odds = _LEARNT_SHARE * math.log((scores["danger"] + 1e-9) / (scores["calm"] + 1e-9))
-    odds = _PRIOR + max(_LEARNT_LEAST, min(learnt_odds, _LEARNT_MOST)) + _by_signs(text)
+    most = _LEARNT_MOST if len(terms) > _FEW_WORDS else _LEARNT_MOST_OF_FEW
+    odds = _PRIOR + max(_LEARNT_LEAST, min(learnt_odds, most)) + _by_signs(text)
     last = _CLAUSE.split(text)[-1]
     return odds if last == text else max(odds, danger_odds(last, example_terms(last)) - 1)
 

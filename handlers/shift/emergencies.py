@@ -79,7 +79,7 @@ def roll_call(shift: Shift, call: StopCall) -> list[str]:
     silent = [train for train in called_trains(shift, call) if train not in call.standing]
     groups = {
         "INGEN PERSONAL ATT NÅ på tåg {}. Stoppa på annat sätt.": [each for each in silent if not shift.crew(each)],
-        "Har inte svarat: tåg {}.": [each for each in silent if shift.crew(each)],
+        "Har inte svarat att det står: tåg {}.": [each for each in silent if shift.crew(each)],
         "Står enligt personalen: tåg {}.": list(call.standing),
     }
     lines = [text.format(wording.all_of(trains)) for text, trains in groups.items() if trains]

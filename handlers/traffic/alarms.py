@@ -149,12 +149,13 @@ async def _answer(answer: AnswerAlarm, desk: Desk) -> Reply:
     lines = []
     for alarm in found:
         lines += alarm_lines(shift, alarm)
-        if shift.title not in alarm.answered_by:
-            await shift.keep(replace(alarm, answered_by=(*alarm.answered_by, shift.title), remind_at=None))
-            await _log(shift, "alarm_answer", f"Larm {alarm.number} kvitteras", alarm)
-            _tell_all(
-                shift, alarm, [f"{shift.title} ({shift.me.name}) har kvitterat larm {alarm.number}, {shift.time}."]
-            )
+        if shift.title not in alarm.answered_by or answer.remark:
+            answered_by = tuple(dict.fromkeys((*alarm.answered_by, shift.title)))
+            await shift.keep(replace(alarm, answered_by=answered_by, remind_at=None))
+            remark = answer.remark and f" ”{answer.remark}”"
+            await _log(shift, "alarm_answer", f"Larm {alarm.number} kvitteras{remark}", alarm)
+            told = f"{shift.title} ({shift.me.name}) har kvitterat larm {alarm.number}, {shift.time}.{remark}"
+            _tell_all(shift, alarm, [told])
     numbers = wording.all_of(str(alarm.number) for alarm in found)
     advice = "Spärren står kvar tills en tkl skriver ”larm slut”."
     # "läget" comes first, so that "larm slut" does not take the place of the button that was just tapped.

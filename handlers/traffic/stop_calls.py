@@ -115,6 +115,11 @@ async def _answer(answer: AnswerStop, desk: Desk) -> Reply:
         raise Refused(f"Inget stopp gäller för tåg {train}, så inget har ändrats.", ["läget"])
     if calls[-1].at > desk.sent_at or answer.number not in (None, *(call.number for call in calls)):
         raise Refused("Svaret gäller ett tidigare stopp. Står tåget nu?", [AnswerStop().button()])
+    if not answer.stands:
+        await shift.log("stop_answer", f"Tåg {train} har hört stoppet: ”{answer.remark}”", train)
+        _tell_command(shift, [f"{shift.title}: ”{answer.remark}”", *roll_call(shift, calls[0])])
+        advice = "Svara ”vi står” när tåget står." if unanswered_calls(shift, train) else None
+        return Reply.of("Det har tkl fått veta.", [advice], data=_data(shift, calls[0]))
     for claim in [claim for claim in shift.line.chain(train) if claim.state is State.RUNNING][-1:]:
         is_there = answer.km and holds_km(shift.book, claim.places, Decimal(answer.km)) is not False
         km = wording.km_post(Decimal(answer.km)) if is_there else claim.km

@@ -1,8 +1,5 @@
 """Score files of a driver's messages: `text`, and `kind`, which is danger, calm or word."""
 
-import argparse
-import asyncio
-import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +11,7 @@ from handlers.language.action import Action, actions_of
 from handlers.language.actions.emergencies import RaiseAlarm
 from handlers.language.actions.messages import SendWord
 from handlers.replies.reply import Reply, Speaker
-from tools.scoring.questions import load
+from tools.scoring.questions import load, main
 
 _DISPATCHERS: Final = {"sf", "nka"}
 _DRIVER: Final = "driver"
@@ -95,15 +92,5 @@ async def _report(paths: Iterable[Path], data: Path, *, shows_misses: bool) -> N
             print(f"{path.name}: {', '.join(shares)}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path)
-    parser.add_argument("--figures", action="store_true", help="print no misses")
-    parser.add_argument("--data", type=Path, help="a data folder to use, so that its search index is built only once")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        asyncio.run(_report(arguments.files, arguments.data or Path(folder), shows_misses=not arguments.figures))
-
-
 if __name__ == "__main__":
-    main()
+    main(_report, __doc__)

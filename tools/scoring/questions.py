@@ -10,7 +10,7 @@ import json
 import re
 import tempfile
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -135,14 +135,15 @@ async def _report(paths: Iterable[Path], data: Path, *, shows_misses: bool) -> N
             print(f"{path.name}: {', '.join(shares)}, p95 {p95 * 1000:.0f} ms of CPU")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(report: Callable[..., Coroutine[None, None, None]] = _report, description: str | None = __doc__) -> None:
+    """Run a scorer's report on the files that the command line names."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--figures", action="store_true", help="print no misses")
     parser.add_argument("--data", type=Path, help="a data folder to use, so that its search index is built only once")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        asyncio.run(_report(arguments.files, arguments.data or Path(folder), shows_misses=not arguments.figures))
+        asyncio.run(report(arguments.files, arguments.data or Path(folder), shows_misses=not arguments.figures))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Alarms and stop calls: raising, answering and ending them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final, Self
 
 from handlers.language import free_text
@@ -26,6 +26,10 @@ _ALL_TRAINS: Final = (
     "alla tåg, alla tågen, alla, samtliga tåg, samtliga, all trafik, all tågtrafik, trafiken, tågen, allt"
 )
 _STANDS: Final = "står, stannat, stannade, stoppat, stoppade, stillastående, stilla, still"
+_HEARD: Final = pattern(
+    r"(?:(?:ok|okej|uppfattat|förstått|vi|jag|nu|direkt|genast|stannar|stoppar|(?:nöd)?bromsar|saktar|in|ner)\b[ ,.!]*)+"
+)
+_POLITELY: Final = pattern(r"(?:kan (?:du|ni|någon|nån)|(?:du|ni|vi) måste) (stoppa\b.*)")
 _MOST_TRAINS: Final = 8
 
 
@@ -43,6 +47,11 @@ def calls_alarm(text: str) -> bool:
     after = unmarked[about.last + 1 :]
     is_common_word = about.phrase in ("över", "tar", "jag tar") and rest[-1] is not unmarked[about.last]
     return bool(after) and (is_common_word or after[0].key == "pa")
+
+
+def plain_stop_call(text: str) -> str:
+    """Return "stoppa 1652" for "kan du stoppa 1652?", which is an order and no question. Else return nothing."""
+    return found[1] if (found := _POLITELY.fullmatch(bare(text))) else ""
 
 
 def one_line(text: str) -> str:
@@ -110,9 +119,14 @@ class AboutAlarm(Action):
 class AnswerAlarm(AboutAlarm):
     would = "kvittera larmet"
 
+    # What else the message says, for the sender.
+    remark: str = ""
+
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        return cls.saying(_ANSWERED, words)
+        answer = cls.saying(_ANSWERED, words)
+        is_apart = answer and words.has_left and words.tokens[words.next - 1].shape is Shape.PAUSE
+        return replace(answer, remark=one_line(free_text.rest(words))) if answer and is_apart else answer
 
     def spelled(self) -> str:
         return joined("kvittera larm", self.number)
@@ -124,6 +138,7 @@ class EndAlarm(AboutAlarm):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
+        words.take("linjen fri, linjen är fri")
         return cls.saying(_OVER, words)
 
     def spelled(self) -> str:
@@ -252,6 +267,8 @@ class AnswerStop(Action):
     km: str = ""
     # What else the message says.
     remark: str = ""
+    # Otherwise the crew has only heard the call.
+    stands: bool = True
     # On a button: the newest stop call that it was offered for.
     number: int | None = None
 
@@ -262,6 +279,8 @@ class AnswerStop(Action):
     @classmethod
     def of(cls, text: str, scene: Scene) -> Self | None:
         """Return the answer, if the message opens by saying without any doubt that the own train stands."""
+        if _HEARD.fullmatch(text):
+            return cls(remark=one_line(text), stands=False)
         words = Words(text, tokenize(text), Hit("", 0, -1), scene)
         leads = "vi, jag, tåget, tåg, loket, har, är, nu, här, helt, ja, japp, ok, okej, uppfattat, så, sådär"
         while words.take_at(leads, words.next) or words.peek(scene.own_train.lower(), words.next):
