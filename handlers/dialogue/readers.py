@@ -158,14 +158,15 @@ class Utterance:
 
 
 def emergencies(said: Utterance) -> Iterator[Candidate]:
-    """Read the message as an alarm that calls itself one, a polite stop call, or a crew's answer to one."""
+    """Read the message as an alarm that calls itself one, a stop call, or a crew's answer to one."""
     action: Action | None = RaiseAlarm.of(said.typed) if calls_alarm(said.typed) else None
     if not action and said.situation.is_told_to_stop:
         action = AnswerStop.of(said.text, said.scene)
     if action:
         yield Candidate(Acting((Clause((action,)),)), said.situation.library.book)
-    elif (call := plain_stop_call(said.text)) and (clauses := catalogue().grammar.read(call, said.scene, 1)):
-        if isinstance(clauses[0].actions[0], CallStop):
+    elif call := plain_stop_call(said.text):
+        clauses = catalogue().grammar.read(call, said.scene)
+        if clauses and isinstance(clauses[0].actions[0], CallStop):
             yield said.taken_for(Acting(clauses))
 
 

@@ -40,6 +40,8 @@ _WEIGHED: Final = 1000
 
 _DENIAL_BEFORE: Final = pattern(r"\b(?:inte|ej|ingen|inga|inget|aldrig|utan|varken)(?: (?!men|och|vi|det)\w+){0,2} $")
 _DENIAL_AFTER: Final = pattern(r" (?:inte|ej|aldrig|behövs inte)\b")
+# It answers an emergency, and tells of no new one.
+_HELP_COMES: Final = pattern(r"(?:ambul|brandk|räddningstj)\w* (?:är )?(?:på väg|larmad|beställd|framme)")
 # These open like questions, and are not.
 _AT_A_LOSS: Final = pattern(
     r"^(?:vad (?:gör (?:jag|vi)|ska (?:jag|vi) göra)\b(?!.*\b(?:om|ifall|vid|när)\b)|får (?=inte))"
@@ -69,7 +71,11 @@ def _signs() -> dict[str, re.Pattern[str]]:
 def _is_denied(sign: re.Match[str]) -> bool:
     """A sign that has a negation of its own, as "andas inte", is not denied by another."""
     text = sign.string
-    return bool(_DENIAL_BEFORE.search(text, 0, sign.start()) or _DENIAL_AFTER.match(text, sign.end()))
+    return bool(
+        _HELP_COMES.match(text, sign.start())
+        or _DENIAL_BEFORE.search(text, 0, sign.start())
+        or _DENIAL_AFTER.match(text, sign.end())
+    )
 
 
 def _by_signs(text: str) -> float:

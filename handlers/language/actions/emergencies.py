@@ -27,7 +27,7 @@ _ALL_TRAINS: Final = (
 )
 _STANDS: Final = "står, stannat, stannade, stoppat, stoppade, stillastående, stilla, still"
 _HEARD: Final = pattern(
-    r"(?:(?:ok|okej|uppfattat|förstått|vi|jag|nu|direkt|genast|stannar|stoppar|(?:nöd)?bromsar|saktar|in|ner)\b[ ,.!]*)+"
+    r"(?:(?:ok|okej|uppfattat|förstått|vi|jag|nu|direkt|genast|stannar|stoppar|(?:nöd)?bromsar|saktar in)\b[ ,.!]*)+"
 )
 _POLITELY: Final = pattern(r"(?:kan (?:du|ni|någon|nån)|(?:du|ni|vi) måste) (stoppa\b.*)")
 _MOST_TRAINS: Final = 8
@@ -50,8 +50,10 @@ def calls_alarm(text: str) -> bool:
 
 
 def plain_stop_call(text: str) -> str:
-    """Return "stoppa 1652" for "kan du stoppa 1652?", which is an order and no question. Else return nothing."""
-    return found[1] if (found := _POLITELY.fullmatch(bare(text))) else ""
+    """Return a message that opens with "stoppa", or nothing. "kan du stoppa 1652?" is an order, and no question."""
+    if found := _POLITELY.fullmatch(bare(text)):
+        return found[1]
+    return text if bare(text).lower().startswith("stoppa ") else ""
 
 
 def one_line(text: str) -> str:
@@ -106,10 +108,10 @@ class AboutAlarm(Action):
 
     @classmethod
     def saying(cls, verbs: str, words: Words) -> Self | None:
-        if not words.take(verbs):
+        if not (verb := words.take(verbs)):
             return None
-        words.take_all(f"jag, mitt, {_ALARM}")
-        words.take_verb("är, var")
+        words.take_before("jag, är, var", verb.first)
+        words.take_before("mitt", words.cue.first)
         number = words.number()
         words.is_pointed = True
         return cls(number)
