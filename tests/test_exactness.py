@@ -20,6 +20,7 @@ from handlers.documents.workbook import template_workbook
 from handlers.language.action import View
 from handlers.language.actions.emergencies import AddToAlarm, AnswerStop
 from handlers.language.actions.reports import Undo
+from handlers.language.actions.wagons import TellOfBrake
 from handlers.language.library import Library
 from handlers.replies.reply import Speaker
 from knowledge.operations.database import open_database
@@ -201,7 +202,9 @@ def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
         text = line.partition(" ")[2].replace("_", " ").format(**railway.names)
         heard = railway.run(rank(Message(text), situation))
         kinds |= {type(action) for clause in heard.request.clauses for action in clause.actions}
-    assert kinds == {kind for kind in catalogue().does if not issubclass(kind, View | Undo | AddToAlarm | AnswerStop)}
+    assert kinds == {
+        kind for kind in catalogue().does if not issubclass(kind, View | Undo | AddToAlarm | AnswerStop | TellOfBrake)
+    }
 
 
 def spoilt(line, word, position, *, has_free_text):
