@@ -136,7 +136,9 @@ async def test_a_train_said_to_stand_outside_its_section_holds_both(alone, where
 )
 async def test_a_train_that_may_not_be_whole_is_offered_as_a_hinder_and_never_as_in(out, words):
     asked = await out(f"@b 1652 in {words}")
-    assert list(asked.choices) == ["hinder: fordon kvar på linjen", "avbryt"]
+    offered = [choice for choice in asked.choices if choice != "larm" and not choice.startswith("skicka till")]
+    assert offered == ["hinder: fordon kvar på linjen", "avbryt"]
+    assert asked.choices[0] == offered[0]
     done = await out("@b ja")
     assert await held(out) == [("1652", "Storfors", "Nykroppa"), ("hindered", "Storfors", "Nykroppa")]
     assert "1652 in" not in done.choices

@@ -213,6 +213,9 @@ def order_sentences(said: Utterance) -> Iterator[Candidate]:
     if effect is None or said.named or (form := form_for(effect)) is None:
         return
     done = [each.actions[0] for each in said.clauses if not each.fault and (each.goes_ahead or _is_only_marked(each))]
+    # What calls itself a hinder must block the line, whatever else its figures may look like.
+    if done and keys(bare(said.text))[0] == "hinder":
+        return
     if not done or (all(action.protects for action in done) and is_plainly_order(said.whole, effect)):
         yield said.taken_for(OpeningForm(form, said.whole, said.dictation, effect))
 
