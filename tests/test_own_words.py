@@ -118,3 +118,7 @@ async def test_the_speakers_last_step_is_taken_back_after_a_yes(line, steps, wor
 
 async def test_what_has_been_taken_back_is_not_taken_back_again(line):
     assert (await line(*ENDS, "@b klart 1", "@b ångra", "@b ja", "@b ångra")).status == "refused"
+
+
+async def test_printing_the_graph_is_no_question_to_the_rules(line):
+    assert (await line(*ENDS, "@a skriv ut grafen")).documents

@@ -31,7 +31,7 @@ from handlers.language.actions.emergencies import (
     RaiseAlarm,
     WithdrawAlarm,
 )
-from handlers.language.actions.line import ReportHinder
+from handlers.language.actions.line import ClearHinder, ReportHinder
 from handlers.language.actions.trips import ReportStopped
 from handlers.language.clauses import Clause
 from handlers.language.danger import Danger, danger_in
@@ -186,8 +186,10 @@ def with_alarm_button(done: Done, text: str, heard: Candidate, desk: Desk, *, ha
     if danger is Danger.NONE and not is_unsure(text, heard, reply, has_told=bool(desk.notices)):
         return done
     button, at = RaiseAlarm.of(text).button(), _LATEST_PLACE if danger is Danger.NONE else 0
-    # A hinder that is offered protects the line too, and "ja" is the answer to it.
-    at = at or sum(isinstance(each, ReportHinder) for choice in reply.choices[:1] for each in actions_of(choice))
+    # "ja" answers the offer of a hinder or of its clearing, so that button stays first.
+    at = at or sum(
+        isinstance(each, ReportHinder | ClearHinder) for choice in reply.choices[:1] for each in actions_of(choice)
+    )
     reply = reply.but(choices=(*reply.choices[:at], button, *reply.choices[at:]))
     reply = reply.adding(warnings=[_NOT_RAISED] if danger is Danger.LIKELY else [])
     return replace(done, reply=reply, thread=done.thread.with_spares([button]))

@@ -5,6 +5,7 @@ from typing import Final
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.language.action import Action
+from handlers.language.actions.emergencies import WithdrawAlarm
 from handlers.language.actions.line import ReportHinder
 from handlers.language.actions.orders import Withdraw
 from handlers.language.actions.posts import LeavePost
@@ -54,6 +55,8 @@ def _reverse(shift: Shift, entry: Current) -> Action | None:
             return ReportHinder(ends, "anmält undanröjt av misstag")
         case "refuse":
             return Clear(entry.train, entry.end, entry.start)
+        case "alarm" | "alarm_more":
+            return WithdrawAlarm()
         case "stopped":
             return ReportMoving(entry.train)
         case "moving":

@@ -115,7 +115,7 @@ class ShowRegister(View):
     @classmethod
     def read(cls, words: Words) -> Self:
         day = words.match(pattern(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|förra|igår"))
-        words.take_all(f"{cls.cues}, visa, som pdf, som xlsx, pdf, xlsx")
+        words.take_all(f"{cls.cues}, visa, skriv ut, dagens, som pdf, som xlsx, pdf, xlsx")
         return cls(day[0] if day else "")
 
 

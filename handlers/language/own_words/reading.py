@@ -112,7 +112,8 @@ def _is_likely(tried: _Try, score: float) -> bool:
         is_plain = tried.is_told and not tried.has(Mark.NEGATED, Mark.FUTURE)
         return score >= (LIKELY if is_plain else _CERTAIN)
     if isinstance(action, _NEGATIVE):
-        return tried.is_told and score >= LIKELY and not tried.told.also_tells(wordings("clear"))
+        is_mixed = tried.told.is_hedged or tried.told.also_tells(wordings("clear"))
+        return tried.is_told and score >= LIKELY and not is_mixed
     return not tried.marks and score >= (LIKELY if tried.is_told else _CERTAIN)
 
 
@@ -196,6 +197,16 @@ def _hear_one(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool) -
     return Heard(score, (clause,), tried.is_accounted and tried.meant.is_expected, is_on_subject, is_sure)
 
 
+def _closing_warning(text: str, scene: Scene, at_hand: AtHand) -> Heard | None:
+    """Return the offer of a hinder or a stop that small talk leads up to."""
+    for between in list(BETWEEN.finditer(text))[:_MOST_CUTS] if at_hand.role else ():
+        heard = _hear_one(text[between.end() :], scene, at_hand, is_answering=False)
+        clause = heard.clauses[0] if heard and heard.clauses and heard.score >= _CERTAIN else None
+        if clause and clause.is_pointed and clause.actions[0].protects:
+            return Heard(_POSSIBLE, (replace(clause, fault=clause.fault or clause.actions[0].offer()),))
+    return None
+
+
 def hear(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool = False) -> Heard | None:
     """Return what the message tells, or None if it is no report. Two trains may have a clause each.
 
@@ -205,6 +216,8 @@ def hear(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool = False
         return None
     text = with_places_mended(text, scene)
     whole = _hear_one(text, scene, at_hand, is_answering=is_answering)
+    if whole is None and "?" not in text and (warning := _closing_warning(text, scene, at_hand)):
+        return warning
     if (whole and whole.is_exact) or terms_of(text, scene).count(NUMBER) < 2:
         return whole
     for between in list(BETWEEN.finditer(text))[:_MOST_CUTS]:

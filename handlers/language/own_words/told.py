@@ -174,6 +174,13 @@ class Told:
         negations = [index for index in negations if self._terms.get(index + 1) not in keys("tåg trafik får")]
         return any(index + 1 in self.telling or (index == first and self._terms[index] != "nej") for index in negations)
 
+    @property
+    def is_hedged(self) -> bool:
+        """Return whether a mark is left over before the step's first word or its train, as in "inte neka 11"."""
+        trains = [index for index, term in self._terms.items() if term == NUMBER and index in self.words.taken]
+        end = max([min(self.telling, default=0), *trains[:1]])
+        return any(mark_at(self.words.tokens, index) for index in self.words.left() if index < end)
+
     def also_tells(self, wordings: Wordings) -> bool:
         """Return whether the words that are left over have one of these wordings."""
         return bool(wordings.accounted([self._terms.get(index, "") for index in self.words.left()])[0])
@@ -186,7 +193,7 @@ class Told:
             clause = takewhile(lambda index: tokens[index].shape is not Shape.PAUSE, range(start, len(tokens)))
             said = [index for index in clause if index in self._terms and index not in self._address]
             while said and self._terms[said[0]] in _NO_OPENING:
-                said.pop(0)
+                del said[: courtesies().length_at([self._terms[index] for index in said], 0) or 1]
             terms = [self._terms[index] for index in said]
             # "vilket väder" is no question, and "vem kan röja" is.
             if terms[:1] and terms[0] in _ASKING:
