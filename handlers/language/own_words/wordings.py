@@ -71,7 +71,7 @@ class Wordings:
     def __init__(self, label: str) -> None:
         examples = [each.terms for each in _examples(label, Use.WORDING)]
         self._asides = asides("any", "small", label)
-        idle = {*keys("nu där då"), *_LEADS}
+        idle = {*keys("nu där då inte ej"), *_LEADS}
         self._wordings = {words for words in map(_telling, examples) if words - idle}
         # Those with no telling word count only word for word.
         self._verbatim = Phrases(terms for terms in examples if not _telling(terms) - idle)
