@@ -113,7 +113,9 @@ def _refuse(told: Told) -> Meant:
     if not is_expected and (granted := told.at_hand.steps_of(Recall, named)):
         return Meant(granted, bool(named), needs_yes=True)
     actions = [Refuse(train, told.words.text.rstrip(".!")) for train in trains]
-    return Meant(actions if told.at_hand.stations else (), is_expected)
+    # Two negations may cancel out.
+    is_double = told.has("neka, nekar, nekas") and told.has("inte, ej")
+    return Meant(actions if told.at_hand.stations else (), is_expected, needs_yes=is_double)
 
 
 def _recall(told: Told) -> Meant:
