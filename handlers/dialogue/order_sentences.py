@@ -31,7 +31,7 @@ _LEAST_SCORE: Final = 0.35
 _POLITE: Final = pattern(r"(?:kan|skulle) (?:du|ni|vi)\b|var (?:god|snäll|vänlig)")
 _ASKS_LATER: Final = pattern(r"\b(?:hur (?:fort|mycket|många|långt)|vilke[nt]|vad (?:blir|är|gäller))\b")
 _ASKS: Final = pattern(
-    r"(?:hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka|är|har|får|måste|ska|går|finns|gäller|kan)\b"
+    r"(?:regel|sök|hur|vad|vem|när|var|vart|varför|vilke[nt]|vilka|är|har|får|måste|ska|går|finns|gäller|kan)\b"
 )
 _DENIED: Final = pattern(
     r"\b(?:återkall|häv|ersätt|kvitt|uppfatt)|"
