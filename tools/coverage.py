@@ -82,6 +82,7 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "duties": lambda row, _: f"{_DUTIES[row.duty]} {row.place}",
     "reserve_engines": _about("reservlok"),
     "rescue_wagons": _about("hjälpvagnar"),
+    "forms": lambda row, _: f"hjälp {row.name}",
     "rules": lambda row, _: f"regel {row.title}",
     "terms": lambda row, _: "tecken" if row.topic == "timetable" else f"vad betyder {row.term}",
 }

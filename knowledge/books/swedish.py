@@ -19,7 +19,7 @@ TABLE_NAMES: Final = _pairs(
     dispositions=Bandispositioner, unattended=Obevakade, tracks=Spår, staffing=Bemanning, postings=Postning,
     departure_signals=Avgångssignaler, emergency_stops=Nödstopp, master_keys=Huvudnycklar, duties=Tågtjänst,
     reserve_engines=Reservlok, rescue_wagons=Hjälpvagnar, rules=Bestämmelser, terms=Ordlista,
-    day_sets=Trafikdagar,
+    day_sets=Trafikdagar, forms=Blanketter,
     double_tracks=Dubbelspår, trains=Tåg, calls=Tidtabell, crew_duties=Tjänster, engine_turns=Lokomlopp,
     wagon_groups=Vagngrupper"""
 )
@@ -44,7 +44,7 @@ COLUMN_NAMES: Final = _pairs(
     side=Sida, given_by=Ges av, method=Sätt, holder=Innehavare, count=Antal, purpose=Ändamål, duty=Uppgift,
     when_needed=Vid behov, hours=Tid, wagon=Vagn, title=Rubrik, topics=Ämnen, paragraphs=Paragrafer,
     valid_from=Gäller från, scope=Tillägg, replaces=Ersätter, term=Ord, meaning=Betydelse, topic=Ämne, train=Tåg,
-    after_midnight=Efter midnatt,
+    after_midnight=Efter midnatt, fields=Fält, effect=Verkan, issuers=Utfärdas av,
     arrival=Ankomst, departure=Avgång, start_time=Börjar, end_time=Slutar,
     open_ended=Okänd längd"""
 )
@@ -62,7 +62,7 @@ VALUE_NAMES: Final = _pairs(
     railbuses=rälsbussar, timetable=tidtabell, train_reporting=tåganmälan, goods=godsvagn, coach=personvagn,
     luggage=resgodsvagn, ore=malmvagn, dead_steam=overksamt ånglok, dead_electric=overksamt ellok,
     uncoupled_steam=nedkopplat ånglok, uncoupled_electric=nedkopplat ellok, screw=skruv, through=genomgående,
-    unbraked=obromsad axel,
+    unbraked=obromsad axel, block=spärr, meet=möte, dispatcher=tkl, controller=tågledare,
     loaded_setting=läge last, high_pressure=högt tryck, corpse=lik, carriage=åkdon, livestock=djur,
     piece_goods=styckegods, post_in_coach=post i personvagn, troops=manskap, troops_small_wagon=manskap i liten vagn,
     many_engines=fler än två lok,

@@ -31,6 +31,8 @@ _ALSO = {
     "departure": "avg, avgångstid, avgtid, avgår, ut, dep, tid, klockslag, departure_time",
     "track": "sp, spårnr, spårnummer",
     "days": "trafikdagar, gångdagar, kördagar, dag, veckodag, veckodagar, går, datum",
+    "issuers": "utfärdare, får utfärdas av, får utfärda, utfärdas, vem, vem får utfärda, roll, roller, behörig",
+    "effect": "effekt",
     "remark": "anmärkning, anm, anmärkningar, kommentar, kommentarer, övrigt, notering",
 }
 _FORMULA = re.compile(r"'*[=+\-@\t]")

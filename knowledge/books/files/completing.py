@@ -10,7 +10,7 @@ from knowledge.books.checks.problems import Problem
 from knowledge.books.lookups.timetable import difference, minutes
 from knowledge.books.models import TABLES
 from knowledge.books.models.geography import Distance, LineStop, Place
-from knowledge.books.models.manifest import Examples, Manifest
+from knowledge.books.models.manifest import NO_RULEBOOK, Examples, Manifest
 from knowledge.books.models.row import Quality, Row
 from knowledge.books.models.speeds import Engine, LineSpeed
 from knowledge.books.models.timetable import Call, PlannedTrain
@@ -129,14 +129,30 @@ def _examples(manifest: Manifest, tables: Tables) -> Manifest:
     return manifest.model_copy(update={"examples": examples})
 
 
+def _called(name: str, books: Sequence[Book]) -> Book | None:
+    names = ((b, (b.id, b.manifest.title, b.manifest.short_title, *b.manifest.aliases)) for b in books)
+    found = [book for book, its in names if heading_key(name) in map(heading_key, its)]
+    return min(found, key=lambda book: book.id != name, default=None)
+
+
+def _with_rulebook(manifest: Manifest, books: Mapping[str, Book]) -> tuple[Manifest, list[Problem]]:
+    """Name the rulebook by its id. A stored book is read with no others at hand, and has that already."""
+    if manifest.follows in ("", NO_RULEBOOK) or not books:
+        return manifest, []
+    able = [book for book in books.values() if book.manifest.rulebook]
+    if rulebook := _called(manifest.follows, able):
+        return manifest.model_copy(update={"follows": rulebook.id}), []
+    cause = (
+        f"”{manifest.follows[:40]}” är ingen regelbok här; välj {', '.join(book.id for book in able)} eller ingen, "
+        "eller importera först regelboken, med Regelbok satt till ja"
+    )
+    return manifest, [Problem("book.toml", cause, column="follows")]
+
+
 def _borrow(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> Manifest | Problem:
     """Copy another book's brake tables, so that a later change to the lender changes nothing here."""
-    wanted = heading_key(manifest.brakes.borrow)
     able = [book for book in lenders.values() if book.manifest.brakes.method != "none"]
-    lender = next(
-        (b for b in able if wanted in map(heading_key, (b.id, b.manifest.short_title, *b.manifest.aliases))), None
-    )
-    if lender is None:
+    if (lender := _called(manifest.brakes.borrow, able)) is None:
         return Problem(
             "book.toml", f"ingen bok ”{manifest.brakes.borrow}” har bromstabeller; välj {', '.join(b.id for b in able)}"
         )
@@ -155,7 +171,8 @@ def complete(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) ->
     _turn_upward_runs(_rows(tables, Call))
     _fill_tables(tables)
     _resolve_names({model: rows for model, rows in tables.items() if "engine" in model.model_fields})
+    manifest, faults = _with_rulebook(manifest, lenders)
     lent = _borrow(manifest, tables, lenders) if manifest.brakes.borrow else manifest
     if isinstance(lent, Problem):
-        return manifest, [lent]
-    return _examples(lent, tables), []
+        return manifest, [*faults, lent]
+    return _examples(lent, tables), faults

@@ -161,6 +161,9 @@ def _as_written(problem: Problem, source: Source, sheets: Mapping[str, Sheet]) -
     labels = {f"{model.table}.csv": label for model, (label, _) in source.tables.items()} | {
         MANIFEST: source.settings_label
     }
+    if problem.file == MANIFEST and problem.column:
+        row = source.setting_rows.get(problem.column) or source.setting_rows.get("rulebook")
+        problem = replace(problem, row=row, column=None)
     labels.setdefault("lines.csv", labels.get("places.csv", "places.csv"))
     label, message = labels.get(problem.file, problem.file), problem.message
     for file in ("places.csv", "engines.csv", "lines.csv"):

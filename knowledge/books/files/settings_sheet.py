@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from knowledge.books.checks.problems import Problem
 from knowledge.books.files.textfiles import Records, cleaned
-from knowledge.books.models.manifest import Manifest
+from knowledge.books.models.manifest import NO_RULEBOOK, Manifest
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import VALUE_NAMES
 
@@ -19,6 +19,8 @@ _SETTINGS: Final = {
     "Andra namn": "aliases",
     "Gäller från": "valid_from",
     "Regelbok": "rulebook",
+    "Följer regelbok": "follows",
+    "Dolda blanketter": "hidden_forms",
     "Tåg i linjernas ordning": "listed_direction",
     "Andel med två ånglok": "double_heading",
     "Lånar bromstabeller från": "brakes.borrow",
@@ -33,6 +35,7 @@ _SETTINGS: Final = {
     "Exempel lok": "examples.engine",
     "Exempel tåg": "examples.train",
 }
+_ALSO: Final = {"Följer": "follows", "Dölj blanketter": "hidden_forms", "Döljer blanketter": "hidden_forms"}
 _SCOPE: Final = {"gäller": "applies", "ord": "words", "ersätter": "overrides"}
 _WORDED: Final = ("listed_direction", "brakes.method")
 _ENGLISH: Final = {heading_key(swedish): english for english, swedish in VALUE_NAMES.items()}
@@ -41,6 +44,8 @@ _ENGLISH: Final = {heading_key(swedish): english for english, swedish in VALUE_N
 def _text(key: str, value: Any) -> str:
     if key == "brakes.charts":
         return " | ".join(f"{chart['name']}: {', '.join(chart.get('groups', ()))}".rstrip(": ") for chart in value)
+    if key == "follows" and value == NO_RULEBOOK:
+        return VALUE_NAMES[value]
     if isinstance(value, bool):
         return "ja" if value else "nej"
     return " | ".join(value) if isinstance(value, list) else VALUE_NAMES[value] if key in _WORDED else str(value)
@@ -72,7 +77,7 @@ def _value(key: str, cell: str) -> Any:
 
 def from_rows(records: Records, label: str) -> tuple[dict[str, Any], dict[str, int], list[Problem]]:
     """The settings, the row of each, and warnings."""
-    known = {heading_key(name): key for name, key in _SETTINGS.items()}
+    known = {heading_key(name): key for name, key in (_SETTINGS | _ALSO).items()}
     settings: dict[str, Any] = {}
     scopes: dict[str, dict[str, Any]] = {}
     where, warnings = {}, []

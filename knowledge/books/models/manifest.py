@@ -2,11 +2,15 @@
 
 from typing import Annotated, Final, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from knowledge.books.models.cells import Count, Day, Flag, Kmh, Parity, Tonnes
+from knowledge.books.models.cells import DASHES, Count, Day, Flag, Kmh, Parity, Tonnes
+from knowledge.books.models.forms import listed
 
 FORMAT_VERSION: Final = 1
+NO_RULEBOOK: Final = "none"
+_NONE: Final = (NO_RULEBOOK, "ingen", "inget", "inga", "ingen regelbok", "saknas", "nej", *DASHES)
+_FLAGS: Final = ("ja", "nej", "x", "sant", "falskt", "true", "false", "yes", "no", "on", "off", "1", "0", *"tfyn")
 
 
 class _Section(BaseModel):
@@ -52,8 +56,20 @@ class Manifest(_Section):
     valid_from: Day | None = None
     default: bool = False
     rulebook: Flag = False
+    # The id of its rulebook, or `NO_RULEBOOK`. Only `rulebook_of` says what follows from it.
+    follows: Annotated[str, AfterValidator(lambda name: NO_RULEBOOK if name.lower() in _NONE else name)] = ""
+    hidden_forms: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
     listed_direction: Parity = "odd"
     double_heading: Annotated[Tonnes, Field(le=1)] | None = None
     brakes: Brakes = Brakes()
     scopes: tuple[Scope, ...] = ()
     examples: Examples = Examples()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _rulebook_by_name(cls, settings: object) -> object:
+        """A name under `rulebook`, and not a yes or no, is the rulebook that the book follows."""
+        if not isinstance(settings, dict) or not isinstance(name := settings.get("rulebook"), str):
+            return settings
+        rest = {key: value for key, value in settings.items() if key != "rulebook"}
+        return settings if name.lower() in _FLAGS else {"follows": name} | rest
