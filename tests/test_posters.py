@@ -72,6 +72,11 @@ def test_a_misprint_and_whatever_else_is_not_read_are_named():
         assert text in warned(found)
 
 
+def test_a_row_with_no_name_and_a_name_in_two_spellings_are_doubted():
+    assert "utan namn läses som avgång från Bro" in warned(poster(table("Tåg;1;3\nÅby;9.00;11.00\nBro;9.10;11.10\n;9.20;11.20")))
+    assert "en annan plats än ”Åby Norra”" in warned(poster(table(DOWN) + table(UP.replace("Åby Norra", "Åby"))))
+
+
 def test_what_is_no_sound_timetable_is_refused():
     for text in (PROSE, PROSE + table("Lördag;10.00;16.00\nSöndag;11.00;15.00")):
         with pytest.raises(UnreadableFileError, match="har ingen tidtabell"):
@@ -100,6 +105,7 @@ def test_a_second_poster_is_added_and_all_else_is_kept():
     again = add(both.book, YELLOW.replace("[9]", "[11]")).book
     assert days(again) == {"1": "Grön", "2": "Grön; Gul", "3": "Grön", "1 gul": "Gul", "11": "Gul"}
     assert all(len(again.rows(model)) == len(both.book.rows(model)) for model in (Call, DaySet, PlannedTrain))
+    assert runs(add(both.book, GREEN).book) == runs(both.book)
     with pytest.raises(BookError, match="ingen plats gemensam"):
         add(first, table("Tåg;1;3\nFors;10.00;12.00\nGran;10.30;12.30"))
 

@@ -127,7 +127,7 @@ def _of_when(book: Book, when: str, today: date) -> Reply | None:
         return _of_set(book, name)
     if (steps := _FROM_TODAY.get(when.replace(" ", ""))) is not None:
         return _of_day(book, today + timedelta(steps))
-    when = re.sub(r"^(?:nästa|nu på|på) |(?<=dag)(?:en|arna)$", "", when)
+    when = re.sub(r"^(?:nästa|nu på|på) |(?<=dag)(?:en|arna)$", "", when).replace("helgen", "helger")
     if len(when) < 3 or fault_in(when):
         return None
     year = re.search("(?:19|20)[0-9]{2}", when)

@@ -151,6 +151,7 @@ class _Addition:
         numbered: dict[str, list[TrainKey]] = {}
         for name in trains:
             numbered.setdefault(train_spelling(number_of(name)), []).append(name)
+        gone = {number_of(name): each.row for name, each in _trains(self.old, {}).items() if name not in trains}
         for name, train in _trains(self.new, names).items():
             days, same = train.row.days, [trains[key] for key in numbered.get(train_spelling(number_of(name)), ())]
             twin = next((other for other in same if other.times == train.times), None)
@@ -159,6 +160,10 @@ class _Addition:
                 continue
             if twin and not fault_in(both, sets):
                 trains[twin.row.train] = twin.but(twin.row.train, both)
+            elif row := gone.pop(number_of(name), None):
+                # It keeps its name, which duties refer to, and what the book says of it.
+                row = row.model_copy(update={"remark": train.row.remark or row.remark})
+                trains[row.train] = _Train(row, train.calls).but(row.train, days)
             elif former := next((other for other in same if other.row.days == days or not other.calls), None):
                 key = former.row.train
                 trains[key] = _Train(former.row, train.but(key, days).calls).but(key, days or former.row.days)

@@ -212,12 +212,20 @@ def _doubt_distances(table: Table) -> Iterator[Problem]:
         yield block.page.problem(row, column, f"kolumnen Avstånd {cause}", warning=True)
 
 
+def _doubt_nameless_rows(table: Table) -> Iterator[Problem]:
+    """On a poster, a station's name may be a picture, and its row then looks like the second row of the one above."""
+    for station in table.stations:
+        if any(table.block.stations not in table.block.page.rows[row] and not table.role(row) for row in station.rows):
+            yield station.spot.problem(f"en rad utan namn läses som avgång från {station.name}", warning=True)
+
+
 def _runs(
     grid: Grid, legend: Legend, whole_period: str, sets: dict[str, str], problems: list[Problem]
 ) -> Iterator[Run]:
     for table in grid.tables:
         problems += [spot.problem("raden har tider, men stationens namn saknas") for spot in table.nameless]
         problems += _doubt_distances(table)
+        problems += _doubt_nameless_rows(table) if grid.page.is_poster else ()
         for spot, names in table.connections:
             cause = f"raderna {' och '.join(names)} läses som en anslutning med buss eller båt, och tas inte med"
             problems.append(spot.problem(cause, warning=True))

@@ -133,7 +133,7 @@ def _warn_of_twins(source: Source, lines: list[list[str]], stations: Mapping[str
     """A name that is spelt in two ways at the end of a line makes a branch."""
     for line in lines[1:]:
         if line[-1] not in lines[0] and (
-            close := process.extractOne(line[-1], lines[0], scorer=fuzz.ratio, score_cutoff=70)
+            close := process.extractOne(line[-1], lines[0], scorer=fuzz.WRatio, score_cutoff=70)
         ):
             cause = f"”{line[-1]}” läses som en annan plats än ”{close[0]}”, på en egen bibana"
             source.problems.append(stations[line[-1].casefold()].spot.problem(cause, warning=True))

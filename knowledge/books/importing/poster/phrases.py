@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import Final
 
 from knowledge.books.files.pdfs import Word
-from knowledge.books.importing.grid.cells import times_in
+from knowledge.books.importing.grid.cells import label_of, times_in
 
-# In shares of the type's size: the widest space between two words of a phrase, and that of a typewriter.
+# The widest space within a phrase, in shares of the type's size: by a figure, between words, and typewritten.
 _SPACE: Final = 0.37
+_SPACE_IN_NAMES: Final = 0.45
 _FIXED_SPACE: Final = 0.66
 _FIXED_FONT: Final = re.compile(r"(?i)mono|cour|consol|typewr")
 _RAISED: Final = str.maketrans("123456789", "¹²³⁴⁵⁶⁷⁸⁹")
@@ -89,6 +90,8 @@ def _follows(word: Word, phrase: Phrase) -> bool:
     (start, _, top, bottom), (_, end, last_top, last_bottom) = _along(word), _along(last)
     size = min(word.size, last.size)
     space = _FIXED_SPACE if _FIXED_FONT.search(word.font) else _SPACE
+    if not re.search("[0-9]", word.text + last.text) and not (label_of(word.text) and label_of(last.text)):
+        space = max(space, _SPACE_IN_NAMES)
     is_level = min(bottom, last_bottom) - max(top, last_top) > 0.5 * size
     if word.turns != last.turns or not is_level or not -0.3 * size < start - end <= space * max(size, 0.7 * last.size):
         return False
