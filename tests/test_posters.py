@@ -73,7 +73,9 @@ def test_a_misprint_and_whatever_else_is_not_read_are_named():
 
 
 def test_a_row_with_no_name_and_a_name_in_two_spellings_are_doubted():
-    assert "utan namn läses som avgång från Bro" in warned(poster(table("Tåg;1;3\nÅby;9.00;11.00\nBro;9.10;11.10\n;9.20;11.20")))
+    assert "utan namn läses som avgång från Bro" in warned(
+        poster(table("Tåg;1;3\nÅby;9.00;11.00\nBro;9.10;11.10\n;9.20;11.20"))
+    )
     assert "en annan plats än ”Åby Norra”" in warned(poster(table(DOWN) + table(UP.replace("Åby Norra", "Åby"))))
 
 
