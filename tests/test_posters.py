@@ -83,6 +83,8 @@ def test_what_is_no_sound_timetable_is_refused():
     for text in (PROSE, PROSE + table("Lördag;10.00;16.00\nSöndag;11.00;15.00")):
         with pytest.raises(UnreadableFileError, match="har ingen tidtabell"):
             source(text)
+    with pytest.raises(BookError, match="tiderna vid ”Dal” och ”Bro” går inte att ordna"):
+        poster(table(DOWN) + "#v(60pt) Dal #h(30pt) 16.00 #v(90pt) #h(200pt) Bro #h(30pt) 16.15")
     with pytest.raises(BookError, match="vid ”Dal”: tiden går baklänges för tåg 3"):
         poster(table(DOWN.replace("13.25", "13.05")))
 

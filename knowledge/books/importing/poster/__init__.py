@@ -13,10 +13,11 @@ from knowledge.books.files.pdfs import Word
 from knowledge.books.files.reader import Source
 from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.importing import grid
+from knowledge.books.importing.grid.cells import label_of, station_in
 from knowledge.books.importing.grid.notes import Legend
 from knowledge.books.importing.grid.page import Page, Spot
 from knowledge.books.importing.poster import prose
-from knowledge.books.importing.poster.areas import areas_on
+from knowledge.books.importing.poster.areas import areas_on, is_name
 from knowledge.books.importing.poster.phrases import Phrase, phrases_of
 from knowledge.books.importing.poster.sheet import Sheet
 
@@ -59,6 +60,15 @@ def _records(headings: list[str], sheet: Sheet, notes: list[str]) -> list[tuple[
     return list(enumerate([*around[0], [], [], [], *rows, [], *around[1]], 1))
 
 
+def _lost_table(unread: list[Phrase], cells: set[str]) -> str:
+    """Return the stations that stand outside every table, if there are several and times beside them."""
+    known = {station_in(text).name for text in cells if is_name(text) and not label_of(text)}
+    times = [phrase for phrase in unread if phrase.is_time]
+    beside = (p for p in unread if any(abs(p.y - time.y) < p.size for time in times))
+    found = list(dict.fromkeys(name for p in beside for name in known if station_in(p.text).name == name))
+    return " och ".join(f"”{name}”" for name in found[:3]) if len(found) > 1 else ""
+
+
 def _stations(found: grid.Grid) -> set[str]:
     return {station.name.casefold() for table in found.tables for station in table.stations}
 
@@ -85,6 +95,9 @@ def _grids(name: str, pages: Sequence[list[Word]], source: Source) -> Iterator[t
             start = " / ".join(" ".join(row.values()) for row in sheet.rows[:3])[:80]
             cause = f"tiderna vid ”{start}” går inte att läsa som tidtabell, och tas inte med"
             yield Problem(label, cause, warning=True), grid.find(label, "", records, is_poster=True)
+        if lost := _lost_table([p for p in paragraphs if p not in read], cells):
+            cause = f"tiderna vid {lost} går inte att ordna i en tabell; skriv av tidtabellen i ett kalkylark"
+            source.problems.append(Problem(page, cause))
         unread = prose.left_out(p for p in paragraphs if p not in read)
         unread += ["har ingen text, bara bilder, och läses inte"] * (not pages[number - 1])
         source.problems += [Problem(page, line, warning=True) for line in unread]
