@@ -26,6 +26,7 @@ DONE = {
     "leave": ["tack för idag, nu låser jag och går"],
 }
 NOT_DONE = {
+    "ask": ["hoppsan klart 1702", "begär 1702 om det går"],
     "clear": ["1702 får komma efter fikat", "det är oklart för 1702", "klart slut", "skicka 1704", "kan 1702 komma"],
     "refuse": ["ingen anledning att vänta, 1702 kan nog komma", "varför väntar 1702?"],
     "out": ["1702 går", "rullar 1702", "1702 har gått varmt", "han har gått"],

@@ -73,6 +73,9 @@ class _Try:
             meant = replace(meant, actions=[replace(action, signed=signed) for action in meant.actions])
         marks = tuple(marks_among(text, words.tokens, words.left()))
         is_asked = told.asks(wordings(label)) or any(each.mark is Mark.ASKED for each in marks)
+        # Only the question's form tells "klart för 11?" from "klart för 11".
+        if label == "ask" and told.only_tells(klart := wordings("clear")) and not told.asks(klart):
+            meant = Meant()
         return cls(told, meant, is_asked, marks, leftover_of(words))
 
     @property

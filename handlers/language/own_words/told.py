@@ -16,7 +16,7 @@ from handlers.language.words import Scene, Words
 
 _BEFORE_PLACE: Final = keys("i till från mot vid mellan")
 _BEFORE_NAME: Final = keys("är e heter hej tack hallå")
-_SUBJECTS: Final = (NUMBER, PLACE, *keys("tåget tåg det den du ni vi jag han hon hindret banan linjen ordern"))
+_SUBJECTS: Final = (NUMBER, PLACE, *keys("tåget tåg det den du ni vi jag ja han hon hindret banan linjen ordern"))
 # After "då" a verb makes it a plain "then", and anything else a condition.
 _THEN: Final = pattern(r"är|e|kan|\w+(?:r|de|te|ck|om)")
 _ASKING: Final = keys("vem vad hur varför")
@@ -180,6 +180,11 @@ class Told:
         trains = [index for index, term in self._terms.items() if term == NUMBER and index in self.words.taken]
         end = max([min(self.telling, default=0), *trains[:1]])
         return any(mark_at(self.words.tokens, index) for index in self.words.left() if index < end)
+
+    def only_tells(self, wordings: Wordings) -> bool:
+        """Return whether these wordings have all the words that tell the step, too."""
+        terms = [self._terms[index] for index in sorted(self.telling)]
+        return bool(terms) and len(wordings.accounted(terms)[0]) == len(terms)
 
     def also_tells(self, wordings: Wordings) -> bool:
         """Return whether the words that are left over have one of these wordings."""
