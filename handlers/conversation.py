@@ -42,6 +42,7 @@ from handlers.shift.placing import book_at_work
 from handlers.shift.staffing import CREW
 from handlers.shift.steps import with_steps, with_way_on
 from handlers.shift.traffic_day import todays_shelf
+from handlers.trains.keeping import remembered
 from handlers.views.lookout import Lookout
 from handlers.views.watching import Reports
 from knowledge.books.store import Shelf
@@ -49,7 +50,6 @@ from knowledge.operations import own_books, practices, railways, waiting_notices
 from knowledge.operations.database import Database
 from knowledge.operations.misses import note_miss
 from knowledge.operations.sessions import Session, load_session, save_session, save_thread, threads_of
-from knowledge.operations.trains import load_train
 
 FAILED: Final = Reply.refusal(
     "Något gick fel hos mig, och meddelandet har inte ändrat något. Försök igen, eller skriv ”hjälp”."
@@ -72,7 +72,7 @@ async def _situation(text: str, desk: Desk, session: Session, thread: Thread) ->
     step = Step(session.draft, desk.library, desk.now) if session.draft else None
     return Situation(
         *(desk.library, thread, railway, step, session.train),
-        has_train=tells_of_wagon_brake(text) and await load_train(desk.db, desk.speaker.user_id) is not None,
+        has_train=tells_of_wagon_brake(text) and await remembered(desk) is not None,
         trains=await _trains_at_hand(desk) if railway is None or may_spell_train(text) else frozenset(),
         has_alarmed=session.alarmed_at is not None and desk.sent_at - session.alarmed_at < _ADDS_TO_ALARM,
         is_told_to_stop=session.is_told_to_stop,

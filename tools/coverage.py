@@ -84,6 +84,7 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "rescue_wagons": _about("hjälpvagnar"),
     "forms": lambda row, _: f"hjälp {row.name}",
     "rules": lambda row, _: f"regel {row.title}",
+    "vehicles": lambda row, _: f"fordon {row.name}",
     "terms": lambda row, _: "tecken" if row.topic == "timetable" else f"vad betyder {row.term}",
 }
 

@@ -11,6 +11,7 @@ from handlers.language.actions.admin import ShowVersions
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift import carrying
+from handlers.shift.brake_tests import void_outdated
 from handlers.shift.carrying import Carried
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
@@ -162,6 +163,7 @@ async def _carry_over(desk: Desk, change: Changeover, book: Book, what: str) -> 
         shift = await Shift.open(carried.shift.desk, book)
         lines = capped([*carried.remarks, *(revision.lines or revision.counts)], _LINES_LOGGED)
         await shift.log("book", " ".join([f"{heading}.", *lines]))
+        await void_outdated(shift, carried.shift.book)
         await _tell(desk, shift, carried, revision, f"{heading}, {shift.time}.")
     for practice, carried in change.practices:
         await _carry_practice(desk, practice, carried, revision.lines)

@@ -39,7 +39,7 @@ from handlers.language.actions.posts import TakePost
 from handlers.language.actions.train_questions import AskSpeed
 from handlers.language.actions.wagons import ReplaceWagons, TellOfBrake
 from handlers.language.answers import Short, short_answer
-from handlers.language.brake_faults import is_about_own_wagon
+from handlers.language.brake_faults import is_about_own_wagon, tells_of_brake
 from handlers.language.chatter import without_asides
 from handlers.language.clauses import Clause
 from handlers.language.dictation import Dictation, in_figures
@@ -61,6 +61,7 @@ from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
 from knowledge.books.book import Book
 from knowledge.books.finding.words import is_small
+from knowledge.books.lookups.fleet import vehicles_in
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
@@ -288,7 +289,8 @@ def missing_values(said: Utterance) -> Iterator[Candidate]:
 
 def brake_faults(said: Utterance) -> Iterator[Candidate]:
     """Read a sentence on a wagon's brake as being about the remembered train, unless it describes one of its own."""
-    if said.situation.has_train and is_about_own_wagon(said.text):
+    names_vehicle = tells_of_brake(said.text) and vehicles_in(said.scene.railway, said.text)
+    if names_vehicle or (said.situation.has_train and is_about_own_wagon(said.text)):
         yield said.taken_for(Acting((Clause((TellOfBrake(said.text),)),)))
 
 

@@ -14,10 +14,13 @@ from handlers.trains import lists
 from handlers.trains.wagons import replace_vehicles
 from knowledge.books import importing
 from knowledge.books.book import Book
-from knowledge.books.checks.problems import BookError
+from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.files.columns import headings
 from knowledge.books.files.reader import Source
 from knowledge.books.files.sheets import is_workbook
+from knowledge.books.files.textfiles import as_sheet
 from knowledge.books.importing import Imported, report
+from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.models.geography import Place
 from knowledge.books.models.timetable import Call
 from knowledge.books.store import Shelf
@@ -29,6 +32,7 @@ _IMPORT: Final = pattern(r"/?(?:importera|import)(?: bok(?:en)?)?(?: som)?(?: (?
 _ADD: Final = pattern(
     r"(?:lägg till|importera till|utöka)(?: tidtabell(?:en)?)?(?: i| till)?(?: bok(?:en)?)?(?: (?P<id>\S+))?"
 )
+_FLEET: Final = pattern("fordon|vagnpark|materiel")
 _REPLACE: Final = pattern(r"ersätt(?: bok(?:en)?)? (?P<id>\S+)")
 
 
@@ -70,6 +74,21 @@ def _is_book(source: Source, data: bytes) -> bool:
     return bool(may_be_one) and not lists.has_headings(data)
 
 
+def _is_fleet(caption: str, name: str, source: Source) -> bool:
+    """Return whether a list of vehicles is the railway's, and not one train's: by its name, or by its columns."""
+    label, records = source.tables[FleetVehicle]
+    sheet = as_sheet(records, headings(FleetVehicle))
+    is_inventory = sheet and {"status", "seats", "length_m"} & {*sheet.columns}
+    return bool(is_inventory or _FLEET.search(f"{caption} {name} {label}"))
+
+
+def _only_own(own: list[str]) -> str:
+    if len(own) != 1:
+        cause = f"skicka den med texten ”importera” och bokens id: {', '.join(own)}" if own else "läs in banan först"
+        raise BookError([Problem("Fordonslistan", f"hör till en egen bok; {cause}")])
+    return own[0]
+
+
 def _book_file(book_id: str, source: Source, books: Mapping[str, Book], adds: bool | None = None) -> BookFile:
     importing.require_free_id(book_id)
     found = importing.imported_or_added(book_id, source, books, adds)
@@ -102,6 +121,8 @@ def _read(caption: str, name: str, data: bytes, books: Mapping[str, Book]) -> Up
     book_id = named or (own[0] if adding and len(own) == 1 else importing.id_from(name.rpartition(".")[0]))
     try:
         source = importing.source_from_data(name, data, book_id)
+        if importing.has_only_vehicles(source) and (asked or adding or replacing or _is_fleet(caption, name, source)):
+            return _book_file(named or _only_own(own), source, books, False)
         is_book = asked or source.is_poster or _is_book(source, data)
         adds = True if adding else False if replacing else None
         return _book_file(book_id, source, books, adds) if is_book else _wagons(caption, name, data)

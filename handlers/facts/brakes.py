@@ -176,6 +176,8 @@ class Calculator:
             return Worked(0, headline, working, data, rows, is_too_long=True, is_calculated=not found.cell)
         if found.cell and found.cell.brakes < brakes - 1 and found.cell == self._table.cap(found.value):
             working = [f"Raderna för högre bromstal slutar före {weight}."]
+        elif not self._table.ratios:
+            working = [f"100 × {self._method.of_brakes(brakes)} ÷ {weight}, avrundat nedåt."]
         elif found.cell is None:
             first, last = self._table.ratios[0], self._table.ratios[-1]
             working = [f"Beräknat, eftersom tåget ligger utanför tabellen (bromstal {first}–{last}):"]

@@ -80,9 +80,10 @@ def about_train(book: Book, train: TrainKey) -> list[str]:
     if not (row := planned_train(book, train)):
         return []
     planned = f"planerat för {wording.kmh(row.speed_kmh)}" if row.speed_kmh else ""
+    brakes = row.group and f"bromsgrupp {row.group}", f"bromstal {row.brake_ratio}" if row.brake_ratio else ""
     others = [name for name in book.derived(variants).get(number_of(train), ()) if name != str(train)]
     days = days_in_words(book, row) + (f". Andra dagar: tåg {wording.all_of(others)}" if others else "")
-    what = ", ".join(filter(None, (row.name, row.kind, planned)))
+    what = ", ".join(filter(None, (row.name, row.kind, planned, *brakes)))
     return list(filter(None, (what[:1].upper() + what[1:], row.days and f"Trafikdagar: {days}", row.remark)))
 
 

@@ -54,10 +54,13 @@ def _kept_if_denied(fault: re.Match[str]) -> str:
     return "" if re.search(r"\b(?:inte|ej)\b", fault[0], re.IGNORECASE) else fault[0]
 
 
+def tells_of_brake(text: str) -> bool:
+    """Return whether it tells how a brake is, good or bad."""
+    return bool(_BRAKE.search(text)) and any(each.search(text) for each in (_OUT, _SUSPECT, _SOUND))
+
+
 def tells_of_wagon_brake(text: str) -> bool:
-    """Return whether it tells how a wagon's brake is, good or bad."""
-    has_state = any(each.search(text) for each in (_OUT, _SUSPECT, _SOUND))
-    return has_state and bool(_BRAKE.search(text)) and bool(_WAGON.search(text) or _NUMBERED.search(text))
+    return tells_of_brake(text) and bool(_WAGON.search(text) or _NUMBERED.search(text))
 
 
 def wagons_named(text: str) -> str:

@@ -23,6 +23,7 @@ from knowledge.books.models.speeds import Engine, LineSpeed
 KINDS: Final = {
     "steam": "ånglok",
     "electric": "ellok",
+    "diesel": "diesellok",
     "railcar": "motorvagn",
     "shunter": "lokomotor",
     "railbus": "rälsbuss",

@@ -13,7 +13,7 @@ from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
 from handlers.shift.shift import Shift, post_name
 from knowledge.books.lookups.timetable import clock
-from knowledge.core.effects import Block, SingleLine, Withdrawal
+from knowledge.core.effects import Block, SingleLine, TrainPaper, Withdrawal
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import deliveries, orders
@@ -78,7 +78,7 @@ def _require_unused(shift: Shift, old: Order, new: Content) -> None:
 
 async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, set[int]]:
     """With the people who had the old order, since they get the one that cancels it."""
-    if not content.answers.get("_former"):
+    if not content.answers.get("_former") and not content.effect(TrainPaper):
         require_authority_over(shift, old)
     _require_unused(shift, old, content)
     sent = await deliveries.of_order(shift.desk.db, old.id)

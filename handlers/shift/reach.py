@@ -6,7 +6,7 @@ from typing import Final
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from knowledge.books.lookups.timetable import DAY_MINUTES, minutes
-from knowledge.core.effects import Block, ExtraTrain, Meet, OnTheLine, SingleLine, Work
+from knowledge.core.effects import Block, ExtraTrain, Meet, OnTheLine, SingleLine, TrainPaper, Work
 from knowledge.core.roles import Role
 from knowledge.core.traffic import State
 from knowledge.operations.orders import Order
@@ -66,6 +66,8 @@ def informs(shift: Shift, order: Order, train: str) -> bool:
 
 
 def concerns(shift: Shift, order: Order, post: Post) -> bool:
+    if order.effect(TrainPaper):
+        return post.role is Role.DRIVER and post.key in order.trains
     if post.role in CREW:
         return post.key in order.trains or informs(shift, order, post.key)
     return post.role is Role.DISPATCHER and post in shift.guarding(order.content.places)

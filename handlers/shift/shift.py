@@ -26,7 +26,7 @@ from knowledge.books.lookups.timetable import clock
 from knowledge.core.effects import Assistance, SingleLine
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, Line, State
-from knowledge.operations import deliveries, emergencies, orders, railways, register
+from knowledge.operations import deliveries, emergencies, make_ups, orders, railways, register
 from knowledge.operations.delays import Delay, standing_delays
 from knowledge.operations.deliveries import Delivery, Progress
 from knowledge.operations.emergencies import Alarm, Kind, StopCall
@@ -161,6 +161,7 @@ class Shift:
         kept = tuple(c for c in self.line.claims if c.holds or c.state is State.WAITING)
         await self.change(replace(self.line, claims=kept))
         trains, numbers = {claim.train for claim in kept}, {claim.order for claim in kept}
+        await make_ups.keep_only(db, self.railway, trains)
         for order in self.orders:
             if not order.lasts and (order.number in numbers or trains.intersection(order.trains)):
                 await orders.keep(db, order, self.day)

@@ -15,7 +15,7 @@ from handlers.shift.punctuality import late_by
 from handlers.shift.traffic_day import book_of_day, traffic_date
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
-from knowledge.core.effects import Withdrawal
+from knowledge.core.effects import TrainPaper, Withdrawal
 from knowledge.operations import faults, incidents, orders, railways, register
 from knowledge.operations.database import Database, read_only
 from knowledge.operations.railways import Day
@@ -85,7 +85,9 @@ async def _of_day(db: Database, book: Book, railway: str, day: Day) -> Figures:
         km=sum(filter(None, lengths), Decimal(0)),
         unmeasured=lengths.count(None),
         delays=[late for train, its in moves.items() for late in _last_delay(book, plan, train, its)],
-        orders=sum(order.number in issued and not order.effect(Withdrawal) for order in in_force),
+        orders=sum(
+            order.number in issued and not any(map(order.effect, (Withdrawal, TrainPaper))) for order in in_force
+        ),
         alarms=sum(entry.kind == "alarm" for entry in standing),
     )
 

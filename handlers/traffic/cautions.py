@@ -6,6 +6,7 @@ from handlers.language.actions.trips import Assist, Trip
 from handlers.replies import wording
 from handlers.replies.risks import Risk, sole_or_dangers
 from handlers.shift import line_state
+from handlers.shift.brake_tests import lacking_test
 from handlers.shift.delivering import in_short, unacknowledged
 from handlers.shift.meets import missed_meets
 from handlers.shift.reach import lies_on
@@ -91,4 +92,5 @@ async def cautions(shift: Shift, claim: Claim) -> list[str]:
         f"Enligt tidtabellen möter {claim.train} tåg {other} i {place}, och det är inte anmält in."
         for other, place in await missed_meets(shift, claim)
     ]
-    return [*missed, *on_track(shift, claim), *_passing(shift, claim), *await orders_ahead(shift, claim)]
+    ahead = [*on_track(shift, claim), *_passing(shift, claim), *await orders_ahead(shift, claim)]
+    return [*missed, *ahead, *lacking_test(shift, claim.train)]

@@ -2,10 +2,13 @@
 
 from typing import Final
 
+from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.language.action import Incomplete
 from handlers.language.actions.logbook import MendFault, ReopenFault, ReportFault, ShowFault, ShowFaults
+from handlers.language.actions.wagons import TellOfBrake
+from handlers.language.brake_faults import says_brake_is_out
 from handlers.language.tokens import keys
 from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
@@ -15,6 +18,7 @@ from handlers.replies.reply import Reply
 from handlers.shift.emergencies import in_command
 from handlers.shift.lateness import when
 from handlers.shift.shift import CREW, Shift
+from knowledge.books.lookups.fleet import vehicles_in
 from knowledge.operations import faults
 from knowledge.operations.faults import Fault
 from knowledge.operations.people import Person
@@ -53,6 +57,17 @@ async def _enter(shift: Shift, number: int, headline: str, text: str, *also: Per
     return Reply.of(f"{headline}.", [*quote, sent], data={"fault": number, "entry": entry})
 
 
+async def _brake_cut_out(shift: Shift, text: str) -> list[str]:
+    """Count a listed vehicle's broken brake as cut out in the trains that have it, and say what that leaves."""
+    if not (says_brake_is_out(text) and vehicles_in(shift.book, text)):
+        return []
+    try:
+        changed = await catalogue().does[TellOfBrake](TellOfBrake(text), shift.desk)
+    except Refused:
+        return []
+    return [f"{changed.headline}.", *changed.warnings]
+
+
 async def _report(action: ReportFault, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     if not action.text:
@@ -62,9 +77,10 @@ async def _report(action: ReportFault, desk: Desk) -> Reply:
     train = shift.post.key if shift.post and shift.post.role in CREW else ""
     number = await faults.add(desk.db, shift.railway, Fault(action.text, train, shift.me, shift.title, desk.sent_at))
     reply = await _enter(shift, number, f"Fel {number} är anmält", action.text)
+    reply = reply.adding(warnings=await _brake_cut_out(shift, action.text))
     return reply.adding(
         [f"Det står i läget tills någon skriver {wording.quoted(MendFault(number).spelled())}."],
-        warnings=["En felanmälan spärrar inget och sänker ingen hastighet."],
+        warnings=[None if reply.warnings else "En felanmälan spärrar inget och sänker ingen hastighet."],
     )
 
 

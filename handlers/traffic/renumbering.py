@@ -10,6 +10,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
+from handlers.shift.brake_tests import follow_number
 from handlers.shift.delivering import to_crew
 from handlers.shift.meets import awaited, pair_of
 from handlers.shift.shift import Shift
@@ -68,6 +69,7 @@ async def _renumber(action: Renumber, desk: Desk) -> Reply:
     except BlockedError as error:
         raise refusal(shift, f"Tåg {old} kan inte bli {new} nu: {line_state.obstacles(error)}.", old) from None
     crew, text = shift.crew(old), f"{old} blir {new} i {standing.end}"
+    made_up = await follow_number(shift, old, new)
     followed = await _move_orders(shift, old, new)
     reply = await enter(shift, line, "renumber", text, Claim(State.STANDING, (standing.end,), new), trains=(old, new))
     lines = [f"Följer med: {wording.all_of(order.label for order in followed)}."] if followed else []
@@ -81,7 +83,7 @@ async def _renumber(action: Renumber, desk: Desk) -> Reply:
     if old in loans and new not in loans:
         await railways.end_key_loan(desk.db, shift.railway, loans[old])
         await railways.save_key_loan(desk.db, shift.railway, replace(loans[old], train=new))
-    return reply.adding(lines)
+    return reply.adding([*lines, *made_up])
 
 
 ENTRIES = (

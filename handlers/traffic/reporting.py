@@ -11,6 +11,7 @@ from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift import consequences, line_state, ways
+from handlers.shift.brake_tests import lacking_test
 from handlers.shift.delivering import unacknowledged
 from handlers.shift.meets import holding_orders
 from handlers.shift.punctuality import delay
@@ -83,6 +84,7 @@ async def _depart(report: ReportOut, desk: Desk) -> Reply:
     risks = [] if is_sent and not claim.void else _in_the_way(shift, claim)
     lacking = await unacknowledged(shift, train, claim.places)
     risks += [Risk(f"{order.label} är inte kvitterad av tågpersonalen.") for order in lacking]
+    risks += map(Risk, lacking_test(shift, train))
     risks += [Risk(held, is_danger=True) for held in await holding_orders(shift, train, claim.places)]
     warnings = [risk.text for risk in risks]
     # After a late report the train is long gone, and the line must not look free while a question waits.

@@ -23,8 +23,11 @@ from knowledge.books.lookups.limits import (
     of_group,
 )
 from knowledge.books.lookups.running import Checked, Haul, check, hauls
+from knowledge.books.lookups.timetable import planned_train
+from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.models.loads import AxleLimit, AxleLoad, TrainLimit
 from knowledge.books.models.speeds import Condition, LineSpeed
+from knowledge.books.models.timetable import PlannedTrain
 from knowledge.core.network import Route
 from knowledge.core.vehicles import BrakeSystem, VehicleKind
 
@@ -57,6 +60,8 @@ class Assessment:
     gaps: list[Gap] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     rulebook_limits: list[Limit] = field(default_factory=list)
+    # The timetable's row for the train.
+    planned: PlannedTrain | None = None
 
     @property
     def is_stopped(self) -> bool:
@@ -65,6 +70,15 @@ class Assessment:
     @property
     def unchecked(self) -> list[str]:
         return [f"{gap.name} ({gap.why})" for gap in self.gaps]
+
+
+def counts_brakes(book: Book) -> bool:
+    """Return whether a train's bromstal can be had: from the book's table or, on one's own railway, by definition."""
+    return bool(book.derived(load_table).rows or book.rows(FleetVehicle)) or book.derived(_plans_ratios)
+
+
+def _plans_ratios(book: Book) -> bool:
+    return any(row.brake_ratio for row in book.rows(PlannedTrain))
 
 
 def known_groups(book: Book, rulebook: Book | None) -> tuple[list[str], list[str]]:
@@ -167,7 +181,7 @@ def _note_lacks(found: Assessment) -> None:
     book, train, totals = found.book, found.train, found.sums
     if found.held is None:
         found.gaps.append(
-            Gap("bromsarna", "de är inte angivna" if book.derived(load_table).rows else "boken har inga bromstabeller")
+            Gap("bromsarna", "de är inte angivna" if counts_brakes(book) else "boken har inga bromstabeller")
         )
     elif lost := [
         each.route for each in found.checked if each.section.slope.ascent_permille is None and each.section.scale
@@ -177,9 +191,11 @@ def _note_lacks(found: Assessment) -> None:
             found.gaps.append(Gap("stigningens bromstal", "stigningen är okänd", where))
     if not book.rows(LineSpeed):
         found.gaps.append(Gap("linjehastighet", "boken har ingen"))
-    elif not train.engines and book.engines:
+    elif not train.engines and book.engines and not train.traction:
         found.gaps.append(Gap("lokets hastighet", "lok är inte angivet; jag räknar med linjens högsta"))
-    if not train.engines or totals.weight_t is None:
+    if train.traction and not train.engines:
+        found.gaps.append(Gap("lokets belastning", "boken har ingen för loket"))
+    elif not train.engines or totals.weight_t is None:
         found.gaps.append(
             Gap("lokets belastning", "vikten är inte angiven" if train.engines else "lok är inte angivet")
         )
@@ -195,18 +211,25 @@ def _note_lacks(found: Assessment) -> None:
 def assess(
     train: Train, totals: Sums, book: Book, rulebook: Book | None, route: Route, orders: Sequence[SpeedOrder] = ()
 ) -> Assessment:
-    found = Assessment(book, train, route, totals, orders)
-    if book.derived(load_table).rows and totals.load and totals.brakes is not None:
-        found.method = METHODS[book.manifest.brakes.method]
+    planned = planned_train(book, train.name) if train.name else None
+    if planned and not train.groups and any(planned.group.upper() in known for known in known_groups(book, rulebook)):
+        train = train.but(groups=(planned.group.upper(),))
+    found = Assessment(book, train, route, totals, orders, planned=planned)
+    if counts_brakes(book) and totals.load and totals.brakes is not None:
+        found.method = METHODS.get(book.manifest.brakes.method, METHODS["weight"])
         found.held = Calculator(book, found.method).held(totals.load, totals.brakes)
     found.rulebook_limits = _rulebook_limits(found, rulebook)
-    everywhere = [Limit(Cause.WAGON, vehicle.marked_kmh) for vehicle in train.vehicles if vehicle.marked_kmh]
+    marked = [vehicle for vehicle in (*train.traction, *train.vehicles) if vehicle.marked_kmh]
+    everywhere = [Limit(Cause.WAGON, each.marked_kmh, name=each.label * each.is_listed) for each in marked]
+    if planned and planned.speed_kmh:
+        everywhere.append(Limit(Cause.TIMETABLE, planned.speed_kmh, (planned,), "tidtabellen"))
     if wanted := train.numbers.get(Slot.SPEED):
         everywhere.append(Limit(Cause.TIMETABLE, int(wanted)))
     by_condition = _condition_limits(found, rulebook)
     profile = Profile(
         ratio=found.held.value if found.held else None,
         chart=_chart(found),
+        planned_ratio=planned.brake_ratio if planned else None,
         engines=train.engines,
         weight_t=totals.weight_t,
         axle_load_t=totals.axle_load_t or None,
@@ -217,6 +240,8 @@ def assess(
     found.checked = check(book, route, profile)
     found.hauls = hauls(book, route, train.engines, train.conditions) if train.engines else []
     found.remarks += condition_lines(book, rulebook, Profile(stated=train.conditions, everywhere=by_condition))
+    if not totals.counted and book.manifest.brakes.method != "axles" and (totals.brakes or 0) > (totals.load or 0) > 0:
+        found.remarks.append("Bromskraften är större än tågets vikt. Kontrollera att talen stämmer.")
     _note_many_engines(found, rulebook)
     _note_lacks(found)
     return found

@@ -16,7 +16,8 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.trains.assessment import known_groups
 from handlers.trains.describing import KINDS, read_vehicles
-from handlers.trains.train import Train, book_of, remember, remembered
+from handlers.trains.keeping import remember, remembered
+from handlers.trains.train import Train, book_of
 from handlers.trains.wagons import add_vehicles
 from knowledge.books.book import Book
 from knowledge.books.models.geography import LineStop

@@ -32,6 +32,10 @@ _CAVEATS: Final = {
         "boken räknar inte skylten för den bromsen, så det lägre av skylt och tabell gäller",
         "det lägre av skylt och tabell",
     ),
+    Caveat.BRAKES_ABOVE_WEIGHT: (
+        "bromskraften är större än fordonets egen vikt; kontrollera att den stämmer",
+        "bromskraft över egen vikt",
+    ),
     Caveat.LOAD_SHARE_UNKNOWN: (
         "lastens del av bärigheten är okänd, så lastaxlarna räknas som hela",
         "hela lastaxlar",
@@ -50,7 +54,7 @@ def _positions(counted: Sequence[Counted]) -> dict[Caveat, list[int]]:
 def caveat_lines(counted: Sequence[Counted]) -> list[str]:
     lines = []
     for caveat, positions in _positions(counted).items():
-        numbers = list(map(str, positions))
+        numbers = [each.label if (each := counted[at - 1].vehicle).is_listed else str(at) for at in positions]
         listed = wording.all_of(numbers if len(numbers) <= 8 else [*numbers[:7], f"{len(numbers) - 7} till"])
         lines.append(f"Fordon {listed}: {_CAVEATS[caveat][0]}.")
     return lines

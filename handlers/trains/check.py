@@ -7,21 +7,22 @@ from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Subject
-from handlers.facts.brakes import METHODS, method_of
+from handlers.facts.brakes import METHODS
 from handlers.facts.limits import require_understood
 from handlers.facts.lost_brakes import Left, brakes_left, says_lost
 from handlers.facts.routes import route_of
+from handlers.facts.runs import planned_ends
 from handlers.language.doubts import HARMLESS
 from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift.speeds import speed_orders
-from handlers.trains.assessment import Assessment, assess, require_groups
+from handlers.trains.assessment import Assessment, assess, counts_brakes, require_groups
+from handlers.trains.keeping import own_train, remember, shared_at_hand
 from handlers.trains.report import report
-from handlers.trains.train import Train, remember, remembered, sums
+from handlers.trains.train import Train, sums
 from knowledge.books.book import Book
-from knowledge.books.lookups.braking import load_table
 from knowledge.books.lookups.running import hauls
 from knowledge.books.models.geography import LineStop
 
@@ -95,8 +96,8 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
     lacking = not totals.load or totals.brakes is None
     loads = hauls(book, route, train.engines, train.conditions) if lacking and train.engines else []
     settled = any(haul.is_maximum and haul.low is not None and (totals.weight_t or 0) > haul.low for haul in loads)
-    if book.derived(load_table).rows and not settled:
-        method = method_of(question.but(numbers={}), book)
+    if counts_brakes(book) and not settled and not (train.traction and not train.vehicles):
+        method = METHODS.get(book.manifest.brakes.method, METHODS["weight"])
         if not totals.load:
             raise Missing(method.load, f"{method.ask_load} Du kan också skicka en vagnlista.", ["nytt tåg"])
         if totals.brakes is None:
@@ -115,16 +116,28 @@ async def reported(found: Assessment, desk: Desk, remarks: Sequence[str]) -> Rep
     return await desk.worked_out(found.book, report, found, desk.shelf.rulebook)
 
 
+async def _meant(question: Question, book: Book, desk: Desk) -> Train | None:
+    """Return the train to build on. Totals, or another train or railway, are a calculation beside any make-up."""
+    name = str(question.train or "")
+    shared = None if question.given & (_LOADS | _BRAKES) else await shared_at_hand(desk, name)
+    if shared and (shared.book_id == book.id or not (question.places or question.engine)):
+        return shared
+    return await own_train(desk)
+
+
 async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Question]:
     require_understood(question)
-    stored = await remembered(desk)
+    stored = await _meant(question, book, desk)
     if stored and not question.places and not question.engine:
         book = desk.shelf.books[stored.book_id]
     if question.added and len(question.places) == 1:
         # Where the wagons are coupled on. The heavier train is checked all the way.
         question = question.but(places=())
     train, missing = _updated(stored, question, book), None
+    train = train.but(places=train.places or planned_ends(book, train.name or None))
     remarks: list[str] = []
+    if question.added and train.is_shared:
+        raise Refused(f"Tåg {train.name} räknas ur sina fordon. Koppla till med ”lägg till” och fordonet.", ["fordon"])
     if question.added:
         train, remarks = _coupled_on(train, question.added, book)
     if says_lost(question):
@@ -134,12 +147,14 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     if missing and not found.is_stopped:
         raise missing
     reply = await reported(found, desk, remarks)
-    await remember(desk, train)
+    reply = reply.adding(warnings=await remember(desk, train))
     # The train holds the figures, so a follow-up needs only the stretch.
     return reply, Question(book_id=book.id, subject=question.subject, places=train.places)
 
 
 def _loose(question: Question) -> tuple[Slot, ...]:
+    if not question.given:
+        return (Slot.TRAIN,)
     return () if question.given & _LOADS else (Slot.WEIGHT,) if question.given & {Slot.FORCE} else ()
 
 

@@ -206,7 +206,7 @@ def read_vehicles(text: str) -> list[Vehicle]:
 
 def describe(vehicle: Vehicle) -> str:
     parts = [
-        KINDS[vehicle.kind] + (f" {vehicle.label}" if vehicle.label else ""),
+        vehicle.label if vehicle.is_listed else f"{KINDS[vehicle.kind]} {vehicle.label}".strip(),
         vehicle.axles and f"{vehicle.axles} axlar",
         vehicle.brake and _BRAKES[vehicle.brake],
         vehicle.set_loaded and "läge Last",

@@ -104,7 +104,8 @@ def _row(sheet: Sheet, cells: list[str], comments: list[str]) -> Remarked:
     phrases = [_phrase(column, values[column]) for column in _COLUMNS if column in values]
     remarks = [text for each in filled if (text := _free_text(*each))]
     found = with_remarks(", ".join(filter(None, phrases)), remarks + comments)
-    return replace(found, vehicles=[replace(vehicle, label=label[:20]) for vehicle in found.vehicles])
+    labelled = [replace(vehicle, label=label[:20]) for vehicle in found.vehicles]
+    return replace(found, vehicles=labelled, lacks_kind="{}" not in values)
 
 
 def _table(records: Records) -> Sheet | None:
@@ -153,6 +154,9 @@ def _told(sheet: Sheet | None, rows: list[tuple[int, Remarked]]) -> list[str]:
     if harmless := list(dict.fromkeys(wording.quoted(text) for _, row in rows for text in row.harmless)):
         more = [f"{len(harmless) - _REMARKS_SHOWN} till"] if len(harmless) > _REMARKS_SHOWN else []
         lines.append(f"Påverkar inte räkningen: {wording.all_of([*harmless[:_REMARKS_SHOWN], *more])}.")
+    if unsaid := [str(first) for first, row in rows if row.lacks_kind]:
+        which = "Alla fordon" if len(unsaid) == len(rows) else f"Fordon {wording.all_of(unsaid)}"
+        lines.append(f"{which} räknas som godsvagn, eftersom listan inte anger Typ. En littera säger mig inte det.")
     pairs = zip(sheet.headings, sheet.columns, strict=True) if sheet else ()
     if unknown := [wording.quoted(heading) for heading, column in pairs if heading and column is None]:
         lines.append(f"Kolumnerna {wording.all_of(unknown[:10])} är okända, och lästes bara som anmärkningar.")

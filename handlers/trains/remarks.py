@@ -43,6 +43,8 @@ class Remarked:
     # About the brake, but not understood. It is counted as cut out, which is the safer.
     doubted: list[str]
     harmless: list[str]
+    # A table's row that does not say what kind of vehicle it is.
+    lacks_kind: bool = False
 
 
 def is_about_brake_or_speed(text: str) -> bool:

@@ -46,6 +46,9 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
         return lines, Status.ANSWER
     if silent := {limit.name: None for each in found.checked for limit in each.lost if limit.name}:
         return [f"Okänt om tåget får gå: boken anger ingen hastighet för {wording.all_of(silent)}"], Status.UNKNOWN
+    lacking = {limit.cause for each in found.checked for limit in each.lost}
+    if found.held and lacking == {Cause.BRAKES} and not any(each.section.rows for each in found.checked):
+        return ["Okänt om tåget får gå: boken anger inte vilket bromstal det behöver"], Status.UNKNOWN
     if unknown := [each for each in found.checked if each.max_kmh is None]:
         return [f"Okänt om tåget får gå: boken saknar värden för {_stretches(found, unknown)}"], Status.UNKNOWN
     if found.held is None:
@@ -59,7 +62,7 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
     most_t = [haul.low for haul in found.hauls if haul.is_maximum and haul.low is not None]
     if most_t and found.sums.weight_t is None:
         lines[0] += f", om det väger högst {wording.tonnes(min(most_t))}"
-    if found.book.engines and not found.train.engines:
+    if found.book.engines and not (found.train.engines or found.train.traction):
         lines.append("Lok är inte angivet, och lokets hastighet kan vara lägre.")
     return lines, Status.ANSWER
 
@@ -85,6 +88,16 @@ def _cure(found: Assessment, ratio: int, goal: str) -> tuple[str, dict[str, Any]
     return f"{goal} krävs bromstal {ratio}: {wording.one_of(ways)}.", data
 
 
+def _planned_cure(found: Assessment) -> tuple[str, dict[str, Any]] | None:
+    ratio = found.planned.brake_ratio if found.planned else None
+    return _cure(found, ratio, "Enligt tidtabellen") if ratio and found.held and found.held.value < ratio else None
+
+
+def short_of_plan(found: Assessment) -> list[str]:
+    """Say what the train lacks of the bromstal that its timetable asks for."""
+    return [cure[0]] if (cure := _planned_cure(found)) else []
+
+
 def _cures(found: Assessment) -> tuple[Pieces, dict[str, Any]]:
     if found.held is None or found.held.is_too_long:
         return [], {}
@@ -97,9 +110,10 @@ def _cures(found: Assessment) -> tuple[Pieces, dict[str, Any]]:
         speeds = sorted({each.required[0] for each in short_of if each.required})
         goal = f"För {wording.kmh(speeds[0])}" if len(speeds) == 1 else "För full hastighet"
         cures.append(_cure(found, ratio, goal))
+    cures.append(_planned_cure(found))
     lines = [cure[0] for cure in cures if cure]
     # The sections' speeds always show, so the line that points to them may fold.
-    if lines and not any(each.stopped for each in found.checked):
+    if short_of and lines and not any(each.stopped for each in found.checked):
         lines.append(f"Annars gäller lägre hastighet {_stretches(found, short_of)}, enligt nedan.")
     return [*lines[:1], if_room(lines[1:])], next((cure[1] for cure in reversed(cures) if cure), {})
 
@@ -141,15 +155,17 @@ def _haul(found: Assessment) -> Pieces:
 def train_lines(found: Assessment) -> list[str]:
     train, totals, method = found.train, found.sums, found.method
     parts = [f"tåg {train.name}"] if train.name else []
-    if train.engines:
-        parts.append(f"lok {' + '.join(train.engines)}")
+    if engines := [each.label for each in train.traction] or train.engines:
+        parts.append(f"lok {' + '.join(engines)}")
     parts += [*(f"bromsgrupp {group}" for group in train.groups), *train.conditions]
     if train.vehicles:
         parts.append(f"{len(train.vehicles)} fordon{' utöver totalerna' if train.has_totals else ''}")
     lines = [wording.sentence(", ".join([title(found.route), *parts]))]
     if found.held and method and totals.load and totals.brakes is not None:
         sums = f"{method.of_load(totals.load)} och {method.of_brakes(totals.brakes)}"
-        lines += [f"Bromstal {found.held.value}: {sums}.", *found.held.working]
+        planned = found.planned and found.planned.brake_ratio
+        asked = f" Tidtabellen kräver {planned}." if planned else ""
+        lines += [f"Bromstal {found.held.value}: {sums}.{asked}", *found.held.working]
     return lines
 
 
@@ -193,6 +209,7 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
         *sections.stations,
     ]
     data = {
+        **({"required_brake_ratio": found.planned.brake_ratio} if found.planned and found.planned.brake_ratio else {}),
         **(found.held.data if found.held else {}),
         **cure_data,
         **restriction_data(sections.restrictions),
@@ -207,7 +224,10 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
         totals |= {found.method.load.value: found.sums.load, found.method.brakes.value: found.sums.brakes}
     data |= {key: wording.plain(value) for key, value in totals.items() if value is not None}
     choices = [f"linjekort {short(found.book, found.route.start, found.route.end)}"]
-    choices += [TurnTrain().button(), ShowWagons().button()]
+    if found.train.is_shared:
+        choices.append(ShowWagons(train=found.train.name).button())
+    else:
+        choices += [TurnTrain().button(), ShowWagons().button()]
     asked = Question(book_id=found.book.id, subject="tågkontroll")
     choices += [asked.but(conditions=(premise,)).spelled() for premise in _premises(found)]
     sources = [source_line(found.book, rows)]

@@ -1,7 +1,6 @@
 """How fast a train may run where it now is."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
@@ -10,31 +9,29 @@ from handlers.facts.limits import cause_of, doubt_of, order_line
 from handlers.facts.routes import route_between, title
 from handlers.language.actions.train_questions import AskSpeed
 from handlers.language.question import Question
-from handlers.language.slots import Slot
 from handlers.replies import wording
 from handlers.replies.reply import Reply, Status
 from handlers.shift.progress import TrainProgress
 from handlers.shift.shift import Shift
 from handlers.shift.speeds import speed_orders
 from handlers.trains.assessment import Assessment, assess
-from handlers.trains.train import Train, remembered, sums
+from handlers.trains.keeping import made_up, own_train
+from handlers.trains.train import Train, sums
 from knowledge.books.book import Book
 from knowledge.books.lookups.limits import Cause, Decided, Limit, Profile, decide
 from knowledge.books.lookups.spans import passed, touching
 from knowledge.books.lookups.speeds import station_speeds
-from knowledge.books.lookups.timetable import planned_train
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
 from knowledge.core.network import Route
 
 
 async def _consist(shift: Shift, name: str) -> Train:
-    """Return the crew's remembered train, unless it is another, with the top speed that the timetable gives it."""
-    train = await remembered(shift.desk) if shift.post in shift.crew(name) else None
+    """Return the train's make-up, or else its crew's remembered train, unless that is another."""
+    train = (await made_up(shift)).get(name)
+    train = train or (await own_train(shift.desk) if shift.post in shift.crew(name) else None)
     if train is None or train.book_id != shift.book.id or train.name not in ("", name):
         train = Train(book_id=shift.book.id)
-    planned = planned_train(shift.book, name)
-    tops = [Decimal(top) for top in (planned.speed_kmh if planned else None, train.numbers.get(Slot.SPEED)) if top]
-    return train.but(numbers=train.numbers | {Slot.SPEED: min(tops)}) if tops else train
+    return train.called(name)
 
 
 def _why(limit: Limit) -> str:
@@ -89,16 +86,16 @@ async def _speed(asked: AskSpeed, desk: Desk) -> Reply:
         headline = "Tåget går inte som vanligt, så linjens hastighet gäller inte. Följ tkl:s besked."
         return Reply.of(headline, train.state, warnings=ordered, status=Status.UNKNOWN, choices=["förutsättningar"])
     found = await desk.worked_out(book, assess, consist, sums(consist, book), book, desk.shelf.rulebook, route, orders)
-    lacks_engine = bool(book.engines) and not consist.engines
+    lacks_engine = bool(book.engines) and not consist.engines and not consist.traction
     headline, kmh = _headline(found, lacks_engine)
     unknown = [name for name, lacks in (("lok", lacks_engine), ("broms", found.held is None)) if lacks]
     table = await desk.worked_out(book, _by_the_book, book, (route.start, route.end), consist.engines) or Reply.of("")
     lines = [line for line in (table.headline, *table.working) if line]
-    is_own = consist.engines or found.held
+    is_own = consist.engines or found.held or consist.traction
     return Reply.of(
         headline + (f"{_locally(book, route, kmh)}." if kmh else ""),
         [
-            "Räknat med ditt sparade tåg." if is_own else None,
+            f"Räknat med {'tågets fordon' if consist.is_shared else 'ditt sparade tåg'}." if is_own else None,
             f"Jag känner inte tågets {wording.all_of(unknown)}, som kan ge lägre." if unknown and lines else None,
             *(() if kmh else lines),
         ],

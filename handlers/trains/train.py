@@ -8,11 +8,11 @@ from pydantic import BaseModel, ConfigDict
 from handlers.catalogue.desk import Desk
 from handlers.language.slots import Slot
 from handlers.replies.interrupts import Refused
-from handlers.trains.describing import LACKS, MOST_VEHICLES
+from handlers.trains.describing import LACKS
 from knowledge.books.book import Book
-from knowledge.books.lookups.consist import Counted, UncountableError, count
-from knowledge.core.vehicles import Vehicle, VehicleKind, rounded
-from knowledge.operations.trains import load_train, save_train
+from knowledge.books.lookups.consist import Counted, UncountableError, count, weight_counted
+from knowledge.books.models.train_names import number_in
+from knowledge.core.vehicles import Vehicle, VehicleKind
 
 
 class Train(BaseModel):
@@ -34,6 +34,10 @@ class Train(BaseModel):
     wagons: int = 0
     # Of a train that is not called by its number alone.
     train_name: str = ""
+    # The engines that haul it, from the railway's list. They are no part of its wagon weight.
+    traction: tuple[Vehicle, ...] = ()
+    # It is its train's make-up, and not one user's own.
+    is_shared: bool = False
 
     @property
     def name(self) -> str:
@@ -41,6 +45,20 @@ class Train(BaseModel):
 
     def but(self, **changes: object) -> "Train":
         return self.model_copy(update=changes)
+
+    def called(self, name: str) -> "Train":
+        numbers = self.numbers | {Slot.TRAIN: Decimal(number_in(name) or 0)}
+        return self.but(numbers=numbers, train_name="" if name.isdigit() else name)
+
+    @property
+    def listed(self) -> list[str]:
+        """The names of those of its vehicles that are from the railway's list, in order."""
+        return [vehicle.label for vehicle in (*self.traction, *self.vehicles) if vehicle.is_listed]
+
+    @property
+    def content(self) -> tuple[object, ...]:
+        """What a brake test rests on."""
+        return self.traction, self.vehicles
 
     @property
     def has_totals(self) -> bool:
@@ -54,24 +72,8 @@ class Train(BaseModel):
         return self.but(book_id=book.id, places=places if same else (), engines=engines)
 
 
-async def remembered(desk: Desk) -> Train | None:
-    stored = await load_train(desk.db, desk.speaker.user_id)
-    train = Train.model_validate_json(stored) if stored else None
-    return train.on(book_of(train, desk)) if train else None
-
-
 def book_of(train: Train, desk: Desk) -> Book:
     return desk.shelf.books.get(train.book_id, desk.book)
-
-
-async def remember(desk: Desk, train: Train) -> None:
-    if len(train.vehicles) > MOST_VEHICLES:
-        raise Refused(f"Ett tåg får ha högst {MOST_VEHICLES} fordon. Tåget är oförändrat.")
-    await save_train(
-        desk.db,
-        desk.speaker.user_id,
-        train.model_copy(update={"home_id": desk.book.id}).model_dump_json(exclude_defaults=True),
-    )
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,10 @@ def sums(train: Train, book: Book) -> Sums:
         counted,
         total(Slot.LOAD_AXLES if by_axles else Slot.WEIGHT, [each.load for each in counted]),
         total(Slot.BRAKE_AXLES if by_axles else Slot.FORCE, [each.brakes for each in counted]),
-        total(Slot.WEIGHT, [None if each.exact_t is None else Decimal(rounded(each.exact_t)) for each in counted]),
+        total(
+            Slot.WEIGHT,
+            [None if each.exact_t is None else weight_counted(book, each.vehicle, each.exact_t) for each in counted],
+        ),
         None if axles is None else int(axles),
         max(filter(None, [given, *pressures]), default=Decimal(0)) if known else None,
     )

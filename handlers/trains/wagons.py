@@ -10,6 +10,7 @@ from typing import Any, Final
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.brakes import METHODS
+from handlers.language.actions.make_ups import MakeUp
 from handlers.language.actions.wagons import (
     AddWagons,
     DropWagons,
@@ -26,14 +27,20 @@ from handlers.replies import wording
 from handlers.replies.citing import cited
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
+from handlers.shift.placing import book_at_work
+from handlers.shift.shift import CREW, Shift
 from handlers.trains import lists
 from handlers.trains.caveats import caveat_lines, caveats
 from handlers.trains.check import assessed, reported
 from handlers.trains.describing import EXAMPLE, describe
-from handlers.trains.train import Train, book_of, remember, remembered, sums
+from handlers.trains.fleet import with_engines, with_vehicles
+from handlers.trains.keeping import made_up, own_train, remember, remembered, require_authority, share, shared_at_hand
+from handlers.trains.make_up import begun, changed, shown
+from handlers.trains.train import Train, book_of, sums
 from knowledge.books.book import Book
 from knowledge.books.files.sheets import is_workbook
 from knowledge.books.lookups.consist import Counted
+from knowledge.books.lookups.fleet import vehicles_in
 from knowledge.core.vehicles import Vehicle
 from knowledge.workers import Worker, WorkerError
 
@@ -75,8 +82,21 @@ def summary(train: Train, book: Book, lead: Sequence[str], *, listed: bool) -> R
     return cited(book, lines, rows, warnings=warnings, data=data, choices=["tågkontroll", "vagn"])
 
 
-async def _current(desk: Desk) -> tuple[Train, Book]:
-    train = await remembered(desk)
+async def _holding(desk: Desk, text: str) -> list[Train]:
+    """Return the made-up trains that have one of the vehicles that the text names."""
+    if not desk.is_member or not (rows := vehicles_in(await book_at_work(desk), text)):
+        return []
+    trains = (await made_up(await Shift.open(desk))).values()
+    return [train for train in trains if any(row.name in train.listed for row in rows)]
+
+
+async def _current(desk: Desk, name: str = "", about: str = "") -> tuple[Train, Book]:
+    """Return the train that is named, or has the vehicles that the message is `about`, or else is at hand."""
+    train, holding = await remembered(desk, name), [] if name else await _holding(desk, about)
+    if holding and train not in holding:
+        train = holding[0]
+    if name and (train is None or train.name != name):
+        raise Refused(f"Tåg {name} har ingen sammansättning än.", [MakeUp(name).button()])
     if train is None:
         raise Refused(
             "Jag minns inget tåg åt dig än. Bygg ett, eller skicka en vagnlista.", ["nytt tåg", "hjälp vagnlista"]
@@ -85,6 +105,8 @@ async def _current(desk: Desk) -> tuple[Train, Book]:
 
 
 async def _keep(train: Train, book: Book, desk: Desk, lead: Sequence[str], *, listed: bool = False) -> Reply:
+    if train.is_shared:
+        return (await changed(desk, train)).adding(lead)
     reply = summary(train, book, lead, listed=listed)
     await remember(desk, train)
     return reply
@@ -106,8 +128,8 @@ async def _read(desk: Desk, reader: Callable[[], _List], content: str | bytes) -
         ) from None
 
 
-async def add_vehicles(text: str, desk: Desk) -> Reply:
-    train, book = await _for_new_vehicles(desk)
+async def add_vehicles(text: str, desk: Desk, to: Train | None = None) -> Reply:
+    train, book = (to, book_of(to, desk)) if to else await _for_new_vehicles(desk)
     vehicles, remarks = await _read(desk, partial(lists.from_text, book, text, len(train.vehicles)), text)
     train = train.but(vehicles=(*train.vehicles, *vehicles))
     added = f"Tillagt sist: {wording.all_of(dict.fromkeys(map(describe, vehicles)))}." if len(set(vehicles)) < 4 else ""
@@ -117,7 +139,11 @@ async def add_vehicles(text: str, desk: Desk) -> Reply:
 async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk, caption: str = "") -> Reply:
     """A list is for the user's book, and takes the place of both the vehicles and the totals."""
     train, book = await _for_new_vehicles(desk)
-    if train.home_id != desk.book.id != book.id and desk.book.manifest.brakes.method != "none":
+    # Only a train's own crew replace its make-up with a list.
+    if train.is_shared and (shift := await Shift.open(desk)).post not in shift.crew(train.name):
+        train = await own_train(desk) or Train(book_id=desk.book.id)
+        book = book_of(train, desk)
+    if not train.is_shared and train.home_id != desk.book.id != book.id and desk.book.manifest.brakes.method != "none":
         train, book = train.on(desk.book), desk.book
     if isinstance(source, str):
         vehicles, remarks = await _read(desk, partial(lists.from_text, book, source), source)
@@ -135,18 +161,36 @@ async def _replace(action: ReplaceWagons, desk: Desk) -> Reply:
     return await replace_vehicles(action.rows, desk)
 
 
-async def _show(_: ShowWagons, desk: Desk) -> Reply:
-    train, book = await _current(desk)
-    return summary(train, book, [], listed=True)
+async def _show(asked: ShowWagons, desk: Desk) -> Reply:
+    train, book = await _current(desk, asked.train)
+    if not train.is_shared:
+        return summary(train, book, [], listed=True)
+    return (await shown(await Shift.open(desk), train, [])).adding(
+        details=summary(train, book, [], listed=True).working
+    )
 
 
 async def _add(action: AddWagons, desk: Desk) -> Reply:
-    return await add_vehicles(action.rows, desk)
+    train = await shared_at_hand(desk, action.train)
+    is_listed = desk.is_member and vehicles_in(await book_at_work(desk), action.rows)
+    if not is_listed and not action.train:
+        return await add_vehicles(action.rows, desk)
+    shift = await Shift.open(desk)
+    name = action.train or (shift.post.key if shift.post and shift.post.role in CREW else "")
+    if train is None and not name:
+        raise Refused(f"I vilket tåg? Skriv som ”tåg 1 lägg till {action.rows}”.")
+    train = train or begun(shift, name)
+    if not is_listed:
+        return await add_vehicles(action.rows, desk, train)
+    return await changed(desk, await with_vehicles(shift, train, action.rows), offers=action.offers)
 
 
 def _positions(train: Train, which: str) -> list[int]:
     """By position in the train or, failing that, by the vehicle's own number."""
     count = len(train.vehicles)
+    names = [vehicle.label * vehicle.is_listed for vehicle in train.vehicles]
+    if which and all(name in names for name in which.split(", ")):
+        return sorted({names.index(name) for name in which.split(", ")})
     if not count:
         raise Refused("Tåget har ingen vagnlista. Ange nya totaler, som ”tågkontroll 380 ton bromskraft 80”.")
     some = re.fullmatch(r"(?:de )?([0-9]{1,3}) (?:(sista|första)|st|vagnar|fordon)(?: vagnar)?", which.lower())
@@ -177,24 +221,50 @@ def _named(train: Train, positions: list[int]) -> str:
 
 
 async def _drop(action: DropWagons, desk: Desk) -> Reply:
-    train, book = await _current(desk)
-    gone = _positions(train, action.which)
+    train, book = await _current(desk, action.train, action.which)
+    if not action.train and len(holding := await _holding(desk, action.which)) > 1:
+        shift = await Shift.open(desk)
+        if shift.post not in shift.crew(train.name):
+            raise Refused("Från vilket tåg?", [replace(action, train=each.name).button() for each in holding])
+    names = action.which.split(", ")
+    traction = tuple(each for each in train.traction if each.label not in names)
+    which = ", ".join(name for name in names if name not in (each.label for each in train.traction))
+    gone = _positions(train, which) if which else []
     left = tuple(vehicle for index, vehicle in enumerate(train.vehicles) if index not in gone)
+    if train.is_shared:
+        return await changed(
+            desk, with_engines(train.but(vehicles=left, traction=traction), book), offers=action.offers
+        )
     return await _keep(train.but(vehicles=left), book, desk, [f"Avkopplat: {_named(train, gone)}."], listed=True)
 
 
 async def _switch_brake(action: SwitchBrake, desk: Desk) -> Reply:
-    train, book = await _current(desk)
+    train, book = await _current(desk, action.train, action.which)
     chosen, cut_out = _positions(train, action.which), action.cut_out
     vehicles = tuple(replace(v, cut_out=cut_out) if index in chosen else v for index, v in enumerate(train.vehicles))
     lead = f"Bromsen är {'avstängd' if cut_out else 'inkopplad'} på {_named(train, chosen)}."
-    return await _keep(train.but(vehicles=vehicles), book, desk, [lead])
+    if not train.is_shared:
+        return await _keep(train.but(vehicles=vehicles), book, desk, [lead])
+    shift, names = await Shift.open(desk), {vehicles[index].label for index in chosen if vehicles[index].is_listed}
+    # Any member may report a brake out, and it is so in every train that has the vehicle.
+    if not cut_out:
+        require_authority(shift, train.name)
+    told = await share(shift, train.but(vehicles=vehicles))
+    for other in (await made_up(shift)).values():
+        its = tuple(replace(v, cut_out=cut_out) if v.is_listed and v.label in names else v for v in other.vehicles)
+        told += await share(shift, other.but(vehicles=its))
+    return await shown(shift, train.but(vehicles=vehicles), told)
 
 
 async def _tell_of_brake(action: TellOfBrake, desk: Desk) -> Reply:
     """Cut the brake out where the sentence is plain. Never cut one in: that takes its own command."""
-    sentence, which = action.sentence, wagons_named(action.sentence)
-    train, _ = await _current(desk)
+    sentence = action.sentence
+    listed = [row.name for row in vehicles_in(await book_at_work(desk), sentence)]
+    if listed and not await _holding(desk, sentence):
+        text = f"{wording.all_of(listed)} går inte i något tåg, så inget har ändrats. Gör en felanmälan."
+        raise Refused(text, [f"felanmälan: {sentence}"])
+    which = ", ".join(listed) or wagons_named(sentence)
+    train, _ = await _current(desk, about=sentence)
     unchanged = "Tåget är oförändrat, och bromsarna räknas som förut."
     if not train.vehicles:
         way_on = "Jag har bara tågets summor. Ange den broms som är kvar, som ”tågkontroll bromskraft 50”."
@@ -232,8 +302,7 @@ async def _turn(_: TurnTrain, desk: Desk) -> Reply:
         reply = await reported(await assessed(train, book, desk), desk, renumbered)
     except Missing:
         reply = summary(train, book, renumbered, listed=True)
-    await remember(desk, train)
-    return reply
+    return reply.adding(warnings=await remember(desk, train))
 
 
 ENTRIES = (

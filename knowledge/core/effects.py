@@ -99,3 +99,15 @@ class Assistance(Effect):
 
 class Withdrawal(Effect):
     """Only ends another order."""
+
+
+class TrainPaper(Effect):
+    """Tells a train's driver of the train itself. Whoever changes the train ends it."""
+
+
+class BrakeTest(TrainPaper):
+    """Says that the brakes are tested, and what the train weighs and may do."""
+
+
+class VoidedBrakeTest(TrainPaper, Withdrawal):
+    """Ends a brake test."""

@@ -85,7 +85,7 @@ class LoadTable:
     def _column(self, brakes: Decimal) -> list[Cell]:
         """The next lower column. The last one reaches no further than the step before it."""
         step = self.brakes[-1] - self.brakes[-2] if len(self.brakes) > 1 else 1
-        if not self.brakes[0] <= brakes < self.brakes[-1] + step:
+        if not self.brakes or not self.brakes[0] <= brakes < self.brakes[-1] + step:
             return []
         return self._columns[self.brakes[bisect_right(self.brakes, brakes) - 1]]
 

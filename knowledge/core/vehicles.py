@@ -69,6 +69,8 @@ class Vehicle:
     cut_out: bool = False
     marked_kmh: int | None = None
     international_mark: bool = False
+    # It is from the railway's own list, where `label` is its name.
+    is_listed: bool = False
 
     @property
     def is_engine(self) -> bool:

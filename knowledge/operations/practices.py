@@ -98,6 +98,8 @@ async def end(db: Database, user_id: str | None) -> None:
             "words",
             "faults",
             "incidents",
+            "make_ups",
+            "usual_sets",
         ):
             await db.run(f"DELETE FROM {table} WHERE railway GLOB ?", railways)
         await db.run("DELETE FROM users WHERE id GLOB ?", cast)

@@ -19,7 +19,7 @@ from handlers.trains.assessment import Assessment
 from handlers.trains.card import picture, sheet
 from handlers.trains.card.contents import Card, gather
 from handlers.trains.check import assessed
-from handlers.trains.train import remembered
+from handlers.trains.keeping import remembered
 from knowledge.books.book import Book
 from knowledge.books.models.geography import Distance
 
@@ -31,7 +31,7 @@ _TOO_LONG = "Sträckan har för mycket för ett linjekort. Dela den, och be om e
 
 async def _with_train(question: Question, book: Book, desk: Desk) -> Assessment | None:
     """The remembered train, unless the question names another engine, train or book."""
-    train = await remembered(desk)
+    train = await remembered(desk, str(question.train or ""))
     if train is None or train.book_id != book.id or (question.engine and train.engines not in ((), question.engines)):
         return None
     if question.train and train.name not in ("", str(question.train)):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 from knowledge.books.book import Book
-from knowledge.books.checks import brakes, forms, geography, references, timetable
+from knowledge.books.checks import brakes, fleet, forms, geography, references, timetable
 from knowledge.books.checks.problems import MOST_FAULTS, Problem
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
@@ -26,7 +26,15 @@ def check_book(book: Book, unread: Iterable[Row] = ()) -> list[Problem]:
             book.manifest,
             lambda m: [r for r in book.rows(m) if (f"{m.table}.csv", r.row_number) not in faulty],
         )
-    return [*problems, *geography.check(sound), *brakes.check(sound), *forms.check(book), *times, *_odd_places(book)]
+    return [
+        *problems,
+        *geography.check(sound),
+        *brakes.check(sound),
+        *forms.check(book),
+        *times,
+        *_odd_places(book),
+        *fleet.check(book),
+    ]
 
 
 def _odd_places(book: Book) -> Iterator[Problem]:

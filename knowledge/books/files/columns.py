@@ -11,8 +11,10 @@ from pydantic import TypeAdapter
 
 from knowledge.books.files.textfiles import split_unit
 from knowledge.books.models import TABLES
+from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
+from knowledge.books.models.timetable import PlannedTrain
 from knowledge.books.search import heading_key
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
 
@@ -34,6 +36,27 @@ _ALSO = {
     "issuers": "utfärdare, får utfärdas av, får utfärda, utfärdas, vem, vem får utfärda, roll, roller, behörig",
     "effect": "effekt",
     "remark": "anmärkning, anm, anmärkningar, kommentar, kommentarer, övrigt, notering",
+}
+# The same for one table, where a heading means something else than in the others.
+_ALSO_IN: dict[type[Row], dict[str, str]] = {
+    PlannedTrain: {
+        "speed_kmh": "sth, största hastighet, största tillåtna hastighet, maxhastighet",
+        "group": "bromsgr, grupp",
+        "brake_ratio": "bromsprocent, erforderligt bromstal, minsta bromstal",
+    },
+    FleetVehicle: {
+        "name": "fordon, vagn, beteckning, fordonsnamn, littera och nr, littera/nr, litt/nr, littera och nummer",
+        "littera": "litt, lit",
+        "number": "nr, no, vagnnr, vagnsnr, vagnnummer, vagnsnummer, fordonsnr, fordonsnummer, individnr",
+        "kind": "fordonstyp, fordonsslag, vagntyp, vagnstyp, vagnslag, kategori, benämning",
+        "axles": "antal axlar, axelantal, ax, axl",
+        "weight_t": "tjänstevikt, tjvikt, egenvikt, tara, taravikt, tomvikt, vagnvikt, vikt i ton, tjänstevikt ton",
+        "brake_weight_t": "bromskraft, bromsv, brvikt, bromsvikt i ton, bromsad vikt",
+        "max_kmh": "hastighet, maxhastighet, maxfart, största hastighet, högsta hastighet, största tillåtna hastighet",
+        "length_m": "löb, längd över buffertar, längd öb",
+        "seats": "platser, sittpl, antal platser, antal sittplatser, passagerare, resande",
+        "status": "skick, trafikstatus, driftstatus, i trafik, tillstånd",
+    },
 }
 _FORMULA = re.compile(r"'*[=+\-@\t]")
 
@@ -64,6 +87,11 @@ def headings(model: type[Row]) -> dict[str, str]:
     """Heading keys to column names."""
     listed = ((column, _ALSO[column]) for column in reversed(model.columns()) if column in _ALSO)
     found = {heading_key(name): column for column, names in listed for name in names.split(",")}
+    for column, names in _ALSO_IN.get(model, {}).items():
+        found |= dict.fromkeys(map(heading_key, names.split(",")), column)
+    if model is FleetVehicle:
+        # Where a vehicle is kept is not its name.
+        found = {key: column for key, column in found.items() if key not in map(heading_key, _PLACE.split(","))}
     if model is Place:
         found |= dict.fromkeys(map(heading_key, _ALSO["remark"].split(",")), "note")
     for column in model.columns():

@@ -24,6 +24,7 @@ _SETTINGS: Final = {
     "Tåg i linjernas ordning": "listed_direction",
     "Andel med två ånglok": "double_heading",
     "Lånar bromstabeller från": "brakes.borrow",
+    "Bromsprov krävs": "requires_brake_test",
     "Bromsmetod": "brakes.method",
     "Bromstabeller": "brakes.charts",
     "Golv i stigning (km/h)": "brakes.ascent_floor_kmh",

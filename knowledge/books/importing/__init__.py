@@ -11,7 +11,15 @@ from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.columns import table_named
 from knowledge.books.files.pdfs import is_pdf, read_pdf
-from knowledge.books.files.reader import Source, book_folders, folder_files, is_book_file, read_files, read_source
+from knowledge.books.files.reader import (
+    Source,
+    book_folders,
+    folder_files,
+    from_files,
+    is_book_file,
+    read_files,
+    read_source,
+)
 from knowledge.books.files.sheets import MEGABYTE, Cells, is_workbook, read_workbook
 from knowledge.books.files.textfiles import UnreadableFileError
 from knowledge.books.files.writer import to_files
@@ -19,6 +27,7 @@ from knowledge.books.importing import adding, limits, poster, xpln
 from knowledge.books.importing.recognising import Part, add_parts
 from knowledge.books.lookups.day_books import as_stored
 from knowledge.books.models import TABLES
+from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.models.long_tables import columns_of
 from knowledge.books.models.row import Row
 from knowledge.books.search import fold, heading_key
@@ -108,7 +117,21 @@ def source_from_path(path: Path, title: str) -> Source:
         raise BookError([Problem(str(path), f"{cause}; se över sökvägen")]) from None
 
 
+def has_only_vehicles(source: Source) -> bool:
+    return source.tables.keys() == {FleetVehicle}
+
+
+def _within(book_id: str, vehicles: Source, books: Mapping[str, Book]) -> Source:
+    """Return the book as it is, with these vehicles in place of its own."""
+    if book_id not in books:
+        label = vehicles.tables[FleetVehicle][0]
+        raise BookError([Problem(label, f"har bara fordon, och boken ”{book_id}” finns inte; läs in banan först")])
+    kept = from_files({name: text.encode() for name, text in to_files(as_stored(books[book_id])).items()})
+    return replace(vehicles, settings=kept.settings, tables=kept.tables | vehicles.tables)
+
+
 def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Imported:
+    source = _within(book_id, source, lenders) if has_only_vehicles(source) else source
     limits.judge_tables(source)
     book, warnings = read_source(book_id, source, lenders)
     return Imported(book, warnings, to_files(book), source.skipped)

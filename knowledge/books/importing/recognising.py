@@ -12,6 +12,7 @@ from knowledge.books.files.settings_sheet import SHEET
 from knowledge.books.files.sheets import Cells
 from knowledge.books.files.textfiles import Sheet, as_sheet, clean, foreign_unit
 from knowledge.books.importing import call_lists, grid, leg_lists
+from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, DaySet, PlannedTrain
@@ -40,6 +41,12 @@ class Part:
         found = set(self.top(headings(Place)).columns)
         is_meant = is_alone or heading_key(self.name) in _PLACE_SHEETS or bool(found & {"signature", "km"})
         return "name" in found and is_meant
+
+    def lists_vehicles(self) -> bool:
+        found = set(self.top(headings(FleetVehicle)).columns)
+        return (
+            bool(found & {"name", "littera", "number"} and found & {"axles", "brake_weight_t"}) and "weight_t" in found
+        )
 
 
 def _put(source: Source, model: type[Row], part: Part) -> None:
@@ -71,6 +78,8 @@ def _by_content(source: Source, parts: list[Part], *, is_alone: bool) -> list[Pa
     for part in parts:
         if part.cells.hidden:
             left.append(part)
+        elif FleetVehicle not in source.tables and part.lists_vehicles():
+            _put(source, FleetVehicle, part)
         elif not has_calls and part.lists_calls():
             _put(source, Call, part)
         elif not has_calls and Call not in source.tables and leg_lists.add(source, part.label, part.cells.unmerged()):

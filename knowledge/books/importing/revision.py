@@ -22,6 +22,7 @@ from knowledge.core.places import PlaceChanges
 
 _CALLS_TOLD: Final = 6
 _ROWS_TOLD: Final = 8
+_TRAIN_COLUMNS: Final = ("days", "speed_kmh", "group", "brake_ratio", "kind")
 _CELLS_TOLD: Final = 4
 _LONGEST_VALUE: Final = 40
 _PLACE_COLUMNS: Final = ("place", "start", "end")
@@ -165,7 +166,11 @@ def _about_trains(old: Book, new: Book, places: PlaceChanges) -> Iterator[TrainC
     for train in {**before, **after}:
         was, now = before.get(train, {}), after.get(train, {})
         calls = [key for key in {**was, **now} if was.get(key) != now.get(key)]
-        own = _differing(was_planned.get(train, blank), planned.get(train, blank), ("days", "speed_kmh", "kind"))
+        own = _differing(
+            was_planned.get(train, blank),
+            planned.get(train, blank),
+            _TRAIN_COLUMNS,
+        )
         if not was or not now:
             text = f"Tåg {train} {'är nytt' if now else 'är borttaget'}: {_extent(was or now)}."
         else:

@@ -38,6 +38,7 @@ class Caveat(Enum):
     SETTING_NOT_GIVEN = auto()
     LOAD_SHARE_UNKNOWN = auto()
     PLATE_NOT_COUNTED = auto()
+    BRAKES_ABOVE_WEIGHT = auto()
 
 
 @dataclass
@@ -71,6 +72,8 @@ def _engine_weight(book: Book, counted: Counted, tare_t: Decimal) -> Decimal:
     vehicle = counted.vehicle
     state = "uncoupled" if vehicle.uncoupled else "dead"
     rule = _rule(book, WeightCase(f"{state}_{'steam' if vehicle.kind is VehicleKind.DEAD_STEAM else 'electric'}"))
+    if rule is None and vehicle.is_listed:
+        return tare_t
     if rule is None or rule.amount is None:
         raise UncountableError(Lack.ENGINE_RULE)
     counted.rows.append(rule)
@@ -125,7 +128,7 @@ def _brake_force(book: Book, counted: Counted) -> Decimal:
     vehicle = counted.vehicle
     if vehicle.plate_t is None or vehicle.brake is BrakeSystem.SCREW:
         return _tabled_force(book, counted)
-    if book.manifest.brakes.plates and vehicle.brake_make != "vakuum":
+    if vehicle.is_listed or (book.manifest.brakes.plates and vehicle.brake_make != "vakuum"):
         return vehicle.plate_t
     counted.caveats.append(Caveat.PLATE_NOT_COUNTED)
     return min(vehicle.plate_t, _tabled_force(book, counted))
@@ -206,6 +209,11 @@ def _by_axles(book: Book, vehicle: Vehicle) -> Counted:
     return counted
 
 
+def weight_counted(book: Book, vehicle: Vehicle, exact_t: Decimal) -> Decimal:
+    """Return it in whole tonnes, as brake tables want it. Without those, the railway's own figure stands."""
+    return exact_t if vehicle.is_listed and book.manifest.brakes.method == "none" else Decimal(rounded(exact_t))
+
+
 def count(book: Book, vehicle: Vehicle) -> Counted:
     if book.manifest.brakes.method == "axles":
         counted = _by_axles(book, vehicle)
@@ -213,8 +221,10 @@ def count(book: Book, vehicle: Vehicle) -> Counted:
         counted = weigh(book, vehicle)
         if counted.exact_t is None:
             raise UncountableError(Lack.WEIGHT)
-        counted.load = Decimal(rounded(counted.exact_t))
+        counted.load = weight_counted(book, vehicle, counted.exact_t)
         counted.brakes = _brake_force(book, counted) if vehicle.brakes else Decimal(0)
+        if counted.brakes > max(counted.exact_t, counted.load):
+            counted.caveats.append(Caveat.BRAKES_ABOVE_WEIGHT)
     if not vehicle.brakes and vehicle.brake is None and not vehicle.cut_out:
         counted.caveats.append(Caveat.BRAKE_NOT_GIVEN)
     return counted

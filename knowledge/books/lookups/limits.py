@@ -61,6 +61,8 @@ class Profile:
 
     ratio: int | None = None
     chart: PrintedChart | None = None
+    # The bromstal that the timetable asks of the train. It settles a section that the tables do not cover.
+    planned_ratio: int | None = None
     engines: Sequence[str] = ()
     weight_t: Decimal | None = None
     axle_load_t: Decimal | None = None

@@ -93,5 +93,7 @@ def check(book: Book, route: Route, profile: Profile) -> list[Checked]:
     for section in sections(book, route, profile.chart):
         part = section.slope.route or route
         brakes = [] if profile.ratio is None else [_brakes(section, profile.ratio)]
+        if profile.ratio is not None and profile.planned_ratio and section.scale is None:
+            brakes = [Limit(Cause.BRAKES, 0)] if profile.ratio < profile.planned_ratio else []
         checked.append(Checked([*brakes, *decide(book, [part], profile).limits], route=part, section=section))
     return checked

@@ -148,6 +148,8 @@ def _lower(cell: object) -> object:
 
 Lower = BeforeValidator(_lower)
 Split = BeforeValidator(_names)
+Number = BeforeValidator(_decimal)
+Whole = BeforeValidator(_whole)
 
 Count = Annotated[int, Field(gt=0, le=100_000), BeforeValidator(_whole)]
 Kmh = Annotated[int, Field(gt=0, le=400), BeforeValidator(_whole)]

@@ -62,6 +62,7 @@ class Manifest(_Section):
     listed_direction: Parity = "odd"
     double_heading: Annotated[Tonnes, Field(le=1)] | None = None
     brakes: Brakes = Brakes()
+    requires_brake_test: Flag = False
     scopes: tuple[Scope, ...] = ()
     examples: Examples = Examples()
 

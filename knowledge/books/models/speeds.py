@@ -8,7 +8,7 @@ from pydantic import model_validator
 from knowledge.books.models.cells import Count, CountOrDash, Flag, Km, Kmh, Lower, Names, Split, Tonnes
 from knowledge.books.models.row import AtPlace, Lineside, OnStretch, Row
 
-EngineKind = Literal["steam", "electric", "railcar", "shunter", "railbus", "trailer"]
+EngineKind = Literal["steam", "electric", "diesel", "railcar", "shunter", "railbus", "trailer"]
 
 
 class Engine(Row):

@@ -1,6 +1,6 @@
 """A timetable, and the double track that train reporting must know of."""
 
-from knowledge.books.models.cells import Flag, Kmh, Time
+from knowledge.books.models.cells import Count, Flag, Kmh, Time
 from knowledge.books.models.days import RunningDays
 from knowledge.books.models.row import AtPlace, OnStretch, Row
 from knowledge.books.models.train_names import TrainName
@@ -24,9 +24,9 @@ class DaySet(Row):
 
 
 class PlannedTrain(Row):
-    """A train's other name, kind and remarks. `speed_kmh` is the speed that it is planned for. With no `days` it
-    runs every day; they may be names from `day_sets`. With `after_midnight` it sets out in the night after those days.
-    A train needs no row here to have calls."""
+    """A train's other name, kind and remarks. A train check goes by its top speed `speed_kmh`, its brake `group`
+    and the `brake_ratio` that it must have. With no `days` it runs every day; they may be names from `day_sets`. With
+    `after_midnight` it sets out in the night after those days. A train needs no row here to have calls."""
 
     table = "trains"
     key = ("train",)
@@ -35,6 +35,8 @@ class PlannedTrain(Row):
     name: str = ""
     kind: str = ""
     speed_kmh: Kmh | None = None
+    group: str = ""
+    brake_ratio: Count | None = None
     days: str = ""
     after_midnight: Flag = False
     remark: str = ""
