@@ -115,7 +115,7 @@ async def test_the_letters_of_a_timetabled_train_make_a_new_one(line):
 
 async def test_where_two_trains_meet(say):
     meeting = "Rb 7,Ay,,8:00\nRb 7,Bg,8:10,8:15\nRb 7,Da,8:20,\n"
-    meeting += "2,Da,,8:00\n2,Bg,8:12,8:13\n2,Ay,8:20,\n4,Da,,9:00\n4,Ay,9:20,"
+    meeting += "2,Da,,8:00\n2,Bg,8:12,8:13\n2,Ay,8:20,\n4,Da,,10:00\n4,Ay,10:20,"
     await install(say, read(calls=f"Tåg,Plats,Ank,Avg\n{meeting}"))
     for text in ("var möter Rb 7 tåg 2", "när möts rb7 och 2?", "vilka tåg möter 7"):
         assert "08:10–08:15 Berga: tåg 2" in (await say(text)).text

@@ -80,6 +80,7 @@ async def test_what_the_bot_is_not_sure_of_is_one_tap_from_a_colleague(out):
         "vi skulle behöva vatten",
         "vi är nog inne snart",
         "2 ut",
+        "har 43 resande ombord",
         long.strip(),
     ):
         offer = button((await out(text, user="f")).choices, "skicka till tkl")

@@ -5,10 +5,12 @@ from itertools import takewhile
 from typing import Final
 
 from handlers.catalogue.desk import Desk
+from handlers.dialogue.asking import opens_with_question_word
 from handlers.dialogue.requests import (
     Acting,
     Candidate,
     Commanding,
+    Faulty,
     FieldAnswer,
     Fit,
     Greeting,
@@ -21,10 +23,13 @@ from handlers.language.action import actions_of
 from handlers.language.actions.messages import AnswerWord, SendWord
 from handlers.language.actions.posts import ShowTrain
 from handlers.language.actions.train_questions import AskAboutTrain, AskSpeed, ShowStaff
+from handlers.language.clauses import Clause
 from handlers.language.numerals import is_numeral, noun_value
 from handlers.language.phrases import listed
 from handlers.language.tokens import bare, keys, tokenize
+from handlers.language.trains import WhichTrain
 from handlers.language.verbatim import Verbatim
+from handlers.replies.interrupts import Choose
 from handlers.replies.reply import Closeness, Reply, Status
 from handlers.shift.shift import Shift
 from handlers.traffic.messages import ways_to_send
@@ -36,17 +41,30 @@ _GUESSED_AT: Final = (ShowTrain, AskAboutTrain, AskSpeed, ShowStaff)
 _LOOKS_UP: Final = "hur, vad, vilken, vilket, vilka, sök"
 # Telegram drops the buttons of a long list, so these must not be the last of one.
 _LATEST_PLACE: Final = 16
+# In words.
+_TERSE: Final = 3
+
+
+def _is_read_whole(clause: Clause) -> bool:
+    """Return whether all that can remain to ask is which train or place it names, or whether to go ahead."""
+    return clause.is_exact and not clause.free_text and isinstance(clause.fault, Choose | None)
 
 
 def is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> bool:
     request = heard.request
     if isinstance(request, FieldAnswer | OpeningForm):
         return reply.status is Status.REFUSED
+    if isinstance(request, Faulty) and isinstance(request.interrupt, WhichTrain):
+        return len(keys(text)) > _TERSE
+    if isinstance(request, Acting) and reply.status is Status.ASK and heard.fit is Fit.EXACT:
+        return not (all(map(_is_read_whole, request.clauses)) and request.clauses[0].is_pointed) and reply.step is None
     if reply.status is not Status.ANSWER or isinstance(request, Searched) or reply.closeness is not None:
         return reply.step is None or reply.status is Status.REFUSED
     if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], _GUESSED_AT):
         # "var är nyckeln" is taken to be about the speaker's train, but may be for a person.
-        return not any(key.isdigit() or is_numeral(key) or noun_value(key) for key in keys(text))
+        names_train = any(key.isdigit() or is_numeral(key) or noun_value(key) for key in keys(text))
+        # In "har 43 resande ombord" the figure is no train's.
+        return not (names_train and (len(keys(text)) <= _TERSE or "?" in text or opens_with_question_word(text)))
     if heard.is_chosen or isinstance(request, Acting | Commanding | Greeting):
         return heard.fit is not Fit.EXACT and not has_told
     tokens = tokenize(bare(text))
