@@ -4,21 +4,27 @@ import json
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bot.app import open_conversation
+from handlers.admin import documents
 from handlers.admin.revising import earlier_version, plan_changeover, put_back, put_to_use, revision_of, version_lines
+from handlers.catalogue.desk import Desk
 from handlers.catalogue.errands import Errands, until_done
 from handlers.conversation import Conversation
 from handlers.documents.day_sheets import preview_sheet
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook, template_workbook
+from handlers.language.actions.documents import RemoveDocument
 from handlers.replies.document import Document
 from handlers.replies.interrupts import Refused
+from handlers.replies.reply import Reply
 from knowledge.books import importing
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.files import instructions
 from knowledge.books.files.reader import MANIFEST, book_folders, from_files, read_source
 from knowledge.books.files.writer import to_files
 from knowledge.books.importing import report
@@ -195,6 +201,37 @@ async def restore(opener: Opener, book_id: str, version: int = 0, is_trial: bool
     changes, told = await _replace(conversation, book, files, restores=number, is_trial=is_trial)
     headline = _TRIAL if is_trial else f"{book_id} är tillbaka i version {number}."
     return Result([headline, *changes], {"id": book_id, "version": number, **told})
+
+
+async def _administered(opener: Opener, book_id: str, work: Callable[[Desk], Awaitable[Reply]]) -> Result:
+    """Do what an admin does in the chat, and give its reply."""
+    conversation = await opener()
+
+    async def attempt(errands: Errands) -> Reply:
+        async with conversation.administering(errands) as desk:
+            return await work(desk)
+
+    try:
+        reply = await until_done(attempt)
+    except Refused as refusal:
+        raise BookError([Problem(book_id, refusal.reply.text)]) from None
+    return Result([reply.text], {"id": book_id, **reply.data, "warnings": list(reply.warnings)})
+
+
+async def attach(opener: Opener, book_id: str, path: Path, replaces: str = "") -> Result:
+    document = instructions.read_path(path)
+    return await _administered(opener, book_id, lambda desk: documents.attach(desk, book_id, document, replaces))
+
+
+async def detach(opener: Opener, book_id: str, name: str) -> Result:
+    return await _administered(opener, book_id, partial(documents.remove, RemoveDocument(name, book_id)))
+
+
+async def list_documents(opener: Opener, book_id: str) -> Result:
+    async def listed(desk: Desk) -> Reply:
+        return documents.listing(documents.own_book(desk.shelf.books, book_id))
+
+    return await _administered(opener, book_id, listed)
 
 
 async def versions(opener: Opener, book_id: str) -> Result:

@@ -158,6 +158,33 @@ def import_book(
     _book_command(book_commands.import_book, path, book_id, dry_run, add, as_json=as_json)
 
 
+@book_app.command()
+def attach(
+    book_id: str,
+    path: Path,
+    replaces: Annotated[str, typer.Option("--replace", help="Dokumentet som det ersätter.", show_default=False)] = "",
+    as_json: AsJson = False,
+) -> None:
+    """Bifoga banans instruktion: Word, PDF, Markdown eller text. En fil med samma namn som förut ersätts."""
+    _book_command(book_commands.attach, book_id, path, replaces, as_json=as_json)
+
+
+@book_app.command()
+def documents(book_id: str, as_json: AsJson = False) -> None:
+    """Visa en boks bifogade dokument."""
+    _book_command(book_commands.list_documents, book_id, as_json=as_json)
+
+
+@book_app.command()
+def detach(
+    book_id: str,
+    name: Annotated[str, typer.Argument(help="Dokumentets namn, fil eller nummer i listan.")],
+    as_json: AsJson = False,
+) -> None:
+    """Ta bort ett bifogat dokument."""
+    _book_command(book_commands.detach, book_id, name, as_json=as_json)
+
+
 @book_app.command("restore")
 def restore_book(
     book_id: str,

@@ -85,6 +85,7 @@ QUESTIONS: Final[dict[str, Callable[[Any, Book], str]]] = {
     "forms": lambda row, _: f"hjälp {row.name}",
     "rules": lambda row, _: f"regel {row.title}",
     "vehicles": lambda row, _: f"fordon {row.name}",
+    "instructions": lambda row, _: f"avsnitt {row.number or row.title}",
     "terms": lambda row, _: "tecken" if row.topic == "timetable" else f"vad betyder {row.term}",
 }
 

@@ -19,8 +19,8 @@ _DEFAULT_NAME: Final = "tkl"
 _ADDRESSED: Final = re.compile(r"\s*@(\w[\w.-]{0,39}):?(?:\s+(.*))?", re.DOTALL)
 # Only here does a message name a file: on Telegram that would read the server's disk.
 _FILE: Final = re.compile(
-    r"(?:(?P<word>/?vagns?lista|fil|importera) )?"
-    r"['\"]?(?P<path>[^\n;]+\.(?:csv|tsv|txt|xlsx|xls|ods|pdf))['\"]?(?: (?:som )?(?P<id>[^\n]+))?",
+    r"(?:(?P<word>/?vagns?lista|fil|importera|bifoga) )?"
+    r"['\"]?(?P<path>[^\n;]+\.(?:csv|tsv|txt|xlsx|xls|ods|pdf|docx?|md))['\"]?(?: (?:som )?(?P<id>[^\n]+))?",
     re.IGNORECASE,
 )
 _FOLDER: Final = re.compile(
@@ -85,6 +85,8 @@ class Terminal:
         if word.lower() == "importera" and " " in (match["id"] or ""):
             # Such as "lägg till i minbana".
             caption = match["id"]
+        if word.lower() == "bifoga":
+            caption = f"bifoga {match['id'] or ''}"
         try:
             refusal = refusal_by_size(speaker, caption, path.stat().st_size)
             return refusal or read_upload(speaker, caption, path.name, path.read_bytes(), self.conversation.shelf)

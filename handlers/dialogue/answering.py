@@ -18,18 +18,20 @@ from handlers.dialogue.requests import (
     LookingUp,
     Naming,
     NoReport,
+    Quoted,
     Searched,
     TableQuestion,
     Unknown,
 )
 from handlers.dialogue.thread import Thread
-from handlers.dialogue.today import with_orders, with_speed_orders
+from handlers.dialogue.today import with_orders, with_quoted_speeds, with_speed_orders
 from handlers.dialogue.understanding import Understood
 from handlers.language.action import actions_of
 from handlers.language.actions.admin import ChooseBook
 from handlers.language.library import Library
 from handlers.language.question import Missing, Part, Question
 from handlers.questions import found as passages
+from handlers.questions.instructions import quoted
 from handlers.questions.terms import explain
 from handlers.replies import wording
 from handlers.replies.button import HELP, Button, Settled, help_on
@@ -130,7 +132,7 @@ async def _question(found: Understood, desk: Desk, before: Question | None) -> A
         if missing.what is Part.PLACES and question.given and len(stretch) > 1 and not question.places:
             return await _question(replace(found, question=question.but(places=stretch)), desk, None)
         return missing.reply.adding(warnings=found.remarks), Thread(question=question, missing=missing.what)
-    reply = reply.adding(choices=found.choices, warnings=found.remarks)
+    reply = with_quoted_speeds(reply, question, found.book).adding(choices=found.choices, warnings=found.remarks)
     return _pinned(reply, found.book, desk.book), Thread(question=question)
 
 
@@ -191,6 +193,9 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
             reply = await _looked_up(inquiry, library, desk)
         case Searched():
             reply, after = _by_search(inquiry, library), after if isinstance(inquiry.loser, Lookup) else Thread()
+        case Quoted(found, is_sure, places, loser):
+            choices = [Button(loser.question.spelled())] if loser else []
+            reply, after = quoted(found, is_sure=is_sure, places=places, choices=choices), Thread()
         case Naming(named):
             reply = about(named, book, Status.ASK) if isinstance(named, Entry) else explain(named, library)
         case Greeting():

@@ -16,6 +16,7 @@ from handlers.dialogue.requests import (
     Greeting,
     LookingUp,
     OpeningForm,
+    Quoted,
     Searched,
     TableQuestion,
     is_emergency,
@@ -110,6 +111,7 @@ def _may_alarm(heard: Candidate, said: Utterance, words: int) -> bool:
 def _is_answered(heard: Candidate) -> bool:
     request = heard.request
     is_found = isinstance(request, Searched) and request.is_answered and request.found.closeness is Closeness.SURE
+    is_found |= isinstance(request, Quoted) and request.is_sure
     return is_found or isinstance(request, LookingUp) or (isinstance(request, TableQuestion) and request.found.plain)
 
 

@@ -21,7 +21,9 @@ from handlers.dialogue.requests import (
     Inquiry,
     LookingUp,
     Naming,
+    NoReport,
     OpeningForm,
+    Quoted,
     Request,
     Searched,
     ShortAnswer,
@@ -29,7 +31,7 @@ from handlers.dialogue.requests import (
     Unknown,
     is_emergency,
 )
-from handlers.dialogue.searching import Contest, bears_on_speed, gives_kmh, search, speed_rule
+from handlers.dialogue.searching import Contest, bears_on_speed, gives_kmh, search, search_documents, speed_rule
 from handlers.dialogue.thread import Asker
 from handlers.dialogue.understanding import Understood
 from handlers.facts.limits import limiting
@@ -55,7 +57,7 @@ from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.words import root, stem, words_of
 from knowledge.books.lookups.conditions import named
-from knowledge.books.models.prose import Rule, Term
+from knowledge.books.models.prose import Instruction, Rule, Term
 from knowledge.books.models.row import Quality
 from knowledge.books.models.speeds import LineSpeed
 
@@ -101,6 +103,9 @@ TERSE: Final = 4
 ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
 # A rule with so many of the telling words, and this share, answers though nothing was asked or a figure fits no table.
 _MANY_WORDS, _MOST_OF_IT = 3, 0.6
+# The share that a document's paragraph must hold; the same against a look-up; and how much of a historical rule's.
+_QUOTED, _QUOTED_OVER_A_LOOK_UP, _OVER_HISTORY = 0.2, 0.4, 0.45
+_GIVES_WAY: Final = ("sök", "hjälp", "betyder", "regel")
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
 
@@ -169,9 +174,43 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
     others = (each.request for each in candidates if isinstance(each.request, Inquiry))
     try:
         request = await _against_search(best.request, others, said, is_chosen=is_chosen)
-        return replace(best, request=_unless_unasked(request, said.text))
+        request = _unless_unasked(request, said.text)
+        return replace(best, request=request if is_chosen else await _against_documents(request, said))
     except Interrupt as fault:
         return said.taken_for(Faulty(fault), Fit.FAULTY)
+
+
+async def _against_documents(request: Inquiry, said: Utterance) -> Inquiry:
+    """Return the request, or the railway's own documents' answer. Only its own tables and rules go before that."""
+    library, text = said.library, said.text
+    table = request.found if isinstance(request, TableQuestion) else None
+    is_open = isinstance(request, TableQuestion | Searched | Unknown | Faulty | Naming | NoReport) or (
+        isinstance(request, LookingUp) and request.lookup.name in _GIVES_WAY
+    )
+    if not is_open or not library.book.rows(Instruction) or len(keys(text)) > asking.MOST_WORDS:
+        return request
+    has_rows = bool(table and table.book.is_own and _has_own_rows(table))
+    if table and table.plain and (len(table.question.numbers) > 1 or (has_rows and _is_plain_look_up(table, text))):
+        return request
+    found, places = await search_documents(reading_of(text, library), library)
+    if not found.candidates or not found.words_held or asking.is_small_talk(text):
+        return request
+    share, least = (found.best.share + found.best.sentence_share) / 2, _QUOTED
+    if has_rows or asking.only_tells(text) or isinstance(request, NoReport):
+        least = _MOST_OF_IT
+    elif isinstance(request, LookingUp):
+        least = _QUOTED_OVER_A_LOOK_UP
+    elif isinstance(request, Searched) and request.is_answered:
+        rival = request.found.best
+        least = max(least, rival.share * (1 if rival.book is library.book else _OVER_HISTORY))
+    if share < least:
+        return request
+    is_sure = share >= ALL_OF_IT and not found.rivals
+    return Quoted(found, is_sure, places, table if has_rows else None)
+
+
+def _has_own_rows(table: Understood) -> bool:
+    return any(table.book.rows(model) for model in table.subject.tables if model is not Rule)
 
 
 def _unless_unasked(request: Inquiry, text: str) -> Inquiry:

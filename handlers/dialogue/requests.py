@@ -85,6 +85,18 @@ class Faulty:
 
 
 @dataclass(frozen=True)
+class Quoted:
+    """A question that the railway's own documents answer."""
+
+    found: Closest
+    is_sure: bool
+    # Those along the stretch that it names.
+    places: tuple[str, ...] = ()
+    # What would have answered it otherwise, which gets a button.
+    loser: Understood | None = None
+
+
+@dataclass(frozen=True)
 class Searched:
     """A question that goes to the search of the rules."""
 
@@ -121,7 +133,7 @@ class Unknown:
     found: Closest | None = None
 
 
-Inquiry = Commanding | LookingUp | TableQuestion | Faulty | Searched | Naming | Greeting | NoReport | Unknown
+Inquiry = Commanding | LookingUp | TableQuestion | Faulty | Searched | Quoted | Naming | Greeting | NoReport | Unknown
 Request = ShortAnswer | FieldAnswer | OpeningForm | Acting | Inquiry
 
 

@@ -12,6 +12,7 @@ from handlers.language.reading import Reading
 from handlers.language.tokens import pattern
 from handlers.questions.closest import Closest, closest
 from handlers.questions.found import title
+from handlers.questions.instructions import closest_paragraphs
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.finding.words import root, stem, words_of
@@ -47,11 +48,26 @@ class Contest:
         return sum(weight * fit for weight, fit in zip(weights, candidate.fits, strict=True)) / (sum(weights) or 1)
 
 
-async def search(reading: Reading, library: Library) -> Closest:
+def _with_names(reading: Reading) -> str:
     """The books print names, so a signature is written out."""
-    text, places = reading.text, places_named(reading)
-    for item in reversed(places):
+    text = reading.text
+    for item in reversed(places_named(reading)):
         text = f"{text[: item.start]}{item.names[0]}{text[item.end :]}"
+    return text
+
+
+async def search_documents(reading: Reading, library: Library) -> tuple[Closest, tuple[str, ...]]:
+    """Return what comes closest in the railway's own documents, and the places along the way that is asked about."""
+    book = library.book
+    is_ours = reading.book.id == book.id
+    named = tuple(item.names[0] for item in places_named(reading) if is_ours and item.names[0] in book.places)
+    route = book.network.route(named[0], named[-1]) if len(named) > 1 else None
+    found = await closest_paragraphs(_with_names(reading) if named else reading.text, library, named)
+    return found, route.places if route else named
+
+
+async def search(reading: Reading, library: Library) -> Closest:
+    text, places = _with_names(reading), places_named(reading)
     engines = [name for item in reading.of(Kind.ENGINE) for name in item.names]
     found = await closest(text, library, [item.names[0] for item in places], reading.book if places else None, engines)
     return replace(found, typed=reading.text)

@@ -1,6 +1,7 @@
-"""Today's orders in a member's question, and in its answer."""
+"""Today's orders and the railway's own documents in a member's question, and in its answer."""
 
 from handlers.catalogue.desk import Desk
+from handlers.facts.instructions import lower_than
 from handlers.facts.limits import order_line
 from handlers.facts.runs import stop_times
 from handlers.language.actions.orders import ShowOrders
@@ -10,6 +11,7 @@ from handlers.replies.reply import Reply, Status
 from handlers.shift.speeds import shift_with_orders, speed_orders
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km
+from knowledge.books.models.prose import Instruction
 from knowledge.core.network import Route
 
 _ON_SPEED = ("hastighet", "bromstal", "obevakad", "plats")
@@ -27,6 +29,18 @@ def _routes(question: Question, book: Book) -> list[Route]:
     if (km := question.numbers.get(Slot.KM)) is None:
         return routes
     return [Route(step.start, (step,)) for step in steps if holds_km(book, (step.start, step.end), km) is not False]
+
+
+def with_quoted_speeds(reply: Reply, question: Question, book: Book) -> Reply:
+    """Add the lower speeds that the railway's own documents state, to an answer that gives a speed or lacks one."""
+    kmh = reply.data.get("speed_kmh")
+    is_on_speed = kmh or question.subject == "hastighet" or Slot.SPEED in question.numbers
+    if not (is_on_speed and book.rows(Instruction)) or reply.status not in (Status.ANSWER, Status.UNKNOWN):
+        return reply
+    along = [place for route in _routes(question, book) for place in route.places] if len(question.places) > 1 else []
+    about = " ".join([*question.conditions, question.feature, question.subject or ""])
+    lower = lower_than(kmh if isinstance(kmh, int) else None, book, along or question.places, about)
+    return reply.adding(warnings=lower.shown, details=lower.folded)
 
 
 async def with_speed_orders(question: Question, book: Book, desk: Desk) -> Question:

@@ -1,10 +1,11 @@
-"""Files that users send: a wagon list, or an admin's book."""
+"""Files that users send: a wagon list, or an admin's book or document."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Final
 
+from handlers.admin.documents import attach
 from handlers.admin.own_books import offer, problem_lines
 from handlers.catalogue.desk import Desk
 from handlers.language.tokens import pattern, tidy
@@ -15,7 +16,9 @@ from handlers.trains.wagons import replace_vehicles
 from knowledge.books import importing
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
+from knowledge.books.files import instructions
 from knowledge.books.files.columns import headings
+from knowledge.books.files.instructions import Attachment
 from knowledge.books.files.reader import Source
 from knowledge.books.files.sheets import is_workbook
 from knowledge.books.files.textfiles import as_sheet
@@ -34,6 +37,11 @@ _ADD: Final = pattern(
 )
 _FLEET: Final = pattern("fordon|vagnpark|materiel")
 _REPLACE: Final = pattern(r"ersätt(?: bok(?:en)?)? (?P<id>\S+)")
+_ATTACH: Final = pattern(
+    r"(?:/?bifoga(?: (?:den(?: här)?|filen|dokument(?:et)?|instruktion(?:en)?))?(?: till| i)?(?: bok(?:en)?)?"
+    r"(?: (?!ersätt)(?P<id>[\w-]+))?|(?=ersätt dokument))"
+    r",? ?(?:(?:och )?(?:ersätt(?:er)?|i ?stället för)(?: dokument(?:et)?)? (?P<old>.+?))?[.!]?"
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,15 @@ class BookFile:
     imported: Imported
 
 
-Upload = WagonList | BookFile | Reply
+@dataclass(frozen=True)
+class DocumentFile:
+    document: Attachment
+    # Empty for the admin's chosen book.
+    book_id: str = ""
+    replaces: str = ""
+
+
+Upload = WagonList | BookFile | DocumentFile | Reply
 
 _TOO_HEAVY: Final = Reply.refusal(
     "Filen tog för lång tid eller för mycket minne att läsa, och inget har ändrats. Dela upp den."
@@ -56,10 +72,27 @@ _TOO_HEAVY: Final = Reply.refusal(
 ONLY_CAPTION: Final = "Bara texten är läst. Bilden eller filen har inte gått vidare."
 
 
+def _is_to_attach(caption: str) -> bool:
+    return caption.strip().lower().startswith(("bifoga", "/bifoga", "ersätt dokument")) and "vagnlist" not in caption
+
+
+def _document_file(caption: str, name: str, data: bytes) -> Upload:
+    if not (asked := _ATTACH.fullmatch(caption.strip())):
+        return Reply.refusal("Inget har bifogats. Skriv bara ”bifoga” till filen, eller ”bifoga” och bokens id.")
+    try:
+        return DocumentFile(instructions.read_document(name, data), (asked["id"] or "").lower(), asked["old"] or "")
+    except BookError as error:
+        return _refusal(error)
+
+
 def refusal_by_size(speaker: Speaker, caption: str, size: int) -> Reply | None:
     """Before the file is fetched."""
     if _IMPORT.fullmatch(caption.strip()) and not speaker.is_admin:
         return Reply.refusal("Bara administratörer får importera en bok.")
+    if _is_to_attach(caption) and not speaker.is_admin:
+        return Reply.refusal("Bara administratörer får bifoga ett dokument.")
+    if _is_to_attach(caption) and size > instructions.MOST_BYTES:
+        return Reply.refusal(f"Filen {instructions.TOO_LARGE}.")
     if size > (importing.MOST_BYTES if speaker.is_admin else lists.MOST_BYTES):
         return Reply.refusal("Filen är för stor. En vagnlista får vara högst 1 MB, och en bok högst 20 MB.")
     return None
@@ -110,11 +143,17 @@ def _without_reading(speaker: Speaker, caption: str, name: str, data: bytes) -> 
     """None for a file that may be a book."""
     if refusal := refusal_by_size(speaker, caption, len(data)):
         return refusal
+    if _is_to_attach(caption):
+        return None
+    if speaker.is_admin and name.lower().endswith((".docx", ".doc", ".md")):
+        return Reply.refusal("Inget har ändrats. Är det banans instruktion, så skicka den igen med texten ”bifoga”.")
     may_be_book = speaker.is_admin and "vagn" not in caption.lower() and importing.is_readable(name, data)
     return None if may_be_book or _IMPORT.fullmatch(caption.strip()) else _wagons(caption, name, data)
 
 
 def _read(caption: str, name: str, data: bytes, books: Mapping[str, Book]) -> Upload:
+    if _is_to_attach(caption):
+        return _document_file(caption, name, data)
     adding, replacing, asked = (wording.fullmatch(caption.strip()) for wording in (_ADD, _REPLACE, _IMPORT))
     own = [book.id for book in books.values() if book.is_own]
     named = next((each["id"] for each in (adding, replacing, asked) if each), None)
@@ -162,6 +201,8 @@ async def accept(upload: Upload, desk: Desk) -> Reply:
     try:
         if isinstance(upload, WagonList):
             return await replace_vehicles((upload.name, upload.data), desk, upload.caption)
+        if isinstance(upload, DocumentFile):
+            return await attach(desk, upload.book_id or desk.book.id, upload.document, upload.replaces)
         return await offer(upload.imported, desk)
     except Refused as refusal:
         return refusal.reply

@@ -12,7 +12,7 @@ from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.issuing import ask_consent, issue, require_single_line_free
+from handlers.shift.issuing import ask_consent, issue, quoted_speeds, require_single_line_free
 from handlers.shift.meets import against_meet, replacing_meet
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
@@ -123,7 +123,8 @@ class OrderForm(Form):
         return lines
 
     async def cautions(self, desk: Desk, book: Book, answers: Answers) -> list[str]:
-        content, remarks = self.content(book, answers), self.remarks(answers)
+        content = self.content(book, answers)
+        remarks = [*self.remarks(answers), *quoted_speeds(content, book)]
         try:
             shift = await shift_on(desk, book)
             remarks = [*self._term(shift, content), *remarks]

@@ -104,6 +104,10 @@ class Closest:
         return Closeness.SURE if is_sure else Closeness.NEAREST
 
     @property
+    def asks_speed(self) -> bool:
+        return bool(_ASKS_SPEED.search(self.question))
+
+    @property
     def knows_places(self) -> bool:
         """Whether the best one speaks of every place that the question names."""
         return all(fit for word, fit in zip(self.words, self.best.fits, strict=True) if word.sought.sort is Sort.PLACE)

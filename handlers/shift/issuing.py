@@ -1,8 +1,10 @@
 """From a confirmed form to a numbered order in the hands of those concerned."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from handlers.facts.instructions import lower_than
 from handlers.language.actions.orders import Consent, Decline, ShowOrders
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -12,8 +14,9 @@ from handlers.shift.delivering import deliver, order_lines, progress_data, progr
 from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
 from handlers.shift.shift import Shift, post_name
+from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import clock
-from knowledge.core.effects import Block, SingleLine, TrainPaper, Withdrawal
+from knowledge.core.effects import Block, SingleLine, SpeedLimit, TrainPaper, Withdrawal
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations import deliveries, orders
@@ -95,6 +98,21 @@ async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, 
     return replace(content, trains=trains, places=content.places or old.content.places, for_date=for_date), had
 
 
+def quoted_speeds(content: Content, book: Book) -> Sequence[str]:
+    """Return what the railway's own documents have below the speed that an order gives."""
+    limit = content.effect(SpeedLimit)
+    return lower_than(limit.kmh, book, content.places, content.form).shown if limit else ()
+
+
+def _with_quoted_speeds(content: Content, book: Book) -> Content:
+    """Return the order with those speeds in its wording, so that the crew gets them too."""
+    if not (quoted := quoted_speeds(content, book)):
+        return content
+    rows = tuple(("Obs", line.removeprefix("Obs, ")) for line in quoted)
+    text = "\n".join([content.text, *(f"{label}: {line}" for label, line in rows)])
+    return replace(content, text=text, parts=replace(content.parts, rows=(*content.parts.rows, *rows)))
+
+
 async def withdraw(shift: Shift, old: Order, reason: str) -> Reply:
     rows = (("Orsak", reason),) if reason else ()
     parts = Wording(f"{old.label} gäller inte längre", rows, old.content.text.replace(NEXT_LINE, " "))
@@ -116,6 +134,7 @@ async def issue(
         told |= had
     answers = {key: value for key, value in content.answers.items() if key != "_meet_time"}
     content = replace(content, answers=answers | ({"_meet_time": clock(shift.minute)} if shift.clock else {}))
+    content = _with_quoted_speeds(content, shift.book)
     last = await orders.last_number(desk.db, shift.railway)
     order = await orders.issue(desk.db, shift.railway, shift.day, content, shift.me, shift.title, desk.now)
     if order.number > last + 1:

@@ -27,7 +27,7 @@ from knowledge.books.finding.words import LISTS
 from knowledge.books.models import TABLES
 from knowledge.books.models.long_tables import LazyRows, columns_of
 from knowledge.books.models.manifest import Manifest
-from knowledge.books.models.prose import Rule
+from knowledge.books.models.prose import Instruction, Rule
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
 from knowledge.workers import Worker, in_thread
@@ -35,6 +35,8 @@ from knowledge.workers import Worker, in_thread
 # Raise this when the schema changes.
 _VERSION: Final = 2
 _AT_A_TIME: Final = 500
+# After a book's id, it names the postings of its documents.
+_DOCUMENTS: Final = " documents"
 _SCHEMA: Final = (
     "CREATE TABLE books (id TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, manifest TEXT NOT NULL)",
     "CREATE TABLE tables (book_id TEXT, name TEXT, rows TEXT NOT NULL, PRIMARY KEY (book_id, name))",
@@ -104,6 +106,10 @@ class Shelf:
         """The rules, terms and named rows that come closest to a question, those of the `home` books first."""
         return await stored.find(self.db, question, self.books, home)
 
+    async def find_instructions(self, question: Sequence[Sought], book: Book) -> Ranking:
+        """Return the paragraphs of the book's attached documents that come closest to a question."""
+        return await stored.find(self.db, question, {book.id + _DOCUMENTS: book}, [book], len(book.rows(Instruction)))
+
     async def search(self, words: Sequence[Sequence[str]]) -> list[Hit]:
         """Rules that hold any of the words, each given as its forms. Those with the most words come first."""
         ranks: dict[tuple[str, int], list[float]] = {}
@@ -146,6 +152,7 @@ class _Compiled:
     tables: dict[str, str]
     passages: list[tuple[str, str, str, int]]
     postings: dict[str, bytes]
+    instruction_postings: dict[str, bytes]
 
 
 def _stored(model: type[Row], rows: Sequence[Row]) -> object:
@@ -172,7 +179,8 @@ def _compile(book_id: str, files: Mapping[str, bytes], book: Book | None) -> _Co
         for index, rule in enumerate(book.rows(Rule))
     ]
     postings = indexing.postings(book, phrasings(files.get(ASKED_AS, b"").decode()))
-    return _Compiled(book.manifest.model_dump_json(exclude_unset=True), tables, passages, postings)
+    manifest = book.manifest.model_dump_json(exclude_unset=True)
+    return _Compiled(manifest, tables, passages, postings, indexing.instruction_postings(book))
 
 
 async def _rebuild(db: aiosqlite.Connection, book_id: str, book: _Compiled, fingerprint: str) -> None:
@@ -184,6 +192,7 @@ async def _rebuild(db: aiosqlite.Connection, book_id: str, book: _Compiled, fing
     for start in range(0, len(book.passages), _AT_A_TIME):
         await db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", book.passages[start : start + _AT_A_TIME])
     await stored.save(db, book_id, book.postings)
+    await stored.save(db, book_id + _DOCUMENTS, book.instruction_postings)
 
 
 @asynccontextmanager

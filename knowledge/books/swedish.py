@@ -9,7 +9,8 @@ def _pairs(listing: str) -> dict[str, str]:
 
 
 TABLE_NAMES: Final = _pairs(
-    """places=Platser, lines=Linjer, distances=Avstånd, gradients=Lutningar, ascents=Stigningar, engines=Lok,
+    """instructions=Instruktioner,
+    places=Platser, lines=Linjer, distances=Avstånd, gradients=Lutningar, ascents=Stigningar, engines=Lok,
     line_speeds=Linjehastigheter, restrictions=Nedsättningar, station_speeds=Stationshastigheter,
     shunting_limits=Växling, brake_ratios=Bromstal, section_ratios=Bromstal per sträcka, brake_weights=Bromstabell vikt,
     brake_axles=Bromstabell axlar, vehicle_brakes=Fordonsbromsar, engine_loads=Vagnvikter, axle_loads=Axeltryck,
@@ -25,7 +26,8 @@ TABLE_NAMES: Final = _pairs(
 )
 
 COLUMN_NAMES: Final = _pairs(
-    """source=Källa, quality=Kvalitet, note=Not, name=Namn, signature=Signatur, kind=Slag, aliases=Andra namn,
+    """document=Dokument, file=Fil, chapter=Kapitel, item=Punkt, page=Sidnummer, headings=Tabellrubriker,
+    source=Källa, quality=Kvalitet, note=Not, name=Namn, signature=Signatur, kind=Slag, aliases=Andra namn,
     place=Plats, places=Platser, line=Linje, lines=Linjer, km=Km, start=Från, end=Till, distance_km=Avstånd (km),
     descent_permille=Lutning (‰), ascent_permille=Stigning (‰), gradient_permille=Lutning (‰), max_kmh=Sth (km/h),
     adhesion_t=Adhesionsvikt (ton), passengers=Resande, remark=Anmärkning, engine=Lok, kmh=Hastighet (km/h),

@@ -11,7 +11,7 @@ import re
 import tempfile
 import time
 from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, Final
@@ -62,6 +62,11 @@ def load(path: Path) -> list[Case]:
     return [json.loads(line) for line in path.read_text("utf-8").splitlines() if line.strip()]
 
 
+def _asker(case: Case) -> Speaker:
+    """Return a stranger, or an admin where the book is a railway's own."""
+    return replace(_ASKER, is_admin=bool(case.get("is_member")))
+
+
 def _want(case: Case) -> Mapping[str, Any]:
     return {"status": _NO_ANSWER if case.get("kind") == "absent" else "answer", **case["want"]}
 
@@ -73,7 +78,7 @@ async def _is_one_tap_away(conversation: Conversation, case: Case, reply: Reply)
         return True
     for choice in reply.choices:
         async with conversation.db.unchanged():
-            tapped = await conversation.handle(_ASKER, choice, tapped=True, book_id=case["book"])
+            tapped = await conversation.handle(_asker(case), choice, tapped=True, book_id=case["book"])
         if not faults(tapped, _want(case), tapped.brief):
             return True
     return False
@@ -83,9 +88,9 @@ async def play(conversation: Conversation, case: Case) -> Played:
     """Ask one question as a newcomer, and leave nothing stored."""
     async with conversation.db.unchanged():
         for line in case.get("before", ()):
-            await conversation.handle(_ASKER, line, book_id=case["book"])
+            await conversation.handle(_asker(case), line, book_id=case["book"])
         start = time.process_time()
-        reply = await conversation.handle(_ASKER, case["text"], book_id=case["book"])
+        reply = await conversation.handle(_asker(case), case["text"], book_id=case["book"])
         seconds = time.process_time() - start
         if not faults(reply, _want(case), reply.brief):
             verdict = Verdict.AT_ONCE
@@ -119,6 +124,13 @@ def _miss(each: Played) -> str:
     return f"{asked}\n  want: {case.get('answer', case['want'])}\n  got:  {got}"
 
 
+def summary(name: str, played: Sequence[Played], shows_misses: bool) -> str:
+    misses = [_miss(each) for each in played if shows_misses and each.verdict is not Verdict.AT_ONCE]
+    shares = (f"{measure} {n}/{of} ({n / (of or 1):.0%})" for measure, (n, of) in tally(played).items())
+    p95 = sorted(each.seconds for each in played)[len(played) * 95 // 100]
+    return "\n".join([*misses, f"{name}: {', '.join(shares)}, p95 {p95 * 1000:.0f} ms of CPU"])
+
+
 async def _report(paths: Iterable[Path], data: Path, *, shows_misses: bool) -> None:
     async with open_conversation(data) as conversation:
         for path in paths:
@@ -127,12 +139,7 @@ async def _report(paths: Iterable[Path], data: Path, *, shows_misses: bool) -> N
             for case in cases:
                 await play(conversation, case)
             played = [await play(conversation, case) for case in cases]
-            for each in played if shows_misses else ():
-                if each.verdict is not Verdict.AT_ONCE:
-                    print(_miss(each))
-            shares = (f"{name} {n}/{of} ({n / (of or 1):.0%})" for name, (n, of) in tally(played).items())
-            p95 = sorted(each.seconds for each in played)[len(played) * 95 // 100]
-            print(f"{path.name}: {', '.join(shares)}, p95 {p95 * 1000:.0f} ms of CPU")
+            print(summary(path.name, played, shows_misses))
 
 
 def main(report: Callable[..., Coroutine[None, None, None]] = _report, description: str | None = __doc__) -> None:

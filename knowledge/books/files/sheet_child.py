@@ -1,9 +1,10 @@
-"""The process that reads a spreadsheet or a PDF. It caps its own memory and time before it touches the file.
+"""The process that reads a spreadsheet or a document. It caps its own memory and time before it touches the file.
 
 It takes the file's size on a line and then the file, and gives a glance at a large file's sheets. It counts a column's
 values for each question until a null, gives the sheets' names, takes those wanted, and gives those. Each but the file
 is a line of JSON, and a string in place of an answer is the cause of a refusal. It imports nothing of the project's for
-a small file, so that it starts at once. For a PDF, the one answer is its words.
+a small file, so that it starts at once. For a PDF, the one answer is its words, and for another
+document its blocks.
 """
 
 import io
@@ -221,7 +222,13 @@ def _read_pdf(data: bytes, most_pages: int) -> object:
     return pdfs.words_in(data, most_pages)
 
 
-def _main(memory: int, seconds: int, most: int) -> None:
+def _read_document(data: bytes) -> object:
+    from knowledge.books.files import instructions
+
+    return instructions.blocks_in(data)
+
+
+def _main(memory: int, seconds: int, most: int, is_document: int = 0) -> None:
     """`most` is a workbook's bytes when unpacked, or a PDF's pages."""
     sys.path.insert(0, str(Path(__file__).parents[3]))
     _cap(memory, seconds)
@@ -229,7 +236,7 @@ def _main(memory: int, seconds: int, most: int) -> None:
     try:
         data = sys.stdin.buffer.read(int(sys.stdin.buffer.readline()))
         is_pdf = data[:1024].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"%PDF-")
-        answer = _read_pdf(data, most) if is_pdf else _read(data, most)
+        answer = _read_pdf(data, most) if is_pdf else _read_document(data) if is_document else _read(data, most)
     except _Refusal as refusal:
         answer = str(refusal)
     except (MemoryError, ImportError):

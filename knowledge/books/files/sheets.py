@@ -70,9 +70,11 @@ def _answer(pipe: IO[bytes], most_bytes: int) -> Any:
 
 
 @contextmanager
-def _child(data: bytes, memory: int, seconds: int, most: int, advice: str) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+def _child(
+    data: bytes, memory: int, seconds: int, most: int, advice: str, is_document: bool = False
+) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
     """Start the capped reader on the file, and give the pipes to and from it."""
-    command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most))]
+    command = [sys.executable, "-P", str(_CHILD), *map(str, (memory, seconds, most, int(is_document)))]
     with Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL) as child:
         assert child.stdin and child.stdout
         deadline = Timer(seconds, child.kill)
@@ -90,9 +92,11 @@ def _child(data: bytes, memory: int, seconds: int, most: int, advice: str) -> It
             child.kill()
 
 
-def read_in_child(data: bytes, memory: int, seconds: int, most_pages: int, advice: str) -> Any:
-    """Return the reader's one answer for a PDF. `advice` is for a file that takes too much."""
-    with _child(data, memory, seconds, most_pages, advice) as (_, answers):
+def read_in_child(
+    data: bytes, memory: int, seconds: int, most_pages: int, advice: str, *, is_document: bool = False
+) -> Any:
+    """Return the reader's one answer for a PDF or another document. `advice` is for a file that takes too much."""
+    with _child(data, memory, seconds, most_pages, advice, is_document) as (_, answers):
         return _answer(answers, 50 * MEGABYTE)
 
 

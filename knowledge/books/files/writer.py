@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Final
 
 import tomli_w
@@ -34,6 +34,12 @@ def _table(model: type[Row], rows: Sequence[Row]) -> str:
     writer.writerow(columns)
     writer.writerows(zip(*columns.values(), strict=True))
     return stream.getvalue()
+
+
+def with_table(files: Mapping[str, str], model: type[Row], rows: Sequence[Row]) -> dict[str, str]:
+    """Return a book's files with other rows in one table."""
+    name = f"{model.table}.csv"
+    return {each: text for each, text in files.items() if each != name} | ({name: _table(model, rows)} if rows else {})
 
 
 def to_files(book: Book) -> dict[str, str]:

@@ -15,7 +15,7 @@ from knowledge.books.book import Book
 from knowledge.books.finding.asked_as import Phrasing
 from knowledge.books.finding.words import cuts, root, stem, telling, word_lists
 from knowledge.books.models import TABLES, long_tables
-from knowledge.books.models.prose import Rule, Term, Topic
+from knowledge.books.models.prose import Instruction, Rule, Term, Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
@@ -28,7 +28,7 @@ _SENTENCES: Final = 32
 EVERY_SENTENCE: Final = 2**_SENTENCES - 1
 _ROWS_A_TABLE: Final = 2**24
 _MOST_CALLS: Final = 5000
-_PROSE: Final[tuple[type[Row], ...]] = (Rule, Term)
+_PROSE: Final[tuple[type[Row], ...]] = (Rule, Term, Instruction)
 _MODELS: Final = (*_PROSE, *(model for model in TABLES.values() if model not in _PROSE))
 # Passages numbered from here are table rows.
 FIRST_ROW: Final = len(_PROSE) * _ROWS_A_TABLE
@@ -144,7 +144,7 @@ def _row_texts(row: Row) -> Iterator[_Text]:
 
 def _passages(book: Book, asked: Mapping[str, Sequence[Phrasing]]) -> Iterator[tuple[int, list[_Text]]]:
     for table, model in enumerate(_MODELS):
-        for index, row in _findable(book, model):
+        for index, row in _findable(book, model) if model is not Instruction else ():
             number = table * _ROWS_A_TABLE + index
             if isinstance(row, Rule):
                 yield number, list(_rule_texts(row, book, asked.get(row.title, ())))
@@ -152,6 +152,17 @@ def _passages(book: Book, asked: Mapping[str, Sequence[Phrasing]]) -> Iterator[t
                 yield number, list(_term_texts(row))
             elif model.table in ASKED_BY_PLACE or (printed(row) and model.table not in _WITH_CARDS):
                 yield number, list(_row_texts(row))
+
+
+def _paragraphs(book: Book) -> Iterator[tuple[int, list[_Text]]]:
+    """A paragraph is found by its own words and its heading, and faintly by what stands around it."""
+    rows = book.rows(Instruction)
+    for index, row in enumerate(rows):
+        near = (each for each in rows[max(index - 2, 0) : index + 2] if each is not row and each.title == row.title)
+        around = " ".join([row.chapter, *(each.text for each in near)])
+        texts = [_Text(row.title, count=1.2, is_shared=True), _Text(row.headings, count=0.7, is_shared=True)]
+        texts += map(_Text, _SENTENCE_END.split(row.text))
+        yield _MODELS.index(Instruction) * _ROWS_A_TABLE + index, [*texts, _Text(around, 0.12, 0.3, is_shared=True)]
 
 
 def _parts(word: str, known: Collection[str]) -> list[str]:
@@ -171,7 +182,16 @@ def _parts(word: str, known: Collection[str]) -> list[str]:
 
 
 def postings(book: Book, asked: Mapping[str, Sequence[Phrasing]]) -> dict[str, bytes]:
-    passages = [(number, [(text, telling(text.text)) for text in texts]) for number, texts in _passages(book, asked)]
+    return _postings(_passages(book, asked))
+
+
+def instruction_postings(book: Book) -> dict[str, bytes]:
+    """Return those of the attached documents, which are searched by themselves."""
+    return _postings(_paragraphs(book))
+
+
+def _postings(every: Iterable[tuple[int, list[_Text]]]) -> dict[str, bytes]:
+    passages = [(number, [(text, telling(text.text)) for text in texts]) for number, texts in every]
     known = {stem(word) for _, texts in passages for _, words in texts for word in words} | set(word_lists().same)
 
     @cache

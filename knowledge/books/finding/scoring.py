@@ -84,10 +84,10 @@ def _matches(forms: Mapping[str, float], postings: Postings) -> dict[_Key, _Matc
     return found
 
 
-def _rarity(matches: Mapping[_Key, _Match]) -> float:
+def _rarity(matches: Mapping[_Key, _Match], passages: int = _PASSAGES) -> float:
     """The rows of a table repeat each other, so they count for little."""
     count = sum([match[0] ** 3 * (1 if key[1] < FIRST_ROW else 0.1) for key, match in matches.items()])
-    return min(math.log(1 + _PASSAGES / (count + 2)), _RAREST)
+    return min(math.log(1 + passages / (count + 2)), _RAREST)
 
 
 def _best_halves(word: Sought, postings: Postings) -> list[tuple[str, str]]:
@@ -127,10 +127,10 @@ def _by_halves(halves: Sequence[str], postings: Postings, likeness: float) -> di
     return found
 
 
-def _weigh(word: Sought, postings: Postings) -> tuple[Weighed, dict[_Key, _Match]]:
+def _weigh(word: Sought, postings: Postings, passages: int) -> tuple[Weighed, dict[_Key, _Match]]:
     forms = word.forms()
     matches = _matches(forms, postings)
-    weight = _rarity(matches) * _SORT_WEIGHTS[word.sort] if matches else _UNKNOWN_WEIGHTS[word.sort]
+    weight = _rarity(matches, passages) * _SORT_WEIGHTS[word.sort] if matches else _UNKNOWN_WEIGHTS[word.sort]
     if len(word.words) > 1:
         weight *= 0.7
     if word.is_verb:
@@ -194,12 +194,14 @@ def _candidate(book: Book, row: Row, words: Sequence[Weighed], matches: Sequence
     return ScoredRow(book, row, score, fits, share, in_one)
 
 
-def rank(question: Sequence[Sought], postings: Postings, books: Mapping[str, Book], home: Sequence[Book]) -> Ranking:
-    """The `home` books come first, then the rulebook, then the others."""
-    weighed = [_weigh(word, postings) for word in question]
+def rank(
+    question: Sequence[Sought], postings: Postings, books: Mapping[str, Book], home: Sequence[Book], passages: int = 0
+) -> Ranking:
+    """The `home` books come first, then the rulebook, then the others. `passages` is their number, unless a shelf's."""
+    weighed = [_weigh(word, postings, passages or _PASSAGES) for word in question]
     words = [word for word, _ in weighed]
     nearness = {
-        book.id: 1 if book in home else _RULEBOOK if book.manifest.rulebook else _OTHER_BOOK for book in books.values()
+        key: 1 if book in home else _RULEBOOK if book.manifest.rulebook else _OTHER_BOOK for key, book in books.items()
     }
     bm25: dict[_Key, float] = defaultdict(float)
     for word, matches in weighed:

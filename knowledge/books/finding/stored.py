@@ -64,10 +64,14 @@ async def _respelt(db: aiosqlite.Connection, word: Sought) -> Sought:
 
 
 async def find(
-    db: aiosqlite.Connection, question: Sequence[Sought], books: Mapping[str, Book], home: Sequence[Book]
+    db: aiosqlite.Connection,
+    question: Sequence[Sought],
+    books: Mapping[str, Book],
+    home: Sequence[Book],
+    passages: int = 0,
 ) -> Ranking:
     postings = await _read(db, question, books)
     words = [await _respelt(db, word) if _may_be_slip(word, postings) else word for word in question]
     if respelt := [word for word in words if word.read_as]:
         postings = {**postings, **await _read(db, respelt, books)}
-    return rank(words, postings, books, home)
+    return rank(words, postings, books, home, passages)

@@ -10,6 +10,7 @@ from typing import Final
 from knowledge.books.book import Book
 from knowledge.books.checks.problems import BookError, Problem
 from knowledge.books.files.columns import table_named
+from knowledge.books.files.instructions.listing import carried_over
 from knowledge.books.files.pdfs import is_pdf, read_pdf
 from knowledge.books.files.reader import (
     Source,
@@ -29,6 +30,7 @@ from knowledge.books.lookups.day_books import as_stored
 from knowledge.books.models import TABLES
 from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.models.long_tables import columns_of
+from knowledge.books.models.prose import Instruction
 from knowledge.books.models.row import Row
 from knowledge.books.search import fold, heading_key
 from knowledge.books.swedish import TABLE_NAMES
@@ -134,6 +136,10 @@ def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Impor
     source = _within(book_id, source, lenders) if has_only_vehicles(source) else source
     limits.judge_tables(source)
     book, warnings = read_source(book_id, source, lenders)
+    if book_id in lenders and (documents := carried_over(lenders[book_id], book)):
+        tables = {model: book.rows(model) for model in TABLES.values()}
+        tables[Instruction] = [*documents, *book.rows(Instruction)]
+        book = Book(book_id, book.manifest, lambda model: tables[model])
     return Imported(book, warnings, to_files(book), source.skipped)
 
 

@@ -9,12 +9,14 @@ from typing import Final
 
 from knowledge.books import importing
 from knowledge.books.book import Book
+from knowledge.books.files.instructions.listing import differences
 from knowledge.books.files.reader import from_files, read_source
 from knowledge.books.importing import report
 from knowledge.books.importing.identity import place_changes
 from knowledge.books.models import TABLES
 from knowledge.books.models.geography import Distance, LineStop, Place
 from knowledge.books.models.long_tables import column
+from knowledge.books.models.prose import Instruction
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.swedish import COLUMN_NAMES, TABLE_NAMES, VALUE_NAMES
@@ -192,9 +194,9 @@ def compare(old: Book | None, new: Book, formerly: Mapping[str, str]) -> Revisio
     places = place_changes(old, new, formerly)
     geography, trains = list(_about_places(old, new, places)), list(_about_trains(old, new, places))
     # Distances mostly follow from the places.
-    told = (Place, LineStop, Call, PlannedTrain, *([Distance] if geography else []))
+    told = (Instruction, Place, LineStop, Call, PlannedTrain, *([Distance] if geography else []))
     figures = [line for model in TABLES.values() if model not in told for line in _about_table(old, new, model, places)]
-    return Revision(new, counts, places, geography, trains, figures)
+    return Revision(new, counts, places, geography, trains, [*differences(old, new), *figures])
 
 
 def read_stored(book_id: str, files: Mapping[str, str]) -> Book:

@@ -1,13 +1,18 @@
-"""Rules and terms, restated in modern Swedish."""
+"""Rules and terms, restated in modern Swedish, and a railway's own documents."""
 
+import re
 from enum import StrEnum
-from typing import Annotated
+from itertools import zip_longest
+from typing import Annotated, ClassVar, Final
 
 from pydantic import Field
 
 from knowledge.books.models.cells import Day, Lower, Names, Split
 from knowledge.books.models.row import Row
 from knowledge.books.models.trains import Trains
+
+CELLS: Final = " | "
+_UNIT: Final = re.compile(r"(?<=[(\[ ])(?:km/h|km/tim|m|ton|år|min)\b(?=[)\]]?$)|^km/h$")
 
 
 class Topic(StrEnum):
@@ -45,7 +50,7 @@ class Rule(Row):
     scope in `book.toml`; `replaces` is the title of an earlier rule that it supersedes whole."""
 
     table = "rules"
-    key = ("title",)
+    key: ClassVar[tuple[str, ...]] = ("title",)
 
     title: Annotated[str, Field(max_length=60)]
     text: str
@@ -57,6 +62,38 @@ class Rule(Row):
     valid_from: Day | None = None
     scope: str = ""
     replaces: str = ""
+
+
+class Instruction(Rule):
+    """A paragraph or a table's row of an attached document, word for word. `tklbot book attach` writes these rows.
+    `number` is as printed, such as "§ 12" or "4.2", and `item` counts within it. `chapter` holds the headings above
+    `title`. `page` is empty where the file has no fixed pages. A table's row has its `headings`, and `|` between
+    the cells."""
+
+    table = "instructions"
+    key = ()
+
+    document: str
+    file: str = ""
+    chapter: str = ""
+    number: str = ""
+    title: str = ""
+    item: str = ""
+    page: str = ""
+    headings: str = ""
+
+    @classmethod
+    def columns(cls) -> list[str]:
+        own = ["document", "file", "chapter", "number", "title", "item", "page", "headings", "text"]
+        return [*own, "source", "quality", "note"]
+
+    @property
+    def labelled(self) -> str:
+        """Return its text, with each of a table's cells between its heading and any unit that the heading gives."""
+        if not self.headings:
+            return self.text
+        pairs = zip_longest(self.headings.split(CELLS), self.text.split(CELLS), fillvalue="")
+        return "; ".join(f"{over}: {cell} {''.join(_UNIT.findall(over)[:1])}".strip() for over, cell in pairs)
 
 
 class Term(Row):

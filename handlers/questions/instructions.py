@@ -1,0 +1,218 @@
+"""Answers from a railway's own documents: the paragraph that comes closest, or a section by its number or heading."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Final
+
+from handlers.catalogue.entries import Lookup
+from handlers.facts import instructions
+from handlers.facts.instructions import heading, place_of
+from handlers.language.library import Library
+from handlers.language.tokens import keys, pattern
+from handlers.questions.classes import Classes
+from handlers.questions.closest import Closest
+from handlers.replies.citing import source_line
+from handlers.replies.excerpts import excerpt
+from handlers.replies.fitting import ROOM, Foldable, first_of, fitted, size
+from handlers.replies.interrupts import Interrupt
+from handlers.replies.passages import Passage
+from handlers.replies.reply import SCREEN, Closeness, Lines, Reply, Status
+from knowledge.books.book import Book
+from knowledge.books.finding.query import sought
+from knowledge.books.finding.scoring import ScoredRow
+from knowledge.books.models.prose import Instruction
+
+# What a paragraph gains by holding the kind of figure that is asked for.
+_HAS_WANTED: Final = 1.25
+# Shares of the best one's score, from which another is shown beside it, and gets a button.
+_BESIDE, _IN_SIGHT = 0.6, 0.45
+_FOLDED_ROOM: Final = 2800
+_COUNT: Final = r"\b(?:[0-9]+|en|ett|två|tre|fyra|fem|sex|sju|åtta|nio|tio|elva|tolv|\w+ton|\w+tio|tjugo\w*) "
+# What a kind of question wants to see in its answer.
+_WANTED: Final = tuple(
+    (pattern(rf"\b(?:{asks})\b"), pattern(answers))
+    for asks, answers in (
+        (r"hur (?:fort|snabbt|sakta)|sth|\w*hastighet\w*|\w*fart", r"km/|km i tim|\b(?:gång|kryp|sikt)fart"),
+        (
+            r"hur (?:länge|lång tid|tidigt|snart|sent|långt (?:innan|före|i förväg))",
+            rf"{_COUNT}(?:min|tim|dag|dygn|veck|månad|år)",
+        ),
+        (r"hur ofta", r"\b(?:varje|vart\w*|var \w+|gång(?:er)?|\w+ligen)\b"),
+        (r"hur (?:gammal|gamla|ung)|\w*ålder\w*|\w+åring\w*|[0-9]+ år", rf"{_COUNT}års?\b"),
+        (r"hur (?:långt?|nära|högt?|bred)|\w*avstånd\w*", rf"{_COUNT}(?:m|meter|km|cm|mm)\b(?!/)"),
+        (r"hur (?:många|mycket|tungt?)|antal", r"[0-9]|\b(?:två|tre|fyra|fem|sex|åtta|tio|tolv)\b"),
+        (r"\w*telefonnum\w+|(?:vilket|vad \w+ \w*) ?nummer|numret", r"[0-9]{2}[- ][0-9]{2}|\b112\b"),
+    )
+)
+_BY_NUMBER: Final = pattern(
+    r"(?:(?:vad (?:står (?:det )?(?:i|på|under)|säger|gäller enligt)|visa|läs|se|hur lyder|slå upp) )?"
+    r"(?:(?P<before>[^\W\d][^§0-9]{1,60}?),? )??"
+    r"(?P<sign>§+|paragraf(?:en)?|par\.?|avsnitt(?:et)?|punkt(?:en)?|kap(?:itel|\.)?|regel(?: §)?|p\.?)? ?"
+    r"(?P<number>(?:[A-H]\.?)?[0-9]{1,3}(?:[.:][0-9]{1,2}){0,4}(?: ?[a-e]\b)?)\.? ?(?P<closing>§)?"
+    r"(?:,? ?(?:mom(?:ent)?|punkt|p)\.? ?(?P<item>[0-9]{1,2}))?(?: (?:i|ur|enligt) (?P<after>.{1,60}))?"
+)
+_BY_HEADING: Final = pattern(r"(?:avsnitt|regel|kapitel|(?=bilaga)) ?(?P<heading>.+)")
+_ANY_DOCUMENT: Final = pattern(r"(?:vår[at]? )?(?:\w*instruktion(?:en)?|dokument(?:et)?|tri|\w*föreskrifter(?:na)?)")
+
+
+def row_of(candidate: ScoredRow) -> Instruction:
+    assert isinstance(candidate.row, Instruction)
+    return candidate.row
+
+
+async def closest_paragraphs(question: str, library: Library, places: Collection[str] = ()) -> Closest:
+    """Return what comes closest in the documents of the asker's own book."""
+    ranking = await library.shelf.find_instructions(sought(question, places), library.book)
+    wanted = [answers for asks, answers in _WANTED if asks.search(question)]
+
+    def rescored(each: ScoredRow) -> ScoredRow:
+        has_wanted = any(answer.search(row_of(each).labelled) for answer in wanted)
+        return replace(each, score=each.score * _HAS_WANTED) if has_wanted else each
+
+    found = sorted(map(rescored, ranking.candidates), key=lambda each: -each.score)
+    return Closest(question, ranking.words, found, [library.book], Classes.of(question, ()))
+
+
+def _section(row: Instruction, book: Book) -> list[Instruction]:
+    where = row.document, row.chapter, row.title
+    return [each for each in book.rows(Instruction) if (each.document, each.chapter, each.title) == where]
+
+
+def _with_headings(row: Instruction) -> str:
+    return f"{row.headings}\n{row.text}".strip()
+
+
+def _set_out(rows: Sequence[Instruction], room: int) -> list[str]:
+    """Return the rows in their order, each section under its heading and page, and say where room runs out."""
+    lines: list[str] = []
+    for index, row in enumerate(rows):
+        before = rows[index - 1] if index else None
+        if size(lines) + len(row.text) > room:
+            return [*lines, f"Fortsättning: {place_of(row)}."]
+        is_new = before is None or (before.document, before.title) != (row.document, row.title)
+        if is_new:
+            pages = [each.page for each in rows if (each.document, each.title) == (row.document, row.title)]
+            page = "–".join(dict.fromkeys(filter(None, (pages[0].partition("–")[0], pages[-1].rpartition("–")[2]))))
+            lines.append("\n" * bool(index) + place_of(row.model_copy(update={"item": "", "page": page})))
+        number = row.number if before and not is_new and before.number != row.number else ""
+        item = f"{row.item}." if row.item and (is_new or (before and before.item != row.item)) else ""
+        text = row.text if before and not is_new and before.headings == row.headings else _with_headings(row)
+        lines.append(" ".join(filter(None, (number, item, text))))
+    return lines
+
+
+def _data(rows: Sequence[Instruction], book: Book) -> dict[str, object]:
+    hits = [
+        {"book": book.id, "document": row.document, "title": heading(row), "page": row.page or None} for row in rows[:3]
+    ]
+    return {"book": book.id, "hits": hits}
+
+
+def _source(row: Instruction, book: Book) -> str:
+    return ", ".join(filter(None, (source_line(book, [row]), row.file)))
+
+
+def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices: Lines = ()) -> Reply:
+    """Return the best paragraph word for word, and those next to it in merit as far as the screen goes."""
+    book, best = found.best.book, row_of(found.best)
+    kmh = instructions.lowest_in(best, book)
+    lower = instructions.lower_than(kmh, book, places, told=[best]) if kmh and found.asks_speed else None
+    warnings = lower.shown if lower else ()
+    told = excerpt(Passage(place_of(best), best.text), found.relevance)
+    room = SCREEN - size([*warnings, book.manifest.short_title])
+    opening = [] if is_sure else ["Närmast i instruktionen:"]
+    form = told.within(max(room - size([*opening, best.headings]), ROOM // 2))
+    lines = [*opening, *filter(None, [best.headings]), *form.shown]
+    for each in found.candidates[1:4]:
+        row = row_of(each)
+        more = [f"\n{_with_headings(row)}", place_of(row).removeprefix(f"{best.document}, ")]
+        if each.score >= _BESIDE * found.best.score and size([*lines, *more]) <= room:
+            lines += more
+    section = _section(best, book)
+    start = max(section.index(best) - 3, 0) if sum(len(row.text) for row in section) > _FOLDED_ROOM else 0
+    whole = ["", *_set_out(section[start:], _FOLDED_ROOM)] if len(section) > 1 else form.folded
+    near = [row_of(each) for each in found.candidates[1:6] if each.score >= _IN_SIGHT * found.best.score]
+    buttons = list(dict.fromkeys(instructions.button(row) for row in near if row not in section))
+    return Reply.of(
+        lines[0],
+        lines[1:],
+        warnings=warnings,
+        details=[*whole, *(lower.folded[:5] if lower else ())],
+        sources=[_source(best, book)],
+        data={**_data([best, *near], book), "match": "sure" if is_sure else "nearest"},
+        choices=[*buttons[:2], *choices],
+    ).but(closeness=Closeness.SURE if is_sure else Closeness.NEAREST, book_id=book.id)
+
+
+@dataclass(frozen=True)
+class _Asked:
+    rows: Sequence[Instruction]
+
+
+def _path(number: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[0-9]+|\b[a-h]\b|(?<=[0-9])[a-e]\b|^[a-h](?=[0-9])", number.lower()))
+
+
+def _under(row: Instruction, path: tuple[str, ...], *, is_chapter: bool) -> bool:
+    """Return whether a row has the number, or stands under it."""
+    chapters = (
+        _path(each.partition(" ")[0] if each[:1].isdigit() else " ".join(each.split()[:2]))
+        for each in row.chapter.split(" / ")
+    )
+    if is_chapter and "§" in row.number:
+        return path in chapters
+    own = (*_path(row.number), *_path(row.item))
+    return own[: len(path)] == path
+
+
+def _by_number(match: re.Match[str], book: Book) -> _Asked | None:
+    sign, path = (match["sign"] or match["closing"] or "").lower(), _path(f"{match['number']} {match['item'] or ''}")
+    rows, name = book.rows(Instruction), match["before"] or match["after"]
+    if not sign and "." not in match["number"]:
+        return None
+    if name and not _ANY_DOCUMENT.fullmatch(name):
+        rows = [row for row in rows if keys(name) in (keys(row.document), keys(row.file.rpartition(".")[0]))]
+    found = [row for row in rows if _under(row, path, is_chapter=sign.startswith("kap"))]
+    # Chapter 4 of one document is not § 4 of another.
+    found = [row for row in found if "§" in row.number] or found if sign[:1] == "§" else found
+    if not found and rows and (name or len(path) > 2 or (sign and not sign.startswith(("§", "par", "regel")))):
+        raise Interrupt(Status.UNKNOWN, f"Instruktionen har inget med nummer {match['number']}.", ["dokument"])
+    return _Asked(found) if found else None
+
+
+def _read(text: str, library: Library) -> _Asked | None:
+    rows = library.book.rows(Instruction)
+    if not rows or len(text) > 200:
+        return None
+    if match := _BY_HEADING.fullmatch(text):
+        name = keys(match["heading"])
+        named = (row for row in rows if name in (keys((heading(row) or row.document).rstrip("?!.")), keys(row.title)))
+        if found := list(named):
+            return _Asked(found)
+    return _by_number(match, library.book) if (match := _BY_NUMBER.fullmatch(text)) else None
+
+
+def _answer(asked: _Asked, library: Library) -> Reply:
+    book, rows = library.book, asked.rows
+    headline, *lines = _set_out(rows, _FOLDED_ROOM)
+    pieces: list[str | Foldable] = [headline, first_of(lines)]
+    sections = list(dict.fromkeys(map(instructions.button, rows)))
+    return fitted(
+        pieces,
+        sources=list(dict.fromkeys(_source(row, book) for row in rows)),
+        data=_data(rows, book),
+        choices=sections[:8] if len({row.title for row in rows}) > 1 else (),
+    )
+
+
+ENTRIES = (
+    Lookup(
+        name="avsnitt",
+        summary="ett avsnitt i banans egen instruktion, efter nummer eller rubrik; också ”§ 12” och ”4.2”",
+        examples=("avsnitt 1",),
+        tables=(Instruction,),
+        read=_read,
+        answer=_answer,
+    ),
+)
