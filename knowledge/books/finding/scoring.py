@@ -130,7 +130,8 @@ def _by_halves(halves: Sequence[str], postings: Postings, likeness: float) -> di
 def _weigh(word: Sought, postings: Postings, passages: int) -> tuple[Weighed, dict[_Key, _Match]]:
     forms = word.forms()
     matches = _matches(forms, postings)
-    weight = _rarity(matches, passages) * _SORT_WEIGHTS[word.sort] if matches else _UNKNOWN_WEIGHTS[word.sort]
+    unknown = _UNKNOWN_WEIGHTS[word.sort] * _rarity({}, passages) / _RAREST
+    weight = _rarity(matches, passages) * _SORT_WEIGHTS[word.sort] if matches else unknown
     if len(word.words) > 1:
         weight *= 0.7
     if word.is_verb:

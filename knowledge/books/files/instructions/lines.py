@@ -13,7 +13,7 @@ from knowledge.books.files.pdfs import Word
 
 _BOLD: Final = re.compile(r"bold|black|heavy|demi|fet\b|cmbx|sfbx|-bd?$", re.IGNORECASE)
 # A gap of so many times the type's size parts two cells.
-_CELL_GAP: Final = 1.1
+_CELL_GAP: Final = 0.85
 _EDGE_LINES: Final = 3
 _PAGE_NUMBER: Final = re.compile(
     r"(?i)\b(?:sidan?|sid\.?|s\.) ?([0-9]{1,3})\b|^\W*([0-9]{1,3})(?: ?(?:av|/|\() ?[0-9]{1,3})?\W*$"
@@ -56,7 +56,9 @@ class Line:
         found = [[self.words[0]]]
         gaps = [word.left - before.right for before, word in pairwise(self.words)]
         # A justified line may have wide gaps, but then all are.
-        least = 1.5 * min(gaps) if len(gaps) > 2 and min(gaps) < 2 * self.size else 0
+        narrowest = min(gaps, default=0)
+        is_even = narrowest < 2.5 * self.size and sum(gap < narrowest + 0.5 for gap in gaps) > max(len(gaps) / 2, 1)
+        least = 1.8 * narrowest if is_even else 0
         for word, gap in zip(self.words[1:], gaps, strict=True):
             if gap > max(_CELL_GAP * self.size, least):
                 found.append([])
@@ -125,33 +127,38 @@ def _page_offset(running: Sequence[Sequence[Line]]) -> int:
 
 
 def _gutter(lines: Sequence[Line]) -> float | None:
-    """Return where the second column of a page begins, if it has two."""
+    """Return where the second column of a page begins, if it has two with running text."""
+    if not lines:
+        return None
     left, right = min(line.words[0].left for line in lines), max(line.words[-1].right for line in lines)
-    width = right - left
-    starts = Counter(
-        round(w.left) for line in lines for w in line.words if 0.45 < (w.left - left) / (width or 1) < 0.62
-    )
+    width = right - left or 1
+    starts = Counter(round(w.left) for line in lines for w in line.words if 0.45 < (w.left - left) / width < 0.62)
 
     def crossing(x: float) -> int:
         return sum(_crosses(line, x) for line in lines)
 
     for x in sorted((x for x, _ in starts.most_common(4)), key=lambda x: (crossing(x), x))[:1]:
-        halves = (Line(words) for line in lines if (words := [word for word in line.words if word.right < x]))
+        clear = (line for line in lines if not _crosses(line, x))
+        halves = [Line(words) for line in clear if (words := [word for word in line.words if word.right < x])]
         prose = sum(
             len(half.cells) == 1 and half.words[-1].right - half.words[0].left > 0.36 * width for half in halves
         )
-        if crossing(x) <= 0.35 * len(lines) and prose - crossing(x) >= max(4, 0.25 * len(lines)):
+        if _is_clear(lines, x) and prose >= max(4, 0.25 * len(lines)):
             return x
     return None
+
+
+def _is_clear(lines: Sequence[Line], x: float) -> bool:
+    return sum(_crosses(line, x) for line in lines) <= 0.35 * len(lines)
 
 
 def _crosses(line: Line, x: float) -> bool:
     return any(word.left < x - 1.5 and word.right > x - 0.6 * word.size for word in line.words)
 
 
-def _in_columns(lines: Sequence[Line], page: int) -> Iterator[Line]:
+def _in_columns(lines: Sequence[Line], page: int, x: float | None) -> Iterator[Line]:
     """Yield a page's lines column by column. A line across both columns ends those above it."""
-    if (x := _gutter(lines)) is None:
+    if x is None:
         yield from (replace(line, column=(page, 0)) for line in lines)
         return
     band: list[Word] = []
@@ -168,13 +175,16 @@ def _in_columns(lines: Sequence[Line], page: int) -> Iterator[Line]:
 
 
 def pdf_lines(pages: Sequence[Sequence[Word]]) -> list[Line]:
-    upright = [_lines([word for word in page if not word.turns]) for page in pages]
+    # A soft hyphen that has been printed is a hyphen.
+    upright = [_lines([w._replace(text=w.text.replace("\u00ad", "-")) for w in page if not w.turns]) for page in pages]
     running = _running(upright)
-    offset, found = _page_offset(running), []
-    for number, (lines, edges) in enumerate(zip(upright, running, strict=True), start=1):
-        body = [line for line in lines if line not in edges]
+    bodies = [[line for line in lines if line not in edges] for lines, edges in zip(upright, running, strict=True)]
+    gutters, offset, found = list(map(_gutter, bodies)), _page_offset(running), []
+    usual = [x for x, count in Counter(filter(None, gutters)).most_common(2) if count >= len(pages) / 5]
+    for number, (body, gutter) in enumerate(zip(bodies, gutters, strict=True), start=1):
+        x = gutter or next((x for x in usual if _is_clear(body, x)), None)
         page = str(number + offset) if number + offset > 0 else ""
-        found += [replace(line, page=page) for line in (_in_columns(body, number) if body else ())]
+        found += [replace(line, page=page) for line in _in_columns(body, number, x)]
     return found
 
 
