@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Final
 
 from handlers.catalogue.entries import Lookup
@@ -14,20 +15,26 @@ from handlers.questions.classes import Classes
 from handlers.questions.closest import Closest
 from handlers.replies.citing import source_line
 from handlers.replies.excerpts import excerpt
-from handlers.replies.fitting import ROOM, Foldable, first_of, fitted, size
+from handlers.replies.fitting import Foldable, Form, first_of, fitted, size
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.passages import Passage
 from handlers.replies.reply import SCREEN, Closeness, Lines, Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.finding.query import sought
 from knowledge.books.finding.scoring import ScoredRow
+from knowledge.books.finding.words import stem, telling
 from knowledge.books.models.prose import Instruction
 
 # What a paragraph gains by holding the kind of figure that is asked for.
 _HAS_WANTED: Final = 1.25
+# And by each pair of words that stand together in it as they do in the question.
+_HAS_PAIR: Final = 1.2
 # Shares of the best one's score, from which another is shown beside it, and gets a button.
 _BESIDE, _IN_SIGHT = 0.6, 0.45
+# What the best one keeps of the screen, and by how much room is added for a sentence that needs more.
+_LEAST_ROOM, _STEP = 290, 30
 _FOLDED_ROOM: Final = 2800
+_DIGITS: Final = dict(zip(("två", "tre", "fyra", "fem", "sex"), "23456", strict=True))
 _COUNT: Final = r"\b(?:[0-9]+|en|ett|två|tre|fyra|fem|sex|sju|åtta|nio|tio|elva|tolv|\w+ton|\w+tio|tjugo\w*) "
 # What a kind of question wants to see in its answer.
 _WANTED: Final = tuple(
@@ -35,7 +42,7 @@ _WANTED: Final = tuple(
     for asks, answers in (
         (r"hur (?:fort|snabbt|sakta)|sth|\w*hastighet\w*|\w*fart", r"km/|km i tim|\b(?:gång|kryp|sikt)fart"),
         (
-            r"hur (?:länge|lång tid|tidigt|snart|sent|långt (?:innan|före|i förväg))",
+            r"hur (?:länge|lång tid|tidigt|snart|sen\w*|lång \w*(?:dag|pass)|långt (?:innan|före|i förväg))",
             rf"{_COUNT}(?:min|tim|dag|dygn|veck|månad|år)",
         ),
         (r"hur ofta", r"\b(?:varje|vart\w*|var \w+|gång(?:er)?|\w+ligen)\b"),
@@ -61,14 +68,20 @@ def row_of(candidate: ScoredRow) -> Instruction:
     return candidate.row
 
 
+def _pairs(text: str) -> set[tuple[str, str]]:
+    return set(pairwise(_DIGITS.get(word) or stem(word) for word in telling(text)))
+
+
 async def closest_paragraphs(question: str, library: Library, places: Collection[str] = ()) -> Closest:
     """Return what comes closest in the documents of the asker's own book."""
     ranking = await library.shelf.find_instructions(sought(question, places), library.book)
     wanted = [answers for asks, answers in _WANTED if asks.search(question)]
+    asked = _pairs(question)
 
     def rescored(each: ScoredRow) -> ScoredRow:
-        has_wanted = any(answer.search(row_of(each).labelled) for answer in wanted)
-        return replace(each, score=each.score * _HAS_WANTED) if has_wanted else each
+        text = row_of(each).labelled
+        has_wanted, pairs = any(answer.search(text) for answer in wanted), len(asked & _pairs(text))
+        return replace(each, score=each.score * _HAS_WANTED**has_wanted * _HAS_PAIR ** min(pairs, 2))
 
     found = sorted(map(rescored, ranking.candidates), key=lambda each: -each.score)
     return Closest(question, ranking.words, found, [library.book], Classes.of(question, ()))
@@ -113,22 +126,32 @@ def _source(row: Instruction, book: Book) -> str:
     return ", ".join(filter(None, (source_line(book, [row]), row.file)))
 
 
+def _told(row: Instruction, found: Closest, room: int, beside: Instruction | None = None) -> Form:
+    """Return as much of a paragraph as fits, and its answering sentence even where that does not."""
+    place = place_of(row).removeprefix(f"{beside.document}, " if beside else "")
+    if row.headings:
+        return Form([row.headings, row.text, place])
+    told = excerpt(Passage(place, row.text), found.relevance)
+    forms = map(told.within, range(max(room, 1), max(room, SCREEN) + _STEP, _STEP))
+    return next((form for form in forms if form.shown[0] != place), Form([row.text, place]))
+
+
 def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices: Lines = ()) -> Reply:
     """Return the best paragraph word for word, and those next to it in merit as far as the screen goes."""
     book, best = found.best.book, row_of(found.best)
     kmh = instructions.lowest_in(best, book)
     lower = instructions.lower_than(kmh, book, places, told=[best]) if kmh and found.asks_speed else None
     warnings = lower.shown if lower else ()
-    told = excerpt(Passage(place_of(best), best.text), found.relevance)
-    room = SCREEN - size([*warnings, book.manifest.short_title])
     opening = [] if is_sure else ["Närmast i instruktionen:"]
-    form = told.within(max(room - size([*opening, best.headings]), ROOM // 2))
-    lines = [*opening, *filter(None, [best.headings]), *form.shown]
-    for each in found.candidates[1:4]:
-        row = row_of(each)
-        more = [f"\n{_with_headings(row)}", place_of(row).removeprefix(f"{best.document}, ")]
-        if each.score >= _BESIDE * found.best.score and size([*lines, *more]) <= room:
-            lines += more
+    room = SCREEN - size([*opening, *warnings, book.manifest.short_title])
+    beside: list[Form] = []
+    for each in found.candidates[1:4] if not is_sure else ():
+        left = room - sum(size(form.shown) for form in (_told(best, found, min(room, _LEAST_ROOM)), *beside)) - 1
+        rival = _told(row_of(each), found, left, beside=best)
+        if each.score >= _BESIDE * found.best.score and size(rival.shown) <= left:
+            beside.append(Form(["", *rival.shown], rival.folded))
+    form = _told(best, found, room - sum(size(each.shown) for each in beside))
+    lines = [*opening, *(line for each in (form, *beside) for line in each.shown)]
     section = _section(best, book)
     start = max(section.index(best) - 3, 0) if sum(len(row.text) for row in section) > _FOLDED_ROOM else 0
     whole = ["", *_set_out(section[start:], _FOLDED_ROOM)] if len(section) > 1 else form.folded
@@ -138,7 +161,11 @@ def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices
         lines[0],
         lines[1:],
         warnings=warnings,
-        details=[*whole, *(lower.folded[:5] if lower else ())],
+        details=[
+            *whole,
+            *(line for each in beside if len(whole) < 12 for line in each.folded),
+            *(lower.folded[:5] if lower else ()),
+        ],
         sources=[_source(best, book)],
         data={**_data([best, *near], book), "match": "sure" if is_sure else "nearest"},
         choices=[*buttons[:2], *choices],

@@ -91,7 +91,7 @@ def _shape(line: Line) -> str:
 
 def _running(pages: Sequence[Sequence[Line]]) -> list[list[Line]]:
     """Return each page's head and foot: what comes again at the edge of many pages, or apart in their margins."""
-    sides = [(page[:_EDGE_LINES], page[: -_EDGE_LINES - 1 : -1]) for page in pages]
+    sides = [(page[: _EDGE_LINES + 1], page[: -_EDGE_LINES - 2 : -1]) for page in pages]
     shapes = Counter(shape for top, foot in sides for shape in {_shape(line) for line in (*top, *foot)})
 
     def spot(edge: Sequence[Line]) -> tuple[int, float] | None:
@@ -111,7 +111,13 @@ def _running(pages: Sequence[Sequence[Line]]) -> list[list[Line]]:
 
     def of(edge: Sequence[Line]) -> list[Line]:
         outer = int(spot(edge) is not None and spots[spot(edge)] >= max(often, 0.6 * len(pages)))
-        return [*edge[:outer], *takewhile(runs, edge[outer:])]
+        found = [*edge[:outer], *takewhile(runs, edge[outer:_EDGE_LINES])]
+        # What runs on into the body is part of it, however often it is said.
+        while 0 < len(found) < len(edge) and abs(found[-1].bottom - edge[len(found)].bottom) < 1.5 * found[-1].size:
+            if _PAGE_NUMBER.search(found[-1].text):
+                break
+            found.pop()
+        return found
 
     return [[*of(top), *of(foot)] for top, foot in sides]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Final
 
-from knowledge.books.files.instructions.blocks import BULLET, ITEM, NUMBER, TITLE_SIZE, Block, contents
+from knowledge.books.files.instructions.blocks import BULLET, ITEM, NUMBER, Block, contents
 from knowledge.books.models.prose import CELLS, Instruction
 
 _LONGEST_HEADING: Final = 110
@@ -16,6 +16,7 @@ _TITLE_WITHIN: Final = 8
 # A paragraph that opens like this limits the one before, and must not be parted from it.
 _LIMITS: Final = re.compile(r"(?i)(?:undantag\w*|dock|anm|anmärkning|obs|observera|detta gäller|annars)\b")
 _LABEL: Final = re.compile(r"(?i)(?:obs|observera|varning|viktigt|anm|anmärkning|undantag|exempel|tabell|figur|bild)\b")
+_A_TITLE: Final = re.compile(r"(?i)instruktion|föreskrift|reglemente|handbok|säkerhetsordning")
 _SENTENCE: Final = re.compile(r"(?i)\b(?:ska|skall|får|måste|är|aldrig|alltid|gäller)\b")
 
 
@@ -166,10 +167,11 @@ def _run_in(blocks: Sequence[Block]) -> Iterator[Block]:
 
 def _title(blocks: Sequence[Block], headings: Sequence[_Heading | None]) -> int | None:
     """Return the index of the document's title: the greatest heading near its start, if no other looks like it."""
-    looks = Counter(each.look for each in headings if each)
     near = [(index, each) for index, each in enumerate(headings[:_TITLE_WITHIN]) if each and not each.number]
-    alone = [index for index, each in near if looks[each.look] == 1 or blocks[index].size == TITLE_SIZE]
-    best = max(alone, key=lambda index: (blocks[index].size, -index), default=None)
+    # A cover may have several lines in the title's type, one after the other.
+    last = {each.look: index for index, each in enumerate(headings) if each}
+    alone = [index for index, each in near if last[each.look] - index < 3 and all(headings[index : last[each.look]])]
+    best = max(alone, key=lambda at: (bool(_A_TITLE.search(blocks[at].text)), blocks[at].size, -at), default=None)
     return best if best is not None and not any(each and each.number for each in headings[:best]) else None
 
 
@@ -192,7 +194,7 @@ def outline(every: Sequence[Block], file: str) -> list[Instruction]:
     for index, (block, heading) in enumerate(zip(blocks, headings, strict=True)):
         if index == title:
             found.close()
-            found.bare = None
+            found.headings, found.bare = [], None
         elif heading:
             found.open(heading, block)
         else:

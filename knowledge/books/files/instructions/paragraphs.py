@@ -59,7 +59,8 @@ class _Setting:
             return True
         if (above.bold == above.text) != (line.bold == text) or (line.bold and has_ended):
             return False
-        return not is_short and not (has_ended and text.isupper())
+        is_heading = NUMBER.match(above.text) and len(above.words) <= 4
+        return not (is_short or is_heading) and not (has_ended and text.isupper())
 
     def text(self, texts: Sequence[str]) -> str:
         whole = ""
@@ -75,7 +76,7 @@ def _pages(lines: Sequence[Line]) -> str:
 def _by_column(line: Line, top: Line) -> list[str]:
     """Return a line's text under each cell of the table's first row."""
     spans = [(cell[0].left, cell[-1].right) for cell in top.cells]
-    if len(line.cells) == len(spans):
+    if len(line.cells) == len(spans) and line.cells[0][0].left < spans[0][1] + line.size:
         return list(map(joined, line.cells))
     found: list[list[Word]] = [[] for _ in spans]
     for cell in line.cells:
@@ -86,6 +87,10 @@ def _by_column(line: Line, top: Line) -> list[str]:
             at += at + 1 < len(spans) and abs(spans[at + 1][0] - word.left) < 1
             found[at].append(word)
     return list(map(joined, found))
+
+
+def _are_aligned(top: Line, row: Line) -> bool:
+    return abs(top.cells[1][0].left - row.cells[1][0].left) < 0.5
 
 
 def _table_end(lines: Sequence[Line], start: int, setting: _Setting) -> int:
@@ -105,7 +110,10 @@ def _table_end(lines: Sequence[Line], start: int, setting: _Setting) -> int:
         elif line.bold == line.text and not above.bold and line.text != top.text:
             break
         end += 1
-    return end if sum(len(line.cells) > 1 for line in lines[start:end]) > 1 else start
+    # The lines of a narrow, justified paragraph have wide gaps too, but no capitals and no columns.
+    rows = [line for line in lines[start + 1 : end] if len(line.cells) > 1]
+    is_table = any(top.bold or not row.text[0].islower() or _are_aligned(top, row) for row in rows)
+    return end if is_table else start
 
 
 def _table(lines: Sequence[Line], setting: _Setting) -> list[Block]:
