@@ -192,7 +192,7 @@ async def _against_documents(request: Inquiry, said: Utterance) -> Inquiry:
     has_rows = bool(table and table.book.is_own and _has_own_rows(table))
     if table and table.plain and (len(table.question.numbers) > 1 or (has_rows and _is_plain_look_up(table, text))):
         return request
-    asked = request.asked if isinstance(request, LookingUp) and request.lookup.name == "sök" else text
+    asked = str(request.asked) if isinstance(request, LookingUp) and request.lookup.name == "sök" else text
     found, places = await search_documents(reading_of(asked, library), library)
     if not found.candidates or not found.words_held or asking.is_small_talk(text):
         return request
