@@ -3,7 +3,7 @@
 import json
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from handlers.conversation import Conversation
 from handlers.documents.day_sheets import preview_sheet
 from handlers.documents.render import render
 from handlers.documents.workbook import book_workbook, template_workbook
+from handlers.forms.checking import check_forms
 from handlers.language.actions.documents import RemoveDocument
 from handlers.replies.document import Document
 from handlers.replies.interrupts import Refused
@@ -86,7 +87,7 @@ async def _check_one(opener: Opener, target: str) -> list[Problem]:
             source = from_files({name: text.encode() for name, text in to_files(books[target]).items()})
         else:
             source = importing.source_from_path(path.parent if path.name == MANIFEST else path, path.stem)
-        book, warnings = read_source(path.stem, source, books)
+        book, warnings = read_source(path.stem, replace(source, check=check_forms), books)
         return [*warnings, *report.conflict_warnings(book)]
     except BookError as error:
         return error.problems
@@ -171,7 +172,7 @@ async def import_book(
     importing.require_free_id(book_id)
     source = importing.source_from_path(path, book_id)
     conversation = await opener()
-    found = importing.imported_or_added(book_id, source, conversation.shelf.books, adds)
+    found = importing.imported_or_added(book_id, replace(source, check=check_forms), conversation.shelf.books, adds)
     del source
     book, warnings = found.book, [*found.warnings, *report.conflict_warnings(found.book)]
     changes, told = await _replace(conversation, book, found.files, is_trial=is_trial)

@@ -9,7 +9,7 @@ from prompt_toolkit.formatted_text import FormattedText
 from prompt_toolkit.history import FileHistory
 
 from bot.terminal.session import Shown, Terminal
-from handlers.catalogue import catalogue
+from handlers.forms.opening import entries_of
 from handlers.language.tokens import Shape, tokenize
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
@@ -26,7 +26,8 @@ class Words(Completer):
         self.book_id = shelf.default.id
 
     def _candidates(self) -> Iterator[tuple[str, str]]:
-        yield from ((entry.name, entry.summary) for entry in catalogue().entries)
+        book = self._shelf.books.get(self.book_id, self._shelf.default)
+        yield from ((entry.name, entry.summary) for entry in entries_of(book))
         yield from ((word, "") for word in ("bromskraft", "bromsgrupp", "ton", "km/h", *self._shelf.books))
         for book in sorted(self._shelf.books.values(), key=lambda book: book.id != self.book_id):
             yield from ((p.name, f"{p.signature} {book.manifest.short_title}".strip()) for p in book.places.values())

@@ -68,6 +68,8 @@ def catalogue() -> Catalogue:
 
 
 def has_answers(entry: Entry, book: Book) -> bool:
+    if not entry.is_used_in(book):
+        return False
     if not entry.tables and not entry.topic:
         return True
     return any(book.rows(model) for model in entry.tables) or entry.topic in book.derived(_topics)
@@ -98,8 +100,13 @@ def first_examples(entries: Iterable[Entry], book: Book) -> list[str]:
     return [example for entry in entries if has_answers(entry, book) for example in examples(entry, book)[:1]]
 
 
-def entry_named(name: str) -> Entry | None:
-    return next((entry for entry in catalogue().entries if keys(entry.name) == keys(name)), None)
+def entry_named(name: str, entries: Iterable[Entry] = ()) -> Entry | None:
+    return next((entry for entry in entries or catalogue().entries if keys(entry.name) == keys(name)), None)
+
+
+def is_used(name: str, book: Book) -> bool:
+    """Return whether the railway uses the bundled entry of that name."""
+    return any(entry.name == name and entry.is_used_in(book) for entry in catalogue().entries)
 
 
 def about(entry: Entry, book: Book, status: Status = Status.ANSWER) -> Reply:

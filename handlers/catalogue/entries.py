@@ -39,6 +39,9 @@ class Entry:
     # Shows or changes users' data, so it is never run inline or for an edited message.
     private: bool = False
 
+    def is_used_in(self, book: Book) -> bool:
+        return True
+
 
 @dataclass(frozen=True, kw_only=True)
 class Subject(Entry):

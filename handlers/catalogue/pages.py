@@ -1,5 +1,6 @@
 """The pages of the help, by role and task. An entry finds its page by its folder, its tables and its summary."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Final
 
@@ -18,9 +19,12 @@ class Page:
     # Entries that belong on another page, but that this one's readers need too.
     also: str = ""
 
-    def entries(self) -> list[Entry]:
-        named = {entry.name: entry for entry in catalogue().entries}
+    def entries(self, among: Iterable[Entry] = ()) -> list[Entry]:
+        """Return its entries, of the catalogue or of a railway's. A railway's own form is always among the forms."""
+        named = {entry.name: entry for entry in among or catalogue().entries}
         borrowed = [named[name] for name in phrases(self.also) if name in named]
+        if self is _FORMS:
+            borrowed += [entry for entry in named.values() if entry not in catalogue().entries]
         return [*borrowed, *(entry for entry in named.values() if page_of(entry) is self and entry not in borrowed)]
 
 
@@ -59,6 +63,6 @@ def page_named(name: str) -> Page | None:
 def page_of(entry: Entry) -> Page:
     """A summary that opens with a role, as in "tågledare: …", says whose it is."""
     role, colon, _ = entry.summary.partition(":")
-    if page := (page_named(role) if colon else None) or _BY_FOLDER.get(catalogue().folders[entry.name]):
+    if page := (page_named(role) if colon else None) or _BY_FOLDER.get(catalogue().folders.get(entry.name, "forms")):
         return page
     return _BY_MODELS.get(entry.tables[0].__module__, _LOOK_UP) if entry.tables else _RULES

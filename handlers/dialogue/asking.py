@@ -128,7 +128,7 @@ def asks_about_action(text: str, clauses: Sequence[Clause], book: Book) -> bool:
 
 def asks_about_form(text: str, form: Form, book: Book) -> bool:
     """As in "S4 vem kvitterar" and "flytta möte i krig". With a number, a place or a text to fill in, it opens."""
-    opening = opening_of(form.name).match(bare(text))
+    opening = opening_of(form).match(bare(text))
     rest = bare(text)[opening.end() :] if opening else ""
     tokens = tokenize(rest)
     places = book.derived(lexicon).places

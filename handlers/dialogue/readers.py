@@ -199,7 +199,7 @@ def awaiting_text(thread: Thread) -> Verbatim | None:
 
 
 def forms(said: Utterance) -> Iterator[Candidate]:
-    form, situation = form_named(said.whole), said.situation
+    form, situation = form_named(said.whole, said.scene.railway), said.situation
     if form is None or _reports_train(bare(said.whole), situation):
         return
     # "S10 nr 1 uppfattad" is about the order that waits.
@@ -211,7 +211,7 @@ def forms(said: Utterance) -> Iterator[Candidate]:
 def order_sentences(said: Utterance) -> Iterator[Candidate]:
     """Read the message as an order's description. It yields to an action as it stands, unless that is its reason."""
     effect = effect_described(said.whole, said.scene, has_post=said.situation.railway is not None)
-    if effect is None or said.named or (form := form_for(effect)) is None:
+    if effect is None or said.named or (form := form_for(effect, said.scene.railway)) is None:
         return
     done = [each.actions[0] for each in said.clauses if not each.fault and (each.goes_ahead or _is_only_marked(each))]
     # What calls itself a hinder must block the line, whatever else its figures may look like.

@@ -8,6 +8,7 @@ from typing import Final
 from handlers.admin.documents import attach
 from handlers.admin.own_books import offer, problem_lines
 from handlers.catalogue.desk import Desk
+from handlers.forms.checking import check_forms
 from handlers.language.tokens import pattern, tidy
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Speaker
@@ -124,7 +125,7 @@ def _only_own(own: list[str]) -> str:
 
 def _book_file(book_id: str, source: Source, books: Mapping[str, Book], adds: bool | None = None) -> BookFile:
     importing.require_free_id(book_id)
-    found = importing.imported_or_added(book_id, source, books, adds)
+    found = importing.imported_or_added(book_id, replace(source, check=check_forms), books, adds)
     # Worked out here, off the event loop, and kept with the book.
     report.summary(found.book)
     return BookFile(replace(found, files=packed_if_large(found.files)))

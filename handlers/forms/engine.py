@@ -8,8 +8,8 @@ from typing import Final
 
 from handlers.catalogue import catalogue, has_answers
 from handlers.catalogue.desk import Desk
-from handlers.forms.form import Answers, Field, Form, Setting
-from handlers.forms.opening import forms
+from handlers.forms.form import DEFINITION, Answers, Field, Form, Setting
+from handlers.forms.opening import form_of, forms_of
 from handlers.forms.prefill import split_line
 from handlers.forms.sentences import Described, described
 from handlers.forms.suggestions import suggest
@@ -21,7 +21,7 @@ from handlers.language.tokens import bare, tokenize
 from handlers.language.trains import WhichTrain
 from handlers.language.words import Scene, Words
 from handlers.replies import wording
-from handlers.replies.interrupts import Choose, Interrupt
+from handlers.replies.interrupts import Choose, Interrupt, Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.replies.risks import Cover, Risk
 from handlers.shift.lateness import too_old
@@ -43,13 +43,25 @@ class Outcome:
     asks_step: bool = False
 
 
+def _form(draft: Draft) -> Form:
+    return form_of(draft.form, draft.answers)
+
+
+def _require_used(form: Form, book: Book) -> None:
+    if form not in (used := forms_of(book)):
+        names = [each.name for each in used if each.confirmed]
+        way_on = f"Här finns {wording.all_of(names)}." if names else "Här finns inga blanketter."
+        through = wording.bracketed(f"den skriver {wording.all_of(form.leads_to)}" if form.leads_to else "")
+        raise Refused(f"{form.name} används inte på {book.manifest.short_title}{through}. {way_on}", names[:6])
+
+
 def _at_first_open(draft: Draft) -> Draft:
-    names = (field.name for field in forms()[draft.form].asked(draft.answers))
+    names = (field.name for field in _form(draft).asked(draft.answers))
     return replace(draft, field=next((name for name in names if name not in draft.answers), CONFIRM))
 
 
 def _field(draft: Draft) -> Field | None:
-    return next((field for field in forms()[draft.form].fields if field.name == draft.field), None)
+    return next((field for field in _form(draft).fields if field.name == draft.field), None)
 
 
 def _given(draft: Draft) -> Answers:
@@ -61,7 +73,7 @@ def _unseen(draft: Draft, cautions: Iterable[str]) -> list[Risk]:
 
 
 def _why_needed(draft: Draft, field: Field) -> str | None:
-    form = forms()[draft.form]
+    form = _form(draft)
     if not field.optional:
         return f"{field.label} måste fyllas i."
     others = [name for name in form.one_of if name != field.name]
@@ -93,7 +105,7 @@ class Step:
 
     @property
     def tells_of_past(self) -> bool:
-        return forms()[self.draft.form].tells_of_past
+        return _form(self.draft).tells_of_past
 
     def answer(self, dictation: Dictation) -> str:
         """Return a message as the field reads it."""
@@ -139,14 +151,14 @@ class FormRun:
         prompt = field.prompt if field else "Svara ”ja” för att utfärda."
         lines = ["", f"{draft.form} väntar: {prompt if asks_step else 'Skriv ”fortsätt”.'}"]
         if field and field.free_text and asks_step:
-            what = "orderns text" if forms()[draft.form].confirmed else "texten till det"
+            what = "orderns text" if _form(draft).confirmed else "texten till det"
             lines.append(f"Var det {what}? Skriv då ”besked:” framför den.")
         reply = reply.but(data={**reply.data, "form": draft.form, "field": draft.field})
         return Outcome(reply.adding(choices=[Short.RESUME.value], warnings=lines), draft, asks_step)
 
     async def _busy(self, status: Status) -> Outcome | None:
         """A draft with anything in it is never dropped for another."""
-        if self._draft is None or all(value is None for value in self._draft.answers.values()):
+        if self._draft is None or all(v is None for name, v in self._draft.answers.items() if name != DEFINITION):
             return None
         lead = f"Du har redan påbörjat {self._draft.form}. Gör klart det, eller skriv ”avbryt” och börja om."
         return await self._prompt(self._draft, [lead], status)
@@ -155,6 +167,7 @@ class FormRun:
         """With an `effect`, the line is a sentence that asks for it."""
         try:
             home = await form.permit(self._desk)
+            _require_used(form, home)
         except Interrupt as refusal:
             return Outcome(refusal.reply, self._draft)
         if busy := await self._busy(Status.REFUSED if line else Status.ASK):
@@ -162,6 +175,7 @@ class FormRun:
         book = next((book for book in (home, *self._desk.shelf.books.values()) if has_answers(form, book)), home)
         line, given = form.prepared(line)
         given = {**((effect and form.achieves(effect)) or {}), **given}
+        given |= {DEFINITION: form.definition} if form.definition else {}
         draft = Draft(form.name, book.id, given, form.fields[0].name, "")
         parts, left = ({}, "") if effect else split_line(form, line, self._setting(draft))
         if "train" not in parts and (effect or self._desk.is_member):
@@ -174,7 +188,7 @@ class FormRun:
 
     async def _from_sentence(self, draft: Draft, said: Described, fault: Interrupt | None) -> Outcome:
         """A doubtful place is left for its step to ask about."""
-        form = forms()[draft.form]
+        form = _form(draft)
         if fault and not isinstance(fault, WhichTrain):
             return await self._fill(draft, replace(said, places=(), former="").parts(form), fault.reply.lines)
         if fault:
@@ -196,7 +210,7 @@ class FormRun:
         draft = self._open_draft
         field, word = _field(draft), text if isinstance(text, Short) else None
         if word is Short.CANCEL:
-            nothing = "Ingen order har utfärdats." if forms()[draft.form].confirmed else "Inget har ändrats."
+            nothing = "Ingen order har utfärdats." if _form(draft).confirmed else "Inget har ändrats."
             return Outcome(Reply.of(f"Avbrutet: {draft.form}. {nothing}"), None)
         if word is Short.RESUME:
             return await self._prompt(draft)
@@ -222,7 +236,7 @@ class FormRun:
     async def _fill(self, draft: Draft, parts: dict[str, str], remarks: Iterable[str] = ()) -> Outcome:
         """Keeps every part that is valid, and stops at the first field that is not."""
         faults: list[Interrupt] = []
-        for field in forms()[draft.form].fields:
+        for field in _form(draft).fields:
             setting = self._setting(draft)
             try:
                 if field.name in parts:
@@ -242,12 +256,12 @@ class FormRun:
             choices = faults[0].meanings.values() if isinstance(faults[0], Choose) else ()
             return await self._prompt(draft, lead, faults[0].reply.status, choices)
         draft = _at_first_open(draft)
-        if draft.field == CONFIRM and not forms()[draft.form].confirmed and not lead:
+        if draft.field == CONFIRM and not _form(draft).confirmed and not lead:
             return await self._finish(draft)
         return await self._prompt(draft, lead)
 
     async def _back(self, draft: Draft) -> Outcome:
-        names = [*(field.name for field in forms()[draft.form].asked(draft.answers)), CONFIRM]
+        names = [*(field.name for field in _form(draft).asked(draft.answers)), CONFIRM]
         index = names.index(draft.field)
         if index == 0:
             return await self._prompt(draft, ["Det här är första steget."])
@@ -256,7 +270,7 @@ class FormRun:
     async def _prompt(
         self, draft: Draft, lead: Iterable[str] = (), status: Status = Status.ASK, choices: Iterable[str] = ()
     ) -> Outcome:
-        form, field, book = forms()[draft.form], _field(draft), self._book(draft)
+        form, field, book = _form(draft), _field(draft), self._book(draft)
         cautions = [] if field else await form.cautions(self._desk, book, _given(draft))
         if _unseen(draft, cautions):
             # That makes it a new step, so the "ja" under an earlier preview does not cover them.
@@ -298,7 +312,7 @@ class FormRun:
     async def _finish(self, draft: Draft) -> Outcome:
         if self._desk.is_late:
             return await self._prompt(draft, [f"Inte utfört. {too_old()}"], Status.REFUSED)
-        form, book = forms()[draft.form], self._book(draft)
+        form, book = _form(draft), self._book(draft)
         try:
             async with self._desk.attempt():
                 unseen = form.confirmed and _unseen(draft, await form.cautions(self._desk, book, _given(draft)))

@@ -5,18 +5,21 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Final, TypeAlias
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Entry
 from handlers.replies.interrupts import Interrupt
 from handlers.replies.reply import Reply
 from knowledge.books.book import Book
+from knowledge.books.models.forms import ALL_FORMS, OwnForm, form_key
 from knowledge.core.effects import Effect
 from knowledge.operations.order_content import as_lines
 
 # By field name, as JSON values. A skipped field is None. A key that begins with "_" is no field, but rides along.
 Answers: TypeAlias = Mapping[str, Any]
+# Among the answers: the `definition` of the form that they were given on.
+DEFINITION: Final = "_form"
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,10 @@ class Field(ABC):
         return setting.book
 
 
+def _unused(book: Book) -> set[str]:
+    return set(map(form_key, (*book.manifest.hidden_forms, *(row.name for row in book.rows(OwnForm)))))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Form(Entry, ABC):
     title: str
@@ -94,7 +101,30 @@ class Form(Entry, ABC):
     bare_only: bool = False
     # Its answers tell of what is over, so a danger in them raises no alarm by itself.
     tells_of_past: bool = False
+    # What a draft keeps, to find a form that is not the catalogue's of that name.
+    definition: str = ""
+    # What stands in for it on a railway that does not follow säo.
+    general: "Form | None" = None
+    # For a procedure: the order forms that it opens.
+    leads_to: tuple[str, ...] = ()
     confirmed: ClassVar[bool] = False
+
+    @property
+    def writes(self) -> bool:
+        """Whether it ends in an order."""
+        return self.confirmed or bool(self.leads_to)
+
+    @property
+    def free_field(self) -> Field | None:
+        """The one that takes the words that no other does."""
+        free = [field for field in self.fields if field.free_text]
+        return next((field for field in free if field.name == "note"), free[-1] if free else None)
+
+    def is_used_in(self, book: Book) -> bool:
+        """Return false for a bundled form that is hidden or replaced, and for a procedure that opens one."""
+        if not self.writes or (self.definition and self.confirmed):
+            return True
+        return book.derived(_unused).isdisjoint((*ALL_FORMS, *map(form_key, (self.name, *self.leads_to))))
 
     def asked(self, answers: Answers) -> list[Field]:
         return [field for field in self.fields if field.when(answers)]

@@ -86,8 +86,8 @@ class OrderForm(Form):
         fields = [field for field in self.asked(answers) if answers.get(field.name) is not None]
         addressed = [f.name for f in fields if isinstance(f, TrainField) and f.name in self.addressed(answers)]
         trains = [train for name in addressed for train in trains_in(answers[name]) if train != ALL_TRAINS]
-        ends = [answers[field.name] for field in fields if isinstance(field, PlaceField)]
-        ends += [place for field in fields if isinstance(field, StretchField) for place in answers[field.name]]
+        ends = [place for field in fields if isinstance(field, StretchField) for place in answers[field.name]]
+        ends = ends or [answers[field.name] for field in fields if isinstance(field, PlaceField)]
         places = route_between([ends[0], ends[-1]], book).places if len(set(ends)) > 1 else tuple(ends[:1])
         for_date = date.fromisoformat(answers["day"]) if answers.get("day") else None
         kept = {field.name: answers[field.name] for field in self.asked(answers)} | {

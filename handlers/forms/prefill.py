@@ -40,5 +40,5 @@ def split_line(form: Form, line: str, setting: Setting) -> tuple[dict[str, str],
             parts[field.name], line = later
     line = line.removeprefix("- ").removeprefix("– ")
     # "tåg 1651 och 1652 …" names a second train, which must not pass for a remark.
-    free = [field.name for field in form.fields if field.free_text and not re.match(r"(?:och|&) ?(?:tåg )?[0-9]", line)]
-    return (parts | {free[-1]: line}, "") if line and free else (parts, line)
+    free = None if re.match(r"(?:och|&) ?(?:tåg )?[0-9]", line) else form.free_field
+    return (parts | {free.name: line}, "") if line and free else (parts, line)

@@ -12,6 +12,7 @@ from handlers.language.marks import mark_at
 from handlers.language.places import lone_place, place_after, place_at, stretch
 from handlers.language.tokens import Shape, pattern, without_closing
 from handlers.language.words import Words
+from handlers.replies import wording
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.operations.order_content import ALL_TRAINS
 
@@ -62,16 +63,16 @@ class Described:
             "stretch": "—".join(self.places) if len(self.places) > 1 else "",
             "place": "".join(self.places) if len(self.places) == 1 else "",
             "former": self.former,
+            "km": wording.km_post(self.kms[0]) if len(self.kms) == 1 and form.definition else "",
             "speed": self.speed,
             "day": self.day,
             "from": self.times[0] if self.times[1:] else "",
             "until": "–".join(self.times[-1:] if "from" in names else self.times[:2]),
             "times": "–".join(self.times) if len(self.times) == 2 else "",
         }
-        texts = [each.name for each in form.fields if each.is_verbatim]
-        return {
-            name: part for name, part in (said | dict.fromkeys(texts[-1:], self.note)).items() if part and name in names
-        }
+        if form.free_field:
+            said[form.free_field.name] = self.note
+        return {name: part for name, part in said.items() if part and name in names}
 
 
 def _is_count(words: Words, index: int) -> bool:
@@ -176,7 +177,7 @@ def described(form: Form, words: Words) -> Described:
         said.times += filter(None, time.groups()) if time else ()
     if "day" in names and (day := words.match(_DAY)):
         said.day = day[0]
-    if "place" in names:
+    if "place" in names and "stretch" not in names:
         said.former = place_after(words, _INSTEAD) if "former" in names else ""
         said.places = tuple(filter(None, [place_after(words, "till") or lone_place(words)]))
         if "former" in names and not said.former:

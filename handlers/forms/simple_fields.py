@@ -25,6 +25,7 @@ _TIME_IN_LINE: Final = pattern(rf"(?:(?:till|från) )?{_CLOCK}\b[-–]?")
 _PERIOD_IN_LINE: Final = pattern(rf"(?:från )?{_CLOCK}(?: ?[-–—] ?| till ){_CLOCK}\b")
 _DAY_IN_LINE: Final = pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
 _KM: Final = pattern(r"(?:(?:vid )?(?:kmp?|kilometer) ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
+_KM_IN_LINE: Final = pattern(rf"(?=(?:vid )?(?:km|kilometer)|[0-9]+\+){_KM.pattern}(?![\w+]| ?[-–—] ?[0-9])")
 
 
 @dataclass(frozen=True)
@@ -143,3 +144,6 @@ class KmField(Field):
 
     def show(self, value: Any, book: Book) -> str:
         return f"km {value}"
+
+    def find(self, line: str, setting: Setting) -> Found | None:
+        return leading(_KM_IN_LINE, line)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Final
 
 from handlers.language.dictation import Dictation
@@ -18,6 +19,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Interrupt, Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups.train_names import trains_called
+from knowledge.books.models.forms import OwnForm
 
 _TRAIN: Final = pattern(r"[0-9]{1,5}(?:[a-z](?!\w))?(?![0-9]|[:.,+][0-9])")
 _TRAIN_LABELS: Final = "tåg, tåget, tågnummer, tågnr, nr, nummer, för"
@@ -30,6 +32,8 @@ _TIME: Final = pattern(
 _NUMBER: Final = r"(?:order |nr\.? ?)*[0-9]{1,9}"
 _ONE_NUMBER: Final = pattern(rf"{_NUMBER}(?![:.][0-9])")
 _NUMBERS: Final = pattern(rf"{_NUMBER}(?:(?: ?[,&+] ?| |,? (?:och|o|samt) ){_NUMBER}){{0,19}}(?![:.][0-9])")
+_FORM: Final = pattern(r"s ?([0-9]{1,2})")
+_NUMBERED_FORM: Final = re.compile(r"\b(?![Ss][0-9])[^\W\d_]{1,3}[0-9]{1,2}(?= nr\b)")
 _UNBROKEN: Final = re.compile(r"[^\s?!]*[^\s?!.,]")
 
 
@@ -153,8 +157,25 @@ class Words:
         found = self.match(_TIME)
         return f"{int(found[1] or found[3]):02}:{found[2] or found[4]}" if found else ""
 
+    @cached_property
+    def _own_forms(self) -> list[Hit]:
+        """Where the railway's own forms are named. "K3 nr 1" is one, also if the book has dropped it since."""
+        names = [row.name for row in self.scene.railway.rows(OwnForm)]
+        names += [name for name in _NUMBERED_FORM.findall(self.text) if not trains_called(self.scene.railway, name)]
+        spelt = listed(", ".join(names).lower()) if names else None
+        return [hit for index in range(len(self.tokens)) if (hit := spelt.at(self.tokens, index))] if spelt else []
+
+    def form_name(self) -> str:
+        """Take the name of a form, as in "kvittera S10 nr 1"."""
+        for hit in (hit for hit in self._own_forms if self.taken.isdisjoint(range(hit.first, hit.last + 1))):
+            self.use(hit.first, hit.last)
+            return self.typed(hit.first, hit.last).upper()
+        return f"S{named[1]}" if (named := self.match(_FORM)) else ""
+
     def _names_form(self, index: int) -> bool:
         """The figure in "S10" is no train's or order's number. The S of "Boden S 12" is part of a name."""
+        if any(hit.first <= index <= hit.last for hit in self._own_forms):
+            return True
         before, token = self.tokens[index - 1], self.tokens[index]
         is_glued = index > 0 and before.key == "s" and token.text.isdigit() and before.end == token.start
         return is_glued and not is_labelled(self.tokens, index - 1)

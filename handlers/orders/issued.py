@@ -7,7 +7,8 @@ from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.documents.order_sheet import order_document
 from handlers.forms.fields import trains_in
-from handlers.forms.opening import forms
+from handlers.forms.form import DEFINITION, Answers, Form
+from handlers.forms.opening import form_of, forms, forms_of
 from handlers.forms.order_form import OrderForm
 from handlers.language.action import Incomplete, joined
 from handlers.language.actions.orders import (
@@ -28,6 +29,8 @@ from handlers.shift.delivering import order_lines, progress_data, progress_lines
 from handlers.shift.issuing import find_order, issue, require_authority_over, withdraw
 from handlers.shift.reach import informs
 from handlers.shift.shift import CREW, Shift
+from knowledge.books.book import Book
+from knowledge.books.models.forms import form_key
 from knowledge.core.effects import OnTheLine, Withdrawal
 from knowledge.core.roles import Role
 from knowledge.operations import deliveries, orders, railways
@@ -38,8 +41,16 @@ from knowledge.operations.railways import Post
 _SHOWN: Final = 6
 
 
-def _form(name: str) -> OrderForm | None:
-    return form if isinstance(form := forms().get(name), OrderForm) else None
+def _form(name: str, answers: Answers) -> OrderForm | None:
+    form = form_of(name, answers) if name in forms() or DEFINITION in answers else None
+    return form if isinstance(form, OrderForm) else None
+
+
+def _as_it_is_now(form: OrderForm, book: Book) -> Form:
+    """Return the book's newer version of an own form, if the same answers fit it."""
+    layout = [(field.name, field.optional) for field in form.fields]
+    newer = (each for each in forms_of(book) if each.name == form.name and each.definition and form.definition)
+    return next((each for each in newer if [(field.name, field.optional) for field in each.fields] == layout), form)
 
 
 async def _list(shift: Shift) -> Reply:
@@ -77,7 +88,7 @@ async def _show(asked: ShowOrders, desk: Desk) -> Reply:
     progress = await progress_lines(desk.db, order)
     choices = [Acknowledge(number).button()] if order in await delivering.open_orders(shift) else []
     is_own = order.issuer.id == shift.me.id or order.post == shift.title or (shift.post and shift.leads(shift.post))
-    if is_own and not order.cancelled_by and _form(order.content.form):
+    if is_own and not order.cancelled_by and _form(order.content.form, order.content.answers):
         choices += [Replace(number).button(), Withdraw(number).button()]
     data = {"orders": [order.number], "deliveries": await progress_data(desk.db, order)}
     book = desk.shelf.books.get(railways.parts(order.railway)[1], shift.book)
@@ -89,7 +100,7 @@ async def _show(asked: ShowOrders, desk: Desk) -> Reply:
 async def _valid(shift: Shift, number: int, form: str, done: str) -> Order:
     """`form` is what the message called it."""
     order = await find_order(shift, number)
-    if form and form != order.content.form.split()[0]:
+    if form and form_key(form) not in map(form_key, (order.content.form, order.content.form.split()[0])):
         text = f"Inget är {done}: order {order.number} är en {order.content.form}, inte en {form}."
         raise Refused(text, [ShowOrders(order.number).button(), "order"])
     if order.cancelled_by:
@@ -134,12 +145,13 @@ async def _changeable(shift: Shift, number: int) -> Order:
 async def _replace(action: Replace, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     old = await _changeable(shift, action.number)
-    if _form(old.content.form) is None:
+    if (form := _form(old.content.form, old.content.answers)) is None:
         raise Refused(f"{old.label} kan inte ersättas. Återkalla den, och ge en ny.", [Withdraw(old.number).button()])
     answers = {key: value for key, value in old.content.answers.items() if key not in ("_then", "_former")}
     for name in {"train", "other"} & answers.keys():
         answers[name] = ", ".join(map(old.now_called, trains_in(answers[name])))
     answers["_replaces"] = old.number
+    answers |= {DEFINITION: _as_it_is_now(form, shift.book).definition} if form.definition else {}
     text = f"Ändra med ”tillbaka”. {old.label} gäller tills den nya är utfärdad."
     return Reply.of(text, status=Status.ASK).but(opens=Opening(old.content.form, shift.book.id, answers))
 
@@ -178,7 +190,7 @@ async def _waiting(desk: Desk, number: int) -> tuple[Shift, Request, OrderForm]:
     shift = await Shift.open(desk)
     shift.require(Role.CONTROLLER)
     request = next((each for each in await orders.requests(desk.db, shift.railway) if each.id == number), None)
-    form = _form(request.form) if request else None
+    form = _form(request.form, request.answers) if request else None
     if request is None or form is None:
         raise Refused(f"Ingen begäran {number} väntar på svar.")
     return shift, request, form

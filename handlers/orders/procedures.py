@@ -12,9 +12,10 @@ from handlers.forms.fields import PlaceField, TrainField
 from handlers.forms.form import Answers, Form
 from handlers.forms.order_form import TRAFFIC_STAFF, shift_on
 from handlers.forms.simple_fields import ChoiceField, CountField, TimeField
+from handlers.forms.to_crews import STRETCH, TRAIN
 from handlers.language.actions.orders import Execute
 from handlers.orders.timetable_orders import MEET, MOVE, SEQUENCE
-from handlers.orders.train_orders import NO_ARRIVAL, STRETCH, TRAIN
+from handlers.orders.train_orders import NO_ARRIVAL
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status

@@ -7,8 +7,8 @@ from handlers.forms.form import Answers
 from handlers.forms.order_form import TRAFFIC_STAFF, OrderForm
 from handlers.forms.simple_fields import ChoiceField, DayField
 from handlers.forms.timetable_field import TimetableField
+from handlers.forms.to_crews import STRETCH, TRAIN
 from handlers.language.tokens import pattern
-from handlers.orders.train_orders import STRETCH, TRAIN
 from knowledge.core.effects import CalledTrain, CancelledTrain, ExtraTrain, MeetToArrange, MovedMeet
 from knowledge.core.roles import Role
 

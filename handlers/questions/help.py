@@ -8,6 +8,7 @@ from handlers.catalogue import about, catalogue, entry_named, first_examples, ha
 from handlers.catalogue.entries import Entry, Lookup
 from handlers.catalogue.pages import PAGES, Page, page_named
 from handlers.facts.provisions import MOST_BUTTONS
+from handlers.forms.opening import entries_of
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.questions.closest import closest
@@ -22,7 +23,7 @@ from knowledge.books.finding.words import root, stem, word_lists, words_of
 
 _START: Final = pattern(r"start(?: (?![0-9a-f]{24})[\w-]+)?")
 _HELP: Final = pattern(
-    r"(?:hjälp|help)(?: mig)?(?: (?:om |med )?(?P<subject>[\w§]+(?: \w+){0,2}))?|kommandon|meny"
+    r"(?:hjälp|help)(?: mig)?(?: (?:om |med )?(?P<subject>[\w§]+(?:[ -]\w+){0,2}))?|kommandon|meny"
     r"|vad kan (?:du|jag|man)(?: göra| fråga(?: om)?| hjälpa (?:mig|till) med)?|hur (?:funkar|"
     r"fungerar) (?:du|det här|boten)"
     r"|(?:vad|vem) (?:är|e) (?:du|det här|detta|tklbot|boten)(?: för \w+(?: \w+)?)?|är du (?:en|ett) \w+"
@@ -46,7 +47,7 @@ _HOW_TO: Final = pattern(
 
 
 def _featured(book: Book) -> list[Entry]:
-    return [entry for entry in catalogue().entries if entry.featured and has_answers(entry, book)]
+    return [entry for entry in entries_of(book) if entry.featured and has_answers(entry, book)]
 
 
 def _tappable(book: Book) -> list[str]:
@@ -67,8 +68,13 @@ async def _about(name: str, library: Library) -> Reply:
     word = catalogue().vocabulary.words.get(keys(name))
     if page := page_named(name):
         return _page(page, library.book)
-    if entry := entry_named(name) or (entry_named(word.subject) if word and word.subject else None):
+    if entry := entry_named(name, entries_of(library.book)) or (
+        entry_named(word.subject) if word and word.subject else None
+    ):
         return about(entry, library.book)
+    if hidden := entry_named(name):
+        text = f"{hidden.name} används inte på {library.book.manifest.short_title}."
+        raise Refused(text, [help_on("blanketter")])
     if (found := await closest(name, library)).closeness >= Closeness.NEAREST:
         return answered(found, library, choices=[HELP])
     raise Refused(f"Jag har ingen hjälp om {wording.quoted(name)}. Skriv ”hjälp” för alla ämnen.", [HELP])
@@ -76,8 +82,9 @@ async def _about(name: str, library: Library) -> Reply:
 
 def _page(page: Page, book: Book) -> Reply:
     """Its buttons lead to help, so that none changes anything."""
-    entries = [entry for entry in page.entries() if has_answers(entry, book)]
-    lacking = [entry.name for entry in page.entries() if entry not in entries]
+    listed = page.entries(entries_of(book))
+    entries = [entry for entry in listed if has_answers(entry, book)]
+    lacking = [entry.name for entry in listed if entry not in entries]
     summaries = [f"• {entry.name} – {entry.summary}" for entry in entries]
     return fitted(
         [

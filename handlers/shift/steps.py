@@ -6,6 +6,7 @@ from dataclasses import replace
 from textwrap import shorten
 from typing import Final
 
+from handlers.catalogue import is_used
 from handlers.catalogue.desk import Desk
 from handlers.facts.routes import short
 from handlers.language.actions.line import ClearHinder, EndDisposition
@@ -155,7 +156,8 @@ def _promised(shift: Shift, post: Post, claim: Claim) -> Iterator[Button]:
 def single_line(shift: Shift, hinder: Claim) -> list[str]:
     """The S7 that leads past a hinder on one track, for whoever may issue it."""
     other = "uppspåret" if hinder.line_track == "nedspåret" else "nedspåret"
-    return [f"S7 {hinder.start}—{hinder.end} {other}"] if shift.post is None or shift.leads(shift.post) else []
+    may_issue = (shift.post is None or shift.leads(shift.post)) and is_used("S7", shift.book)
+    return [f"S7 {hinder.start}—{hinder.end} {other}"] if may_issue else []
 
 
 def clearing_of(hinder: Claim) -> ClearHinder:

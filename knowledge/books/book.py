@@ -1,14 +1,14 @@
 """A book in memory."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property, partial
-from typing import Any, NamedTuple, TypeVar, TypeVarTuple, cast
+from typing import Any, Final, NamedTuple, TypeVar, TypeVarTuple, cast
 
 from knowledge.books.models import TABLES
 from knowledge.books.models.geography import LineStop, Place
 from knowledge.books.models.long_tables import as_columns
-from knowledge.books.models.manifest import Manifest
+from knowledge.books.models.manifest import NO_RULEBOOK, Manifest
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Engine
 from knowledge.core.network import Network, Stop
@@ -17,6 +17,8 @@ R = TypeVar("R", bound=Row)
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
+# The rulebook of a book that names none.
+_SAO: Final = "sao-1953"
 _PORTABLE: set[Callable[["Book"], object]] = set()
 
 
@@ -77,6 +79,20 @@ class Book:
         if (key := (build, *arguments)) not in self._derived:
             self._derived[key] = build(self, *arguments)
         return cast("T", self._derived[key])
+
+    @property
+    def rulebook_id(self) -> str | None:
+        """The book whose rules hold where this one has none of its own. Nothing else settles that."""
+        named = self.manifest.follows or (self.id if self.manifest.rulebook else _SAO)
+        return None if named == NO_RULEBOOK else named
+
+    @property
+    def follows_sao(self) -> bool:
+        """Whether säo's paragraphs and procedures are the railway's."""
+        return self.rulebook_id == _SAO
+
+    def rulebook_among(self, books: Iterable["Book"]) -> "Book | None":
+        return next((book for book in books if book.id == self.rulebook_id), None)
 
     @cached_property
     def places(self) -> Mapping[str, Place]:

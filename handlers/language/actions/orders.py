@@ -6,11 +6,9 @@ from typing import Final, Self
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.actions.trips import train_after
-from handlers.language.tokens import pattern
 from handlers.language.words import Words
 
 _ORDER: Final = "order, ordern, ordrar, ordrarna, orderna"
-_FORM: Final = pattern(r"s ?([0-9]{1,2})")
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ class Acknowledge(Action):
         words.take("s 6")
         if words.cue.phrase.startswith("mottag") and not any(words.peek(_ORDER, index) for index in words.left()):
             return []
-        form = f"S{named[1]}" if (named := words.match(_FORM)) else ""
+        form = words.form_name()
         if words.cue.first and words.tokens[words.cue.first - 1].text == words.scene.own_train:
             words.train_at(words.cue.first - 1)
         numbers = words.numbers()
@@ -79,7 +77,7 @@ class HandOver(Action):
 
     @classmethod
     def read(cls, words: Words) -> list[Self]:
-        form = f"S{named[1]}" if (named := words.match(_FORM)) else ""
+        form = words.form_name()
         if not words.take(_ORDER) and not form:
             return []
         train = train_after(words, "till föraren på, till förare, till personalen på, till, för")

@@ -47,6 +47,9 @@ class Source:
     # For a table that was put together from elsewhere: what finds a row's column in the file.
     origins: dict[str, Callable[[Problem], Problem]] = field(default_factory=dict)
 
+    # What only the caller can check, such as names that are commands.
+    check: Callable[[Book], Iterable[Problem]] | None = None
+
     def located(self, problem: Problem) -> Problem:
         return self.origins[problem.file](problem) if problem.file in self.origins else problem
 
@@ -220,6 +223,7 @@ def read_source(book_id: str, source: Source, lenders: Mapping[str, Book]) -> tu
     book = Book(book_id, manifest, lambda model: tables.get(model, ()))
     if tables.get(Place) or manifest.rulebook:
         faults += check_book(book, [row for reading in readings for row in reading.faulty])
+        faults += source.check(book) if source.check else ()
     elif all(problem.warning for problem in problems):
         faults.append(Problem("Platser", "saknas eller är tom. Boken behöver minst den tabellen, med kolumnen Namn"))
     sheets = {reading.label: reading.sheet for reading in readings}

@@ -43,6 +43,8 @@ FIELD_WORDS: Final = {
 _KINDS: Final = {word: kind for kind, words in FIELD_WORDS.items() for word in words}
 _OPTIONAL: Final = re.compile(r"\s*(?:\?|\(valfri(?:tt)?\))$", re.IGNORECASE)
 _LABELLED: Final = re.compile(r"(.+?)\s*[:=]\s*(.*)|(.+?)\s*\((.+)\)")
+# Among the hidden forms, these stand for every bundled one.
+ALL_FORMS: Final = ("alla", "all")
 _MOST_FIELDS: Final = 12
 _LONGEST_LABEL: Final = 40
 _EFFECTS: Final = {"speed": SpeedLimit, "block": Block, "meet": Meet, None: Effect}
