@@ -24,7 +24,7 @@ class Page:
         named = {entry.name: entry for entry in among or catalogue().entries}
         borrowed = [named[name] for name in phrases(self.also) if name in named]
         if self is _FORMS:
-            borrowed += [entry for entry in named.values() if entry not in catalogue().entries]
+            borrowed += [entry for entry in named.values() if entry.name not in catalogue().folders]
         return [*borrowed, *(entry for entry in named.values() if page_of(entry) is self and entry not in borrowed)]
 
 

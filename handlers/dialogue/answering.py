@@ -26,6 +26,8 @@ from handlers.dialogue.requests import (
 from handlers.dialogue.thread import Thread
 from handlers.dialogue.today import with_orders, with_quoted_speeds, with_speed_orders
 from handlers.dialogue.understanding import Understood
+from handlers.facts.limits import limiting
+from handlers.facts.whose_rules import HISTORICAL, is_historical
 from handlers.language.action import actions_of
 from handlers.language.actions.admin import ChooseBook
 from handlers.language.library import Library
@@ -110,8 +112,9 @@ def _needs_no_book(choice: str) -> bool:
 async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:
     """`answer` gets the book alone. `act` is for those that read or keep the user's train."""
     subject, question = found.subject, await with_speed_orders(found.question, found.book, desk)
-    # An order gives a speed even where the book has none.
-    if (lacking := _lacking(found, desk.library)) and not (question.orders and subject.name == "hastighet"):
+    # An order or a condition gives a speed even where the book has none.
+    has_speed = subject.name == "hastighet" and bool(question.orders or limiting(question, found.book))
+    if (lacking := _lacking(found, desk.library)) and not has_speed:
         return await with_orders(lacking, question, found.book, desk), found.question
     if subject.act:
         async with desk.attempt():
@@ -175,6 +178,14 @@ async def _command(asked: Commanding, book: Book, desk: Desk) -> Reply | None:
         return await asked.command.answer(asked.match, replace(desk, book=book, text=asked.match.string))
 
 
+def _marked(reply: Reply, desk: Desk) -> Reply:
+    """Tell a railway with a book of its own when the answer is from one of the bundled."""
+    source = desk.shelf.books.get(reply.data.get("book", ""))
+    if source and reply.status is Status.ANSWER and is_historical(source, desk.book):
+        return reply.adding(warnings=[f"Ur en {HISTORICAL}, inte er egen."])
+    return reply
+
+
 async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> Answered:
     """Answer from `book`, or raise the `Interrupt` that a faulty question ends in."""
     library = Library(desk.shelf, book)
@@ -183,7 +194,8 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
     after = Thread(question=thread.question, missing=thread.missing if is_idle else None)
     match inquiry:
         case TableQuestion():
-            return await _by_table(inquiry, library, desk, thread)
+            told, after = await _by_table(inquiry, library, desk, thread)
+            return _marked(told, desk), after
         case Faulty(interrupt):
             raise interrupt
         case Commanding():
@@ -204,4 +216,5 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
             reply = _NO_REPORT
         case Unknown(words, found):
             reply = passages.nothing_found(found, library) if found else _not_understood(words, book)
-    return _pinned(reply, book, desk.book), after
+    reply = _pinned(reply, book, desk.book)
+    return reply if isinstance(inquiry, Commanding) else _marked(reply, desk), after

@@ -316,7 +316,7 @@ def table_questions(said: Utterance) -> Iterator[Candidate]:
         return
     books, thread = ([home], Thread()) if said.named else (list(shelf.books.values()), said.situation.thread)
     try:
-        found = understand(text, home, books, thread, shelf.rulebook)
+        found = understand(text, home, books, thread, shelf.rulebook_of(home))
     except NotUnderstood:
         return
     except Interrupt as fault:

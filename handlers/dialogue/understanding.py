@@ -24,6 +24,7 @@ from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
 from knowledge.books.lookups.excerpt import Excerpt
+from knowledge.books.models.speeds import Condition
 
 _LEADS = ("och", "men", "med", "o", "samt", "om")
 _WAGON = ("vagn", "vagnen", "vagnarna", "godsvagn", "godsvagnen", "godsvagnar", "godsvagnarna")
@@ -261,8 +262,9 @@ def _book_for(question: Question, subject: Subject, book: Book, books: Sequence[
     tables = subject.needs(question) if subject.needs else subject.tables
     if not tables or any(book.rows(model) for model in tables):
         return book
-    able = [other for other in books if not other.is_own and any(other.rows(model) for model in tables)]
-    if len(able) == 1 and not question.places and (able[0].manifest.rulebook or subject.needs):
+    others = (other for other in books if book.consults(other) and (not other.is_own or other.id == book.rulebook_id))
+    able = [other for other in others if any(other.rows(model) for model in tables)]
+    if len(able) == 1 and not question.places and (able[0].id == book.rulebook_id or subject.needs):
         return able[0]
     return book
 
@@ -308,7 +310,9 @@ def _under_circumstances(
     subject, reading = topic.subject, topic.reading
     if subject is None or Part.CONDITIONS not in subject.takes:
         return None
-    if not has_answers(subject, reading.book) and subject.needs is None:
+    # A railway's own book has a speed under a condition through its rules, also with no table of speeds.
+    by_rules = reading.book.is_own and Condition in subject.tables
+    if not has_answers(subject, reading.book) and subject.needs is None and not by_rules:
         return None
     limiting = [
         name
@@ -330,7 +334,6 @@ def understand(
     text: str, home: Book, books: Sequence[Book], thread: Thread, rulebook: Book | None = None
 ) -> Understood:
     """One of `books` answers. The rulebook's conditions hold whether it is among them or not."""
-    rulebook = rulebook or next((each for each in books if each.manifest.rulebook), None)
     consulted = [*books, rulebook] if rulebook and rulebook not in books else books
     topic = _under_circumstances(text, home, books, thread, consulted) or _topic(text, home, books, thread)
     reading, subject, named, continues = topic.reading, topic.subject, topic.named, topic.continues
@@ -366,7 +369,7 @@ def understand(
     if Part.CONDITIONS in subject.takes:
         question, told, unplaced = on_track(question, reading.stated.track, book)
         remarks += told
-        if rulebook and (question.conditions or question.groups):
+        if (rulebook := book.rulebook_among(consulted)) and (question.conditions or question.groups):
             question = question.but(excerpt=Excerpt.of(rulebook, question.conditions, question.groups))
         # A train's number and direction lower no limit.
         untaken = sorted(question.given - {*subject.takes, Slot.TRAIN, Part.PARITY})

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Final
 
 from handlers.facts.routes import title
+from handlers.facts.whose_rules import HISTORICAL, credit, is_historical
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies import wording
@@ -89,7 +90,7 @@ def doubt_of(limit: Limit) -> str:
     return f"{QUALITY_WORDS[mended[0]].lower()} värde" if mended else ""
 
 
-def _condition_line(limit: Limit, rulebook: Book | None) -> str:
+def _condition_line(limit: Limit, book: Book, rulebook: Book | None) -> str:
     row = limit.rows[0] if limit.rows else None
     remark = getattr(row, "remark", "")
     if limit.kmh == 0 and isinstance(row, Condition):
@@ -97,7 +98,7 @@ def _condition_line(limit: Limit, rulebook: Book | None) -> str:
     else:
         said = "boken ger ingen hastighet" if limit.kmh is None else f"högst {wording.kmh(limit.kmh)}"
     if rulebook and borrowed(rulebook, limit.rows):
-        said += f", enligt {rulebook.manifest.short_title}"
+        said += f", enligt {credit(rulebook, book)}"
     return f"{wording.sentence(f'{cause_of(limit)}: {said}')} {remark}".strip()
 
 
@@ -106,7 +107,7 @@ def condition_lines(book: Book, rulebook: Book | None, profile: Profile) -> list
     limits = [limit for limit in profile.everywhere if limit.name]
     premises = [name for name in profile.stated if conditions.is_premise(name, book, rulebook)]
     remarks = [row.remark for name in premises for row in conditions.named(name, book, rulebook) if row.remark]
-    return list(dict.fromkeys([*(_condition_line(limit, rulebook) for limit in limits), *remarks]))
+    return list(dict.fromkeys([*(_condition_line(limit, book, rulebook) for limit in limits), *remarks]))
 
 
 def borrowed(rulebook: Book | None, rows: Iterable[Row]) -> list[Row]:
@@ -119,7 +120,9 @@ def sources_of(book: Book, rulebook: Book | None, rows: Sequence[Row]) -> list[s
     """Return the source lines for rows of which some may be the rulebook's."""
     foreign = borrowed(rulebook, rows)
     parts = ((book, [row for row in rows if row not in foreign]), (rulebook, foreign))
-    return [source_line(each, its) for each, its in parts if each and its]
+    return [
+        source_line(each, its) + f" ({HISTORICAL})" * is_historical(each, book) for each, its in parts if each and its
+    ]
 
 
 def against_wish(question: Question, headline: str, kmh: int | None, local: Iterable[int | None] | None = None) -> str:

@@ -29,7 +29,7 @@ def _is_command(name: str) -> bool:
             keys(name)[:1] == (opening,) for each in openings for opening in listed(each).by_opening if name.isalpha()
         )
         or short_answer(name)
-        or keys(name) in known.vocabulary.words
+        or ((word := known.vocabulary.words.get(keys(name))) and (len(name) > 1 or word.role))
         or any(command.pattern.fullmatch(name) for command in known.commands)
     )
 

@@ -178,7 +178,7 @@ class FormRun:
         given |= {DEFINITION: form.definition} if form.definition else {}
         draft = Draft(form.name, book.id, given, form.fields[0].name, "")
         parts, left = ({}, "") if effect else split_line(form, line, self._setting(draft))
-        if "train" not in parts and (effect or self._desk.is_member):
+        if effect or ("train" not in {*parts, *given} and self._desk.is_member):
             scene = Scene(self._desk.library, book, catalogue().vocabulary, dictation=dictation)
             words = Words(line, tokenize(line), Hit("", 0, -1), scene)
             if (said := described(form, words)).trains or effect:

@@ -224,7 +224,7 @@ class PlaceField(Field):
         if not setting.book.network.lines_at(value):
             raise Refused(f"{value} ligger inte på någon av bokens linjer. Välj en annan plats.")
         for name in {"place", "former", "until"} - {self.name}:
-            if (other := setting.answers.get(name)) in setting.book.places:
+            if (other := setting.answers.get(name, "")) in setting.book.places:
                 route_between([other, value], setting.book)
 
     def find(self, line: str, setting: Setting) -> Found | None:

@@ -88,7 +88,7 @@ def form_named(text: str, book: Book) -> Form | None:
     hidden = [form for form in forms().values() if form_key(form.name) not in taken]
     found = next((form for form in _longest_first([*used, *hidden]) if opening_of(form).match(text)), None)
     # Its other openings are words of an order, which one of the railway's own forms may take.
-    if found and found in hidden and found.also and re.match(found.also, text, re.IGNORECASE):
+    if found and found in hidden and found.also and re.match(found.also, text, re.I) and line_after(found, text):
         able = (form_for(effect, book) for effect in (SpeedLimit, MovedMeet) if found.achieves(effect) is not None)
         return None if any(able) else found
     return found

@@ -31,6 +31,8 @@ _FIELDS: Final[dict[FieldKind, tuple[Field, str]]] = {
     FieldKind.UNTIL: (PeriodField("until", "", "Till vilket klockslag?"), ""),
     FieldKind.NOTE: (TextField("note", "", "Skriv texten."), ""),
 }
+# It is filled in from the start, so no number on the line is taken for a train.
+_GIVEN_TRAINS: Final = replace(TRAINS, when=lambda answers: "train" in answers)
 
 
 class _ToAllTrains(ToCrews):
@@ -70,7 +72,7 @@ def defined_by(definition: str) -> OrderForm:
     names = {field.name for field in fields}
     if "speed" in names and "train" not in names:
         # A limit that is addressed to no train would bind none.
-        fields, kind = (TRAINS, *fields, HOLDS), _ToAllTrains
+        fields, kind = (_GIVEN_TRAINS, *fields, HOLDS), _ToAllTrains
     elif "train" in names and "other" not in names and row.does is not Block:
         fields, kind = (*fields, HOLDS), ToCrews
     issuers = tuple(map(Role, row.issuers)) or TRAFFIC_STAFF

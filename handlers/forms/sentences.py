@@ -70,7 +70,7 @@ class Described:
             "until": "–".join(self.times[-1:] if "from" in names else self.times[:2]),
             "times": "–".join(self.times) if len(self.times) == 2 else "",
         }
-        if form.free_field:
+        if form.free_field and form.free_field.is_verbatim:
             said[form.free_field.name] = self.note
         return {name: part for name, part in said.items() if part and name in names}
 

@@ -180,7 +180,7 @@ def circumstances(tokens: Sequence[Token], books: Sequence[Book]) -> Stated:
 
 def holding(stated: Stated, before: Sequence[str], book: Book, books: Sequence[Book]) -> tuple[str, ...]:
     """Those stated now and before. Another book's premise, such as the kind of train, means nothing in this one."""
-    rulebook = next((other for other in books if other.manifest.rulebook), None)
+    rulebook = book.rulebook_among(books)
     new = [
         name
         for name in stated.names

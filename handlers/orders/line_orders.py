@@ -29,7 +29,7 @@ _MOST_SECTIONS: Final = 2
 def _consent(book: Book, answers: Answers) -> str | None:
     between = route_between(answers["stretch"], book).places[1:-1]
     sections = 1 + sum(book.places[place].kind in ("station", "") for place in between)
-    if sections > _MOST_SECTIONS:
+    if sections > _MOST_SECTIONS and book.follows_sao:
         return f"det gäller {sections} stationssträckor, fler än två"
     return None if answers["consent"] == _NONE else f"skäl: {answers['consent']}"
 

@@ -27,9 +27,12 @@ _HIGHEST: Final = {_BLOCK: 30, _WAGONS: 40}
 class _Case(TextField):
     def check(self, value: Any, setting: Setting) -> None:
         super().check(value, setting)
-        top = _HIGHEST.get(value)
+        top = _HIGHEST.get(value) if setting.book.follows_sao else None
+        if value in _HIGHEST and not top and setting.answers.get("speed", True) is None:
+            raise Refused("I det fallet behövs en hastighet, och boken ger ingen. Gå ”tillbaka” och ange den.")
         if top and "speed" in setting.answers and (setting.answers["speed"] or top + 1) > top:
-            raise Refused(f"I det fallet föreskriver böckerna högst {top} km/h. Gå ”tillbaka” och ange hastigheten.")
+            books = "de historiska böckerna" if setting.book.is_own else "böckerna"
+            raise Refused(f"I det fallet föreskriver {books} högst {top} km/h. Gå ”tillbaka” och ange hastigheten.")
 
 
 def _s9_phrase(answers: Answers) -> str:

@@ -61,7 +61,7 @@ _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:
 
 
 def _is_at_home(candidate: ScoredRow, home: Sequence[Book]) -> bool:
-    return candidate.book in home or candidate.book.manifest.rulebook
+    return candidate.book in home or any(candidate.book.id == book.rulebook_id for book in home)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A paragraph of säo, in the wording in force on a date, on a line and in war or peace."""
+"""A paragraph of the rulebook, in the wording in force on a date, on a line and in war or peace."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,12 +8,13 @@ from typing import Final
 from handlers.catalogue import catalogue, in_book
 from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
+from handlers.facts.whose_rules import credit
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
-from handlers.replies.citing import cited
+from handlers.replies.citing import cited, source_line
 from handlers.replies.fitting import Foldable, if_room
-from handlers.replies.interrupts import Choose, Interrupt, Refused
+from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.passages import in_turn
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
@@ -50,6 +51,7 @@ _PARAGRAPH: Final = pattern(
     r"\bsäo)\s*(?P<paragraph>[0-9]{1,3})(?![0-9])"
     r"(?:(?:\s*[:.]\s*|,?\s*mom(?:ent)?\.?\s*)(?P<moment>[0-9]{1,2})(?![0-9]))?(?P<after>.*)"
 )
+_IN_HEADING: Final = re.compile(r"§ ?([0-9]+(?::[0-9]+)?)")
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,11 @@ class _Asked:
     def covers(self, rule: Rule) -> bool:
         wanted = (self.paragraph, f"{self.paragraph}:{self.moment}")
         return any(p in wanted or (not self.moment and p.startswith(f"{self.paragraph}:")) for p in rule.paragraphs)
+
+    def heads(self, rule: Rule) -> bool:
+        """Whether an imported rule is the paragraph, which its title or its source may say too."""
+        headed = tuple(_IN_HEADING.findall(f"{rule.title} {rule.source}"))
+        return self.covers(rule.model_copy(update={"paragraphs": rule.paragraphs or headed}))
 
 
 def _read_date(text: str, asked: _Asked, book: Book) -> tuple[date | None, str]:
@@ -115,10 +122,8 @@ def _read_paragraph(match: re.Match[str], book: Book) -> _Asked:
 
 
 def _rulebook(library: Library) -> Book:
-    book = library.book if library.book.manifest.rulebook else library.shelf.rulebook
-    if book is None:
-        raise Interrupt(Status.UNKNOWN, "Ingen av böckerna innehåller säkerhetsordningen.")
-    return book
+    """With no rulebook, the book's own rules are all there is."""
+    return library.shelf.rulebook_of(library.book) or library.book
 
 
 def _read(text: str, library: Library) -> _Asked | None:
@@ -163,7 +168,33 @@ def _elsewhere(asked: _Asked, book: Book, others: list[Rule]) -> tuple[list[str]
     return lines, choices
 
 
+def _from_own_books(asked: _Asked, library: Library) -> Reply | None:
+    """Answer from the railway's own rules first, and then from an imported rulebook. None leaves it to säo."""
+    home, rulebook = library.book, _rulebook(library)
+    books = [book for book in {home.id: home, rulebook.id: rulebook}.values() if book.is_own]
+    found = [(book, _in_force(asked, list(filter(asked.heads, book.rows(Rule))))) for book in books]
+    if not (found := [(book, rules) for book, rules in found if rules]):
+        if home.follows_sao and rulebook.manifest.rulebook:
+            return None
+        none = "" if rulebook.manifest.rulebook else " Boken följer ingen regelbok."
+        lacks = f"{asked.name} finns inte i {rulebook.manifest.short_title}.{none}"
+        status = Status.UNKNOWN if asked.paragraph else Status.ASK
+        return cited(rulebook, [lacks if asked.paragraph else "Vilken paragraf?"], [], status=status)
+    passages = [provisions.passage(book, rule) for book, rules in found for rule in rules]
+    in_sao = home.follows_sao and any(map(asked.covers, rulebook.rows(Rule)))
+    return cited(
+        found[0][0],
+        [f"{asked.name}, {found[0][0].manifest.short_title}", in_turn(passages)],
+        [rule for _, rules in found for rule in rules],
+        warnings=[f"Er egen bestämmelse går före {credit(rulebook, home)}." if in_sao or found[1:] else None],
+        sources=[source_line(book, rules) for book, rules in found],
+        choices=[in_book(asked.name, rulebook) if in_sao else None],
+    ).but(book_id=found[0][0].id)
+
+
 def _answer(asked: _Asked, library: Library) -> Reply:
+    if reply := _from_own_books(asked, library):
+        return reply
     book = _rulebook(library)
     if not asked.paragraph:
         amended = sorted({int(p.split(":")[0]) for rule in book.rows(Rule) for p in rule.paragraphs})
@@ -205,7 +236,7 @@ def _answer(asked: _Asked, library: Library) -> Reply:
 ENTRIES = (
     Lookup(
         name="paragraf",
-        summary="säos lydelse för ett datum och en linje",
+        summary="regelbokens lydelse för ett datum och en linje",
         examples=("§ 77", "§ 83:2 1953-01-01", "§ 77 tillägg A"),
         read=_read,
         answer=_answer,

@@ -35,13 +35,13 @@ _BY_NAME: Final = pattern(r"(?:regel|regler|bestämmelser?)\s+(?P<rest>.+)")
 
 def whole(book: Book, rule: Rule) -> Reply:
     places = f"Platser: {', '.join(rule.places)}." if rule.places else None
-    cites = bool(rule.paragraphs) and not book.manifest.rulebook
+    cites = bool(rule.paragraphs) and book.rulebook_id != book.id
     return cited(
         book,
         [rule.title, in_turn([Passage("", rule.text)])],
         [rule],
         warnings=[provisions.validity(book, rule) or None, places],
-        details=[f"Hör till säo § {wording.all_of(rule.paragraphs)}." if cites else None],
+        details=[f"Hör till {'säo ' * book.follows_sao}§ {wording.all_of(rule.paragraphs)}." if cites else None],
         status=Status.UNKNOWN if rule.quality == "unreadable" else Status.ANSWER,
     )
 

@@ -41,13 +41,13 @@ def _passage(hit: Hit, forms: list[str], room: int) -> Passage:
 
 def _nearness(hit: Hit, library: Library) -> tuple[int, float]:
     """The user's own book, and the rulebook, weigh more than other books, and general rules than scoped."""
-    ours = hit.book is library.book or hit.book.manifest.rulebook
+    ours = hit.book is library.book or hit.book.id == library.book.rulebook_id
     return -hit.words, hit.rank * (1.5 if ours else 1) * (0.8 if hit.rule.scope else 1)
 
 
 async def search(query: str, library: Library) -> Reply | None:
     words = [forms for forms in stems(query) if forms][:_MOST_WORDS]
-    found = await library.shelf.search(words)
+    found = [hit for hit in await library.shelf.search(words) if library.book.consults(hit.book)]
     found = sorted((hit for hit in found if hit.words == found[0].words), key=lambda hit: _nearness(hit, library))
     if not found:
         return None

@@ -64,7 +64,7 @@ class Meaning:
 def term_named(text: str, library: Library, *, exactly: bool = False) -> Meaning:
     """Case decides between signs such as t and T, so an exact match is tried first."""
     word, home = text.strip("\"'”“’»«"), library.book
-    books = sorted(library.shelf.books.values(), key=lambda book: (book is not home, not book.manifest.rulebook))
+    books = sorted(library.shelf.books.values(), key=lambda book: (book is not home, book.id != home.rulebook_id))
     tries = [(book, same) for book in books for same in (str, _loosely)]
     for book, same in tries if exactly else [*tries, *((book, _stem) for book in books)]:
         if word and (terms := _matching(book, word, same)):

@@ -7,6 +7,7 @@ from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
+from handlers.facts.whose_rules import figure_for, own_provisions
 from handlers.language.action import Incomplete
 from handlers.language.actions.trips import Assist, ReportStopped
 from handlers.language.spots import km_value
@@ -21,14 +22,14 @@ from handlers.shift.speeds import lowest_known
 from handlers.shift.steps import is_outdated, on_the_way
 from handlers.traffic.cautions import confirm_blocks
 from handlers.traffic.entering import refusal, whereabouts
+from knowledge.books.lookups.conditions import ASSISTANCE
 from knowledge.books.lookups.km_posts import holds_km
 from knowledge.core.effects import Assistance
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 from knowledge.operations.order_content import Content, Wording
 
-# Säo tillägg nr 1 § 69:9.
-_ASSISTANCE_KMH: Final = 40
+_BY_SAO: Final = ", och aldrig fortare än att tåget kan stanna på mindre än halva den sträcka som syns fri (§ 69:9)"
 _NUMBERS: Final = range(9001, 9100)
 _OFFERED: Final = 3
 
@@ -69,18 +70,35 @@ def _assistance_from(shift: Shift, order: Assist, failed: Claim) -> str:
     return origin
 
 
-def _assistance_order(shift: Shift, claim: Claim, failed: Claim) -> Content:
-    kmh = min(_ASSISTANCE_KMH, lowest_known(shift, claim.train, claim.places) or _ASSISTANCE_KMH)
+def _speed(shift: Shift, order: Assist, claim: Claim) -> tuple[int, str]:
+    """Return the speed, and where it comes from unless that is plain. With no figure in the books, ask for one."""
+    book, rulebook = shift.book, shift.desk.shelf.rulebook_of(shift.book)
+    figure = figure_for(ASSISTANCE, book, rulebook, claim.places)
+    if figure is None and not order.kmh:
+        question = f"Vilken största hastighet ska hjälptåg {order.train} ha, i km/h? Boken ger ingen. Inget är sänt än."
+        raise Incomplete(order, question, [])
+    if figure and order.kmh > figure.kmh:
+        text = f"Ett hjälptåg får gå högst {wording.kmh(figure.kmh)} enligt {figure.told(book)}. Inget är sänt."
+        raise Refused(text, [replace(order, kmh=0).button()])
+    kmh = min(filter(None, (order.kmh, figure.kmh if figure else 0, lowest_known(shift, claim.train, claim.places))))
+    if not (figure and book.is_own and kmh == figure.kmh):
+        return kmh, ""
+    is_sao = book.follows_sao and figure.source is rulebook
+    return kmh, f"{figure.told(book)}. {'' if is_sao else figure.row.remark}".strip()
+
+
+def _assistance_order(shift: Shift, order: Assist, claim: Claim, failed: Claim) -> Content:
+    kmh, source = _speed(shift, order, claim)
     where = f"km {failed.km}" if failed.km else "okänt; tåget kan stå var som helst på sträckan"
     others = on_the_way(shift, claim)
-    sight = "aldrig fortare än att tåget kan stanna på mindre än halva den sträcka som syns fri (§ 69:9)"
     rows = (
         ("Hjälptåg", f"{claim.train}, från {claim.start}"),
         ("Hjälpbehövande tåg", f"{failed.train}{wording.bracketed(failed.text)}"),
         ("Sträcka", line_state.stretch(claim)),
         ("Läge", where),
         *(("På sträckan", other) for other in others),
-        ("Största tillåtna hastighet", f"{wording.kmh(kmh)}, och {sight}"),
+        ("Största tillåtna hastighet", wording.kmh(kmh) + _BY_SAO * shift.book.follows_sao),
+        *([("Hastighet enligt", source)] if source else []),
         ("Annat besked", f"Tåg {failed.train} står kvar tills hjälptåget är framme. Lägre gränser gäller som vanligt."),
         *([("Ersätter", f"order {claim.order}")] if claim.order else []),
     )
@@ -103,7 +121,7 @@ async def _assist(order: Assist, desk: Desk) -> Reply:
         offered = [replace(order, train=train).button() for train in _candidates(shift, failed)]
         raise Incomplete(replace(order, train=""), "Vilket nummer har hjälptåget?", offered)
     if (sent := next(iter(shift.line.chain(order.train)), None)) and is_outdated(shift, sent, failed):
-        return await issue(shift, _assistance_order(shift, sent, failed), holds=sent)
+        return await issue(shift, _assistance_order(shift, order, sent, failed), holds=sent)
     origin = _assistance_from(shift, order, failed)
     places = _ways_to(shift, failed)[origin]
     # It may come back the way it went, so it holds a double line both ways only when it goes out on the wrong track.
@@ -113,12 +131,14 @@ async def _assist(order: Assist, desk: Desk) -> Reply:
         line = shift.line.assist(claim)
     except BlockedError as error:
         raise refusal(shift, f"Hjälptåg {order.train} nekas: {line_state.obstacles(error)}.") from None
+    _speed(shift, replace(order, origin=origin), claim)
     confirm_blocks(shift, claim, replace(order, origin=origin))
     effects = await consequences.apply(shift, line, claim.train)
     await deliver_on_the_way(shift, claim.train, places)
-    reply = await issue(shift, _assistance_order(shift, claim, failed), holds=claim)
+    reply = await issue(shift, _assistance_order(shift, order, claim, failed), holds=claim)
     free = f"Sträckan är fri först när både {claim.train} och {failed.train} är anmälda in."
-    return reply.adding(warnings=[free, *effects]).but(data={**reply.data, "train": claim.train})
+    own = own_provisions(shift.book, "69:9")
+    return reply.adding(warnings=[free, *own, *effects]).but(data={**reply.data, "train": claim.train})
 
 
 ENTRIES = (

@@ -48,7 +48,7 @@ async def hand_over(shift: Shift, post: Post) -> Handover:
         lines.append(f"• Order som gäller andra: {wording.all_of(order.label for order in others)}.")
     if (beside := neighbours(shift)) and any(claim.holds for claim in shift.line.claims):
         names = wording.all_of(post_name(each.role, each.key) for each in beside)
-        lines.append(f"Kollationera tågföljden med {names} (säo § 62).")
+        lines.append(f"Kollationera tågföljden med {names}{' (säo § 62)' * shift.book.follows_sao}.")
     calls = [call for call in shift.stop_calls if post.role in CREW and call.train in ("", post.key)]
     stop = stop_order(shift, calls[0], post.key) if calls else []
     received = [

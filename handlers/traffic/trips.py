@@ -6,6 +6,7 @@ from typing import Final
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.routes import route_between
+from handlers.facts.whose_rules import figure_for, own_provisions
 from handlers.language.action import Incomplete
 from handlers.language.actions.reports import AskClear, Clear
 from handlers.language.actions.trips import Trip, TurnBack
@@ -20,13 +21,25 @@ from handlers.traffic.cautions import confirm_blocks, orders_ahead
 from handlers.traffic.entering import enter, own_claim, refusal, whereabouts
 from handlers.traffic.locating import whole_sections
 from handlers.traffic.stretches import concerning, last_known, settle
+from knowledge.books.lookups.conditions import BACKING
 from knowledge.core.roles import Role
 from knowledge.core.traffic import BlockedError, Claim, State
 
-_BACKING: Final = (
-    "Vid backning: högst 10 km/h och upprepade ”tåg kommer”, och bara om föraren bedömer det som ofarligt, ingen order "
-    "om A-arbete eller vagnuttagning bakom tåget har getts och inga vagnar har lämnats på linjen (§ 83:2)."
+_BY_SAO: Final = (
+    " och upprepade ”tåg kommer”, och bara om föraren bedömer det som ofarligt, ingen order "
+    "om A-arbete eller vagnuttagning bakom tåget har getts och inga vagnar har lämnats på linjen (§ 83:2)"
 )
+
+
+def _backing(shift: Shift, places: tuple[str, ...]) -> list[str]:
+    book, rulebook = shift.book, shift.desk.shelf.rulebook_of(shift.book)
+    if (figure := figure_for(BACKING, book, rulebook, places)) is None:
+        return ["Vid backning: boken ger ingen hastighet. Följ er instruktion.", *own_provisions(book, "83:2")]
+    is_sao = book.follows_sao and figure.source is rulebook
+    lines = [f"Vid backning: högst {wording.kmh(figure.kmh)}{_BY_SAO * book.follows_sao}."]
+    if book.is_own:
+        lines[0] += f" Hastigheten enligt {figure.told(book)}. {'' if is_sao else figure.row.remark}".rstrip()
+    return [*lines, *own_provisions(book, "83:2")]
 
 
 def _trip_places(shift: Shift, trip: Trip) -> tuple[str, ...]:
@@ -99,7 +112,7 @@ async def _turn_back(report: TurnBack, desk: Desk) -> Reply:
     return await enter(
         *(shift, shift.line.interrupt(claim, back), "back", f"{train} går tillbaka till {to}", back),
         working=[f"Sträckan {line_state.stretch(claim)} är spärrad tills tåget är anmält in."],
-        warnings=[*([caution or _BACKING] if caution or not claim.trip else []), *voided],
+        warnings=[*([caution] if caution else [] if claim.trip else _backing(shift, claim.places)), *voided],
     )
 
 
@@ -112,7 +125,7 @@ ENTRIES = (
     ),
     Verb(
         name="tillbaka till",
-        summary="ett tåg på linjen går tillbaka (§ 83:2)",
+        summary="ett tåg på linjen går tillbaka",
         examples=("{train} tillbaka till {place}",),
         does={TurnBack: _turn_back},
     ),

@@ -21,6 +21,7 @@ from knowledge.books.lookups.limits import (
     of_condition,
     of_conditions,
     of_group,
+    with_axle_limits,
 )
 from knowledge.books.lookups.running import Checked, Haul, check, hauls
 from knowledge.books.lookups.timetable import planned_train
@@ -84,6 +85,7 @@ def _plans_ratios(book: Book) -> bool:
 def known_groups(book: Book, rulebook: Book | None) -> tuple[list[str], list[str]]:
     """The book's own brake groups, and those of 1952."""
     own = [group for chart in book.manifest.brakes.charts for group in chart.groups]
+    rulebook = with_axle_limits(book, rulebook)
     return own, list(dict.fromkeys(row.group for row in rulebook.rows(AxleLimit))) if rulebook else []
 
 
@@ -113,11 +115,13 @@ def _chart(found: Assessment) -> PrintedChart | None:
 
 def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
     train, axles = found.train, found.sums.axles
+    if (rulebook := with_axle_limits(found.book, rulebook)) is None:
+        return []
     group = next((group for group in train.groups if group in known_groups(found.book, rulebook)[1]), None)
-    if rulebook is None or group is None:
-        found.gaps.append(
-            Gap("axelantal och vagnarnas märkning enligt säo", "kräver en bromsgrupp från 1952, som G eller P2")
-        )
+    name = rulebook.manifest.short_title if rulebook.is_own else "säo"
+    if group is None:
+        needed = "en bromsgrupp ur dess tabell" if rulebook.is_own else "en bromsgrupp från 1952, som G eller P2"
+        found.gaps.append(Gap(f"axelantal och vagnarnas märkning enligt {name}", f"kräver {needed}"))
         return []
     listed = bool(train.vehicles) and not train.has_totals
     limits = []
@@ -143,7 +147,11 @@ def _rulebook_limits(found: Assessment, rulebook: Book | None) -> list[Limit]:
         }
         if applies[row.case]:
             limits.append(Limit(Cause.BRAKE_GROUP if row.case == "group" else Cause.WAGON, row.kmh, (row,)))
-            found.remarks += [f"Säo: högst {wording.kmh(row.kmh)}. {row.remark}"] if row.remark and row.kmh else []
+            found.remarks += (
+                [wording.sentence(f"{name}: högst {wording.kmh(row.kmh)}. {row.remark}")]
+                if row.remark and row.kmh
+                else []
+            )
     return limits
 
 

@@ -44,7 +44,7 @@ class _EngineField(Field):
 
 
 def _groups(setting: Setting) -> list[str]:
-    own, later = known_groups(setting.book, next((book for book in setting.books if book.manifest.rulebook), None))
+    own, later = known_groups(setting.book, setting.book.rulebook_among(setting.books))
     return own + later
 
 

@@ -90,7 +90,7 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
     """Asks for what the brakes cannot be checked without."""
     question = Question(book_id=book.id, subject="", places=train.places, numbers=train.numbers)
     route = route_of(question, book)
-    require_groups(train.groups, book, desk.shelf.rulebook)
+    require_groups(train.groups, book, desk.shelf.rulebook_of(book))
     totals = sums(train, book)
     # An engine that is overloaded settles it, whatever the brakes.
     lacking = not totals.load or totals.brakes is None
@@ -108,12 +108,12 @@ async def assessed(train: Train, book: Book, desk: Desk) -> Assessment:
                 f"omkastade?"
             )
     orders = await speed_orders(desk, book, train.name, route)
-    return await desk.worked_out(book, assess, train, totals, book, desk.shelf.rulebook, route, orders)
+    return await desk.worked_out(book, assess, train, totals, book, desk.shelf.rulebook_of(book), route, orders)
 
 
 async def reported(found: Assessment, desk: Desk, remarks: Sequence[str]) -> Reply:
     found = replace(found, remarks=[*found.remarks, *remarks])
-    return await desk.worked_out(found.book, report, found, desk.shelf.rulebook)
+    return await desk.worked_out(found.book, report, found, desk.shelf.rulebook_of(found.book))
 
 
 async def _meant(question: Question, book: Book, desk: Desk) -> Train | None:

@@ -120,7 +120,7 @@ async def figures_of(shift: Shift, train: Train) -> Figures:
     desk, book = shift.desk, shift.book
     totals = sums(train, book)
     legs = [
-        await desk.worked_out(book, assess, train, totals, book, desk.shelf.rulebook, route)
+        await desk.worked_out(book, assess, train, totals, book, desk.shelf.rulebook_of(book), route)
         for route in _routes(shift, train)
     ]
     figures = Figures(totals.counted, data={"train": train.name, "vehicles": train.listed})

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from handlers.facts.brakes import Calculator
-from handlers.facts.limits import CAUSES, borrowed, cause_of, order_line
+from handlers.facts.limits import CAUSES, borrowed, cause_of, order_line, sources_of
 from handlers.facts.routes import short, title
 from handlers.facts.speeds import restriction_data
 from handlers.language.actions.wagons import ShowWagons, TurnTrain
@@ -232,7 +232,7 @@ def report(found: Assessment, rulebook: Book | None) -> Reply:
     choices += [asked.but(conditions=(premise,)).spelled() for premise in _premises(found)]
     sources = [source_line(found.book, rows)]
     if rulebook and foreign:
-        sources.append(source_line(rulebook, foreign))
+        sources += sources_of(found.book, rulebook, foreign)
     return fitted(
         [*headline, *cures, _train(found)],
         warnings=[

@@ -85,7 +85,9 @@ async def _speed(asked: AskSpeed, desk: Desk) -> Reply:
     if any(not claim.is_ordinary or claim.deviation for claim in claims):
         headline = "Tåget går inte som vanligt, så linjens hastighet gäller inte. Följ tkl:s besked."
         return Reply.of(headline, train.state, warnings=ordered, status=Status.UNKNOWN, choices=["förutsättningar"])
-    found = await desk.worked_out(book, assess, consist, sums(consist, book), book, desk.shelf.rulebook, route, orders)
+    found = await desk.worked_out(
+        book, assess, consist, sums(consist, book), book, desk.shelf.rulebook_of(book), route, orders
+    )
     lacks_engine = bool(book.engines) and not consist.engines and not consist.traction
     headline, kmh = _headline(found, lacks_engine)
     unknown = [name for name, lacks in (("lok", lacks_engine), ("broms", found.held is None)) if lacks]

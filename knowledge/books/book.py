@@ -91,6 +91,10 @@ class Book:
         """Whether säo's paragraphs and procedures are the railway's."""
         return self.rulebook_id == _SAO
 
+    def consults(self, other: "Book") -> bool:
+        """Whether the other's rules may answer for this one. Those of the bundled books all rest on säo."""
+        return self.follows_sao or other.id in (self.id, self.rulebook_id)
+
     def rulebook_among(self, books: Iterable["Book"]) -> "Book | None":
         return next((book for book in books if book.id == self.rulebook_id), None)
 

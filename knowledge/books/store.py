@@ -72,7 +72,11 @@ class Shelf:
 
     @property
     def rulebook(self) -> Book | None:
-        return next((book for book in self.books.values() if book.manifest.rulebook), None)
+        """The default book's."""
+        return self.rulebook_of(self.default)
+
+    def rulebook_of(self, book: Book) -> Book | None:
+        return book.rulebook_among(self.books.values())
 
     def for_strangers(self) -> "Shelf":
         return (
@@ -104,7 +108,8 @@ class Shelf:
 
     async def find(self, question: Sequence[Sought], home: Sequence[Book]) -> Ranking:
         """The rules, terms and named rows that come closest to a question, those of the `home` books first."""
-        return await stored.find(self.db, question, self.books, home)
+        books = {key: book for key, book in self.books.items() if not home or any(h.consults(book) for h in home)}
+        return await stored.find(self.db, question, books, home)
 
     async def find_instructions(self, question: Sequence[Sought], book: Book) -> Ranking:
         """Return the paragraphs of the book's attached documents that come closest to a question."""

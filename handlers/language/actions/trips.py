@@ -14,6 +14,10 @@ from handlers.language.words import Words
 
 _FOULING: Final = pattern(r"urspår|spåra\w+ ur|\bvält|profil|\b(?:båda|bägge|andra|intilliggande) spår|grannspår")
 
+_KMH = r"([1-9][0-9]?)(?![0-9]|[.,:+][0-9])"
+_BARE_SPEED = pattern(_KMH)
+_SPEED = pattern(rf"(?:med )?(?:(?:sth|högst|max|hastighet) {_KMH}(?: ?km/h)?|{_KMH} ?km/h)")
+
 
 def train_after(words: Words, leads: str) -> str:
     """As in "till tåg 1652"."""
@@ -161,19 +165,25 @@ class Assist(Action):
     origin: str = ""
     # In spite of a hinder or a bandisposition.
     anyway: bool = False
+    # The speed, where the issuer gives one.
+    kmh: int = 0
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
+        kmh = int(said[1] or said[2]) if (said := words.match(_SPEED)) else 0
         if not (failed := train_after(words, "till, åt, för, hämtar, för att hämta")):
             return None
         words.take_before("sänd, sänder, skicka, skickar", words.cue.first)
-        return cls(words.train(), failed, place_after(words, "från, fr, ifrån"), bool(words.take("ändå")))
+        return cls(words.train(), failed, place_after(words, "från, fr, ifrån"), bool(words.take("ändå")), kmh)
 
     def spelled(self) -> str:
-        origin = self.origin and f"från {self.origin}"
-        return joined("hjälptåg", self.train, "till", self.failed, origin, self.anyway and "ändå")
+        origin, speed = self.origin and f"från {self.origin}", f"sth {self.kmh}" if self.kmh else ""
+        return joined("hjälptåg", self.train, "till", self.failed, origin, speed, self.anyway and "ändå")
 
     def completed(self, words: Words) -> Self | None:
+        if self.train:
+            said = words.match(_SPEED) or words.match(_BARE_SPEED)
+            return replace(self, kmh=int(said[said.lastindex or 0])) if said else None
         train = words.train()
         return replace(self, train=train, origin=place_after(words, "från") or self.origin) if train else None
 

@@ -68,7 +68,9 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
         raise Refused(_TOO_LONG)
     found = await _with_train(question, book, desk)
     orders = found.orders if found else await speed_orders(desk, book, question.train or 0, route)
-    return await desk.worked_out(book, _card, question.but(orders=orders), book, desk.shelf.rulebook, found), question
+    return await desk.worked_out(
+        book, _card, question.but(orders=orders), book, desk.shelf.rulebook_of(book), found
+    ), question
 
 
 def _card(question: Question, book: Book, rulebook: Book | None, found: Assessment | None) -> Reply:

@@ -157,7 +157,7 @@ def _borrow(manifest: Manifest, tables: Tables, lenders: Mapping[str, Book]) -> 
             "book.toml", f"ingen bok ”{manifest.brakes.borrow}” har bromstabeller; välj {', '.join(b.id for b in able)}"
         )
     for model in (TABLES[name] for name in _LENT if not tables.get(TABLES[name])):
-        title = lender.manifest.short_title
+        title = lender.manifest.short_title + ("" if lender.is_own else " (historisk bok)")
         tables[model] = [
             row.model_copy(update={"source": f"{row.source} ur {title}".strip()}) for row in lender.rows(model)
         ]

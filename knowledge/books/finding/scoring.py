@@ -201,8 +201,9 @@ def rank(
     """The `home` books come first, then the rulebook, then the others. `passages` is their number, unless a shelf's."""
     weighed = [_weigh(word, postings, passages or _PASSAGES) for word in question]
     words = [word for word, _ in weighed]
+    rulebooks = {book.rulebook_id for book in home}
     nearness = {
-        key: 1 if book in home else _RULEBOOK if book.manifest.rulebook else _OTHER_BOOK for key, book in books.items()
+        key: 1 if book in home else _RULEBOOK if book.id in rulebooks else _OTHER_BOOK for key, book in books.items()
     }
     bm25: dict[_Key, float] = defaultdict(float)
     for word, matches in weighed:

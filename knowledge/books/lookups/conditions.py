@@ -1,9 +1,11 @@
 """The circumstances that a question states, and the rows that they bring in."""
 
-from collections.abc import Collection, Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Final
 
 from knowledge.books.book import Book
+from knowledge.books.models.prose import Rule
 from knowledge.books.models.speeds import Condition
 
 # These choose among the rows of the station tables, so every book has them.
@@ -13,18 +15,65 @@ ENTRY: Final = "infartsväxlarna"
 BUILT_IN: Final = (UNATTENDED, ATTENDED, ENTRY)
 # What a track among a place's `side_tracks` states.
 SIDE_ROUTE: Final = "sidotågväg"
+# Traffic goes by these two, whatever a railway calls them.
+ASSISTANCE: Final = "hjälptåg"
+BACKING: Final = "backning"
+_WORDED: Final = {ASSISTANCE: r"hjälp(?:tåg|lok|fordon)\w*", BACKING: r"back(?:a[rs]?|ande|ning\w*)"}
+_SPEED: Final = re.compile(r"(?<![\w,.+])([1-9][0-9]{0,2}) ?(?:km ?/ ?[ht]|kmh|(?:km|kilometer) (?:i|per) tim)")
+_SENTENCE_END: Final = re.compile(r"(?<=[.!;])\s+(?=[^\W\d])|\n")
 
 
 def _by_name(book: Book) -> dict[str, list[Condition]]:
     found: dict[str, list[Condition]] = {}
     for row in book.rows(Condition):
-        found.setdefault(row.name, []).append(row)
+        found.setdefault(row.name.casefold(), []).append(row)
     return found
 
 
+def _mention(name: str) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{_WORDED.get(name) or re.escape(name)})\b", re.IGNORECASE)
+
+
+def _in_tables(book: Book, name: str) -> list[Condition]:
+    by_name = book.derived(_by_name)
+    if name in by_name or name not in _WORDED or not book.is_own:
+        return by_name.get(name, [])
+    return [row for row in book.rows(Condition) if _mention(name).search(row.name)]
+
+
+def _in_rules(book: Book, name: str) -> Iterator[Condition]:
+    """Yield the lowest speed of each sentence on it: one that names it, or else any under a title that does."""
+    mention = _mention(name)
+    for rule in book.rows(Rule):
+        with_speed = [each for each in _SENTENCE_END.split(rule.text) if _SPEED.search(each.lower())]
+        about = list(filter(mention.search, with_speed)) or (with_speed if mention.search(rule.title) else [])
+        for sentence in about:
+            kmh = min(400, *map(int, _SPEED.findall(sentence.lower())))
+            yield Condition(name=name, places=rule.places, kmh=kmh, remark=sentence, source=rule.source or rule.title)
+
+
+def _own(book: Book, name: str) -> tuple[list[Condition], list[Condition]]:
+    """Return its rows in the table, and those read out of an imported book's rules."""
+    return _in_tables(book, name), list(_in_rules(book, name)) if book.is_own and name not in BUILT_IN else []
+
+
+def _lowest(rows: Iterable[Condition]) -> int:
+    return min((row.kmh for row in rows if isinstance(row.kmh, int) and not row.places), default=1000)
+
+
 def named(name: str, book: Book, rulebook: Book | None) -> list[Condition]:
-    own = book.derived(_by_name).get(name, [])
-    return own if own or rulebook is None else rulebook.derived(_by_name).get(name, [])
+    """Return the rows that hold: the book's own, and the rulebook's where it has none.
+
+    A figure that is read out of a sentence may be misread, so it only lowers what a table gives.
+    """
+    rows, in_words = book.derived(_own, name.casefold())
+    is_local = book.is_own and all(row.places for row in rows)
+    if rulebook and rulebook.id != book.id and (not rows or is_local):
+        rows = [*rows, *named(name, rulebook, None)]
+    lower = [row for row in in_words if isinstance(row.kmh, int) and row.kmh <= _lowest(rows)]
+    if any(not row.places for row in lower):
+        rows = [row for row in rows if row.places or row.max_axles or row.max_wagons or isinstance(row.kmh, str)]
+    return [*lower, *rows]
 
 
 def is_premise(name: str, book: Book, rulebook: Book | None = None) -> bool:

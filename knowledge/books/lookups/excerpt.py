@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict
 
 from knowledge.books.book import Book
+from knowledge.books.lookups.conditions import named
 from knowledge.books.lookups.limits import of_group
 from knowledge.books.models.loads import AxleLimit, TrainLimit
 from knowledge.books.models.manifest import Manifest
@@ -17,6 +18,7 @@ class Excerpt(BaseModel):
 
     book_id: str
     short_title: str
+    is_own: bool = False
     conditions: tuple[Condition, ...] = ()
     axle_limits: tuple[AxleLimit, ...] = ()
     train_limits: tuple[TrainLimit, ...] = ()
@@ -24,14 +26,15 @@ class Excerpt(BaseModel):
     @classmethod
     def of(cls, rulebook: Book, conditions: Sequence[str], groups: Sequence[str]) -> Self | None:
         """None when the rulebook has nothing on them."""
-        named = tuple(row for row in rulebook.rows(Condition) if row.name in conditions)
+        stated = tuple(dict.fromkeys(row for name in conditions for row in named(name, rulebook, None)))
         tops = [row for group in groups for limit in of_group(rulebook, rulebook, group) for row in limit.rows]
-        if not named and not tops:
+        if not stated and not tops:
             return None
         return cls(
             book_id=rulebook.id,
             short_title=rulebook.manifest.short_title,
-            conditions=named,
+            is_own=rulebook.is_own,
+            conditions=stated,
             axle_limits=tuple(row for row in tops if isinstance(row, AxleLimit)),
             train_limits=tuple(row for row in tops if isinstance(row, TrainLimit)),
         )
@@ -39,4 +42,6 @@ class Excerpt(BaseModel):
     def as_book(self) -> Book:
         manifest = Manifest(format=1, title=self.short_title, short_title=self.short_title, rulebook=True)
         rows = (*self.conditions, *self.axle_limits, *self.train_limits)
-        return Book(self.book_id, manifest, lambda model: [row for row in rows if isinstance(row, model)])
+        book = Book(self.book_id, manifest, lambda model: [row for row in rows if isinstance(row, model)])
+        book.is_own = self.is_own
+        return book

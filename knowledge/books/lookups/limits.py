@@ -200,13 +200,19 @@ def axle_limit(rulebook: Book, group: str, axles: int, *, holds: set[str]) -> Li
     return Limit(Cause.AXLES, best.speed_kmh, (best,)) if best else Limit(Cause.AXLES, 0, tuple(rows[:1]))
 
 
+def with_axle_limits(book: Book, rulebook: Book | None) -> Book | None:
+    """Return the book whose limits for brake groups hold: the railway's own, if it has any."""
+    books = filter(None, (book, rulebook))
+    return next((each for each in books if len(each.rows(AxleLimit)) + len(each.rows(TrainLimit))), None)
+
+
 def of_group(book: Book, rulebook: Book | None, group: str) -> list[Limit]:
     """A brake group goes no faster than its chart or, for one of 1952, than the rulebook's tables."""
     tops: list[tuple[int | None, Row]] = []
     for chart in (chart for chart in book.derived(charts) if group in chart.groups):
         cell = max(chart.rows, key=lambda cell: cell.speed_kmh)
         tops.append((cell.speed_kmh, chart.rows[cell]))
-    if not tops and rulebook:
+    if not tops and (rulebook := with_axle_limits(book, rulebook)):
         tops += [(row.kmh, row) for row in rulebook.rows(TrainLimit) if row.case == "group" and row.group == group]
         longest = axle_limit(rulebook, group, 1, holds=set())
         tops += [(longest.kmh, row) for row in longest.rows]
