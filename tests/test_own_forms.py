@@ -15,7 +15,7 @@ from tests.small_line import told
 HEAD = "Namn;Rubrik;Fält;Verkan;Utfärdas av\n"
 FORMS = """K3;Nedsättning;tåg|sträcka|hastighet: Fart|besked;hastighet;
 K4;Avstängt spår;sträcka|tid|besked: Tillsyningsman;spärr;tågledare
-M;Mötesorder;tåg|tåg|plats;möte;
+M1;Mötesorder;tåg|tåg|plats;möte;
 Lapp;Besked till tåg;tåg|besked;;
 L1;Långsam sträcka;sträcka|hastighet;hastighet;
 """
@@ -51,9 +51,9 @@ async def test_a_block_takes_the_track_and_only_its_issuer_may_give_it(own):
 
 
 async def test_a_meet_holds_the_train(own):
-    assert "Tåg 1 möter i Bro tåg P7." in (await own("@a M 1 P7 i Bro", "@a ja")).text
+    assert "Tåg 1 möter i Bro tåg P7." in (await own("@a M1 1 P7 i Bro", "@a ja")).text
     await own("@f kvittera 1", "@a klart 1 till Bro", "@a 1 ut", "@a 1 in")
-    assert "M nr 1" in (refusal := await own("@a klart 1 till Dal")).text
+    assert "M1 nr 1" in (refusal := await own("@a klart 1 till Dal")).text
     assert refusal.status != "answer"
 
 

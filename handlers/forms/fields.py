@@ -229,6 +229,7 @@ class PlaceField(Field):
 
     def find(self, line: str, setting: Setting) -> Found | None:
         tokens = tokenize(line)
+        tokens = tokens[1:] if tokens[1:] and re.fullmatch(self.lead, tokens[0].text, re.IGNORECASE) else tokens
         # Before a number, a name such as Bro would be read as an ordinary word.
         if (name := setting.book.derived(lexicon).places.at(tokens, 0)) and tokens[0].text[0].isupper():
             return Found(line[: tokens[name.length - 1].end], line[tokens[name.length - 1].end :])
