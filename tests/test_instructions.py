@@ -19,7 +19,7 @@ from knowledge.books.files.instructions.paragraphs import blocks_of, mended
 from knowledge.books.files.pdfs import words_in
 from knowledge.books.models.prose import Instruction
 from tests.small_line import line, small_line, small_line_data  # noqa: F401
-from tests.test_import import load, read
+from tests.test_import import load, offer, read
 from tests.test_pdfs import pdf
 
 RULES = """# Körregler
@@ -183,6 +183,8 @@ async def test_a_speed_answer_and_an_order_name_a_lower_speed_and_keep_their_own
     there, elsewhere = await own("hastighet Dal—Ek"), await own("hastighet Åby—Bro")
     assert there.data["speed_kmh"] == 40 and "På viadukten vid km 14,2 gäller 10 km/h." in there.brief
     assert "viadukten" not in elsewhere.text and "15 och 20 km/h" in elsewhere.brief
+    proposed = await own("är 30 okej vid km 14,2")
+    assert proposed.headline.startswith("Egen instruktion: ”På viadukten") and "Ja," not in proposed.text
     draft = await own("jag är tkl för hela banan", "@f jag är förare på 1", "S10 tåg 1 Dal—Ek sth 30 solkurva")
     issued = await own("ja")
     assert all("14,2 gäller 10 km/h" in text for text in (draft.text, issued.text, issued.notices[0].text))
@@ -199,6 +201,14 @@ async def test_documents_are_replaced_removed_and_restored(own):
     assert "Körregler" not in (await own("får man ta med hunden")).text
     await own((await own("återställ egen")).choices[0])
     assert "ett år" in (await own("§ 4")).text
+
+
+async def test_a_document_that_is_attached_while_an_import_waits_is_kept(line):  # noqa: F811
+    waiting = await offer(line, small_line(Linjehastigheter=SPEEDS))
+    await attach(line)
+    await line((await line(waiting.choices[0])).choices[0])
+    assert (await line("hastighet Åby—Bro")).data["speed_kmh"] == 40
+    assert "tre månader" in (await line("vad säger § 4 om hittegods")).brief
 
 
 async def test_an_export_brings_the_documents_back(own):

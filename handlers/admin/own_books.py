@@ -32,6 +32,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from knowledge.books.checks.problems import Problem
+from knowledge.books.files.instructions.listing import with_documents_of
 from knowledge.books.importing import Imported, report
 from knowledge.books.importing.revision import Revision
 from knowledge.books.models.timetable import Call
@@ -138,6 +139,10 @@ async def _accept(action: AcceptImport, desk: Desk) -> Reply:
     pending = await own_books.release(desk.db, desk.speaker.user_id)
     if pending is None or action.key != pending.key:
         raise Refused(f"Ingen sådan fil väntar. {_HOW}", ["mall"])
+    if pending.base != desk.shelf.own.get(pending.book_id, 0) and not pending.restores:
+        # A document may have been attached or replaced since the file was read.
+        in_use = await own_books.files_of(desk.db, pending.book_id) or {}
+        pending = replace(pending, files=with_documents_of(in_use, pending.files))
     revision = await revision_of(desk, pending.book_id, pending.files)
     if pending.base != desk.shelf.own.get(pending.book_id, 0):
         return await _preview(

@@ -23,9 +23,11 @@ from handlers.dialogue.requests import (
     TableQuestion,
     Unknown,
 )
+from handlers.dialogue.searching import gives_kmh
 from handlers.dialogue.thread import Thread
-from handlers.dialogue.today import with_orders, with_quoted_speeds, with_speed_orders
+from handlers.dialogue.today import with_orders, with_quoted_speeds, with_speed_orders, without_doubted_wish
 from handlers.dialogue.understanding import Understood
+from handlers.facts.instructions import lower_than
 from handlers.facts.limits import limiting
 from handlers.facts.whose_rules import HISTORICAL, is_historical
 from handlers.language.action import actions_of
@@ -112,6 +114,7 @@ def _needs_no_book(choice: str) -> bool:
 async def _by_subject(found: Understood, desk: Desk) -> tuple[Reply, Question]:
     """`answer` gets the book alone. `act` is for those that read or keep the user's train."""
     subject, question = found.subject, await with_speed_orders(found.question, found.book, desk)
+    question = without_doubted_wish(question, found.book)
     # An order or a condition gives a speed even where the book has none.
     has_speed = subject.name == "hastighet" and bool(question.orders or limiting(question, found.book))
     if (lacking := _lacking(found, desk.library)) and not has_speed:
@@ -154,7 +157,9 @@ def _by_search(asked: Searched, library: Library) -> Reply:
     if not asked.is_answered:
         return passages.nothing_found(asked.found, library, choices=choices)
     warnings = [passages.OTHER_LIMITS] if asked.is_one_limit else []
-    return passages.answered(asked.found, library, warnings=warnings, choices=choices)
+    reply = passages.answered(asked.found, library, warnings=warnings, choices=choices)
+    is_on_speed = asked.is_one_limit or (asked.found.asks_speed and gives_kmh(asked.found.best))
+    return lower_than(None, library.book).added_to(reply) if is_on_speed else reply
 
 
 async def _looked_up(request: LookingUp, library: Library, desk: Desk) -> Reply:

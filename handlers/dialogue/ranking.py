@@ -175,7 +175,8 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
     try:
         request = await _against_search(best.request, others, said, is_chosen=is_chosen)
         request = _unless_unasked(request, said.text)
-        return replace(best, request=request if is_chosen else await _against_documents(request, said))
+        is_settled = is_chosen and not isinstance(request, LookingUp)
+        return replace(best, request=request if is_settled else await _against_documents(request, said))
     except Interrupt as fault:
         return said.taken_for(Faulty(fault), Fit.FAULTY)
 
@@ -184,10 +185,7 @@ async def _against_documents(request: Inquiry, said: Utterance) -> Inquiry:
     """Return the request, or the railway's own documents' answer. Only its own tables and rules go before that."""
     library, text = said.library, said.text
     table = request.found if isinstance(request, TableQuestion) else None
-    is_open = isinstance(request, TableQuestion | Searched | Unknown | Faulty | Naming | NoReport) or (
-        isinstance(request, LookingUp) and request.lookup.name in _GIVES_WAY
-    )
-    if not is_open or not library.book.rows(Instruction) or len(keys(text)) > asking.MOST_WORDS:
+    if not library.book.rows(Instruction) or not _may_give_way(request, text) or len(keys(text)) > asking.MOST_WORDS:
         return request
     has_rows = bool(table and table.book.is_own and _has_own_rows(table))
     if table and table.plain and (len(table.question.numbers) > 1 or (has_rows and _is_plain_look_up(table, text))):
@@ -197,7 +195,12 @@ async def _against_documents(request: Inquiry, said: Utterance) -> Inquiry:
     if not found.candidates or not found.words_held or asking.is_small_talk(text):
         return request
     share, least = (found.best.share + found.best.sentence_share) / 2, _QUOTED
-    if has_rows or asking.only_tells(text) or isinstance(request, NoReport):
+    if (
+        has_rows
+        or (table and table.plain and table.question.numbers)
+        or asking.only_tells(text)
+        or isinstance(request, NoReport)
+    ):
         least = _MOST_OF_IT
     elif isinstance(request, LookingUp):
         least = _QUOTED_OVER_A_LOOK_UP
@@ -206,8 +209,15 @@ async def _against_documents(request: Inquiry, said: Utterance) -> Inquiry:
         least = max(least, rival.share * (1 if rival.book is library.book else _OVER_HISTORY))
     if share < least:
         return request
-    is_sure = share >= ALL_OF_IT and not found.rivals
+    is_sure = share >= ALL_OF_IT and 1 in found.best.fits and not found.rivals
     return Quoted(found, is_sure, places, table if has_rows else None)
+
+
+def _may_give_way(request: Inquiry, text: str) -> bool:
+    """Return whether a document may answer instead. It may not for a rule or a help text that is asked for by name."""
+    if isinstance(request, LookingUp):
+        return request.lookup.name in _GIVES_WAY and keys(text)[0] not in keys("hjälp regel")
+    return not isinstance(request, Commanding | Greeting)
 
 
 def _has_own_rows(table: Understood) -> bool:

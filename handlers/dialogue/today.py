@@ -1,7 +1,9 @@
 """Today's orders and the railway's own documents in a member's question, and in its answer."""
 
+from decimal import Decimal
+
 from handlers.catalogue.desk import Desk
-from handlers.facts.instructions import lower_than
+from handlers.facts.instructions import Lower, lower_than
 from handlers.facts.limits import order_line
 from handlers.facts.runs import stop_times
 from handlers.language.actions.orders import ShowOrders
@@ -14,6 +16,7 @@ from knowledge.books.lookups.km_posts import holds_km
 from knowledge.books.models.prose import Instruction
 from knowledge.core.network import Route
 
+_WITH_SPEEDS = ("hastighet", "tågkontroll", "linjekort")
 _ON_SPEED = ("hastighet", "bromstal", "obevakad", "plats")
 
 
@@ -31,16 +34,31 @@ def _routes(question: Question, book: Book) -> list[Route]:
     return [Route(step.start, (step,)) for step in steps if holds_km(book, (step.start, step.end), km) is not False]
 
 
+def _lower_in_documents(kmh: int | None, question: Question, book: Book) -> Lower:
+    km = question.numbers.get(Slot.KM)
+    routes = _routes(question, book) if len(question.places) > 1 or km is not None else []
+    places = [place for route in routes for place in route.places] or question.places
+    about = " ".join([*question.conditions, question.feature, question.subject or ""])
+    return lower_than(kmh, book, places, about, None if km is None else Decimal(km))
+
+
+def without_doubted_wish(question: Question, book: Book) -> Question:
+    """Return the question without a proposed speed that the documents have something below, so that it gets no yes."""
+    wish = question.numbers.get(Slot.SPEED)
+    if question.subject != "hastighet" or not wish or not book.rows(Instruction):
+        return question
+    if not _lower_in_documents(int(wish), question, book).quoted:
+        return question
+    return question.but(numbers={slot: value for slot, value in question.numbers.items() if slot is not Slot.SPEED})
+
+
 def with_quoted_speeds(reply: Reply, question: Question, book: Book) -> Reply:
     """Add the lower speeds that the railway's own documents state, to an answer that gives a speed or lacks one."""
     kmh = reply.data.get("speed_kmh")
-    is_on_speed = kmh or question.subject == "hastighet" or Slot.SPEED in question.numbers
+    is_on_speed = kmh or question.subject in _WITH_SPEEDS
     if not (is_on_speed and book.rows(Instruction)) or reply.status not in (Status.ANSWER, Status.UNKNOWN):
         return reply
-    along = [place for route in _routes(question, book) for place in route.places] if len(question.places) > 1 else []
-    about = " ".join([*question.conditions, question.feature, question.subject or ""])
-    lower = lower_than(kmh if isinstance(kmh, int) else None, book, along or question.places, about)
-    return reply.adding(warnings=lower.shown, details=lower.folded)
+    return _lower_in_documents(kmh if isinstance(kmh, int) else None, question, book).added_to(reply)
 
 
 async def with_speed_orders(question: Question, book: Book, desk: Desk) -> Question:

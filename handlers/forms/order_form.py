@@ -124,7 +124,7 @@ class OrderForm(Form):
 
     async def cautions(self, desk: Desk, book: Book, answers: Answers) -> list[str]:
         content = self.content(book, answers)
-        remarks = [*self.remarks(answers), *quoted_speeds(content, book)]
+        remarks = [*self.remarks(answers), *quoted_speeds(content, book).warnings]
         try:
             shift = await shift_on(desk, book)
             remarks = [*self._term(shift, content), *remarks]

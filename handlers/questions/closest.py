@@ -60,6 +60,11 @@ _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|kvarts|hälft
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
 
 
+def lacks_what_is_needed(question: str, text: str) -> bool:
+    """Return whether a price, an age or the like is asked for, and the text has none."""
+    return any(asks.search(question) and not answers.search(text) for asks, answers in _NEEDED)
+
+
 def _is_at_home(candidate: ScoredRow, home: Sequence[Book]) -> bool:
     return candidate.book in home or any(candidate.book.id == book.rulebook_id for book in home)
 
@@ -161,7 +166,7 @@ class Closest:
     def _lacks_the_figure(self) -> bool:
         row = self.best.row
         text = row.text if isinstance(row, Rule) else row.meaning if isinstance(row, Term) else None
-        if any(asks.search(self.question) and not answers.search(text or printed(row)) for asks, answers in _NEEDED):
+        if lacks_what_is_needed(self.question, text or printed(row)):
             return True
         if isinstance(row, Tracks):
             return bool(_ASKS_FIGURE.search(self.question)) and "många" not in self.question

@@ -3,27 +3,26 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Final
 
 from handlers.catalogue.entries import Lookup
 from handlers.facts import instructions
-from handlers.facts.instructions import heading, place_of
+from handlers.facts.instructions import Lower, heading, place_of
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.questions.classes import Classes
-from handlers.questions.closest import Closest
+from handlers.questions.closest import Closest, lacks_what_is_needed
 from handlers.replies.citing import source_line
 from handlers.replies.excerpts import excerpt
 from handlers.replies.fitting import Foldable, Form, first_of, fitted, size
-from handlers.replies.interrupts import Interrupt
 from handlers.replies.passages import Passage
 from handlers.replies.reply import SCREEN, Closeness, Lines, Reply, Status
 from knowledge.books.book import Book
 from knowledge.books.finding.query import sought
 from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.finding.words import stem, telling
-from knowledge.books.models.prose import Instruction
+from knowledge.books.models.prose import Instruction, Rule
 
 # What a paragraph gains by holding the kind of figure that is asked for.
 _HAS_WANTED: Final = 1.25
@@ -52,6 +51,8 @@ _WANTED: Final = tuple(
         (r"\w*telefonnum\w+|(?:vilket|vad \w+ \w*) ?nummer|numret", r"[0-9]{2}[- ][0-9]{2}|\b112\b"),
     )
 )
+_ASKS_MEANING: Final = pattern(r"vad (?:betyder|menas med) (\w+)\W*")
+_DEFINES: Final = pattern(r"betyder|avses|menas|innebär|kallas|förkortas|^[^.]{1,40}(?: är | [-–=] |: )|\(\w{2,5}\)")
 _BY_NUMBER: Final = pattern(
     r"(?:(?:vad (?:står (?:det )?(?:i|på|under)|säger|gäller enligt)|visa|läs|se|hur lyder|slå upp) )?"
     r"(?:(?P<before>[^\W\d][^§0-9]{1,60}?),? )??"
@@ -59,6 +60,9 @@ _BY_NUMBER: Final = pattern(
     r"(?P<number>(?:[A-H]\.?)?[0-9]{1,3}(?:[.:][0-9]{1,2}){0,4}(?: ?[a-e]\b)?)\.? ?(?P<closing>§)?"
     r"(?:,? ?(?:mom(?:ent)?|punkt|p)\.? ?(?P<item>[0-9]{1,2}))?(?: (?:i|ur|enligt) (?P<after>.{1,60}))?"
 )
+_MENTION: Final = pattern(r"(?:§|\bparagraf) ?[0-9]{1,3}(?:[.:][0-9]{1,2})*")
+_OF_THE_RULEBOOK: Final = pattern(r"\bsäo|säkerhetsordning|tillägg|\b19[0-9]{2}\b|^(?:regel|sök) ")
+_CONTENTS: Final = pattern(r"avsnitt(?:en)?|innehåll(?:et|sförteckning(?:en)?)?")
 _BY_HEADING: Final = pattern(r"(?:avsnitt|regel|kapitel|(?=bilaga)) ?(?P<heading>.+)")
 _ANY_DOCUMENT: Final = pattern(r"(?:vår[at]? )?(?:\w*instruktion(?:en)?|dokument(?:et)?|tri|\w*föreskrifter(?:na)?)")
 
@@ -78,12 +82,21 @@ async def closest_paragraphs(question: str, library: Library, places: Collection
     wanted = [answers for asks, answers in _WANTED if asks.search(question)]
     asked = _pairs(question)
 
-    def rescored(each: ScoredRow) -> ScoredRow:
-        text = row_of(each).labelled
-        has_wanted, pairs = any(answer.search(text) for answer in wanted), len(asked & _pairs(text))
-        return replace(each, score=each.score * _HAS_WANTED**has_wanted * _HAS_PAIR ** min(pairs, 2))
+    def has_wanted(each: ScoredRow) -> bool:
+        return any(answer.search(row_of(each).labelled) for answer in wanted)
 
-    found = sorted(map(rescored, ranking.candidates), key=lambda each: -each.score)
+    def may_answer(each: ScoredRow) -> bool:
+        row, term = row_of(each), _ASKS_MEANING.fullmatch(question)
+        if term and not (row.headings or _DEFINES.search(row.text)):
+            return False
+        has_term = not term or term[1].lower() in f"{row.title} {row.text}".lower()
+        return has_term and (has_wanted(each) or not lacks_what_is_needed(question, row.labelled))
+
+    def rescored(each: ScoredRow) -> ScoredRow:
+        pairs = len(asked & _pairs(row_of(each).labelled))
+        return replace(each, score=each.score * _HAS_WANTED ** has_wanted(each) * _HAS_PAIR ** min(pairs, 2))
+
+    found = sorted(map(rescored, filter(may_answer, ranking.candidates)), key=lambda each: -each.score)
     return Closest(question, ranking.words, found, [library.book], Classes.of(question, ()))
 
 
@@ -136,25 +149,43 @@ def _told(row: Instruction, found: Closest, room: int, beside: Instruction | Non
     return next((form for form in forms if form.shown[0] != place), Form([row.text, place]))
 
 
+def _with_runners_up(found: Closest, others: Sequence[ScoredRow], room: int) -> tuple[list[str], list[str]]:
+    """Return the lines that show of the best paragraph and of the close ones that fit, and those that fold."""
+    best = row_of(found.best)
+    beside: list[Form] = []
+    same_table = []
+    for each in others:
+        left = room - sum(size(form.shown) for form in (_told(best, found, min(room, _LEAST_ROOM)), *beside)) - 1
+        row = row_of(each)
+        is_same_table = bool(row.headings) and (row.headings, place_of(row)) == (best.headings, place_of(best))
+        rival = Form([row.text]) if is_same_table else _told(row, found, left, beside=best)
+        if each.score < _BESIDE * found.best.score or size(rival.shown) > left:
+            continue
+        if is_same_table:
+            same_table.append(row.text)
+            room -= size(rival.shown)
+        else:
+            beside.append(Form(["", *rival.shown], rival.folded))
+    form = _told(best, found, room - sum(size(each.shown) for each in beside))
+    shown = [*form.shown[:-1], *same_table, form.shown[-1], *(line for each in beside for line in each.shown)]
+    return shown, [line for each in beside for line in each.folded]
+
+
 def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices: Lines = ()) -> Reply:
     """Return the best paragraph word for word, and those next to it in merit as far as the screen goes."""
     book, best = found.best.book, row_of(found.best)
     kmh = instructions.lowest_in(best, book)
-    lower = instructions.lower_than(kmh, book, places, told=[best]) if kmh and found.asks_speed else None
-    warnings = lower.shown if lower else ()
+    lower = instructions.lower_than(kmh, book, places, told=best) if kmh and found.asks_speed else Lower()
+    warnings = lower.warnings
     opening = [] if is_sure else ["Närmast i instruktionen:"]
     room = SCREEN - size([*opening, *warnings, book.manifest.short_title])
-    beside: list[Form] = []
-    for each in found.candidates[1:4] if not is_sure else ():
-        left = room - sum(size(form.shown) for form in (_told(best, found, min(room, _LEAST_ROOM)), *beside)) - 1
-        rival = _told(row_of(each), found, left, beside=best)
-        if each.score >= _BESIDE * found.best.score and size(rival.shown) <= left:
-            beside.append(Form(["", *rival.shown], rival.folded))
-    form = _told(best, found, room - sum(size(each.shown) for each in beside))
-    lines = [*opening, *(line for each in (form, *beside) for line in each.shown)]
+    shown, folded = _with_runners_up(found, () if is_sure else found.candidates[1:4], room)
+    lines = [*opening, *shown]
     section = _section(best, book)
     start = max(section.index(best) - 3, 0) if sum(len(row.text) for row in section) > _FOLDED_ROOM else 0
-    whole = ["", *_set_out(section[start:], _FOLDED_ROOM)] if len(section) > 1 else form.folded
+    whole = (
+        ["", *_set_out(section[start:], _FOLDED_ROOM)] if section != [best] or best.text not in "\n".join(shown) else []
+    )
     near = [row_of(each) for each in found.candidates[1:6] if each.score >= _IN_SIGHT * found.best.score]
     buttons = list(dict.fromkeys(instructions.button(row) for row in near if row not in section))
     return Reply.of(
@@ -163,8 +194,8 @@ def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices
         warnings=warnings,
         details=[
             *whole,
-            *(line for each in beside if len(whole) < 12 for line in each.folded),
-            *(lower.folded[:5] if lower else ()),
+            *folded,
+            *lower.details[:4],
         ],
         sources=[_source(best, book)],
         data={**_data([best, *near], book), "match": "sure" if is_sure else "nearest"},
@@ -174,7 +205,10 @@ def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices
 
 @dataclass(frozen=True)
 class _Asked:
+    # With none, the headings are listed.
     rows: Sequence[Instruction]
+    # A number that no document has.
+    lacking: str = ""
 
 
 def _path(number: str) -> tuple[str, ...]:
@@ -201,10 +235,12 @@ def _by_number(match: re.Match[str], book: Book) -> _Asked | None:
     if name and not _ANY_DOCUMENT.fullmatch(name):
         rows = [row for row in rows if keys(name) in (keys(row.document), keys(row.file.rpartition(".")[0]))]
     found = [row for row in rows if _under(row, path, is_chapter=sign.startswith("kap"))]
+    # 2.2 as printed goes before § 2's second item.
+    found = [row for row in found if _path(row.number)[: len(path)] == path] or found if sign[:1] != "§" else found
     # Chapter 4 of one document is not § 4 of another.
     found = [row for row in found if "§" in row.number] or found if sign[:1] == "§" else found
     if not found and rows and (name or len(path) > 2 or (sign and not sign.startswith(("§", "par", "regel")))):
-        raise Interrupt(Status.UNKNOWN, f"Instruktionen har inget med nummer {match['number']}.", ["dokument"])
+        return _Asked((), match["number"])
     return _Asked(found) if found else None
 
 
@@ -212,16 +248,38 @@ def _read(text: str, library: Library) -> _Asked | None:
     rows = library.book.rows(Instruction)
     if not rows or len(text) > 200:
         return None
+    if _CONTENTS.fullmatch(text) or (text.lower() == "regler" and not library.book.rows(Rule)):
+        return _Asked(())
     if match := _BY_HEADING.fullmatch(text):
         name = keys(match["heading"])
         named = (row for row in rows if name in (keys((heading(row) or row.document).rstrip("?!.")), keys(row.title)))
         if found := list(named):
             return _Asked(found)
-    return _by_number(match, library.book) if (match := _BY_NUMBER.fullmatch(text)) else None
+    match, mention = _BY_NUMBER.fullmatch(text), _MENTION.search(text)
+    if match and (asked := _by_number(match, library.book)):
+        return asked
+    match = _BY_NUMBER.fullmatch(mention[0]) if mention and not _OF_THE_RULEBOOK.search(text) else None
+    return _by_number(match, library.book) if match else None
+
+
+def _contents(book: Book, lacking: str) -> Reply:
+    lines: list[str] = []
+    for document, rows in groupby(book.rows(Instruction), lambda row: row.document):
+        firsts = (next(section) for title, section in groupby(rows, lambda row: row.title) if title)
+        lines += [document, *(f"• {heading(row)}" for row in firsts)]
+    kept = first_of(lines).within(_FOLDED_ROOM)
+    headline = (
+        f"Instruktionen har inget med nummer {lacking}." if lacking else "Skriv ”avsnitt” och nummer eller rubrik."
+    )
+    status = Status.UNKNOWN if lacking else Status.ANSWER
+    more = [f"Och {len(kept.folded)} till."] if kept.folded else []
+    return fitted([headline, first_of([*kept.shown, *more])], sources=[book.manifest.short_title], status=status)
 
 
 def _answer(asked: _Asked, library: Library) -> Reply:
     book, rows = library.book, asked.rows
+    if not rows:
+        return _contents(book, asked.lacking)
     headline, *lines = _set_out(rows, _FOLDED_ROOM)
     pieces: list[str | Foldable] = [headline, first_of(lines)]
     sections = list(dict.fromkeys(map(instructions.button, rows)))

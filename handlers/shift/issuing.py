@@ -1,10 +1,9 @@
 """From a confirmed form to a numbered order in the hands of those concerned."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from handlers.facts.instructions import lower_than
+from handlers.facts.instructions import Lower, lower_than
 from handlers.language.actions.orders import Consent, Decline, ShowOrders
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -98,17 +97,16 @@ async def _cancel(shift: Shift, content: Content, old: Order) -> tuple[Content, 
     return replace(content, trains=trains, places=content.places or old.content.places, for_date=for_date), had
 
 
-def quoted_speeds(content: Content, book: Book) -> Sequence[str]:
+def quoted_speeds(content: Content, book: Book) -> Lower:
     """Return what the railway's own documents have below the speed that an order gives."""
     limit = content.effect(SpeedLimit)
-    return lower_than(limit.kmh, book, content.places, content.form).shown if limit else ()
+    return lower_than(limit.kmh, book, content.places, content.form) if limit else Lower()
 
 
 def _with_quoted_speeds(content: Content, book: Book) -> Content:
     """Return the order with those speeds in its wording, so that the crew gets them too."""
-    if not (quoted := quoted_speeds(content, book)):
-        return content
-    rows = tuple(("Obs", line.removeprefix("Obs, ")) for line in quoted)
+    lower = quoted_speeds(content, book)
+    rows = [*(("Lägre i egen instruktion", each.quote) for each in lower.quoted), *(("Obs", s) for s in lower.summary)]
     text = "\n".join([content.text, *(f"{label}: {line}" for label, line in rows)])
     return replace(content, text=text, parts=replace(content.parts, rows=(*content.parts.rows, *rows)))
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
+from handlers.facts.instructions import lower_than
 from handlers.facts.limits import cause_of, doubt_of, order_line
 from handlers.facts.routes import route_between, title
 from handlers.language.actions.train_questions import AskSpeed
@@ -94,7 +95,7 @@ async def _speed(asked: AskSpeed, desk: Desk) -> Reply:
     table = await desk.worked_out(book, _by_the_book, book, (route.start, route.end), consist.engines) or Reply.of("")
     lines = [line for line in (table.headline, *table.working) if line]
     is_own = consist.engines or found.held or consist.traction
-    return Reply.of(
+    reply = Reply.of(
         headline + (f"{_locally(book, route, kmh)}." if kmh else ""),
         [
             f"Räknat med {'tågets fordon' if consist.is_shared else 'ditt sparade tåg'}." if is_own else None,
@@ -108,6 +109,7 @@ async def _speed(asked: AskSpeed, desk: Desk) -> Reply:
         sources=table.sources,
         choices=[f"tågkontroll {title(route)}" if lines else "läget"],
     )
+    return lower_than(kmh, book, route.places, " ".join(consist.engines)).added_to(reply)
 
 
 ENTRIES = (

@@ -18,7 +18,7 @@ ITEM: Final = re.compile(r"(?:[Mm]om\.? |\()?([0-9]{1,2})(?: mom)?(?:[.):] | (?=
 BULLET: Final = re.compile(r"[•●○◦▪■□‣·*+\-–—\ufffd\ue000-\uf8ff] |(?=[a-z][).] )")
 _LEADER: Final = re.compile(r"(?:[.·…_] ?){4}\s*[0-9]{1,3}$")
 _CONTENTS: Final = ("innehall", "innehallsforteckning")
-_UNSEEN: Final = re.compile(r"[\x00-\x08\x0e-\x1f\u00ad\u200b-\u200f\ufeff]")
+_UNSEEN: Final = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\u00ad\u200b-\u200f\ufeff]")
 _LIGATURES: Final = {code: unicodedata.normalize("NFKC", chr(code)) for code in range(0xFB00, 0xFB07)}
 TITLE_SIZE: Final = 99
 

@@ -1,7 +1,7 @@
 """The documents that a book has, and how they follow it from version to version."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, count
 
@@ -53,6 +53,12 @@ def carried_over(old: Book, new: Book) -> list[Instruction]:
     """Return the rows of the documents that a new version's file says nothing of."""
     named = _by_document(new)
     return [row for row in old.rows(Instruction) if row.document not in named]
+
+
+def with_documents_of(in_use: Mapping[str, str], files: Mapping[str, str]) -> Mapping[str, str]:
+    """Return a new version's files with the documents that are in use, if there are any."""
+    name = f"{Instruction.table}.csv"
+    return {**files, name: in_use[name]} if name in in_use else files
 
 
 def differences(old: Book, new: Book) -> Iterator[str]:

@@ -76,7 +76,7 @@ def _pages(lines: Sequence[Line]) -> str:
 def _by_column(line: Line, top: Line) -> list[str]:
     """Return a line's text under each cell of the table's first row."""
     spans = [(cell[0].left, cell[-1].right) for cell in top.cells]
-    if len(line.cells) == len(spans) and line.cells[0][0].left < spans[0][1] + line.size:
+    if len(line.cells) == len(spans) and line.cells[0][0].left < spans[1][0] - line.size:
         return list(map(joined, line.cells))
     found: list[list[Word]] = [[] for _ in spans]
     for cell in line.cells:
