@@ -183,7 +183,7 @@ async def test_a_speed_answer_and_an_order_name_a_lower_speed_and_keep_their_own
     there, elsewhere = await own("hastighet Dal—Ek"), await own("hastighet Åby—Bro")
     assert there.data["speed_kmh"] == 40 and "På viadukten vid km 14,2 gäller 10 km/h." in there.brief
     assert "viadukten" not in elsewhere.text and "15 och 20 km/h" in elsewhere.brief
-    proposed = await own("är 30 okej vid km 14,2")
+    proposed = await own("är 30 okej Dal—Ek vid km 14,2")
     assert proposed.headline.startswith("Egen instruktion: ”På viadukten") and "Ja," not in proposed.text
     draft = await own("jag är tkl för hela banan", "@f jag är förare på 1", "S10 tåg 1 Dal—Ek sth 30 solkurva")
     issued = await own("ja")

@@ -66,7 +66,7 @@ class StatedSpeed:
 
 
 def _stated(book: Book) -> list[StatedSpeed]:
-    found = []
+    found: list[StatedSpeed] = []
     for row in book.rows(Instruction):
         for text in [row.labelled] if row.headings else [unit.text for unit in units_of(row.text)]:
             figures = [int(each) for each in _KMH.findall(text)]
@@ -131,6 +131,12 @@ class Lower:
     @property
     def warnings(self) -> list[str]:
         return [*(f"Lägre i egen instruktion: {speed.quote}" for speed in self.quoted), *self.summary]
+
+    @property
+    def rows(self) -> list[tuple[str, str]]:
+        """Return the warnings as the labelled rows of an order."""
+        quotes = [("Lägre i egen instruktion", speed.quote) for speed in self.quoted]
+        return [*quotes, *(("Obs", line) for line in self.summary)]
 
     @property
     def details(self) -> list[str]:

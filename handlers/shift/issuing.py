@@ -105,8 +105,7 @@ def quoted_speeds(content: Content, book: Book) -> Lower:
 
 def _with_quoted_speeds(content: Content, book: Book) -> Content:
     """Return the order with those speeds in its wording, so that the crew gets them too."""
-    lower = quoted_speeds(content, book)
-    rows = [*(("Lägre i egen instruktion", each.quote) for each in lower.quoted), *(("Obs", s) for s in lower.summary)]
+    rows = quoted_speeds(content, book).rows
     text = "\n".join([content.text, *(f"{label}: {line}" for label, line in rows)])
     return replace(content, text=text, parts=replace(content.parts, rows=(*content.parts.rows, *rows)))
 

@@ -3,6 +3,7 @@
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.documents.order_sheet import order_document
+from handlers.facts.instructions import lower_than
 from handlers.language.actions.make_ups import FailBrakeTest, MakeUp, SignBrakeTest
 from handlers.language.actions.orders import ShowOrders
 from handlers.language.actions.wagons import ShowWagons
@@ -50,6 +51,7 @@ async def _sign(action: SignBrakeTest, desk: Desk) -> Reply:
     desk.cover.require([Risk(text, is_danger=True) for text in against], question, action.button())
     remarks = [*against, *await open_faults(shift, train), *caveat_lines(figures.counted), *figures.doubts]
     rows = [("Fordon", consists_of(train)), *figures.rows, *(("Obs", remark) for remark in remarks)]
+    rows += lower_than(figures.data.get("max_kmh"), shift.book).rows
     rows += [("Signatur", desk.signed)] if desk.signed else []
     parts = Wording(f"Tåg {name} är bromsprovat", tuple(rows))
     paper, reply = await issue_paper(shift, name, "Bromsprov", BrakeTest, parts, {"vehicles": train.listed})
