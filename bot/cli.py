@@ -13,7 +13,8 @@ from bot.backup import start_over as start_anew
 from bot.data_folder import seconds_since_beat
 from bot.errors import StartError
 from bot.settings import load_settings
-from bot.terminal.commands import run_ask, run_chat, run_demo
+from bot.terminal.commands import run_ask, run_chat
+from bot.terminal.demo import run_demo
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, help="Tidtabellsboken i telefonen.")
 book_app = typer.Typer(no_args_is_help=True, help="Visa, kontrollera, exportera och importera böcker.")
@@ -51,7 +52,7 @@ def ask(
 
 @app.command()
 def demo() -> None:
-    """Spela upp ett kort pass, i en tillfällig datamapp."""
+    """Spela upp en förmiddag på mallens påhittade bana, i en tillfällig datamapp."""
     raise typer.Exit(not asyncio.run(run_demo()))
 
 

@@ -64,11 +64,48 @@ def test_export_then_import_gives_the_same_book(books, book_id):
     assert copy.manifest.model_dump(exclude={"default"}) == book.manifest.model_dump(exclude={"default"})
 
 
-async def test_the_template_works_with_its_borrowed_brake_tables(say):
-    await load(say, render(template_workbook()))
+def template(**sheets):
+    """The template, with some sheets written over."""
+    rows = {sheet.title: list(sheet.values) for sheet in load_workbook(io.BytesIO(render(template_workbook())))}
+    return xlsx(**rows | {name: change(rows[name]) for name, change in sheets.items()})
+
+
+async def test_the_template_borrows_brake_tables_only_when_asked(say):
+    await load(say, template())
+    assert "möter 2" in (await say("tåg 1")).text
+    assert (await say("bromstal 770 ton 16")).status == "unknown"
+    # 100 × 25 ÷ 37.
+    assert (await say("tåg 1 består av Co 12, BCo 7, F 3")).data["brake_ratio"] == 67
+    await load(say, template(Bok=lambda rows: [*rows, ["Lånar bromstabeller från", "sj7-1940"]]))
     assert (await say("bromstal 770 ton 16")).data["brake_force_t"] == 125
     assert (await say("bromstal Alby—Björkå 60 km/h")).data["brake_ratio"] == 28
-    assert "möter 2" in (await say("tåg 1")).text
+
+
+def test_the_template_imports_with_only_its_places_and_timetable_written_over():
+    calls = [["Tåg", "Plats", "Ankomst", "Avgång"], [1, "Åby", "", "10:00"], [1, "Bro", "10:10", ""]]
+    found = read(template(Platser=lambda _: [["Namn"], ["Åby"], ["Bro"]], Tidtabell=lambda _: calls))
+    assert not any(found.book.rows(TABLES[name]) for name in ("trains", "restrictions", "line_speeds", "engines"))
+    assert [("Nedsättningar" in each.message, "Fordon" in each.message) for each in found.warnings] == [
+        (True, False),
+        (False, True),
+    ]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Tåg", 1], ["Sth", "40 km/h"], ["Bromsgrupp", "P"], ["Bromstal", 35], ["Åby", "10:00"], ["Bro", "10:10"]],
+        [["Station", "Tåg 1\nSth 40\nBromsgrupp P, bromstal 35"], ["Åby", "10:00"], ["Bro", "10:10"]],
+        [
+            ["Tåg", "Plats", "Avg", "Sth", "Bromsgrupp", "Bromstal"],
+            [1, "Åby", "10:00", 100, "P", 35],
+            [1, "Bro", "10:10", 40, "", 8],
+        ],
+    ],
+)
+def test_a_timetable_gives_its_trains_top_speed_brake_group_and_bromstal(rows):
+    [train] = read(xlsx(Tidtabell=rows)).book.rows(TABLES["trains"])
+    assert (train.speed_kmh, train.group, train.brake_ratio, train.remark) == (40, "P", 35, "")
 
 
 async def test_places_alone_make_a_book_that_says_what_it_lacks(say):

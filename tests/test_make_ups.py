@@ -59,6 +59,7 @@ async def test_the_paper_goes_to_the_driver_against_receipt_and_ut_warns_until_t
     assert [each["to"] for each in signed.data["deliveries"]] == ["f"]
     assert signed.documents[0].format == "pdf"
     assert all(part in signed.notices[0].text for part in ("37,5 ton", "Axlar: 10", "Bromstal: 66", "Sth: 40 km/h"))
+    assert (await railway("är bromsprovet klart för tåg 1?")).data["brake_test"] == 1
     assert "redan" in (await railway("@g bromsprov 1 ok")).text
     assert "inte kvitterad" in (await railway("1 ut")).text
     assert (await railway("@f kvittera 1", "1 ut")).status is Status.ANSWER
@@ -72,6 +73,7 @@ async def test_the_paper_goes_to_the_driver_against_receipt_and_ut_warns_until_t
         ("@g bromsen på vagn 3 fungerar inte", 53),
         ("@g felanmälan: ingen broms på F 3", 53),
         ("@g bromsprov 1 underkänt", 66),
+        ("@g bromsen på Z 4 är trasig", 66),
     ],
 )
 async def test_a_change_voids_the_test_and_tells_those_who_had_it(railway, change, ratio):
@@ -84,7 +86,8 @@ async def test_a_change_voids_the_test_and_tells_those_who_had_it(railway, chang
 async def test_a_train_that_is_short_of_brakes_is_signed_only_after_a_question(railway):
     assert (await railway("@f stäng av broms Co 12", "@f bromsprov ok")).status is Status.ASK
     assert "får inte gå" in (await railway("@f ja")).text
-    assert "Co 12 (broms avstängd)" in (await railway("tåg 5 består av Co 12")).headline
+    later = await railway("@f koppla av Co 12", "ny trafikdag nu", "jag är tkl hela banan", "tåg 5: Co 12, F 3")
+    assert later.headline == "Tåg 5: Co 12 (broms avstängd), F 3"
 
 
 async def test_vehicles_that_are_barred_faulty_or_taken_give_warnings(railway):
@@ -97,7 +100,9 @@ async def test_vehicles_that_are_barred_faulty_or_taken_give_warnings(railway):
 
 
 async def test_a_make_up_follows_a_new_number_and_only_a_saved_set_outlasts_the_day(railway):
-    await railway("@g spara som gröna tåget", "@f bromsprov 1 ok", "klart 1 till Dal", "1 in i Dal", "1 blir 2")
+    await railway(
+        "@g spara tågsättet som lilla tåget", "@f bromsprov 1 ok", "klart 1 till Dal", "1 in i Dal", "1 blir 2"
+    )
     assert (await railway("@f vagnlista")).data["brake_test"] == 1
     assert (await railway("2 blir 5", "vagnlista tåg 5")).data["brake_test"] is None
     assert (await railway("ny trafikdag nu", "jag är tkl hela banan", "vagnlista tåg 5")).status is Status.REFUSED

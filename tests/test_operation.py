@@ -114,7 +114,7 @@ def test_a_version_1_book_imports(run):
 
 def test_the_demo_plays_as_written_and_leaves_the_data_folder_alone(run, data):
     code, out, _ = run("demo")
-    assert (code, "1652 in i Nykroppa" in out) == (0, True)
+    assert (code, "1 blir 4 i Cedersund" in out) == (0, True)
     assert not (data / "operations.db").exists()
 
 

@@ -1,27 +1,23 @@
-"""The chat, single questions and the demo."""
+"""The chat and single questions."""
 
 import asyncio
 import sys
-import tempfile
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import replace
 from datetime import timedelta
-from pathlib import Path
 
 from bot.app import open_conversation
 from bot.settings import load_settings
 from bot.terminal.session import Terminal
 from handlers.catalogue.desk import Options
 from handlers.replies.reply import Status
-from knowledge.books.files.reader import book_folders
 from knowledge.books.files.textfiles import UnreadableFileError, decode
 
 
 @asynccontextmanager
-async def _open(chat: str, data: Path | None = None) -> AsyncIterator[Terminal]:
+async def _open(chat: str) -> AsyncIterator[Terminal]:
     settings = load_settings(serving=False)
-    data = data or settings.data
+    data = settings.data
     async with open_conversation(
         data, Options(remind_after=timedelta(seconds=settings.remind_seconds))
     ) as conversation:
@@ -33,21 +29,6 @@ async def run_ask(line: str, book_id: str | None, *, as_json: bool) -> bool:
         shown = await terminal.respond(line, book_id)
     shown.print(as_json=as_json)
     return shown.reply.status is Status.ANSWER
-
-
-async def run_demo() -> bool:
-    """The script is a book's own. A line that begins with "!" is meant to be refused or questioned."""
-    script = next(path for folder in book_folders().values() for path in folder.glob("demo.txt"))
-    went_as_written = True
-    with tempfile.TemporaryDirectory() as folder:
-        async with _open("demo", Path(folder)) as terminal:
-            for line in filter(None, script.read_text(encoding="utf-8").splitlines()):
-                print(f"\n{line}" if line.startswith("#") else f"\n› {line.removeprefix('!')}")
-                if not line.startswith("#"):
-                    shown = await terminal.respond(line.removeprefix("!"))
-                    replace(shown, files=[Path(file).name for file in shown.files]).print(as_json=False)
-                    went_as_written &= (shown.reply.status is Status.ANSWER) != line.startswith("!")
-    return went_as_written
 
 
 def _read_piped() -> str | None:

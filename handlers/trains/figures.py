@@ -32,10 +32,12 @@ class Figures:
 
 
 def _routes(shift: Shift, train: Train) -> Iterator[Route]:
-    """Yield its run from turn to turn or, with no timetable, every line both ways."""
+    """Yield its run from turn to turn or, with no timetable, its own stretch or else every line both ways."""
     if run := shift.plan.run(train.name):
         turns = [at for at in range(1, len(run.way) - 1) if run.way[at - 1] == run.way[at + 1]]
         ends = [(run.way[a], run.way[b]) for a, b in zip([0, *turns], [*turns, -1], strict=True)]
+    elif train.places:
+        ends = [(train.places[0], train.places[-1])]
     else:
         lines = [(stops[0].place, stops[-1].place) for stops in shift.book.network.lines.values()]
         ends = [*lines, *(line[::-1] for line in lines)]

@@ -1,6 +1,5 @@
 """The railway's own vehicles: listing them, reading their names, and what speaks against using one."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -41,6 +40,11 @@ _LABEL: Final = pattern(r"(?:lok|vagn|fordon|tågsätt)(?:et|en|ar|arna)?:?|nr\.
 _ASKED: Final = pattern(
     r"(?:(?:visa|lista|alla|våra|vilka) )*(?:fordon(?:en|slistan?|sregister|sparken)?|vagnparken)"
     r"(?: (?:har vi|finns|finns det))?(?: (?P<name>.+))?"
+)
+_OUT: Final = pattern(r"(?:som )?(?:är )?(?:ur trafik|avställda)")
+_ASKED_OF_ONE: Final = pattern(
+    r"(?:vad väger|vad är|hur (?:tung|lång) är|hur fort (?:får|går)|visa|vagn|sth|bromsvikt|vikt)(?: för| på)? "
+    r"(?P<name>.+?)(?: gå| köra| köras)?"
 )
 _MOST_WORDS: Final = 6
 _IN_SHORT: Final = 100
@@ -99,7 +103,7 @@ async def with_vehicles(shift: Shift, train: Train, text: str) -> Train:
     book, named = shift.book, await named_vehicles(shift, text)
     texts = [fault.text for fault in await faults.still_open(shift.desk.db, shift.railway)]
     out = {row.name for text in texts if says_brake_is_out(text) for row in vehicles_in(book, text)}
-    out |= {v.label for other in (await made_up(shift)).values() for v in other.vehicles if v.cut_out and v.is_listed}
+    out |= await make_ups.brakes_out(shift.desk.db, shift.railway)
     for row, load_t in named:
         if row.name in train.listed:
             raise Refused(f"{row.name} kan bara stå en gång i tåg {train.name}. Inget har ändrats.")
@@ -125,10 +129,11 @@ def with_engines(train: Train, book: Book) -> Train:
 
 
 def barred(book: Book, train: Train) -> list[str]:
-    """Say which of its vehicles are out of service, or no longer in the list."""
+    """Say which of its vehicles are out of service or no longer in the list, or haul it with no brake."""
     rows = _rows(book, (*train.traction, *train.vehicles))
     lines = [f"{row.name} är ur trafik: {quoted_whole(why)}." for row in rows if (why := out_of_service(row))]
     gone = [name for name in train.listed if name not in (row.name for row in rows)]
+    lines += [f"Bromsen på {each.label}, som drar tåget, är ur funktion." for each in train.traction if each.cut_out]
     return [*lines, *(f"{name} finns inte längre i fordonslistan." for name in gone)]
 
 
@@ -184,9 +189,11 @@ def _line(row: FleetVehicle) -> str:
 
 def _read(text: str, library: Library) -> Sequence[FleetVehicle] | None:
     book, asked = library.book, _ASKED.fullmatch(text)
+    if asked and asked["name"] and _OUT.fullmatch(asked["name"]):
+        return [row for row in book.rows(FleetVehicle) if out_of_service(row)] or book.rows(FleetVehicle) or None
     if asked:
         return (vehicles_called(book, asked["name"]) if asked["name"] else book.rows(FleetVehicle)) or None
-    name = re.sub(r"(?i)^(?:vad väger|vad är|hur tung är|visa|vagn|sth|bromsvikt|vikt)(?: för| på)? ", "", text)
+    name = found["name"] if (found := _ASKED_OF_ONE.fullmatch(text)) else text
     return [row for row in vehicles_in(book, name) if row in vehicles_called(book, name)] or None
 
 

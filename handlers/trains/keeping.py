@@ -1,6 +1,7 @@
 """Where a train is kept: with its user or, once it is made up, with the railway, for all who work it."""
 
 from dataclasses import replace
+from itertools import groupby
 
 from handlers.catalogue.desk import Desk
 from handlers.facts.runs import planned_ends
@@ -11,7 +12,7 @@ from handlers.replies.interrupts import Refused
 from handlers.shift.brake_tests import dispatchers_of, tell_train, void_test
 from handlers.shift.placing import book_at_work
 from handlers.shift.shift import CREW, Shift
-from handlers.trains.describing import MOST_VEHICLES, describe
+from handlers.trains.describing import KINDS, MOST_VEHICLES
 from handlers.trains.train import Train, book_of
 from knowledge.books.book import Book
 from knowledge.books.lookups.fleet import as_vehicle, vehicles_called
@@ -73,12 +74,13 @@ def require_authority(shift: Shift, train: str) -> None:
 
 
 def consists_of(train: Train) -> str:
-    """Name its vehicles in order. Those that are not from the railway's list are only counted."""
-    every = (*train.traction, *train.vehicles)
-    names = [each.label + wording.bracketed("broms avstängd" * each.cut_out) for each in every if each.is_listed]
-    others = [each for each in every if not each.is_listed]
-    names += [describe(each) for each in others] if len(others) < 3 else [f"{len(others)} fordon enligt vagnlistan"]
-    return ", ".join(names) or "inga fordon"
+    """Name its vehicles in order. Those that are not from the railway's list go by their kind."""
+    names = [
+        (each.label if each.is_listed else KINDS[each.kind]) + wording.bracketed("broms avstängd" * each.cut_out)
+        for each in (*train.traction, *train.vehicles)
+    ]
+    runs = ((name, len(list(run))) for name, run in groupby(names))
+    return ", ".join(name if count == 1 else f"{count} st {name}" for name, count in runs) or "inga fordon"
 
 
 async def share(shift: Shift, train: Train) -> list[str]:

@@ -4,7 +4,7 @@ from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.language.actions.make_ups import ForgetSet, MakeUp, SaveSet, ShowSets, SignBrakeTest
+from handlers.language.actions.make_ups import ForgetSet, ListVehicles, MakeUp, SaveSet, ShowSets, SignBrakeTest
 from handlers.language.actions.orders import ShowOrders
 from handlers.language.actions.wagons import AddWagons, DropWagons, ShowWagons
 from handlers.replies import wording
@@ -136,7 +136,7 @@ ENTRIES = (
         summary="sätt ihop ett tåg av banans egna fordon; utan fordon får du dem som knappar",
         examples=("tåg {train} består av Co 12, BCo 7, F 3", "sätt ihop tåg {train}"),
         tables=(FleetVehicle,),
-        does={MakeUp: _make_up},
+        does={MakeUp: _make_up, ListVehicles: _make_up},
     ),
     Verb(
         name="tågsätt",

@@ -51,6 +51,8 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
         return ["Okänt om tåget får gå: boken anger inte vilket bromstal det behöver"], Status.UNKNOWN
     if unknown := [each for each in found.checked if each.max_kmh is None]:
         return [f"Okänt om tåget får gå: boken saknar värden för {_stretches(found, unknown)}"], Status.UNKNOWN
+    if found.train.traction and not found.train.vehicles:
+        return ["Okänt om tåget får gå: bromstal räknas på vagnar, och loket går ensamt"], Status.UNKNOWN
     if found.held is None:
         return ["Okänt om tåget får gå: bromstabeller finns inte i den här boken"], Status.UNKNOWN
     speeds = sorted({each.max_kmh or 0 for each in found.checked})

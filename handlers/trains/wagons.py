@@ -42,6 +42,7 @@ from knowledge.books.files.sheets import is_workbook
 from knowledge.books.lookups.consist import Counted
 from knowledge.books.lookups.fleet import vehicles_in
 from knowledge.core.vehicles import Vehicle
+from knowledge.operations import make_ups
 from knowledge.workers import Worker, WorkerError
 
 # In characters or bytes. A list that is no longer than this is read in a few hundredths of a second, whatever it says.
@@ -215,6 +216,14 @@ def _positions(train: Train, which: str) -> list[int]:
     return sorted(set(found))
 
 
+def _chosen(train: Train, which: str) -> tuple[list[str], list[int]]:
+    """Return the names of the working engines that are meant, and the positions of the other vehicles."""
+    names = which.split(", ")
+    engines = [each.label for each in train.traction if each.label in names]
+    others = ", ".join(name for name in names if name not in engines)
+    return engines, _positions(train, others) if others else []
+
+
 def _named(train: Train, positions: list[int]) -> str:
     named = "; ".join(f"{index + 1} ({describe(train.vehicles[index])})" for index in positions[:5])
     return f"{named} …" if len(positions) > 5 else named
@@ -226,10 +235,8 @@ async def _drop(action: DropWagons, desk: Desk) -> Reply:
         shift = await Shift.open(desk)
         if shift.post not in shift.crew(train.name):
             raise Refused("Från vilket tåg?", [replace(action, train=each.name).button() for each in holding])
-    names = action.which.split(", ")
-    traction = tuple(each for each in train.traction if each.label not in names)
-    which = ", ".join(name for name in names if name not in (each.label for each in train.traction))
-    gone = _positions(train, which) if which else []
+    engines, gone = _chosen(train, action.which)
+    traction = tuple(each for each in train.traction if each.label not in engines)
     left = tuple(vehicle for index, vehicle in enumerate(train.vehicles) if index not in gone)
     if train.is_shared:
         return await changed(
@@ -240,20 +247,25 @@ async def _drop(action: DropWagons, desk: Desk) -> Reply:
 
 async def _switch_brake(action: SwitchBrake, desk: Desk) -> Reply:
     train, book = await _current(desk, action.train, action.which)
-    chosen, cut_out = _positions(train, action.which), action.cut_out
+    (engines, chosen), cut_out = _chosen(train, action.which), action.cut_out
     vehicles = tuple(replace(v, cut_out=cut_out) if index in chosen else v for index, v in enumerate(train.vehicles))
-    lead = f"Bromsen är {'avstängd' if cut_out else 'inkopplad'} på {_named(train, chosen)}."
     if not train.is_shared:
+        lead = f"Bromsen är {'avstängd' if cut_out else 'inkopplad'} på {_named(train, chosen)}."
         return await _keep(train.but(vehicles=vehicles), book, desk, [lead])
-    shift, names = await Shift.open(desk), {vehicles[index].label for index in chosen if vehicles[index].is_listed}
+    shift, told = await Shift.open(desk), list[str]()
     # Any member may report a brake out, and it is so in every train that has the vehicle.
     if not cut_out:
         require_authority(shift, train.name)
-    told = await share(shift, train.but(vehicles=vehicles))
-    for other in (await made_up(shift)).values():
-        its = tuple(replace(v, cut_out=cut_out) if v.is_listed and v.label in names else v for v in other.vehicles)
-        told += await share(shift, other.but(vehicles=its))
-    return await shown(shift, train.but(vehicles=vehicles), told)
+    names = {*engines, *(vehicles[index].label for index in chosen if vehicles[index].is_listed)}
+
+    def switched(its: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
+        return tuple(replace(each, cut_out=cut_out) if each.is_listed and each.label in names else each for each in its)
+
+    for name in names:
+        await make_ups.set_brake(desk.db, shift.railway, name, is_out=cut_out)
+    for each in (await made_up(shift) | {train.name: train.but(vehicles=vehicles)}).values():
+        told += await share(shift, each.but(vehicles=switched(each.vehicles), traction=switched(each.traction)))
+    return await shown(shift, (await made_up(shift))[train.name], told)
 
 
 async def _tell_of_brake(action: TellOfBrake, desk: Desk) -> Reply:
@@ -266,17 +278,19 @@ async def _tell_of_brake(action: TellOfBrake, desk: Desk) -> Reply:
     which = ", ".join(listed) or wagons_named(sentence)
     train, _ = await _current(desk, about=sentence)
     unchanged = "Tåget är oförändrat, och bromsarna räknas som förut."
-    if not train.vehicles:
+    if not train.vehicles and not train.traction:
         way_on = "Jag har bara tågets summor. Ange den broms som är kvar, som ”tågkontroll bromskraft 50”."
         raise Refused(f"{unchanged} {way_on}")
     if not which:
         raise Refused(f"{unchanged} Vilket fordon gäller det? Skriv som ”stäng av broms 2”.", ["vagnlista"])
     try:
-        are_out = all(train.vehicles[index].cut_out for index in _positions(train, which))
+        engines, chosen = _chosen(train, which)
     except Refused as refusal:
         raise Refused(f"{unchanged} {refusal.reply.text}", ["vagnlista"]) from None
     if says_brake_is_out(sentence) and not is_hedged(sentence):
         return await _switch_brake(SwitchBrake(which, cut_out=True), desk)
+    meant = [*(each for each in train.traction if each.label in engines), *(train.vehicles[at] for at in chosen)]
+    are_out = all(each.cut_out for each in meant)
     state = f"Bromsen på fordon {which} räknas som {'avstängd' if are_out else 'verksam'}."
     raise Refused(f"Tåget är oförändrat. {state}", [SwitchBrake(which, cut_out=not are_out).button()])
 

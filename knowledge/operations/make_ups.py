@@ -1,4 +1,4 @@
-"""The make-ups of a railway's trains for the day, and its usual sets of vehicles, which last."""
+"""The make-ups of a railway's trains for the day, and what lasts: its usual sets, and the brakes that are out."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -53,3 +53,15 @@ async def save_set(db: Database, railway: str, name: str, vehicles: Sequence[str
 
 async def remove_set(db: Database, railway: str, name: str) -> None:
     await db.run("DELETE FROM usual_sets WHERE railway = ? AND name = ?", railway, name)
+
+
+async def brakes_out(db: Database, railway: str) -> set[str]:
+    return {row["vehicle"] for row in await db.run("SELECT vehicle FROM brakes_out WHERE railway = ?", railway)}
+
+
+async def set_brake(db: Database, railway: str, vehicle: str, *, is_out: bool) -> None:
+    add, remove = (
+        "INSERT OR IGNORE INTO brakes_out VALUES (?, ?)",
+        "DELETE FROM brakes_out WHERE (railway, vehicle) = (?, ?)",
+    )
+    await db.run(add if is_out else remove, railway, vehicle)

@@ -100,6 +100,7 @@ async def end(db: Database, user_id: str | None) -> None:
             "incidents",
             "make_ups",
             "usual_sets",
+            "brakes_out",
         ):
             await db.run(f"DELETE FROM {table} WHERE railway GLOB ?", railways)
         await db.run("DELETE FROM users WHERE id GLOB ?", cast)

@@ -5,7 +5,9 @@ from typing import Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
-from handlers.language.actions.wagons import ShowWagons, labelled_train
+from handlers.language.actions.wagons import ShowWagons, labelled_train, listed_vehicles
+from handlers.language.marks import opens_question
+from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.models.stations import TrainDuty
@@ -14,13 +16,16 @@ _SETS: Final = "tågsätt, tågsätten, tågsättet"
 _PASSED: Final = """ok, okej, klart, klar, godkänt, godkänd, utfört, utförd, gjort, ua, u a, utan anmärkning,
     utan anm, avklarat"""
 _FAILED: Final = "underkänt, underkänd, misslyckat, misslyckades, inte ok, ej ok, inte godkänt, ej godkänt"
+_SIGNED: Final = pattern(r"\s/ ?[^\W\d]+$")
 
 
 def _names(words: Words) -> str:
     """Return all that follows. It is no free text, since a word that names nothing is refused."""
     text = free_text.rest(words) and words.free_text
     words.free_text = ""
-    return text
+    if signature := _SIGNED.search(text):
+        words.taken -= {at for at, token in enumerate(words.tokens) if token.start >= words.text.rindex("/")}
+    return text[: signature.start()] if signature else text
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,20 @@ class MakeUp(Action):
 
 
 @dataclass(frozen=True)
+class ListVehicles(MakeUp):
+    """The same as "tåg 1: Co 12, F 3", with several vehicles and nothing else."""
+
+    cues = "tåg"
+
+    @classmethod
+    def read(cls, words: Words) -> Self | None:
+        names = listed_vehicles(words)
+        train = words.train_at(words.cue.last + 1) if len(names) > 1 else ""
+        words.take("har, går med, kör med, med, är")
+        return cls(train, ", ".join(names)) if train and not words.has_left else None
+
+
+@dataclass(frozen=True)
 class SaveSet(Action):
     cues = "spara"
     would = "spara tågets fordon som ”{name}”"
@@ -67,9 +86,9 @@ class SaveSet(Action):
     def read(cls, words: Words) -> Self | None:
         words.take_at(f"{_SETS}, sammansättningen, tåget", words.next)
         train = "" if words.peek("som", words.next) else labelled_train(words) or words.train_at(words.next)
-        return (
-            cls(train, name) if words.take_at("som", words.next) and (name := free_text.checked_rest(words)) else None
-        )
+        name = free_text.checked_rest(words) if words.take_at("som", words.next) else ""
+        words.free_text = ""
+        return cls(train, name) if name else None
 
     def spelled(self) -> str:
         return joined("spara", self.train and f"tåg {self.train}", "som", self.name)
@@ -109,10 +128,13 @@ class SignBrakeTest(Action):
         if has_passed:
             words.take_all(_PASSED)
         train = words.train_or_own() if has_failed or has_passed else words.train()
-        words.take_all("på, i, av")
+        words.take_all("på, i, av, för")
         words.take_verb()
         if not train:
             return None
+        if has_passed and opens_question(words.tokens, 0):
+            words.take_all("är, har")
+            return ShowWagons(train=train)
         if has_failed or has_passed:
             return FailBrakeTest(train, free_text.rest(words)) if has_failed else cls(train)
         # Where the book says at which stations trains are tested, the question is about that.

@@ -98,7 +98,7 @@ class AddWagons(OnTrain):
         return joined(self.lead, "lägg till", self.rows)
 
 
-def _listed(words: Words) -> list[str]:
+def listed_vehicles(words: Words) -> list[str]:
     """Take the whole names of the railway's own vehicles."""
     book, names = words.scene.railway, []
     for first in words.left() if book.rows(FleetVehicle) else ():
@@ -114,7 +114,7 @@ def _listed(words: Words) -> list[str]:
 
 def _which(words: Words) -> str:
     """Vehicles by their names, their places in the train, or their own numbers."""
-    names = _listed(words)
+    names = listed_vehicles(words)
     found = None if names else words.match(_WHICH)
     words.take_all(f"{_VEHICLE}, på, för, i, nr")
     return found[0] if found else ", ".join(names)

@@ -15,6 +15,7 @@ from knowledge.books.checks.problems import MOST_FAULTS, BookError, Problem
 from knowledge.books.files import settings_sheet
 from knowledge.books.files.columns import headings, is_own_name, table_named
 from knowledge.books.files.completing import Tables, complete
+from knowledge.books.files.examples import drop_leftovers
 from knowledge.books.files.rows import TableReading, cause_of
 from knowledge.books.files.textfiles import Record, Records, Sheet, UnreadableFileError, as_sheet, csv_records, decode
 from knowledge.books.models.geography import Place
@@ -218,6 +219,7 @@ def read_source(book_id: str, source: Source, lenders: Mapping[str, Book]) -> tu
     problems = list(source.problems)
     manifest = _manifest(book_id, source, problems)
     readings = _read_tables(source, problems)
+    problems += drop_leftovers(readings)
     tables: Tables = {reading.model: reading.rows for reading in readings}
     manifest, faults = complete(manifest, tables, lenders)
     book = Book(book_id, manifest, lambda model: tables.get(model, ()))

@@ -16,7 +16,7 @@ from knowledge.books.files.textfiles import Records, Sheet, as_sheet, clean
 from knowledge.books.importing.grid.cells import is_filler, passes
 from knowledge.books.importing.grid.trains import suffixes
 from knowledge.books.importing.joining import OrderError, end_to_end, joined
-from knowledge.books.models.cells import is_past_24
+from knowledge.books.models.cells import DASHES, is_past_24
 from knowledge.books.models.geography import Place
 from knowledge.books.models.row import Row
 from knowledge.books.models.timetable import Call, PlannedTrain
@@ -25,6 +25,7 @@ from knowledge.books.models.train_names import number_in
 _OF_PLACES: Final = ("signature", "km")
 _MOST_PARTS: Final = 30
 _SEQUENCE: Final = "sequence"
+_STRICTEST: Final = {"speed_kmh": min, "group": min, "brake_ratio": max}
 _REQUEST_STOP: Final = re.compile(r"(?i)\(?[x×]\)? ?([0-9:.]*)|([0-9:.]+) ?\(?[x×]\)?")
 
 
@@ -121,7 +122,7 @@ def _name_variants(listing: _Listing, train: str, parts: list[tuple[str, list[in
     return [(name, said, same[0][1][0]) for name, said, same in zip(names, days, alike.values(), strict=True)]
 
 
-def _days(listing: _Listing) -> None:
+def _days(listing: _Listing) -> Records:
     trains: list[tuple[str, str, int]] = []
     for train, parts in _variants(listing, listing.take("days")).items():
         # With a single call, other days are a slip and no train of their own: the check then names both rows.
@@ -133,7 +134,23 @@ def _days(listing: _Listing) -> None:
         number, cells = listing.rows[at]
         first = [cell for index in times for cell in cells[index : index + 1] if cell.strip()]
         records.append((number, [train, days, "ja" * bool(first and all(map(is_past_24, first)))]))
-    listing.derive(PlannedTrain, ["train", "days", "after_midnight"], records)
+    return records
+
+
+def _trains(listing: _Listing) -> None:
+    """Draw the table of trains from the columns that are about a whole train. Each takes the strictest figure."""
+    records = _days(listing) if "days" in listing.top.columns else []
+    figures = [name for name in _STRICTEST if name in listing.top.columns]
+    given: dict[str, tuple[int, list[list[str]]]] = {}
+    for train, (number, _), *cells in zip(listing.trains, listing.rows, *map(listing.take, figures), strict=True):
+        if any(cells := [clean(cell).strip(DASHES) for cell in cells]):
+            given.setdefault(train, (number, []))[1].append(cells)
+    dated = {cells[0] for _, cells in records}
+    records += [(number, [train, "", ""]) for train, (number, _) in given.items() if train not in dated]
+    for _, cells in records:
+        for name, values in zip(figures, zip(*given.get(cells[0], (0, []))[1], strict=True), strict=False):
+            cells.append(_STRICTEST[name](filter(None, values), key=lambda cell: (len(cell), cell), default=""))
+    listing.derive(PlannedTrain, ["train", "days", "after_midnight", *figures], records)
 
 
 def _sort_by_sequence(listing: _Listing) -> None:
@@ -255,8 +272,8 @@ def complete(source: Source) -> None:
         cells[:] = [] if cells == header else cells
     if _SEQUENCE in top.columns:
         _sort_by_sequence(listing)
-    if "days" in top.columns and PlannedTrain not in source.tables:
-        _days(listing)
+    if {"days", *_STRICTEST} & {*top.columns} and PlannedTrain not in source.tables:
+        _trains(listing)
     if Place not in source.tables:
         _places(listing)
     _marks(listing)

@@ -15,3 +15,10 @@ CREATE TABLE usual_sets (
     vehicles TEXT NOT NULL,
     PRIMARY KEY (railway, name)
 );
+
+-- The listed vehicles whose brakes are out, whatever the day or the train.
+CREATE TABLE brakes_out (
+    railway TEXT NOT NULL,
+    vehicle TEXT NOT NULL,
+    PRIMARY KEY (railway, vehicle)
+);

@@ -51,7 +51,9 @@ _ALSO: Final = {
     Label.TRAIN: "tågno, tågensnummer, stationtåg, tågstation",
     Label.DAYS: "gårdagar, körs, trafikeras, period, trafikperiod, gäller",
     Label.REMARK: "tågslag, slag, typ, tågtyp, dragkraft, fordon, not, fotnot, tecken, namn, tågnamn",
-    Label.FACT: "lok, klass, möte, möter, möten, anslutning, ansluter, fortsätter, vändertill, servering, tjänst, sth",
+    Label.FACT: """lok, klass, möte, möter, möten, anslutning, ansluter, fortsätter, vändertill, servering, tjänst, sth,
+        sth km/h, sth km/tim, hastighet, största hastighet, största tillåtna hastighet, bromsgrupp, bromsgr,
+        bromstal""",
     Label.TIME: "ank/avg, avg/ank, tid, tider, kl, klockan",
 }
 _PASSES: Final = re.compile(r"[|¦│┃∣ǀIl!↓↑▼▲⁞⋮~≀]+|(?i:pass(?:erar)?\.?|genom)")

@@ -1,8 +1,10 @@
 """Stations and trains as the book's tables, each cell remembering where it was printed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import reduce
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -23,6 +25,16 @@ from knowledge.books.models.train_names import number_in
 
 # A row's cells, where it comes from, and where any of its columns does.
 _Made: TypeAlias = tuple[list[str], Spot, Mapping[str, Spot | None]]
+
+# Each ends its phrase, so "sth 20 över bron" stays a remark.
+_FIGURES = [
+    re.compile(rf"(?i)\b(?:{label})\W*({value})(?: ?km/(?:h|tim))?(?=\s*(?:$|[,;]|\.(?![0-9])|sth|broms))")
+    for label, value in (
+        (r"(?:sth|(?:största )?(?:tillåtna )?hastighet)(?:\W*km/(?:h|tim))?", r"[1-9][0-9]{0,2}"),
+        (r"bromsgr(?:upp)?\b", r"[A-Z]{1,3}[0-9]?"),
+        (r"bromstal", r"[1-9][0-9]{0,2}"),
+    )
+]
 
 
 def add_table(source: Source, model: type[Row], columns: str, rows: Sequence[_Made]) -> None:
@@ -143,10 +155,17 @@ def _sentences(remarks: list[str]) -> str:
     return ". ".join(dict.fromkeys(remarks))
 
 
+def _figures(remarks: list[str]) -> list[str]:
+    """Return a train's top speed, brake group and bromstal, the strictest of each, and the rest of its remarks."""
+    speeds, groups, ratios = ([found[1] for text in remarks for found in each.finditer(text)] for each in _FIGURES)
+    rest = [text for text in remarks if re.search(r"\w", reduce(lambda left, each: each.sub("", left), _FIGURES, text))]
+    return [min(speeds, key=int, default=""), "".join(groups[:1]), max(ratios, key=int, default=""), _sentences(rest)]
+
+
 def add_trains(source: Source, runs: list[Run], places: Mapping[str, Spot]) -> None:
     trains: list[_Made] = [
         (
-            [run.name, "".join(run.days), "ja" * bool(run.days and run.is_after_midnight), _sentences(run.remarks)],
+            [run.name, "".join(run.days), "ja" * bool(run.days and run.is_after_midnight), *_figures(run.remarks)],
             run.spot,
             {},
         )
@@ -156,7 +175,7 @@ def add_trains(source: Source, runs: list[Run], places: Mapping[str, Spot]) -> N
     if described and PlannedTrain in source.tables:
         cause = f"tågens dagar och anmärkningar tas ur {source.tables[PlannedTrain][0]}, och inte härifrån"
         source.problems.append(described[0][1].problem(cause, warning=True))
-    add_table(source, PlannedTrain, "train days after_midnight remark", described)
+    add_table(source, PlannedTrain, "train days after_midnight speed_kmh group brake_ratio remark", described)
     calls: list[_Made] = []
     for run in runs:
         for halt in run.halts:
