@@ -43,6 +43,12 @@ async def test_all_who_work_a_train_see_one_make_up_and_go_by_its_slowest_vehicl
     assert (await railway("@g koppla av BCo 7", "@f hur fort får jag köra")).data["speed_kmh"] == 50
 
 
+async def test_a_train_that_no_bromstal_is_asked_of_gets_its_speed_but_no_verdict(railway):
+    await railway("tåg 9 består av Z 4, G 5", "klart 9 från Åby till Bro", "@f jag är förare 9")
+    assert (await railway("@f hur fort får jag köra")).data["speed_kmh"] == 30
+    assert (await railway("@f tågkontroll Åby—Bro")).data["may_run"] is None
+
+
 async def test_calculations_beside_a_make_up_leave_it_alone(railway):
     await railway("@g bromsprov 1 ok", "@f tågkontroll Åby—Dal 100 ton bromskraft 20", "@f tågkontroll 20 km/h")
     assert (await railway("vagnlista godsvagn 2 axlar 12 ton", "vagnlista")).data["weight_t"] == 12
@@ -93,6 +99,7 @@ async def test_a_train_that_is_short_of_brakes_is_signed_only_after_a_question(r
 async def test_vehicles_that_are_barred_faulty_or_taken_give_warnings(railway):
     reply = await railway("felanmälan: dörren på Co12 kärvar", "tåg 5 består av co 12 och G5")
     assert all(part in reply.text for part in ("G 5 är ur trafik", "Co 12 har ett öppet fel", "också i tåg 1"))
+    assert "G 5 är ur trafik" in (await railway("tågkontroll tåg 5")).text
     for wrong in ("Co 13", "Co 12, Co 12", "Co 12 imorgon", "Co 12 men inte F 3"):
         assert (await railway(f"tåg 5 består av {wrong}")).status is Status.REFUSED
     assert (await railway("@g tåg 5 består av F 3")).status is Status.REFUSED

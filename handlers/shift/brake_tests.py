@@ -53,8 +53,12 @@ async def issue_paper(
     content = Content(form, answers, parts.text, (train,), (), last.number if last else None, does=does, parts=parts)
     reply = await issue(shift, content)
     order, desk = shift.orders[-1], shift.desk
-    if shift.post and shift.post == shift.holder(Role.DRIVER, train):
-        await deliveries.add(desk.db, order.id, shift.post, Progress.ACKNOWLEDGED, desk.now, None, shift.day.id)
+    # In a practice nobody plays the driver of the pupil's own train.
+    driver = shift.holder(Role.DRIVER, train) or (
+        Post(shift.railway, Role.DRIVER, train, shift.me) if desk.practice else None
+    )
+    if driver and driver.holder.id == shift.me.id:
+        await deliveries.add(desk.db, order.id, driver, Progress.ACKNOWLEDGED, desk.now, None, shift.day.id)
     return order, reply
 
 

@@ -69,6 +69,12 @@ class Assessment:
         return any(each.stopped for each in self.checked)
 
     @property
+    def lacks_ratio(self) -> bool:
+        """Whether the train has a bromstal, but the book asks for none to hold it against."""
+        is_asked = (self.planned and self.planned.brake_ratio) or any(each.section.rows for each in self.checked)
+        return self.held is not None and not is_asked
+
+    @property
     def unchecked(self) -> list[str]:
         return [f"{gap.name} ({gap.why})" for gap in self.gaps]
 

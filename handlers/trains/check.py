@@ -17,8 +17,10 @@ from handlers.language.question import Missing, Part, Question
 from handlers.language.slots import Slot
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
+from handlers.shift.shift import Shift
 from handlers.shift.speeds import speed_orders
 from handlers.trains.assessment import Assessment, assess, counts_brakes, require_groups
+from handlers.trains.fleet import objections
 from handlers.trains.keeping import own_train, remember, shared_at_hand
 from handlers.trains.report import report
 from handlers.trains.train import Train, sums
@@ -143,6 +145,8 @@ async def _act(question: Question, book: Book, desk: Desk) -> tuple[Reply, Quest
     if says_lost(question):
         train, left = _without_lost_brakes(train, question, book)
         remarks, missing = [*remarks, *left.remarks], left.missing
+    if train.is_shared:
+        remarks += await objections(await Shift.open(desk, book), train)
     found = await assessed(train, book, desk)
     if missing and not found.is_stopped:
         raise missing

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from handlers.facts.limits import cause_of
+from handlers.facts.limits import borrowed, cause_of, sources_of
 from handlers.facts.routes import route_between, title
 from handlers.replies import wording
+from handlers.replies.citing import source_line
 from handlers.shift.shift import Shift
 from handlers.trains.assessment import Assessment, assess
 from handlers.trains.report import short_of_plan, verdict
@@ -134,5 +135,10 @@ async def figures_of(shift: Shift, train: Train) -> Figures:
     _add_size(figures, legs[0])
     _add_brakes(figures, legs[0])
     _add_speed(figures, legs)
+    rulebook, held = desk.shelf.rulebook_of(book), legs[0].held
+    foreign = borrowed(rulebook, (row for found in legs for each in found.checked for row in each.rows))
+    sources = [source_line(book, held.rows)] if held and held.rows else []
+    if sources := [*sources, *(sources_of(book, rulebook, foreign) if rulebook and foreign else ())]:
+        figures.rows.append(("Enligt", "; ".join(sources)))
     figures.data["may_run"] = False if stopped else None if figures.doubts else True
     return figures

@@ -46,8 +46,7 @@ def verdict(found: Assessment) -> tuple[list[str], Status]:
         return lines, Status.ANSWER
     if silent := {limit.name: None for each in found.checked for limit in each.lost if limit.name}:
         return [f"Okänt om tåget får gå: boken anger ingen hastighet för {wording.all_of(silent)}"], Status.UNKNOWN
-    lacking = {limit.cause for each in found.checked for limit in each.lost}
-    if found.held and lacking == {Cause.BRAKES} and not any(each.section.rows for each in found.checked):
+    if found.lacks_ratio:
         return ["Okänt om tåget får gå: boken anger inte vilket bromstal det behöver"], Status.UNKNOWN
     if unknown := [each for each in found.checked if each.max_kmh is None]:
         return [f"Okänt om tåget får gå: boken saknar värden för {_stretches(found, unknown)}"], Status.UNKNOWN

@@ -43,7 +43,9 @@ def _why(limit: Limit) -> str:
 
 def _headline(found: Assessment, lacks_engine: bool) -> tuple[str, int | None]:
     """Return the lowest limit on the section, no surer than what it rests on."""
-    decided, where = Decided([limit for each in found.checked for limit in each.limits]), title(found.route)
+    limits = [limit for each in found.checked for limit in each.limits]
+    decided = Decided([limit for limit in limits if not (found.lacks_ratio and limit.cause is Cause.BRAKES)])
+    where = title(found.route)
     if (limit := decided.binding) is None or limit.kmh is None:
         return f"Boken ger ingen hastighet {where}.", None
     if decided.stopped:
@@ -99,6 +101,7 @@ async def _speed(asked: AskSpeed, desk: Desk) -> Reply:
         headline + (f"{_locally(book, route, kmh)}." if kmh else ""),
         [
             f"Räknat med {'tågets fordon' if consist.is_shared else 'ditt sparade tåg'}." if is_own else None,
+            "Boken anger inget bromstal för tåget, så bromsarna är inte kontrollerade." if found.lacks_ratio else None,
             f"Jag känner inte tågets {wording.all_of(unknown)}, som kan ge lägre." if unknown and lines else None,
             *(() if kmh else lines),
         ],

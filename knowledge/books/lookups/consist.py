@@ -88,7 +88,7 @@ def weigh(book: Book, vehicle: Vehicle) -> Counted:
     if vehicle.is_engine:
         counted.exact_t = _engine_weight(book, counted, tare_t)
         return counted
-    if vehicle.kind in (VehicleKind.COACH, VehicleKind.LUGGAGE):
+    if vehicle.kind in (VehicleKind.COACH, VehicleKind.LUGGAGE) and not vehicle.is_listed:
         post = vehicle.kind is VehicleKind.COACH and vehicle.cargo is WeightCase.POST
         carries_post = post and _rule(book, WeightCase.POST_IN_COACH)
         counted.exact_t = tare_t + (_standard_load(book, counted, WeightCase.POST_IN_COACH) if carries_post else 0)
