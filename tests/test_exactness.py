@@ -19,6 +19,7 @@ from handlers.documents.render import render
 from handlers.documents.workbook import template_workbook
 from handlers.language.action import View
 from handlers.language.actions.emergencies import AddToAlarm, AnswerStop
+from handlers.language.actions.make_ups import ListVehicles
 from handlers.language.actions.reports import Undo
 from handlers.language.actions.wagons import TellOfBrake
 from handlers.language.library import Library
@@ -39,6 +40,7 @@ CLEARED = ("@nka klart 1654 till Nka",)
 OUT = (*CLEARED, "@sf 1654 ut")
 IN = (*OUT, "@nka 1654 in")
 STOPPED = (*OUT, "@sf 1654 har stannat km 34")
+MADE_UP = ("@x jag är tbfh 1 i bok egen", "@x tåg 1 består av Co 12, F 3")
 # What comes before, and the action. A word may be added at any space; "_" joins the words of free text.
 ACTIONS = [
     ((), "@sf begär 1654 till Nka"),
@@ -109,6 +111,11 @@ ACTIONS = [
     (("@f stäng av broms 2",), "@f koppla in broms 2"),
     ((), "@f koppla av vagn 3"),
     (("@f stäng av broms 1",), "@f vänd tåget"),
+    (MADE_UP, "@x tåg 1 består av BCo 7 och F 3"),
+    (MADE_UP, "@x spara tåg 1 som_rött"),
+    ((*MADE_UP, "@x spara som rött"), "@x ta bort tågsätt rött"),
+    (MADE_UP, "@x bromsprov 1 ok"),
+    ((), "@f bromsprov 1652 är klart"),
     (("@f felanmälan: trasig dörr",), "@sf fel 1 åtgärdat"),
     (("@f felanmälan: trasig dörr", "@f fel 1 åtgärdat"), "@sf fel 1 kvarstår"),
     (("@f vi blir sena",), "@sf 1652 är i tid igen"),
@@ -123,6 +130,7 @@ TEXTS = [
     ((), "@sf 1652 blir 5 min sen"),
     *(((), text) for text in ("@f larm", "@sf stoppa 1652")),
     (("@f larm",), "@f falsklarm"),
+    ((), "@f bromsprov 1652 underkänt"),
 ]
 MARKS = st.sampled_from(
     [
@@ -203,7 +211,9 @@ def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
         heard = railway.run(rank(Message(text), situation))
         kinds |= {type(action) for clause in heard.request.clauses for action in clause.actions}
     assert kinds == {
-        kind for kind in catalogue().does if not issubclass(kind, View | Undo | AddToAlarm | AnswerStop | TellOfBrake)
+        kind
+        for kind in catalogue().does
+        if not issubclass(kind, View | Undo | AddToAlarm | AnswerStop | TellOfBrake | ListVehicles)
     }
 
 

@@ -79,7 +79,6 @@ async def test_the_paper_goes_to_the_driver_against_receipt_and_ut_warns_until_t
         ("@g bromsen på vagn 3 fungerar inte", 53),
         ("@g felanmälan: ingen broms på F 3", 53),
         ("@g bromsprov 1 underkänt", 66),
-        ("@g bromsen på Z 4 är trasig", 66),
     ],
 )
 async def test_a_change_voids_the_test_and_tells_those_who_had_it(railway, change, ratio):
@@ -87,6 +86,11 @@ async def test_a_change_voids_the_test_and_tells_those_who_had_it(railway, chang
     now = (await railway("vagnlista tåg 1")).data
     assert (now["brake_test"], now["brake_ratio"], now["may_run"]) == (None, ratio, ratio >= 50)
     assert "inget giltigt bromsprov" in (await railway("klart 1", "1 ut")).text
+
+
+async def test_an_engine_with_no_brake_voids_the_test_and_is_asked_about(railway):
+    assert told(await railway("@g bromsprov 1 ok", "@g bromsen på Z 4 är trasig")) == ["f", "tkl"]
+    assert (await railway("@g bromsprov 1 ok")).status is Status.ASK
 
 
 async def test_a_train_that_is_short_of_brakes_is_signed_only_after_a_question(railway):
@@ -112,7 +116,7 @@ async def test_a_make_up_follows_a_new_number_and_only_a_saved_set_outlasts_the_
     )
     assert (await railway("@f vagnlista")).data["brake_test"] == 1
     assert (await railway("2 blir 5", "vagnlista tåg 5")).data["brake_test"] is None
-    assert (await railway("ny trafikdag nu", "jag är tkl hela banan", "vagnlista tåg 5")).status is Status.REFUSED
+    assert (await railway("ny trafikdag nu", "jag är tkl hela banan", "vagnlista tåg 5")).status is Status.UNKNOWN
     offered = await railway("sätt ihop tåg 1")
     assert (await railway(offered.choices[0], tapped=True)).data["vehicles"] == ["Z 4", "Co 12", "BCo 7", "F 3"]
     first = await railway((await railway("sätt ihop tåg 2")).choices[1], tapped=True)

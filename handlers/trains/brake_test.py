@@ -4,12 +4,11 @@ from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.documents.order_sheet import order_document
 from handlers.facts.instructions import lower_than
-from handlers.language.actions.make_ups import FailBrakeTest, MakeUp, SignBrakeTest
+from handlers.language.actions.make_ups import FailBrakeTest, SignBrakeTest
 from handlers.language.actions.orders import ShowOrders
 from handlers.language.actions.wagons import ShowWagons
 from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
-from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.replies.risks import Risk
 from handlers.shift.brake_tests import dispatchers_of, issue_paper, paper_of, tell_train, void_test
@@ -19,6 +18,7 @@ from handlers.trains.caveats import caveat_lines
 from handlers.trains.figures import figures_of
 from handlers.trains.fleet import barred, open_faults
 from handlers.trains.keeping import consists_of, made_up, own_train, require_authority, share
+from handlers.trains.make_up import not_made_up
 from handlers.trains.train import Train
 from knowledge.core.effects import BrakeTest
 from knowledge.core.roles import Role
@@ -32,8 +32,7 @@ async def _tested(shift: Shift, name: str) -> Train:
     if own and own.vehicles and own.book_id == shift.book.id and own.name in ("", name):
         await share(shift, train := own.called(name).but(is_shared=True))
     if train is None or not (train.vehicles or train.traction):
-        text = f"Inget är signerat: jag vet inte vad tåg {name} består av. Skriv ”tåg {name} består av” och fordonen."
-        raise Refused(text, [MakeUp(name).button()])
+        raise not_made_up(shift.book, name, "Inget är signerat. ")
     return train
 
 

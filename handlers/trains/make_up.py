@@ -8,7 +8,7 @@ from handlers.language.actions.make_ups import ForgetSet, ListVehicles, MakeUp, 
 from handlers.language.actions.orders import ShowOrders
 from handlers.language.actions.wagons import AddWagons, DropWagons, ShowWagons
 from handlers.replies import wording
-from handlers.replies.interrupts import Refused
+from handlers.replies.interrupts import Interrupt, Refused
 from handlers.replies.reply import Reply, Status
 from handlers.shift.brake_tests import paper_of
 from handlers.shift.shift import CREW, Shift
@@ -17,6 +17,7 @@ from handlers.trains.figures import figures_of
 from handlers.trains.fleet import BETWEEN, objections, with_vehicles
 from handlers.trains.keeping import consists_of, made_up, remember, require_authority, shared_at_hand
 from handlers.trains.train import Train
+from knowledge.books.book import Book
 from knowledge.books.lookups.fleet import out_of_service, vehicles_called
 from knowledge.books.models.fleet import FleetVehicle
 from knowledge.books.search import heading_key
@@ -33,11 +34,21 @@ def _to_couple(shift: Shift, train: Train) -> list[str]:
     return [AddWagons(name, train=train.name, offers=True).button() for name in names]
 
 
+def not_made_up(book: Book, name: str, lead: str = "") -> Interrupt:
+    """Return the answer for a train with no make-up, with the way to one that the book allows."""
+    text = f"{lead}Tåg {name} har ingen sammansättning än."
+    if book.rows(FleetVehicle):
+        return Interrupt(Status.UNKNOWN, f"{text} Skriv ”tåg {name} består av” och fordonen.", [MakeUp(name).button()])
+    return Interrupt(Status.UNKNOWN, f"{text} Dess personal skriver en vagnlista.", ["hjälp vagnlista"])
+
+
 async def shown(shift: Shift, train: Train, told: list[str], *, offers: bool = False) -> Reply:
     """Return a make-up with its figures and warnings. With `offers`, the buttons couple more vehicles."""
     name, paper = train.name, paper_of(shift, train.name)
     if not train.vehicles and not train.traction:
-        return Reply.of(f"Tåg {name} har inga fordon.", warnings=told, choices=[MakeUp(name).button()])
+        return Reply.of(
+            f"Tåg {name} har inga fordon.", warnings=told, choices=not_made_up(shift.book, name).reply.choices
+        )
     figures = await figures_of(shift, train)
     test = f"signerat av {paper.issuer.name} {wording.time_of_day(paper.issued_at)}" if paper else "inte signerat"
     against = [*figures.stops, *await objections(shift, train), *caveat_lines(figures.counted), *figures.doubts]

@@ -10,7 +10,6 @@ from typing import Any, Final
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.facts.brakes import METHODS
-from handlers.language.actions.make_ups import MakeUp
 from handlers.language.actions.wagons import (
     AddWagons,
     DropWagons,
@@ -35,7 +34,7 @@ from handlers.trains.check import assessed, reported
 from handlers.trains.describing import EXAMPLE, describe
 from handlers.trains.fleet import with_engines, with_vehicles
 from handlers.trains.keeping import made_up, own_train, remember, remembered, require_authority, share, shared_at_hand
-from handlers.trains.make_up import begun, changed, shown
+from handlers.trains.make_up import begun, changed, not_made_up, shown
 from handlers.trains.train import Train, book_of, sums
 from knowledge.books.book import Book
 from knowledge.books.files.sheets import is_workbook
@@ -97,7 +96,7 @@ async def _current(desk: Desk, name: str = "", about: str = "") -> tuple[Train, 
     if holding and train not in holding:
         train = holding[0]
     if name and (train is None or train.name != name):
-        raise Refused(f"Tåg {name} har ingen sammansättning än.", [MakeUp(name).button()])
+        raise not_made_up(await book_at_work(desk), name)
     if train is None:
         raise Refused(
             "Jag minns inget tåg åt dig än. Bygg ett, eller skicka en vagnlista.", ["nytt tåg", "hjälp vagnlista"]
