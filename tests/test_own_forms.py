@@ -32,6 +32,7 @@ async def test_a_speed_form_is_issued_acknowledged_printed_and_withdrawn(own):
     assert (await own("@f kvittera Lapp nr 1")).status == "refused"
     assert (await own("@f kvittera K3 nr 1")).data == {"acknowledged": 1}
     assert (await own("@f hastighet Bro—Dal")).headline.startswith("Högst 10 km/h enligt K3 nr 1")
+    assert (await own("@a K3 nr 1 lämnad till 1")).data["handed"] == 1
     rows = (await own("@a order 1")).documents[0].blocks[1].rows
     assert rows[:4] == [["Tåg", "1"], ["Sträcka", "Bro—Dal (Br—Dl)"], ["Fart", "10 km/h"], ["Besked", "solkurva"]]
     assert "K3" not in (await own("@a återkalla order 1", "@f hastighet Bro—Dal")).text
@@ -60,6 +61,7 @@ async def test_a_meet_holds_the_train(own):
 async def test_help_completion_a_sentence_and_a_practice_have_the_form(own):
     assert "hjälp K3" in (await own("@a hjälp blanketter")).choices
     assert "K3 tåg 1 Åby—Bro sth 10" in (await own("@a hjälp k3")).choices
+    assert (await own("@a vad är K3?")).headline == "K3: Nedsättning."
     words = Words(own.conversation.shelf)
     words.book_id = "egen"
     assert "Lapp" in [each.text for each in words.get_completions(Document("la"), None)]

@@ -3,6 +3,7 @@
 import pytest
 
 from knowledge.books.checks.problems import BookError
+from knowledge.books.lookups.conditions import ASSISTANCE, BACKING, named
 from tests.own_railway import read, settings, shelve, staffed
 
 NONE = settings(Följer_regelbok="ingen")
@@ -24,6 +25,8 @@ async def test_the_own_figure_comes_first(say, sheets):
     for text in ("@f hastighet Åby—Bro hjälptåg", "@f hur fort får ett hjälptåg gå"):
         assert "20 km/" in (answer := (await say(text)).text)
         assert "40" not in answer
+    for text in ("@f vad betyder hjälptåg", "@f vad gäller för hjälptåg"):
+        assert "20 km/" in (await say(text)).text
     assert "hastighet: 20 km/h" in (await say(*STOPPED, ASSIST)).text
 
 
@@ -62,8 +65,8 @@ async def test_a_procedure_without_sao_cites_nothing_and_asks_for_the_wait(say):
 @pytest.mark.parametrize("more", [{}, {"Linjehastigheter": SPEEDS}])
 async def test_an_imported_rulebook_holds_where_it_is_named(say, more):
     rules = "Rubrik;Text\n§ 12 Lyktor;Lyktor tänds i skymningen.\n"
-    named = settings(Titel="Museiregler", Regelbok="ja")
-    await shelve(say, "mr", base={}, Bok=named, Förutsättningar="Namn;Hastighet\nbackning;5\n", Bestämmelser=rules)
+    book = settings(Titel="Museiregler", Regelbok="ja")
+    await shelve(say, "mr", base={}, Bok=book, Förutsättningar="Namn;Hastighet\nbackning;5\n", Bestämmelser=rules)
     await staffed(say, Bok=settings(Regelbok="museiregler"), **more)
     for texts in (["@f hastighet Åby—Bro backning"], ["@f hur fort får man backa"], [*OUT, "@a 1 tillbaka till Åby"]):
         assert "5 km/h" in (text := (await say(*texts)).text)
@@ -77,6 +80,26 @@ async def test_an_own_rule_on_a_paragraph_comes_before_sao(say):
     await staffed(say, Bestämmelser="Rubrik;Text;Paragrafer\nMöten;Möten flyttas bara av trafikchefen.;77\n")
     assert "trafikchefen" in (reply := await say("@f § 77")).text
     assert reply.data["book"] == "egen"
+
+
+async def test_a_standard_case_goes_by_the_own_figure(say):
+    await staffed(say, Förutsättningar="Namn;Hastighet\nVagnar på linjen;10\n")
+    assert "högst 10 km/h" in (await say("@a S10 tåg 1 Åby—Bro sth 30", "@a vagnar på linjen")).headline
+
+
+@pytest.mark.parametrize(
+    ("text", "backing", "assistance"),
+    [
+        ("Vid backning gäller 5 km/h, för hjälptåg 20 km/h.", [5], [20]),
+        ("Hjälptåg går 30 km/h, men i mörker 15 km i timmen.", [], [15]),
+        ("I branta backar och vid Backa gäller 30 km/h.", [], []),
+        ("Hjälptåg begärs hos tkl. Växling sker i 10 km/h.", [], []),
+    ],
+)
+def test_a_speed_is_read_out_of_a_rule_only_for_what_it_is_about(books, text, backing, assistance):
+    book = read(books, Bestämmelser=f"Rubrik;Text\nAllmänt;{text}\n").book
+    book.is_own = True
+    assert [[row.kmh for row in named(name, book, None)] for name in (BACKING, ASSISTANCE)] == [backing, assistance]
 
 
 def test_a_rulebook_that_is_not_there_is_a_fault(books):

@@ -202,9 +202,10 @@ def forms(said: Utterance) -> Iterator[Candidate]:
     form, situation = form_named(said.whole, said.scene.railway), said.situation
     if form is None or _reports_train(bare(said.whole), situation):
         return
-    # "S10 nr 1 uppfattad" is about the order that waits.
-    fit = Fit.VAGUE if situation.at_hand and situation.at_hand.steps_of(Acknowledge) else Fit.EXACT
-    found = said.taken_for(OpeningForm(form, line_after(form, said.whole), said.dictation), fit)
+    # "S10 nr 1 uppfattad" is about the order that waits, and "S10 nr 1 lämnad till 5" about one that is issued.
+    line, waits = line_after(form, said.whole), situation.at_hand and situation.at_hand.steps_of(Acknowledge)
+    fit = Fit.VAGUE if waits or (line.lower().startswith("nr") and said.fit is Fit.EXACT) else Fit.EXACT
+    found = said.taken_for(OpeningForm(form, line, said.dictation), fit)
     yield replace(found, is_asked_about=asks_about_form(said.whole, form, situation.library.book))
 
 

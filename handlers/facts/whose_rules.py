@@ -1,13 +1,14 @@
 """Whose rule a reply goes by, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Final
 
 from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
-from knowledge.books.models.prose import Rule
+from knowledge.books.models.prose import Rule, Term
+from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import Condition
 
 HISTORICAL: Final = "historisk bok"
@@ -24,10 +25,20 @@ def credit(source: Book, book: Book) -> str:
 
 
 def own_provisions(book: Book, paragraph: str) -> list[str]:
-    """Return the railway's own rules on a paragraph of its rulebook, which come before that."""
-    number = paragraph.partition(":")[0]
-    rules = (rule for rule in book.rows(Rule) if {number, paragraph} & {*rule.paragraphs}) if book.is_own else ()
+    """Return the railway's own rules on a paragraph of säo, which come before that."""
+    number, is_ours = paragraph.partition(":")[0], book.is_own and book.follows_sao
+    rules = (rule for rule in book.rows(Rule) if {number, paragraph} & {*rule.paragraphs}) if is_ours else ()
     return [f"Er egen bestämmelse går först, {rule.title}: {rule.text}" for rule in rules]
+
+
+def own_figures(book: Book, source: Book, rows: Iterable[Row]) -> list[str]:
+    """Return the railway's own speeds that come before those in another book's rules or terms."""
+    texts = [row.title if isinstance(row, Rule) else row.term for row in rows if isinstance(row, Rule | Term)]
+    own = conditions.overruling(book, " ".join(texts)) if book.is_own and source.id != book.id else []
+    return [
+        f"Er egen gräns går först, {row.name}{wording.bracketed(', '.join(row.places))}: högst {row.kmh} km/h."
+        for row in own
+    ]
 
 
 @dataclass(frozen=True)

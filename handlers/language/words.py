@@ -199,6 +199,8 @@ class Words:
 
     def _lettered(self, finder: Finder, index: int, book: Book) -> Match | None:
         match = finder(self.text, self.tokens, index, book, self.scene.vocabulary)
+        if any(hit.first == index for hit in self._own_forms):
+            return None
         is_free = match and self.taken.isdisjoint(range(index, index + match.length))
         return match if is_free and not self.peek(_OTHER_LABELS, index - 1) else None
 

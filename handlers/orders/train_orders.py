@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from handlers.facts.whose_rules import figure_for
 from handlers.forms.fields import (
     PlaceField,
     ReducedSpeedField,
@@ -27,12 +28,17 @@ _HIGHEST: Final = {_BLOCK: 30, _WAGONS: 40}
 class _Case(TextField):
     def check(self, value: Any, setting: Setting) -> None:
         super().check(value, setting)
-        top = _HIGHEST.get(value) if setting.book.follows_sao else None
-        if value in _HIGHEST and not top and setting.answers.get("speed", True) is None:
-            raise Refused("I det fallet behövs en hastighet, och boken ger ingen. Gå ”tillbaka” och ange den.")
-        if top and "speed" in setting.answers and (setting.answers["speed"] or top + 1) > top:
-            books = "de historiska böckerna" if setting.book.is_own else "böckerna"
+        if value not in _HIGHEST or "speed" not in setting.answers:
+            return
+        book, speed = setting.book, setting.answers["speed"]
+        name = next(name for name, text in self.cases if text == value)
+        figure = figure_for(name, book, book.rulebook_among(setting.books), ()) if book.is_own else None
+        top = figure.kmh if figure else _HIGHEST[value] if book.follows_sao else None
+        if top and (speed or top + 1) > top:
+            books = figure.told(book) if figure else "de historiska böckerna" if book.is_own else "böckerna"
             raise Refused(f"I det fallet föreskriver {books} högst {top} km/h. Gå ”tillbaka” och ange hastigheten.")
+        if not speed:
+            raise Refused("I det fallet behövs en hastighet, och boken ger ingen. Gå ”tillbaka” och ange den.")
 
 
 def _s9_phrase(answers: Answers) -> str:

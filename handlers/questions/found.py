@@ -6,6 +6,7 @@ from typing import Final
 
 from handlers.catalogue import in_book
 from handlers.facts import provisions
+from handlers.facts.whose_rules import own_figures
 from handlers.language.library import Library
 from handlers.questions import found_rows
 from handlers.questions.closest import Closest
@@ -125,6 +126,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
             *(_beside(_passage(each, found), found) for each in rivals),
         ],
         warnings=[
+            *own_figures(library.book, best.book, rows),
             None if found.is_at_home(best) else elsewhere,
             *dict.fromkeys((*warnings, OTHER_LIMITS if any(map(_states_speed, rows)) else None)),
             *quality_warnings(rows),

@@ -20,6 +20,7 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Closeness, Reply
 from knowledge.books.book import Book
 from knowledge.books.finding.words import root, stem, word_lists, words_of
+from knowledge.books.models.forms import OwnForm
 
 _START: Final = pattern(r"start(?: (?![0-9a-f]{24})[\w-]+)?")
 _HELP: Final = pattern(
@@ -37,6 +38,7 @@ _HELP: Final = pattern(
     r"|(?:vilka|visa) kommandon(?: finns(?: det)?| har du)?|instruktioner|bruksanvisning|manual"
     r"|finns det (?:någon |nån )?(?:hjälp|manual|bruksanvisning)"
 )
+_WHAT_IS: Final = pattern(r"vad (?:är|betyder) (?:en |blankett )?(.+)")
 _TASKS: Final = Path(__file__).with_name("tasks.txt")
 _BESIDE_A_TASK: Final = "bot boten appen chatten tåg ser skriva lägga göra ge ger fram"
 _HOW_TO: Final = pattern(
@@ -125,7 +127,10 @@ def _entry_for(task: str) -> str | None:
     return max(fitting, key=lambda pair: pair[0])[1] if fitting else None
 
 
-def _read(text: str, _: Library) -> str | None:
+def _read(text: str, library: Library) -> str | None:
+    asked = keys(match[1]) if (match := _WHAT_IS.fullmatch(text)) else ()
+    if name := next((row.name for row in library.book.rows(OwnForm) if keys(row.name) == asked), None):
+        return name
     if match := _HELP.fullmatch(text):
         return match["subject"] or ""
     return _entry_for(match["task"]) if (match := _HOW_TO.fullmatch(text)) else None

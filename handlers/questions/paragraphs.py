@@ -8,7 +8,7 @@ from typing import Final
 from handlers.catalogue import catalogue, in_book
 from handlers.catalogue.entries import Lookup
 from handlers.facts import provisions
-from handlers.facts.whose_rules import credit
+from handlers.facts.whose_rules import credit, own_figures
 from handlers.language.library import Library
 from handlers.language.tokens import keys, pattern
 from handlers.replies import wording
@@ -220,6 +220,7 @@ def _answer(asked: _Asked, library: Library) -> Reply:
     else:
         why = f"ingen {'' if asked.scopes else 'allmän '}ändring gäller{when}" if rules else "inget tillägg ändrar den"
         lines = [f"{asked.name}: {why}.", "Då gäller säos grundtext, och den finns inte i böckerna."]
+    warnings[:0] = own_figures(library.book, book, shown)
     references = []
     for other in library.shelf.books.values():
         citing = [rule for rule in other.rows(Rule) if other is not book and asked.covers(rule)]

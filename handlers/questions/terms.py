@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Final
 
 from handlers.catalogue.entries import Lookup
+from handlers.facts.whose_rules import own_figures
 from handlers.language.lexicon import lexicon, near, slips_allowed
 from handlers.language.library import Library
 from handlers.language.tokens import pattern, tokenize
@@ -106,7 +107,8 @@ def explain(asked: Meaning, library: Library) -> Reply:
         listed = sorted({term.term for term in library.book.rows(Term) if not term.topic}, key=str.lower)
         return cited(library.book, [f"Skriv ”vad betyder” och något av: {', '.join(listed)}."], [])
     if terms:
-        reply = cited(asked.book, map(_line, terms), terms, data={"term": terms[0].term})
+        own = own_figures(library.book, asked.book, terms)
+        reply = cited(asked.book, map(_line, terms), terms, warnings=own, data={"term": terms[0].term})
         also = _is_place(text, library.book)
         return reply.adding([f"{text} är också en plats i boken."], [f"plats {text}"]) if also else reply
     known = {_loosely(term.term): term.term for book in library.shelf.books.values() for term in book.rows(Term)}

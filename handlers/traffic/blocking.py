@@ -7,6 +7,7 @@ from itertools import pairwise
 from textwrap import shorten
 from typing import Final
 
+from handlers.catalogue import is_used
 from handlers.language.mentions import Spot, Tie
 from handlers.replies import wording
 from handlers.replies.reply import Reply, Urgency
@@ -56,7 +57,7 @@ async def block(shift: Shift, hinder: Claim) -> Reply | None:
     reply = await announce(shift, "hinder", text, hinder, sound_alarms(shift, before))
     reply = reply.adding(warnings=await follow_up(shift, before))
     blocked = {each.line_track for each in shift.line.blocks(replace(hinder, line_track=""))}
-    if not hinder.line_track or blocked != {hinder.line_track}:
+    if not hinder.line_track or blocked != {hinder.line_track} or not is_used("S7", shift.book):
         return reply
     way_past = "Tåg kan gå förbi på det andra spåret med enkelspårsdrift, ”S7”."
     return reply.adding(choices=single_line(shift, hinder), warnings=[way_past])

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from handlers.catalogue import is_used
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.language.actions.reports import AskClear, Clear
@@ -123,7 +124,11 @@ async def _clear(klart: Clear, desk: Desk) -> Reply:
         line = shift.line.grant(claim)
     except BlockedError as error:
         one_track = len({other.line_track for other in error.obstacles}) == 1 and error.obstacles[0].line_track
-        way_past = " Förbi ett hinder på ena spåret går tåg bara med enkelspårsdrift, ”S7”." if one_track else ""
+        way_past = (
+            " Förbi ett hinder på ena spåret går tåg bara med enkelspårsdrift, ”S7”."
+            if one_track and is_used("S7", shift.book)
+            else ""
+        )
         text = f"Klart {claim.train} nekas: {line_state.obstacles(error)}.{way_past}"
         raise Refused(
             text, [*(single_line(shift, error.obstacles[0]) if one_track else ()), *own_steps(shift)]

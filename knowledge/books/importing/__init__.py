@@ -140,6 +140,9 @@ def imported(book_id: str, source: Source, lenders: Mapping[str, Book]) -> Impor
         tables = {model: book.rows(model) for model in TABLES.values()}
         tables[Instruction] = [*documents, *book.rows(Instruction)]
         book = Book(book_id, book.manifest, lambda model: tables[model])
+    if book.manifest.rulebook and not book.places:
+        how = f"är en regelbok, och gäller på de banor vars bok har Följer regelbok satt till {book_id}"
+        warnings.append(Problem(source.settings_label, how, warning=True))
     return Imported(book, warnings, to_files(book), source.skipped)
 
 

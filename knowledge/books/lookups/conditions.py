@@ -18,8 +18,12 @@ SIDE_ROUTE: Final = "sidotågväg"
 # Traffic goes by these two, whatever a railway calls them.
 ASSISTANCE: Final = "hjälptåg"
 BACKING: Final = "backning"
-_WORDED: Final = {ASSISTANCE: r"hjälp(?:tåg|lok|fordon)\w*", BACKING: r"back(?:a[rs]?|ande|ning\w*)"}
+_WORDED: Final = {
+    ASSISTANCE: r"hjälp(?:tåg|lok|fordon)\w*",
+    BACKING: r"back(?:as|ande|ning\w*)|(?-i:backa)|(?<=som )backar",
+}
 _SPEED: Final = re.compile(r"(?<![\w,.+])([1-9][0-9]{0,2}) ?(?:km ?/ ?[ht]|kmh|(?:km|kilometer) (?:i|per) tim)")
+_CLAUSE_END: Final = re.compile(r", | och ")
 _SENTENCE_END: Final = re.compile(r"(?<=[.!;])\s+(?=[^\W\d])|\n")
 
 
@@ -43,12 +47,15 @@ def _in_tables(book: Book, name: str) -> list[Condition]:
 
 def _in_rules(book: Book, name: str) -> Iterator[Condition]:
     """Yield the lowest speed of each sentence on it: one that names it, or else any under a title that does."""
-    mention = _mention(name)
+    mention, other = _mention(name), re.compile("|".join(_WORDED.values()), re.IGNORECASE)
     for rule in book.rows(Rule):
         with_speed = [each for each in _SENTENCE_END.split(rule.text) if _SPEED.search(each.lower())]
         about = list(filter(mention.search, with_speed)) or (with_speed if mention.search(rule.title) else [])
         for sentence in about:
-            kmh = min(400, *map(int, _SPEED.findall(sentence.lower())))
+            # In "backning 5 km/h, hjälptåg 20 km/h" each has its own.
+            clauses = [each for each in _CLAUSE_END.split(sentence) if mention.search(each) or not other.search(each)]
+            speeds = _SPEED.findall(" ".join(clauses).lower()) or _SPEED.findall(sentence.lower())
+            kmh = min(400, *map(int, speeds))
             yield Condition(name=name, places=rule.places, kmh=kmh, remark=sentence, source=rule.source or rule.title)
 
 
@@ -74,6 +81,12 @@ def named(name: str, book: Book, rulebook: Book | None) -> list[Condition]:
     if any(not row.places for row in lower):
         rows = [row for row in rows if row.places or row.max_axles or row.max_wagons or isinstance(row.kmh, str)]
     return [*lower, *rows]
+
+
+def overruling(book: Book, text: str) -> list[Condition]:
+    """Return the book's own speeds for the conditions that another book's text is about."""
+    names = [name for name in dict.fromkeys((*_WORDED, *book.derived(_by_name))) if _mention(name).search(text)]
+    return list(dict.fromkeys(row for name in names for row in named(name, book, None) if isinstance(row.kmh, int)))
 
 
 def is_premise(name: str, book: Book, rulebook: Book | None = None) -> bool:

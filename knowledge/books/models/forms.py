@@ -75,7 +75,7 @@ def _field(item: str) -> FormField:
     label = word if label.lower() == "km/h" else label
     if len(label) > _LONGEST_LABEL:
         raise ValueError(f"har en etikett med fler än {_LONGEST_LABEL} tecken")
-    label = FIELD_WORDS[kind][0] if label == kind.value else label.replace(":", "")
+    label = FIELD_WORDS[kind][0] if label == kind.value else re.sub(r":| kl\.?$", "", label)
     return FormField(kind, label[:1].upper() + label[1:], text != item)
 
 
