@@ -62,6 +62,9 @@ async def test_help_completion_a_sentence_and_a_practice_have_the_form(own):
     assert "hjälp K3" in (await own("@a hjälp blanketter")).choices
     assert "K3 tåg 1 Åby—Bro sth 10" in (await own("@a hjälp k3")).choices
     assert (await own("@a vad är K3?")).headline == "K3: Nedsättning."
+    draft = await own("@a ge 1 en K3 på 30 Åby—Bro")
+    assert "Fart: 30 km/h" in draft.text
+    await own("@a avbryt")
     words = Words(own.conversation.shelf)
     words.book_id = "egen"
     assert "Lapp" in [each.text for each in words.get_completions(Document("la"), None)]
@@ -74,6 +77,7 @@ async def test_a_draft_and_an_order_outlast_their_form(own):
     await shelve(own, Blanketter=HEAD + "K9;Annan;sträcka;spärr;")
     assert "Fart: 20 km/h" in (await own("@a 20", "@a hoppa över", "@a ja")).text
     assert (await own("@f kvittera K3 nr 2")).data == {"acknowledged": 2}
+    assert (await own("@f K3 nr 1 uppfattad")).data == {"acknowledged": 1}
     assert (await own("@f hastighet Bro—Dal")).headline.startswith("Högst 10 km/h enligt K3 nr 1")
     assert (await own("@a ersätt order 1", "@a ja")).headline == "K3 nr 3: Nedsättning"
 

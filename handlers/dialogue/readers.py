@@ -204,7 +204,8 @@ def forms(said: Utterance) -> Iterator[Candidate]:
         return
     # "S10 nr 1 uppfattad" is about the order that waits, and "S10 nr 1 lämnad till 5" about one that is issued.
     line, waits = line_after(form, said.whole), situation.at_hand and situation.at_hand.steps_of(Acknowledge)
-    fit = Fit.VAGUE if waits or (line.lower().startswith("nr") and said.fit is Fit.EXACT) else Fit.EXACT
+    is_issued = line.lower().startswith("nr") and any(clause.is_exact for clause in said.clauses)
+    fit = Fit.VAGUE if waits or is_issued else Fit.EXACT
     found = said.taken_for(OpeningForm(form, line, said.dictation), fit)
     yield replace(found, is_asked_about=asks_about_form(said.whole, form, situation.library.book))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Final
 
+from handlers.language.library import Library
 from handlers.replies import wording
 from knowledge.books.book import Book
 from knowledge.books.lookups import conditions
@@ -31,10 +32,12 @@ def own_provisions(book: Book, paragraph: str) -> list[str]:
     return [f"Er egen bestämmelse går först, {rule.title}: {rule.text}" for rule in rules]
 
 
-def own_figures(book: Book, source: Book, rows: Iterable[Row]) -> list[str]:
+def own_figures(library: Library, source: Book, rows: Iterable[Row]) -> list[str]:
     """Return the railway's own speeds that come before those in another book's rules or terms."""
     texts = [row.title if isinstance(row, Rule) else row.term for row in rows if isinstance(row, Rule | Term)]
-    own = conditions.overruling(book, " ".join(texts)) if book.is_own and source.id != book.id else []
+    book, rulebook = library.book, library.shelf.rulebook_of(library.book)
+    above = rulebook if rulebook and rulebook.is_own and rulebook.id != source.id else None
+    own = conditions.overruling(book, above, " ".join(texts)) if book.is_own and source.id != book.id else []
     return [
         f"Er egen gräns går först, {row.name}{wording.bracketed(', '.join(row.places))}: högst {row.kmh} km/h."
         for row in own

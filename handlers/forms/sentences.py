@@ -170,6 +170,8 @@ def _note(words: Words, frame: set[str]) -> list[str]:
 def described(form: Form, words: Words) -> Described:
     """Return what the words say that the form has fields for. The rest is its free text, so that none is lost."""
     names, said = {each.name for each in form.fields}, Described()
+    for name in words.own_forms:
+        words.use(name.first, name.last)
     kms = words.match(_KMS)
     said.kms = tuple(Decimal(km.replace(",", ".").replace("+", ".")) for km in kms.groups() if km) if kms else ()
     for index in words.left() if names & {"until", "times"} else ():

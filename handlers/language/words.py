@@ -158,7 +158,7 @@ class Words:
         return f"{int(found[1] or found[3]):02}:{found[2] or found[4]}" if found else ""
 
     @cached_property
-    def _own_forms(self) -> list[Hit]:
+    def own_forms(self) -> list[Hit]:
         """Where the railway's own forms are named. "K3 nr 1" is one, also if the book has dropped it since."""
         names = [row.name for row in self.scene.railway.rows(OwnForm)]
         names += [name for name in _NUMBERED_FORM.findall(self.text) if not trains_called(self.scene.railway, name)]
@@ -167,14 +167,14 @@ class Words:
 
     def form_name(self) -> str:
         """Take the name of a form, as in "kvittera S10 nr 1"."""
-        for hit in (hit for hit in self._own_forms if self.taken.isdisjoint(range(hit.first, hit.last + 1))):
+        for hit in (hit for hit in self.own_forms if self.taken.isdisjoint(range(hit.first, hit.last + 1))):
             self.use(hit.first, hit.last)
             return self.typed(hit.first, hit.last).upper()
         return f"S{named[1]}" if (named := self.match(_FORM)) else ""
 
     def _names_form(self, index: int) -> bool:
         """The figure in "S10" is no train's or order's number. The S of "Boden S 12" is part of a name."""
-        if any(hit.first <= index <= hit.last for hit in self._own_forms):
+        if any(hit.first <= index <= hit.last for hit in self.own_forms):
             return True
         before, token = self.tokens[index - 1], self.tokens[index]
         is_glued = index > 0 and before.key == "s" and token.text.isdigit() and before.end == token.start
@@ -199,7 +199,7 @@ class Words:
 
     def _lettered(self, finder: Finder, index: int, book: Book) -> Match | None:
         match = finder(self.text, self.tokens, index, book, self.scene.vocabulary)
-        if any(hit.first == index for hit in self._own_forms):
+        if any(hit.first == index for hit in self.own_forms):
             return None
         is_free = match and self.taken.isdisjoint(range(index, index + match.length))
         return match if is_free and not self.peek(_OTHER_LABELS, index - 1) else None

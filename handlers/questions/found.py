@@ -126,7 +126,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
             *(_beside(_passage(each, found), found) for each in rivals),
         ],
         warnings=[
-            *own_figures(library.book, best.book, rows),
+            *own_figures(library, best.book, rows),
             None if found.is_at_home(best) else elsewhere,
             *dict.fromkeys((*warnings, OTHER_LIMITS if any(map(_states_speed, rows)) else None)),
             *quality_warnings(rows),

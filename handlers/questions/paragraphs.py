@@ -220,7 +220,7 @@ def _answer(asked: _Asked, library: Library) -> Reply:
     else:
         why = f"ingen {'' if asked.scopes else 'allmän '}ändring gäller{when}" if rules else "inget tillägg ändrar den"
         lines = [f"{asked.name}: {why}.", "Då gäller säos grundtext, och den finns inte i böckerna."]
-    warnings[:0] = own_figures(library.book, book, shown)
+    warnings[:0] = own_figures(library, book, shown)
     references = []
     for other in library.shelf.books.values():
         citing = [rule for rule in other.rows(Rule) if other is not book and asked.covers(rule)]

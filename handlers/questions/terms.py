@@ -107,7 +107,7 @@ def explain(asked: Meaning, library: Library) -> Reply:
         listed = sorted({term.term for term in library.book.rows(Term) if not term.topic}, key=str.lower)
         return cited(library.book, [f"Skriv ”vad betyder” och något av: {', '.join(listed)}."], [])
     if terms:
-        own = own_figures(library.book, asked.book, terms)
+        own = own_figures(library, asked.book, terms)
         reply = cited(asked.book, map(_line, terms), terms, warnings=own, data={"term": terms[0].term})
         also = _is_place(text, library.book)
         return reply.adding([f"{text} är också en plats i boken."], [f"plats {text}"]) if also else reply

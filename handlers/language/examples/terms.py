@@ -34,9 +34,14 @@ def terms_by_token(text: str, scene: Scene) -> dict[int, str]:
     """Return a message's terms, each by the index of its first token."""
     tokens, book = tokenize(text), scene.railway
     words, places = Words(text, tokens, Hit("", 0, -1), scene), book.derived(lexicon).places
-    found, end = {}, 0
+    found, end = dict[int, str](), 0
     for index, token in enumerate(tokens):
         if index < end:
+            continue
+        if form := next((hit for hit in words.own_forms if hit.first == index), None):
+            # The examples know a form as an S and its number.
+            found |= {index: "s"} if form.last == index else {index: "s", form.last: NUMBER}
+            end = form.last + 1
             continue
         if match := known_train(text, tokens, index, book, scene.vocabulary):
             found[index] = NUMBER

@@ -70,7 +70,8 @@ def _shown(value: object) -> str:
         return f"{value.normalize():f}".replace(".", ",")
     if isinstance(value, tuple):
         return ", ".join(map(_shown, value))
-    text = VALUE_NAMES.get(value.value, str(value.value)) if isinstance(value, Enum) else " ".join(str(value).split())
+    text = " ".join(str(value.value if isinstance(value, Enum) else value).split())
+    text = VALUE_NAMES.get(text, text)
     return text if len(text) <= _LONGEST_VALUE else f"{text[: _LONGEST_VALUE - 1]}…"
 
 

@@ -83,10 +83,10 @@ def named(name: str, book: Book, rulebook: Book | None) -> list[Condition]:
     return [*lower, *rows]
 
 
-def overruling(book: Book, text: str) -> list[Condition]:
-    """Return the book's own speeds for the conditions that another book's text is about."""
+def overruling(book: Book, rulebook: Book | None, text: str) -> list[Condition]:
+    """Return the speeds that hold in the book for the conditions that another book's text is about."""
     names = [name for name in dict.fromkeys((*_WORDED, *book.derived(_by_name))) if _mention(name).search(text)]
-    return list(dict.fromkeys(row for name in names for row in named(name, book, None) if isinstance(row.kmh, int)))
+    return list(dict.fromkeys(row for name in names for row in named(name, book, rulebook) if isinstance(row.kmh, int)))
 
 
 def is_premise(name: str, book: Book, rulebook: Book | None = None) -> bool:
