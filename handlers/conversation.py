@@ -34,6 +34,7 @@ from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.reply import Closeness, Notice, Reply, Speaker, Status
 from handlers.shift import delivering
+from handlers.shift.advice import advise_as_time_passes
 from handlers.shift.at_hand import at_hand
 from handlers.shift.emergencies import RING_112, repeat_unanswered
 from handlers.shift.lapsing import end_days_with_unread_orders
@@ -248,6 +249,7 @@ class Conversation:
             if (minute := wording.time_of_day(self._clock())) != self._days_seen_to.get(realm):
                 self._days_seen_to[realm] = minute
                 await end_days_with_unread_orders(desk)
+                await advise_as_time_passes(desk)
             notices += desk.notices
             notices += [Notice(*each, choices=("läget",)) for each in await waiting_notices.take(self.db, realm)]
             for practice in await practices.active(self.db, realm, self._clock() - IDLE):

@@ -38,7 +38,7 @@ def on_screen(graph: DayGraph) -> ScreenGraph:
         y |= {place: at for place, (at, _) in named.items()}
         places += named.values()
         # The actual runs choose their names' spots first, and are drawn last.
-        for run in sorted(band.runs, key=lambda run: run.planned):
+        for run in sorted((*band.forecasts, *band.runs), key=lambda run: run.planned):
             points = [(layout.x(minute), y[place]) for minute, place in run.points]
             # Its last point is the last resort, and all that a train has when it has just set out.
             lines = [*pairwise([*points, points[-1]])]

@@ -41,9 +41,10 @@ from handlers.replies import wording
 from handlers.replies.button import HELP, Button, Settled, help_on
 from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Closeness, Reply, Status
+from handlers.shift.outlook import with_changes
 from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
-from knowledge.books.models.timetable import Call
+from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.search import fold
 
 # A reply, and what the next message may build on.
@@ -163,7 +164,7 @@ def _by_search(asked: Searched, library: Library) -> Reply:
 
 
 async def _looked_up(request: LookingUp, library: Library, desk: Desk) -> Reply:
-    lookup = request.lookup
+    lookup, book = request.lookup, library.book
     if Call in lookup.tables:
         library = replace(library, book=await todays_book(desk, library.book))
     searches: bool = iscoroutinefunction(lookup.answer)
@@ -171,7 +172,8 @@ async def _looked_up(request: LookingUp, library: Library, desk: Desk) -> Reply:
         said = lookup.answer(request.asked, library)
     else:
         said = await desk.worked_out(library.book, lookup.answer, request.asked, library)
-    return said if isinstance(said, Reply) else await said
+    reply = said if isinstance(said, Reply) else await said
+    return await with_changes(reply, desk, book) if {Call, PlannedTrain} & {*lookup.tables} else reply
 
 
 async def _command(asked: Commanding, book: Book, desk: Desk) -> Reply | None:

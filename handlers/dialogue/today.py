@@ -10,6 +10,7 @@ from handlers.language.actions.orders import ShowOrders
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.replies.reply import Reply, Status
+from handlers.shift.outlook import with_changes
 from handlers.shift.speeds import shift_with_orders, speed_orders
 from knowledge.books.book import Book
 from knowledge.books.lookups.km_posts import holds_km
@@ -86,7 +87,7 @@ async def _with_extra_train(reply: Reply, question: Question, book: Book, desk: 
 async def with_orders(reply: Reply, question: Question, book: Book, desk: Desk) -> Reply:
     """Add an extra train's timetable, or name the question's speed orders whether they bind or not."""
     if question.subject == "tåg":
-        return await _with_extra_train(reply, question, book, desk)
+        return await with_changes(await _with_extra_train(reply, question, book, desk), desk, book)
     orders = {order.label: order for order in question.orders}.values()
     if not orders or reply.status not in (Status.ANSWER, Status.UNKNOWN):
         return reply

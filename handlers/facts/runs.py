@@ -52,11 +52,12 @@ def planned_neighbour(book: Book, train: str, station: str, held: Collection[str
     return [found for rest in after if (found := next((place for place in rest if place in held), None))]
 
 
-def company(book: Book, stop: Stop) -> list[str]:
-    """The other trains that are there, as "möter 32" and "förbigår 401"."""
+def company(book: Book, stop: Stop, meets: Sequence[str] | None = None) -> list[str]:
+    """The other trains that are there, as "möter 32" and "förbigår 401". `meets` replace the timetable's."""
     found, parts = encounters(book, stop), []
     for way, words in _WAYS.items():
-        if trains := list(dict.fromkeys(str(each.other.call.train) for each in found if each.way is way)):
+        planned = list(dict.fromkeys(str(each.other.call.train) for each in found if each.way is way))
+        if trains := planned if meets is None or way is not Way.MEETS else meets:
             more = [f"{len(trains) - _MOST_NAMED} till"] if len(trains) > _MOST_NAMED else []
             parts.append(f"{words} {wording.all_of([*trains[:_MOST_NAMED], *more])}")
     return parts

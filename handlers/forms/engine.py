@@ -10,7 +10,7 @@ from handlers.catalogue import catalogue, has_answers
 from handlers.catalogue.desk import Desk
 from handlers.forms.form import DEFINITION, Answers, Field, Form, Setting
 from handlers.forms.opening import form_of, forms_of
-from handlers.forms.prefill import split_line
+from handlers.forms.prefill import split_line, unasked_parts
 from handlers.forms.sentences import Described, described
 from handlers.forms.suggestions import suggest
 from handlers.language.answers import Short
@@ -115,6 +115,10 @@ class Step:
     def takes(self, text: str) -> bool:
         """Whether the text is plainly an attempt at the field, valid or not."""
         field = _field(self.draft)
+        unasked, rest = unasked_parts(self.form, text, self.setting)
+        if unasked and not rest:
+            return True
+        text = rest
         return field is not None and not text.endswith("?") and field.is_meant(bare(text), self.setting)
 
 
@@ -216,6 +220,9 @@ class FormRun:
             return await self._prompt(draft)
         if word is Short.BACK:
             return await self._back(draft)
+        unasked, rest = unasked_parts(self._form(draft), text, self._setting(draft))
+        if unasked and (field or not rest):
+            return await self._fill(draft, ({field.name: rest} if field and rest else {}) | unasked)
         if field is None:
             if word is Short.YES:
                 return await self._finish(draft)

@@ -22,7 +22,7 @@ from handlers.language.trains import known_train, unlisted_train, which_train
 from handlers.language.words import no_train, train_number
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
-from handlers.shift.coming import coming
+from handlers.shift.coming import likely_trains
 from handlers.shift.shift import CREW, Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import KM_MARGIN
@@ -112,8 +112,7 @@ class TrainField(Field):
         if not desk.is_member:
             return []
         shift = await Shift.open(desk, setting.book)
-        due = await coming(shift, shift.stations)
-        trains = [*(str(each.stop.call.train) for each in due), *(claim.train for claim in shift.line.claims)]
+        trains = [*await likely_trains(shift, shift.stations), *(claim.train for claim in shift.line.claims)]
         trains += [post.key for post in shift.posts if post.role in CREW]
         return [train for train in dict.fromkeys(trains) if train and train != setting.answers.get(self.after)][:8]
 

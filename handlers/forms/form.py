@@ -50,6 +50,8 @@ class Field(ABC):
     when: Callable[[Answers], bool] = lambda _: True
     # The answer that "ja" stands for.
     yes: str = ""
+    # It has no step of its own, but may be given with any other answer.
+    is_unasked: bool = False
     free_text: ClassVar[bool] = False
     # Numbers that are said in words stay words.
     is_verbatim: ClassVar[bool] = False
@@ -127,7 +129,9 @@ class Form(Entry, ABC):
         return book.derived(_unused).isdisjoint((*ALL_FORMS, *map(form_key, (self.name, *self.leads_to))))
 
     def asked(self, answers: Answers) -> list[Field]:
-        return [field for field in self.fields if field.when(answers)]
+        return [
+            field for field in self.fields if field.when(answers) and (not field.is_unasked or field.name in answers)
+        ]
 
     def rows(self, book: Book, answers: Answers) -> list[tuple[str, str]]:
         """Return the label and the value of each field that is filled in."""

@@ -12,7 +12,15 @@ from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
-from handlers.shift.issuing import ask_consent, issue, quoted_speeds, require_single_line_free
+from handlers.shift.clashes import clashes
+from handlers.shift.issuing import (
+    ask_consent,
+    booking_term,
+    is_for_later,
+    issue,
+    quoted_speeds,
+    require_single_line_free,
+)
 from handlers.shift.meets import against_meet, replacing_meet
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
@@ -105,6 +113,8 @@ class OrderForm(Form):
 
     def _term(self, shift: Shift, content: Content) -> list[str]:
         """Say how long the order holds, and which of its trains may never get it."""
+        if (self.blocks or content.effect(Block)) and is_for_later(shift, content):
+            return [booking_term(content)]
         if self.blocks or content.effect(Block):
             return ["Spärren gäller tills bandispositionen anmäls slut."]
         if content.is_lasting:
@@ -127,7 +137,7 @@ class OrderForm(Form):
         remarks = [*self.remarks(answers), *quoted_speeds(content, book).warnings]
         try:
             shift = await shift_on(desk, book)
-            remarks = [*self._term(shift, content), *remarks]
+            remarks = [*self._term(shift, content), *remarks, *await clashes(shift, content)]
             vetted = await self.vetted(shift, content)
         except Refused as refusal:
             return [*remarks, f"Obs: {refusal.reply.text}"]

@@ -20,16 +20,30 @@ def _labelled_later(field: Field, line: str, setting: Setting) -> tuple[str, str
     return None
 
 
+def unasked_parts(form: Form, line: str, setting: Setting) -> tuple[dict[str, str], str]:
+    """Return the answers to fields without a step that begin or end the line, and the rest of it."""
+    parts = {}
+    for field in (field for field in form.fields if field.is_unasked):
+        for start in (0, *(word.start() for word in _WORD.finditer(line, max(len(line) - _LONGEST_PART, 0)))):
+            if (found := field.find(line[start:], setting)) and not (start and found.rest.strip(_SEPARATORS)):
+                parts[field.name], line = found.text, f"{line[:start]}{found.rest}".strip(_SEPARATORS)
+                break
+    return parts, line
+
+
 def split_line(form: Form, line: str, setting: Setting) -> tuple[dict[str, str], str]:
     """The fields may come in any order. The rest is the free text or, in a form with none, left over."""
     parts: dict[str, str] = {}
     while line := line.lstrip(_SEPARATORS):
         known = replace(setting, answers=parts)
-        open_fields = [field for field in form.asked(parts) if field.name not in parts]
+        open_fields = [field for field in form.fields if field.when(parts) and field.name not in parts]
         hit = next(((field, found) for field in open_fields if (found := field.find(line, known))), None)
         if hit is None:
             break
         parts[hit[0].name], line = hit[1].text, hit[1].rest
+    unasked, rest = unasked_parts(form, line, setting)
+    if unasked.keys() - parts.keys():
+        parts, line = parts | unasked, rest
     for field in reversed(form.fields):
         if (
             line

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Final
 
 from handlers.forms.form import Form
+from handlers.forms.simple_fields import DAY_IN_LINE
 from handlers.language.examples.learning import learnt
 from handlers.language.lexicon import lexicon
 from handlers.language.marks import mark_at
@@ -25,7 +26,6 @@ _CLOCK: Final = r"(?:kl(?:ockan)?\.? ?)?([0-9]{1,2}[:.][0-9]{2})|kl(?:ockan)?\.?
 _TIME: Final = pattern(rf"(?:(?:fram )?tills? |från |mellan |och )?(?:{_CLOCK})")
 # Where there is no train, this is a dictated time.
 _BARE_TIME: Final = pattern(r"(?:(?:fram )?tills?|från|mellan|och) ([0-9]{1,2} ?[0-5][0-9]|[0-9]{1,2}$)")
-_DAY: Final = pattern(r"i ?dag|i ?morgon|[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _KMH: Final = "km/h, km/tim, km/t, kmh, km i timmen, kilometer i timmen, km per timme, kilometer per timme, knyck"
 _SPEED_LEADS: Final = """max, maximalt, högst, sth, hastighet, hastigheten, fart, farten, köra, kör, gå, hålla, håll,
     än, över, bara, endast, nedsättning, nedsatt, krypa, åka, överskrida"""
@@ -177,7 +177,7 @@ def described(form: Form, words: Words) -> Described:
     for index in words.left() if names & {"until", "times"} else ():
         time = words.match_at(_TIME, index) or (None if "train" in names else words.match_at(_BARE_TIME, index))
         said.times += filter(None, time.groups()) if time else ()
-    if "day" in names and (day := words.match(_DAY)):
+    if "day" in names and (day := words.match(DAY_IN_LINE)):
         said.day = day[0]
     if "place" in names and "stretch" not in names:
         said.former = place_after(words, _INSTEAD) if "former" in names else ""

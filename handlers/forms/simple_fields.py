@@ -9,7 +9,7 @@ from typing import Any, Final
 from handlers.catalogue.desk import Desk
 from handlers.forms.fields import check_km, leading
 from handlers.forms.form import Field, Found, Setting
-from handlers.language.tokens import keys, pattern
+from handlers.language.tokens import bare, keys, pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift.traffic_day import traffic_date
@@ -23,7 +23,10 @@ _TIME: Final = pattern(
 )
 _TIME_IN_LINE: Final = pattern(rf"(?:(?:till|från) )?{_CLOCK}\b[-–]?")
 _PERIOD_IN_LINE: Final = pattern(rf"(?:från )?{_CLOCK}(?: ?[-–—] ?| till ){_CLOCK}\b")
-_DAY_IN_LINE: Final = pattern(r"(?:den )?[0-9]{4}-[0-9]{2}-[0-9]{2}|i ?dag\b|i ?morgon\b")
+_WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
+DAY_IN_LINE: Final = pattern(
+    rf"(?:den )?[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}|(?:i ?dag|i ?(?:över)?morgon|(?:på )?(?:{'|'.join(_WEEKDAYS)}))\b"
+)
 _KM: Final = pattern(r"(?:(?:vid )?(?:kmp?|kilometer) ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
 _KM_IN_LINE: Final = pattern(rf"(?=(?:vid )?(?:km|kilometer)|[0-9]+\+){_KM.pattern}(?![\w+]| ?[-–—] ?[0-9])")
 
@@ -111,7 +114,10 @@ class PeriodField(TimeField):
 class DayField(Field):
     def parse(self, text: str, setting: Setting) -> str:
         today = wording.local(setting.now).date()
-        relative = {"idag": today, "imorgon": today + timedelta(days=1)}.get("".join(keys(text)))
+        word = bare(text).lower().removeprefix("på ").replace(" ", "")
+        ahead = {"idag": 0, "imorgon": 1, "iövermorgon": 2}
+        ahead |= {name: (number - today.weekday() - 1) % 7 + 1 for number, name in enumerate(_WEEKDAYS)}
+        relative = today + timedelta(ahead[word]) if word in ahead else None
         try:
             day = relative or date.fromisoformat(text.lower().removeprefix("den "))
         except ValueError:
@@ -124,7 +130,7 @@ class DayField(Field):
         return wording.day(date.fromisoformat(value))
 
     def find(self, line: str, setting: Setting) -> Found | None:
-        return leading(_DAY_IN_LINE, line)
+        return leading(DAY_IN_LINE, line)
 
     async def choices(self, setting: Setting, desk: Desk) -> list[str]:
         return ["idag", "imorgon"]

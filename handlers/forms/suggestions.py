@@ -5,7 +5,6 @@ from handlers.forms.sentences import Described
 from handlers.shift.progress import TrainProgress
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.km_posts import stretches_at
-from knowledge.books.lookups.meets import meets
 
 
 def _around_kms(shift: Shift, said: Described, way: tuple[str, ...]) -> tuple[str, ...]:
@@ -35,13 +34,13 @@ def _stretch(said: Described, train: TrainProgress, *, is_whole_run: bool) -> tu
 
 def _moved_from(said: Described, train: TrainProgress) -> list[str]:
     """Fill in the timetable's meet, and put first the train that comes to the new place before the old: it waits."""
-    stops, lines = train.run.calls.values() if train.run else (), []
-    planned = [(stop.call.place, str(other.call.train)) for stop in stops for other in meets(train.shift.book, stop)]
+    way, lines = train.run.way if train.run else (), []
+    planned = [(place, other) for at, place in enumerate(way) for other, _ in train.shift.plan.meets(train.train, at)]
     planned = [(at, other) for at, other in planned if said.former in ("", at) and said.trains[1:] in ([], [other])]
     if len(planned) == 1 and not (said.former and said.trains[1:]):
         said.former, said.trains[1:] = planned[0][0], [planned[0][1]]
         lines.append(f"Mötet med {said.trains[1]} i {said.former} har jag tagit ur tidtabellen.")
-    way, places = train.run.way if train.run else (), (*said.places[:1], said.former)
+    places = (*said.places[:1], said.former)
     if len(places) == 2 and {*places} <= {*way} and way.index(places[0]) > way.index(places[1]):
         said.trains.reverse()
     return lines
@@ -55,5 +54,5 @@ async def suggest(said: Described, form: Form, shift: Shift) -> list[str]:
         return _moved_from(said, train)
     if "stretch" not in names or said.places or not (said.kms or len(said.trains) == 1):
         return []
-    said.places, why = _stretch(said, train, is_whole_run="day" in names)
+    said.places, why = _stretch(said, train, is_whole_run={"day", "train"} <= names)
     return [f"Sträckan {'—'.join(said.places)} är mitt förslag: {why}."] if said.places else []

@@ -8,7 +8,7 @@ from handlers.facts.routes import route_between
 from handlers.forms.fields import StretchField, TextField
 from handlers.forms.form import Answers, Setting
 from handlers.forms.order_form import OrderForm
-from handlers.forms.simple_fields import ChoiceField, PeriodField, TimeField
+from handlers.forms.simple_fields import ChoiceField, DayField, PeriodField, TimeField
 from handlers.replies.interrupts import Refused
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
@@ -66,6 +66,7 @@ ENTRIES = (
         summary="bandisposition: sträckan spärras för tåg",
         fields=(
             _BETWEEN,
+            DayField("day", "Dag", "Vilken dag?", is_unasked=True),
             PeriodField("until", "Tid", "Till vilket klockslag?"),
             TextField(
                 "purpose",

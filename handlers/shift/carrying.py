@@ -192,9 +192,10 @@ def _order(carried: Carried, order: Order) -> Order:
     answers, way = renamed_in(content.answers, places.renamed), tuple(map(places.now, content.places))
     is_placed = bool(way) and all(place in carried.shift.book.places for place in content.places)
     laid = carried.relaying.widened(placed(carried.shift.book, content.places) or content.places) if is_placed else way
-    is_limit = content.for_date is None
+    is_limit = content.for_date is None or bool(order.effect(Block))
     lost = places.lost(places_in({**content.answers, "stretch": ()} if is_limit else content.answers))
-    is_over = order.effect(Withdrawal) or (order.effect(Block) and not carried.shift.is_claimed(order))
+    has_track = carried.shift.is_claimed(order) or order.is_booked
+    is_over = order.effect(Withdrawal) or (order.effect(Block) and not has_track)
     if any(each.id == order.id for each in carried.shift.orders) and not is_over:
         if laid is None or lost:
             carried.refuse(f"{order.label} gäller", [*lost] or content.places)

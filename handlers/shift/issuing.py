@@ -12,7 +12,7 @@ from handlers.shift import consequences, line_state
 from handlers.shift.delivering import deliver, order_lines, progress_data, progress_lines
 from handlers.shift.reach import concerns, overlaps
 from handlers.shift.restoring import skipped
-from handlers.shift.shift import Shift, post_name
+from handlers.shift.shift import Shift, booked_from, post_name
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import clock
 from knowledge.core.effects import Block, SingleLine, SpeedLimit, TrainPaper, Withdrawal
@@ -116,6 +116,21 @@ async def withdraw(shift: Shift, old: Order, reason: str) -> Reply:
     return await issue(shift, Content("Återkallelse", {}, parts.text, (), (), old.number, does=Withdrawal, parts=parts))
 
 
+def is_for_later(shift: Shift, content: Content) -> bool:
+    return content.for_date is not None and content.for_date > max(shift.dates)
+
+
+def booking_term(content: Content) -> str:
+    """Say when a block that is booked for a later day takes its track."""
+    assert content.for_date
+    start = booked_from(content.effect(Block))
+    since = f"kl. {clock(start)} den" if start else "dygnets början den"
+    return (
+        f"Sträckan spärras inte nu, utan från {since} {content.for_date.day}/{content.for_date.month}, så snart inget "
+        "tåg har den. Då får tkl besked, och spärren gäller tills bandispositionen anmäls slut."
+    )
+
+
 async def issue(
     shift: Shift, content: Content, *, blocks: bool = False, asked_by: Person | None = None, holds: Claim | None = None
 ) -> Reply:
@@ -124,6 +139,7 @@ async def issue(
     `blocks` takes its stretch, whatever its effect. `holds` is a train's claim that rests on it.
     """
     desk, track, blocks = shift.desk, content.places, blocks or bool(content.effect(Block))
+    is_booking = blocks and is_for_later(shift, content)
     told = {asked_by.id} if asked_by else set()
     old = await find_order(shift, content.cancels) if content.cancels else None
     if old:
@@ -136,7 +152,9 @@ async def issue(
     order = await orders.issue(desk.db, shift.railway, shift.day, content, shift.me, shift.title, desk.now)
     if order.number > last + 1:
         await shift.log("restore", f"{skipped(last, order.number - 1)} efter återställningen från en säkerhetskopia")
-    if blocks:
+    if is_booking:
+        await orders.book(desk.db, order)
+    elif blocks:
         try:
             await shift.change(shift.line.dispose(track, order.number))
         except BlockedError as error:
@@ -151,6 +169,7 @@ async def issue(
     if content.is_lasting:
         await orders.keep(desk.db, order)
     await shift.load_orders()
+    order = replace(order, is_booked=is_booking)
     summary = f"{order.label}: {content.text}".replace("\n", "; ")
     trains = (*order.named_trains, *(old.named_trains if old else ()))
     await shift.log(
@@ -170,7 +189,7 @@ async def issue(
     return Reply.of(
         headline,
         [*wording_of_order, *await progress_lines(desk.db, order)],
-        warnings=[blocked if blocks else None],
+        warnings=[booking_term(content) if is_booking else blocked if blocks else None],
         data=data,
         choices=[ShowOrders(order.number).button()],
     ).but(opens=opens, is_order=True)

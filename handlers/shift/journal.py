@@ -21,6 +21,8 @@ from knowledge.operations.register import Entry
 CORRECTIONS: Final = ("correction", "undo_correction")
 # The kinds that decide which of a train's ut and in stand, and when they happened.
 ABOUT_MOVES: Final = ("out", "in", "trip", "undo_out", "undo_in", *CORRECTIONS)
+# With those that tell when a train got its track, and how long it stood on it.
+ABOUT_RUNNING: Final = (*ABOUT_MOVES, "clear", "stopped", "moving")
 _KLART: Final = ("clear", "clear_when_in")
 # For each kind that takes something back, the kinds that it can take.
 _TAKES_BACK: Final = {
@@ -99,10 +101,14 @@ class Journal:
         """Return the entry that a chain of corrections is about. Any other entry is its own."""
         return self._entries[self._originals.get(entry.number, entry.number)]
 
+    def history(self, train: str) -> list[Current]:
+        """Return the train's entries that stand."""
+        own = (self._entries[number] for number in self._by_train.get(train, ()))
+        return [entry for entry in own if entry.taken_back_by is None]
+
     def moves(self, train: str) -> list[Current]:
         """Return the train's ut and in that stand."""
-        own = (self._entries[number] for number in self._by_train.get(train, ()))
-        return [entry for entry in own if entry.kind in ("out", "in") and entry.taken_back_by is None]
+        return [entry for entry in self.history(train) if entry.kind in ("out", "in")]
 
     def add(self, entry: Entry) -> None:
         if entry.kind in CORRECTIONS:

@@ -95,7 +95,7 @@ async def overview(shift: Shift) -> list[str]:
     lines = [*summaries(shift), *(wording.sentence(phrase(claim)) for claim in shift.line.claims)]
     lines = [f"• {line}" for line in lines or ["Linjen är fri."]]
     for order in shift.orders:
-        if order.effect(SingleLine) or order.content.is_for_all:
+        if order.effect(SingleLine) or order.content.is_for_all or order.is_booked:
             lines.append(f"• {order.label}: {in_short(order)}.")
     lines += [f"• {each}" for each in announced_delays(shift.delays.values())]
     loans = await railways.key_loans(shift.desk.db, shift.railway)

@@ -1,17 +1,33 @@
 """Meets that a train has yet to wait for: by an order, or by the timetable."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from handlers.shift.line_state import phrase
+from handlers.shift.plan import Plan, Run
 from handlers.shift.shift import Shift
-from knowledge.books.lookups.meets import meets
 from knowledge.books.lookups.stations import can_meet
-from knowledge.books.lookups.timetable import Stop, difference
-from knowledge.core.effects import AboutMeet, ExtraTrain, Meet, MeetToArrange
+from knowledge.books.lookups.timetable import difference
+from knowledge.core.effects import AboutMeet, Meet, MeetToArrange
 from knowledge.core.traffic import Claim, State
 from knowledge.operations import register
 from knowledge.operations.order_content import Content
 from knowledge.operations.orders import Order
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """A train's meet with another."""
+
+    other: str
+    place: str
+    # In each train's run, where that is known.
+    position: int | None = None
+    other_position: int | None = None
+    # The label of the order that has put it there.
+    order: str = ""
+    # Only a delay makes it one.
+    is_forecast: bool = False
 
 
 def pair_of(order: Order) -> tuple[str, ...]:
@@ -43,6 +59,26 @@ async def awaited(shift: Shift, order: Order, meet: AboutMeet) -> list[str]:
     """Return those of the meet's two trains that have not come to it."""
     pair = map(order.now_called, (meet.train, meet.other))
     return [train for train in pair if not await _has_come(shift, order, train, meet.place)]
+
+
+async def ordered_meets(shift: Shift) -> list[tuple[str, Meeting]]:
+    """Return the latest ordered meet of each two trains, once for each of them, unless it has taken place."""
+    found, seen = [], set[frozenset[str]]()
+    for order, meet in reversed(shift.in_effect(AboutMeet)):
+        pair = order.now_called(meet.train), order.now_called(meet.other)
+        if not isinstance(meet, MeetToArrange) and frozenset(pair) not in seen:
+            seen.add(frozenset(pair))
+            if await awaited(shift, order, meet):
+                found += [(train, Meeting(other, meet.place, order=order.label)) for train, other in (pair, pair[::-1])]
+    return found
+
+
+def meetings(run: Run, plan: Plan, ordered: Sequence[Meeting], position: int) -> list[Meeting]:
+    """Return a train's meets at a position. An ordered one takes the place of the timetable's with the same train."""
+    place, moved = run.way[position], {meet.other for meet in ordered}
+    planned = [Meeting(other, place, position, there) for other, there in plan.meets(run.train, position)]
+    planned += [Meeting(other, place, position) for other, where in plan.stated_meets(run.train) if where == place]
+    return [*(m for m in ordered if m.position == position), *(m for m in planned if m.other not in moved)]
 
 
 async def open_meets(shift: Shift, place: str) -> list[Order]:
@@ -88,17 +124,13 @@ def against_meet(shift: Shift, new: Content) -> list[str]:
     return past
 
 
-def _planned_against(shift: Shift, train: str, stop: Stop, towards: str) -> list[str]:
-    """The trains that the timetable has it meet at a call, coming from where it goes."""
-    place, found = stop.call.place, []
-    for other in meets(shift.book, stop) if place in shift.book.places and train not in shift.plan.extra else ():
-        route = shift.book.network.route(place, other.origin) if other.origin else None
-        is_due_first = difference(other.arrival, stop.departure) <= 0
-        if route and route.places[1:2] == (towards,) and is_due_first and shift.plan.is_expected(other):
-            found.append(str(other.call.train))
-    for extra in filter(None, (order.effect(ExtraTrain) for order in shift.plan.extra.values())):
-        pairs = [(extra.train, other) for other, where in extra.meets if where == place]
-        found += [b if a == train else a for a, b in pairs if train in (a, b)]
+def _planned_against(shift: Shift, run: Run, position: int, towards: str) -> list[str]:
+    """Return the trains that the timetable has it meet at a position, coming from where it goes."""
+    found = [other for other, place in shift.plan.stated_meets(run.train) if place == run.way[position]]
+    for other, there in shift.plan.meets(run.train, position):
+        if (theirs := shift.plan.run(other)) and there and theirs.way[there - 1] == towards:
+            is_stated = run.train in shift.plan.extra or other in shift.plan.extra
+            found += [other] if is_stated or difference(theirs.times(there)[0], run.times(position)[1]) <= 0 else []
     return found
 
 
@@ -123,7 +155,7 @@ async def missed_meets(shift: Shift, claim: Claim) -> list[tuple[str, str]]:
         stop, towards = run.calls.get(claim.position + offset), claim.places[offset + 1]
         if stop is None or (place, towards) in shift.line.double:
             continue
-        for other in _planned_against(shift, claim.train, stop, towards):
+        for other in _planned_against(shift, run, claim.position + offset, towards):
             is_settled = other == claim.waits_for or any({*pair} == {claim.train, other} for pair in moved)
             if not is_settled and not await _has_been(shift, other, place, stop.departure):
                 found.append((other, place))

@@ -3,12 +3,13 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from typing import Final
 
 from handlers.facts.runs import run_of
 from knowledge.books.book import Book
 from knowledge.books.lookups.extra_trains import with_extra_calls
+from knowledge.books.lookups.meets import meets, with_passes
 from knowledge.books.lookups.timetable import (
     DAY_MINUTES,
     Calls,
@@ -54,6 +55,15 @@ class Run:
         passing = left + (due - left) * (position - before) // (after - before)
         return passing, passing
 
+    @cached_property
+    def all_times(self) -> list[tuple[int, int]]:
+        return [self.times(position) for position in range(len(self.way))]
+
+    def position_of(self, place: str, minute: int) -> int | None:
+        """Return where it is at the place, nearest to the minute."""
+        there = (at for at, each in enumerate(self.way) if each == place)
+        return min(there, key=lambda at: abs(difference(self.times(at)[0], minute)), default=None)
+
     def position(self, places: tuple[str, ...], reached: int | None, minute: int) -> int | None:
         """Where it runs over the places: next after the position reached or, with none, the first time."""
         fitting = [at for at in range(reached or 0, len(self.way)) if self.way[at : at + len(places)] == places]
@@ -90,6 +100,26 @@ def _book_run(book: Book, train: str) -> Run | None:
     return _run(book, run_of(book, train))
 
 
+def _met(book: Book, run: Run, position: int) -> list[tuple[str, int]]:
+    """Return the book's trains that the run meets at a position, each with its own position."""
+    before, after = max(at for at in run.calls if at <= position), min(at for at in run.calls if at >= position)
+    stops = with_passes(book, [run.calls[at] for at in sorted({before, after})])
+    place, found = run.way[position], []
+    for other in (other for stop in stops if stop.call.place == place for other in meets(book, stop)):
+        theirs = book.derived(_book_run, str(other.call.train))
+        if theirs and (there := theirs.position_of(place, other.arrival)) is not None:
+            found.append((theirs.train, there))
+    return found
+
+
+def _book_meets(book: Book, train: str, position: int) -> list[tuple[str, int]]:
+    return _met(book, run, position) if (run := book.derived(_book_run, train)) else []
+
+
+def ordered_run(book: Book, extra: ExtraTrain) -> Run | None:
+    return _run(book, next(iter(_ordered_timetable(book, extra).runs.values()), ()))
+
+
 def _ordered_timetable(book: Book, extra: ExtraTrain) -> Timetable:
     calls = [
         Call(train=extra.train, place=place, arrival=arrival, departure=departure, remark=remark)
@@ -108,6 +138,7 @@ class Plan:
         extras = [(order, extra) for order in todays if (extra := order.effect(ExtraTrain))]
         self.extra = {extra.train: order for order, extra in extras}
         self._extra = {extra.train: _ordered_timetable(book, extra) for _, extra in extras}
+        self._extra_runs = {t: _run(book, next(iter(each.runs.values()), ())) for t, each in self._extra.items()}
         self._cancelled = [order for order in todays if order.effect(CancelledTrain)]
         self.changing_orders = [o for o in todays if any(map(o.effect, (ExtraTrain, CalledTrain, CancelledTrain)))]
         self._called = {train for order in todays if order.effect(CalledTrain) for train in order.trains}
@@ -122,23 +153,69 @@ class Plan:
         return with_extra_calls(self._book, extra)
 
     def run(self, train: str) -> Run | None:
-        if (extra := self._extra.get(train)) and extra.runs:
-            return _run(self._book, next(iter(extra.runs.values())))
+        if extra := self._extra_runs.get(train):
+            return extra
         return self._book.derived(_book_run, train) if train_key(train) in self._book.derived(Calls).runs else None
 
     def cancellations(self, train: str, places: Collection[str]) -> list[Order]:
         """Return the orders that cancel the train on any part of the way between the places."""
         return [o for o in self._cancelled if train in o.content.trains and len({*places} & {*o.content.places}) > 1]
 
+    def cancelled_part(self, train: str) -> tuple[str, ...]:
+        """Return the ends of each stretch that the train is cancelled on."""
+        own = (order.content.places for order in self._cancelled if train in order.content.trains)
+        return tuple(dict.fromkeys(end for places in own for end in (*places[:1], *places[-1:])))
+
+    def is_running(self, train: str, day: date | None = None) -> bool:
+        """Tell whether it is in the day's timetable, cancelled or not. A `day` is the calendar's that it sets out."""
+        is_ordered = train in self._extra or train in self._called
+        if is_ordered or day is None:
+            return is_ordered or runs_in(self._book, train, self.day, self._weekday)
+        return runs_on(self._book, train, day, self._weekday)
+
+    def _comes_to(self, train: str, position: int) -> bool:
+        way = run.way if self._cancelled and (run := self.run(train)) else ()
+        sides = [way[at : at + 2] for at in (position - 1, position) if 0 <= at < len(way) - 1]
+        return self.is_running(train) and not (sides and all(self.cancellations(train, side) for side in sides))
+
+    @cached_property
+    def _extra_meets(self) -> dict[tuple[str, int], list[tuple[str, int]]]:
+        """By train and position: the meets that an order states, and those that follow from its times."""
+        found: dict[tuple[str, int], list[tuple[str, int]]] = {}
+        for train, order in self.extra.items():
+            run, extra = self.run(train), order.effect(ExtraTrain)
+            for at, place in enumerate(run.way if run else ()):
+                assert run
+                assert extra
+                met = [each for each in _met(self._book, run, at) if each[0] not in self.extra]
+                stated = (self.run(other) for other, where in extra.meets if where == place and at in run.calls)
+                for other in filter(None, stated):
+                    if (there := other.position_of(place, run.times(at)[0])) is not None:
+                        met.append((other.train, there))
+                for each in met:
+                    found.setdefault((train, at), []).append(each)
+                    found.setdefault(each, []).append((train, at))
+        return found
+
+    def meets(self, train: str, position: int) -> list[tuple[str, int]]:
+        """Return the trains that it meets at a position of its run today, each with its own position."""
+        own = () if train in self.extra else self._book.derived(_book_meets, train, position)
+        found = [*(each for each in own if each[0] not in self.extra), *self._extra_meets.get((train, position), ())]
+        return [each for each in dict.fromkeys(found) if self._comes_to(*each) and self._comes_to(train, position)]
+
+    def stated_meets(self, train: str) -> list[tuple[str, str]]:
+        """Return the trains, with the places, that an extra train's order has it meet, where one has no timetable."""
+        extras = filter(None, (order.effect(ExtraTrain) for order in self.extra.values()))
+        pairs = (({extra.train, other}, place) for extra in extras for other, place in extra.meets)
+        untimed = ((pair, place) for pair, place in pairs if train in pair and not all(map(self.run, pair)))
+        return [(other, place) for pair, place in untimed for other in pair - {train}]
+
     def is_expected(self, stop: Stop, day: date | None = None) -> bool:
         train, place = str(stop.call.train), stop.call.place
         sides = [other for other in (stop.origin, stop.destination) if other]
         if sides and all(self.cancellations(train, (place, other)) for other in sides):
             return False
-        is_ordered = train in self._extra or train in self._called
-        if is_ordered or day is None:
-            return is_ordered or runs_in(self._book, train, self.day, self._weekday)
-        return runs_on(self._book, train, day, self._weekday)
+        return self.is_running(train, day)
 
     def at(self, place: str) -> list[Stop]:
         """Every call there, on whatever days."""

@@ -1,12 +1,13 @@
 """How far one train has come, by the line and the register, and what its timetable has ahead."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from handlers.replies import wording
 from handlers.shift import line_state, ways
 from handlers.shift.journal import Current
 from handlers.shift.plan import Run
-from handlers.shift.punctuality import expected, late_by
+from handlers.shift.punctuality import expected, late_by, lateness
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import Stop
 from knowledge.core.traffic import Claim, State
@@ -24,15 +25,49 @@ class TrainProgress:
     has_left: bool = False
     # In minutes, at that report.
     late: int | None = None
+    # Those of its moves that follow its run, each with the position where it was made.
+    reports: Sequence[tuple[Current, int]] = ()
 
     @classmethod
     async def of(cls, shift: Shift, train: str) -> "TrainProgress":
         run, moves = shift.plan.run(train), await shift.moves(train)
-        if run is None or not (reports := await shift.followed(run)):
+        if run is None or not moves or not (reports := await shift.followed(run)):
             return cls(shift, train, moves, run)
         entry, position = reports[-1]
         late = late_by(run, entry, position) if bool(entry.meet_time) == bool(shift.clock) else None
-        return cls(shift, train, moves, run, position, entry.kind == "out", late)
+        return cls(shift, train, moves, run, position, entry.kind == "out", late, reports)
+
+    @property
+    def first_ahead(self) -> int:
+        """The position of the first place that it has not left."""
+        return self.position + self.has_left
+
+    @property
+    def is_followed(self) -> bool:
+        """Whether anything is known of it today, beyond its timetable."""
+        return bool(self.reports or self.claims or self.train in self.shift.delays)
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether it is cancelled, wholly or in part."""
+        return bool(self.shift.plan.cancelled_part(self.train))
+
+    def track_at(self, position: int) -> str:
+        """Return the track that was reported for a call, or else the timetable's."""
+        stop = self.run.calls.get(position) if self.run else None
+        own = (c for c in self.claims if c.position is not None and c.position + len(c.places) - 1 == position)
+        planned = stop.call.track if stop else ""
+        return next((claim.track for claim in own if claim.track not in ("", planned.upper())), planned)
+
+    @property
+    def last_delay(self) -> str:
+        """The announced delay, or the last report's if there is none or that has since shown a longer one."""
+        announced = self.shift.delays.get(self.train)
+        if self.run and self.late is not None and self.position in self.run.calls:
+            is_newer = announced and self.reports[-1][0].number > announced.entry
+            if not announced or (is_newer and self.late > (announced.minutes or 0)):
+                return f"{lateness(self.late)} i {self.run.way[self.position]}"
+        return expected(announced.minutes) if announced else ""
 
     @property
     def claims(self) -> list[Claim]:
@@ -65,7 +100,7 @@ class TrainProgress:
     def departures(self) -> list[Stop]:
         """Return the calls that it has yet to leave."""
         calls = self.run.calls.items() if self.run else ()
-        return [stop for at, stop in calls if at >= self.position + self.has_left and stop.destination]
+        return [stop for at, stop in calls if at >= self.first_ahead and stop.destination]
 
     @property
     def ahead(self) -> set[str]:

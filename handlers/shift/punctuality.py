@@ -1,6 +1,6 @@
 """Delays: the reports against the timetable."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import datetime
 
 from handlers.replies import wording
@@ -42,20 +42,6 @@ def delay(shift: Shift, claim: Claim, at: str, *, arriving: bool) -> list[str]:
 
 def late_by(run: Run, entry: Current, position: int) -> int:
     return _late(entry.time, None if entry.meet_time else entry.moment, run.times(position)[entry.kind == "out"])
-
-
-def last_delay(shift: Shift, run: Run, reports: Sequence[tuple[Current, int]]) -> str:
-    """Return the announced delay, or the last report's if there is none or that has since shown a longer one.
-
-    A report says nothing if another clock timed it than the one that the timetable now goes by.
-    """
-    announced = shift.delays.get(run.train)
-    for entry, position in reports[-1:]:
-        if bool(entry.meet_time) == bool(shift.clock) and position in run.calls:
-            late = late_by(run, entry, position)
-            if not announced or (entry.number > announced.entry and late > (announced.minutes or 0)):
-                return f"{lateness(late)} i {run.way[position]}"
-    return expected(announced.minutes) if announced else ""
 
 
 def announced_delays(delays: Iterable[Delay]) -> list[str]:

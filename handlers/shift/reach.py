@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Final
 
-from handlers.shift.shift import Shift
+from handlers.shift.shift import Shift, booked_from
 from handlers.shift.staffing import CREW
 from knowledge.books.lookups.timetable import DAY_MINUTES, minutes
 from knowledge.core.effects import Block, ExtraTrain, Meet, OnTheLine, SingleLine, TrainPaper, Work
@@ -23,7 +23,7 @@ def overlaps(order: Order, places: tuple[str, ...]) -> bool:
 def lies_on(shift: Shift, order: Order, places: tuple[str, ...]) -> bool:
     """Whether it is for whichever train runs over the places today."""
     is_today = order.content.for_date is None or order.content.for_date in shift.dates
-    is_for_any = order.content.is_for_all or order.effect(Work) or order.effect(SingleLine)
+    is_for_any = order.content.is_for_all or order.effect(Work) or order.effect(SingleLine) or order.is_booked
     return bool(is_today and is_for_any and overlaps(order, places))
 
 
@@ -34,7 +34,7 @@ def _hours(shift: Shift, order: Order) -> tuple[int, int]:
         return 0, DAY_MINUTES
     first, last = map(minutes, effect.hours)
     # A block holds the track from its issue, whatever beginning it names.
-    start = shift.minute if isinstance(effect, Block) else first
+    start = (booked_from(effect) if order.is_booked else shift.minute) if isinstance(effect, Block) else first
     return start, DAY_MINUTES // 2 if isinstance(effect, SingleLine) else (last - start) % DAY_MINUTES
 
 
@@ -59,7 +59,7 @@ def informs(shift: Shift, order: Order, train: str) -> bool:
         return train == order.now_called(meet.other)
     if not order.effect(OnTheLine) or (content.for_date and content.for_date not in shift.dates):
         return False
-    if order.effect(Block) and not shift.is_claimed(order):
+    if order.effect(Block) and not (shift.is_claimed(order) or order.is_booked):
         return False
     extra = order.effect(ExtraTrain)
     return bool((extra and train in dict(extra.meets)) or _will_pass(shift, order, train))

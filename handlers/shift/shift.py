@@ -14,7 +14,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Notice, Told, Urgency, parts_of
 from handlers.shift import staffing, unread
-from handlers.shift.journal import ABOUT_MOVES, Current, Journal, followed
+from handlers.shift.journal import ABOUT_MOVES, ABOUT_RUNNING, Current, Journal, followed
 from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work, placed_claim, placed_order
 from handlers.shift.plan import Plan, Run
@@ -22,10 +22,10 @@ from handlers.shift.staffing import Staffing
 from handlers.shift.traffic_day import book_of_day, follow_clock, is_over, traffic_date, with_choice_of
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import double_track
-from knowledge.books.lookups.timetable import clock
-from knowledge.core.effects import Assistance, SingleLine
+from knowledge.books.lookups.timetable import clock, minutes
+from knowledge.core.effects import Assistance, Block, SingleLine
 from knowledge.core.roles import Role
-from knowledge.core.traffic import Claim, Line, State
+from knowledge.core.traffic import BlockedError, Claim, Line, State
 from knowledge.operations import deliveries, emergencies, make_ups, orders, railways, register
 from knowledge.operations.delays import Delay, standing_delays
 from knowledge.operations.deliveries import Delivery, Progress
@@ -33,7 +33,7 @@ from knowledge.operations.emergencies import Alarm, Kind, StopCall
 from knowledge.operations.hall_clock import HALL, Hall, load_hall
 from knowledge.operations.order_content import E
 from knowledge.operations.orders import Order
-from knowledge.operations.people import Person, as_known, enrol
+from knowledge.operations.people import Person, as_known, enrol, the_bot
 from knowledge.operations.railways import Day, MeetClock, Post
 from knowledge.operations.register import Entry
 
@@ -51,6 +51,11 @@ def require_member(desk: Desk) -> None:
 
 def may_take(desk: Desk, role: Role) -> bool:
     return desk.speaker.is_admin or role in (desk.roles or ())
+
+
+def booked_from(block: Block | None) -> int:
+    """Return the minute of its day when a booked order begins. One that names only its end has the whole day."""
+    return minutes(block.hours[0]) if block and block.hours and block.hours[0] != block.hours[1] else 0
 
 
 def worked_line(book: Book, claims: tuple[Claim, ...], in_force: Iterable[Order]) -> Line:
@@ -121,7 +126,34 @@ class Shift:
         if desk.options.follows_hall:
             shift.clock, shift.hall = await railways.load_clock(db, HALL), await load_hall(db)
         shift.book = shift.as_today(book)
+        await shift._begin_bookings()
         return shift
+
+    @property
+    def booked(self) -> list[Order]:
+        """The orders that are to take their track on a later day, and have not yet done so."""
+        return [order for order in self.orders if order.is_booked]
+
+    async def _begin_bookings(self) -> None:
+        """Give each booked order its track, once its time has come and no train holds the stretch."""
+        today = wording.local(self.desk.sent_at).date()
+        for order in self.booked:
+            block, places = order.effect(Block), order.content.places
+            if (today, self.minute) < (order.content.for_date or today, booked_from(block)):
+                continue
+            try:
+                await self.change(self.line.dispose(places, order.number))
+            except BlockedError:
+                continue
+            await orders.begin(self.desk.db, order)
+            await self.load_orders()
+            text = f"{order.label} gäller nu: {places[0]}—{places[-1]} är spärrad för tåg."
+            entry = Entry(self.desk.sent_at, clock(self.minute) if self.clock else None, "boten", "booking", text)
+            entry = replace(entry, start=places[0], end=places[-1], order=order.number)
+            await register.append(self.desk.db, self.day.id, await the_bot(self.desk.db), entry)
+            lines = [text, f"Klart nekas där tills någon skriver ”bandisposition {order.number} slut”."]
+            for post in dict.fromkeys(filter(None, (*self.guarding(places), self.leader))):
+                self.tell_even_me(post.holder, lines)
 
     def as_today(self, book: Book) -> Book:
         """Return a version of the book as it is on this traffic day."""
@@ -207,6 +239,10 @@ class Shift:
     async def moves(self, train: str) -> list[Current]:
         """Today's ut and in as they now stand."""
         return Journal(await register.of_kinds(self.desk.db, self.day.id, train, ABOUT_MOVES)).moves(train)
+
+    async def history(self, train: str) -> list[Current]:
+        """Return today's entries on how the train has run, as they now stand."""
+        return Journal(await register.of_kinds(self.desk.db, self.day.id, train, ABOUT_RUNNING)).history(train)
 
     async def followed(self, run: Run) -> list[tuple[Current, int]]:
         """Return the train's reports that follow the timetable's way, each with the position where it was made."""
@@ -378,12 +414,17 @@ class Shift:
             notice = Notice.of(person.user_id, person.name, parts, choices, asks=asks, urgency=urgency)
             self.desk.notices.append(replace(notice, delivery_id=delivery_id, sender_id=self.me.user_id))
 
+    def tell_even_me(self, person: Person, text: Told, choices: Iterable[str] = ()) -> None:
+        """Tell what the bot has found or done by itself, which the speaker's reply does not say."""
+        if person.user_id:
+            self.desk.notices.append(Notice.of(person.user_id, person.name, text, choices))
+
     def tell_issuers_post(self, order: Order, text: Told, *, even_me: bool = False) -> None:
         """`even_me` is for what the speaker's reply does not say."""
         for person in unread.answering(order, self.staffing):
             self.tell(person, text, [ShowOrders(order.number).button()])
-            if even_me and person.id == self.me.id and person.user_id:
-                self.desk.notices.append(Notice.of(person.user_id, person.name, text))
+            if even_me and person.id == self.me.id:
+                self.tell_even_me(person, text)
 
     def alarm(self, person: Person, text: Told) -> None:
         self.tell(person, text, urgency=Urgency.DANGER)

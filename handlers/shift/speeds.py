@@ -8,6 +8,7 @@ from handlers.replies.interrupts import Refused
 from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
+from handlers.shift.traffic_day import is_over
 from knowledge.books.book import Book
 from knowledge.books.lookups.limits import SpeedOrder
 from knowledge.books.lookups.spans import span
@@ -22,6 +23,13 @@ async def shift_with_orders(desk: Desk, book: Book) -> Shift | None:
     """None for a stranger, and on a railway that has had no order, so that a mere question begins no traffic day."""
     has_orders = desk.is_member and await orders.last_number(desk.db, railways.named(desk.speaker.realm, book.id))
     return await Shift.open(desk, book, enrols=False) if has_orders else None
+
+
+async def shift_in_traffic(desk: Desk, book: Book) -> Shift | None:
+    """Return the shift for a member, on a railway that has had an order or is being worked."""
+    days = await railways.days(desk.db, railways.named(desk.speaker.realm, book.id), limit=1) if desk.is_member else []
+    is_worked = days and not is_over(days[0], desk.now)
+    return await Shift.open(desk, book, enrols=False) if is_worked else await shift_with_orders(desk, book)
 
 
 async def todays_book(desk: Desk, book: Book) -> Book:

@@ -9,39 +9,25 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift.addressing import around_train
 from handlers.shift.emergencies import in_command
-from handlers.shift.meets import pair_of
-from handlers.shift.plan import Run
+from handlers.shift.picture import Picture
+from handlers.shift.progress import TrainProgress
 from handlers.shift.punctuality import expected
 from handlers.shift.shift import Shift, post_name
 from handlers.traffic.entering import working_post
-from knowledge.books.lookups.meets import meets, with_passes
 from knowledge.books.lookups.timetable import clock
-from knowledge.core.effects import ExtraTrain, Meet
 from knowledge.core.roles import Role
 from knowledge.operations import delays
 from knowledge.operations.delays import Delay
 from knowledge.operations.railways import Post
 
 
-async def _first_ahead(shift: Shift, run: Run) -> int:
-    """Return the position of the first place that the train has not left."""
-    reports = await shift.followed(run)
-    return reports[-1][1] + (reports[-1][0].kind == "out") if reports else 0
-
-
-def _meets_ahead(shift: Shift, train: str, run: Run | None, first: int) -> dict[str, str]:
-    """Return the trains that it is to meet, each with the place: by the timetable, or else by an order."""
-    found: dict[str, str] = {}
-    if run and train not in shift.plan.extra:
-        stops = with_passes(shift.book, [stop for at, stop in run.calls.items() if at >= first])
-        for stop in stops:
-            others = filter(shift.plan.is_expected, meets(shift.book, stop))
-            found |= {str(other.call.train): stop.call.place for other in others}
-    for _, extra in shift.in_effect(ExtraTrain):
-        pairs = (({extra.train, other}, place) for other, place in extra.meets)
-        found |= {each: place for pair, place in pairs if train in pair for each in pair - {train}}
-    for order, meet in shift.in_effect(Meet):
-        found |= {other: meet.place for other in pair_of(order) if train in pair_of(order) and other != train}
+async def _meets_ahead(picture: Picture, progress: TrainProgress) -> dict[str, str]:
+    """Return the trains that it is to meet, each with the place if that is settled."""
+    shift, train, run = picture.shift, progress.train, progress.run
+    found = {meet.other: "" if meet.is_forecast else meet.place for meet in reversed(await picture.meets(progress))}
+    for other, ahead in picture.forecasts.items():
+        if train in ahead.held_by.values():
+            found.setdefault(other, "")
     own = [claim for claim in shift.line.claims if claim.train == train]
     for claim in (claim for claim in shift.line.claims if claim.train not in ("", train)):
         if claim.waits_for == train or (not run and any(each.end in (claim.start, claim.end) for each in own)):
@@ -51,17 +37,21 @@ def _meets_ahead(shift: Shift, train: str, run: Run | None, first: int) -> dict[
 
 async def _tell_ahead(shift: Shift, train: str, lines: list[str], minutes: int | None) -> list[str]:
     """Tell everyone whom the delay concerns, and return their titles. With no timetable, that is every station."""
-    run = shift.plan.run(train)
-    first = await _first_ahead(shift, run) if run else 0
+    shift.delays = await delays.standing_delays(shift.desk.db, shift.day.id)
+    picture = await Picture.of(shift)
+    progress = await picture.train(train)
+    run, first = progress.run, progress.first_ahead
     stations = [*around_train(shift, train), *shift.dispatchers(run.way[first:])] if run else in_command(shift)
     told: dict[Post, list[str]] = {
         post: [] for post in (*(stations or in_command(shift)), shift.leader, *shift.crew(train)) if post
     }
-    for stop in (stop for at, stop in run.calls.items() if at >= first) if run and minutes else ():
-        for post in shift.dispatchers([stop.call.place]):
-            due = f"{stop.call.place}: omkring {clock(stop.arrival + (minutes or 0))}, inte {clock(stop.arrival)}."
+    for at, stop in run.calls.items() if run and minutes else ():
+        late_in, late_out = picture.lateness(train, at)
+        planned, late = (stop.arrival, late_in) if late_in else (stop.departure, late_out)
+        for post in shift.dispatchers([stop.call.place]) if at >= first and late else ():
+            due = f"{stop.call.place}: omkring {clock(planned + late)}, inte {clock(planned)} (prognos)."
             told[post] = told.get(post) or [due]
-    for other, place in _meets_ahead(shift, train, run, first).items():
+    for other, place in (await _meets_ahead(picture, progress)).items():
         for post in shift.crew(other):
             told[post] = [f"Ni ska mötas i {place}. Det här flyttar inte mötet."] if place else []
     told = {post: more for post, more in told.items() if post != shift.post}

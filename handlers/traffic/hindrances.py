@@ -135,6 +135,9 @@ async def _cleared_away(report: ClearHinder, desk: Desk) -> Reply:
 async def _disposition_over(report: EndDisposition, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     found = [c for c in shift.line.claims if c.state is State.DISPOSED and report.number in (None, c.order)]
+    for order in (order for order in shift.booked if not found and report.number in (None, order.number)):
+        withdrawal = f"återkalla order {order.number}"
+        raise Refused(f"{order.label} har inte börjat än. Behövs den inte, så skriv ”{withdrawal}”.", [withdrawal])
     if not found:
         raise Refused("Ingen sådan bandisposition pågår.", ["läget"])
     if len(found) > 1:

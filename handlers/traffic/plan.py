@@ -23,6 +23,7 @@ from handlers.replies.citing import cited
 from handlers.replies.fitting import first_of
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
+from handlers.shift.outlook import with_changes
 from handlers.shift.shift import Shift
 from handlers.shift.speeds import todays_book
 from knowledge.books.book import Book
@@ -132,7 +133,8 @@ async def _at_station(question: Question, book: Book, desk: Desk) -> tuple[Reply
     place = question.places[0] if question.places else post.key if post else ""
     if place not in book.places:
         raise Missing(Part.PLACES, "För vilken station?", list(book.derived(timetable).at)[:12])
-    return await desk.worked_out(book, _station_list, await todays_book(desk, book), place), question
+    reply = await desk.worked_out(book, _station_list, await todays_book(desk, book), place)
+    return await with_changes(reply, desk, book), question
 
 
 ENTRIES = (

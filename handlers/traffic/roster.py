@@ -9,7 +9,7 @@ from handlers.language.actions.posts import WHOLE_LINE, TakePost
 from handlers.language.actions.train_questions import OfferPosts, ShowStaff
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
-from handlers.shift.coming import coming
+from handlers.shift.coming import likely_trains
 from handlers.shift.line_state import posts_in_order
 from handlers.shift.shift import CREW, Shift, may_take, post_name
 from knowledge.books.lookups.stations import meeting_stations
@@ -48,7 +48,7 @@ def _stations(shift: Shift) -> list[str]:
 
 
 async def _trains(shift: Shift) -> list[str]:
-    due = [str(each.stop.call.train) for each in await coming(shift, tuple(shift.book.places), _MOST_TRAINS)]
+    due = await likely_trains(shift, tuple(shift.book.places), _MOST_TRAINS)
     at_hand = [*(post.key for post in shift.posts if post.role in CREW), *(claim.train for claim in shift.line.claims)]
     return list(dict.fromkeys(filter(None, (*at_hand, *due))))[:_MOST_TRAINS]
 

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from handlers.facts.runs import stop_times
+from handlers.shift.coming import coming
 from handlers.shift.hall import played_day, silence
+from handlers.shift.outlook import cancellation, forecast_words
+from handlers.shift.picture import Picture, Visit
 from handlers.shift.shift import Shift
-from handlers.views.coming import listed
 from handlers.views.schematic import Schematic
-from handlers.views.watching import Watched
 from knowledge.books.book import Book
-from knowledge.books.lookups.meets import meets
 from knowledge.books.lookups.timetable import Stop, clock
 from knowledge.books.search import fold
 
@@ -39,6 +39,13 @@ class Departure:
     meets: str
     # Its last known delay, in words. Empty until it has been reported, or should have been.
     delay: str
+    # As reported, or else as timetabled.
+    track: str = ""
+    # These two are in words, and empty for a train that keeps its timetable.
+    forecast: str = ""
+    cancellation: str = ""
+    is_cancelled: bool = False
+    is_tomorrow: bool = False
 
     @property
     def arrival(self) -> str:
@@ -76,21 +83,31 @@ def clock_of(shift: Shift) -> Clock:
     )
 
 
-def departure(shift: Shift, stop: Stop, delay: str) -> Departure:
-    train, place = str(stop.call.train), stop.call.place
-    way = run.way if (run := shift.plan.run(train)) else (place,)
+def departure(shift: Shift, visit: Visit) -> Departure:
+    stop, place = visit.stop, visit.stop.call.place
+    way = run.way if (run := shift.plan.run(visit.train)) else (place,)
+    ends = [way[0], way[-1]]
+    for index, end in enumerate(ends if len(visit.cancelled) == 2 and not visit.is_cancelled else ()):
+        # It begins or ends where the cancelled part does.
+        ends[index] = next(iter({*visit.cancelled} - {end})) if end in visit.cancelled else end
+    sides = (stop.origin, visit.comes), (stop.destination, visit.leaves)
     # A round trip is better told by its neighbouring calls.
     origin, destination = (
-        (next_call if end == place else end) if next_call else ""
-        for end, next_call in ((way[0], stop.origin), (way[-1], stop.destination))
+        (next_call if end == place else end) if next_call and (runs or visit.is_cancelled) else ""
+        for end, (next_call, runs) in zip(ends, sides, strict=True)
     )
-    met = [] if train in shift.plan.extra else shift.book.derived(meets, stop)
-    names = ", ".join(str(other.call.train) for other in met if shift.plan.is_expected(other))
-    return Departure(stop, stop_times(stop), train, origin, destination, names, delay)
+    return Departure(
+        *(stop, stop_times(stop), visit.train, origin, destination, ", ".join(visit.meets), visit.delay),
+        track="" if visit.is_cancelled else visit.track,
+        forecast=forecast_words(visit),
+        cancellation=cancellation(visit),
+        is_cancelled=visit.is_cancelled,
+        is_tomorrow=visit.is_tomorrow,
+    )
 
 
-async def departures(shift: Watched, places: Iterable[str], most: int) -> list[Departure]:
-    return [departure(shift, stop, delay) for stop, delay in await listed(shift, tuple(places), most)]
+async def departures(picture: Picture, places: Iterable[str], most: int) -> list[Departure]:
+    return [departure(picture.shift, visit) for visit in await coming(picture, tuple(places), most)]
 
 
 def addresses(book: Book) -> dict[str, str]:

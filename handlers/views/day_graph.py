@@ -1,7 +1,7 @@
 """The day's graph as points: each train's planned and actual way over time, one band for each line."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import groupby, pairwise
 from operator import itemgetter
@@ -10,6 +10,7 @@ from typing import Final
 from handlers.documents.graph import Move, move_of
 from handlers.documents.legs import CLOCK_JUMP, Leg, legs_of
 from handlers.documents.time_axis import Axis, MeetAxis, RealAxis
+from handlers.shift.picture import Picture
 from handlers.shift.shift import Shift
 from handlers.views.bands import bands_of
 from handlers.views.watching import Watched
@@ -32,6 +33,7 @@ class Trace:
     points: list[tuple[float, str]]
     # It has left its last point, and is not yet in.
     is_out: bool = False
+    is_forecast: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Band:
     # Km from the first.
     places: dict[str, float]
     runs: list[Trace]
+    # Where the late trains are expected.
+    forecasts: list[Trace] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,16 @@ def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Trace]:
         yield Trace(train, planned, points, is_out)
 
 
-def day_graph(shift: Watched) -> DayGraph | None:
+def _forecast(picture: Picture, now: float) -> Iterator[Move]:
+    """Yield the late trains' moves that are to come, on an axis that has the present at `now`."""
+    ahead = now - picture.shift.minute
+    for train in picture.late:
+        way, times = picture.courses[train].way, picture.forecasts[train].times
+        for a, b in pairwise(sorted(times)):
+            yield Move(train, way[a], way[b], times[a][1] + ahead, times[b][0] + ahead, planned=True)
+
+
+def day_graph(shift: Watched, picture: Picture) -> DayGraph | None:
     """None with neither a timetable nor a train that has run."""
     legs, lines = _legs(shift), shift.book.derived(bands_of)
     axis, now, timed = _on_axis(shift, legs)
@@ -125,13 +138,17 @@ def day_graph(shift: Watched) -> DayGraph | None:
     whole = (*actual, *_turned(planned, actual[0].left if actual else now, axis))
     parts = [*(part for move in whole for part in lines.cut(move)), *leaving]
     moves, under_way, bands = [move for _, move in parts], [move for _, move in leaving], []
+    expected = [part for move in _forecast(picture, now) for part in lines.cut(move)]
     for band, its in groupby(sorted(parts, key=itemgetter(0)), itemgetter(0)):
         taken = [move for _, move in its]
-        used = {place for move in taken for place in (move.start, move.end)}
-        bands.append(Band({at: km for at, km in lines.km(band).items() if at in used}, list(_runs(taken, under_way))))
+        ahead = [move for at, move in expected if at == band]
+        used = {place for move in (*taken, *ahead) for place in (move.start, move.end)}
+        places = {at: km for at, km in lines.km(band).items() if at in used}
+        forecasts = [replace(trace, is_forecast=True) for trace in _runs(ahead, ())]
+        bands.append(Band(places, list(_runs(taken, under_way)), forecasts))
     if not bands:
         return None
-    times = [time for move in moves for time in (move.left, move.arrived)]
+    times = [time for move in (*moves, *(move for _, move in expected)) for time in (move.left, move.arrived)]
     is_near = min(times) - _NEAR_MINUTES <= now <= max(times) + _NEAR_MINUTES
     times += [now] if is_near else []
     # At least an hour, with some room after the last of it.

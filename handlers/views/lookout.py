@@ -93,12 +93,13 @@ class Lookout:
         )
 
     async def graph(self, book: Book) -> DayGraph | None:
-        return day_graph((await self._railway(book))[0])
+        shift, _ = await self._railway(book)
+        return day_graph(shift, await shift.picture())
 
     async def departures(self, book: Book, name: str) -> StationBoard | None:
         """None unless the name or signature is that of one place."""
         if (place := boards.station_named(book, name)) is None:
             return None
         shift, tracks = await self._railway(book)
-        found = await boards.departures(shift, [place], _ON_A_BOARD)
+        found = await boards.departures(await shift.picture(), [place], _ON_A_BOARD)
         return StationBoard(place, boards.clock_of(shift), tracks.around([place]), not shift.plan.is_empty, found)

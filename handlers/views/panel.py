@@ -1,11 +1,11 @@
 """What someone at a post keeps in sight: their open orders, their sections, the next trains and the next steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Final
 
 from handlers.practice.seats import CONTROLS, MARK, for_practice
 from handlers.shift.delivering import order_choices, order_text
-from handlers.shift.punctuality import last_delay
+from handlers.shift.picture import Picture
 from handlers.shift.shift import CREW, Shift, post_name
 from handlers.shift.steps import steps_for
 from handlers.views.boards import Clock, Departure, clock_of, departure, departures
@@ -57,17 +57,10 @@ async def open_orders(db: Database, post: Post, practice: int = 0) -> list[OpenO
     return found
 
 
-async def _of_train(shift: Watched, train: str) -> list[Departure]:
+async def _of_train(picture: Picture, train: str) -> list[Departure]:
     """The calls that it has not yet left, with its last known delay at the first."""
-    if (run := shift.plan.run(train)) is None:
-        return []
-    first = 0
-    if reports := await shift.followed(run):
-        entry, position = reports[-1]
-        first = position + (entry.kind == "out")
-    late = last_delay(shift, run, reports)
-    stops = [stop for position, stop in run.calls.items() if position >= first][:_COMING]
-    return [departure(shift, stop, "" if index else late) for index, stop in enumerate(stops)]
+    visits = await picture.visits(await picture.train(train), _COMING)
+    return [departure(picture.shift, replace(each, delay="") if at else each) for at, each in enumerate(visits)]
 
 
 def _surroundings(shift: Shift, tracks: Tracks, post: Post) -> Schematic:
@@ -82,7 +75,8 @@ async def panel(shift: Watched, tracks: Tracks, post: Post) -> Panel:
     is_crew, stations, practice = post.role in CREW, shift.stations_of(post), shift.desk.practice
     waiting = await open_orders(shift.desk.db, post, practice)
     pinned = {choice for order in waiting for choice in order.choices}
-    coming = _of_train(shift, post.key) if is_crew else departures(shift, stations or shift.bounds, _COMING)
+    picture = await shift.picture()
+    coming = _of_train(picture, post.key) if is_crew else departures(picture, stations or shift.bounds, _COMING)
     steps = [step for step in await steps_for(shift, post) if step not in pinned]
     if practice:
         steps = list(for_practice((*steps, *CONTROLS), practice))

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Final
 
 from handlers.shift.journal import Current, Journal
+from handlers.shift.picture import Picture
 from handlers.shift.plan import Run
 from handlers.shift.shift import Shift
 from knowledge.books.book import Book
@@ -42,6 +43,7 @@ class Reports:
 @dataclass
 class Watched(Shift):
     reports: Reports = field(default_factory=Reports)
+    _picture: Picture | None = None
 
     @classmethod
     async def of(cls, shift: Shift, by_day: dict[int, Reports]) -> "Watched":
@@ -52,8 +54,15 @@ class Watched(Shift):
         await reports.catch_up(shift.desk.db, shift.day.id)
         return cls(**{each.name: getattr(shift, each.name) for each in fields(shift)}, reports=reports)
 
+    async def picture(self) -> Picture:
+        self._picture = self._picture or await Picture.of(self)
+        return self._picture
+
     async def moves(self, train: str) -> list[Current]:
         return self.reports.journal.moves(train)
+
+    async def history(self, train: str) -> list[Current]:
+        return self.reports.journal.history(train)
 
     async def followed(self, run: Run) -> list[tuple[Current, int]]:
         known = self.reports.progress.get(run.train)

@@ -1,4 +1,4 @@
-"""The delays that crews and dispatchers have announced."""
+"""The delays that crews and dispatchers have announced, and the advice that delays have led to."""
 
 from dataclasses import dataclass
 
@@ -31,3 +31,9 @@ async def standing_delays(db: Database, day_id: int) -> dict[str, Delay]:
         day_id,
     )
     return {row["train"]: Delay(*row) for row in rows}
+
+
+async def advise_once(db: Database, day_id: int, train: str, other: str, place: str) -> bool:
+    """Note the advice that two trains meet at the place. Return False if it has been given before."""
+    sql = "INSERT OR IGNORE INTO advised_meets VALUES (?, ?, ?, ?) RETURNING 1"
+    return bool(await db.run(sql, day_id, *sorted((train, other)), place))

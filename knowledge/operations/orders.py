@@ -19,6 +19,7 @@ _SELECT: Final = """
            (SELECT json_group_array(json_array(id, old, new)) FROM renumberings WHERE order_id = orders.id)
            AS renumbered,
            EXISTS (SELECT 1 FROM kept_orders WHERE order_id = orders.id AND kept_orders.day_id IS NULL) AS lasts,
+           EXISTS (SELECT 1 FROM booked_orders WHERE order_id = orders.id) AS is_booked,
            (SELECT json_array(json(places), json(answers), post) FROM carried_orders WHERE order_id = orders.id)
            AS carried
     FROM orders JOIN people ON people.id = issuer_id"""
@@ -41,6 +42,8 @@ class Order:
     lasts: bool = False
     # The book lacks its stretch, so it counts everywhere.
     unplaced: bool = False
+    # It is to take its track on a later day, and has not yet done so.
+    is_booked: bool = False
 
     def effect(self, kind: type[E]) -> E | None:
         return self.content.effect(kind)
@@ -104,6 +107,7 @@ def _order(row: sqlite3.Row) -> Order:
         row["cancelled_by"],
         tuple((old, new) for _, old, new in sorted(json.loads(row["renumbered"]))),
         bool(row["lasts"]),
+        is_booked=bool(row["is_booked"]),
     )
 
 
@@ -169,6 +173,15 @@ async def of_day(db: Database, railway: str, day: Day) -> list[Order]:
 async def keep(db: Database, order: Order, day: Day | None = None) -> None:
     """For one more day or, with none, until it is withdrawn."""
     await db.run("INSERT OR REPLACE INTO kept_orders VALUES (?, ?, ?)", order.id, order.railway, day and day.id)
+
+
+async def book(db: Database, order: Order) -> None:
+    await db.run("INSERT INTO booked_orders VALUES (?)", order.id)
+
+
+async def begin(db: Database, order: Order) -> None:
+    """Note that a booked order has taken its track."""
+    await db.run("DELETE FROM booked_orders WHERE order_id = ?", order.id)
 
 
 async def carry(db: Database, order: Order) -> None:

@@ -49,6 +49,17 @@ class ShowComing(View):
         return cls(found[1] if found else place)
 
 
+@dataclass(frozen=True)
+class ShowLate(View):
+    cues = (
+        "vilka tåg är sena, vilka är sena, vilka tåg är försenade, vilka är försenade, sena tåg, försenade tåg, "
+        "förseningar, förseningarna, förseningsläget, är något tåg sent, är något tåg försenat, är några tåg sena, "
+        "vilka tåg blir sena, vilka tåg går sent, vilka tåg ligger efter, är tågen i tid, går tågen i tid, "
+        "är alla tåg i tid, prognos, prognosen"
+    )
+    also = "visa, finns det, har vi, är det, några, vilka, alla, just nu, nu, idag, i dag"
+
+
 _CLOCK: Final = "klocka, klockan, träffklocka, träffklockan"
 
 

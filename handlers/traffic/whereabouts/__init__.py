@@ -7,6 +7,8 @@ from handlers.catalogue.entries import Verb
 from handlers.language.actions.posts import ShowTrain
 from handlers.language.actions.train_questions import AskAboutTrain, Topic
 from handlers.replies.reply import Reply
+from handlers.shift.outlook import summary
+from handlers.shift.picture import Picture
 from handlers.shift.progress import TrainProgress
 from handlers.shift.shift import Shift
 from handlers.shift.steps import own_steps
@@ -17,6 +19,8 @@ _ANSWERS: Final = {
     Topic.OUT: reported.has_left,
     Topic.THERE: reported.is_there,
     Topic.STOPPED: reported.has_stopped,
+}
+_BY_FORECAST: Final = {
     Topic.LATE: times.lateness_of,
     Topic.ON_TIME: times.lateness_of,
     Topic.ARRIVES: times.arrival,
@@ -31,8 +35,10 @@ _BY_ORDERS: Final = {
 
 
 async def _locate(asked: ShowTrain, desk: Desk) -> Reply:
-    train = await TrainProgress.of(await Shift.open(desk), asked.train)
-    headline, *lines = *train.state, *train.last_report, *times.next_by_timetable(train)
+    picture = await Picture.of(await Shift.open(desk), asked.train)
+    train = await picture.train(asked.train)
+    headline, *lines = *train.state, *train.last_report, *times.next_by_timetable(train), summary(picture, train)
+    lines = list(filter(None, lines))
     return Reply.of(headline, lines, data={"train": asked.train}, choices=own_steps(train.shift, asked.train))
 
 
@@ -40,6 +46,8 @@ async def _answer(asked: AskAboutTrain, desk: Desk) -> Reply:
     train = await TrainProgress.of(await Shift.open(desk), asked.train)
     if asked.topic in _BY_ORDERS:
         reply = await _BY_ORDERS[asked.topic](asked, train)
+    elif asked.topic in _BY_FORECAST:
+        reply = _BY_FORECAST[asked.topic](asked, train, await Picture.of(train.shift, asked.train))
     else:
         reply = _ANSWERS[asked.topic](asked, train)
     return reply.but(data={"train": asked.train, **reply.data}).adding(choices=["läget"])

@@ -1,7 +1,5 @@
 """What governs a train's way on: its klart, its meets and its orders."""
 
-from collections.abc import Iterator
-
 from handlers.facts.runs import stop_times
 from handlers.language.actions.orders import Acknowledge, ShowOrders
 from handlers.language.actions.train_questions import AskAboutTrain
@@ -9,13 +7,13 @@ from handlers.replies import wording
 from handlers.replies.reply import Reply
 from handlers.shift import line_state
 from handlers.shift.delivering import open_orders, order_lines, unacknowledged
-from handlers.shift.meets import awaited, holding_orders, missed_meets
+from handlers.shift.meets import Meeting, holding_orders, missed_meets
+from handlers.shift.picture import Picture
 from handlers.shift.progress import TrainProgress
 from handlers.shift.reach import informs
 from handlers.traffic.whereabouts.reported import verdict
-from knowledge.books.lookups.meets import meets, with_passes
 from knowledge.books.lookups.timetable import clock
-from knowledge.core.effects import AboutMeet, ExtraTrain, MeetToArrange, Withdrawal
+from knowledge.core.effects import Withdrawal
 from knowledge.core.traffic import Claim
 from knowledge.operations.orders import Order
 
@@ -63,37 +61,20 @@ async def may_go(asked: AskAboutTrain, train: TrainProgress) -> Reply:
     return reply.adding(warnings=[*meeting, "Klart är inte avgångssignal."])
 
 
-def _planned(train: TrainProgress) -> Iterator[tuple[str, str, str]]:
-    """Yield the timetable's meets ahead, each as the other train, the place and the time."""
-    shift, name = train.shift, train.train
-    stops = [*(() if train.has_left else train.departures[:1]), *train.arrivals]
-    if train.run and name not in shift.plan.extra:
-        behind = [stop for at, stop in train.run.calls.items() if at <= train.position][-1]
-        for stop in with_passes(shift.book, list(dict.fromkeys([behind, *stops]))):
-            is_ahead = stop != behind or stop in stops
-            for met in filter(shift.plan.is_expected, meets(shift.book, stop) if is_ahead else ()):
-                yield str(met.call.train), stop.call.place, stop_times(stop)
-    for _, extra in shift.in_effect(ExtraTrain):
-        for other, place in extra.meets if extra.train in shift.plan.extra else ():
-            if name in (extra.train, other) and place in (*train.ahead, train.station):
-                yield other if name == extra.train else extra.train, place, ""
+def _why(picture: Picture, train: TrainProgress, meet: Meeting) -> str:
+    if meet.order or not train.run or meet.position is None:
+        return f"enligt {meet.order or 'tidtabellen'}"
+    stop, (_, late) = train.run.calls.get(meet.position), picture.lateness(train.train, meet.position)
+    arrival, departure = train.run.times(meet.position)
+    if meet.is_forecast:
+        return f"omkring {clock(departure + late)} enligt prognosen"
+    expected = wording.bracketed(f"prognos {clock(departure + late)}" if late else "")
+    return f"{stop_times(stop) if stop else f'ca {clock(arrival)}'} enligt tidtabellen{expected}"
 
 
 async def meets_of(asked: AskAboutTrain, train: TrainProgress) -> Reply:
-    """An order about two trains takes the place of their meet in the timetable."""
-    shift, name = train.shift, train.train
-    found: list[tuple[str, str, str]] = []
-    ordered: set[str] = set()
-    for order, meet in reversed(shift.in_effect(AboutMeet)):
-        pair = {order.now_called(meet.train), order.now_called(meet.other)}
-        if name in pair and not isinstance(meet, MeetToArrange) and not pair - {name} <= ordered:
-            ordered |= (others := pair - {name})
-            if await awaited(shift, order, meet):
-                found += [(other, meet.place, f"enligt {order.label}") for other in others]
-    planned = (each for each in _planned(train) if each[0] not in ordered)
-    found += [(other, place, f"{time} enligt tidtabellen".strip()) for other, place, time in planned]
-    way = train.run.way[train.position :] if train.run else ()
-    found.sort(key=lambda each: way.index(each[1]) if each[1] in way else 0)
+    shift, name, picture = train.shift, train.train, await Picture.of(train.shift, train.train)
+    found = [(meet.other, meet.place, _why(picture, train, meet)) for meet in await picture.meets(train)]
     if not found:
         lacking = "kvar i tidtabellen eller i någon order" if train.run else "enligt någon order, och ingen tidtabell"
         return Reply.of(f"Tåg {name} har inget möte {lacking}.", train.state, data={"meets": []})

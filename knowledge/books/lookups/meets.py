@@ -218,3 +218,11 @@ def encounters(book: Book, stop: Stop) -> list[Encounter]:
 def meets(book: Book, stop: Stop) -> list[Stop]:
     """Return the trains that are at the place then, and come from where this one goes or the reverse."""
     return [each.other for each in encounters(book, stop) if each.way is Way.MEETS]
+
+
+def trains_about(book: Book, place: str, first: int, last: int) -> Iterator[tuple[str, int]]:
+    """Yield the trains that call at or pass the place about those minutes, on whatever days. Each has its minute."""
+    index, calls = book.derived(_by_slot, place), book.derived(Calls)
+    for slot in range(first // _SLOT, last // _SLOT + 1):
+        for each in index.get(slot % _SLOTS, ()):
+            yield str(calls.trains[each] if isinstance(each, int) else each.call.train), slot * _SLOT
