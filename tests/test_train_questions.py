@@ -38,7 +38,7 @@ async def test_a_question_is_answered_and_reports_nothing(line):
     assert await held(line) == [("1", "Åby", "Bro")]
     assert (await line("@d hur dags kommer ettan")).lines[:2] == (
         "Tåg 1 ska vara i Dal 12:54 enligt tidtabellen.",
-        "Det var 4 min sent i Åby; med samma försening blir det ca 12:58.",
+        "Prognos: ca 12:58 (4 min sent i Åby).",
     )
 
 

@@ -43,6 +43,8 @@ _ORDERING: Final = pattern(r"order|\b(?:skriv|ge|utfärda|ställ\w*|flytta|spär
 _ORDER: Final = pattern(r"order|disposition|nedsättning")
 _SPEED: Final = pattern(_KMH)
 _UNTIL: Final = pattern(r"arbete.*[0-9][:.][0-9]{2}|[0-9][:.][0-9]{2}.*arbete")
+# Hours on a later day, and not from now until then.
+_LATER_DAY: Final = pattern(r"^(?:spärra|stäng|boka)\b(?!.*\b(?:nu|tills? i ?morgon)\b).*\bi ?morgon\b.*[0-9][-–][0-9]")
 
 
 def is_plainly_order(text: str, effect: type[Effect]) -> bool:
@@ -50,7 +52,7 @@ def is_plainly_order(text: str, effect: type[Effect]) -> bool:
     return bool(
         _ORDER.search(text)
         or (effect is SpeedLimit and _SPEED.search(text))
-        or (effect is Block and _UNTIL.search(text))
+        or (effect is Block and (_UNTIL.search(text) or _LATER_DAY.search(text)))
     )
 
 

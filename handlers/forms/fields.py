@@ -227,6 +227,8 @@ class PlaceField(Field):
                 route_between([other, value], setting.book)
 
     def find(self, line: str, setting: Setting) -> Found | None:
+        # "från Bro till Åby" is two places, and no stretch.
+        line = re.sub(rf"^(?:{self.lead})\s+", "", line) if self.lead != PlaceField.lead else line
         tokens = tokenize(line)
         tokens = tokens[1:] if tokens[1:] and re.fullmatch(self.lead, tokens[0].text, re.IGNORECASE) else tokens
         # Before a number, a name such as Bro would be read as an ordinary word.

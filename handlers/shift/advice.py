@@ -68,7 +68,8 @@ def _tries(picture: Picture) -> Iterator[BetterMeet | None]:
     held = [(c, w) for c in courses.values() for w in c.waits if before[c.train].held_by.get(w.position) == w.other]
     for waiting, wait in sorted(held, key=lambda each: each[0].planned[each[1].position]):
         late = courses[wait.other]
-        if not (late.takes_track and waiting.takes_track) or wait.is_ordered:
+        # A train that nobody has heard of is surely late only where a dispatcher would have seen it go.
+        if wait.is_ordered or not waiting.takes_track or (late.unseen_to > late.position and not late.takes_track):
             continue
         for here, there in _places(picture, waiting, late, wait):
             moved = {

@@ -40,13 +40,10 @@ def _shown_time(stop: Stop) -> int:
     return stop.departure if stop.destination else stop.arrival
 
 
-async def _kept(picture: Picture) -> set[str]:
+def _kept(picture: Picture) -> set[str]:
     """Return the trains that stay listed however late they are: those on the line, and those known to be late."""
-    shift = picture.shift
-    runs = ((shift.plan.run(each.train), each.minutes or 0) for each in shift.delays.values())
-    ends = ((run.train, run.times(len(run.way) - 1)[0] + late) for run, late in runs if run)
-    forgotten = {train for train, end in ends if difference(shift.minute, end) > LATE_MINUTES}
-    return {*(claim.train for claim in shift.line.claims if claim.train), *{*picture.late, *shift.delays} - forgotten}
+    announced = (train for train in picture.shift.delays if train in picture.courses)
+    return {*(claim.train for claim in picture.shift.line.claims if claim.train), *picture.late, *announced}
 
 
 async def _todays(picture: Picture, places: Sequence[str], minutes: range, kept: set[str], most: int) -> list[Visit]:
@@ -111,7 +108,7 @@ async def coming(picture: Picture, places: Sequence[str], most: int = 6) -> list
     A train that is on the line or known to be late stays. One that is merely overdue stays for an hour, and
     such trains get a third of the room if others need the rest.
     """
-    shift, kept, now = picture.shift, await _kept(picture), picture.shift.minute
+    shift, kept, now = picture.shift, _kept(picture), picture.shift.minute
     last = now - LATE_MINUTES + DAY_MINUTES
     # A meet's day is the same when its clock comes round.
     end = last if shift.clock else min(DAY_BEGINS_MINUTES + DAY_MINUTES * (now >= DAY_BEGINS_MINUTES), last)

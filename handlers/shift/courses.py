@@ -88,6 +88,9 @@ async def course_of(train: TrainProgress) -> Course | None:
         return None
     if announced := shift.delays.get(train.train):
         course = replace(course, announced=announced.minutes or 0, is_open_ended=announced.minutes is None)
+        # One that never came is not waited for all day.
+        if not train.claims and shift.minute > course.planned[-1][0] + course.announced + LATE_MINUTES:
+            return None
     if shift.line.stops(train.train) and train.is_followed:
         course = replace(course, is_open_ended=True)
     if not train.is_followed:

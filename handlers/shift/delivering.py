@@ -9,10 +9,10 @@ from handlers.replies import wording
 from handlers.replies.reply import Notice
 from handlers.shift import unread
 from handlers.shift.reach import informs, lies_on, overlaps
-from handlers.shift.shift import Shift, post_name
+from handlers.shift.shift import Shift, booked_from, post_name
 from handlers.shift.staffing import Staffing
 from knowledge.books.book import Book
-from knowledge.core.effects import MeetToArrange, SingleLine, SpeedLimit
+from knowledge.core.effects import Block, MeetToArrange, SingleLine, SpeedLimit
 from knowledge.operations import deliveries, orders, railways
 from knowledge.operations.database import Database
 from knowledge.operations.deliveries import Delivery, Progress
@@ -34,10 +34,13 @@ _SEEN_WITHIN: Final = timedelta(seconds=10)
 
 
 def in_short(order: Order) -> str:
-    """Describe single-line working, or an order to all trains."""
+    """Describe single-line working, a booked block, or an order to all trains."""
     places, limit = order.content.places, order.effect(SpeedLimit)
     if single := order.effect(SingleLine):
         return f"enkelspårsdrift {places[0]}—{places[-1]} på {single.track}"
+    if (block := order.effect(Block)) and (day := order.content.for_date):
+        hours = f" kl. {'–'.join(block.hours)}" if block.hours and booked_from(block) else ""
+        return f"bandisposition {places[0]}—{places[-1]} är bokad den {day.day}/{day.month}{hours}"
     what = f"högst {wording.kmh(limit.kmh)}" if limit else "besked"
     return f"{what} för alla tåg {places[0]}—{places[-1]}"
 

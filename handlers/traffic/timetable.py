@@ -48,6 +48,7 @@ async def _next(asked: ShowComing, desk: Desk) -> Reply:
     places = (asked.place,) if asked.place else shift.stations or tuple(shift.book.places)
     place = places[0] if len(places) == 1 else None
     found = await coming(await Picture.of(shift), places)
+    found.sort(key=lambda each: each.due - (each.stop.departure - each.stop.arrival) * bool(each.stop.destination))
     where = f"i {place}" if len(places) == 1 else "på dina stationer" if shift.stations else "på linjen"
     lines = [f"Nästa tåg {where}, {shift.time}" if found else f"Inga fler tåg {where} enligt tidtabellen."]
     lines += [_line(shift, each, with_place=len(places) > 1) for each in found]
@@ -65,16 +66,17 @@ async def _late(_: ShowLate, desk: Desk) -> Reply:
         minutes = picture.late_by(name) or (announced and announced.minutes) or 0
         known = train.last_delay and wording.sentence(train.last_delay)
         late.append((minutes, name, joined(f"• Tåg {name}:", known, summary(picture, train))))
-    late.sort(key=lambda each: -each[0])
     unheard = [c for c in picture.courses.values() if not c.takes_track and picture.late_by(c.train)]
-    missed = [
-        f"• Tåg {c.train} är inte anmält i {c.way[c.unseen_to]}, där tidtabellen har "
-        f"{clock(c.planned[c.unseen_to][c.unseen_to == c.position])}."
-        for c in unheard
-    ]
+    for course in unheard:
+        at = course.unseen_to
+        due = course.planned[at][at == course.position]
+        what = "ut från" if at == course.position else "in i"
+        line = f"• Tåg {course.train}: Inte anmält {what} {course.way[at]}, där tidtabellen har {clock(due)}."
+        late.append((shift.minute - due, course.train, line))
+    late.sort(key=lambda each: -each[0])
     headline = f"{len(late)} tåg är eller väntas bli {'sent' if len(late) == 1 else 'sena'}, {shift.time}"
     if not late:
-        headline = f"Inget {'anmält ' if unheard else ''}tåg är sent, {shift.time}."
+        headline = f"Inget tåg är sent, {shift.time}."
     if not late and shift.plan.is_empty:
         headline = f"Ingen försening är anmäld, och {shift.book.manifest.short_title} har ingen tidtabell."
     data = {
@@ -82,7 +84,7 @@ async def _late(_: ShowLate, desk: Desk) -> Reply:
         "late": [{"train": name, "minutes": minutes} for minutes, name, _ in late],
         "unreported": [course.train for course in unheard],
     }
-    lines = [*(line for _, _, line in late), *missed]
+    lines = [line for _, _, line in late]
     better = better_meets(picture)
     return Reply.of(
         headline,

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Final, TypeAlias
 
 # A late train cuts a longer stay down to this, and to the second where it turns.
-_STAY: Final = 2
+_STAY: Final = 5
 _TURN: Final = 10
 
 Step: TypeAlias = tuple[str, str]
