@@ -115,7 +115,7 @@ class Step:
     def takes(self, text: str) -> bool:
         """Whether the text is plainly an attempt at the field, valid or not."""
         field = _field(self.draft)
-        unasked, rest = unasked_parts(self.form, text, self.setting)
+        unasked, rest = unasked_parts(_form(self.draft), text, self.setting)
         if unasked and not rest:
             return True
         text = rest
@@ -220,7 +220,7 @@ class FormRun:
             return await self._prompt(draft)
         if word is Short.BACK:
             return await self._back(draft)
-        unasked, rest = unasked_parts(self._form(draft), text, self._setting(draft))
+        unasked, rest = unasked_parts(_form(draft), text, self._setting(draft))
         if unasked and (field or not rest):
             return await self._fill(draft, ({field.name: rest} if field and rest else {}) | unasked)
         if field is None:
