@@ -34,18 +34,20 @@ from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.reply import Closeness, Notice, Reply, Speaker, Status
 from handlers.shift import delivering
-from handlers.shift.advice import advise_as_time_passes
+from handlers.shift.advice import advise, books_at_work, is_advisable
 from handlers.shift.at_hand import at_hand
 from handlers.shift.emergencies import RING_112, repeat_unanswered
 from handlers.shift.lapsing import end_days_with_unread_orders
 from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work
+from handlers.shift.shift import Shift
 from handlers.shift.staffing import CREW
 from handlers.shift.steps import with_steps, with_way_on
 from handlers.shift.traffic_day import todays_shelf
 from handlers.trains.keeping import remembered
 from handlers.views.lookout import Lookout
-from handlers.views.watching import Reports
+from handlers.views.watching import Reports, Watched
+from knowledge.books.book import Book
 from knowledge.books.store import Shelf
 from knowledge.operations import own_books, practices, railways, waiting_notices
 from knowledge.operations.database import Database
@@ -178,6 +180,8 @@ class Conversation:
             thread = thread.but(confirmations=asked.kept)
             new = replace(old, book_id=done.reply.chosen_book or old.book_id, thread=thread.state, draft=done.draft)
             await save_session(self.db, speaker.user_id, speaker.chat_id, old, new)
+            if desk.worked and not desk.practice:
+                await self._advise(desk, desk.worked[-1][0])
             reply, notices = await _offering(desk, user_id, done.reply, has_post=bool(old.railway) and not done.draft)
             reply, notices = await _with_documents(desk, reply), await self._told(notices)
         self._shelve(desk)
@@ -235,6 +239,11 @@ class Conversation:
             Speaker("", "", "", is_admin=True, realm=realm), await load_session(self.db, "", ""), ""
         )
 
+    async def _advise(self, desk: Desk, book: Book) -> None:
+        """The picture that this takes is kept for the pages."""
+        if is_advisable(shift := await Shift.open(desk, book, enrols=False)):
+            await advise(shift, await (await Watched.of(shift, self._reports)).picture())
+
     def _shelve(self, desk: Desk) -> None:
         for book, version in desk.shelved:
             self.shelf = self.shelf.holding(book, version)
@@ -249,7 +258,9 @@ class Conversation:
             if (minute := wording.time_of_day(self._clock())) != self._days_seen_to.get(realm):
                 self._days_seen_to[realm] = minute
                 await end_days_with_unread_orders(desk)
-                await advise_as_time_passes(desk)
+                # A delay grows with no report, and a booked order's time comes.
+                for book in await books_at_work(desk):
+                    await self._advise(desk, book)
             notices += desk.notices
             notices += [Notice(*each, choices=("läget",)) for each in await waiting_notices.take(self.db, realm)]
             for practice in await practices.active(self.db, realm, self._clock() - IDLE):

@@ -17,7 +17,9 @@ from knowledge.operations import delays, railways
 # Less than this is not worth the orders that a move takes.
 _LEAST_MINUTES: Final = 3
 # Each try is a whole forecast.
-_MOST_TRIED: Final = 6
+_MOST_TRIED: Final = 4
+# Further ahead, too much can still happen.
+_AHEAD_MINUTES: Final = 60
 
 
 @dataclass(frozen=True)
@@ -62,16 +64,31 @@ def _gain(course: Course, goal: int, before: Mapping[str, Forecast], after: Mapp
     return before[course.train].times[goal][0] - after[course.train].times[goal][0]
 
 
-def _tries(picture: Picture) -> Iterator[BetterMeet | None]:
-    """Yield the outcome of each move that is tried, for the soonest meets first."""
-    courses, before = picture.courses, picture.forecasts
-    held = [(c, w) for c in courses.values() for w in c.waits if before[c.train].held_by.get(w.position) == w.other]
+def _held(picture: Picture) -> Iterator[tuple[Course, Course, Wait]]:
+    """Yield each train that is soon to wait long for a late one, with that train. The soonest come first."""
+    courses, ahead = picture.courses, picture.forecasts
+    held = [(c, w) for c in courses.values() for w in c.waits if ahead[c.train].held_by.get(w.position) == w.other]
     for waiting, wait in sorted(held, key=lambda each: each[0].planned[each[1].position]):
-        late = courses[wait.other]
+        late, (arrival, departure) = courses[wait.other], ahead[waiting.train].times[wait.position]
+        could_leave = max(arrival, waiting.planned[wait.position][1])
         # A train that nobody has heard of is surely late only where a dispatcher would have seen it go.
-        if wait.is_ordered or not waiting.takes_track or (late.unseen_to > late.position and not late.takes_track):
-            continue
+        is_sure = waiting.takes_track and (late.takes_track or late.unseen_to == late.position)
+        is_soon = could_leave <= picture.shift.minute + _AHEAD_MINUTES
+        if is_sure and is_soon and not wait.is_ordered and departure - could_leave >= _LEAST_MINUTES:
+            yield waiting, late, wait
+
+
+def _tries(picture: Picture) -> Iterator[BetterMeet | None]:
+    """Yield the outcome of each move that is worth a new forecast."""
+    courses, before = picture.courses, picture.forecasts
+    for waiting, late, wait in _held(picture):
+        could_leave = max(before[waiting.train].times[wait.position][0], waiting.planned[wait.position][1])
+        could_leave, leaves = max(could_leave, picture.shift.minute), before[waiting.train].times[wait.position][1]
         for here, there in _places(picture, waiting, late, wait):
+            comes = could_leave + waiting.planned[here][0] - waiting.planned[wait.position][1]
+            if comes - before[late.train].times[there][1] >= leaves - could_leave:
+                # The late train would wait longer there than this one does now.
+                break
             moved = {
                 waiting.train: _moved(waiting, late.train, wait.position, here, there),
                 late.train: _moved(late, waiting.train, wait.other_position, there, here),
@@ -113,21 +130,25 @@ def move_button(meet: BetterMeet) -> str:
     return f"flytta möte {meet.late} {meet.other} från {meet.former} till {meet.place}"
 
 
-async def advise(shift: Shift) -> None:
+def is_advisable(shift: Shift) -> bool:
+    return bool(shift.bounds and (shift.line.claims or shift.delays)) and not shift.plan.is_empty
+
+
+async def advise(shift: Shift, picture: Picture) -> None:
     """Tell the tågledare and the two stations of each better meet that they have not been told of."""
-    if shift.plan.is_empty or not shift.bounds or not (shift.line.claims or shift.delays):
-        return
-    for meet in better_meets(await Picture.of(shift)):
+    for meet in better_meets(picture):
         if await delays.advise_once(shift.desk.db, shift.day.id, meet.late, meet.other, meet.place):
             for post in dict.fromkeys(filter(None, (*shift.dispatchers([meet.place, meet.former]), shift.leader))):
                 shift.tell_even_me(post.holder, advice_lines(meet), [move_button(meet)])
 
 
-async def advise_as_time_passes(desk: Desk) -> None:
-    """Look at each railway that is being worked: a delay grows with no report, and a booked order's time comes."""
+async def books_at_work(desk: Desk) -> list[Book]:
+    """Return those of the realm's railways that have a post held, on a day that goes on."""
+    found = []
     for railway in await railways.in_use(desk.db):
         realm, book_id = railways.parts(railway)
         if realm == desk.speaker.realm and (book := desk.shelf.books.get(book_id)):
             days = await railways.days(desk.db, railway, limit=1)
             if days and not is_over(days[0], desk.now) and await railways.posts(desk.db, railway=railway):
-                await advise(await Shift.open(desk, book, enrols=False))
+                found.append(book)
+    return found

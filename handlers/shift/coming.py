@@ -1,8 +1,8 @@
 """The trains that are to come by the timetable, for the chat, the buttons and the pages."""
 
 import heapq
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 from operator import attrgetter
@@ -11,7 +11,8 @@ from typing import Final
 from handlers.replies import wording
 from handlers.shift.courses import LATE_MINUTES
 from handlers.shift.picture import Picture, Visit, planned_visit
-from handlers.shift.plan import Plan
+from handlers.shift.plan import Plan, Run
+from handlers.shift.progress import TrainProgress
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import DAY_BEGINS_MINUTES, DAY_MINUTES, Stop, difference
 from knowledge.books.models.train_names import train_key
@@ -19,7 +20,9 @@ from knowledge.core.traffic import Claim, State
 from knowledge.operations.railways import Post
 
 _SOON_MINUTES: Final = 30
-UNREPORTED: Final = "ej anmält"
+_SPARE: Final = 4
+_UNREPORTED: Final = "ej anmält"
+_DUE: Final = attrgetter("due")
 
 
 def _wait(now: int, stop: Stop, grace: int = LATE_MINUTES) -> int:
@@ -46,60 +49,67 @@ def _kept(picture: Picture) -> set[str]:
     return {*(claim.train for claim in picture.shift.line.claims if claim.train), *picture.late, *announced}
 
 
-async def _todays(picture: Picture, places: Sequence[str], minutes: range, kept: set[str], most: int) -> list[Visit]:
-    """Return the calls that no report has passed: of the trains `kept`, and of others that leave within the minutes."""
-    shift, found, among, keys = picture.shift, list[Visit](), set(places), set(map(train_key, kept))
+@dataclass(frozen=True)
+class _Call:
+    # Its timetabled minute, counted from the last midnight.
+    due: int
+    run: Run
+    position: int
+    # The next traffic day's, which today's reports and orders say nothing of.
+    plan: Plan | None = None
 
-    def wait(stop: Stop) -> int:
-        now = shift.minute
-        until = difference(stop.departure, now) if stop.call.train in keys else _wait(now, stop, now - minutes.start)
-        return until - stop.departure + stop.arrival
 
-    extra = (stop for stop in shift.plan.calls_of(keys) if stop.call.place in among)
-    own = [s for s in extra if s.call.train in keys or shift.minute + wait(s) + s.departure - s.arrival in minutes]
-    for stop in heapq.merge(sorted(own, key=wait), shift.plan.leaving(minutes, places, keys), key=wait):
-        name = str(stop.call.train)
+def _is_ahead(train: TrainProgress, position: int) -> bool:
+    """Tell whether no report has passed the call, or ended the run there."""
+    has_ended = train.run and train.reports and position == train.position == len(train.run.way) - 1
+    return position >= train.first_ahead and not has_ended
+
+
+def _timetabled(plan: Plan, places: Sequence[str], minutes: range, but: set[str]) -> Iterator[_Call]:
+    """Yield the calls that leave within the minutes, the extra trains' among them, in order of arrival."""
+
+    def due(stop: Stop) -> int:
+        return minutes.start + (stop.departure - minutes.start) % DAY_MINUTES
+
+    extra = [s for s in plan.extra_calls() if s.call.place in places and str(s.call.train) not in but]
+    own = plan.leaving(minutes, places, set(map(train_key, but)))
+    for stop in heapq.merge(sorted((s for s in extra if due(s) in minutes), key=due), own, key=due):
+        if (run := plan.run(str(stop.call.train))) and (
+            at := run.position_of(stop.call.place, stop.arrival)
+        ) in run.calls:
+            assert at is not None
+            yield _Call(due(stop) - stop.departure + _shown_time(stop), run, at)
+
+
+async def _first(picture: Picture, calls: Iterable[_Call], most: int, *, is_once: bool) -> list[_Call]:
+    """Return the first of today's calls that are still to come. With `is_once`, a train has only one."""
+    shift, found = picture.shift, dict[tuple[str, int], _Call]()
+    for call in calls:
+        name, stop = call.run.train, call.run.calls[call.position]
         if len(found) == most:
             break
-        if (name not in kept and not _is_coming(shift, stop)) or (len(places) > 1 and name in (v.train for v in found)):
+        if (key := (name, 0 if is_once else call.position)) in found:
             continue
         train = await picture.train(name)
-        at = next((at for at, call in train.run.calls.items() if call.call == stop.call), None) if train.run else None
-        if at is None or at < train.first_ahead or (train.reports and at == train.position and not stop.destination):
-            continue
-        visit = await picture.visit(train, at)
-        due = shift.minute + wait(stop) + _shown_time(stop) - stop.arrival
-        if visit.is_cancelled and (due < shift.minute or (len(places) > 1 and train.is_followed)):
-            continue
-        is_unheard = name in picture.courses and not picture.courses[name].takes_track
+        is_due = train.is_followed or name in picture.late or _is_coming(shift, stop)
+        is_off = train.is_cut and not shift.plan.comes_to(name, call.position)
+        is_over = is_off and (call.due < shift.minute or (is_once and train.is_followed))
+        if is_due and _is_ahead(train, call.position) and not is_over:
+            found[key] = call
+    return list(found.values())
+
+
+async def _visit(picture: Picture, call: _Call, *, is_kept: bool) -> Visit:
+    shift, name = picture.shift, call.run.train
+    if call.plan:
+        visit = planned_visit(call.plan, call.run, call.position)
+    else:
+        visit = await picture.visit(train := await picture.train(name), call.position)
+        is_overdue = call.due < shift.minute or (name in picture.courses and not picture.courses[name].takes_track)
         # Where nobody reports trains, there is no report to miss.
-        is_missed = (due < shift.minute or is_unheard) and stop.call.place in shift.bounds and not train.is_followed
-        is_missed = is_missed and name not in kept and not visit.is_cancelled
-        visit = replace(visit, delay=UNREPORTED) if is_missed else visit
-        found.append(replace(visit, due=due, is_tomorrow=due >= DAY_MINUTES))
-    return found
-
-
-def _next_days(shift: Shift, places: Sequence[str], minutes: range, most: int) -> list[Visit]:
-    """Return the next traffic day's calls, by its own timetable and orders."""
-    day = wording.local(shift.desk.sent_at).date() + timedelta(minutes.start // DAY_MINUTES)
-    plan, found = Plan(shift.book, {day}, shift.orders), list[Visit]()
-    midnight = minutes.start // DAY_MINUTES * DAY_MINUTES
-    extra = [stop for stop in plan.calls_of(()) if stop.call.place in places and midnight + stop.departure in minutes]
-    for stop in heapq.merge(sorted(extra, key=_time_of_day), plan.leaving(minutes, places), key=_time_of_day):
-        name = str(stop.call.train)
-        if len(found) == most:
-            break
-        if not (run := plan.run(name)) or (len(places) > 1 and name in (each.train for each in found)):
-            continue
-        visit = planned_visit(plan, run, run.position_of(stop.call.place, stop.arrival) or 0)
-        due = minutes.start + (_shown_time(stop) - minutes.start) % DAY_MINUTES
-        found.append(replace(visit, due=due, is_tomorrow=due >= DAY_MINUTES))
-    return found
-
-
-def _time_of_day(stop: Stop) -> int:
-    return (stop.arrival - DAY_BEGINS_MINUTES) % DAY_MINUTES
+        is_missed = is_overdue and visit.stop.call.place in shift.bounds and not (is_kept or train.is_followed)
+        visit = replace(visit, delay=_UNREPORTED) if is_missed and not visit.is_cancelled else visit
+    return replace(visit, due=call.due, is_tomorrow=call.due >= DAY_MINUTES)
 
 
 async def coming(picture: Picture, places: Sequence[str], most: int = 6) -> list[Visit]:
@@ -108,21 +118,34 @@ async def coming(picture: Picture, places: Sequence[str], most: int = 6) -> list
     A train that is on the line or known to be late stays. One that is merely overdue stays for an hour, and
     such trains get a third of the room if others need the rest.
     """
-    shift, kept, now = picture.shift, _kept(picture), picture.shift.minute
+    shift, kept, now, among, is_once = picture.shift, _kept(picture), picture.shift.minute, {*places}, len(places) > 1
     last = now - LATE_MINUTES + DAY_MINUTES
     # A meet's day is the same when its clock comes round.
     end = last if shift.clock else min(DAY_BEGINS_MINUTES + DAY_MINUTES * (now >= DAY_BEGINS_MINUTES), last)
+    staying = [
+        _Call(now + difference(_shown_time(stop), now), run, at)
+        for run in filter(None, map(shift.plan.run, sorted(kept)))
+        for at, stop in run.calls.items()
+        if run.way[at] in among
+    ]
+    live = await _first(picture, sorted(staying, key=_DUE), most, is_once=is_once)
+    past = _timetabled(shift.plan, places, range(now - LATE_MINUTES, now), kept)
+    overdue = await _first(picture, past, most, is_once=is_once)
     # They come in order of arrival, so some more are needed to find the first to leave.
-    calls = await _todays(picture, places, range(now - LATE_MINUTES, now), set(), most)
-    calls = [each for each in calls if each.train not in kept]
-    calls += await _todays(picture, places, range(now, end), kept, len(kept) + 2 * most)
-    calls += _next_days(shift, places, range(end, last), most) if len(calls) < 2 * most and end < last else []
-    if len(places) > 1:
-        calls = [each for index, each in enumerate(calls) if each.train not in (v.train for v in calls[:index])]
-    overdue = [each for each in calls if each.due < now and each.train not in kept]
-    live = sorted((each for each in calls if each.due >= now or each.train in kept), key=attrgetter("due"))
+    ahead = _timetabled(shift.plan, places, range(now, end), kept | {c.run.train for c in overdue if is_once})
+    live += await _first(picture, ahead, most + _SPARE, is_once=is_once)
+    if len(live) < most and end < last:
+        day = wording.local(shift.desk.sent_at).date() + timedelta(end // DAY_MINUTES)
+        plan, seen = Plan(shift.book, {day}, shift.orders), set[str]()
+        for call in _timetabled(plan, places, range(end, last), set()):
+            if len(live) == most + _SPARE:
+                break
+            if call.run.train not in seen and plan.is_running(call.run.train):
+                live.append(replace(call, plan=plan))
+                seen |= {call.run.train} if is_once else set()
     overdue = overdue[: max(most - len(live), most // 3)]
-    return sorted([*overdue, *live[: most - len(overdue)]], key=attrgetter("due"))
+    chosen = sorted([*overdue, *sorted(live, key=_DUE)[: most - len(overdue)]], key=_DUE)
+    return [await _visit(picture, call, is_kept=call.run.train in kept) for call in chosen]
 
 
 async def likely_trains(shift: Shift, places: Sequence[str], most: int = 6) -> list[str]:

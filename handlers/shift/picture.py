@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate
 from typing import Final
 
 from handlers.shift.courses import closures, course_of
@@ -14,8 +16,8 @@ from knowledge.books.lookups.timetable import Calls, Stop
 from knowledge.core.forecast import Closure, Course, Forecast, Wait, forecast
 
 # A delay is passed on this far ahead, and to so many trains. All messages wait while it is worked out.
-_AHEAD_MINUTES: Final = 240
-_MOST_TRAINS: Final = 60
+_AHEAD_MINUTES: Final = 180
+_MOST_TRAINS: Final = 40
 _MOST_POSITIONS: Final = 1500
 # Looking a place up costs as much as it has calls.
 _MOST_CALLS: Final = 60_000
@@ -121,7 +123,8 @@ class Picture:
             about = () if place in seen else trains_about(self.shift.book, place, now - 60, now + _AHEAD_MINUTES)
             seen.add(place)
             for train, minute in about:
-                found[train] = min(found.get(train, minute), minute, key=lambda time: abs(time - now))
+                if train not in found or abs(minute - now) < abs(found[train] - now):
+                    found[train] = minute
         positions = 0
         for train in sorted(found, key=lambda train: abs(found[train] - now))[: 4 * _MOST_TRAINS]:
             if len(self.courses) >= _MOST_TRAINS or positions > _MOST_POSITIONS:
@@ -138,9 +141,10 @@ class Picture:
         self._closures = closures(shift, self.courses)
         await self._spread()
         waits: dict[str, list[Wait]] = {train: [] for train in self.courses}
+        ordered = {train: self._orders_of(self._trains[train]) for train in self.courses}
         for _, train, position in self._affordable(self._ahead([*self.courses.values()])):
             own = self._trains[train]
-            for meet in meetings(own.run, shift.plan, self._orders_of(own), position) if own.run else ():
+            for meet in meetings(own.run, shift.plan, ordered[train], position) if own.run else ():
                 other = self.courses.get(meet.other)
                 # A train that nobody has heard of holds up only those that are under way.
                 if other and (other.takes_track or own.is_followed) and self._must_wait(own, meet):
@@ -177,7 +181,7 @@ class Picture:
             return [*ordered, *(Meeting(*each) for each in self.shift.plan.stated_meets(train.train))]
         found = [meet for meet in ordered if meet.position is None and position is None]
         held = self.forecasts[train.train].held_by if train.train in self.forecasts else {}
-        for at in range(train.first_ahead, len(run.way)) if position is None else (position,):
+        for at in self._within_reach(run, train.first_ahead) if position is None else (position,):
             for meet in meetings(run, self.shift.plan, ordered, at):
                 other = await self.train(meet.other)
                 if meet.other_position is None or other.first_ahead <= meet.other_position:
@@ -186,6 +190,12 @@ class Picture:
             if isinstance(cause, str) and cause not in named and self._opposes(cause, run.way[at : at + 2]):
                 found.append(Meeting(cause, run.way[at], at, is_forecast=True))
         return found
+
+    def _within_reach(self, run: Run, first: int) -> range:
+        """Return the positions from one on, as many as there is time to look up."""
+        at = self.shift.book.derived(Calls).at
+        costs = accumulate(len(at.get(place, ())) for place in run.way[first:])
+        return range(first, first + sum(cost <= _MOST_CALLS for cost in costs))
 
     def _opposes(self, train: str, step: tuple[str, ...]) -> bool:
         course = self.courses[train]
@@ -208,7 +218,7 @@ class Picture:
         ahead = (max(self.lateness(train, at)) for at in range(course.position, goal))
         return max([self.lateness(train, goal)[0], *ahead])
 
-    @property
+    @cached_property
     def late(self) -> list[str]:
         """The trains that are or will be late, but for those that nobody has heard of."""
         heard = (train for train, course in self.courses.items() if course.takes_track)

@@ -22,7 +22,7 @@ from knowledge.books.lookups.timetable import (
     runs_on,
     timetable,
 )
-from knowledge.books.models.timetable import Call
+from knowledge.books.models.timetable import Call, PlannedTrain
 from knowledge.books.models.train_names import TrainKey, train_key
 from knowledge.core.effects import CalledTrain, CancelledTrain, ExtraTrain
 from knowledge.operations.orders import Order
@@ -61,6 +61,8 @@ class Run:
 
     def position_of(self, place: str, minute: int) -> int | None:
         """Return where it is at the place, nearest to the minute."""
+        if self.way.count(place) == 1:
+            return self.way.index(place)
         there = (at for at, each in enumerate(self.way) if each == place)
         return min(there, key=lambda at: abs(difference(self.times(at)[0], minute)), default=None)
 
@@ -109,7 +111,7 @@ def _met(book: Book, run: Run, position: int) -> list[tuple[str, int]]:
         theirs = book.derived(_book_run, str(other.call.train))
         if theirs and (there := theirs.position_of(place, other.arrival)) is not None:
             found.append((theirs.train, there))
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _book_meets(book: Book, train: str, position: int) -> list[tuple[str, int]]:
@@ -133,6 +135,7 @@ class Plan:
         """`days` are the traffic day and, after midnight, the calendar's. `weekday` is that of the hall's clock."""
         self._book = book
         self._weekday = weekday
+        self._has_days = bool(book.rows(PlannedTrain))
         self.day, self._days = min(days), days
         todays = [order for order in orders if order.content.for_date in days]
         extras = [(order, extra) for order in todays if (extra := order.effect(ExtraTrain))]
@@ -149,8 +152,7 @@ class Plan:
 
     def as_book(self) -> Book:
         """The book with the day's extra trains in its timetable."""
-        extra = [stop.call for each in self._extra.values() for run in each.runs.values() for stop in run]
-        return with_extra_calls(self._book, extra)
+        return with_extra_calls(self._book, [stop.call for stop in self.extra_calls()])
 
     def run(self, train: str) -> Run | None:
         if extra := self._extra_runs.get(train):
@@ -169,14 +171,18 @@ class Plan:
     def is_running(self, train: str, day: date | None = None) -> bool:
         """Tell whether it is in the day's timetable, cancelled or not. A `day` is the calendar's that it sets out."""
         is_ordered = train in self._extra or train in self._called
-        if is_ordered or day is None:
-            return is_ordered or runs_in(self._book, train, self.day, self._weekday)
+        if is_ordered or not self._has_days:
+            return True
+        if day is None:
+            return runs_in(self._book, train, self.day, self._weekday)
         return runs_on(self._book, train, day, self._weekday)
 
-    def _comes_to(self, train: str, position: int) -> bool:
-        way = run.way if self._cancelled and (run := self.run(train)) else ()
-        sides = [way[at : at + 2] for at in (position - 1, position) if 0 <= at < len(way) - 1]
-        return self.is_running(train) and not (sides and all(self.cancellations(train, side) for side in sides))
+    def comes_to(self, train: str, position: int) -> bool:
+        """Tell whether the train is not cancelled on both sides of a position."""
+        if not self._cancelled or not (run := self.run(train)):
+            return True
+        sides = [run.way[at : at + 2] for at in (position - 1, position) if 0 <= at < len(run.way) - 1]
+        return not (sides and all(self.cancellations(train, side) for side in sides))
 
     @cached_property
     def _extra_meets(self) -> dict[tuple[str, int], list[tuple[str, int]]]:
@@ -199,12 +205,18 @@ class Plan:
 
     def meets(self, train: str, position: int) -> list[tuple[str, int]]:
         """Return the trains that it meets at a position of its run today, each with its own position."""
-        own = () if train in self.extra else self._book.derived(_book_meets, train, position)
-        found = [*(each for each in own if each[0] not in self.extra), *self._extra_meets.get((train, position), ())]
-        return [each for each in dict.fromkeys(found) if self._comes_to(*each) and self._comes_to(train, position)]
+        found = [] if train in self.extra else self._book.derived(_book_meets, train, position)
+        if self.extra:
+            own = (each for each in found if each[0] not in self.extra)
+            found = list(dict.fromkeys([*own, *self._extra_meets.get((train, position), ())]))
+        if not self.comes_to(train, position):
+            return []
+        return [each for each in found if self.is_running(each[0]) and self.comes_to(*each)]
 
     def stated_meets(self, train: str) -> list[tuple[str, str]]:
         """Return the trains, with the places, that an extra train's order has it meet, where one has no timetable."""
+        if not self.extra:
+            return []
         extras = filter(None, (order.effect(ExtraTrain) for order in self.extra.values()))
         pairs = (({extra.train, other}, place) for extra in extras for other, place in extra.meets)
         untimed = ((pair, place) for pair, place in pairs if train in pair and not all(map(self.run, pair)))
@@ -226,12 +238,8 @@ class Plan:
         replaced = {str(train) for each in self._extra.values() for train in each.runs}
         return [*(stop for stop in own if str(stop.call.train) not in replaced), *extra]
 
-    def calls_of(self, trains: Collection[TrainKey]) -> list[Stop]:
-        """Return the calls of the trains, and of every extra train."""
-        extra = {train: run for each in self._extra.values() for train, run in each.runs.items()}
-        own = self._book.derived(timetable).runs
-        runs = [*(own.get(train, ()) for train in sorted(trains, key=str) if train not in extra), *extra.values()]
-        return [stop for run in runs for stop in run]
+    def extra_calls(self) -> list[Stop]:
+        return [stop for each in self._extra.values() for run in each.runs.values() for stop in run]
 
     def leaving(self, minutes: range, places: Sequence[str], but: Collection[TrainKey] = ()) -> Iterator[Stop]:
         """The calls that leave the places within the minutes, in order of arrival. Only those taken are made.

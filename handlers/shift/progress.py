@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from handlers.replies import wording
 from handlers.shift import line_state, ways
@@ -69,7 +70,7 @@ class TrainProgress:
                 return f"{lateness(self.late)} i {self.run.way[self.position]}"
         return expected(announced.minutes) if announced else ""
 
-    @property
+    @cached_property
     def claims(self) -> list[Claim]:
         return [claim for claim in self.shift.line.claims if claim.train == self.train]
 

@@ -17,7 +17,6 @@ from handlers.language.spots import km_value
 from handlers.replies.button import Button
 from handlers.replies.reply import Closeness, Notice, Reply, Status
 from handlers.shift import ways
-from handlers.shift.advice import advise
 from handlers.shift.coming import starting
 from handlers.shift.delivering import open_orders, undelivered
 from handlers.shift.emergencies import emergency_steps
@@ -249,7 +248,6 @@ async def with_steps(desk: Desk, reply: Reply) -> tuple[Reply, list[Notice]]:
     """After a change, everyone who hears of it is offered what the line now allows them."""
     book, train = desk.worked[-1]
     shift = await Shift.open(desk, book)
-    await advise(shift)
 
     async def offered(post: Post | None, choices: tuple[str, ...]) -> tuple[str, ...]:
         steps = await steps_for(shift, post, train) if post else []

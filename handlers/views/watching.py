@@ -27,6 +27,9 @@ class Reports:
     last: Entry | None = None
     # By train: how far its reports take it along its run.
     progress: dict[str, tuple[Run, list[tuple[Current, int]]]] = field(default_factory=dict)
+    # The latest, with all that it was made from.
+    picture: Picture | None = None
+    pictured: object = None
 
     async def catch_up(self, db: Database, day_id: int) -> None:
         new = await register.entries(db, day_id, last=_MOST_ENTRIES, after=self.last.number - 1 if self.last else 0)
@@ -43,7 +46,6 @@ class Reports:
 @dataclass
 class Watched(Shift):
     reports: Reports = field(default_factory=Reports)
-    _picture: Picture | None = None
 
     @classmethod
     async def of(cls, shift: Shift, by_day: dict[int, Reports]) -> "Watched":
@@ -55,8 +57,20 @@ class Watched(Shift):
         return cls(**{each.name: getattr(shift, each.name) for each in fields(shift)}, reports=reports)
 
     async def picture(self) -> Picture:
-        self._picture = self._picture or await Picture.of(self)
-        return self._picture
+        weekday = self.hall and self.hall.weekday
+        state = (
+            self.reports.last,
+            self.minute,
+            self.dates,
+            bool(self.clock),
+            weekday,
+            self.line,
+            self.posts,
+            self.orders,
+        )
+        if self.reports.picture is None or self.reports.pictured != state:
+            self.reports.picture, self.reports.pictured = await Picture.of(self), state
+        return self.reports.picture
 
     async def moves(self, train: str) -> list[Current]:
         return self.reports.journal.moves(train)

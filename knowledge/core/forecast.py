@@ -1,6 +1,7 @@
 """When each train will come and go, if nobody changes anything. All times are minutes on the axis of `now`."""
 
 import heapq
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -111,6 +112,10 @@ class _Day:
         # When a train can leave, when it should have, the train and its position.
         self._ready: list[tuple[int, int, str, int]] = []
         self._waiting: dict[str, list[tuple[int, int, str, int]]] = defaultdict(list)
+        self._halts = {
+            train: [*sorted(at for at in {*c.halts, *(wait.position for wait in c.waits)} if at < c.last), c.last]
+            for train, c in self._courses.items()
+        }
         self._announced_to = {train: c.goal(c.position) if c.announced else -1 for train, c in self._courses.items()}
 
     def _track(self, step: Step) -> Step:
@@ -131,8 +136,8 @@ class _Day:
         return departure
 
     def _section_end(self, course: Course, position: int) -> int:
-        waits = {wait.position for wait in course.waits}
-        return next((at for at in range(position + 1, course.last) if at in course.halts or at in waits), course.last)
+        halts = self._halts[course.train]
+        return halts[bisect_right(halts, position)]
 
     def _go(self, course: Course, start: int, time: int) -> None:
         """Run it through the next section, and on as far as it has the track."""
@@ -171,7 +176,8 @@ class _Day:
                 yield times[0] - slack, other.train, theirs.is_open_at(wait.other_position - 1)
         for step in pairwise(course.way[start : end + 1]):
             uses = self._uses[self._track(step)]
-            uses[:] = (use for use in uses if use.until >= min(time, self._now))
+            # Time only moves on, so what is over will hold nobody.
+            uses[:] = [use for use in uses if use.until >= time]
             for use in uses:
                 is_planned = use.planned and use.planned[0] < arrives and leaves < use.planned[1]
                 if use.train != course.train and (not is_planned or (step in self._narrowed and step != use.step)):
