@@ -14,7 +14,7 @@ from handlers.conversation import Conversation
 from handlers.dialogue.ranking import rank
 from handlers.dialogue.readers import Message, Situation
 from handlers.dialogue.thread import Thread
-from handlers.dialogue.uploads import read_upload
+from handlers.dialogue.uploads import DocumentFile, read_upload
 from handlers.documents.render import render
 from handlers.documents.workbook import template_workbook
 from handlers.language.action import View
@@ -24,6 +24,8 @@ from handlers.language.actions.reports import Undo
 from handlers.language.actions.wagons import TellOfBrake
 from handlers.language.library import Library
 from handlers.replies.reply import Speaker
+from knowledge.books.files.instructions import Attachment
+from knowledge.books.models.prose import Instruction
 from knowledge.operations.database import open_database
 from tests.conftest import Chat, Clock
 
@@ -106,6 +108,7 @@ ACTIONS = [
     ((), "@tl läs in {key}"),
     ((), "@tl läs inte in"),
     ((), "@tl återställ egen"),
+    (("@tl bok egen",), "@tl ta bort dokument 1"),
     ((), "@f vagnlista godsvagn_2_axlar_12_ton"),
     ((), "@f lägg till godsvagn_2_axlar_12_ton"),
     (("@f stäng av broms 2",), "@f koppla in broms 2"),
@@ -158,6 +161,8 @@ class Railway:
         for _ in range(2):
             await self.say("", user="tl", upload=file)
             await self.say("@tl ja", "@tl bok sj7-1940")
+        document = Attachment([Instruction(document="Depån", text="Porten låses.")])
+        await self.say("", user="tl", upload=DocumentFile(document, "egen"))
         invite = (await self.say(*SCENE, "@tl bjud in")).data["invite"]
         return {"invite": invite, "key": (await self.say("", user="tl", upload=file)).choices[0].split()[-1]}
 

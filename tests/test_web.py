@@ -183,7 +183,7 @@ async def test_size_and_rate_are_limited_and_bad_bodies_refused(web):
     assert "125" in await anna("bromstal 770 ton 16")
 
 
-async def test_a_wagon_list_and_a_book_can_be_sent_as_files(web, run, tmp_path):
+async def test_a_wagon_list_a_book_and_a_document_can_be_sent_as_files(web, run, tmp_path):
     anna = await web.admin()
     await asyncio.to_thread(run, "book", "template", tmp_path / "mall.xlsx")
     query = {"id": "1", "filename": "mall.xlsx", "text": "importera egen"}
@@ -193,6 +193,10 @@ async def test_a_wagon_list_and_a_book_can_be_sent_as_files(web, run, tmp_path):
     await anna("läs in", choice=[anna.page.messages[-1][0], 0])
     assert "Du är tkl Alby" in await anna("bok egen", "jag är tkl Alby")
     assert anna.page.text().count("Ny bok") == 1
+    query = {"id": "3", "filename": "depån.md", "text": "bifoga"}
+    await anna.browser.request("/fil", "POST", params=query, data="# 4.2 Portar\n\nPorten låses i sidled.".encode())
+    await anna.page.shows("är bifogad till egen")
+    assert "Porten låses i sidled." in await anna("4.2")
     await anna.browser.request("/fil?id=2&filename=v.csv", "POST", data=b"\x00\xff" * 9)
     await anna.page.until(lambda: "refused" in anna.page.messages[-1][1])
 

@@ -56,6 +56,7 @@ def _text_blocks(data: bytes) -> list[Block]:
 
     if len(text := decode(data)) > _MOST_CHARACTERS:
         raise UnreadableFileError(_TOO_LONG)
+    text = re.sub("[\u00a0\u202f]", " ", text)
     return markdown_blocks(text) if _MARKDOWN.search(text) else list(blocks_of(text_lines(text)))
 
 
