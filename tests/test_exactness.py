@@ -117,7 +117,7 @@ ACTIONS = [
     (MADE_UP, "@x tåg 1 består av BCo 7 och F 3"),
     (MADE_UP, "@x spara tåg 1 som_rött"),
     ((*MADE_UP, "@x spara som rött"), "@x ta bort tågsätt rött"),
-    (MADE_UP, "@x bromsprov 1 ok"),
+    (MADE_UP, "@x bromsprov 1 utfört"),
     ((), "@f bromsprov 1652 är klart"),
     (("@f felanmälan: trasig dörr",), "@sf fel 1 åtgärdat"),
     (("@f felanmälan: trasig dörr", "@f fel 1 åtgärdat"), "@sf fel 1 kvarstår"),

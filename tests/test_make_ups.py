@@ -41,6 +41,7 @@ async def test_all_who_work_a_train_see_one_make_up_and_go_by_its_slowest_vehicl
     checked = await railway("tågkontroll tåg 1")
     assert (checked.data["may_run"], checked.data["legs"][0]["max_kmh"]) == (True, 40)
     assert (await railway("@g koppla av BCo 7", "@f hur fort får jag köra")).data["speed_kmh"] == 50
+    assert (await railway("@g vagnlista F 3, Co 12", "vagnlista tåg 1")).data["vehicles"] == ["F 3", "Co 12"]
 
 
 async def test_a_train_that_no_bromstal_is_asked_of_gets_its_speed_but_no_verdict(railway):

@@ -95,6 +95,10 @@ async def _current(desk: Desk, name: str = "", about: str = "") -> tuple[Train, 
     train, holding = await remembered(desk, name), [] if name else await _holding(desk, about)
     if holding and train not in holding:
         train = holding[0]
+    if train and train.is_shared:
+        named = vehicles_in(book_of(train, desk), about)
+        if strangers := [row.name for row in named if row.name not in train.listed]:
+            raise Refused(f"{wording.all_of(strangers)} går inte i tåg {train.name}. Inget har ändrats.", ["tågsätt"])
     if name and (train is None or train.name != name):
         raise not_made_up(await book_at_work(desk), name)
     if train is None:
@@ -158,6 +162,13 @@ async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk, caption:
 
 
 async def _replace(action: ReplaceWagons, desk: Desk) -> Reply:
+    rows = vehicles_in(await book_at_work(desk), action.rows) if desk.is_member and len(action.rows) < _SHORT else []
+    # A crew's list of names, with no description, makes up its train.
+    if rows and not re.search(r"(?i)axl|tara|broms", action.rows):
+        shift = await Shift.open(desk)
+        if shift.post and shift.post.role in CREW:
+            return await changed(desk, await with_vehicles(shift, begun(shift, shift.post.key), action.rows))
+        raise Refused(f"Till vilket tåg? Skriv som ”tåg 1 består av {rows[0].name}”.")
     return await replace_vehicles(action.rows, desk)
 
 
