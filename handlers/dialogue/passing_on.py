@@ -65,6 +65,9 @@ def is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> b
         names_train = any(key.isdigit() or is_numeral(key) or noun_value(key) for key in keys(text))
         # In "har 43 resande ombord" the figure is no train's.
         return not (names_train and (len(keys(text)) <= _TERSE or "?" in text or opens_with_question_word(text)))
+    if isinstance(request, Acting) and heard.fit is Fit.VAGUE:
+        # A name or a reason after a command's own words is no cause for doubt.
+        return request.clauses[0].actions[0].is_vague and not has_told
     if heard.is_chosen or isinstance(request, Acting | Commanding | Greeting):
         return heard.fit is not Fit.EXACT and not has_told
     tokens = tokenize(bare(text))
