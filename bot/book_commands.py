@@ -176,7 +176,8 @@ async def import_book(
     del source
     book, warnings = found.book, [*found.warnings, *report.conflict_warnings(found.book)]
     changes, told = await _replace(conversation, book, found.files, is_trial=is_trial)
-    sheet = preview_sheet(book)
+    # A poster is worth a look also when it is read in at once.
+    sheet = preview_sheet(book) if is_trial or path.suffix.lower() == ".pdf" else None
     graph = _write(conversation.db.path.parent / "files" / sheet.filename, sheet).data["path"] if sheet else None
     lines = [
         _TRIAL if is_trial else f"Boken {book_id} är inläst. Välj den med ”bok {book_id}”.",
