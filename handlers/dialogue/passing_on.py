@@ -20,6 +20,7 @@ from handlers.dialogue.requests import (
 )
 from handlers.dialogue.turn import Done
 from handlers.language.action import actions_of
+from handlers.language.actions.admin import Remove
 from handlers.language.actions.messages import AnswerWord, SendWord
 from handlers.language.actions.posts import ShowTrain
 from handlers.language.actions.train_questions import AskAboutTrain, AskSpeed, ShowStaff
@@ -60,6 +61,9 @@ def is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> b
         return not (all(map(_is_read_whole, request.clauses)) and request.clauses[0].is_pointed) and reply.step is None
     if reply.status is not Status.ANSWER or isinstance(request, Searched) or reply.closeness is not None:
         return reply.step is None or reply.status is Status.REFUSED
+    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], Remove):
+        # Its free text has matched a member, and a button would keep an erased name.
+        return False
     if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], _GUESSED_AT):
         # "var är nyckeln" is taken to be about the speaker's train, but may be for a person.
         names_train = any(key.isdigit() or is_numeral(key) or noun_value(key) for key in keys(text))
