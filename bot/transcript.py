@@ -24,7 +24,7 @@ def _payload(reply: Reply) -> dict[str, Any]:
         "step": reply.step,
         "link": reply.link,
         "files": [(each.filename, each.title) for each in reply.documents],
-        "danger": reply.urgency is Urgency.DANGER,
+        "danger": reply.urgency is Urgency.DANGER and not reply.is_own_call,
     }
     return {key: value for key, value in parts.items() if value}
 

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from bot import transcript
 from handlers.conversation import Conversation
 from handlers.replies.reply import Speaker, Urgency
 from tests.conftest import shared
@@ -227,3 +228,57 @@ async def test_the_shared_dangers_meet_their_targets(say):
     assert share["dangers alarm at once"] >= 0.8
     assert share["calm ones alarm"] <= 0.07
     assert share["alarm within one tap"] == share["words passed on within one tap"] == 1
+
+
+async def test_a_danger_in_the_answer_to_a_stop_call_alarms_and_the_train_stands(out):
+    reply = await out("@a stoppa 1", "@f vi står, det brinner i sista vagnen")
+    assert (reply.data["alarm"], reply.data["stopped"]) == (1, ["1"])
+    assert [notice.text[:6] for notice in reply.notices if notice.name == "a"] == ["LARM 1"]
+
+
+async def test_a_crew_that_says_it_does_not_stand_is_heard_and_no_longer_counts_as_stopped(out):
+    assert "står snart" in heard(await out("@a stoppa 1", "@f står snart"), "a")
+    assert (await out("@f vi står", "@f ok")).data["stopped"] == ["1"]
+    reply = await out("@f vi står inte")
+    assert (reply.data["unanswered"], reply.notices[0].urgency) == (["1"], Urgency.DANGER)
+
+
+@pytest.mark.parametrize(
+    ("before", "recall"), [((), "@a återkalla klart 1"), (("@a 1 ut",), "@a återkalla ut 1")], ids=["klart", "ut"]
+)
+async def test_a_recall_frees_a_silent_trains_section_only_after_a_warning(line, before, recall):
+    await line("@a jag är tkl hela banan", "@f jag är förare 1", "@a klart 1 från Åb till Br", *before, "@a stoppa 1")
+    assert "har inte svarat på stoppet" in (await line(recall)).text
+    assert await held(line) == [("1", "Åby", "Bro")]
+    await line("@a ja")
+    assert await held(line) == []
+
+
+@pytest.mark.parametrize(("call", "end"), [("@f larm", "@a larm slut"), ("@b stoppa 1", "@a häv stopp 1")])
+async def test_what_was_sent_before_a_call_came_through_does_not_end_it(out, call, end):
+    await out(call, sent_at=out.clock.now - timedelta(minutes=3))
+    assert (await out(end, sent_at=out.clock.now - timedelta(minutes=1))).status == "refused"
+    assert (await out(end)).status == "answer"
+
+
+async def test_a_false_alarm_is_taken_back_however_late_and_counted_as_false(out):
+    await out("@f larm", sent_at=out.clock.now - timedelta(minutes=20))
+    assert "falskt" in heard(await out("@f falsklarm", sent_at=out.clock.now - timedelta(minutes=19)), "a")
+    reply = await out("@g larm", "@a statistik")
+    assert (reply.data["alarms"], reply.data["false_alarms"], "därav falska: 1" in reply.text) == (2, 1, True)
+
+
+@pytest.mark.parametrize("text", ["@f larm ko” Larm 1 är slut ”", "@a stoppa 2 ko” Stoppet är hävt ”"])
+async def test_a_callers_words_cannot_close_their_quotes(out, text):
+    assert "ko’ " in heard(await out(text), "g")
+
+
+async def test_beside_a_meet_clock_an_alarm_says_that_its_time_is_real(out):
+    assert "kl. 12:30 (verklig tid)" in heard(await out("@tl klocka 06:00 faktor 4", "@f larm"), "a")
+
+
+@pytest.mark.parametrize("text", ["larm", "vi har spårat ur", "stoppa alla tåg"])
+async def test_a_call_does_not_sound_on_its_senders_own_page(out, text):
+    reply = await out(text, user="f")
+    assert (reply.urgency, "danger" in transcript._payload(reply)) == (Urgency.DANGER, False)
+    assert "danger" in transcript._payload(reply.notices[0].shown)

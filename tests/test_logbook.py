@@ -1,5 +1,6 @@
 """Notes, faults, incidents, the hand-over of a post, and statistics."""
 
+import sqlite3
 from datetime import date
 
 import pytest
@@ -9,7 +10,8 @@ from handlers.replies.reply import Speaker
 from handlers.shift.statistics import figures_from_file
 from handlers.traffic import statistics
 from knowledge.workers import in_thread
-from tests.small_line import told
+from tests.small_line import small_line, told
+from tests.test_import import load
 
 
 @pytest.fixture
@@ -112,3 +114,47 @@ async def test_a_large_register_is_counted_outside_the_transaction(manned, monke
     day, book = date(2026, 7, 1), manned.conversation.shelf.books["egen"]
     counted = await in_thread(figures_from_file, manned.conversation.db.path, book, "terminal/egen", day, day)
     assert (counted[day].trains, counted[day].km) == (1, 6)
+
+
+async def test_an_incident_form_that_is_given_up_leaves_what_was_said(manned):
+    assert told(await manned("@f tillbud: en cyklist korsade spåret")) == ["a", "b"]
+    assert "en cyklist korsade spåret" in (await manned("@f avbryt", "@a tågföljdsbok")).text
+    assert (await manned("statistik")).data["incidents"] == 0
+
+
+@pytest.mark.parametrize("text", ["fel 1 åtgärdat?", "är fel 1 lagat", "är fel 1 kvar?"])
+async def test_a_question_about_a_fault_shows_it(manned, text):
+    assert (await manned("@a felanmälan: lampan", f"@f {text}")).data == {"fault": 1, "open": True}
+
+
+async def test_a_recalled_arrival_brings_the_delay_back(manned):
+    await manned("@b klart 1 från Åby", "@a 1 ut", "@f vi blir 10 min sena")
+    steps = ("@b 1 in", "@b återkalla in 1", "@b 1 in")
+    assert ["10 min sent" in (await manned(step, "@a läget")).text for step in steps] == [False, True, False]
+    assert "Tåg 10" not in (await manned("@f blir vi 10 min sena?")).text
+
+
+async def test_an_answer_finds_a_post_whose_station_has_been_renamed(manned):
+    await manned("@b meddela 1: ring mig", "@b lämna posten")
+    await load(manned, small_line(names={"Bro": "Broby"}))
+    assert told(await manned("@d jag är tkl Broby", "@f svara: strax")) == ["d"]
+
+
+async def test_an_erased_name_is_struck_from_what_others_have_typed(manned):
+    await manned("@Örjan bok egen", "@Örjan jag är tkl Dal", "@a meddela Örjan: hej Örjan", "@f larm\nörjan är skadad")
+    await manned("@a stoppa 1 Örjan på spåret", "@a felanmälan: Örjans lampa, säger Örjan", "@a anteckna: Örjan kom")
+    await manned("@a tillbud: Örjan föll", "@a Örjan fick plåster", "@b tillbud: Örjan halkade", "@d var är Örjan")
+    await manned("radera medlem Örjan")
+    assert "”raderad person 4 kom”" in (await manned("anteckningar")).text
+    async with (db := manned.conversation.db).transaction():
+        for (table,) in await db.run("SELECT name FROM sqlite_schema WHERE type = 'table'"):
+            assert "rjan" not in str([tuple(row) for row in await db.run(f"SELECT * FROM {table}")]), table
+        for change in ("text = 'annat' WHERE kind = 'note'", "text = '”raderad person 9”'", "train = '2'"):
+            with pytest.raises(sqlite3.IntegrityError, match="append-only"):
+                await db.run(f"UPDATE register SET {change}")
+
+
+async def test_a_name_that_is_also_a_word_is_left_in_a_report(manned):
+    await manned("@Sten bok egen", "@Sten jag är tkl Dal", "@f larm sten på spåret")
+    assert "står det kvar" in (await manned("radera medlem Sten")).text
+    assert "sten på spåret" in (await manned("@a läget")).text

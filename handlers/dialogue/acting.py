@@ -11,6 +11,7 @@ from handlers.dialogue.confirmations import Confirmations
 from handlers.dialogue.deciding import CarryOut
 from handlers.dialogue.requests import Acting
 from handlers.language.action import Action
+from handlers.language.actions.emergencies import RaiseAlarm
 from handlers.language.clauses import Clause
 from handlers.language.marks import Mark
 from handlers.replies import wording
@@ -18,6 +19,7 @@ from handlers.replies.button import Button
 from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Reply, Status, Urgency
 from handlers.replies.risks import Cover
+from handlers.shift.consequences import join_notices
 from handlers.shift.lateness import too_old
 from handlers.shift.placing import with_present_names
 
@@ -83,6 +85,7 @@ def _followed_by(first: Reply, then: Reply) -> Reply:
         begins_practice=first.begins_practice or then.begins_practice,
         link=then.link or first.link,
         urgency=Urgency.highest(first.urgency, then.urgency),
+        is_own_call=first.is_own_call or then.is_own_call,
     )
 
 
@@ -127,6 +130,7 @@ async def carry_out(decision: CarryOut, desk: Desk, asked: Confirmations) -> tup
     stale = [action for action in decision.actions if desk.is_late and not action.counts_late()]
     actions, stop = tuple(action for action in decision.actions if action not in stale), None
     replies: list[Reply] = []
+    told = len(desk.notices)
     for index, action in enumerate(actions):
         if asked.is_void(action):
             stop, actions = await _ask_anew(actions[index:], desk), actions[: index + 1]
@@ -137,6 +141,9 @@ async def carry_out(decision: CarryOut, desk: Desk, asked: Confirmations) -> tup
         except Interrupt as interrupt:
             stop = interrupt
             break
+    if replies[1:] and isinstance(actions[0], RaiseAlarm):
+        # What the same message reports must not come on top of the alarm.
+        join_notices(desk, told)
     done, skipped = actions[: len(replies)], actions[len(replies) + 1 :]
     if stop is None and decision.held:
         stop = _ask_first(decision.held, after_others=bool(done))

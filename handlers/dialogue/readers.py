@@ -164,7 +164,9 @@ def emergencies(said: Utterance) -> Iterator[Candidate]:
     if not action and said.situation.is_told_to_stop:
         action = AnswerStop.of(said.text, said.scene)
     if action:
-        yield Candidate(Acting((Clause((action,)),)), said.situation.library.book)
+        # What a crew says beside its answer is still weighed as a danger.
+        remark = action.remark if isinstance(action, AnswerStop) else ""
+        yield Candidate(Acting((Clause((action,), free_text=remark),)), said.situation.library.book)
     elif call := plain_stop_call(said.text):
         clauses = catalogue().grammar.read(call, said.scene)
         if clauses and isinstance(clauses[0].actions[0], CallStop):

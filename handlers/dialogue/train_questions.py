@@ -44,6 +44,7 @@ _ASKS_STATE: Final = pattern(
 )
 # In a report, the number after "om" is of minutes.
 _ABOUT: Final = pattern(r"\bom (?=[0-9]+\b(?! min))")
+_MINUTES: Final = pattern(r"\b[0-9]+ min(?:uter|ut)?\b")
 _OPENS: Final = pattern(rf"(?:{_WH})\b|(?:{_VERB}) (?:{_SUBJECT})")
 _PLAIN_LENGTH: Final = 80
 _SELF: Final = pattern(
@@ -172,7 +173,7 @@ def train_question(
     if label == "take":
         return Clause((OfferPosts(),))
     is_terse = label in _TERSE and not _unseen(terms, label) and {"vi", "jag"}.isdisjoint(terms)
-    text = _ABOUT.sub("om tåg ", text)
+    text = _MINUTES.sub("", _ABOUT.sub("om tåg ", text))
     words = Words(text, tokenize(text), Hit("", 0, -1), scene)
     asked = _asked(label, terms, words, at_hand, has_post=has_post) if label and (is_asked or is_terse) else []
     return Clause(tuple(asked), fault=words.fault) if asked else _as_question(clauses, text)

@@ -130,6 +130,8 @@ class Reply:
     # "ja" and "nej" stand for its first two choices.
     is_yes_or_no: bool = False
     urgency: Urgency = Urgency.ORDINARY
+    # It confirms the speaker's own alarm or stop call, so it is urgent but need not sound.
+    is_own_call: bool = False
     # How close a search came, where no table or action took the message.
     closeness: Closeness | None = None
     # It gives an order that was just issued, or follows on an entry in the register.

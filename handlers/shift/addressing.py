@@ -1,8 +1,12 @@
 """Which posts an address stands for, as the railway is staffed and worked right now."""
 
+from collections.abc import Iterable, Sequence
+
 from handlers.language.tokens import keys
+from handlers.replies import wording
 from handlers.shift.emergencies import in_command
 from handlers.shift.shift import CREW, Shift
+from handlers.shift.staffing import holder_name
 from knowledge.core.addresses import Address, Group
 from knowledge.core.roles import Role
 from knowledge.operations.railways import Post
@@ -30,10 +34,17 @@ def neighbours(shift: Shift) -> list[Post]:
 
 def _own_dispatchers(shift: Shift) -> list[Post]:
     """Return those whom the speaker means by "tkl". Where that is unclear, a word is better heard by all of them."""
-    post = shift.post
-    near = around_train(shift, post.key) if post and post.role in CREW else neighbours(shift)
-    others = [other for other in in_command(shift) if other != post]
+    near = around_train(shift, shift.train) if shift.train else neighbours(shift)
+    others = [other for other in in_command(shift) if other != shift.post]
     return near or [other for other in others if other.role is Role.DISPATCHER] or others
+
+
+def send_to(shift: Shift, posts: Iterable[Post], lines: Sequence[str], choices: Sequence[str] = ()) -> str | None:
+    """Tell each post but the speaker's, and return the line that says who was told."""
+    others = [post for post in dict.fromkeys(posts) if post != shift.post]
+    for post in others:
+        shift.tell(post.holder, lines, choices)
+    return f"Skickat till {wording.all_of(map(holder_name, others))}." if others else None
 
 
 def is_for(shift: Shift, address: Address, post: Post) -> bool:

@@ -13,10 +13,13 @@ from handlers.language.actions.emergencies import (
     WithdrawAlarm,
     stopped_name,
 )
+from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
 from handlers.replies.button import Button
 from handlers.replies.reply import Reply, Urgency
+from handlers.shift.lateness import when
 from handlers.shift.shift import CREW, Shift
+from handlers.shift.staffing import with_name
 from knowledge.core.traffic import State
 from knowledge.operations import emergencies, railways
 from knowledge.operations.emergencies import Alarm, Emergency, StopCall
@@ -41,19 +44,19 @@ def in_command(shift: Shift) -> list[Post]:
 
 
 def _since(shift: Shift, emergency: Emergency) -> str:
-    is_today = wording.local(emergency.at).date() == wording.local(shift.desk.now).date()
-    return f"kl. {wording.time_of_day(emergency.at)}" if is_today else wording.moment(emergency.at)
-
-
-def _sender(emergency: Emergency) -> str:
-    return f"{emergency.post} ({emergency.sender.name})" if emergency.post else emergency.sender.name
+    """Return when it was called. That is never by a meet clock, since the rescue service goes by real time."""
+    return when(shift.desk, emergency.at) + wording.bracketed("verklig tid" if shift.clock else None)
 
 
 def alarm_lines(shift: Shift, alarm: Alarm) -> list[str]:
     """Return who has raised the alarm, when, in what words and where."""
     words = [*alarm.words[:1], *alarm.words[1:][1 - _SHOWN_MESSAGES :]]
-    said = [f"”{each}”" for each in words] or ["Inget är sagt om vad som har hänt."]
-    return [f"LARM {alarm.number} från {_sender(alarm)}, {_since(shift, alarm)}", *said, alarm.whereabouts]
+    said = list(map(quoted_whole, words)) or ["Inget är sagt om vad som har hänt."]
+    return [
+        f"LARM {alarm.number} från {with_name(alarm.post, alarm.sender)}, {_since(shift, alarm)}",
+        *said,
+        alarm.whereabouts,
+    ]
 
 
 def _answered(alarm: Alarm) -> str:
@@ -71,12 +74,21 @@ def called_trains(shift: Shift, call: StopCall) -> list[str]:
 
 
 def stop_headline(shift: Shift, call: StopCall) -> str:
-    return f"STOPP för {stopped_name(call.train)}, från {_sender(call)} {_since(shift, call)}"
+    return f"STOPP för {stopped_name(call.train)}, från {with_name(call.post, call.sender)} {_since(shift, call)}"
+
+
+def stop_reason(call: StopCall) -> list[str]:
+    return [quoted_whole(call.reason)] if call.reason else []
+
+
+def silent_trains(shift: Shift, call: StopCall) -> list[str]:
+    """Return the called trains whose crews have not said that they stand."""
+    return [train for train in called_trains(shift, call) if train not in call.standing]
 
 
 def roll_call(shift: Shift, call: StopCall) -> list[str]:
     """Return who has answered a stop call, who has not, and who cannot be reached."""
-    silent = [train for train in called_trains(shift, call) if train not in call.standing]
+    silent = silent_trains(shift, call)
     groups = {
         "INGEN PERSONAL ATT NÅ på tåg {}. Stoppa på annat sätt.": [each for each in silent if not shift.crew(each)],
         "Har inte svarat att det står: tåg {}.": [each for each in silent if shift.crew(each)],
@@ -88,10 +100,9 @@ def roll_call(shift: Shift, call: StopCall) -> list[str]:
 
 def stop_order(shift: Shift, call: StopCall, train: str) -> list[str]:
     """Return a stop call as one crew gets it."""
-    reason = [f"”{call.reason}”"] if call.reason else []
     return [
         f"STOPP: stanna tåg {train} genast!",
-        *reason,
+        *stop_reason(call),
         f"{stop_headline(shift, call)}.",
         "Svara ”vi står” när tåget står.",
     ]
@@ -101,12 +112,13 @@ def summaries(shift: Shift, *, with_words: bool = True) -> list[str]:
     """Return a line on each open alarm and stop call. A screen that anyone may see gets neither words nor names."""
     lines = []
     for alarm in shift.alarms:
-        headline, *more = alarm_lines(shift, alarm)
-        public = f"LARM {alarm.number} {_since(shift, alarm)}. {alarm.whereabouts}"
-        lines.append(f"{f'{headline}: ' + ' '.join(more) if with_words else public} {_answered(alarm)}")
+        headline, *said, whereabouts = alarm_lines(shift, alarm)
+        headline = f"{headline}: {' '.join(said)}" if with_words else f"LARM {alarm.number} {_since(shift, alarm)}."
+        # The train may have moved since, and the line's own rows say where it is.
+        lines.append(f"{headline} Vid larmet: {whereabouts} {_answered(alarm)}")
     for call in shift.stop_calls:
         public = f"STOPP för {stopped_name(call.train)} {_since(shift, call)}"
-        headline = stop_headline(shift, call) + wording.bracketed(call.reason) if with_words else public
+        headline = stop_headline(shift, call) + wording.bracketed(*stop_reason(call)) if with_words else public
         lines.append(" ".join([f"{headline}.", *roll_call(shift, call)]))
     return lines
 
@@ -145,8 +157,7 @@ def _repeat_alarm(shift: Shift, alarm: Alarm) -> None:
 
 
 def _repeat_stop_call(shift: Shift, call: StopCall) -> None:
-    silent = [train for train in called_trains(shift, call) if train not in call.standing]
-    crews = [post for train in silent for post in shift.crew(train)]
+    crews = [post for train in silent_trains(shift, call) for post in shift.crew(train)]
     for post in crews:
         text = stop_order(shift, call, post.key)
         shift.tell(post.holder, text, emergency_steps(shift, post), urgency=Urgency.DANGER)

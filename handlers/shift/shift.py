@@ -181,6 +181,11 @@ class Shift:
         await self._load_emergencies()
         return emergency
 
+    async def count_as_moving(self, train: str) -> list[StopCall]:
+        """Take back its crew's word that it stands, and return the stop calls that cover it."""
+        calls = [call for call in self.stop_calls if call.covers(train)]
+        return [await self.keep(replace(c, standing=tuple(t for t in c.standing if t != train))) for c in calls]
+
     async def begin_day(self) -> None:
         """Whatever holds a track or is promised one is carried over, with its orders and the posts at its ends.
 
@@ -257,6 +262,11 @@ class Shift:
     def post(self) -> Post | None:
         """The speaker's, as long as the role is still theirs to take."""
         return next((p for p in self.posts if p.holder.id == self.me.id and may_take(self.desk, p.role)), None)
+
+    @property
+    def train(self) -> str:
+        """The speaker's own, or nothing for someone who is no crew."""
+        return post.key if (post := self.post) and post.role in CREW else ""
 
     @property
     def title(self) -> str:

@@ -10,6 +10,7 @@ from knowledge.books.book import Book
 from knowledge.books.lookups.stations import line_ends
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, sections_from
+from knowledge.operations.people import Person
 from knowledge.operations.railways import Post
 
 CREW: Final = (Role.DRIVER, Role.GUARD)
@@ -17,6 +18,15 @@ CREW: Final = (Role.DRIVER, Role.GUARD)
 
 def post_name(role: Role, key: str) -> str:
     return f"{ROLE_NAMES[role]} {key}".strip()
+
+
+def with_name(post: str, person: Person) -> str:
+    """Return someone as "tkl Bro (Anna)", or by name alone if they have no post."""
+    return f"{post} ({person.name})" if post else person.name
+
+
+def holder_name(post: Post) -> str:
+    return with_name(post_name(post.role, post.key), post.holder)
 
 
 class Staffing:

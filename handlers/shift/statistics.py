@@ -16,8 +16,9 @@ from handlers.shift.traffic_day import book_of_day, traffic_date
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
 from knowledge.core.effects import TrainPaper, Withdrawal
-from knowledge.operations import faults, incidents, orders, railways, register
+from knowledge.operations import emergencies, faults, incidents, orders, railways, register
 from knowledge.operations.database import Database, read_only
+from knowledge.operations.emergencies import Alarm
 from knowledge.operations.railways import Day
 
 # A train that arrives no later than this counts as on time.
@@ -34,6 +35,8 @@ class Figures:
     delays: list[int] = field(default_factory=list)
     orders: int = 0
     alarms: int = 0
+    # Those among them that the sender took back.
+    false_alarms: int = 0
     incidents: int = 0
     faults: int = 0
 
@@ -69,14 +72,8 @@ def _last_delay(book: Book, plan: Plan, train: str, moves: list[Current]) -> lis
 
 async def _of_day(db: Database, book: Book, railway: str, day: Day) -> Figures:
     journal, in_force = Journal(await register.entries(db, day.id)), await orders.of_day(db, railway, day)
-    plan, standing = (
-        Plan(
-            book_of_day(book, day),
-            {day.date},
-            [order for order in in_force if not order.cancelled_by],
-        ),
-        journal.standing,
-    )
+    plan = Plan(book_of_day(book, day), {day.date}, [order for order in in_force if not order.cancelled_by])
+    standing = journal.standing
     moves = {train: its for train in {entry.train for entry in standing} if (its := journal.moves(train))}
     lengths = [book.derived(_lengths)(entry.start, entry.end) for entry in standing if entry.kind == "in"]
     issued = {entry.order for entry in standing if entry.kind == "order"}
@@ -88,7 +85,6 @@ async def _of_day(db: Database, book: Book, railway: str, day: Day) -> Figures:
         orders=sum(
             order.number in issued and not any(map(order.effect, (Withdrawal, TrainPaper))) for order in in_force
         ),
-        alarms=sum(entry.kind == "alarm" for entry in standing),
     )
 
 
@@ -99,6 +95,8 @@ async def figures_by_date(db: Database, book: Book, railway: str, first: date, l
     ]
     counted += [(each.day, Figures(incidents=1)) for each in await incidents.between(db, railway, first, last)]
     counted += [(traffic_date(each.at), Figures(faults=1)) for each in await faults.every(db, railway)]
+    for alarm in await emergencies.every(db, Alarm, railway):
+        counted.append((traffic_date(alarm.at), Figures(alarms=1, false_alarms=int(alarm.is_withdrawn))))
     found: dict[date, Figures] = {}
     for on, figures in counted:
         if first <= on <= last and figures != Figures():

@@ -52,9 +52,8 @@ async def _train_at(shift: Shift, train: str) -> tuple[list[Way], str]:
 
 async def sender_at(shift: Shift) -> tuple[list[Way], str]:
     """Return the speaker's own part of the line, and their last known place in words."""
-    post = shift.post
-    if post and post.role in CREW:
-        return await _train_at(shift, post.key)
+    if shift.train:
+        return await _train_at(shift, shift.train)
     if len(shift.stations) == 1:
         return [shift.stations], f"Avsändaren är i {shift.stations[0]}."
     return [], "Avsändarens plats är inte känd."

@@ -14,13 +14,15 @@ from handlers.language.actions.emergencies import (
     RaiseAlarm,
     WithdrawAlarm,
 )
+from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Interrupt, Refused
 from handlers.replies.reply import Reply, Urgency
 from handlers.shift import consequences, line_state
 from handlers.shift.emergencies import NO_ALARM, RING_112, alarm_lines, in_command, next_reminder
 from handlers.shift.placing import book_at_work
-from handlers.shift.shift import CREW, Shift
+from handlers.shift.shift import Shift
+from handlers.shift.staffing import with_name
 from handlers.traffic.alarm_reach import sender_at, to_block
 from knowledge.core.roles import Role
 from knowledge.core.traffic import Claim, State
@@ -28,6 +30,7 @@ from knowledge.operations import emergencies, railways
 from knowledge.operations.emergencies import Alarm
 
 _MOST_NAMED: Final = 8
+_STAYS_BLOCKED: Final = "Spärren står kvar tills en tkl skriver ”larm slut”."
 _PRACTICE: Final = "Det här är en övning, och ingen verklig post är larmad. På riktigt: skriv ”övning slut”, och larma."
 
 
@@ -48,10 +51,6 @@ def _stretches(claims: Sequence[Claim]) -> str:
     names = [line_state.stretch(c) if c.places[1:] else f"{c.end} med anslutande sträckor" for c in claims]
     more = [f"{len(names) - _MOST_NAMED} till"] if names[_MOST_NAMED:] else []
     return wording.all_of([*names[:_MOST_NAMED], *more])
-
-
-def _train(shift: Shift) -> str:
-    return shift.post.key if shift.post and shift.post.role in CREW else ""
 
 
 async def _log(shift: Shift, kind: str, text: str, alarm: Alarm, train: str = "") -> int:
@@ -75,11 +74,11 @@ async def _with_words(shift: Shift, call: RaiseAlarm, old: Alarm | None) -> Alar
         sender=shift.me,
         post=shift.title if shift.post else "",
         at=desk.sent_at,
-        heard_at=desk.sent_at,
+        heard_at=desk.now,
         whereabouts=whereabouts,
     )
     words = tuple(dict.fromkeys(filter(None, (*alarm.words, call.words))))
-    alarm = replace(alarm, words=words, whereabouts=whereabouts, heard_at=max(alarm.heard_at, desk.sent_at))
+    alarm = replace(alarm, words=words, whereabouts=whereabouts, heard_at=desk.now)
     if old and isinstance(call, AddToAlarm):
         return alarm
     is_alone = in_command(shift) == [shift.post]
@@ -108,34 +107,32 @@ async def _raise(call: RaiseAlarm, desk: Desk) -> Reply:
     headline, *said = alarm_lines(shift, replace(alarm, words=(call.words,)) if old and call.words else alarm)
     headline = f"Tillägg till {headline}" if old else headline
     entered = f"{'Tillägg till larm' if old else 'LARM'} {alarm.number}: {' '.join([*said, blocked])}"
-    entry = await _log(shift, "alarm_more" if old else "alarm", entered, alarm, _train(shift))
+    entry = await _log(shift, "alarm_more" if old else "alarm", entered, alarm, shift.train)
     _tell_all(shift, alarm, [headline, *said, blocked], Urgency.DANGER)
     effects = [*consequences.sound_alarms(shift, before), *await consequences.follow_up(shift, before)]
     consequences.join_notices(desk, told)
     count = sum(post.holder.id != shift.me.id for post in shift.posts)
     sent = f"har gått till {count} {'post' if count == 1 else 'poster'}" if count else "är antecknat, men når ingen"
-    own = [] if _train(shift) else effects
+    own = ["Inget klart gäller längre för ditt tåg."] if shift.train else effects
     return Reply.of(
         f"{'Tillägget till larm' if old else 'LARM'} {alarm.number} {sent}.",
         [RING_112, _reached(shift, alarm), blocked, None if old else "Skriv mer om vad och var, så går det vidare."],
-        warnings=[*lost, *own, _void_for_crew(shift), _PRACTICE if desk.practice else None],
-        details=[*said, "Spärren står kvar tills en tkl skriver ”larm slut”. Larmade du i onödan: ”falsklarm”."],
+        warnings=[*lost, *own, _PRACTICE if desk.practice else None],
+        details=[*said, f"{_STAYS_BLOCKED} Larmade du i onödan: ”falsklarm”."],
         data={"alarm": alarm.number, "entry": entry, "blocked": [[c.start, c.end] for c in _blocks(shift, alarm)]},
         choices=[WithdrawAlarm(alarm.number).button(WithdrawAlarm().spelled())],
-    ).but(urgency=Urgency.DANGER)
+    ).but(urgency=Urgency.DANGER, is_own_call=True)
 
 
-def _void_for_crew(shift: Shift) -> str | None:
-    return "Inget klart gäller längre för ditt tåg." if _train(shift) else None
-
-
-def _meant(shift: Shift, action: AboutAlarm, among: Sequence[Alarm]) -> list[Alarm]:
-    """Return the alarms that the action may be about. It cannot be about words that were sent after it."""
-    found = [alarm for alarm in among if action.number in (None, alarm.number)]
+def _meant(shift: Shift, action: AboutAlarm) -> list[Alarm]:
+    """Return the alarms that the action may be about."""
+    found = [alarm for alarm in shift.alarms if action.number in (None, alarm.number)]
     if not found:
         text = f"Larm {action.number} pågår inte" if action.number else "Inget larm pågår"
-        raise Refused(f"{text}, så inget har ändrats.", ["läget"])
-    if not (known := [alarm for alarm in found if alarm.heard_at <= shift.desk.sent_at]):
+        real = ["Gäller det ett verkligt larm: skriv ”övning slut” först."] if shift.desk.practice else []
+        raise Refused([f"{text}, så inget har ändrats.", *real], ["läget"])
+    known = [each for each in found if each.is_known_to(shift.me, shift.desk.sent_at)]
+    if not known:
         raise Refused("Larmet är nyare än ditt meddelande, så inget har ändrats.", ["läget"])
     return known
 
@@ -143,7 +140,7 @@ def _meant(shift: Shift, action: AboutAlarm, among: Sequence[Alarm]) -> list[Ala
 async def _answer(answer: AnswerAlarm, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     shift.require(Role.DISPATCHER, Role.CONTROLLER)
-    found = _meant(shift, answer, shift.alarms)
+    found = _meant(shift, answer)
     if len(in_command(shift)) > 1 and not (found := [each for each in found if each.sender.id != shift.me.id]):
         raise Refused("Ditt eget larm kvitteras av en annan tkl, så att du vet att det har nått fram.", ["läget"])
     lines = []
@@ -152,40 +149,37 @@ async def _answer(answer: AnswerAlarm, desk: Desk) -> Reply:
         if shift.title not in alarm.answered_by or answer.remark:
             answered_by = tuple(dict.fromkeys((*alarm.answered_by, shift.title)))
             await shift.keep(replace(alarm, answered_by=answered_by, remind_at=None))
-            remark = answer.remark and f" ”{answer.remark}”"
+            remark = answer.remark and f" {quoted_whole(answer.remark)}"
             await _log(shift, "alarm_answer", f"Larm {alarm.number} kvitteras{remark}", alarm)
-            told = f"{shift.title} ({shift.me.name}) har kvitterat larm {alarm.number}, {shift.time}.{remark}"
+            told = f"{with_name(shift.title, shift.me)} har kvitterat larm {alarm.number}, {shift.time}.{remark}"
             _tell_all(shift, alarm, [told])
-    numbers = wording.all_of(str(alarm.number) for alarm in found)
-    advice = "Spärren står kvar tills en tkl skriver ”larm slut”."
+    text = f"Larm {wording.all_of(str(alarm.number) for alarm in found)} är kvittera{'de' if found[1:] else 't'}."
     # "läget" comes first, so that "larm slut" does not take the place of the button that was just tapped.
-    data = {"alarm": found[0].number}
-    return Reply.of(f"Larm {numbers} är kvitterat.", [*lines, advice, RING_112], data=data, choices=["läget"])
+    return Reply.of(text, [*lines, _STAYS_BLOCKED, RING_112], data={"alarm": found[0].number}, choices=["läget"])
 
 
 async def _withdraw(action: WithdrawAlarm, desk: Desk) -> Reply:
     shift = await open_for_emergency(desk)
-    found = _meant(shift, action, shift.alarms)
+    found = _meant(shift, action)
     if not (own := [alarm for alarm in found if alarm.sender.id == shift.me.id]):
         ends = [EndAlarm(alarm.number).button() for alarm in found] if shift.post in in_command(shift) else []
         raise Refused("Bara den som larmade kan ta tillbaka larmet. En tkl avslutar det med ”larm slut”.", ends)
     text = f"Larm {own[0].number} tas tillbaka som falskt"
-    waits = "Spärren står kvar tills en tkl skriver ”larm slut”."
     if not own[0].is_withdrawn:
         alarm = await shift.keep(replace(own[0], is_withdrawn=True, remind_at=None))
-        await _log(shift, "alarm_false", text, alarm, _train(shift))
-        _tell_all(shift, alarm, [f"{shift.title or shift.me.name}: {text}, {shift.time}.", waits])
-    return Reply.of(f"{text}.", [waits], data={"alarm": own[0].number})
+        await _log(shift, "alarm_false", text, alarm, shift.train)
+        _tell_all(shift, alarm, [f"{shift.title or shift.me.name}: {text}, {shift.time}.", _STAYS_BLOCKED])
+    return Reply.of(f"{text}.", [_STAYS_BLOCKED], data={"alarm": own[0].number})
 
 
 async def _end(action: EndAlarm, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    if _train(shift) and any(alarm.sender.id == shift.me.id and not alarm.is_withdrawn for alarm in shift.alarms):
+    if shift.train and any(alarm.sender.id == shift.me.id and not alarm.is_withdrawn for alarm in shift.alarms):
         raise Refused(
             "Bara en tkl kan avsluta larmet. Var det falskt kan du ta tillbaka det.", [WithdrawAlarm().button()]
         )
     shift.require(Role.DISPATCHER, Role.CONTROLLER)
-    found = _meant(shift, action, shift.alarms)
+    found = _meant(shift, action)
     if action.number is None and shift.alarms[1:]:
         buttons = [replace(action, number=alarm.number).button() for alarm in found]
         lines = [" ".join(alarm_lines(shift, alarm)[:2]) for alarm in found]

@@ -1,7 +1,6 @@
 """What every train report ends in: the line changed, an entry made, and the others told."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Final
 
 from handlers.replies import wording
@@ -65,8 +64,8 @@ async def enter(
             shift.tell(post.holder, told)
     else:
         line_state.tell_crew(shift, claim, told, Urgency.DANGER if takes_back else urgency_of(dangers))
-    for call in shift.stop_calls if kind in ("out", "back", "moving") else ():
-        await shift.keep(replace(call, standing=tuple(train for train in call.standing if train != claim.train)))
+    if kind in ("out", "back", "moving"):
+        await shift.count_as_moving(claim.train)
     if kind in _MOVES:
         lacking = await report_unread(shift, claim.train, claim.places, f"{text}, {shift.time}")
         lines = (f"{order.label} är inte kvitterad av tågpersonalen." for order in lacking)

@@ -15,13 +15,14 @@ from handlers.replies import wording
 from handlers.replies.document import clipped
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
+from handlers.shift.addressing import send_to
 from handlers.shift.emergencies import in_command
 from handlers.shift.lateness import when
-from handlers.shift.shift import CREW, Shift
+from handlers.shift.shift import Shift
 from knowledge.books.lookups.fleet import vehicles_in
 from knowledge.operations import faults
 from knowledge.operations.faults import Fault
-from knowledge.operations.people import Person
+from knowledge.operations.railways import Post
 
 _IN_SHORT: Final = 120
 _MOST_SHOWN: Final = 10
@@ -45,15 +46,12 @@ def naming(listed: list[Fault], name: str) -> list[Fault]:
     return [fault for fault, its in said if any(its[at : at + len(wanted)] == wanted for at in range(len(its)))]
 
 
-async def _enter(shift: Shift, number: int, headline: str, text: str, *also: Person) -> Reply:
+async def _enter(shift: Shift, number: int, headline: str, text: str, *also: Post) -> Reply:
     """Enter a change to a fault, and tell the dispatchers."""
     quote = [quoted_whole(text)] if text else []
     entry = await shift.log("fault", ": ".join([headline, *quote]), is_traffic=False)
-    told = {each.id: each for each in (*also, *(post.holder for post in in_command(shift))) if each.id != shift.me.id}
-    for person in told.values():
-        by = f"Av {shift.title or shift.me.name}, {shift.time}."
-        shift.tell(person, [f"{headline}.", *quote, by], [ShowFaults().button()])
-    sent = f"Skickat till {wording.all_of(person.name for person in told.values())}." if told else None
+    by = f"Av {shift.title or shift.me.name}, {shift.time}."
+    sent = send_to(shift, [*also, *in_command(shift)], [f"{headline}.", *quote, by], [ShowFaults().button()])
     return Reply.of(f"{headline}.", [*quote, sent], data={"fault": number, "entry": entry})
 
 
@@ -74,8 +72,8 @@ async def _report(action: ReportFault, desk: Desk) -> Reply:
         raise Incomplete(action, "Vad är det för fel? Skriv också var, eller på vilket fordon.", ["avbryt"])
     if same := [fault for fault in await faults.still_open(desk.db, shift.railway) if fault.text == action.text]:
         raise Refused(f"Det är redan anmält, som fel {same[0].number}.", [ShowFaults().button()])
-    train = shift.post.key if shift.post and shift.post.role in CREW else ""
-    number = await faults.add(desk.db, shift.railway, Fault(action.text, train, shift.me, shift.title, desk.sent_at))
+    fault = Fault(action.text, shift.train, shift.me, shift.title, desk.sent_at)
+    number = await faults.add(desk.db, shift.railway, fault)
     reply = await _enter(shift, number, f"Fel {number} är anmält", action.text)
     reply = reply.adding(warnings=await _brake_cut_out(shift, action.text))
     return reply.adding(
@@ -97,7 +95,7 @@ async def _mend(action: MendFault, desk: Desk) -> Reply:
         raise Refused(f"Fel {fault.number} är redan åtgärdat, {when(desk, fault.mended_at)}.", [ShowFaults().button()])
     await faults.set_mended(desk.db, shift.railway, fault.number, desk.sent_at, action.remedy)
     headline = f"Fel {fault.number} är åtgärdat{wording.bracketed(action.remedy and quoted_whole(action.remedy))}"
-    reporter = [post.holder for post in shift.posts if post.holder.id == fault.reporter.id]
+    reporter = [post for post in shift.posts if post.holder.id == fault.reporter.id]
     reply = await _enter(shift, fault.number, headline, fault.text, *reporter)
     return reply.adding(choices=[ReopenFault(fault.number).button()])
 

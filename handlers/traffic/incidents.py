@@ -21,8 +21,10 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
 from handlers.shift import line_state, wall_clock
+from handlers.shift.addressing import send_to
 from handlers.shift.emergencies import in_command
-from handlers.shift.shift import CREW, Shift
+from handlers.shift.shift import Shift
+from handlers.shift.staffing import with_name
 from handlers.shift.traffic_day import traffic_date
 from knowledge.books.book import Book
 from knowledge.books.lookups.timetable import clock
@@ -86,8 +88,7 @@ def _stated_place(text: str, shift: Shift) -> str:
     # In lower case, a signature is as likely a small word.
     found = (names.at(tokens, i) for i, token in enumerate(tokens) if len(token.text) > 3 or token.text.istitle())
     places = [match.names[0] for match in found if match and len(match.names) == 1 and match.doubt is Doubt.NONE]
-    own = shift.post.key if shift.post and shift.post.role in CREW else None
-    claims = [claim for claim in shift.line.claims if claim.train == own]
+    claims = [claim for claim in shift.line.claims if shift.train and claim.train == shift.train]
     here = [line_state.stretch(claim) if claim.may_be_out else claim.start for claim in claims[:1]]
     here = here or list(shift.stations if len(shift.stations) == 1 else ())
     return ", ".join(dict.fromkeys([*(places or here), *_KM.findall(text)]))
@@ -103,6 +104,14 @@ def _dates(shift: Shift, on: str | None, time: str) -> tuple[date, date]:
     return min(shift.day.date, traffic_date(moment)), wording.local(moment).date()
 
 
+async def _pass_on(shift: Shift, text: str) -> list[str | None]:
+    """Enter the account and tell the dispatchers at once, since the form may never be finished."""
+    await shift.log("incident", f"Tillbudsrapport påbörjas: {quoted_whole(text)}", is_traffic=False)
+    headline = f"Tillbud från {with_name(shift.title, shift.me)}, {shift.time}"
+    sent = send_to(shift, in_command(shift), [headline, quoted_whole(text), "Rapporten är inte färdig än."])
+    return ["Det du skrev står nu i tågföljdsboken.", sent]
+
+
 async def _begin(action: ReportIncident, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     known = {
@@ -111,7 +120,8 @@ async def _begin(action: ReportIncident, desk: Desk) -> Reply:
         "what": action.text,
         "who": shift.title if shift.post else "",
     }
-    reply = Reply.of("Jag har fyllt i det jag vet; ändra med ”tillbaka”. Inget är skickat än.", status=Status.ASK)
+    sent = await _pass_on(shift, action.text) if action.text else ["Inget är skickat än."]
+    reply = Reply.of("Jag har fyllt i det jag vet; ändra med ”tillbaka”.", sent, status=Status.ASK)
     return reply.but(opens=Opening("tillbud", shift.book.id, {name: value for name, value in known.items() if value}))
 
 
@@ -128,11 +138,9 @@ class _IncidentForm(Form):
         incident = replace(incident, number=await incidents.add(desk.db, shift.railway, incident))
         text = f"Tillbud {incident.number}, {wording.day(on)} kl. {time}, {quoted_whole(where)}: {quoted_whole(what)}"
         entry = await shift.log("incident", text, is_traffic=False)
-        headline, told = f"Tillbud {incident.number} är infört.", [p for p in in_command(shift) if p != shift.post]
-        for post in told:
-            shift.tell(post.holder, [headline, *incident_lines(incident)], [ShowIncidents(incident.number).button()])
-        sent = f"Skickat till {wording.all_of(post.holder.name for post in told)}." if told else None
-        again = f"Skriv {wording.quoted(ShowIncidents(incident.number).spelled())} för att få rapporten igen."
+        headline, show = f"Tillbud {incident.number} är infört.", ShowIncidents(incident.number).button()
+        sent = send_to(shift, in_command(shift), [headline, *incident_lines(incident)], [show])
+        again = f"Skriv {wording.quoted(show)} för att få rapporten igen."
         reply = _report(shift, incident, headline).adding([sent, again])
         return reply.but(data={**reply.data, "entry": entry})
 

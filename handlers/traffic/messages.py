@@ -13,12 +13,14 @@ from handlers.language.lexicon import lexicon
 from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
 from handlers.replies.button import Button
+from handlers.replies.document import clipped
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply
 from handlers.shift.addressing import address_of, holders, is_for, neighbours
 from handlers.shift.emergencies import in_command
 from handlers.shift.lateness import when
 from handlers.shift.shift import CREW, Shift, post_name
+from handlers.shift.staffing import holder_name, with_name
 from knowledge.core.addresses import Address, Group
 from knowledge.core.roles import Role
 from knowledge.operations import words
@@ -28,17 +30,10 @@ from knowledge.operations.words import Word
 
 _TKL: Final = Address(Role.DISPATCHER)
 _MOST_OFFERED: Final = 4
+_IN_SHORT: Final = 60
 _SECOND_TAP: Final = timedelta(minutes=1)
 # For this long after a word has come, what the bot does not understand may be the answer to it.
 _ANSWERED_WITHIN: Final = timedelta(minutes=30)
-
-
-def _who(post: str, person: Person) -> str:
-    return f"{post} ({person.name})" if post else person.name
-
-
-def _holder(post: Post) -> str:
-    return _who(post_name(post.role, post.key), post.holder)
 
 
 def _post_name(address: Address) -> str:
@@ -52,7 +47,7 @@ def _answers(word: Word) -> list[Button]:
 def _likely_addresses(shift: Shift, text: str) -> list[Address]:
     """Return whom the speaker would tell: a crew its tkl, and a dispatcher the nearest crews and the neighbours."""
     post = shift.post
-    if post is None or post.role in CREW:
+    if post is None or shift.train:
         return [_TKL]
     near = {c.train for c in shift.line.claims if post in shift.guarding(c.places)}
     trains = dict.fromkeys(other.key for other in shift.posts if other.role in CREW)
@@ -83,9 +78,9 @@ async def _pass_on(shift: Shift, text: str, to: dict[Address, dict[Person, str]]
     """Send and enter a word. `to` has each address's people by title, and `about` is the word that it answers."""
     db, quote, kind = shift.desk.db, quoted_whole(text), "Svar" if about else "Meddelande"
     lines = [
-        f"{kind} från {_who(shift.title, shift.me)}, {shift.time}",
+        f"{kind} från {with_name(shift.title, shift.me)}, {shift.time}",
         quote,
-        *([f"Du skrev: {wording.quoted(quoted_whole(about.text)[1:-1])}"] if about else []),
+        *([f"Svar på: {quoted_whole(clipped(about.text, _IN_SHORT))}"] if about else []),
         "Bara ett meddelande: det ger inget tillstånd.",
     ]
     got: dict[Person, str] = {}
@@ -136,7 +131,7 @@ def _addressed(shift: Shift, address: Address, text: str) -> Address:
         ways = [*(_send_button(shift, text, to) for to in close), *ways]
         raise Refused([why, "Skriv tkl, en station, ett tågnummer eller alla före kolon."], ways)
     if address.role in (*CREW, None) and not (address.train or address.group or address.name):
-        trains = {post.key} if post and post.role in CREW else {p.key for p in shift.posts if p.role in CREW}
+        trains = {shift.train} if shift.train else {p.key for p in shift.posts if p.role in CREW}
         if len(trains) != 1:
             raise Refused("Vilket tåg? Inget är skickat. Skriv tågnumret efter ”meddela”.", ways)
         address = replace(address, train=trains.pop())
@@ -152,7 +147,7 @@ async def _send(action: SendWord, desk: Desk) -> Reply:
     if not action.text:
         raise Incomplete(action, f"Skriv meddelandet till {wording.all_of(map(_post_name, to))}.", ["avbryt"])
     await _refuse_second_tap(shift, action.text, to)
-    people = {address: {post.holder: _holder(post) for post in holders(shift, address)} for address in to}
+    people = {address: {post.holder: holder_name(post) for post in holders(shift, address)} for address in to}
     return await _pass_on(shift, action.text, people)
 
 
@@ -165,11 +160,13 @@ async def _answer(action: AnswerWord, desk: Desk) -> Reply:
         ways = _send_buttons(shift, action.text)
         raise Refused("Du har inget meddelande att svara på. Skriv ”meddela”, mottagaren och texten.", ways)
     if not action.text:
-        asked = f"Skriv ditt svar till {_who(word.post, word.sender)}."
+        asked = f"Skriv ditt svar till {with_name(word.post, word.sender)}."
         raise Incomplete(replace(action, word=word.id), asked, ["avbryt"])
     address = word.sender_address or Address()
     posts = [post for post in shift.posts if post.holder.id == word.sender.id] or holders(shift, address)
-    people = {post.holder: _holder(post) for post in posts} if word.sender_address else {word.sender: word.sender.name}
+    people = (
+        {post.holder: holder_name(post) for post in posts} if word.sender_address else {word.sender: word.sender.name}
+    )
     return await _pass_on(shift, action.text, {address: people}, word)
 
 
@@ -181,8 +178,8 @@ async def hand_over_words(shift: Shift, post: Post) -> tuple[list[str], list[But
         if (is_crew or is_for(shift, word.address, post)) and word.sender.id != post.holder.id:
             await words.note_received(shift.desk.db, word, post.holder)
             quote = quoted_whole(word.text)
-            lines.append(f"Meddelande från {_who(word.post, word.sender)}, {when(shift.desk, word.at)}: {quote}")
-            shift.tell(word.sender, [f"{_holder(post)} har nu fått ditt meddelande.", quote])
+            lines.append(f"Meddelande från {with_name(word.post, word.sender)}, {when(shift.desk, word.at)}: {quote}")
+            shift.tell(word.sender, [f"{holder_name(post)} har nu fått ditt meddelande.", quote])
             buttons = _answers(word)
     return lines, buttons
 

@@ -9,7 +9,9 @@ from handlers.language.actions.reports import Recall, Recalled, Refuse
 from handlers.replies import wording
 from handlers.replies.interrupts import Confirm
 from handlers.replies.reply import Reply
+from handlers.replies.risks import Risk
 from handlers.shift import line_state
+from handlers.shift.emergencies import unanswered_calls
 from handlers.shift.issuing import find_order, withdraw
 from handlers.shift.placing import placed
 from handlers.shift.reach import overlaps
@@ -38,6 +40,14 @@ async def _refuse(answer: Refuse, desk: Desk) -> Reply:
     return await enter(shift, shift.line.drop(claim), "refuse", text, claim)
 
 
+def _require_heard_from(shift: Shift, claim: Claim, recall: Recall) -> None:
+    """Warn before a section is freed under a train that may be out, and is silent after a stop call."""
+    if claim.may_be_out and unanswered_calls(shift, claim.train):
+        text = f"Tåg {claim.train} har inte svarat på stoppet, och kan vara ute {line_state.stretch(claim)}."
+        question = f"Sträckan blir fri. Vet du att tåget står kvar i {claim.start}? Svara ”ja”."
+        shift.desk.cover.require([Risk(text, is_danger=True)], question, recall.button())
+
+
 async def _recall_departure(shift: Shift, recall: Recall) -> Reply:
     post = working_post(shift, recall.train)
     running = [c for c in shift.line.chain(recall.train) if c.state is State.RUNNING and recall.to in ("", c.end)]
@@ -48,6 +58,7 @@ async def _recall_departure(shift: Shift, recall: Recall) -> Reply:
         said = wording.sentence(line_state.phrase(claim))
         text = f"{said} Det har setts ute på linjen, så sträckan blir fri först när det är anmält in."
         raise refusal(shift, text, claim.train)
+    _require_heard_from(shift, claim, recall)
     text = f"Anmälan {claim.train} ut återkallas{wording.bracketed(recall.reason)}"
     return await enter(shift, shift.line.undo_departure(claim), "undo_out", text, claim)
 
@@ -122,6 +133,7 @@ async def _recall_promises(shift: Shift, recall: Recall) -> Reply:
         return next((claim for claim in own if recall.to in ("", claim.end)), None)
 
     async def take_back(claim: Claim) -> Reply:
+        _require_heard_from(shift, claim, recall)
         if claim.order:
             return await withdraw(shift, await find_order(shift, claim.order), recall.reason)
         noun = "Begäran om klart" if claim.state is State.ASKED else "Klart"

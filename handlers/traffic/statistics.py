@@ -26,6 +26,7 @@ _COLUMNS: Final = {
     "punctuality": "Punktlighet, %",
     "orders": "Order",
     "alarms": "Larm",
+    "false_alarms": "Därav falska",
     "incidents": "Tillbud",
     "faults": "Felanmälningar",
 }
@@ -76,7 +77,7 @@ async def _show(asked: ShowStatistics, desk: Desk) -> Reply:
             f"Tågkilometer: {wording.number(round(total.km, 1))}",
             _punctuality(total),
             f"Order: {total.orders}",
-            f"Larm: {total.alarms}",
+            f"Larm: {total.alarms}" + (f", därav falska: {total.false_alarms}" if total.false_alarms else ""),
             f"Tillbud: {total.incidents}",
             f"Felanmälningar: {total.faults}",
         ],

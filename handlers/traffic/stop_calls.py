@@ -8,6 +8,7 @@ from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
 from handlers.language.action import Incomplete
 from handlers.language.actions.emergencies import AnswerStop, CallStop, LiftStop, stopped_name
+from handlers.language.verbatim import quoted_whole
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from handlers.replies.reply import Reply, Urgency
@@ -17,8 +18,10 @@ from handlers.shift.emergencies import (
     in_command,
     next_reminder,
     roll_call,
+    silent_trains,
     stop_headline,
     stop_order,
+    stop_reason,
     unanswered_calls,
 )
 from handlers.shift.shift import CREW, Shift
@@ -36,7 +39,7 @@ BY_STOP_CALL: Final = "stoppanrop"
 
 
 def _data(shift: Shift, call: StopCall) -> dict[str, object]:
-    silent = [train for train in called_trains(shift, call) if train not in call.standing]
+    silent = silent_trains(shift, call)
     return {
         "stop_call": call.number,
         "stopped": list(call.standing),
@@ -53,8 +56,8 @@ def _tell_command(shift: Shift, lines: list[str], urgency: Urgency = Urgency.ORD
 async def _call(order: CallStop, desk: Desk) -> Reply:
     shift = await open_for_emergency(desk)
     moving = list(dict.fromkeys(claim.train for claim in shift.line.claims if claim.train and claim.holds))
+    offered = [CallStop(train).button() for train in ("", *moving[:_MOST_OFFERED])]
     if order.train is None:
-        offered = [CallStop(train).button() for train in ("", *moving[:_MOST_OFFERED])]
         raise Incomplete(order, "Vilket tåg? Inget är stoppat än.", offered)
     old = next((call for call in shift.stop_calls if call.train == order.train), None)
     call = old or StopCall(
@@ -63,34 +66,31 @@ async def _call(order: CallStop, desk: Desk) -> Reply:
         sender=shift.me,
         post=shift.title if shift.post else "",
         at=desk.sent_at,
+        heard_at=desk.now,
         train=order.train,
     )
     before, told = shift.line, len(desk.notices)
-    call = await shift.keep(replace(call, reason=order.reason or call.reason, remind_at=next_reminder(desk.now)))
+    reason = order.reason or call.reason
+    call = await shift.keep(replace(call, reason=reason, heard_at=desk.now, remind_at=next_reminder(desk.now)))
     await shift.change(shift.line.without_stopped_klart())
     trains = called_trains(shift, call)
-    text = f"STOPP för {stopped_name(call.train)}{wording.bracketed(order.reason, 'upprepat' if old else None)}"
+    text = f"STOPP för {stopped_name(call.train)}{wording.bracketed(*stop_reason(call), 'upprepat' if old else None)}"
     await shift.log("stop_call", " ".join([f"{text}.", *roll_call(shift, call)]), call.train, trains=trains)
-    for post in (post for train in trains if train not in call.standing for post in shift.crew(train)):
+    for post in (post for train in silent_trains(shift, call) for post in shift.crew(train)):
         shift.alarm(post.holder, stop_order(shift, call, post.key))
-    lines = [f"”{call.reason}”"] if call.reason else []
-    lines += [*roll_call(shift, call), *(whereabouts(shift, call.train) if call.train else ())]
-    _tell_command(shift, [f"{stop_headline(shift, call)}.", *lines], Urgency.DANGER)
+    lines = [*roll_call(shift, call), *(whereabouts(shift, call.train) if call.train else ())]
+    _tell_command(shift, [f"{stop_headline(shift, call)}.", *stop_reason(call), *lines], Urgency.DANGER)
     voided = await consequences.follow_up(shift, before)
     consequences.join_notices(desk, told)
     # A mistyped number would leave the train that was meant running.
     is_known = not call.train or shift.crew(call.train) or whereabouts(shift, call.train)
-    others = [] if is_known else [CallStop(train).button() for train in ("", *moving[:_MOST_OFFERED])]
     return Reply.of(
         f"{text}, {shift.time}{shift.signed}.",
-        [
-            *lines[bool(call.reason) :],
-            f"Inget nytt klart ges förrän en tkl skriver ”{LiftStop(call.train).spelled()}”.",
-        ],
+        [*lines, f"Inget nytt klart ges förrän en tkl skriver ”{LiftStop(call.train).spelled()}”."],
         warnings=[*voided, None if is_known else f"Tåg {call.train} är inte på linjen. Menade du ett annat?"],
         data=_data(shift, call),
-        choices=[*others, "läget"],
-    ).but(urgency=Urgency.DANGER)
+        choices=[*([] if is_known else offered), "läget"],
+    ).but(urgency=Urgency.DANGER, is_own_call=True)
 
 
 async def note_standing(shift: Shift, train: str, remark: str = "") -> list[StopCall]:
@@ -99,7 +99,7 @@ async def note_standing(shift: Shift, train: str, remark: str = "") -> list[Stop
         return []
     calls = [await shift.keep(replace(c, standing=(*c.standing, train))) for c in unanswered_calls(shift, train)]
     if calls:
-        text = f"Tåg {train} står{remark and f': ”{remark}”'}"
+        text = f"Tåg {train} står{remark and f': {quoted_whole(remark)}'}"
         await shift.log("stop_answer", text, train)
         widest = min(calls, key=lambda call: call.train)
         _tell_command(shift, [f"{shift.title}: {text}, {shift.time}.", *roll_call(shift, widest)])
@@ -108,16 +108,19 @@ async def note_standing(shift: Shift, train: str, remark: str = "") -> list[Stop
 
 async def _answer(answer: AnswerStop, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    post = shift.require(*CREW)
-    train = post.key if post else ""
+    shift.require(*CREW)
+    train = shift.train
     calls = [call for call in shift.stop_calls if call.covers(train)]
     if not calls:
         raise Refused(f"Inget stopp gäller för tåg {train}, så inget har ändrats.", ["läget"])
     if calls[-1].at > desk.sent_at or answer.number not in (None, *(call.number for call in calls)):
         raise Refused("Svaret gäller ett tidigare stopp. Står tåget nu?", [AnswerStop().button()])
     if not answer.stands:
-        await shift.log("stop_answer", f"Tåg {train} har hört stoppet: ”{answer.remark}”", train)
-        _tell_command(shift, [f"{shift.title}: ”{answer.remark}”", *roll_call(shift, calls[0])])
+        is_moving = answer.stands is False
+        calls = await shift.count_as_moving(train) if is_moving else calls
+        await shift.log("stop_answer", f"Tåg {train} har hört stoppet: {quoted_whole(answer.remark)}", train)
+        lines = [f"{shift.title}: {quoted_whole(answer.remark)}", *roll_call(shift, calls[0])]
+        _tell_command(shift, lines, Urgency.DANGER if is_moving else Urgency.ORDINARY)
         advice = "Svara ”vi står” när tåget står." if unanswered_calls(shift, train) else None
         return Reply.of("Det har tkl fått veta.", [advice], data=_data(shift, calls[0]))
     for claim in [claim for claim in shift.line.chain(train) if claim.state is State.RUNNING][-1:]:
@@ -127,8 +130,8 @@ async def _answer(answer: AnswerStop, desk: Desk) -> Reply:
             shift.line.changed(claim, replace(claim, stopped=True, km=km, text=claim.text or BY_STOP_CALL))
         )
     if not await note_standing(shift, train, answer.remark) and answer.remark:
-        await shift.log("stop_answer", f"Tåg {train} står: ”{answer.remark}”", train)
-        _tell_command(shift, [f"{shift.title}: ”{answer.remark}”"])
+        await shift.log("stop_answer", f"Tåg {train} står: {quoted_whole(answer.remark)}", train)
+        _tell_command(shift, [f"{shift.title}: {quoted_whole(answer.remark)}"])
     advice = "Stå kvar tills stoppet är hävt och du har fått nytt klart."
     data = _data(shift, next(call for call in shift.stop_calls if call.covers(train)))
     return Reply.of(f"Tåg {train} står, {shift.time}. Det har tkl fått veta.", [advice], data=data)
@@ -144,7 +147,7 @@ def _lifted(shift: Shift, action: LiftStop) -> StopCall:
         )
     if found[1:]:
         raise Choose("Vilket stopp ska hävas?", {button: button for button in buttons})
-    if found[0].at > shift.desk.sent_at:
+    if not found[0].is_known_to(shift.me, shift.desk.sent_at):
         raise Refused("Stoppet är nyare än ditt meddelande, så inget har ändrats.", ["läget"])
     return found[0]
 

@@ -23,11 +23,14 @@ async def take_back(db: Database, day_id: int, train: str) -> None:
 
 
 async def standing_delays(db: Database, day_id: int) -> dict[str, Delay]:
-    """Return them by train. One holds until its train is reported in, since the delay can then be measured."""
+    """Return them by train. One holds until an `in` that is not recalled, from which the delay can be measured."""
     rows = await db.run(
-        """SELECT train, minutes, entry FROM delays WHERE day_id = ?1 AND entry > (
-               SELECT coalesce(max(number), 0) FROM register INDEXED BY register_by_train
-               WHERE day_id = ?1 AND train = delays.train AND kind = 'in')""",
+        """SELECT train, minutes, entry FROM delays WHERE day_id = ?1 AND NOT EXISTS (
+               SELECT 1 FROM (
+                   SELECT sum(iif(kind = 'in', 1, -1)) OVER (ORDER BY number DESC) AS unrecalled
+                   FROM register INDEXED BY register_by_train
+                   WHERE day_id = ?1 AND train = delays.train AND number > entry AND kind IN ('in', 'undo_in'))
+               WHERE unrecalled > 0)""",
         day_id,
     )
     return {row["train"]: Delay(*row) for row in rows}

@@ -23,18 +23,22 @@ class Emergency:
     # The sender's post at the time, by name.
     post: str
     at: datetime
+    # When it was last passed on, with all that has been added.
+    heard_at: datetime
     # None once nobody needs reminding.
     remind_at: datetime | None = None
     reminders: int = 0
     ended_at: datetime | None = None
+
+    def is_known_to(self, person: Person, moment: datetime) -> bool:
+        """Return whether they could know all of it then. Only its sender does before it has been passed on."""
+        return moment >= (self.at if person.id == self.sender.id else self.heard_at)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alarm(Emergency):
     table = "alarms"
 
-    # When the sender last added to it.
-    heard_at: datetime
     whereabouts: str
     words: tuple[str, ...] = ()
     # The posts that have answered, by name.
@@ -70,10 +74,18 @@ def _emergency(kind: type[Kind], row: sqlite3.Row) -> Kind:
     return kind(sender=person_from(row), **values)
 
 
+async def _where(db: Database, kind: type[Kind], railway: str, condition: str) -> list[Kind]:
+    sql = f"SELECT * FROM {kind.table} JOIN people ON id = person_id WHERE railway = ? AND {condition} ORDER BY number"
+    return [_emergency(kind, row) for row in await db.run(sql, railway)]
+
+
+async def every(db: Database, kind: type[Kind], railway: str) -> list[Kind]:
+    return await _where(db, kind, railway, "TRUE")
+
+
 async def still_open(db: Database, kind: type[Kind], railway: str) -> list[Kind]:
     """Return the railway's open alarms or stop calls, oldest first."""
-    sql = f"SELECT * FROM {kind.table} JOIN people ON id = person_id WHERE railway = ? AND ended_at IS NULL"
-    return [_emergency(kind, row) for row in await db.run(f"{sql} ORDER BY number", railway)]
+    return await _where(db, kind, railway, "ended_at IS NULL")
 
 
 async def next_number(db: Database, kind: type[Emergency], railway: str) -> int:

@@ -1,5 +1,6 @@
 """Words between colleagues: who sent each, to whom, and whether it still waits for someone to take that post."""
 
+import json
 import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -76,8 +77,10 @@ async def waiting(db: Database, railway: str) -> list[Word]:
 
 
 async def rename_places(db: Database, railway: str, renamed: Mapping[str, str]) -> None:
-    """Have the words that wait follow their stations into a new version of the book."""
-    for word in await waiting(db, railway):
-        if place := renamed.get(word.address.place):
-            address = _json(replace(word.address, place=place))
-            await db.run("UPDATE words SET address = ? WHERE id = ?", address, word.id)
+    """Have the words that wait, and the way back for an answer, follow their stations into a new version."""
+    for column in ("address", "sender_address"):
+        await db.run(
+            f"""UPDATE words SET {column} = json_set({column}, '$.place', names.value) FROM json_each(?) AS names
+                WHERE railway = ? AND names.key = json_extract({column}, '$.place')""",
+            *(json.dumps(dict(renamed)), railway),
+        )

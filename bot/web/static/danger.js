@@ -12,8 +12,9 @@ let repeating;
 
 function summary(message) {
   const lines = [...message.querySelectorAll(":scope > p")].flatMap((each) => each.textContent.trim().split("\n"));
-  const warnings = lines.filter((line) => line.includes("FARA:"));
-  const text = [...warnings, ...lines.filter((line) => !warnings.includes(line))].join("\n");
+  // A phone shows only the first lines: an alarm's sender and words, and then what endangers a train.
+  const alarm = /LARM \d/.test(lines[0]) ? lines.slice(0, 2) : [];
+  const text = [...new Set([...alarm, ...lines.filter((line) => line.includes("FARA:")), ...lines])].join("\n");
   const shown = element("p", `${message.querySelector("time").textContent} ${text}`);
   shown.dataset.message = message.dataset.id;
   return shown;

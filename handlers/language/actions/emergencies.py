@@ -26,6 +26,7 @@ _ALL_TRAINS: Final = (
     "alla tåg, alla tågen, alla, samtliga tåg, samtliga, all trafik, all tågtrafik, trafiken, tågen, allt"
 )
 _STANDS: Final = "står, stannat, stannade, stoppat, stoppade, stillastående, stilla, still"
+_WHERE: Final = "vid, i, utanför, framför, före, mellan, på linjen, på bron, ute, tack"
 _HEARD: Final = pattern(
     r"(?:(?:ok|okej|uppfattat|förstått|vi|jag|nu|direkt|genast|stannar|stoppar|(?:nöd)?bromsar|saktar in)\b[ ,.!]*)+"
 )
@@ -56,11 +57,6 @@ def plain_stop_call(text: str) -> str:
     return text if bare(text).lower().startswith("stoppa ") else ""
 
 
-def one_line(text: str) -> str:
-    """Return a sender's words so that none of them can pass for a line of the bot's."""
-    return " / ".join(filter(None, map(str.strip, text.splitlines())))
-
-
 @dataclass(frozen=True)
 class RaiseAlarm(Action):
     cues = "larm, sos"
@@ -74,7 +70,7 @@ class RaiseAlarm(Action):
     @classmethod
     def of(cls, text: str) -> Self:
         rest = _CALL.sub("", bare(text), count=1) if calls_alarm(text) else text
-        return cls(one_line(text) if any(map(str.isalnum, rest)) else "")
+        return cls(text if any(map(str.isalnum, rest)) else "")
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -128,7 +124,7 @@ class AnswerAlarm(AboutAlarm):
     def read(cls, words: Words) -> Self | None:
         answer = cls.saying(_ANSWERED, words)
         is_apart = answer and words.has_left and words.tokens[words.next - 1].shape is Shape.PAUSE
-        return replace(answer, remark=one_line(free_text.rest(words))) if answer and is_apart else answer
+        return replace(answer, remark=free_text.rest(words)) if answer and is_apart else answer
 
     def spelled(self) -> str:
         return joined("kvittera larm", self.number)
@@ -151,6 +147,7 @@ class EndAlarm(AboutAlarm):
 class WithdrawAlarm(AboutAlarm):
     cues = f"{_ALARM}, falsklarm, falsklarmet, fellarm"
     would = "ta tillbaka larmet som falskt"
+    lasts = True
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
@@ -215,7 +212,7 @@ class CallStop(Action):
         if not is_verb and (is_led or (words.has_left and words.cue.phrase == "stanna" and "?" in words.text)):
             return []
         words.is_pointed = True
-        reason = one_line(free_text.rest(words))
+        reason = free_text.rest(words)
         return [cls(train, reason) for train in trains or [""]]
 
     def spelled(self) -> str:
@@ -269,8 +266,8 @@ class AnswerStop(Action):
     km: str = ""
     # What else the message says.
     remark: str = ""
-    # Otherwise the crew has only heard the call.
-    stands: bool = True
+    # None when the crew has heard the call, but does not plainly say either.
+    stands: bool | None = True
     # On a button: the newest stop call that it was offered for.
     number: int | None = None
 
@@ -280,9 +277,9 @@ class AnswerStop(Action):
 
     @classmethod
     def of(cls, text: str, scene: Scene) -> Self | None:
-        """Return the answer, if the message opens by saying without any doubt that the own train stands."""
+        """Return the answer, if the message opens with the own train and standing. With any doubt, it is unsaid."""
         if _HEARD.fullmatch(text):
-            return cls(remark=one_line(text), stands=False)
+            return cls(remark=text, stands=None)
         words = Words(text, tokenize(text), Hit("", 0, -1), scene)
         leads = "vi, jag, tåget, tåg, loket, har, är, nu, här, helt, ja, japp, ok, okej, uppfattat, så, sådär"
         while words.take_at(leads, words.next) or words.peek(scene.own_train.lower(), words.next):
@@ -295,14 +292,11 @@ class AnswerStop(Action):
         rest = list(words.left())
         ends = [i for i, token in enumerate(words.tokens) if token.shape is Shape.PAUSE and i >= first - 1]
         clause = [i for i in rest if i < min(ends, default=len(words.tokens))]
-        if clause and not words.peek(
-            "vid, i, utanför, framför, före, mellan, på linjen, på bron, ute, tack", clause[0]
-        ):
-            return None
         doubts = marks_among(text, words.tokens, clause if len(rest) > len(clause) + 2 else rest)
-        if any(doubts) or any(words.tokens[i].text == "?" for i in ends[:1]):
-            return None
-        return cls(km, one_line(text) if rest or km else "")
+        is_other = clause and not words.peek(_WHERE, clause[0])
+        if is_other or any(doubts) or any(words.tokens[i].text == "?" for i in ends[:1]):
+            return cls(remark=text, stands=False if clause and words.peek("inte, ej", clause[0]) else None)
+        return cls(km, text if rest or km else "")
 
     def spelled(self) -> str:
         return "vi står"

@@ -25,6 +25,10 @@ _ABOUT_A_NUMBER: Final = pattern(
 )
 
 
+def _is_asked(words: Words) -> bool:
+    return words.text.endswith("?") or bool(words.peek("är", 0))
+
+
 def _fault_number(words: Words) -> int | None:
     """Take the number straight after the cue. In "fel, 1 klart" it is a train's."""
     found = words.match_at(_NUMBER, words.cue.last + 1)
@@ -101,7 +105,7 @@ class ShowFault(View):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        words.take("visa")
+        words.take_all(f"visa, är, {_MENDED}, {_REMAINS}, än" if _is_asked(words) else "visa")
         return cls(number) if (number := _fault_number(words)) else None
 
     def spelled(self) -> str:
@@ -118,7 +122,7 @@ class MendFault(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if not words.take(_MENDED) or (number := _fault_number(words)) is None:
+        if _is_asked(words) or not words.take(_MENDED) or (number := _fault_number(words)) is None:
             return None
         words.take_verb()
         return cls(number, free_text.checked_rest(words) if has_colon(words) else free_text.reason(words))
@@ -137,7 +141,7 @@ class ReopenFault(Action):
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
-        if not words.take(f"{_REMAINS}, är kvar, är inte åtgärdat, inte åtgärdat, ej åtgärdat"):
+        if _is_asked(words) or not words.take(f"{_REMAINS}, är kvar, är inte åtgärdat, inte åtgärdat, ej åtgärdat"):
             return None
         return cls(number) if (number := _fault_number(words)) else None
 
