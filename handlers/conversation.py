@@ -37,7 +37,7 @@ from handlers.shift import delivering
 from handlers.shift.advice import advise, books_at_work, is_advisable
 from handlers.shift.at_hand import at_hand
 from handlers.shift.emergencies import RING_112, repeat_unanswered
-from handlers.shift.lapsing import end_days_with_unread_orders
+from handlers.shift.lapsing import end_days_with_unread_orders, stop_clocks_at_their_end
 from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work
 from handlers.shift.shift import Shift
@@ -255,6 +255,7 @@ class Conversation:
                 self.db, self.shelf.books, realm, self._clock(), self.options.remind_after
             )
             await repeat_unanswered(desk := await self._own_desk(realm))
+            await stop_clocks_at_their_end(desk)
             if (minute := wording.time_of_day(self._clock())) != self._days_seen_to.get(realm):
                 self._days_seen_to[realm] = minute
                 await end_days_with_unread_orders(desk)

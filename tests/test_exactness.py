@@ -20,6 +20,7 @@ from handlers.documents.workbook import template_workbook
 from handlers.language.action import View
 from handlers.language.actions.emergencies import AddToAlarm, AnswerStop
 from handlers.language.actions.make_ups import ListVehicles
+from handlers.language.actions.posts import GiveDuty
 from handlers.language.actions.reports import Undo
 from handlers.language.actions.wagons import TellOfBrake
 from handlers.language.library import Library
@@ -96,6 +97,7 @@ ACTIONS = [
     ((), "@f jag slutar"),
     ((), "@tl ny trafikdag nu"),
     ((), "@tl klocka 06:00 faktor 4"),
+    (("@tl klocka 06:00", "@tl ny session"), "@tl ny session nu"),
     ((), "@vo nyckel ut 1704"),
     ((), "@g kvittera nyckel"),
     ((), "@g nyckel åter"),
@@ -218,7 +220,7 @@ def test_every_kind_of_action_is_listed_and_acts_at_once(railway):
     assert kinds == {
         kind
         for kind in catalogue().does
-        if not issubclass(kind, View | Undo | AddToAlarm | AnswerStop | TellOfBrake | ListVehicles)
+        if not issubclass(kind, View | Undo | AddToAlarm | AnswerStop | TellOfBrake | ListVehicles | GiveDuty)
     }
 
 

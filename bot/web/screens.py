@@ -7,7 +7,7 @@ from typing import Any, Final
 from bot.web.door import Refusal, now, speaker
 from bot.web.rendering import part
 from bot.web.screen_graph import on_screen
-from handlers.views.day_graph import DayGraph
+from handlers.views.day_graph import DayGraph, around_now
 from handlers.views.lookout import Lookout
 from knowledge.books.book import Book
 from knowledge.operations import chats, links
@@ -32,7 +32,7 @@ async def history(db: Database, who: Visitor, before: int = 2**53) -> dict[str, 
 
 
 def _graph(graph: DayGraph | None) -> Parts:
-    return {"graph": part("boards", "graph", graph and on_screen(graph))}
+    return {"graph": part("boards", "graph", graph and on_screen(around_now(graph)))}
 
 
 class Screens:

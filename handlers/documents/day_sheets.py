@@ -1,17 +1,17 @@
 """Paper for the day: a station's trains, a driver's duty, and the planned graph."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from handlers.documents.plan_graph import moves_on, plan_graphs, select
 from handlers.facts.runs import about_train, company, run_of, stop_times, telling_stops, working_lines
 from handlers.facts.speeds import passed_line
 from handlers.replies import wording
-from handlers.replies.document import Block, Document, Drawing, Layout, Table
+from handlers.replies.document import Block, Document, Drawing, Layout, SheetTitle, Table
 from knowledge.books.book import Book
 from knowledge.books.lookups.conflicts import Conflict, conflicts
 from knowledge.books.lookups.day_books import days_in_words, only_trains, timetables
-from knowledge.books.lookups.duties import Stint, duty_named
+from knowledge.books.lookups.duties import Stint, duties_in_order, duty_named
 from knowledge.books.lookups.extra_trains import extra_calls
 from knowledge.books.lookups.meets import is_estimated, stops_at
 from knowledge.books.lookups.spans import passed, span, touching
@@ -22,6 +22,8 @@ from knowledge.books.models.timetable import Call, EngineTurn, WagonGroup
 _Rows = list[list[str | int | float]]
 _MOST_KINDS = 8
 _MOST_PREVIEWED = 1500
+# More calls than this would take minutes to draw.
+MOST_DRAWN = 12_000
 
 
 def conflict_place(conflict: Conflict) -> str:
@@ -74,7 +76,10 @@ def _clashing(book: Book, stops: Sequence[Stop]) -> list[int]:
 
 
 def day_sheet(
-    book: Book, name: str, kind: Literal["plan", "trains", "station", "train", "duty"], *arguments: str
+    book: Book,
+    name: str,
+    kind: Literal["plan", "trains", "station", "stations", "train", "duty", "duties"],
+    *arguments: str,
 ) -> Document:
     """Return a PDF that is yet to be laid out, by the function for its kind below."""
     extra = [call.model_dump(mode="json", exclude_defaults=True) for call in extra_calls(book)]
@@ -128,6 +133,19 @@ def leg_line(leg: Stint) -> str:
 def duty_blocks(book: Book, name: str) -> list[Block]:
     legs = duty.legs if (duty := duty_named(book, name)) else ()
     return [_run_table(book, leg.train, leg_line(leg), leg.stops, leg.row.remark) for leg in legs]
+
+
+def _sheets(book: Book, named: Iterable[tuple[str, list[Block]]]) -> list[Block]:
+    title = book.manifest.short_title
+    return [block for name, blocks in named for block in (SheetTitle(heading=f"{name}, {title}"), *blocks)]
+
+
+def all_duty_blocks(book: Book) -> list[Block]:
+    return _sheets(book, ((f"Tjänst {duty.name}", duty_blocks(book, duty.name)) for duty in duties_in_order(book)))
+
+
+def all_station_blocks(book: Book, *places: str) -> list[Block]:
+    return _sheets(book, ((f"Stationslista {place}", station_blocks(book, place)) for place in places))
 
 
 def train_blocks(book: Book, train: str) -> list[Block]:

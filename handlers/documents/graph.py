@@ -48,7 +48,7 @@ def move_of(leg: Leg, axis: Axis) -> Move:
     )
 
 
-def _planned_moves(book: Book, axis: Axis, first: float, last: float) -> list[Move]:
+def _planned_moves(book: Book, axis: Axis, first: float, last: float, weekday: int | None) -> list[Move]:
     """The timetable's moves within the hours worked, or close to them."""
     moves = []
     for train, run in book.derived(timetable).runs.items():
@@ -57,7 +57,9 @@ def _planned_moves(book: Book, axis: Axis, first: float, last: float) -> list[Mo
                 if (
                     first - 90 <= b.arrival + shift
                     and a.departure + shift <= last + 90
-                    and runs_on(book, train, axis.day(shift))
+                    and runs_on(
+                        book, train, axis.day(shift), None if weekday is None else (weekday + shift // DAY_MINUTES) % 7
+                    )
                 ):
                     left, arrived = axis.planned(a.departure + shift), axis.planned(b.arrival + shift)
                     moves.append(Move(str(train), a.call.place, b.call.place, left, arrived, True))
@@ -130,8 +132,8 @@ def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
     return plot.drawing()
 
 
-def graphs(book: Book, actual: list[Move], axis: Axis) -> list[tuple[Route, Drawing]]:
+def graphs(book: Book, actual: list[Move], axis: Axis, weekday: int | None = None) -> list[tuple[Route, Drawing]]:
     if not actual:
         return []
-    planned = _planned_moves(book, axis, *_span(actual))
+    planned = _planned_moves(book, axis, *_span(actual), weekday)
     return [(route, _draw(book, route, moves, axis)) for route, moves in by_route(book, actual + planned)]

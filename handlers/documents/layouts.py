@@ -18,6 +18,8 @@ _FROM_BOOK: Final[dict[str, Callable[..., list[Block]]]] = {
     "station": day_sheets.station_blocks,
     "train": day_sheets.train_blocks,
     "duty": day_sheets.duty_blocks,
+    "duties": day_sheets.all_duty_blocks,
+    "stations": day_sheets.all_station_blocks,
     "book": lambda book: workbook.book_workbook(book).blocks,
 }
 

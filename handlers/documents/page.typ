@@ -35,9 +35,23 @@
   set page(width: auto, height: auto, margin: 0pt, fill: white)
   drawing(doc.blocks.first())
 } else {
-  set page(paper: "a4", flipped: doc.landscape, margin: 16mm, numbering: "1 (1)")
-  heading(level: 1, doc.title)
+  let has_sheets = doc.blocks.any(it => it.kind == "sheet")
+  // Each sheet counts its own pages, and each page says whose it is.
+  let sheet_footer = context {
+    let (page, sheets) = (here().page(), query(heading.where(level: 1)))
+    let at = sheets.filter(it => it.location().page() <= page).len() - 1
+    let first = sheets.at(at).location().page()
+    let end = if at + 1 < sheets.len() { sheets.at(at + 1).location().page() } else { counter(std.page).final().first() + 1 }
+    align(center, [#sheets.at(at).body, sida #(page - first + 1) av #(end - first)])
+  }
+  set page(paper: "a4", flipped: doc.landscape, margin: 16mm, numbering: "1 (1)", footer: if has_sheets { sheet_footer } else { auto })
+  if not has_sheets { heading(level: 1, doc.title) }
   for it in doc.blocks {
+    if it.kind == "sheet" {
+      pagebreak(weak: true)
+      heading(level: 1, it.heading)
+      continue
+    }
     if it.kind == "drawing" {
       block(breakable: false, { heading(level: 2, it.heading); drawing(it) })
       continue

@@ -75,7 +75,7 @@ def _clock_name(legs: Sequence[Leg]) -> str:
     return "träffklockans tid" if legs[0].by_meet else f"verklig tid {wording.local(legs[0].reports[0].at).date()}"
 
 
-def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs) -> list[Leg]:
+def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs, weekday: int | None) -> list[Leg]:
     """Add the graphs of legs that one clock has timed. Return the legs that got no room."""
     axis = axis_for(legs)
     moves = [move_of(leg, axis) for leg in legs]
@@ -83,7 +83,7 @@ def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs) -> list[Leg
     if any(leg.returns for leg in legs):
         legend += ". En spets är en färd ut och tillbaka; var den vände är inte känt."
     drawn = []
-    for route, drawing in graphs(book, moves, axis):
+    for route, drawing in graphs(book, moves, axis, weekday):
         into.drawings.append(drawing.model_copy(update={"heading": f"{title(route)}{clock}{legend}"}))
         drawn.append(set(route.places))
     for route, on_route in by_route(book, moves):
@@ -91,13 +91,15 @@ def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs) -> list[Leg
     return [leg for leg in legs if not any({leg.start, leg.end} <= places for places in drawn)]
 
 
-def register_graphs(book: Book, journal: Journal) -> Graphs:
+def register_graphs(book: Book, journal: Journal, weekday: int | None = None) -> Graphs:
+    """Draw the runs beside the timetable of their date, or of the `weekday` that a meet has played."""
     found, legs = Graphs(), [(leg, _obstacle(book, leg)) for leg in legs_of(journal.standing)]
     missing = [(leg, why) for leg, why in legs if why]
     groups = sorted(by_clock(leg for leg, why in legs if not why), key=len, reverse=True)
     for index, group in enumerate(groups):
         clock = f", {_clock_name(group)}" if len(groups) > 1 else ""
-        missing += [(leg, _TOO_MANY) for leg in (_draw(book, group, clock, found) if index < _MOST_CLOCKS else group)]
+        undrawn = _draw(book, group, clock, found, weekday) if index < _MOST_CLOCKS else group
+        missing += [(leg, _TOO_MANY) for leg in undrawn]
     if missing:
         found.left_out.append(_left_out(missing))
     return found

@@ -127,8 +127,12 @@ def _orders(issued: Sequence[tuple[Order, list[str]]]) -> Table:
     return Table(heading="Order", columns=["Nr", "Lydelse", "Kvittenser"], rows=rows, wide=1)
 
 
+def session_suffix(day: Day) -> str:
+    return f", session {day.session}" if day.session else ""
+
+
 def _name(day: Day) -> str:
-    return f"Tågföljdsbok {day.date}"
+    return f"Tågföljdsbok {day.date}{session_suffix(day)}"
 
 
 class Extract(NamedTuple):
@@ -168,7 +172,7 @@ async def read_documents(db: Database, book: Book, extract: Extract) -> tuple[Do
 def register_documents(
     book: Book, day: Day, journal: Journal, issued: Sequence[tuple[Order, list[str]]]
 ) -> tuple[Document, ...]:
-    graphs = register_graphs(book, journal)
+    graphs = register_graphs(book, journal, day.weekday)
     tables = [register_table(journal.entries), _orders(issued), *graphs.left_out, *_by_section(book, journal)]
     name = _name(day)
     title = f"{name}, {book.manifest.short_title}"

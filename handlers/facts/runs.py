@@ -20,6 +20,8 @@ _WAYS: Final = {
     Way.BESIDE: "inne samtidigt med",
 }
 _MOST_NAMED: Final = 8
+# XPLN's own two groups. Any other kind is the planner's word, and is shown as it is.
+_KINDS: Final = {"G_Zug": "godståg", "P_Zug": "persontåg"}
 
 
 def run_of(book: Book, train: TrainKey | None) -> list[Stop]:
@@ -84,7 +86,8 @@ def about_train(book: Book, train: TrainKey) -> list[str]:
     brakes = row.group and f"bromsgrupp {row.group}", f"bromstal {row.brake_ratio}" if row.brake_ratio else ""
     others = [name for name in book.derived(variants).get(number_of(train), ()) if name != str(train)]
     days = days_in_words(book, row) + (f". Andra dagar: tåg {wording.all_of(others)}" if others else "")
-    what = ", ".join(filter(None, (row.name, row.kind, planned, *brakes)))
+    kinds = (_KINDS.get(kind, kind) for kind in row.kind.split(", "))
+    what = ", ".join(filter(None, (row.name, *kinds, planned, *brakes)))
     return list(filter(None, (what[:1].upper() + what[1:], row.days and f"Trafikdagar: {days}", row.remark)))
 
 

@@ -11,7 +11,7 @@ from handlers.replies.citing import cited
 from handlers.replies.fitting import first_of
 from handlers.replies.reply import Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.lookups.duties import Duty, duties, duty_named
+from knowledge.books.lookups.duties import Duty, duties, duties_in_order, duty_named
 from knowledge.books.models.timetable import Call, CrewDuty
 from knowledge.books.models.train_names import train_key, train_spelling
 
@@ -39,11 +39,11 @@ def _buttons(listed: list[Duty]) -> list[str]:
 
 
 def _all(book: Book) -> Reply:
-    listed = sorted(duties(book), key=lambda duty: duty.legs[0].start_time)
+    listed = duties_in_order(book)
     lines = [f"• {duty.name} {_hours(duty)}: {', '.join(leg.train for leg in duty.legs)}" for duty in listed]
     headline = f"{len(listed)} {'tjänst' if len(listed) == 1 else 'tjänster'}. Skriv ”tjänst” och namnet för att se en."
-    data = {"duties": [duty.name for duty in listed]}
-    return cited(book, [headline, first_of(lines)], book.rows(CrewDuty), data=data, choices=_buttons(listed))
+    data, choices = {"duties": [duty.name for duty in listed]}, [*_buttons(listed), "alla tjänster"]
+    return cited(book, [headline, first_of(lines)], book.rows(CrewDuty), data=data, choices=choices)
 
 
 def _unknown(book: Book, name: str) -> Reply:

@@ -50,6 +50,13 @@ class Paragraph(BaseModel):
     text: str = ""
 
 
+class SheetTitle(BaseModel):
+    """Begins a sheet that is handed out by itself, on a new page."""
+
+    kind: Literal["sheet"] = "sheet"
+    heading: str
+
+
 class Table(BaseModel):
     kind: Literal["table"] = "table"
     # In a spreadsheet, the sheet's name.
@@ -66,13 +73,13 @@ class Table(BaseModel):
     series: list[tuple[str, list[tuple[float, float]]]] = []
 
 
-Block = Paragraph | Table | Drawing
+Block = Paragraph | Table | Drawing | SheetTitle
 
 
 class Layout(BaseModel):
     """What a document is to be laid out from, for one that would take long or be large."""
 
-    kind: Literal["plan", "trains", "station", "train", "duty", "book", "register", "incident"]
+    kind: Literal["plan", "trains", "station", "stations", "train", "duty", "duties", "book", "register", "incident"]
     book_id: str
     arguments: list[Any] = []
     # The timetable's additions for the day.

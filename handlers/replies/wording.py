@@ -22,6 +22,9 @@ def number(value: Decimal | int) -> str:
     return format_decimal(value, locale=_SWEDISH)
 
 
+WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
+
+
 def tonnes(value: Decimal | int) -> str:
     return f"{number(value)} ton"
 

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Final
 
 from handlers.language.tokens import tidy
+from handlers.replies import wording
 from handlers.replies.document import clipped
 from handlers.replies.reply import Notice
 from handlers.shift.traffic_day import is_over
@@ -20,7 +21,6 @@ _KEPT: Final = timedelta(hours=12)
 _RESAVED: Final = timedelta(hours=1)
 # A difference of more minutes than this is no drift: someone has set the clock.
 _DRIFT: Final = 2
-_WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,15 @@ class HallTime:
 
 
 def told(meet: MeetClock, now: datetime) -> str:
-    pace = f"går med faktor {meet.factor:g}".replace(".", ",") if meet.running else "står"
+    goes = meet.running and not meet.has_ended(now)
+    pace = f"går med faktor {meet.factor:g}".replace(".", ",") if goes else "står"
     return f"Träffklockan är {clock(meet.read(now) // 60)} och {pace}."
 
 
-def played_day(hall: Hall | None) -> str:
-    return "" if hall is None or hall.weekday is None else _WEEKDAYS[hall.weekday]
+def why_stopped(meet: MeetClock | None, now: datetime) -> str:
+    if meet and meet.has_ended(now):
+        return "Sessionen är slut."
+    return wording.sentence(f"Paus: {meet.reason}") if meet and meet.reason else ""
 
 
 def silence(meet: MeetClock | None) -> str:
@@ -84,7 +87,8 @@ async def resume_hall(db: Database, now: datetime) -> None:
 async def follow_hall(db: Database, realm: str, heard: HallTime, now: datetime) -> list[Notice]:
     """The posts are told when it stops, starts, is set or answers again. Only a change is stored."""
     before, was = await railways.load_clock(db, HALL), await load_hall(db)
-    meet = aligned(before, heard, now)
+    # What was set by hand while it was silent is over.
+    meet = aligned(before and replace(before, end_seconds=None, reason=""), heard, now)
     # A pause that shows the real time comes with the real weekday too.
     weekday = was.weekday if heard.is_real_time and not heard.running else heard.weekday
     hall = Hall(weekday, clipped(" ".join(tidy(heard.message).split()), 200), is_silent=False)

@@ -1,7 +1,10 @@
-"""Ending a traffic day that nobody comes back to, when an order would otherwise lapse with it unsaid."""
+"""What ends with no message: a traffic day where an order would lapse unsaid, and a meet clock at its end time."""
+
+from dataclasses import replace
 
 from handlers.catalogue.desk import Desk
 from handlers.shift import unread
+from handlers.shift.hall import told
 from handlers.shift.shift import Shift
 from handlers.shift.traffic_day import is_over, traffic_date
 from knowledge.operations import deliveries, orders, railways
@@ -24,3 +27,16 @@ async def end_days_with_unread_orders(desk: Desk) -> None:
             for day in await railways.days(desk.db, railway, limit=1):
                 if is_over(day, desk.now) and await _leaves_unread(desk, railway, day):
                     await Shift.open(desk, book)
+
+
+async def stop_clocks_at_their_end(desk: Desk) -> None:
+    """Tell the posts, once. The line stays as it is."""
+    for railway in await railways.run_out(desk.db, desk.speaker.realm, desk.now):
+        book = desk.shelf.books.get(railways.parts(railway)[1])
+        if book and not desk.options.follows_hall and (meet := (shift := await Shift.open(desk, book)).clock):
+            shift.clock = replace(meet, seconds=meet.read(desk.now), set_at=desk.now, running=False)
+            await railways.save_clock(desk.db, railway, shift.clock)
+            text = f"Sessionen är slut. {told(shift.clock, desk.now)}"
+            await shift.log("clock", text.rstrip("."), is_traffic=False)
+            for post in shift.posts:
+                shift.tell(post.holder, [text, "Klart och order gäller som förut."])

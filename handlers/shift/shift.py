@@ -19,7 +19,7 @@ from handlers.shift.lateness import delayed
 from handlers.shift.placing import book_at_work, placed_claim, placed_order
 from handlers.shift.plan import Plan, Run
 from handlers.shift.staffing import Staffing
-from handlers.shift.traffic_day import book_of_day, follow_clock, is_over, traffic_date, with_choice_of
+from handlers.shift.traffic_day import book_of_day, follow_clock, is_over, played_weekday, traffic_date, with_choice_of
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import double_track
 from knowledge.books.lookups.timetable import clock, minutes
@@ -157,7 +157,7 @@ class Shift:
 
     def as_today(self, book: Book) -> Book:
         """Return a version of the book as it is on this traffic day."""
-        return book_of_day(book, self.day, self.hall)
+        return book_of_day(book, self.day, self.weekday)
 
     async def load_orders(self) -> None:
         """Load the orders in force. An assistance ends with its run."""
@@ -212,14 +212,25 @@ class Shift:
         self.clock = None
         await railways.save_clock(db, self.railway, None)
 
-    async def _end_orders(self, released: list[Post]) -> None:
+    async def begin_session(self, kept: tuple[Claim, ...]) -> None:
+        """Go on with the same posts in a register of its own, and with only the `kept` claims on the line."""
+        db, ended = self.desk.db, replace(self.day, session=self.day.session or 1)
+        new = await railways.begin_day(db, self.railway, ended.date, self.desk.sent_at)
+        self.day, self.delays = replace(ended, id=new.id, active_at=new.active_at, session=ended.session + 1), {}
+        for day in (ended, self.day):
+            await railways.save_session(db, day)
+        await railways.save_day_set(db, self.day)
+        await self.change(replace(self.line, claims=kept))
+        await self._end_orders([], "sessionen")
+
+    async def _end_orders(self, released: list[Post], period: str = "trafikdagen") -> None:
         """Tell the issuers' posts, while those are still held, what the day's end leaves unread."""
         db, before = self.desk.db, self.orders
         await self.load_orders()
         for order in (order for order in before if all(order.id != kept.id for kept in self.orders)):
             sent = await deliveries.of_order(db, order.id)
             if who := unread.lacking(order, sent):
-                text = f"INTE KVITTERAD: {order.label} slutade gälla med trafikdagen, utan kvittens från {who}."
+                text = f"INTE KVITTERAD: {order.label} slutade gälla med {period}, utan kvittens från {who}."
                 self.tell_issuers_post(order, [text, "Ge en ny order om den behövs än."], even_me=True)
             await self.lapse(sent, None)
         for post in released:
@@ -231,8 +242,13 @@ class Shift:
         return {self.day.date, wording.local(self.desk.sent_at).date()}
 
     @property
+    def weekday(self) -> int | None:
+        """The meet clock's, which then decides what trains run."""
+        return played_weekday(self.day, self.clock, self.hall, self.desk.sent_at)
+
+    @property
     def plan(self) -> Plan:
-        self._plan = self._plan or Plan(self.book, self.dates, self.orders, self.hall.weekday if self.hall else None)
+        self._plan = self._plan or Plan(self.book, self.dates, self.orders, self.weekday)
         return self._plan
 
     @property

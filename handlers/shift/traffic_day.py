@@ -14,13 +14,13 @@ from handlers.replies import wording
 from handlers.replies.reply import Notice
 from knowledge.books.book import Book
 from knowledge.books.lookups.day_books import book_on, variants
-from knowledge.books.lookups.timetable import DAY_BEGINS_MINUTES
+from knowledge.books.lookups.timetable import DAY_BEGINS_MINUTES, DAY_MINUTES
 from knowledge.books.models.timetable import DaySet
 from knowledge.books.store import Shelf
 from knowledge.operations import people, railways, register
 from knowledge.operations.database import Database
-from knowledge.operations.hall_clock import Hall, load_hall
-from knowledge.operations.railways import Day, SetBack
+from knowledge.operations.hall_clock import HALL, Hall, load_hall
+from knowledge.operations.railways import Day, MeetClock, SetBack
 from knowledge.operations.register import Entry
 
 # A traffic day runs on past midnight, and never ends under a shift that is still at work.
@@ -107,17 +107,28 @@ def with_choice_of(before: Day, day: Day) -> Day:
     return replace(day, day_set=before.day_set, day_set_date=day.date) if is_kept else day
 
 
-def book_of_day(book: Book, day: Day, hall: Hall | None = None) -> Book:
-    return book_on(book, day.date, hall.weekday if hall else None, day.day_set, day.day_set_date)
+def played_weekday(day: Day, meet: MeetClock | None, hall: Hall | None, now: datetime) -> int | None:
+    """Return the meet clock's weekday, if it has one. It turns at that clock's midnight."""
+    if hall and hall.weekday is not None and (day.weekday is None or not hall.is_silent):
+        return hall.weekday
+    if meet is None or day.weekday is None:
+        return None
+    return (day.weekday + int(meet.read(now) // (60 * DAY_MINUTES))) % 7
+
+
+def book_of_day(book: Book, day: Day, weekday: int | None = None) -> Book:
+    return book_on(book, day.date, day.weekday if weekday is None else weekday, day.day_set, day.day_set_date)
 
 
 async def todays_shelf(shelf: Shelf, db: Database, realm: str, now: datetime, *, follows_hall: bool) -> Shelf:
     """Return the shelf with each railway's book as it is today, so that "71" is read as the 71 that runs."""
     books = dict(shelf.books)
     for book in (books[key] for key in shelf.own if books[key].derived(variants) or books[key].rows(DaySet)):
-        day = next(iter(await railways.days(db, railways.named(realm, book.id), limit=1)), None)
+        day = next(iter(await railways.days(db, railway := railways.named(realm, book.id), limit=1)), None)
         day = Day(0, traffic_date(now), now) if day is None else day
         if is_over(day, now):
             day = with_choice_of(day, Day(0, traffic_date(now), now))
-        books[book.id] = book_of_day(book, day, await load_hall(db) if follows_hall else None)
+        meet = await railways.load_clock(db, HALL if follows_hall else railway)
+        weekday = played_weekday(day, meet, await load_hall(db) if follows_hall else None, now)
+        books[book.id] = book_of_day(book, day, weekday)
     return shelf if books == shelf.books else replace(shelf, books=books)

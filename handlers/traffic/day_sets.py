@@ -48,7 +48,6 @@ _ASKED: Final = pattern(
     r"|(?P<all>trafikdagar(?:na)?)"
 )
 _FROM_TODAY: Final = {"idag": 0, "imorgon": 1, "imorron": 1, "iövermorgon": 2, "igår": -1}
-_WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
 _MOST_LISTED: Final = 40
 # How far ahead a day with traffic is looked for.
 _DAYS_AHEAD: Final = 366
@@ -62,9 +61,9 @@ def _trains(book: Book) -> list[str]:
     return list(map(str, book.derived(timetable).runs))
 
 
-def _trains_on(book: Book, day: date) -> list[str]:
+def _trains_on(book: Book, day: date, weekday: int | None = None) -> list[str]:
     chosen = book.view.day_set if day in book.view.days else ""
-    running = {days: is_among(book, days, day, None, chosen) for days in {_days_of(book, t) for t in _trains(book)}}
+    running = {days: is_among(book, days, day, weekday, chosen) for days in {_days_of(book, t) for t in _trains(book)}}
     return [train for train in _trains(book) if running[_days_of(book, train)]]
 
 
@@ -75,7 +74,7 @@ def _sets_on(book: Book, day: date) -> list[str]:
 
 
 def _dated(day: date) -> str:
-    return f"{_WEEKDAYS[day.weekday()]} {wording.day(day)}"
+    return f"{wording.WEEKDAYS[day.weekday()]} {wording.day(day)}"
 
 
 def _listing(book: Book, heading: str, trains: Sequence[str], notes: Sequence[str] = ()) -> Reply:
@@ -168,6 +167,11 @@ async def _answer(asked: re.Match[str], desk: Desk) -> Reply | None:
     when, today = (asked["when"] or asked["day"] or asked["then"] or "idag").lower(), wording.local(desk.sent_at).date()
     if when in map(str.lower, book.places):
         return None
+    shift = await Shift.open(desk, book, enrols=False) if desk.is_member and when.replace(" ", "") == "idag" else None
+    if shift and shift.weekday is not None:
+        trains = _trains_on(book, today, shift.weekday)
+        heading = f"{wording.WEEKDAYS[shift.weekday].capitalize()} enligt träffklockan"
+        return await _with_orders(await desk.worked_out(book, _listing, book, heading, trains), book, desk)
     reply = await desk.worked_out(book, _of_when, book, when, today)
     return await _with_orders(reply, book, desk) if reply and when.replace(" ", "") == "idag" else reply
 
@@ -175,7 +179,7 @@ async def _answer(asked: re.Match[str], desk: Desk) -> Reply | None:
 def _running(shift: Shift) -> set[str]:
     """Return the day's trains by their names in the stored book."""
     stored = {new: old for old, new in shift.book.view.renamed}
-    return {stored.get(train, train) for train in _trains_on(shift.book, max(shift.dates))}
+    return {stored.get(train, train) for train in _trains_on(shift.book, max(shift.dates), shift.weekday)}
 
 
 def _named(label: str, trains: set[str]) -> str | None:

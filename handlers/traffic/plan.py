@@ -7,7 +7,7 @@ from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Lookup, Subject
 from handlers.documents import plan_graph
-from handlers.documents.day_sheets import conflict_place, day_sheet, station_stops
+from handlers.documents.day_sheets import MOST_DRAWN, conflict_place, day_sheet, station_stops
 from handlers.facts.routes import route_between, title
 from handlers.facts.runs import run_lines, run_of, stop_details, stop_times
 from handlers.language.items import Kind
@@ -36,8 +36,6 @@ _ASKED: Final = pattern(
     r"(?:(?:visa|rita|skriv ut) )?(?:(?:dagens|hela|den|grafiska?) )*tidtabell(?:en)?"
     r"(?: (?:(?:för|vid|i|på) )?(?:tåg )?(?P<what>.{1,100}?))??(?: (?:som )?pdf)?"
 )
-# More calls than this would take minutes to draw.
-_MOST_DRAWN: Final = 12_000
 _MOST_LISTED: Final = 30
 
 
@@ -91,9 +89,9 @@ def _train(book: Book, train: str) -> Reply:
 
 def _graph(book: Book, places: tuple[str, ...]) -> Reply:
     plan, asked = book.derived(Calls), route_between(places, book) if places else None
-    if sum(len(plan.at.get(place, ())) for place in (asked.places if asked else plan.at)) > _MOST_DRAWN:
+    if sum(len(plan.at.get(place, ())) for place in (asked.places if asked else plan.at)) > MOST_DRAWN:
         raise Refused(
-            f"Tidtabellen är för stor att rita på en gång (över {wording.number(_MOST_DRAWN)} uppehåll). Skriv "
+            f"Tidtabellen är för stor att rita på en gång (över {wording.number(MOST_DRAWN)} uppehåll). Skriv "
             "”tidtabell” och en kortare sträcka, eller ”stationslista” och en plats."
         )
     shown, is_cut = plan_graph.select(book, places), len(conflicts(book)) >= MOST_CONFLICTS

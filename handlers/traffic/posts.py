@@ -23,12 +23,12 @@ from handlers.shift.emergencies import summaries
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
-from handlers.traffic.crews import awaited_receipts, current_train, hand_over_orders
+from handlers.traffic.crews import awaited_receipts, hand_over_orders
+from handlers.traffic.duties import WAITS, current_train, held_as, is_waiting, known_duty, share_train
 from handlers.traffic.faults import FAULTS_IN_SIGHT, fault_lines
 from handlers.traffic.handover import hand_over
 from handlers.traffic.leaving import leave
 from knowledge.books.book import Book
-from knowledge.books.lookups.duties import duty_named
 from knowledge.books.lookups.stations import meeting_stations
 from knowledge.core.roles import Role
 from knowledge.core.traffic import State
@@ -76,9 +76,7 @@ def _area(action: TakePost, book: Book) -> tuple[str, tuple[str, ...]]:
 async def wanted_post(action: TakePost, shift: Shift) -> Post:
     post = Post(shift.railway, action.role, action.key, shift.me)
     if action.duty:
-        if (duty := duty_named(shift.book, action.duty)) is None:
-            text = f"{shift.book.manifest.short_title} har ingen tjänst {wording.quoted(action.duty)}."
-            raise Refused(f"{text} Skriv tågets nummer i stället, eller se vilka som finns.", ["tjänster"])
+        duty = known_duty(shift, action.duty)
         return replace(post, key=await current_train(shift, duty), duty=duty.name)
     if action.role is Role.DISPATCHER:
         key, area = _area(action, shift.book)
@@ -87,7 +85,21 @@ async def wanted_post(action: TakePost, shift: Shift) -> Post:
 
 
 def _is_same(one: Post, other: Post) -> bool:
-    return one.role is other.role and (one.key == other.key or {*one.stations} == {*other.stations} != set())
+    is_same_work = one.key == other.key or one.duty == other.duty != "" or {*one.stations} == {*other.stations} != set()
+    return one.role is other.role and is_same_work
+
+
+def _require_free(action: TakePost, post: Post, shift: Shift) -> None:
+    """Ask before anyone loses a post, a duty or a station, unless a post is taken over in the fixed words."""
+    rivals = [p for p in shift.posts if p.holder.id != shift.me.id and (_is_same(p, post) or _shares(p, post))]
+    if action.if_free or action.duty:
+        risks = [Risk(f"{each.holder.name} är {held_as(each)}.", is_danger=True) for each in rivals]
+        question = f"Ska jag {action.intent()}?"
+        shift.desk.cover.require(risks, "Då tar du över.", action.button(), insists=True, heading=question)
+
+
+def _shares(one: Post, other: Post) -> bool:
+    return not {*one.stations}.isdisjoint(other.stations)
 
 
 def _open_stations(shift: Shift, post: Post, before: Staffing) -> list[str]:
@@ -127,18 +139,17 @@ async def _take(action: TakePost, desk: Desk) -> Reply:
     if desk.practice and old.post != await wanted_post(action, await Shift.open(desk, book)):
         # The bot has every other post, and the trains were chosen for this one.
         return await catalogue().does[StartPractice](StartPractice(action), desk)
-    post = await wanted_post(action, await Shift.open(desk, book))
+    post = await share_train(there := await Shift.open(desk, book), await wanted_post(action, there))
     name, lines = post_name(post.role, post.key), []
     if old.post == post:
         overview = await line_state.overview(old)
         return Reply.of(f"Du är redan {name}.", overview, details=[line_state.posts_held(old)], choices=own_steps(old))
-    if action.if_free and any(_is_same(other, post) or {*other.stations} & {*post.stations} for other in old.posts):
-        raise replace(action, if_free=False).offer()
+    _require_free(action, post, there)
     if old.post:
         lines.append(await leave(old, old.post, instead=post if old.book is book else None))
     shift = await Shift.open(desk, book)
     staffing = shift.staffing
-    if before := next((other for other in shift.posts if _is_same(other, post)), None):
+    for before in (replaced := [other for other in shift.posts if _is_same(other, post)]):
         await shift.release(before)
         shift.tell(before.holder, f"{shift.me.name} har tagit över posten {name} efter dig, {shift.time}.")
         lines.append(f"Du tar över efter {before.holder.name}.")
@@ -146,10 +157,12 @@ async def _take(action: TakePost, desk: Desk) -> Reply:
     shift.posts = await railways.posts(desk.db, railway=shift.railway)
     handover = await hand_over(shift, post)
     received = f". Har fått del av: {'; '.join(handover.received)}" if handover.received else ""
-    await shift.log("post", f"{'Tar över' if before else 'Tar'} posten {name}{received}")
+    await shift.log("post", f"{'Tar över' if replaced else 'Tar'} posten {name}{received}")
     if post.stations:
         lines += _open_stations(shift, post, staffing)
-    if post.duty:
+    if is_waiting(post):
+        lines.append(WAITS)
+    elif post.duty:
         lines.append(f"Tjänst {post.duty}: du följer med till nästa tåg när {post.key} är inne.")
     inherited = [] if post.role in CREW else await awaited_receipts(shift, shift.me)
     handed, choices = await hand_over_orders(shift, post)

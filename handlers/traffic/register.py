@@ -5,7 +5,7 @@ from textwrap import shorten
 
 from handlers.catalogue.desk import Desk
 from handlers.catalogue.entries import Verb
-from handlers.documents.register_sheets import Extract, marked, read_documents, register_layouts
+from handlers.documents.register_sheets import Extract, marked, read_documents, register_layouts, session_suffix
 from handlers.language.actions.day import ShowRegister
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -20,32 +20,40 @@ _SHOWN = 12
 _SHORT_DAY = 100
 
 
-async def _day(shift: Shift, which: str) -> Day:
-    if not which:
+async def _day(shift: Shift, asked: ShowRegister) -> Day:
+    which, db = asked.day, shift.desk.db
+    if not which and asked.session in (None, shift.day.session or 1):
         return shift.day
     try:
-        on = date.fromisoformat(which) if which[0].isdigit() else None
+        on = date.fromisoformat(which) if which[:1].isdigit() else None
     except ValueError:
         raise Refused(f"Datumet {wording.quoted(which)} finns inte. Skriv det som ÅÅÅÅ-MM-DD.") from None
-    found = [
-        day for day in await railways.days(shift.desk.db, shift.railway, limit=50, on=on) if on or day != shift.day
-    ]
-    for day in found:
-        if await register.entries(shift.desk.db, day.id, last=1):
+    for day in await railways.days(db, shift.railway, limit=200, on=on):
+        is_todays = day == shift.day or (which == "igår" and day.session and day.date == shift.day.date)
+        is_wanted = (on or not is_todays) and asked.session in (None, day.session or (which and 1))
+        if is_wanted and await register.entries(db, day.id, last=1):
             return day
-    raise Refused("Det finns ingen tågföljdsbok för den dagen.", ["tågföljdsbok"])
+    what = "dagen" if asked.session is None else "sessionen"
+    raise Refused(f"Det finns ingen tågföljdsbok för den {what}.", ["tågföljdsbok"])
+
+
+async def _other_sessions(shift: Shift, day: Day) -> list[str]:
+    same_date = await railways.days(shift.desk.db, shift.railway, limit=_SHOWN, on=day.date)
+    dated = "" if day.date == shift.day.date else day.date.isoformat()
+    numbers = sorted({other.session for other in same_date} - {0, day.session})
+    return [ShowRegister(dated, number).button() for number in numbers]
 
 
 async def _export(asked: ShowRegister, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
-    day = await _day(shift, asked.day)
+    day = await _day(shift, asked)
     # What marks an entry comes after it, so the last ones need nothing from before.
     journal = Journal(await register.entries(desk.db, day.id, last=_SHORT_DAY))
     issued = await orders.of_day(desk.db, shift.railway, day)
     journal.mark_cancelled(issued)
     entries = journal.entries
     count = entries[-1].number if entries else 0
-    lines = [f"Tågföljdsbok {wording.day(day.date)}: {count} anteckningar, {len(issued)} order"]
+    lines = [f"Tågföljdsbok {wording.day(day.date)}{session_suffix(day)}: {count} anteckningar, {len(issued)} order"]
     lines += [
         f"{e.number}. {wording.time_of_day(e.at)}{wording.bracketed(e.meet_time)} {e.post}: "
         + marked(e, shorten(e.text, 150, placeholder=" …"))
@@ -56,7 +64,8 @@ async def _export(asked: ShowRegister, desk: Desk) -> Reply:
         documents = await read_documents(desk.db, shift.book, extract)
     else:
         documents = register_layouts(shift.book, day, extract)
-    return Reply.of(lines[0], lines[1:], data={"entries": count, "date": day.date.isoformat()}).but(documents=documents)
+    data = {"entries": count, "date": day.date.isoformat()} | ({"session": day.session} if day.session else {})
+    return Reply.of(lines[0], lines[1:], data=data, choices=await _other_sessions(shift, day)).but(documents=documents)
 
 
 ENTRIES = (

@@ -14,7 +14,8 @@ from handlers.shift.brake_tests import follow_number
 from handlers.shift.delivering import to_crew
 from handlers.shift.meets import awaited, pair_of
 from handlers.shift.shift import Shift
-from handlers.traffic.crews import give_due, move_crew
+from handlers.traffic.crews import give_due
+from handlers.traffic.duties import move_crew
 from handlers.traffic.entering import enter, refusal
 from handlers.traffic.reporting import standing_at
 from knowledge.books.models.train_names import number_in

@@ -19,7 +19,7 @@ from handlers.shift.shift import Shift
 from handlers.shift.steps import is_outdated
 from handlers.shift.times import ago, last_report, require_past, since
 from handlers.traffic.cautions import on_track
-from handlers.traffic.crews import follow_duties
+from handlers.traffic.duties import follow_duties
 from handlers.traffic.entering import enter, own_claim, refusal, require_reporter, working_post
 from handlers.traffic.neighbours import outward
 from knowledge.core.traffic import Claim, State

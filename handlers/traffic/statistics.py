@@ -83,8 +83,9 @@ async def _show(asked: ShowStatistics, desk: Desk) -> Reply:
         ],
         warnings=[unmeasured if total.unmeasured else None],
         details=[
-            "Ett tåg räknas en gång per trafikdag, och en sträcka när tåget är anmält in. Punktligheten gäller tågets "
-            "sista anmälda ankomst, mot tidtabellen som den ser ut nu. Rättade tider gäller, men inget återkallat."
+            "Ett tåg räknas en gång per trafikdag eller session, och en sträcka när tåget är anmält in. "
+            "Punktligheten gäller tågets sista anmälda ankomst, mot tidtabellen som den ser ut nu. "
+            "Rättade tider gäller, men inget återkallat."
         ],
         data={"from": first.isoformat(), "to": last.isoformat(), "days": len(by_date), **_data(total)},
     ).but(documents=(_workbook(name, by_date),))

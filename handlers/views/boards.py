@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from handlers.facts.runs import stop_times
+from handlers.replies import wording
 from handlers.shift.coming import coming
-from handlers.shift.hall import played_day, silence
+from handlers.shift.hall import silence, why_stopped
 from handlers.shift.outlook import cancellation, forecast_words
 from handlers.shift.picture import Picture, Visit
 from handlers.shift.shift import Shift
@@ -19,13 +20,15 @@ from knowledge.books.search import fold
 @dataclass(frozen=True)
 class Clock:
     time: str
-    # The weekday that the hall plays, if any.
+    # The weekday that the meet plays, if any.
     day: str
     # Empty for the real time.
     pace: str
     warning: str
-    # The hall's own word to everyone.
+    # The hall's own word to everyone, or why the clock stands.
     message: str
+    # When it stops by itself.
+    end: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,11 +78,15 @@ class StationBoard:
 
 
 def clock_of(shift: Shift) -> Clock:
-    meet, hall = shift.clock, shift.hall
-    pace = "" if meet is None else f"faktor {meet.factor:g}".replace(".", ",") if meet.running else "står"
-    warning = silence(meet) if hall and hall.is_silent else ""
+    meet, hall, now = shift.clock, shift.hall, shift.desk.sent_at
+    goes = meet and meet.running and not meet.has_ended(now)
     return Clock(
-        clock(shift.minute), played_day(hall), pace, warning, hall.message if hall and not hall.is_silent else ""
+        clock(shift.minute),
+        "" if shift.weekday is None else wording.WEEKDAYS[shift.weekday],
+        "" if meet is None else f"faktor {meet.factor:g}".replace(".", ",") if goes else "står",
+        silence(meet) if hall and hall.is_silent else "",
+        hall.message if hall and not hall.is_silent else why_stopped(meet, now),
+        clock(meet.end_seconds // 60) if meet and meet.end_seconds else "",
     )
 
 

@@ -12,7 +12,7 @@ from handlers.documents.legs import CLOCK_JUMP, Leg, legs_of
 from handlers.documents.time_axis import Axis, MeetAxis, RealAxis
 from handlers.shift.picture import Picture
 from handlers.shift.shift import Shift
-from handlers.views.bands import bands_of
+from handlers.views.bands import Bands, bands_of
 from handlers.views.watching import Watched
 from knowledge.books.lookups.timetable import DAY_MINUTES, difference
 from knowledge.core.traffic import State
@@ -21,6 +21,10 @@ from knowledge.core.traffic import State
 _NEAR_MINUTES: Final = 180
 # Several times a large meet's. More could not be read, and would hold up every other page.
 _MOST_MOVES: Final = 3000
+# What a wall shows: an hour or so that has been, and the rest to come. It moves on by half hours.
+_SHOWN_MINUTES: Final = 180
+_PAST_MINUTES: Final = 45
+_STEP_MINUTES: Final = 30
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Trace:
     # It has left its last point, and is not yet in.
     is_out: bool = False
     is_forecast: bool = False
+    # The indexes of the points where it turned, somewhere on the way to their places.
+    turns: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -103,19 +109,29 @@ def _legs(shift: Watched) -> list[Leg]:
     return [leg for leg in legs if leg.arrival or (leg.train, leg.start) in out]
 
 
-def _runs(moves: Sequence[Move], under_way: Sequence[Move]) -> Iterator[Trace]:
+def _runs(parts: Sequence[tuple[int, Move]], under_way: Sequence[Move]) -> Iterator[tuple[int, Trace]]:
+    """Yield each line with its band. One that leaves a band and comes back is broken meanwhile."""
     out = set(map(id, under_way))
-    ordered = sorted(moves, key=lambda move: (not move.planned, move.train, move.left))
-    for (planned, train), its in groupby(ordered, lambda move: (move.planned, move.train)):
+    ordered = sorted(parts, key=lambda part: (not part[1].planned, part[1].train, part[1].left))
+    for (band, planned, train), its in groupby(ordered, lambda part: (part[0], part[1].planned, part[1].train)):
         points: list[tuple[float, str]] = []
-        for move in its:
+        turns: tuple[int, ...] = ()
+        for _, move in its:
             if points and points[-1][1] != move.start:
-                yield Trace(train, planned, points)
-                points = []
+                yield band, Trace(train, planned, points, turns=turns)
+                points, turns = [], ()
             points.append((move.left, move.start))
-            if not (is_out := id(move) in out):
+            if move.returns:
+                turns += (len(points),)
+                points += [((move.left + move.arrived) / 2, move.end), (move.arrived, move.start)]
+            elif id(move) not in out:
                 points.append((move.arrived, move.end))
-        yield Trace(train, planned, points, is_out)
+        yield band, Trace(train, planned, points, id(move) in out, turns=turns)
+
+
+def _first_part(lines: Bands, move: Move) -> list[tuple[int, Move]]:
+    """Return a run out and back, on the band where it began."""
+    return [(band, replace(move, end=part.end)) for band, part in lines.cut(move)[:1]]
 
 
 def _forecast(picture: Picture, now: float) -> Iterator[Move]:
@@ -137,15 +153,15 @@ def day_graph(shift: Watched, picture: Picture) -> DayGraph | None:
     planned, is_whole = _timetabled(shift)
     whole = (*actual, *_turned(planned, actual[0].left if actual else now, axis))
     parts = [*(part for move in whole for part in lines.cut(move)), *leaving]
+    parts += [part for leg, move in moved if leg.returns for part in _first_part(lines, move)]
     moves, under_way, bands = [move for _, move in parts], [move for _, move in leaving], []
     expected = [part for move in _forecast(picture, now) for part in lines.cut(move)]
-    for band, its in groupby(sorted(parts, key=itemgetter(0)), itemgetter(0)):
-        taken = [move for _, move in its]
-        ahead = [move for at, move in expected if at == band]
-        used = {place for move in (*taken, *ahead) for place in (move.start, move.end)}
+    runs = [*_runs(parts, under_way)]
+    forecasts = [(band, replace(trace, is_forecast=True)) for band, trace in _runs(expected, ())]
+    for band, its in groupby(sorted((*parts, *expected), key=itemgetter(0)), itemgetter(0)):
+        used = {place for _, move in its for place in (move.start, move.end)}
         places = {at: km for at, km in lines.km(band).items() if at in used}
-        forecasts = [replace(trace, is_forecast=True) for trace in _runs(ahead, ())]
-        bands.append(Band(places, list(_runs(taken, under_way)), forecasts))
+        bands.append(Band(places, *([trace for at, trace in each if at == band] for each in (runs, forecasts))))
     if not bands:
         return None
     times = [time for move in (*moves, *(move for _, move in expected)) for time in (move.left, move.arrived)]
@@ -154,3 +170,12 @@ def day_graph(shift: Watched, picture: Picture) -> DayGraph | None:
     # At least an hour, with some room after the last of it.
     first, last = min(times), max(max(times) + 1, min(times) // 10 * 10 + 60)
     return DayGraph(first, last, axis.label, now if is_near else None, bands, is_whole, len(legs) - len(moved))
+
+
+def around_now(graph: DayGraph) -> DayGraph:
+    """Return the hours around the present or, far from all traffic, the day's first."""
+    if graph.last - graph.first <= _SHOWN_MINUTES:
+        return graph
+    wanted = graph.first if graph.now is None else graph.now - _PAST_MINUTES
+    first = max(min(wanted, graph.last - _SHOWN_MINUTES + _STEP_MINUTES), graph.first) // _STEP_MINUTES * _STEP_MINUTES
+    return replace(graph, first=first, last=first + _SHOWN_MINUTES)

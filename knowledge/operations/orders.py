@@ -158,8 +158,12 @@ async def of_day(db: Database, railway: str, day: Day) -> list[Order]:
     own = "SELECT ?1 UNION ALL SELECT id FROM days WHERE merged_into = ?1"
     # A clock that is set back must not revive the orders of the days that it seems to come before.
     is_live = "for_date >= ?4 OR (SELECT date FROM days WHERE days.id = day_id) <= ?3"
+    # A meet's new session ends the orders for its date.
+    sessions = """SELECT 1 FROM days WHERE days.railway = ?2 AND days.id > day_id AND days.id <= ?1
+                  AND session > 1 AND days.date >= for_date"""
     ids = f"""SELECT id FROM orders WHERE day_id IN ({own})
               UNION SELECT id FROM orders WHERE railway = ?2 AND for_date >= ?3 AND ({is_live})
+                    AND NOT EXISTS ({sessions})
               UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id IS NULL
               UNION SELECT order_id FROM kept_orders WHERE railway = ?2 AND day_id = ?1"""
     return await _where(

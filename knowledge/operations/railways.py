@@ -36,6 +36,10 @@ class Day:
     day_set: str = ""
     # The calendar's date when that was said. After midnight, it holds for the coming traffic day too.
     day_set_date: OnDate = None
+    # Which of a meet's sessions it is, from 1. 0 for a day that is not divided.
+    session: int = 0
+    # What the meet clock has been set to, in place of the calendar's. 0 is Monday.
+    weekday: int | None = None
 
 
 @dataclass(frozen=True)
@@ -68,10 +72,20 @@ class MeetClock:
     set_at: datetime
     factor: float
     running: bool
+    # The time of day that a new session goes back to.
+    start_minute: int | None = None
+    # It stops by itself when it reads this.
+    end_seconds: float | None = None
+    # Why it has been paused.
+    reason: str = ""
 
     def read(self, now: datetime) -> float:
-        """Seconds after midnight."""
-        return self.seconds + (now - self.set_at).total_seconds() * self.factor if self.running else self.seconds
+        """Seconds after the midnight before it was started."""
+        seconds = self.seconds + (now - self.set_at).total_seconds() * self.factor if self.running else self.seconds
+        return seconds if self.end_seconds is None else min(seconds, self.end_seconds)
+
+    def has_ended(self, now: datetime) -> bool:
+        return self.read(now) == self.end_seconds
 
 
 def named(realm: str, book_id: str) -> str:
@@ -98,6 +112,7 @@ def _day(row: sqlite3.Row) -> Day:
         row["id"], date.fromisoformat(row["date"]), datetime.fromisoformat(row["active_at"]), None, row["day_set"]
     )
     day = replace(day, day_set_date=row["day_set_date"] and date.fromisoformat(row["day_set_date"]))
+    day = replace(day, session=row["session"], weekday=row["weekday"])
     if row["former_date"] is None:
         return day
     by = timedelta(seconds=row["set_back_seconds"])
@@ -133,6 +148,10 @@ async def redate_day(db: Database, day: Day) -> None:
 async def save_day_set(db: Database, day: Day) -> None:
     said = day.day_set_date and day.day_set_date.isoformat()
     await db.run("UPDATE days SET day_set = ?, day_set_date = ? WHERE id = ?", day.day_set, said, day.id)
+
+
+async def save_session(db: Database, day: Day) -> None:
+    await db.run("UPDATE days SET session = ?, weekday = ? WHERE id = ?", day.session, day.weekday, day.id)
 
 
 async def merge_day(db: Database, day: Day, into: Day) -> None:
@@ -204,11 +223,17 @@ async def end_key_loan(db: Database, railway: str, loan: KeyLoan) -> None:
 
 
 async def load_clock(db: Database, railway: str) -> MeetClock | None:
-    rows = await db.run("SELECT * FROM clocks WHERE railway = ?", railway)
-    clocks = (
-        MeetClock(r["seconds"], datetime.fromisoformat(r["set_at"]), r["factor"], bool(r["running"])) for r in rows
-    )
-    return next(clocks, None)
+    sql = "SELECT seconds, set_at, factor, running, start_minute, end_seconds, reason FROM clocks WHERE railway = ?"
+    for seconds, set_at, factor, running, *more in await db.run(sql, railway):
+        return MeetClock(seconds, datetime.fromisoformat(set_at), factor, bool(running), *more)
+    return None
+
+
+async def run_out(db: Database, realm: str, now: datetime) -> list[str]:
+    """Return the realm's railways whose clocks have come to their end time, and are not yet stopped."""
+    sql = "SELECT railway FROM clocks WHERE running AND end_seconds IS NOT NULL AND railway GLOB ?"
+    timed = [row[0] for row in await db.run(sql, f"{realm}/*")]
+    return [railway for railway in timed if (clock := await load_clock(db, railway)) and clock.has_ended(now)]
 
 
 async def save_clock(db: Database, railway: str, clock: MeetClock | None) -> None:
@@ -216,4 +241,5 @@ async def save_clock(db: Database, railway: str, clock: MeetClock | None) -> Non
         await db.run("DELETE FROM clocks WHERE railway = ?", railway)
     else:
         values = (clock.seconds, clock.set_at.isoformat(), clock.factor, clock.running)
-        await db.run("INSERT OR REPLACE INTO clocks VALUES (?, ?, ?, ?, ?)", railway, *values)
+        more = (clock.start_minute, clock.end_seconds, clock.reason)
+        await db.run("INSERT OR REPLACE INTO clocks VALUES (?, ?, ?, ?, ?, ?, ?, ?)", railway, *values, *more)

@@ -1,6 +1,6 @@
 """The traffic day: its clock, its coming trains, its register and its end."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Final, Literal, Self
 
 from handlers.language import free_text
@@ -8,12 +8,12 @@ from handlers.language.action import Action, View, joined
 from handlers.language.corrections import Amendment, amendment
 from handlers.language.marks import mark_at
 from handlers.language.places import place_after, place_at
-from handlers.language.tokens import pattern
+from handlers.language.tokens import pattern, without_closing
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from knowledge.books.lookups.day_books import set_called
-from knowledge.books.lookups.timetable import day_sets
+from knowledge.books.lookups.timetable import DAY_MINUTES, day_sets
 
 CALENDAR: Final = "kalendern"
 
@@ -63,10 +63,13 @@ class ShowLate(View):
 _CLOCK: Final = "klocka, klockan, träffklocka, träffklockan"
 
 
-_CLOCK_TIME: Final = pattern(r"(?:kl\.? ?)?([0-9]{1,2})[:.]([0-9]{2})")
-
-
-_FACTOR: Final = pattern(r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?")
+_TIME: Final = r"(?:kl\.? ?)?([0-9]{1,2}[:.][0-9]{2})"
+_START: Final = pattern(_TIME)
+_END: Final = pattern(rf"(?:slut(?:ar?|tid)?|(?:fram )?tills?):? {_TIME}")
+_SPAN: Final = pattern(rf"{_TIME} ?[-–—] ?{_TIME}")
+_PACE: Final = r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?"
+_FACTOR: Final = pattern(_PACE)
+_NAMED_FACTOR: Final = pattern(rf"(?=[fx×]|[0-9.,]+ ?[x×g]){_PACE}")
 
 
 _CLOCK_WORDS: Final[dict[Literal["av", "paus", "fortsätt"], str]] = {
@@ -76,6 +79,18 @@ _CLOCK_WORDS: Final[dict[Literal["av", "paus", "fortsätt"], str]] = {
 }
 
 
+_SESSION: Final = pattern(r"(?:session|körpass|pass) (?:nr\.? ?)?([0-9]{1,3})")
+
+
+def _clock_time(words: Words, typed: str) -> str:
+    if not typed:
+        return ""
+    hours, minutes = int(typed[:-3]), int(typed[-2:])
+    if minutes > 59 or 60 * hours + minutes > DAY_MINUTES:
+        words.fault = Refused(f"{wording.quoted(typed)} är inget klockslag.")
+    return f"{hours % 24:02}:{minutes:02}"
+
+
 @dataclass(frozen=True)
 class ShowClock(View):
     cues = _CLOCK
@@ -83,51 +98,143 @@ class ShowClock(View):
 
 
 @dataclass(frozen=True)
-class SetClock(Action):
-    cues = _CLOCK
-    lasts = True
+class ClockSetting(Action):
+    """What is not given stays as it is."""
 
     # HH:MM
     time: str = ""
     factor: float | None = None
+    end: str = field(default="", kw_only=True)
+    # 0 is Monday.
+    weekday: int | None = field(default=None, kw_only=True)
+
+    @classmethod
+    def _of(cls, words: Words, *, takes_bare_factor: bool = False) -> Self:
+        """Take the settings, as in "lördag 06:00–18:00 faktor 4"."""
+        span = words.match(_SPAN)
+        start, end = span.groups() if span else ("", "")
+        if not span:
+            end = found[1] if (found := words.match(_END)) else ""
+            start = found[1] if (found := words.match(_START)) else ""
+        time, end = _clock_time(words, start), _clock_time(words, end)
+        factor = words.match(_FACTOR if time or takes_bare_factor else _NAMED_FACTOR)
+        weekday = next((at for at, name in enumerate(wording.WEEKDAYS) if words.take(f"{name}, {name[:3]}")), None)
+        return cls(time, float(factor[2].replace(",", ".")) if factor else None, end=end, weekday=weekday)
+
+    @property
+    def settings(self) -> str:
+        weekday = self.weekday is not None and wording.WEEKDAYS[self.weekday]
+        return joined(
+            weekday, self.time, self.end and f"slut {self.end}", self.factor is not None and f"faktor {self.factor:g}"
+        )
+
+
+@dataclass(frozen=True)
+class SetClock(ClockSetting):
+    cues = _CLOCK
+    lasts = True
+
     state: Literal["", "av", "paus", "fortsätt"] = ""
+    # Why it is paused.
+    reason: str = ""
+    is_endless: bool = False
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
         state = next((state for state, listing in _CLOCK_WORDS.items() if words.take(listing)), None)
-        words.take_all("ställ, på, med")
-        if any(index < words.cue.first and not mark_at(words.tokens, index) for index in words.left()):
+        is_endless = bool(words.take("utan slut, utan sluttid, ingen sluttid"))
+        if any(not (mark_at(words.tokens, at) or words.peek("ställ, sätt, på, med", at)) for at in _before_cue(words)):
             # "… klockan 10.30" ends some other message.
             words.is_thin = True
-        time, factor = words.match(_CLOCK_TIME), words.match(_FACTOR)
-        if time and (int(time[1]) > 23 or int(time[2]) > 59):
-            words.fault = Refused(f"{wording.quoted(time[0])} är inget klockslag.")
-        if not (state or time or (factor and (factor[1] or factor[3]))):
-            words.fault = Refused(
-                "Skriv till exempel ”klocka 06:00 faktor 4”, ”klocka paus”, ”klocka fortsätt” eller ”klocka av”."
+        if words.peek("ställ, sätt", 0):
+            # "ställ klockan till 06:00" is no end time.
+            words.take_at("till", words.next)
+        reason = _pause_reason(words) if state == "paus" and not words.is_thin else ""
+        action = cls._of(words, takes_bare_factor=state == "fortsätt")
+        action = replace(action, state=state or "", reason=reason, is_endless=is_endless)
+        words.take_all("ställ, sätt, på, med, från, och, dag, veckodag")
+        if not (state or is_endless or action.settings):
+            words.fault = words.fault or Refused(
+                "Skriv till exempel ”klocka 06:00 faktor 4”, ”klocka lördag”, ”klocka slut 18:00”, "
+                "”klocka paus lunch”, ”klocka fortsätt” eller ”klocka av”."
             )
-        pace = float(factor[2].replace(",", ".")) if factor else None
-        return cls(f"{int(time[1]):02}:{time[2]}" if time else "", pace, state or "")
+        return action
 
     def spelled(self) -> str:
-        return joined("klocka", self.time, self.factor is not None and f"faktor {self.factor:g}", self.state)
+        state = f"{self.state}: {self.reason}" if self.reason else self.state
+        return joined("klocka", self.settings, self.is_endless and "utan sluttid", state)
 
     def intent(self) -> str:
         return {"av": "stänga av", "paus": "pausa"}.get(self.state, "ställa") + " träffklockan"
+
+
+def _before_cue(words: Words) -> list[int]:
+    return [index for index in words.left() if index < words.cue.first]
+
+
+def _pause_reason(words: Words) -> str:
+    """Take the words after the command, unless they set the clock or say that the pause is not for now."""
+    first = words.next
+    if first == len(words.tokens):
+        return ""
+    if ":" not in words.text[words.tokens[max(words.taken)].end : words.tokens[first].start]:
+        trial = Words.like(words)
+        SetClock._of(trial)
+        trial.take_all("nu, tack, på, med")
+        if first in trial.taken and not next(trial.left(first), None):
+            return ""
+        if words.peek("i, om, vid, på", first) and mark_at(words.tokens, first + 1):
+            return ""
+        if mark_at(words.tokens, first) and not words.peek("lunch", first):
+            return ""
+        words.take_at("för, pga, p g a, på grund av, orsak", first)
+    if (first := words.next) == len(words.tokens):
+        return ""
+    words.use(first, len(words.tokens) - 1)
+    words.free_text = without_closing(words.text[words.tokens[first].start :])
+    return words.scene.dictation.spoken(words.free_text)
+
+
+@dataclass(frozen=True)
+class NewSession(ClockSetting):
+    cues = "ny session, nästa session, nytt körpass, nästa körpass"
+    would = "tömma linjen och börja en ny session"
+
+    sure: bool = False
+    # The session that the question was about, so that a late answer ends no other.
+    day_id: int | None = None
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        sure = bool(words.take_at("nu", words.next))
+        words.take_before("starta, börja, kör, en, ett", words.cue.first)
+        action = replace(cls._of(words), sure=sure)
+        words.take_all("från, med" if action.settings else "nu")
+        return action
+
+    def spelled(self) -> str:
+        return joined("ny session", self.sure and "nu", self.settings)
 
 
 @dataclass(frozen=True)
 class ShowRegister(View):
     cues = "tågföljdsbok, tågföljdsboken, tåganmälningsbok, tåganmälningsboken, tfb, graf, grafen, export, exportera"
 
-    # A date as typed, "förra", or nothing for today.
+    # A date as typed, "förra", "igår", or nothing for today.
     day: str = ""
+    session: int | None = None
 
     @classmethod
     def read(cls, words: Words) -> Self:
         day = words.match(pattern(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|förra|igår"))
+        session = words.match(_SESSION)
         words.take_all(f"{cls.cues}, visa, skriv ut, dagens, som pdf, som xlsx, pdf, xlsx")
-        return cls(day[0] if day else "")
+        if day or session:
+            words.take_all("för, från, sessionen, sessionens, session")
+        return cls(day[0] if day else "", int(session[1]) if session else None)
+
+    def spelled(self) -> str:
+        return joined("tågföljdsbok", self.day, self.session and f"session {self.session}")
 
 
 @dataclass(frozen=True)

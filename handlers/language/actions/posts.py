@@ -35,7 +35,7 @@ def _duty(words: Words) -> str:
 
 @dataclass(frozen=True)
 class TakePost(Action):
-    cues = "jag är, jag e, är jag, jag tar över som, tar över som"
+    cues = "jag är, jag e, är jag, jag tar över som, tar över som, ta tjänst, tar tjänst, jag tar tjänst"
     lasts = True
 
     role: Role
@@ -46,11 +46,14 @@ class TakePost(Action):
     others: tuple[str, ...] = ()
     is_stretch: bool = False
     duty: str = ""
-    # It was not said in the fixed words, and so puts nobody off their post unasked.
+    # It was tapped or not said in the fixed words, and so puts nobody off their post unasked.
     if_free: bool = False
 
     @classmethod
     def read(cls, words: Words) -> Self | None:
+        if words.cue.phrase.endswith("nst"):
+            duty = _duty(words)
+            return cls(Role.DRIVER, book_id=words.scene.library.book.id, duty=duty) if duty else None
         if not (role := take_role(words)):
             return None
         words.take_at("här", words.next)
@@ -118,6 +121,32 @@ class TakePost(Action):
 
     def intent(self) -> str:
         return joined("ge dig posten", ROLE_NAMES[self.role], self.where)
+
+
+@dataclass(frozen=True)
+class GiveDuty(Action):
+    cues = "ge tjänst, ge tjänsten, ge en tjänst, ge bort tjänst, tilldela tjänst, dela ut tjänst, dela ut tjänster"
+
+    # Each is empty while it is still to be chosen.
+    duty: str = ""
+    name: str = ""
+    # On a button, since two may have one name.
+    person_id: int | None = None
+
+    @classmethod
+    def read(cls, words: Words) -> Self:
+        duty = "" if words.peek("till", words.next) else _duty(words)
+        name = []
+        if words.take_at("till", words.next):
+            while not mark_at(words.tokens, words.next) and (part := words.unbroken()):
+                name.append(part)
+        return cls(duty, " ".join(name))
+
+    def spelled(self) -> str:
+        return joined("ge tjänst" if self.duty else "ge en tjänst", self.duty, self.name and f"till {self.name}")
+
+    def intent(self) -> str:
+        return self.spelled()
 
 
 @dataclass(frozen=True)

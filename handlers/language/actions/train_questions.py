@@ -74,7 +74,8 @@ class AskSpeed(_Learnt):
 
 @dataclass(frozen=True)
 class ShowStaff(View):
-    cues = "vem är i tjänst, vilka är i tjänst, poster, posterna, bemanning, bemanningen"
+    cues = """vem är i tjänst, vilka är i tjänst, poster, posterna, bemanning, bemanningen, lediga tjänster,
+        vilka tjänster är lediga, lediga stationer, vilka stationer är lediga, vilka stationer är obemannade"""
     also = "visa, nu, idag, i dag"
 
     # The station or the train that is asked about.

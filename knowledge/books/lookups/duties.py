@@ -77,6 +77,18 @@ def duties(book: Book) -> list[Duty]:
     return list(book.derived(_duties).values())
 
 
+def duties_in_order(book: Book) -> list[Duty]:
+    return sorted(duties(book), key=lambda duty: duty.legs[0].start_time)
+
+
+def duty_day_begins(book: Book) -> int:
+    """Return the time of day halfway between the last duty's end and the first one's start."""
+    legs = [leg for duty in duties(book) for leg in duty.legs if leg.start_time]
+    first = day_start(minutes(leg.start_time) for leg in legs)
+    length = max(((minutes(leg.end_time or leg.start_time) - first) % DAY_MINUTES for leg in legs), default=0)
+    return (first - (DAY_MINUTES - length) // 2) % DAY_MINUTES
+
+
 def duty_named(book: Book, text: str) -> Duty | None:
     """In any case, and with or without spaces."""
     return book.derived(_duties).get(_key(text))
