@@ -93,7 +93,7 @@ async def test_a_session_lifts_no_alarm_and_no_stop_call(line):
 
 
 async def test_a_sessions_orders_end_with_it_but_not_those_until_withdrawn(line):
-    await line(*OUT[:3], "@tl S5 2 ställs in Dal—Åby idag", "@tl ja")
+    await line(*OUT[:3], "@tl stryk 2 idag", "@tl ja")
     await line("@tl S10 alla tåg Åby—Bro sth 20 tills vidare", "@tl ja")
     assert 2 not in (await line("nästa Dal")).data["trains"]
     asked = await line("ny session")
@@ -138,7 +138,9 @@ async def test_the_clock_stops_at_its_end_time_and_says_so_once(line, setting):
         ("klocka paus lunch", "Paus: lunch."),
         ("pausa klockan för urspårning i Bro", "Paus: urspårning i Bro."),
         ("klocka paus: åter 13:30", "Paus: åter 13:30."),
+        ("klocka paus till 13:00", "Paus: till 13:00."),
         ("klocka paus 11:00", ""),
+        ("klocka paus /AB", ""),
     ],
 )
 async def test_a_pause_shows_its_reason_until_it_is_over(line, text, reason):

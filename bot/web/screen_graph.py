@@ -41,8 +41,10 @@ def _points(run: Trace, layout: GraphLayout, y: Mapping[str, float]) -> list[Poi
         edges = (left, right) if a[0] < b[0] else (right, left)
         shown += [between(a, b, (x - a[0]) / (b[0] - a[0])) for x in edges if min(a[0], b[0]) < x < max(a[0], b[0])]
         shown += [b] if left <= b[0] <= right else []
+    if len(shown) > 1 or not run.is_out:
+        return shown if shown[1:] else []
     # A train that is out stays in sight, however long ago it left.
-    return shown or ([(left, whole[-1][1])] if run.is_out and whole[-1][0] < left else [])
+    return shown or [(left, whole[-1][1])]
 
 
 def on_screen(graph: DayGraph) -> ScreenGraph:

@@ -65,8 +65,8 @@ _CLOCK: Final = "klocka, klockan, träffklocka, träffklockan"
 
 _TIME: Final = r"(?:kl\.? ?)?([0-9]{1,2}[:.][0-9]{2})"
 _START: Final = pattern(_TIME)
-_END: Final = pattern(rf"(?:slut(?:ar?|tid)?|(?:fram )?tills?):? {_TIME}")
-_SPAN: Final = pattern(rf"{_TIME} ?[-–—] ?{_TIME}")
+_END: Final = pattern(rf"(?:slut(?:ar?|tid)?|stannar|fram till|tills):? {_TIME}")
+_SPAN: Final = pattern(rf"{_TIME} ?(?:[-–—]|till) ?{_TIME}")
 _PACE: Final = r"(faktor ?|fart ?|[x×] ?)?([0-9]{1,3}(?:[.,][0-9])?)( ?[x×]| gånger)?"
 _FACTOR: Final = pattern(_PACE)
 _NAMED_FACTOR: Final = pattern(rf"(?=[fx×]|[0-9.,]+ ?[x×g]){_PACE}")
@@ -146,13 +146,10 @@ class SetClock(ClockSetting):
         if any(not (mark_at(words.tokens, at) or words.peek("ställ, sätt, på, med", at)) for at in _before_cue(words)):
             # "… klockan 10.30" ends some other message.
             words.is_thin = True
-        if words.peek("ställ, sätt", 0):
-            # "ställ klockan till 06:00" is no end time.
-            words.take_at("till", words.next)
         reason = _pause_reason(words) if state == "paus" and not words.is_thin else ""
-        action = cls._of(words, takes_bare_factor=state == "fortsätt")
+        action = cls._of(words, takes_bare_factor=bool(state))
         action = replace(action, state=state or "", reason=reason, is_endless=is_endless)
-        words.take_all("ställ, sätt, på, med, från, och, dag, veckodag")
+        words.take_all("ställ, sätt, på, till, med, från, och, dag, veckodag")
         if not (state or is_endless or action.settings):
             words.fault = words.fault or Refused(
                 "Skriv till exempel ”klocka 06:00 faktor 4”, ”klocka lördag”, ”klocka slut 18:00”, "
@@ -177,9 +174,13 @@ def _pause_reason(words: Words) -> str:
     first = words.next
     if first == len(words.tokens):
         return ""
-    if ":" not in words.text[words.tokens[max(words.taken)].end : words.tokens[first].start]:
+    gap = words.text[words.tokens[max(words.taken)].end : words.tokens[first].end]
+    # After a slash comes a signature.
+    if gap.lstrip().startswith("/"):
+        return ""
+    if not gap.lstrip().startswith(":"):
         trial = Words.like(words)
-        SetClock._of(trial)
+        SetClock._of(trial, takes_bare_factor=True)
         trial.take_all("nu, tack, på, med")
         if first in trial.taken and not next(trial.left(first), None):
             return ""
