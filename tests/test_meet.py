@@ -93,7 +93,7 @@ async def test_a_session_lifts_no_alarm_and_no_stop_call(line):
 
 
 async def test_a_sessions_orders_end_with_it_but_not_those_until_withdrawn(line):
-    await line(*OUT[:3], "@tl stryk 2 idag", "@tl ja")
+    await line(*OUT[:3], "@tl stryk 2 idag", "@tl hoppa över", "@tl ja")
     await line("@tl S10 alla tåg Åby—Bro sth 20 tills vidare", "@tl ja")
     assert 2 not in (await line("nästa Dal")).data["trains"]
     asked = await line("ny session")
