@@ -97,7 +97,7 @@ async def test_a_sessions_orders_end_with_it_but_not_those_until_withdrawn(line)
     await line("@tl S10 alla tåg Åby—Bro sth 20 tills vidare", "@tl ja")
     assert 2 not in (await line("nästa Dal")).data["trains"]
     asked = await line("ny session")
-    assert ("• Order 1" in asked.text, "Står kvar: Order 2" in asked.text) == (True, True)
+    assert ("• S5 nr 1" in asked.text, "Står kvar: S10 nr 2" in asked.text) == (True, True)
     assert 2 in (await line("ja", "nästa Dal")).data["trains"]
     assert "högst 20 km/h" in (await line("läget")).text
     assert 2 in (await line("ny trafikdag nu", "klocka 12:00", "nästa Dal")).data["trains"]
@@ -150,7 +150,7 @@ async def test_a_pause_shows_its_reason_until_it_is_over(line, text, reason):
     assert (await clock_on_board(line)).message == ""
 
 
-@pytest.mark.parametrize("hedge", ["inte", "imorgon", "om det går", "om 5 minuter", "efter lunch"])
+@pytest.mark.parametrize("hedge", ["inte", "imorgon", "om det går", "om 5 minuter", "efter lunch", "på fredag"])
 async def test_a_hedge_is_no_reason_for_a_pause(line, hedge):
     await line("klocka 12:00", f"klocka paus {hedge}")
     assert (await clock_on_board(line)).pace == "faktor 1"
@@ -169,7 +169,7 @@ async def test_what_is_vacant_is_listed_soonest_first_and_taken_by_a_tap(meet):
 async def test_a_tap_on_a_held_station_asks_first(line):
     offered = (await line("@b jag är tkl Bro", "@g ta en post")).choices
     asked = await line(offered[offered.index("tkl Bro (b)")], user="g", tapped=True)
-    assert (asked.headline, told(asked)) == ("b är tkl Bro.", [])
+    assert ("b är tkl Bro." in asked.lines, told(asked)) == (True, [])
     assert (await line("@g ja")).data["post"] == "tkl Bro"
 
 

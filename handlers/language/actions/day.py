@@ -6,7 +6,7 @@ from typing import Final, Literal, Self
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
 from handlers.language.corrections import Amendment, amendment
-from handlers.language.marks import mark_at
+from handlers.language.marks import Mark, Marked, mark_at
 from handlers.language.places import place_after, place_at
 from handlers.language.tokens import pattern, without_closing
 from handlers.language.words import Words
@@ -118,7 +118,11 @@ class ClockSetting(Action):
             start = found[1] if (found := words.match(_START)) else ""
         time, end = _clock_time(words, start), _clock_time(words, end)
         factor = words.match(_FACTOR if time or takes_bare_factor else _NAMED_FACTOR)
-        weekday = next((at for at, name in enumerate(wording.WEEKDAYS) if words.take(f"{name}, {name[:3]}")), None)
+        days = ((at, words.take(f"{name}, {name[:3]}")) for at, name in enumerate(wording.WEEKDAYS))
+        weekday, said = next(((at, hit) for at, hit in days if hit), (None, None))
+        if said and words.take_at("på", said.first - 1) and not words.peek("ställ, sätt", 0):
+            # "på fredag" may as well say when it is to be done.
+            words.marks.append(Marked(Mark.FUTURE, words.typed(said.first - 1, said.last)))
         return cls(time, float(factor[2].replace(",", ".")) if factor else None, end=end, weekday=weekday)
 
     @property
