@@ -14,9 +14,10 @@ from handlers.language.tokens import keys
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Opening, Reply, Status
+from handlers.shift.shift import Shift
 from handlers.trains.assessment import known_groups
 from handlers.trains.describing import KINDS, read_vehicles
-from handlers.trains.keeping import remember, remembered
+from handlers.trains.keeping import remember, remembered, shared_at_hand
 from handlers.trains.train import Train, book_of
 from handlers.trains.wagons import add_vehicles
 from knowledge.books.book import Book
@@ -94,6 +95,14 @@ def _lacks(*attributes: str) -> Any:
 
 
 class _NewTrain(Form):
+    async def permit(self, desk: Desk) -> Book:
+        """Refuse a crew whose train is made up, since the new vehicles would be coupled to that."""
+        train = await shared_at_hand(desk)
+        if train and (shift := await Shift.open(desk)).post in shift.crew(train.name):
+            text = f"Tåg {train.name} är redan sammansatt. Börja om med ”består av” eller ”vagnlista” och fordonen."
+            raise Refused(text, ["vagnlista"])
+        return await super().permit(desk)
+
     async def finish(self, desk: Desk, book: Book, answers: Answers) -> Reply:
         groups = tuple(filter(None, [answers["group"]]))
         await remember(

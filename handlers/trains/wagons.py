@@ -31,10 +31,11 @@ from handlers.shift.shift import CREW, Shift
 from handlers.trains import lists
 from handlers.trains.caveats import caveat_lines, caveats
 from handlers.trains.check import assessed, reported
+from handlers.trains.choosing import train_meant, trains_holding, vehicles_meant
 from handlers.trains.describing import EXAMPLE, describe
 from handlers.trains.fleet import with_engines, with_vehicles
 from handlers.trains.keeping import made_up, own_train, remember, remembered, require_authority, share, shared_at_hand
-from handlers.trains.make_up import begun, changed, not_made_up, shown
+from handlers.trains.make_up import begun, changed, shown
 from handlers.trains.train import Train, book_of, sums
 from knowledge.books.book import Book
 from knowledge.books.files.sheets import is_workbook
@@ -80,32 +81,6 @@ def summary(train: Train, book: Book, lead: Sequence[str], *, listed: bool) -> R
     # A list may run long; a total alone fits the screen.
     warnings = caveat_lines(totals.counted) if listed else [caveats(totals.counted)]
     return cited(book, lines, rows, warnings=warnings, data=data, choices=["tågkontroll", "vagn"])
-
-
-async def _holding(desk: Desk, text: str) -> list[Train]:
-    """Return the made-up trains that have one of the vehicles that the text names."""
-    if not desk.is_member or not (rows := vehicles_in(await book_at_work(desk), text)):
-        return []
-    trains = (await made_up(await Shift.open(desk))).values()
-    return [train for train in trains if any(row.name in train.listed for row in rows)]
-
-
-async def _current(desk: Desk, name: str = "", about: str = "") -> tuple[Train, Book]:
-    """Return the train that is named, or has the vehicles that the message is `about`, or else is at hand."""
-    train, holding = await remembered(desk, name), [] if name else await _holding(desk, about)
-    if holding and train not in holding:
-        train = holding[0]
-    if train and train.is_shared:
-        named = vehicles_in(book_of(train, desk), about)
-        if strangers := [row.name for row in named if row.name not in train.listed]:
-            raise Refused(f"{wording.all_of(strangers)} går inte i tåg {train.name}. Inget har ändrats.", ["tågsätt"])
-    if name and (train is None or train.name != name):
-        raise not_made_up(await book_at_work(desk), name)
-    if train is None:
-        raise Refused(
-            "Jag minns inget tåg åt dig än. Bygg ett, eller skicka en vagnlista.", ["nytt tåg", "hjälp vagnlista"]
-        )
-    return train, book_of(train, desk)
 
 
 async def _keep(train: Train, book: Book, desk: Desk, lead: Sequence[str], *, listed: bool = False) -> Reply:
@@ -158,7 +133,7 @@ async def replace_vehicles(source: str | tuple[str, bytes], desk: Desk, caption:
     if not caption or _ONLY_NAMES_LIST.fullmatch(caption):
         return reply
     told = await _by_caption(caption, desk)
-    return summary(*await _current(desk), [told, *remarks], listed=True)
+    return summary(*await train_meant(desk), [told, *remarks], listed=True)
 
 
 async def _replace(action: ReplaceWagons, desk: Desk) -> Reply:
@@ -173,7 +148,7 @@ async def _replace(action: ReplaceWagons, desk: Desk) -> Reply:
 
 
 async def _show(asked: ShowWagons, desk: Desk) -> Reply:
-    train, book = await _current(desk, asked.train)
+    train, book = await train_meant(desk, asked.train)
     if not train.is_shared:
         return summary(train, book, [], listed=True)
     return (await shown(await Shift.open(desk), train, [])).adding(
@@ -196,56 +171,18 @@ async def _add(action: AddWagons, desk: Desk) -> Reply:
     return await changed(desk, await with_vehicles(shift, train, action.rows), offers=action.offers)
 
 
-def _positions(train: Train, which: str) -> list[int]:
-    """By position in the train or, failing that, by the vehicle's own number."""
-    count = len(train.vehicles)
-    names = [vehicle.label * vehicle.is_listed for vehicle in train.vehicles]
-    if which and all(name in names for name in which.split(", ")):
-        return sorted({names.index(name) for name in which.split(", ")})
-    if not count:
-        raise Refused("Tåget har ingen vagnlista. Ange nya totaler, som ”tågkontroll 380 ton bromskraft 80”.")
-    some = re.fullmatch(r"(?:de )?([0-9]{1,3}) (?:(sista|första)|st|vagnar|fordon)(?: vagnar)?", which.lower())
-    if some and some[2] and 0 < int(some[1]) <= count:
-        return list(range(count)[-int(some[1]) :] if some[2] == "sista" else range(int(some[1])))
-    if some:
-        raise Refused("Vilka fordon? Skriv deras platser i tåget, som ”2, 5 och 7”, eller ”de 3 sista”.", ["vagnlista"])
-    labels = [vehicle.label.lower() for vehicle in train.vehicles]
-    found: list[int] = []
-    for part in re.split(r"\s*(?:,|\boch\b)\s*|(?<=[0-9])\s+(?=[0-9])", which.lower().strip()):
-        span = re.fullmatch(
-            r"([0-9]{1,9})(?:\s*[-–]\s*([0-9]{1,9}))?", {"sista": str(count), "första": "1"}.get(part, part)
-        )
-        if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= count:
-            found += range(int(span[1]) - 1, int(span[2] or span[1]))
-        elif labels.count(part) == 1:
-            found.append(labels.index(part))
-        else:
-            raise Refused(
-                f"Tåget har inget fordon {wording.quoted(part)}. Skriv dess plats i tåget, 1–{count}.", ["vagnlista"]
-            )
-    return sorted(set(found))
-
-
-def _chosen(train: Train, which: str) -> tuple[list[str], list[int]]:
-    """Return the names of the working engines that are meant, and the positions of the other vehicles."""
-    names = which.split(", ")
-    engines = [each.label for each in train.traction if each.label in names]
-    others = ", ".join(name for name in names if name not in engines)
-    return engines, _positions(train, others) if others else []
-
-
 def _named(train: Train, positions: list[int]) -> str:
     named = "; ".join(f"{index + 1} ({describe(train.vehicles[index])})" for index in positions[:5])
     return f"{named} …" if len(positions) > 5 else named
 
 
 async def _drop(action: DropWagons, desk: Desk) -> Reply:
-    train, book = await _current(desk, action.train, action.which)
-    if not action.train and len(holding := await _holding(desk, action.which)) > 1:
+    train, book = await train_meant(desk, action.train, action.which)
+    if not action.train and len(holding := await trains_holding(desk, action.which)) > 1:
         shift = await Shift.open(desk)
         if shift.post not in shift.crew(train.name):
             raise Refused("Från vilket tåg?", [replace(action, train=each.name).button() for each in holding])
-    engines, gone = _chosen(train, action.which)
+    engines, gone = vehicles_meant(train, action.which)
     traction = tuple(each for each in train.traction if each.label not in engines)
     left = tuple(vehicle for index, vehicle in enumerate(train.vehicles) if index not in gone)
     if train.is_shared:
@@ -256,8 +193,8 @@ async def _drop(action: DropWagons, desk: Desk) -> Reply:
 
 
 async def _switch_brake(action: SwitchBrake, desk: Desk) -> Reply:
-    train, book = await _current(desk, action.train, action.which)
-    (engines, chosen), cut_out = _chosen(train, action.which), action.cut_out
+    train, book = await train_meant(desk, action.train, action.which)
+    (engines, chosen), cut_out = vehicles_meant(train, action.which), action.cut_out
     vehicles = tuple(replace(v, cut_out=cut_out) if index in chosen else v for index, v in enumerate(train.vehicles))
     if not train.is_shared:
         lead = f"Bromsen är {'avstängd' if cut_out else 'inkopplad'} på {_named(train, chosen)}."
@@ -282,11 +219,11 @@ async def _tell_of_brake(action: TellOfBrake, desk: Desk) -> Reply:
     """Cut the brake out where the sentence is plain. Never cut one in: that takes its own command."""
     sentence = action.sentence
     listed = [row.name for row in vehicles_in(await book_at_work(desk), sentence)]
-    if listed and not await _holding(desk, sentence):
+    if listed and not await trains_holding(desk, sentence):
         text = f"{wording.all_of(listed)} går inte i något tåg, så inget har ändrats. Gör en felanmälan."
         raise Refused(text, [f"felanmälan: {sentence}"])
     which = ", ".join(listed) or wagons_named(sentence)
-    train, _ = await _current(desk, about=sentence)
+    train, _ = await train_meant(desk, about=sentence)
     unchanged = "Tåget är oförändrat, och bromsarna räknas som förut."
     if not train.vehicles and not train.traction:
         way_on = "Jag har bara tågets summor. Ange den broms som är kvar, som ”tågkontroll bromskraft 50”."
@@ -294,7 +231,7 @@ async def _tell_of_brake(action: TellOfBrake, desk: Desk) -> Reply:
     if not which:
         raise Refused(f"{unchanged} Vilket fordon gäller det? Skriv som ”stäng av broms 2”.", ["vagnlista"])
     try:
-        engines, chosen = _chosen(train, which)
+        engines, chosen = vehicles_meant(train, which)
     except Refused as refusal:
         raise Refused(f"{unchanged} {refusal.reply.text}", ["vagnlista"]) from None
     if says_brake_is_out(sentence) and not is_hedged(sentence):
@@ -318,7 +255,7 @@ async def _by_caption(caption: str, desk: Desk) -> str:
 
 
 async def _turn(_: TurnTrain, desk: Desk) -> Reply:
-    train, book = await _current(desk)
+    train, book = await train_meant(desk)
     train = train.but(places=train.places[::-1], vehicles=train.vehicles[::-1])
     count = len(train.vehicles)
     renumbered = [f"Vagnarna står nu i omvänd ordning och har nya nummer: fordon {count} är nu 1."] if count > 1 else []

@@ -83,6 +83,7 @@ async def forget(db: Database, user_id: str | None) -> None:
     """All that is kept for the user's own sake."""
     for table in ("threads", "drafts", "trains", "misses", "pending_imports", "waiting_notices", "buttons"):
         await db.run(f"DELETE FROM {table} WHERE user_id = ?", user_id)
+    await db.run("UPDATE make_ups SET user_id = NULL WHERE user_id = ?", user_id)
     await db.run("DELETE FROM users WHERE id = ?", user_id)
     await _sign_out(db, user_id)
 
