@@ -71,7 +71,7 @@ def test_whatever_waits_for_whatever_every_train_arrives_and_none_is_early(train
 async def test_lists_boards_and_answers_give_the_same_forecast(line):
     await line(*POSTS, "@f jag är förare 2", *OUT, "@a 1 blir 25 min sen")
     late = await line("@b vilka tåg är sena")
-    assert [(each["train"], each["minutes"]) for each in late.data["late"]] == [("1", 25), ("2", 22), ("5", 15)]
+    assert [(each["train"], each["minutes"]) for each in late.data["late"]] == [("1", 25), ("2", 22), ("5", 22)]
     assert "Prognos: Åby 13:15, 22 min sent (väntar på 1 i Bro)." in late.text
     for asked in ("@b nästa", "@b stationslista Bro", "@b tåg 2"):
         assert "prognos 13:05, väntar på 1" in (await line(asked)).text
@@ -137,6 +137,33 @@ async def test_no_move_is_advised_that_costs_the_late_train_as_much_as_it_saves(
 async def test_no_meet_is_advised_at_a_halt_or_behind_a_klart(line):
     await line(*POSTS, "@e jag är tkl Hult", *OUT, "@e klart 1 från Åby")
     assert not advised((await line("@a 1 blir 25 min sen")).notices)
+
+
+async def test_a_train_waits_for_its_own_vehicles_and_is_not_advised_to_meet_them(say):
+    calls = {
+        1: [("Åby", 1, "", "12:30"), ("Dal", 1, "12:50", "")],
+        2: [("Dal", 1, "", "13:05"), ("Åby", 1, "13:25", "")],
+    }
+    await on_small_line(say, users=("a", "b", "d", "tl"), calls=calls)
+    assert not advised((await say(*POSTS, "@a 1 blir 40 min sen")).notices)
+    assert [(each.meets, each.forecast) for each in await rows(say, "Dal")][1] == ("", "prognos 13:40, väntar på 1")
+
+
+async def test_a_hinder_ahead_leaves_only_the_earliest_time(line):
+    await line(*POSTS, "@b hinder Bro—Dal träd")
+    assert (await rows(line, "Dal"))[1].forecast == "prognos tidigast 12:54"
+    assert "hålls av hinder i Dal" in (await line("@b vilka är sena")).text
+
+
+async def test_a_day_in_the_free_text_books_nothing(line):
+    draft = await line(*POSTS, "@tl S1 Åby—Bro till 14:00 förbereder bytet på lördag", "@tl inget av detta")
+    assert "sträckan spärras nu" in draft.text
+    assert "Dag: 4 juli 2026" in (await line("@tl på lördag")).text
+    assert "Dag: 9 juli 2026" in (await line("@tl 9/7")).text
+
+
+async def test_a_train_that_turns_does_not_meet_one_that_ended_before_it_came(line):
+    assert [each.meets for each in await rows(line, "Dal") if each.train == "5"] == [""]
 
 
 async def test_a_forecast_holds_over_midnight(say):

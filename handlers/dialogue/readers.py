@@ -32,6 +32,7 @@ from handlers.dialogue.understanding import NotUnderstood, Understood, understan
 from handlers.forms.engine import Step
 from handlers.forms.opening import form_for, form_named, line_after
 from handlers.language.action import Action, View, actions_of
+from handlers.language.actions.day import ShowLate
 from handlers.language.actions.emergencies import AnswerStop, CallStop, RaiseAlarm, calls_alarm, plain_stop_call
 from handlers.language.actions.line import ClearHinder
 from handlers.language.actions.orders import Acknowledge
@@ -227,7 +228,8 @@ def order_sentences(said: Utterance) -> Iterator[Candidate]:
 
 def plain_train_questions(said: Utterance) -> Iterator[Candidate]:
     """Read "står 1652 still" as a question, although it has all the words of a report."""
-    if is_plainly_asked(said.text, said.scene):
+    asks_of_all = any(each.is_exact and isinstance(each.actions[0], ShowLate) for each in said.clauses)
+    if not asks_of_all and is_plainly_asked(said.text, said.scene):
         yield from _about_train(said)
 
 

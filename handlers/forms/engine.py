@@ -221,7 +221,7 @@ class FormRun:
         if word is Short.BACK:
             return await self._back(draft)
         unasked, rest = unasked_parts(_form(draft), text, self._setting(draft))
-        if unasked and (field or not rest):
+        if unasked and not (rest and (field is None or field.free_text)):
             return await self._fill(draft, ({field.name: rest} if field and rest else {}) | unasked)
         if field is None:
             if word is Short.YES:

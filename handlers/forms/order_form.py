@@ -8,6 +8,7 @@ from handlers.catalogue.desk import Desk
 from handlers.facts.routes import route_between
 from handlers.forms.fields import PlaceField, StretchField, TrainField, trains_in
 from handlers.forms.form import Answers, Form
+from handlers.forms.simple_fields import DAY_IN_LINE
 from handlers.language.tokens import pattern
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
@@ -116,7 +117,10 @@ class OrderForm(Form):
         if (self.blocks or content.effect(Block)) and is_for_later(shift, content):
             return [booking_term(content)]
         if self.blocks or content.effect(Block):
-            return ["Spärren gäller tills bandispositionen anmäls slut."]
+            texts = " ".join(content.answers.get(field.name) or "" for field in self.fields if field.free_text)
+            day = DAY_IN_LINE.search(texts) if any(field.is_unasked for field in self.fields) else None
+            booking = day and f"Obs: sträckan spärras nu. Skriv bara ”{day[0]}” om ordern ska bokas till den dagen."
+            return ["Spärren gäller tills bandispositionen anmäls slut.", *filter(None, [booking])]
         if content.is_lasting:
             return ["Ordern gäller tills den återkallas."]
         last = max(content.for_date or shift.day.date, shift.day.date)

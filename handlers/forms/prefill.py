@@ -41,9 +41,6 @@ def split_line(form: Form, line: str, setting: Setting) -> tuple[dict[str, str],
         if hit is None:
             break
         parts[hit[0].name], line = hit[1].text, hit[1].rest
-    unasked, rest = unasked_parts(form, line, setting)
-    if unasked.keys() - parts.keys():
-        parts, line = parts | unasked, rest
     for field in reversed(form.fields):
         if (
             line

@@ -24,8 +24,14 @@ _TIME: Final = pattern(
 _TIME_IN_LINE: Final = pattern(rf"(?:(?:till|från) )?{_CLOCK}\b[-–]?")
 _PERIOD_IN_LINE: Final = pattern(rf"(?:från )?{_CLOCK}(?: ?[-–—] ?| till ){_CLOCK}\b")
 _WEEKDAYS: Final = ("måndag", "tisdag", "onsdag", "torsdag", "fredag", "lördag", "söndag")
+_MONTHS: Final = ("jan", "feb", "mar", "apr", "maj", "jun", "jul", "aug", "sep", "okt", "nov", "dec")
+_DATE: Final = pattern(
+    r"(?:den )?\b([0-9]{1,2})(?:/([0-9]{1,2})| (jan|feb|mar|apr|maj|jun|jul|aug|sep|okt|nov|dec)"
+    r"(?:uari|ruari|s|il|i|usti|tember|ober|ember)?)\b"
+)
 DAY_IN_LINE: Final = pattern(
-    rf"(?:den )?[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}|(?:i ?dag|i ?(?:över)?morgon|(?:på )?(?:{'|'.join(_WEEKDAYS)}))\b"
+    rf"(?:den )?[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}|{_DATE.pattern}"
+    rf"|\b(?:i ?dag|i ?(?:över)?morgon|(?:på )?(?:{'|'.join(_WEEKDAYS)}))\b"
 )
 _KM: Final = pattern(r"(?:(?:vid )?(?:kmp?|kilometer) ?)?([0-9]{1,4})(?: ?\+ ?([0-9]{3})|[.,]([0-9]{1,3}))?")
 _KM_IN_LINE: Final = pattern(rf"(?=(?:vid )?(?:km|kilometer)|[0-9]+\+){_KM.pattern}(?![\w+]| ?[-–—] ?[0-9])")
@@ -119,6 +125,10 @@ class DayField(Field):
         ahead |= {name: (number - today.weekday() - 1) % 7 + 1 for number, name in enumerate(_WEEKDAYS)}
         relative = today + timedelta(ahead[word]) if word in ahead else None
         try:
+            if dated := _DATE.fullmatch(text):
+                month = int(dated[2]) if dated[2] else _MONTHS.index(dated[3].lower()) + 1
+                # A date in the first months, said in the last, is next year's.
+                relative = date(today.year + (today.month - month > 6), month, int(dated[1]))
             day = relative or date.fromisoformat(text.lower().removeprefix("den "))
         except ValueError:
             raise Refused(f"{wording.quoted(text)} är inget datum. Skriv ”idag”, ”imorgon” eller ÅÅÅÅ-MM-DD.") from None

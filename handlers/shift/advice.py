@@ -64,6 +64,15 @@ def _gain(course: Course, goal: int, before: Mapping[str, Forecast], after: Mapp
     return before[course.train].times[goal][0] - after[course.train].times[goal][0]
 
 
+def _may_be_one(picture: Picture, waiting: Course, late: Course, wait: Wait) -> bool:
+    """Tell whether one begins where the other ends, with nothing to show that it has vehicles of its own."""
+    own, theirs = map(picture.shift.plan.run, (waiting.train, late.train))
+    if not own or not theirs or wait.position or wait.other_position < len(late.way) - 1:
+        return False
+    has_tracks = own.calls[0].call.track and theirs.calls[wait.other_position].call.track
+    return wait.takes_over or not (has_tracks or any(claim.train == own.train for claim in picture.shift.line.claims))
+
+
 def _held(picture: Picture) -> Iterator[tuple[Course, Course, Wait]]:
     """Yield each train that is soon to wait long for a late one, with that train. The soonest come first."""
     courses, ahead = picture.courses, picture.forecasts
@@ -74,7 +83,8 @@ def _held(picture: Picture) -> Iterator[tuple[Course, Course, Wait]]:
         # A train that nobody has heard of is surely late only where a dispatcher would have seen it go.
         is_sure = waiting.takes_track and (late.takes_track or late.unseen_to == late.position)
         is_soon = could_leave <= picture.shift.minute + _AHEAD_MINUTES
-        if is_sure and is_soon and not wait.is_ordered and departure - could_leave >= _LEAST_MINUTES:
+        is_movable = not (wait.is_ordered or _may_be_one(picture, waiting, late, wait))
+        if is_sure and is_soon and is_movable and departure - could_leave >= _LEAST_MINUTES:
             yield waiting, late, wait
 
 

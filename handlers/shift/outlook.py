@@ -59,16 +59,23 @@ def held_lines(picture: Picture, train: TrainProgress, until: int | None = None)
     return [f"{cause(by)} i {run.way[at]}" for at, by in held[:2] if run]
 
 
-def summary(picture: Picture, train: TrainProgress) -> str:
+def summary(picture: Picture, train: TrainProgress, lead: str = "Prognos") -> str:
     """Return the forecast for where the train next turns or ends, or nothing if it is expected on time."""
-    if train.train not in picture.late:
+    if train.train not in picture.late and not picture.late_by(train.train):
         return ""
     course, ahead = picture.courses[train.train], picture.forecasts[train.train]
     goal = course.goal(course.position)
     late, least = picture.lateness(train.train, goal)[0], "minst " if ahead.is_open_at(goal) else ""
     amount = f"{least}{late} min sent" if late else "kan bli sent" if least else "i tid"
     time = f"{'tidigast ' if least else ''}{clock(ahead.times[goal][0])}"
-    return f"Prognos: {course.way[goal]} {time}, {amount}{wording.bracketed(*held_lines(picture, train, goal))}."
+    return f"{lead}: {course.way[goal]} {time}, {amount}{wording.bracketed(*held_lines(picture, train, goal))}."
+
+
+async def late_lines(picture: Picture, most: int) -> list[str]:
+    """Return the forecasts of the latest trains."""
+    latest = sorted(picture.late, key=picture.late_by, reverse=True)
+    lines = [summary(picture, await picture.train(name), f"Prognos för tåg {name}") for name in latest[:most]]
+    return [*lines, f"{len(latest) - most} tåg till väntas bli sena."] if len(latest) > most else lines
 
 
 async def _changed_calls(picture: Picture, name: str, place: str = "") -> list[tuple[Visit, str]]:
@@ -104,7 +111,7 @@ async def with_changes(reply: Reply, desk: Desk, book: Book) -> Reply:
         lines = [
             f"• Tåg {name}: inställt {'—'.join(shift.plan.cancelled_part(name))}." for name in dict.fromkeys(cancelled)
         ]
-        lines += [f"• Tåg {name}: {summary(picture, await picture.train(name))}" for name in picture.late]
+        lines += [f"• {line}" for line in await late_lines(picture, _MOST_CHANGES)]
     if not lines:
         return reply
     heading = f"Ändrat i dag, {shift.time}{'; det står inte i PDF-filen' if reply.documents else ''}:"

@@ -144,6 +144,9 @@ class Picture:
         ordered = {train: self._orders_of(self._trains[train]) for train in self.courses}
         for _, train, position in self._affordable(self._ahead([*self.courses.values()])):
             own = self._trains[train]
+            before = self.courses.get(shift.plan.predecessor(train)) if not position and not own.claims else None
+            if before and before.takes_track:
+                waits[train].append(Wait(0, before.train, len(before.way) - 1, takes_over=True))
             for meet in meetings(own.run, shift.plan, ordered[train], position) if own.run else ():
                 other = self.courses.get(meet.other)
                 # A train that nobody has heard of holds up only those that are under way.
@@ -187,6 +190,7 @@ class Picture:
                 if meet.other_position is None or other.first_ahead <= meet.other_position:
                     found.append(meet)
             cause, named = held.get(at), [meet.other for meet in found if meet.position == at]
+            named += [self.shift.plan.predecessor(train.train)] if cause and not at else []
             if isinstance(cause, str) and cause not in named and self._opposes(cause, run.way[at : at + 2]):
                 found.append(Meeting(cause, run.way[at], at, is_forecast=True))
         return found
@@ -232,7 +236,7 @@ class Picture:
         return replace(
             planned_visit(self.shift.plan, train.run, position),
             track=train.track_at(position),
-            meets=tuple(dict.fromkeys(meet.other for meet in await self.meets(train, position))),
+            meets=tuple(dict.fromkeys(m.other for m in await self.meets(train, position) if not m.is_forecast)),
             late_in=late_in,
             late_out=late_out,
             is_open_ended=ahead.is_open_at(position) and position in ahead.times,

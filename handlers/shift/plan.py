@@ -9,7 +9,7 @@ from typing import Final
 from handlers.facts.runs import run_of
 from knowledge.books.book import Book
 from knowledge.books.lookups.extra_trains import with_extra_calls
-from knowledge.books.lookups.meets import meets, with_passes
+from knowledge.books.lookups.meets import meets, predecessor, with_passes
 from knowledge.books.lookups.timetable import (
     DAY_MINUTES,
     Calls,
@@ -118,6 +118,11 @@ def _book_meets(book: Book, train: str, position: int) -> list[tuple[str, int]]:
     return _met(book, run, position) if (run := book.derived(_book_run, train)) else []
 
 
+def _book_predecessor(book: Book, train: str) -> str:
+    run = book.derived(_book_run, train)
+    return str(found.call.train) if run and (found := predecessor(book, run.calls[0])) else ""
+
+
 def ordered_run(book: Book, extra: ExtraTrain) -> Run | None:
     return _run(book, next(iter(_ordered_timetable(book, extra).runs.values()), ()))
 
@@ -212,6 +217,10 @@ class Plan:
         if not self.comes_to(train, position):
             return []
         return [each for each in found if self.is_running(each[0]) and self.comes_to(*each)]
+
+    def predecessor(self, train: str) -> str:
+        """Return the train whose vehicles it takes over, if the timetable's tracks tell."""
+        return "" if train in self.extra else self._book.derived(_book_predecessor, train)
 
     def stated_meets(self, train: str) -> list[tuple[str, str]]:
         """Return the trains, with the places, that an extra train's order has it meet, where one has no timetable."""

@@ -20,6 +20,8 @@ from handlers.replies.risks import Risk
 from handlers.shift import line_state
 from handlers.shift.delivering import open_orders, unacknowledged
 from handlers.shift.emergencies import summaries
+from handlers.shift.outlook import late_lines
+from handlers.shift.picture import Picture
 from handlers.shift.shift import CREW, Shift, may_take, post_name, require_member
 from handlers.shift.staffing import Staffing
 from handlers.shift.steps import own_steps, steps_for
@@ -36,6 +38,7 @@ from knowledge.operations import faults, orders, railways
 from knowledge.operations.railways import Post
 
 # In `läget`'s data for the claims that have them.
+_LATE_IN_SIGHT: Final = 3
 _PARTICULARS: Final = ("track", "line_track", "km", "trip", "stopped", "back_to", "helps")
 _DAY_ENDS: Final = (
     "Posterna släpps, och dagens order slutar gälla. Klart, hinder, bandispositioner, S7 och order tills vidare står "
@@ -200,6 +203,7 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     requests = await orders.requests(desk.db, shift.railway)
     open_faults = await faults.still_open(desk.db, shift.railway)
     broken = fault_lines(shift, open_faults[::-1])
+    late = [f"• {line}" for line in await late_lines(await Picture.of(shift), _LATE_IN_SIGHT)]
     steps = await steps_for(shift, shift.post) if shift.post else []
     claims = [
         {"state": c.state, "train": c.train or None, "from": c.start, "to": c.end, "deviation": c.deviation}
@@ -208,7 +212,7 @@ async def _overview(_: ShowLine, desk: Desk) -> Reply:
     ]
     return Reply.of(
         f"Läget {shift.time}, {shift.book.manifest.short_title}",
-        [*await line_state.overview(shift), *broken[:FAULTS_IN_SIGHT], line_state.posts_held(shift)],
+        [*await line_state.overview(shift), *late, *broken[:FAULTS_IN_SIGHT], line_state.posts_held(shift)],
         warnings=[
             unsigned if waiting else None,
             *(f"Begäran {each.id} om {each.form} väntar på tågledaren." for each in requests),

@@ -6,6 +6,7 @@ from typing import Final
 
 from handlers.catalogue.desk import Desk
 from handlers.replies.reply import Speaker
+from handlers.shift.outlook import late_lines
 from handlers.shift.shift import Shift, may_take
 from handlers.shift.staffing import CREW
 from handlers.views import boards
@@ -22,6 +23,7 @@ from knowledge.operations.sessions import load_session
 DeskOf = Callable[[Speaker], Awaitable[Desk]]
 
 _ON_A_BOARD: Final = 10
+_LATE_ON_A_WALL: Final = 4
 
 
 class Lookout:
@@ -88,9 +90,9 @@ class Lookout:
 
     async def line(self, book: Book) -> LineBoard:
         shift, tracks = await self._railway(book)
-        return LineBoard(
-            book.manifest.short_title, boards.clock_of(shift), tracks.whole(), book.derived(boards.addresses)
-        )
+        whole = tracks.whole()
+        whole = replace(whole, notes=[*whole.notes, *await late_lines(await shift.picture(), _LATE_ON_A_WALL)])
+        return LineBoard(book.manifest.short_title, boards.clock_of(shift), whole, book.derived(boards.addresses))
 
     async def graph(self, book: Book) -> DayGraph | None:
         shift, _ = await self._railway(book)

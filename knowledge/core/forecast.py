@@ -25,6 +25,8 @@ class Wait:
     other: str
     other_position: int
     is_ordered: bool = False
+    # It is made up of the other's vehicles, which must be turned first.
+    takes_over: bool = False
 
 
 @dataclass(frozen=True)
@@ -173,6 +175,7 @@ class _Day:
             if times := (theirs := self.forecasts[other.train]).times.get(wait.other_position):
                 # A timetable that has them pass with no margin is no cause of delay.
                 slack = 0 if wait.is_ordered else max(other.planned[wait.other_position][0] - leaves, 0)
+                slack -= min(leaves - other.planned[wait.other_position][0], _TURN) if wait.takes_over else 0
                 yield times[0] - slack, other.train, theirs.is_open_at(wait.other_position - 1)
         for step in pairwise(course.way[start : end + 1]):
             uses = self._uses[self._track(step)]
@@ -184,7 +187,8 @@ class _Day:
                     yield use.until, use.train, self.forecasts[use.train].is_open_at(use.position)
             for closure in self.closures.get(step, ()):
                 if closure.since is None or closure.since <= time:
-                    yield max(closure.until or 0, self._now), closure, (closure.until or -1) < self._now
+                    is_open = closure.until is None or closure.until < self._now
+                    yield time if closure.until is None or is_open else closure.until, closure, is_open
 
     def _try(self, entry: tuple[int, int, str, int], *, insists: bool = False) -> None:
         time, planned, train, position = entry

@@ -101,7 +101,8 @@ def lateness_of(asked: AskAboutTrain, train: TrainProgress, picture: Picture) ->
     section = train.running.places if train.running else ()
     stop = _first_at(train.arrivals, section[-1]) if section else _first_at(train.departures, "")
     due = (stop.arrival if section else stop.departure) if stop else None
-    overdue = difference(train.shift.minute, due) if due is not None and (train.claims or train.moves) else 0
+    is_watched = train.claims or train.moves or picture.late_by(train.train)
+    overdue = difference(train.shift.minute, due) if due is not None and is_watched else 0
     if stop and due is not None and overdue > max(train.late or 0, 0):
         done = "vara i" if section else "gå från"
         late, fact = overdue, f"tåg {train.train} skulle {done} {stop.call.place} {clock(due)}, för {overdue} min sedan"

@@ -172,6 +172,8 @@ def _ends_of_runs(book: Book) -> set[str]:
 def _next_on_the_track(book: Book, stop: Stop, side: str, *, leaves: bool) -> tuple[Stop, Stop] | None:
     """Return the opposing train that has the track on that side just before this one leaves, or after it is in."""
     now, step = (stop.departure, -1) if leaves else (stop.arrival, 1)
+    # Where it turns, it has had that track itself just before, or has it just after.
+    turns = len(set(_sides(book, stop))) == 1
     for minutes in range(_SLOT, _WAITS + 1, _SLOT):
         moves = [
             (step * (time - now), is_out == leaves, other, moved)
@@ -180,6 +182,7 @@ def _next_on_the_track(book: Book, stop: Stop, side: str, *, leaves: bool) -> tu
                 (False, True), (moved.arrival, moved.departure), _sides(book, other), strict=True
             )
             if its_side == side and 0 <= step * (time - now) <= minutes
+            if not turns or stop.arrival <= time <= stop.departure
         ]
         if moves:
             _, follows, other, moved = min(moves, key=lambda move: move[:2])
@@ -218,6 +221,14 @@ def encounters(book: Book, stop: Stop) -> list[Encounter]:
 def meets(book: Book, stop: Stop) -> list[Stop]:
     """Return the trains that are at the place then, and come from where this one goes or the reverse."""
     return [each.other for each in encounters(book, stop) if each.way is Way.MEETS]
+
+
+def predecessor(book: Book, first: Stop) -> Stop | None:
+    """Return the train that last ended on the track where this one begins, and so has its vehicles."""
+    before = _about_then(book, first, first.departure - 2 * _WAITS, first.departure) if first.call.track else ()
+    there = [pair for pair in before if pair[0].call.track == first.call.track and pair[1].arrival <= first.departure]
+    last = max(there, key=lambda pair: pair[1].departure, default=None)
+    return last[0] if last and last[0].destination is None else None
 
 
 def trains_about(book: Book, place: str, first: int, last: int) -> Iterator[tuple[str, int]]:
