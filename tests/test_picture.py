@@ -102,9 +102,10 @@ async def test_cancelled_calls_are_marked_and_tomorrows_go_by_tomorrows_orders(l
     at = {place: {each.train: each for each in await rows(line, place)}["1"] for place in ("Åby", "Bro", "Dal")}
     assert [(each.destination, each.cancellation) for each in at.values()] == [
         ("Bro", "inställt Bro—Dal"),
-        ("", "slutar här, inställt Bro—Dal"),
+        ("", "inställt Bro—Dal"),
         ("", "inställt"),
     ]
+    assert "slutar här, inställt Bro—Dal" in (await line("@b nästa")).text
     assert 1 not in (await line("@d nästa")).data["trains"]
     line.clock.advance(hours=3)
     found = [(each.train, each.is_tomorrow, each.cancellation) for each in await rows(line, "Dal")]

@@ -84,7 +84,10 @@ def _held(picture: Picture) -> Iterator[tuple[Course, Course, Wait]]:
         is_sure = waiting.takes_track and (late.takes_track or late.unseen_to == late.position)
         is_soon = could_leave <= picture.shift.minute + _AHEAD_MINUTES
         is_movable = not (wait.is_ordered or _may_be_one(picture, waiting, late, wait))
-        if is_sure and is_soon and is_movable and departure - could_leave >= _LEAST_MINUTES:
+        # An earlier wait of either train is to be settled first.
+        earlier = ((waiting.train, wait.position), (late.train, wait.other_position))
+        is_next = not any(at < meet and by in courses for t, meet in earlier for at, by in ahead[t].held_by.items())
+        if is_sure and is_soon and is_next and is_movable and departure - could_leave >= _LEAST_MINUTES:
             yield waiting, late, wait
 
 

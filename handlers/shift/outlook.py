@@ -38,10 +38,10 @@ def forecast_words(visit: Visit) -> str:
     return ", ".join(filter(None, (times, times and cause(visit.held_by))))
 
 
-def cancellation(visit: Visit) -> str:
+def cancellation(visit: Visit, *, with_end: bool = True) -> str:
     if visit.is_cancelled or not visit.cancelled:
         return "inställt" if visit.is_cancelled else ""
-    ends = "slutar här, " if visit.stop.destination and not visit.leaves else ""
+    ends = "slutar här, " if with_end and visit.stop.destination and not visit.leaves else ""
     begins = "börjar här, " if visit.stop.origin and not visit.comes else ""
     return f"{ends}{begins}inställt {'—'.join(visit.cancelled)}"
 
@@ -75,7 +75,7 @@ async def late_lines(picture: Picture, most: int) -> list[str]:
     """Return the forecasts of the latest trains."""
     latest = sorted(picture.late, key=picture.late_by, reverse=True)
     lines = [summary(picture, await picture.train(name), f"Prognos för tåg {name}") for name in latest[:most]]
-    return [*lines, f"{len(latest) - most} tåg till väntas bli sena."] if len(latest) > most else lines
+    return [*lines, f"Fler sena tåg: {len(latest) - most}."] if len(latest) > most else lines
 
 
 async def _changed_calls(picture: Picture, name: str, place: str = "") -> list[tuple[Visit, str]]:

@@ -233,6 +233,8 @@ class Picture:
         assert train.run
         ahead = self.forecasts.get(train.train, Forecast())
         late_in, late_out = self.lateness(train.train, position)
+        # That it was on time must not stand beside a forecast that it is not.
+        is_overtaken = (late_in or late_out) and (train.late or 0) <= 0 and train.train not in self.shift.delays
         return replace(
             planned_visit(self.shift.plan, train.run, position),
             track=train.track_at(position),
@@ -241,7 +243,7 @@ class Picture:
             late_out=late_out,
             is_open_ended=ahead.is_open_at(position) and position in ahead.times,
             held_by=ahead.held_by.get(position, ""),
-            delay=train.last_delay,
+            delay="" if is_overtaken else train.last_delay,
         )
 
     async def visits(self, train: TrainProgress, most: int | None = None) -> list[Visit]:

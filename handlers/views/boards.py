@@ -104,10 +104,11 @@ def departure(shift: Shift, visit: Visit) -> Departure:
         for end, (next_call, runs) in zip(ends, sides, strict=True)
     )
     return Departure(
-        *(stop, stop_times(stop), visit.train, origin, destination, ", ".join(visit.meets), visit.delay),
+        *(stop, stop_times(stop), visit.train, origin, destination, ", ".join(visit.meets)),
+        delay=visit.delay,
         track="" if visit.is_cancelled else visit.track,
         forecast=forecast_words(visit),
-        cancellation=cancellation(visit),
+        cancellation=cancellation(visit, with_end=False),
         is_cancelled=visit.is_cancelled,
         is_tomorrow=visit.is_tomorrow,
     )
