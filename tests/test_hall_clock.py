@@ -122,3 +122,12 @@ async def test_telegram_alone_follows_it_too(idle_api, fastclock):
     async with asyncio.timeout(20):
         while "06:02 och står" not in (await idle_api.ask(ADMIN, "klocka"))["text"]:  # noqa: ASYNC110
             await asyncio.sleep(0.2)
+
+
+async def test_a_new_session_clears_the_line_and_leaves_the_clock_to_the_hall(say, hall):
+    await hall(SIX)
+    await say("jag är tkl Sf", "hinder Sf—Nka träd")
+    assert "ställs där" in (await say("ny session 05:00")).text
+    assert "Ställ tillbaka hallens klocka." in (await say("ny session", "ja")).lines
+    assert (await say("läget")).data["claims"] == []
+    assert (await say("klocka")).headline == "Träffklockan är 06:00 och går med faktor 4."

@@ -189,6 +189,7 @@ async def test_two_duties_share_a_train_and_start_over_with_the_session(meet, or
 
     await meet("klocka 12:00 paus", ALONE, *("@f ta tjänst A", "@g ta tjänst B")[::order])
     assert await drivers() == {"f": "förare 1", "g": "förare tjänst B"}
+    assert "Tåg tjänst" not in (await meet("@g vi är inne i Bro")).text
     await meet("@tl klart 1 från Åby till Bro", "@tl 1 in")
     assert await drivers() == {"f": "förare tjänst A", "g": "förare 1"}
     await meet("ny session", "ja")

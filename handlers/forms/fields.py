@@ -23,7 +23,7 @@ from handlers.language.words import no_train, train_number
 from handlers.replies import wording
 from handlers.replies.interrupts import Refused
 from handlers.shift.coming import likely_trains
-from handlers.shift.shift import CREW, Shift
+from handlers.shift.shift import Shift
 from knowledge.books.book import Book
 from knowledge.books.lookups.spans import KM_MARGIN
 from knowledge.books.lookups.speeds import highest_line_speed
@@ -113,7 +113,7 @@ class TrainField(Field):
             return []
         shift = await Shift.open(desk, setting.book)
         trains = [*await likely_trains(shift, shift.stations), *(claim.train for claim in shift.line.claims)]
-        trains += [post.key for post in shift.posts if post.role in CREW]
+        trains += [post.train for post in shift.posts if post.train]
         return [train for train in dict.fromkeys(trains) if train and train != setting.answers.get(self.after)][:8]
 
 

@@ -68,9 +68,7 @@ def _answered(alarm: Alarm) -> str:
 def called_trains(shift: Shift, call: StopCall) -> list[str]:
     """Return the trains that are to answer: for a call to all, those with a crew or on the line."""
     on_line = [claim.train for claim in shift.line.claims if claim.train and claim.state is not State.ASKED]
-    return (
-        [call.train] if call.train else list(dict.fromkeys([*on_line, *(p.key for p in shift.posts if p.role in CREW)]))
-    )
+    return [call.train] if call.train else list(dict.fromkeys([*on_line, *(p.train for p in shift.posts if p.train)]))
 
 
 def stop_headline(shift: Shift, call: StopCall) -> str:
@@ -124,7 +122,7 @@ def summaries(shift: Shift, *, with_words: bool = True) -> list[str]:
 
 
 def unanswered_calls(shift: Shift, train: str) -> list[StopCall]:
-    return [call for call in shift.stop_calls if call.covers(train) and train not in call.standing]
+    return [call for call in shift.stop_calls if train and call.covers(train) and train not in call.standing]
 
 
 def emergency_steps(shift: Shift, post: Post) -> list[Button]:
@@ -141,7 +139,7 @@ def emergency_steps(shift: Shift, post: Post) -> list[Button]:
             steps.append(WithdrawAlarm(alarm.number).button(WithdrawAlarm().spelled()))
     if post.role not in CREW:
         return [*steps, *(LiftStop(call.train, call.number).button() for call in shift.stop_calls)]
-    return [*(AnswerStop(number=call.number).button() for call in unanswered_calls(shift, post.key)[-1:]), *steps]
+    return [*(AnswerStop(number=call.number).button() for call in unanswered_calls(shift, post.train)[-1:]), *steps]
 
 
 def _repeat_alarm(shift: Shift, alarm: Alarm) -> None:

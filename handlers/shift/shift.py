@@ -282,7 +282,7 @@ class Shift:
     @property
     def train(self) -> str:
         """The speaker's own, or nothing for someone who is no crew."""
-        return post.key if (post := self.post) and post.role in CREW else ""
+        return post.train if (post := self.post) else ""
 
     @property
     def title(self) -> str:

@@ -7,7 +7,6 @@ from handlers.catalogue.desk import Desk
 from handlers.replies.interrupts import Refused
 from handlers.shift.reach import overlaps
 from handlers.shift.shift import Shift
-from handlers.shift.staffing import CREW
 from handlers.shift.traffic_day import is_over
 from knowledge.books.book import Book
 from knowledge.books.lookups.limits import SpeedOrder
@@ -62,7 +61,7 @@ async def speed_orders(desk: Desk, book: Book, train: int | str, *routes: Route)
         return ()
     if (shift := await shift_with_orders(desk, book)) is None:
         return ()
-    number = str(train) if train else shift.post.key if shift.post and shift.post.role in CREW else ""
+    number = str(train) if train else shift.train
     found = []
     for route, (order, limit) in product(routes, _limits_for(shift, number)):
         # Where the order or the book lacks its stretch, it may be any.

@@ -43,13 +43,8 @@ def held_as(post: Post) -> str:
     return post_name(post.role, post.key) + wording.bracketed(duty)
 
 
-def _off_train(post: Post) -> Post:
-    """Return a duty's post while it has no train. It then goes by the duty's name."""
-    return replace(post, key=f"tjänst {post.duty}")
-
-
 def is_waiting(post: Post) -> bool:
-    return post == _off_train(post)
+    return bool(post.duty) and not post.train
 
 
 async def _joins_at(shift: Shift, post: Post) -> int | None:
@@ -71,8 +66,8 @@ async def share_train(shift: Shift, post: Post) -> Post:
     if mine is None or mine == theirs or (theirs is None and await _is_under_way(shift, other)):
         return post
     if theirs is not None and theirs < mine:
-        return _off_train(post)
-    await railways.take_post(shift.desk.db, _off_train(other))
+        return post.off_train
+    await railways.take_post(shift.desk.db, other.off_train)
     shift.posts = await railways.posts(shift.desk.db, railway=shift.railway)
     text = f"{post.holder.name} har nu tåg {post.key}, med tjänst {post.duty}. Du har kvar tjänst {other.duty}."
     shift.tell(other.holder, text if theirs is None else [text, WAITS])

@@ -85,7 +85,7 @@ async def _hand(shift: Shift, post: Post, ended: list[Post]) -> None:
         f"{giver} har gett dig tjänst {post.duty}.",
         [f"tjänst {post.duty}", LeavePost().button()],
     )
-    for call in unanswered_calls(shift, post.key)[:1]:
+    for call in unanswered_calls(shift, post.train)[:1]:
         text = stop_order(shift, call, post.key)
         shift.tell(post.holder, text, emergency_steps(shift, post), urgency=Urgency.DANGER)
     await shift.log("post", f"Ger {post.holder.name} posten {held_as(post)}")

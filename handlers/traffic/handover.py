@@ -49,7 +49,7 @@ async def hand_over(shift: Shift, post: Post) -> Handover:
     if (beside := neighbours(shift)) and any(claim.holds for claim in shift.line.claims):
         names = wording.all_of(post_name(each.role, each.key) for each in beside)
         lines.append(f"Kollationera tågföljden med {names}{' (säo § 62)' * shift.book.follows_sao}.")
-    calls = [call for call in shift.stop_calls if post.role in CREW and call.train in ("", post.key)]
+    calls = [call for call in shift.stop_calls if post.train and call.covers(post.train)]
     stop = stop_order(shift, calls[0], post.key) if calls else []
     received = [
         *_numbered("larm", [alarm.number for alarm in shift.alarms]),

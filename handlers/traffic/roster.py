@@ -13,7 +13,7 @@ from handlers.replies.interrupts import Refused
 from handlers.replies.reply import Reply, Status
 from handlers.shift.coming import likely_trains
 from handlers.shift.line_state import posts_in_order
-from handlers.shift.shift import CREW, Shift, may_take, post_name
+from handlers.shift.shift import Shift, may_take, post_name
 from handlers.traffic.duties import held_as
 from handlers.traffic.giving_duties import may_give
 from handlers.traffic.vacancies import stations_of_line, vacant_duties, vacant_stations
@@ -89,7 +89,7 @@ def _stations(shift: Shift) -> list[str]:
 
 async def _trains(shift: Shift) -> list[str]:
     due = await likely_trains(shift, tuple(shift.book.places), _MOST_TRAINS)
-    at_hand = [*(post.key for post in shift.posts if post.role in CREW), *(claim.train for claim in shift.line.claims)]
+    at_hand = [*(post.train for post in shift.posts), *(claim.train for claim in shift.line.claims)]
     return list(dict.fromkeys(filter(None, (*at_hand, *due))))[:_MOST_TRAINS]
 
 

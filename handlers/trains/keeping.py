@@ -51,7 +51,7 @@ async def shared_at_hand(desk: Desk, name: str = "") -> Train | None:
     if not desk.is_member:
         return None
     db, user_id, book = desk.db, desk.speaker.user_id, await book_at_work(desk)
-    own = next((post.key for post in await railways.posts(db, user_id=user_id) if post.role in CREW), "")
+    own = next((post.train for post in await railways.posts(db, user_id=user_id)), "")
     found = await make_ups.at_hand(db, railways.named(desk.speaker.realm, book.id), user_id, name or own)
     # Opening the shift ends a day that is over, and its make-ups with it.
     return (await made_up(await Shift.open(desk, book))).get(found) if found else None

@@ -11,7 +11,7 @@ from handlers.replies import wording
 from handlers.replies.interrupts import Interrupt, Refused
 from handlers.replies.reply import Reply, Status
 from handlers.shift.brake_tests import paper_of
-from handlers.shift.shift import CREW, Shift
+from handlers.shift.shift import Shift
 from handlers.trains.caveats import caveat_lines
 from handlers.trains.figures import figures_of
 from handlers.trains.fleet import BETWEEN, objections, with_vehicles
@@ -119,7 +119,7 @@ async def _save(action: SaveSet, desk: Desk) -> Reply:
 async def _sets(_: ShowSets, desk: Desk) -> Reply:
     shift = await Shift.open(desk)
     sets, trains = await make_ups.usual_sets(desk.db, shift.railway), await made_up(shift)
-    own = shift.post.key if shift.post and shift.post.role in CREW else ""
+    own = shift.train
     return Reply.of(
         "Sparade tågsätt" if sets else "Inga tågsätt är sparade. Spara ett med ”spara tåg 1 som” och ett namn.",
         [

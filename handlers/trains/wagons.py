@@ -162,7 +162,7 @@ async def _add(action: AddWagons, desk: Desk) -> Reply:
     if not is_listed and not action.train:
         return await add_vehicles(action.rows, desk)
     shift = await Shift.open(desk)
-    name = action.train or (shift.post.key if shift.post and shift.post.role in CREW else "")
+    name = action.train or shift.train
     if train is None and not name:
         raise Refused(f"I vilket tåg? Skriv som ”tåg 1 lägg till {action.rows}”.")
     train = train or begun(shift, name)

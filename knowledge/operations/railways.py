@@ -55,6 +55,17 @@ class Post:
     duty: str = ""
 
     @property
+    def off_train(self) -> "Post":
+        """A duty's post while it has no train. It then goes by the duty's name."""
+        return replace(self, key=f"tjänst {self.duty}")
+
+    @property
+    def train(self) -> str:
+        """A crew's, unless it is waiting for one."""
+        is_crew = self.role in (Role.DRIVER, Role.GUARD)
+        return self.key if is_crew and not (self.duty and self == self.off_train) else ""
+
+    @property
     def stations(self) -> tuple[str, ...]:
         return (self.area or (self.key,)) if self.role is Role.DISPATCHER else ()
 

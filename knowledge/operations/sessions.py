@@ -4,11 +4,14 @@ import json
 import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Final
 
 from knowledge.core.roles import Role
 from knowledge.operations.database import Database
 from knowledge.operations.people import read_roles
+
+# As `Post.train`.
+_ON_TRAIN: Final = "role IN ('driver', 'guard') AND key != 'tjänst ' || duty"
 
 
 @dataclass(frozen=True)
@@ -48,17 +51,17 @@ def _draft(row: sqlite3.Row) -> Draft:
 
 async def load_session(db: Database, user_id: str, chat_id: str) -> Session:
     [row] = await db.run(
-        """SELECT (SELECT book_id FROM users WHERE id = ?1) AS chosen,
+        f"""SELECT (SELECT book_id FROM users WHERE id = ?1) AS chosen,
                   (SELECT state FROM threads WHERE user_id = ?1 AND chat_id = ?2) AS thread,
                   (SELECT roles FROM people WHERE user_id = ?1) AS roles,
                   (SELECT coalesce(max(id), 0) FROM book_versions) AS books_version,
                   (SELECT id FROM practices WHERE user_id = ?1) AS practice,
                   (SELECT max(heard_at) FROM alarms JOIN people ON id = alarms.person_id
                    WHERE user_id = ?1 AND ended_at IS NULL AND NOT is_withdrawn) AS alarmed_at,
-                  role IN ('driver', 'guard') AND EXISTS (
+                  {_ON_TRAIN} AND EXISTS (
                       SELECT 1 FROM stop_calls AS s
                       WHERE s.railway = posts.railway AND ended_at IS NULL AND s.train IN ('', key)) AS is_told_to_stop,
-                  railway, CASE WHEN role IN ('driver', 'guard') THEN key ELSE '' END AS train, drafts.*
+                  railway, CASE WHEN {_ON_TRAIN} THEN key ELSE '' END AS train, drafts.*
            FROM (SELECT 1) LEFT JOIN drafts ON user_id = ?1 AND chat_id = ?2
                            LEFT JOIN posts ON person_id = (SELECT id FROM people WHERE user_id = ?1)""",
         user_id,
