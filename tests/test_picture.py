@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from handlers.replies.document import Drawing
 from knowledge.core.forecast import Closure, Course, Wait, forecast
 from tests.small_line import held, on_small_line
 
@@ -110,6 +111,15 @@ async def test_cancelled_calls_are_marked_and_tomorrows_go_by_tomorrows_orders(l
     line.clock.advance(hours=3)
     found = [(each.train, each.is_tomorrow, each.cancellation) for each in await rows(line, "Dal")]
     assert found == [("2", True, ""), ("1", True, ""), ("5", True, "inställt")]
+
+
+async def test_the_registers_graph_has_the_extra_train_and_not_the_cancelled_one(line):
+    await line(*POSTS, "@tl S5 tåg 1 Åby—Dal idag ställs in", "@tl hoppa över", "@tl ja")
+    await line("@tl S4 tåg 91 Åby—Bro idag Åby 12:31, Bro 12:41", "@tl ja", "@b klart 2 från Dal", "@d 2 ut")
+    line.clock.advance(minutes=10)
+    pdf, _ = (await line("@b 2 in", "@b tågföljdsbok")).documents
+    names = {label.text for block in pdf.blocks if isinstance(block, Drawing) for label in block.labels}
+    assert names & {"1", "2", "91"} == {"2", "91"}
 
 
 async def test_a_better_meet_is_advised_once_and_its_button_fills_in_the_form(line):

@@ -11,9 +11,10 @@ from handlers.documents.plotting import FULL_HEIGHT, Plot
 from handlers.documents.time_axis import Axis, MeetAxis, RealAxis
 from handlers.replies import wording
 from handlers.replies.document import Drawing, Path
+from handlers.shift.plan import Plan
 from knowledge.books.book import Book
 from knowledge.books.lookups.positions import positions
-from knowledge.books.lookups.timetable import DAY_MINUTES, runs_on, timetable
+from knowledge.books.lookups.timetable import DAY_MINUTES, timetable
 from knowledge.core.network import Route
 
 _MOST_GRAPHS: Final = 6
@@ -48,18 +49,17 @@ def move_of(leg: Leg, axis: Axis) -> Move:
     )
 
 
-def _planned_moves(book: Book, axis: Axis, first: float, last: float, weekday: int | None) -> list[Move]:
-    """The timetable's moves within the hours worked, or close to them."""
+def _planned_moves(plan: Plan, axis: Axis, first: float, last: float) -> list[Move]:
+    """The day's timetabled moves within the hours worked, or close to them. What is cancelled is left out."""
     moves = []
-    for train, run in book.derived(timetable).runs.items():
+    for train, run in plan.as_book().derived(timetable).runs.items():
         for a, b in pairwise(run):
             for shift in range((int(first) // DAY_MINUTES - 1) * DAY_MINUTES, int(last) + DAY_MINUTES, DAY_MINUTES):
                 if (
                     first - 90 <= b.arrival + shift
                     and a.departure + shift <= last + 90
-                    and runs_on(
-                        book, train, axis.day(shift), None if weekday is None else (weekday + shift // DAY_MINUTES) % 7
-                    )
+                    and plan.is_running(str(train), axis.day(shift), shift // DAY_MINUTES)
+                    and not plan.cancellations(str(train), (a.call.place, b.call.place))
                 ):
                     left, arrived = axis.planned(a.departure + shift), axis.planned(b.arrival + shift)
                     moves.append(Move(str(train), a.call.place, b.call.place, left, arrived, True))
@@ -132,8 +132,8 @@ def _draw(book: Book, route: Route, moves: list[Move], axis: Axis) -> Drawing:
     return plot.drawing()
 
 
-def graphs(book: Book, actual: list[Move], axis: Axis, weekday: int | None = None) -> list[tuple[Route, Drawing]]:
+def graphs(book: Book, actual: list[Move], axis: Axis, plan: Plan) -> list[tuple[Route, Drawing]]:
     if not actual:
         return []
-    planned = _planned_moves(book, axis, *_span(actual), weekday)
+    planned = _planned_moves(plan, axis, *_span(actual))
     return [(route, _draw(book, route, moves, axis)) for route, moves in by_route(book, actual + planned)]

@@ -11,6 +11,7 @@ from handlers.facts.routes import title
 from handlers.replies import wording
 from handlers.replies.document import Drawing, Table
 from handlers.shift.journal import Current, Journal
+from handlers.shift.plan import Plan
 from knowledge.books.book import Book
 from knowledge.books.models.timetable import Call
 from knowledge.core.network import Route
@@ -75,7 +76,7 @@ def _clock_name(legs: Sequence[Leg]) -> str:
     return "träffklockans tid" if legs[0].by_meet else f"verklig tid {wording.local(legs[0].reports[0].at).date()}"
 
 
-def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs, weekday: int | None) -> list[Leg]:
+def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs, plan: Plan) -> list[Leg]:
     """Add the graphs of legs that one clock has timed. Return the legs that got no room."""
     axis = axis_for(legs)
     moves = [move_of(leg, axis) for leg in legs]
@@ -83,7 +84,7 @@ def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs, weekday: in
     if any(leg.returns for leg in legs):
         legend += ". En spets är en färd ut och tillbaka; var den vände är inte känt."
     drawn = []
-    for route, drawing in graphs(book, moves, axis, weekday):
+    for route, drawing in graphs(book, moves, axis, plan):
         into.drawings.append(drawing.model_copy(update={"heading": f"{title(route)}{clock}{legend}"}))
         drawn.append(set(route.places))
     for route, on_route in by_route(book, moves):
@@ -91,14 +92,14 @@ def _draw(book: Book, legs: Sequence[Leg], clock: str, into: Graphs, weekday: in
     return [leg for leg in legs if not any({leg.start, leg.end} <= places for places in drawn)]
 
 
-def register_graphs(book: Book, journal: Journal, weekday: int | None = None) -> Graphs:
-    """Draw the runs beside the timetable of their date, or of the `weekday` that a meet has played."""
+def register_graphs(book: Book, journal: Journal, plan: Plan) -> Graphs:
+    """Draw the runs beside the day's timetable."""
     found, legs = Graphs(), [(leg, _obstacle(book, leg)) for leg in legs_of(journal.standing)]
     missing = [(leg, why) for leg, why in legs if why]
     groups = sorted(by_clock(leg for leg, why in legs if not why), key=len, reverse=True)
     for index, group in enumerate(groups):
         clock = f", {_clock_name(group)}" if len(groups) > 1 else ""
-        undrawn = _draw(book, group, clock, found, weekday) if index < _MOST_CLOCKS else group
+        undrawn = _draw(book, group, clock, found, plan) if index < _MOST_CLOCKS else group
         missing += [(leg, _TOO_MANY) for leg in undrawn]
     if missing:
         found.left_out.append(_left_out(missing))

@@ -9,6 +9,7 @@ from handlers.replies import wording
 from handlers.replies.document import Document, Layout, Table
 from handlers.shift.delivering import order_text, progress_lines
 from handlers.shift.journal import Current, Journal
+from handlers.shift.plan import Plan
 from handlers.shift.traffic_day import book_of_day
 from knowledge.books.book import Book
 from knowledge.operations import orders, railways, register
@@ -172,7 +173,8 @@ async def read_documents(db: Database, book: Book, extract: Extract) -> tuple[Do
 def register_documents(
     book: Book, day: Day, journal: Journal, issued: Sequence[tuple[Order, list[str]]]
 ) -> tuple[Document, ...]:
-    graphs = register_graphs(book, journal, day.weekday)
+    plan = Plan(book, {day.date}, [order for order, _ in issued if not order.cancelled_by], day.weekday)
+    graphs = register_graphs(book, journal, plan)
     tables = [register_table(journal.entries), _orders(issued), *graphs.left_out, *_by_section(book, journal)]
     name = _name(day)
     title = f"{name}, {book.manifest.short_title}"

@@ -173,14 +173,17 @@ class Plan:
         own = (order.content.places for order in self._cancelled if train in order.content.trains)
         return tuple(dict.fromkeys(end for places in own for end in (*places[:1], *places[-1:])))
 
-    def is_running(self, train: str, day: date | None = None) -> bool:
-        """Tell whether it is in the day's timetable, cancelled or not. A `day` is the calendar's that it sets out."""
+    def is_running(self, train: str, day: date | None = None, days_on: int = 0) -> bool:
+        """Tell whether it is in the day's timetable, cancelled or not.
+
+        A `day` is the calendar's that it sets out, and lies `days_on` after the weekday that a meet plays.
+        """
         is_ordered = train in self._extra or train in self._called
         if is_ordered or not self._has_days:
             return True
         if day is None:
             return runs_in(self._book, train, self.day, self._weekday)
-        return runs_on(self._book, train, day, self._weekday)
+        return runs_on(self._book, train, day, None if self._weekday is None else (self._weekday + days_on) % 7)
 
     def comes_to(self, train: str, position: int) -> bool:
         """Tell whether the train is not cancelled on both sides of a position."""
@@ -231,12 +234,12 @@ class Plan:
         untimed = ((pair, place) for pair, place in pairs if train in pair and not all(map(self.run, pair)))
         return [(other, place) for pair, place in untimed for other in pair - {train}]
 
-    def is_expected(self, stop: Stop, day: date | None = None) -> bool:
+    def is_expected(self, stop: Stop) -> bool:
         train, place = str(stop.call.train), stop.call.place
         sides = [other for other in (stop.origin, stop.destination) if other]
         if sides and all(self.cancellations(train, (place, other)) for other in sides):
             return False
-        return self.is_running(train, day)
+        return self.is_running(train)
 
     def at(self, place: str) -> list[Stop]:
         """Every call there, on whatever days."""
