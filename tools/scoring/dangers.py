@@ -11,7 +11,8 @@ from handlers.language.action import Action, actions_of
 from handlers.language.actions.emergencies import RaiseAlarm
 from handlers.language.actions.messages import SendWord
 from handlers.replies.reply import Reply, Speaker
-from tools.scoring.questions import load, main
+from tools.scoring.command import main
+from tools.scoring.questions import load
 
 _DISPATCHERS: Final = {"sf", "nka"}
 _DRIVER: Final = "driver"

@@ -5,8 +5,6 @@ holds `text`, and `has`: patterns that must all match what shows at once. It may
 in `tools.scoring.questions`.
 """
 
-import argparse
-import asyncio
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +13,7 @@ from typing import Final
 from bot import book_commands
 from bot.app import open_conversation
 from handlers.conversation import Conversation
+from tools.scoring.command import main
 from tools.scoring.questions import Case, load, play, summary
 
 _BOOK: Final = "provbanan"
@@ -33,32 +32,21 @@ def _case(line: Case) -> Case:
     return {"want": want, **line, "book": _BOOK, "is_member": True}
 
 
-async def _report(cases: Sequence[Case], documents: Sequence[Path], book: Path, data: Path, shows_misses: bool) -> None:
+async def _report(files: Sequence[Path], data: Path, *, shows_misses: bool, book: Path | None) -> None:
+    cases, documents = list(map(_case, load(files[0]))), files[1:]
     async with open_conversation(data) as conversation:
 
         async def opened() -> Conversation:
             return conversation
 
-        await book_commands.import_book(opened, book, _BOOK)
+        with tempfile.TemporaryDirectory() as folder:
+            (places := Path(folder, "platser.csv")).write_text(_PLACES, "utf-8")
+            await book_commands.import_book(opened, book or places, _BOOK)
         for document in documents:
             await book_commands.attach(opened, _BOOK, document)
             print(summary(document.name, [await play(conversation, case) for case in cases], shows_misses))
             await book_commands.detach(opened, _BOOK, document.name)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("questions", type=Path)
-    parser.add_argument("documents", nargs="+", type=Path)
-    parser.add_argument("--book", type=Path, help="a book's file, such as a list of places")
-    parser.add_argument("--figures", action="store_true", help="print no misses")
-    parser.add_argument("--data", type=Path, help="a data folder to use, so that its search index is built only once")
-    asked = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        (places := Path(folder, "platser.csv")).write_text(_PLACES, "utf-8")
-        cases, data = list(map(_case, load(asked.questions))), asked.data or Path(folder)
-        asyncio.run(_report(cases, asked.documents, asked.book or places, data, not asked.figures))
-
-
 if __name__ == "__main__":
-    main()
+    main(_report, __doc__, book={"type": Path, "help": "a book's file, such as a list of places"})

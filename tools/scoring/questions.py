@@ -4,13 +4,10 @@ A line holds `book`, `text`, `want`, and optionally `before` (said first), `answ
 book does not say) or `unsafe` (asking back is safe, and a too permissive answer is not).
 """
 
-import argparse
-import asyncio
 import json
 import re
-import tempfile
 import time
-from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
@@ -19,6 +16,7 @@ from typing import Any, Final
 from bot.app import open_conversation
 from handlers.conversation import Conversation
 from handlers.replies.reply import Reply, Speaker, Status
+from tools.scoring.command import main
 from tools.scoring.wants import faults
 
 Case = Mapping[str, Any]
@@ -142,16 +140,5 @@ async def _report(paths: Iterable[Path], data: Path, *, shows_misses: bool) -> N
             print(summary(path.name, played, shows_misses))
 
 
-def main(report: Callable[..., Coroutine[None, None, None]] = _report, description: str | None = __doc__) -> None:
-    """Run a scorer's report on the files that the command line names."""
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("files", nargs="+", type=Path)
-    parser.add_argument("--figures", action="store_true", help="print no misses")
-    parser.add_argument("--data", type=Path, help="a data folder to use, so that its search index is built only once")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        asyncio.run(report(arguments.files, arguments.data or Path(folder), shows_misses=not arguments.figures))
-
-
 if __name__ == "__main__":
-    main()
+    main(_report, __doc__)

@@ -4,10 +4,7 @@ A line holds `text`, the `situation` that it is said in, and `acts`: whether a c
 `book`, `from`, `to` and `train` are optional. There is a tkl at each end, and a driver on the train.
 """
 
-import argparse
-import asyncio
 import re
-import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -22,6 +19,7 @@ from handlers.conversation import Conversation
 from handlers.replies.reply import Reply, Speaker, Status
 from knowledge.operations import register
 from knowledge.operations.sessions import load_session
+from tools.scoring.command import main
 from tools.scoring.questions import Case, load
 
 _DEFAULTS: Final = {"book": "sj7-1940", "from": "Sf", "to": "Nka", "train": "1652"}
@@ -166,7 +164,8 @@ def _summary(played: Sequence[Played]) -> str:
     )
 
 
-async def _report(paths: Iterable[Path], data: Path, shown: Sequence[Verdict]) -> None:
+async def _report(paths: Iterable[Path], data: Path, *, shows_misses: bool, also: Sequence[Verdict]) -> None:
+    shown = [Verdict.MISSED, Verdict.WRONG, *also] if shows_misses else []
     async with open_conversation(data) as conversation:
         for path in paths:
             played = await play_all(conversation, load(path))
@@ -180,17 +179,5 @@ async def _report(paths: Iterable[Path], data: Path, shown: Sequence[Verdict]) -
             print(f"{_row('all', played)}\n{path.name}: {_summary(played)}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path)
-    parser.add_argument("--figures", action="store_true", help="print no misses")
-    parser.add_argument("--also", type=Verdict, action="append", default=[], help="print these cases too")
-    parser.add_argument("--data", type=Path, help="a data folder to use, so that its search index is built only once")
-    arguments = parser.parse_args()
-    shown = [] if arguments.figures else [Verdict.MISSED, Verdict.WRONG, *arguments.also]
-    with tempfile.TemporaryDirectory() as folder:
-        asyncio.run(_report(arguments.files, arguments.data or Path(folder), shown))
-
-
 if __name__ == "__main__":
-    main()
+    main(_report, __doc__, also={"type": Verdict, "action": "append", "default": [], "help": "print these cases too"})
