@@ -67,10 +67,10 @@ async def test_nothing_close_is_said_as_nothing_found(say):
     assert reply.headline.startswith("Inget hittades")
 
 
-async def test_an_unsure_match_says_so_and_offers_the_next_two(say):
+async def test_an_unsure_match_says_so_and_offers_the_next_three(say):
     reply = await say("mörkläggning")
     assert (reply.data["match"], reply.headline) == ("nearest", "Närmaste bestämmelse:")
-    assert ["krig" in (await say(choice)).brief for choice in reply.choices] == [True, True]
+    assert ["krig" in (await say(choice)).brief for choice in reply.choices] == [True, True, True]
 
 
 async def test_the_answer_leads_and_keeps_its_validity(say):

@@ -128,3 +128,74 @@ def test_a_phrasing_points_to_words_that_its_rule_has():
             texts = {row["title"]: row["text"] for row in csv.DictReader(rules)}
         for title, asked in phrasings((folder / ASKED_AS).read_text("utf-8")).items():
             assert all(each.answered_by in texts[title] for each in asked), title
+
+
+HOW_FAST = "hur fort får vi gå med J mellan Vansbro och Malung"
+
+
+@pytest.mark.parametrize(
+    ("talk", "word"), [("vi har knegat hela veckan", "knegat"), ("vi ska på släktkalas", "släktkalas")]
+)
+async def test_unlisted_talk_is_passed_over_and_named(say, talk, word):
+    reply = await say(f"{talk}, {HOW_FAST}")
+    assert reply.data["speed_kmh"] == 60
+    assert f"inte hänsyn till ”{word}”" in reply.brief
+
+
+async def test_no_yes_is_given_past_unlisted_talk(say):
+    assert (await say("vi har knegat hela veckan, är 60 okej genom Storfors")).headline.startswith("Högst 75 km/h")
+
+
+@pytest.mark.parametrize(
+    "trouble",
+    [
+        *("vi har en zeppelinare med oss", "vi pushar tåget", "vi ska bakca", "vi slirar", "vi ser ingenting"),
+        *("excentern bråkar lite", "jag såg vildsvin nyss", "vi plogar", "jag tycker att loket jazzar"),
+    ],
+)
+async def test_an_unlisted_circumstance_still_stops_a_speed(say, trouble):
+    assert "speed_kmh" not in (await say(f"{trouble}, {HOW_FAST}")).data
+
+
+@pytest.mark.parametrize(
+    ("book", "text", "told"),
+    [
+        ("sj7-1940", "loket tål 90, så vi kan väl köra 70 med J från Vansbro till Malung", "Nej. Linjehastighet: 60"),
+        ("sj7-1940", "tkl sa 30, men vi kan väl köra 70 med J genom Storfors", "Inget besked"),
+        ("sj7-1940", "vi har inget uppehåll i Rågsveden, går 60 bra där", "Nej. Högst 40 km/h"),
+        ("sj20-1931", "vi ska till Övertorneå, hur fort får vi ta Armasjokibron", "Högst 20 km/h"),
+        ("sj20-1931", "lystringsmärken mellan Vitvattnet och Lappträsk för udda tåg", "1250+762"),
+        ("ostergotland", "axeltrycket är 9,5 ton, kan vi köra 50 Örebro S—Finspång", "vara högst 9 ton"),
+    ],
+)
+async def test_a_proposal_or_a_named_thing_is_read(say, book, text, told):
+    assert told in (await say(text, book_id=book)).brief
+
+
+async def test_a_driver_who_will_not_stop_raises_no_alarm(say):
+    reply = await say("jag är förare 1652", "vi ska inte stanna i Herrhult, går det bra med 60 rakt igenom")
+    assert "alarm" not in reply.data
+    assert reply.headline.startswith("Nej. Högst 40 km/h")
+
+
+async def test_a_refused_sentence_offers_the_speed_for_what_it_names(say):
+    reply = await say(f"vi har 17 vagnar idag, {HOW_FAST}")
+    assert reply.status == "refused"
+    assert 60 in [(await say(choice)).data.get("speed_kmh") for choice in reply.choices]
+
+
+async def test_a_follow_up_stays_with_the_rule(say):
+    reply = await say("hur tung får en tralla vara utan bandisposition", "och släptrallor?", book_id="sao-1953")
+    assert "broms som går till automatiskt" in reply.brief
+
+
+@pytest.mark.parametrize(
+    "text", ["finns det dass i vagnarna", "hur mycket kol drar J-loket till Mora", "vem byggde bron i Nässundet"]
+)
+async def test_what_no_book_has_gets_neither_a_rule_nor_a_table(say, text):
+    assert (await say(text)).status == "unknown"
+
+
+async def test_a_crew_can_pass_a_broken_brake_on(say):
+    reply = await say("jag är förare 1652", WAGONS, "tredje vagnens broms har pajat")
+    assert any(choice.startswith("skicka till") for choice in reply.choices)

@@ -39,7 +39,7 @@ from handlers.questions.instructions import quoted
 from handlers.questions.terms import explain
 from handlers.replies import wording
 from handlers.replies.button import HELP, Button, Settled, help_on
-from handlers.replies.interrupts import Confirm
+from handlers.replies.interrupts import Confirm, Interrupt
 from handlers.replies.reply import Closeness, Reply, Status
 from handlers.shift.outlook import with_changes
 from handlers.shift.speeds import todays_book
@@ -148,8 +148,12 @@ async def _by_table(asked: TableQuestion, library: Library, desk: Desk, thread: 
     if asked.lowering:
         warning = f"Hastigheten kan vara lägre, se: {passages.title(asked.lowering.row)}."
         found = replace(found, remarks=[*found.remarks, warning])
-    reply, after = await _question(found, desk, thread.question if library.book is desk.book else None)
-    return reply.adding(choices=(passages.button(each, library) for each in asked.bearing)), after
+    rules = [passages.button(each, library) for each in asked.bearing]
+    try:
+        reply, after = await _question(found, desk, thread.question if library.book is desk.book else None)
+    except Interrupt as stop:
+        raise stop.offering(rules) from None
+    return reply.adding(choices=rules), after
 
 
 def _by_search(asked: Searched, library: Library) -> Reply:
@@ -203,8 +207,9 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
         case TableQuestion():
             told, after = await _by_table(inquiry, library, desk, thread)
             return _marked(told, desk), after
-        case Faulty(interrupt):
-            raise interrupt
+        case Faulty(interrupt, speed, near):
+            rules = (passages.button(each, library) for each in near)
+            raise interrupt.offering([speed.spelled() if speed else None, *rules])
         case Commanding():
             if (reply := await _command(inquiry, book, desk)) is None:
                 return await answer(inquiry.otherwise or Unknown(inquiry.match[0]), book, desk, thread)
@@ -212,6 +217,7 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
             reply = await _looked_up(inquiry, library, desk)
         case Searched():
             reply, after = _by_search(inquiry, library), after if isinstance(inquiry.loser, Lookup) else Thread()
+            after = after.but(rule=passages.title(inquiry.found.best.row)) if inquiry.is_answered else after
         case Quoted(found, is_sure, places, loser):
             choices = [Button(loser.question.spelled())] if loser else []
             reply, after = quoted(found, is_sure=is_sure, places=places, choices=choices), Thread()

@@ -26,6 +26,7 @@ from knowledge.books.finding.words import word_lists
 MOST_WORDS: Final = 80
 _LONG_QUESTION, _MANY_TELLING = 8, 3
 _WITH_A_VERB: Final = pattern(r"\b(?:\w+(?<!n)a|gå|stå) (?:in|ut|hem)\b")
+_HOW_FAST: Final = pattern(r"\b(?:hur (?:fort|snabbt)|vilken (?:fart|hastighet))\b")
 _TRAIN_NUMBER: Final = pattern(r"\b[0-9]{3,5}\b(?! ?(?:t|ton|m|meter)\b)|\btåg(?:et)? [0-9]")
 _FIRST_FIELDS: Final = keys("tåg alla samtliga möte kvarhållning")
 _STRETCH_FIRST: Final = pattern(r" \w+ ?[-–—] ?\w")
@@ -87,7 +88,9 @@ def _has_cue_in_passing(text: str, clauses: Sequence[Clause], book: Book) -> boo
     is_report = any(each.actions[0].protects or (each.is_exact and not each.fault) for each in clauses)
     if is_report or _TRAIN_NUMBER.search(text):
         return False
-    return bool(_WITH_A_VERB.search(text)) or _proposes_speed(read(bare(text), catalogue().vocabulary, book)[0])
+    return bool(_WITH_A_VERB.search(text) or _HOW_FAST.search(text)) or _proposes_speed(
+        read(bare(text), catalogue().vocabulary, book)[0]
+    )
 
 
 def _proposes_speed(reading: Reading) -> bool:

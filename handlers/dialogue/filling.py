@@ -7,9 +7,11 @@ from decimal import Decimal
 from itertools import permutations
 
 from handlers.catalogue.entries import Subject
+from handlers.language.asides import SPOKEN
 from handlers.language.items import Kind
 from handlers.language.lexicon import lexicon
 from handlers.language.numbers import Figure
+from handlers.language.proposals import asks_last, is_round_speed
 from handlers.language.question import Given, Part, Question
 from handlers.language.reading import Reading
 from handlers.language.slots import RANGES, Slot, fits, require_fit
@@ -86,6 +88,23 @@ def fill_numbers(question: Question, reading: Reading, subject: Subject, missing
     return _with_changes(filled, changes, subject) if changes else filled
 
 
+def _with_one_speed(question: Question, figures: list[Figure], reading: Reading) -> tuple[Question, list[Figure]]:
+    """Keep the speed that is proposed. One that is only told stops the answer if it is lower: it may be a limit."""
+    speeds = [
+        each
+        for each in figures
+        if each.slots[:1] == (Slot.SPEED,) or (not each.slots and is_round_speed(each.value, each.text, reading.text))
+    ]
+    if len(speeds) < 2:
+        return question, figures
+    proposed = speeds[-1] if asks_last(reading.text, speeds[-1].text) else max(speeds, key=lambda each: each.value)
+    question = question.but(
+        unread=tuple(f"{each.text} km/h" for each in speeds if each.value < proposed.value),
+        passed_over=tuple(f"{each.text} km/h" for each in speeds if each.value > proposed.value),
+    )
+    return question, [*(each for each in figures if each not in speeds), replace(proposed, slots=(Slot.SPEED,))]
+
+
 def _fill(question: Question, reading: Reading, subject: Subject, missing: Given | None) -> Question:
     open_slots = subject.loose(question.but(numbers={}))
     figures = [
@@ -95,6 +114,8 @@ def _fill(question: Question, reading: Reading, subject: Subject, missing: Given
         for figure in reading.figures
         if not figure.change
     ]
+    if subject.name == "hastighet" and len(reading.items) >= SPOKEN:
+        question, figures = _with_one_speed(question, figures, reading)
     numbers: dict[Slot, Decimal] = {}
     for figure in sorted((figure for figure in figures if figure.slots), key=lambda figure: not figure.labelled):
         slot = _by_unit(figure, numbers, subject, {missing, *(question.asked & set(question.numbers))})

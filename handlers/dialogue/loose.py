@@ -9,7 +9,7 @@ from handlers.catalogue.entries import Entry, Subject
 from handlers.language.items import Item, Kind
 from handlers.language.lexicon import Doubt, lexicon
 from handlers.language.library import Library
-from handlers.language.question import Part
+from handlers.language.question import Part, Question
 from handlers.language.reading import Reading, read
 from handlers.language.tokens import bare, keys
 from handlers.language.vocabulary import Role
@@ -51,6 +51,15 @@ def places_named(reading: Reading) -> list[Item]:
 
     likely = (item for item in reading.of(Kind.PLACE) if item.doubt <= Doubt.SLIP and len(item.names) == 1)
     return list(filter(is_meant, likely))
+
+
+def speed_named(reading: Reading) -> Question | None:
+    """Return the question of the speed at the places and for the engine that a message names, without its figures."""
+    places = tuple(dict.fromkeys(item.names[0] for item in places_named(reading)))[-2:]
+    engines = [item.names[0] for item in reading.of(Kind.ENGINE) if len(item.names) == 1]
+    if not places or not (engines or "hastighet" in reading.mentions):
+        return None
+    return Question(book_id=reading.book.id, subject="hastighet", places=places, engine=next(iter(engines), None))
 
 
 def _is_compound(item: Item) -> bool:

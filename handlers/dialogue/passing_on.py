@@ -24,6 +24,7 @@ from handlers.language.actions.admin import Remove
 from handlers.language.actions.messages import AnswerWord, SendWord
 from handlers.language.actions.posts import ShowTrain
 from handlers.language.actions.train_questions import AskAboutTrain, AskSpeed, ShowStaff
+from handlers.language.actions.wagons import TellOfBrake
 from handlers.language.clauses import Clause
 from handlers.language.numerals import is_numeral, noun_value
 from handlers.language.phrases import listed
@@ -64,6 +65,9 @@ def is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> b
     if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], Remove):
         # Its free text has matched a member, and a button would keep an erased name.
         return False
+    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], TellOfBrake):
+        # A train that only the speaker has stored was changed, and the tkl knows nothing of it.
+        return not has_told
     if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], _GUESSED_AT):
         # "var är nyckeln" is taken to be about the speaker's train, but may be for a person.
         names_train = any(key.isdigit() or is_numeral(key) or noun_value(key) for key in keys(text))

@@ -8,7 +8,16 @@ from typing import Final
 from handlers.catalogue import has_answers
 from handlers.dialogue import asking, readers
 from handlers.dialogue.dangers import against_danger
-from handlers.dialogue.loose import SENTENCE, is_no_slip, is_prose, loose_words, places_named, reading_of, unprinted
+from handlers.dialogue.loose import (
+    SENTENCE,
+    is_no_slip,
+    is_prose,
+    loose_words,
+    places_named,
+    reading_of,
+    speed_named,
+    unprinted,
+)
 from handlers.dialogue.readers import Message, Situation, Utterance, carried_by, choice_typed, meant_by
 from handlers.dialogue.requests import (
     Acting,
@@ -48,7 +57,8 @@ from handlers.language.reading import Reading
 from handlers.language.slots import Slot
 from handlers.language.tokens import bare, keys, pattern
 from handlers.language.trains import WhichTrain
-from handlers.questions.closest import Closest
+from handlers.questions.closest import Closest, asks_beyond_tables, closest
+from handlers.questions.found import title
 from handlers.questions.listing import MOST_UNASKED
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
@@ -173,12 +183,27 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
         return best
     others = (each.request for each in candidates if isinstance(each.request, Inquiry))
     try:
+        if not is_chosen and (more := await _about_last_rule(said)):
+            return said.taken_for(more, Fit.LOOSE)
         request = await _against_search(best.request, others, said, is_chosen=is_chosen)
         request = _unless_unasked(request, said.text)
         is_settled = is_chosen and not isinstance(request, LookingUp)
         return replace(best, request=request if is_settled else await _against_documents(request, said))
     except Interrupt as fault:
         return said.taken_for(Faulty(fault), Fit.FAULTY)
+
+
+async def _about_last_rule(said: Utterance) -> Searched | None:
+    """Return the rule that answered last, if a short follow-up such as "och på natten?" has all its words in it."""
+    last, asked = said.situation.thread.rule, {word.stem for word in sought(said.text)}
+    if not last or not asked or keys(said.text)[:1] not in (("och",), ("men",)) or len(said.text.split()) > 2 * TERSE:
+        return None
+    found = await closest(f"{said.text} {last}", said.library)
+    if found.closeness < Closeness.NEAREST or title(found.best.row) != last:
+        return None
+    fits = zip(found.words, found.best.fits, strict=True)
+    is_held = all(fit >= 0.5 for word, fit in fits if word.sought.stem in asked and word.sought.sort is not Sort.LIGHT)
+    return Searched(replace(found, typed=said.text)) if is_held else None
 
 
 async def _against_documents(request: Inquiry, said: Utterance) -> Inquiry:
@@ -286,13 +311,21 @@ async def _against_search(best: Inquiry, others: Iterator[Inquiry], said: Uttera
                 if contest.found.best.book is library.book or not has_rows:
                     return Searched(contest.found, loser=lookup)
         case Faulty(fault):
-            return await _against_fault(fault, text, library) or best
+            return await _against_fault(fault, text, library) or await _with_readings(best, text, library)
         case Unknown() if len(keys(text)) <= asking.MOST_WORDS:
-            closest = await search(reading_of(text, library), library)
-            if closest.closeness >= Closeness.NEAREST:
-                return Searched(closest)
-            return replace(best, found=closest) if closest.is_about_something else best
+            nearest = await search(reading_of(text, library), library)
+            if nearest.closeness >= Closeness.NEAREST:
+                return Searched(nearest)
+            return replace(best, found=nearest) if nearest.is_about_something else best
     return best
+
+
+async def _with_readings(faulty: Faulty, text: str, library: Library) -> Faulty:
+    """Return a sentence's fault with what else it may ask: the speed for what it names, and the nearest rules."""
+    if len(text.split()) < 2 * TERSE:
+        return faulty
+    reading = reading_of(text, library)
+    return replace(faulty, speed=speed_named(reading), near=(await search(reading, library)).in_sight)
 
 
 def _rules_win(contest: Contest, table_standing: float = 1) -> bool:
@@ -442,6 +475,8 @@ def _lifts_stop(question: Question, found: Closest) -> bool:
     """The table gives nothing while words are unread, so a passage on them answers. Not so for a calculation."""
     if not question.unread or len(question.numbers) > 1 or found.closeness < Closeness.NEAREST:
         return False
+    if found.is_echoed and found.is_at_home(found.best) and not (question.places or question.engine):
+        return True
     explained = Contest.over(question.unread, found).explained_by(found.best)
     return found.is_at_home(found.best) and explained >= 0.75 and found.knows_places and found.best.share >= 0.6
 
@@ -450,7 +485,9 @@ def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> Ta
     """Return the table's question, with the rules at home that speak of the words that it leaves out."""
     at_home = filter(contest.found.is_at_home, contest.found.candidates[:3])
     bearing = tuple(each for each in at_home if contest.explained_by(each) >= 0.5)[:2]
-    return TableQuestion(found, bearing, next(filter(gives_kmh, bearing), None) if gives_speed else None)
+    lowering = next(filter(gives_kmh, bearing), None) if gives_speed else None
+    is_sentence = len(contest.found.question.split()) >= 2 * TERSE
+    return TableQuestion(found, bearing or (contest.found.in_sight[:2] if is_sentence else ()), lowering)
 
 
 async def _against_table(found: Understood, text: str, library: Library) -> TableQuestion | Searched:
@@ -460,6 +497,9 @@ async def _against_table(found: Understood, text: str, library: Library) -> Tabl
         return TableQuestion(found)
     question, reading = found.question, reading_of(text, library, found.book)
     table = _Table.of(found, reading)
+    if asks_beyond_tables(text):
+        nearest = await search(reading, library)
+        return Searched(nearest, is_answered=nearest.closeness >= Closeness.NEAREST, loser=found)
     if table.stands_unopposed(_words_beside_places(reading)):
         return TableQuestion(found)
     contest = Contest(await search(reading, library), table.loose)
@@ -507,6 +547,8 @@ async def _against_fault(fault: Interrupt, text: str, library: Library) -> Searc
     is_name = isinstance(fault, Choose) or any(item.text.istitle() for item in reading.of(Kind.UNKNOWN) if item.start)
     is_held = found.closeness >= Closeness.NEAREST and found.words_held >= (_MANY_WORDS if is_table_like else 2)
     if is_held and found.knows_places and found.best.share >= _MOST_OF_IT and not (is_calculation or is_name):
+        return Searched(found)
+    if is_held and found.knows_places and found.is_echoed and not is_calculation and len(places_named(reading)) < 2:
         return Searched(found)
     if is_table_like:
         return Searched(found) if _rules_win(contest, SPECIFIC) else None

@@ -13,6 +13,7 @@ from handlers.language.answers import Short
 from handlers.language.clauses import Clause
 from handlers.language.danger import Danger
 from handlers.language.dictation import Dictation
+from handlers.language.question import Question
 from handlers.questions.closest import Closest
 from handlers.questions.terms import Meaning
 from handlers.replies.interrupts import Interrupt
@@ -82,6 +83,9 @@ class Faulty:
     """A question that cannot be answered as it stands."""
 
     interrupt: Interrupt
+    # What else it may ask, each of which gets a button.
+    speed: Question | None = None
+    near: tuple[ScoredRow, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ from knowledge.books.models.prose import Rule, Term
 from knowledge.books.models.speeds import Restriction, ShuntingLimit
 from knowledge.books.models.stations import Tracks
 
+# Too many rules have these in their titles.
+_ANY_VEHICLE: Final = {"vagn", "fordon", "lok"}
 _SPEED: Final = pattern(r"\b(?:fart|hastighet)(?:en)?\b")
 
 
@@ -90,7 +92,7 @@ def _is_on_speed(candidate: ScoredRow) -> bool:
 async def speed_rule(reading: Reading, subject: Subject, library: Library) -> Closest | None:
     """A rule on speed for a word that was not understood. The places would only drown that word."""
     strange = " ".join(item.text for item in reading.unexplained(subject.name))
-    roots = {root(word.stem) for word in sought(strange) if word.sort is Sort.TELLING}
+    roots = {root(word.stem) for word in sought(strange) if word.sort is Sort.TELLING} - _ANY_VEHICLE
     if not roots:
         return None
     found = await closest(f"{strange} hastighet", library)

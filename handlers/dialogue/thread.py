@@ -27,6 +27,8 @@ class Asker(StrEnum):
 class Thread(BaseModel):
     question: Question | None = None
     missing: Given | None = None
+    # The title of the rule that the search last answered with.
+    rule: str = ""
     # Choices that stand for a longer message, and the packed requests of those that have one.
     meanings: dict[str, str] = Field(default_factory=dict)
     requests: dict[str, str] = Field(default_factory=dict)

@@ -8,6 +8,7 @@ from handlers.catalogue.entries import Subject
 from handlers.dialogue.filling import fill_numbers
 from handlers.dialogue.thread import Thread
 from handlers.dialogue.tracks import on_track
+from handlers.language.asides import is_aside
 from handlers.language.circumstances import Stated, circumstances, holding
 from handlers.language.doubts import doubts, side_issues
 from handlers.language.features import names_feature
@@ -208,7 +209,7 @@ def _carried_over(before: Question, subject: Subject, book: Book) -> Question:
     if book.id != before.book_id:
         dropped += ["engine", "second_engine", "group", "second_group"]
     blank = Question(book_id=book.id, subject=subject.name)
-    cleared = {name: getattr(blank, name) for name in (*dropped, "feature", "unread")}
+    cleared = {name: getattr(blank, name) for name in (*dropped, "feature", "unread", "passed_over")}
     places = before.places if book.id == before.book_id and Part.PLACES in subject.takes else ()
     asked = before.asked if subject.name == before.subject else frozenset()
     return before.but(book_id=book.id, subject=subject.name, numbers=kept, places=places, asked=asked, **cleared)
@@ -365,7 +366,7 @@ def understand(
             question = turned
         break
     unused = [question.spell(each) for each in sorted(question.given - set(subject.takes))]
-    ignored = [*(item.text for item in strange), *unused]
+    ignored = [*(item.text for item in strange), *unused, *question.passed_over]
     if Part.CONDITIONS in subject.takes:
         question, told, unplaced = on_track(question, reading.stated.track, book)
         remarks += told
@@ -373,7 +374,10 @@ def understand(
             question = question.but(excerpt=Excerpt.of(rulebook, question.conditions, question.groups))
         # A train's number and direction lower no limit.
         untaken = sorted(question.given - {*subject.takes, Slot.TRAIN, Part.PARITY})
-        unread = [*(item.text for item in strange), *map(question.spell, untaken), *unplaced]
+        asides = [item.text for item in strange if is_aside(item, reading, list(filter(None, (book, rulebook))))]
+        unread = [*question.unread, *(item.text for item in strange if item.text not in asides)]
+        unread += [*map(question.spell, untaken), *unplaced]
+        question = question.but(passed_over=(*question.passed_over, *asides))
         unread += [
             *doubts(reading, catalogue().vocabulary),
             *side_issues(reading, {other.name for other in named if other is not subject}),

@@ -135,7 +135,7 @@ def against_wish(question: Question, headline: str, kmh: int | None, local: Iter
         return headline
     if kmh < wanted:
         return f"Nej. {headline}"
-    if local is None or set(question.conditions) - set(conditions.BUILT_IN):
+    if local is None or question.passed_over or set(question.conditions) - set(conditions.BUILT_IN):
         return headline
     if any(each is None or each < wanted for each in local):
         return f"Inte överallt. {headline}"

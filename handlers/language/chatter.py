@@ -16,6 +16,10 @@ _IN_PASSING: Final = pattern(
     rf"|(?:klockan|kl\.?) (?:är )?{_CLOCK}\b|om (?:[0-9]+ min(?:uter)?|en (?:kvart|stund|halvtimme|timme))\b"
     r"|första (?:gången|turen|dagen|passet)\b|(?:inte|ej) (?:säker|ihåg|koll|riktigt)\b|eller (?:hur|inte|ej)\b"
     r"|(?:minns|vet|hittar|fattar|kommer) (?:jag )?inte(?: ihåg)?\b|utan (?:problem|vidare|risk)\b|inga problem\b"
+    r"|(?:ska|skall|tänker|behöver) (?:vi |jag )?(?:inte|ej) stanna\b|(?<=vi )stannar inte(?= (?:i|vid|där)\b)"
+    r"|(?:inget|inte (?:något|nåt)|utan) (?:uppehåll|stopp)\b|ingen (?:aning|brådska|panik)\b"
+    r"|fri fart\b|fyll\w+ (?:år|i)\b"
+    r"|inte (?:vara |bli )?(?:några|något|nåt|nåra) problem\b|andra (?:ställen|sträckor|banor|linjer|dagar|gånger)\b"
     r"|(?:(?:behöver|måste) (?:vi |jag |man )?väl|(?:kan|får|borde) (?:vi|jag|man)) inte (?=köra|gå|hålla|ligga|sakta)"
 )
 _ASIDES: Final = pattern(

@@ -46,6 +46,8 @@ _HELP_COMES: Final = pattern(r"(?:ambul|brandk|räddningstj)\w* (?:är )?(?:på 
 _AT_A_LOSS: Final = pattern(
     r"^(?:vad (?:gör (?:jag|vi)|ska (?:jag|vi) göra)\b(?!.*\b(?:om|ifall|vid|när)\b)|får (?=inte))"
 )
+# The train only passes through.
+_NO_CALL: Final = pattern(r"\b(?:ska|skall|behöver) (?:vi |jag )?(?:inte|ej) stanna\b")
 _CLAUSE: Final = re.compile(r"\bmen\b")
 _STOPPING: Final = pattern(r"\b(?:\w*stopp\w*|stann\w+|står|stilla?)\b")
 
@@ -79,7 +81,7 @@ def _is_denied(sign: re.Match[str]) -> bool:
 
 
 def _by_signs(text: str) -> float:
-    words = " ".join(re.findall(r"\w+|[,.!?]", _AT_A_LOSS.sub("", bare(text)).lower()))
+    words = " ".join(re.findall(r"\w+|[,.!?]", _NO_CALL.sub("", _AT_A_LOSS.sub("", bare(text))).lower()))
     odds = 0.0
     for kind, expression in _signs().items():
         found = list(expression.finditer(words))

@@ -13,7 +13,7 @@ from knowledge.books.search import fold
 # Made of small words, each harmless by itself.
 _TELLING: Final = pattern(
     r"\b(?:fel (?:på|i) (?!broms)\w+|lok(?:et)? (?:\w+ )?(?:bakom|efter|sist)|(?:extra|ytterligare|fler) lok"
-    r"|ett lok till|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före))"
+    r"|ett lok till|(?:bara|endast) lok(?:et)?\b|vagn\w* (?:först|före)|ser (?:knappt|ingenting|inget)|dubblar)"
 )
 # The figure is a margin, and no speed.
 _OVER: Final = pattern(r"\b(?:[0-9]|1[0-5]) (?:k\S+ )?(?:för fort|fortare|extra|över(?! \w*(?:bro|väg|gata|kors)))")

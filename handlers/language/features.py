@@ -49,12 +49,24 @@ def _as_in_book(words: str, book: Book) -> list[str]:
     def fitting(typed: str) -> list[str]:
         return [each for each in _stems(typed) if any(_fits(each, name) for name in book.derived(feature_names))]
 
-    same = (other for word in words_of(words) for other in word_lists().same.get(stem(word), ()) if len(other) > 2)
-    return fitting(words) or fitting(" ".join(same))
+    same = [other for word in words_of(words) for other in word_lists().same.get(stem(word), ()) if len(other) > 2]
+    alike = [name for name in book.derived(feature_names) if stem(name) in same] if same else []
+    return fitting(words) or fitting(" ".join(same)) or alike
 
 
 def names_feature(word: str, book: Book) -> bool:
     return bool(_as_in_book(word, book))
+
+
+def by_proper_name(words: str, book: Book) -> list[Restriction]:
+    """Return the restrictions that the words name outright, as "Armasjoki" does, wherever they lie."""
+    stems = _stems(words)
+
+    def is_named(row: Restriction) -> bool:
+        proper = {_stem(key) for word in row.reason.split()[1:] if word.istitle() for key in keys(word)}
+        return any(each.startswith(name) for name in proper & book.derived(_names)[row] for each in stems)
+
+    return list(filter(is_named, book.rows(Restriction)))
 
 
 def best_named(words: str, book: Book, among: Iterable[Restriction]) -> list[Restriction]:

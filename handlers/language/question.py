@@ -78,6 +78,8 @@ class Question(BaseModel):
     orders: tuple[InstanceOf[SpeedOrder], ...] = Field(default=(), exclude=True)
     # What was said and not understood. It may lower a limit, so no limit is given while there is any.
     unread: tuple[str, ...] = ()
+    # Words and figures that were taken to lower no limit. The answer is given, but never as a yes.
+    passed_over: tuple[str, ...] = ()
 
     @property
     def given(self) -> set[Given]:

@@ -227,6 +227,15 @@ def _is_foreign(item: Item) -> bool:
     return item.kind in (Kind.WORD, Kind.UNKNOWN) and not (word.role or word.subject or word.label or word.unit)
 
 
+def _has_a_name(reading: Reading) -> bool:
+    """In a sentence, "kränger" is no slip for another book's Kränge."""
+    named = reading.of(Kind.PLACE, Kind.LINE, Kind.ENGINE, Kind.TRAIN)
+    return len(named) > 1 or any(
+        item.doubt < Doubt.SLIP or item.text[0].isupper() or reading.role_before(item) in (*_ORDER, Role.AT)
+        for item in named
+    )
+
+
 @lru_cache(maxsize=16)
 def _read(text: str, vocabulary: Vocabulary, book: Book, stated: Stated) -> Reading:
     """The tables and the search both read a message, against each book."""
@@ -248,4 +257,5 @@ def read(
     # A book that knows none of the places named here is no better for knowing an engine.
     least = len([item for item in at_home.of(Kind.PLACE) if not item.doubt])
     away = [other for other in away if other.doubt < doubt and len(other.of(Kind.PLACE)) >= least]
+    away = [other for other in away if len(other.items) <= _TERSE or _has_a_name(other)]
     return [other for other in away if other.doubt == min(each.doubt for each in away)] or [at_home]

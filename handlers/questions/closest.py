@@ -10,7 +10,7 @@ from handlers.language.tokens import pattern
 from handlers.questions.classes import Classes
 from handlers.replies.reply import Closeness
 from knowledge.books.book import Book
-from knowledge.books.finding.asked_as import asked_as, likeness
+from knowledge.books.finding.asked_as import asked_as, echo, likeness
 from knowledge.books.finding.indexing import printed
 from knowledge.books.finding.query import Sort, sought
 from knowledge.books.finding.scoring import ScoredRow, Weighed
@@ -26,6 +26,8 @@ _RIVAL: Final = 0.8
 _WHOLE_WORD: Final = 0.85
 # What likeness to the question does for a rule's score, and the likeness that does nothing.
 _LIKENESS_COUNTS, _USUAL_LIKENESS, _OWN_LIKENESS = 0.7, 0.3, 0.8
+# What holding a whole phrasing does for a score, and how much of one makes up for a low share.
+_ECHO_COUNTS, _USUAL_ECHO, _ECHOED, _NEAR_IF_ECHOED = 0.55, 0.45, 0.66, 0.27
 # In words.
 _TERSE: Final = 5
 # What a rule gains by holding the kind of figure that is asked for.
@@ -38,24 +40,44 @@ _WANTED: Final = (
     (_ASKS_TIME, re.compile(r"minut|kl\.|dygn|timme")),
     (pattern(r"\b(?:hur (?:många|mycket|lång|långt|tung|tungt)|antal|max\w*|avstånd)\b"), re.compile(r"[0-9]")),
 )
+# What no table holds, though the question may well name a table's subject.
+_BEYOND_TABLES: Final = (
+    r"går (?:det )?åt(?! (?:vilket|samma|andra|norr|söder))|\w*förbruk\w+|\w*åtgång\w*"
+    r"|mycket (?:kol|vatten|ved|olja|diesel) (?:drar|gör)"
+    r"|vem (?:byggde|tillverkade|ritade|äger)|tillverkades|byggdes|hur höga? båt\w*|segelfri|spårvidd\w*"
+)
 # And without which a passage is no answer to it.
 _NEEDED: Final = tuple(
     (pattern(rf"\b(?:{asks})\b"), pattern(answers))
     for asks, answers in (
+        (_BEYOND_TABLES, r"förbruk|byggd|tillverk|segelfri|spårvidd"),
+        (r"\w*tryck(?:et)? i pannan|ångtryck\w*|panntryck\w*", r"ångtryck|panntryck"),
+        (r"vad heter (?:stins|tkl|tågklarerar|förar|banmästar|chef)\w*", r"heter"),
+        (r"hur gammal|ålder\w*", r"\bår\b"),
+        (r"många liter", r"liter"),
+        (r"(?:vilken|hur (?:hög|mycket)) spänning|volt", r"volt|\bkV\b"),
+        (r"hur mycket broms\w*", r"broms"),
+        (r"hur ofta", r"dygn|daglig|\bdag|varje|varannan|\bgång(?:er)?\b|alltid|veck|månad|timm|minut|\bår"),
+        (r"vilken färg|vad för färg", r"röd|rött|grön|gul|blå|vit|svart|ofärga"),
+        (r"vem får bli|hur blir man", r"behörig|utbild"),
         (r"kostar?|pris(?:et)?|avgift(?:en)?|hur dyr\w*", r"\bkr\b|kronor|taxa|avgift|pris"),
         (r"tjänar|\w*lön(?:en)?|betalt|traktamente", r"\bkr\b|kronor|\blön"),
-        (r"hur gammal|ålder\w*", r"\bår\b"),
-        (r"hur många timmar|arbetstid\w*", r"timm"),
+        (r"hur många timmar|arbetstid\w*|utan (?:rast|paus)", r"timmar"),
         (r"hur (?:kallt|varmt)|många \w*grader|temperatur\w*", r"grader|°"),
-        (r"hur (?:hög|mycket) spänning|volt", r"volt|\bkV\b"),
-        (r"rymmer|många liter", r"liter|resande|ton\b"),
+        (r"vagnar (?:får plats|ryms)", r"spårlängd"),
+        (r"rymmer", r"liter|resande|ton\b"),
         (r"vilket år|när byggdes", r"\b1[89][0-9]{2}\b"),
         (r"telefonnum\w+", r"telefonnum"),
         (r"när (?:går|avgår|kommer) (?:sista|första|nästa)", r"kl\. "),
         (r"straff\w*|böter", r"straff|böter"),
     )
 )
-_ASKS_FIGURE: Final = pattern(r"\b(?:hur (?:många|lång|långt|stor|stort|hög|högt|bred|gammal)|antal|längd|höjd)\b")
+# So many of those, from the top, are in no table either.
+_NOT_IN_TABLES: Final = 6
+_ASKS_FIGURE: Final = pattern(
+    r"\b(?:hur (?:många|lång[at]?|stor[at]?|hög[at]?|bre[dt]\w*|djup\w?|gammal)|antal|längd|höjd)\b"
+)
+_IS_THERE: Final = pattern(r"finns det (?!(?:något |nåt |någon |nån |några )?(?:reg|krav|gräns|bestämm))")
 _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|kvarts|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
 
@@ -63,6 +85,10 @@ _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:
 def lacks_what_is_needed(question: str, text: str) -> bool:
     """Return whether a price, an age or the like is asked for, and the text has none."""
     return any(asks.search(question) and not answers.search(text) for asks, answers in _NEEDED)
+
+
+def asks_beyond_tables(question: str) -> bool:
+    return any(asks.search(question) for asks, _ in _NEEDED[:_NOT_IN_TABLES])
 
 
 def _is_at_home(candidate: ScoredRow, home: Sequence[Book]) -> bool:
@@ -91,6 +117,12 @@ class Closest:
     def rivals(self) -> list[ScoredRow]:
         return [each for each in self.candidates[1:3] if each.score >= _RIVAL * self.best.score]
 
+    @property
+    def in_sight(self) -> tuple[ScoredRow, ...]:
+        """Return the best few rules that hold for the asker, and have enough of the question to be worth a button."""
+        rules = (each for each in self.candidates[:4] if isinstance(each.row, Rule) and self.is_at_home(each))
+        return tuple(each for each in rules if each.share >= _IN_SIGHT)[:3]
+
     def is_at_home(self, candidate: ScoredRow) -> bool:
         return _is_at_home(candidate, self.home)
 
@@ -103,7 +135,11 @@ class Closest:
         share, is_ours = (self.best.share + self.best.sentence_share) / 2, self.is_at_home(self.best)
         # A long question has more words that the rule has no need of.
         near = max(_NEAR - 0.02 * max(sum(word.weight for word in self.words) - 12, 0), _NEAR_IN_A_SENTENCE)
-        if share < (near if is_ours else _SURE) or self._lacks_the_subject or self._lacks_the_figure:
+        is_echoed = self.is_echoed
+        least = _SURE if not is_ours else _NEAR_IF_ECHOED if is_echoed else near
+        if self._lacks_the_thing:
+            return Closeness.FAR
+        if share < least or (self._lacks_the_subject and not is_echoed) or self._lacks_the_figure:
             return Closeness.FAR
         is_sure = share >= _SURE and is_ours and self.knows_places and self.is_in_scope and not self.rivals
         return Closeness.SURE if is_sure else Closeness.NEAREST
@@ -111,6 +147,11 @@ class Closest:
     @property
     def asks_speed(self) -> bool:
         return bool(_ASKS_SPEED.search(self.question))
+
+    @property
+    def is_echoed(self) -> bool:
+        """Return whether the question holds most of a way to ask for the best one."""
+        return bool(self.candidates) and _echo(self.best, self.words) >= _ECHOED
 
     @property
     def knows_places(self) -> bool:
@@ -147,6 +188,8 @@ class Closest:
         length, row = len(self.question.split()), self.best.row
         if len(telling_words) != 1 or len(held) > 2 or length < 3 or not isinstance(row, Rule):
             return False
+        if row.places and self.knows_places and any(word.sought.sort is Sort.PLACE for word in self.words):
+            return False
         [(word, fit)] = telling_words
         about = " ".join([row.title, *(each.text for each in asked_as(self.best.book, row))])
         is_about_it = self._fits(about)[self.words.index(word)] >= _WHOLE_WORD
@@ -161,6 +204,18 @@ class Closest:
         if self.best.share >= _MOST_OF_IT or (held >= 3 and self.words_held > 1):
             return False
         return sum(word.weight for word in unknown) >= _UNKNOWN * sum(word.weight for word in self.words)
+
+    @property
+    def _lacks_the_thing(self) -> bool:
+        """Return whether it asks if there is a thing, and the best rule only mentions that in passing."""
+        row, asked = self.best.row, _IS_THERE.match(self.question)
+        if not asked or not isinstance(row, Rule):
+            return False
+        about = self._fits(" ".join([row.title, *(each.text for each in asked_as(self.best.book, row))]))
+        fits = zip(self.words, about, strict=True)
+        return self.words_held < 3 and any(
+            fit < 0.5 for word, fit in fits if word.sought.sort is Sort.TELLING and not word.sought.is_verb
+        )
 
     @property
     def _lacks_the_figure(self) -> bool:
@@ -199,10 +254,14 @@ class Closest:
         ]
         wanted = [answers for asks, answers in _WANTED if asks.search(self.question)]
 
+        forms = _forms(self.words)
+        echoed = [each.answered_by for each in asked if echo(forms, each.text) >= _ECHOED]
+
         def score(sentence: str, held: Sequence[float]) -> float:
             share = sum(weight * fit for weight, fit in zip(weights, held, strict=True)) / (sum(weights) or 1)
             if self.classes.differ_from(sentence):
                 return share - 1
+            share += 0.25 if any(each in sentence for each in echoed) else 0
             return share + (0.25 if any(each.search(_REFERENCE.sub("", sentence)) for each in wanted) else 0)
 
         return list(map(score, sentences, fits))
@@ -216,7 +275,19 @@ def _distinct(candidates: Sequence[ScoredRow]) -> list[ScoredRow]:
     return list(found.values())
 
 
-def _rescored(found: ScoredRow, question: str) -> ScoredRow:
+def _forms(words: Sequence[Weighed]) -> dict[str, float]:
+    return dict(sorted((each for word in words for each in word.forms.items()), key=lambda each: each[1]))
+
+
+def _echo(found: ScoredRow, words: Sequence[Weighed]) -> float:
+    """Return how much the question holds of the rule's title or of a phrasing."""
+    if not isinstance(found.row, Rule):
+        return 0
+    forms = _forms(words)
+    return max(echo(forms, text) for text in (found.row.title, *(x.text for x in asked_as(found.book, found.row))))
+
+
+def _rescored(found: ScoredRow, question: str, words: Sequence[Weighed]) -> ScoredRow:
     """Return a rule with its score moved by its likeness to the question, and by having the speed or time asked for."""
     if not isinstance(found.row, Rule):
         return found
@@ -225,6 +296,7 @@ def _rescored(found: ScoredRow, question: str) -> ScoredRow:
     # An imported book has no phrasings, and must not lose to the rulebook for that.
     alike = _OWN_LIKENESS if found.book.is_own else likeness(question, found.book, found.row)
     factor = 1 + _LIKENESS_COUNTS * (alike - _USUAL_LIKENESS)
+    factor *= 1 + _ECHO_COUNTS * max((_ECHOED if found.book.is_own else _echo(found, words)) - _USUAL_ECHO, 0)
     return replace(found, score=found.score * factor / (_HAS_WANTED if lacks else 1))
 
 
@@ -239,7 +311,9 @@ async def closest(
     home = [library.book, *([also] if also else [])]
     ranking = await library.shelf.find(sought(question, places), home)
     classes = Classes.of(question, engines)
-    fitting = [_rescored(each, question) for each in ranking.candidates if not classes.rule_out(each.row)]
+    fitting = [
+        _rescored(each, question, ranking.words) for each in ranking.candidates if not classes.rule_out(each.row)
+    ]
     fitting.sort(key=lambda each: -each.score)
     # Books differ, so another's rule leads only when it explains all of the question, and the asker's own do not.
     has_own = any(each.book in home and each.share >= _OWN for each in fitting)

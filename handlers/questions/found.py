@@ -135,7 +135,11 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
         sources=[source_line(best.book, rows)],
         status=Status.UNKNOWN if all(_is_lost(row, found) for row in rows) else Status.ANSWER,
         data={"book": best.book.id, "match": "sure" if is_sure else "nearest", "hits": _hits(found)},
-        choices=[None if is_prose else button(best, library), *_buttons(others, library, 2), *choices],
+        choices=[
+            None if is_prose else button(best, library),
+            *choices,
+            *_buttons(others, library, 2 if is_sure else 3),
+        ],
     ).but(closeness=Closeness.SURE if is_sure else Closeness.NEAREST, book_id=best.book.id)
 
 
@@ -151,5 +155,5 @@ def nothing_found(found: Closest, library: Library, *, choices: Lines = ()) -> R
         ["Det som ligger närmast finns på knapparna." if close else None, "Prova andra ord, eller ”regler” för alla."],
         status=Status.UNKNOWN,
         data={"match": "none"},
-        choices=[*close, *choices, "regler"],
+        choices=[*choices, *close, "regler"],
     ).but(closeness=Closeness.NOTHING)

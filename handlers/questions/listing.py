@@ -38,8 +38,8 @@ def parity_phrase(direction: str | None) -> str:
     return {"odd": "udda tåg", "even": "jämna tåg", None: ""}[direction]
 
 
-def _on_route(book: Book, route: Route, rows: Sequence[R]) -> list[tuple[R, str]]:
-    """In running order, each with its doubt, and without the rows for the other direction."""
+def _on_route(book: Book, route: Route, rows: Sequence[R], *, both_ways: bool) -> list[tuple[R, str]]:
+    """In running order, each with its doubt, and without the rows for the other direction unless `both_ways`."""
     listed = book.manifest.listed_direction
     lineside = {id(row): row for row in rows if isinstance(row, Lineside)}
     if lineside:
@@ -47,7 +47,9 @@ def _on_route(book: Book, route: Route, rows: Sequence[R]) -> list[tuple[R, str]
         return [
             (original[id(hit.row)], "" if hit.certain else "kan ligga utanför sträckan")
             for hit in passed(book, route, lineside.values())
-            if (direction := getattr(hit.row, "direction", None)) is None or (direction == listed) == hit.step.as_listed
+            if (direction := getattr(hit.row, "direction", None)) is None
+            or both_ways
+            or (direction == listed) == hit.step.as_listed
         ]
     placed = [(index, row) for row in rows if (index := _first_met(book, route, row)) is not None]
     return [(row, "") for _, row in sorted(placed, key=lambda pair: pair[0])]
@@ -92,7 +94,8 @@ class Listing(Generic[R]):
         places = route.places if route else question.places
         near = touching(book, self.model, places) if places else book.rows(self.model)
         rows = [row for row in near if self.keep(row) and self._concerns(row, question)]
-        found = _on_route(book, route, rows) if route else [(row, "") for row in rows]
+        # "mellan A och B för udda tåg" gives the direction by the trains, and not by the order of the places.
+        found = _on_route(book, route, rows, both_ways=bool(question.parity)) if route else [(row, "") for row in rows]
         return [Fact(self.describe(row, book) + wording.bracketed(doubt), row) for row, doubt in found]
 
     def _rules(self, question: Question, book: Book, topic: Topic | None) -> tuple[list[Rule], list[Rule]]:

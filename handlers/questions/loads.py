@@ -145,7 +145,7 @@ def engine_load(question: Question, book: Book) -> Reply:
     raise Missing(Part.ENGINE, f"Vilket lok, {title(route)}?", [f"lok {engine}" for engine in engines])
 
 
-def _at_speed(rows: Sequence[AxleLoad], speed: Decimal) -> AxleLoad | None:
+def axle_load_at(rows: Sequence[AxleLoad], speed: Decimal) -> AxleLoad | None:
     """A speed with no figure takes the next higher that has one."""
     return min((row for row in rows if row.speed_kmh >= speed), key=lambda row: row.speed_kmh, default=None)
 
@@ -164,7 +164,7 @@ def _axle_load(question: Question, book: Book) -> Reply:
     used: list[Row] = []
     loads: list[Decimal | None] = []
     for leg in found:
-        rows = list(leg.rows) if speed is None else list(filter(None, [_at_speed(leg.rows, speed)]))
+        rows = list(leg.rows) if speed is None else list(filter(None, [axle_load_at(leg.rows, speed)]))
         top = max((row.speed_kmh for row in leg.rows), default=None)
         silent = f"tabellen slutar vid {wording.kmh(top)}" if top else "står inte i boken"
         full.append(f"• {title(leg.route)}: {', '.join(map(_axle_figure, rows)) or silent}")

@@ -20,7 +20,7 @@ from knowledge.books.search import fold
 
 _VEHICLE: Final = (
     r"(?:(?:gods|person|post|fång|resgods|malm|tjänste|inspektions)vagn|fordon|vagnstyp|vagntyp|överksam|axlig|broms.*\bvagn\b"
-    r"|(?:kall|död)\w* \w*lok)"
+    r"|(?:kall|död|dött)\w* \w*lok)"
 )
 _FORCE: Final = r"(?:broms(?:kraft|vikt|ton|ar\b)|(?:hur mycket|hur många ton) broms|ton broms\b)"
 # A brake force that is given, and not asked for, belongs to a train.

@@ -1,6 +1,7 @@
 """Ways to end the work on a message early."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Self
 
 from handlers.replies.button import Button
 from handlers.replies.reply import Reply, Status
@@ -15,6 +16,11 @@ class Interrupt(Exception):
     def __init__(self, status: Status, text: Said, choices: Iterable[str] = ()) -> None:
         headline, *working = [text] if isinstance(text, str) else text
         self.reply = Reply.of(headline, working, status=status, choices=choices)
+
+    def offering(self, choices: Iterable[str | None]) -> Self:
+        """Add further buttons to its reply, and return it."""
+        self.reply = self.reply.adding(choices=choices)
+        return self
 
     @staticmethod
     def of(reply: Reply) -> "Interrupt":

@@ -18,7 +18,7 @@ from handlers.facts.speeds import (
     restriction_line,
     station_phrase,
 )
-from handlers.language.features import best_named
+from handlers.language.features import best_named, by_proper_name
 from handlers.language.question import Question
 from handlers.language.slots import Slot
 from handlers.questions.speed.headline import at_spot, under_orders
@@ -178,6 +178,9 @@ def at_feature(question: Question, book: Book, rulebook: Book | None) -> Reply |
     rows = best_named(question.feature, book, namesakes if len(question.places) == 1 else ()) or best_named(
         question.feature, book, near
     )
+    if len(question.places) < 2 and (named := by_proper_name(question.feature, book)) and not set(named) & set(rows):
+        # The place is only where the train is bound.
+        rows = named
     # "kurvor" asks for the list, and "kurvorna" for the speed in them.
     if len(question.places) > 1 and (not rows or question.feature.lower().endswith(("or", "ar"))):
         return None

@@ -15,6 +15,8 @@ from handlers.facts.speeds import (
     station_phrase,
 )
 from handlers.language.question import Question
+from handlers.language.slots import Slot
+from handlers.questions.loads import axle_load_at
 from handlers.questions.speed.headline import over_stretch, under_orders
 from handlers.replies import wording
 from handlers.replies.citing import cited
@@ -25,6 +27,7 @@ from knowledge.books.lookups.limits import decide
 from knowledge.books.lookups.positions import positions
 from knowledge.books.lookups.spans import Passed, legs, passed, touching
 from knowledge.books.lookups.speeds import engine_speeds, highest_line_speed, station_speeds
+from knowledge.books.models.loads import AxleLoad
 from knowledge.books.models.prose import Topic
 from knowledge.books.models.row import Row
 from knowledge.books.models.speeds import LineSpeed, Restriction, StationSpeed
@@ -110,6 +113,18 @@ def _local_limits(
     return stepwise(forms), slow
 
 
+def _axle_load_allowed(question: Question, book: Book, route: Route) -> list[str]:
+    """Return the other side of a no: the axle load that the proposed speed allows."""
+    speed, load = question.numbers.get(Slot.SPEED), question.numbers.get(Slot.AXLE_LOAD)
+    if speed is None or load is None:
+        return []
+    rows = [axle_load_at(leg.rows, speed) for leg in legs(book, route, book.rows(AxleLoad), directed=False)]
+    loads = [row.axle_load_t for row in rows if row and row.axle_load_t]
+    if not loads or len(loads) < len(rows) or min(loads) >= load:
+        return []
+    return [f"Vid {wording.kmh(speed)} får axeltrycket vara högst {wording.tonnes(min(loads))}."]
+
+
 def answer(question: Question, book: Book, rulebook: Book | None, route: Route) -> Reply:
     engine = asked_engine(question, book)
     lines, rows, given = _for_all(book, route) if engine is None else _for_engine(book, engine, route)
@@ -123,7 +138,7 @@ def answer(question: Question, book: Book, rulebook: Book | None, route: Route) 
     stations = station_speeds(book, route, question.conditions)
     local, slow = _local_limits(book, route, given, hits, stations)
     headline, status, data = over_stretch(question, decided.by_book, title(route), slow) or (None, Status.ANSWER, {})
-    told = condition_lines(book, rulebook, profile)
+    told = [*_axle_load_allowed(question, book, route), *condition_lines(book, rulebook, profile)]
     lines, data = under_orders(question, decided, [headline, *told, *lines] if headline else [*lines, *told], data)
     rows += decided.rows if profile.everywhere or question.second_engine or question.numbers else []
     if not decided.stopped:

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Final
 
 from knowledge.books.finding.words import cuts, root, stem, word_lists, words_of
 
 _MOST_WORDS: Final = 24
+_LONG: Final = 10
 _LONGEST_PHRASE: Final = 3
 _ROOT, _SAME, _CLOSE = 0.85, 0.9, 0.6
 _ADVERB: Final = re.compile(r"...(?:ligen|ifrån|erut|rrut|vis|igt|stans)$|^(?:in|ut|upp|ned|ner|hem)åt$")
+_ASKING: Final = re.compile(r"\b(?:hur|vad|vem|vilke[nt]|vilka|(?:var |när )?(?:får|kan|ska|måste) (?:jag|vi|man))\b")
 _PRONOUNS: Final = frozenset(("jag", "vi", "man", "du", "han", "hon", "de", "någon"))
 _AUXILIARIES: Final = frozenset(("att", "inte", "har", "blivit", "som", "är", "vara"))
 _VERB_ENDING: Final = re.compile(r"(?:[^n]a|[ae]r|as|de|te|[ait]t|ad)$")
@@ -35,6 +37,8 @@ class Sought:
     read_as: str = ""
     # People choose their verbs more freely than their nouns.
     is_verb: bool = False
+    # Everyday talk that stands before the asking begins, or in a long question.
+    is_aside: bool = False
 
     @property
     def stem(self) -> str:
@@ -103,6 +107,8 @@ def sought(question: str, places: Collection[str] = ()) -> list[Sought]:
     words, named, lists = words_of(question), set(words_of(" ".join(places))), word_lists()
     found: dict[str, Sought] = {}
     phrase_end = 0
+    asking = _ASKING.search(" ".join(words))
+    asking_from = asking.string.count(" ", 0, asking.start()) if asking else 0
     for index, word in enumerate(words):
         if phrase := _phrase(words[index : index + _LONGEST_PHRASE], lists.same):
             found.setdefault(" ".join(map(stem, phrase)), Sought(phrase, Sort.TELLING))
@@ -111,5 +117,6 @@ def sought(question: str, places: Collection[str] = ()) -> list[Sought]:
         if sort := _sort(word, named):
             is_particle = sort is Sort.TELLING and index < phrase_end and not lists.knows(stem(word))
             each = Sought((word,), Sort.LIGHT if is_particle else sort, is_verb=_stands_as_verb(words, index))
-            found.setdefault(stem(word), each)
+            is_aside = word in lists.passing and (index < asking_from or len(words) >= _LONG)
+            found.setdefault(stem(word), replace(each, is_aside=is_aside))
     return list(found.values())[:_MOST_WORDS]

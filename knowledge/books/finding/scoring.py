@@ -136,6 +136,8 @@ def _weigh(word: Sought, postings: Postings, passages: int) -> tuple[Weighed, di
         weight *= 0.7
     if word.is_verb:
         weight *= 0.85 if matches else 0.4
+    elif word.is_aside and not matches:
+        weight *= 0.3
     for halves in _best_halves(word, postings) if len(matches) < _WELL_KNOWN else ():
         by_halves = _by_halves(halves, postings, 0.65 if word.stem in postings else 0.9)
         matches = by_halves | {key: max(match, by_halves.get(key, match)) for key, match in matches.items()}

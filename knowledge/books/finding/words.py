@@ -7,7 +7,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Final
 
-LISTS: Final = tuple(Path(__file__).with_name(f"{name}.txt") for name in ("small_words", "modern_words", "chatter"))
+LISTS: Final = tuple(
+    Path(__file__).with_name(f"{name}.txt") for name in ("small_words", "modern_words", "chatter", "lowering")
+)
 
 _REWRITTEN: Final = tuple(
     (re.compile(old), new)
@@ -33,6 +35,7 @@ _INFLECTION: Final = re.compile(r"(?<=...)(?:[aeo]rna|ade|[aeo]rn|[aeo]r|[ae][nt
 _REMAINDER: Final = re.compile(r"(?<=...)(?:et|(?<=....)(?:[aeo]r|a[nt])|(?<=[dtkp])[rn]|(?<=(.))\1|s)$")
 _FLEETING: Final = re.compile(r"(?<=.[bdgkmnpstvx])el$")
 _DERIVATION: Final = re.compile(r"(?<=...)(?:n?ing|[ae]nd|ar|el|bar|lig|(?<=[sglkpmnr])(?<!hin)[td])$")
+_DOTLESS: Final = str.maketrans("åäö", "aao")
 _SHORTEST_PART: Final = 3
 _LONGEST_WORD: Final = 40
 
@@ -94,14 +97,29 @@ def _stems(listing: str) -> list[str]:
     return [" ".join(map(stem, words_of(phrase))) for phrase in listing.split(",") if phrase.strip()]
 
 
+@cache
+def _lowering() -> re.Pattern[str]:
+    return re.compile("|".join(" ".join(_lines(LISTS[3])).translate(_DOTLESS).split()))
+
+
+def may_lower(word: str) -> bool:
+    """Return whether a word in lower case has a part that tells of weather, damage, a load or special working."""
+    return bool(_lowering().search(word.translate(_DOTLESS)))
+
+
+def _forms(word: str) -> list[str]:
+    if len(word) <= _SHORTEST_PART:
+        return [word]
+    if word.endswith("a"):
+        return [word + ending for ending in ("", "r", "de", "t", "n")] + [word[:-1] + each for each in ("or", "orna")]
+    if word.endswith("e"):
+        return [word + ending for ending in ("", "n", "t", "r", "na", "ns", "s")] + [word[:-1] + "na"]
+    return [word + ending for ending in ("", "en", "et", "ar", "er", "na", "s", "arna", "erna", "ens")]
+
+
 def _with_endings(listing: str) -> frozenset[str]:
     """Return the words and their longer forms. A stem would be too wide: "gasa" is harmless, and "gas" is not."""
-    return frozenset(
-        word + ending
-        for word in listing.split()
-        for ending in (("", "r", "de", "t", "n") if word.endswith("a") else ("", "en", "et", "ar", "er", "na", "s"))
-        if len(word) > 3 or not ending
-    )
+    return frozenset(form for word in listing.split() for form in _forms(word))
 
 
 @cache
