@@ -134,7 +134,7 @@ HOW_FAST = "hur fort får vi gå med J mellan Vansbro och Malung"
 
 
 @pytest.mark.parametrize(
-    ("talk", "word"), [("vi har knegat hela veckan", "knegat"), ("vi ska på släktkalas", "släktkalas")]
+    ("talk", "word"), [("vi har knegat hela veckan", "knegat"), ("vi ska på sommarkalas", "sommarkalas")]
 )
 async def test_unlisted_talk_is_passed_over_and_named(say, talk, word):
     reply = await say(f"{talk}, {HOW_FAST}")

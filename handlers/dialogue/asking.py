@@ -83,7 +83,8 @@ def _asks_about_hinder(text: str, clauses: Sequence[Clause]) -> bool:
 
 def _has_cue_in_passing(text: str, clauses: Sequence[Clause], book: Book) -> bool:
     """Return whether it is a long question that names no train: its figure is a speed, or its cue is a "sakta in"."""
-    if len(text.split()) < _LONG_QUESTION or len(keys(text)) > MOST_WORDS or not _ASKING.search(text):
+    least = _LONG_QUESTION - 2 if _ASKS_A_RULE.match(text) else _LONG_QUESTION
+    if len(text.split()) < least or len(keys(text)) > MOST_WORDS or not _ASKING.search(text):
         return False
     is_report = any(each.actions[0].protects or (each.is_exact and not each.fault) for each in clauses)
     if is_report or _TRAIN_NUMBER.search(text):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import permutations
+from typing import Final
 
 from handlers.catalogue.entries import Subject
 from handlers.language.asides import SPOKEN
@@ -20,6 +21,8 @@ from handlers.language.trains import which_train
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.lookups.train_names import trains_called
+
+_FEW_WAGONS: Final = 10
 
 
 def _by_unit(figure: Figure, taken: dict[Slot, Decimal], subject: Subject, wanted: Iterable[Given | None]) -> Slot:
@@ -90,12 +93,14 @@ def fill_numbers(question: Question, reading: Reading, subject: Subject, missing
 
 def _with_one_speed(question: Question, figures: list[Figure], reading: Reading) -> tuple[Question, list[Figure]]:
     """Keep the speed that is proposed. One that is only told stops the answer if it is lower: it may be a limit."""
+    engines = reading.book.derived(lexicon).engines
+    bare = [each for each in figures if not each.slots and not engines.at(tokenize(each.text), 0)]
     speeds = [
         each
         for each in figures
-        if each.slots[:1] == (Slot.SPEED,) or (not each.slots and is_round_speed(each.value, each.text, reading.text))
+        if each.slots[:1] == (Slot.SPEED,) or (each in bare and is_round_speed(each.value, each.text, reading.text))
     ]
-    if len(speeds) < 2:
+    if not speeds:
         return question, figures
     proposed = speeds[-1] if asks_last(reading.text, speeds[-1].text) else max(speeds, key=lambda each: each.value)
     question = question.but(
@@ -103,6 +108,20 @@ def _with_one_speed(question: Question, figures: list[Figure], reading: Reading)
         passed_over=tuple(f"{each.text} km/h" for each in speeds if each.value > proposed.value),
     )
     return question, [*(each for each in figures if each not in speeds), replace(proposed, slots=(Slot.SPEED,))]
+
+
+def _without_few_wagons(question: Question, figures: list[Figure], reading: Reading) -> tuple[Question, list[Figure]]:
+    """Pass over a count of wagons behind a steam engine that is too small to reach any limit on axles."""
+    engines = [reading.book.engines[name].kind for name in question.engines]
+    few = [
+        each
+        for each in figures
+        if not each.slots and each.value <= _FEW_WAGONS and re.search(rf"\b{each.value} vagnar\b", reading.text)
+    ]
+    if len(few) != 1 or engines != ["steam"] or question.conditions:
+        return question, figures
+    question = question.but(passed_over=(*question.passed_over, f"{few[0].text} vagnar"))
+    return question, [each for each in figures if each not in few]
 
 
 def _fill(question: Question, reading: Reading, subject: Subject, missing: Given | None) -> Question:
@@ -116,6 +135,7 @@ def _fill(question: Question, reading: Reading, subject: Subject, missing: Given
     ]
     if subject.name == "hastighet" and len(reading.items) >= SPOKEN:
         question, figures = _with_one_speed(question, figures, reading)
+        question, figures = _without_few_wagons(question, figures, reading)
     numbers: dict[Slot, Decimal] = {}
     for figure in sorted((figure for figure in figures if figure.slots), key=lambda figure: not figure.labelled):
         slot = _by_unit(figure, numbers, subject, {missing, *(question.asked & set(question.numbers))})

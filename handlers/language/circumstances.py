@@ -16,7 +16,8 @@ from knowledge.books.search import fold
 _BUILT_IN: Final = {
     UNATTENDED: """obevaka*|obev|obemanna*|inte bemannad|inte bevakad|ej bevakad|inte … någon där|ingen … där
         |ingen … på plats|ingen … tjänst|ingen tkl|ingen tågklarerare|ingen personal|utan personal|utan tkl
-        |utan tågklarerare|är stängd|är stängt|stängd station*|folktom*|ingen … hemma|utan folk|inget folk""",
+        |utan tågklarerare|är stängd|är stängt|stängd station*|folktom*|ingen … hemma|utan folk|inget folk
+        |ingen … på station*|ingen stins|utan stins|gått hem|tom station*|station* är tom""",
     ATTENDED: "bevakad|bemannad",
     ENTRY: "infartsväx*|infartsvx",
 }

@@ -20,7 +20,7 @@ _BEFORE: Final = pattern(
 )
 _AFTER: Final = pattern(
     r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket)|går|är|funkar"
-    r"|duger|borde|måste|ska|som gäller)\b"
+    r"|duger|borde|måste|ska|bra|fint|som gäller)\b"
 )
 _YES_OR_NO: Final = pattern(r"klarar|tål|går|gör|håller|medger|tillåter")
 # What a figure may count, besides the words with a unit or a label.
@@ -37,7 +37,8 @@ _LOWEST, _HIGHEST = 5, 130
 def is_round_speed(value: Decimal, written: str, text: str) -> bool:
     """Return whether a bare figure can be a speed, in a sentence on speed. In "20 vagnar" it cannot."""
     counts = re.search(rf"\b{re.escape(written)} (?:st\b|\w*(?:vagnar|axlar|personer|resande|man)\b)", text)
-    return value % 5 == 0 and _LOWEST <= value <= _HIGHEST and not counts
+    is_spot = re.search(rf"\b(?:vid|runt|kring|stolpe|passerat) {re.escape(written)}\b", text)
+    return value % 5 == 0 and _LOWEST <= value <= _HIGHEST and not (counts or is_spot)
 
 
 def asks_last(text: str, written: str) -> bool:

@@ -283,6 +283,9 @@ def _echo(found: ScoredRow, words: Sequence[Weighed]) -> float:
     """Return how much the question holds of the rule's title or of a phrasing."""
     if not isinstance(found.row, Rule):
         return 0
+    places = [fit for word, fit in zip(words, found.fits, strict=True) if word.sought.sort is Sort.PLACE]
+    if found.row.places and places and not any(places):
+        return 0
     forms = _forms(words)
     return max(echo(forms, text) for text in (found.row.title, *(x.text for x in asked_as(found.book, found.row))))
 

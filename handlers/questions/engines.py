@@ -110,7 +110,7 @@ ENTRIES = (
     Subject(
         name="adhesionsvikt",
         summary="ett loks adhesionsvikt",
-        words="adhesion, adhesionsvikter",
+        words="adhesion, adhesionsvikter, på drivhjulen, drivhjulsvikt",
         examples=("adhesionsvikt",),
         tables=(Engine,),
         answer=_adhesion,

@@ -99,7 +99,7 @@ ENTRIES = (
         "nödstopp",
         summary="hur huvudsignalen ställs till stopp i nödfall",
         words="""nödfall, nödläge, till stopp, i stopp, på stopp, nödstoppa, nödstoppar, till rött, på rött,
-            nödsituation, få stopp på""",
+            nödsituation, få stopp på, stoppar man tåget, stoppar jag tåget""",
         examples=("nödstopp {place}",),
         topic=Topic.EMERGENCY_STOP,
         covers=("obevakad",),

@@ -19,10 +19,10 @@ from knowledge.books.models.prose import Topic
 from knowledge.books.search import fold
 
 _VEHICLE: Final = (
-    r"(?:(?:gods|person|post|fång|resgods|malm|tjänste|inspektions)vagn|fordon|vagnstyp|vagntyp|överksam|axlig|broms.*\bvagn\b"
+    r"(?:(?:boggie?|gods|person|post|fång|resgods|malm|tjänste|inspektions)vagn|fordon|vagnstyp|vagntyp|överksam|axlig|broms.*\bvagn\b"
     r"|(?:kall|död|dött)\w* \w*lok)"
 )
-_FORCE: Final = r"(?:broms(?:kraft|vikt|ton|ar\b)|(?:hur mycket|hur många ton) broms|ton broms\b)"
+_FORCE: Final = r"(?:broms(?:kraft|vikt|ton|ar\b)|(?:hur mycket|hur många ton) broms|ton broms\b|vad ger (?:den|en)\b)"
 # A brake force that is given, and not asked for, belongs to a train.
 _OTHER_SUBJECT: Final = pattern(
     r"bromstal|bromsaxl|lastaxl|bromsprov|tågkontroll|tågkoll|broms(?:kraft|vikt) [0-9]+(?![0-9]|[ -]*(?:axl|eller))"
