@@ -282,3 +282,9 @@ async def test_a_call_does_not_sound_on_its_senders_own_page(out, text):
     reply = await out(text, user="f")
     assert (reply.urgency, "danger" in transcript._payload(reply)) == (Urgency.DANGER, False)
     assert "danger" in transcript._payload(reply.notices[0].shown)
+
+
+async def test_calls_that_were_made_together_are_lifted_together(out):
+    await out("@a stoppa 1 och 2", "@a häv stopp 1 och 2 om det går")
+    assert (await out("@a läget")).text.count("STOPP") == 2
+    assert "STOPP" not in (await out("@a häv stopp 1 och 2", "@a läget")).text

@@ -164,9 +164,8 @@ async def _answer(action: AnswerWord, desk: Desk) -> Reply:
         raise Incomplete(replace(action, word=word.id), asked, ["avbryt"])
     address = word.sender_address or Address()
     posts = [post for post in shift.posts if post.holder.id == word.sender.id] or holders(shift, address)
-    people = (
-        {post.holder: holder_name(post) for post in posts} if word.sender_address else {word.sender: word.sender.name}
-    )
+    people = {post.holder: holder_name(post) for post in posts}
+    people = people if word.sender_address else {word.sender: word.sender.name}
     return await _pass_on(shift, action.text, {address: people}, word)
 
 

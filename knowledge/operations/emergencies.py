@@ -69,7 +69,7 @@ def _emergency(kind: type[Kind], row: sqlite3.Row) -> Kind:
     for name, value in values.items():
         if name in ("words", "answered_by", "standing"):
             values[name] = tuple(json.loads(value))
-        elif name.split("_")[-1] == "at" and value:
+        elif name in ("at", "heard_at", "remind_at", "ended_at") and value:
             values[name] = datetime.fromisoformat(value)
     return kind(sender=person_from(row), **values)
 

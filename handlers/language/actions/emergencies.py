@@ -239,15 +239,16 @@ class LiftStop(Action):
     number: int | None = None
 
     @classmethod
-    def read(cls, words: Words) -> Self | None:
+    def read(cls, words: Words) -> list[Self]:
         if not words.take(_LIFTING):
-            return None
-        train = words.train()
+            return []
+        trains = _trains(words, words.cue.last + 1)
+        train = trains[0] if trains else words.train()
         is_all = not train and words.take(_ALL_TRAINS)
         words.take_all("för, av")
         words.take_verb("är")
         words.is_pointed = True
-        return cls(train if train or is_all else None)
+        return [cls(train if train or is_all else None), *map(cls, trains[1:])]
 
     def spelled(self) -> str:
         return joined("häv stopp", "alla tåg" if self.train == "" else self.train)
