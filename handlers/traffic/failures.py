@@ -39,7 +39,7 @@ def _where_stopped(shift: Shift, report: ReportStopped) -> tuple[Claim, bool]:
         places = around_km(shift, report.km, lambda ends: replace(report, places=ends))
     else:
         where = " ".join(whereabouts(shift, train)) or f"Tåg {train} är inte anmält ut."
-        raise Incomplete(report, f"{where} Var har det stannat? Inget är anmält än. Skriv sträckan eller km.")
+        raise Incomplete(report, f"{where} Var har det stannat? Stoppet är inte infört än. Skriv sträckan eller km.")
     places = whole_sections(shift, places)
     came = shift.line.find(train, [State.STANDING], end=places[-1])
     return Claim(State.RUNNING, places[::-1] if came else places, train, deviation=True, trip=True), False
