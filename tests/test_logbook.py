@@ -1,6 +1,5 @@
 """Notes, faults, incidents, the hand-over of a post, and statistics."""
 
-import sqlite3
 from datetime import date
 
 import pytest
@@ -138,23 +137,3 @@ async def test_an_answer_finds_a_post_whose_station_has_been_renamed(manned):
     await manned("@b meddela 1: ring mig", "@b lämna posten")
     await load(manned, small_line(names={"Bro": "Broby"}))
     assert told(await manned("@d jag är tkl Broby", "@f svara: strax")) == ["d"]
-
-
-async def test_an_erased_name_is_struck_from_what_others_have_typed(manned):
-    await manned("@Örjan bok egen", "@Örjan jag är tkl Dal", "@a meddela Örjan: hej Örjan", "@f larm\nörjan är skadad")
-    await manned("@a stoppa 1 Örjan på spåret", "@a felanmälan: Örjans lampa, säger Örjan", "@a anteckna: Örjan kom")
-    await manned("@a tillbud: Örjan föll", "@a Örjan fick plåster", "@b tillbud: Örjan halkade", "@d var är Örjan")
-    await manned("radera medlem Örjan")
-    assert "”raderad person 4 kom”" in (await manned("anteckningar")).text
-    async with (db := manned.conversation.db).transaction():
-        for (table,) in await db.run("SELECT name FROM sqlite_schema WHERE type = 'table'"):
-            assert "rjan" not in str([tuple(row) for row in await db.run(f"SELECT * FROM {table}")]), table
-        for change in ("text = 'annat' WHERE kind = 'note'", "text = '”raderad person 9”'", "train = '2'"):
-            with pytest.raises(sqlite3.IntegrityError, match="append-only"):
-                await db.run(f"UPDATE register SET {change}")
-
-
-async def test_a_name_that_is_also_a_word_is_left_in_a_report(manned):
-    await manned("@Sten bok egen", "@Sten jag är tkl Dal", "@f larm sten på spåret")
-    assert "står det kvar" in (await manned("radera medlem Sten")).text
-    assert "sten på spåret" in (await manned("@a läget")).text

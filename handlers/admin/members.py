@@ -17,7 +17,6 @@ from knowledge.core.roles import Role
 from knowledge.operations import people, railways
 from knowledge.operations.misses import commonest_misses
 from knowledge.operations.people import Person
-from knowledge.operations.striking import can_be_struck, strike_from_texts, striker
 
 _LONGEST_INVITE: Final = timedelta(days=30)
 
@@ -111,12 +110,7 @@ async def _remove(action: Remove, desk: Desk) -> Reply:
     person = await _person(desk, action.who)
     lines = await _set_roles(desk, person, None)
     if action.erase:
-        placeholder = f"raderad person {person.id}"
-        await people.erase(desk.db, person, placeholder)
-        if can_be_struck(person.name) and not any(person.name in book.places for book in desk.shelf.books.values()):
-            await strike_from_texts(desk.db, striker([person.name], placeholder))
-        else:
-            lines.append("Där någon har skrivit namnet i en text står det kvar, eftersom det också kan betyda annat.")
+        await people.erase(desk.db, person, f"raderad person {person.id}")
         lead = f"Namn, id, utkast och frågor för person {person.id} är raderade. Order och tågföljdsbok står kvar."
     else:
         desk.notices.append(Notice.of(person.user_id or "", person.name, ["Du är inte längre medlem.", *lines]))

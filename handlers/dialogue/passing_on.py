@@ -20,7 +20,6 @@ from handlers.dialogue.requests import (
 )
 from handlers.dialogue.turn import Done
 from handlers.language.action import actions_of
-from handlers.language.actions.admin import Remove
 from handlers.language.actions.messages import AnswerWord, SendWord
 from handlers.language.actions.posts import ShowTrain
 from handlers.language.actions.train_questions import AskAboutTrain, AskSpeed, ShowStaff
@@ -62,9 +61,6 @@ def is_unsure(text: str, heard: Candidate, reply: Reply, *, has_told: bool) -> b
         return not (all(map(_is_read_whole, request.clauses)) and request.clauses[0].is_pointed) and reply.step is None
     if reply.status is not Status.ANSWER or isinstance(request, Searched) or reply.closeness is not None:
         return reply.step is None or reply.status is Status.REFUSED
-    if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], Remove):
-        # Its free text has matched a member, and a button would keep an erased name.
-        return False
     if isinstance(request, Acting) and isinstance(request.clauses[0].actions[0], TellOfBrake):
         # A train that only the speaker has stored was changed, and the tkl knows nothing of it.
         return not has_told

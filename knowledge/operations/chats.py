@@ -1,14 +1,13 @@
 """Each browser's chat, which is also its outbox: a page asks for what came after the last message that it has."""
 
 import json
+import re
 from collections.abc import AsyncIterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import partial
 from typing import Any
 
 from knowledge.operations.database import Database, stamp
-from knowledge.operations.striking import in_json, striker
 
 
 @dataclass(frozen=True)
@@ -89,7 +88,14 @@ async def prune(db: Database, older_than: datetime) -> None:
 
 async def strike_out(db: Database, names: Sequence[str], placeholder: str) -> None:
     """Takes a person out of the others' chats. A document that names them goes, and can be asked for again."""
-    without = partial(in_json, striker(names, placeholder))
+    named = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, names))})(?!\w)", re.IGNORECASE)
+
+    def without(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: without(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return list(map(without, value))
+        return named.sub(placeholder, value) if isinstance(value, str) else value
 
     async def rewritten(table: str, column: str) -> AsyncIterator[tuple[int, Any]]:
         """A month of chats is read a part at a time, and only what may hold a name is parsed."""
