@@ -28,7 +28,7 @@ def _too_many(one_by_one: str) -> Reply:
 
 def _duties(book: Book) -> Reply:
     if not (duties := duties_in_order(book)):
-        return cited(book, ["Boken har inga tjänster."], [], choices=["tidtabell"], status=Status.UNKNOWN)
+        return cited(book, ["Boken har inga förartjänster."], [], status=Status.UNKNOWN)
     if sum(len(leg.stops) for duty in duties for leg in duty.legs) > MOST_DRAWN:
         return _too_many("”tjänst” och namnet").but(choices=("tjänster",))
     names = [duty.name for duty in duties]
@@ -50,10 +50,7 @@ def _lists(book: Book) -> Reply:
     return reply.but(documents=(day_sheet(book, "Alla stationslistor", "stations", *places),))
 
 
-async def _all_duties(_: re.Match[str], desk: Desk) -> Reply | None:
-    """In a book with no timetable the word means something else."""
-    if not desk.book.rows(CrewDuty) and not desk.book.rows(Call):
-        return None
+async def _all_duties(_: re.Match[str], desk: Desk) -> Reply:
     return await desk.worked_out(desk.book, _duties, desk.book)
 
 

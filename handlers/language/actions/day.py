@@ -63,6 +63,7 @@ class ShowLate(View):
 _CLOCK: Final = "klocka, klockan, träffklocka, träffklockan"
 
 
+_SET: Final = "ställ, sätt, ändra"
 _TIME: Final = r"(?:kl\.? ?)?([0-9]{1,2}[:.][0-9]{2})"
 _START: Final = pattern(_TIME)
 _END: Final = pattern(rf"(?:slut(?:ar?|tid)?|stannar|fram till|tills):? {_TIME}")
@@ -120,7 +121,7 @@ class ClockSetting(Action):
         factor = words.match(_FACTOR if time or takes_bare_factor else _NAMED_FACTOR)
         days = ((at, words.take(f"{name}, {name[:3]}")) for at, name in enumerate(wording.WEEKDAYS))
         weekday, said = next(((at, hit) for at, hit in days if hit), (None, None))
-        if said and words.take_at("på", said.first - 1) and not words.peek("ställ, sätt", 0):
+        if said and words.take_at("på", said.first - 1) and not words.peek(_SET, 0):
             # "på fredag" may as well say when it is to be done.
             words.marks.append(Marked(Mark.FUTURE, words.typed(said.first - 1, said.last)))
         return cls(time, float(factor[2].replace(",", ".")) if factor else None, end=end, weekday=weekday)
@@ -147,13 +148,13 @@ class SetClock(ClockSetting):
     def read(cls, words: Words) -> Self | None:
         state = next((state for state, listing in _CLOCK_WORDS.items() if words.take(listing)), None)
         is_endless = bool(words.take("utan slut, utan sluttid, ingen sluttid"))
-        if any(not (mark_at(words.tokens, at) or words.peek("ställ, sätt, på, med", at)) for at in _before_cue(words)):
+        if any(not (mark_at(words.tokens, at) or words.peek(f"{_SET}, på, med", at)) for at in _before_cue(words)):
             # "… klockan 10.30" ends some other message.
             words.is_thin = True
         reason = _pause_reason(words) if state == "paus" and not words.is_thin else ""
         action = cls._of(words, takes_bare_factor=bool(state))
         action = replace(action, state=state or "", reason=reason, is_endless=is_endless)
-        words.take_all("ställ, sätt, på, till, med, från, och, dag, veckodag")
+        words.take_all(f"{_SET}, på, till, med, från, och, dag, veckodag")
         if not (state or is_endless or action.settings):
             words.fault = words.fault or Refused(
                 "Skriv till exempel ”klocka 06:00 faktor 4”, ”klocka lördag”, ”klocka slut 18:00”, "
