@@ -20,7 +20,7 @@ from knowledge.core.traffic import Claim, State
 from knowledge.operations.railways import Post
 
 _SOON_MINUTES: Final = 30
-_SPARE: Final = 4
+_SPARE: Final = 2
 _UNREPORTED: Final = "ej anmält"
 _DUE: Final = attrgetter("due")
 
@@ -84,10 +84,8 @@ def _timetabled(plan: Plan, places: Sequence[str], minutes: range, but: set[str]
 async def _first(picture: Picture, calls: Iterable[_Call], most: int, *, is_once: bool) -> list[_Call]:
     """Return the first of today's calls that are still to come. With `is_once`, a train has only one."""
     shift, found = picture.shift, dict[tuple[str, int], _Call]()
-    for call in calls:
+    for call in calls if most else ():
         name, stop = call.run.train, call.run.calls[call.position]
-        if len(found) == most:
-            break
         if (key := (name, 0 if is_once else call.position)) in found:
             continue
         train = await picture.train(name)
@@ -96,6 +94,8 @@ async def _first(picture: Picture, calls: Iterable[_Call], most: int, *, is_once
         is_over = is_off and (call.due < shift.minute or (is_once and train.is_followed))
         if is_due and _is_ahead(train, call.position) and not is_over:
             found[key] = call
+            if len(found) == most:
+                break
     return list(found.values())
 
 
@@ -130,7 +130,8 @@ async def coming(picture: Picture, places: Sequence[str], most: int = 6) -> list
     ]
     live = await _first(picture, sorted(staying, key=_DUE), most, is_once=is_once)
     past = _timetabled(shift.plan, places, range(now - LATE_MINUTES, now), kept)
-    overdue = await _first(picture, past, most, is_once=is_once)
+    # Over several places, an overdue train must not be listed again further on.
+    overdue = await _first(picture, past, most if is_once else 0, is_once=is_once)
     # They come in order of arrival, so some more are needed to find the first to leave.
     ahead = _timetabled(shift.plan, places, range(now, end), kept | {c.run.train for c in overdue if is_once})
     live += await _first(picture, ahead, most + _SPARE, is_once=is_once)
@@ -143,7 +144,8 @@ async def coming(picture: Picture, places: Sequence[str], most: int = 6) -> list
             if call.run.train not in seen and plan.is_running(call.run.train):
                 live.append(replace(call, plan=plan))
                 seen |= {call.run.train} if is_once else set()
-    overdue = overdue[: max(most - len(live), most // 3)]
+    room = max(most - len(live), most // 3)
+    overdue = overdue[:room] if is_once else await _first(picture, past, room, is_once=False)
     chosen = sorted([*overdue, *sorted(live, key=_DUE)[: most - len(overdue)]], key=_DUE)
     return [await _visit(picture, call, is_kept=call.run.train in kept) for call in chosen]
 

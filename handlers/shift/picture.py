@@ -17,7 +17,7 @@ from knowledge.core.forecast import Closure, Course, Forecast, Wait, forecast
 
 # A delay is passed on this far ahead, and to so many trains. All messages wait while it is worked out.
 _AHEAD_MINUTES: Final = 180
-_MOST_TRAINS: Final = 40
+_MOST_TRAINS: Final = 30
 _MOST_POSITIONS: Final = 1500
 # Looking a place up costs as much as it has calls.
 _MOST_CALLS: Final = 60_000
@@ -58,7 +58,7 @@ class Visit:
 
 def planned_visit(plan: Plan, run: Run, position: int) -> Visit:
     """Return the call at a position by the timetable and the orders alone."""
-    before, after = (run.way[max(at, 0) : at + 2] for at in (position - 1, position))
+    before, after = run.way[max(position - 1, 0) : position + 1], run.way[position : position + 2]
     return Visit(
         run.calls[position],
         run.calls[position].call.track,
@@ -77,6 +77,7 @@ class Picture:
     forecasts: Mapping[str, Forecast] = field(default_factory=dict)
     _ordered: list[tuple[str, Meeting]] = field(default_factory=list)
     _trains: dict[str, TrainProgress] = field(default_factory=dict)
+    _visits: dict[tuple[str, int], Visit] = field(default_factory=dict)
     _closures: list[Closure] = field(default_factory=list)
 
     @classmethod
@@ -230,6 +231,11 @@ class Picture:
 
     async def visit(self, train: TrainProgress, position: int) -> Visit:
         """Return the call at a position of its run."""
+        if (key := (train.train, position)) not in self._visits:
+            self._visits[key] = await self._visit(train, position)
+        return self._visits[key]
+
+    async def _visit(self, train: TrainProgress, position: int) -> Visit:
         assert train.run
         ahead = self.forecasts.get(train.train, Forecast())
         late_in, late_out = self.lateness(train.train, position)

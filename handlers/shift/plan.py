@@ -271,7 +271,7 @@ class Plan:
             found = [
                 i for i in arriving[arrival % DAY_MINUTES] if calls.places[i] in order and is_wanted(calls.trains[i])
             ]
-            for index in sorted(found, key=lambda index: order[calls.places[index]]):
+            for index in sorted(found, key=lambda index: order[calls.places[index]]) if found[1:] else found:
                 if arrival + calls.departures[index] - calls.arrivals[index] in minutes:
                     yield calls.stop(index)
 

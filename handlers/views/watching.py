@@ -1,6 +1,7 @@
 """A shift that is only looked at, and so need not read or work out anything twice."""
 
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Final
 
 from handlers.shift.journal import Current, Journal
@@ -55,6 +56,10 @@ class Watched(Shift):
             reports = by_day[shift.day.id] = Reports(shift.book)
         await reports.catch_up(shift.desk.db, shift.day.id)
         return cls(**{each.name: getattr(shift, each.name) for each in fields(shift)}, reports=reports)
+
+    @cached_property
+    def minute(self) -> int:
+        return super().minute
 
     async def picture(self) -> Picture:
         weekday = self.hall and self.hall.weekday
