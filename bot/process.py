@@ -15,9 +15,11 @@ from bot.settings import Settings
 from handlers.catalogue import catalogue
 from handlers.catalogue.desk import Options
 from handlers.conversation import Conversation
+from handlers.language.examples.learning import train_all
 from handlers.replies.reply import Notice
 from knowledge.operations.database import Database
 from knowledge.operations.mailboxes import Letter
+from knowledge.workers import in_thread
 
 log = logging.getLogger(__name__)
 
@@ -52,6 +54,7 @@ class Process:
                 )
                 opened = open_conversation(settings.data, options, self.db)
                 self._conversation = await self._stack.enter_async_context(opened)
+                await in_thread(train_all)
             return self._conversation
 
     def watch(self, healthy_at: Callable[[], float]) -> None:

@@ -120,6 +120,7 @@ ACTIONS = [
     (MADE_UP, "@x spara tåg 1 som_rött"),
     ((*MADE_UP, "@x spara som rött"), "@x ta bort tågsätt rött"),
     (MADE_UP, "@x bromsprov 1 utfört"),
+    (("@x jag är tågledare i bok egen", "@x i dag gäller grön"), "@x i dag gäller kalendern"),
     ((), "@f bromsprov 1652 är klart"),
     (("@f felanmälan: trasig dörr",), "@sf fel 1 åtgärdat"),
     (("@f felanmälan: trasig dörr", "@f fel 1 åtgärdat"), "@sf fel 1 kvarstår"),

@@ -26,7 +26,7 @@ DONE = {
     "leave": ["tack för idag, nu låser jag och går"],
 }
 NOT_DONE = {
-    "ask": ["hoppsan klart 1702", "begär 1702 om det går"],
+    "ask": ["hoppsan klart 1702", "begär 1702 om det går", "har jag gett klart för 1702"],
     "clear": ["1702 får komma efter fikat", "det är oklart för 1702", "klart slut", "skicka 1704", "kan 1702 komma"],
     "refuse": ["ingen anledning att vänta, 1702 kan nog komma", "varför väntar 1702?"],
     "out": ["1702 går", "rullar 1702", "1702 har gått varmt", "han har gått"],
@@ -35,6 +35,13 @@ NOT_DONE = {
     "ack": ["uppfattat, max 40", "ej uppfattat", "jag har läst tidningen"],
     "post": ["Gk bevakad", "jag tar Gk på lördag"],
     "leave": ["jag går och äter"],
+    "hinder": [
+        *("Stiger älven mer får vi spärra Gk—Vo", "om det snöar blir det hinder Gk—Vo", "det sägs ligga sten mot Vo"),
+        *("förra våren låg det granar över spåret Gk—Vo", "i morgon fäller de träd över banan mot Vo"),
+    ],
+    "stopped": ["tar vattnet slut kan vi bli stående", "i lördags stod vi på linjen", "om loket dör har 1702 stannat"],
+    "order": ["om det töar får vi ge 1702 max 30 Gk—Vo", "1702 hade visst order om 30 Gk—Vo förra helgen"],
+    "where": ["var hämtar man kol till 1702?", "jag vet redan var 1702 är"],
 }
 ENDS = ("@a jag är tkl Åby", "@b jag är tkl Bro")
 
@@ -59,6 +66,58 @@ async def test_the_shared_wordings_keep_their_score(say):
     assert [each.case["text"] for each in played if each.verdict is Verdict.WRONG] == []
     assert meant[Verdict.AT_ONCE] >= 0.8 * meant.total()
     assert meant[Verdict.AT_ONCE] + meant[Verdict.OFFERED] >= 0.9 * meant.total()
+
+
+async def test_an_order_that_is_only_supposed_is_offered(line):
+    asked = await line(*ENDS, "@a om det töar får vi ge 5 max 20 Åby—Bro")
+    assert asked.step is None
+    assert "20 km/h" in (await line(asked.choices[0], user="a", tapped=True)).text
+
+
+async def test_what_nothing_answers_gets_the_likeliest_step_and_never_its_opposite(line):
+    await line(*ENDS, "@b klart 1", "@a 1 ut")
+    assert (await line("@b 1 rasslade just förbi mitt fönster och parkerade")).choices[0] == "1 in"
+    assert "1 in" not in (await line("@b 1 rasslade aldrig in")).choices[:1]
+    assert await held(line) == [("1", "Åby", "Bro")]
+
+
+async def test_a_tool_is_no_place(say):
+    reply = await say("jag är tkl Sf", "hinder Sf—Nka träd, och sågen gick sönder")
+    assert "Sågen" not in reply.text
+
+
+@pytest.mark.parametrize(
+    ("steps", "words", "button"),
+    [
+        (("@b klart 1", "@a 1 ut", "@a 1 har stannat km 4"), "@a 90 åker ut och bärgar 1", "hjälptåg 90 till 1"),
+        ((), "@a 90 ska ut en sväng mot Bro och vända", "spärrfärd 90 till Bro"),
+        (("@b klart 1", "@a 1 ut", "@b 1 in"), "@b döp om 1 till 44", "1 blir 44"),
+        ((), "gör a till tågledare", "roller a tågledare"),
+    ],
+)
+async def test_rarer_steps_are_offered(line, steps, words, button):
+    assert (await line(*ENDS, *steps, words)).choices[0] == button
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("anteckna 2 biljetter kvar", "Antecknat"),
+        ("vi tappar 5 minuter", "5 min"),
+        ("var är nyckeln", "skicka till"),
+        ("hjälp", "larm"),
+    ],
+)
+async def test_a_drivers_few_words_have_a_way_on(line, words, said):
+    reply = await line(*ENDS, "@f jag är förare 1", "@b klart 1", "@a 1 ut", f"@f {words}")
+    assert said in " ".join((reply.headline, *reply.choices))
+    assert "ute" not in reply.headline.split()
+
+
+@pytest.mark.parametrize("words", ["han har gått", "ok", "främre vagnen broms krav", "ambulansvagnens plats i tåget"])
+async def test_words_with_no_sign_of_danger_raise_no_alarm(line, words):
+    reply = await line(*ENDS, "@f jag är förare 1", "@b klart 1", "@a 1 ut", f"@f {words}")
+    assert (reply.notices, "alarm" in reply.data) == ((), False)
 
 
 async def test_one_word_more_makes_a_klart_an_offer(line):

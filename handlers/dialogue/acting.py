@@ -55,7 +55,7 @@ def _ask_first(clauses: Sequence[Clause], *, after_others: bool) -> Interrupt:
     is_asked = any(each.mark is Mark.ASKED for clause in clauses for each in clause.marks)
     unchanged = f"{'Inget mer' if after_others else 'Inget'} har ändrats: {_why_held(clauses)}."
     # To offer it would be to offer the opposite of what was said.
-    if any(each.mark is Mark.NEGATED for clause in clauses for each in clause.marks):
+    if any(clause.is_negated for clause in clauses):
         return Interrupt(Status.ASK, [unchanged, "Skriv vad som gäller i stället."], ["läget"])
     is_hedged = any(each.mark in (Mark.FUTURE, Mark.CONDITIONAL) for clause in clauses for each in clause.marks)
     question = f"Ska jag {intents}{', nu och utan förbehåll' if is_hedged else ''}?"

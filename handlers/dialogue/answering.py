@@ -51,8 +51,8 @@ from knowledge.books.search import fold
 Answered = tuple[Reply, Thread]
 # Its status gives it no next steps as buttons, since the first would be the report that it says is not yet true.
 _NO_REPORT: Final = Reply.of(
-    "Inget har ändrats: det låter inte som något som har hänt.",
-    ["Anmäl det när det gäller."],
+    "Inget har ändrats, och ingen annan har fått det här.",
+    ["Gäller det nu, så anmäl det eller skicka det vidare."],
     status=Status.ASK,
     choices=["läget"],
 )
@@ -225,8 +225,8 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
             reply = about(named, book, Status.ASK) if isinstance(named, Entry) else explain(named, library)
         case Greeting():
             reply = _greeted(inquiry, book)
-        case NoReport():
-            reply = _NO_REPORT
+        case NoReport(line, form):
+            reply = _NO_REPORT.but(choices=(Button(f"börja på {form}", line), "läget")) if form else _NO_REPORT
         case Unknown(words, found):
             reply = passages.nothing_found(found, library) if found else _not_understood(words, book)
     reply = _pinned(reply, book, desk.book)

@@ -35,11 +35,11 @@ from handlers.language.actions.emergencies import (
 from handlers.language.actions.line import ClearHinder, ReportHinder
 from handlers.language.actions.trips import ReportStopped
 from handlers.language.clauses import Clause
-from handlers.language.danger import Danger, danger_in
+from handlers.language.danger import Danger, danger_in, names_emergency
 from handlers.language.examples.terms import NUMBER, PLACE, terms_of
 from handlers.language.tokens import bare, keys, pattern
 from handlers.language.verbatim import Verbatim
-from handlers.replies.reply import Closeness
+from handlers.replies.reply import Closeness, Status
 from handlers.shift.emergencies import RING_112
 
 # In words. Up to this many only name a command, a hinder or a topic.
@@ -48,6 +48,7 @@ _SENTENCE: Final = 3
 _LATEST_PLACE: Final = 12
 _NO_NEWS: Final = pattern(r"|ok|okej|bra|uppfattat|👍")
 _REGRET: Final = pattern(r"ångra|ångrar|fel|ingen fara|(?:jag )?tryckte fel")
+_ASKS_LEAVE: Final = pattern(r"\b(?:får|kan|måste|räcker) (?:jag|vi|man|det) (?!få\b|inte\b|ej\b)")
 _NOT_RAISED: Final = "Är det fara? Jag har inte larmat. Tryck då på ”larm”."
 
 
@@ -73,7 +74,8 @@ def _is_sure(heard: Candidate, said: Utterance) -> bool:
             return (len(words) <= _SENTENCE or is_emergency(heard.request)) and all(map(_is_whole, clauses))
         case TableQuestion(found):
             meaning, question = said.scene.vocabulary.words.get(words[:1]), found.question
-            return found.plain and bool(meaning and meaning.subject and not meaning.label and question.given)
+            is_look_up = found.plain and bool(meaning and meaning.subject and not meaning.label and question.given)
+            return is_look_up and not names_emergency(said.text)
         case Commanding():
             return len(words) <= _SENTENCE and not _asks_help(said)
         case Greeting():
@@ -113,6 +115,16 @@ def _is_answered(heard: Candidate) -> bool:
     is_found = isinstance(request, Searched) and request.is_answered and request.found.closeness is Closeness.SURE
     is_found |= isinstance(request, Quoted) and request.is_sure
     return is_found or isinstance(request, LookingUp) or (isinstance(request, TableQuestion) and request.found.plain)
+
+
+def _is_calm(heard: Candidate, said: Utterance) -> bool:
+    """Return whether words of danger stand in a question to the books, or in a report that all is well."""
+    if _is_shouted(said):
+        return False
+    if isinstance(heard.request, Searched | TableQuestion):
+        return bool(_ASKS_LEAVE.search(said.text)) and (_is_answered(heard) or len(said.text.split()) > 4 * _SENTENCE)
+    is_clearing = isinstance(heard.request, Acting) and isinstance(heard.request.clauses[0].actions[0], ClearHinder)
+    return is_clearing and not said.situation.own_train
 
 
 def _adds_to_alarm(heard: Candidate, said: Utterance) -> bool:
@@ -161,13 +173,18 @@ def against_danger(heard: Candidate, said: Utterance) -> Candidate:
         return heard
     terms = terms_of(said.text, said.scene)
     danger, alarm = danger_in(said.text, terms), RaiseAlarm.of(said.typed)
+    if danger is Danger.LIKELY and _is_calm(heard, said):
+        danger = Danger.POSSIBLE
     words = sum(term not in (NUMBER, PLACE, "km", "vid", "mellan", "och") for term in terms)
-    if danger is Danger.LIKELY and (situation.railway or situation.has_alarmed) and _may_alarm(heard, said, words):
+    # What lies on the line is a dispatcher's everyday hinder.
+    is_plain = danger is Danger.LIKELY and (situation.own_train or _is_shouted(said) or names_emergency(said.text))
+    if is_plain and (situation.railway or situation.has_alarmed) and _may_alarm(heard, said, words):
         return _with_alarm(AddToAlarm(alarm.words) if situation.has_alarmed else alarm, heard)
     if situation.has_alarmed and _adds_to_alarm(heard, said):
         return _with_alarm(AddToAlarm(alarm.words), heard)
-    # A bare "hjälp" asks for the commands, unless it is shouted.
+    # A bare "hjälp" asks for the commands, unless it is shouted or comes from a crew.
     is_cry = _asks_help(said) and (_is_shouted(said) or terms[1:] in (("mig",), ("mej",)))
+    is_cry = is_cry or (_asks_help(said) and len(terms) == 1 and bool(situation.own_train))
     danger = max(danger, Danger.POSSIBLE) if is_cry else danger
     # The way on from a dispatcher's report, such as a hinder or an S7, keeps its place.
     is_report = isinstance(request, Acting) and request.clauses[0].is_pointed and not situation.own_train
@@ -188,10 +205,10 @@ def with_alarm_button(done: Done, text: str, heard: Candidate, desk: Desk, *, ha
     if danger is Danger.NONE and not is_unsure(text, heard, reply, has_told=bool(desk.notices)):
         return done
     button, at = RaiseAlarm.of(text).button(), _LATEST_PLACE if danger is Danger.NONE else 0
-    # "ja" answers the offer of a hinder or of its clearing, so that button stays first.
-    at = at or sum(
-        isinstance(each, ReportHinder | ClearHinder) for choice in reply.choices[:1] for each in actions_of(choice)
-    )
+    # "ja" answers the offer of a hinder, of its clearing or of an everyday step, so that button stays first.
+    offered = [each for choice in reply.choices[:1] for each in actions_of(choice)]
+    is_calm = danger is Danger.POSSIBLE and reply.status is Status.ASK and heard.fit is not Fit.LOOSE
+    at = at or int(any(is_calm or isinstance(each, ReportHinder | ClearHinder) for each in offered))
     reply = reply.but(choices=(*reply.choices[:at], button, *reply.choices[at:]))
     reply = reply.adding(warnings=[_NOT_RAISED] if danger is Danger.LIKELY else [])
     return replace(done, reply=reply, thread=done.thread.with_spares([button]))

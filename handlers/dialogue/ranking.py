@@ -180,7 +180,7 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
     if step and not best.is_chosen and _answers_step(said, best.request, step):
         return said.taken_for(FieldAnswer(step.answer(said.dictation)))
     if not isinstance(best.request, Inquiry):
-        return best
+        return (not is_chosen and _refusal_in(best.request, said)) or best
     others = (each.request for each in candidates if isinstance(each.request, Inquiry))
     try:
         if not is_chosen and (more := await _about_last_rule(said)):
@@ -188,9 +188,32 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
         request = await _against_search(best.request, others, said, is_chosen=is_chosen)
         request = _unless_unasked(request, said.text)
         is_settled = is_chosen and not isinstance(request, LookingUp)
-        return replace(best, request=request if is_settled else await _against_documents(request, said))
+        best = replace(best, request=request if is_settled else await _against_documents(request, said))
     except Interrupt as fault:
-        return said.taken_for(Faulty(fault), Fit.FAULTY)
+        best = said.taken_for(Faulty(fault), Fit.FAULTY)
+    return best if is_chosen or _is_answer(best.request) else readers.likeliest_step(said) or best
+
+
+def _refusal_in(request: Request, said: Utterance) -> Candidate | None:
+    """Return the offer of a refusal, where a negation is what holds an action back: "11 får inte komma"."""
+    clauses = request.clauses if isinstance(request, Acting) else ()
+    if not clauses or any(each.goes_ahead or each.fault or not each.is_negated for each in clauses):
+        return None
+    found = readers.likeliest_step(said)
+    guessed = found.request.clauses[0].actions[0] if found and isinstance(found.request, Acting) else None
+    return found if isinstance(guessed, Refuse) and not isinstance(clauses[0].actions[0], Refuse) else None
+
+
+def _is_answer(request: Request) -> bool:
+    """Return whether it is too good an answer to give way to a guess at a report."""
+    match request:
+        case TableQuestion(found):
+            return found.plain
+        case Searched(found):
+            return request.is_answered and found.closeness is Closeness.SURE
+        case NoReport():
+            return bool(request.form)
+    return not isinstance(request, Unknown | Faulty)
 
 
 async def _about_last_rule(said: Utterance) -> Searched | None:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Final
 
 from handlers.catalogue import catalogue, entry_named, in_book
 from handlers.catalogue.entries import Subject
 from handlers.dialogue.asking import MOST_WORDS, asks_about_action, asks_about_form, is_for_the_books
 from handlers.dialogue.entrance import long_list
-from handlers.dialogue.order_sentences import effect_described, is_plainly_order
+from handlers.dialogue.order_sentences import effect_described, is_meant_now, is_plainly_order
 from handlers.dialogue.packing import unpack
 from handlers.dialogue.requests import (
     Acting,
@@ -32,12 +33,14 @@ from handlers.dialogue.understanding import NotUnderstood, Understood, understan
 from handlers.forms.engine import Step
 from handlers.forms.opening import form_for, form_named, line_after
 from handlers.language.action import Action, View, actions_of
-from handlers.language.actions.day import ShowLate
+from handlers.language.actions.day import Correct, ShowLate
 from handlers.language.actions.emergencies import AnswerStop, CallStop, RaiseAlarm, calls_alarm, plain_stop_call
-from handlers.language.actions.line import ClearHinder
-from handlers.language.actions.orders import Acknowledge
+from handlers.language.actions.line import ClearHinder, ReportHinder
+from handlers.language.actions.orders import Acknowledge, Decline, ShowOrders, ShowRequest
 from handlers.language.actions.posts import TakePost
+from handlers.language.actions.reports import AskClear, Clear, Refuse, ReportIn, ReportOut
 from handlers.language.actions.train_questions import AskSpeed
+from handlers.language.actions.trips import ReportStopped
 from handlers.language.actions.wagons import ReplaceWagons, TellOfBrake
 from handlers.language.answers import Short, short_answer
 from handlers.language.brake_faults import is_about_own_wagon, tells_of_brake
@@ -45,27 +48,38 @@ from handlers.language.chatter import without_asides
 from handlers.language.clauses import Clause
 from handlers.language.dictation import Dictation, in_figures
 from handlers.language.items import Kind
-from handlers.language.lexicon import lexicon
+from handlers.language.lexicon import lexicon, near
 from handlers.language.library import Library, named_book
 from handlers.language.own_words.at_hand import AtHand
-from handlers.language.own_words.reading import LIKELY, hear
+from handlers.language.own_words.reading import CERTAIN, LIKELY, Heard, guess, hear
 from handlers.language.places import UnknownPlace
 from handlers.language.question import Question
 from handlers.language.reading import read
-from handlers.language.tokens import bare, keys, tokenize, without_closing
+from handlers.language.tokens import bare, keys, pattern, tokenize, without_closing
 from handlers.language.trains import known_train
+from handlers.language.unreal import is_unreal
 from handlers.language.verbatim import Verbatim, read_verbatim
 from handlers.language.words import Scene
 from handlers.questions.terms import term_named
 from handlers.replies import wording
 from handlers.replies.button import Button
-from handlers.replies.interrupts import Choose, Interrupt
+from handlers.replies.interrupts import Choose, Confirm, Interrupt
 from knowledge.books.book import Book
 from knowledge.books.finding.words import is_small
 from knowledge.books.lookups.fleet import vehicles_in
 from knowledge.books.lookups.train_names import trains_called
 from knowledge.books.search import fold
 from knowledge.books.store import Shelf
+
+# With more left over, the fixed words may be there by chance.
+_STRAY_WORDS: Final = 2
+# In digits. Any two shorter numbers are a slip apart.
+_LONG: Final = 3
+_COMMANDS_HINDER: Final = pattern(r"\bhinder")
+_SPEAKS_OF_HINDER: Final = pattern(
+    r"\b(?:bli|blir|blev|är|var|vara|vore|hade|få|får|fick|finnas|finns|fanns|anmäla|anmälde|för)"
+    r" (?:(?:det|vi|jag|ett|nytt|nog|kanske|ju) )*hinder"
+)
 
 
 @dataclass(frozen=True)
@@ -133,6 +147,9 @@ class Utterance:
         is_asked_about, swallowed = asks_about_action(self.text, clauses, self.library.book), None
         if self.named and self.named is not self.scene.railway:
             clauses = tuple(_on_other_railway(clause, self.named) for clause in clauses)
+        if any(map(_warns, clauses)) and _is_unreal_warning(self.text):
+            clauses = tuple(replace(each, fault=each.actions[0].offer()) if _warns(each) else each for each in clauses)
+        clauses = tuple(_unless_slip(clause, self) for clause in clauses)
         if all(clause.is_exact for clause in clauses):
             is_vague = len(clauses) == 1 and (clauses[0].free_text or clauses[0].actions[0].is_vague)
             fit = Fit.VAGUE if is_vague and len(keys(bare(self.text))) > 1 else Fit.EXACT
@@ -148,6 +165,20 @@ class Utterance:
         found = self.acting
         is_plain = found and not (found.is_asked_about or found.only_shares_words)
         return found.request.clauses if found and is_plain and isinstance(found.request, Acting) else ()
+
+    @cached_property
+    def heard(self) -> Heard | None:
+        """Return it as a step that is told in the speaker's own words."""
+        situation, step = self.situation, self.situation.step
+        if situation.at_hand is None or self.named or (step and step.wants_text):
+            return None
+        return hear(self.text, self.scene, situation.at_hand, is_answering=Short.YES in situation.thread.meanings)
+
+    @property
+    def told(self) -> Action | None:
+        """Return the step that it all but surely tells."""
+        heard = self.heard
+        return heard.clauses[0].actions[0] if heard and heard.clauses and heard.score >= CERTAIN else None
 
     def taken_for(self, request: Request, fit: Fit = Fit.EXACT) -> Candidate:
         return Candidate(request, self.library.book, fit)
@@ -222,8 +253,13 @@ def order_sentences(said: Utterance) -> Iterator[Candidate]:
     # What calls itself a hinder must block the line, whatever else its figures may look like.
     if done and keys(bare(said.text))[0] == "hinder":
         return
-    if not done or (all(action.protects for action in done) and is_plainly_order(said.whole, effect)):
+    is_plain = is_plainly_order(said.whole, effect)
+    if (done and not (is_plain and all(action.protects for action in done))) or (not is_plain and said.told):
+        return
+    if is_meant_now(said.whole):
         yield said.taken_for(OpeningForm(form, said.whole, said.dictation, effect))
+    elif said.situation.railway:
+        yield said.taken_for(NoReport(f"{form.name} {said.whole}", form.name))
 
 
 def plain_train_questions(said: Utterance) -> Iterator[Candidate]:
@@ -236,7 +272,12 @@ def plain_train_questions(said: Utterance) -> Iterator[Candidate]:
 def train_questions(said: Utterance) -> Iterator[Candidate]:
     """Read a question about a train, unless the message is an action as it stands."""
     if not any(each.is_exact or (each.goes_ahead and each.is_pointed) for each in said.clauses if not each.fault):
-        yield from _about_train(said)
+        yield from (found for found in _about_train(said) if not _is_report(said))
+
+
+def _is_report(said: Utterance) -> bool:
+    """A request is put as a question too, and so needs one of its wordings."""
+    return said.told is not None and (not isinstance(said.told, AskClear) or bool(said.heard and said.heard.is_sure))
 
 
 def _about_train(said: Utterance) -> Iterator[Candidate]:
@@ -260,11 +301,12 @@ def actions(said: Utterance) -> Iterator[Candidate]:
 def own_words(said: Utterance) -> Iterator[Candidate]:
     """Read the message as one of the speaker's next steps, told in other words than the fixed ones."""
     situation, step = said.situation, said.situation.step
-    if situation.at_hand is None or said.named or (step and step.wants_text):
+    if situation.at_hand is None or (said.acting and said.acting.fit is Fit.EXACT and not _is_misread(said)):
         return
-    if said.acting and said.acting.fit is Fit.EXACT:
+    # A command that is only put as a question is still that command.
+    if any(isinstance(each.actions[0], Correct) and each.is_anchored for each in said.clauses):
         return
-    heard = hear(said.text, said.scene, situation.at_hand, is_answering=Short.YES in situation.thread.meanings)
+    heard = said.heard
     if heard is None or (step and not (heard.is_exact and heard.clauses[0].is_pointed)):
         return
     fixed = {type(each.actions[0]) for each in said.clauses if each.is_exact and each.free_text}
@@ -276,13 +318,38 @@ def own_words(said: Utterance) -> Iterator[Candidate]:
         if heard.score >= LIKELY and not heard.is_on_subject:
             yield said.taken_for(NoReport(), Fit.LOOSE)
     # A warning, a mistyped place or a second report in the fixed words would be lost.
+    elif _is_misread(said):
+        yield said.taken_for(Acting(heard.clauses))
     elif len(said.clauses) < 2 and not any(each.goes_ahead or each.fault for each in said.clauses):
         if heard.is_sure:
             yield said.taken_for(Acting(heard.clauses))
-        elif heard.score >= LIKELY and not heard.is_on_subject and situation.at_hand.role:
+        elif heard.score >= LIKELY and (heard.is_awaited or not heard.is_on_subject) and situation.at_hand.role:
             yield said.taken_for(Acting(heard.clauses), Fit.LIKELY)
         elif not heard.is_on_subject or heard.clauses[0].actions[0].protects or heard.score >= LIKELY:
             yield said.taken_for(Acting(heard.clauses), Fit.LOOSE)
+
+
+def _is_misread(said: Utterance) -> bool:
+    """Return whether the fixed words make another action of it than the step that it tells."""
+    if len(said.clauses) != 1 or (at_hand := said.situation.at_hand) is None:
+        return False
+    clause, fixed = said.clauses[0], said.clauses[0].actions[0]
+    # "ok order 1" is a receipt, and "avslår 11" answers the neighbour.
+    if isinstance(fixed, ShowOrders) and fixed.number:
+        return bool(said.heard and said.heard.is_exact) and isinstance(said.told, Acknowledge)
+    if isinstance(fixed, Decline):
+        return not at_hand.steps_of(ShowRequest) and isinstance(said.told, Refuse)
+    if isinstance(fixed, ReportIn) and clause.fault:
+        return isinstance(said.told, ReportOut) and bool(at_hand.steps_of(ReportOut, fixed.train))
+    is_loose = isinstance(clause.fault, UnknownPlace) or (clause.doubt > _STRAY_WORDS and not _warns(clause))
+    return is_loose and not fixed.protects and said.told is not None and type(said.told) is not type(fixed)
+
+
+def likeliest_step(said: Utterance) -> Candidate | None:
+    """Return the offer of one of the speaker's next steps, however unlike its wordings the message is."""
+    at_hand = said.situation.at_hand
+    clause = guess(said.text, said.scene, at_hand) if at_hand and not (said.named or said.situation.step) else None
+    return said.taken_for(Acting((clause,)), Fit.LOOSE) if clause else None
 
 
 def missing_values(said: Utterance) -> Iterator[Candidate]:
@@ -377,6 +444,28 @@ def carried_by(button: Button, shelf: Shelf) -> Acting | TableQuestion | None:
     if book and subject and book.places.keys() >= set(request.places) and book.engines.keys() >= set(request.engines):
         return TableQuestion(Understood(request, subject, book, plain=True))
     return None
+
+
+def _warns(clause: Clause) -> bool:
+    return isinstance(clause.actions[0], ReportHinder | ReportStopped) and clause.goes_ahead and not clause.fault
+
+
+def _is_unreal_warning(text: str) -> bool:
+    """Return whether it only speaks of a hinder or a stop. The command "hinder" blocks whatever is said beside it."""
+    return is_unreal(text) and (not _COMMANDS_HINDER.search(text) or bool(_SPEAKS_OF_HINDER.search(text)))
+
+
+def _unless_slip(clause: Clause, said: Utterance) -> Clause:
+    """Return the clause, as a question if it gives klart to an unknown train one slip from a train that has asked."""
+    action, at_hand = clause.actions[0], said.situation.at_hand
+    if not (at_hand and isinstance(action, Clear) and clause.is_exact) or clause.fault or len(action.train) < _LONG:
+        return clause
+    asking = [step.train for step in at_hand.steps_of(Refuse)]
+    is_known = at_hand.steps_of(Clear, action.train) or trains_called(said.scene.railway, action.train)
+    if action.train in asking or is_known or not (meant := near(action.train, asking, 1)):
+        return clause
+    question = [f"Ska jag {action.intent()}?", f"Inget har ändrats: begäran som väntar gäller tåg {meant[0][0]}."]
+    return replace(clause, fault=Confirm(question, action.button(), Clear(meant[0][0]).button()))
 
 
 def _is_only_marked(clause: Clause) -> bool:

@@ -129,6 +129,10 @@ class Greeting:
 class NoReport:
     """Tells what will happen on the line, or has not. No rule answers that."""
 
+    # The message that would open the form for it, if it speaks of an order.
+    form_line: str = ""
+    form: str = ""
+
 
 @dataclass(frozen=True)
 class Unknown:

@@ -16,6 +16,7 @@ from handlers.language.lexicon import lexicon
 from handlers.language.phrases import Hit
 from handlers.language.places import lone_place, place_after
 from handlers.language.tokens import bare, keys, pattern, tokenize
+from handlers.language.unreal import is_past
 from handlers.language.vocabulary import Role
 from handlers.language.words import Scene, Words
 from handlers.replies.interrupts import Choose
@@ -32,7 +33,7 @@ _SUBJECT: Final = (
 )
 # A verb with no subject after it tells: "har stannat", "är inne med 1652".
 _ASKS: Final = pattern(
-    r"\?|\b(?:undrar|status|läge\w*|position|eta|nyheter|hört|koll|kolla|hitta)\b"
+    r"\?|\b(?:undrar|status|läge\w*|position|eta|nyheter|hört|koll|kolla|hitta)\b|[0-9] vart?$"
     r"|[0-9] (?:är|har|står) (?:väl|.* va$)|^va e "
     rf"|\b(?:{_WH}) (?:{_VERB})\b|\b(?:hur|vilk\w+) \w+ (?:\w+ )?(?:{_VERB})\b"
     r"|\b(?:klara?|redo|färdiga?|ombord) (?:får|kan|har) (?:vi|jag)\b"
@@ -46,6 +47,12 @@ _ASKS_STATE: Final = pattern(
 _ABOUT: Final = pattern(r"\bom (?=[0-9]+\b(?! min))")
 _MINUTES: Final = pattern(r"\b[0-9]+ min(?:uter|ut)?\b")
 _OPENS: Final = pattern(rf"(?:{_WH})\b|(?:{_VERB}) (?:{_SUBJECT})")
+_TRAIN_FIRST: Final = pattern(r"(?:tåg\w* )?\S*[0-9]|vi\b|jag\b")
+# The train is not what is asked about, or nothing is.
+_ABOUT_ELSE: Final = pattern(
+    r"\b(?:var|vart|hur|när) (?!kan |ser |hittar )\w+ man\b|(?<!om )\b(?:jag|vi) vet (?!inte|ej)|\bvet redan\b"
+    r"|\b(?:inte|ej) (?:veta|undra\w*|fråga\w*)\b|\b(?:undrar|frågar|bryr mig) inte\b"
+)
 _PLAIN_LENGTH: Final = 80
 _SELF: Final = pattern(
     r"^(?:(?:det|de) (?:här )?(?:är|e) )?(?:(?:lok)?förare|tbfh|tågbefälhavare)n?(?: på)?(?: tåg)?"
@@ -96,7 +103,8 @@ def _label(terms: Terms, scene: Scene, *, is_dispatcher: bool) -> str:
     if NUMBER in terms and score < (_LEAST_SUM if strange else _LEAST_SCORE) and label not in _EXACTING:
         # Where the train is answers most questions about it.
         label = "where"
-    most = 0 if label in _EXACTING else len(terms) // 3 if NUMBER in terms else int(score > _SURE)
+    is_own = score > _SURE and not {*_OWN, "taget"}.isdisjoint(terms)
+    most = 0 if label in _EXACTING else len(terms) // 3 if NUMBER in terms else int(is_own)
     return "" if is_for_books or len(strange) > most else label
 
 
@@ -145,6 +153,12 @@ def _as_question(clauses: Sequence[Clause], text: str) -> Clause | None:
     return Clause((AskAboutTrain(Topic.IN if isinstance(action, ReportIn) else Topic.OUT, action.train),))
 
 
+def _is_command(clause: Clause, text: str) -> bool:
+    """Return whether a question mark is all that keeps it from being a command, as in "rätta 4 12.45?"."""
+    is_whole = clause.is_anchored and not (clause.leftover or clause.fault)
+    return is_whole and not (_OPENS.match(text) or _TRAIN_FIRST.match(text))
+
+
 def is_plainly_asked(text: str, scene: Scene) -> bool:
     """Return whether it opens as a question, and the examples know it well. No report may then take it."""
     if not _OPENS.match(text := bare(text)) or len(text) > _PLAIN_LENGTH or "," in text:
@@ -159,7 +173,9 @@ def train_question(
     text: str, scene: Scene, clauses: Sequence[Clause], at_hand: frozenset[str], *, has_post: bool
 ) -> Clause | None:
     """Return the question that the text is, if it is one. `clauses` are what it is as an action."""
-    if len(keys(text)) > _MOST_WORDS:
+    if len(keys(text)) > _MOST_WORDS or _ABOUT_ELSE.search(text) or is_past(text):
+        return None
+    if any(_is_command(each, text) for each in clauses):
         return None
     text = _SELF.sub("", bare(text)) + "?" * ("?" in text)
     # A station may be called first, as on the telephone.
@@ -173,6 +189,7 @@ def train_question(
     if label == "take":
         return Clause((OfferPosts(),))
     is_terse = label in _TERSE and not _unseen(terms, label) and {"vi", "jag"}.isdisjoint(terms)
+    is_terse = is_terse and not learnt("trains").words["small_talk"].issuperset(terms)
     text = _MINUTES.sub("", _ABOUT.sub("om tåg ", text))
     words = Words(text, tokenize(text), Hit("", 0, -1), scene)
     asked = _asked(label, terms, words, at_hand, has_post=has_post) if label and (is_asked or is_terse) else []

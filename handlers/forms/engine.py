@@ -182,10 +182,11 @@ class FormRun:
         given |= {DEFINITION: form.definition} if form.definition else {}
         draft = Draft(form.name, book.id, given, form.fields[0].name, "")
         parts, left = ({}, "") if effect else split_line(form, line, self._setting(draft))
-        if effect or ("train" not in {*parts, *given} and self._desk.is_member):
+        if effect or (not {"train", "stretch"} <= {*parts, *given} and self._desk.is_member):
             scene = Scene(self._desk.library, book, catalogue().vocabulary, dictation=dictation)
             words = Words(line, tokenize(line), Hit("", 0, -1), scene)
-            if (said := described(form, words)).trains or effect:
+            said, has_train = described(form, words), "train" in {*parts, *given}
+            if effect or (said.trains and (not has_train or (said.speed and said.places))):
                 return await self._from_sentence(draft, said, words.fault)
         parts |= {f.name: dictation.spoken(parts[f.name]) for f in form.fields if f.is_verbatim and f.name in parts}
         return await self._fill(draft, parts, [f"Jag förstod inte {wording.quoted(left)}."] if left else [])

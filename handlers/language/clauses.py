@@ -56,6 +56,10 @@ class Clause:
         return sum(len(run.split()) for run in self.leftover)
 
     @property
+    def is_negated(self) -> bool:
+        return any(each.mark is Mark.NEGATED for each in self.marks)
+
+    @property
     def is_exact(self) -> bool:
         return self.goes_ahead and not self.leftover
 

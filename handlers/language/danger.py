@@ -80,9 +80,12 @@ def _is_denied(sign: re.Match[str]) -> bool:
     )
 
 
+def _spaced(text: str) -> str:
+    return " ".join(re.findall(r"\w+|[,.!?]", _NO_CALL.sub("", _AT_A_LOSS.sub("", bare(text))).lower()))
+
+
 def _by_signs(text: str) -> float:
-    words = " ".join(re.findall(r"\w+|[,.!?]", _NO_CALL.sub("", _AT_A_LOSS.sub("", bare(text))).lower()))
-    odds = 0.0
+    words, odds = _spaced(text), 0.0
     for kind, expression in _signs().items():
         found = list(expression.finditer(words))
         affirmed = [sign for sign in found if kind == "light" or not _is_denied(sign)]
@@ -101,10 +104,17 @@ def danger_odds(text: str, terms: Terms) -> float:
     return odds if last == text else max(odds, danger_odds(last, example_terms(last)) - 1)
 
 
+def names_emergency(text: str) -> bool:
+    return bool(_signs()["grave"].search(_spaced(text)))
+
+
 def danger_in(text: str, terms: Terms) -> Danger:
     """Return the danger in a message, given its terms."""
     odds = danger_odds(text, terms) if terms else -math.inf
-    return Danger.LIKELY if odds >= _LIKELY else Danger.POSSIBLE if odds >= _POSSIBLE else Danger.NONE
+    # An alarm blocks the line and wakes everyone, so the learnt odds alone never raise one.
+    if odds >= _LIKELY and (names_emergency(text) or _signs()["risky"].search(_spaced(text))):
+        return Danger.LIKELY
+    return Danger.POSSIBLE if odds >= _POSSIBLE else Danger.NONE
 
 
 def sounds_alarming(text: str, least: Danger = Danger.LIKELY) -> bool:

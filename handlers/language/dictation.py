@@ -229,7 +229,7 @@ class _Numbers:
         after = number.end
         if len(number.figures) > 2 or self.at(_RANKS, number.first - 1) or not self.follows(after):
             return False
-        if self.is_train(number.figures):
+        if self.is_train(number.figures) or noun_value(self.key(number.first)) is not None:
             return bool(_COUNTED.fullmatch(self.key(after)))
         is_word = self.tokens[after].shape is Shape.WORD and not self.places.at(self.tokens, after)
         return is_word and not self.at(f"{_NO_NOUNS}, till, avgick, ankom, stannat", after)

@@ -1,18 +1,24 @@
 """Places and stretches among an action's words, and the refusal of a place that no book has."""
 
 from collections.abc import Sequence
+from typing import Final
 
 from handlers.language.items import Item, Kind
 from handlers.language.lexicon import Doubt, Match, lexicon
 from handlers.language.marks import mark_at
 from handlers.language.reading import Reading, read
 from handlers.language.stretches import split_stretch
-from handlers.language.tokens import Shape, keys
+from handlers.language.tokens import Shape, keys, pattern
 from handlers.language.vocabulary import Vocabulary
 from handlers.language.words import Words
 from handlers.replies import wording
 from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
+
+_DEFINITE: Final = pattern(r"\w{2,5}(?:en|et|an|rna)|bron|ån|sjön")
+_LEADS: Final = keys("i vid på till mot från fr mellan och förbi före efter om för tkl")
+_VERBS: Final = "gick, går, gått, la, lade, startar, dog, tog, rasade, brast"
+_FEW: Final = 6
 
 
 class UnknownPlace(Refused):
@@ -107,9 +113,29 @@ def is_plainly_place(words: Words, index: int, book: Book) -> bool:
     if not (match := _exact(words, index, book)) or words.text[: token.start].rstrip().endswith("/"):
         return False
     if words.typed(index, index + match.length - 1) in book.derived(lexicon).places.written:
-        return not (token.text.lower() == "va" and index == max(words.left()))
+        before = words.tokens[index - 1]
+        is_led = index > 0 and (before.shape is Shape.DASH or words.peek("till, mot, från, i", index - 1))
+        return not (token.text.lower() == "va" and index == max(words.left())) or bool(is_led)
     like_initials = match.length == 1 and token.text.isupper() and len(token.text) <= 3 and not words.text.isupper()
-    return not (like_initials or words.meaning(index) or mark_at(words.tokens, index))
+    return not (like_initials or words.meaning(index) or mark_at(words.tokens, index) or _is_noun(words, index, match))
+
+
+def _is_noun(words: Words, index: int, match: Match) -> bool:
+    """Return whether a name such as Sågen is typed as a noun that is the subject or object of a verb."""
+    token, around = words.tokens[index], words.tokens[max(index - 1, 0) : index + 2]
+    if match.length > 1 or not token.text.islower() or not _DEFINITE.fullmatch(token.text) or index - 1 in words.taken:
+        return False
+    is_led = index > 0 and words.tokens[index - 1].key in _LEADS
+    return not is_led and all(each.shape is not Shape.DASH for each in around) and _is_in_prose(words, index)
+
+
+def _is_in_prose(words: Words, index: int) -> bool:
+    names = words.scene.railway.derived(lexicon).places
+    if any(names.at(words.tokens, each) for each in (index - 1, index + 1) if each >= 0):
+        return False
+    # Whoever uses capitals would have given a name one.
+    has_capitals = not words.text.islower()
+    return bool(words.peek(_VERBS, index + 1)) or (has_capitals and len(words.tokens) > _FEW)
 
 
 def lone_place(words: Words) -> str:

@@ -11,9 +11,10 @@ _PARTS: Final = re.compile(
 )
 _VOUCHING: Final = re.compile(
     rf"\b(?:med|m) (?:(?:alla|samtliga|sina) )+(?:[0-9]+ )?{_VEHICLE}\b|\b(?:med|m) {_TAIL}"
+    rf"|\b(?:såg|ser|sett|kollat|kontrollerat|iakttagit) {_TAIL}|\bsvansen (?:i behåll|med)\b"
     rf"|\bsista {_VEHICLE} har {_TAIL}"
     rf"|\b(?:(?:alla|samtliga|sista) {_VEHICLE}|{_TAIL}) (?:är |var )?"
-    r"(?:med|ok|okej|på plats|finns|sedd|iakttagen|kontrollerad|lyser)\b"
+    r"(?:med|me|ok|okej|på plats|finns|sedd|iakttagen|kontrollerad|lyser|sitter(?: där| på|$))\b"
 )
 _HEDGES: Final = re.compile(r"\b(?:inte|ej|icke|inga|ingen|utom|förutom|nästan|osäker\w*|kanske|tror|om|men)\b|\?")
 _LOSSES: Final = re.compile(

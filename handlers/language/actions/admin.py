@@ -11,7 +11,7 @@ from handlers.language.roles import ROLE_NAMES, take_roles
 from handlers.language.tokens import pattern
 from handlers.language.words import Words
 from handlers.replies import wording
-from handlers.replies.interrupts import Refused
+from handlers.replies.interrupts import Confirm, Refused
 from knowledge.books.lookups.timetable import DAY_MINUTES
 from knowledge.core.roles import Role
 
@@ -94,7 +94,7 @@ class ShowMisses(View):
 
 @dataclass(frozen=True)
 class Grant(Action):
-    cues = "roller, roll"
+    cues = "roller, roll, gör, utse"
     would = "ändra rollerna för medlem {who}"
 
     who: str
@@ -103,6 +103,12 @@ class Grant(Action):
     @classmethod
     def read(cls, words: Words) -> Self | None:
         who, roles = words.unbroken(), take_roles(words)
+        if words.cue.phrase in ("gör", "utse"):
+            if not (who and roles and words.take("till")) or words.has_left:
+                return None
+            # The roles replace those that the member has.
+            question = [f"Ska {wording.quoted(who)} ha bara rollen {_role_words(roles)}?", "Inget har ändrats än."]
+            words.fault = Confirm(question, cls(who, roles).button(), "medlemmar")
         if roles:
             return cls(who, roles)
         if not who or words.cue.first or not (other := words.unbroken()):

@@ -34,7 +34,7 @@ _AFTER: Final = """pga, p g a, på grund av, eftersom, för att, då, orsak, men
 # These cues, by their beginnings, can mean nothing else.
 _PLAIN: Final = ("försen", "för sen", "sent", "efter tid")
 # These mean a delay only beside a length of time.
-_VAGUE: Final = ("senare", "efter")
+_VAGUE: Final = ("senare", "efter", "tappar", "tappat", "tappade", "förlorar", "förlorat")
 # In words: how far after the cue its length of time may begin.
 _REACH: Final = 5
 
@@ -110,7 +110,7 @@ def _reason(words: Words) -> str:
 @dataclass(frozen=True)
 class AnnounceDelay(Action):
     cues = """sen, sena, sent, försenad, försenade, försenat, försening, försenas, efter tidtabellen, efter tidtabell,
-        efter tiden, efter, senare, för sen, för sena, för sent"""
+        efter tiden, efter, senare, för sen, för sena, för sent, tappar, tappat, tappade, förlorar, förlorat"""
     would = "meddela att tåg {train} väntas bli sent"
     may_be_text = True
     lasts = True

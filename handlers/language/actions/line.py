@@ -23,6 +23,8 @@ _BLOCKED: Final = "stopp, spärra, spärrat, spärrad, blockerat, blockerad"
 # With a stretch, these report a hinder without calling it one.
 _DANGERS: Final = """över spåret, på spåret, i spåret, ras, jordskred, rälsbrott, solkurva, urspårning, urspårat,
     urspårad, översvämning"""
+# These ask for klart.
+_ANY_HINDER: Final = "möter det något, möter det nåt, föreligger det något, ser du något, har du något"
 _LINE_TRACK: Final = pattern(r"\b(upp|ne[dr])[- ]?spår(?:et)?\b")
 _OTHER_TRACK: Final = pattern(
     r"\b(?:båda|bägge|också|även|andra|och|samt|mot|från|spåren|spåret|intill|bredvid|ok|kör|använd\w*|går"
@@ -137,6 +139,8 @@ class ReportHinder(Action):
         places, km, also = _locations(words)
         is_located = len(places) > 1 or bool(km) or (bool(places) and words.cue.phrase.startswith("hinder"))
         if words.cue.phrase.startswith("hinder") and _says_cleared(words):
+            return None
+        if words.peek("intet, utan", words.cue.first - 1) or words.peek(_ANY_HINDER, words.cue.first - 3):
             return None
         words.take_before("det, är, vi, har, ett, nytt, anmäl, anmäler, jag", words.cue.first)
         before = [index for index in words.left() if index < words.cue.first]

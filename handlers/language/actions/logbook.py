@@ -1,7 +1,7 @@
 """The day's log: notes, faults, incidents and statistics."""
 
 from dataclasses import dataclass, field
-from typing import Final, Self
+from typing import ClassVar, Final, Self
 
 from handlers.language import free_text
 from handlers.language.action import Action, View, joined
@@ -17,7 +17,7 @@ _MENDED: Final = """åtgärdat, åtgärdad, åtgärdade, åtgärda, lagat, lagad
     löst, avslutat, avslutad, klart, klar"""
 _REMAINS: Final = "kvarstår, kvar, består"
 # With no colon, a text that opens with one of these is about the command.
-_ASKS: Final = f"{QUESTION_WORDS}, lista, av, till, enligt, regler, inte, ej, om det, imorgon, i morgon"
+_ASKS: Final = f"{QUESTION_WORDS}, lista, av, till, enligt, regler, inte, ej, om det, imorgon, i morgon, mig, mej"
 _WHICH_PERIOD: Final = "Statistik finns för en dag, en månad eller ett år. Skriv till exempel ”statistik 5 juli”."
 _NUMBER: Final = pattern(r"(?:nr\.? ?|nummer )?([0-9]{1,6})(?![0-9])")
 _ABOUT_A_NUMBER: Final = pattern(
@@ -40,10 +40,14 @@ def _fault_number(words: Words) -> int | None:
 class _Entry(Verbatim):
     """A text for the log. Without a colon, a question about the log or the number of an earlier entry is none."""
 
+    # Whether its entries are spoken of by their numbers.
+    is_numbered: ClassVar[bool] = True
+
     @classmethod
     def read(cls, words: Words) -> Self | None:
         text = text_after(words)
-        is_other = words.text.endswith("?") or words.peek(_ASKS, words.next) or _ABOUT_A_NUMBER.fullmatch(bare(text))
+        is_earlier = cls.is_numbered and _ABOUT_A_NUMBER.fullmatch(bare(text))
+        is_other = words.text.endswith("?") or words.peek(_ASKS, words.next) or is_earlier
         return cls(text) if has_colon(words) or not is_other else None
 
     def spelled(self) -> str:
@@ -54,6 +58,7 @@ class _Entry(Verbatim):
 class WriteNote(_Entry):
     openings = "anteckna, anteckning, notera, notering, logga, skriv upp, anteckna i tågföljdsboken, anteckna i boken"
     would = "föra in anteckningen"
+    is_numbered = False
 
     @classmethod
     def read(cls, words: Words) -> Self | None:

@@ -17,6 +17,7 @@ from zlib import crc32
 
 from handlers.language.examples.terms import NUMBER, PLACE, Terms, example_terms
 
+_TASKS: Final = ("dangers", "reports", "trains", "orders")
 _RUN: Final = 4
 # One for each pass over the examples.
 _RATES: Final = (10, 7, 5)
@@ -144,3 +145,9 @@ class Model:
 def learnt(task: str) -> Model:
     """Return the model of the file `task`.txt."""
     return Model(read_examples((files(__package__) / f"{task}.txt").read_text(encoding="utf-8")))
+
+
+def train_all() -> None:
+    """Train every task now, so that no message has to wait for it."""
+    for task in _TASKS:
+        learnt(task)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Final
 
 from handlers.language.action import Action
-from handlers.language.actions.line import ReportHinder
-from handlers.language.actions.posts import TakePost
+from handlers.language.actions.line import ClearHinder, ReportHinder
+from handlers.language.actions.posts import LeavePost, TakePost
 from handlers.language.actions.reports import AskClear, Recall, Refuse, Undo
 from handlers.language.clauses import BETWEEN, Clause, leftover_of, names_subject
 from handlers.language.examples.learning import learnt
@@ -16,7 +16,8 @@ from handlers.language.own_words.steps import STEPS, Meant, Need
 from handlers.language.own_words.told import Told, with_places_mended
 from handlers.language.own_words.wordings import wordings
 from handlers.language.signatures import take_signature
-from handlers.language.tokens import keys
+from handlers.language.tokens import keys, pattern
+from handlers.language.unreal import is_unreal
 from handlers.language.words import Scene
 from handlers.replies.interrupts import Choose, Interrupt
 
@@ -32,10 +33,24 @@ _UNEXPECTED: Final = 0.1
 # What it is multiplied by when the label's wordings account for every word, or tell a warning.
 _ACCOUNTED: Final = 4
 # The least score of a step that is offered, of one that goes on a likely reading, and of one that goes against a mark.
-_POSSIBLE, LIKELY, _CERTAIN = 0.25, 0.5, 0.75
-_PAST: Final = "igår, i går, förrgår, förra, fjol, ifjol, somras, vintras, våras, höstas, lördags, söndags, brukar"
+_POSSIBLE, LIKELY, CERTAIN = 0.25, 0.5, 0.75
+# The least score of a guess, by whether the message names a train or an order that has a step waiting.
+_GUESS, _POINTED_GUESS = 0.15, 0.02
+# A step is not done unasked when what is still to happen has this score.
+_MAY_BE_LATER: Final = 0.15
 # Their wordings are themselves negations, or tell of what is wrong.
 _NEGATIVE: Final = (Refuse, Undo)
+# Elsewhere a number after "om" is of minutes.
+_IF_TRAIN: Final = pattern(r"\bom (?=[0-9]+ (?:går|kommer|får|åker|rullar|kan)\b)")
+_AM_DISPATCHER: Final = pattern(r"^(?=.*\b(?:jag|mig|mej|här)\b).*\b(?:tkl|tågkl)")
+# With these, a negation tells the step.
+_NO_LONGER: Final = {
+    LeavePost: pattern(r"\binte (?:längre )?(?:tkl|tågkl\w+|i tjänst)(?: \w+){0,3} längre|\binte längre (?:tkl|tågkl)"),
+    ClearHinder: pattern(
+        r"\b(?:ing(?:en|et|a)|inte|ej) (?:\w+ )?(?:hinder|blocker|spärr|stopp)\w* (?:längre|kvar|mer)"
+    ),
+}
+_OPPOSITES: Final = ({"clear", "refuse"}, {"hinder", "hinder_gone"}, {"stopped", "moving"})
 
 
 @dataclass(frozen=True)
@@ -51,6 +66,8 @@ class Heard:
     is_on_subject: bool = False
     # Words are left over, but it holds or only asks, has one of the step's wordings, and leaves no figure unread.
     is_sure: bool = False
+    # It has one of the step's wordings, and names a train or an order that is waiting for that step.
+    is_awaited: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,7 +92,7 @@ class _Try:
         is_asked = told.asks(wordings(label)) or any(each.mark is Mark.ASKED for each in marks)
         # Only the question's form tells "klart för 11?" from "klart för 11".
         if label == "ask" and told.only_tells(klart := wordings("clear")) and not told.asks(klart):
-            meant = Meant()
+            meant = meant if told.has("få, ha, behöva, behöver, be, ber") else Meant()
         return cls(told, meant, is_asked, marks, leftover_of(words))
 
     @property
@@ -86,6 +103,11 @@ class _Try:
     @property
     def is_accounted(self) -> bool:
         return self.is_told and not self.leftover
+
+    @property
+    def is_waited_for(self) -> bool:
+        """Return whether the speaker has a button for it."""
+        return self.meant.is_expected and any(self.told.at_hand.steps_of(type(each)) for each in self.meant.actions)
 
     @property
     def weight(self) -> float:
@@ -105,27 +127,30 @@ class _Try:
 def _is_likely(tried: _Try, score: float) -> bool:
     """Return whether a step that holds or only asks goes ahead, though words are left over."""
     action = tried.meant.actions[0]
-    if tried.told.has(_PAST):
+    if is_unreal(tried.told.words.text):
         return False
     if isinstance(action, ReportHinder) and not (action.places or action.km or action.towards):
         # It only asks where.
         return score >= LIKELY
     if action.protects:
         # There is no end to the ways in which a line or an engine can fail, so no known wording is needed.
-        is_plain = tried.is_told and not tried.has(Mark.NEGATED, Mark.FUTURE)
-        return score >= (LIKELY if is_plain else _CERTAIN)
+        if tried.has(Mark.NEGATED) and (not tried.is_told or tried.told.is_hedged):
+            return False
+        return score >= (LIKELY if tried.is_told and not tried.has(Mark.NEGATED, Mark.FUTURE) else CERTAIN)
     if isinstance(action, _NEGATIVE):
         is_mixed = tried.told.is_hedged or tried.told.also_tells(wordings("clear"))
         return tried.is_told and score >= LIKELY and not is_mixed
-    return not tried.marks and score >= (LIKELY if tried.is_told else _CERTAIN)
+    return not tried.marks and tried.is_told and score >= LIKELY
 
 
 def _may_be_opposite(tried: _Try, score: float) -> bool:
     """Return whether a negation may be about the step. In "11 är inne, inga förseningar" it is not."""
     action = tried.meant.actions[0]
     if action.protects:
-        return tried.told.denies
+        return tried.told.denies or tried.told.terms[:1] == keys("hindret")
     if isinstance(action, _NEGATIVE) or not tried.has(Mark.NEGATED):
+        return False
+    if (no_longer := _NO_LONGER.get(type(action))) and no_longer.search(tried.told.words.text):
         return False
     negations = {keys(each.text)[0] for each in tried.marks if each.mark is Mark.NEGATED}
     runs = [run for run in tried.leftover if negations.intersection(keys(run))]
@@ -139,12 +164,12 @@ def _question(actions: list[Action]) -> Interrupt:
     return Choose("Vilket menar du? Inget har ändrats än.", {each.spelled(): each.button() for each in actions})
 
 
-def _clause(label: str, tried: _Try, score: float, *, is_answering: bool) -> Clause | None:
+def _clause(label: str, tried: _Try, score: float, *, is_answering: bool, may_be_later: bool) -> Clause | None:
     meant, words = tried.meant, tried.told.words
     actions = list(meant.actions)
     if not actions or tried.is_doubted or _may_be_opposite(tried, score):
         return None
-    if not (meant.is_expected or tried.is_accounted or (score >= _CERTAIN and words.is_pointed)):
+    if not (meant.is_expected or tried.is_accounted or (score >= CERTAIN and words.is_pointed)):
         return None
     if isinstance(actions[0], Recall) and not tried.is_told:
         return None
@@ -152,7 +177,7 @@ def _clause(label: str, tried: _Try, score: float, *, is_answering: bool) -> Cla
         return None
     clause = Clause((actions[0],), fault=words.fault, is_pointed=words.is_pointed)
     if STEPS[label].need is Need.LIKELIHOOD:
-        is_sure = tried.is_accounted or _is_likely(tried, score)
+        is_sure = tried.is_accounted or (not may_be_later and _is_likely(tried, score))
     else:
         is_sure = tried.is_accounted and not (is_answering and not words.is_pointed)
     if words.fault or (is_sure and meant.is_expected and not meant.needs_yes and len(actions) == 1):
@@ -167,12 +192,16 @@ def _clause(label: str, tried: _Try, score: float, *, is_answering: bool) -> Cla
     return replace(clause, fault=_question(actions))
 
 
+def _scores(told: Told) -> dict[str, float]:
+    return {label: score**_SOFTENING for label, score in learnt("reports").scores(told.message).items()}
+
+
 def _hear_one(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool) -> Heard | None:
     model, told = learnt("reports"), Told(text, scene, at_hand)
     told.take_address(may_be_stretch=True)
     if not model.fits(told.message):
         return None
-    scores = {label: score**_SOFTENING for label, score in model.scores(told.message).items()}
+    scores = _scores(told)
     tries = {label: _Try.of(label, text, scene, at_hand) for label in list(scores)[:_TRIED] if label in STEPS}
     weighed = {
         label: score * (tries[label].weight if label in tries else _UNEXPECTED if label in STEPS else 1)
@@ -192,22 +221,61 @@ def _hear_one(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool) -
     if tried is None:
         is_remark = label == _LATER and at_hand.role and not told.asks(wordings(label))
         return Heard(score, is_on_subject=is_on_subject) if is_remark else None
-    clause = _clause(label, tried, score, is_answering=is_answering)
+    may_be_later = scores[_LATER] >= _MAY_BE_LATER
+    clause = _clause(label, tried, score, is_answering=is_answering, may_be_later=may_be_later)
     if clause is None:
         return None
-    is_plain = tried.is_told and score >= _CERTAIN and not any(map(str.isdigit, "".join(tried.leftover)))
+    is_plain = tried.is_told and score >= CERTAIN and not any(map(str.isdigit, "".join(tried.leftover)))
     is_sure = is_plain and clause.is_exact and not clause.fault and (label == "refuse" or not is_on_subject)
-    return Heard(score, (clause,), tried.is_accounted and tried.meant.is_expected, is_on_subject, is_sure)
+    is_awaited = tried.is_told and tried.is_waited_for and words.is_pointed
+    return Heard(score, (clause,), tried.is_accounted and tried.meant.is_expected, is_on_subject, is_sure, is_awaited)
 
 
 def _closing_warning(text: str, scene: Scene, at_hand: AtHand) -> Heard | None:
     """Return the offer of a hinder or a stop that small talk leads up to."""
     for between in list(BETWEEN.finditer(text))[:_MOST_CUTS] if at_hand.role else ():
         heard = _hear_one(text[between.end() :], scene, at_hand, is_answering=False)
-        clause = heard.clauses[0] if heard and heard.clauses and heard.score >= _CERTAIN else None
+        clause = heard.clauses[0] if heard and heard.clauses and heard.score >= CERTAIN else None
         if clause and clause.is_pointed and clause.actions[0].protects:
             return Heard(_POSSIBLE, (replace(clause, fault=clause.fault or clause.actions[0].offer()),))
     return None
+
+
+def _may_be_guessed(tried: _Try, score: float) -> bool:
+    actions, words = tried.meant.actions, tried.told.words
+    if not (actions and tried.meant.is_expected) or tried.is_doubted or words.fault or _may_be_opposite(tried, score):
+        return False
+    if isinstance(actions[0], Undo | Recall) or (
+        isinstance(actions[0], LeavePost) and not tried.is_told and score < LIKELY
+    ):
+        return False
+    if isinstance(actions[0], TakePost):
+        return bool(actions[0].key) and (score >= _GUESS or bool(_AM_DISPATCHER.search(words.text)))
+    if isinstance(actions[0], Refuse) and not (tried.is_told or tried.has(Mark.NEGATED) or score >= LIKELY):
+        return False
+    if any(names_subject(word) for index in words.left() if (word := words.meaning(index))):
+        return score >= (_GUESS if words.is_pointed else LIKELY)
+    return score >= (_POINTED_GUESS if words.is_pointed and tried.is_waited_for else _GUESS)
+
+
+def guess(text: str, scene: Scene, at_hand: AtHand) -> Clause | None:
+    """Return the offer of the speaker's likeliest next step, for a message that nothing else answers."""
+    if len(keys(text)) > _MOST_WORDS or is_unreal(text):
+        return None
+    told = Told(text := with_places_mended(text, scene), scene, at_hand)
+    told.take_address(may_be_stretch=True)
+    scores = _scores(told)
+    likeliest = [label for label, score in scores.items() if label in STEPS and score >= _POINTED_GUESS][: 2 * _TRIED]
+    likeliest = likeliest if at_hand.role else ["post"]
+    tries = ((label, _Try.of(label, text, scene, at_hand)) for label in likeliest)
+    found = {label: list(tried.meant.actions) for label, tried in tries if _may_be_guessed(tried, scores[label])}
+    if not found:
+        return None
+    best = next(iter(found))
+    # Where it may as well be the opposite, both are shown.
+    rivals = [each for each in found if {best, each} in _OPPOSITES and scores[each] >= _POSSIBLE * scores[best]]
+    actions = [action for label in (best, *rivals) for action in found[label]]
+    return Clause((actions[0],), fault=_question(actions), is_anchored=False)
 
 
 def hear(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool = False) -> Heard | None:
@@ -217,7 +285,7 @@ def hear(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool = False
     """
     if len(keys(text)) > _MOST_WORDS:
         return None
-    text = with_places_mended(text, scene)
+    text = with_places_mended(_IF_TRAIN.sub("om tåg ", text), scene)
     whole = _hear_one(text, scene, at_hand, is_answering=is_answering)
     if whole is None and "?" not in text and (warning := _closing_warning(text, scene, at_hand)):
         return warning

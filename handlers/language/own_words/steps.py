@@ -22,7 +22,7 @@ from handlers.language.actions.reports import (
     Undo,
     left_behind,
 )
-from handlers.language.actions.trips import ReportMoving, ReportStopped, TurnBack
+from handlers.language.actions.trips import Assist, Renumber, ReportMoving, ReportStopped, Trip, TurnBack
 from handlers.language.mentions import spots_among
 from handlers.language.own_words.told import Told
 from handlers.language.places import stretch
@@ -38,6 +38,7 @@ _THING: Final = pattern(
     r"(träd|gran|tall|björk|gren|vindfäll|sten|ras|bil|traktor|ko|djur|älg|snö|timr|stock|rälsbrott|solkurv|vagn)"
     r"(?:e[nt]|a[nr]?|arna|or|orna|rna|et|en)?"
 )
+_OPEN: Final = "fri, fritt, framkomlig, farbar, farbart, öppen, öppet"
 _TREES: Final = keys("träd gran tall björk gren vindfäll")
 
 
@@ -83,12 +84,17 @@ def _other_station(told: Told) -> str:
 
 
 def _ask(told: Told) -> Meant:
+    # "har jag gett klart" and "fick vi klart" ask what has been.
+    if told.has("gett, givit, gav, begärt, redan") and told.words.peek("har, gav, hade, e, är", 0):
+        return Meant()
     named, at_hand = told.train(), told.at_hand
     trains, is_expected = _trains(told, named, AskClear)
     origin, to = told.place(f"{_FROM}, i"), told.place(_TO)
     to = to or _other_station(told) or next(iter(told.addressed if at_hand.stations else ()), "")
     is_under_way = any(at_hand.steps_of(kind, named) for kind in (Refuse, Recall, ReportOut, ReportIn))
     is_new = bool(named and at_hand.stations) and not is_under_way
+    if at_hand.stations == (to,):
+        return Meant()
     return Meant([AskClear(train, to, origin) for train in trains], is_expected or is_new)
 
 
@@ -185,9 +191,30 @@ def _back(told: Told) -> Meant:
     return Meant([TurnBack(train, to) for train in trains], is_expected)
 
 
+def _assist(told: Told) -> Meant:
+    named = list(filter(None, (told.train(), told.train())))
+    stopped = [step.failed for step in told.at_hand.steps_of(Assist)]
+    failed = [train for train in named if train in stopped] or stopped
+    helper, origin = next((train for train in named if train not in failed), ""), told.place(_FROM)
+    return Meant([Assist(helper, train, origin) for train in dict.fromkeys(failed)], bool(failed), needs_yes=True)
+
+
+def _trip(told: Told) -> Meant:
+    train, places = told.train(), stretch(told.words)
+    trip = Trip(train, places, "" if places else told.place(_TO))
+    return Meant([trip] if train else (), bool(told.at_hand.stations), needs_yes=True)
+
+
+def _renumber(told: Told) -> Meant:
+    named, standing = (told.train(), told.train()), {step.train for step in told.at_hand.steps_of(PutAway)}
+    old, new = sorted(named, key=lambda train: train not in standing)
+    return Meant([Renumber(old, new, told.place("i"))] if all(named) else (), old in standing, needs_yes=True)
+
+
 def _hinder(told: Told) -> Meant:
     report = ReportHinder.described(told.words)
-    return Meant([report], told.at_hand.role is not None)
+    may_be_gone = told.at_hand.steps_of(ClearHinder) and told.has(_OPEN) and not told.has("inte, ej, men")
+    return Meant([] if may_be_gone else [report], told.at_hand.role is not None)
 
 
 def _things(words: Sequence[str]) -> dict[str, str]:
@@ -270,6 +297,9 @@ STEPS: Final = {
     "stopped": Step(_stopped, Need.LIKELIHOOD, opens_with_stretch=True),
     "moving": Step(_moving),
     "back": Step(_back),
+    "assist": Step(_assist),
+    "trip": Step(_trip, opens_with_stretch=True),
+    "renumber": Step(_renumber),
     "hinder": Step(_hinder, Need.LIKELIHOOD, opens_with_stretch=True),
     "hinder_gone": Step(_hinder_gone),
     "work_done": Step(_one_of(EndDisposition)),

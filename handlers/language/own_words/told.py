@@ -15,13 +15,16 @@ from handlers.language.tokens import Shape, keys, pattern, tokenize
 from handlers.language.words import Scene, Words
 
 _BEFORE_PLACE: Final = keys("i till från mot vid mellan")
+_FROM: Final = keys("från")[0]
 _BEFORE_NAME: Final = keys("är e heter hej tack hallå")
-_SUBJECTS: Final = (NUMBER, PLACE, *keys("tåget tåg det den du ni vi jag ja han hon hindret banan linjen ordern"))
+_TITLES: Final = keys("är tkl tågklarerare förare")
+_SURNAME: Final = pattern(r"\w{2,}(?:sson|berg|lund|[qk]vist|ström|dahl|holm|stedt|ander|[dmgk]gren)")
+_SUBJECTS: Final = (NUMBER, PLACE, *keys("tåget tåg det de den du ni vi jag ja han hon hindret banan linjen ordern"))
 # After "då" a verb makes it a plain "then", and anything else a condition.
 _THEN: Final = pattern(r"är|e|kan|\w+(?:r|de|te|ck|om)")
 _ASKING: Final = keys("vem vad hur varför")
 # These may stand before a question's verb as well as before a statement's subject.
-_NO_OPENING: Final = keys("hej hallå ja japp ok okej och så tack du men jo")
+_NO_OPENING: Final = keys("hej hallå ja japp ok okej och så tack du men jo tjena tja hejsan hörru eh öh alltså god")
 
 
 def _is_unknown(word: str, key: str, scene: Scene) -> bool:
@@ -63,7 +66,9 @@ class Told:
         for index in [index for index, term in self._terms.items() if term == PLACE]:
             match, key = names.at(tokens, index), tokens[index].key
             is_word = match and match.length == 1 and learnt("reports").has_seen(key)
-            if is_word and self._terms.get(index - 1) not in _BEFORE_PLACE:
+            is_dashed = any(token.shape is Shape.DASH for token in tokens[max(index - 1, 0) : index + 2])
+            is_caller = self._terms.get(index + 1) == _FROM and self._terms.get(index + 2) == PLACE and index == 0
+            if is_word and self._terms.get(index - 1) not in _BEFORE_PLACE and not (is_dashed or is_caller):
                 self._terms[index] = key
             elif match and len(match.names) == 1:
                 found[index] = match.names[0], match.length
@@ -108,7 +113,9 @@ class Told:
             is_led = self._terms.get(index - 1) in _BEFORE_NAME and tokens[index].text.istitle()
             # With no post there is no track to free, so "Kalle här" may be anyone.
             is_here = self._terms.get(index + 1) == "här" and self.at_hand.role is None
-            if is_new and (term in own or is_led or is_here):
+            is_set_off = index > 0 and (tokens[index - 1].shape is Shape.PAUSE or self._terms.get(index - 1) in _TITLES)
+            is_signed = is_set_off and bool(_SURNAME.fullmatch(tokens[index].text))
+            if is_new and (term in own or is_led or is_here or is_signed):
                 last = index + 1 if self._terms.get(index + 1) == "här" else index
                 self.words.use(index, last)
                 self._address.update((index, last))

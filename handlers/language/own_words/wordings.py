@@ -19,6 +19,7 @@ from handlers.language.tokens import keys
 _LEADS: Final = keys("i till från ifrån mot för med på åt vid mellan kl klockan spår km order nr")
 _SUBJECTS: Final = (NUMBER, *keys("tåget hindret"))
 _SHORTEST_SLIP: Final = 4
+_FINITE: Final = re.compile(r"e|kan|ska|vill|\w+(?:r|de|te|ck|om|og|od|ev|av|ann|es|as)")
 _DOUBLED: Final = re.compile(r"(.)\1")
 
 
@@ -77,7 +78,8 @@ class Wordings:
         self._verbatim = Phrases(terms for terms in examples if not _telling(terms) - idle)
         self._openings = {terms[:2] for terms in examples}
         # What a train or a hinder is said to do or be.
-        self.verbs = {verb for terms in examples for subject, verb in pairwise(terms) if subject in _SUBJECTS}
+        after = {word for terms in examples for subject, word in pairwise(terms) if subject in _SUBJECTS}
+        self.verbs = {word for word in after if _FINITE.fullmatch(word) and word not in _LEADS}
         self._words = sorted({word for terms in (*examples, *self._asides) for word in terms})
 
     def accounted(self, terms: Sequence[str]) -> tuple[set[int], set[int]]:
