@@ -76,7 +76,7 @@ async def test_an_order_that_is_only_supposed_is_offered(line):
 
 async def test_what_nothing_answers_gets_the_likeliest_step_and_never_its_opposite(line):
     await line(*ENDS, "@b klart 1", "@a 1 ut")
-    assert (await line("@b 1 rasslade just förbi mitt fönster och parkerade")).choices[0] == "1 in"
+    assert (await line("@b 1 skramlade just hit med full last")).choices[0] == "1 in"
     assert "1 in" not in (await line("@b 1 rasslade aldrig in")).choices[:1]
     assert await held(line) == [("1", "Åby", "Bro")]
 

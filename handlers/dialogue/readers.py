@@ -321,9 +321,10 @@ def own_words(said: Utterance) -> Iterator[Candidate]:
     elif _is_misread(said):
         yield said.taken_for(Acting(heard.clauses))
     elif len(said.clauses) < 2 and not any(each.goes_ahead or each.fault for each in said.clauses):
+        is_likely = heard.score >= LIKELY and (heard.is_awaited or not heard.is_on_subject)
         if heard.is_sure:
             yield said.taken_for(Acting(heard.clauses))
-        elif heard.score >= LIKELY and (heard.is_awaited or not heard.is_on_subject) and situation.at_hand.role:
+        elif isinstance(said.told, TakePost) or (is_likely and situation.at_hand.role):
             yield said.taken_for(Acting(heard.clauses), Fit.LIKELY)
         elif not heard.is_on_subject or heard.clauses[0].actions[0].protects or heard.score >= LIKELY:
             yield said.taken_for(Acting(heard.clauses), Fit.LOOSE)
@@ -337,6 +338,8 @@ def _is_misread(said: Utterance) -> bool:
     # "ok order 1" is a receipt, and "avslår 11" answers the neighbour.
     if isinstance(fixed, ShowOrders) and fixed.number:
         return bool(said.heard and said.heard.is_exact) and isinstance(said.told, Acknowledge)
+    if isinstance(fixed, AskClear) and at_hand.stations == (fixed.to,):
+        return isinstance(said.told, Clear | Refuse)
     if isinstance(fixed, Decline):
         return not at_hand.steps_of(ShowRequest) and isinstance(said.told, Refuse)
     if isinstance(fixed, ReportIn) and clause.fault:

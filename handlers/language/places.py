@@ -16,7 +16,7 @@ from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.book import Book
 
 _DEFINITE: Final = pattern(r"\w{2,5}(?:en|et|an|rna)|bron|ån|sjön")
-_LEADS: Final = keys("i vid på till mot från fr mellan och förbi före efter om för tkl")
+_LEADS: Final = keys("i vid på till mot från fr mellan förbi före efter om för tkl")
 _VERBS: Final = "gick, går, gått, la, lade, startar, dog, tog, rasade, brast"
 _FEW: Final = 6
 
@@ -131,7 +131,7 @@ def _is_noun(words: Words, index: int, match: Match) -> bool:
 
 def _is_in_prose(words: Words, index: int) -> bool:
     names = words.scene.railway.derived(lexicon).places
-    if any(names.at(words.tokens, each) for each in (index - 1, index + 1) if each >= 0):
+    if any(names.at(words.tokens, each) for each in (index - 2, index - 1, index + 1) if each >= 0):
         return False
     # Whoever uses capitals would have given a name one.
     has_capitals = not words.text.islower()

@@ -41,7 +41,7 @@ _MAY_BE_LATER: Final = 0.15
 # Their wordings are themselves negations, or tell of what is wrong.
 _NEGATIVE: Final = (Refuse, Undo)
 # Elsewhere a number after "om" is of minutes.
-_IF_TRAIN: Final = pattern(r"\bom (?=[0-9]+ (?:går|kommer|får|åker|rullar|kan)\b)")
+_IF_TRAIN: Final = pattern(r"\bom (?=[0-9]+ (?:går|kommer|får|åker|rullar|kan|till [0-9]+|bifall\w+|bevilj\w+)\b)")
 _AM_DISPATCHER: Final = pattern(r"^(?=.*\b(?:jag|mig|mej|här)\b).*\b(?:tkl|tågkl)")
 # With these, a negation tells the step.
 _NO_LONGER: Final = {
@@ -66,7 +66,7 @@ class Heard:
     is_on_subject: bool = False
     # Words are left over, but it holds or only asks, has one of the step's wordings, and leaves no figure unread.
     is_sure: bool = False
-    # It has one of the step's wordings, and names a train or an order that is waiting for that step.
+    # It has one of the step's wordings, and names a train or an order. The step is waiting, or the wording long.
     is_awaited: bool = False
 
 
@@ -134,7 +134,7 @@ def _is_likely(tried: _Try, score: float) -> bool:
         return score >= LIKELY
     if action.protects:
         # There is no end to the ways in which a line or an engine can fail, so no known wording is needed.
-        if tried.has(Mark.NEGATED) and (not tried.is_told or tried.told.is_hedged):
+        if tried.has(Mark.NEGATED) and (isinstance(action, ReportHinder) or not tried.is_told or tried.told.is_hedged):
             return False
         return score >= (LIKELY if tried.is_told and not tried.has(Mark.NEGATED, Mark.FUTURE) else CERTAIN)
     if isinstance(action, _NEGATIVE):
@@ -227,7 +227,7 @@ def _hear_one(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool) -
         return None
     is_plain = tried.is_told and score >= CERTAIN and not any(map(str.isdigit, "".join(tried.leftover)))
     is_sure = is_plain and clause.is_exact and not clause.fault and (label == "refuse" or not is_on_subject)
-    is_awaited = tried.is_told and tried.is_waited_for and words.is_pointed
+    is_awaited = tried.is_told and words.is_pointed and (tried.is_waited_for or len(tried.told.telling) > 2)
     return Heard(score, (clause,), tried.is_accounted and tried.meant.is_expected, is_on_subject, is_sure, is_awaited)
 
 
