@@ -91,6 +91,8 @@ def effect_described(text: str, scene: Scene, *, has_post: bool) -> type[Effect]
     is_whole = label == "speed" and terms.count(NUMBER) > 1 and terms.count(PLACE) > 1 and _SPEED.search(text)
     least = _LEAST_SCORE / 3 if is_whole else _LEAST_SCORE
     # With no train and no place, a speed is more likely a question on it.
-    is_named = PLACE in terms or (NUMBER in terms and (label != "speed" or _TRAIN.search(text)))
+    opening = scene.vocabulary.words.get(terms[:1])
+    is_placed = PLACE in terms and not (opening and opening.subject and label == "speed" and not _ORDER.search(text))
+    is_named = is_placed or (NUMBER in terms and (label != "speed" or _TRAIN.search(text)))
     is_specific = is_named or (has_post and _ORDERS_ONE.search(text) and len(terms) > 2)
     return _EFFECTS[label][0] if scores[label] >= least and is_specific else None

@@ -191,7 +191,7 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
         best = replace(best, request=request if is_settled else await _against_documents(request, said))
     except Interrupt as fault:
         best = said.taken_for(Faulty(fault), Fit.FAULTY)
-    return best if is_chosen or _is_answer(best.request) else readers.likeliest_step(said) or best
+    return best if is_chosen or _is_answer(best.request, said.text) else readers.likeliest_step(said) or best
 
 
 def _refusal_in(request: Request, said: Utterance) -> Candidate | None:
@@ -204,13 +204,15 @@ def _refusal_in(request: Request, said: Utterance) -> Candidate | None:
     return found if isinstance(guessed, Refuse) and not isinstance(clauses[0].actions[0], Refuse) else None
 
 
-def _is_answer(request: Request) -> bool:
+def _is_answer(request: Request, text: str) -> bool:
     """Return whether it is too good an answer to give way to a guess at a report."""
+    # Keywords have no "jag" or "nu", and a terse report has its train.
+    may_be_report = asking.only_tells(text) or any(word.isdigit() for word in keys(text))
     match request:
         case TableQuestion(found):
-            return found.plain
+            return found.plain or not may_be_report
         case Searched(found):
-            return request.is_answered and found.closeness is Closeness.SURE
+            return request.is_answered and (found.closeness is Closeness.SURE or not may_be_report)
         case NoReport():
             return bool(request.form)
     return not isinstance(request, Unknown | Faulty)

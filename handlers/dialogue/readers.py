@@ -76,6 +76,7 @@ _STRAY_WORDS: Final = 2
 # In digits. Any two shorter numbers are a slip apart.
 _LONG: Final = 3
 _COMMANDS_HINDER: Final = pattern(r"\bhinder")
+_ASKS_LEAVE: Final = pattern(r"\b(?:får|måste) (?:jag|man)\b")
 _SPEAKS_OF_HINDER: Final = pattern(
     r"\b(?:bli|blir|blev|är|var|vara|vore|hade|få|får|fick|finnas|finns|fanns|anmäla|anmälde|för)"
     r" (?:(?:det|vi|jag|ett|nytt|nog|kanske|ju) )*hinder"
@@ -248,6 +249,9 @@ def order_sentences(said: Utterance) -> Iterator[Candidate]:
     """Read the message as an order's description. It yields to an action as it stands, unless that is its reason."""
     effect = effect_described(said.whole, said.scene, has_post=said.situation.railway is not None)
     if effect is None or said.named or (form := form_for(effect, said.scene.railway)) is None:
+        return
+    # A form that is named is the one that is meant.
+    if any(not found.is_asked_about for found in forms(said)):
         return
     done = [each.actions[0] for each in said.clauses if not each.fault and (each.goes_ahead or _is_only_marked(each))]
     # What calls itself a hinder must block the line, whatever else its figures may look like.
@@ -455,7 +459,8 @@ def _warns(clause: Clause) -> bool:
 
 def _is_unreal_warning(text: str) -> bool:
     """Return whether it only speaks of a hinder or a stop. The command "hinder" blocks whatever is said beside it."""
-    return is_unreal(text) and (not _COMMANDS_HINDER.search(text) or bool(_SPEAKS_OF_HINDER.search(text)))
+    is_spoken_of = is_unreal(text) or bool(_ASKS_LEAVE.search(text))
+    return is_spoken_of and (not _COMMANDS_HINDER.search(text) or bool(_SPEAKS_OF_HINDER.search(text)))
 
 
 def _unless_slip(clause: Clause, said: Utterance) -> Clause:

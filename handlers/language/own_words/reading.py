@@ -50,6 +50,7 @@ _NO_LONGER: Final = {
         r"\b(?:ing(?:en|et|a)|inte|ej) (?:\w+ )?(?:hinder|blocker|spärr|stopp)\w* (?:längre|kvar|mer)"
     ),
 }
+_SPEEDS: Final = frozenset(map(str, range(10, 125, 5)))
 _OPPOSITES: Final = ({"clear", "refuse"}, {"hinder", "hinder_gone"}, {"stopped", "moving"})
 
 
@@ -68,6 +69,13 @@ class Heard:
     is_sure: bool = False
     # It has one of the step's wordings, and names a train or an order. The step is waiting, or the wording long.
     is_awaited: bool = False
+
+
+def _may_be_speed(told: Told, meant: Meant) -> bool:
+    """Return whether the train of "får vi gå 40 här" is a round figure that nothing else calls a train."""
+    trains = [action.train for action in meant.actions if isinstance(action, AskClear)]
+    is_round = bool(trains) and trains[0] in _SPEEDS and not told.at_hand.steps_of(AskClear, trains[0])
+    return is_round and "klart" not in told.terms and f"tåg {trains[0]}" not in told.words.text.lower()
 
 
 @dataclass(frozen=True)
@@ -93,7 +101,10 @@ class _Try:
         # Only the question's form tells "klart för 11?" from "klart för 11".
         if label == "ask" and told.only_tells(klart := wordings("clear")) and not told.asks(klart):
             meant = meant if told.has("få, ha, behöva, behöver, be, ber") else Meant()
-        return cls(told, meant, is_asked, marks, leftover_of(words))
+        leftover = leftover_of(words)
+        if label == "ask" and leftover and _may_be_speed(told, meant):
+            meant = Meant()
+        return cls(told, meant, is_asked, marks, leftover)
 
     @property
     def is_told(self) -> bool:
