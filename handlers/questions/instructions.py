@@ -19,8 +19,8 @@ from handlers.replies.fitting import Foldable, Form, first_of, fitted, size
 from handlers.replies.passages import Passage
 from handlers.replies.reply import SCREEN, Closeness, Lines, Reply, Status
 from knowledge.books.book import Book
-from knowledge.books.finding.query import sought
 from knowledge.books.finding.scoring import ScoredRow
+from knowledge.books.finding.widening import widened
 from knowledge.books.finding.words import stem, telling
 from knowledge.books.models.prose import Instruction, Rule
 
@@ -78,7 +78,7 @@ def _pairs(text: str) -> set[tuple[str, str]]:
 
 async def closest_paragraphs(question: str, library: Library, places: Collection[str] = ()) -> Closest:
     """Return what comes closest in the documents of the asker's own book."""
-    ranking = await library.shelf.find_instructions(sought(question, places), library.book)
+    ranking = await library.shelf.find_instructions(widened(question, places, library.book), library.book)
     wanted = [answers for asks, answers in _WANTED if asks.search(question)]
     asked = _pairs(question)
 
