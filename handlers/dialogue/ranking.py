@@ -59,6 +59,7 @@ from handlers.language.tokens import bare, keys, pattern
 from handlers.language.trains import WhichTrain
 from handlers.questions.closest import Closest, asks_beyond_tables, closest
 from handlers.questions.found import title
+from handlers.questions.instructions import leaves_no_doubt, nearest_sections
 from handlers.questions.listing import MOST_UNASKED
 from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Interrupt
@@ -113,8 +114,8 @@ TERSE: Final = 4
 ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
 # A rule with so many of the telling words, and this share, answers though nothing was asked or a figure fits no table.
 _MANY_WORDS, _MOST_OF_IT = 3, 0.6
-# The share that a document's paragraph must hold; the same against a look-up; and how much of a historical rule's.
-_QUOTED, _QUOTED_OVER_A_LOOK_UP, _OVER_HISTORY = 0.2, 0.4, 0.45
+# The share that a document's paragraph must hold; the same where nothing is asked, and against a look-up.
+_QUOTED, _QUOTED_UNASKED, _QUOTED_OVER_A_LOOK_UP = 0.2, 0.3, 0.4
 _GIVES_WAY: Final = ("sök", "hjälp", "betyder", "regel")
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
@@ -188,7 +189,8 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
         request = await _against_search(best.request, others, said, is_chosen=is_chosen)
         request = _unless_unasked(request, said.text)
         is_settled = is_chosen and not isinstance(request, LookingUp)
-        best = replace(best, request=request if is_settled else await _against_documents(request, said))
+        request, sections = (request, ()) if is_settled else await _against_documents(request, said)
+        best = replace(best, request=request, sections=sections)
     except Interrupt as fault:
         best = said.taken_for(Faulty(fault), Fit.FAULTY)
     return best if is_chosen or _is_answer(best.request, said.text) else readers.likeliest_step(said) or best
@@ -231,36 +233,32 @@ async def _about_last_rule(said: Utterance) -> Searched | None:
     return Searched(replace(found, typed=said.text)) if is_held else None
 
 
-async def _against_documents(request: Inquiry, said: Utterance) -> Inquiry:
-    """Return the request, or the railway's own documents' answer. Only its own tables and rules go before that."""
+async def _against_documents(request: Inquiry, said: Utterance) -> tuple[Inquiry, tuple[str, ...]]:
+    """Return the documents' answer, or the request and their nearest sections. Only own tables and rules go first."""
     library, text = said.library, said.text
     table = request.found if isinstance(request, TableQuestion) else None
     if not library.book.rows(Instruction) or not _may_give_way(request, text) or len(keys(text)) > asking.MOST_WORDS:
-        return request
+        return request, ()
     has_rows = bool(table and table.book.is_own and _has_own_rows(table))
     if table and table.plain and (len(table.question.numbers) > 1 or (has_rows and _is_plain_look_up(table, text))):
-        return request
+        return request, ()
     asked = str(request.asked) if isinstance(request, LookingUp) and request.lookup.name == "sök" else text
     found, places = await search_documents(reading_of(asked, library), library)
-    if not found.candidates or not found.words_held or asking.is_small_talk(text):
-        return request
+    if not found.candidates or asking.is_small_talk(text):
+        return request, ()
     share, least = (found.best.share + found.best.sentence_share) / 2, _QUOTED
-    if (
-        has_rows
-        or (table and table.plain and table.question.numbers)
-        or asking.only_tells(text)
-        or isinstance(request, NoReport)
-    ):
+    if has_rows or (table and table.plain and table.question.numbers) or isinstance(request, NoReport):
         least = _MOST_OF_IT
+    elif asking.only_tells(text):
+        # Someone on duty more likely tells a colleague.
+        least = _MOST_OF_IT if said.situation.railway else _QUOTED_UNASKED
     elif isinstance(request, LookingUp):
         least = _QUOTED_OVER_A_LOOK_UP
-    elif isinstance(request, Searched) and request.is_answered:
-        rival = request.found.best
-        least = max(least, rival.share * (1 if rival.book is library.book else _OVER_HISTORY))
-    if share < least:
-        return request
-    is_sure = share >= ALL_OF_IT and 1 in found.best.fits and not found.rivals
-    return Quoted(found, is_sure, places, table if has_rows else None)
+    elif isinstance(request, Searched) and request.is_answered and request.found.best.book is library.book:
+        least = max(least, request.found.best.share)
+    if share < least or not found.words_held:
+        return request, tuple(nearest_sections(found)[:2])
+    return Quoted(found, share >= ALL_OF_IT and leaves_no_doubt(found), places, table if has_rows else None), ()
 
 
 def _may_give_way(request: Inquiry, text: str) -> bool:

@@ -180,3 +180,5 @@ class Candidate:
     only_shares_words: bool = False
     # How much it sounds like a danger, unless it is surely something else.
     danger: Danger | None = None
+    # Buttons for the nearest sections of the railway's documents, where something else answers.
+    sections: tuple[str, ...] = ()

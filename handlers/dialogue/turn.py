@@ -66,7 +66,8 @@ async def take_turn(heard: Candidate, desk: Desk, draft: Draft | None, thread: T
         case CarryOut():
             return await _act(decision, desk, run, thread, asked)
         case Answer():
-            return await _answer(decision, desk, run, thread)
+            done = await _answer(decision, desk, run, thread)
+            return replace(done, reply=done.reply.adding(choices=heard.sections)) if heard.sections else done
         case OpeningForm(form, line, dictation, effect):
             return _done(await run.start(form, line, dictation, effect), Thread())
         case FieldAnswer(given):

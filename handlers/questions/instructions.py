@@ -19,6 +19,7 @@ from handlers.replies.fitting import Foldable, Form, first_of, fitted, size
 from handlers.replies.passages import Passage
 from handlers.replies.reply import SCREEN, Closeness, Lines, Reply, Status
 from knowledge.books.book import Book
+from knowledge.books.finding.query import Sort
 from knowledge.books.finding.scoring import ScoredRow
 from knowledge.books.finding.widening import widened
 from knowledge.books.finding.words import stem, telling
@@ -29,9 +30,12 @@ _HAS_WANTED: Final = 1.25
 # And by each pair of words that stand together in it as they do in the question.
 _HAS_PAIR: Final = 1.2
 # Shares of the best one's score, from which another is shown beside it, and gets a button.
-_BESIDE, _IN_SIGHT = 0.6, 0.45
+_BESIDE, _IN_SIGHT = 0.5, 0.3
+# A word that fits so well is held, and a runner-up with so much of the best one's share casts doubt on it.
+_HELD, _AS_MUCH = 0.7, 0.9
 # What the best one keeps of the screen, and by how much room is added for a sentence that needs more.
 _LEAST_ROOM, _STEP = 290, 30
+_LOOKED_AT: Final = 8
 _FOLDED_ROOM: Final = 2800
 _DIGITS: Final = dict(zip(("två", "tre", "fyra", "fem", "sex"), "23456", strict=True))
 _COUNT: Final = r"\b(?:[0-9]+|en|ett|två|tre|fyra|fem|sex|sju|åtta|nio|tio|elva|tolv|\w+ton|\w+tio|tjugo\w*) "
@@ -44,10 +48,21 @@ _WANTED: Final = tuple(
             r"hur (?:länge|lång tid|tidigt|snart|sen\w*|lång \w*(?:dag|pass)|långt (?:innan|före|i förväg))",
             rf"{_COUNT}(?:min|tim|dag|dygn|veck|månad|år)",
         ),
+        (
+            r"hur dags|vilken tid|klockslag|när\b.*\b(?:kväll|morgon)\w*",
+            r"\bkl(?:\.|ockan)|\b[0-9]{1,2}[.:][0-5][05]\b",
+        ),
+        (
+            r"^när|när (?:ska|måste|får|kan) \w+|gäller (?:\w+ ){0,3}(?:än|fortfarande)|halvtimme\w*",
+            rf"{_COUNT}(?:sek|min|tim|dag|dygn|veck|månad)|\b(?:senast|tidigast|först när|förrän)\b",
+        ),
+        (r"hur (?:tungt?|tunga)|väg(?:a|er)|\w*vikt|tål", rf"{_COUNT}(?:ton|kg|kilo)\b"),
+        (r"hur (?:varmt|kallt)|grader", r"grader|°"),
+        (r"hur (?:djupt?|stort?|tjockt?)", rf"{_COUNT}(?:m|\w*meter|cm|mm|liter)\b"),
         (r"hur ofta", r"\b(?:varje|vart\w*|var \w+|gång(?:er)?|\w+ligen)\b"),
         (r"hur (?:gammal|gamla|ung)|\w*ålder\w*|\w+åring\w*|[0-9]+ år", rf"{_COUNT}års?\b"),
         (r"hur (?:långt?|nära|högt?|bred)|\w*avstånd\w*", rf"{_COUNT}(?:m|meter|km|cm|mm)\b(?!/)"),
-        (r"hur (?:många|mycket|tungt?)|antal", r"[0-9]|\b(?:två|tre|fyra|fem|sex|åtta|tio|tolv)\b"),
+        (r"hur (?:många|mycket)|antal|max", r"[0-9]|\b(?:två|tre|fyra|fem|sex|åtta|tio|tolv)\b"),
         (r"\w*telefonnum\w+|(?:vilket|vad \w+ \w*) ?nummer|numret", r"[0-9]{2}[- ][0-9]{2}|\b112\b"),
     )
 )
@@ -76,14 +91,28 @@ def _pairs(text: str) -> set[tuple[str, str]]:
     return set(pairwise(_DIGITS.get(word) or stem(word) for word in telling(text)))
 
 
+def _wanted(question: str) -> list[re.Pattern[str]]:
+    return [answers for asks, answers in _WANTED if asks.search(question)]
+
+
+def leaves_no_doubt(found: Closest) -> bool:
+    """Return whether the best paragraph alone has every telling word, and the kind of figure that is asked for."""
+    best = found.best
+    fits = [fit for word, fit in zip(found.words, best.fits, strict=True) if word.sought.sort is not Sort.LIGHT]
+    has_figures = all(answer.search(row_of(best).labelled) for answer in _wanted(found.question))
+    is_alone = not found.rivals and all(each.share < _AS_MUCH * best.share for each in found.candidates[1:])
+    # One word says what a question is about, but not what it asks.
+    says_what = len(fits) > 1 or bool(_wanted(found.question)) or len(found.question.split()) == 1
+    return 1 in fits and min(fits) >= _HELD and has_figures and is_alone and says_what
+
+
 async def closest_paragraphs(question: str, library: Library, places: Collection[str] = ()) -> Closest:
     """Return what comes closest in the documents of the asker's own book."""
     ranking = await library.shelf.find_instructions(widened(question, places, library.book), library.book)
-    wanted = [answers for asks, answers in _WANTED if asks.search(question)]
     asked = _pairs(question)
 
     def has_wanted(each: ScoredRow) -> bool:
-        return any(answer.search(row_of(each).labelled) for answer in wanted)
+        return any(answer.search(row_of(each).labelled) for answer in _wanted(question))
 
     def may_answer(each: ScoredRow) -> bool:
         row, term = row_of(each), _ASKS_MEANING.fullmatch(question)
@@ -171,6 +200,20 @@ def _with_runners_up(found: Closest, others: Sequence[ScoredRow], room: int) -> 
     return shown, [line for each in beside for line in each.folded]
 
 
+def _with_rest_of(section: Sequence[Instruction], shown: list[str], room: int) -> list[str]:
+    """Return the lines with what a short section has besides, if all of that fits."""
+    said = "\n".join(shown)
+    rest = [_with_headings(row) for row in section if row.text not in said]
+    whole = [*shown, "", f"Mer i {heading(section[0]) or section[0].document}:", *rest]
+    return whole if rest and size(whole) <= room else shown
+
+
+def nearest_sections(found: Closest) -> list[str]:
+    """Return the buttons for the sections that come closest."""
+    near = (each for each in found.candidates[:_LOOKED_AT] if each.score >= _IN_SIGHT * found.best.score)
+    return list(dict.fromkeys(instructions.button(row_of(each)) for each in near))
+
+
 def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices: Lines = ()) -> Reply:
     """Return the best paragraph word for word, and those next to it in merit as far as the screen goes."""
     book, best = found.best.book, row_of(found.best)
@@ -179,15 +222,17 @@ def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices
     warnings = lower.warnings
     opening = [] if is_sure else ["Närmast i instruktionen:"]
     room = SCREEN - size([*opening, *warnings, book.manifest.short_title])
-    shown, folded = _with_runners_up(found, () if is_sure else found.candidates[1:4], room)
-    lines = [*opening, *shown]
+    shown, folded = _with_runners_up(found, () if is_sure else found.candidates[1:5], room)
     section = _section(best, book)
+    if not is_sure and not best.headings:
+        shown = _with_rest_of(section, shown, room)
+    lines = [*opening, *shown]
     start = max(section.index(best) - 3, 0) if sum(len(row.text) for row in section) > _FOLDED_ROOM else 0
     whole = (
         ["", *_set_out(section[start:], _FOLDED_ROOM)] if section != [best] or best.text not in "\n".join(shown) else []
     )
     near = [row_of(each) for each in found.candidates[1:6] if each.score >= _IN_SIGHT * found.best.score]
-    buttons = list(dict.fromkeys(instructions.button(row) for row in near if row not in section))
+    buttons = [each for each in nearest_sections(found) if each != instructions.button(best)]
     return Reply.of(
         lines[0],
         lines[1:],
@@ -199,7 +244,7 @@ def quoted(found: Closest, *, is_sure: bool, places: Sequence[str] = (), choices
         ],
         sources=[_source(best, book)],
         data={**_data([best, *near], book), "match": "sure" if is_sure else "nearest"},
-        choices=[*buttons[:2], *choices],
+        choices=[*buttons[:3], *choices],
     ).but(closeness=Closeness.SURE if is_sure else Closeness.NEAREST, book_id=book.id)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Final
@@ -20,7 +20,7 @@ _SHORTEST_RUN, _SHORTEST_BEGINNING = 4, 5
 _LONGEST_PHRASE: Final = 3
 # A run of letters that more words than this have tells none of them apart.
 _MOST_WITH_A_RUN: Final = 12
-_STRENGTHENING: Final = re.compile(r"^(?:jätte|skit|super|svin|as(?=[bdfghkmv])|tok)(?=.{3})")
+_STRENGTHENING: Final = re.compile(r"^(?:jätte|skit|super|svin|tok)(?=.{3})")
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,25 @@ def _key(phrase: str) -> str:
 
 
 @cache
+def _lines() -> list[tuple[list[str], list[str]]]:
+    """Return the list's lines: the words that mean the same, and those that are close."""
+
+    def keys(listing: str) -> list[str]:
+        return [_key(each) for each in listing.split(",") if each.strip()]
+
+    sides = (line.partition(">") for line in _LIST.read_text("utf-8").splitlines() if not line.startswith("#"))
+    return [(keys(same), keys(close)) for same, _, close in sides]
+
+
+@cache
+def _subjects() -> frozenset[str]:
+    return frozenset(same[0] for same, _ in _lines())
+
+
+@cache
 def _listed() -> dict[str, dict[str, float]]:
     found: dict[str, dict[str, float]] = {}
-    for line in _LIST.read_text("utf-8").splitlines():
-        if line.startswith("#"):
-            continue
-        same, close = ([_key(each) for each in side.split(",") if each.strip()] for side in line.partition(">")[::2])
+    for same, close in _lines():
         for each in same:
             others = dict.fromkeys((other for other in same if other != each and " " not in other), _SAME)
             found[each] = dict.fromkeys(close, _CLOSE) | found.get(each, {}) | others
@@ -81,9 +94,12 @@ def _widened(word: Sought, stems: str) -> Sought:
         return word
     key = _key(" ".join(word.words))
     more = dict(_listed().get(key) or _listed().get(root(key), {}))
+    if key in _subjects():
+        word = replace(word, sort=Sort.TELLING)
     if word.sort is Sort.TELLING:
         for form, fit in (*forms_of(word.stem).items(), *more.items()):
-            for other, likeness in _alike(form, stems) if fit >= _SAME else ():
+            is_near = form == word.stem or (fit >= _CLOSE and len(form) > _SHORTEST_RUN)
+            for other, likeness in _alike(form, stems) if is_near else ():
                 more[other] = max(more.get(other, 0), fit * likeness)
     return _Widened(**vars(word), more=more)
 
@@ -92,9 +108,17 @@ def widened(question: str, places: Collection[str], book: Book) -> list[Sought]:
     """Return the question's words and listed phrases, each with all that may stand for it in the book's documents."""
     words = [_STRENGTHENING.sub("", word) for word in words_of(question)]
     found = {word.stem: word for word in sought(" ".join(words), places)}
+    stems, parts = book.derived(_stems_in), set[str]()
     for length in range(2, _LONGEST_PHRASE + 1):
         for run in zip(*(words[start:] for start in range(length)), strict=False):
             if " ".join(run) in _listed():
                 phrase = Sought(run, Sort.TELLING)
                 found.setdefault(phrase.stem, phrase)
-    return [_widened(word, book.derived(_stems_in)) for word in found.values()]
+                parts.update(run)
+
+    def is_explained(word: Sought) -> bool:
+        """Return whether it only belongs to a phrase, as "mans" does in "död mans grepp"."""
+        return len(word.words) == 1 and word.words[0] in parts and f"\n{word.stem}\n" not in stems
+
+    every = (_widened(word, stems) for word in found.values())
+    return [replace(word, sort=Sort.LIGHT) if is_explained(word) else word for word in every]
