@@ -20,7 +20,7 @@ from knowledge.books.files.pdfs import words_in
 from knowledge.books.models.prose import Instruction
 from tests.small_line import line, small_line, small_line_data  # noqa: F401
 from tests.test_import import load, offer, read
-from tests.test_pdfs import pdf
+from tests.test_pdfs import LOCK, pdf
 
 RULES = """# Körregler
 
@@ -144,6 +144,7 @@ def test_only_a_broken_word_is_mended(first, second, whole):
     [
         ("a.pdf", lambda: pdf("#rect()"), "inskannad"),
         ("a.docx", lambda: b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "lösenord"),
+        ("a.pdf", lambda: pdf("Åby").replace(b"/Root", LOCK), "låst med lösenord"),
         ("a.txt", lambda: b"a" * 20_000_001, "20 MB"),
         ("a.docx", lambda: b"PK\x03\x04 half", "skadad"),
         ("a.jpg", lambda: b"\xff\xd8\xff", "format"),
@@ -176,6 +177,64 @@ async def test_members_get_the_text_with_its_place_and_strangers_nothing(own):
         stranger = await own.conversation.handle(Speaker("x", "test", "x", is_admin=False), f"{asked} i bok egen")
         assert "Körregler" not in stranger.text
     assert (await own("§ 77")).data["book"] != "egen"
+
+
+DEPOT = """# Depån
+
+## 1 Luft
+
+Läckage provas varje morgon. Trycket får falla 0,4 bar.
+
+## 2 Porten
+
+Porten är grön.
+
+Nyckeln hänger hos vaktmästaren.
+
+## 3 Stängning
+
+Grinden låses av den som går sist.
+
+Grinden låses klockan 21.00 under sommaren.
+
+## 4 Förarplats
+
+Med trasigt säkerhetsgrepp ska ett biträde följa med.
+
+## 5 Växling
+
+Växling leds av depåchefen.
+"""
+
+
+@pytest.mark.parametrize(
+    ("asked", "answer"),
+    [
+        ("hur mycket får det läcka", "0,4 bar"),
+        ("dödmansgreppet har pajat, vad gör jag", "ett biträde"),
+        ("hur dags låser vi grinden", "21.00"),
+        ("vem är vaktmästarens chef", "Nyckeln hänger"),
+    ],
+)
+async def test_other_words_than_the_documents_find_the_paragraph(line, asked, answer):  # noqa: F811
+    await attach(line, DEPOT)
+    assert answer in " ".join((await line(asked)).brief.split("\n")[:2])
+
+
+async def test_a_paragraph_that_does_not_answer_is_not_sure_and_comes_with_its_short_section(line):  # noqa: F811
+    await attach(line, DEPOT)
+    for asked in ("hur bred är porten", "vem målade porten", "var är porten", "hur tung är porten"):
+        reply = await line(asked)
+        assert reply.data["match"] == "nearest" and "Porten är grön." in reply.brief and "vaktmästaren" in reply.brief
+    assert (await line("vem leder växlingen")).data["match"] == "sure"
+
+
+async def test_the_document_goes_before_a_historical_rule_and_the_loser_gets_a_button(line):  # noqa: F811
+    await attach(line, DEPOT)
+    ours = await line("vilka signaler ges vid växling")
+    assert "depåchefen" in ours.brief and any(choice.startswith("regel") for choice in ours.choices)
+    unanswered = await line("kaffebryggaren termosen muggarna sockret står vid porten")
+    assert unanswered.status is not Status.ANSWER and "avsnitt 2 Porten" in unanswered.choices
 
 
 async def test_a_speed_answer_and_an_order_name_a_lower_speed_and_keep_their_own(own):

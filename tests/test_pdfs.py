@@ -6,6 +6,8 @@ import typst
 from knowledge.books.files.pdfs import is_pdf, read_pdf, words_in
 from knowledge.books.files.textfiles import UnreadableFileError
 
+LOCK = b"/Encrypt<</Filter/Standard/V 1/R 2/P -4/O(%s)/U(%s)>>/Root" % (b"o" * 32, b"u" * 32)
+
 
 def pdf(source):
     return typst.compile(source.encode(), ignore_system_fonts=True)
@@ -30,8 +32,7 @@ def test_a_page_is_held_so_that_most_of_it_is_upright(angle):
 
 def test_what_cannot_be_read_is_refused_with_the_cause():
     whole = pdf("Åby #pagebreak() Bro")
-    lock = b"/Encrypt<</Filter/Standard/V 1/R 2/P -4/O(%s)/U(%s)>>/Root" % (b"o" * 32, b"u" * 32)
-    assert "lösenord" in words_in(whole.replace(b"/Root", lock), 2)
+    assert "lösenord" in words_in(whole.replace(b"/Root", LOCK), 2)
     assert "har 2 sidor, och gränsen är 1" in words_in(whole, 1)
     assert "inskannad" in words_in(pdf("#rect()"), 1)
     assert "skadad" in words_in(whole[:300], 2)

@@ -218,8 +218,11 @@ async def answer(inquiry: Inquiry, book: Book, desk: Desk, thread: Thread) -> An
         case Searched():
             reply, after = _by_search(inquiry, library), after if isinstance(inquiry.loser, Lookup) else Thread()
             after = after.but(rule=passages.title(inquiry.found.best.row)) if inquiry.is_answered else after
-        case Quoted(found, is_sure, places, loser):
-            choices = [Button(loser.question.spelled())] if loser else []
+        case Quoted(found, is_sure, places, loser, rule):
+            choices = [
+                Button(loser.question.spelled()) if loser else None,
+                passages.button(rule, library) if rule else None,
+            ]
             reply, after = quoted(found, is_sure=is_sure, places=places, choices=choices), Thread()
         case Naming(named):
             reply = about(named, book, Status.ASK) if isinstance(named, Entry) else explain(named, library)

@@ -116,6 +116,8 @@ ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
 _MANY_WORDS, _MOST_OF_IT = 3, 0.6
 # The share that a document's paragraph must hold; the same where nothing is asked, and against a look-up.
 _QUOTED, _QUOTED_UNASKED, _QUOTED_OVER_A_LOOK_UP = 0.2, 0.3, 0.4
+# With less than this of a historical rule's share, it has only a stray word.
+_OVER_HISTORY: Final = 0.3
 _GIVES_WAY: Final = ("sök", "hjälp", "betyder", "regel")
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
@@ -244,9 +246,10 @@ async def _against_documents(request: Inquiry, said: Utterance) -> tuple[Inquiry
         return request, ()
     asked = str(request.asked) if isinstance(request, LookingUp) and request.lookup.name == "sök" else text
     found, places = await search_documents(reading_of(asked, library), library)
-    if not found.candidates or asking.is_small_talk(text):
+    if not found.candidates or (asking.is_small_talk(text) and found.words_held < 2):
         return request, ()
     share, least = (found.best.share + found.best.sentence_share) / 2, _QUOTED
+    rule = request.found.best if isinstance(request, Searched) and request.is_answered else None
     if has_rows or (table and table.plain and table.question.numbers) or isinstance(request, NoReport):
         least = _MOST_OF_IT
     elif asking.only_tells(text):
@@ -254,11 +257,12 @@ async def _against_documents(request: Inquiry, said: Utterance) -> tuple[Inquiry
         least = _MOST_OF_IT if said.situation.railway else _QUOTED_UNASKED
     elif isinstance(request, LookingUp):
         least = _QUOTED_OVER_A_LOOK_UP
-    elif isinstance(request, Searched) and request.is_answered and request.found.best.book is library.book:
-        least = max(least, request.found.best.share)
+    elif rule:
+        least = max(least, rule.share * (1 if rule.book is library.book else _OVER_HISTORY))
     if share < least or not found.words_held:
         return request, tuple(nearest_sections(found)[:2])
-    return Quoted(found, share >= ALL_OF_IT and leaves_no_doubt(found), places, table if has_rows else None), ()
+    is_sure = share >= ALL_OF_IT and leaves_no_doubt(found)
+    return Quoted(found, is_sure, places, table if has_rows else None, rule), ()
 
 
 def _may_give_way(request: Inquiry, text: str) -> bool:

@@ -98,6 +98,8 @@ class Quoted:
     places: tuple[str, ...] = ()
     # What would have answered it otherwise, which gets a button.
     loser: Understood | None = None
+    # And so does the rule that it goes before.
+    rule: ScoredRow | None = None
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ _LIST: Final = Path(__file__).with_name("instruction_words.txt")
 _SAME, _CLOSE = 0.9, 0.65
 # How well a word stands for one that has it inside, and for one that only begins alike.
 _INSIDE, _BEGINS_ALIKE = 0.7, 0.55
+# What is left of a synonym where the documents have the word itself.
+_BESIDE_ITSELF: Final = 0.85
 _SHORTEST_RUN, _SHORTEST_BEGINNING = 4, 5
 _LONGEST_PHRASE: Final = 3
 # A run of letters that more words than this have tells none of them apart.
@@ -25,15 +27,14 @@ _STRENGTHENING: Final = re.compile(r"^(?:jätte|skit|super|svin|tok)(?=.{3})")
 
 @dataclass(frozen=True)
 class _Widened(Sought):
-    more: Mapping[str, float] = field(default_factory=dict)
+    alike: Mapping[str, float] = field(default_factory=dict)
 
     def forms(self) -> dict[str, float]:
-        own = super().forms()
-        return own | {form: max(fit, own.get(form, 0)) for form, fit in self.more.items()}
+        return dict(self.alike)
 
 
 def _key(phrase: str) -> str:
-    """Return what a word is listed by. A phrase is listed as written: "går ut" is not "gar ut"."""
+    """Return what a word is listed by. A phrase is listed as written, since its small words matter."""
     words = words_of(phrase)
     return stem(words[0]) if len(words) == 1 else " ".join(words)
 
@@ -101,7 +102,11 @@ def _widened(word: Sought, stems: str) -> Sought:
             is_near = form == word.stem or (fit >= _CLOSE and len(form) > _SHORTEST_RUN)
             for other, likeness in _alike(form, stems) if is_near else ():
                 more[other] = max(more.get(other, 0), fit * likeness)
-    return _Widened(**vars(word), more=more)
+    own = word.forms()
+    forms = own | {form: max(fit, own.get(form, 0)) for form, fit in more.items()}
+    if f"\n{word.stem}\n" in stems:
+        forms |= {form: _BESIDE_ITSELF * forms[form] for form in forms.keys() - {word.stem, root(word.stem)}}
+    return _Widened(**vars(word), alike=forms)
 
 
 def widened(question: str, places: Collection[str], book: Book) -> list[Sought]:
