@@ -217,6 +217,8 @@ def _is_answer(request: Request, text: str) -> bool:
             return found.plain or not may_be_report
         case Searched(found):
             return request.is_answered and (found.closeness is Closeness.SURE or not may_be_report)
+        case Quoted():
+            return request.is_sure or not may_be_report
         case NoReport():
             return bool(request.form)
     return not isinstance(request, Unknown | Faulty)

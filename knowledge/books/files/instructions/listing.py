@@ -19,7 +19,8 @@ class Attached:
 
     def __str__(self) -> str:
         size = f"{self.sections} avsnitt, {self.paragraphs} {'stycke' if self.paragraphs == 1 else 'stycken'}"
-        return f"{self.name}{self.file and f' ({self.file})'}: {size}"
+        file = self.file and f" ({self.file})"
+        return f"{self.name.removesuffix(file)}{file}: {size}"
 
     def is_file(self, name: str) -> bool:
         """Return whether it came from a file of this name, in whatever format."""
