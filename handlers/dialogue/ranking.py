@@ -516,7 +516,7 @@ def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> Ta
     bearing = tuple(each for each in at_home if contest.explained_by(each) >= 0.5)[:2]
     lowering = next(filter(gives_kmh, bearing), None) if gives_speed else None
     is_sentence = len(contest.found.question.split()) >= 2 * TERSE
-    return TableQuestion(found, bearing or (contest.found.in_sight[:2] if is_sentence else ()), lowering)
+    return TableQuestion(found, bearing or (contest.found.in_sight if is_sentence else ()), lowering)
 
 
 async def _against_table(found: Understood, text: str, library: Library) -> TableQuestion | Searched:

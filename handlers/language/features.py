@@ -6,7 +6,7 @@ from typing import Final
 
 from handlers.language.tokens import keys
 from knowledge.books.book import Book
-from knowledge.books.finding.words import stem, word_lists, words_of
+from knowledge.books.finding.words import cuts, stem, word_lists, words_of
 from knowledge.books.models.speeds import Restriction
 
 _ENDING: Final = re.compile(r"(?:orna|arna|erna|en|et|an|or|ar|er|(?<=o)n|a|e)$")
@@ -51,7 +51,10 @@ def _as_in_book(words: str, book: Book) -> list[str]:
 
     same = [other for word in words_of(words) for other in word_lists().same.get(stem(word), ()) if len(other) > 2]
     alike = [name for name in book.derived(feature_names) if stem(name) in same] if same else []
-    return fitting(words) or fitting(" ".join(same)) or alike
+    # A "kanalbron" is a "bro" over a "kanal".
+    parts = (list(map(_stem, cut)) for key in keys(words) if key.endswith("bron") for cut in cuts(key))
+    both = next((pair for pair in parts if book.derived(feature_names).issuperset(pair)), [])
+    return fitting(words) or fitting(" ".join(same)) or alike or both
 
 
 def names_feature(word: str, book: Book) -> bool:

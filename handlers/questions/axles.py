@@ -96,7 +96,7 @@ ENTRIES = (
     Subject(
         name="axlar",
         summary="högsta antal axlar efter bromsgrupp och hastighet",
-        words="axelantal, axelgräns, axelbegränsning, tåglängd",
+        words="axelantal, axelgräns, axelbegränsning, tåglängd, hur långt godståg, hur långt tåg, hur långa tåg",
         examples=("axlar G 60 km/h",),
         tables=(AxleLimit,),
         topic=Topic.AXLES,

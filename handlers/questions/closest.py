@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Final
 
 from handlers.language.library import Library
@@ -57,7 +58,10 @@ _NEEDED: Final = tuple(
         (r"många liter", r"liter"),
         (r"(?:vilken|hur (?:hög|mycket)) spänning|volt", r"volt|\bkV\b"),
         (r"hur mycket broms\w*", r"broms"),
-        (r"hur ofta", r"dygn|daglig|\bdag|varje|varannan|\bgång(?:er)?\b|alltid|veck|månad|timm|minut|\bår"),
+        (
+            r"hur ofta",
+            r"dygn|daglig|\bdag|varje|varannan|\bgång(?:er)?\b|alltid|veck|månad|timm|minut|\bår(?:et|lig\w*)?\b",
+        ),
         (r"vilken färg|vad för färg", r"röd|rött|grön|gul|blå|vit|svart|ofärga"),
         (r"vem får bli|hur blir man", r"behörig|utbild"),
         (r"kostar?|pris(?:et)?|avgift(?:en)?|hur dyr\w*", r"\bkr\b|kronor|taxa|avgift|pris"),
@@ -77,7 +81,10 @@ _NOT_IN_TABLES: Final = 6
 _ASKS_FIGURE: Final = pattern(
     r"\b(?:hur (?:många|lång[at]?|stor[at]?|hög[at]?|bre[dt]\w*|djup\w?|gammal)|antal|längd|höjd)\b"
 )
-_IS_THERE: Final = pattern(r"finns det (?!(?:något |nåt |någon |nån |några )?(?:reg|krav|gräns|bestämm))")
+_IS_THERE: Final = pattern(
+    r"finns det (?!(?:något |nåt |någon |nån |några )?(?:reg|krav|gräns|bestämm))"
+    r"|var ligger \w+$|vem är (?!det|ansvarig)|vad har \w+ för \w+$"
+)
 _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|kvarts|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
 
@@ -121,12 +128,12 @@ class Closest:
     def in_sight(self) -> tuple[ScoredRow, ...]:
         """Return the best few rules that hold for the asker, and have enough of the question to be worth a button."""
         rules = (each for each in self.candidates[:4] if isinstance(each.row, Rule) and self.is_at_home(each))
-        return tuple(each for each in rules if each.share >= _IN_SIGHT)[:3]
+        return tuple(each for each in rules if each.share >= _IN_SIGHT)[:2]
 
     def is_at_home(self, candidate: ScoredRow) -> bool:
         return _is_at_home(candidate, self.home)
 
-    @property
+    @cached_property
     def closeness(self) -> Closeness:
         if not self.candidates or self.best.share < _IN_SIGHT or not self.words_held:
             return Closeness.NOTHING
@@ -207,7 +214,7 @@ class Closest:
 
     @property
     def _lacks_the_thing(self) -> bool:
-        """Return whether it asks if there is a thing, and the best rule only mentions that in passing."""
+        """Return whether it asks if or where there is a thing, and the best rule only mentions that in passing."""
         row, asked = self.best.row, _IS_THERE.match(self.question)
         if not asked or not isinstance(row, Rule):
             return False

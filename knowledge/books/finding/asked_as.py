@@ -57,6 +57,7 @@ def echo(forms: Mapping[str, float], text: str) -> float:
     return held / max(sum(weights.values()), _ENOUGH)
 
 
+@lru_cache(maxsize=1024)
 def _trigrams(text: str) -> set[str]:
     spaced = f" {text.lower()} "
     return {spaced[at : at + 3] for at in range(len(spaced) - 2)}
