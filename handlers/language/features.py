@@ -53,7 +53,7 @@ def _as_in_book(words: str, book: Book) -> list[str]:
     alike = [name for name in book.derived(feature_names) if stem(name) in same] if same else []
     # A "kanalbron" is a "bro" over a "kanal".
     parts = (list(map(_stem, cut)) for key in keys(words) if key.endswith("bron") for cut in cuts(key))
-    both = next((pair for pair in parts if book.derived(feature_names).issuperset(pair)), [])
+    both = next((pair for pair in parts if len(fitting(" ".join(pair))) == 2), [])
     return fitting(words) or fitting(" ".join(same)) or alike or both
 
 
