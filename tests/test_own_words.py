@@ -28,12 +28,12 @@ DONE = {
 NOT_DONE = {
     "ask": ["hoppsan klart 1702", "begär 1702 om det går", "har jag gett klart för 1702"],
     "clear": ["1702 får komma efter fikat", "det är oklart för 1702", "klart slut", "skicka 1704", "kan 1702 komma"],
-    "refuse": ["ingen anledning att vänta, 1702 kan nog komma", "varför väntar 1702?"],
+    "refuse": ["ingen anledning att vänta, 1702 kan nog komma", "varför väntar 1702?", "nej jag är inte hungrig"],
     "out": ["1702 går", "rullar 1702", "1702 har gått varmt", "han har gått"],
     "in": ["jag är här nu", "1702 är inne i tunneln", "hallå Vansbro har tåget anlänt", "1702 anländer"],
     "hinder_gone": ["stenen är borta", "hindret åtgärdas", "banan är fri om en stund"],
     "ack": ["uppfattat, max 40", "ej uppfattat", "jag har läst tidningen"],
-    "post": ["Gk bevakad", "jag tar Gk på lördag"],
+    "post": ["Gk bevakad", "jag tar Gk på lördag", "det är Bergqvist som är tkl i Gk"],
     "leave": ["jag går och äter"],
     "hinder": [
         *("Stiger älven mer får vi spärra Gk—Vo", "om det snöar blir det hinder Gk—Vo", "det sägs ligga sten mot Vo"),

@@ -48,6 +48,7 @@ _SENTENCE: Final = 3
 _LATEST_PLACE: Final = 12
 _NO_NEWS: Final = pattern(r"|ok|okej|bra|uppfattat|👍")
 _REGRET: Final = pattern(r"ångra|ångrar|fel|ingen fara|(?:jag )?tryckte fel")
+_SUPPOSES: Final = pattern(r"(?:om|ifall|tänk|anta\w*)\b(?! (?:nån|någon|ni|du) hör)")
 _ASKS_LEAVE: Final = pattern(r"\b(?:får|kan|måste|räcker) (?:jag|vi|man|det) (?!få\b|inte\b|ej\b)")
 _NOT_RAISED: Final = "Är det fara? Jag har inte larmat. Tryck då på ”larm”."
 
@@ -118,9 +119,11 @@ def _is_answered(heard: Candidate) -> bool:
 
 
 def _is_calm(heard: Candidate, said: Utterance) -> bool:
-    """Return whether words of danger stand in a question to the books, or in a report that all is well."""
+    """Return whether words of danger stand in a supposition, a question to the books, or a report that all is well."""
     if _is_shouted(said):
         return False
+    if _SUPPOSES.match(bare(said.text)):
+        return True
     if isinstance(heard.request, Searched | TableQuestion):
         return bool(_ASKS_LEAVE.search(said.text)) and (_is_answered(heard) or len(said.text.split()) > 4 * _SENTENCE)
     is_clearing = isinstance(heard.request, Acting) and isinstance(heard.request.clauses[0].actions[0], ClearHinder)

@@ -47,6 +47,8 @@ _DENIED: Final = pattern(
 # With none of these, someone without a post is asking the books.
 _VERBS: Final = r"\b(?:skriv|ge|utfärda|ställ\w*|flytta|spärra|stäng|sätt|sänk|lägg)\b"
 _COMMANDS: Final = pattern(rf"order|{_VERBS}|{_POLITE.pattern}")
+_HAS_BEEN: Final = pattern(r"\b(?:körde|gav|fick|hade|höll|skrev|utfärdade|gällde)\b")
+_ORDERS_NOW: Final = pattern(rf"{_VERBS}|\b(?:får|ska|måste|behöver|nu)\b")
 _ORDERING: Final = pattern(f"order|{_VERBS}")
 _INTENDED: Final = pattern(
     r"\b(?:tänk\w+|planera\w+|senare|snart|nästa|kommer att"
@@ -65,6 +67,8 @@ def is_meant_now(text: str) -> bool:
     """Return whether the order is asked for, and not supposed, recalled or heard of. It may be for a later day."""
     if _COMMANDS.match(bare(text)):
         return True
+    if _HAS_BEEN.search(text) and not _ORDERS_NOW.search(text):
+        return False
     return not is_unreal(text, may_be_later=True) and not (is_unreal(text) and _INTENDED.search(text))
 
 

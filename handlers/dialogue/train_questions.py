@@ -52,6 +52,7 @@ _TRAIN_FIRST: Final = pattern(r"(?:tåg\w* )?\S*[0-9]|vi\b|jag\b")
 _ABOUT_ELSE: Final = pattern(
     r"\b(?:var|vart|hur|när) (?!kan |ser |hittar )\w+ man\b|(?<!om )\b(?:jag|vi) vet (?!inte|ej)|\bvet redan\b"
     r"|\b(?:inte|ej) (?:veta|undra\w*|fråga\w*)\b|\b(?:undrar|frågar|bryr mig) inte\b"
+    r"|\bvart? (?:\w+[dt]es|ska \S+ (?!möt)\w+as)\b|\b(?:jag|vi) (?:berättade|sa|sade|talade om|visade)\b"
 )
 _PLAIN_LENGTH: Final = 80
 _SELF: Final = pattern(

@@ -11,11 +11,12 @@ _WHO: Final = "det|de|dom|den|vi|jag|du|ni|han|hon|man|nån|någon|inte"
 _SUPPOSED: Final = (
     r"(?:^|[,.!:;] |\b(?:men|och|så|ja|eh|tänk|bara|även) )(?:om|när|så fort|så snart|blir det|anta\w*)\b"
     rf"|\bom (?:{_WHO})\b|\b(?:ifall|såvida|förutsatt|skulle|vore|hypotetiskt|i så fall|i värsta fall)\b"
-    r"|\b(?:dröm\w*|lol|haha\w*|skoj\w*|skämt\w*|låtsas\w*|övning\w*|övar?)\b"
+    r"|\b(?:dröm\w*|lol|haha\w*|skoj\w*|skämt\w*|låtsas\w*|övning\w*|övar?|tänk)\b"
     r"|(?<!order )(?<!r )\bom \w+ \w+r\b"
 )
 _PAST: Final = (
     r"(?<!sedan )(?<!sen )\b(?:i ?går|i förrgår|förra|i ?fjol|i \w+(?:dags|ras)|i (?:höstas|julas|påskas))\b"
+    r"|\b(?:i ?morse|tog bort|läste)\b"
     r"|\b(?:förr|häromdagen|häromåret|minns|kommer \w+ ihåg|en gång|den gången|på \w+ tid(?:en)?|bruka(?:r|de)"
     r"|(?:år|veckor|månader|dagar|länge) se(?:da)?n|\w*talet|(?:år|sommaren|vintern|hösten"
     r"|våren) [0-9]{4}|när jag var)\b"

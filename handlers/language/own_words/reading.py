@@ -51,6 +51,7 @@ _NO_LONGER: Final = {
     ),
 }
 _SPEEDS: Final = frozenset(map(str, range(10, 125, 5)))
+_NO: Final = keys("nej nä näe nix inte ej")
 _OPPOSITES: Final = ({"clear", "refuse"}, {"hinder", "hinder_gone"}, {"stopped", "moving"})
 
 
@@ -150,7 +151,11 @@ def _is_likely(tried: _Try, score: float) -> bool:
         return score >= (LIKELY if tried.is_told and not tried.has(Mark.NEGATED, Mark.FUTURE) else CERTAIN)
     if isinstance(action, _NEGATIVE):
         is_mixed = tried.told.is_hedged or tried.told.also_tells(wordings("clear"))
-        return tried.is_told and score >= LIKELY and not is_mixed
+        # A "nej" that goes on about something else may be an answer to anything.
+        words = tried.told.words
+        is_only_no = all(words.tokens[index].key in _NO for index in tried.told.telling)
+        is_adrift = is_only_no and bool(tried.leftover) and not words.is_pointed
+        return tried.is_told and score >= LIKELY and not (is_mixed or is_adrift)
     return not tried.marks and tried.is_told and score >= LIKELY
 
 

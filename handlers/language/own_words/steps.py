@@ -87,6 +87,8 @@ def _ask(told: Told) -> Meant:
     # "har jag gett klart" and "fick vi klart" ask what has been.
     if told.has("gett, givit, gav, begärt, redan") and told.words.peek("har, gav, hade, e, är", 0):
         return Meant()
+    if told.words.peek("måste, behöver jag, behöver man, varför, när", 0):
+        return Meant()
     named, at_hand = told.train(), told.at_hand
     trains, is_expected = _trains(told, named, AskClear)
     origin, to = told.place(f"{_FROM}, i"), told.place(_TO)

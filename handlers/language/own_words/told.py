@@ -115,7 +115,9 @@ class Told:
             is_here = self._terms.get(index + 1) == "här" and self.at_hand.role is None
             is_set_off = index > 0 and (tokens[index - 1].shape is Shape.PAUSE or self._terms.get(index - 1) in _TITLES)
             is_signed = is_set_off and bool(_SURNAME.fullmatch(tokens[index].text))
-            if is_new and (term in own or is_led or is_here or is_signed):
+            # "det är Berg som är tkl" is about someone else.
+            is_other = self._terms.get(index + 1) == "som"
+            if is_new and (term in own or ((is_led or is_here or is_signed) and not is_other)):
                 last = index + 1 if self._terms.get(index + 1) == "här" else index
                 self.words.use(index, last)
                 self._address.update((index, last))
