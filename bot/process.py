@@ -54,7 +54,9 @@ class Process:
                 )
                 opened = open_conversation(settings.data, options, self.db)
                 self._conversation = await self._stack.enter_async_context(opened)
-                await in_thread(train_all)
+                # The first reply does not wait for learners that it has no use for.
+                training = asyncio.create_task(in_thread(train_all))
+                self._stack.push_async_callback(asyncio.wait, [training])
             return self._conversation
 
     def watch(self, healthy_at: Callable[[], float]) -> None:

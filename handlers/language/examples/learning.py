@@ -12,12 +12,14 @@ from enum import Enum
 from functools import cache
 from importlib.resources import files
 from itertools import pairwise
+from threading import Lock
 from typing import Final
 from zlib import crc32
 
 from handlers.language.examples.terms import NUMBER, PLACE, Terms, example_terms
 
-_TASKS: Final = ("dangers", "reports", "trains", "orders")
+_TASKS: Final = ("trains", "dangers", "reports", "orders")
+_TRAINING: Final = Lock()
 _RUN: Final = 4
 # One for each pass over the examples.
 _RATES: Final = (10, 7, 5)
@@ -142,9 +144,15 @@ class Model:
 
 
 @cache
-def learnt(task: str) -> Model:
-    """Return the model of the file `task`.txt."""
+def _trained(task: str) -> Model:
     return Model(read_examples((files(__package__) / f"{task}.txt").read_text(encoding="utf-8")))
+
+
+@cache
+def learnt(task: str) -> Model:
+    """Return the model of the file `task`.txt. If a thread is training it, wait for that."""
+    with _TRAINING:
+        return _trained(task)
 
 
 def train_all() -> None:
