@@ -228,7 +228,8 @@ class ReportIn(Report):
         place, origin = place_after(words, "i, till"), place_after(words, "från, fr, ifrån")
         report = cls(train, place or lone_place(words), origin, bool(words.take("ändå")), track, at=at)
         message = words.scene.message or words.text
-        if doubts_wholeness(message) and not words.peek(f"får, {QUESTION_WORDS}", 0):
+        is_asked = words.peek(f"får, {QUESTION_WORDS}", 0) or (message.endswith("?") and not words.is_pointed)
+        if doubts_wholeness(message) and not is_asked:
             free_text.remaining(words)
             words.fault = left_behind(train, message)
         reports: list[Action] = [report, *(replace(report, train=other) for other in others)]
