@@ -221,7 +221,9 @@ def _is_answer(request: Request, text: str) -> bool:
             return request.is_sure or not may_be_report
         case NoReport():
             return bool(request.form)
-    return not isinstance(request, Unknown | Faulty)
+        case Faulty(fault):
+            return isinstance(fault, WhichTrain)
+    return not isinstance(request, Unknown)
 
 
 async def _about_last_rule(said: Utterance) -> Searched | None:
