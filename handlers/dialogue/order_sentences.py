@@ -46,7 +46,6 @@ _DENIED: Final = pattern(
 )
 # With none of these, someone without a post is asking the books.
 _VERBS: Final = r"\b(?:skriv|ge|utfärda|ställ\w*|flytta|spärra|stäng|sätt|sänk|lägg)\b"
-_COMMANDS: Final = pattern(rf"order|{_VERBS}|{_POLITE.pattern}")
 _HAS_BEEN: Final = pattern(r"\b(?:körde|gav|fick|hade|höll|skrev|utfärdade|gällde)\b")
 _ORDERS_NOW: Final = pattern(rf"{_VERBS}|\b(?:får|ska|måste|behöver|nu)\b")
 _ORDERING: Final = pattern(f"order|{_VERBS}")
@@ -65,7 +64,7 @@ _LATER_DAY: Final = pattern(r"^(?:spärra|stäng|boka)\b(?!.*\b(?:nu|tills? i ?m
 
 def is_meant_now(text: str) -> bool:
     """Return whether the order is asked for, and not supposed, recalled or heard of. It may be for a later day."""
-    if _COMMANDS.match(bare(text)):
+    if _ORDERING.match(bare(text)) or _POLITE.match(bare(text)):
         return True
     if _HAS_BEEN.search(text) and not _ORDERS_NOW.search(text):
         return False
