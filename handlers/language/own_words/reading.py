@@ -208,6 +208,11 @@ def _clause(label: str, tried: _Try, score: float, *, is_answering: bool, may_be
     return replace(clause, fault=_question(actions))
 
 
+def _only_names(told: Told) -> bool:
+    """Return whether it is no more than "tåg 11", which asks about the train."""
+    return {*told.message} <= {NUMBER, *keys("tåg tåget")}
+
+
 def _scores(told: Told) -> dict[str, float]:
     return {label: score**_SOFTENING for label, score in learnt("reports").scores(told.message).items()}
 
@@ -215,7 +220,7 @@ def _scores(told: Told) -> dict[str, float]:
 def _hear_one(text: str, scene: Scene, at_hand: AtHand, *, is_answering: bool) -> Heard | None:
     model, told = learnt("reports"), Told(text, scene, at_hand)
     told.take_address(may_be_stretch=True)
-    if not model.fits(told.message):
+    if not model.fits(told.message) or _only_names(told):
         return None
     scores = _scores(told)
     tries = {label: _Try.of(label, text, scene, at_hand) for label in list(scores)[:_TRIED] if label in STEPS}
@@ -280,6 +285,8 @@ def guess(text: str, scene: Scene, at_hand: AtHand) -> Clause | None:
         return None
     told = Told(text := with_places_mended(text, scene), scene, at_hand)
     told.take_address(may_be_stretch=True)
+    if _only_names(told):
+        return None
     scores = _scores(told)
     likeliest = [label for label, score in scores.items() if label in STEPS and score >= _POINTED_GUESS][: 2 * _TRIED]
     likeliest = likeliest if at_hand.role else ["post"]
