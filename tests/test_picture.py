@@ -75,8 +75,8 @@ async def test_lists_boards_and_answers_give_the_same_forecast(line):
     assert [(each["train"], each["minutes"]) for each in late.data["late"]] == [("1", 25), ("2", 22), ("5", 22)]
     assert "Prognos: Åby 13:15, 22 min sent (väntar på 1 i Bro)." in late.text
     for asked in ("@b nästa", "@b stationslista Bro", "@b tåg 2"):
-        assert "prognos 13:05, väntar på 1" in (await line(asked)).text
-    assert (await rows(line, "Bro"))[0].forecast == "prognos 13:05, väntar på 1"
+        assert "prognos 13:05, 22 min sent, väntar på 1" in (await line(asked)).text
+    assert (await rows(line, "Bro"))[0].forecast == "prognos 13:05, 22 min sent, väntar på 1"
     assert "Prognos: ca 13:15" in (await line("@f när är vi i Åby")).text
     async with line.conversation.viewing("terminal") as lookout:
         [band] = (await lookout.graph(lookout.books["egen"])).bands
@@ -93,7 +93,7 @@ async def test_a_train_that_stands_on_the_line_loses_that_time(line):
 async def test_a_board_has_the_reported_track_and_keeps_a_late_train(line):
     await line(*POSTS, *OUT, "klocka 12:42", "@b 2 in spår 3", "klocka 15:00")
     first = (await rows(line, "Bro"))[0]
-    assert (first.train, first.track, first.forecast) == ("2", "3", "prognos 15:00")
+    assert (first.train, first.track, first.forecast) == ("2", "3", "prognos 15:00, 137 min sent")
     assert "spår 3" in (await line("@b nästa")).text
 
 
@@ -157,7 +157,8 @@ async def test_a_train_waits_for_its_own_vehicles_and_is_not_advised_to_meet_the
     }
     await on_small_line(say, users=("a", "b", "d", "tl"), calls=calls)
     assert not advised((await say(*POSTS, "@a 1 blir 40 min sen")).notices)
-    assert [(each.meets, each.forecast) for each in await rows(say, "Dal")][1] == ("", "prognos 13:40, väntar på 1")
+    second = (await rows(say, "Dal"))[1]
+    assert (second.meets, second.forecast) == ("", "prognos 13:40, 35 min sent, väntar på 1")
 
 
 async def test_a_hinder_ahead_leaves_only_the_earliest_time(line):

@@ -160,3 +160,9 @@ async def test_a_train_that_is_announced_very_late_stays_on_the_list(line):
     await line("@b jag är tkl Bro", "@b 2 blir 2 timmar sen")
     line.clock.advance(minutes=100)
     assert "tåg 2 från Dal mot Åby, spår 2, möter 1 (väntas bli 120 min sent)" in (await line("@b nästa")).text
+
+
+@pytest.mark.parametrize("word", ["uppfattat", "Ok."])
+async def test_an_assent_to_nothing_gets_no_rule_and_can_be_passed_on(out, word):
+    reply = await out(word, user="f")
+    assert (reply.headline[:18], reply.sources, reply.choices[0]) == ("Inget har ändrats.", (), "skicka till tkl")

@@ -61,6 +61,8 @@ _NO_REPORT: Final = Reply.of(
 def _greeted(greeting: Greeting, book: Book) -> Reply:
     if greeting.is_thanks:
         return Reply.of("Varsågod!")
+    if greeting.is_assent:
+        return Reply.of("Inget har ändrats. Gäller det en order, så skriv ”kvittera”.", status=Status.UNKNOWN)
     return Reply.of(
         "Hej! Skriv en fråga, eller ”hjälp” för att se vad jag kan.",
         status=Status.ANSWER if greeting.has_words else Status.REFUSED,

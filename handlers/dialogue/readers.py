@@ -73,6 +73,7 @@ from knowledge.books.store import Shelf
 
 # With more left over, the fixed words may be there by chance.
 _STRAY_WORDS: Final = 2
+_ASSENT: Final = pattern("ok|okej|okay|bra|uppfattat|uppfattad|förstått|mottaget")
 # In digits. Any two shorter numbers are a slip apart.
 _LONG: Final = 3
 _COMMANDS_HINDER: Final = pattern(r"\bhinder")
@@ -410,7 +411,9 @@ def table_questions(said: Utterance) -> Iterator[Candidate]:
 def bare_words(said: Utterance) -> Iterator[Candidate]:
     """Read the message as a greeting, or as the name of an entry or a term with nothing asked."""
     words = bare(said.text)
-    if (entry := entry_named(words)) and not isinstance(entry, Subject):
+    if _ASSENT.fullmatch(words):
+        yield said.taken_for(Greeting(is_thanks=False, has_words=True, is_assent=True))
+    elif (entry := entry_named(words)) and not isinstance(entry, Subject):
         yield said.taken_for(Naming(entry))
     elif (term := term_named(words, said.library, exactly=True)).terms:
         yield said.taken_for(Naming(term))

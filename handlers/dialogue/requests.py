@@ -125,6 +125,8 @@ class Naming:
 class Greeting:
     is_thanks: bool
     has_words: bool
+    # "ok" or "uppfattat", with nothing that it plainly answers.
+    is_assent: bool = False
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,11 @@ def forecast_times(visit: Visit) -> str:
 
 
 def forecast_words(visit: Visit) -> str:
-    times = forecast_times(visit)
-    return ", ".join(filter(None, (times, times and cause(visit.held_by))))
+    if not (times := forecast_times(visit)):
+        return ""
+    late = visit.late_out if visit.leaves else visit.late_in
+    amount = f"{late} min sent" if late and not visit.is_open_ended else ""
+    return ", ".join(filter(None, (times, amount, cause(visit.held_by))))
 
 
 def cancellation(visit: Visit, *, with_end: bool = True) -> str:

@@ -64,7 +64,8 @@ async def _late(_: ShowLate, desk: Desk) -> Reply:
     for name in dict.fromkeys([*picture.late, *shift.delays]):
         train, announced = await picture.train(name), shift.delays.get(name)
         minutes = picture.late_by(name) or (announced and announced.minutes) or 0
-        known = train.last_delay and wording.sentence(train.last_delay)
+        # That it was on time must not stand beside a forecast that it is not.
+        known = wording.sentence(train.last_delay) if announced or (train.late or 0) > 0 else ""
         late.append((minutes, name, joined(f"• Tåg {name}:", known, summary(picture, train))))
     unheard = [c for c in picture.courses.values() if not c.takes_track and picture.late_by(c.train)]
     for course in unheard:
