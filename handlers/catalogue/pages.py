@@ -18,6 +18,8 @@ class Page:
     aliases: str = ""
     # Entries that belong on another page, but that this one's readers need too.
     also: str = ""
+    # Entries that belong here, whatever their folder.
+    holds: str = ""
 
     def entries(self, among: Iterable[Entry] = ()) -> list[Entry]:
         """Return its entries, of the catalogue or of a railway's. A railway's own form is always among the forms."""
@@ -37,13 +39,22 @@ _CREW: Final = Page(
     "förare, tbfh, tågbefälhavare",
     "jag är, order, kvittera, meddela, försening, felanmälan, tillbud",
 )
-_DISPATCHER: Final = Page("tkl", "tåganmälan, hinder och tågföljdsbok", "tågklarerare", "jag är, begär, klart, ut, in")
+_DISPATCHER: Final = Page(
+    "tkl", "tåganmälan, hinder och tågföljdsbok", "tågklarerare", "jag är, begär, klart, ut, in, larm, stoppa"
+)
+_CALLS: Final = Page(
+    "larm och fel",
+    "nödlägen, meddelanden och dagbok",
+    "nödläge, meddelanden, dagbok",
+    holds="""larm, kvittera larm, falsklarm, larm slut, stoppa, häv stopp, meddela, svara, försening, anteckna,
+        felanmälan, tillbud, tillbuden, statistik""",
+)
 _FORMS: Final = Page("blanketter", "skriv och kvittera order", "blankett")
 _CONTROLLER: Final = Page(
     "tågledare", "extratåg, möten och medgivanden", also="jag är, läget, flytta möte, ändra ordningsföljd"
 )
 _ADMIN: Final = Page("admin", "medlemmar och egna böcker", "administratör")
-PAGES: Final = (_LOOK_UP, _STATIONS, _RULES, _DISPATCHER, _CREW, _CONTROLLER, _FORMS, _ADMIN)
+PAGES: Final = (_CALLS, _LOOK_UP, _STATIONS, _RULES, _DISPATCHER, _CREW, _CONTROLLER, _FORMS, _ADMIN)
 
 _BY_FOLDER: Final = {
     "trains": _CREW,
@@ -62,6 +73,8 @@ def page_named(name: str) -> Page | None:
 
 def page_of(entry: Entry) -> Page:
     """A summary that opens with a role, as in "tågledare: …", says whose it is."""
+    if page := next((page for page in PAGES if entry.name in phrases(page.holds)), None):
+        return page
     role, colon, _ = entry.summary.partition(":")
     if page := (page_named(role) if colon else None) or _BY_FOLDER.get(catalogue().folders.get(entry.name, "forms")):
         return page
