@@ -233,6 +233,8 @@ async def test_the_document_goes_before_a_historical_rule_and_the_loser_gets_a_b
     await attach(line, DEPOT)
     ours = await line("vilka signaler ges vid växling")
     assert "depåchefen" in ours.brief and any(choice.startswith("regel") for choice in ours.choices)
+    priced = await line("vad kostar porten")
+    assert priced.status is not Status.ANSWER and "avsnitt 2 Porten" in priced.choices
     unanswered = await line("kaffebryggaren termosen muggarna sockret står vid porten")
     assert unanswered.status is not Status.ANSWER and "avsnitt 2 Porten" in unanswered.choices
 

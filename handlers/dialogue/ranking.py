@@ -116,8 +116,8 @@ ALL_OF_IT, BESIDE_THE_POINT = 0.8, 0.3
 _MANY_WORDS, _MOST_OF_IT = 3, 0.6
 # The share that a document's paragraph must hold; the same where nothing is asked, and against a look-up.
 _QUOTED, _QUOTED_UNASKED, _QUOTED_OVER_A_LOOK_UP = 0.2, 0.3, 0.4
-# With less than this of a historical rule's share, it has only a stray word.
-_OVER_HISTORY: Final = 0.3
+# How well a paragraph fits a word that it has a close one for.
+_NEAR_A_WORD: Final = 0.6
 _GIVES_WAY: Final = ("sök", "hjälp", "betyder", "regel")
 # A list of tracks or a place's card does not say what one may do.
 _ASKS_LEAVE: Final = pattern(r"(?:får|måste) (?!jag (?:se|veta)\b)")
@@ -261,12 +261,27 @@ async def _against_documents(request: Inquiry, said: Utterance) -> tuple[Inquiry
         least = _MOST_OF_IT if said.situation.railway else _QUOTED_UNASKED
     elif isinstance(request, LookingUp):
         least = _QUOTED_OVER_A_LOOK_UP
-    elif rule:
-        least = max(least, rule.share * (1 if rule.book is library.book else _OVER_HISTORY))
-    if share < least or not found.words_held:
+    elif rule and rule.book is library.book:
+        least = max(least, rule.share)
+    elif rule and _names_what_documents_lack(request, found):
+        least = _MOST_OF_IT
+    if share < least or not found.words_held or found.is_unasked:
         return request, tuple(nearest_sections(found)[:2])
     is_sure = share >= ALL_OF_IT and leaves_no_doubt(found)
     return Quoted(found, is_sure, places, table if has_rows else None, rule), ()
+
+
+def _names_what_documents_lack(request: Inquiry, found: Closest) -> bool:
+    """Return whether a rule has nearly all of the question, and in its title a word that no document comes near."""
+    if not isinstance(request, Searched) or request.found.best.share < ALL_OF_IT:
+        return False
+    titled = set(map(stem, words_of(title(request.found.best.row))))
+    asked = (
+        index
+        for index, word in enumerate(found.words)
+        if word.sought.sort is Sort.TELLING and word.sought.stem in titled
+    )
+    return any(all(each.fits[index] < _NEAR_A_WORD for each in found.candidates) for index in asked)
 
 
 def _may_give_way(request: Inquiry, text: str) -> bool:

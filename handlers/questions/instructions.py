@@ -66,7 +66,7 @@ _WANTED: Final = tuple(
         (r"\w*telefonnum\w+|(?:vilket|vad \w+ \w*) ?nummer|numret", r"[0-9]{2}[- ][0-9]{2}|\b112\b"),
     )
 )
-_ASKS_MEANING: Final = pattern(r"vad (?:betyder|menas med) (\w+)\W*")
+_ASKS_MEANING: Final = pattern(r"vad (?:betyder|menas med|är en|är ett) (\w+)\W*")
 _DEFINES: Final = pattern(r"betyder|avses|menas|innebär|kallas|förkortas|^[^.]{1,40}(?: är | [-–=] |: )|\(\w{2,5}\)")
 _BY_NUMBER: Final = pattern(
     r"(?:(?:vad (?:står (?:det )?(?:i|på|under)|säger|gäller enligt)|visa|läs|se|hur lyder|slå upp) )?"
@@ -125,8 +125,10 @@ async def closest_paragraphs(question: str, library: Library, places: Collection
         pairs = len(asked & _pairs(row_of(each).labelled))
         return replace(each, score=each.score * _HAS_WANTED ** has_wanted(each) * _HAS_PAIR ** min(pairs, 2))
 
-    found = sorted(map(rescored, filter(may_answer, ranking.candidates)), key=lambda each: -each.score)
-    return Closest(question, ranking.words, found, [library.book], Classes.of(question, ()))
+    answering = list(filter(may_answer, ranking.candidates))
+    found = sorted(map(rescored, answering or ranking.candidates), key=lambda each: -each.score)
+    # Where none can answer, the nearest are still worth a button.
+    return Closest(question, ranking.words, found, [library.book], Classes.of(question, ()), is_unasked=not answering)
 
 
 def _section(row: Instruction, book: Book) -> list[Instruction]:
