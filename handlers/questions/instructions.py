@@ -34,7 +34,7 @@ _BESIDE, _IN_SIGHT = 0.5, 0.3
 # A word that fits so well is held, and a runner-up with so much of the best one's share casts doubt on it.
 _HELD, _AS_MUCH = 0.7, 0.9
 # What the best one keeps of the screen, and by how much room is added for a sentence that needs more.
-_LEAST_ROOM, _STEP = 290, 30
+_LEAST_ROOM, _STEP = 350, 30
 _LOOKED_AT: Final = 8
 _FOLDED_ROOM: Final = 2800
 _DIGITS: Final = dict(zip(("två", "tre", "fyra", "fem", "sex"), "23456", strict=True))

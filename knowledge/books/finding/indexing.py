@@ -155,12 +155,13 @@ def _passages(book: Book, asked: Mapping[str, Sequence[Phrasing]]) -> Iterator[t
 
 
 def _paragraphs(book: Book) -> Iterator[tuple[int, list[_Text]]]:
-    """A paragraph is found by its own words and its heading, and faintly by what stands around it."""
+    """A paragraph is found by its own words and its headings, and faintly by what stands around it."""
     rows = book.rows(Instruction)
     for index, row in enumerate(rows):
         near = (each for each in rows[max(index - 2, 0) : index + 2] if each is not row and each.title == row.title)
-        around = " ".join([row.chapter, *(each.text for each in near)])
-        texts = [_Text(row.title, count=1.2, is_shared=True), _Text(row.headings, count=0.7, is_shared=True)]
+        around = " ".join(each.text for each in near)
+        texts = [_Text(row.title, count=1.8, is_shared=True), _Text(row.headings, count=0.7, is_shared=True)]
+        texts.append(_Text(row.chapter, count=0.4, fit=0.55, is_shared=True))
         texts += map(_Text, _SENTENCE_END.split(row.text))
         yield _MODELS.index(Instruction) * _ROWS_A_TABLE + index, [*texts, _Text(around, 0.12, 0.3, is_shared=True)]
 
