@@ -31,6 +31,9 @@ class ScreenGraph:
 
 def _points(run: Trace, layout: GraphLayout, y: Mapping[str, float]) -> list[Point]:
     """Return the part of the run that lies within the hours shown. Where it turned is not known, so that is halfway."""
+    minutes = [minute for minute, _ in run.points]
+    if not run.is_out and (max(minutes) < layout.first or min(minutes) > layout.last):
+        return []
     whole = [
         (layout.x(minute), (y[place] + y[run.points[at - 1][1]]) / 2 if at in run.turns else y[place])
         for at, (minute, place) in enumerate(run.points)

@@ -1,6 +1,7 @@
 """Where a time–distance graph puts its hours, places and trains' names. Paper and screen both draw from it."""
 
-from collections import Counter
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -50,7 +51,8 @@ class GraphLayout:
         self.first = int(first // tick) * tick
         self.last = max(int(-(-last // tick)) * tick, self.first + tick)
         self.hours = [(self.x(minute), clock(minute)) for minute in range(self.first, self.last + 1, tick)]
-        self._inked: Counter[tuple[int, int]] = Counter()
+        # For each row of squares, the columns that lines cross, in order and once for each line.
+        self._inked: dict[int, list[int]] = defaultdict(list)
         # For each row of squares, a bit for each one that a name covers.
         self._lettered: Counter[int] = Counter()
 
@@ -83,7 +85,8 @@ class GraphLayout:
         for a, b in pairwise(line):
             steps = int(dist(a, b) / _CELL) + 1
             points = (between(a, b, step / steps) for step in range(steps + 1))
-            self._inked.update({(int(x // _CELL), int(y // _CELL)) for x, y in points})
+            for column, row in {(int(x // _CELL), int(y // _CELL)) for x, y in points}:
+                insort(self._inked[row], column)
 
     def _spots(self, width: float, size: float, lines: Sequence[Sequence[Point]]) -> Iterator[Point]:
         """Yield the spots beside the lines, those that rise or fall most first."""
@@ -108,7 +111,8 @@ class GraphLayout:
             columns, rows = _cells(x, width + self.frame.space), _cells(y - size / 2, size)
             bits = (1 << columns.stop) - (1 << columns.start)
             if not any(self._lettered[row] & bits for row in rows):
-                ink = sum(self._inked.get((column, row), 0) for column in columns for row in rows) if self._inked else 0
+                crossed = filter(None, map(self._inked.get, rows))
+                ink = sum(bisect_left(each, columns.stop) - bisect_left(each, columns.start) for each in crossed)
                 free.append((ink, (x, y), rows, bits))
                 if ink <= 1:
                     break
