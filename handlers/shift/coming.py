@@ -12,7 +12,6 @@ from handlers.replies import wording
 from handlers.shift.courses import LATE_MINUTES
 from handlers.shift.picture import Picture, Visit, planned_visit
 from handlers.shift.plan import Plan, Run
-from handlers.shift.progress import TrainProgress
 from handlers.shift.shift import Shift
 from knowledge.books.lookups.timetable import DAY_BEGINS_MINUTES, DAY_MINUTES, Stop, difference
 from knowledge.books.models.train_names import train_key
@@ -59,12 +58,6 @@ class _Call:
     plan: Plan | None = None
 
 
-def _is_ahead(train: TrainProgress, position: int) -> bool:
-    """Tell whether no report has passed the call, or ended the run there."""
-    has_ended = train.run and train.reports and position == train.position == len(train.run.way) - 1
-    return position >= train.first_ahead and not has_ended
-
-
 def _timetabled(plan: Plan, places: Sequence[str], minutes: range, but: set[str]) -> Iterator[_Call]:
     """Yield the calls that leave within the minutes, the extra trains' among them, in order of arrival."""
 
@@ -92,7 +85,7 @@ async def _first(picture: Picture, calls: Iterable[_Call], most: int, *, is_once
         is_due = train.is_followed or name in picture.late or _is_coming(shift, stop)
         is_off = train.is_cut and not shift.plan.comes_to(name, call.position)
         is_over = is_off and (call.due < shift.minute or (is_once and train.is_followed))
-        if is_due and _is_ahead(train, call.position) and not is_over:
+        if is_due and call.position >= train.first_ahead and not (train.has_ended or is_over):
             found[key] = call
             if len(found) == most:
                 break
@@ -129,11 +122,12 @@ async def coming(picture: Picture, places: Sequence[str], most: int = 6) -> list
         if run.way[at] in among
     ]
     live = await _first(picture, sorted(staying, key=_DUE), most, is_once=is_once)
-    past = _timetabled(shift.plan, places, range(now - LATE_MINUTES, now), kept)
+    but = kept | picture.ended
+    past = _timetabled(shift.plan, places, range(now - LATE_MINUTES, now), but)
     # Over several places, an overdue train must not be listed again further on.
     overdue = await _first(picture, past, most if is_once else 0, is_once=is_once)
     # They come in order of arrival, so some more are needed to find the first to leave.
-    ahead = _timetabled(shift.plan, places, range(now, end), kept | {c.run.train for c in overdue if is_once})
+    ahead = _timetabled(shift.plan, places, range(now, end), but | {c.run.train for c in overdue if is_once})
     live += await _first(picture, ahead, most + _SPARE, is_once=is_once)
     if len(live) < most and end < last:
         day = wording.local(shift.desk.sent_at).date() + timedelta(end // DAY_MINUTES)

@@ -93,6 +93,11 @@ class Picture:
             self._trains[name] = await TrainProgress.of(self.shift, name)
         return self._trains[name]
 
+    @property
+    def ended(self) -> set[str]:
+        """Those of the trains looked at so far that have ended their runs, and so need no second look."""
+        return {name for name, train in self._trains.items() if train.has_ended}
+
     def forecast_of(self, courses: Mapping[str, Course]) -> Mapping[str, Forecast]:
         line = self.shift.line
         return forecast(courses.values(), self.shift.minute, self._closures, line.double, {s[:2] for s in line.single})

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import Final
 
 from handlers.facts.runs import run_of
@@ -264,14 +266,16 @@ class Plan:
 
         @cache
         def is_wanted(train: TrainKey) -> bool:
-            is_running = any(runs_in(self._book, train, day, self._weekday) for day in self._days)
-            return (is_running or str(train) in self._called) and train not in left_out
+            return str(train) in self._called or any(runs_in(self._book, train, d, self._weekday) for d in self._days)
 
-        for arrival in range(minutes.start - calls.longest_stay, minutes.stop):
-            found = [
-                i for i in arriving[arrival % DAY_MINUTES] if calls.places[i] in order and is_wanted(calls.trains[i])
-            ]
-            for index in sorted(found, key=lambda index: order[calls.places[index]]) if found[1:] else found:
+        found = (
+            (arrival, order[calls.places[i]], i)
+            for arrival in range(minutes.start - calls.longest_stay, minutes.stop)
+            for i in arriving[arrival % DAY_MINUTES]
+            if calls.places[i] in order and calls.trains[i] not in left_out and is_wanted(calls.trains[i])
+        )
+        for arrival, together in groupby(found, itemgetter(0)):
+            for _, _, index in sorted(together, key=itemgetter(1)):
                 if arrival + calls.departures[index] - calls.arrivals[index] in minutes:
                     yield calls.stop(index)
 

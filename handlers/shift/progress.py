@@ -44,6 +44,11 @@ class TrainProgress:
         return self.position + self.has_left
 
     @property
+    def has_ended(self) -> bool:
+        """Whether it has been reported at the end of its run."""
+        return bool(self.run and self.reports and self.position == len(self.run.way) - 1)
+
+    @property
     def is_followed(self) -> bool:
         """Whether anything is known of it today, beyond its timetable."""
         return bool(self.reports or self.claims or self.train in self.shift.delays)
