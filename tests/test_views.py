@@ -242,6 +242,7 @@ async def test_a_crew_is_at_work_only_while_its_train_is_on_the_line(say):
     async with say.conversation.viewing("terminal") as lookout:
         await lookout.line(lookout.books["sj7-1940"])
         assert lookout.at_work() == {"anna", "bo", "cia"}
+        assert lookout.busy_stations() == {"Sf", "Nka"}
 
 
 async def test_a_real_order_stays_on_top_during_a_practice(say, look):

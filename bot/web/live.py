@@ -120,12 +120,13 @@ class Hub:
             this = _Round(Screens(self._db, lookout), news, at, is_beat, is_beat or version != self._version)
             self._last_message, self._version = await chats.last_id(self._db), version
             users = {page: who.user_id if (who := visitors.get(page.cookie)) else "" for page in pages}
-            # First those with news, then the boards, which many share, and last the crews that are not on the line.
-            first = [page for page in pages if page.board is not None or users[page] in news]
+            # First those with news and the line's board, then posts and stations at work, and last idle crews.
+            first = [page for page in pages if page.board == "" or (page.board is None and users[page] in news)]
             for page in sorted(first, key=lambda page: page.board is not None):
                 await _serve(page, self._update(page, visitors.get(page.cookie), this))
-            at_work = lookout.at_work()
-            for page in sorted({*pages} - {*first}, key=lambda page: users[page] not in at_work):
+            at_work = lookout.at_work() | lookout.busy_stations()
+            rest = sorted({*pages} - {*first}, key=lambda page: page.board is None)
+            for page in sorted(rest, key=lambda page: (page.board or users[page]) not in at_work):
                 await _serve(page, self._update(page, visitors.get(page.cookie), this))
 
     async def _draw(self, pages: list[Page]) -> None:

@@ -43,11 +43,14 @@ class Screens:
         self._lookout = lookout
         self._made: dict[tuple[str, ...], Parts] = {}
         self._graphs: dict[str, Awaitable[Parts]] = {}
+        self._books: dict[str, Book] = {}
 
     async def book_for(self, who: Visitor | None, link: str, wanted: str) -> Book:
         """The book whose boards a browser may see. A member may want any; others get that of their link."""
         if who and who.is_member:
-            return self._lookout.books.get(wanted) or await self._lookout.book_of(speaker(who))
+            if who.user_id not in self._books:
+                self._books[who.user_id] = await self._lookout.book_of(speaker(who))
+            return self._lookout.books.get(wanted) or self._books[who.user_id]
         if book := self._lookout.books.get(await links.board_of(self._db, link, now()) or ""):
             return book
         raise Refusal(

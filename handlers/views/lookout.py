@@ -65,6 +65,15 @@ class Lookout:
             found |= {post.holder.user_id or "" for post in shift.posts if post.role not in CREW or post.key in trains}
         return found
 
+    def busy_stations(self) -> set[str]:
+        """Return the addresses of the stations where a claim begins or ends, on the railways looked at so far."""
+        return {
+            shift.book.derived(boards.addresses).get(end, end)
+            for shift, _ in self._opened.values()
+            for claim in shift.line.claims
+            for end in (claim.start, claim.end)
+        }
+
     async def _book_held(self, user_id: str) -> Book | None:
         held = await railways.posts(self._db, user_id=user_id)
         return self.books.get(railways.parts(held[0].railway)[1]) if held else None

@@ -74,7 +74,9 @@ class Watched(Shift):
             self.orders,
         )
         if self.reports.picture is None or self.reports.pictured != state:
-            self.reports.picture, self.reports.pictured = await Picture.of(self), state
+            self.reports.picture = await Picture.of(self)
+        # Also when it is equal: the next page of this look then compares the very same objects, which is quick.
+        self.reports.pictured = state
         return self.reports.picture
 
     async def moves(self, train: str) -> list[Current]:
