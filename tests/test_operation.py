@@ -3,7 +3,7 @@
 import asyncio
 import json
 import sqlite3
-from contextlib import closing
+from contextlib import asynccontextmanager, closing
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -129,16 +129,32 @@ def test_a_version_5_database_opens_whole(run, data):
     assert practice["data"]["seed"] == 7
 
 
-async def test_a_version_8_database_opens_whole(data):
+@asynccontextmanager
+async def chat_on(data, stored, now):
     with closing(sqlite3.connect(data / "operations.db")) as db:
-        db.executescript((STORED / "operations-v8.sql").read_text(encoding="utf-8"))
+        db.executescript((STORED / stored).read_text(encoding="utf-8"))
     async with open_conversation(data) as opened:
-        say = Chat(Conversation(opened.shelf, opened.db, lambda: datetime(2026, 12, 25, tzinfo=UTC)), None)
+        yield Chat(Conversation(opened.shelf, opened.db, lambda: now), None)
+
+
+async def test_a_version_8_database_opens_whole(data):
+    async with chat_on(data, "operations-v8.sql", datetime(2026, 12, 25, tzinfo=UTC)) as say:
         line = await say("@terminal:e läget")
         assert "Hinder Dala—Ekeby (101 in men sista vagnen saknas)" in line.text and "tkl Ekeby" in line.text
         assert "Dala—Eksta" in (await say("@terminal:f order 1")).text
         assert "30 km/h" in (await say("@terminal:f hastighet Haga—Ekeby")).text
         assert (await say("@terminal:e versioner x")).data["versions"] == 2
+
+
+async def test_a_version_16_database_opens_whole(data):
+    async with chat_on(data, "operations-v16.sql", datetime(2026, 12, 25, 2, 20, tzinfo=UTC)) as say:
+        line = (await say("@terminal:b läget")).text
+        kept = ("träd över spåret", "STOPP för tåg 2", "Tåg 1 är ute Alby—Berga", "10 min", "lampan i väntsalen")
+        assert [each for each in kept if each not in line] == []
+        assert "Co 12" in (await say("@terminal:f vagnlista tåg 1")).text
+        assert "10 km/h" in (await say("@terminal:f hastighet Bg—Dl")).text
+        assert "signalgivare" in (await say("@terminal:f 4.2")).text
+        assert "ställ fram pallen" in (await say("@terminal:b jag är tkl Dl")).text
 
 
 def test_an_s7_of_version_3_holds_until_it_is_withdrawn(run, data):
