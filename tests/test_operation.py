@@ -151,10 +151,10 @@ async def test_a_version_16_database_opens_whole(data):
         line = (await say("@terminal:b läget")).text
         kept = ("träd över spåret", "STOPP för tåg 2", "Tåg 1 är ute Alby—Berga", "10 min", "lampan i väntsalen")
         assert [each for each in kept if each not in line] == []
-        assert "Co 12" in (await say("@terminal:f vagnlista tåg 1")).text
-        assert "10 km/h" in (await say("@terminal:f hastighet Bg—Dl")).text
-        assert "signalgivare" in (await say("@terminal:f 4.2")).text
-        assert "ställ fram pallen" in (await say("@terminal:b jag är tkl Dl")).text
+        assert "Co 12" in (await say("@terminal:b vagnlista tåg 1")).text
+        assert "10 km/h" in (await say("@terminal:b hastighet tåg 1 Bg—Dl")).text
+        assert "signalgivare" in (await say("@terminal:b 4.2")).text
+        assert "ställ fram pallen" in (await say("@d bok egen", "@d jag är tkl Dl")).text
 
 
 def test_an_s7_of_version_3_holds_until_it_is_withdrawn(run, data):
