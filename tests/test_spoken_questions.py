@@ -199,3 +199,41 @@ async def test_what_no_book_has_gets_neither_a_rule_nor_a_table(say, text):
 async def test_a_crew_can_pass_a_broken_brake_on(say):
     reply = await say("jag är förare 1652", WAGONS, "tredje vagnens broms har pajat")
     assert any(choice.startswith("skicka till") for choice in reply.choices)
+
+
+@pytest.mark.parametrize("before", [(), ("jag är tkl Sf",), ("jag är förare 1652",)])
+async def test_a_figure_after_an_engine_and_a_stretch_is_a_speed(say, before):
+    for line in before:
+        await say(line)
+    for text in ("W Sf-Nka 70?", "E2 från Vansbro till Mora 100?"):
+        assert (await say(text)).headline.startswith("Nej. Linjehastighet")
+
+
+async def test_a_figure_after_a_stretch_is_the_train_at_hand(say):
+    assert (await say("Sf-Nka 60?")).headline.startswith("Linjehastighet")
+    await say("jag är förare 60")
+    assert "åg 60" in (await say("Sf-Nka 60?")).headline
+
+
+async def test_a_stopped_question_shows_the_rule_on_its_words(say):
+    reply = await say("kan en omärkt godsvagn som lastar 18 ton gå med när vi kör i 80", book_id="sao-1953")
+    assert reply.headline.startswith("Inget besked")
+    assert "högst 70 km/h" in reply.brief
+    assert "Svara utan det" in reply.choices
+
+
+async def test_tonnes_per_axle_are_no_speed(say):
+    reply = await say("10 ton per axel Söderköping-Valdemarsvik i 55", book_id="ostergotland")
+    assert reply.headline.startswith("Nej")
+    assert "9,2 ton" in reply.brief
+
+
+async def test_a_bare_figure_is_read_or_offered_with_units(say):
+    assert "högst 40 km/h" in (await say("bromstal 20 i 16 promille, tidtabellen anger 70, går det?")).brief
+    reply = await say("bromstal 20 i 16 promille och det var tal om 70 tidigare, hur fort törs vi köra")
+    assert "högst 40 km/h" in (await say(next(each for each in reply.choices if each == "70 km/h"))).brief
+
+
+async def test_a_prohibition_that_has_the_questions_words_leads(say):
+    reply = await say("får vi backa sakta i 10 fast vi har order om vagnuttagning efter oss", book_id="sao-1953")
+    assert reply.working[0].startswith("Tåget får dock inte backa")

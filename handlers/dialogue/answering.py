@@ -28,7 +28,7 @@ from handlers.dialogue.thread import Thread
 from handlers.dialogue.today import with_orders, with_quoted_speeds, with_speed_orders, without_doubted_wish
 from handlers.dialogue.understanding import Understood
 from handlers.facts.instructions import lower_than
-from handlers.facts.limits import limiting
+from handlers.facts.limits import Stopped, limiting
 from handlers.facts.whose_rules import HISTORICAL, is_historical
 from handlers.language.action import actions_of
 from handlers.language.actions.admin import ChooseBook
@@ -154,7 +154,11 @@ async def _by_table(asked: TableQuestion, library: Library, desk: Desk, thread: 
     try:
         reply, after = await _question(found, desk, thread.question if library.book is desk.book else None)
     except Interrupt as stop:
-        raise stop.offering(rules) from None
+        if not (isinstance(stop, Stopped) and asked.nearest):
+            raise stop.offering(rules) from None
+        choices = [*stop.reply.choices, *rules]
+        reply = passages.answered(asked.nearest, library, choices=choices, opening=stop.reply.headline)
+        return reply, Thread(question=thread.question)
     return reply.adding(choices=rules), after
 
 

@@ -19,10 +19,12 @@ from handlers.language.slots import RANGES, Slot, fits, require_fit
 from handlers.language.tokens import tokenize
 from handlers.language.trains import which_train
 from handlers.replies import wording
+from handlers.replies.button import Button
 from handlers.replies.interrupts import Choose, Refused
 from knowledge.books.lookups.train_names import trains_called
 
 _FEW_WAGONS: Final = 10
+_LIKELY: Final = (Slot.SPEED, Slot.WEIGHT, Slot.DESCENT, Slot.AXLE_LOAD, Slot.FORCE, Slot.AXLES, Slot.KM)
 
 
 def _by_unit(figure: Figure, taken: dict[Slot, Decimal], subject: Subject, wanted: Iterable[Given | None]) -> Slot:
@@ -158,7 +160,20 @@ def _fill(question: Question, reading: Reading, subject: Subject, missing: Given
     if isinstance(missing, Slot) and missing not in numbers and len(loose) == 1:
         return _place_loose(question, loose, [missing])
     free = [slot for slot in subject.loose(question) if slot not in question.numbers]
-    return _place_loose(question, loose, carried or free)
+    try:
+        return _place_loose(question, loose, carried or free)
+    except Refused as refusal:
+        raise refusal.offering(_with_units(loose, question, reading, subject)) from None
+
+
+def _with_units(loose: Sequence[Figure], question: Question, reading: Reading, subject: Subject) -> list[Button]:
+    """Return a button for each likely unit of a lone figure. It asks the whole message again, so no word is lost."""
+    items = [item for item in reading.of(Kind.NUMBER) if item.text == loose[0].text]
+    if len(loose) > 1 or len(items) != 1:
+        return []
+    slots = (slot for slot in _LIKELY if slot in subject.takes and slot not in question.numbers)
+    spelled = (question.but(numbers={x: loose[0].value}).spell(x) for x in slots if fits(x, loose[0].value))
+    return [Button(each, reading.rewritten(items[0], each)) for each in spelled][:3]
 
 
 def _place_loose(question: Question, loose: Sequence[Figure], slots: Sequence[Slot]) -> Question:

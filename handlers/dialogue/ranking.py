@@ -40,7 +40,15 @@ from handlers.dialogue.requests import (
     Unknown,
     is_emergency,
 )
-from handlers.dialogue.searching import Contest, bears_on_speed, gives_kmh, search, search_documents, speed_rule
+from handlers.dialogue.searching import (
+    Contest,
+    bears_on_speed,
+    gives_kmh,
+    rule_on_loose_words,
+    search,
+    search_documents,
+    speed_rule,
+)
 from handlers.dialogue.thread import Asker
 from handlers.dialogue.understanding import Understood
 from handlers.facts.limits import limiting
@@ -533,7 +541,8 @@ def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> Ta
     bearing = tuple(each for each in at_home if contest.explained_by(each) >= 0.5)[:2]
     lowering = next(filter(gives_kmh, bearing), None) if gives_speed else None
     is_sentence = len(contest.found.question.split()) >= 2 * TERSE
-    return TableQuestion(found, bearing or (contest.found.in_sight if is_sentence else ()), lowering)
+    nearest = rule_on_loose_words(contest, asks_speed=found.subject.name == "hastighet")
+    return TableQuestion(found, bearing or (contest.found.in_sight if is_sentence else ()), lowering, nearest)
 
 
 async def _against_table(found: Understood, text: str, library: Library) -> TableQuestion | Searched:
@@ -559,7 +568,7 @@ async def _against_table(found: Understood, text: str, library: Library) -> Tabl
     if table.gives_speed and (lowering := await speed_rule(reading, found.subject, library)):
         if len(question.numbers) <= 1 and _keeps_conditions(found, lowering):
             return Searched(lowering, loser=loser, is_one_limit=True)
-        return TableQuestion(found, (lowering.best,), lowering.best)
+        return TableQuestion(found, (lowering.best,), lowering.best, lowering)
     has_figures = not set(question.numbers) <= {Slot.TRAIN}
     # A short table that was asked for by name is shown, whatever else was said.
     is_named = table.has_rows and found.subject.facts and not question.given and contest.table_share >= BESIDE_THE_POINT

@@ -76,6 +76,8 @@ class TableQuestion:
     # The rules on the words that the table leaves out, and the one of them that may lower its speed.
     bearing: tuple[ScoredRow, ...] = ()
     lowering: ScoredRow | None = None
+    # The rule to show if those words stop the table.
+    nearest: Closest | None = None
 
 
 @dataclass(frozen=True)

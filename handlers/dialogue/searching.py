@@ -22,6 +22,8 @@ from knowledge.books.models.stations import Tracks
 
 # Too many rules have these in their titles.
 _ANY_VEHICLE: Final = {"vagn", "fordon", "lok"}
+# The share of the loose words that a rule must have, to be shown where they stop a table.
+_OF_THE_LOOSE: Final = 0.35
 _SPEED: Final = pattern(r"\b(?:fart|hastighet)(?:en)?\b")
 
 
@@ -89,6 +91,23 @@ def _is_on_speed(candidate: ScoredRow) -> bool:
     return gives_kmh(candidate) or (isinstance(candidate.row, Rule) and bool(_SPEED.search(candidate.row.text)))
 
 
+def _titled(candidate: ScoredRow) -> set[str]:
+    return {root(stem(word)) for word in words_of(title(candidate.row))}
+
+
+def rule_on_loose_words(contest: Contest, *, asks_speed: bool) -> Closest | None:
+    """Return a general rule at home whose title has a word that the table left out."""
+    found = contest.found
+    loose = [word.sought for word in found.words if word.sought.stem in contest.loose]
+    roots = {root(word.stem) for word in loose if word.sort is Sort.TELLING and not word.is_verb} - _ANY_VEHICLE
+    for each in found.in_sight:
+        is_general = isinstance(each.row, Rule) and not each.row.places
+        is_about_it = bool(roots & _titled(each)) and contest.explained_by(each) >= _OF_THE_LOOSE
+        if is_general and is_about_it and (gives_kmh(each) or not asks_speed):
+            return replace(found, candidates=[each])
+    return None
+
+
 async def speed_rule(reading: Reading, subject: Subject, library: Library) -> Closest | None:
     """A rule on speed for a word that was not understood. The places would only drown that word."""
     strange = " ".join(item.text for item in reading.unexplained(subject.name))
@@ -102,9 +121,8 @@ async def speed_rule(reading: Reading, subject: Subject, library: Library) -> Cl
     scopes = {"", *with_word} if len(with_word) == 1 else {""}
 
     def sets_speed(each: ScoredRow) -> bool:
-        titled = {root(stem(word)) for word in words_of(title(each.row))}
         is_general = isinstance(each.row, Rule) and not each.row.places and each.row.scope in scopes
-        return is_general and found.is_at_home(each) and _is_on_speed(each) and bool(roots & titled)
+        return is_general and found.is_at_home(each) and _is_on_speed(each) and bool(roots & _titled(each))
 
     setting = list(filter(sets_speed, found.candidates))
     return replace(found, candidates=setting) if setting else None

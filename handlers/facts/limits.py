@@ -36,6 +36,10 @@ CAUSES: Final = {
 _MOST_QUOTED: Final = 5
 
 
+class Stopped(Choose):
+    """No limit is given, because of words that may lower it."""
+
+
 def require_understood(question: Question, unusable: Sequence[str] = ()) -> None:
     """No limit is given while a word that may lower it is unaccounted for. `unusable` are conditions of that kind."""
     words = [*question.unread, *unusable][:_MOST_QUOTED]
@@ -47,7 +51,7 @@ def require_understood(question: Question, unusable: Sequence[str] = ()) -> None
     if plain != rest and {Slot.WEIGHT, Slot.LOAD_AXLES} & set(rest.numbers):
         meanings = {"tågkontroll": rest.but(subject="tågkontroll").spelled(), **meanings}
     unread = wording.all_of(map(wording.quoted, words))
-    raise Choose(
+    raise Stopped(
         [
             f"Inget besked: jag kan inte räkna med {unread}, som kan sänka gränsen.",
             "Skriv om frågan, sök i bestämmelserna, eller be om svaret utan det.",

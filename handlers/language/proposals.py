@@ -16,7 +16,8 @@ _PACE: Final = pattern(r"(?:.* )?(?:köra|kör|hålla|håller|gå|ligga|åka|rul
 # These only suggest it, so there must be something that has a speed.
 _BEFORE: Final = pattern(
     r"(?:.* )?(?:i|för|är|väl|ju|det|med|på|göra|gör|klarar?|tål|går|fortfarande|alltså|bara|max|högst|verkligen|till"
-    r"|typ|runt|kanske|hållit|höll|behålla|legat|gått|gick|körde|tillåter|medger|gäller|sth)"
+    r"|typ|runt|kanske|hållit|höll|behålla|legat|gått|gick|körde|tillåter|medger|gäller|sth"
+    r"|tidtabell\w* (?:säger|anger|visar|har))"
 )
 _AFTER: Final = pattern(
     r"(?:ok\w*|lugnt|som vanligt|rakt|igenom|genom|hela|va|eller|väl|för (?:fort|mycket)|går|är|funkar"
@@ -31,6 +32,7 @@ _SMALL: Final = pattern(
 _ASKS: Final = pattern(r"\b(?:(?:kan|får|ska|törs|går|är|funkar|räcker) (?:vi|jag|man|det)|väl|borde)\b")
 _HAS_SPEED: Final = (Kind.PLACE, Kind.LINE, Kind.ENGINE, Kind.GROUP)
 _WITH_SPEED: Final = (Slot.SPEED, Slot.DESCENT, Slot.ASCENT, Slot.KM)
+_LINKING: Final = (Role.FROM, Role.TO, Role.VIA, Role.ENGINE, Role.LINK)
 _LOWEST, _HIGHEST = 5, 130
 
 
@@ -46,8 +48,21 @@ def asks_last(text: str, written: str) -> bool:
     return bool(_ASKS.search(next((x for x in reversed(re.split(r"[,.?!] ", text)) if written in x), "")))
 
 
+def is_terse_proposal(items: Sequence[Item]) -> bool:
+    """Return whether a round figure follows nothing but an engine or a stretch, as in "E Sf—Nka 60"."""
+    told = [each for each in items if each.kind not in (Kind.DASH, Kind.PAUSE) and each.word.role not in _LINKING]
+    kinds = [each.kind for each in told[:-1]]
+    if not kinds or not set(kinds) <= {Kind.ENGINE, Kind.PLACE} or not told[-1].text.isdecimal():
+        return False
+    # "S 10" is a form, and "Storfors 60" may be about a train.
+    is_enough = len(kinds) > 1 or (kinds == [Kind.ENGINE] and len(told[0].text) > 1)
+    return is_enough and is_round_speed(Decimal(told[-1].text), told[-1].text, "")
+
+
 def is_speed(items: Sequence[Item], first: int, last: int, value: Decimal) -> bool:
     """Return whether the number, which has no label or unit, is a speed. In "köra 12 vagnar" it is not."""
+    if is_terse_proposal(items):
+        return True
     before = " ".join(item.text for item in items[max(first - 2, 0) : first])
     after = " ".join(item.text for item in items[last + 1 : last + 3])
     following = items[last + 1] if after else None

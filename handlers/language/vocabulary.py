@@ -147,6 +147,7 @@ _UNITS: Final = {
     (Slot.WEIGHT, Slot.FORCE, Slot.AXLE_LOAD, Slot.UNBRAKED, Slot.CUT_OUT): "t, ton, tons, tonn, tn, tom",
     (Slot.SPEED,): """km/h, km/t, km/tim, km/timme, kmh, kmt, kph, km i timmen, km per timme, kilometer i timmen,
         kilometer per timme, knyck, blås""",
+    (Slot.AXLE_LOAD,): "ton per axel, t per axel, ton på varje axel, ton på axeln",
     (Slot.SPEED, Slot.KM): "km, kilometer",
     (Slot.DESCENT, Slot.ASCENT): "‰, promille, promilles, prom, :1000, /1000, 0/00, o/oo",
 }

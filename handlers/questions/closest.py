@@ -85,6 +85,11 @@ _IS_THERE: Final = pattern(
     r"finns det (?!(?:något |nåt |någon |nån |några )?(?:reg|krav|gräns|bestämm))"
     r"|var ligger \w+$|vem är (?!det|ansvarig)|vad har \w+ för \w+$"
 )
+_ASKS_OPENLY: Final = pattern(r"\b(?:hur|vad|vem|vilke[nt]|vilka|varför)\b")
+_ASKS_LEAVE: Final = pattern(r"\b(?:får|kan|törs|går det|ok|okej|tillåtet|duger|räcker|väl)\b")
+_PROHIBITION: Final = pattern(
+    r"\bfår\b[^.,:]*\b(?:inte|aldrig|ingen|inget|inga)\b|\b(?:ingen|inget|inga)\b[^.,:]*\bfår\b|\bförbjud"
+)
 _FIGURE: Final = re.compile(r"[0-9]|\b(?:två|tre|fyra|fem|halv\w*|kvarts|hälften|dubbl\w+|enda)\b", re.IGNORECASE)
 _REFERENCE: Final = re.compile(r"(?:§+|mom\.|anm\.|särtryck|fig\.|punkt) [0-9:]+", re.IGNORECASE)
 
@@ -261,6 +266,13 @@ class Closest:
         ]
         wanted = [answers for asks, answers in _WANTED if asks.search(self.question)]
 
+        asks_leave = not _ASKS_OPENLY.search(self.question) and bool(_ASKS_LEAVE.search(self.question))
+        # A prohibition leads if it has a word of the question that says more than what the whole rule is about.
+        own = [
+            index
+            for index, word in enumerate(self.words)
+            if word.sought.sort is Sort.TELLING and titled[index] < 0.5 and spread[index] <= 2
+        ]
         forms = _forms(self.words)
         echoed = [each.answered_by for each in asked if echo(forms, each.text) >= _ECHOED]
 
@@ -268,6 +280,8 @@ class Closest:
             share = sum(weight * fit for weight, fit in zip(weights, held, strict=True)) / (sum(weights) or 1)
             if self.classes.differ_from(sentence):
                 return share - 1
+            if asks_leave and _PROHIBITION.search(sentence) and any(held[each] >= _WHOLE_WORD for each in own):
+                share += 1
             share += 0.25 if any(each in sentence for each in echoed) else 0
             return share + (0.25 if any(each.search(_REFERENCE.sub("", sentence)) for each in wanted) else 0)
 

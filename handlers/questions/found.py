@@ -111,8 +111,11 @@ def _hits(found: Closest) -> list[dict[str, str]]:
     return [{"book": each.book.id, "title": title(each.row)} for each in found.candidates[:3]]
 
 
-def answered(found: Closest, library: Library, *, warnings: Lines = (), choices: Lines = ()) -> Reply:
-    best, is_sure = found.best, found.closeness is Closeness.SURE
+def answered(
+    found: Closest, library: Library, *, warnings: Lines = (), choices: Lines = (), opening: str = ""
+) -> Reply:
+    """Return the best passage as a reply. After an `opening` on why no figure is given, it is only the nearest."""
+    best, is_sure = found.best, found.closeness is Closeness.SURE and not opening
     rows = _rows(best, found)
     others = [each for each in found.candidates if not any(each.row is row for row in rows)]
     rivals = [each for each in others[:1] if not is_sure and _is_worth_showing(each, best)]
@@ -121,6 +124,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
     is_prose = isinstance(best.row, Rule | Term)
     return fitted(
         [
+            opening or None,
             None if is_sure else _NEAREST,
             Foldable(lambda room: told.within(room and room + _SPARE)),
             *(_beside(_passage(each, found), found) for each in rivals),
@@ -128,7 +132,7 @@ def answered(found: Closest, library: Library, *, warnings: Lines = (), choices:
         warnings=[
             *own_figures(library, best.book, rows),
             None if found.is_at_home(best) else elsewhere,
-            *dict.fromkeys((*warnings, OTHER_LIMITS if any(map(_states_speed, rows)) else None)),
+            *dict.fromkeys((*warnings, OTHER_LIMITS if opening or any(map(_states_speed, rows)) else None)),
             *quality_warnings(rows),
         ],
         details=[*_on_the_same(others, best), *quality_lines(rows)],
