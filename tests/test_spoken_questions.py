@@ -209,7 +209,7 @@ async def test_a_figure_after_an_engine_and_a_stretch_is_a_speed(say, before):
         assert (await say(text)).headline.startswith("Nej. Linjehastighet")
 
 
-async def test_a_figure_after_a_stretch_is_the_train_at_hand(say):
+async def test_a_figure_after_a_stretch_is_a_train_only_for_someone_with_a_post(say):
     assert (await say("Sf-Nka 60?")).headline.startswith("Linjehastighet")
     await say("jag är förare 60")
     assert "åg 60" in (await say("Sf-Nka 60?")).headline
@@ -219,7 +219,7 @@ async def test_a_stopped_question_shows_the_rule_on_its_words(say):
     reply = await say("kan en omärkt godsvagn som lastar 18 ton gå med när vi kör i 80", book_id="sao-1953")
     assert reply.headline.startswith("Inget besked")
     assert "högst 70 km/h" in reply.brief
-    assert "Svara utan det" in reply.choices
+    assert (await say("svara utan det", book_id="sao-1953")).headline.startswith("Nej. Högst 70 km/h")
 
 
 async def test_tonnes_per_axle_are_no_speed(say):

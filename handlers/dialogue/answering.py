@@ -158,7 +158,7 @@ async def _by_table(asked: TableQuestion, library: Library, desk: Desk, thread: 
             raise stop.offering(rules) from None
         choices = [*stop.reply.choices, *rules]
         reply = passages.answered(asked.nearest, library, choices=choices, opening=stop.reply.headline)
-        return reply, Thread(question=thread.question)
+        return reply, thread.after(stop, desk.now)
     return reply.adding(choices=rules), after
 
 

@@ -102,18 +102,14 @@ def _proposes_speed(reading: Reading) -> bool:
         return False
 
 
-def is_for_the_books(text: str, book: Book, at_hand: frozenset[str]) -> bool:
+def is_for_the_books(text: str, book: Book) -> bool:
     """Return whether a question that looks like one about a train has a speed, or many words, and names no train."""
-    if len(keys(text)) > MOST_WORDS:
+    if _TRAIN_NUMBER.search(text) or len(keys(text)) > MOST_WORDS:
         return False
     reading = read(bare(text), catalogue().vocabulary, book)[0]
-    if is_terse_proposal(reading.items) and reading.of(Kind.ENGINE):
-        return True
-    if _TRAIN_NUMBER.search(text) or (is_terse_proposal(reading.items) and not at_hand.isdisjoint(keys(text))):
-        return False
     is_distance = "avstånd" in reading.mentions and len(reading.of(Kind.PLACE)) > 1
     is_long = len(text.split()) >= _LONG_QUESTION - 1 and _telling(text) >= _MANY_TELLING
-    return is_distance or is_long or _proposes_speed(reading)
+    return is_distance or is_long or (_proposes_speed(reading) and not is_terse_proposal(reading.items))
 
 
 def asks_about_action(text: str, clauses: Sequence[Clause], book: Book) -> bool:

@@ -60,6 +60,7 @@ from handlers.language.brake_faults import says_brake_is_out
 from handlers.language.clauses import Clause
 from handlers.language.items import Kind
 from handlers.language.library import Library
+from handlers.language.proposals import is_terse_proposal
 from handlers.language.question import Part, Question
 from handlers.language.reading import Reading
 from handlers.language.slots import Slot
@@ -111,6 +112,10 @@ ORDER: Final[tuple[tuple[Reader, Fit], ...]] = (
     (readers.table_questions, Fit.FAULTY),
     (readers.bare_words, Fit.EXACT),
 )
+
+# These take any figure for a train.
+_GUESSING: Final = (readers.plain_train_questions, readers.train_questions, readers.own_words, readers.order_sentences)
+_ENDS_IN_FIGURE: Final = pattern(r".{2,60} [0-9]{1,2}[05]")
 
 # A table that is given no place or number only shares a word with the question.
 UNSPECIFIC: Final = 0.6
@@ -177,9 +182,24 @@ def _competes(candidate: Candidate, said: Utterance) -> bool:
     return not candidate.only_shares_words and (not candidate.is_asked_about or said.situation.step is not None)
 
 
+def _is_terse_speed(said: Utterance) -> bool:
+    """Return whether it is only an engine or a stretch, and then a figure: "E Sf—Nka 60"."""
+    text = bare(said.text)
+    return bool(_ENDS_IN_FIGURE.fullmatch(text)) and is_terse_proposal(reading_of(text, said.library).items)
+
+
+def _may_mean_train(said: Utterance) -> bool:
+    """Return whether it is "Sf—Nka 60", with no engine, from someone with a post."""
+    has_post = said.situation.railway is not None
+    return has_post and _is_terse_speed(said) and not reading_of(said.text, said.library).of(Kind.ENGINE)
+
+
 def _in_order(said: Utterance) -> Iterator[Candidate]:
     yielded = cache(lambda reader: list(reader(said)))
+    is_look_up = _is_terse_speed(said) and not _may_mean_train(said)
     for reader, fit in ORDER:
+        if is_look_up and reader in _GUESSING:
+            continue
         yield from (candidate for candidate in yielded(reader) if candidate.fit is fit and _competes(candidate, said))
     yield said.taken_for(Unknown(bare(said.text)), Fit.LOOSE)
 
@@ -203,7 +223,8 @@ async def _best(said: Utterance, step: Step | None, *, is_chosen: bool = False) 
         best = replace(best, request=request, sections=sections)
     except Interrupt as fault:
         best = said.taken_for(Faulty(fault), Fit.FAULTY)
-    return best if is_chosen or _is_answer(best.request, said.text) else readers.likeliest_step(said) or best
+    is_answer = _is_answer(best.request, said.text) and not _may_mean_train(said)
+    return best if is_chosen or is_answer else readers.likeliest_step(said) or best
 
 
 def _refusal_in(request: Request, said: Utterance) -> Candidate | None:

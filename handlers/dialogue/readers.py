@@ -294,9 +294,7 @@ def _about_train(said: Utterance) -> Iterator[Candidate]:
         return
     has_post = situation.railway is not None
     clause = train_question(said.text, said.scene, said.clauses, situation.trains, has_post=has_post)
-    if clause and (
-        isinstance(clause.actions[0], AskSpeed) or not is_for_the_books(said.text, said.library.book, situation.trains)
-    ):
+    if clause and (isinstance(clause.actions[0], AskSpeed) or not is_for_the_books(said.text, said.library.book)):
         yield said.taken_for(Acting((clause,)))
 
 
