@@ -533,14 +533,19 @@ def _is_applied(found: Understood) -> bool:
 
 
 def _keeps_conditions(found: Understood, passage: Closest) -> bool:
-    """A rule that is silent on a stated condition may give a higher figure than it does, and so may one for war."""
+    """Return whether a rule may answer in the table's place. One for war may give a higher figure than holds."""
     names = limiting(found.question, found.book)
     explained = Contest.over(found.question.unread, passage).explained_by(passage.best)
     if found.question.places and not (bears_on_speed(passage.best) and (passage.is_in_scope or explained >= ALL_OF_IT)):
         return False
     if names and explained < 0.4:
         return False
-    row = passage.best.row
+    return _speaks_of_conditions(found, passage)
+
+
+def _speaks_of_conditions(found: Understood, passage: Closest) -> bool:
+    """A rule that is silent on a stated condition may give a higher figure than that condition does."""
+    names, row = limiting(found.question, found.book), passage.best.row
     said = f"{row.title} {row.text}" if isinstance(row, Rule) else printed(row)
     roots = {root(stem(word)) for word in words_of(said)}
     return all(any(root(word.stem) in roots for word in sought(name) if word.sort is Sort.TELLING) for name in names)
@@ -563,6 +568,7 @@ def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> Ta
     lowering = next(filter(gives_kmh, bearing), None) if gives_speed else None
     is_sentence = len(contest.found.question.split()) >= 2 * TERSE
     nearest = rule_on_loose_words(contest, asks_speed=found.subject.name == "hastighet")
+    nearest = nearest if nearest and _speaks_of_conditions(found, nearest) else None
     return TableQuestion(found, bearing or (contest.found.in_sight if is_sentence else ()), lowering, nearest)
 
 
@@ -589,7 +595,8 @@ async def _against_table(found: Understood, text: str, library: Library) -> Tabl
     if table.gives_speed and (lowering := await speed_rule(reading, found.subject, library)):
         if len(question.numbers) <= 1 and _keeps_conditions(found, lowering):
             return Searched(lowering, loser=loser, is_one_limit=True)
-        return TableQuestion(found, (lowering.best,), lowering.best, lowering)
+        shown = lowering if _speaks_of_conditions(found, lowering) else None
+        return TableQuestion(found, (lowering.best,), lowering.best, shown)
     has_figures = not set(question.numbers) <= {Slot.TRAIN}
     # A short table that was asked for by name is shown, whatever else was said.
     is_named = table.has_rows and found.subject.facts and not question.given and contest.table_share >= BESIDE_THE_POINT
