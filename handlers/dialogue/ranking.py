@@ -561,14 +561,21 @@ def _lifts_stop(question: Question, found: Closest) -> bool:
     return found.is_at_home(found.best) and explained >= 0.75 and found.knows_places and found.best.share >= 0.6
 
 
+def _if_shown(rule: Closest | None, found: Understood, contest: Contest) -> Closest | None:
+    """Return the rule, if it may stand beside a stop. Among keywords, every unread one is meant, so it needs them."""
+    if rule is None or not _speaks_of_conditions(found, rule):
+        return None
+    is_sentence = len(contest.found.question.split()) >= 2 * TERSE
+    return rule if is_sentence or Contest.over(found.question.unread, rule).explained_by(rule.best) >= 0.75 else None
+
+
 def _table_with(found: Understood, contest: Contest, *, gives_speed: bool) -> TableQuestion:
     """Return the table's question, with the rules at home that speak of the words that it leaves out."""
     at_home = filter(contest.found.is_at_home, contest.found.candidates[:3])
     bearing = tuple(each for each in at_home if contest.explained_by(each) >= 0.5)[:2]
     lowering = next(filter(gives_kmh, bearing), None) if gives_speed else None
     is_sentence = len(contest.found.question.split()) >= 2 * TERSE
-    nearest = rule_on_loose_words(contest, asks_speed=found.subject.name == "hastighet")
-    nearest = nearest if nearest and _speaks_of_conditions(found, nearest) else None
+    nearest = _if_shown(rule_on_loose_words(contest, asks_speed=found.subject.name == "hastighet"), found, contest)
     return TableQuestion(found, bearing or (contest.found.in_sight if is_sentence else ()), lowering, nearest)
 
 
@@ -595,8 +602,7 @@ async def _against_table(found: Understood, text: str, library: Library) -> Tabl
     if table.gives_speed and (lowering := await speed_rule(reading, found.subject, library)):
         if len(question.numbers) <= 1 and _keeps_conditions(found, lowering):
             return Searched(lowering, loser=loser, is_one_limit=True)
-        shown = lowering if _speaks_of_conditions(found, lowering) else None
-        return TableQuestion(found, (lowering.best,), lowering.best, shown)
+        return TableQuestion(found, (lowering.best,), lowering.best, _if_shown(lowering, found, contest))
     has_figures = not set(question.numbers) <= {Slot.TRAIN}
     # A short table that was asked for by name is shown, whatever else was said.
     is_named = table.has_rows and found.subject.facts and not question.given and contest.table_share >= BESIDE_THE_POINT
