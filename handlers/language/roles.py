@@ -14,7 +14,6 @@ ROLE_NAMES: Final = {
 _ROLES: Final = {name: role for role, name in ROLE_NAMES.items()} | {
     "tågklarerare": Role.DISPATCHER,
     "tågklareraren": Role.DISPATCHER,
-    "tågexpeditör": Role.DISPATCHER,
     "lokförare": Role.DRIVER,
     "tbfh": Role.GUARD,
     "tl": Role.CONTROLLER,

@@ -271,7 +271,9 @@ def _may_be_guessed(tried: _Try, score: float) -> bool:
     ):
         return False
     if isinstance(actions[0], TakePost):
-        return bool(actions[0].key) and (score >= _GUESS or bool(_AM_DISPATCHER.search(words.text)))
+        # A place beside other words, as in "toalett Storfors", is more likely a question about it.
+        is_likely = score >= _GUESS and (tried.is_told or tried.told.has("jag, mig, mej, tkl, tågklarerare"))
+        return bool(actions[0].key) and (is_likely or bool(_AM_DISPATCHER.search(words.text)))
     if isinstance(actions[0], Refuse) and not (tried.is_told or tried.has(Mark.NEGATED) or score >= LIKELY):
         return False
     if any(names_subject(word) for index in words.left() if (word := words.meaning(index))):
