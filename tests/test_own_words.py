@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 
+from handlers.language.danger import names_emergency
 from tests.conftest import shared
 from tests.small_line import held
 from tools.scoring.questions import load
@@ -12,32 +13,39 @@ from tools.scoring.reports import Verdict, play_all
 OTHER_LINE = {"from": "Gk", "to": "Vo", "train": "1702"}
 DONE = {
     "ask": ["Vansbro, har ni plats för 1702?", "får ja släppa sjuttonhundratvå"],
-    "clear": ["Jajamän, skicka iväg det!", "tåg 1702 är välkommet, tack", "skika 1702"],
+    "clear": ["Jajamän, skicka iväg det!", "tåg 1702 är välkommet, tack", "skika 1702", "Vo→Gk: 1702 får gå."],
     "refuse": ["Nä, håll kvar det, vi växlar", "1702 får inte gå", "nej"],
     "recall": ["jag drar tillbaka klart för 1702"],
-    "out": ["där gick 1702, i rätt tid", "1702 avg gk", "Tåget har lämnat stationen"],
+    "out": [
+        *("där gick 1702, i rätt tid", "1702 avg gk", "Tåget har lämnat stationen", "1702 har av gått"),
+        "1702 har avgått, fullsatt med glada barn",
+    ],
     "in": ["Anmäler tåg 1702 inkommet i sin helhet", "Vansbro här, nu är 1702 hos oss", "1702 har komit"],
     "away": ["har växlat undan 1702"],
     "stopped": ["vi har blivit stående, slut på ånga"],
     "moving": ["nu är vi igång igen"],
     "hinder_gone": ["Granen är bortsågad och banan farbar", "linjen är öppen för trafik igen"],
     "ack": ["uppfattat", "S10 nr 1 förstådd, max 30", "1702 kvitterar"],
-    "post": ["God morgon, Maja här, jag går på i Gk"],
+    "post": ["God morgon, Maja här, jag går på i Gk", "jag är tåg klarerare i Gk", "kaffet urdrucket, jag tar Gk"],
     "leave": ["tack för idag, nu låser jag och går"],
 }
 NOT_DONE = {
     "ask": ["hoppsan klart 1702", "begär 1702 om det går", "har jag gett klart för 1702"],
     "clear": ["1702 får komma efter fikat", "det är oklart för 1702", "klart slut", "skicka 1704", "kan 1702 komma"],
     "refuse": ["ingen anledning att vänta, 1702 kan nog komma", "varför väntar 1702?", "nej jag är inte hungrig"],
-    "out": ["1702 går", "rullar 1702", "1702 har gått varmt", "han har gått"],
+    "out": [
+        *("1702 går", "rullar 1702", "1702 har gått varmt", "han har gått", "1702 har gått sönder"),
+        *("eldaren på 1702 har gått", "1702 har avgått, tror jag", "1702 har avgått, 1704 också"),
+    ],
     "in": ["jag är här nu", "1702 är inne i tunneln", "hallå Vansbro har tåget anlänt", "1702 anländer"],
     "hinder_gone": ["stenen är borta", "hindret åtgärdas", "banan är fri om en stund"],
     "ack": ["uppfattat, max 40", "ej uppfattat", "jag har läst tidningen"],
-    "post": ["Gk bevakad", "jag tar Gk på lördag", "det är Bergqvist som är tkl i Gk"],
+    "post": ["Gk bevakad", "jag tar Gk på lördag", "det är Bergqvist som är tkl i Gk", "jag tar bussen till Gk"],
     "leave": ["jag går och äter"],
     "hinder": [
         *("Stiger älven mer får vi spärra Gk—Vo", "om det snöar blir det hinder Gk—Vo", "det sägs ligga sten mot Vo"),
         *("förra våren låg det granar över spåret Gk—Vo", "i morgon fäller de träd över banan mot Vo"),
+        "banavdelningen planerar hinder Gk—Vo nästa vecka",
     ],
     "stopped": ["tar vattnet slut kan vi bli stående", "i lördags stod vi på linjen", "om loket dör har 1702 stannat"],
     "order": ["om det töar får vi ge 1702 max 30 Gk—Vo", "1702 hade visst order om 30 Gk—Vo förra helgen"],
@@ -79,6 +87,28 @@ async def test_what_nothing_answers_gets_the_likeliest_step_and_never_its_opposi
     assert (await line("@b 1 skramlade just hit med full last")).choices[0] == "1 in"
     assert "1 in" not in (await line("@b 1 rasslade aldrig in")).choices[:1]
     assert await held(line) == [("1", "Åby", "Bro")]
+
+
+@pytest.mark.parametrize("words", ["Bro—Åby får 1 gå", "får jag skicka 1 till Åby", "1 till Åby"])
+async def test_a_requested_train_is_not_loosely_requested_back(line, words):
+    assert "Begärt" not in (await line(*ENDS, "@a begär 1", f"@b {words}")).text
+
+
+async def test_a_place_that_dictation_has_split_is_joined(say):
+    assert "Storfors—Nykroppa" in (await say("jag är tkl Sf", "hinder stor fors ny kroppa")).headline
+
+
+@pytest.mark.parametrize(
+    ("words", "is_grave"),
+    [
+        *(("drivaxeln är bruten", True), ("vattenståndsglaset sprack", True), ("han fick splitter i ögonen", True)),
+        *(("hon har kapat två fingrar", True), ("säkerhetsventilerna lyfter inte", True), ("det birnner", True)),
+        *(("ett annat lok närmar sig", True), ("jag får inte ner farten", True), ("vagnen ligger upp och ner", True)),
+        *(("tavlan sitter upp och ner", False), ("vad är vikten per axel av loket", False)),
+    ],
+)
+def test_what_names_an_emergency(words, is_grave):
+    assert names_emergency(words) is is_grave
 
 
 async def test_a_tool_is_no_place(say):

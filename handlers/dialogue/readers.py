@@ -47,6 +47,7 @@ from handlers.language.brake_faults import is_about_own_wagon, tells_of_brake
 from handlers.language.chatter import without_asides
 from handlers.language.clauses import Clause
 from handlers.language.dictation import Dictation, in_figures
+from handlers.language.examples.learning import example_words
 from handlers.language.items import Kind
 from handlers.language.lexicon import lexicon, near
 from handlers.language.library import Library, named_book
@@ -57,7 +58,7 @@ from handlers.language.question import Question
 from handlers.language.reading import read
 from handlers.language.tokens import bare, keys, pattern, tokenize, without_closing
 from handlers.language.trains import known_train
-from handlers.language.unreal import is_unreal
+from handlers.language.unreal import is_planned, is_unreal
 from handlers.language.verbatim import Verbatim, read_verbatim
 from handlers.language.words import Scene
 from handlers.questions.terms import term_named
@@ -77,6 +78,7 @@ _ASSENT: Final = pattern("ok|okej|okay|bra|uppfattat|uppfattad|förstått|mottag
 # In digits. Any two shorter numbers are a slip apart.
 _LONG: Final = 3
 _COMMANDS_HINDER: Final = pattern(r"\bhinder")
+_BEGS: Final = pattern(r"\bbegär")
 _ASKS_LEAVE: Final = pattern(r"\b(?:får|måste) (?:jag|man)\b")
 _SPEAKS_OF_HINDER: Final = pattern(
     r"\b(?:bli|blir|blev|är|var|vara|vore|hade|få|får|fick|finnas|finns|fanns|anmäla|anmälde|för)"
@@ -117,12 +119,13 @@ class Situation:
     at_hand: AtHand | None = None
 
     def dictation(self, text: str) -> Dictation:
-        """Return the text with its numbers in figures."""
+        """Return the text with its numbers in figures, and its split compounds joined."""
         book = self.railway or self.library.book
         return in_figures(
             text,
             book.derived(lexicon).places,
             lambda number: number in self.trains or bool(trains_called(book, number)),
+            example_words("reports") if self.at_hand else frozenset(),
         )
 
 
@@ -149,9 +152,9 @@ class Utterance:
         is_asked_about, swallowed = asks_about_action(self.text, clauses, self.library.book), None
         if self.named and self.named is not self.scene.railway:
             clauses = tuple(_on_other_railway(clause, self.named) for clause in clauses)
-        if any(map(_warns, clauses)) and _is_unreal_warning(self.text):
+        if any(map(_warns, clauses)) and _is_unreal_warning(self.text, is_anchored=clauses[0].is_anchored):
             clauses = tuple(replace(each, fault=each.actions[0].offer()) if _warns(each) else each for each in clauses)
-        clauses = tuple(_unless_slip(clause, self) for clause in clauses)
+        clauses = tuple(_unless_asked_back(_unless_slip(clause, self), self) for clause in clauses)
         if all(clause.is_exact for clause in clauses):
             is_vague = len(clauses) == 1 and (clauses[0].free_text or clauses[0].actions[0].is_vague)
             fit = Fit.VAGUE if is_vague and len(keys(bare(self.text))) > 1 else Fit.EXACT
@@ -343,7 +346,7 @@ def _is_misread(said: Utterance) -> bool:
     # "ok order 1" is a receipt, and "avslår 11" answers the neighbour.
     if isinstance(fixed, ShowOrders) and fixed.number:
         return bool(said.heard and said.heard.is_exact) and isinstance(said.told, Acknowledge)
-    if isinstance(fixed, AskClear) and at_hand.stations == (fixed.to,):
+    if isinstance(fixed, AskClear) and (at_hand.stations == (fixed.to,) or _asks_back(fixed, said)):
         return isinstance(said.told, Clear | Refuse)
     if isinstance(fixed, Decline):
         return not at_hand.steps_of(ShowRequest) and isinstance(said.told, Refuse)
@@ -460,8 +463,10 @@ def _warns(clause: Clause) -> bool:
     return isinstance(clause.actions[0], ReportHinder | ReportStopped) and clause.goes_ahead and not clause.fault
 
 
-def _is_unreal_warning(text: str) -> bool:
-    """Return whether it only speaks of a hinder or a stop. The command "hinder" blocks whatever is said beside it."""
+def _is_unreal_warning(text: str, *, is_anchored: bool) -> bool:
+    """Return whether it only speaks of a hinder or a stop. The command "hinder" blocks whatever is said after it."""
+    if is_planned(text) and not is_anchored:
+        return True
     is_spoken_of = is_unreal(text) or bool(_ASKS_LEAVE.search(text))
     return is_spoken_of and (not _COMMANDS_HINDER.search(text) or bool(_SPEAKS_OF_HINDER.search(text)))
 
@@ -477,6 +482,21 @@ def _unless_slip(clause: Clause, said: Utterance) -> Clause:
         return clause
     question = [f"Ska jag {action.intent()}?", f"Inget har ändrats: begäran som väntar gäller tåg {meant[0][0]}."]
     return replace(clause, fault=Confirm(question, action.button(), Clear(meant[0][0]).button()))
+
+
+def _asks_back(request: AskClear, said: Utterance) -> bool:
+    at_hand = said.situation.at_hand
+    return bool(at_hand and at_hand.may_ask_back(request)) and not _BEGS.search(said.text)
+
+
+def _unless_asked_back(clause: Clause, said: Utterance) -> Clause:
+    """Return the clause, as a question if it loosely requests a train that waits for the speaker's own answer."""
+    action = clause.actions[0]
+    if clause.fault or not (isinstance(action, AskClear) and clause.goes_ahead and _asks_back(action, said)):
+        return clause
+    clear = Clear(action.train)
+    question = [f"Ska jag {clear.intent()}?", f"Inget har ändrats: tåg {action.train} väntar på ditt svar."]
+    return replace(clause, fault=Confirm(question, clear.button(), action.button()))
 
 
 def _is_only_marked(clause: Clause) -> bool:

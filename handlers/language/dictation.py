@@ -1,11 +1,11 @@
-"""Dictated numbers put into figures, once, before any reader sees the message.
+"""Dictated numbers put into figures and split compounds joined, once, before any reader sees the message.
 
 Neighbouring numbers are joined only where nothing else is sensible. Left apart, one of them is left over, and the
 speaker is asked.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Final
 
@@ -13,6 +13,7 @@ from handlers.language.lexicon import Names
 from handlers.language.numerals import cardinal, is_numeral, noun_value
 from handlers.language.phrases import listed
 from handlers.language.tokens import Shape, Token, tokenize
+from knowledge.books.finding.words import is_small
 
 # A number after one of these is a name or a rank, so "ett" is no article there.
 _RANKS: Final = "order, ordern, nr, nummer, spår, tåg, vagn, km, kilometer, kl, klockan, grupp, bromsgrupp, p, paragraf"
@@ -29,6 +30,9 @@ _ON_TRACK: Final = "in på, inne på, ut på, står på, ankom på, ankommit på
 _COUNTED: Final = re.compile(r"\w*vagnar|personer|resenarer|passagerare|skadade|barn|man|djur|kor|hastar|algar|trad")
 _LETTERS: Final = {"ess": "S", "pe": "P"}
 _MOST_PARTS: Final = 5
+_SHORTEST_COMPOUND: Final = 6
+# Before a verb as small as "gått" or "kommit", these are a part of it.
+_PREFIXES: Final = ("av", "an", "in")
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,8 @@ class _Number:
 
 
 class _Numbers:
-    def __init__(self, text: str, places: Names, is_train: Callable[[str], bool]) -> None:
+    def __init__(self, text: str, places: Names, is_train: Callable[[str], bool], known: Collection[str]) -> None:
+        self.known = known
         self.text, self.tokens, self.places, self.is_train = text, tokenize(text), places, is_train
         self.is_shouted = text.isupper()
         self.has_train = False
@@ -225,6 +230,21 @@ class _Numbers:
         is_track = self.at(_ON_TRACK, index - 2) or is_at_place
         return _Number(f"spår {value}" if is_track else str(value), index, index + 1)
 
+    def compound(self, index: int) -> _Number | None:
+        """Return "stor fors" and "an kommit" as one word. "in till" stays two."""
+        parts = self.tokens[index : index + 2]
+        if not (self.known and self.follows(index + 1) and all(len(p.key) > 1 and p.text.isalpha() for p in parts)):
+            return None
+        first, second = parts
+        word, key = first.text + second.text.lower(), first.key + second.key
+        if len(key) < _SHORTEST_COMPOUND or f"{first.key} {second.key}" in self.known:
+            return None
+        is_ordinary = first.key in self.known and is_small(second.text.lower())
+        is_ordinary = is_ordinary and not (first.key in _PREFIXES and second.key.startswith(("g", "kom")))
+        is_named = self.places.at(self.tokens, index + 1) and second.text.istitle()
+        is_word = (key in self.known and not is_ordinary) or self.places.at(tokenize(word), 0)
+        return _Number(word, index, index + 2) if is_word and not is_named else None
+
     def is_count(self, number: _Number) -> bool:
         after = number.end
         if len(number.figures) > 2 or self.at(_RANKS, number.first - 1) or not self.follows(after):
@@ -243,7 +263,7 @@ class _Numbers:
             elif run := self.run(index):
                 number = self.with_fraction(self.whole(run))
             else:
-                number = self.noun(index)
+                number = self.noun(index) or self.compound(index)
             self.has_train |= number is not None and (self.is_train(number.figures) or len(number.figures) == 4)
             if number and number.is_spoken:
                 yield number
@@ -279,9 +299,17 @@ def may_spell_train(text: str) -> bool:
     return bool(re.search("[0-9] [0-9]", text)) or any(map(_is_spoken, tokenize(text)))
 
 
-def in_figures(text: str, places: Names | None = None, is_train: Callable[[str], bool] = lambda _: False) -> Dictation:
-    """Return the text with its numbers in figures. `is_train` tells which numbers are trains at hand."""
-    numbers = _Numbers(text, places or Names(), is_train)
+def in_figures(
+    text: str,
+    places: Names | None = None,
+    is_train: Callable[[str], bool] = lambda _: False,
+    known: Collection[str] = (),
+) -> Dictation:
+    """Return the text with its numbers in figures. `is_train` tells which numbers are trains at hand.
+
+    Given the `known` words and pairs of words, split compounds are joined too.
+    """
+    numbers = _Numbers(text, places or Names(), is_train, known)
     written, changes, done = "", [], 0
     for number in numbers:
         start, end = numbers.tokens[number.first].start, numbers.tokens[number.end - 1].end

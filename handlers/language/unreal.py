@@ -51,10 +51,19 @@ def is_past(text: str) -> bool:
     return bool(_LONG_AGO.search(text))
 
 
+def _first_clause(text: str) -> str:
+    text = " ".join(text.split())
+    return found[0] if (found := _FIRST_CLAUSE.match(text)) else text
+
+
+def is_planned(text: str) -> bool:
+    return bool(_COMING.search(_first_clause(text)))
+
+
 def is_unreal(text: str, *, may_be_later: bool = False) -> bool:
     """Return whether it is a condition, a guess, hearsay, a memory or, unless `may_be_later`, a plan."""
     text = " ".join(text.split())
-    first = found[0] if (found := _FIRST_CLAUSE.match(text)) else text
-    if _GOVERNS_ALL.search(text) or _HEDGED.search(first) or (_WAS.search(text) and not _STILL.search(text)):
+    is_over = _WAS.search(text) and not _STILL.search(text)
+    if _GOVERNS_ALL.search(text) or _HEDGED.search(_first_clause(text)) or is_over:
         return True
-    return not may_be_later and bool(_COMING.search(first))
+    return not may_be_later and is_planned(text)

@@ -12,7 +12,7 @@ _PARTS: Final = re.compile(
 _VOUCHING: Final = re.compile(
     rf"\b(?:med|m) (?:(?:alla|samtliga|sina) )+(?:[0-9]+ )?{_VEHICLE}\b|\b(?:med|m) {_TAIL}"
     rf"|\b(?:såg|ser|sett|kollat|kontrollerat|iakttagit) {_TAIL}|\bsvansen (?:i behåll|med)\b"
-    rf"|\bsista {_VEHICLE} har {_TAIL}"
+    rf"|\bsista {_VEHICLE} har (?:{_TAIL}|lykta)"
     rf"|\b(?:(?:alla|samtliga|sista) {_VEHICLE}|{_TAIL}) (?:är |var )?"
     r"(?:med|me|ok|okej|på plats|finns|sedd|iakttagen|kontrollerad|lyser|sitter(?: där| på|$))\b"
 )

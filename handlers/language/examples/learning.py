@@ -144,8 +144,19 @@ class Model:
 
 
 @cache
+def _examples(task: str) -> list[Example]:
+    return read_examples((files(__package__) / f"{task}.txt").read_text(encoding="utf-8"))
+
+
+@cache
+def example_words(task: str) -> frozenset[str]:
+    """Return the examples' words, and their pairs with a space between. Nothing is trained for it."""
+    return frozenset(word for each in _examples(task) for word in (*each.terms, *map(" ".join, pairwise(each.terms))))
+
+
+@cache
 def _trained(task: str) -> Model:
-    return Model(read_examples((files(__package__) / f"{task}.txt").read_text(encoding="utf-8")))
+    return Model(_examples(task))
 
 
 @cache

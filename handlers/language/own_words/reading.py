@@ -8,6 +8,7 @@ from handlers.language.actions.line import ClearHinder, ReportHinder
 from handlers.language.actions.posts import LeavePost, TakePost
 from handlers.language.actions.reports import AskClear, Recall, Refuse, Undo
 from handlers.language.clauses import BETWEEN, Clause, leftover_of, names_subject
+from handlers.language.danger import Danger, sounds_alarming
 from handlers.language.examples.learning import learnt
 from handlers.language.examples.terms import NUMBER, terms_of
 from handlers.language.marks import Mark, Marked, marks_among
@@ -52,6 +53,8 @@ _NO_LONGER: Final = {
 }
 _SPEEDS: Final = frozenset(map(str, range(10, 125, 5)))
 _NO: Final = keys("nej nä näe nix inte ej")
+# What is left over beside a wording may tell none of these.
+_SETBACKS: Final = ("stopped", "hinder", "back", "not_out", "undo")
 _OPPOSITES: Final = ({"clear", "refuse"}, {"hinder", "hinder_gone"}, {"stopped", "moving"})
 
 
@@ -159,6 +162,17 @@ def _is_likely(tried: _Try, score: float) -> bool:
     return not tried.marks and tried.is_told and score >= LIKELY
 
 
+def _is_plainly_told(tried: _Try, score: float) -> bool:
+    """Return whether a step that frees nothing goes ahead, though words are left over."""
+    told, text = tried.told, tried.told.words.text
+    if not (tried.is_told and score >= CERTAIN and told.is_wording_whole):
+        return False
+    if tried.marks or told.places() or not all(word.isalpha() for run in tried.leftover for word in keys(run)):
+        return False
+    is_setback = any(told.also_tells(wordings(label)) for label in _SETBACKS)
+    return not (is_setback or is_unreal(text) or sounds_alarming(text, Danger.POSSIBLE))
+
+
 def _may_be_opposite(tried: _Try, score: float) -> bool:
     """Return whether a negation may be about the step. In "11 är inne, inga förseningar" it is not."""
     action = tried.meant.actions[0]
@@ -195,7 +209,8 @@ def _clause(label: str, tried: _Try, score: float, *, is_answering: bool, may_be
     if STEPS[label].need is Need.LIKELIHOOD:
         is_sure = tried.is_accounted or (not may_be_later and _is_likely(tried, score))
     else:
-        is_sure = tried.is_accounted and not (is_answering and not words.is_pointed)
+        is_plain = STEPS[label].need is Need.WORDING and not may_be_later and _is_plainly_told(tried, score)
+        is_sure = (tried.is_accounted or is_plain) and not (is_answering and not words.is_pointed)
     if words.fault or (is_sure and meant.is_expected and not meant.needs_yes and len(actions) == 1):
         return clause
     # Such an action only asks a question of its own.

@@ -47,6 +47,8 @@ class Need(Enum):
 
     # It frees a track, or grants or lifts something.
     EVERY_WORD = auto()
+    # It frees and grants nothing, so other words may stand apart from a known wording.
+    WORDING = auto()
     # It holds, warns or only asks.
     LIKELIHOOD = auto()
 
@@ -97,7 +99,8 @@ def _ask(told: Told) -> Meant:
     is_new = bool(named and at_hand.stations) and not is_under_way
     if at_hand.stations == (to,):
         return Meant()
-    return Meant([AskClear(train, to, origin) for train in trains], is_expected or is_new)
+    requests = [AskClear(train, to, origin) for train in trains]
+    return Meant(requests, is_expected or is_new, needs_yes=any(map(at_hand.may_ask_back, requests)))
 
 
 def _clear(told: Told) -> Meant:
@@ -293,7 +296,7 @@ STEPS: Final = {
     "clear": Step(_clear),
     "refuse": Step(_refuse, Need.LIKELIHOOD),
     "recall": Step(_recall),
-    "out": Step(_out),
+    "out": Step(_out, Need.WORDING),
     "in": Step(_in),
     "away": Step(_away),
     "stopped": Step(_stopped, Need.LIKELIHOOD, opens_with_stretch=True),
@@ -307,7 +310,7 @@ STEPS: Final = {
     "work_done": Step(_one_of(EndDisposition)),
     "ack": Step(_one_of(Acknowledge)),
     "handed": Step(_one_of(HandOver)),
-    "post": Step(_post, opens_with_stretch=True),
+    "post": Step(_post, Need.WORDING, opens_with_stretch=True),
     "leave": Step(_leave),
     "undo": Step(_undo(Recalled.ANY), Need.LIKELIHOOD),
     "not_out": Step(_undo(Recalled.OUT), Need.LIKELIHOOD),

@@ -190,6 +190,19 @@ class Told:
         end = max([min(self.telling, default=0), *trains[:1]])
         return any(mark_at(self.words.tokens, index) for index in self.words.left() if index < end)
 
+    @property
+    def is_wording_whole(self) -> bool:
+        """Return whether what is left over stands in another clause, or after a place that ends the wording.
+
+        In "loket till 11 har gått" and "11 har gått varmt" it changes what the wording says.
+        """
+        tokens, left = self.words.tokens, set(self.words.left())
+        breaks = [at for at, token in enumerate(tokens) if token.shape is Shape.PAUSE or token.key in ("och", "sa")]
+        first, last = min(self.telling), max(self.telling)
+        start = max((at for at in breaks if at < first), default=-1)
+        end = min((at for at in (*breaks, *self._places) if at > last), default=len(tokens))
+        return not any(start < at < end and at not in breaks for at in left)
+
     def only_tells(self, wordings: Wordings) -> bool:
         """Return whether these wordings have all the words that tell the step, too."""
         terms = [self._terms[index] for index in sorted(self.telling)]
