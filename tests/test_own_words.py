@@ -40,7 +40,13 @@ NOT_DONE = {
     "in": ["jag är här nu", "1702 är inne i tunneln", "hallå Vansbro har tåget anlänt", "1702 anländer"],
     "hinder_gone": ["stenen är borta", "hindret åtgärdas", "banan är fri om en stund"],
     "ack": ["uppfattat, max 40", "ej uppfattat", "jag har läst tidningen"],
-    "post": ["Gk bevakad", "jag tar Gk på lördag", "det är Bergqvist som är tkl i Gk", "jag tar bussen till Gk"],
+    "post": [
+        "Gk bevakad",
+        "jag tar Gk på lördag",
+        "det är Bergqvist som är tkl i Gk",
+        "jag tar bussen till Gk",
+        "Olle kom och tar över Gk",
+    ],
     "leave": ["jag går och äter"],
     "hinder": [
         *("Stiger älven mer får vi spärra Gk—Vo", "om det snöar blir det hinder Gk—Vo", "det sägs ligga sten mot Vo"),
@@ -179,7 +185,9 @@ async def test_one_dispatcher_for_the_whole_line_must_name_the_train(line):
     assert await held(line) == []
 
 
-@pytest.mark.parametrize("text", ["banvallen bortspolad mellan Åby och Bro", "11 stopp på linjen km 4"])
+@pytest.mark.parametrize(
+    "text", ["banvallen bortspolad mellan Åby och Bro", "11 stopp på linjen km 4", "obs hinder Åby—Bro, röjs snart"]
+)
 async def test_a_warning_in_free_words_blocks(line, text):
     assert (await line(*ENDS, f"@a {text}", "@b klart 1")).status == "refused"
 

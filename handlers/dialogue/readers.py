@@ -58,7 +58,7 @@ from handlers.language.question import Question
 from handlers.language.reading import read
 from handlers.language.tokens import bare, keys, pattern, tokenize, without_closing
 from handlers.language.trains import known_train
-from handlers.language.unreal import is_planned, is_unreal
+from handlers.language.unreal import is_only_a_time, is_planned, is_unreal
 from handlers.language.verbatim import Verbatim, read_verbatim
 from handlers.language.words import Scene
 from handlers.questions.terms import term_named
@@ -465,7 +465,9 @@ def _warns(clause: Clause) -> bool:
 
 def _is_unreal_warning(text: str, *, is_anchored: bool) -> bool:
     """Return whether it only speaks of a hinder or a stop. The command "hinder" blocks whatever is said after it."""
-    if is_planned(text) and not is_anchored:
+    # "obs hinder" and "i morgon hinder" are still the command.
+    lead = _COMMANDS_HINDER.split(text)[0].rpartition(",")[2]
+    if is_planned(text) and len(keys(lead)) > 1 and not (is_anchored or is_only_a_time(lead)):
         return True
     is_spoken_of = is_unreal(text) or bool(_ASKS_LEAVE.search(text))
     return is_spoken_of and (not _COMMANDS_HINDER.search(text) or bool(_SPEAKS_OF_HINDER.search(text)))

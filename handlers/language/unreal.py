@@ -60,6 +60,10 @@ def is_planned(text: str) -> bool:
     return bool(_COMING.search(_first_clause(text)))
 
 
+def is_only_a_time(text: str) -> bool:
+    return bool(_COMING.fullmatch(text.strip(" ,:")))
+
+
 def is_unreal(text: str, *, may_be_later: bool = False) -> bool:
     """Return whether it is a condition, a guess, hearsay, a memory or, unless `may_be_later`, a plan."""
     text = " ".join(text.split())

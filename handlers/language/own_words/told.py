@@ -22,6 +22,7 @@ _SURNAME: Final = pattern(r"\w{2,}(?:sson|berg|lund|[qk]vist|ström|dahl|holm|st
 _SUBJECTS: Final = (NUMBER, PLACE, *keys("tåget tåg det de den du ni vi jag ja han hon hindret banan linjen ordern"))
 # After "då" a verb makes it a plain "then", and anything else a condition.
 _THEN: Final = pattern(r"är|e|kan|\w+(?:r|de|te|ck|om)")
+_OWN_SUBJECTS: Final = (NUMBER, *keys("tåget jag mig"))
 _ASKING: Final = keys("vem vad hur varför")
 # These may stand before a question's verb as well as before a statement's subject.
 _NO_OPENING: Final = keys("hej hallå ja japp ok okej och så tack du men jo tjena tja hejsan hörru eh öh alltså god")
@@ -201,7 +202,9 @@ class Told:
         first, last = min(self.telling), max(self.telling)
         start = max((at for at in breaks if at < first), default=-1)
         end = min((at for at in (*breaks, *self._places) if at > last), default=len(tokens))
-        return not any(start < at < end and at not in breaks for at in left)
+        has_subject = any(self._terms.get(at) in _OWN_SUBJECTS for at in range(start + 1, end))
+        # Without a subject of its own, it goes on about whoever came before: "Kalle kom och tar över".
+        return not any((start if has_subject else -1) < at < end and at not in breaks for at in left)
 
     def only_tells(self, wordings: Wordings) -> bool:
         """Return whether these wordings have all the words that tell the step, too."""
