@@ -34,6 +34,7 @@ def figures(text, trains=("1652", "420", "2")):
         ("bromsgrupp p ett", "bromsgrupp p 1"),
         ("ess tio sexton femtiotvå trettio", "S10 1652 30"),
         ("kvitterar ettan", "kvitterar 1"),
+        ("94:an in på 2an, med Y6:an", "94 in på spår 2, med Y6:an"),
         ("tolvan in på tvåan", "12 in på spår 2"),
         ("förare på tvåan", "förare på 2"),
         ("klockan fjorton trettio", "klockan 14:30"),

@@ -45,7 +45,7 @@ from handlers.language.actions.wagons import ReplaceWagons, TellOfBrake
 from handlers.language.answers import Short, short_answer
 from handlers.language.brake_faults import is_about_own_wagon, tells_of_brake
 from handlers.language.chatter import without_asides
-from handlers.language.clauses import Clause
+from handlers.language.clauses import Clause, names_subject
 from handlers.language.dictation import Dictation, in_figures
 from handlers.language.examples.learning import example_words
 from handlers.language.items import Kind
@@ -176,6 +176,10 @@ class Utterance:
         """Return it as a step that is told in the speaker's own words."""
         situation, step = self.situation, self.situation.step
         if situation.at_hand is None or self.named or (step and step.wants_text):
+            return None
+        # Without a post there is only one to take, and no wording of that opens with a table's word.
+        opening = self.scene.vocabulary.words.get(keys(bare(self.text))[:1])
+        if situation.at_hand.role is None and opening and opening.subject and names_subject(opening):
             return None
         return hear(self.text, self.scene, situation.at_hand, is_answering=Short.YES in situation.thread.meanings)
 

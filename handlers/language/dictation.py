@@ -33,6 +33,7 @@ _MOST_PARTS: Final = 5
 _SHORTEST_COMPOUND: Final = 6
 # Before a verb as small as "gått" or "kommit", these are a part of it.
 _PREFIXES: Final = ("av", "an", "in")
+_TYPED_NOUN: Final = re.compile(r"(?<!\S)([0-9]{1,5}):?an\b")
 
 
 @dataclass(frozen=True)
@@ -221,14 +222,15 @@ class _Numbers:
         return _Number(f"{number.figures},{decimals.figures}", number.first, decimals.end)
 
     def noun(self, index: int) -> _Number | None:
-        """Return "tolvan" as a number, and "in på tvåan" as a track."""
-        value = noun_value(self.key(index))
+        """Return "tolvan" or "12:an" as a number, and "in på tvåan" as a track."""
+        typed = _TYPED_NOUN.match(self.text, self.tokens[index].start)
+        value = typed[1] if typed else noun_value(self.key(index))
         # Without its ring, "åttan" is an oath as well.
         if value is None or self._is_name(index) or (self.tokens[index].text.lower() == "attan" and not index):
             return None
         is_at_place = self.at("på", index - 1) and index > 1 and self.places.at(self.tokens, index - 2)
         is_track = self.at(_ON_TRACK, index - 2) or is_at_place
-        return _Number(f"spår {value}" if is_track else str(value), index, index + 1)
+        return _Number(f"spår {value}" if is_track else str(value), index, index + 1 + bool(typed))
 
     def compound(self, index: int) -> _Number | None:
         """Return "stor fors" and "an kommit" as one word. "in till" stays two."""
@@ -260,7 +262,7 @@ class _Numbers:
         while index < len(self.tokens):
             if (letter := _LETTERS.get(self.key(index))) and (after := self.number(index + 1)):
                 number: _Number | None = _Number(letter + after.figures, index, after.end)
-            elif run := self.run(index):
+            elif not _TYPED_NOUN.match(self.text, self.tokens[index].start) and (run := self.run(index)):
                 number = self.with_fraction(self.whole(run))
             else:
                 number = self.noun(index) or self.compound(index)

@@ -30,7 +30,7 @@ class Marked:
 
 _LISTINGS: Final = {
     Mark.NEGATED: """inte, int, ente, ej, icke, aldrig, inget, ingen, inga, ingalunda, nej, nä, näe, nix, knappast,
-        not, no, glöm, strunta, skoja, skojar, ännu, än""",
+        ingenting, not, no, glöm, strunta, skoja, skojar, ännu, än""",
     Mark.FUTURE: """imorgon, i morgon, imorn, imorron, i morron, bitti, övermorgon, morgondagen, ikväll, i kväll,
         inatt, i natt, eftermiddag, förmiddag, kvällen, middagstid, lunch, midnatt, helgen, veckan, vecka, måndag,
         tisdag, onsdag, torsdag, fredag, lördag, söndag, senare, sen, sedan, snart, strax, stund, timme, timmar,
